@@ -1,0 +1,27 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: setup demo test lint rtl
+
+setup: .venv/installed
+	@sh scripts/install-icarus.sh
+
+.venv/installed: pyproject.toml versions.txt
+	@$(PYTHON) -c 'import sys; sys.exit("faid needs Python 3.11 or later: run make PYTHON=python3.11" if sys.version_info < (3, 11) else 0)'
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --constraint versions.txt --editable '.[dev]'
+	@touch $@
+
+demo: setup
+	$(BIN)/faid demo -o build/demo
+
+test: setup
+	$(BIN)/pytest --numprocesses 2 --dist loadgroup
+
+lint: .venv/installed
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/pyright
+
+rtl: .venv/installed
+	$(BIN)/faid generate -o rtl

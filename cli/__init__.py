@@ -1,0 +1,1 @@
+"""The faid command. Commands only parse, call and print."""

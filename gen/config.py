@@ -1,0 +1,92 @@
+"""What to generate: a decoder, and the shape of its hardware."""
+
+import re
+from dataclasses import dataclass, field
+
+from ..golden import DecoderSpec, InputError
+
+ARCHITECTURES = ("parallel",)
+MAX_WIDTH = 65_536
+_LONGEST_ONE_BEAT_FRAME = 1024
+_LONG_FRAME_WIDTH = 64
+
+_KEYWORDS = """
+    accept_on alias always always_comb always_ff always_latch and assert assign assume automatic
+    before begin bind bins binsof bit break buf bufif0 bufif1 byte case casex casez cell chandle
+    checker class clocking cmos config const constraint context continue cover covergroup
+    coverpoint cross deassign default defparam design disable dist do edge else end endcase
+    endchecker endclass endclocking endconfig endfunction endgenerate endgroup endinterface
+    endmodule endpackage endprimitive endprogram endproperty endsequence endspecify endtable
+    endtask enum event eventually expect export extends extern final first_match for force foreach
+    forever fork forkjoin function generate genvar global highz0 highz1 if iff ifnone ignore_bins
+    illegal_bins implements implies import incdir include initial inout input inside instance int
+    integer interconnect interface intersect join join_any join_none large let liblist library
+    local localparam logic longint macromodule matches medium modport module nand negedge nettype
+    new nexttime nmos nor noshowcancelled not notif0 notif1 null or output package packed
+    parameter pmos posedge primitive priority program property protected pull0 pull1 pulldown
+    pullup pulsestyle_ondetect pulsestyle_onevent pure rand randc randcase randsequence rcmos real
+    realtime ref reg reject_on release repeat restrict return rnmos rpmos rtran rtranif0 rtranif1
+    s_always s_eventually s_nexttime s_until s_until_with scalared sequence shortint shortreal
+    showcancelled signed small soft solve specify specparam static string strong strong0 strong1
+    struct super supply0 supply1 sync_accept_on sync_reject_on table tagged task this throughout
+    time timeprecision timeunit tran tranif0 tranif1 tri tri0 tri1 triand trior trireg type
+    typedef union unique unique0 unsigned until until_with untyped use uwire var vectored virtual
+    void wait wait_order wand weak weak0 weak1 while wildcard wire with within wor xnor xor
+"""
+
+
+@dataclass(frozen=True, kw_only=True)
+class CoreConfig:
+    """Everything that decides the generated Verilog.
+
+    `width` is the bits in a stream beat. The default, 0, carries a frame of up to 1,024 bits in
+    one beat and a longer one in beats of 64. `queue_depth` is the number of frames that the
+    parallel core can hold.
+    """
+
+    spec: DecoderSpec = field(default_factory=DecoderSpec)
+    arch: str = "parallel"
+    width: int = 0
+    queue_depth: int = 256
+    name: str = "faid_decoder"
+
+    def __post_init__(self) -> None:
+        n = self.spec.code.n
+        if self.width == 0:
+            default = -(-n // 8) * 8 if n <= _LONGEST_ONE_BEAT_FRAME else _LONG_FRAME_WIDTH
+            object.__setattr__(self, "width", default)
+        if self.arch not in ARCHITECTURES:
+            raise InputError(f"no architecture {self.arch!r}; choose {' or '.join(ARCHITECTURES)}")
+        if not 8 <= self.width <= MAX_WIDTH or self.width % 8:
+            raise InputError(f"the width is {self.width}; give a multiple of 8 up to {MAX_WIDTH}")
+        if not 8 <= self.queue_depth <= 4096 or self.queue_depth.bit_count() != 1:
+            raise InputError(
+                f"the queue depth is {self.queue_depth}; give a power of two from 8 to 4096"
+            )
+        if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]{0,63}", self.name):
+            raise InputError(
+                f"{self.name!r} cannot name a Verilog module; start with a letter, and use up to "
+                "64 letters, digits and _"
+            )
+        if self.name in _KEYWORDS.split():
+            raise InputError(f"{self.name!r} is a Verilog keyword; choose another name")
+
+    @property
+    def beats(self) -> int:
+        """Beats in a frame."""
+        return -(-self.spec.code.n // self.width)
+
+    @property
+    def limit_bits(self) -> int:
+        """Width of `max_iterations`."""
+        return self.spec.iterations.bit_length()
+
+    @property
+    def count_bits(self) -> int:
+        """Width of the iteration count in `m_axis_tuser`."""
+        return self.spec.total_iterations.bit_length()
+
+    @property
+    def user_bits(self) -> int:
+        """Width of `m_axis_tuser`."""
+        return 2 + self.count_bits

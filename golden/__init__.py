@@ -1,0 +1,27 @@
+"""The specification: codes, rules, the channel, and the plain numpy decoder."""
+
+from .catalogue import BUILT_IN_CODES, BUILT_IN_RULES, load_code, load_rules
+from .channel import bsc
+from .code import Code
+from .decoder import Decoded, decode
+from .encoder import Encoder
+from .errors import FaidError, InputError, ToolError
+from .rule import Rule
+from .spec import DecoderSpec
+
+__all__ = [
+    "BUILT_IN_CODES",
+    "BUILT_IN_RULES",
+    "Code",
+    "Decoded",
+    "DecoderSpec",
+    "Encoder",
+    "FaidError",
+    "InputError",
+    "Rule",
+    "ToolError",
+    "bsc",
+    "decode",
+    "load_code",
+    "load_rules",
+]

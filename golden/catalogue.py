@@ -1,0 +1,65 @@
+"""The built-in codes and rules, and loading either by name or from a file."""
+
+import os
+from collections.abc import Callable
+from pathlib import Path
+
+from .code import Code
+from .errors import InputError
+from .matrix_files import read_code
+from .rule import Rule
+from .rule_files import parse_rules
+from .text import read_text
+
+_DATA = Path(__file__).parent / "data"
+
+
+def _tanner_155() -> Code:
+    """Tanner, Sridhara and Fuja's (155, 64) code."""
+    shifts = [[5**i * 2**j % 31 for j in range(5)] for i in range(3)]
+    return Code.from_exponents(shifts, 31, name="tanner-155")
+
+
+def _faid5() -> Rule:
+    """Example 1 of arXiv 1207.4800: the channel is ignored between two strong, opposed messages."""
+    return Rule.from_closed_form(
+        levels=[1, 3], thresholds=[1, 3], channel=1, omega=lambda m1, m2: int(m1 * m2 != -4)
+    )
+
+
+def _faid7_lt() -> Rule:
+    """Example 2 of arXiv 1207.4800, with the least integers that meet its constraints."""
+    return Rule.from_closed_form(levels=[2, 4, 11], thresholds=[2, 4, 8], channel=3)
+
+
+_CODES: dict[str, Callable[[], Code]] = {"tanner-155": _tanner_155}
+_CLOSED_FORM_RULES: dict[str, Callable[[], Rule]] = {"faid5": _faid5, "faid7-lt": _faid7_lt}
+_RULE_FILES = {path.stem: path for path in _DATA.glob("*.rules")}
+
+BUILT_IN_CODES = tuple(_CODES)
+BUILT_IN_RULES = tuple(sorted([*_CLOSED_FORM_RULES, *_RULE_FILES]))
+
+
+def load_code(code: str | Path, *, circulant: int | None = None) -> Code:
+    """A built-in code, or one from a file. `circulant` supplies Z where the file lacks it."""
+    if isinstance(code, str) and code in _CODES:
+        built = _CODES[code]()
+        return built if circulant is None else Code(built.h, name=code, circulant=circulant)
+    return read_code(_existing(code, "code", BUILT_IN_CODES), circulant=circulant)
+
+
+def load_rules(rule: str | Path) -> tuple[Rule, ...]:
+    """The rules of a built-in name or a file, in the order in which they are tried."""
+    if isinstance(rule, str) and rule in _CLOSED_FORM_RULES:
+        return (_CLOSED_FORM_RULES[rule](),)
+    path = _RULE_FILES.get(rule) if isinstance(rule, str) else None
+    return parse_rules(read_text(path or _existing(rule, "rule", BUILT_IN_RULES)), source=str(rule))
+
+
+def _existing(name: str | Path, kind: str, built_ins: tuple[str, ...]) -> Path:
+    if not os.path.exists(name):
+        raise InputError(
+            f"{name} is neither a file nor a built-in {kind}; give a path, or one of "
+            + ", ".join(built_ins)
+        )
+    return Path(name)

@@ -1,0 +1,187 @@
+"""A binary linear code, given by its sparse parity-check matrix H."""
+
+import hashlib
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy.sparse import csr_array
+
+from . import gf2, graph
+from .errors import InputError
+from .words import Bits, as_words
+
+Indices = NDArray[np.intp]
+
+
+@dataclass(frozen=True, eq=False, init=False)
+class Code:
+    """The words x with H x = 0. Two codes are equal when their matrices are.
+
+    `matrix` is a numpy array or a scipy.sparse matrix of 0 and 1. `circulant` is the block size
+    of a quasi-cyclic matrix; it is checked if given, and looked for if not.
+
+    Edges, the ones of H, are numbered row by row, with columns ascending.
+    """
+
+    h: csr_array
+    name: str
+    circulant: int | None
+
+    def __init__(self, matrix: Any, *, name: str = "code", circulant: int | None = None) -> None:
+        object.__setattr__(self, "h", _binary_matrix(matrix))
+        object.__setattr__(self, "name", name)
+        if circulant is None:
+            common = math.gcd(self.n, self.m)
+            circulant = next((z for z in range(common, 1, -1) if self._is_quasi_cyclic(z)), None)
+        elif not self._is_quasi_cyclic(circulant):
+            raise InputError(
+                f"{name} is not made of circulants of size {circulant}; leave out --circulant"
+            )
+        object.__setattr__(self, "circulant", circulant if circulant != 1 else None)
+
+    @classmethod
+    def from_edges(
+        cls,
+        rows: ArrayLike,
+        columns: ArrayLike,
+        *,
+        m: int,
+        n: int,
+        name: str = "code",
+        circulant: int | None = None,
+    ) -> Self:
+        """The code whose m x n matrix has a one at each (row, column), counted from 0."""
+        rows, columns = np.ravel(rows).astype(np.intp), np.ravel(columns).astype(np.intp)
+        ones = np.ones(len(rows), dtype=np.int32)
+        return cls(csr_array((ones, (rows, columns)), (m, n)), name=name, circulant=circulant)
+
+    @classmethod
+    def from_exponents(cls, exponents: ArrayLike, circulant: int, *, name: str = "code") -> Self:
+        """Row k of a block with shift s has its one in column (k + s) mod Z; -1 is a zero block."""
+        shifts = np.asarray(exponents)
+        if shifts.ndim != 2 or shifts.dtype.kind not in "iu" or not shifts.size:
+            raise InputError(f"the exponents of {name} are not a matrix of integers")
+        if circulant < 1 or shifts.min() < -1 or shifts.max() >= circulant:
+            raise InputError(
+                f"the exponents of {name} run from {shifts.min()} to {shifts.max()}, but "
+                f"circulants of size {circulant} allow -1 to {circulant - 1}; check --circulant"
+            )
+        block_rows, block_columns = np.nonzero(shifts >= 0)
+        k = np.arange(circulant)[:, None]
+        return cls.from_edges(
+            block_rows * circulant + k,
+            block_columns * circulant + (k + shifts[block_rows, block_columns]) % circulant,
+            m=shifts.shape[0] * circulant,
+            n=shifts.shape[1] * circulant,
+            name=name,
+            circulant=circulant,
+        )
+
+    @property
+    def n(self) -> int:
+        return len(self.column_weights)
+
+    @property
+    def m(self) -> int:
+        return len(self.h.indptr) - 1
+
+    @cached_property
+    def k(self) -> int:
+        """The dimension: N less the rank of H."""
+        return self.n - len(gf2.reduce_rows(self.h)[1])
+
+    @cached_property
+    def girth(self) -> int | None:
+        """The length of the shortest cycle of the Tanner graph; None if it has no cycle."""
+        return graph.girth(self.h, roots=range(0, self.n, self.circulant or 1))
+
+    @cached_property
+    def row_weights(self) -> Indices:
+        return np.diff(self.h.indptr).astype(np.intp)
+
+    @cached_property
+    def column_weights(self) -> Indices:
+        return np.diff(self.h.tocsc().indptr).astype(np.intp)
+
+    @cached_property
+    def edge_rows(self) -> Indices:
+        return np.repeat(np.arange(self.m), self.row_weights)
+
+    @cached_property
+    def edge_columns(self) -> Indices:
+        return self.h.indices.astype(np.intp)
+
+    @cached_property
+    def column_edges(self) -> Indices:
+        """The (N, 3) edges of each column, rows ascending. Needs column weight 3."""
+        self.require_column_weight_3()
+        return np.argsort(self.edge_columns, kind="stable").reshape(self.n, 3)
+
+    @cached_property
+    def exponents(self) -> Indices | None:
+        """The shifts, if every block is zero or one shifted identity; otherwise None."""
+        if (z := self.circulant) is None:
+            return None
+        first = self.edge_rows % z == 0
+        rows, columns = self.edge_rows[first], self.edge_columns[first]
+        shifts = np.full((self.m // z, self.n // z), -1, dtype=np.intp)
+        shifts[rows // z, columns // z] = columns % z
+        return shifts if np.count_nonzero(shifts >= 0) == len(rows) else None
+
+    @cached_property
+    def digest(self) -> str:
+        """A hash of H alone, the same on every machine."""
+        numbers = np.concatenate([[self.m, self.n], self.h.indptr, self.h.indices])
+        return hashlib.sha256(numbers.astype("<i8").tobytes()).hexdigest()
+
+    def row_edges(self, row: int) -> range:
+        return range(self.h.indptr[row], self.h.indptr[row + 1])
+
+    def syndrome(self, words: ArrayLike) -> Bits:
+        """One row of M bits for each word: 1 where a check is not satisfied."""
+        return (self.h @ as_words(words, self.n).T).T & 1
+
+    def require_column_weight_3(self) -> None:
+        if (wrong := np.flatnonzero(self.column_weights != 3)).size:
+            raise InputError(
+                f"a FAID needs column weight 3, but column {wrong[0]} of {self.name} has weight "
+                f"{self.column_weights[wrong[0]]}; choose a code with three ones in every column"
+            )
+
+    def _is_quasi_cyclic(self, z: int) -> bool:
+        if z < 1 or self.n % z or self.m % z:
+            return False
+        rows, columns = self.edge_rows, self.edge_columns
+        next_rows = rows - rows % z + (rows + 1) % z
+        next_columns = columns - columns % z + (columns + 1) % z
+        return np.array_equal(np.sort(next_rows * self.n + next_columns), rows * self.n + columns)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Code) and self.digest == other.digest
+
+    def __hash__(self) -> int:
+        return hash(self.digest)
+
+    def __repr__(self) -> str:
+        return f"<Code {self.name!r}: {self.m} checks on {self.n} bits>"
+
+
+def _binary_matrix(matrix: Any) -> csr_array:
+    try:
+        h = csr_array(matrix if hasattr(matrix, "tocsr") else np.asarray(matrix), copy=True)
+    except (TypeError, ValueError):
+        raise InputError("H is not a matrix; give a two-dimensional array of 0 and 1") from None
+    h.sum_duplicates()
+    h.eliminate_zeros()
+    if h.ndim != 2 or not h.nnz:
+        raise InputError("H has no checks; give a two-dimensional array with some ones")
+    if (wrong := h.data[h.data != 1]).size:
+        raise InputError(f"H holds the value {wrong[0]}; only binary codes are supported")
+    h = csr_array(h.astype(np.uint8))
+    for array in (h.data, h.indices, h.indptr):
+        array.setflags(write=False)
+    return h

@@ -1,0 +1,1 @@
+"""The built-in codes and rules that are kept as files."""

@@ -1,0 +1,105 @@
+"""The golden model: the FAID in plain numpy. Every other engine must equal it bit for bit.
+
+Inside, frames run along the last axis: words are (N, frames) and messages (edges, frames).
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .code import Code
+from .errors import InputError
+from .rule import Rule
+from .spec import DecoderSpec
+from .words import Bits, as_words
+
+Messages = NDArray[np.int8]
+_MESSAGES_PER_BATCH = 1 << 21
+
+
+class Decoded(NamedTuple):
+    """For each frame: the decided bits, the iterations used, and whether every check holds."""
+
+    bits: Bits
+    iterations: NDArray[np.int32]
+    ok: NDArray[np.bool_]
+
+
+def decode(spec: DecoderSpec, words: ArrayLike, *, max_iterations: int | None = None) -> Decoded:
+    """Decode received words, one a row.
+
+    `max_iterations` acts as the core's port of that name: it lowers each rule's limit, and 0
+    returns the words as they came.
+    """
+    if max_iterations is not None and max_iterations < 0:
+        raise InputError(f"max_iterations is {max_iterations}; give 0 or more")
+    limit = spec.iterations if max_iterations is None else min(max_iterations, spec.iterations)
+    received = as_words(words, spec.code.n)
+    result = Decoded(
+        bits=received.copy(),
+        iterations=np.zeros(len(received), dtype=np.int32),
+        ok=np.logical_not(spec.code.syndrome(received).any(axis=1)),
+    )
+    batch = max(1, _MESSAGES_PER_BATCH // (3 * spec.code.n))
+    for rule in spec.rules:
+        unsolved = np.flatnonzero(~result.ok)
+        for start in range(0, len(unsolved), batch):
+            _try_rule(spec.code, rule, limit, received, unsolved[start : start + batch], result)
+    return result
+
+
+def _try_rule(
+    code: Code, rule: Rule, limit: int, words: Bits, frames: NDArray[np.intp], result: Decoded
+) -> None:
+    received = words[frames].T.copy()
+    to_variables = np.zeros((3 * code.n, len(frames)), dtype=np.int8)
+    for _ in range(limit):
+        to_checks = variable_update(code, rule, received, to_variables)
+        to_variables = check_update(code, rule.s, to_checks)
+        decided = decide(code, rule, received, to_variables).T
+        going = np.flatnonzero(code.syndrome(decided).any(axis=1))
+
+        result.bits[frames] = decided
+        result.iterations[frames] += 1
+        result.ok[np.delete(frames, going)] = True
+        if not going.size:
+            break
+        frames = frames[going]
+        received, to_variables = received.take(going, axis=1), to_variables.take(going, axis=1)
+
+
+def variable_update(code: Code, rule: Rule, received: Bits, incoming: Messages) -> Messages:
+    """On each edge, Phi_v of the received bit and the variable's two other inputs."""
+    a, b, c = (incoming[edges] + rule.s for edges in code.column_edges.T)
+    outgoing = np.empty_like(incoming)
+    for edges, (m1, m2) in zip(code.column_edges.T, [(b, c), (a, c), (a, b)], strict=True):
+        # rule.phi[received, m1, m2], with the index flattened by hand because that is faster.
+        outgoing[edges] = rule.phi.take((received.view(np.int8) * rule.levels + m1) * rule.levels + m2)
+    return outgoing
+
+
+def check_update(code: Code, s: int, incoming: Messages) -> Messages:
+    """On each edge, the product of the signs times the least magnitude of the other inputs.
+
+    A check with no other input is certain that its bit is 0, and sends +s.
+    """
+    outgoing = np.empty_like(incoming)
+    for weight in np.unique(code.row_weights[code.row_weights > 0]):
+        edges = code.h.indptr[:-1][code.row_weights == weight] + np.arange(weight)[:, None]
+        inputs = incoming[edges]
+        magnitudes = abs(inputs)
+        signs = 1 - 2 * (inputs < 0).view(np.int8)
+        all_signs = signs.prod(axis=0, dtype=np.int8)
+        for position in range(weight):
+            least = np.delete(magnitudes, position, axis=0).min(axis=0, initial=s)
+            outgoing[edges[position]] = all_signs * signs[position] * least
+    return outgoing
+
+
+def decide(code: Code, rule: Rule, received: Bits, incoming: Messages) -> Bits:
+    """The sign of the channel value plus the three weighted inputs. A tie keeps the bit."""
+    total = rule.channel_weight * (1 - 2 * received.astype(np.int32))
+    for edges in code.column_edges.T:
+        total += rule.values.take(incoming[edges] + rule.s)
+    return np.where(total == 0, received, total < 0)

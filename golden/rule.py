@@ -1,0 +1,134 @@
+"""The variable node rule of a FAID."""
+
+import itertools
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .errors import InputError
+
+Number = int | float | Fraction
+MAX_WEIGHT = 10**8  # so that a sum of four weights fits 32 bits
+
+
+@dataclass(frozen=True, init=False)
+class Rule:
+    """A class-A rule: a symmetric, ordered table and the weights that decide a bit.
+
+    Messages are levels from -s to +s. `table[m1 + s][m2 + s]` is Phi_v(-C, m1, m2).
+    `weights` are L1..Ls (default 1..s) and `channel_weight` is C. Only their ratios matter, so
+    fractions are scaled to integers.
+    """
+
+    table: tuple[tuple[int, ...], ...]
+    weights: tuple[int, ...]
+    channel_weight: int
+
+    def __init__(
+        self,
+        table: ArrayLike,
+        *,
+        weights: Sequence[Number] | None = None,
+        channel_weight: Number = 1,
+    ) -> None:
+        object.__setattr__(self, "table", _checked_table(table))
+        levels = range(1, self.s + 1) if weights is None else weights
+        exact = [*_rising(levels, self.s, "weights L"), *_rising([channel_weight], 1, "weight C")]
+        scale = math.lcm(*(weight.denominator for weight in exact))
+        if max(exact) * scale > MAX_WEIGHT:
+            raise InputError("the decision weights have too many digits; round them")
+        object.__setattr__(self, "weights", tuple(int(weight * scale) for weight in exact[:-1]))
+        object.__setattr__(self, "channel_weight", int(exact[-1] * scale))
+
+    @classmethod
+    def from_closed_form(
+        cls,
+        *,
+        levels: Sequence[Number],
+        thresholds: Sequence[Number],
+        channel: Number,
+        omega: Callable[[int, int], Number] = lambda m1, m2: 1,
+    ) -> Self:
+        """The rule Q(m1 + m2 + omega(m1, m2) y), with `levels` L1..Ls and `thresholds` T1..Ts.
+
+        `omega` takes the two messages as integers from -s to +s.
+        """
+        s = len(levels)
+        magnitudes = _rising(levels, s, "levels")
+        steps = _rising(thresholds, s, "thresholds")
+        (y,) = _rising([channel], 1, "channel value")
+        messages = range(-s, s + 1)
+        value = dict(zip(messages, [*(-x for x in magnitudes[::-1]), 0, *magnitudes], strict=True))
+
+        def phi(m1: int, m2: int) -> int:
+            if omega(m1, m2) != omega(-m1, -m2):
+                raise InputError(f"omega({m1}, {m2}) must equal omega({-m1}, {-m2})")
+            total = value[m1] + value[m2] - Fraction(str(omega(m1, m2))) * y
+            return sum(abs(total) >= step for step in steps) * (-1 if total < 0 else 1)
+
+        table = [[phi(m1, m2) for m2 in messages] for m1 in messages]
+        return cls(table, weights=levels, channel_weight=channel)
+
+    @property
+    def levels(self) -> int:
+        return len(self.table)
+
+    @property
+    def s(self) -> int:
+        """The greatest magnitude."""
+        return self.levels // 2
+
+    @property
+    def phi(self) -> NDArray[np.int8]:
+        """Phi_v for both channel values, indexed by [received bit, m1 + s, m2 + s]."""
+        table = np.array(self.table, dtype=np.int8)
+        return np.stack([-table[::-1, ::-1], table])
+
+    @property
+    def values(self) -> NDArray[np.int32]:
+        """The signed decision weight of each message m, indexed by m + s."""
+        return np.array([*(-w for w in self.weights[::-1]), 0, *self.weights], dtype=np.int32)
+
+
+def _rising(numbers: Sequence[Number], count: int, what: str) -> list[Fraction]:
+    try:
+        # By way of str, so that 0.1 means a tenth.
+        exact = [Fraction(str(number)) for number in numbers]
+    except (ValueError, ZeroDivisionError):
+        exact = []
+    if len(exact) != count or any(a >= b for a, b in itertools.pairwise([0, *exact])):
+        wanted = "a positive number" if count == 1 else f"{count} positive, rising numbers"
+        raise InputError(f"the {what} must be {wanted}, not {', '.join(map(str, numbers))}")
+    return exact
+
+
+def _checked_table(entries: ArrayLike) -> tuple[tuple[int, ...], ...]:
+    try:
+        table = np.asarray(entries)
+    except ValueError:
+        raise InputError("the rule's rows differ in length; give a square table") from None
+    if table.shape not in ((3, 3), (5, 5), (7, 7)) or table.dtype.kind not in "iu":
+        raise InputError("a rule must be a table of integers, 3 x 3, 5 x 5 or 7 x 7")
+    table = table.astype(np.int64)
+    s = len(table) // 2
+
+    def entry(i: int, j: int) -> str:
+        return f"Phi({i - s}, {j - s}) = {table[i, j]}"
+
+    for i, j in np.argwhere(abs(table) > s):
+        raise InputError(f"{entry(i, j)} is not a level; use -{s} to {s}")
+    for i, j in np.argwhere(table != table.T):
+        raise InputError(
+            f"the rule is not symmetric: {entry(i, j)} but {entry(j, i)}; make them equal"
+        )
+    for i, j in np.argwhere(np.diff(table) < 0):
+        raise InputError(
+            f"the rule is not ordered: {entry(i, j)} but {entry(i, j + 1)}; "
+            f"rows run from -{s} to +{s} and must not fall"
+        )
+    return tuple(tuple(row) for row in table.tolist())
