@@ -1,1 +1,1 @@
-"""The faid command. Commands only parse, call and print."""
+"""The faid command."""

@@ -1,0 +1,16 @@
+"""The hardware: Amaranth components, Verilog output, and the synthesis flow."""
+
+from .config import CoreConfig
+from .core import build_core
+from .design import Design, generate, load_design
+from .synth.flow import Synthesis, synthesise
+
+__all__ = [
+    "CoreConfig",
+    "Design",
+    "Synthesis",
+    "build_core",
+    "generate",
+    "load_design",
+    "synthesise",
+]

@@ -47,7 +47,7 @@ class CoreConfig:
     spec: DecoderSpec = field(default_factory=DecoderSpec)
     arch: str = "parallel"
     width: int = 0
-    queue_depth: int = 256
+    queue_depth: int = 512
     name: str = "faid_decoder"
 
     def __post_init__(self) -> None:
@@ -90,3 +90,18 @@ class CoreConfig:
     def user_bits(self) -> int:
         """Width of `m_axis_tuser`."""
         return 2 + self.count_bits
+
+    @property
+    def tag_bits(self) -> int:
+        """Width of a place in the queue."""
+        return self.queue_depth.bit_length() - 1
+
+    @property
+    def capacity(self) -> int:
+        """The core never holds more frames than this."""
+        return self.queue_depth + 2
+
+    @property
+    def patience(self) -> int:
+        """More cycles than a working core ever leaves between two output beats, given input."""
+        return 10 * (self.spec.total_iterations + self.beats) + 200

@@ -9,10 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .code import Code
-from .errors import InputError
 from .rule import Rule
 from .spec import DecoderSpec
-from .words import Bits, as_words
+from .words import Bits, as_words, format_word
 
 Messages = NDArray[np.int8]
 _MESSAGES_PER_BATCH = 1 << 21
@@ -25,6 +24,11 @@ class Decoded(NamedTuple):
     iterations: NDArray[np.int32]
     ok: NDArray[np.bool_]
 
+    def line(self, frame: int) -> str:
+        """One frame as `faid decode` prints it."""
+        flag = "ok" if self.ok[frame] else "fail"
+        return f"{format_word(self.bits[frame])} {self.iterations[frame]} {flag}"
+
 
 def decode(spec: DecoderSpec, words: ArrayLike, *, max_iterations: int | None = None) -> Decoded:
     """Decode received words, one a row.
@@ -32,9 +36,7 @@ def decode(spec: DecoderSpec, words: ArrayLike, *, max_iterations: int | None = 
     `max_iterations` acts as the core's port of that name: it lowers each rule's limit, and 0
     returns the words as they came.
     """
-    if max_iterations is not None and max_iterations < 0:
-        raise InputError(f"max_iterations is {max_iterations}; give 0 or more")
-    limit = spec.iterations if max_iterations is None else min(max_iterations, spec.iterations)
+    limit = spec.limit(max_iterations)
     received = as_words(words, spec.code.n)
     result = Decoded(
         bits=received.copy(),
@@ -75,7 +77,9 @@ def variable_update(code: Code, rule: Rule, received: Bits, incoming: Messages) 
     outgoing = np.empty_like(incoming)
     for edges, (m1, m2) in zip(code.column_edges.T, [(b, c), (a, c), (a, b)], strict=True):
         # rule.phi[received, m1, m2], with the index flattened by hand because that is faster.
-        outgoing[edges] = rule.phi.take((received.view(np.int8) * rule.levels + m1) * rule.levels + m2)
+        outgoing[edges] = rule.phi.take(
+            (received.view(np.int8) * rule.levels + m1) * rule.levels + m2
+        )
     return outgoing
 
 

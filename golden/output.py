@@ -8,7 +8,7 @@ from pathlib import Path
 from .errors import InputError
 
 
-def write_files(contents: Mapping[Path, str | bytes]) -> None:
+def write_files(contents: Mapping[Path, str | bytes], *, executable: bool = False) -> None:
     """Write every file beside its place first, and move them in only once all are complete."""
     drafts = {path: path.parent / f".{path.name}.{os.getpid()}.part" for path in contents}
     path = None
@@ -18,6 +18,8 @@ def write_files(contents: Mapping[Path, str | bytes]) -> None:
                 raise InputError(f"cannot write {path}: it is a folder; name a file")
             path.parent.mkdir(parents=True, exist_ok=True)
             drafts[path].write_bytes(content.encode() if isinstance(content, str) else content)
+            if executable:
+                drafts[path].chmod(0o755)
         for path, draft in drafts.items():
             draft.replace(path)
     except OSError as error:

@@ -48,6 +48,14 @@ class DecoderSpec:
         """The greatest message magnitude."""
         return self.rules[0].s
 
+    def limit(self, max_iterations: int | None) -> int:
+        """Each rule's limit when the core's port of that name is given this value."""
+        if max_iterations is None:
+            return self.iterations
+        if max_iterations < 0:
+            raise InputError(f"max_iterations is {max_iterations}; give 0 or more")
+        return min(max_iterations, self.iterations)
+
     @property
     def total_iterations(self) -> int:
         """The iteration count of a frame that fails."""

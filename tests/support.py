@@ -5,13 +5,24 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from faid.golden import Code, Decoded, DecoderSpec
+from faid.gen import CoreConfig, Design, generate
+from faid.golden import Code, Decoded, DecoderSpec, Rule
 from faid.golden.words import parse_words
 
 ROOT = Path(__file__).parent.parent
 VECTORS = ROOT / "tests" / "vectors"
 PUBLISHED_CODES = ROOT.parent / "shared" / "codes"
 VECTOR_RULES = ["faid7", "faid7-peg", "faid7-lt", "faid5", "diversity9"]
+
+_THREE_LEVELS = Rule([[-1, -1, 0], [-1, -1, 0], [0, 0, 1]])
+# Its first message contradicts the channel: useless, but a valid rule that hardware must follow.
+_CONTRARY = Rule([[-1, 0, 0], [0, 1, 1], [0, 1, 1]], weights=[2], channel_weight=3)
+_SILENT = Rule([[-1, -1, 0], [-1, 0, 1], [0, 1, 1]])
+ODD_RULES = {
+    "three levels": (_THREE_LEVELS,),
+    "contrary": (_CONTRARY,),
+    "unlike openings": (_SILENT, _CONTRARY, _THREE_LEVELS),
+}
 
 needs_published_codes = pytest.mark.skipif(
     not PUBLISHED_CODES.is_dir(),
@@ -52,3 +63,17 @@ def random_code(n, m, seed):
 def small_qc_code():
     """A (28, 9) code of girth 6, small enough to simulate quickly."""
     return Code.from_exponents([[0, 0, 0, 0], [0, 1, 2, 3], [0, 2, 4, 6]], 7, name="small-qc")
+
+
+def small_design(**changes):
+    """A core that builds and simulates in about a second."""
+    spec = DecoderSpec(code=small_qc_code(), iterations=6)
+    return generate(CoreConfig(**{"spec": spec, "queue_depth": 16, **changes}))
+
+
+def with_wrong_table(design):
+    """The design with every message that the variable nodes send inverted in one bit."""
+    start = design.verilog.index(f"module {design.config.name}__phi_table")
+    table = design.verilog[start:].replace("assign entry = ", "assign entry = 1 ^ ", 1)
+    assert table != design.verilog[start:]
+    return Design(design.config, design.verilog[:start] + table)

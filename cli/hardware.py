@@ -1,0 +1,86 @@
+"""Commands that make hardware: generate and synth."""
+
+import dataclasses
+from pathlib import Path
+from typing import Annotated
+
+from typer import Exit, Option, Typer
+
+from .display import print_fields, print_json, show_progress
+from .options import CoreOptions, DesignOptions, Json, Seed, with_option_groups
+
+app = Typer()
+
+
+@app.command()
+@with_option_groups
+def generate(
+    output: Annotated[Path, Option("--output", "-o", metavar="DIR", help="Where to write.")],
+    options: CoreOptions,
+    clock_mhz: Annotated[float, Option(metavar="MHZ", help="For the constraint files.")] = 100,
+    as_json: Json = False,
+) -> None:
+    """Write a core as Verilog, with its manifest, FuseSoC file, constraints and testbench."""
+    from .. import gen
+
+    paths = gen.generate(options.config()).write(output, clock_mhz=clock_mhz)
+    if as_json:
+        print_json({"files": list(map(str, paths))})
+    else:
+        print(*paths, sep="\n")
+
+
+@app.command()
+@with_option_groups
+def synth(
+    options: DesignOptions,
+    target: Annotated[
+        str, Option(metavar="FPGA", help="ecp5-25k, ecp5-45k, ecp5-85k, ice40-hx8k or xc7.")
+    ] = "ecp5-45k",
+    clock_mhz: Annotated[
+        float | None, Option(metavar="MHZ", help="Exit with 1 if the routed core is slower.")
+    ] = None,
+    alpha: Annotated[float, Option(metavar="A", help="Crossover for the throughput.")] = 0.01,
+    output: Annotated[
+        Path | None, Option("--output", "-o", metavar="DIR", help="Keep the logs and netlist.")
+    ] = None,
+    seed: Seed = 1,
+    as_json: Json = False,
+) -> None:
+    """Report a core's cells, routed Fmax and throughput. xc7 is synthesised, not routed."""
+    from ..gen import synthesise
+    from ..golden.channel import check_alpha
+    from ..sim.rtl.throughput import measure_throughput
+
+    check_alpha(alpha)
+    design = options.load()
+    with show_progress() as progress:
+        result = synthesise(
+            design, target, clock_mhz=clock_mhz, seed=seed, folder=output, progress=progress
+        )
+        flow = measure_throughput(design, alpha, seed=seed, progress=progress)
+    fmax = result.fmax_mhz
+    bits_per_cycle = design.config.spec.code.n * flow.frames / flow.cycles
+    gbps = fmax and bits_per_cycle * fmax / 1000
+    met = None if fmax is None or clock_mhz is None else fmax >= clock_mhz
+
+    if as_json:
+        rates = {"alpha": alpha, "bits_per_cycle": bits_per_cycle, "throughput_gbps": gbps}
+        print_json({**dataclasses.asdict(result), **rates, "timing_met": met, "seed": seed})
+    else:
+        rate = f"{bits_per_cycle:.4g} coded bits a cycle at alpha {alpha}"
+        print_fields(
+            {
+                "target": f"{target}, {'routed' if fmax else 'synthesised, not routed'}",
+                "logic cells" if fmax else "LUTs": result.luts,
+                "flip-flops": result.ffs,
+                "block RAMs": result.brams,
+                "Fmax": fmax and f"{fmax} MHz",
+                "simulated": f"{rate}, over {flow.frames:,} frames",
+                "throughput": gbps and f"{gbps:.3g} Gb/s coded",
+                **({} if met is None else {f"meets {clock_mhz:g} MHz": met}),
+                "seed": str(seed),
+            }
+        )
+    if met is False:
+        raise Exit(1)

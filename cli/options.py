@@ -1,0 +1,140 @@
+"""Options that several commands share."""
+
+import dataclasses
+import functools
+import inspect
+import shlex
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Option
+
+if TYPE_CHECKING:
+    from ..gen import CoreConfig, Design
+    from ..golden import Code, DecoderSpec
+
+Json = Annotated[bool, Option("--json", help="Print one JSON object.")]
+Seed = Annotated[int, Option(metavar="S", help="Seed of all random numbers.")]
+Sim = Annotated[str, Option(metavar="icarus|verilator", help="The simulator.")]
+Alphas = Annotated[str, Option("--alpha", metavar="A,B", help="BSC crossover probabilities.")]
+Waveform = Annotated[Path | None, Option(metavar="VCD", help="Save a waveform.")]
+
+
+def _option(metavar: str, description: str, default: str | None = None) -> Any:
+    """None stands for "not given", so the help states the default itself."""
+    suffix = f"  [default: {default}]" if default else ""
+    return Option(metavar=metavar, help=description + suffix, show_default=False)
+
+
+@dataclass(kw_only=True)
+class CodeFileOptions:
+    """What a matrix file may leave open."""
+
+    circulant: Annotated[int | None, _option("Z", "Circulant size, if the file lacks it.")] = None
+
+    def read(self, code: str) -> "Code":
+        from ..golden import load_code
+
+        return load_code(code, circulant=self.circulant)
+
+    def given(self, *names: str) -> dict[str, Any]:
+        """Those of the options `names`, or of all, that the user gave."""
+        options = vars(self).items()
+        return {k: v for k, v in options if v is not None and (not names or k in names)}
+
+    def as_typed(self) -> str:
+        """The options again, for a command that the user can paste."""
+        pairs = ((f"--{key.replace('_', '-')}", str(value)) for key, value in self.given().items())
+        return shlex.join(word for pair in pairs for word in pair)
+
+
+@dataclass(kw_only=True)
+class CodeOptions(CodeFileOptions):
+    code: Annotated[str | None, _option("CODE", "A built-in name or a file.", "tanner-155")] = None
+
+    def load_code(self) -> "Code":
+        return self.read("tanner-155" if self.code is None else self.code)
+
+
+@dataclass(kw_only=True)
+class SpecOptions(CodeOptions):
+    rule: Annotated[str | None, _option("RULE", "A built-in name or a file.", "faid7")] = None
+    iterations: Annotated[int | None, _option("N", "Iteration limit of each rule.", "100")] = None
+
+    def spec(self) -> "DecoderSpec":
+        from ..golden import DecoderSpec
+
+        rules = "faid7" if self.rule is None else self.rule
+        return DecoderSpec(code=self.load_code(), rules=rules, **self.given("iterations"))
+
+
+@dataclass(kw_only=True)
+class CoreOptions(SpecOptions):
+    arch: Annotated[str | None, _option("parallel", "The architecture.", "parallel")] = None
+    width: Annotated[
+        int | None, _option("W", "Bits in a stream beat.", "a frame of up to 1024 bits, or 64")
+    ] = None
+    queue_depth: Annotated[
+        int | None, _option("FRAMES", "Places in the parallel core's queue.", "512")
+    ] = None
+    name: Annotated[str | None, _option("NAME", "Name of the top module.", "faid_decoder")] = None
+
+    def config(self) -> "CoreConfig":
+        from ..gen import CoreConfig
+
+        return CoreConfig(spec=self.spec(), **self.given("arch", "width", "queue_depth", "name"))
+
+
+@dataclass(kw_only=True)
+class DesignOptions(CoreOptions):
+    design: Annotated[
+        Path | None, _option("DIR", "Use what faid generate wrote, in place of the options above.")
+    ] = None
+
+    def spec(self) -> "DecoderSpec":
+        return super().spec() if self.design is None else self.load().config.spec
+
+    def load(self) -> "Design":
+        from ..gen import generate, load_design
+        from ..golden import InputError
+
+        if self.design is None:
+            return generate(self.config())
+        for other in sorted(self.given().keys() - {"design"}):
+            raise InputError(f"--design already fixes --{other.replace('_', '-')}; give only one")
+        return load_design(self.design)
+
+
+def with_option_groups(command: Callable[..., None]) -> Callable[..., None]:
+    """Show Typer the fields of each dataclass parameter as options of their own."""
+    parameters = inspect.signature(command).parameters.values()
+    groups = {p.name: p.annotation for p in parameters if dataclasses.is_dataclass(p.annotation)}
+    flat = []
+    for parameter in parameters:
+        if parameter.name in groups:
+            flat += inspect.signature(parameter.annotation).parameters.values()
+        else:
+            flat.append(parameter.replace(kind=inspect.Parameter.KEYWORD_ONLY))
+
+    @functools.wraps(command)
+    def regrouped(**values: Any) -> None:
+        for name, group in groups.items():
+            values[name] = group(**{f.name: values.pop(f.name) for f in dataclasses.fields(group)})
+        command(**values)
+
+    regrouped.__dict__["__signature__"] = inspect.Signature(flat)
+    regrouped.__annotations__ = {parameter.name: parameter.annotation for parameter in flat}
+    return regrouped
+
+
+def parse_alphas(text: str) -> list[float]:
+    from ..golden import InputError
+    from ..golden.channel import check_alpha
+
+    try:
+        alphas = [float(field) for field in text.split(",")]
+    except ValueError:
+        raise InputError(f"cannot read --alpha {text}; give numbers such as 0.03,0.05") from None
+    return [check_alpha(alpha) for alpha in alphas]

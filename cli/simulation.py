@@ -1,0 +1,186 @@
+"""Commands that simulate the Verilog: demo, verify and compare."""
+
+import dataclasses
+import shlex
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Exit, Option, Typer
+
+from .display import print_json, print_table, show_progress
+from .options import (
+    Alphas,
+    DesignOptions,
+    Json,
+    Seed,
+    Sim,
+    Waveform,
+    parse_alphas,
+    with_option_groups,
+)
+from .words import read_words
+
+if TYPE_CHECKING:
+    from ..sim import Comparison, Mismatch
+
+app = Typer()
+_DEMO_FRAMES = {0.05: 500, 0.06: 250, 0.07: 100, 0.08: 60, 0.1: 30}
+
+
+@app.command()
+def demo(
+    output: Annotated[Path, Option("--output", "-o", metavar="DIR", help="Where to write.")] = Path(
+        "faid-demo"
+    ),
+    seed: Seed = 1,
+    as_json: Json = False,
+) -> None:
+    """Generate the default core, simulate it in Icarus beside the golden model, and plot FER."""
+    from .. import gen, sim
+    from ..sim.plot import plot_comparison
+
+    design = gen.generate()
+    with show_progress() as progress:
+        alphas, frames = list(_DEMO_FRAMES), list(_DEMO_FRAMES.values())
+        points = sim.compare(design, alphas, frames, seed=seed, progress=progress)
+    verilog, plot = design.write(output)[0], output / "fer.png"
+    plot_comparison(points, plot, title="(155, 64) Tanner code, 7-level FAID")
+    files = {"verilog": str(verilog), "plot": str(plot)}
+    _report(points, DesignOptions(), "icarus", as_json, seed=seed, **files)
+
+
+@app.command()
+@with_option_groups
+def verify(
+    options: DesignOptions,
+    sim: Sim = "icarus",
+    frames: Annotated[int, Option(metavar="F", help="Random frames in back_to_back.")] = 60,
+    words: Annotated[str | None, Option(metavar="FILE", help="Send these words too.")] = None,
+    only: Annotated[str | None, Option(metavar="SCENARIO", help="Run just this one.")] = None,
+    waveform: Waveform = None,
+    seed: Seed = 1,
+    as_json: Json = False,
+) -> None:
+    """Run the cocotb bench on a core's Verilog. Exits with 1 on a mismatch."""
+    from ..sim import verify
+
+    design = options.load()
+    own_words = None if words is None else read_words(words, design.config.spec.code.n)
+    with show_progress() as progress:
+        result = verify(
+            design,
+            sim=sim,
+            frames=frames,
+            words=own_words,
+            only=only,
+            seed=seed,
+            waveform=waveform,
+            progress=progress,
+        )
+    totals = {"frames": result.frames, "mismatches": result.mismatches}
+    if as_json:
+        print_json({**totals, "sim": sim, "seed": seed, **dataclasses.asdict(result)})
+    else:
+        rows = [
+            (s.name, s.frames, len(s.mismatches), "pass" if s.passed else "FAIL")
+            for s in result.scenarios
+        ]
+        rows.append(("all", *totals.values(), "FAIL" if result.mismatches else "pass"))
+        print_table(("scenario", "frames", "mismatches", "result"), rows)
+        print(f"sim: {sim}\nseed: {seed}")
+
+    for failed in (scenario for scenario in result.scenarios if not scenario.passed):
+        replay = ["--sim", sim, "--frames", str(frames), "--seed", str(seed), "--only", failed.name]
+        replay += ["--words", words] if words else []
+        _explain(
+            f"{failed.name}: {failed.fault or 'the RTL differs from the golden model'}",
+            failed.mismatches[0] if failed.mismatches else None,
+            f"faid verify {shlex.join(replay)} --waveform mismatch.vcd {options.as_typed()}",
+        )
+        raise Exit(1)
+
+
+@app.command()
+@with_option_groups
+def compare(
+    options: DesignOptions,
+    alpha: Alphas = "0.06",
+    frames: Annotated[int, Option(metavar="F", help="Frames at each alpha.")] = 200,
+    sim: Annotated[
+        str | None,
+        Option(
+            metavar="icarus|verilator",
+            help="The simulator.  [default: icarus; verilator, if installed, above 1000 frames]",
+        ),
+    ] = None,
+    idle: Annotated[float, Option(metavar="SHARE", help="Cycles with no input offered.")] = 0,
+    stall: Annotated[float, Option(metavar="SHARE", help="Cycles with no output taken.")] = 0,
+    seed: Seed = 1,
+    as_json: Json = False,
+) -> None:
+    """Send the same BSC frames through the Verilog and the golden model. Exits with 1 on a mismatch."""
+    from ..sim import compare
+    from ..sim.rtl.verilator import has_verilator
+
+    alphas = parse_alphas(alpha)
+    sim = sim or ("verilator" if frames > 1000 and has_verilator() else "icarus")
+    design = options.load()
+    with show_progress() as progress:
+        points = compare(
+            design, alphas, frames, sim=sim, idle=idle, stall=stall, seed=seed, progress=progress
+        )
+    _report(points, options, sim, as_json, seed=seed)
+
+
+def _report(
+    points: Sequence["Comparison"], options: DesignOptions, sim: str, as_json: bool, **notes: Any
+) -> None:
+    notes = {"sim": sim, **notes}
+    if as_json:
+        print_json({"points": [dataclasses.asdict(point) for point in points], **notes})
+    else:
+        print_table(
+            (
+                "alpha",
+                "frames",
+                "RTL errors",
+                "golden errors",
+                "RTL FER",
+                "golden FER",
+                "mismatches",
+                "cycles a frame",
+            ),
+            (
+                (
+                    p.alpha,
+                    p.frames,
+                    p.rtl_errors,
+                    p.golden_errors,
+                    f"{p.rtl_errors / p.frames:.2e}",
+                    f"{p.golden_errors / p.frames:.2e}",
+                    p.mismatches,
+                    f"{p.cycles / p.frames:.2f}",
+                )
+                for p in points
+            ),
+        )
+        print(*(f"{name}: {value}" for name, value in notes.items()), sep="\n")
+    for point in points:
+        if mismatch := point.first_mismatch:
+            _explain(
+                f"alpha {point.alpha}: the RTL differs from the golden model",
+                mismatch,
+                f"echo {mismatch.word} | "
+                f"faid decode - --engine {sim} --waveform mismatch.vcd {options.as_typed()}",
+            )
+            raise Exit(1)
+
+
+def _explain(failure: str, mismatch: "Mismatch | None", replay: str) -> None:
+    lines = [failure]
+    if mismatch:
+        lines += [f"  received  {mismatch.word}", f"  golden    {mismatch.golden}"]
+        lines += [f"  RTL       {mismatch.rtl}"]
+    print(*lines, "Replay it with a waveform:", f"  {replay.strip()}", sep="\n", file=sys.stderr)

@@ -1,0 +1,12 @@
+"""The core for a configuration, as an Amaranth component."""
+
+from .axis import DecoderPorts
+from .config import CoreConfig
+from .parallel.core import ParallelCore
+
+_CORES = {"parallel": ParallelCore}
+
+
+def build_core(config: CoreConfig) -> DecoderPorts:
+    """A component in the `sync` domain, with the same ports as the Verilog top module."""
+    return _CORES[config.arch](config)

@@ -1,0 +1,1 @@
+"""The fully parallel architecture: one unit for every node of the Tanner graph."""

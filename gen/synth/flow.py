@@ -1,0 +1,99 @@
+"""From a design to its size and speed on an FPGA."""
+
+import tempfile
+from dataclasses import dataclass
+from pathlib import Path
+
+from amaranth.lib.wiring import In, Out
+
+from ...golden import InputError
+from ...golden.output import write_files
+from ...golden.progress import Progress, silent
+from ...golden.seeds import check_seed
+from ..axis import port_members
+from ..companions import DEFAULT_CLOCK_MHZ, check_clock, render
+from ..config import CoreConfig
+from ..design import Design
+from .targets import Target, find_target
+from .yowasp import map_to_cells, place_and_route
+
+
+@dataclass(frozen=True, kw_only=True)
+class Synthesis:
+    """The size and speed of a core.
+
+    On a routed target `luts` is nextpnr's count of logic cells, and the counts include the
+    harness that stands in for pins. Otherwise `fmax_mhz` is None, and `luts` is every LUT of
+    Yosys's netlist, those used as memory included. `cells` is that netlist by cell type.
+    """
+
+    target: str
+    luts: int
+    ffs: int
+    brams: int
+    fmax_mhz: float | None
+    cells: dict[str, int]
+
+
+def synthesise(
+    design: Design,
+    target: str,
+    *,
+    clock_mhz: float | None = None,
+    seed: int = 1,
+    folder: str | Path | None = None,
+    progress: Progress = silent,
+) -> Synthesis:
+    """Synthesise, then place and route where nextpnr can. `folder` keeps logs and the netlist."""
+    device, config = find_target(target), design.config
+    family = device.family
+    clock_mhz = check_clock(DEFAULT_CLOCK_MHZ if clock_mhz is None else clock_mhz)
+    check_seed(seed)
+    sources, top = {f"{config.name}.v": design.verilog}, config.name
+    if family.placed_lut:
+        sources[f"{top}__harness.v"], top = _harness(config), f"{top}__harness"
+
+    with tempfile.TemporaryDirectory(prefix="faid-") as scratch:
+        work = Path(folder or scratch)
+        write_files({work / name: text for name, text in sources.items()})
+        cells = map_to_cells(family, list(sources), top, folder=work, progress=progress)
+        luts = sum(count * family.lut_cells.get(cell, 0) for cell, count in cells.items())
+        brams = sum(count * family.bram_cells.get(cell, 0) for cell, count in cells.items())
+        ffs = sum(count for cell, count in cells.items() if cell.startswith(family.ff_prefix))
+        fmax_mhz = None
+        if family.placed_lut:
+            _require_fit(target, device, logic_cells=max(luts, ffs), brams=brams)
+            options = [*device.device_options, "--freq", str(clock_mhz), "--seed", str(seed)]
+            report = place_and_route(family, options, folder=work, progress=progress)
+            luts = report["utilization"][family.placed_lut]["used"]
+            fmax_mhz = round(min(clock["achieved"] for clock in report["fmax"].values()), 2)
+    return Synthesis(target=target, luts=luts, ffs=ffs, brams=brams, fmax_mhz=fmax_mhz, cells=cells)
+
+
+def _require_fit(name: str, device: Target, *, logic_cells: int, brams: int) -> None:
+    for what, needed, available in (
+        ("logic cells", logic_cells, device.logic_cells),
+        ("block RAMs", brams, device.brams),
+    ):
+        if available is not None and needed > available:
+            raise InputError(
+                f"the core needs {needed:,} {what} and {name} has {available:,}; "
+                "choose a larger target"
+            )
+
+
+def _harness(config: CoreConfig) -> str:
+    used = {In: 0, Out: 0}
+    connections = {}
+    for port, member in port_members(config).items():
+        bus, width = "inputs" if member.flow == In else "outputs", int(member.shape)
+        connections[port] = f"{bus}[{used[member.flow]}+:{width}]"
+        used[member.flow] += width
+    return render(
+        "harness.v",
+        config,
+        connections=connections,
+        input_bits=used[In],
+        output_bits=used[Out],
+        links=-(-used[Out] // 3),
+    )

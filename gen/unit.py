@@ -1,0 +1,62 @@
+"""Emitting each kind of component as one Verilog module, however many instances it has."""
+
+from abc import abstractmethod
+from typing import Any
+
+from amaranth import ClockSignal, Instance, Module, ResetSignal, Signal
+from amaranth.lib import wiring
+
+
+class Unit(wiring.Component):
+    """A component of which all instances with the same `kind` are the same circuit.
+
+    Under a `ModuleLibrary` it becomes an instance of the module `NAME__kind`. Anywhere else it is
+    an ordinary component.
+    """
+
+    kind: str
+    has_clock = True
+    has_reset = True
+    # Synthesis maps a small unit better on its own, and then only once for all its instances.
+    keep_hierarchy = False
+
+    @abstractmethod
+    def circuit(self) -> Module: ...
+
+    def elaborate(self, platform: Any) -> Module | Instance:
+        if isinstance(platform, ModuleLibrary):
+            return platform.instantiate(self)
+        return self.circuit()
+
+    def named_ports(self) -> list[tuple[str, Signal, bool]]:
+        """Each port that has bits: its name, its signal, and whether it is an input."""
+        return [
+            ("_".join(map(str, path)), value, member.flow == wiring.In)
+            for path, member, value in self.signature.flatten(self)
+            if len(value)
+        ]
+
+
+class ModuleLibrary:
+    """The platform under which a core is emitted. It collects one unit of each kind."""
+
+    def __init__(self, prefix: str) -> None:
+        self.prefix = prefix
+        self.units: dict[str, Unit] = {}
+
+    def instantiate(self, unit: Unit) -> Instance:
+        name = f"{self.prefix}__{unit.kind}"
+        self.units.setdefault(name, unit)
+        ports = [
+            ("i" if is_input else "o", port, signal)
+            for port, signal, is_input in unit.named_ports()
+        ]
+        for direction, _, signal in ports:
+            # A net reads best under the name that its driver gave it.
+            if direction == "i":
+                signal.name = ""
+        if unit.has_clock:
+            ports.append(("i", "clk", ClockSignal()))
+        if unit.has_reset:
+            ports.append(("i", "rst", ResetSignal()))
+        return Instance(name, *ports)

@@ -1,0 +1,146 @@
+"""The cocotb bench of `faid verify`: each test is a scenario, judged by the golden model."""
+
+from collections.abc import Awaitable, Callable
+from typing import Any
+
+import cocotb
+import numpy as np
+from cocotb.triggers import ClockCycles
+
+from ...golden import Encoder, decode
+from ...golden.samples import graded_words
+from ...golden.words import Bits, format_word
+from .frames import FRAMING_ERROR, to_bytes, to_users
+from .launch import report
+from .testbed import Frame, Testbed
+
+# Scenarios about the streams need many frames, not long ones.
+_SHORT_LIMIT = 4
+
+
+class Bench(Testbed):
+    """A testbed that knows what each frame sent must come back as."""
+
+    def __init__(self, dut: Any) -> None:
+        super().__init__(dut)
+        self.scenario = ""
+        self.encoder = Encoder(self.config.spec.code)
+        self._limit = self.config.spec.iterations
+        self._expected: list[tuple[Bits, Frame]] = []
+
+    def words(self, frames: int) -> Bits:
+        return graded_words(self.encoder, frames, self.rng)
+
+    async def set_limit(self, limit: int) -> None:
+        """For the frames sent from now on. Those sent before may still be in the core."""
+        assert await self.wait_for_input(self.config.patience), "the core hung"
+        self._limit = min(limit, (1 << self.config.limit_bits) - 1)
+        self.dut.max_iterations.value = self._limit
+
+    def submit(self, words: Bits) -> None:
+        results = decode(self.config.spec, words, max_iterations=self._limit)
+        answers = zip(to_bytes(self.config, results.bits), to_users(results), strict=True)
+        for word, (data, user) in zip(words, answers, strict=True):
+            self.send(word)
+            self._expected.append((word, Frame(data.tobytes(), int(user))))
+
+    def submit_misframed(self, word: Bits, beats: int) -> None:
+        self.send(word, beats=beats)
+        zeros = bytes(self.config.beats * self.config.width // 8)
+        self._expected.append((word, Frame(zeros, FRAMING_ERROR)))
+
+    async def collect(self) -> None:
+        while self._expected:
+            word, expected = self._expected.pop(0)
+            actual = await self.receive()
+            mismatch = None
+            if actual != expected:
+                mismatch = [format_word(word), self._describe(expected), self._describe(actual)]
+            report(scenario=self.scenario, mismatch=mismatch)
+
+    async def reset(self) -> None:
+        await super().reset()
+        self._expected.clear()
+
+    def _describe(self, frame: Frame) -> str:
+        bits = np.unpackbits(np.frombuffer(frame.data, dtype=np.uint8), bitorder="little")
+        n = self.config.spec.code.n
+        notes = [format_word(bits[:n]), str(frame.user >> 2), "ok" if frame.user & 1 else "fail"]
+        notes += ["framing-error"] * bool(frame.user & FRAMING_ERROR)
+        notes += ["padding-not-zero"] * bool(bits[n:].any())
+        return " ".join(notes)
+
+
+def scenario(steps: Callable[[Bench], Awaitable[None]]) -> Any:
+    """Each scenario starts from reset with its own random numbers, so it can be replayed alone."""
+
+    async def test(dut: Any) -> None:
+        bench = await Bench.start(dut)
+        bench.scenario = steps.__name__
+        bench.rng = np.random.default_rng([int(bench.job["seed"]), *steps.__name__.encode()])
+        await steps(bench)
+        await bench.collect()
+        await bench.expect_silence()
+
+    return cocotb.test(name=steps.__name__)(test)
+
+
+@scenario
+async def back_to_back(bench: Bench) -> None:
+    await bench.expect_silence()
+    bench.submit(np.concatenate([bench.job["words"], bench.words(int(bench.job["frames"]))]))
+
+
+@scenario
+async def pauses(bench: Bench) -> None:
+    await bench.set_limit(_SHORT_LIMIT)
+    for idle, stall in ((0.7, 0), (0, 0.7), (0.4, 0.4)):
+        bench.set_pauses(idle=idle, stall=stall)
+        bench.submit(bench.words(10))
+        await bench.collect()
+
+
+@scenario
+async def full_queue(bench: Bench) -> None:
+    await bench.set_limit(1)
+    bench.sink.pause = True
+    bench.submit(bench.words(bench.config.capacity + 8))
+    assert not await bench.wait_for_input(64), "the core took more frames than it can hold"
+    bench.set_pauses(idle=0, stall=0.2)
+
+
+@scenario
+async def framing(bench: Bench) -> None:
+    await bench.set_limit(_SHORT_LIMIT)
+    beats = bench.config.beats
+    for length in sorted({1, beats - 1, beats + 1, 2 * beats, 2 * beats + 1} - {0, beats}):
+        bad, good = bench.words(2), bench.words(2)
+        bench.submit_misframed(bad[0], length)
+        bench.submit(good[:1])
+        bench.submit_misframed(bad[1], length)
+        bench.submit_misframed(np.zeros_like(bad[1]), length)
+        bench.submit(good[1:])
+
+
+@scenario
+async def reset(bench: Bench) -> None:
+    await bench.set_limit(_SHORT_LIMIT)
+    beats = bench.config.beats
+    for cycles in (2 + beats // 2, 5 + beats, 14 + 5 * beats // 2, 40 + 6 * beats):
+        bench.set_pauses(idle=0, stall=0.5)
+        bench.submit(bench.words(8))
+        # Drawn out, so that the reset also falls inside an input frame of a one-beat core.
+        bench.submit_misframed(bench.words(1)[0], 64 * beats)
+        await ClockCycles(bench.dut.clk, cycles)
+        await bench.reset()
+        await bench.expect_silence()
+        bench.submit(bench.words(3))
+        await bench.collect()
+
+
+@scenario
+async def limits(bench: Bench) -> None:
+    """The last limit is the most that the port can carry, which the core must cap."""
+    for limit in (2, 0, 1, 3, 1 << bench.config.limit_bits):
+        await bench.set_limit(limit)
+        bench.submit(bench.words(4))

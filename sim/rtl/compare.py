@@ -1,0 +1,128 @@
+"""The same BSC frames through the Verilog and through the golden model."""
+
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...gen import Design
+from ...gen.tools import usable_cores
+from ...golden import Decoded, Encoder, InputError, bsc, decode
+from ...golden.channel import check_alpha
+from ...golden.progress import Progress, silent
+from ...golden.seeds import check_seed
+from ...golden.words import format_word
+from .compiled import build_driver
+from .launch import check_simulator
+from .stream import stream
+from .verify import Mismatch
+
+_BITS_PER_BATCH = 1 << 23
+
+
+@dataclass(frozen=True, kw_only=True)
+class Comparison:
+    """The counts at one crossover probability.
+
+    An error is a frame that differs from the one sent; it is undetected if it was flagged `ok`.
+    A mismatch is a frame whose bits, iteration count or flag differ between the two decoders.
+    `iterations` and `cycles` are the RTL's totals, with no pause on either stream unless asked.
+    """
+
+    alpha: float
+    frames: int
+    rtl_errors: int
+    golden_errors: int
+    mismatches: int
+    cycles: int
+    rtl_undetected: int
+    rtl_bit_errors: int
+    iterations: int
+    first_mismatch: Mismatch | None
+
+
+def compare(
+    design: Design,
+    alphas: Sequence[float],
+    frames: int | Sequence[int],
+    *,
+    sim: str = "icarus",
+    idle: float = 0.0,
+    stall: float = 0.0,
+    seed: int = 1,
+    progress: Progress = silent,
+) -> list[Comparison]:
+    """Send `frames` random codewords at each alpha, or a number of its own at each.
+
+    Both simulators get the same frames.
+    """
+    counts = np.broadcast_to(frames, len(alphas)).tolist()
+    points = [(float(check_alpha(a)), count) for a, count in zip(alphas, counts, strict=True)]
+    check_simulator(sim)
+    check_seed(seed)
+    if min(counts, default=1) < 1:
+        raise InputError(f"the number of frames is {frames}; give 1 or more")
+    if sim == "verilator":
+        build_driver(design, progress=progress)
+    spec = design.config.spec
+    encoder = Encoder(spec.code)
+    size = max(1, _BITS_PER_BATCH // spec.code.n)
+    done: dict[tuple[int, int], float] = {}
+
+    def run_batch(point: int, start: int) -> Comparison:
+        alpha, count = points[point]
+        rng = np.random.default_rng([seed, *alpha.as_integer_ratio(), start])
+        sent = encoder.random_codewords(min(size, count - start), rng)
+        received = bsc(sent, alpha, rng)
+
+        def advance(stage: str, fraction: float | None) -> None:
+            done[point, start] = len(sent) * (fraction or 0)
+            progress("Comparing", sum(list(done.values())) / sum(counts))
+
+        pause_seed = int(rng.integers(1 << 62))
+        rtl, cycles, _ = stream(
+            design, received, sim=sim, idle=idle, stall=stall, seed=pause_seed, progress=advance
+        )
+        golden = decode(spec, received)
+        advance("", 1)
+        differing = np.flatnonzero(_differs(rtl, golden))
+        first = None
+        for frame in differing[:1].tolist():
+            first = Mismatch(format_word(received[frame]), golden.line(frame), rtl.line(frame))
+        wrong = (rtl.bits != sent).any(axis=1)
+        return Comparison(
+            alpha=alpha,
+            frames=len(sent),
+            rtl_errors=int(wrong.sum()),
+            golden_errors=int((golden.bits != sent).any(axis=1).sum()),
+            mismatches=len(differing),
+            cycles=cycles,
+            rtl_undetected=int((wrong & rtl.ok).sum()),
+            rtl_bit_errors=int((rtl.bits != sent).sum()),
+            iterations=int(rtl.iterations.sum()),
+            first_mismatch=first,
+        )
+
+    pool = ThreadPoolExecutor(usable_cores())
+    try:
+        jobs = [
+            [pool.submit(run_batch, point, start) for start in range(0, count, size)]
+            for point, count in enumerate(counts)
+        ]
+        return [_total([job.result() for job in point]) for point in jobs]
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def _differs(a: Decoded, b: Decoded) -> np.ndarray:
+    return (a.bits != b.bits).any(axis=1) | (a.iterations != b.iterations) | (a.ok != b.ok)
+
+
+def _total(batches: list[Comparison]) -> Comparison:
+    counts = {
+        field: sum(getattr(batch, field) for batch in batches)
+        for field in vars(batches[0]).keys() - {"alpha", "first_mismatch"}
+    }
+    first = next((batch.first_mismatch for batch in batches if batch.first_mismatch), None)
+    return Comparison(alpha=batches[0].alpha, first_mismatch=first, **counts)

@@ -1,0 +1,115 @@
+import json
+import os
+import re
+import subprocess
+import sys
+
+import pytest
+
+from faid.gen import CoreConfig, generate, load_design
+from faid.golden import Code, DecoderSpec, InputError
+from support import ROOT, random_code, small_design, small_qc_code, with_wrong_table
+
+
+def run_testbench(design, folder):
+    design.write(folder)
+    name = design.config.name
+    subprocess.run(["iverilog", "-g2005", f"{name}_tb.v", f"{name}.v"], cwd=folder, check=True)
+    return subprocess.run(["vvp", "a.out"], cwd=folder, capture_output=True, text=True)
+
+
+def test_rtl_folder_is_current_whatever_the_hash_seed(tmp_path):
+    command = [sys.executable, "-m", "faid.cli", "generate", "-o", tmp_path]
+    subprocess.run(command, check=True, env={**os.environ, "PYTHONHASHSEED": "12345"})
+    for fresh in tmp_path.iterdir():
+        assert fresh.read_bytes() == (ROOT / "rtl" / fresh.name).read_bytes(), "run make rtl"
+
+
+def test_modules_carry_the_name_and_no_initial_values():
+    verilog = small_design(name="left").verilog
+    modules = re.findall(r"^module (\S+?)\(", verilog, re.MULTILINE)
+    assert all(re.fullmatch(r"left(__\w+)?", module) for module in modules)
+    assert sum("variable_node" in module for module in modules) == 1
+    assert not re.search(r"\binitial\b|\breg [^;]*=", verilog)
+
+
+@pytest.mark.parametrize("width", [8, 32])
+def test_plain_testbench_passes(width, tmp_path):
+    run = run_testbench(small_design(width=width), tmp_path)
+    assert run.returncode == 0 and "PASS" in run.stdout
+
+
+def test_plain_testbench_fails_a_wrong_core(tmp_path):
+    run = run_testbench(with_wrong_table(small_design()), tmp_path)
+    assert run.returncode != 0 and "FAIL" in run.stdout
+
+
+@pytest.mark.parametrize("code", [small_qc_code(), random_code(20, 17, seed=3)])
+def test_a_design_comes_back_from_its_folder(code, tmp_path):
+    spec = DecoderSpec(code=code, rules="faid7-lt", iterations=9)
+    design = generate(CoreConfig(spec=spec, width=16, queue_depth=32, name="mine"))
+    design.write(tmp_path)
+    loaded = load_design(tmp_path)
+    assert loaded == design == generate(loaded.config)
+
+
+def test_manifest_format_1_stays_readable(tmp_path):
+    (tmp_path / "old.v").write_text("")
+    manifest = {
+        "format": "faid design",
+        "version": 1,
+        "arch": "parallel",
+        "width": 8,
+        "queue_depth": 64,
+        "name": "old",
+        "iterations": 7,
+        "rules": [
+            {"table": [[-1, -1, 0], [-1, -1, 0], [0, 0, 1]], "weights": [2], "channel_weight": 3}
+        ],
+        "code": {
+            "name": "c",
+            "n": 2,
+            "m": 4,
+            "circulant": None,
+            "rows": [[0], [0, 1], [0, 1], [1]],
+        },
+    }
+    (tmp_path / "old.manifest.json").write_text(json.dumps(manifest))
+    config = load_design(tmp_path).config
+    assert (config.width, config.queue_depth, config.spec.iterations) == (8, 64, 7)
+    assert config.spec.code == Code([[1, 0], [1, 1], [1, 1], [0, 1]])
+    assert config.spec.rules[0].channel_weight == 3
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "cause"),
+    [
+        ('"version": 1', '"version": 99', "upgrade faid"),
+        ('"rules"', '"rulez"', "has no 'rules'"),
+        ('"width": 32', '"width": "32"', "not a design manifest"),
+        ("{", "", "not a design manifest"),
+    ],
+)
+def test_a_damaged_manifest_is_refused(old, new, cause, tmp_path):
+    manifest = small_design().write(tmp_path)[1]
+    manifest.write_text(manifest.read_text().replace(old, new, 1))
+    with pytest.raises(InputError, match=cause):
+        load_design(tmp_path)
+
+
+def test_a_code_name_stays_text(tmp_path):
+    name = 'x"\n*/ `define y $finish; [exit] {{ 1 }}: ['
+    code = Code(small_qc_code().h, name=name)
+    design = small_design(spec=DecoderSpec(code=code, iterations=3))
+    assert "PASS" in run_testbench(design, tmp_path).stdout
+    assert load_design(tmp_path).config.spec.code.name == name
+    assert "$finish" not in design.verilog + (tmp_path / "faid_decoder.core").read_text()
+
+
+@pytest.mark.parametrize(
+    "change",
+    [{"width": 12}, {"width": -8}, {"name": "a b"}, {"name": "wire"}, {"queue_depth": 24}],
+)
+def test_bad_configurations_are_refused(change):
+    with pytest.raises(InputError):
+        CoreConfig(**change)

@@ -1,0 +1,52 @@
+import pytest
+from amaranth import Module
+from amaranth.lib import wiring
+
+from faid.gen.check_node import CheckNode
+from faid.gen.variable_node import VariableNode
+from faid.gen.verilog import to_verilog
+from faid.golden import load_rules
+from faid.golden.rule_files import format_rules
+from faid.sim.rtl.launch import run_cocotb
+from support import ODD_RULES, VECTOR_RULES
+
+RULES = {name: load_rules(name) for name in VECTOR_RULES} | ODD_RULES
+
+
+class Holder(wiring.Component):
+    """A top module whose only use is to have the node's own module emitted."""
+
+    def __init__(self, node):
+        self.node = node
+        super().__init__({})
+
+    def elaborate(self, platform):
+        m = Module()
+        m.submodules.node = self.node
+        return m
+
+
+def run_node(node, rules, bench, folder):
+    (folder / "job.rules").write_text(format_rules(rules))
+    verilog = to_verilog(Holder(node), "n")
+    outcomes = run_cocotb(verilog, f"n__{node.kind}", "node_benches", folder=folder, tests=bench)
+    assert outcomes == {bench: None}
+
+
+@pytest.mark.parametrize("name", RULES)
+def test_variable_node_on_every_input(name, tmp_path):
+    run_node(VariableNode(RULES[name]), RULES[name], "variable_node", tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("name", "degree"),
+    [
+        *(("faid7", degree) for degree in range(1, 6)),
+        ("faid5", 4),
+        ("three levels", 7),
+        ("contrary", 2),
+        ("contrary", 3),
+    ],
+)
+def test_check_node_on_every_input(name, degree, tmp_path):
+    run_node(CheckNode(degree, RULES[name]), RULES[name], "check_node", tmp_path)

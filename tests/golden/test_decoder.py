@@ -1,0 +1,88 @@
+import math
+
+import numpy as np
+import pytest
+
+from faid.golden import DecoderSpec, Encoder, InputError, bsc, decode
+from faid.golden.samples import graded_words
+from support import (
+    VECTOR_RULES,
+    assert_same_results,
+    random_code,
+    vector_results,
+    vector_spec,
+    vector_words,
+)
+
+
+def decode_by_the_book(spec, word):
+    """docs/algorithm.md, one message at a time."""
+    h = spec.code.h.toarray()
+    edges = [tuple(edge) for edge in np.argwhere(h)]
+    bits, count = list(word), 0
+    for rule in spec.rules:
+        s, weight = rule.s, [0, *rule.weights]
+        inward = dict.fromkeys(edges, 0)
+        for _ in range(spec.iterations):
+            if not (h @ bits % 2).any():
+                return bits, count, True
+            outward = {}
+            for c, v in edges:
+                m1, m2 = (inward[d, u] for d, u in edges if u == v and d != c)
+                table = rule.table
+                outward[c, v] = table[s + m1][s + m2] if word[v] else -table[s - m1][s - m2]
+            for c, v in edges:
+                others = [outward[d, u] for d, u in edges if d == c and u != v]
+                sign = math.prod(-1 if m < 0 else 1 for m in others)
+                inward[c, v] = sign * min(map(abs, others), default=s)
+            for v, bit in enumerate(word):
+                total = sum(np.sign(m) * weight[abs(m)] for (_, u), m in inward.items() if u == v)
+                total += -rule.channel_weight if bit else rule.channel_weight
+                bits[v] = bit if total == 0 else int(total < 0)
+            count += 1
+    return bits, count, not (h @ bits % 2).any()
+
+
+@pytest.mark.parametrize("rule", VECTOR_RULES)
+def test_reference_vectors(rule):
+    assert_same_results(decode(vector_spec(rule), vector_words()), vector_results(rule))
+
+
+@pytest.mark.parametrize("rule", VECTOR_RULES)
+def test_equals_a_scalar_decoder_on_irregular_rows(rule):
+    spec = DecoderSpec(code=random_code(20, 17, seed=3), rules=rule, iterations=4)
+    assert 1 in spec.code.row_weights
+    words = graded_words(Encoder(spec.code), 12, np.random.default_rng(1))
+    for word, bits, iterations, ok in zip(words, *decode(spec, words), strict=True):
+        assert (bits.tolist(), iterations, ok) == decode_by_the_book(spec, word)
+
+
+def test_result_does_not_depend_on_the_codeword():
+    spec, rng = DecoderSpec(iterations=20), np.random.default_rng(2)
+    sent = Encoder(spec.code).random_codewords(300, rng)
+    noise = bsc(np.zeros_like(sent), 0.07, rng)
+    on_zeros = decode(spec, noise)
+    assert not on_zeros.ok.all()
+    assert_same_results(decode(spec, sent ^ noise), on_zeros._replace(bits=on_zeros.bits ^ sent))
+
+
+def test_fer_matches_the_reference_decoder():
+    """The reference gives 2,201 errors in 250,000 frames, so 176 are expected here."""
+    noise = bsc(np.zeros((20_000, 155), np.uint8), 0.05, np.random.default_rng(3))
+    assert 135 <= decode(DecoderSpec(), noise).bits.any(axis=1).sum() <= 220
+
+
+def test_run_time_limit_is_capped_and_may_be_zero():
+    spec, words = DecoderSpec(iterations=5), vector_words()
+    assert_same_results(decode(spec, words, max_iterations=99), decode(spec, words))
+    assert_same_results(
+        decode(spec, words, max_iterations=2), decode(DecoderSpec(iterations=2), words)
+    )
+    untouched = decode(spec, words, max_iterations=0)
+    assert (untouched.bits == words).all() and not untouched.iterations.any()
+
+
+@pytest.mark.parametrize("words", [[[0] * 154], [[2] * 155], [[0] * 155, [0]]])
+def test_bad_words_are_refused(words):
+    with pytest.raises(InputError):
+        decode(DecoderSpec(), words)

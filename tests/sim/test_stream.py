@@ -1,0 +1,83 @@
+import numpy as np
+import pytest
+
+from faid.gen import CoreConfig, Design, generate
+from faid.golden import ToolError, decode
+from faid.sim import CoreFault, compare, stream
+from support import (
+    VECTOR_RULES,
+    assert_same_results,
+    small_design,
+    vector_results,
+    vector_spec,
+    vector_words,
+    with_wrong_table,
+)
+
+
+@pytest.mark.parametrize("rule", VECTOR_RULES)
+def test_reference_vectors(rule):
+    design = generate(CoreConfig(spec=vector_spec(rule)))
+    sim = "verilator" if rule == "diversity9" else "icarus"
+    assert_same_results(stream(design, vector_words(), sim=sim).decoded, vector_results(rule))
+
+
+@pytest.mark.xdist_group("default core")
+def test_default_core_from_clean_to_hopeless():
+    points = compare(generate(), [0, 0.01, 0.05, 0.5], [500, 20_000, 5_000, 50], sim="verilator")
+    assert [point.mismatches for point in points] == [0, 0, 0, 0]
+    assert [point.rtl_errors for point in points] == [point.golden_errors for point in points]
+    assert points[2].rtl_errors > 0 and points[3].rtl_errors == 50
+    assert points[1].cycles < 1.01 * points[1].frames
+
+
+@pytest.mark.xdist_group("default core")
+def test_latency_is_as_the_datasheet_says():
+    design, words = generate(), vector_words()
+    iterations = vector_results("faid7").iterations
+    for frame in np.unique(iterations, return_index=True)[1]:
+        expected = 11 + 5 * iterations[frame] if iterations[frame] else 8
+        assert stream(design, words[frame], sim="verilator").latency == expected
+
+
+@pytest.mark.xdist_group("small core")
+def test_both_simulators_count_the_same():
+    design = small_design(width=8)
+    icarus, verilator = (compare(design, [0.08], 80, sim=sim) for sim in ("icarus", "verilator"))
+    assert icarus == verilator and icarus[0].rtl_errors and not icarus[0].mismatches
+
+
+@pytest.mark.xdist_group("small core")
+@pytest.mark.parametrize("sim", ["icarus", "verilator"])
+def test_pauses_and_a_lower_limit(sim):
+    design = small_design(width=8)
+    words = np.random.default_rng(1).random((60, 28)) < 0.1
+    paused = stream(design, words, sim=sim, max_iterations=2, idle=0.5, stall=0.5)
+    assert_same_results(paused.decoded, decode(design.config.spec, words, max_iterations=2))
+    assert paused.cycles > 1.5 * 60 * design.config.beats
+
+
+def test_compare_sees_a_wrong_table():
+    (point,) = compare(with_wrong_table(small_design()), [0.1], 40)
+    assert point.mismatches and point.first_mismatch.golden != point.first_mismatch.rtl
+
+
+@pytest.mark.parametrize("sim", ["icarus", "verilator"])
+def test_a_hang_is_reported(sim):
+    design = small_design()
+    dead = design.verilog.replace(".i_valid(valid)", ".i_valid(1'b0)")
+    with pytest.raises(CoreFault, match="frame 0: the core hung"):
+        stream(Design(design.config, dead), np.zeros(28), sim=sim)
+
+
+@pytest.mark.parametrize("sim", ["icarus", "verilator"])
+def test_waveform(sim, tmp_path):
+    stream(small_design(), np.eye(28)[:2], sim=sim, waveform=tmp_path / "run.vcd")
+    assert "m_axis_tuser" in (tmp_path / "run.vcd").read_text()
+
+
+def test_a_missing_simulator_is_named(monkeypatch):
+    design = small_design()
+    monkeypatch.setenv("PATH", "")
+    with pytest.raises(ToolError, match="apt install iverilog"):
+        stream(design, np.zeros(28))
