@@ -120,7 +120,7 @@ def compare(
     seed: Seed = 1,
     as_json: Json = False,
 ) -> None:
-    """Send the same BSC frames through the Verilog and the golden model. Exits with 1 on a mismatch."""
+    """Send the same BSC frames through Verilog and golden model. Exits with 1 on a mismatch."""
     from ..sim import compare
     from ..sim.rtl.verilator import has_verilator
 

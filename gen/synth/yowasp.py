@@ -56,6 +56,7 @@ def map_to_cells(
         "setattr -unset keep_hierarchy",
         "setattr -mod -unset keep_hierarchy",
         "flatten -noscopeinfo",
+        "delete t:$scopeinfo",
         "tee -q -o cells.json stat -json",
         "write_json netlist.json",
     ]

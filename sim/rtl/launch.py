@@ -69,6 +69,9 @@ def run_cocotb(
     build = _build_icarus if sim == "icarus" else _build_verilator
     build_folder = build(verilog, top, folder, waveform is not None, progress)
     runner = get_runner(sim)
+    if waveform is not None and sim == "icarus":
+        # The runner always asks for FST, and only an argument after its own can overrule that.
+        runner._get_sim_cmd_suffix = lambda: ["-vcd"]
     runner.log.setLevel(logging.CRITICAL)
     results, log = folder / "results.xml", folder / "simulation.log"
 
@@ -86,7 +89,6 @@ def run_cocotb(
                 log_file=log,
                 seed=1,
                 waves=waveform is not None,
-                plusargs=["-vcd"] if waveform is not None and sim == "icarus" else [],
             )
 
     (folder / _EVENTS).write_text("")

@@ -65,7 +65,7 @@ def verify(
     waveform: str | Path | None = None,
     progress: Progress = silent,
 ) -> Verification:
-    """Run every scenario, or `only` one. `back_to_back` sends `words`, then `frames` random ones."""
+    """Run every scenario, or `only` one. `back_to_back` sends `words`, then `frames` others."""
     from .testbed import write_job
 
     config = design.config

@@ -19,6 +19,7 @@ from ..cache import cache_path
 _VERILATE = ["--cc", "--exe", "--prefix", "Vtop", "-Mdir", "obj", "--timescale", "1ns/1ps"]
 _VERILATE += ["--output-split-cfuncs", "300", "-Wno-fatal", "-Wno-lint", "-Wno-style"]
 _MAKE = ["OPT_FAST=-O1", "OPT_GLOBAL=-O1", "CFG_CXXFLAGS_PCH_I=-include"]
+_BIG_MODEL_BYTES = 4 << 20
 
 
 def has_verilator() -> bool:
@@ -67,6 +68,9 @@ def build_simulator(
         for compiled in library.glob("verilated*.o"):
             shutil.copyfile(compiled, objects / compiled.name)
         make = ["make", f"-j{usable_cores()}", "-f", "Vtop.mk", *_MAKE]
+        # Precompiled headers and many small files cost more than they save, until a model is big.
+        is_big = sum(source.stat().st_size for source in objects.glob("*.cpp")) > _BIG_MODEL_BYTES
+        make.append(f"VM_PARALLEL_BUILDS={int(is_big)}")
         make.append(f"PYTHON3='{sys.executable}'")
         run_tool("The C++ compiler", make, folder=objects, environment={"MAKEFLAGS": ""})
         write_files({library / o.name: o.read_bytes() for o in objects.glob("verilated*.o")})

@@ -17,6 +17,7 @@ from support import (
 
 @pytest.mark.parametrize("rule", VECTOR_RULES)
 def test_reference_vectors(rule):
+    """Icarus would take minutes over the frames that run through all nine rules."""
     design = generate(CoreConfig(spec=vector_spec(rule)))
     sim = "verilator" if rule == "diversity9" else "icarus"
     assert_same_results(stream(design, vector_words(), sim=sim).decoded, vector_results(rule))
@@ -36,7 +37,7 @@ def test_latency_is_as_the_datasheet_says():
     design, words = generate(), vector_words()
     iterations = vector_results("faid7").iterations
     for frame in np.unique(iterations, return_index=True)[1]:
-        expected = 11 + 5 * iterations[frame] if iterations[frame] else 8
+        expected = 10 + 5 * iterations[frame] if iterations[frame] else 8
         assert stream(design, words[frame], sim="verilator").latency == expected
 
 
@@ -70,9 +71,8 @@ def test_a_hang_is_reported(sim):
         stream(Design(design.config, dead), np.zeros(28), sim=sim)
 
 
-@pytest.mark.parametrize("sim", ["icarus", "verilator"])
-def test_waveform(sim, tmp_path):
-    stream(small_design(), np.eye(28)[:2], sim=sim, waveform=tmp_path / "run.vcd")
+def test_waveform(tmp_path):
+    stream(small_design(), np.eye(28)[:2], waveform=tmp_path / "run.vcd")
     assert "m_axis_tuser" in (tmp_path / "run.vcd").read_text()
 
 

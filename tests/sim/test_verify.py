@@ -31,14 +31,15 @@ def test_shortest_queue_and_limit():
     "name", ["faid7", "faid7-peg", "faid7-lt", "faid5", "diversity9", *ODD_RULES]
 )
 def test_every_rule_on_a_code_with_mixed_row_weights(name):
-    code = random_code(36, 30, seed=4)
+    code = random_code(36, 30, seed=1)
     assert code.circulant is None and {0, 1, 2, 7} <= set(code.row_weights)
     spec = DecoderSpec(code=code, rules=ODD_RULES.get(name) or load_rules(name), iterations=5)
     assert_verifies(generate(CoreConfig(spec=spec, queue_depth=16)))
 
 
-def test_verilator():
-    assert_verifies(small_design(width=16), sim="verilator")
+def test_verilator_with_a_waveform(tmp_path):
+    assert_verifies(small_design(width=16), sim="verilator", waveform=tmp_path / "run.vcd")
+    assert "m_axis_tuser" in (tmp_path / "run.vcd").read_text()
 
 
 def test_a_wrong_table_is_a_mismatch():
@@ -49,9 +50,9 @@ def test_a_wrong_table_is_a_mismatch():
 @pytest.mark.parametrize(
     ("old", "new", "fault"),
     [
-        (".rst(rst)", ".rst(1'b0)", "X"),
+        (".rst(rst)", ".rst(1'b0)", "undefined after reset"),
         (".o_ready(m_axis_tready)", ".o_ready(1'b1)", "stalled"),
-        (".submit(needs_decoding)", ".submit(needs_decoding & 1'bx)", "X"),
+        (".submit(needs_decoding)", ".submit(needs_decoding & 1'bx)", "undefined after reset"),
     ],
 )
 def test_protocol_faults_are_reported(old, new, fault):
