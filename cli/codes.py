@@ -7,7 +7,7 @@ from typer import Argument, Typer
 from .display import print_fields, print_json
 from .options import CodeFileOptions, Json, with_option_groups
 
-app = Typer(help="Describe codes.", no_args_is_help=True)
+app = Typer()
 
 
 @app.command()

@@ -5,7 +5,18 @@ import sys
 
 import typer
 
-from . import codes, hardware, simulation, words
+from . import (
+    board,
+    codes,
+    construction,
+    diversity,
+    fer,
+    guarantee,
+    hardware,
+    rules,
+    simulation,
+    words,
+)
 
 app = typer.Typer(
     help="Generate, verify and measure finite alphabet iterative LDPC decoders for FPGAs.",
@@ -14,10 +25,17 @@ app = typer.Typer(
     rich_markup_mode=None,
     pretty_exceptions_enable=False,
 )
-app.add_typer(hardware.app)
-app.add_typer(simulation.app)
-app.add_typer(words.app)
-app.add_typer(codes.app, name="code")
+for commands in (hardware, simulation, words, fer, guarantee):
+    app.add_typer(commands.app)
+for name, purpose, parts in (
+    ("code", "Describe, convert and build codes.", (codes, construction)),
+    ("rule", "Analyse and design rules.", (rules, diversity)),
+    ("board", "Measure FER on an FPGA board.", (board,)),
+):
+    group = typer.Typer(help=purpose, no_args_is_help=True)
+    for commands in parts:
+        group.add_typer(commands.app)
+    app.add_typer(group, name=name)
 
 
 def main(arguments: list[str] | None = None) -> None:

@@ -33,11 +33,14 @@ class CodeFileOptions:
     """What a matrix file may leave open."""
 
     circulant: Annotated[int | None, _option("Z", "Circulant size, if the file lacks it.")] = None
+    format: Annotated[str | None, _option("FORMAT", "The file's format, if it is ambiguous.")] = (
+        None
+    )
 
     def read(self, code: str) -> "Code":
         from ..golden import load_code
 
-        return load_code(code, circulant=self.circulant)
+        return load_code(code, **self.given("circulant", "format"))
 
     def given(self, *names: str) -> dict[str, Any]:
         """Those of the options `names`, or of all, that the user gave."""
@@ -72,7 +75,10 @@ class SpecOptions(CodeOptions):
 
 @dataclass(kw_only=True)
 class CoreOptions(SpecOptions):
-    arch: Annotated[str | None, _option("parallel", "The architecture.", "parallel")] = None
+    arch: Annotated[str | None, _option("parallel|folded", "The architecture.", "parallel")] = None
+    parallelism: Annotated[
+        int | None, _option("P", "Variable node units of the folded core; divides the circulant.")
+    ] = None
     width: Annotated[
         int | None, _option("W", "Bits in a stream beat.", "a frame of up to 1024 bits, or 64")
     ] = None
@@ -84,7 +90,9 @@ class CoreOptions(SpecOptions):
     def config(self) -> "CoreConfig":
         from ..gen import CoreConfig
 
-        return CoreConfig(spec=self.spec(), **self.given("arch", "width", "queue_depth", "name"))
+        return CoreConfig(
+            spec=self.spec(), **self.given("arch", "parallelism", "width", "queue_depth", "name")
+        )
 
 
 @dataclass(kw_only=True)

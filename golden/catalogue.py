@@ -1,5 +1,6 @@
 """The built-in codes and rules, and loading either by name or from a file."""
 
+import functools
 import os
 from collections.abc import Callable
 from pathlib import Path
@@ -32,7 +33,10 @@ def _faid7_lt() -> Rule:
     return Rule.from_closed_form(levels=[2, 4, 11], thresholds=[2, 4, 8], channel=3)
 
 
-_CODES: dict[str, Callable[[], Code]] = {"tanner-155": _tanner_155}
+_CODES: dict[str, Callable[[], Code]] = {"tanner-155": _tanner_155} | {
+    path.stem: functools.partial(read_code, path)
+    for path in sorted([*_DATA.glob("*.alist"), *_DATA.glob("*.qc")])
+}
 _CLOSED_FORM_RULES: dict[str, Callable[[], Rule]] = {"faid5": _faid5, "faid7-lt": _faid7_lt}
 _RULE_FILES = {path.stem: path for path in _DATA.glob("*.rules")}
 

@@ -1,0 +1,5 @@
+"""Commands that measure and draw error rates."""
+
+from typer import Typer
+
+app = Typer()

@@ -1,0 +1,5 @@
+"""Commands about rules."""
+
+from typer import Typer
+
+app = Typer()
