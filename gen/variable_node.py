@@ -1,7 +1,9 @@
 """The variable node unit."""
 
+import itertools
+from collections import defaultdict
 from collections.abc import Callable, Sequence
-from functools import cache
+from typing import TypeVar
 
 from amaranth import Cat, Module, Signal, Value
 from amaranth.lib.wiring import In, Out
@@ -10,6 +12,9 @@ from ..golden import Rule
 from .messages import message_bits, to_bits, to_level
 from .table import Table
 from .unit import Unit
+
+_Entry = Callable[[Rule, int, int], int]
+_Item = TypeVar("_Item")
 
 
 class VariableNode(Unit):
@@ -50,11 +55,20 @@ class VariableNode(Unit):
         m = Module()
         rule = Signal.like(self.next_rule, name="rule", reset_less=True)
         m.d.sync += rule.eq(self.next_rule)
+        instances = defaultdict(itertools.count)
 
-        def look_up(name: str, kind: str, entries: Sequence[int], *fields: Value) -> Signal:
-            m.submodules[name] = table = Table(kind, entries, width=self._bits)
-            m.d.comb += table.index.eq(Cat(*fields, rule))
+        def look_up(kind: str, entries: Sequence[int], index: Value, width: int) -> Signal:
+            table = Table(f"{kind}_table", entries, width=width)
+            name = f"{kind}_{next(instances[kind])}"
+            m.submodules[name], table.entry.name = table, f"{name}_entry"
+            m.d.comb += table.index.eq(index)
             return table.entry
+
+        def of_pair(kind: str, entry: _Entry, pair: Value) -> Signal:
+            classes, entries = _tabulate(self._rules, entry)
+            if classes:
+                pair = look_up(f"{kind}_class", classes, pair, max(classes).bit_length())
+            return look_up(kind, entries, Cat(pair, rule), self._bits)
 
         def register(port: Signal, value: Value) -> None:
             held = Signal.like(port, name=f"{port.name}_held", reset_less=True)
@@ -62,15 +76,12 @@ class VariableNode(Unit):
             m.d.comb += port.eq(held)
 
         a, b, c = self.incoming
-        phi = _tabulate(self._rules, _phi)
-        for edge, others in enumerate([(b, c), (a, c), (a, b)]):
-            register(self.outgoing[edge], look_up(f"phi_{edge}", "phi_table", phi, *others))
+        for port, others in zip(self.outgoing, [(b, c), (a, c), (a, b)], strict=True):
+            register(port, of_pair("phi", _phi, Cat(others)))
 
         # Two small tables in a row are far smaller than an adder, whatever the weights.
-        bound = look_up("bound", "bound_table", _tabulate(self._rules, _bound), a, b)
-        m.submodules.below = below = Table("below_table", _below(self._rules[0].s), width=1)
-        m.d.comb += below.index.eq(Cat(c, bound))
-        register(self.flip, below.entry)
+        bound = of_pair("bound", _bound, Cat(a, b))
+        register(self.flip, look_up("below", _below(self._rules[0].s), Cat(c, bound), 1))
         return m
 
 
@@ -90,14 +101,27 @@ def _below(s: int) -> list[int]:
     return [int(to_level(third, s) + s < bound) for bound in codes for third in codes]
 
 
-@cache
-def _tabulate(rules: tuple[Rule, ...], entry: Callable[[Rule, int, int], int]) -> tuple[int, ...]:
-    """`entry` for every pair of messages, and for every rule unless they all agree."""
+def _tabulate(rules: Sequence[Rule], entry: _Entry) -> tuple[list[int] | None, list[int]]:
+    """`entry` for each pair of messages, and for each rule unless they all agree.
+
+    With more than two rules it pays to put pairs that no rule tells apart into one class. Then
+    the first list is the class of each pair, and the second is by class and not by pair.
+    """
     s = rules[0].s
     levels = [to_level(bits, s) for bits in range(1 << message_bits(s))]
-    tables = [tuple(entry(rule, m1, m2) for m2 in levels for m1 in levels) for rule in rules]
-    if len(set(tables)) == 1:
-        return tables[0]
-    # An index that names no rule repeats the table that differs in its top bit: that is free.
-    half = 1 << (len(rules) - 1).bit_length() - 1
-    return sum(tables + tables[len(rules) - half : half], ())
+    pairs = [tuple(entry(rule, m1, m2) for rule in rules) for m2 in levels for m1 in levels]
+    if all(len(set(by_rule)) == 1 for by_rule in pairs):
+        return None, [by_rule[0] for by_rule in pairs]
+    classes, distinct = None, sorted(set(pairs))
+    if len(rules) > 2 and len(distinct) > 1:
+        classes, pairs = [distinct.index(by_rule) for by_rule in pairs], _padded(distinct)
+    return classes, [by_rule[rule] for rule in _padded(range(len(rules))) for by_rule in pairs]
+
+
+def _padded(items: Sequence[_Item]) -> list[_Item]:
+    """Filled up to a power of two so that the added places need no logic of their own."""
+    if len(items).bit_count() == 1:
+        return list(items)
+    half = 1 << len(items).bit_length() - 1
+    rest = _padded(items[half:])
+    return [*items[:half], *rest * (half // len(rest))]
