@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: setup demo test lint rtl
+.PHONY: setup demo test lint rtl check-wheel check-git-install
 
 setup: .venv/installed
 	@sh scripts/install-icarus.sh
@@ -22,6 +22,12 @@ lint: .venv/installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/pyright
+
+check-wheel: setup
+	$(BIN)/python scripts/check_install.py wheel
+
+check-git-install: setup
+	$(BIN)/python scripts/check_install.py git
 
 rtl: .venv/installed
 	$(BIN)/faid generate -o rtl

@@ -33,9 +33,7 @@ class CodeFileOptions:
     """What a matrix file may leave open."""
 
     circulant: Annotated[int | None, _option("Z", "Circulant size, if the file lacks it.")] = None
-    format: Annotated[str | None, _option("FORMAT", "The file's format, if it is ambiguous.")] = (
-        None
-    )
+    format: Annotated[str | None, _option("FORMAT", "The file's format, if in doubt.")] = None
 
     def read(self, code: str) -> "Code":
         from ..golden import load_code
@@ -118,7 +116,9 @@ class DesignOptions(CoreOptions):
 def with_option_groups(command: Callable[..., None]) -> Callable[..., None]:
     """Show Typer the fields of each dataclass parameter as options of their own."""
     parameters = inspect.signature(command).parameters.values()
-    groups = {p.name: p.annotation for p in parameters if dataclasses.is_dataclass(p.annotation)}
+    groups: dict[str, Any] = {
+        p.name: p.annotation for p in parameters if dataclasses.is_dataclass(p.annotation)
+    }
     flat = []
     for parameter in parameters:
         if parameter.name in groups:

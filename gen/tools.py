@@ -2,7 +2,9 @@
 
 import importlib.util
 import os
+import shlex
 import subprocess
+import sys
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
@@ -13,7 +15,9 @@ def package_folder(package: str, *, tool: str, extra: str) -> Path:
     """Where an optional package is installed."""
     spec = importlib.util.find_spec(package)
     if spec is None or spec.origin is None:
-        raise ToolError(f"{tool} is missing; in faid's folder, run: pip install '.[{extra}]'")
+        # With faid installed in this interpreter, pip fetches the extra's packages and no more.
+        install = shlex.join([sys.executable, "-m", "pip", "install", f"faid[{extra}]"])
+        raise ToolError(f"{tool} is missing; install it with: {install}")
     return Path(spec.origin).parent
 
 

@@ -1,0 +1,58 @@
+import ast
+import re
+import tomllib
+from fnmatch import fnmatch
+
+import pytest
+
+from support import ROOT
+
+LAYERS = ["golden", "gen", "sim", "design", "cli"]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def test_every_source_file_goes_into_the_wheel():
+    setup = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]
+    patterns = ["*.py", *setup["package-data"]["*"]]
+    for folder in setup["package-dir"].values():
+        for path in (ROOT / folder).rglob("[!.]*"):
+            if path.is_file() and "__pycache__" not in path.parts:
+                assert ".".join(["faid", *path.relative_to(ROOT).parts[:-1]]) in setup["packages"]
+                assert any(fnmatch(path.name, pattern) for pattern in patterns), path
+
+
+def imports(path):
+    """The top-level packages that a file imports, with faid's own named by their layer."""
+    package = path.relative_to(ROOT).parts[:-1]
+    for node in ast.walk(ast.parse(path.read_text())):
+        if isinstance(node, ast.Import):
+            yield from (alias.name.split(".")[0] for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            base = package[: len(package) + 1 - node.level] if node.level else ()
+            for alias in node.names:
+                yield [*base, *(node.module or alias.name).split(".")][0]
+
+
+@pytest.mark.parametrize("layer", LAYERS[:-1])
+def test_imports_run_one_way(layer):
+    forbidden = {"faid", *LAYERS[LAYERS.index(layer) + 1 :]}
+    if layer == "golden":
+        forbidden |= {"amaranth", "cocotb", "numba", "llvmlite"}
+    for path in (ROOT / layer).rglob("*.py"):
+        assert not forbidden & set(imports(path)), path
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    links = re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text())
+    assert [link for link in links if not (page.parent / link).exists()] == []
+
+
+def test_python_examples_print_what_they_say(capsys, monkeypatch, tmp_path):
+    monkeypatch.chdir(tmp_path)
+    page = (ROOT / "docs" / "python.md").read_text()
+    examples = re.findall(r"```python\n(.*?)```\n\n```text\n(.*?)```", page, re.DOTALL)
+    assert len(examples) == page.count("```python") > 0
+    for example, output in examples:
+        exec(example, {})
+        assert capsys.readouterr().out == output
