@@ -5,6 +5,9 @@ from pathlib import Path
 from ..code import Code
 from ..errors import InputError
 from ..text import integers, numbered_fields, read_text
+from .writing import write_code
+
+__all__ = ["read_code", "write_code"]
 
 Line = tuple[int, list[int]]
 
