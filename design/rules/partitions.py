@@ -1,0 +1,128 @@
+"""Class-A rules as symmetric plane partitions: counting, listing, sampling and neighbours.
+
+The stack of boxes at (m1, m2) is s - Phi(-C, m1, m2) high. Each layer of boxes is a self-conjugate
+diagram inside the layer below, and there are only 2^levels such diagrams. Counting the chains of
+layers therefore numbers all the rules, which gives both their list and exact uniform samples.
+
+Functions on many rules take and return `Tables`: arrays of shape (rules, levels, levels).
+"""
+
+import functools
+import itertools
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ...golden import InputError, Rule
+
+Tables = NDArray[np.int8]
+_MOST_LEVELS_COUNTED = 127
+
+
+def count_rules(levels: int) -> int:
+    """The number of class-A rules, by Theorem 1 of arXiv 1207.4800."""
+    if levels % 2 == 0 or not 3 <= levels <= _MOST_LEVELS_COUNTED:
+        raise InputError(
+            f"cannot count rules of {levels} levels; "
+            f"give an odd number from 3 to {_MOST_LEVELS_COUNTED}"
+        )
+
+    def h(k: int, n: int) -> int:
+        return math.prod(map(math.factorial, range(n - k, 0, -k)))
+
+    n = levels
+    return h(2, 3 * n) * h(1, n) * h(2, n - 1) // (h(2, 2 * n + 1) * h(1, 2 * n - 1))
+
+
+def plane_partition(rule: Rule) -> NDArray[np.int8]:
+    """The heights of the rule's stacks of boxes, from 0 to levels - 1."""
+    return rule.s - np.array(rule.table, dtype=np.int8)
+
+
+def rule_from_partition(heights: ArrayLike) -> Rule:
+    """The inverse of `plane_partition`, with the default decision weights."""
+    heights = np.atleast_1d(heights)
+    if heights.dtype.kind not in "iu":
+        raise InputError("a plane partition is a square array of integers; give whole heights")
+    return Rule(len(heights) // 2 - heights.astype(np.int64))
+
+
+def numbered_tables(levels: int, numbers: ArrayLike) -> Tables:
+    """The tables with these numbers, which run from 0 to count_rules(levels) - 1."""
+    diagrams, starts = _chains(levels)
+    rest = np.array(numbers, dtype=np.int64, ndmin=1)
+    if rest.size and not 0 <= rest.min() <= rest.max() < count_rules(levels):
+        raise InputError(f"rules of {levels} levels are numbered 0 to {count_rules(levels) - 1}")
+    tables = np.full((len(rest), levels, levels), levels // 2, dtype=np.int8)
+    below = np.full(len(rest), len(diagrams) - 1)
+    for start in starts:
+        first = start[below * len(diagrams)]
+        pair = np.searchsorted(start, first + rest, side="right") - 1
+        rest -= start[pair] - first
+        below = pair % len(diagrams)
+        tables -= diagrams[below]
+    return tables
+
+
+def all_tables(levels: int) -> Tables:
+    """Every class-A table of 3 or 5 levels."""
+    if levels == 7:
+        raise InputError("7-level rules are too many to list; draw a sample of them")
+    return numbered_tables(levels, np.arange(count_rules(check_levels(levels))))
+
+
+def random_tables(levels: int, count: int, rng: np.random.Generator) -> Tables:
+    """Independent draws, in which every class-A table is exactly as likely as any other."""
+    return numbered_tables(levels, rng.integers(count_rules(check_levels(levels)), size=count))
+
+
+def neighbour_tables(table: ArrayLike) -> Tables:
+    """The class-A tables that differ by one level in one entry and in its mirror image."""
+    table = np.asarray(table, dtype=np.int8)
+    moved = table + _moves(len(table))
+    in_range = (abs(moved) <= len(table) // 2).all(axis=(1, 2))
+    return moved[in_range & (np.diff(moved) >= 0).all(axis=(1, 2))]
+
+
+def neighbours(rule: Rule) -> list[Rule]:
+    """The rules one box, or one mirrored pair of boxes, away. They keep the decision weights."""
+    return [with_table(rule, table) for table in neighbour_tables(rule.table)]
+
+
+def with_table(rule: Rule, table: ArrayLike) -> Rule:
+    """A rule that has this table, and decides as `rule` does."""
+    return Rule(table, weights=rule.weights, channel_weight=rule.channel_weight)
+
+
+def check_levels(levels: int) -> int:
+    if levels not in (3, 5, 7):
+        raise InputError(f"there are no rules of {levels} levels; give 3, 5 or 7")
+    return levels
+
+
+@functools.cache
+def _moves(levels: int) -> Tables:
+    rows, columns = np.triu_indices(levels)
+    steps = np.zeros((len(rows), levels, levels), dtype=np.int8)
+    steps[np.arange(len(rows)), rows, columns] = steps[np.arange(len(rows)), columns, rows] = 1
+    return np.concatenate([steps, -steps])
+
+
+@functools.cache
+def _chains(levels: int) -> tuple[Tables, list[NDArray[np.int64]]]:
+    """The diagrams, the full square last; and for each layer, from the floor up, the running count
+    of ways to finish the partition, over all pairs (diagram below, diagram in this layer).
+    """
+    check_levels(levels)
+    diagrams = np.zeros((1 << levels, levels, levels), dtype=np.int8)
+    # A self-conjugate diagram is a nest of hooks on the diagonal, of different lengths.
+    for diagram, used in zip(diagrams, itertools.product((0, 1), repeat=levels), strict=True):
+        for i, arm in enumerate(itertools.compress(range(levels, 0, -1), used)):
+            diagram[i, i : i + arm] = diagram[i : i + arm, i] = 1
+    holds = (diagrams[:, None] >= diagrams).all(axis=(2, 3))
+    ways, starts = np.ones(len(diagrams), dtype=np.int64), []
+    for _ in range(levels - 1):
+        starts.insert(0, np.concatenate([[0], np.cumsum(holds * ways)]))
+        ways = holds @ ways
+    return diagrams, starts
