@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from ..golden.words import Bits
 
 app = Typer()
-_ENGINES = ("golden", "icarus", "verilator")
+_ENGINES = ("golden", "fast", "icarus", "verilator")
 
 
 def read_words(path: str, length: int) -> "Bits":
@@ -39,11 +39,15 @@ def decode(
 
     if engine not in _ENGINES:
         raise golden.InputError(f"there is no engine {engine!r}; choose {', '.join(_ENGINES)}")
-    if engine == "golden":
+    if engine in ("golden", "fast"):
         if waveform is not None:
             raise golden.InputError("software has no waveform; add --engine icarus")
         spec = options.spec()
-        results = golden.decode(spec, read_words(words, spec.code.n))
+        if engine == "fast":
+            from ..sim import fast as software
+        else:
+            software = golden
+        results = software.decode(spec, read_words(words, spec.code.n))
     else:
         from ..sim import stream
 

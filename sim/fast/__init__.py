@@ -1,0 +1,6 @@
+"""The fast engine: a bit-sliced FAID, compiled at run time, bit-exact with the golden model."""
+
+from .decoder import decode
+from .simulation import simulate, simulate_weight
+
+__all__ = ["decode", "simulate", "simulate_weight"]

@@ -1,0 +1,82 @@
+"""The fast decoder: each rule has its own lanes, and hands its failures to the next."""
+
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...golden import Decoded, DecoderSpec
+from ...golden.words import as_words
+from .lanes import Finished, Lanes
+from .patterns import Patterns
+
+_BITS_PER_BATCH = 1 << 20
+_NOTHING = Patterns.from_rows(np.zeros((0, 0), np.int32), np.zeros(0, np.int64))
+
+
+class Decoder:
+    """Decodes a stream of patterns on one thread, in memory that does not grow.
+
+    It yields only the frames that end on a word other than zero, or that take `report_from`
+    iterations or more. That may be changed while it runs. `frames` is their number, if known.
+    """
+
+    def __init__(
+        self, spec: DecoderSpec, *, report_from: int | None = None, frames: int | None = None
+    ) -> None:
+        self.report_from = spec.total_iterations + 1 if report_from is None else report_from
+        self._spec, self._frames = spec, frames
+        self._stages: list[Lanes] = []
+
+    @property
+    def iterations(self) -> int:
+        """The total over all frames, yielded or not."""
+        return sum(stage.iterations for stage in self._stages)
+
+    def run(self, batches: Iterable[Patterns]) -> Iterator[Finished]:
+        for patterns in batches:
+            yield from self._feed(0, patterns, drain=False)
+        stage = 0
+        while stage < len(self._stages):  # draining one stage may open the next
+            yield from self._feed(stage, _NOTHING, drain=True)
+            stage += 1
+
+    def _feed(self, stage: int, patterns: Patterns, *, drain: bool) -> Iterator[Finished]:
+        # Depth first, with a stack of our own because there may be any number of rules.
+        spec = self._spec
+        stack = [self._start(stage, patterns, drain)]
+        while stack:
+            current = stage + len(stack) - 1
+            if (finished := next(stack[-1], None)) is None:
+                stack.pop()
+                continue
+            if current + 1 < len(spec.rules) and not finished.ok.all():
+                left, finished = finished.where(~finished.ok), finished.where(finished.ok)
+                again = Patterns.from_words(left.received, left.tags)
+                stack.append(self._start(current + 1, again, False))
+            if len(finished.tags):
+                yield finished._replace(iterations=finished.iterations + current * spec.iterations)
+
+    def _start(self, stage: int, patterns: Patterns, drain: bool) -> Iterator[Finished]:
+        spec = self._spec
+        if stage == len(self._stages):
+            self._stages.append(Lanes(spec.code, spec.rules[stage], spec.iterations, self._frames))
+        report_from = self.report_from - stage * spec.iterations
+        return self._stages[stage].feed(patterns, report_from=report_from, drain=drain)
+
+
+def decode(spec: DecoderSpec, words: ArrayLike) -> Decoded:
+    """Decode received words, one a row, to the same result as `faid.golden.decode`."""
+    received = as_words(words, spec.code.n)
+    count, size = len(received), max(1, _BITS_PER_BATCH // spec.code.n)
+    tags = np.arange(count)
+    batches = (
+        Patterns.from_words(received[start : start + size], tags[start : start + size])
+        for start in range(0, count, size)
+    )
+    result = Decoded(np.empty_like(received), np.empty(count, np.int32), np.empty(count, np.bool_))
+    for finished in Decoder(spec, report_from=0, frames=count).run(batches):
+        result.bits[finished.tags] = finished.bits
+        result.iterations[finished.tags] = finished.iterations
+        result.ok[finished.tags] = finished.ok
+    return result

@@ -1,0 +1,207 @@
+"""One rule at work on a stream of frames. A lane takes a new frame as soon as its own is done."""
+
+import functools
+from collections.abc import Iterator
+from enum import IntEnum
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...golden import Code, Rule
+from ...golden.words import Bits
+from .iteration import Mask, decision_staircases, iterate, rule_data, table_staircases
+from .language import Function, Value
+from .native import Array8, Array32, Array64, Kernel, Native, aligned_words, host
+from .patterns import Patterns, Tags
+
+# The kernel comes back this often, so that Ctrl-C is heard.
+_PASSES_PER_CALL = 256
+# Compiling a table in takes about as long as this many edge updates lose without it.
+_EDGE_UPDATES_BEFORE_COMPILING = 10_000_000
+
+
+class Finished(NamedTuple):
+    """Some frames that are done, in no particular order."""
+
+    tags: Tags
+    received: Bits
+    bits: Bits
+    iterations: NDArray[np.int64]
+    ok: NDArray[np.bool_]
+
+    def where(self, chosen: NDArray[np.bool_]) -> "Finished":
+        return Finished(*(field[chosen] for field in self))
+
+    @property
+    def corrected(self) -> NDArray[np.bool_]:
+        """Whether the decisions are all 0, which is the word that error patterns stand on."""
+        return np.logical_not(self.bits.any(axis=1))
+
+
+class _Counter(IntEnum):
+    PASSES = 0
+    ADMITTED = 1
+    ITERATIONS = 2
+    REPORTED = 3
+
+
+class _RuleKernel:
+    """A rule's table starts as data, at no cost, and is compiled in once that would have paid."""
+
+    def __init__(self, rule: Rule, lanes: int) -> None:
+        self.data, self.edge_updates = rule_data(rule, lanes), 0
+        self._table = table_staircases(rule)
+        self._constants = {"lanes": lanes, "decision": decision_staircases(rule)}
+
+    def native(self) -> Native:
+        worn_in = self.edge_updates >= _EDGE_UPDATES_BEFORE_COMPILING
+        return iterate.compiled(table=self._table if worn_in else None, **self._constants)
+
+
+_rule_kernel = functools.lru_cache(maxsize=1024)(_RuleKernel)
+
+
+@functools.lru_cache(maxsize=16)
+def _graph(code: Code) -> tuple[NDArray[np.int32], ...]:
+    arrays = code.h.indptr, code.edge_columns, code.column_edges
+    return tuple(np.ascontiguousarray(array, dtype=np.int32) for array in arrays)
+
+
+class Lanes:
+    """The frames in flight under one rule. They stay in flight from one `feed` to the next.
+
+    `frames`, if known, is how many there will be in all: a few run faster in narrow vectors.
+    """
+
+    def __init__(self, code: Code, rule: Rule, limit: int, frames: int | None = None) -> None:
+        lanes = host().lanes
+        while frames is not None and lanes > 128 and lanes >= 2 * frames:
+            lanes //= 2
+        self._code, self._limit, self._lanes = code, limit, lanes
+        self._rule, self._run = _rule_kernel(rule, lanes), _run.compiled(lanes=lanes)
+        planes = 3 * code.n * (rule.s + 1), code.n, code.n, len(Mask)
+        self._planes = [aligned_words(count * lanes // 64) for count in planes]
+        self._lane_tags, self._lane_starts = np.zeros((2, lanes), dtype=np.int64)
+        self._counters = np.zeros(len(_Counter), dtype=np.int64)
+        self._reports = np.empty((2 * lanes, 3), dtype=np.int64)
+        self._report_bits = np.empty((2 * lanes, code.n), dtype=np.uint8)
+
+    @property
+    def iterations(self) -> int:
+        """The total over the frames that are done."""
+        return int(self._counters[_Counter.ITERATIONS])
+
+    def feed(self, patterns: Patterns, *, report_from: int, drain: bool) -> Iterator[Finished]:
+        """Yield the frames that end on any word but zero, or take `report_from` iterations.
+
+        With `drain`, go on until no frame is in flight.
+        """
+        code, counters, more = self._code, self._counters, True
+        counters[_Counter.ADMITTED] = 0
+        while more:
+            step, passes = self._rule.native(), int(counters[_Counter.PASSES])
+            more = self._run(
+                *(step.address, code.n, code.m, *_graph(code), self._rule.data, *self._planes),
+                *(self._lane_tags, self._lane_starts, counters, len(patterns.tags), *patterns),
+                *(self._reports, self._report_bits, self._limit, report_from, drain),
+            )
+            self._rule.edge_updates += (int(counters[_Counter.PASSES]) - passes) * 3 * code.n
+            if count := counters[_Counter.REPORTED]:
+                tags, iterations, ok = self._reports[:count].T.copy()
+                both = self._report_bits[:count]
+                yield Finished(tags, both & 1, both >> 1, iterations, ok == 1)
+
+
+@Kernel
+def _run(
+    f: Function,
+    step: Value,
+    n: Value,
+    m: Value,
+    row_starts: Array32,
+    edge_columns: Array32,
+    column_edges: Array32,
+    rule: Array32,
+    messages: Array64,
+    received: Array64,
+    decided: Array64,
+    masks: Array64,
+    lane_tags: Array64,
+    lane_starts: Array64,
+    counters: Array64,
+    pattern_count: Value,
+    starts: Array64,
+    positions: Array32,
+    tags: Array64,
+    reports: Array64,
+    report_bits: Array8,
+    limit: Value,
+    report_from: Value,
+    drain: Value,
+    *,
+    lanes: int,
+) -> Value:
+    """Fill the free lanes, iterate, empty those that are done, and again. Gives 0 once finished."""
+    words, one = lanes // 64, f.constant(1)
+    busy, fresh, noisy, unsatisfied, wrong = (masks.at(mask * words) for mask in Mask)
+    counters[_Counter.REPORTED] = 0
+    now, admitted, total, reported = (f.variable(counters[counter]) for counter in _Counter)
+    pause, more = now + _PASSES_PER_CALL, f.variable(1)
+
+    def admit(word: Value) -> None:
+        free = f.variable(~busy[word])
+        with f.loop(lambda: free.differs(0) & (admitted < pattern_count)):
+            bit = free.lowest_bit()
+            lane_tags[word * 64 + bit], lane_starts[word * 64 + bit] = tags[admitted], now
+            with f.range(starts[admitted], starts[admitted + 1]) as k:
+                received[positions[k] * words + word] |= one << bit
+            admitted.set(admitted + 1)
+            free.set(free & free - 1)
+        fresh[word] |= ~free & ~busy[word]
+        busy[word] = ~free
+
+    def report(word: Value, bit: Value, iterations: Value) -> None:
+        fields = lane_tags[word * 64 + bit], iterations, ~unsatisfied[word] >> bit & 1
+        for k, field in enumerate(fields):
+            reports[reported * 3 + k] = field
+        with f.range(0, n) as variable:
+            was, is_now = (bits[variable * words + word] >> bit & 1 for bits in (received, decided))
+            report_bits[reported * n + variable] = was | is_now << 1
+        reported.set(reported + 1)
+
+    def retire(word: Value) -> None:
+        began = lane_starts.vectors(64)[word]
+        expired = began.equals((now - limit).spread(began)).as_int()
+        done, decoding, failed = (
+            busy[word] & (~unsatisfied[word] | expired),
+            noisy[word],
+            wrong[word],
+        )
+        with f.set_bits(done) as bit:
+            iterations = (now - lane_starts[word * 64 + bit]) * (decoding >> bit & 1)
+            total.set(total + iterations)
+            with f.when((failed >> bit & 1).equals(1) | (iterations >= report_from)):
+                report(word, bit, iterations)
+        busy[word] &= ~done
+        fresh[word] = 0
+
+    with f.loop(lambda: more.equals(1) & (now < pause) & (reported <= lanes)):
+        in_flight = f.variable(0)
+        with f.range(0, words) as word:
+            admit(word)
+            in_flight.set(in_flight | busy[word])
+        more.set(((admitted < pattern_count) | drain.equals(1) & in_flight.differs(0)).as_int())
+        with f.when(more.equals(1)):
+            graph = n, m, row_starts, edge_columns, column_edges
+            f.call(step, *graph, rule, messages, received, decided, masks)
+            now.set(now + 1)
+            with f.range(0, words) as word:
+                retire(word)
+            staying = busy.vectors(words)[0]
+            with f.range(0, n) as variable:
+                received.vectors(words)[variable] &= staying
+
+    for counter, value in zip(_Counter, (now, admitted, total, reported), strict=True):
+        counters[counter] = value
+    return more

@@ -1,0 +1,196 @@
+"""Just enough of a language to write kernels in: running the Python emits their LLVM IR.
+
+Every scalar is a 64-bit integer, compared as signed and shifted and divided as unsigned.
+"""
+
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager
+from typing import Any
+
+from llvmlite import ir
+
+_WORD = ir.IntType(64)
+
+
+def _binary(instruction: str) -> Callable[["Value", "Value | int"], "Value"]:
+    def apply(left: "Value", right: "Value | int") -> "Value":
+        return Value(left.builder, getattr(left.builder, instruction)(left.ir, left.like(right)))
+
+    return apply
+
+
+def _comparison(relation: str) -> Callable[["Value", "Value | int"], "Value"]:
+    def apply(left: "Value", right: "Value | int") -> "Value":
+        return Value(left.builder, left.builder.icmp_signed(relation, left.ir, left.like(right)))
+
+    return apply
+
+
+class Value:
+    """An integer, a truth value, or a vector of either."""
+
+    def __init__(self, builder: Any, value: Any) -> None:
+        self.builder, self._value = builder, value
+
+    @property
+    def ir(self) -> Any:
+        return self._value
+
+    __add__, __sub__, __mul__ = _binary("add"), _binary("sub"), _binary("mul")
+    __floordiv__, __lshift__, __rshift__ = _binary("udiv"), _binary("shl"), _binary("lshr")
+    __and__, __or__, __xor__ = _binary("and_"), _binary("or_"), _binary("xor")
+    __lt__, __le__ = _comparison("<"), _comparison("<=")
+    __gt__, __ge__ = _comparison(">"), _comparison(">=")
+    equals, differs = _comparison("=="), _comparison("!=")
+
+    def __invert__(self) -> "Value":
+        return self ^ -1
+
+    def __bool__(self) -> bool:
+        raise TypeError("a kernel's values are known only when it runs; use Function.when")
+
+    def like(self, other: "Value | int") -> Any:
+        return other.ir if isinstance(other, Value) else ir.Constant(self.ir.type, other)
+
+    def choose(self, if_true: "Value", if_false: "Value | int") -> "Value":
+        return Value(self.builder, self.builder.select(self.ir, if_true.ir, if_true.like(if_false)))
+
+    def as_int(self) -> "Value":
+        """A truth value as 0 or 1; a vector of them as a mask, with element 0 in bit 0."""
+        bits = self.builder.bitcast(self.ir, ir.IntType(getattr(self.ir.type, "count", 1)))
+        return Value(self.builder, self.builder.zext(bits, _WORD))
+
+    def lowest_bit(self) -> "Value":
+        return Value(self.builder, self.builder.cttz(self.ir, ir.IntType(1)(1)))
+
+    def scaled_to(self, bound: "Value") -> "Value":
+        """This word, read as a fraction of 2**64, times `bound`, rounded down."""
+        wide = ir.IntType(128)
+        left, right = (Value(self.builder, self.builder.zext(x.ir, wide)) for x in (self, bound))
+        return Value(self.builder, self.builder.trunc((left * right >> 64).ir, _WORD))
+
+    def spread(self, like: "Value") -> "Value":
+        """This integer in every element of a vector."""
+        kind, builder = like.ir.type, self.builder
+        first = builder.insert_element(kind(None), builder.trunc(self.ir, kind.element), _WORD(0))
+        zeros = ir.VectorType(ir.IntType(32), kind.count)(None)
+        return Value(builder, builder.shuffle_vector(first, first, zeros))
+
+
+class Variable(Value):
+    """Stands for whatever was last `set`."""
+
+    @property
+    def ir(self) -> Any:
+        return self.builder.load(self._value)
+
+    def set(self, value: Value | int) -> None:
+        self.builder.store(self.like(value), self._value)
+
+
+class Array:
+    """Memory that holds unsigned integers of some width, or vectors of them."""
+
+    def __init__(self, builder: Any, pointer: Any) -> None:
+        self._builder, self._pointer, self._kind = builder, pointer, pointer.type.pointee
+        self._scalar = isinstance(self._kind, ir.IntType)
+
+    def vectors(self, length: int) -> "Array":
+        """The same memory, `length` elements at a time."""
+        kind = ir.VectorType(self._kind, length)
+        return Array(self._builder, self._builder.bitcast(self._pointer, kind.as_pointer()))
+
+    def at(self, index: Value | int) -> "Array":
+        """The part that starts at `index`."""
+        return Array(self._builder, self._builder.gep(self._pointer, [_word(index)]))
+
+    def shifted(self, byte_count: Value) -> "Array":
+        start = self._builder.bitcast(self._pointer, ir.IntType(8).as_pointer())
+        moved = self._builder.gep(start, [byte_count.ir])
+        return Array(self._builder, self._builder.bitcast(moved, self._pointer.type))
+
+    @property
+    def address(self) -> Value:
+        return Value(self._builder, self._builder.ptrtoint(self._pointer, _WORD))
+
+    def __getitem__(self, index: Value | int) -> Value:
+        value = self._builder.load(self.at(index)._pointer, align=1)
+        return Value(self._builder, self._builder.zext(value, _WORD) if self._scalar else value)
+
+    def __setitem__(self, index: Value | int, value: Value | int) -> None:
+        stored = self._builder.trunc(_word(value), self._kind) if self._scalar else _word(value)
+        self._builder.store(stored, self.at(index)._pointer, align=1)
+
+
+class Function:
+    """A function under construction. It takes and returns words; an address is a word."""
+
+    def __init__(self, name: str, arity: int) -> None:
+        self.module = ir.Module()
+        function = ir.Function(self.module, ir.FunctionType(_WORD, [_WORD] * arity), name)
+        function.attributes.add("nounwind")
+        self._entry = ir.IRBuilder(function.append_basic_block())
+        self._builder = ir.IRBuilder(function.append_basic_block())
+        self._entry.position_before(self._entry.branch(self._builder.block))
+        self.arguments = [Value(self._builder, argument) for argument in function.args]
+
+    def constant(self, value: int, *, words: int | None = None) -> Value:
+        kind = _WORD if words is None else ir.VectorType(_WORD, words)
+        return Value(self._builder, ir.Constant(kind, value))
+
+    def variable(self, initial: Value | int) -> Variable:
+        value = _word(initial)
+        slot = self._entry.alloca(value.type)
+        self._builder.store(value, slot)
+        return Variable(self._builder, slot)
+
+    def array(self, address: Value, bits: int) -> Array:
+        pointer = self._builder.inttoptr(address.ir, ir.IntType(bits).as_pointer())
+        return Array(self._builder, pointer)
+
+    def local_array(self, values: list[Value]) -> Array:
+        array = Array(self._builder, self._entry.alloca(values[0].ir.type, len(values)))
+        for index, value in enumerate(values):
+            array[index] = value
+        return array
+
+    def call(self, address: Value, *arguments: Value | Array) -> None:
+        kind = ir.FunctionType(_WORD, [_WORD] * len(arguments))
+        words = [(x.address if isinstance(x, Array) else x).ir for x in arguments]
+        self._builder.call(self._builder.inttoptr(address.ir, kind.as_pointer()), words)
+
+    def give(self, result: Value | int) -> None:
+        self._builder.ret(_word(result))
+
+    def when(self, condition: Value) -> AbstractContextManager[None]:
+        return self._builder.if_then(condition.ir)
+
+    @contextmanager
+    def loop(self, condition: Callable[[], Value]) -> Iterator[None]:
+        test, body, after = (self._builder.append_basic_block() for _ in range(3))
+        self._builder.branch(test)
+        self._builder.position_at_end(test)
+        self._builder.cbranch(condition().ir, body, after)
+        self._builder.position_at_end(body)
+        yield
+        self._builder.branch(test)
+        self._builder.position_at_end(after)
+
+    @contextmanager
+    def range(self, start: Value | int, stop: Value | int) -> Iterator[Value]:
+        index = self.variable(start)
+        with self.loop(lambda: index < stop):
+            yield index
+            index.set(index + 1)
+
+    @contextmanager
+    def set_bits(self, word: Value) -> Iterator[Value]:
+        """A loop over the positions of the ones."""
+        rest = self.variable(word)
+        with self.loop(lambda: rest.differs(0)):
+            yield rest.lowest_bit()
+            rest.set(rest & rest - 1)
+
+
+def _word(value: Value | int) -> Any:
+    return value.ir if isinstance(value, Value) else _WORD(value)

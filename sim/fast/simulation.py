@@ -1,0 +1,64 @@
+"""Monte Carlo on one thread. The decoder is symmetric, so the word sent is always zero."""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from ...golden import DecoderSpec, InputError
+from ...golden.channel import check_alpha
+from ..counts import Counts
+from .decoder import Decoder
+from .noise import bsc_patterns, weight_patterns
+from .patterns import Patterns
+
+
+def simulate(
+    spec: DecoderSpec, alpha: float, frames: int, *, seed: Sequence[int], keep_failures: int = 0
+) -> Counts:
+    """Send frames through the BSC and decode them, keeping the first `keep_failures` errors.
+
+    The result depends on the arguments alone. The GIL is released while it works.
+    """
+    noise = bsc_patterns(spec.code.n, check_alpha(alpha), frames, _checked(seed))
+    return _count(spec, noise, frames, keep_failures)
+
+
+def simulate_weight(
+    spec: DecoderSpec, weight: int, frames: int, *, seed: Sequence[int], keep_failures: int = 0
+) -> Counts:
+    """As `simulate`, with exactly `weight` errors in each frame, placed uniformly."""
+    if not 0 <= weight <= spec.code.n:
+        raise InputError(f"the weight is {weight}; give 0 to {spec.code.n}, the code's length")
+    noise = weight_patterns(spec.code.n, weight, frames, _checked(seed))
+    return _count(spec, noise, frames, keep_failures)
+
+
+def _checked(seed: Sequence[int]) -> Sequence[int]:
+    if np.ndim(seed) != 1 or min(seed, default=0) < 0:
+        raise InputError(f"the seed is {seed}; give a list of whole numbers from 0 up, such as [1]")
+    return seed
+
+
+def _count(spec: DecoderSpec, noise: Iterable[Patterns], frames: int, keep: int) -> Counts:
+    if not 0 <= frames < 1 << 62 or keep < 0:
+        raise InputError(f"cannot run {frames} frames and keep {keep}; give counts from 0 up")
+    decoder = Decoder(spec, frames=frames)
+    errors = undetected = bit_errors = 0
+    kept: list[tuple[int, tuple[int, ...]]] = []
+    for wrong in decoder.run(noise):
+        errors += len(wrong.tags)
+        undetected += int(np.count_nonzero(wrong.ok))
+        bit_errors += int(np.count_nonzero(wrong.bits))
+        if keep:
+            early = wrong.where(wrong.tags < (kept[-1][0] if len(kept) == keep else frames))
+            flipped = (tuple(np.flatnonzero(word).tolist()) for word in early.received)
+            kept += zip(early.tags.tolist(), flipped, strict=True)
+            kept = sorted(kept)[:keep]
+    return Counts(
+        frames=frames,
+        errors=errors,
+        undetected=undetected,
+        bit_errors=bit_errors,
+        iterations=decoder.iterations,
+        failures=tuple(positions for _, positions in kept),
+    )

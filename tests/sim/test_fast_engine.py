@@ -1,0 +1,167 @@
+import numpy as np
+import pytest
+
+from faid import golden
+from faid.golden import DecoderSpec, InputError, Rule, bsc
+from faid.sim import fast
+from faid.sim.counts import Counts
+from faid.sim.fast import iteration, lanes, native, noise
+from faid.sim.statistics import binomial_interval
+from support import (
+    ODD_RULES,
+    VECTOR_RULES,
+    VECTORS,
+    assert_same_results,
+    random_code,
+    small_qc_code,
+    vector_results,
+    vector_spec,
+    vector_words,
+)
+
+
+@pytest.fixture(params=["table as data", "table compiled in"])
+def either_kernel(request, monkeypatch):
+    wait = 1 << 62 if request.param == "table as data" else 0
+    monkeypatch.setattr(lanes, "_EDGE_UPDATES_BEFORE_COMPILING", wait)
+
+
+def noisy_words(n, frames, seed):
+    rng = np.random.default_rng(seed)
+    return (rng.random((frames, n)) < rng.uniform(0, 0.2, (frames, 1))).astype(np.uint8)
+
+
+def random_rule(s, rng):
+    entries = rng.integers(-s, s + 1, (2 * s + 1, 2 * s + 1))
+    table = np.sort(np.sort(entries, axis=0), axis=1)
+    weights = np.cumsum(rng.integers(1, 5, s)).tolist()
+    return Rule(np.minimum(table, table.T), weights=weights, channel_weight=int(rng.integers(1, 9)))
+
+
+def dense(batches, n, frames):
+    words = np.zeros((frames, n), dtype=np.uint8)
+    for starts, positions, tags in batches:
+        np.add.at(words, (np.repeat(tags, np.diff(starts)), positions[: starts[-1]]), 1)
+    return words
+
+
+@pytest.mark.parametrize("rule", VECTOR_RULES)
+def test_vectors(rule, either_kernel):
+    assert_same_results(fast.decode(vector_spec(rule), vector_words()), vector_results(rule))
+
+
+@pytest.mark.parametrize("rules", ODD_RULES.values(), ids=ODD_RULES)
+def test_odd_rules_on_checks_of_every_degree(rules, either_kernel):
+    code = random_code(30, 36, seed=1)
+    assert {0, 1, 2, 3} <= set(code.row_weights)
+    spec, words = DecoderSpec(code=code, rules=rules, iterations=5), noisy_words(30, 3000, 2)
+    assert_same_results(fast.decode(spec, words), golden.decode(spec, words))
+
+
+@pytest.mark.parametrize("s", [1, 2, 3])
+def test_random_rules_and_weights(s, either_kernel):
+    rng = np.random.default_rng(s)
+    rules = [random_rule(s, rng) for _ in range(3)]
+    spec = DecoderSpec(code=random_code(40, 24, seed=s), rules=rules, iterations=4)
+    words = noisy_words(40, 1500, s)
+    assert_same_results(fast.decode(spec, words), golden.decode(spec, words))
+
+
+def test_noise_on_codewords_and_long_limits():
+    spec, rng = DecoderSpec(code=small_qc_code(), iterations=300), np.random.default_rng(0)
+    encoder = golden.Encoder(spec.code)
+    words = bsc(encoder.encode(rng.integers(0, 2, (1500, encoder.k))), 0.08, rng)
+    expected = golden.decode(spec, words)
+    assert {0, 300} <= set(expected.iterations)
+    assert_same_results(fast.decode(spec, words), expected)
+    assert fast.decode(spec, words[:0]).bits.shape == (0, 28)
+
+
+@pytest.mark.parametrize("without", ["", "avx512f", "avx512f,avx2"])
+def test_counts_are_the_golden_models_at_every_vector_width(without, monkeypatch):
+    monkeypatch.setenv("FAID_CPU_WITHOUT", without)
+    spec = DecoderSpec(
+        code=small_qc_code(), rules=golden.load_rules("diversity9")[:3], iterations=4
+    )
+    words = dense(noise.bsc_patterns(28, 0.1, 5000, [7]), 28, 5000)
+    bits, iterations, ok = golden.decode(spec, words)
+    wrong = bits.any(axis=1)
+    assert (wrong & ok).any()
+    assert fast.simulate(spec, 0.1, 5000, seed=[7], keep_failures=40) == Counts(
+        frames=5000,
+        errors=wrong.sum(),
+        undetected=(wrong & ok).sum(),
+        bit_errors=bits.sum(),
+        iterations=iterations.sum(),
+        failures=tuple(tuple(np.flatnonzero(word)) for word in words[wrong][:40]),
+    )
+
+
+@pytest.mark.parametrize(
+    ("target", "elf_machine"),
+    [
+        (native.Target("aarch64-unknown-linux-gnu", "cortex-a72"), 183),
+        (native.Target("x86_64-unknown-linux-gnu", "haswell", "+avx2"), 62),
+    ],
+)
+def test_kernels_compile_for_other_processors(target, elf_machine):
+    decision = iteration.decision_staircases(golden.load_rules("faid7")[0])
+    for source in (
+        iteration.iterate.source(lanes=target.lanes, decision=decision, table=None),
+        lanes._run.source(lanes=target.lanes),
+        noise._place_errors.source(),
+        noise._choose.source(),
+    ):
+        assert native.compile_object(source, target)[18] == elf_machine
+
+
+def test_a_damaged_or_unwritable_cache_does_no_harm(monkeypatch, tmp_path):
+    def draw():
+        native._load.cache_clear()
+        return dense(noise.weight_patterns(20, 3, 5, [1]), 20, 5).tolist()
+
+    monkeypatch.setenv("FAID_CACHE", str(tmp_path))
+    expected = draw()
+    (stored,) = (tmp_path / "kernels").iterdir()
+    assert draw() == expected
+    stored.write_bytes(stored.read_bytes()[:100])
+    assert draw() == expected
+    monkeypatch.setenv("FAID_CACHE", str(stored))
+    assert draw() == expected
+
+
+def test_fer_is_the_reference_decoders():
+    counts = fast.simulate(DecoderSpec(), 0.04, 800_000, seed=[1])
+    low, high = binomial_interval(counts.errors, counts.frames)
+    reference_low, reference_high = binomial_interval(1267, 800_000)
+    assert low < reference_high and reference_low < high
+
+
+def test_the_ends_of_the_range():
+    spec = DecoderSpec(iterations=5)
+    assert fast.simulate(spec, 0, 10**15, seed=[1]) == Counts(frames=10**15)
+    assert fast.simulate(spec, 0.5, 1000, seed=[1]).errors == 1000
+    assert fast.simulate(spec, 0.1, 0, seed=[1]) == Counts()
+    assert fast.simulate_weight(spec, 0, 10, seed=[1]) == Counts(frames=10)
+    assert fast.simulate_weight(spec, 1, 999, seed=[1]) == Counts(frames=999, iterations=999)
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda spec: fast.simulate(spec, 0.6, 1, seed=[1]),
+        lambda spec: fast.simulate(spec, 0.1, -1, seed=[1]),
+        lambda spec: fast.simulate(spec, 0.1, 1, seed=[-1]),
+        lambda spec: fast.simulate(spec, 0.1, 1, seed=1),
+        lambda spec: fast.simulate_weight(spec, 156, 1, seed=[1]),
+        lambda spec: fast.decode(spec, [[0, 1]]),
+    ],
+)
+def test_bad_arguments(call):
+    with pytest.raises(InputError):
+        call(DecoderSpec())
+
+
+def test_the_command(faid):
+    run = faid("decode", "--engine", "fast", VECTORS / "tanner.words")
+    assert run.out == (VECTORS / "tanner.faid7.expected").read_text()
