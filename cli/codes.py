@@ -1,23 +1,81 @@
-"""Commands about codes."""
+"""Commands about matrix files: code info and code convert."""
 
+import sys
+from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Typer
+from typer import Argument, Option, Typer
 
 from .display import print_fields, print_json
 from .options import CodeFileOptions, Json, with_option_groups
 
 app = Typer()
+CodeArgument = Annotated[str, Argument(help="A built-in name or a file.")]
 
 
 @app.command()
 @with_option_groups
 def info(
-    code: Annotated[str, Argument(help="A built-in name or a file.")],
+    code: CodeArgument,
     options: CodeFileOptions,
+    plot: Annotated[
+        Path | None, Option(metavar="IMAGE", help="Also draw H as .png, .pdf or .svg.")
+    ] = None,
     as_json: Json = False,
 ) -> None:
-    """Show a code's parameters."""
-    loaded = options.read(code)
-    fields = {key: getattr(loaded, key) for key in ("name", "n", "m", "k", "girth", "circulant")}
+    """Show a code's parameters, warnings and matrix."""
+    from ..golden.catalogue import load_matrix_file
+    from ..golden.survey import describe_code, sketch_matrix
+
+    file = load_matrix_file(code, **options.given())
+    if plot is not None:
+        from ..sim.matrix_plot import plot_matrix
+
+        plot_matrix(file.code, plot)
+    fields = describe_code(file)
+    if as_json:
+        print_json(fields)
+        return
+    warnings = fields.pop("warnings")
+    for key in ("column_weights", "row_weights"):
+        fields[key] = ", ".join(f"{count:,} of {weight}" for weight, count in fields[key].items())
+    print_fields({key.replace("_", " "): value for key, value in fields.items()})
+    print()
+    print(sketch_matrix(file.code, braille=sys.stdout.encoding.lower().startswith("utf")))
+    if warnings:
+        print("", *(f"warning: {warning}" for warning in warnings), sep="\n")
+
+
+@app.command()
+@with_option_groups
+def convert(
+    code: CodeArgument,
+    options: CodeFileOptions,
+    target: Annotated[
+        Path | None, Argument(metavar="[FILE]", help="The file to write: .alist, .qc or .npz.")
+    ] = None,
+    output: Annotated[
+        Path | None, Option("--output", "-o", metavar="FILE", help="The same, as an option.")
+    ] = None,
+    to: Annotated[
+        str | None, Option(metavar="alist|qc|npz", help="The format, if FILE ends otherwise.")
+    ] = None,
+    drop_puncturing: Annotated[
+        bool, Option("--drop-puncturing", help="Write a punctured code as if every bit were sent.")
+    ] = False,
+    as_json: Json = False,
+) -> None:
+    """Write a code as alist, QC exponents or npz."""
+    from ..golden import InputError
+    from ..golden.catalogue import load_matrix_file
+    from ..golden.matrix_files import write_code, written_format
+
+    if (path := target or output) is None or (target and output):
+        raise InputError("name one file to write, as in -o code.alist")
+    to = written_format(path, to)
+    file = load_matrix_file(code, **options.given())
+    write_code(file.code, path, format=to, punctured=() if drop_puncturing else file.punctured)
+    for warning in file.warnings:
+        print(f"warning: {warning}", file=sys.stderr)
+    fields = {"file": str(path), "format": to, "n": file.code.n, "m": file.code.m}
     (print_json if as_json else print_fields)(fields)

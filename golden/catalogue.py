@@ -1,13 +1,12 @@
 """The built-in codes and rules, and loading either by name or from a file."""
 
-import functools
 import os
 from collections.abc import Callable
 from pathlib import Path
 
 from .code import Code
 from .errors import InputError
-from .matrix_files import read_code
+from .matrix_files import MatrixFile, read_matrix_file
 from .rule import Rule
 from .rule_files import parse_rules
 from .text import read_text
@@ -33,23 +32,41 @@ def _faid7_lt() -> Rule:
     return Rule.from_closed_form(levels=[2, 4, 11], thresholds=[2, 4, 8], channel=3)
 
 
-_CODES: dict[str, Callable[[], Code]] = {"tanner-155": _tanner_155} | {
-    path.stem: functools.partial(read_code, path)
-    for path in sorted([*_DATA.glob("*.alist"), *_DATA.glob("*.qc")])
-}
+_CODE_FILES = {path.stem: path for path in sorted([*_DATA.glob("*.alist"), *_DATA.glob("*.qc")])}
 _CLOSED_FORM_RULES: dict[str, Callable[[], Rule]] = {"faid5": _faid5, "faid7-lt": _faid7_lt}
 _RULE_FILES = {path.stem: path for path in _DATA.glob("*.rules")}
 
-BUILT_IN_CODES = tuple(_CODES)
+BUILT_IN_CODES = ("tanner-155", *_CODE_FILES)
 BUILT_IN_RULES = tuple(sorted([*_CLOSED_FORM_RULES, *_RULE_FILES]))
 
 
-def load_code(code: str | Path, *, circulant: int | None = None) -> Code:
-    """A built-in code, or one from a file. `circulant` supplies Z where the file lacks it."""
-    if isinstance(code, str) and code in _CODES:
-        built = _CODES[code]()
-        return built if circulant is None else Code(built.h, name=code, circulant=circulant)
-    return read_code(_existing(code, "code", BUILT_IN_CODES), circulant=circulant)
+def load_code(code: str | Path, *, circulant: int | None = None, format: str | None = None) -> Code:
+    """A built-in code, or one from a file. A punctured code is refused: no decoder honours that.
+
+    `circulant` supplies Z where the file lacks it, and `format` settles an ambiguous file.
+    """
+    file = load_matrix_file(code, circulant=circulant, format=format)
+    if file.punctured:
+        raise InputError(
+            f"{code} is punctured ({len(file.punctured):,} bits are not sent), and puncturing is "
+            "not supported; to send every bit, use faid code convert --drop-puncturing"
+        )
+    return file.code
+
+
+def load_matrix_file(
+    code: str | Path, *, circulant: int | None = None, format: str | None = None
+) -> MatrixFile:
+    """As `load_code`, but with all that the file says, puncturing included."""
+    if not isinstance(code, str) or code not in BUILT_IN_CODES:
+        path = _existing(code, "code", BUILT_IN_CODES)
+        return read_matrix_file(path, circulant=circulant, format=format)
+    if format is not None:
+        raise InputError(f"{code} is built in, not a file; leave out --format")
+    built = read_matrix_file(_CODE_FILES[code]).code if code in _CODE_FILES else _tanner_155()
+    if circulant is not None:
+        built = Code(built.h, name=code, circulant=circulant)
+    return MatrixFile(built, "built-in")
 
 
 def load_rules(rule: str | Path) -> tuple[Rule, ...]:

@@ -16,6 +16,24 @@ from .words import Bits, as_words
 
 Indices = NDArray[np.intp]
 
+MAX_SIZE = 1 << 18
+MAX_ONES = 1 << 22
+
+
+def check_size(m: int, n: int, ones: int = 0) -> None:
+    """Refuse a matrix that is too large, before anything is allocated for it."""
+    if max(m, n) > MAX_SIZE:
+        raise InputError(
+            f"a size of {max(m, n):,} is beyond the limit of {MAX_SIZE:,} bits or checks; "
+            "choose a smaller code"
+        )
+    if min(m, n) < 1:
+        raise InputError(f"H cannot be {m} x {n}; give it at least one row and one column")
+    if ones > MAX_ONES:
+        raise InputError(
+            f"H has {ones:,} ones, beyond the limit of {MAX_ONES:,}; choose a sparser code"
+        )
+
 
 @dataclass(frozen=True, eq=False, init=False)
 class Code:
@@ -56,6 +74,11 @@ class Code:
     ) -> Self:
         """The code whose m x n matrix has a one at each (row, column), counted from 0."""
         rows, columns = np.ravel(rows).astype(np.intp), np.ravel(columns).astype(np.intp)
+        check_size(m, n, len(rows))
+        if len(rows) != len(columns) or not (
+            ((rows >= 0) & (rows < m) & (columns >= 0) & (columns < n)).all()
+        ):
+            raise InputError(f"the ones of {name} must be pairs of indices within {m} x {n}")
         ones = np.ones(len(rows), dtype=np.int32)
         return cls(csr_array((ones, (rows, columns)), (m, n)), name=name, circulant=circulant)
 
@@ -71,12 +94,14 @@ class Code:
                 f"circulants of size {circulant} allow -1 to {circulant - 1}; check --circulant"
             )
         block_rows, block_columns = np.nonzero(shifts >= 0)
-        k = np.arange(circulant)[:, None]
+        height, width, blocks = (int(circulant) * size for size in (*shifts.shape, len(block_rows)))
+        check_size(height, width, blocks)
+        shifts, k = shifts.astype(np.intp), np.arange(circulant)[:, None]
         return cls.from_edges(
             block_rows * circulant + k,
             block_columns * circulant + (k + shifts[block_rows, block_columns]) % circulant,
-            m=shifts.shape[0] * circulant,
-            n=shifts.shape[1] * circulant,
+            m=height,
+            n=width,
             name=name,
             circulant=circulant,
         )
@@ -92,12 +117,13 @@ class Code:
     @cached_property
     def k(self) -> int:
         """The dimension: N less the rank of H."""
-        return self.n - len(gf2.reduce_rows(self.h)[1])
+        return self.n - gf2.rank(self.h)
 
     @cached_property
     def girth(self) -> int | None:
         """The length of the shortest cycle of the Tanner graph; None if it has no cycle."""
-        return graph.girth(self.h, roots=range(0, self.n, self.circulant or 1))
+        # Every cycle passes a check, and a shift of it passes the first check of a block.
+        return graph.girth(csr_array(self.h.T), roots=range(0, self.m, self.circulant or 1))
 
     @cached_property
     def row_weights(self) -> Indices:
@@ -155,6 +181,8 @@ class Code:
     def _is_quasi_cyclic(self, z: int) -> bool:
         if z < 1 or self.n % z or self.m % z:
             return False
+        if np.ptp(self.row_weights.reshape(-1, z), axis=1).any():
+            return False
         rows, columns = self.edge_rows, self.edge_columns
         next_rows = rows - rows % z + (rows + 1) % z
         next_columns = columns - columns % z + (columns + 1) % z
@@ -172,16 +200,34 @@ class Code:
 
 def _binary_matrix(matrix: Any) -> csr_array:
     try:
-        h = csr_array(matrix if hasattr(matrix, "tocsr") else np.asarray(matrix), copy=True)
+        h = _sparse_copy(matrix if hasattr(matrix, "tocsr") else np.asarray(matrix))
+    except InputError:
+        raise
     except (TypeError, ValueError):
         raise InputError("H is not a matrix; give a two-dimensional array of 0 and 1") from None
     h.sum_duplicates()
     h.eliminate_zeros()
-    if h.ndim != 2 or not h.nnz:
+    if not h.nnz:
         raise InputError("H has no checks; give a two-dimensional array with some ones")
     if (wrong := h.data[h.data != 1]).size:
-        raise InputError(f"H holds the value {wrong[0]}; only binary codes are supported")
-    h = csr_array(h.astype(np.uint8))
+        raise InputError(f"H holds the value {wrong[0]}; non-binary codes are not supported")
+    h = csr_array((np.ones(h.nnz, dtype=np.uint8), h.indices, h.indptr), h.shape)
     for array in (h.data, h.indices, h.indptr):
         array.setflags(write=False)
     return h
+
+
+def _sparse_copy(matrix: Any) -> csr_array:
+    m, n = matrix.shape
+    is_dense = isinstance(matrix, np.ndarray)
+    check_size(m, n)
+    check_size(m, n, int(np.count_nonzero(matrix)) if is_dense else matrix.nnz)
+    if is_dense and matrix.dtype.kind in "biuf":
+        # By way of the ones alone, because SciPy takes neither half floats nor swapped bytes.
+        places = np.nonzero(matrix)
+        wide = np.float64 if matrix.dtype.kind == "f" else np.int64
+        return csr_array((matrix[places].astype(wide), places), (m, n))
+    matrix = matrix.copy()
+    if hasattr(matrix, "check_format"):
+        matrix.check_format()  # SciPy's compiled code trusts the indices
+    return csr_array(matrix)

@@ -1,11 +1,14 @@
 """Reading users' text files, however an editor, a spreadsheet or a browser saved them."""
 
 import codecs
+import html
 import re
 from collections.abc import Iterator
 from pathlib import Path
 
 from .errors import InputError
+
+MAX_FILE_BYTES = 1 << 28
 
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -13,17 +16,29 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_TYPOGRAPHY = str.maketrans(
-    {"\u2212": "-", "\u2013": "-", "\ufeff": None, "\u200b": None, "\x1a": None}
-)
+_TYPOGRAPHY = {
+    "[\u2010-\u2014\u2212]": "-",
+    "[\u2018\u2019\u201c\u201d]": '"',
+    "[\u00a0\u2007\u2009\u202f\u3000]": " ",
+    "[\ufeff\u200b-\u200f\u2060\u00ad]": "",
+    "[\x85\u2028\u2029]": "\n",
+}
 _FIELD = re.compile(r"[^\s,;\"']+")
+_WHOLE_NUMBER = re.compile(r"[+-]?[0-9]{1,18}(\.0*)?")
+_SCIENTIFIC = re.compile(r"[+-]?[0-9](\.[0-9]{1,30})?[eE]\+?0?[0-9]")
+_DECIMAL_COMMA = re.compile(r"(?<![^;\t\"])([+-]?[0-9]+),(0+(?:[eE]\+[0-9]+)?)(?![^;\t\"])")
+_WEB_PAGE = re.compile(r"\s*<(!doctype html|!--|html|head|body|meta|pre|table)", re.IGNORECASE)
 
 
 def read_bytes(path: str | Path) -> bytes:
     try:
-        return Path(path).read_bytes()
+        with open(path, "rb") as file:
+            data = file.read(MAX_FILE_BYTES + 1)
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}; check the path") from None
+    if len(data) > MAX_FILE_BYTES:
+        raise InputError(f"{path} is beyond the limit of {MAX_FILE_BYTES >> 20} MiB; give less")
+    return data
 
 
 def decode_text(data: bytes) -> str:
@@ -36,7 +51,24 @@ def decode_text(data: bytes) -> str:
     except UnicodeDecodeError:
         # Numbers are ASCII in every code page, so a wrong guess can only garble a comment.
         text = data.decode(encoding or "cp1252", errors="replace")
-    return text.translate(_TYPOGRAPHY).replace("\r\n", "\n").replace("\r", "\n")
+    text = re.sub("\r+\n|\r", "\n", text).rstrip("\x1a\0")
+    if _WEB_PAGE.match(text):
+        text = _page_text(text)
+    if not text.isascii():
+        for pattern, plain in _TYPOGRAPHY.items():
+            text = re.sub(pattern, plain, text)
+    return text
+
+
+def _page_text(page: str) -> str:
+    """A saved web page's preformatted text or tables, or else all that it shows."""
+    page = re.sub(r"(?is)<(head|script|style)\b.*?(</\1>|\Z)", "", page)
+    if blocks := re.findall(r"(?is)<pre\b.*?(?:</pre>|\Z)", page):
+        page = "\n".join(blocks)
+    elif blocks := re.findall(r"(?is)<table\b.*?(?:</table>|\Z)", page):
+        page = re.sub(r"(?i)</t[dh]>", ";", re.sub(r"\s+", " ", "".join(blocks)))
+    page = re.sub(r"(?i)<(br|/tr|/p|/div|/h[1-6]|/caption)\b[^<>]*>\n?", "\n", page)
+    return html.unescape(re.sub(r"<[^<>]*>", "", page))
 
 
 def read_text(path: str | Path) -> str:
@@ -46,12 +78,27 @@ def read_text(path: str | Path) -> str:
 def numbered_fields(text: str) -> Iterator[tuple[int, list[str]]]:
     """Each line's number and fields, without `#` comments. Lines with no field are left out."""
     for number, line in enumerate(text.split("\n"), start=1):
-        if fields := _FIELD.findall(line.partition("#")[0]):
+        if fields := split_fields(line.partition("#")[0]):
             yield number, fields
 
 
+def split_fields(line: str) -> list[str]:
+    """Split at spaces, tabs, commas, semicolons and quotes."""
+    if "," in line and (";" in line or "\t" in line):
+        # Between semicolons or tabs, 1,0 is a spreadsheet's 1.0, if every comma is of that kind.
+        pointed = _DECIMAL_COMMA.sub(r"\1.\2", line)
+        line = line if "," in pointed else pointed
+    return _FIELD.findall(line)
+
+
 def integers(fields: list[str]) -> list[int] | None:
-    """The fields as integers, or None if one is not."""
-    if all(re.fullmatch(r"[+-]?[0-9]{1,18}", field) for field in fields):
-        return [int(field) for field in fields]
-    return None
+    """The fields as integers, or None if one is not. 3.0 and 3.0e+00 are integers."""
+    values = []
+    for field in fields:
+        if _WHOLE_NUMBER.fullmatch(field):
+            values.append(int(field.partition(".")[0]))
+        elif _SCIENTIFIC.fullmatch(field) and float(field).is_integer():
+            values.append(int(float(field)))
+        else:
+            return None
+    return values

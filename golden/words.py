@@ -1,10 +1,12 @@
 """Words: arrays of bits with one frame a row, and their text form, one word a line."""
 
+import re
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .errors import InputError
-from .text import numbered_fields
+from .text import integers, numbered_fields
 
 Bits = NDArray[np.uint8]
 
@@ -28,6 +30,13 @@ def parse_words(text: str, length: int, *, source: str = "words") -> Bits:
     title = None
     for number, fields in numbered_fields(text):
         word = "".join(fields)
+        if "." in word and len(fields) > 1 and (bits := integers(fields)):
+            word = "".join(map(str, bits))
+        elif re.fullmatch(r"[0-9.]+[eE]\+[0-9]+", word):
+            raise InputError(
+                f"{source}:{number}: a spreadsheet has rounded this word to a number; "
+                "format the cells as text and enter the words again"
+            )
         strays = word.replace("0", "").replace("1", "")
         # A word with a mistyped bit must not pass for a title, so a title is mostly not bits.
         if not words and 2 * len(strays) > len(word) and any(c.isalpha() for c in strays):

@@ -10,6 +10,7 @@ import scipy.sparse
 from ..code import Code
 from ..errors import InputError
 from ..output import write_file
+from .alist import COLUMNS_FIRST
 
 WRITTEN_FORMATS = ("alist", "qc", "npz")
 
@@ -40,6 +41,9 @@ def write_code(
     lines = [f"# {line}".rstrip() for line in printable]
     rows = _alist(code) if format == "alist" else _qc(code, punctured)
     lines += [" ".join(map(str, row)) for row in rows]
+    if format == "alist" and code.m > code.n:
+        # It would pass for rows first. The mark comes last, where other tools have stopped reading.
+        lines.append(f"# {COLUMNS_FIRST}")
     write_file(path, "\n".join(lines) + "\n")
 
 
