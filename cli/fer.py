@@ -1,5 +1,183 @@
-"""Commands that measure and draw error rates."""
+"""Commands that measure and draw error rates: fer, plot and paper."""
 
-from typer import Typer
+import dataclasses
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Option, Typer
+
+from .display import print_json, print_table, show_progress
+from .options import Alphas, CodeOptions, Json, Seed, parse_alphas, with_option_groups
+
+if TYPE_CHECKING:
+    from ..sim.points import Point
 
 app = Typer()
+Jobs = Annotated[int | None, Option(metavar="J", help="Threads.  [default: every core]")]
+Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.")]
+
+
+@app.command()
+@with_option_groups
+def fer(
+    options: CodeOptions,
+    alpha: Alphas,
+    decoder: Annotated[
+        list[str] | None,
+        Option(
+            "--decoder",
+            "--rule",
+            metavar="RULE|bp|min-sum|offset-min-sum",
+            help="Repeat it for several.  [default: faid7]",
+        ),
+    ] = None,
+    iterations: Annotated[int, Option(metavar="N", help="Iteration limit of each rule.")] = 100,
+    errors: Annotated[int | None, Option(metavar="E", help="Stop at this many errors.")] = None,
+    frames: Annotated[int | None, Option(metavar="F", help="Stop at this many frames.")] = None,
+    seconds: Annotated[float | None, Option(metavar="T", help="Stop at this CPU time.")] = None,
+    save: Annotated[
+        Path | None, Option(metavar="CSV", help="Add counts to this file, and resume from it.")
+    ] = None,
+    failures: Annotated[
+        Path | None, Option(metavar="WORDS", help="Save failing words and their trapping sets.")
+    ] = None,
+    keep: Annotated[int, Option(metavar="K", help="Failing words to save at each point.")] = 100,
+    engine: Annotated[str, Option(metavar="fast|golden", help="What runs a FAID.")] = "fast",
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+    seed: Seed = 1,
+    as_json: Json = False,
+) -> None:
+    """Measure frame error rates by Monte Carlo.
+
+    Each point stops at the first limit that it reaches; with none given, at 100 errors.
+    """
+    from ..golden import InputError
+    from ..sim.fer import FailureFile, Limits, Task, load_decoder, measure
+    from ..sim.fer.workers import check_workers
+    from ..sim.results import ResultsFile
+
+    alphas, code = dict.fromkeys(parse_alphas(alpha)), options.load_code()
+    limits = Limits(errors=errors, frames=frames, seconds=seconds)
+    names = decoder or ["faid7"]
+    decoders = {name: load_decoder(name, code=code, iterations=iterations) for name in names}
+    tasks = [
+        Task(decoder=decoder, name=name, alpha=alpha, seed=seed, engine=engine)
+        for name, decoder in decoders.items()
+        for alpha in alphas
+    ]
+    check_workers(jobs, scheduler)
+    if save and failures and save.resolve() == failures.resolve():
+        raise InputError(f"--save and --failures both name {save}; give two files")
+    kept = None if failures is None else FailureFile(failures, code, keep=keep)
+    results = None if save is None else ResultsFile(save)
+    with show_progress() as progress:
+        points = measure(
+            tasks,
+            limits,
+            jobs=jobs,
+            scheduler=scheduler,
+            save=results,
+            failures=kept,
+            progress=progress,
+        )
+
+    sets = [{f"{a},{b}": n for (a, b), n in kept.census(t).items()} if kept else {} for t in tasks]
+    if as_json:
+        pairs = zip(_as_dicts(points), sets, strict=True)
+        listed = [point | {"trapping_sets": found} if kept else point for point, found in pairs]
+        print_json({"points": listed, "seed": seed})
+        return
+    _print_points(points)
+    for point, found in zip(points, sets, strict=True):
+        if found:
+            census = ", ".join(f"({name}) {count}" for name, count in found.items())
+            print(f"trapping sets of {point.decoder} at {point.alpha:g}: {census}")
+    print(f"seed: {seed}")
+
+
+@app.command()
+def plot(
+    files: Annotated[list[Path], Argument(metavar="CSV...", help="Files that --save wrote.")],
+    output: Annotated[
+        Path, Option("--output", "-o", metavar="IMAGE", help="A .png, .pdf or .svg file.")
+    ],
+    title: Annotated[str | None, Option(metavar="TEXT", help="[default: the code's name]")] = None,
+    as_json: Json = False,
+) -> None:
+    """Draw FER curves with their 95 % intervals, and print the points."""
+    from ..sim.plot import plot_curves
+    from ..sim.points import points_of
+    from ..sim.results import read_rows
+
+    points = points_of(row for file in files for row in read_rows(file))
+    plot_curves(points, output, title=title)
+    if as_json:
+        print_json({"points": _as_dicts(points), "plot": str(output)})
+    else:
+        _print_points(points, "code", "source")
+        print(f"plot: {output}")
+
+
+@app.command()
+def paper(
+    output: Annotated[
+        Path, Option("--output", "-o", metavar="DIR", help="Where to write, and resume from.")
+    ] = Path("faid-paper"),
+    minutes: Annotated[
+        float, Option(metavar="M", help="CPU time of each curve, saved runs included; 0 redraws.")
+    ] = 30,
+    code: Annotated[
+        list[str] | None, Option(metavar="CODE", help="Run only this code's curves; repeats.")
+    ] = None,
+    decoder: Annotated[
+        list[str] | None, Option(metavar="NAME", help="Run only this decoder's curves; repeats.")
+    ] = None,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+    seed: Seed = 1,
+    as_json: Json = False,
+) -> None:
+    """Redraw the four FER figures of the FAID paper (arXiv 1207.4800)."""
+    from ..sim.fer.paper import reproduce
+
+    with show_progress() as progress:
+        result = reproduce(
+            output,
+            minutes=minutes,
+            codes=code or (),
+            decoders=decoder or (),
+            jobs=jobs,
+            scheduler=scheduler,
+            seed=seed,
+            progress=progress,
+        )
+    files = [str(file) for file in result.files]
+    if as_json:
+        print_json({"points": _as_dicts(result.points), "files": files, "seed": seed})
+    else:
+        _print_points(result.points, "code")
+        print(*(f"wrote: {file}" for file in files), f"seed: {seed}", sep="\n")
+
+
+def _as_dicts(points: Sequence["Point"]) -> list[dict[str, Any]]:
+    return [dataclasses.asdict(point) for point in points]
+
+
+def _print_points(points: Sequence["Point"], *labels: str) -> None:
+    counts = ("decoder", "alpha", "frames", "errors", "undetected")
+    print_table(
+        (*labels, *counts, "FER", "95 % interval", "BER", "mean iterations", "CPU s"),
+        (
+            (
+                *(getattr(p, name) for name in (*labels, *counts)),
+                f"{p.fer:.2e}" if p.errors else f"< {p.high:.2e}",
+                f"{p.low:.2e} to {p.high:.2e}" if p.errors else None,
+                f"{p.ber:.2e}" if p.errors else None,
+                f"{p.mean_iterations:.2f}",
+                f"{p.seconds:.1f}",
+            )
+            for p in points
+        ),
+    )

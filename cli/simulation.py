@@ -117,20 +117,27 @@ def compare(
     ] = None,
     idle: Annotated[float, Option(metavar="SHARE", help="Cycles with no input offered.")] = 0,
     stall: Annotated[float, Option(metavar="SHARE", help="Cycles with no output taken.")] = 0,
+    save: Annotated[
+        Path | None, Option(metavar="CSV", help="Add the RTL's counts to this file, for faid plot.")
+    ] = None,
     seed: Seed = 1,
     as_json: Json = False,
 ) -> None:
     """Send the same BSC frames through Verilog and golden model. Exits with 1 on a mismatch."""
     from ..sim import compare
+    from ..sim.results import ResultsFile
     from ..sim.rtl.verilator import has_verilator
 
     alphas = parse_alphas(alpha)
     sim = sim or ("verilator" if frames > 1000 and has_verilator() else "icarus")
     design = options.load()
+    results = None if save is None else ResultsFile(save)
     with show_progress() as progress:
         points = compare(
             design, alphas, frames, sim=sim, idle=idle, stall=stall, seed=seed, progress=progress
         )
+    if results and not results.add_comparisons(design.config.spec, points, seed=seed):
+        print(f"Nothing is added to {save}, because the RTL has mismatches.", file=sys.stderr)
     _report(points, options, sim, as_json, seed=seed)
 
 

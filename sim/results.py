@@ -16,15 +16,18 @@ import itertools
 import json
 import os
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Protocol, Self
+from typing import TYPE_CHECKING, Protocol, Self
 
 from ..golden import BUILT_IN_RULES, Code, DecoderSpec, InputError, load_rules
 from ..golden.output import write_file
 from ..golden.text import decode_text, read_bytes, read_text
 from .counts import Counts
+
+if TYPE_CHECKING:
+    from .rtl.compare import Comparison
 
 FORMAT = 1
 SOURCES = ("software", "rtl", "board")
@@ -82,9 +85,8 @@ class Row:
         seconds: float = 0.0,
         start: int = 0,
         name: str | None = None,
-        noise: str = "",
     ) -> Self:
-        """`name` labels the decoder. `noise` tells apart a source's ways of drawing frames."""
+        """`name` labels the decoder."""
         if source not in SOURCES:
             raise InputError(f"there is no source {source!r}; choose {', '.join(SOURCES)}")
         if isinstance(decoder, DecoderSpec):
@@ -105,7 +107,7 @@ class Row:
             counts=counts,
             seconds=seconds,
             curve=curve,
-            task=_hash(curve, source, noise, float(alpha), int(seed)),
+            task=_hash(curve, source, float(alpha), int(seed)),
         )
 
     @property
@@ -136,6 +138,25 @@ class ResultsFile:
         writer.writerow(cells[name] if name in COLUMNS else "" for name in self._table.header)
         self._write(line.getvalue())
         self.rows.append(row)
+
+    def add_comparisons(
+        self, spec: DecoderSpec, points: Sequence["Comparison"], *, seed: int
+    ) -> bool:
+        """Add the RTL's counts, unless a mismatch shows that it is not the decoder `spec`."""
+        if any(point.mismatches for point in points):
+            return False
+        for point in points:
+            counts = Counts(
+                frames=point.frames,
+                errors=point.rtl_errors,
+                undetected=point.rtl_undetected,
+                bit_errors=point.rtl_bit_errors,
+                iterations=point.iterations,
+            )
+            row = Row.of(spec, source="rtl", alpha=point.alpha, seed=seed, counts=counts)
+            if row not in self.rows:
+                self.append(row)
+        return True
 
     def _write(self, text: str) -> None:
         try:

@@ -7,9 +7,11 @@ from typing import Any
 import numpy as np
 from llvmlite import ir
 
+from ..fast.language import Value
 from .rival import Algorithm, BeliefPropagation, MinSum, OffsetMinSum
 
 Vector = Any
+VECTOR_BYTES = 64  # a cache line; LLVM splits it where registers are narrower
 _LARGEST_SINGLE_LLR_SUM = 85  # exp() of this is still a normal single
 
 
@@ -23,12 +25,23 @@ def number_type(algorithm: Algorithm, column_weight: int) -> np.dtype:
     return np.min_scalar_type(-largest - 1)
 
 
+def channel_vector(algorithm: Algorithm, channel: float, dtype: np.dtype) -> np.ndarray:
+    message = math.exp(-channel) if isinstance(algorithm, BeliefPropagation) else channel
+    return np.full(VECTOR_BYTES // dtype.itemsize, message, dtype)
+
+
+def arithmetic_for(algorithm: Algorithm, builder: Any, dtype: np.dtype) -> "Arithmetic":
+    if isinstance(algorithm, BeliefPropagation):
+        return Ratios(algorithm, builder, dtype)
+    return Sums(algorithm, builder, dtype)
+
+
 class Arithmetic(ABC):
     """A variable `add`s messages. A check splits them into sign and `magnitude`, `combine`s the
     magnitudes, starting from `certain`, and makes a `message` of the result."""
 
-    def __init__(self, builder: ir.IRBuilder, dtype: np.dtype, lanes: int) -> None:
-        self.builder = builder
+    def __init__(self, builder: Any, dtype: np.dtype) -> None:
+        self.builder, lanes = builder, VECTOR_BYTES // dtype.itemsize
         floats = {"float32": ir.FloatType(), "float64": ir.DoubleType()}
         self.element = floats.get(dtype.name) or ir.IntType(8 * dtype.itemsize)
         self.type = ir.VectorType(self.element, lanes)
@@ -47,6 +60,18 @@ class Arithmetic(ABC):
     def combine(self, x: Vector, y: Vector) -> Vector: ...
     @abstractmethod
     def message(self, negative: Vector, magnitude: Vector) -> Vector: ...
+
+    def unpack(self, stored: Value) -> Vector:
+        return self.builder.bitcast(stored.ir, self.type)
+
+    def pack(self, message: Vector) -> Value:
+        stored = ir.VectorType(ir.IntType(8), VECTOR_BYTES)
+        return Value(self.builder, self.builder.bitcast(message, stored))
+
+    def lanes(self, mask: Value) -> Vector:
+        """A mask as a vector of truth values."""
+        bits = self.builder.trunc(mask.ir, ir.IntType(self.type.count))
+        return self.builder.bitcast(bits, ir.VectorType(ir.IntType(1), self.type.count))
 
     def _all(self, value: float) -> Vector:
         return ir.Constant(self.type, [ir.Constant(self.element, value)] * self.type.count)
@@ -72,10 +97,8 @@ class Ratios(Arithmetic):
     """BP with no logarithm. A message is the ratio P(1) / P(0), and its magnitude is the chance
     that its sign is wrong. Small chances keep their precision, where tanh would round to 1."""
 
-    def __init__(
-        self, algorithm: BeliefPropagation, builder: ir.IRBuilder, dtype: np.dtype, lanes: int
-    ) -> None:
-        super().__init__(builder, dtype, lanes)
+    def __init__(self, algorithm: BeliefPropagation, builder: Any, dtype: np.dtype) -> None:
+        super().__init__(builder, dtype)
         self._least_chance = 1 / (1 + math.exp(algorithm.clip))
 
     def add(self, x: Vector, y: Vector) -> Vector:
@@ -105,10 +128,8 @@ class Ratios(Arithmetic):
 class Sums(Arithmetic):
     """Min-sum, on floats or integers."""
 
-    def __init__(
-        self, algorithm: MinSum | OffsetMinSum, builder: ir.IRBuilder, dtype: np.dtype, lanes: int
-    ) -> None:
-        super().__init__(builder, dtype, lanes)
+    def __init__(self, algorithm: MinSum | OffsetMinSum, builder: Any, dtype: np.dtype) -> None:
+        super().__init__(builder, dtype)
         self._algorithm = algorithm
 
     def add(self, x: Vector, y: Vector) -> Vector:

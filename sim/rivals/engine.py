@@ -1,87 +1,72 @@
-"""The compiled rivals on given words, and on BSC noise."""
+"""The compiled rivals on given words, and on BSC noise. They use one thread and free the GIL."""
 
-import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from ...golden import Decoded
 from ...golden.channel import check_alpha
-from ...golden.words import as_words
+from ...golden.words import Bits, as_words
 from ..counts import Counts
+from ..fast.noise import bsc_patterns
+from ..fast.patterns import Patterns
+from .lanes import Lanes
 from .rival import Rival
 
+# Lanes stand idle while a batch's last frames finish, so batches are large.
 _ONES_PER_BATCH = 1 << 19
 
 
 def decode(rival: Rival, words: ArrayLike, *, alpha: float | None = None) -> Decoded:
-    """Decode received words, one a row, on one thread and without the GIL. BP needs `alpha`."""
+    """Decode received words, one a row. BP needs `alpha`."""
     received = as_words(words, rival.code.n)
     bits = np.zeros(received.shape, np.uint8)
-    ones = np.flatnonzero(received.view(bool))
-    iterations, ok, _ = _run(rival, alpha, ones, len(received), bits)
+    patterns = Patterns.from_words(received.view(bool), np.arange(len(received)))
+    iterations, ok, _ = Lanes(rival, alpha).run(patterns, bits)
     return Decoded(bits, iterations, ok)
 
 
 def simulate(
     rival: Rival, alpha: float, frames: int, *, seed: Sequence[int], keep_failures: int = 0
 ) -> Counts:
-    """Send the zero word `frames` times, on one thread. The kernel sees only syndromes, so every
-    other codeword would give the same counts."""
-    n, rng, total = rival.code.n, np.random.default_rng(seed), Counts()
-    batch = math.ceil(_ONES_PER_BATCH / max(1, n * check_alpha(alpha)))
-    for start in range(0, frames, batch):
-        count = min(batch, frames - start)
-        ones = draw_flips(count * n, alpha, rng)
-        iterations, ok, weights = _run(rival, alpha, ones, count, np.zeros((0, n), np.uint8))
-        wrong = np.flatnonzero(weights)
+    """As the fast engine's `simulate`, and on the same noise. The zero word is sent: the kernel
+    sees only syndromes, so any other codeword would give the same counts."""
+    lanes, total = Lanes(rival, check_alpha(alpha)), Counts(frames=frames)
+    for patterns in _joined(bsc_patterns(rival.code.n, alpha, frames, seed)):
+        iterations, ok, weights = lanes.run(patterns)
+        wrong, (starts, positions, _) = np.flatnonzero(weights), patterns
         kept = wrong[: keep_failures - len(total.failures)]
-        spans = np.searchsorted(ones, np.stack([kept, kept + 1], axis=1) * n)
         total += Counts(
-            frames=count,
             errors=len(wrong),
             undetected=int(ok[wrong].sum()),
             bit_errors=int(weights[wrong].sum()),
             iterations=int(iterations.sum()),
-            failures=tuple(tuple((ones[first:last] % n).tolist()) for first, last in spans),
+            failures=tuple(tuple(positions[starts[i] : starts[i + 1]].tolist()) for i in kept),
         )
     return total
 
 
-def draw_flips(bits: int, alpha: float, rng: np.random.Generator) -> NDArray[np.int64]:
-    """The rising places that a BSC flips among `bits`. The gaps between them are geometric."""
-    runs, last = [np.zeros(0, np.int64)], -1
-    while alpha and last < bits:
-        expected = (bits - last) * alpha
-        gaps = rng.standard_exponential(int(expected + 4 * math.sqrt(expected)) + 1)
-        with np.errstate(over="ignore"):
-            gaps /= -math.log1p(-alpha)
-        steps = np.minimum(gaps, bits, out=gaps).astype(np.int64) + 1
-        steps[0] += last
-        runs.append(steps.cumsum(out=steps))
-        last = int(steps[-1])
-    places = np.concatenate(runs)
-    return places[: np.searchsorted(places, bits)]
+def trace(rival: Rival, words: Bits, *, alpha: float | None = None) -> Iterator[Bits]:
+    """The words' decisions after each iteration up to the limit, with no early stop."""
+    size = Lanes(rival, alpha).count
+    traces = [Lanes(rival, alpha).trace(words[i : i + size]) for i in range(0, len(words), size)]
+    return map(np.concatenate, zip(*traces, strict=True))
 
 
-def _run(
-    rival: Rival, alpha: float | None, ones: NDArray[np.int64], frames: int, words: np.ndarray
-) -> tuple[NDArray[np.int32], NDArray[np.bool_], NDArray[np.int32]]:
-    from .kernel import kernel_for
-    from .lanes import run_frames
+def _joined(batches: Iterable[Patterns]) -> Iterator[Patterns]:
+    parts: list[Patterns] = []
+    ones = 0
 
-    code, channel = rival.code, rival.channel_value(alpha)
-    kernel = kernel_for(rival.algorithm, code)
-    messages = kernel.vectors(len(code.edge_rows), channel)
-    memory = (
-        messages.view(np.uint8),
-        kernel.vectors(1, channel).view(np.uint8),
-        np.zeros(code.m, np.uint64),
-    )
-    graph = kernel.table, kernel.column_place, kernel.column_starts, kernel.column_checks
-    results = np.zeros(frames, np.int32), np.zeros(frames, bool), np.zeros(frames, np.int32)
-    run_frames(
-        kernel.iterate, kernel.lanes, rival.iterations, memory, graph, ones, (*results, words)
-    )
-    return results
+    def whole() -> Patterns:
+        starts, positions, tags = map(np.concatenate, zip(*parts, strict=True))
+        return Patterns(np.append(starts, ones), positions, tags)
+
+    for starts, positions, tags in batches:
+        parts.append(Patterns(starts[:-1] + ones, positions[: starts[-1]], tags))
+        ones += int(starts[-1])
+        if ones >= _ONES_PER_BATCH:
+            yield whole()
+            parts, ones = [], 0
+    if parts:
+        yield whole()

@@ -1,86 +1,190 @@
-"""Feeds frames to a kernel. A lane takes the next frame as soon as its own is done."""
+"""A rival at work on many frames. A lane takes a new frame as soon as its own is done."""
 
-from typing import Any
+import functools
+from collections.abc import Iterator
+from typing import NamedTuple
 
-import numba
 import numpy as np
+from numpy.typing import NDArray
 
-_ONE = np.uint64(1)
+from ...golden import Code
+from ...golden.words import Bits
+from ..fast.language import Function, Value
+from ..fast.native import Array8, Array32, Array64, Kernel, aligned_words
+from ..fast.patterns import Patterns
+from .arithmetic import VECTOR_BYTES, channel_vector, number_type
+from .iteration import Mask, Weights, iterate
+from .rival import Rival
+
+_MASKS_PER_VECTOR = VECTOR_BYTES // 8
 
 
-@numba.njit(nogil=True, cache=True)
-def run_frames(
-    iterate: Any, lanes: int, limit: int, memory: tuple, graph: tuple, ones: Any, results: tuple
-) -> None:
-    """Decode the frames whose ones, counted through all frames, lie at the rising places `ones`.
+class Outcomes(NamedTuple):
+    """For each frame: its iterations, its flag, and the weight of the decided word."""
 
-    Fills in each frame's iterations, flag and weight of the decoded word; and the word itself,
-    if there are rows for it. All four must start as zero.
-    """
-    messages, channel, syndrome = memory
-    table, column_place, column_starts, column_checks = graph
-    iterations, ok, weights, words = results
-    n = len(column_place)
-    received, flips = np.zeros(n, np.uint64), np.zeros(n, np.uint64)
-    frame_in, began = np.zeros(lanes, np.int64), np.zeros(lanes, np.int64)
-    busy, frame, cursor, clock = np.uint64(0), 0, 0, 0
+    iterations: NDArray[np.int32]
+    ok: NDArray[np.bool_]
+    weights: NDArray[np.int32]
 
-    while True:
-        fresh = np.uint64(0)
-        for lane in range(lanes):
-            bit = _ONE << np.uint64(lane)
-            while not busy & bit and frame < len(ok):
-                first, base = cursor, frame * n
-                while cursor < len(ones) and ones[cursor] < base + n:
-                    column = column_place[ones[cursor] - base]
-                    received[column] |= bit
-                    for edge in range(column_starts[column], column_starts[column + 1]):
-                        syndrome[column_checks[edge]] ^= bit
-                    cursor += 1
-                if _fails_a_check(graph, syndrome, bit, ones, first, cursor, base):
-                    busy, fresh = busy | bit, fresh | bit
-                    frame_in[lane], began[lane] = frame, clock
-                else:
-                    ok[frame], weights[frame] = True, cursor - first
-                    for one in range(first, cursor):
-                        received[column_place[ones[one] - base]] &= ~bit
-                        if len(words):
-                            words[frame, ones[one] - base] = 1
-                frame += 1
-        if not busy:
-            return
 
-        failing = iterate(
-            messages.ctypes, channel.ctypes, table.ctypes, syndrome.ctypes, flips.ctypes, fresh
+class _Graph:
+    """The Tanner graph, renumbered so that nodes of one weight are neighbours."""
+
+    def __init__(self, code: Code) -> None:
+        self.rows, self.columns = _census(code.row_weights), _census(code.column_weights)
+        self.row_order = np.argsort(code.row_weights, kind="stable")
+        column_order = np.argsort(code.column_weights, kind="stable")
+        self.column_place = np.argsort(column_order).astype(np.int32)
+        edge_rows = np.argsort(self.row_order)[code.edge_rows]
+        edges = np.argsort(edge_rows, kind="stable")
+        self.edge_columns = self.column_place[code.edge_columns[edges]]
+        self.column_edges = np.argsort(self.edge_columns, kind="stable").astype(np.int32)
+        self.column_rows = edge_rows[edges][self.column_edges].astype(np.int32)
+        self.column_starts = np.append(0, code.column_weights[column_order].cumsum())
+
+
+def _census(weights: NDArray[np.intp]) -> Weights:
+    return tuple(map(tuple, np.transpose(np.unique(weights, return_counts=True)).tolist()))
+
+
+_graph = functools.lru_cache(maxsize=16)(_Graph)
+
+
+class Lanes:
+    """The memory of one vector of frames, `count` of them."""
+
+    def __init__(self, rival: Rival, alpha: float | None) -> None:
+        code, algorithm = rival.code, rival.algorithm
+        self._rival, self._graph = rival, _graph(code)
+        graph, dtype = self._graph, number_type(algorithm, int(code.column_weights.max()))
+        channel = channel_vector(algorithm, rival.channel_value(alpha), dtype)
+        self._step = iterate.compiled(
+            algorithm=algorithm, dtype=dtype, rows=graph.rows, columns=graph.columns
         )
-        clock += 1
-        nonzero = np.uint64(0)
-        for column in range(n):
-            nonzero |= received[column] ^ flips[column]
-        for lane in range(lanes):
-            bit = _ONE << np.uint64(lane)
-            if busy & bit and (not failing & bit or clock - began[lane] == limit):
-                done, busy = frame_in[lane], busy & ~bit
-                iterations[done], ok[done] = clock - began[lane], not failing & bit
-                for column in range(n if nonzero & bit else 0):
-                    if (received[column_place[column]] ^ flips[column_place[column]]) & bit:
-                        weights[done] += 1
-                        if len(words):
-                            words[done, column] = 1
-        for column in range(n):
-            received[column] &= busy
-        for check in range(len(syndrome)):
-            syndrome[check] &= busy
+        self.count = len(channel)
+        messages = aligned_words(len(code.edge_rows) * _MASKS_PER_VECTOR).view(np.uint8)
+        messages.reshape(-1, VECTOR_BYTES)[:] = channel.view(np.uint8)
+        received, self._syndrome, self._flips, masks = (
+            aligned_words(size + _MASKS_PER_VECTOR) for size in (code.n, code.m, code.n, len(Mask))
+        )
+        self._arguments = (
+            *(graph.edge_columns, graph.column_edges, channel.view(np.uint8), messages),
+            *(received, self._syndrome, self._flips, masks),
+        )
+
+    def run(self, patterns: Patterns, decided: Bits | None = None) -> Outcomes:
+        """Decode every pattern. `decided`, if given, is zero and gets a row for each."""
+        code, graph, frames = self._rival.code, self._graph, len(patterns.tags)
+        iterations, weights = np.zeros((2, frames), np.int32)
+        outcomes = Outcomes(iterations, np.zeros(frames, bool), weights)
+        _run(
+            *(self._step.address, *self._arguments, code.n, code.m, self._rival.iterations),
+            *(graph.column_place, graph.column_starts, graph.column_rows),
+            *(frames, patterns.starts, patterns.positions, *outcomes, decided is not None),
+            np.zeros(0, np.uint8) if decided is None else decided,
+            lanes=self.count,
+        )
+        return outcomes
+
+    def trace(self, words: Bits) -> Iterator[Bits]:
+        """The decisions on up to `count` words after each iteration, with no early stop."""
+        code, lanes = self._rival.code, np.arange(len(words), dtype=np.uint64)[:, None]
+        failing = code.syndrome(words)[:, self._graph.row_order]
+        self._syndrome[: code.m] = (failing << lanes).sum(axis=0)
+        for _ in range(self._rival.iterations):
+            self._step(*self._arguments)
+            yield words ^ (self._flips[self._graph.column_place] >> lanes & 1).astype(np.uint8)
 
 
-@numba.njit(inline="always")
-def _fails_a_check(
-    graph: tuple, syndrome: Any, bit: Any, ones: Any, first: int, last: int, base: int
-) -> bool:
-    _, column_place, column_starts, column_checks = graph
-    for one in range(first, last):
-        column = column_place[ones[one] - base]
-        for edge in range(column_starts[column], column_starts[column + 1]):
-            if syndrome[column_checks[edge]] & bit:
-                return True
-    return False
+@Kernel
+def _run(
+    f: Function,
+    step: Value,
+    edge_columns: Array32,
+    column_edges: Array32,
+    channel: Array8,
+    messages: Array8,
+    received: Array64,
+    syndrome: Array64,
+    flips: Array64,
+    masks: Array64,
+    n: Value,
+    m: Value,
+    limit: Value,
+    column_place: Array32,
+    column_starts: Array64,
+    column_rows: Array32,
+    frames: Value,
+    starts: Array64,
+    positions: Array32,
+    iterations: Array32,
+    ok: Array8,
+    weights: Array32,
+    wants_words: Value,
+    decided: Array8,
+    *,
+    lanes: int,
+) -> None:
+    """Fill the free lanes, iterate, empty those that are done, and again."""
+    one, every_lane = f.constant(1), -1 if lanes == 64 else (1 << lanes) - 1
+    frame_in, began = (f.local_array([one] * lanes) for _ in range(2))
+    frame, now, busy = (f.variable(0) for _ in range(3))
+
+    def ones(of: Value) -> Iterator[tuple[Value, Value]]:
+        with f.range(starts[of], starts[of + 1]) as k:
+            yield positions[k], column_place[positions[k]]
+
+    def checks(column: Value) -> Iterator[Value]:
+        with f.range(column_starts[column], column_starts[column + 1]) as place:
+            yield column_rows[place]
+
+    def note_one(of: Value, position: Value) -> None:
+        weights[of] += 1
+        with f.when(wants_words.differs(0)):
+            decided[of * n + position] = 1
+
+    def admit(lane: Value) -> None:
+        bit, fails, k = one << lane, f.variable(0), f.variable(starts[frame])
+        for _, column in ones(frame):
+            received[column] ^= bit
+            for check in checks(column):
+                syndrome[check] ^= bit
+        with f.loop(lambda: fails.equals(0) & (k < starts[frame + 1])):
+            for check in checks(column_place[positions[k]]):
+                fails.set(fails | syndrome[check] & bit)
+            k.set(k + 1)
+        with f.when(fails.equals(0)):  # a codeword is returned as it is, and takes no lane
+            ok[frame] = 1
+            for position, column in ones(frame):
+                received[column] ^= bit
+                note_one(frame, position)
+        busy.set(busy | fails)
+        frame_in[lane], began[lane] = frame, now
+        frame.set(frame + 1)
+
+    def retire(lane: Value) -> None:
+        done = frame_in[lane]
+        iterations[done], ok[done] = now - began[lane], ~masks[Mask.FAILING] >> lane & 1
+        with f.when((masks[Mask.NONZERO] >> lane & 1).equals(1)), f.range(0, n) as position:
+            column = column_place[position]
+            with f.when(((received[column] ^ flips[column]) >> lane & 1).equals(1)):
+                note_one(done, position)
+
+    with f.loop(lambda: (frame < frames) | busy.differs(0)):
+        masks[Mask.FRESH] = ~busy
+        with f.loop(lambda: (frame < frames) & busy.differs(every_lane)):
+            admit((~busy).lowest_bit())
+        f.call(
+            step, edge_columns, column_edges, channel, messages, received, syndrome, flips, masks
+        )
+        now.set(now + 1)
+        ages = began.vectors(lanes)[0]
+        done = busy & (~masks[Mask.FAILING] | ages.equals((now - limit).spread(ages)).as_int())
+        with f.set_bits(done) as lane:
+            retire(lane)
+        busy.set(busy & ~done)
+        for array, size in ((received, n), (syndrome, m)):
+            vectors = array.vectors(_MASKS_PER_VECTOR)
+            staying = busy.spread(vectors[0])
+            with f.range(0, size // _MASKS_PER_VECTOR + 1) as index:
+                vectors[index] &= staying

@@ -1,0 +1,146 @@
+"""Running tasks until they have enough errors, frames or time."""
+
+import dataclasses
+import math
+import time
+from collections import deque
+from collections.abc import Iterator, Sequence
+from concurrent.futures import Future, wait
+from dataclasses import dataclass
+
+from ...golden import InputError
+from ...golden.progress import Progress, silent
+from ..counts import Counts
+from ..points import Point
+from ..results import ResultsFile, distinct
+from .failures import FailureFile
+from .task import Task
+from .workers import Workers, start_workers
+
+_SECONDS_BETWEEN_REPORTS = 0.5
+_MOST_SECONDS_UNSAVED = 10
+
+
+@dataclass(frozen=True, kw_only=True)
+class Limits:
+    """A point ends at the first of these that it reaches, saved counts included. `seconds` is CPU
+    time over all workers. With none given, it ends at 100 errors."""
+
+    errors: int | None = None
+    frames: int | None = None
+    seconds: float | None = None
+
+    def __post_init__(self) -> None:
+        given = {name: value for name, value in vars(self).items() if value is not None}
+        for name, value in given.items():
+            if not 0 < value < math.inf:
+                raise InputError(f"the limit on {name} is {value}; give a positive number")
+        if not given:
+            object.__setattr__(self, "errors", 100)
+
+    def share(self, errors: float, frames: int, seconds: float) -> float:
+        """How far these totals are towards the nearest limit: 1 or more when it is reached."""
+        pairs = (errors, self.errors), (frames, self.frames), (seconds, self.seconds)
+        return max(total / limit for total, limit in pairs if limit)
+
+
+def measure(
+    tasks: Sequence[Task],
+    limits: Limits | None = None,
+    *,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    save: ResultsFile | None = None,
+    failures: FailureFile | None = None,
+    progress: Progress = silent,
+) -> list[Point]:
+    """A point for each task, from `jobs` threads (default: every core) or from a Dask cluster.
+
+    Counts that `save` already holds are taken up, and new ones are added to it.
+    """
+    with start_workers(jobs, scheduler) as workers:
+        return [Run(t, save, failures).until(limits or Limits(), workers, progress) for t in tasks]
+
+
+class Run:
+    """One task's counts so far. Blocks are counted in their order, whichever ends first."""
+
+    def __init__(
+        self, task: Task, save: ResultsFile | None = None, failures: FailureFile | None = None
+    ) -> None:
+        self.task, self._save, self._failures = task, save, failures
+        blank = task.blank_row
+        saved = distinct(row for row in save.rows if row.task == blank.task) if save else []
+        self._rows = [blank, *saved]
+        self._unsaved = dataclasses.replace(blank, start=self._rows[-1].end)
+
+    @property
+    def point(self) -> Point:
+        return Point.of([*self._rows, self._unsaved])
+
+    def until(self, limits: Limits, workers: Workers, progress: Progress = silent) -> Point:
+        if self.task.alpha == 0 and not (limits.frames or limits.seconds):
+            limits = Limits(frames=1000)  # no error will ever come
+        point, start = self.point, self._unsaved.end
+        blocks = self.task.blocks(start, limits.frames and start + limits.frames - point.frames)
+        running: deque[tuple[range, Future]] = deque()
+        began = saved_at = time.monotonic()
+        try:
+            while (share := limits.share(point.errors, point.frames, point.seconds)) < 1:
+                count = workers.count()
+                progress(_stage(point, count), share)
+                self._submit(blocks, running, limits, workers, point, 2 * max(1, count))
+                if wait([running[0][1]], _SECONDS_BETWEEN_REPORTS).done or running[0][1].done():
+                    self._count(*running.popleft()[1].result())
+                    point = self.point
+                # Rows come further apart as a run goes on, which keeps the file short.
+                now = time.monotonic()
+                if now - saved_at > min(1 + (now - began) / 8, _MOST_SECONDS_UNSAVED):
+                    self._save_row()
+                    saved_at = now
+        finally:
+            self._save_row()
+            for _, future in running:
+                future.cancel()
+        return point
+
+    def _submit(
+        self,
+        blocks: Iterator[range],
+        running: deque[tuple[range, Future]],
+        limits: Limits,
+        workers: Workers,
+        point: Point,
+        most: int,
+    ) -> None:
+        """Keep the workers busy, unless the blocks under way are likely to reach a limit."""
+        keep = self._failures.room(self.task) if self._failures else 0
+        while len(running) < most:
+            growth = 1 + sum(len(block) for block, _ in running) / max(1, point.frames)
+            if limits.share(point.errors * growth, 0, point.seconds * growth) >= 1:
+                return
+            if (block := next(blocks, None)) is None:
+                return
+            running.append((block, workers.submit(self.task.run, block, keep)))
+
+    def _count(self, counts: Counts, seconds: float) -> None:
+        # Failures are written first. A block that runs again finds them there, and adds none.
+        if self._failures:
+            self._failures.add(self.task, counts.failures)
+        row, counts = self._unsaved, dataclasses.replace(counts, failures=())
+        self._unsaved = dataclasses.replace(
+            row, counts=row.counts + counts, seconds=row.seconds + seconds
+        )
+
+    def _save_row(self) -> None:
+        row = self._unsaved
+        if self._save and row.counts.frames:
+            self._unsaved = dataclasses.replace(self.task.blank_row, start=row.end)
+            self._rows.append(row)
+            self._save.append(row)
+
+
+def _stage(point: Point, workers: int) -> str:
+    detail = f"{point.errors:,} errors in {point.frames:,} frames"
+    heading = f"{point.decoder.replace(':', ' ')} on {point.code} at {point.alpha:g}"
+    return f"{heading}: {detail if workers else 'waiting for a worker'}"
