@@ -3,12 +3,17 @@
 import re
 from dataclasses import dataclass, field
 
-from ..golden import DecoderSpec, InputError
+from ..golden import Code, DecoderSpec, InputError
+from .folded.folding import block_size
 
-ARCHITECTURES = ("parallel",)
+ARCHITECTURES = ("parallel", "folded")
 MAX_WIDTH = 65_536
+FOLDED_SLOTS = 4
 _LONGEST_ONE_BEAT_FRAME = 1024
 _LONG_FRAME_WIDTH = 64
+_MOST_DEFAULT_LANES = 32
+# A pass much shorter than the pipeline leaves the lanes idle.
+_FEWEST_DEFAULT_STEPS = 16
 
 _KEYWORDS = """
     accept_on alias always always_comb always_ff always_latch and assert assign assume automatic
@@ -40,23 +45,29 @@ class CoreConfig:
     """Everything that decides the generated Verilog.
 
     `width` is the bits in a stream beat. The default, 0, carries a frame of up to 1,024 bits in
-    one beat and a longer one in beats of 64. `queue_depth` is the number of frames that the
-    parallel core can hold.
+    one beat. A longer one has beats of 64, or in a folded core the least power of two that keeps
+    up with it. `queue_depth` is the number of frames that the parallel core can hold.
+
+    `parallelism` is the folded core's number of variable node units, and divides the circulant
+    size. The default is the greatest, up to 32, that leaves 16 cycles or more to an iteration.
     """
 
     spec: DecoderSpec = field(default_factory=DecoderSpec)
     arch: str = "parallel"
+    parallelism: int | None = None
     width: int = 0
     queue_depth: int = 512
     name: str = "faid_decoder"
 
     def __post_init__(self) -> None:
-        n = self.spec.code.n
-        if self.width == 0:
-            default = -(-n // 8) * 8 if n <= _LONGEST_ONE_BEAT_FRAME else _LONG_FRAME_WIDTH
-            object.__setattr__(self, "width", default)
         if self.arch not in ARCHITECTURES:
             raise InputError(f"no architecture {self.arch!r}; choose {' or '.join(ARCHITECTURES)}")
+        if self.arch == "folded":
+            object.__setattr__(self, "parallelism", _lanes(self.spec.code, self.parallelism))
+        elif self.parallelism is not None:
+            raise InputError("only the folded core has a parallelism; add --arch folded")
+        if self.width == 0:
+            object.__setattr__(self, "width", self._default_width())
         if not 8 <= self.width <= MAX_WIDTH or self.width % 8:
             raise InputError(f"the width is {self.width}; give a multiple of 8 up to {MAX_WIDTH}")
         if not 8 <= self.queue_depth <= 4096 or self.queue_depth.bit_count() != 1:
@@ -70,6 +81,19 @@ class CoreConfig:
             )
         if self.name in _KEYWORDS.split():
             raise InputError(f"{self.name!r} is a Verilog keyword; choose another name")
+
+    def _default_width(self) -> int:
+        n = self.spec.code.n
+        if n <= _LONGEST_ONE_BEAT_FRAME:
+            return -(-n // 8) * 8
+        if self.arch == "folded":
+            return max(8, 1 << (self.lanes - 1).bit_length())
+        return _LONG_FRAME_WIDTH
+
+    @property
+    def lanes(self) -> int:
+        """The variable node units."""
+        return self.parallelism or self.spec.code.n
 
     @property
     def beats(self) -> int:
@@ -99,9 +123,38 @@ class CoreConfig:
     @property
     def capacity(self) -> int:
         """The core never holds more frames than this."""
-        return self.queue_depth + 2
+        return (FOLDED_SLOTS if self.arch == "folded" else self.queue_depth) + 2
 
     @property
     def patience(self) -> int:
         """More cycles than a working core ever leaves between two output beats, given input."""
-        return 10 * (self.spec.total_iterations + self.beats) + 200
+        if self.arch == "parallel":
+            return 10 * (self.spec.total_iterations + self.beats) + 200
+        # Between two of a frame's passes come its verdict and, at most, one pass of another's.
+        iteration = 2 * (self.spec.code.n // self.lanes) + 24
+        transfer = 2 * self.beats * self.width // self.lanes + self.beats
+        return self.spec.total_iterations * iteration + 4 * transfer + 200
+
+
+def parallelisms(code: Code) -> list[int]:
+    """The numbers of variable node units that a folded core for `code` can have."""
+    z = block_size(code)
+    return [lanes for lanes in range(1, z + 1) if z % lanes == 0]
+
+
+def _lanes(code: Code, asked: int | None) -> int:
+    valid = parallelisms(code)
+    if asked is None:
+        most = max(1, min(_MOST_DEFAULT_LANES, code.n // _FEWEST_DEFAULT_STEPS))
+        return max(lanes for lanes in valid if lanes <= most)
+    if asked in valid:
+        return int(asked)
+    if len(valid) == 1:
+        raise InputError(
+            f"the parallelism is {asked}, but {code.name} is not made of zero blocks and shifted "
+            "identities; give 1"
+        )
+    raise InputError(
+        f"the parallelism is {asked}; give a divisor of the circulant size: "
+        f"{', '.join(map(str, valid[:-1]))} or {valid[-1]}"
+    )

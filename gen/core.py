@@ -2,9 +2,10 @@
 
 from .axis import DecoderPorts
 from .config import CoreConfig
+from .folded.core import FoldedCore
 from .parallel.core import ParallelCore
 
-_CORES = {"parallel": ParallelCore}
+_CORES = {"parallel": ParallelCore, "folded": FoldedCore}
 
 
 def build_core(config: CoreConfig) -> DecoderPorts:

@@ -24,7 +24,7 @@ def format_manifest(config: CoreConfig) -> str:
     manifest = {
         "format": FORMAT,
         "version": FORMAT_VERSION,
-        **{key: getattr(config, key) for key in _SHAPE},
+        **{key: getattr(config, key) for key in _SHAPE if getattr(config, key) is not None},
         "iterations": config.spec.iterations,
         "rules": [dataclasses.asdict(rule) for rule in config.spec.rules],
         "code": matrix,
@@ -49,7 +49,8 @@ def parse_manifest(text: str, *, source: str = "manifest") -> CoreConfig:
             rules=[Rule(**rule) for rule in manifest["rules"]],
             iterations=manifest["iterations"],
         )
-        return CoreConfig(spec=spec, **{key: manifest[key] for key in _SHAPE})
+        shape = manifest if manifest["arch"] == "folded" else {"parallelism": None, **manifest}
+        return CoreConfig(spec=spec, **{key: shape[key] for key in _SHAPE})
     except InputError as error:
         raise InputError(f"{source}: {error}") from None
     except (KeyError, TypeError, ValueError, AttributeError, OverflowError) as error:

@@ -1,10 +1,12 @@
 """Storage that every FPGA tool maps to its own RAM."""
 
-from amaranth import Module, Signal
+from amaranth import Module, Signal, Value
 from amaranth.lib import memory
 from amaranth.lib.wiring import In, Out
 
 from .unit import Unit
+
+STORED_LATENCY = 2
 
 
 class Ram(Unit):
@@ -42,12 +44,63 @@ class Ram(Unit):
             shape=len(self.write_data), depth=self._depth, init=[], attrs={"no_rw_check": "1"}
         )
         writer, reader = words.write_port(), words.read_port()
+        self._connect(m, writer, reader)
+        m.d.comb += [reader.en.eq(self.read), reader.addr.eq(self.read_address)]
+        return m
+
+    def _connect(self, m: Module, writer: memory.WritePort, reader: memory.ReadPort) -> None:
         m.d.comb += [
             writer.en.eq(self.write),
             writer.addr.eq(self.write_address),
             writer.data.eq(self.write_data),
-            reader.en.eq(self.read),
-            reader.addr.eq(self.read_address),
             self.read_data.eq(reader.data),
         ]
+
+
+class WriteThroughRam(Ram):
+    """A RAM whose `read_data` is always the present word at the last address read.
+
+    That suits distributed RAM. Synthesis builds it from block RAM with a bypass.
+    """
+
+    def __init__(self, *, width: int, depth: int) -> None:
+        super().__init__(width=width, depth=depth)
+        self.kind = f"write_through_{self.kind}"
+
+    def circuit(self) -> Module:
+        m = Module()
+        m.submodules.words = words = memory.Memory(
+            shape=len(self.write_data), depth=self._depth, init=[]
+        )
+        reader = words.read_port(domain="comb")
+        self._connect(m, words.write_port(), reader)
+        with m.If(self.read):
+            m.d.sync += reader.addr.eq(self.read_address)
         return m
+
+
+def stored(
+    m: Module,
+    name: str,
+    value: Value,
+    *,
+    depth: int,
+    write: Value,
+    write_address: Value,
+    read_address: Value,
+    advance: Value | int = 1,
+) -> Signal:
+    """Keep `value` in a RAM. Returns the word at `read_address`, STORED_LATENCY advances later."""
+    m.submodules[name] = ram = Ram(width=len(value), depth=depth)
+    m.d.comb += [
+        ram.write.eq(write),
+        ram.write_address.eq(write_address),
+        ram.write_data.eq(value),
+        ram.read.eq(advance),
+        ram.read_address.eq(read_address),
+    ]
+    # Block RAM is slow to answer, so nothing but a register follows it.
+    held = Signal(len(value), name=f"{name}_held", reset_less=True)
+    with m.If(advance):
+        m.d.sync += held.eq(ram.read_data)
+    return held

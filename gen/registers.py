@@ -1,6 +1,7 @@
-"""Pipeline registers for the datapath, which needs no reset."""
+"""Pipeline registers and counters. The datapath needs no reset."""
 
 import math
+from typing import Any
 
 from amaranth import Cat, Module, Signal, Value
 
@@ -12,6 +13,24 @@ def delayed(m: Module, value: Value, name: str, *, cycles: int = 1) -> Signal:
     register = Signal(value.shape(), name=name, reset_less=True)
     m.d.sync += register.eq(value)
     return register
+
+
+def history(m: Module, value: Any, name: str, cycles: int, *, has_reset: bool = False) -> list[Any]:
+    """`value`, which may have a layout, as it was 0, 1 and up to `cycles` clocks ago."""
+    values = [value]
+    for age in range(1, cycles + 1):
+        register = Signal(value.shape(), name=f"{name}_{age}", reset_less=not has_reset)
+        m.d.sync += register.eq(values[-1])
+        values.append(register)
+    return values
+
+
+def counter(m: Module, values: range, step: Value, name: str) -> Signal:
+    """The number of clocks with `step` since reset. It wraps round at a power of two."""
+    count = Signal(values, name=name)
+    with m.If(step):
+        m.d.sync += count.eq(count + 1)
+    return count
 
 
 def delayed_any(m: Module, bits: Value, name: str) -> Value:

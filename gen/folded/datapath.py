@@ -1,0 +1,149 @@
+"""The loop of the folded core: banks, shifters, variable nodes, shifters, banks."""
+
+from amaranth import Cat, Module, Mux, Signal, Value
+from amaranth.lib.wiring import In, Out
+
+from ..config import FOLDED_SLOTS, CoreConfig
+from ..ram import STORED_LATENCY, stored
+from ..registers import delayed, history
+from ..unit import Unit
+from ..variable_node import VariableNode
+from .check_bank import CheckBank
+from .folding import SOCKETS, Folding
+from .jobs import CONTEXTS, job_layout
+from .routing import rotated, shifter_latency, to_bank, to_socket, visits
+from .schedule import decoding_schedule
+from .sequencer import Sequencer, step_layout
+from .tally import none_in_pass
+
+
+class Datapath(Unit):
+    """Does a flooding iteration in a pass of N / P steps, one in each cycle.
+
+    A pass sends the checks' messages of one iteration, decides the bits and checks them, and
+    gathers the variables' messages for the next iteration. It never stalls.
+
+    Ports:
+        advance, job: take a step of this frame's pass.
+        at_end: that step is the last.
+        flips_write, flips_address, flips: a word of bits to invert, at Cat(slot, word).
+        judged, judged_context, satisfied: a pass is over, and whether every check holds.
+        syndrome_write[], syndrome_address[], syndrome[]: for each bank, from the loader.
+    """
+
+    advance: Signal
+    job: Signal
+    at_end: Signal
+    flips_write: Signal
+    flips_address: Signal
+    flips: Signal
+    judged: Signal
+    judged_context: Signal
+    satisfied: Signal
+    syndrome_write: list[Signal]
+    syndrome_address: list[Signal]
+    syndrome: list[Signal]
+    kind = "datapath"
+
+    def __init__(self, config: CoreConfig, folding: Folding) -> None:
+        self._config, self._folding = config, folding
+        banks = len(folding.depths)
+        super().__init__(
+            {
+                "advance": In(1),
+                "job": In(job_layout(config).size),
+                "at_end": Out(1),
+                "flips_write": Out(1),
+                "flips_address": Out(range(FOLDED_SLOTS * folding.steps)),
+                "flips": Out(folding.lanes),
+                "judged": Out(1),
+                "judged_context": Out(range(CONTEXTS)),
+                "satisfied": Out(1),
+                "syndrome_write": In(1).array(banks),
+                "syndrome_address": In(range(FOLDED_SLOTS * max(folding.depths))).array(banks),
+                "syndrome": In(folding.lanes).array(banks),
+            }
+        )
+
+    def circuit(self) -> Module:
+        m = Module()
+        config, folding, lanes = self._config, self._folding, self._folding.lanes
+        schedule = decoding_schedule(folding)
+        m.submodules.sequencer = sequencer = Sequencer("decoding_sequencer", folding, schedule)
+        m.d.comb += [sequencer.advance.eq(self.advance), self.at_end.eq(sequencer.at_end)]
+
+        # The cycles in which a step leaves the banks, enters and leaves the nodes, and so on.
+        sent = CheckBank.latency
+        arrived = sent + shifter_latency(lanes)
+        answered = arrived + VariableNode.latency
+        returned = answered + shifter_latency(lanes)
+        checked = returned + 2
+        valid = history(m, sequencer.valid, "valid", checked, has_reset=True)
+        step = history(m, step_layout(folding)(sequencer.step), "step", checked)
+        issued = delayed(m, self.job, "issued", cycles=sequencer.latency)
+        job = history(m, job_layout(config)(issued), "job", checked + 1)
+
+        def shifted(value: Value, socket: int, cycle: int, name: str) -> Value:
+            name = f"{name}_{socket}"
+            if socket == 0:
+                return delayed(m, value, name, cycles=shifter_latency(lanes))
+            amount = step[cycle].sockets[socket].rotation
+            return rotated(m, value, amount, name, lanes=lanes, back=cycle == sent)
+
+        banks = [
+            CheckBank(config, folding, depth=d, round_trip=returned, is_spaced=schedule.is_spaced)
+            for d in folding.depths
+        ]
+        nodes = [VariableNode(config.spec.rules) for _ in range(lanes)]
+        flips = Cat(node.flip for node in nodes)
+        answers = [_as_planes([node.outgoing[socket] for node in nodes]) for socket in SOCKETS]
+
+        reading = arrived - STORED_LATENCY
+        last_signs = stored(
+            m,
+            "signs",
+            Cat(answer[-lanes:] for answer in answers),
+            depth=CONTEXTS * folding.steps,
+            write=valid[answered],
+            write_address=Cat(job[answered].context, step[answered].address),
+            read_address=Cat(job[reading].context, step[reading].address),
+        )
+        own_signs = Mux(job[arrived].opens, 0, last_signs)
+        for socket in SOCKETS:
+            leaving = to_socket(folding, step[sent], socket, [bank.outgoing for bank in banks])
+            planes = shifted(leaving, socket, sent, "to_variables")
+            planes = Cat(planes[:-lanes], planes[-lanes:] ^ own_signs.word_select(socket, lanes))
+            for lane, node in enumerate(nodes):
+                m.d.comb += node.incoming[socket].eq(planes[lane::lanes])
+        for lane, node in enumerate(nodes):
+            m.submodules[f"variable_{lane}"] = node
+            m.d.comb += node.next_rule.eq(job[arrived - 1].rule)
+
+        to_checks = [shifted(Cat(answers[i], flips), i, answered, "to_checks") for i in SOCKETS]
+        for i, bank in enumerate(banks):
+            m.submodules[f"bank_{i}"] = bank
+            m.d.comb += [
+                bank.active.eq(valid[0] & visits(folding, step[0], i)),
+                bank.visit.eq(to_bank(folding, step[0], i, [s.visit for s in step[0].sockets])),
+                bank.job.eq(job[0]),
+                bank.incoming.eq(to_bank(folding, step[returned], i, to_checks)),
+                bank.syndrome_write.eq(self.syndrome_write[i]),
+                bank.syndrome_address.eq(self.syndrome_address[i]),
+                bank.syndrome.eq(self.syndrome[i]),
+            ]
+
+        ends = valid[checked] & step[checked].is_last
+        unsatisfied = Cat(bank.unsatisfied for bank in banks).any()
+        m.d.sync += self.judged.eq(ends)
+        m.d.comb += [
+            self.flips_write.eq(valid[returned]),
+            self.flips_address.eq(Cat(job[returned].slot, step[returned].address)),
+            self.flips.eq(rotated(m, flips, step[answered].rotation, "to_columns", lanes=lanes)),
+            self.judged_context.eq(job[checked + 1].context),
+            self.satisfied.eq(none_in_pass(m, unsatisfied, ends, "all_hold")),
+        ]
+        return m
+
+
+def _as_planes(messages: list[Signal]) -> Value:
+    return Cat(message[bit] for bit in range(len(messages[0])) for message in messages)

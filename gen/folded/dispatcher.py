@@ -1,0 +1,137 @@
+"""Which frame has the next pass, and when a frame is finished."""
+
+from typing import Any
+
+from amaranth import Array, Cat, Module, Signal
+from amaranth.lib.wiring import In, Out
+
+from ..config import CoreConfig
+from ..unit import Unit
+from .jobs import CONTEXTS, SLOT, job_layout
+
+
+class _Context:
+    """A frame that is being decoded. It `is_due` for a pass unless it awaits a verdict."""
+
+    def __init__(self, config: CoreConfig, name: str) -> None:
+        def field(suffix: str, shape: Any) -> Signal:
+            return Signal(shape, name=f"{name}_{suffix}", reset_less=True)
+
+        rules = len(config.spec.rules)
+        self.is_taken = Signal(name=f"{name}_is_taken")
+        self.is_due = Signal(name=f"{name}_is_due")
+        self.slot = field("slot", SLOT)
+        self.opens = field("opens", 1)
+        self.rule = field("rule", range(rules))
+        self.count = field("count", config.count_bits)
+        self.left = field("left", config.limit_bits)
+        self.at_limit = field("at_limit", 1)
+        self.limit = field("limit", config.limit_bits if rules > 1 else 0)
+
+
+class Dispatcher(Unit):
+    """Gives the datapath to two frames in turn, and counts their iterations and rules.
+
+    Ports:
+        has_room: a context is free.
+        submit, slot, limit: start on a frame, if there is room.
+        advance, job, at_end, judged, judged_context, satisfied: as the datapath has them.
+        finished, finished_slot, converged, iterations: a frame has had its last pass.
+    """
+
+    has_room: Signal
+    submit: Signal
+    slot: Signal
+    limit: Signal
+    advance: Signal
+    job: Signal
+    at_end: Signal
+    judged: Signal
+    judged_context: Signal
+    satisfied: Signal
+    finished: Signal
+    finished_slot: Signal
+    converged: Signal
+    iterations: Signal
+    kind = "dispatcher"
+
+    def __init__(self, config: CoreConfig) -> None:
+        self._config = config
+        super().__init__(
+            {
+                "has_room": Out(1),
+                "submit": In(1),
+                "slot": In(SLOT),
+                "limit": In(config.limit_bits),
+                "advance": Out(1),
+                "job": Out(job_layout(config).size),
+                "at_end": In(1),
+                "judged": In(1),
+                "judged_context": In(range(CONTEXTS)),
+                "satisfied": In(1),
+                "finished": Out(1),
+                "finished_slot": Out(SLOT),
+                "converged": Out(1),
+                "iterations": Out(config.count_bits),
+            }
+        )
+
+    def circuit(self) -> Module:
+        m = Module()
+        contexts = [_Context(self._config, f"context_{i}") for i in range(CONTEXTS)]
+        m.d.comb += self.has_room.eq(~Cat(context.is_taken for context in contexts).all())
+        m.d.sync += self.finished.eq(0)
+        for i, context in enumerate(contexts):
+            is_first_free = Cat(~context.is_taken, *(c.is_taken for c in contexts[:i])).all()
+            with m.If(self.submit & is_first_free):
+                self._start(m, context)
+            with m.If(self.judged & (self.judged_context == i)):
+                self._conclude(m, context)
+            # A pass outlasts this register's delay.
+            m.d.sync += context.at_limit.eq(context.left == 1)
+
+        turn = Signal(range(CONTEXTS))
+        chosen: Any = Array(contexts)[turn]
+        with m.If(~self.advance | self.at_end):
+            m.d.sync += [
+                turn.eq(turn + 1),
+                self.advance.eq(chosen.is_due),
+                self.job.eq(Cat(turn, chosen.slot, chosen.opens, chosen.rule)),
+            ]
+            with m.If(chosen.is_due):
+                m.d.sync += chosen.is_due.eq(0)
+        return m
+
+    def _start(self, m: Module, context: _Context) -> None:
+        m.d.sync += [
+            context.is_taken.eq(1),
+            context.is_due.eq(1),
+            context.slot.eq(self.slot),
+            context.opens.eq(1),
+            context.rule.eq(0),
+            context.count.eq(1),
+            context.left.eq(self.limit),
+            context.limit.eq(self.limit),
+        ]
+
+    def _conclude(self, m: Module, context: _Context) -> None:
+        rules = len(self._config.spec.rules)
+        stops = self.satisfied | context.at_limit & (context.rule == rules - 1)
+        m.d.sync += [
+            self.finished.eq(stops),
+            self.finished_slot.eq(context.slot),
+            self.converged.eq(self.satisfied),
+            self.iterations.eq(context.count),
+            context.is_taken.eq(~stops),
+            context.is_due.eq(~stops),
+            context.opens.eq(0),
+            context.count.eq(context.count + 1),
+            context.left.eq(context.left - 1),
+        ]
+        if rules > 1:
+            with m.If(context.at_limit):
+                m.d.sync += [
+                    context.opens.eq(1),
+                    context.rule.eq(context.rule + 1),
+                    context.left.eq(context.limit),
+                ]

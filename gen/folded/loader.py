@@ -1,0 +1,132 @@
+"""From beats to words of P bits, and the syndrome of the frame."""
+
+from typing import Any
+
+from amaranth import Cat, Const, Module, Signal, Value
+from amaranth.lib import stream, wiring
+from amaranth.lib.wiring import In, Out
+
+from ..config import FOLDED_SLOTS, CoreConfig
+from ..registers import counter, delayed, delayed_any, history
+from ..unit import Unit
+from .folding import SOCKETS, Folding
+from .gearbox import Gearbox, connect_transposed
+from .jobs import SLOT
+from .routing import rotated, shifter_latency, to_bank, visits
+from .schedule import loading_schedule
+from .sequencer import Sequencer, step_layout
+from .tally import TALLY_LATENCY, none_in_pass, tally
+
+
+class Loader(Unit):
+    """Fills the slots in turn, with a word in each cycle.
+
+    The syndrome is all that a first iteration needs, so working it out here saves every frame a
+    pass through the datapath.
+
+    Ports:
+        i: the beats of whole frames.
+        word_write, word_address, word: a word of the frame, at Cat(slot, word).
+        syndrome_write[], syndrome_address[], syndrome[]: for each bank, at Cat(slot, address).
+        loaded, clean: a frame is in its slot, and whether its syndrome is zero.
+    """
+
+    i: Any
+    word_write: Signal
+    word_address: Signal
+    word: Signal
+    syndrome_write: list[Signal]
+    syndrome_address: list[Signal]
+    syndrome: list[Signal]
+    loaded: Signal
+    clean: Signal
+    kind = "loader"
+
+    def __init__(self, config: CoreConfig, folding: Folding) -> None:
+        self._folding = folding
+        banks = len(folding.depths)
+        super().__init__(
+            {
+                "i": In(stream.Signature(config.width)),
+                "word_write": Out(1),
+                "word_address": Out(range(FOLDED_SLOTS * folding.steps)),
+                "word": Out(folding.lanes),
+                "syndrome_write": Out(1).array(banks),
+                "syndrome_address": Out(range(FOLDED_SLOTS * max(folding.depths))).array(banks),
+                "syndrome": Out(folding.lanes).array(banks),
+                "loaded": Out(1),
+                "clean": Out(1),
+            }
+        )
+
+    def circuit(self) -> Module:
+        m = Module()
+        folding, lanes = self._folding, self._folding.lanes
+        words = self._words(m)
+        sequencer = Sequencer("loading_sequencer", folding, loading_schedule(folding))
+        m.submodules.sequencer = sequencer
+        m.d.comb += [words.ready.eq(1), sequencer.advance.eq(words.valid)]
+
+        added = max(shifter_latency(lanes), TALLY_LATENCY)
+        turning, ahead, written = added - shifter_latency(lanes), added - TALLY_LATENCY, added + 1
+        valid = history(m, sequencer.valid, "valid", written + 1, has_reset=True)
+        step = history(m, step_layout(folding)(sequencer.step), "step", written + 1)
+        word = delayed(m, words.payload, "received", cycles=sequencer.latency + turning)
+
+        def slot(cycle: int) -> Value:
+            return counter(m, SLOT, valid[cycle] & step[cycle].is_last, f"slot_{cycle}")
+
+        m.d.comb += [
+            self.word_write.eq(valid[turning]),
+            self.word_address.eq(Cat(slot(turning), step[turning].address)),
+            self.word.eq(word),
+        ]
+        to_checks = [
+            rotated(m, word, step[turning].sockets[i].rotation, f"to_checks_{i}", lanes=lanes)
+            for i in SOCKETS
+        ]
+        written_slot, broken = slot(written), []
+        for bank, depth in enumerate(folding.depths):
+
+            def visit(field: str, cycle: int, bank: int = bank) -> Value:
+                fields = [socket.visit[field] for socket in step[cycle].sockets]
+                return to_bank(folding, step[cycle], bank, fields)
+
+            parities = tally(
+                m,
+                f"parities_{bank}",
+                to_bank(folding, step[added], bank, to_checks).__xor__,
+                start=Const(0, lanes),
+                depth=depth,
+                is_spaced=False,
+                active=valid[ahead] & visits(folding, step[ahead], bank),
+                address=visit("address", ahead),
+                is_first=visit("is_first", ahead),
+            )
+            is_visited = valid[written] & visits(folding, step[written], bank)
+            m.d.comb += [
+                self.syndrome_write[bank].eq(is_visited & visit("is_last", written)),
+                self.syndrome_address[bank].eq(Cat(written_slot, visit("address", written))),
+                self.syndrome[bank].eq(delayed(m, parities, f"syndrome_{bank}_held")),
+            ]
+            completed = Signal(name=f"completed_{bank}")
+            m.d.sync += completed.eq(self.syndrome_write[bank])
+            broken.append(completed & delayed_any(m, self.syndrome[bank], f"broken_{bank}"))
+
+        ends = valid[written + 1] & step[written + 1].is_last
+        m.d.sync += self.loaded.eq(ends)
+        m.d.comb += self.clean.eq(none_in_pass(m, Cat(broken).any(), ends, "all_hold"))
+        return m
+
+    def _words(self, m: Module) -> Any:
+        folding = self._folding
+        size = folding.block_size if folding.is_interleaved else folding.lanes
+        count = folding.steps * folding.lanes // size
+        m.submodules.cutter = cutter = Gearbox(takes=len(self.i.payload), gives=size, words=count)
+        wiring.connect(m, wiring.flipped(self.i), cutter.i)
+        if not folding.is_interleaved:
+            return cutter.o
+        dealer = Gearbox(takes=size, gives=folding.lanes, words=folding.block_words)
+        m.submodules.dealer = dealer
+        connect_transposed(m, cutter.o, dealer.i, stride=folding.block_words)
+        return dealer.o

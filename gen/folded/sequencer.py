@@ -1,0 +1,137 @@
+"""The schedule in hardware: for each step, the addresses and rotations that it needs."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from amaranth import Array, Const, Module, Mux, Signal, Value
+from amaranth.lib import data
+from amaranth.lib.wiring import In, Out
+
+from ..registers import delayed, history
+from ..table import look_up
+from ..unit import Unit
+from .folding import SOCKETS, Folding
+from .schedule import Run, Schedule
+
+# Some tools refuse a long constant, so a long table is cut into pages.
+_PAGE_BITS = 6
+
+
+def visit_layout(folding: Folding) -> data.StructLayout:
+    """What a bank is told of a step. The last two fields describe the checks' weight."""
+    return data.StructLayout(
+        {
+            "address": range(max(folding.depths)),
+            "position": folding.position_bits,
+            "is_first": 1,
+            "is_last": 1,
+            "is_even": 1,
+            "is_lone": 1,
+        }
+    )
+
+
+def step_layout(folding: Folding) -> data.StructLayout:
+    rotation = range(folding.lanes)
+    socket = {
+        "bank": range(len(folding.depths)),
+        "rotation": rotation,
+        "visit": visit_layout(folding),
+    }
+    return data.StructLayout(
+        {
+            "address": range(folding.steps),
+            "rotation": rotation,
+            "sockets": data.ArrayLayout(data.StructLayout(socket), len(SOCKETS)),
+            "is_last": 1,
+        }
+    )
+
+
+class Sequencer(Unit):
+    """Goes round a schedule. Its tables have an entry for each block column, whatever P is.
+
+    Ports:
+        advance: take a step.
+        at_end: that step is the last of a pass.
+        valid, step: the step, `latency` cycles later.
+    """
+
+    advance: Signal
+    at_end: Signal
+    valid: Signal
+    step: Signal
+    latency = 3
+
+    def __init__(self, kind: str, folding: Folding, schedule: Schedule) -> None:
+        self.kind = kind
+        self._folding, self._turns = folding, schedule.turns
+        step_bits = step_layout(folding).size
+        super().__init__(
+            {"advance": In(1), "at_end": Out(1), "valid": Out(1), "step": Out(step_bits)}
+        )
+
+    def circuit(self) -> Module:
+        m = Module()
+        folding, turns = self._folding, self._turns
+        words = folding.block_words
+
+        turn, word = Signal(range(len(turns))), Signal(range(words))
+        ends_turn = word == words - 1
+        m.d.comb += self.at_end.eq(ends_turn & (turn == len(turns) - 1))
+        with m.If(self.advance):
+            m.d.sync += word.eq(Mux(ends_turn, 0, word + 1))
+            with m.If(ends_turn):
+                m.d.sync += turn.eq(Mux(self.at_end, 0, turn + 1))
+        word_1 = delayed(m, word, "word_1")
+
+        def table(name: str, entries: Sequence[int], cycles: int = self.latency) -> Value:
+            if len(set(entries)) == 1:
+                return Const(int(entries[0]))
+            return delayed(m, _paged_look_up(entries, turn), name, cycles=cycles)
+
+        def follow(name: str, runs: Sequence[Run], address: Value, rotation: Value) -> None:
+            """At most once in a run the address wraps round, and the rotation grows by one."""
+            rotations, phases = zip(*(divmod(run.start, words) for run in runs), strict=True)
+            starts = [run.base + phase for run, phase in zip(runs, phases, strict=True)]
+            wraps = Const(0)
+            if any(phases):
+                until = table(f"{name}_until", [words - 1 - phase for phase in phases], 1)
+                wraps = delayed(m, word_1 > until, f"{name}_wraps")
+            unwrapped = delayed(m, table(f"{name}_start", starts, 1) + word_1, f"{name}_unwrapped")
+            wrapped = (unwrapped - Mux(wraps, words, 0))[: len(address)]
+            before = table(f"{name}_before", rotations, 2)
+            after = table(f"{name}_after", [(r + 1) % folding.lanes for r in rotations], 2)
+            m.d.comb += [
+                address.eq(delayed(m, wrapped, f"{name}_address")),
+                rotation.eq(delayed(m, Mux(wraps, after, before), f"{name}_rotation")),
+            ]
+
+        step: Any = step_layout(folding)(self.step)
+        follow("columns", [turn.columns for turn in turns], step.address, step.rotation)
+        for i in SOCKETS:
+            socket, visits = step.sockets[i], [turn.visits[i] for turn in turns]
+            follow(f"socket_{i}", [v.run for v in visits], socket.visit.address, socket.rotation)
+            m.d.comb += socket.bank.eq(table(f"socket_{i}_bank", [v.bank for v in visits]))
+            for field, entries in {
+                "position": [v.position for v in visits],
+                "is_first": [v.position == 0 for v in visits],
+                "is_last": [v.position == v.weight - 1 for v in visits],
+                "is_even": [v.weight % 2 == 0 for v in visits],
+                "is_lone": [v.weight == 1 for v in visits],
+            }.items():
+                m.d.comb += socket.visit[field].eq(table(f"socket_{i}_{field}", entries))
+        m.d.comb += [
+            step.is_last.eq(delayed(m, self.at_end, "is_last", cycles=self.latency)),
+            self.valid.eq(history(m, self.advance, "valid", self.latency, has_reset=True)[-1]),
+        ]
+        return m
+
+
+def _paged_look_up(entries: Sequence[int], index: Value) -> Value:
+    width, size = max(entries).bit_length(), 1 << _PAGE_BITS
+    pages = [
+        look_up(entries[start : start + size], index[:_PAGE_BITS], width=width)
+        for start in range(0, len(entries), size)
+    ]
+    return pages[0] if len(pages) == 1 else Value.cast(Array(pages)[index[_PAGE_BITS:]])

@@ -1,0 +1,63 @@
+"""Results that build up over the steps of a pass."""
+
+from collections.abc import Callable
+
+from amaranth import Const, Module, Mux, Signal, Value
+
+from ..ram import Ram, WriteThroughRam
+from ..registers import delayed, history
+
+TALLY_LATENCY = 2
+
+
+def tally(
+    m: Module,
+    name: str,
+    update: Callable[[Value], Value],
+    *,
+    start: Const,
+    depth: int,
+    is_spaced: bool,
+    active: Value,
+    address: Value,
+    is_first: Value,
+) -> Value:
+    """Replace a word of RAM by `update` of it, or of `start` on a first visit, and return that.
+
+    `update` is applied TALLY_LATENCY cycles after `active`, `address` and `is_first`. Where the
+    schedule spaces the visits to a word, the read is pipelined, as block RAM needs. Otherwise the
+    whole loop takes one cycle.
+    """
+    width = len(start)
+    write = history(m, active, f"{name}_active", TALLY_LATENCY, has_reset=True)[-1]
+    addresses = history(m, address, f"{name}_address", TALLY_LATENCY)
+    firsts = history(m, is_first, f"{name}_is_first", TALLY_LATENCY)
+    after = Signal(width, name=f"{name}_after")
+
+    if depth == 1:
+        word = Signal(width, name=name, reset_less=True)
+        with m.If(write):
+            m.d.sync += word.eq(after)
+        before = Mux(firsts[2], start, word)
+    else:
+        m.submodules[name] = ram = (Ram if is_spaced else WriteThroughRam)(width=width, depth=depth)
+        m.d.comb += [
+            ram.write.eq(write),
+            ram.write_address.eq(addresses[2]),
+            ram.write_data.eq(after),
+            ram.read.eq(1),
+            ram.read_address.eq(addresses[0 if is_spaced else 1]),
+        ]
+        if is_spaced:
+            before = delayed(m, Mux(firsts[1], start, ram.read_data), f"{name}_before")
+        else:
+            before = Mux(firsts[2], start, ram.read_data)
+    m.d.comb += after.eq(update(before))
+    return after
+
+
+def none_in_pass(m: Module, event: Value, ends: Value, name: str) -> Value:
+    """In the cycle after `ends`: whether the pass that ended had no `event`."""
+    seen = Signal(name=f"{name}_seen")
+    m.d.sync += seen.eq(Mux(ends, 0, seen | event))
+    return delayed(m, ~(seen | event), name)

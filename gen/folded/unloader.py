@@ -1,0 +1,119 @@
+"""From the words of a frame and their flips to beats."""
+
+from typing import Any
+
+from amaranth import Cat, Module, Mux, Signal, Value
+from amaranth.lib import stream, wiring
+from amaranth.lib.wiring import In, Out
+
+from ..config import FOLDED_SLOTS, CoreConfig
+from ..ram import stored
+from ..unit import Unit
+from .folding import Folding
+from .gearbox import Gearbox, connect_transposed
+from .jobs import SLOT
+
+
+class Unloader(Unit):
+    """Keeps each slot's received word and latest flips, and sends their sum.
+
+    Ports:
+        word_*, flips_*: the write ports of the two RAMs.
+        slot: the next to be read.
+        is_done, was_decoded, misframed: what is known of that slot.
+        fetched: its last word is being read.
+        o, last: the beats.
+    """
+
+    word_write: Signal
+    word_address: Signal
+    word: Signal
+    flips_write: Signal
+    flips_address: Signal
+    flips: Signal
+    slot: Signal
+    is_done: Signal
+    was_decoded: Signal
+    misframed: Signal
+    fetched: Signal
+    o: Any
+    last: Signal
+    kind = "unloader"
+
+    def __init__(self, config: CoreConfig, folding: Folding) -> None:
+        self._config, self._folding = config, folding
+        address = range(FOLDED_SLOTS * folding.steps)
+        super().__init__(
+            {
+                "word_write": In(1),
+                "word_address": In(address),
+                "word": In(folding.lanes),
+                "flips_write": In(1),
+                "flips_address": In(address),
+                "flips": In(folding.lanes),
+                "slot": In(SLOT),
+                "is_done": In(1),
+                "was_decoded": In(1),
+                "misframed": In(1),
+                "fetched": Out(1),
+                "o": Out(stream.Signature(config.width)),
+                "last": Out(1),
+            }
+        )
+
+    def circuit(self) -> Module:
+        m = Module()
+        folding = self._folding
+        words, count = self._beats(m)
+        advance = words.ready
+
+        # The count runs on past the frame, with blank words, until the last beat is full.
+        position = Signal(range(count))
+        at_end = Signal(init=count == 1)
+        m.d.comb += self.fetched.eq(advance & self.is_done & at_end)
+        if count > 1:
+            with m.If(advance & self.is_done):
+                m.d.sync += position.eq(Mux(at_end, 0, position + 1))
+                m.d.sync += at_end.eq(position == count - 2)
+
+        def in_step(value: Value, name: str) -> Value:
+            early, late = Signal(name=f"{name}_early"), Signal(name=name)
+            with m.If(advance):
+                m.d.sync += [early.eq(value), late.eq(early)]
+            return late
+
+        def kept(name: str, write: Value, address: Value, value: Value) -> Value:
+            return stored(
+                m,
+                name,
+                value,
+                depth=FOLDED_SLOTS * folding.steps,
+                write=write,
+                write_address=address,
+                read_address=Cat(self.slot, position),
+                advance=advance,
+            )
+
+        word = kept("words", self.word_write, self.word_address, self.word)
+        flips = kept("corrections", self.flips_write, self.flips_address, self.flips)
+        is_blank = in_step(self.misframed | (position >= folding.steps), "is_blank")
+        has_flips = in_step(self.was_decoded, "has_flips")
+        m.d.comb += [
+            words.valid.eq(in_step(self.is_done, "valid")),
+            words.payload.eq(Mux(is_blank, 0, word ^ Mux(has_flips, flips, 0))),
+        ]
+        return m
+
+    def _beats(self, m: Module) -> tuple[Any, int]:
+        """The stream that takes words, and how many make a frame of whole beats."""
+        config, folding = self._config, self._folding
+        size = folding.block_size if folding.is_interleaved else folding.lanes
+        count = -(-config.beats * config.width // size) * size // folding.lanes
+        m.submodules.cutter = cutter = Gearbox(takes=size, gives=config.width, words=config.beats)
+        wiring.connect(m, cutter.o, wiring.flipped(self.o))
+        m.d.comb += self.last.eq(cutter.last)
+        if not folding.is_interleaved:
+            return cutter.i, count
+        m.submodules.collector = collector = Gearbox(takes=folding.lanes, gives=size, words=1)
+        connect_transposed(m, collector.o, cutter.i, stride=folding.lanes)
+        return collector.i, count
