@@ -6,8 +6,9 @@ from typing import Any
 import cocotb
 import numpy as np
 from cocotb.triggers import ClockCycles
+from scipy import sparse
 
-from ...golden import Encoder, decode
+from ...golden import Code, Encoder, decode, gf2
 from ...golden.samples import graded_words
 from ...golden.words import Bits, format_word
 from .frames import FRAMING_ERROR, to_bytes, to_users
@@ -16,6 +17,7 @@ from .testbed import Frame, Testbed
 
 # Scenarios about the streams need many frames, not long ones.
 _SHORT_LIMIT = 4
+_MOST_LONE_CHECK_BITS = 1 << 15
 
 
 class Bench(Testbed):
@@ -26,7 +28,7 @@ class Bench(Testbed):
         self.scenario = ""
         self.encoder = Encoder(self.config.spec.code)
         self._limit = self.config.spec.iterations
-        self._expected: list[tuple[Bits, Frame]] = []
+        self._expected: list[tuple[Bits, int, Frame]] = []
 
     def words(self, frames: int) -> Bits:
         return graded_words(self.encoder, frames, self.rng)
@@ -42,21 +44,22 @@ class Bench(Testbed):
         answers = zip(to_bytes(self.config, results.bits), to_users(results), strict=True)
         for word, (data, user) in zip(words, answers, strict=True):
             self.send(word)
-            self._expected.append((word, Frame(data.tobytes(), int(user))))
+            self._expected.append((word, self._limit, Frame(data.tobytes(), int(user))))
 
     def submit_misframed(self, word: Bits, beats: int) -> None:
         self.send(word, beats=beats)
         zeros = bytes(self.config.beats * self.config.width // 8)
-        self._expected.append((word, Frame(zeros, FRAMING_ERROR)))
+        self._expected.append((word, self._limit, Frame(zeros, FRAMING_ERROR)))
 
     async def collect(self) -> None:
         while self._expected:
-            word, expected = self._expected.pop(0)
+            word, limit, expected = self._expected.pop(0)
             actual = await self.receive()
-            mismatch = None
-            if actual != expected:
-                mismatch = [format_word(word), self._describe(expected), self._describe(actual)]
-            report(scenario=self.scenario, mismatch=mismatch)
+            frame = {"scenario": self.scenario, "word": format_word(word)}
+            if actual == expected:
+                report(**frame, limit=self.config.spec.limit(limit), user=actual.user)
+            else:
+                report(**frame, golden=self._describe(expected), rtl=self._describe(actual))
 
     async def reset(self) -> None:
         await super().reset()
@@ -78,9 +81,12 @@ def scenario(steps: Callable[[Bench], Awaitable[None]]) -> Any:
         bench = await Bench.start(dut)
         bench.scenario = steps.__name__
         bench.rng = np.random.default_rng([int(bench.job["seed"]), *steps.__name__.encode()])
-        await steps(bench)
-        await bench.collect()
-        await bench.expect_silence()
+        try:
+            await steps(bench)
+            await bench.collect()
+            await bench.expect_silence()
+        finally:
+            report(activity=bench.activity)
 
     return cocotb.test(name=steps.__name__)(test)
 
@@ -144,3 +150,21 @@ async def limits(bench: Bench) -> None:
     for limit in (2, 0, 1, 3, 1 << bench.config.limit_bits):
         await bench.set_limit(limit)
         bench.submit(bench.words(4))
+
+
+@scenario
+async def lone_checks(bench: Bench) -> None:
+    """Random errors almost never break one check alone, so they would not miss that check."""
+    await bench.set_limit(1)
+    code = bench.config.spec.code
+    errors = bench.rng.permutation(_breaking_one_check(code))
+    errors = errors[: max(4, _MOST_LONE_CHECK_BITS // code.n)]
+    bench.submit(errors ^ bench.encoder.random_codewords(len(errors), bench.rng))
+
+
+def _breaking_one_check(code: Code) -> Bits:
+    """For each independent check, a word that breaks it and no other independent one."""
+    words_and_syndromes = sparse.hstack([sparse.eye_array(code.n), code.h.T])
+    rows, pivots = gf2.reduce_rows(sparse.csr_array(words_and_syndromes))
+    words = rows[pivots >= code.n].view(np.uint8)
+    return np.unpackbits(words, axis=1, count=code.n, bitorder="little")

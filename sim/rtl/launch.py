@@ -88,6 +88,8 @@ def run_cocotb(
                 results_xml=str(results),
                 log_file=log,
                 seed=1,
+                # By default pytest rewrites every module that a bench imports, which takes seconds.
+                extra_env={"COCOTB_REWRITE_ASSERTION_FILES": ""},
                 waves=waveform is not None,
             )
 

@@ -2,6 +2,7 @@
 
 import itertools
 import logging
+from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NamedTuple, Self
@@ -39,6 +40,7 @@ class Testbed:
         self.job = dict(np.load(_JOB))
         self.rng = np.random.default_rng(int(self.job["seed"]))
         self.first_beat_in = self.first_beat_out = self.last_beat_out = -1
+        self.activity: Counter[str] = Counter()
         self._awaiting = False
         logging.getLogger(f"cocotb.{dut._name}").setLevel(logging.WARNING)
         dut.rst.value = 1
@@ -103,26 +105,37 @@ class Testbed:
 
     async def _watch(self) -> None:
         dut = self.dut
-        outputs = [dut.m_axis_tvalid, dut.m_axis_tdata, dut.m_axis_tlast, dut.m_axis_tuser]
-        stalled, waited = None, 0
+        outputs = [dut.s_axis_tready, dut.m_axis_tvalid, dut.m_axis_tlast]
+        outputs += [dut.m_axis_tdata, dut.m_axis_tuser]
+        stalled, waited, held, in_frame = None, 0, 0, False
         for cycle in itertools.count():
             await RisingEdge(dut.clk)
             if dut.rst.value:
-                stalled, waited = None, 0
+                self.activity["busy_resets"] += bool(held or in_frame)
+                stalled, waited, held, in_frame = None, 0, 0, False
                 continue
-            for port in (dut.s_axis_tready, *outputs):
-                assert not str(port.value).strip("01"), f"{port._name} is undefined after reset"
-            beat = [str(port.value) for port in outputs]
+            values = [str(port.value) for port in outputs]
+            for port, value in zip(outputs, values, strict=True):
+                assert not value.strip("01"), f"{port._name} is undefined after reset"
+            ready, *beat = values
             assert stalled in (None, beat), "the output changed while it was stalled"
-            offered = bool(dut.m_axis_tvalid.value)
+            offered, is_last = beat[0] == "1", beat[1] == "1"
             stalled = beat if offered and not dut.m_axis_tready.value else None
 
-            taken = dut.s_axis_tvalid.value and dut.s_axis_tready.value
+            sending = bool(dut.s_axis_tvalid.value)
+            taken = sending and ready == "1"
+            self.activity["input_stalls"] += sending and not taken
+            self.activity["input_gaps"] += in_frame and not sending
+            self.activity["output_stalls"] += stalled is not None
+            if taken:
+                in_frame = not dut.s_axis_tlast.value
+                held += not in_frame
             if taken and self.first_beat_in < 0:
                 self.first_beat_in = cycle
             if offered and self.first_beat_out < 0:
                 self.first_beat_out = cycle
             if offered and stalled is None:
                 self.last_beat_out = cycle
+                held -= is_last
             waited = 0 if offered or taken or not self._awaiting else waited + 1
             assert waited <= self.config.patience, "the core hung"

@@ -11,10 +11,11 @@ from ...gen import Design
 from ...golden import InputError
 from ...golden.progress import Progress, silent
 from ...golden.seeds import check_seed
-from ...golden.words import as_words
+from ...golden.words import as_words, parse_words
+from .coverage import Coverage, Passed, measure_coverage
 from .launch import Event, run_cocotb, work_folder
 
-SCENARIOS = ("back_to_back", "pauses", "full_queue", "framing", "reset", "limits")
+SCENARIOS = ("back_to_back", "pauses", "full_queue", "framing", "reset", "limits", "lone_checks")
 
 
 @dataclass(frozen=True)
@@ -43,6 +44,7 @@ class Scenario:
 @dataclass(frozen=True)
 class Verification:
     scenarios: tuple[Scenario, ...]
+    coverage: Coverage
 
     @property
     def frames(self) -> int:
@@ -77,12 +79,19 @@ def verify(
     names = SCENARIOS if only is None else (only,)
     counts: Counter[str] = Counter()
     mismatches: dict[str, list[Mismatch]] = {name: [] for name in names}
+    passed: list[Passed] = []
+    activity: Counter[str] = Counter()
 
     def record(event: Event) -> None:
+        if "activity" in event:
+            activity.update(event["activity"])
+            return
         name = event["scenario"]
         counts[name] += 1
-        if event["mismatch"]:
-            mismatches[name].append(Mismatch(*event["mismatch"]))
+        if "rtl" in event:
+            mismatches[name].append(Mismatch(event["word"], event["golden"], event["rtl"]))
+        else:
+            passed.append(Passed(parse_words(event["word"], n)[0], event["limit"], event["user"]))
         progress(f"Verifying: {name}", names.index(name) / len(names))
 
     with work_folder() as folder:
@@ -108,5 +117,6 @@ def verify(
                 fault=(fault := faults.get(name, "it did not run")) and fault.splitlines()[0],
             )
             for name in names
-        )
+        ),
+        measure_coverage(config.spec, passed, activity),
     )

@@ -1,0 +1,121 @@
+"""Functional coverage: how much of a core's behaviour a run of the bench has seen."""
+
+from collections import Counter, defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...golden import DecoderSpec
+from ...golden.decoder import check_update, variable_update
+from ...golden.words import Bits
+from .frames import FRAMING_ERROR
+
+_MOST_NAMED_ENTRIES = 8
+
+
+class Passed(NamedTuple):
+    """A frame that came back right: the word sent, each rule's limit, and the core's tuser."""
+
+    word: Bits
+    limit: int
+    user: int
+
+
+@dataclass(frozen=True, kw_only=True)
+class Coverage:
+    """Counts of the frames that came back right, and of cycles seen at the ports.
+
+    `iterations` maps each iteration count to its number of frames. An entry is (rule, m1, m2) of
+    the tables of Phi_v(-C, m1, m2), with rules numbered from 1. `input_stalls` and `output_stalls`
+    are cycles with tvalid but no tready, and `input_gaps` cycles without tvalid inside a frame.
+    """
+
+    table_entries: int
+    table_entries_used: int
+    unused_entries: tuple[tuple[int, int, int], ...]
+    iterations: dict[int, int]
+    converged: int
+    failed: int
+    misframed: int
+    input_stalls: int
+    input_gaps: int
+    output_stalls: int
+    busy_resets: int
+
+    def lines(self) -> list[str]:
+        """For people to read."""
+        entries = f"{self.table_entries_used} of {self.table_entries}"
+        if 0 < len(self.unused_entries) <= _MOST_NAMED_ENTRIES:
+            names = (f"rule {rule} ({m1}, {m2})" for rule, m1, m2 in self.unused_entries)
+            entries += f"; not {', '.join(names)}"
+        return [
+            f"table entries used: {entries}",
+            f"iteration counts: {_as_ranges(sorted(self.iterations)) or 'none'}",
+            f"frames: {self.converged} converged, {self.failed} failed, {self.misframed} misframed",
+            f"stalled cycles: {self.input_stalls} at the input, {self.output_stalls} at the output",
+            f"idle cycles inside input frames: {self.input_gaps}",
+            f"resets of a busy core: {self.busy_resets}",
+        ]
+
+
+def measure_coverage(
+    spec: DecoderSpec, frames: Sequence[Passed], activity: Mapping[str, int]
+) -> Coverage:
+    """`activity` is what the testbed counted at the ports."""
+    framed = [frame for frame in frames if not frame.user & FRAMING_ERROR]
+    converged = sum(frame.user & 1 for frame in framed)
+    used = entries_used(spec, framed)
+    unused = np.argwhere(~used) + np.array([1, -spec.s, -spec.s])
+    return Coverage(
+        table_entries=used.size,
+        table_entries_used=int(used.sum()),
+        unused_entries=tuple(map(tuple, unused.tolist())),
+        iterations=dict(sorted(Counter(frame.user >> 2 for frame in framed).items())),
+        converged=converged,
+        failed=len(framed) - converged,
+        misframed=len(frames) - len(framed),
+        input_stalls=activity.get("input_stalls", 0),
+        input_gaps=activity.get("input_gaps", 0),
+        output_stalls=activity.get("output_stalls", 0),
+        busy_resets=activity.get("busy_resets", 0),
+    )
+
+
+def entries_used(spec: DecoderSpec, frames: Sequence[Passed]) -> NDArray[np.bool_]:
+    """By rule, m1 + s and m2 + s: whether an iteration that the core reported read that entry.
+
+    The messages are retraced in the golden model. A probe in the Verilog would count too many,
+    because the tables are also read in idle cycles, and after a frame's last iteration.
+    """
+    code, s = spec.code, spec.s
+    used = np.zeros((len(spec.rules), 2 * s + 1, 2 * s + 1), dtype=np.bool_)
+    by_limit = defaultdict(list)
+    for frame in frames:
+        by_limit[frame.limit].append(frame)
+    for limit, group in by_limit.items():
+        words = np.array([frame.word for frame in group]).T
+        counts = np.array([frame.user >> 2 for frame in group])
+        for index, rule in enumerate(spec.rules):
+            received, left = words, counts - index * limit
+            messages = np.zeros((3 * code.n, len(group)), dtype=np.int8)
+            for done in range(min(limit, left.max())):
+                going = left > done
+                received, messages, left = received[:, going], messages[:, going], left[going]
+                # A received 0 reads the table with both messages negated.
+                a, b, c = messages[code.column_edges.T] * (2 * received.view(np.int8) - 1) + s
+                used[index, b, c] = used[index, a, c] = used[index, a, b] = True
+                messages = check_update(code, s, variable_update(code, rule, received, messages))
+    return used
+
+
+def _as_ranges(numbers: Sequence[int]) -> str:
+    runs: list[list[int]] = []
+    for number in numbers:
+        if runs and runs[-1][1] == number - 1:
+            runs[-1][1] = number
+        else:
+            runs.append([number, number])
+    return ", ".join(str(low) if low == high else f"{low}-{high}" for low, high in runs)
