@@ -18,6 +18,7 @@ from ...golden import InputError, Rule
 
 Tables = NDArray[np.int8]
 _MOST_LEVELS_COUNTED = 127
+_MOST_SAMPLES = 5_000_000
 
 
 def count_rules(levels: int) -> int:
@@ -77,12 +78,27 @@ def random_tables(levels: int, count: int, rng: np.random.Generator) -> Tables:
     return numbered_tables(levels, rng.integers(count_rules(check_levels(levels)), size=count))
 
 
+def distinct_tables(levels: int, count: int, rng: np.random.Generator) -> Tables:
+    """A uniform sample with no table twice; all the tables, if there are no more than `count`."""
+    if not 1 <= count <= _MOST_SAMPLES:
+        raise InputError(f"cannot draw {count} rules; give 1 to {_MOST_SAMPLES:,}")
+    total = count_rules(check_levels(levels))
+    return numbered_tables(levels, rng.choice(total, min(count, total), replace=False))
+
+
+def is_class_a(tables: ArrayLike) -> NDArray[np.bool_]:
+    """For a table, or each of many: it holds only levels, is symmetric, and never falls."""
+    tables = np.asarray(tables)
+    in_range = abs(tables) <= tables.shape[-1] // 2
+    ordered = np.diff(tables, prepend=tables[..., :1]) >= 0
+    return (in_range & ordered & (tables == tables.mT)).all(axis=(-2, -1))
+
+
 def neighbour_tables(table: ArrayLike) -> Tables:
     """The class-A tables that differ by one level in one entry and in its mirror image."""
     table = np.asarray(table, dtype=np.int8)
     moved = table + _moves(len(table))
-    in_range = (abs(moved) <= len(table) // 2).all(axis=(1, 2))
-    return moved[in_range & (np.diff(moved) >= 0).all(axis=(1, 2))]
+    return moved[is_class_a(moved)]
 
 
 def neighbours(rule: Rule) -> list[Rule]:

@@ -1,0 +1,245 @@
+"""Commands that search for rules by the paper's method."""
+
+import os
+import shlex
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Option, Typer
+
+from .display import format_value, print_fields, print_json, print_table, show_progress
+from .options import CodeFileOptions, Json, Seed, with_option_groups
+from .rule_options import Girth, NoisyIterations, RuleName, TrappingSets, chosen_topologies
+
+if TYPE_CHECKING:
+    from ..design.rules.domination import CostFunction
+    from ..design.rules.ranking import Trial
+    from ..design.rules.selection import Candidate
+    from ..sim.counts import Counts
+
+app = Typer()
+
+Levels = Annotated[int, Option(metavar="3|5|7", help="Message levels.")]
+Samples = Annotated[
+    int, Option(metavar="N", help="Rules drawn uniformly; all of them, if there are no more.")
+]
+Jobs = Annotated[int | None, Option(metavar="J", help="Threads.  [default: every core]")]
+
+
+@dataclass(kw_only=True)
+class CostOptions:
+    good: Annotated[str | None, Option(metavar="RULE", help="Your own good rules.")] = None
+    bad: Annotated[str | None, Option(metavar="RULE", help="Your own bad rules.")] = None
+    trapping_sets: TrappingSets = None
+    iterations: NoisyIterations = 5
+    girth: Girth = 8
+
+    def cost(self, levels: int) -> "CostFunction":
+        from ..design.rules.selection import default_cost
+        from ..golden import load_rules
+
+        return default_cost(
+            levels,
+            good=None if self.good is None else load_rules(self.good),
+            bad=None if self.bad is None else load_rules(self.bad),
+            trapping_sets=chosen_topologies(self.trapping_sets, self.girth),
+            iterations=self.iterations,
+        )
+
+
+@dataclass(kw_only=True)
+class TrialOptions(CodeFileOptions):
+    decoder_iterations: Annotated[
+        int, Option(metavar="N", help="Iteration limit in the simulation.")
+    ] = 100
+    errors: Annotated[int, Option(metavar="E", help="Simulate a rule until so many errors.")] = 100
+    frames: Annotated[int, Option(metavar="F", help="Or until so many frames.")] = 2_000_000
+
+    def trial(self, code: str, alpha: float | None = None) -> "Trial":
+        from ..design.rules.ranking import Trial
+
+        return Trial(
+            code=self.read(code),
+            alpha=alpha,
+            iterations=self.decoder_iterations,
+            errors=self.errors,
+            frames=self.frames,
+        )
+
+
+@app.command("cost")
+@with_option_groups
+def show_cost(rule: RuleName, options: CostOptions, as_json: Json = False) -> None:
+    """Score rules against the good and the bad ones."""
+    from ..design.rules.selection import judge
+    from ..golden import load_rules
+
+    rules = load_rules(rule)
+    cost = options.cost(rules[0].levels)
+    rows = [_candidate_fields(judge(each, cost)) for each in rules]
+    if as_json:
+        print_json({"rules": rows})
+    else:
+        _print_numbered(rows)
+
+
+@app.command()
+@with_option_groups
+def select(
+    *,
+    output: Annotated[
+        Path, Option("--output", "-o", metavar="FILE", help="The rule file to write.")
+    ] = Path("selected.rules"),
+    levels: Levels = 7,
+    options: CostOptions,
+    tau: Annotated[int, Option(metavar="T", help="The least cost that is accepted.")] = 0,
+    samples: Samples = 100_000,
+    steps: Annotated[int, Option(metavar="N", help="Rounds of scoring the best's neighbours.")] = 0,
+    count: Annotated[int, Option(metavar="N", help="Candidates, taken by cost.")] = 20,
+    keep: Annotated[
+        int | None, Option(metavar="N", help="Write only the first N.  [default: all]")
+    ] = None,
+    code: Annotated[
+        str | None, Option("--code", metavar="CODE", help="Rank them by simulation on this code.")
+    ] = None,
+    alpha: Annotated[
+        float | None, Option(metavar="A", help="Crossover probability.  [default: FER near 1e-4]")
+    ] = None,
+    simulation: TrialOptions,
+    seed: Seed = 1,
+    jobs: Jobs = None,
+    as_json: Json = False,
+) -> None:
+    """Select candidate rules by the paper's method, and write them, best first."""
+    from ..design.rules.ranking import papers_rule
+    from ..design.rules.selection import rank_selection, select_rules
+    from ..golden import FaidError, InputError
+    from ..golden.output import write_file
+    from ..golden.rule_files import format_rules
+    from ..sim.fer.workers import check_workers
+
+    if keep is not None and keep < 1:
+        raise InputError(f"--keep is {keep}; give 1 or more")
+    if code is None and (alpha is not None or simulation != TrialOptions()):
+        raise InputError("nothing is simulated without a code; add --code")
+    check_workers(jobs, None)
+    _check_outputs(output)
+    trial = None if code is None else simulation.trial(code, alpha)
+    cost = options.cost(levels)
+    with show_progress() as progress:
+        found = select_rules(
+            cost, tau=tau, count=count, samples=samples, steps=steps, seed=seed, progress=progress
+        )
+        if trial is not None:
+            found = rank_selection(found, trial, seed=seed, jobs=jobs, progress=progress)
+    if not found.candidates:
+        raise FaidError(f"no rule's cost reaches {tau}; give --tau {found.best_cost} or less")
+
+    kept = found.candidates[:keep]
+    order = "cost" if trial is None else f"FER on {trial.code.name} at alpha {found.alpha}"
+    comment = f"From faid rule select with seed {seed}, in order of {order}."
+    write_file(output, format_rules([candidate.rule for candidate in kept], comment=comment))
+
+    fields = {"scored": found.scored, "accepted": found.accepted, "tau": tau, "seed": seed}
+    fields |= {"alpha": found.alpha, "written": len(kept), "file": str(output)}
+    rows = [_candidate_fields(candidate) for candidate in found.candidates]
+    baseline = found.baseline and {"rule": papers_rule(levels), **_count_fields(found.baseline)}
+    if as_json:
+        tables = (candidate.rule.table for candidate in found.candidates)
+        rows = [row | {"table": table} for row, table in zip(rows, tables, strict=True)]
+        print_json(fields | {"candidates": rows, "baseline": baseline})
+    else:
+        _print_numbered([*rows, baseline] if baseline else rows)
+        print()
+        print_fields(fields | {"seed": str(seed)})
+
+
+@app.command()
+@with_option_groups
+def references(
+    *,
+    codes: Annotated[
+        list[str], Option("--code", metavar="CODE", help="A code to simulate. Give two or more.")
+    ],
+    good: Annotated[Path, Option(metavar="FILE", help="Where the good rules go.")],
+    bad: Annotated[Path, Option(metavar="FILE", help="Where the bad rules go.")],
+    levels: Levels = 7,
+    samples: Samples = 5000,
+    finalists: Annotated[int, Option(metavar="N", help="Rules simulated on every code.")] = 80,
+    size: Annotated[int, Option(metavar="N", help="Rules in each set.")] = 8,
+    simulation: TrialOptions,
+    seed: Seed = 1,
+    jobs: Jobs = None,
+    as_json: Json = False,
+) -> None:
+    """Derive good and bad rules for select, by simulation on several codes."""
+    from ..design.rules.references import derive_references
+    from ..golden.output import write_files
+    from ..golden.rule_files import format_rules
+
+    _check_outputs(good, bad)
+    trials = [simulation.trial(code) for code in codes]
+    sizes = {"levels": levels, "samples": samples, "finalists": finalists, "size": size}
+    with show_progress() as progress:
+        found = derive_references(trials, **sizes, seed=seed, jobs=jobs, progress=progress)
+
+    command = ["faid rule references", *(f"--code {shlex.quote(code)}" for code in codes)]
+    command += [*(f"--{key} {n}" for key, n in sizes.items()), simulation.as_typed()]
+    columns = [f"{t.code.name} at {a}" for t, a in zip(trials, found.alphas, strict=True)]
+    sets, files = {"good": found.good, "bad": found.bad}, {}
+    for path, (kind, members) in zip((good, bad), sets.items(), strict=True):
+        lines = [f"The {kind} rules of: {' '.join(command)} --seed {seed}"]
+        lines += [f"Each one's FER over the least of any finalist, on {', '.join(columns)}:"]
+        lines += ["  " + "  ".join(f"{ratio:7.1f}" for ratio in m.ratios) for m in members]
+        files[path] = format_rules([member.rule for member in members], comment="\n".join(lines))
+    write_files(files)
+
+    if as_json:
+        described = {
+            kind: [{"table": member.rule.table, "ratios": member.ratios} for member in members]
+            for kind, members in sets.items()
+        }
+        print_json(described | {"alphas": found.alphas, "seed": seed})
+    else:
+        print(f"FER over the least of any finalist, with seed {seed}:")
+        rows = [(kind, *member.ratios) for kind, members in sets.items() for member in members]
+        print_table(("set", *columns), rows)
+
+
+def _check_outputs(*paths: Path) -> None:
+    """Before the search, so that its result is not lost."""
+    from ..golden import InputError
+
+    if len({path.resolve() for path in paths}) < len(paths):
+        raise InputError("the good and the bad rules would share a file; name two")
+    for path in paths:
+        folder = next(parent for parent in path.absolute().parents if os.path.exists(parent))
+        if os.path.isdir(path) or not (folder.is_dir() and os.access(folder, os.W_OK)):
+            raise InputError(f"cannot write a file at {path}; choose another place")
+
+
+def _candidate_fields(candidate: "Candidate") -> dict[str, Any]:
+    fields = {key: vars(candidate)[key] for key in ("cost", "dominates_good", "dominated_by_bad")}
+    return fields | (_count_fields(candidate.counts) if candidate.counts else {})
+
+
+def _count_fields(counts: "Counts") -> dict[str, Any]:
+    from ..sim.statistics import binomial_interval
+
+    low, high = binomial_interval(counts.errors, counts.frames)
+    fer = counts.errors / counts.frames
+    return {"frames": counts.frames, "errors": counts.errors, "fer": fer, "low": low, "high": high}
+
+
+def _print_numbered(rows: list[dict[str, Any]]) -> None:
+    def cell(value: Any) -> str:
+        return f"{value:.2e}" if isinstance(value, float) else format_value(value)
+
+    print_table(
+        ("rule", *(key.replace("_", " ") for key in rows[0])),
+        [
+            (row.get("rule", number), *(cell(row.get(key)) for key in rows[0]))
+            for number, row in enumerate(rows, start=1)
+        ],
+    )

@@ -1,0 +1,187 @@
+"""Commands about trapping sets on their own, and how rules fare on them."""
+
+from collections import Counter
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option, Typer
+
+from .display import print_fields, print_json, print_table, show_progress
+from .options import CodeOptions, Json, with_option_groups
+from .rule_options import (
+    Girth,
+    NoisyIterations,
+    RuleName,
+    TrappingSets,
+    chosen_topologies,
+    one_rule,
+)
+
+app = Typer()
+
+
+@app.command()
+def topologies(
+    size: Annotated[int, Option(metavar="A", help="The most variables.")] = 8,
+    odd: Annotated[int, Option(metavar="B", help="The most checks of degree one.")] = 4,
+    girth: Girth = 8,
+    output: Annotated[
+        Path | None, Option("--output", "-o", metavar="IMAGE", help="Draw them.")
+    ] = None,
+    as_json: Json = False,
+) -> None:
+    """List the shapes of trapping sets, with their parents and children."""
+    from ..design.trapping.topology import topologies_up_to
+
+    with show_progress() as progress:
+        progress("growing topologies", None)
+        found = topologies_up_to(size, odd, girth=girth)
+        if output is not None:
+            from ..design.trapping.drawing import draw_topologies
+
+            draw_topologies(found, output)
+        described = [
+            {
+                "name": topology.name,
+                "a": topology.a,
+                "b": topology.b,
+                "girth": topology.girth,
+                "links": topology.links,
+                "odd_variables": topology.odd_variables,
+                "parents": [parent.name for parent in topology.parents],
+                "children": [child.name for child in topology.children(found)],
+            }
+            for topology in found
+        ]
+    if as_json:
+        counts = Counter(f"{topology.a},{topology.b}" for topology in found)
+        print_json({"counts": counts, "topologies": described})
+    else:
+        rows = [
+            (
+                t.name,
+                t.girth,
+                len(d["children"]),
+                " ".join(p.name for p in t.nearest_parents) or None,
+            )
+            for t, d in zip(found, described, strict=True)
+        ]
+        print_table(("topology", "girth", "children", "nearest parents"), rows)
+
+
+@app.command()
+@with_option_groups
+def isolation(
+    variables: Annotated[
+        str, Option(metavar="V,W,...", help="The subgraph's columns of H, counted from 0.")
+    ],
+    options: CodeOptions,
+    as_json: Json = False,
+) -> None:
+    """Find for how many iterations a subgraph of a code is isolated."""
+    from ..design.trapping.isolation import examine_subgraph
+    from ..golden import InputError
+    from ..golden.text import integers
+
+    columns = integers(variables.strip("[]() ").replace(",", " ").split())
+    if columns is None:
+        raise InputError(f"cannot read --variables {variables}; give numbers such as 0,5,31")
+    found = examine_subgraph(options.load_code(), columns)
+    fields = {"a": found.a, "b": found.b, "topology": found.topology and found.topology.name}
+    if as_json:
+        print_json(fields | {"iterations": found.iterations})
+    else:
+        print_fields(fields | {"isolated iterations": _or_infinite(found.iterations)})
+
+
+@app.command()
+def critical(
+    rule: RuleName,
+    trapping_sets: TrappingSets = None,
+    iterations: Annotated[int, Option(metavar="N", help="The iteration limit.")] = 100,
+    girth: Girth = 8,
+    as_json: Json = False,
+) -> None:
+    """Find the fewest errors that a rule fails on, in an isolated trapping set."""
+    from ..design.trapping.isolation import critical_number
+
+    loaded = one_rule(rule)
+    numbers = {
+        topology.name: critical_number(loaded, topology, iterations=iterations)
+        for topology in chosen_topologies(trapping_sets, girth)
+    }
+    if as_json:
+        print_json({"critical_numbers": numbers})
+    else:
+        rows = [(name, _or_infinite(number)) for name, number in numbers.items()]
+        print_table(("topology", "critical number"), rows)
+
+
+@app.command()
+def ncnv(
+    rule: RuleName,
+    trapping_sets: TrappingSets = None,
+    iterations: NoisyIterations = 5,
+    girth: Girth = 8,
+    full: Annotated[
+        bool, Option("--full", help="List every initialization vector, not just the tally.")
+    ] = False,
+    as_json: Json = False,
+) -> None:
+    """Find noisy critical number vectors."""
+    from ..design.trapping import noisy
+    from ..golden import load_rules
+
+    rules, chosen = load_rules(rule), chosen_topologies(trapping_sets, girth)
+    results = [
+        {
+            "rule": number,
+            "topology": topology.name,
+            "vectors": noisy.initialization_vectors(topology, each.levels).tolist(),
+            "ncnv": noisy.ncnv(each, topology, iterations=iterations),
+        }
+        for number, each in enumerate(rules, start=1)
+        for topology in chosen
+    ]
+    if as_json:
+        print_json(results[0] | {"iterations": iterations, "results": results})
+    elif full:
+        rows = [
+            (r["rule"], r["topology"], " ".join(f"{m:2}" for m in vector), _or_infinite(number))
+            for r in results
+            for vector, number in zip(r["vectors"], r["ncnv"], strict=True)
+        ]
+        print_table(("rule", "topology", "theta", "critical number"), rows)
+    else:
+        numbers = [*range(max(topology.a for topology in chosen) + 1), None]
+        print("Initialization vectors with each noisy critical number:")
+        print_table(
+            ("rule", "topology", *(str(_or_infinite(number)) for number in numbers)),
+            [(r["rule"], r["topology"], *map(r["ncnv"].count, numbers)) for r in results],
+        )
+
+
+@app.command()
+def dominate(
+    rule: RuleName,
+    rival: Annotated[str, Argument(metavar="RIVAL", help="The rule or rules to compare it with.")],
+    trapping_sets: TrappingSets = None,
+    iterations: NoisyIterations = 5,
+    girth: Girth = 8,
+    as_json: Json = False,
+) -> None:
+    """Find whether a rule dominates others, and how strongly."""
+    from ..design.rules.domination import domination
+    from ..golden import load_rules
+
+    mine, chosen = one_rule(rule), chosen_topologies(trapping_sets, girth)
+    results = [domination(mine, each, chosen, iterations=iterations) for each in load_rules(rival)]
+    rows = [vars(r) | {"strength": r.strength, "dominates": r.strength >= 0} for r in results]
+    if as_json:
+        print_json({"rivals": rows})
+    else:
+        print_table(("rival", *rows[0]), [(i, *row.values()) for i, row in enumerate(rows, 1)])
+
+
+def _or_infinite(number: int | None) -> int | str:
+    return "infinite" if number is None else number

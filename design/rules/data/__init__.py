@@ -1,0 +1,1 @@
+"""The default good and bad rules of the selection."""

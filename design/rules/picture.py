@@ -1,0 +1,54 @@
+"""Rules as stacks of boxes."""
+
+import math
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
+
+from ...golden import Rule
+from ...sim.plot import save_figure
+from ..gallery import gallery
+from .partitions import plane_partition
+
+# Seen along the diagonal: m1 comes forward on the left, m2 on the right, and the stacks rise.
+_PROJECTION = np.array([[-math.sqrt(0.75), -0.5], [math.sqrt(0.75), -0.5], [0, 1]])
+_FACES = {
+    "#f2d38a": np.array([(0, 0, 1), (1, 0, 1), (1, 1, 1), (0, 1, 1)]),
+    "#4f86b5": np.array([(1, 0, 0), (1, 1, 0), (1, 1, 1), (1, 0, 1)]),
+    "#2b4f70": np.array([(0, 1, 0), (1, 1, 0), (1, 1, 1), (0, 1, 1)]),
+}
+
+
+def draw_rules(rules: Sequence[Rule], path: str | Path, *, title: str = "rule") -> None:
+    """Each rule's plane partition, in a .png, .pdf or .svg file."""
+    figure, panels = gallery(len(rules), inches=3.6)
+    for number, (rule, axes) in enumerate(zip(rules, panels, strict=True), start=1):
+        _draw_boxes(rule, axes)
+        axes.set_title(title if len(rules) == 1 else f"{title}, {number}", parse_math=False)
+    save_figure(figure, path)
+
+
+def _draw_boxes(rule: Rule, axes: Axes) -> None:
+    n, heights = rule.levels, plane_partition(rule)
+    top = next(iter(_FACES.values()))
+    faces = [(top + np.array([i, j, -1]), "#eeeeee") for i, j in np.ndindex(n, n)]
+    # In this order no box is painted over one that stands in front of it.
+    boxes = np.argwhere(heights[:, :, None] > np.arange(n - 1))
+    faces += [(corners + box, colour) for box in boxes for colour, corners in _FACES.items()]
+    axes.add_collection(
+        PolyCollection(
+            [corners @ _PROJECTION for corners, _ in faces],
+            facecolors=[colour for _, colour in faces],
+            edgecolors="#1a1a1a",
+            linewidths=0.5,
+        )
+    )
+    for side, name in ((_PROJECTION[[1, 0]], "$m_2$"), (_PROJECTION[:2], "$m_1$")):
+        labels = [((i + 0.5, n + 0.6), f"{i - rule.s:+}".replace("+0", "0")) for i in range(n)]
+        for place, text in [*labels, ((n / 2, n + 2), name)]:
+            x, y = np.array(place) @ side
+            axes.text(x, y, text, ha="center", va="center", fontsize=8)
+    axes.set(xlim=(-n - 0.5, n + 0.5), ylim=(-n - 1, n - 0.5))

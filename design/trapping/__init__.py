@@ -1,0 +1,1 @@
+"""Trapping sets on their own: topologies, the isolation assumption and critical numbers."""

@@ -1,0 +1,118 @@
+"""The isolation assumption, and the critical numbers that rest on it."""
+
+import itertools
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...golden import Code, InputError, Rule
+from ...golden.decoder import check_update, decide, variable_update
+from ...golden.spec import MAX_ITERATIONS
+from ...golden.words import Bits
+from .topology import Topology
+
+
+@dataclass(frozen=True, kw_only=True)
+class Subgraph:
+    """What some variables of a code induce.
+
+    `b` counts its checks of odd degree. `topology` is None unless it is a leafless elementary
+    trapping set. The isolation assumption holds for `iterations`; None means for ever.
+    """
+
+    a: int
+    b: int
+    topology: Topology | None
+    iterations: int | None
+
+
+def examine_subgraph(code: Code, variables: Sequence[int]) -> Subgraph:
+    """`variables` are columns of H, counted from 0."""
+    if not len(variables) or len(set(variables)) != len(variables):
+        raise InputError("the subgraph has no variables, or one twice; name each once")
+    for variable in variables:
+        if not 0 <= variable < code.n:
+            raise InputError(f"{code.name} has no variable {variable}; give 0 to {code.n - 1}")
+    inside = np.isin(code.edge_columns, variables)
+    degrees = np.bincount(code.edge_rows[inside], minlength=code.m)
+    return Subgraph(
+        a=len(variables),
+        b=int(np.count_nonzero(degrees % 2)),
+        topology=_topology(code, variables, inside, degrees),
+        iterations=_isolated_iterations(code, inside, degrees > 0),
+    )
+
+
+def critical_number(rule: Rule, topology: Topology, *, iterations: int = 100) -> int | None:
+    """The fewest errors that the rule fails on in an isolated trapping set. None is infinite."""
+    check_iterations(iterations)
+    patterns = error_patterns(topology)
+    failing = np.ones(len(patterns), dtype=bool)
+    for decisions in itertools.islice(isolated_decisions(rule, topology, patterns), iterations):
+        failing &= decisions.any(axis=1)
+        if not failing.any():
+            return None
+    return int(patterns[failing].sum(axis=1).min())
+
+
+def isolated_decisions(rule: Rule, topology: Topology, patterns: Bits) -> Iterator[Bits]:
+    """The decisions after each iteration, in a neighbourhood that is a tree without errors.
+
+    Every variable outside sends the same message. A check of degree one passes it on, and a check
+    of degree two sends nothing stronger.
+    """
+    s, code, received = rule.s, topology.code, np.ascontiguousarray(patterns.T)
+    if rule.phi[0, s, s] < 0:
+        raise InputError(
+            "this rule's first message contradicts the channel, so it has no critical number; "
+            "make Phi(0, 0) zero or less"
+        )
+    incoming, outside = np.zeros((3 * code.n, len(patterns)), dtype=np.int8), 0
+    while True:
+        outside = rule.phi[0, outside + s, outside + s]
+        outgoing = variable_update(code, rule, received, incoming)
+        incoming = check_update(code, s, outgoing).clip(-outside, outside)
+        yield decide(code, rule, received, incoming).T
+
+
+def error_patterns(topology: Topology) -> Bits:
+    """All of them, one a row, from weight 0 up."""
+    patterns = sorted(itertools.product((0, 1), repeat=topology.a), key=sum)
+    return np.array(patterns, dtype=np.uint8)
+
+
+def check_iterations(iterations: int) -> None:
+    if not 1 <= iterations <= MAX_ITERATIONS:
+        raise InputError(f"the iteration limit is {iterations}; give 1 to {MAX_ITERATIONS}")
+
+
+def _isolated_iterations(code: Code, inside: np.ndarray, own_checks: np.ndarray) -> int | None:
+    """Follow the edges on which the subgraph's influence spreads, until it comes back."""
+
+    def onward(reached: np.ndarray, nodes: np.ndarray) -> np.ndarray:
+        return np.bincount(nodes, weights=reached)[nodes] > reached
+
+    doors = own_checks[code.edge_rows] & ~inside
+    to_variables = doors
+    for iterations in itertools.count(1):
+        to_checks = onward(to_variables, code.edge_columns)
+        if (to_checks & doors).any():
+            return iterations
+        spread = to_variables | onward(to_checks, code.edge_rows)
+        if np.array_equal(spread, to_variables):
+            break
+        to_variables = spread
+    return None
+
+
+def _topology(
+    code: Code, variables: Sequence[int], inside: np.ndarray, degrees: np.ndarray
+) -> Topology | None:
+    links = code.edge_columns[inside & (degrees[code.edge_rows] == 2)].reshape(-1, 2)
+    elementary = degrees.max() <= 2 and (code.column_weights[list(variables)] == 3).all()
+    try:
+        whole = elementary and len(np.unique(links)) == len(variables)
+        return Topology(links.tolist()) if whole else None
+    except InputError:
+        return None
