@@ -7,10 +7,11 @@ from fractions import Fraction
 
 from .errors import InputError
 from .rule import Rule
-from .text import integers, numbered_fields
+from .text import integers, is_title, numbered_fields
 
 FORMAT_VERSION = 1
 _VERSION_LINE = re.compile(r"^\W*faid rules, format ([0-9]{1,9})", re.MULTILINE)
+_LIKE_WEIGHTS = re.compile(r"(L_?[0-9i]?|C|weights?)[\s:=]+[0-9\[(]", re.IGNORECASE)
 _WEIGHT = re.compile(r"[0-9]{1,9}(\.[0-9]{1,9})?")
 
 
@@ -50,8 +51,8 @@ def _drafts(text: str, source: str) -> Iterator[_Draft]:
         row = integers(fields)
         is_weights = fields[0].upper() in ("L", "C") and fields[1:2] == ["="]
         if row is None and not is_weights:
-            if draft is None and any(re.search(r"[^\W\d]{2}", word) for word in fields):
-                continue  # a title
+            if (draft is None or draft.complete) and _is_rule_title(fields):
+                continue
             stray = next(word for word in fields if integers([word]) is None)
             raise InputError(
                 f"{source}:{number}: {stray[:20]!r} is not an integer; start a comment with #"
@@ -72,6 +73,11 @@ def _drafts(text: str, source: str) -> Iterator[_Draft]:
             draft.rows.append(row)
     if draft is not None:
         yield draft
+
+
+def _is_rule_title(fields: list[str]) -> bool:
+    """Misspelt weights are no title: without them the rule would decide differently."""
+    return not _LIKE_WEIGHTS.match(" ".join(fields)) and is_title(fields, width=7)
 
 
 def _add_weights(draft: _Draft, fields: list[str], place: str) -> None:

@@ -3,12 +3,15 @@
 import codecs
 import html
 import re
+import unicodedata
 from collections.abc import Iterator
 from pathlib import Path
 
 from .errors import InputError
 
 MAX_FILE_BYTES = 1 << 28
+# A spreadsheet's error values start with # too, and must not hide the rest of their row.
+COMMENT_MARK = re.compile(r"#(?!N/A|[A-Z/0]{3,6}[!?])")
 
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -27,6 +30,9 @@ _FIELD = re.compile(r"[^\s,;\"']+")
 _WHOLE_NUMBER = re.compile(r"[+-]?[0-9]{1,18}(\.0*)?")
 _SCIENTIFIC = re.compile(r"[+-]?[0-9](\.[0-9]{1,30})?[eE]\+?0?[0-9]")
 _DECIMAL_COMMA = re.compile(r"(?<![^;\t\"])([+-]?[0-9]+),(0+(?:[eE]\+[0-9]+)?)(?![^;\t\"])")
+_FULL_WIDTH = re.compile("[\uff01-\uff5e]+")
+_MARKDOWN_FENCE = re.compile(r"^```\w*$|```$", re.MULTILINE)
+_MISSING_VALUE = re.compile(r"[+-]?(nan?|n/a|inf(inity)?|null|none)|#.*", re.IGNORECASE)
 _WEB_PAGE = re.compile(r"\s*<(!doctype html|!--|html|head|body|meta|pre|table)", re.IGNORECASE)
 
 
@@ -57,7 +63,8 @@ def decode_text(data: bytes) -> str:
     if not text.isascii():
         for pattern, plain in _TYPOGRAPHY.items():
             text = re.sub(pattern, plain, text)
-    return text
+        text = _FULL_WIDTH.sub(lambda found: unicodedata.normalize("NFKC", found[0]), text)
+    return _MARKDOWN_FENCE.sub("", text) if "```" in text else text
 
 
 def _page_text(page: str) -> str:
@@ -78,7 +85,7 @@ def read_text(path: str | Path) -> str:
 def numbered_fields(text: str) -> Iterator[tuple[int, list[str]]]:
     """Each line's number and fields, without `#` comments. Lines with no field are left out."""
     for number, line in enumerate(text.split("\n"), start=1):
-        if fields := split_fields(line.partition("#")[0]):
+        if fields := split_fields(COMMENT_MARK.split(line, maxsplit=1)[0]):
             yield number, fields
 
 
@@ -102,3 +109,19 @@ def integers(fields: list[str]) -> list[int] | None:
         else:
             return None
     return values
+
+
+def is_title(fields: list[str], width: int) -> bool:
+    """Whether a line that is not all numbers is a title, not a mistyped row of `width` entries."""
+    text = "".join(fields)
+    numbers = sum(integers([field]) is not None for field in fields)
+    if len(fields) == 1:
+        return 2 * (text.count("0") + text.count("1")) <= len(text)
+    if 2 * numbers < len(fields):
+        return True
+    if any(map(_MISSING_VALUE.fullmatch, fields)) or numbers >= width - 1 >= 3:
+        return False
+    starts_with_a_word = re.match(r"[^\W\d]{2}", text) or (
+        text[0].isalpha() and len(fields) != width
+    )
+    return bool(starts_with_a_word) and len(fields) < 8

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .errors import InputError
-from .text import integers, numbered_fields
+from .text import integers, is_title, numbered_fields
 
 Bits = NDArray[np.uint8]
 
@@ -30,7 +30,7 @@ def parse_words(text: str, length: int, *, source: str = "words") -> Bits:
     title = None
     for number, fields in numbered_fields(text):
         word = "".join(fields)
-        if "." in word and len(fields) > 1 and (bits := integers(fields)):
+        if "." in word and (bits := integers(fields)) and set(bits) <= {0, 1}:
             word = "".join(map(str, bits))
         elif re.fullmatch(r"[0-9.]+[eE]\+[0-9]+", word):
             raise InputError(
@@ -39,7 +39,8 @@ def parse_words(text: str, length: int, *, source: str = "words") -> Bits:
             )
         strays = word.replace("0", "").replace("1", "")
         # A word with a mistyped bit must not pass for a title, so a title is mostly not bits.
-        if not words and 2 * len(strays) > len(word) and any(c.isalpha() for c in strays):
+        is_text = 2 * len(strays) > len(word) and any(c.isalpha() for c in strays)
+        if not words and is_text and (len(fields) != length or is_title(fields, length)):
             title = title or number
         elif strays:
             raise InputError(f"{source}:{number}: {strays[0]!r} is not a bit; use only 0 and 1")

@@ -153,9 +153,10 @@ def _choose(shapes: Mapping[str, Shape], format: str, variable: str, source: Sou
     if variable:
         candidates = [name for name in tables if name == variable]
     else:
-        candidates = [name for name in tables if name in ("H", "h") and max(shapes[name]) > 1]
+        candidates = [name for name in tables if name == "H"]
         # G is the customary name of a generator matrix, which would pass for another code's H.
-        candidates = candidates or [n for n in tables if min(shapes[n]) > 1 and n != "G"]
+        others = [name for name in tables if min(shapes[name]) > 1 and name != "G"]
+        candidates = candidates or [name for name in others if name == "h"] or others
     if len(candidates) == 1:
         return candidates[0]
     if not tables:

@@ -15,8 +15,10 @@ def stated_circulant(header: list[int], body: Table) -> tuple[int, int] | None:
     width, last = int(body.lengths[0]), body.after(len(body) - 1)
     heights = [len(body), len(body) - 1] if last.is_binary and len(body) > 1 else [len(body)]
     for (columns, rows, z), height in itertools.product(itertools.permutations(header), heights):
-        # Z stands first or last. Some headers give the size of H, not of its exponents.
-        if z in header[::2] and (columns, rows) in ((width, height), (width * z, height * z)):
+        # Z stands last, or first if that cannot be the N of a tall list of rows.
+        in_place = z == header[2] or (z == header[0] and height < width and z > body.values.max())
+        # Some headers give the size of H, not of its exponents.
+        if in_place and (columns, rows) in ((width, height), (width * z, height * z)):
             return z, height
     return None
 
@@ -122,8 +124,9 @@ def _refuse_empty_cells(table: Table, source: Source) -> None:
             continue
         first = None
         for line, text in zip(table.lines, table.texts, strict=True):
-            filled = [bool(cell.strip(' "')) for cell in text.split(separator)]
-            if filled != (first := first or filled):
+            filled = [i for i, cell in enumerate(text.split(separator)) if cell.strip(' "')]
+            # Doubled separators are harmless if all are doubled.
+            if filled != (first := first or filled) or len(set(np.diff(filled))) > 1:
                 raise source.error(
                     line, "some cells are empty; write -1 for a zero block, or 0 in a dense matrix"
                 )

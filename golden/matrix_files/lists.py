@@ -29,6 +29,10 @@ def could_be_bare_rows(table: Table) -> bool:
     )
 
 
+def is_padded_with_minus_one(table: Table) -> bool:
+    return np.array_equal(table.values < 0, _trailing(table, -1))
+
+
 def looks_like_header(header: list[int], body: Table) -> bool:
     """A short first line that holds the greatest index is seldom a row."""
     return bool(header) and len(header) != body.lengths[0] and max(header) >= body.values.max()

@@ -79,7 +79,9 @@ def _detect(table: Table, source: Source) -> str:
         return "mtx"
     if table.lengths[0] in (2, 3):
         source.check_size(table.first_line, 1, max(1, *table.row(0)[:2]))
-    if table.is_binary:
+    if len(table) == 1 and len(table.values) <= 3:
+        raise source.error(table.first_line, "the file ends after a header; get the whole file")
+    if table.is_binary and table.is_rectangular:
         return "dense"
     header, body = table.split_header()
     if stated := grids.stated_circulant(header, body):
@@ -91,7 +93,7 @@ def _detect(table: Table, source: Source) -> str:
         return "qc"
     if alist.is_alist(table):
         return "alist"
-    if header and body.is_binary:
+    if body.is_binary:
         return "dense"
     if len(header) == 2 and grids.states_shape(header, body):
         # A row list cannot have as many entries on each line as there are columns.
@@ -104,9 +106,9 @@ def _detect(table: Table, source: Source) -> str:
 def _detect_bare(table: Table, source: Source) -> str:
     """Exponents are wider than tall, or the code would have no rate. Row lists are seldom so."""
     header, body = table.split_header()
-    is_wide = len(body) < body.lengths.max()
+    is_wide = len(table if table.is_rectangular else body) < body.lengths.max()
     could_be_rows = lists.could_be_bare_rows(table)
-    if is_wide and (table.values < 0).any():
+    if (table.values < 0).any() and (is_wide or not lists.is_padded_with_minus_one(table)):
         return "qc"
     if lists.looks_like_header(header, body) and not is_wide:
         raise source.error(

@@ -8,18 +8,18 @@ from functools import cached_property
 
 import numpy as np
 
-from ..text import integers, split_fields
+from ..text import COMMENT_MARK, integers, is_title, split_fields
 from .source import Integers, Source
 
 Line = tuple[int, str]
 
-_COMMENT = re.compile(r"[#%]|//|^[\s\"']*[&!]")
+_COMMENT = re.compile(COMMENT_MARK.pattern + r"|%|//|^[\s\"']*[&!]")
 _PLAIN = re.compile(r"[-0-9 \t]*")
 _ONLY_BITS = re.compile(r"[01\s,;\"']*")
-_ROW_LABEL = re.compile(r"^\s*[0-9]+\s*:(?!\S)")
+_ROW_LABEL = re.compile(r"^[\s\"]*[0-9]+\s*:(?![0-9]+:)")
 _LITERAL_START = re.compile(r"^[^=]{0,80}=\s*[\w.]{0,20}\(?\s*(?=[\[{])")
 _LITERAL_ROW_END = re.compile(r";|[\]}][\s,]*[\[{]")
-_BRACKETS = str.maketrans("[]{}()|", "       ")
+_BRACKETS = re.compile(r"[\]}]\)|[\[\]{}|]")
 
 
 @dataclass(frozen=True)
@@ -106,7 +106,7 @@ def read_table(lines: Iterable[Line], source: Source) -> Table:
     for number, line in _with_bits_apart(lines):
         row = _numbers(line)
         if row is None:
-            stray = next(field for field in split_fields(line) if _numbers(field) is None)
+            stray = next(f for f in split_fields(line) if f != "-" and integers([f]) is None)
             raise source.error(number, f"{stray[:20]!r} is not an integer; start a comment with #")
         try:
             values.extend(row)
@@ -138,7 +138,7 @@ def _rows_of_literals(lines: Iterable[Line]) -> Iterator[Line]:
         line = _LITERAL_START.sub("", _ROW_LABEL.sub("", line))
         in_literal = in_literal or line.lstrip().startswith(("[", "{"))
         for row in _LITERAL_ROW_END.split(line) if in_literal else [line]:
-            if (row := row.translate(_BRACKETS)).strip(" \t,;\"'") and split_fields(row):
+            if (row := _BRACKETS.sub(" ", row)).strip(" \t,;\"'") and split_fields(row):
                 yield number, row
 
 
@@ -149,13 +149,8 @@ def _without_titles(lines: list[Line], source: Source) -> list[Line]:
             return lines[index:]
         if fields[0].lower().startswith("punctur") and integers(fields[-1:]):
             raise source.error(number, "puncturing is not supported; give an unpunctured code")
-        # A first row with a mistyped entry must not pass for a title.
-        numeric = sum(_numbers(field) is not None for field in fields)
-        starts_as_title = re.match(r"[^\W\d_]{2}|[^\W\d_]$", fields[0]) and len(fields) < 5
-        mostly_digits = 2 * sum(map(str.isdigit, line)) > len("".join(fields))
-        if (2 * numeric > len(fields) and not starts_as_title) or (
-            mostly_digits and not re.search(r"[^\W\d_].*[^\W\d_]|^\W*[^\W\d_]\W", line)
-        ):
+        width = len(split_fields(lines[index + 1][1])) if index + 1 < len(lines) else 0
+        if not is_title(fields, width):
             return lines[index:]
         source.remarks.append(line)
     return []
@@ -163,9 +158,9 @@ def _without_titles(lines: list[Line], source: Source) -> list[Line]:
 
 def _with_bits_apart(lines: list[Line]) -> Iterator[Line]:
     """Dense rows are often written as 0110100, perhaps under a header."""
-    rows = lines[1:] or lines
+    rows = lines[1:]
     joined = all(_ONLY_BITS.fullmatch(line) for _, line in rows) and any(
-        re.search("[01]{2}", line) for _, line in rows
+        re.search("0[01]|[01]{3}", line) for _, line in rows
     )
     for index, (number, line) in enumerate(lines):
         if joined and _ONLY_BITS.fullmatch(line):

@@ -1,0 +1,62 @@
+from pathlib import Path
+
+import numpy as np
+import pytest
+from matplotlib.image import imread
+
+from faid.golden import load_code
+from support import PUBLISHED_CODES, needs_published_codes
+
+PUNCTURED = "4 3 7\n\n0 0 0 0\n0 1 2 3\n0 2 4 6\n\n1 1 1 0\n"
+
+
+def test_info_describes_warns_and_draws(faid):
+    fields = faid("code", "info", "tanner-155", "--json").json
+    assert [fields[key] for key in ("n", "m", "k", "girth", "circulant")] == [155, 93, 64, 8, 31]
+    out = faid("code", "info", "tanner-155", "--plot", "h.png").out
+    assert "warning: 2 redundant rows" in out
+    assert sum((ord(c) - 0x2800).bit_count() for c in out if not c.isascii()) == 465
+    assert np.ptp(imread("h.png")[..., 0]) == 1
+
+
+@pytest.mark.parametrize("ending", ["alist", "qc", "npz"])
+def test_convert(faid, ending):
+    assert faid("code", "convert", "tanner-155", "-o", f"a b/h.{ending}").status == 0
+    assert faid("code", "convert", f"a b/h.{ending}", "h.txt", "--to", ending).status == 0
+    assert load_code("h.txt") == load_code("tanner-155")
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [([], "name one file"), (["h.txt"], "end it in"), (["h.qc"], "no exponents")],
+)
+def test_convert_refuses_and_writes_nothing(faid, arguments, cause):
+    Path("h").write_text("1 1 0\n0 1 1\n")
+    run = faid("code", "convert", "h", *arguments)
+    assert run.status == 2 and cause in run.err
+    assert list(Path().iterdir()) == [Path("h")]
+
+
+def test_puncturing_is_described_and_kept_but_never_ignored(faid):
+    Path("p").write_text(PUNCTURED)
+    assert faid("code", "info", "p", "--json").json["punctured"] == 7
+    assert faid("code", "convert", "p", "p.qc").status == 0
+    assert Path("p.qc").read_text() == PUNCTURED
+    for command in (["decode", "-", "--code", "p"], ["code", "convert", "p", "p.alist"]):
+        run = faid(*command, stdin="0" * 28)
+        assert run.status == 2 and "punctured" in run.err
+    assert faid("code", "convert", "p", "p.alist", "--drop-puncturing").status == 0
+    assert faid("decode", "-", "--code", "p.alist", stdin="0" * 28).status == 0
+
+
+@needs_published_codes
+def test_every_published_code_of_column_weight_3_decodes(faid):
+    index = [line.split("\t") for line in (PUBLISHED_CODES / "INDEX.tsv").read_text().splitlines()]
+    files = [(row[0], int(row[6])) for row in index if row[9] == f"3x{row[6]}"]
+    assert len(files) == 12
+    for name, n in files:
+        options = ["--circulant", 54] if name.startswith("iRISC") else []
+        run = faid(
+            "decode", "-", "--code", PUBLISHED_CODES / name, *options, stdin="1".ljust(n, "0")
+        )
+        assert (run.status, run.out.split()[::2]) == (0, ["0" * n, "ok"]), name
