@@ -76,12 +76,13 @@ def draw_curves(points: Sequence[Point], *, title: str | None = None) -> Figure:
     rows = math.ceil(len(panels) / columns)
     figure = Figure(figsize=(6.4 * columns, 4.8 * rows), dpi=200, layout="constrained")
     names = _curve_names(points)
-    styles = list(dict.fromkeys([*RIVALS, *names.values()]))
+    styles = _styles(points, names)
     for number, (code, panel) in enumerate(panels.items(), start=1):
         axes = figure.add_subplot(rows, columns, number, xscale="log", yscale="log")
+        _frame_axes(axes, panel)
         handles, labels = [], []
         for (curve, source), series in _grouped(panel, lambda p: (p.curve, p.source)).items():
-            handles.append(_draw_series(axes, series, styles.index(names[curve])))
+            handles.append(_draw_series(axes, series, styles[curve]))
             labels.append(names[curve] + _SOURCE_LABELS[source])
         if any(not point.errors for point in panel):
             handles.append(Line2D([], [], color="grey", **_BOUND))
@@ -89,7 +90,6 @@ def draw_curves(points: Sequence[Point], *, title: str | None = None) -> Figure:
         for text in axes.legend(handles, labels, loc="lower right", fontsize=9).get_texts():
             text.set_parse_math(False)
         axes.set_title(title if title and len(panels) == 1 else code, parse_math=False)
-        _label_axes(axes)
     if title and len(panels) > 1:
         figure.suptitle(title, parse_math=False)
     return figure
@@ -119,6 +119,17 @@ def _curve_names(points: Sequence[Point]) -> dict[str, str]:
     return names
 
 
+def _styles(points: Sequence[Point], names: dict[str, str]) -> dict[str, int]:
+    """A number for each curve. A rival always has the same, unless its panel shows it twice."""
+    keys: dict[str, str] = {}
+    for panel in _grouped(points, lambda point: point.code).values():
+        kinds = {point.curve: names[point.curve].partition(":")[0] for point in panel}
+        for curve, kind in kinds.items():
+            keys[curve] = kind if list(kinds.values()).count(kind) == 1 else names[curve]
+    order = list(dict.fromkeys([*RIVALS, *keys.values()]))
+    return {curve: order.index(key) for curve, key in keys.items()}
+
+
 def _draw_series(axes: Axes, points: list[Point], style: int) -> Line2D:
     colour, marker = _COLOURS[style % len(_COLOURS)], _MARKERS[style % len(_MARKERS)]
     line = {"marker": marker, "markersize": 4.5, "linewidth": 1.3}
@@ -133,16 +144,17 @@ def _draw_series(axes: Axes, points: list[Point], style: int) -> Line2D:
     return axes.plot(alphas, rates, color=colour, **look)[0]
 
 
-def _label_axes(axes: Axes) -> None:
+def _frame_axes(axes: Axes, points: Sequence[Point]) -> None:
     axes.set(xlabel=r"BSC crossover probability $\alpha$", ylabel="frame error rate")
-    least, most = axes.get_xlim()
+    least, most = min(p.alpha for p in points) / 1.06, max(p.alpha for p in points) * 1.06
+    bottom, top = min(p.low or p.high for p in points) / 2, max(p.high for p in points) * 2
+    axes.set(xlim=(least, most), ylim=(min(bottom, top / 12), min(top, 1.2)))
     if most < 4 * least:
         axes.xaxis.set_major_locator(MaxNLocator(6))
     else:
         axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 3, 5) if most < 50 * least else (1,)))
     axes.xaxis.set_major_formatter("{x:g}")
     axes.xaxis.set_minor_formatter(NullFormatter())
-    axes.set_ylim(top=min(axes.get_ylim()[1], 1.5))
     axes.grid(which="major", alpha=0.35)
     axes.grid(which="minor", alpha=0.1)
 

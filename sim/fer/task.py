@@ -5,13 +5,14 @@ the number of workers nor an interruption can change the counts.
 """
 
 import functools
+import os
 import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from ...golden import Code, DecoderSpec, InputError, decode
+from ...golden import BUILT_IN_RULES, Code, DecoderSpec, InputError, decode
 from ...golden.channel import check_alpha
 from ...golden.seeds import check_seed
 from .. import fast, rivals
@@ -32,6 +33,9 @@ def load_decoder(name: str, *, code: Code, iterations: int = 100) -> Decoder:
     """A rival, or the FAID of a built-in rule or a rule file."""
     if rivals.is_rival(name):
         return Rival(name, code=code, iterations=iterations)
+    if name not in BUILT_IN_RULES and not os.path.exists(name):
+        known = ", ".join([*BUILT_IN_RULES, *rivals.RIVALS])
+        raise InputError(f"there is no decoder {name}; give a rule file, or one of {known}")
     return DecoderSpec(code=code, rules=name, iterations=iterations)
 
 

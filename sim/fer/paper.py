@@ -1,0 +1,138 @@
+"""The four FER figures of Planjery, Declercq, Danjean and Vasić, arXiv 1207.4800."""
+
+import math
+from collections.abc import Collection, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from ...golden import InputError, load_code
+from ...golden.progress import Progress, silent
+from ..plot import plot_curves
+from ..points import Point, points_of
+from ..results import ResultsFile
+from .run import Limits, Run
+from .task import Task, load_decoder
+from .workers import Workers, start_workers
+
+_ENOUGH_ERRORS = 200
+_TOO_FEW_ERRORS = 10
+
+
+class Figure(NamedTuple):
+    """`decoders` gives each one's iteration limit. `alphas` fall, further than most curves get."""
+
+    title: str
+    decoders: dict[str, int]
+    alphas: tuple[float, ...]
+
+
+# tests/bench/tune_rivals.py chose each code's offset min-sum.
+FIGURES = {
+    "tanner-155": Figure(
+        "(155, 64) Tanner code",
+        {
+            "bp": 100,
+            "min-sum": 100,
+            "offset-min-sum:bits=6:channel=8:offset=3": 100,
+            "faid7": 100,
+            "faid7-lt": 100,
+            "faid5": 100,
+        },
+        (
+            0.06,
+            0.05,
+            0.04,
+            0.03,
+            0.025,
+            0.02,
+            0.015,
+            0.012,
+            0.01,
+            0.008,
+            0.006,
+            0.005,
+            0.004,
+            0.003,
+        ),
+    ),
+}
+
+
+class Reproduction(NamedTuple):
+    points: list[Point]
+    files: list[Path]
+
+
+def reproduce(
+    folder: str | Path,
+    *,
+    minutes: float = 30,
+    codes: Collection[str] = (),
+    decoders: Collection[str] = (),
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    seed: int = 1,
+    progress: Progress = silent,
+) -> Reproduction:
+    """Run each curve until it has had `minutes` of CPU time, counting what `folder` holds, and
+    draw the figures there. `codes` and `decoders`, if given, choose the curves that run."""
+    if not 0 <= minutes < math.inf:
+        raise InputError(f"the time of a curve is {minutes} minutes; give 0 or more")
+    curves = _chosen_curves(codes, decoders, seed)
+    with start_workers(jobs, scheduler) as workers:
+        results = ResultsFile(Path(folder) / "counts.csv")
+        for tasks in curves:
+            _descend([Run(task, results) for task in tasks], 60 * minutes, workers, progress)
+
+    points, result = points_of(results.rows), Reproduction([], [results.path])
+    for code, figure in FIGURES.items():
+        place = {name: index for index, name in enumerate(figure.decoders)}
+        if shown := [point for point in points if point.code == code]:
+            shown.sort(key=lambda p: (place.get(p.decoder, len(place)), p.source, -p.alpha))
+            result.points.extend(shown)
+            result.files.append(Path(folder) / f"{code}.png")
+            plot_curves(shown, result.files[-1], title=figure.title)
+    return result
+
+
+def _chosen_curves(
+    codes: Collection[str], decoders: Collection[str], seed: int
+) -> list[list[Task]]:
+    _check_among("code", codes, FIGURES)
+    figures = {code: figure for code, figure in FIGURES.items() if not codes or code in codes}
+    kinds = {name: name.partition(":")[0] for f in figures.values() for name in f.decoders}
+    _check_among("decoder", decoders, dict.fromkeys(kinds.values()))
+    curves = []
+    for code_name, figure in figures.items():
+        code = load_code(code_name)
+        for name, iterations in figure.decoders.items():
+            if not decoders or kinds[name] in decoders:
+                decoder = load_decoder(name, code=code, iterations=iterations)
+                curves.append(
+                    [Task(decoder=decoder, name=name, alpha=a, seed=seed) for a in figure.alphas]
+                )
+    return curves
+
+
+def _check_among(kind: str, given: Collection[str], known: Collection[str]) -> None:
+    for name in given:
+        if name not in known:
+            raise InputError(f"the figures have no {kind} {name}; choose {', '.join(known)}")
+
+
+def _descend(curve: Sequence[Run], seconds: float, workers: Workers, progress: Progress) -> None:
+    """Each point may take half of the time that those above it have left. One that finds too few
+    errors in that time is the last that can tell anything, and takes the other half too."""
+
+    def extend(run: Run, share: float) -> None:
+        unspent = seconds - sum(other.point.seconds for other in curve)
+        if (allowed := min(share, run.point.seconds + unspent)) > 0:
+            run.until(Limits(errors=_ENOUGH_ERRORS, seconds=allowed), workers, progress)
+
+    left = seconds
+    for run in curve:
+        extend(run, left / 2)
+        if run.point.errors < _TOO_FEW_ERRORS:
+            extend(run, left)
+            return
+        left -= run.point.seconds

@@ -1,0 +1,46 @@
+"""Speed and FER of the rivals beside the BP of the `ldpc` package, in CPU time on one thread."""
+
+import time
+
+import numpy as np
+from ldpc import BpDecoder
+from scipy.sparse import csr_matrix
+
+from faid.golden import bsc, load_code
+from faid.sim import rivals
+from faid.sim.rivals import RIVALS, Rival
+
+
+def report(name, frames, errors, began):
+    print(
+        f"  {name:15} {frames / (time.process_time() - began):12,.0f} frames/s  {errors} / {frames}"
+    )
+
+
+for code_name, alpha, frames, shared_frames in (
+    ("tanner-155", 0.01, 4_000_000, 10_000),
+    ("tanner-155", 0.05, 200_000, 10_000),
+    ("qc-5184", 0.003, 20_000, 200),
+):
+    code = load_code(code_name)
+    print(f"{code_name} at alpha {alpha}: whole simulation, errors / frames")
+    for name in RIVALS:
+        rival = Rival(name, code=code)
+        rivals.simulate(rival, alpha, 1, seed=[0])
+        began = time.process_time()
+        report(name, frames, rivals.simulate(rival, alpha, frames, seed=[1]).errors, began)
+
+    words = bsc(np.zeros((shared_frames, code.n), np.uint8), alpha, np.random.default_rng(1))
+    outside = BpDecoder(
+        csr_matrix(code.h),
+        error_rate=alpha,
+        max_iter=100,
+        bp_method="product_sum",
+        schedule="parallel",
+        input_vector_type="received_vector",
+    )
+    began = time.process_time()
+    theirs = np.array([outside.decode(word).any() for word in words])
+    report("ldpc package", shared_frames, theirs.sum(), began)
+    ours = rivals.decode(Rival("bp", code=code), words, alpha=alpha).bits.any(axis=1)
+    print(f"  on its words bp has {ours.sum()} errors, and shares {(ours & theirs).sum()}")

@@ -1,0 +1,111 @@
+import dataclasses
+
+import pytest
+
+from faid.golden import DecoderSpec, InputError
+from faid.sim.counts import Counts
+from faid.sim.points import points_of
+from faid.sim.results import ResultsFile, Row, read_rows
+from faid.sim.rivals import Rival
+from faid.sim.statistics import binomial_interval
+
+COUNTS = Counts(frames=5000, errors=7, undetected=1, bit_errors=80, iterations=9000)
+VERSION_1 = (
+    "format,source,code,n,decoder,max_iterations,alpha,seed,start,frames,errors,undetected,"
+    "bit_errors,iterations,seconds,curve,task\n"
+    "1,software,tanner-155,155,faid7,100,0.03,1,0,5000,7,1,80,9000,0.2500,"
+    "hd5609d6b147b6dce,h83f437a244bbcadc\n"
+)
+
+
+def row(decoder=None, **changes):
+    fields = {"source": "software", "alpha": 0.03, "seed": 1, "counts": COUNTS, "seconds": 0.25}
+    return Row.of(decoder or DecoderSpec(), **fields | changes)
+
+
+@pytest.fixture
+def path(tmp_path):
+    return tmp_path / "my counts.csv"
+
+
+def test_format_1_is_pinned(path):
+    ResultsFile(path).append(row())
+    assert path.read_text() == VERSION_1
+    assert read_rows(path) == [row()]
+
+
+def test_the_hash_covers_the_whole_task_and_no_label():
+    decoders = [
+        DecoderSpec(rules="faid5"),
+        DecoderSpec(iterations=99),
+        Rival("bp"),
+        Rival("bp:clip=9"),
+    ]
+    rows = [row(), row(alpha=0.031), row(seed=2), row(source="rtl"), *map(row, decoders)]
+    assert len({r.task for r in rows}) == 8 and len({r.curve for r in rows}) == 5
+    assert row(name="mine").task == row().task
+    assert row(Rival("bp:clip=25")).task == row(Rival("bp")).task
+
+
+def test_a_line_cut_anywhere_is_dropped_and_the_file_goes_on(path):
+    line = VERSION_1.splitlines()[1]
+    for length in range(1, len(line)):
+        path.write_text(VERSION_1 + line[:length])
+        assert read_rows(path) == [row()]
+    ResultsFile(path).append(row(start=5000))
+    assert read_rows(path) == [row(), row(start=5000)]
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        VERSION_1.rstrip().encode(),
+        VERSION_1.replace("\n", "\r\n").encode("utf-8-sig"),
+        VERSION_1.replace(",", "\t").encode("utf-16"),
+        VERSION_1.replace(",", ";").replace("0.", "0,").replace("5000", "5.000").encode(),
+        f"My runs,,\n\n{VERSION_1},,,\n".encode(),
+        VERSION_1.replace("format,", "note,Format,").replace("\n1,", "\ngood,1,").encode(),
+    ],
+)
+def test_a_resaved_file_is_read_and_added_to(path, data):
+    path.write_bytes(data)
+    ResultsFile(path).append(row(start=5000))
+    assert read_rows(path) == [row(), row(start=5000)]
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("my thesis\n", "not a results file"),
+        (VERSION_1.replace("\n1,", "\n2,"), "upgrade faid"),
+        (VERSION_1.replace("\n1,", "\n2,").rstrip(), "upgrade faid"),
+        (VERSION_1.replace("5000", "1.23E+11"), ":2: cannot read frames"),
+        (VERSION_1.replace("5000", "5"), "contradict"),
+        (VERSION_1.replace("start,", ""), "start is missing"),
+    ],
+)
+def test_a_bad_file_is_refused_and_left_alone(path, text, cause):
+    path.write_text(text)
+    with pytest.raises(InputError, match=cause):
+        ResultsFile(path)
+    assert path.read_text() == text
+
+
+@pytest.mark.parametrize("name", ["=1+1", "'quoted", 'a,"b', "undetected, é"])
+def test_names_stay_text(path, name):
+    ResultsFile(path).append(row(name=name))
+    assert read_rows(path)[0].decoder == name and ",=" not in path.read_text()
+
+
+def test_frames_count_once_and_seeds_add_up():
+    shorter = row(counts=dataclasses.replace(COUNTS, frames=100))
+    rows = [shorter, row(), row(), row(start=4000), row(start=5000), row(seed=2), row(source="rtl")]
+    software, rtl = points_of(rows)
+    assert (software.frames, software.errors, rtl.frames) == (15_000, 21, 5000)
+    assert (software.ber, software.mean_iterations) == (80 / 5000 / 155, 1.8)
+
+
+def test_intervals_are_exact():
+    assert binomial_interval(0, 10**12) == (0, pytest.approx(3.68888e-12, rel=1e-5, abs=0))
+    assert binomial_interval(1, 10) == pytest.approx((0.0025286, 0.4450161), rel=1e-4)
+    assert binomial_interval(10, 10) == pytest.approx((0.025**0.1, 1))
