@@ -6,6 +6,13 @@ from typing import Any
 from amaranth import Cat, Module, Signal, Value
 
 
+def named(m: Module, value: Value, name: str) -> Signal:
+    """`value` on a wire. Amaranth writes an expression out again for each use, but a wire once."""
+    wire = Signal(value.shape(), name=name)
+    m.d.comb += wire.eq(value)
+    return wire
+
+
 def delayed(m: Module, value: Value, name: str, *, cycles: int = 1) -> Signal:
     """`value` as it was `cycles` clocks ago."""
     for stage in range(1, cycles):

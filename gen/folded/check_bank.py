@@ -10,7 +10,7 @@ from amaranth.lib.wiring import In, Out
 from ..config import FOLDED_SLOTS, CoreConfig
 from ..messages import message_bits
 from ..ram import stored
-from ..registers import delayed, delayed_any, history
+from ..registers import delayed, delayed_any, history, named
 from ..unit import Unit
 from .folding import Folding
 from .jobs import CONTEXTS, job_layout
@@ -94,11 +94,11 @@ class CheckBank(Unit):
             )
 
         # The parity of the flips is gathered too, as one more plane after the state.
-        most = self._in_every_lane(Const(self._config.spec.s))
+        most = Cat(bit.replicate(lanes) for bit in Const(self._config.spec.s))
         gathered = tally(
             m,
             "gathering",
-            lambda before: self._gather(before, visit[back].position),
+            lambda before: self._gather(m, before, visit[back].position),
             start=Const.cast(Cat(most, most, Const(0, self._state.size - 2 * len(most) + lanes))),
             depth=self._depth,
             is_spaced=self._is_spaced,
@@ -118,13 +118,14 @@ class CheckBank(Unit):
         )
 
         opening = delayed(m, self._opening(visit[1], job[1].rule), "opening")
-        later = self._message(self._state(state), visit[2].position)
-        message = Mux(job[2].opens, self._in_every_lane(opening), later)
+        later = self._message(m, self._state(state), visit[2].position)
+        message = named(m, Mux(job[2].opens, self._in_every_lane(opening), later), "message")
         # Messages are relative to the received bits, so a check that those break inverts its own.
         signs = message[-lanes:] ^ syndrome("sending_syndromes", 0)
         m.d.comb += self.outgoing.eq(delayed(m, Cat(message[:-lanes], signs), "leaving"))
 
-        broken = delayed_any(m, gathered[-lanes:] ^ syndrome("judging_syndromes", ahead), "broken")
+        parities = named(m, gathered[-lanes:] ^ syndrome("judging_syndromes", ahead), "parities")
+        broken = delayed_any(m, parities, "broken")
         completed = Signal()
         m.d.sync += [completed.eq(completes), self.unsatisfied.eq(completed & broken)]
         return m
@@ -138,18 +139,21 @@ class CheckBank(Unit):
         ]
         return messages[0] if len(set(levels)) == 1 else Value.cast(Array(messages)[rule])
 
-    def _message(self, state: Any, position: Value) -> Value:
+    def _message(self, m: Module, state: Any, position: Value) -> Value:
         elsewhere = Const(0, self._folding.lanes)
-        for plane in self._planes(state.position ^ self._in_every_lane(position)):
-            elsewhere |= plane
+        for plane, bit in zip(self._planes(state.position), position, strict=True):
+            elsewhere |= Mux(bit, ~plane, plane)
+        elsewhere = named(m, elsewhere, "least_is_elsewhere")
         return Cat(_choose(elsewhere, state.least, state.second), state.sign)
 
-    def _gather(self, before: Value, position: Value) -> Value:
+    def _gather(self, m: Module, before: Value, position: Value) -> Value:
         lanes = self._folding.lanes
         state: Any = self._state(before[:-lanes])
         magnitude = self.incoming[: -2 * lanes]
-        is_least = _less(self._planes(magnitude), self._planes(state.least))
-        is_second = _less(self._planes(magnitude), self._planes(state.second))
+        is_least, is_second = (
+            named(m, _less(self._planes(magnitude), self._planes(state[rank])), f"is_{rank}")
+            for rank in ("least", "second")
+        )
         return Cat(
             _choose(is_least, magnitude, state.least),
             _choose(is_least, state.least, _choose(is_second, magnitude, state.second)),
@@ -161,7 +165,7 @@ class CheckBank(Unit):
         return planes_of(value, self._folding.lanes)
 
     def _in_every_lane(self, value: Value) -> Value:
-        return Cat(bit.replicate(self._folding.lanes) for bit in value)
+        return Cat(Mux(bit, (1 << self._folding.lanes) - 1, 0) for bit in value)
 
 
 def _less(a: Sequence[Value], b: Sequence[Value]) -> Value:

@@ -5,7 +5,7 @@ from amaranth.lib.wiring import In, Out
 
 from ..config import FOLDED_SLOTS, CoreConfig
 from ..ram import STORED_LATENCY, stored
-from ..registers import delayed, history
+from ..registers import delayed, history, named
 from ..unit import Unit
 from ..variable_node import VariableNode
 from .check_bank import CheckBank
@@ -95,8 +95,11 @@ class Datapath(Unit):
             for d in folding.depths
         ]
         nodes = [VariableNode(config.spec.rules) for _ in range(lanes)]
-        flips = Cat(node.flip for node in nodes)
-        answers = [_as_planes([node.outgoing[socket] for node in nodes]) for socket in SOCKETS]
+        flips = named(m, Cat(node.flip for node in nodes), "node_flips")
+        answers = [
+            named(m, _as_planes([node.outgoing[i] for node in nodes]), f"answers_{i}")
+            for i in SOCKETS
+        ]
 
         reading = arrived - STORED_LATENCY
         last_signs = stored(
@@ -112,7 +115,8 @@ class Datapath(Unit):
         for socket in SOCKETS:
             leaving = to_socket(folding, step[sent], socket, [bank.outgoing for bank in banks])
             planes = shifted(leaving, socket, sent, "to_variables")
-            planes = Cat(planes[:-lanes], planes[-lanes:] ^ own_signs.word_select(socket, lanes))
+            signs = planes[-lanes:] ^ own_signs.word_select(socket, lanes)
+            planes = Cat(planes[:-lanes], named(m, signs, f"signs_{socket}"))
             for lane, node in enumerate(nodes):
                 m.d.comb += node.incoming[socket].eq(planes[lane::lanes])
         for lane, node in enumerate(nodes):

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from amaranth import Array, Cat, Module, Signal
+from amaranth import Array, Cat, Module, Signal, Value
 from amaranth.lib.wiring import In, Out
 
 from ..config import CoreConfig
@@ -82,10 +82,10 @@ class Dispatcher(Unit):
         m.d.comb += self.has_room.eq(~Cat(context.is_taken for context in contexts).all())
         m.d.sync += self.finished.eq(0)
         for i, context in enumerate(contexts):
-            is_first_free = Cat(~context.is_taken, *(c.is_taken for c in contexts[:i])).all()
-            with m.If(self.submit & is_first_free):
-                self._start(m, context)
-            with m.If(self.judged & (self.judged_context == i)):
+            is_first_free = Cat(earlier.is_taken for earlier in contexts[:i]).all()
+            with m.If(~context.is_taken):
+                self._start(m, context, self.submit & is_first_free)
+            with m.Elif(self.judged & (self.judged_context == i)):
                 self._conclude(m, context)
             # A pass outlasts this register's delay.
             m.d.sync += context.at_limit.eq(context.left == 1)
@@ -102,10 +102,11 @@ class Dispatcher(Unit):
                 m.d.sync += chosen.is_due.eq(0)
         return m
 
-    def _start(self, m: Module, context: _Context) -> None:
+    def _start(self, m: Module, context: _Context, is_meant: Value) -> None:
+        """A free context copies whatever is on offer, because `is_meant` comes late."""
         m.d.sync += [
-            context.is_taken.eq(1),
-            context.is_due.eq(1),
+            context.is_taken.eq(is_meant),
+            context.is_due.eq(is_meant),
             context.slot.eq(self.slot),
             context.opens.eq(1),
             context.rule.eq(0),

@@ -7,6 +7,7 @@ from amaranth import Cat, Module, Mux, Signal, Value
 from amaranth.lib import stream
 from amaranth.lib.wiring import In, Out
 
+from ..registers import named
 from ..unit import Unit
 
 
@@ -39,14 +40,18 @@ class Gearbox(Unit):
         spent = Signal(range(empty + 1), init=empty)
         left = Signal(range(self._words), init=self._words - 1)
         is_last, has_word, has_two = Signal(init=self._words == 1), Signal(), Signal()
-        take, give = self.i.valid & self.i.ready, has_word & self.o.ready
+        take = named(m, self.i.valid & self.i.ready, "take")
+        give = named(m, has_word & self.o.ready, "give")
 
         def move(origin: Value | int, by: int) -> None:
-            # Comparing before adding keeps the two out of one path.
+            def is_below(bound: int) -> Value | bool:
+                """Comparing before adding keeps the two out of one path."""
+                return origin < bound - by if bound > max(by, 0) else False
+
             m.d.sync += [
-                spent.eq(origin + by),
-                has_word.eq(origin < takes - by),
-                has_two.eq(origin < takes - gives - by if takes > gives else 0),
+                spent.eq(origin + by % (1 << len(spent))),
+                has_word.eq(is_below(takes)),
+                has_two.eq(is_below(takes - gives)),
             ]
 
         def move_and_take(origin: Value | int, by: int) -> None:
@@ -65,13 +70,16 @@ class Gearbox(Unit):
             m.d.sync += held.eq(Cat(held[takes * unit :], self.i.payload))
         if self._words > 1:
             with m.If(give):
-                m.d.sync += [left.eq(Mux(is_last, self._words - 1, left - 1))]
-                m.d.sync += is_last.eq(left == 1)
+                m.d.sync += [
+                    left.eq(Mux(is_last, self._words - 1, left - 1)),
+                    is_last.eq(left == 1),
+                ]
 
         window: Value = held
         for level in reversed(range((takes - 1).bit_length())):
             distance, needed = unit << level, (gives + (1 << level) - 1) * unit
-            window = Mux(spent[level], window[distance:][:needed], window[:needed])
+            moved = Mux(spent[level], window[distance:][:needed], window[:needed])
+            window = named(m, moved, f"window_{level}")
         m.d.comb += [
             self.i.ready.eq(~has_word | self.o.ready & (is_last | ~has_two)),
             self.o.valid.eq(has_word),

@@ -8,7 +8,7 @@ from typing import Any
 
 from amaranth import Cat, Const, Module, Mux, Value
 
-from ..registers import delayed
+from ..registers import delayed, named
 from .folding import SOCKETS, Folding
 
 _LEVELS_IN_A_STAGE = 3
@@ -32,7 +32,8 @@ def rotated(
         for select in amount[:levels]:
             distance = (-1 if back else 1) << level
             moved = Cat(plane.rotate_left(distance) for plane in planes_of(value, lanes))
-            value, level = Mux(select, moved, value), level + 1
+            value = named(m, Mux(select, moved, value), f"{name}_level_{level}")
+            level += 1
         value = delayed(m, value, f"{name}_{stage}")
         amount = delayed(m, amount[levels:], f"{name}_amount_{stage}")
     return value

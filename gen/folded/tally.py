@@ -5,7 +5,7 @@ from collections.abc import Callable
 from amaranth import Const, Module, Mux, Signal, Value
 
 from ..ram import Ram, WriteThroughRam
-from ..registers import delayed, history
+from ..registers import delayed, history, named
 
 TALLY_LATENCY = 2
 
@@ -49,10 +49,10 @@ def tally(
             ram.read_address.eq(addresses[0 if is_spaced else 1]),
         ]
         if is_spaced:
-            before = delayed(m, Mux(firsts[1], start, ram.read_data), f"{name}_before")
+            before = delayed(m, Mux(firsts[1], start, ram.read_data), f"{name}_held")
         else:
             before = Mux(firsts[2], start, ram.read_data)
-    m.d.comb += after.eq(update(before))
+    m.d.comb += after.eq(update(named(m, before, f"{name}_before")))
     return after
 
 

@@ -96,7 +96,8 @@ class Unloader(Unit):
 
         word = kept("words", self.word_write, self.word_address, self.word)
         flips = kept("corrections", self.flips_write, self.flips_address, self.flips)
-        is_blank = in_step(self.misframed | (position >= folding.steps), "is_blank")
+        is_padding = position >= folding.steps if count > folding.steps else 0
+        is_blank = in_step(self.misframed | is_padding, "is_blank")
         has_flips = in_step(self.was_decoded, "has_flips")
         m.d.comb += [
             words.valid.eq(in_step(self.is_done, "valid")),
