@@ -1,5 +1,204 @@
-"""Commands that build codes and look into their graphs: code build and code traps."""
+"""Commands that build codes and look into their graphs: code build, traps and distance."""
 
-from typer import Typer
+import re
+import shlex
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Option, Typer
+
+from .display import print_fields, print_json, print_table, show_progress
+from .options import CodeFileOptions, Json, Seed, with_option_groups
+
+if TYPE_CHECKING:
+    from ..golden import Code
 
 app = Typer()
+build = Typer(help="Construct a code; the same seed gives the same one.", no_args_is_help=True)
+app.add_typer(build, name="build")
+
+CodeName = Annotated[str, Argument(help="A built-in name or a file.")]
+BlockRows = Annotated[int, Option(metavar="J", help="Block rows: the column weight.")]
+BlockColumns = Annotated[int, Option(metavar="L", help="Block columns: the row weight.")]
+
+
+@dataclass(kw_only=True)
+class BuildOptions:
+    output: Annotated[
+        Path, Option("--output", "-o", metavar="FILE", help="Ends in .alist, .qc or .npz.")
+    ]
+    girth: Annotated[int, Option(metavar="G", help="No cycle is shorter.")] = 8
+    distance: Annotated[int, Option(metavar="D", help="No codeword is lighter.")] = 1
+    avoid: Annotated[
+        list[str] | None, Option(metavar="A,B", help="Have no such trapping set. Repeats.")
+    ] = None
+    reduce: Annotated[
+        list[str] | None, Option(metavar="A,B", help="Have few such trapping sets. Repeats.")
+    ] = None
+    effort: Annotated[int, Option(metavar="TRIALS", help="Columns to try for --reduce.")] = 1000
+    seed: Seed = 0
+    as_json: Json = False
+
+
+@build.command()
+@with_option_groups
+def peg(
+    n: Annotated[int, Option("--bits", metavar="N", help="The code's length.")],
+    m: Annotated[int, Option("--checks", metavar="M", help="Rows of the matrix.")],
+    options: BuildOptions,
+    column_weight: Annotated[int, Option(metavar="J", help="Ones in a column.")] = 3,
+) -> None:
+    """Progressive edge growth."""
+    from ..design.codes import build_peg
+    from ..golden import InputError
+
+    if options.output.suffix.lower() == ".qc":
+        raise InputError("a PEG code is not quasi-cyclic; end the output in .alist or .npz")
+    command = f"peg --bits {n} --checks {m} --column-weight {column_weight}"
+    _build(build_peg, command, options, n=n, m=m, column_weight=column_weight)
+
+
+@build.command()
+@with_option_groups
+def qc(
+    columns: BlockColumns,
+    circulant: Annotated[int, Option(metavar="Z", help="The size of a block.")],
+    options: BuildOptions,
+    rows: BlockRows = 3,
+) -> None:
+    """A full array of circulants."""
+    from ..design.codes import build_qc
+
+    command = f"qc --rows {rows} --columns {columns} --circulant {circulant}"
+    _build(build_qc, command, options, rows=rows, columns=columns, circulant=circulant)
+
+
+@build.command()
+@with_option_groups
+def latin(
+    columns: BlockColumns,
+    order: Annotated[int, Option(metavar="Q", help="The size of a block: a prime power.")],
+    options: BuildOptions,
+    rows: BlockRows = 3,
+    symmetric: Annotated[
+        bool, Option("--symmetric", help="Relate the block rows by a root of unity.")
+    ] = False,
+) -> None:
+    """A full array of permutations from a Latin square over GF(Q)."""
+    from ..design.codes import build_latin
+
+    command = f"latin --rows {rows} --columns {columns} --order {order}"
+    command += " --symmetric" if symmetric else ""
+    shape = {"rows": rows, "columns": columns, "order": order, "symmetric": symmetric}
+    _build(build_latin, command, options, **shape)
+
+
+@app.command()
+@with_option_groups
+def traps(
+    code: CodeName,
+    options: CodeFileOptions,
+    size: Annotated[int, Option(metavar="A", help="The most variables in a set.")] = 8,
+    odd: Annotated[int, Option(metavar="B", help="The most odd checks of a set.")] = 3,
+    cycles: Annotated[
+        int | None, Option(metavar="L", help="The longest cycles to count.  [default: girth + 4]")
+    ] = None,
+    as_json: Json = False,
+) -> None:
+    """Count short cycles and leafless elementary trapping sets, exactly."""
+    from ..design.codes import count_cycles, count_trapping_sets
+    from ..design.codes.traps import check_kind
+
+    check_kind(size, odd)
+    loaded = options.read(code)
+    with show_progress() as progress:
+        lengths = count_cycles(loaded, longest=cycles, progress=progress)
+        counts = count_trapping_sets(loaded, size=size, odd=odd, progress=progress)
+    if as_json:
+        searched = {"name": loaded.name, "girth": loaded.girth, "size": size, "odd": odd}
+        print_json({**searched, "cycles": lengths, "counts": _named(counts, "{},{}")})
+        return
+    if lengths:
+        print_table(["cycle length", "count"], lengths.items())
+        print()
+    if counts:
+        print_table(["trapping set", "count"], _named(counts, "({},{})").items())
+    else:
+        print(f"No leafless elementary trapping set up to ({size},{odd}).")
+
+
+@app.command()
+@with_option_groups
+def distance(
+    code: CodeName,
+    options: CodeFileOptions,
+    weight: Annotated[int, Option(metavar="W", help="The heaviest codewords to look for.")] = 12,
+    as_json: Json = False,
+) -> None:
+    """Find the lightest codewords, or prove that there are none up to a weight."""
+    from ..design.codes import lightest_codewords
+
+    loaded = options.read(code)
+    with show_progress() as progress:
+        found = lightest_codewords(loaded, weight=weight, progress=progress)
+    least, count, ones = (
+        (found.weight, found.multiplicity, found.example.tolist()) if found else (None, 0, None)
+    )
+    fields = {"distance": least, "codewords": count, "example": ones}
+    if as_json:
+        print_json({"name": loaded.name, "weight": weight, **fields})
+    elif ones:
+        print_fields(fields | {"example": " ".join(map(str, ones))})
+    else:
+        print(f"No codeword of weight 1 to {weight}: the minimum distance is greater.")
+
+
+def _build(
+    construct: Callable[..., "Code"], command: str, options: BuildOptions, **shape: Any
+) -> None:
+    from ..design.codes import Goals, count_trapping_sets
+    from ..golden.matrix_files.writing import write_code, written_format
+
+    written_format(options.output)
+    goals = Goals(
+        girth=options.girth,
+        distance=options.distance,
+        avoid=[_parse_kind("--avoid", text) for text in options.avoid or ()],
+        reduce=[_parse_kind("--reduce", text) for text in options.reduce or ()],
+        effort=options.effort,
+    )
+    with show_progress() as progress:
+        code = construct(**shape, goals=goals, seed=options.seed, progress=progress)
+        left = {
+            (a, b): count_trapping_sets(code, size=a, odd=b, progress=progress).get((a, b), 0)
+            for a, b in goals.reduce
+        }
+
+    words = ["faid code build", command, f"--girth {goals.girth}"]
+    words += [f"--distance {goals.distance}"] if goals.distance > 1 else []
+    words += [f"--avoid {a},{b}" for a, b in goals.avoid]
+    words += [f"--reduce {a},{b}" for a, b in goals.reduce]
+    words += [f"--effort {goals.effort}"] if goals.reduce else []
+    words += [f"--seed {options.seed}", "-o", shlex.quote(options.output.name)]
+    write_code(code, options.output, comment=" ".join(words))
+
+    fields = {key: getattr(code, key) for key in ("n", "m", "k", "girth", "circulant")}
+    fields |= {"seed": options.seed, "file": str(options.output)}
+    if options.as_json:
+        print_json({**fields, "counts": _named(left, "{},{}"), "command": " ".join(words)})
+    else:
+        print_fields(fields | {"seed": str(options.seed)} | _named(left, "({},{}) sets"))
+
+
+def _parse_kind(option: str, text: str) -> tuple[int, int]:
+    from ..golden import InputError
+
+    if not (match := re.fullmatch(r"\(?\s*(\d{1,9})\s*,\s*(\d{1,9})\s*\)?", text.strip())):
+        raise InputError(f"cannot read {option} {text}; name one trapping set, such as 5,3")
+    return int(match[1]), int(match[2])
+
+
+def _named(counts: dict[tuple[int, int], int], pattern: str) -> dict[str, int]:
+    return {pattern.format(*kind): count for kind, count in counts.items()}

@@ -1,0 +1,119 @@
+"""Growing a graph one block of columns at a time, as all the constructions do."""
+
+import itertools
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...golden import Code, InputError
+from ...golden.code import check_size
+from ...golden.progress import Progress
+from ...golden.seeds import check_seed
+from .goals import Goals
+from .tanner import Nodes, Tanner
+
+_TRIALS_PER_BLOCK = 200
+_DEAD_ENDS = 500
+_TRIALS_PER_VISIT = 100
+
+
+def random_source(seed: int) -> np.random.RandomState:
+    """Unlike a Generator's, its stream is frozen: a seed gives the same code with any numpy."""
+    return np.random.RandomState(np.random.PCG64(check_seed(seed)))
+
+
+def check_shape(*, n: int, m: int, column_weight: int, girth: int) -> None:
+    """Refuse at once a matrix that is too large, or too small to have the girth."""
+    check_size(m, n, n * column_weight)
+    # Hoory's bound: around an edge the graph is a tree as deep as half the girth.
+    down, across = column_weight - 1, max(n * column_weight / m - 1, 0)
+    needed = sum(down ** ((i + 1) // 2) * across ** (i // 2) for i in range(girth // 2))
+    if across >= 1 and needed > m + 1e-6:
+        raise InputError(
+            f"no {m} x {n} matrix of column weight {column_weight} has girth {girth}; "
+            "lower --girth, or build a longer code"
+        )
+
+
+def code_of(checks: Nodes, *, m: int, name: str) -> Code:
+    """The code whose columns have their ones in the rows of `checks`."""
+    n, weight = checks.shape
+    return Code.from_edges(checks, np.repeat(np.arange(n), weight), m=m, n=n, name=name)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Growth:
+    """Blocks are `z` variables that a symmetry of the graph maps onto each other.
+
+    `propose` yields candidates for a block, as a row of checks for each of its variables, or None
+    for a trial that came to nothing. It sees the graph without that block whenever it runs.
+    """
+
+    graph: Tanner
+    z: int
+    propose: Callable[[], Iterator[Nodes | None]]
+    goals: Goals
+    rng: np.random.RandomState
+    progress: Progress
+
+    def run(self, *, cure: str) -> None:
+        self._fill(cure)
+        if self.goals.reduce:
+            self._improve()
+
+    @property
+    def _roots(self) -> range:
+        return range(0, len(self.graph.checks), self.z)
+
+    def _candidates(self, trials: int) -> Iterator[Nodes]:
+        return (c for c in itertools.islice(self.propose(), trials) if c is not None)
+
+    def _fill(self, cure: str) -> None:
+        """Place every block. At a dead end, take a random one out again to make room."""
+        waiting, placed = list(reversed(self._roots)), []
+        dead_ends = most = 0
+        while waiting:
+            self.progress("Placing columns", most / len(self._roots))
+            if self._place(waiting[-1]):
+                placed.append(waiting.pop())
+                most = max(most, len(placed))
+            elif placed and (dead_ends := dead_ends + 1) <= _DEAD_ENDS:
+                waiting.append(placed.pop(self.rng.randint(len(placed))))
+                self.graph.disconnect(waiting[-1], self.z)
+            else:
+                raise InputError(
+                    f"found room for only {most * self.z} of {len(self.graph.checks)} columns; "
+                    f"{cure}, ask less of --girth, --avoid or --distance, or try another --seed"
+                )
+
+    def _place(self, root: int) -> bool:
+        for checks in self._candidates(_TRIALS_PER_BLOCK):
+            self.graph.connect(root, checks)
+            if self.goals.admit(self.graph, root):
+                return True
+            self.graph.disconnect(root, self.z)
+        return False
+
+    def _improve(self) -> None:
+        """Visit the blocks in turn, and give each the best of some candidates."""
+        spent = clean = 0
+        for root in itertools.cycle(self._roots):
+            if spent == self.goals.effort or clean == len(self._roots):
+                return
+            self.progress("Removing trapping sets", spent / self.goals.effort)
+            if not (least := self.goals.cost(self.graph, root, self.z)):
+                clean += 1
+                continue
+            trials = min(_TRIALS_PER_VISIT, self.goals.effort - spent)
+            spent, clean = spent + trials, 0
+            best = self.graph.disconnect(root, self.z)
+            for checks in self._candidates(trials):
+                self.graph.connect(root, checks)
+                # A tie is taken too: it costs nothing, and gives the other blocks new choices.
+                if self.goals.admit(self.graph, root):
+                    cost = self.goals.cost(self.graph, root, self.z, limit=least)
+                    if cost <= least:
+                        best, least = checks, cost
+                self.graph.disconnect(root, self.z)
+            self.graph.connect(root, best)

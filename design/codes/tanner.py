@@ -1,0 +1,105 @@
+"""A Tanner graph in the form that compiled searches read, which can grow and shrink."""
+
+from typing import NamedTuple, Self
+
+import numpy as np
+from numba import njit
+from numpy.typing import NDArray
+from scipy.sparse import csr_array
+
+from ...golden import Code
+
+Nodes = NDArray[np.int32]
+
+FAR = 1 << 30
+
+
+class Tanner(NamedTuple):
+    """Variable v meets `checks[v, :column_weights[v]]`; `variables` is the same for checks."""
+
+    checks: Nodes
+    column_weights: Nodes
+    variables: Nodes
+    row_weights: Nodes
+
+    @classmethod
+    def of(cls, code: Code) -> Self:
+        return cls(*_padded(csr_array(code.h.T)), *_padded(code.h))
+
+    @classmethod
+    def empty(cls, *, n: int, m: int, column_weight: int, row_weight: int) -> Self:
+        """No edges yet, and room for the weights given."""
+        shapes = (n, column_weight), n, (m, row_weight), m
+        return cls(*(np.zeros(shape, dtype=np.int32) for shape in shapes))
+
+    def connect(self, first: int, checks: Nodes) -> None:
+        """Give the variables from `first` on a row of `checks` each. No check may occur twice."""
+        block = np.arange(first, first + len(checks))
+        self.checks[block] = checks
+        self.column_weights[block] = checks.shape[1]
+        self.variables[checks, self.row_weights[checks]] = block[:, None]
+        self.row_weights[checks] += 1
+
+    def disconnect(self, first: int, count: int) -> Nodes:
+        """Undo a `connect`, and return the checks that it was given."""
+        block = np.arange(first, first + count)
+        checks = self.checks[block]
+        places = (self.variables[checks] == block[:, None, None]).argmax(axis=2)
+        self.row_weights[checks] -= 1
+        self.variables[checks, places] = self.variables[checks, self.row_weights[checks]]
+        self.column_weights[block] = 0
+        return checks
+
+    def distances(self, sources: Nodes, *, below: int = FAR, without: int = -1) -> Nodes:
+        """Edges from the nearest of the checks `sources` to each check; FAR unless `below`.
+
+        Paths keep clear of the variable `without`.
+        """
+        return _distances(*self, np.array(sources, dtype=np.int32), below, without)
+
+    def has_cycle(self, variable: int, *, below: int) -> bool:
+        """Whether a cycle of fewer than `below` edges passes through `variable`."""
+        checks = self.checks[variable, : self.column_weights[variable]]
+        return any(
+            self.distances(checks[:i], below=below - 2, without=variable)[checks[i]] < FAR
+            for i in range(1, len(checks))
+        )
+
+
+def _padded(matrix: csr_array) -> tuple[Nodes, Nodes]:
+    weights = np.diff(matrix.indptr).astype(np.int32)
+    rows = np.repeat(np.arange(len(weights)), weights)
+    neighbours = np.zeros((len(weights), weights.max()), dtype=np.int32)
+    neighbours[rows, np.arange(len(rows)) - matrix.indptr[rows]] = matrix.indices
+    return neighbours, weights
+
+
+@njit(cache=True)
+def _distances(
+    checks: Nodes,
+    column_weights: Nodes,
+    variables: Nodes,
+    row_weights: Nodes,
+    sources: Nodes,
+    below: int,
+    without: int,
+) -> Nodes:
+    distance = np.full(len(row_weights), FAR, dtype=np.int32)
+    queue = np.empty_like(distance)
+    head = tail = 0
+    for check in sources:
+        distance[check], queue[tail] = 0, check
+        tail += 1
+    while head < tail < len(queue) and distance[queue[head]] + 2 < below:
+        check = queue[head]
+        head += 1
+        for i in range(row_weights[check]):
+            variable = variables[check, i]
+            if variable == without:
+                continue
+            for j in range(column_weights[variable]):
+                onward = checks[variable, j]
+                if distance[onward] == FAR:
+                    distance[onward], queue[tail] = distance[check] + 2, onward
+                    tail += 1
+    return distance

@@ -1,0 +1,134 @@
+"""The trapping sets and the lightest codewords of a code, by exhaustive search.
+
+An (a, b) trapping set is a set of a variables that b checks meet an odd number of times. It is
+elementary if no check meets it more than twice, and leafless if each variable has at least two
+checks that meet it twice. Only connected sets count. None of this depends on weights or girth.
+"""
+
+import itertools
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...golden import Code, InputError
+from ...golden.progress import Progress, silent
+from .search import Found, Wanted, sets_through
+from .tanner import Nodes, Tanner
+
+Kind = tuple[int, int]
+
+MAX_SIZE = 64
+
+
+class Lightest(NamedTuple):
+    """The minimum distance, how many codewords have that weight, and the ones of one of them."""
+
+    weight: int
+    multiplicity: int
+    example: NDArray[np.intp]
+
+
+def count_trapping_sets(
+    code: Code, *, size: int, odd: int, progress: Progress = silent
+) -> dict[Kind, int]:
+    """How many leafless elementary trapping sets there are of each (a, b) up to (size, odd)."""
+    check_kind(size, odd)
+    batches = _search(code, Wanted(size, odd, elementary=True), "trapping sets", progress)
+    return _count(batches, code.circulant or 1)
+
+
+def trapping_sets(
+    code: Code, *, size: int, odd: int, orbits: bool = False, progress: Progress = silent
+) -> dict[Kind, NDArray[np.intp]]:
+    """The leafless elementary trapping sets of each (a, b) up to (size, odd).
+
+    Each set is a row of a ascending variables, and rows are sorted. With `orbits`, only the first
+    is kept of those sets that are shifts of one another within the circulants.
+    """
+    check_kind(size, odd)
+    z = code.circulant or 1
+    parts: dict[Kind, list[Nodes]] = defaultdict(list)
+    for found in _search(code, Wanted(size, odd, elementary=True), "trapping sets", progress):
+        for kind, sets in _by_kind(found):
+            parts[kind].append(sets[_leads_its_orbit(sets, z)])
+    result = {}
+    for kind in sorted(parts):
+        sets = np.concatenate(parts[kind]).astype(np.intp)
+        shifted = [_shifted(sets, shift, z) for shift in range(1 if orbits else z)]
+        result[kind] = np.unique(np.concatenate(shifted), axis=0)
+    return result
+
+
+def lightest_codewords(code: Code, *, weight: int, progress: Progress = silent) -> Lightest | None:
+    """The lightest codewords but zero. None proves that all are heavier than `weight`."""
+    if not 1 <= weight <= MAX_SIZE:
+        raise InputError(f"cannot search up to weight {weight}; give a weight of 1 to {MAX_SIZE}")
+    # Each weight costs a multiple of the one before, so the repeated work is slight.
+    for limit in range(1, weight + 1):
+        wanted = Wanted(limit, 0, elementary=False)
+        batches = _search(code, wanted, f"codewords: weight {limit}", progress)
+        if (first := next(batches, None)) is not None:
+            counts = _count(itertools.chain([first], batches), code.circulant or 1)
+            return Lightest(limit, counts[limit, 0], np.sort(first.members[0]).astype(np.intp))
+    return None
+
+
+def check_kind(size: int, odd: int) -> None:
+    if not 1 <= size <= MAX_SIZE or not 0 <= odd <= 1000:
+        raise InputError(
+            f"cannot search for ({size},{odd}) trapping sets; "
+            f"give 1 to {MAX_SIZE} variables and 0 to 1000 odd checks"
+        )
+
+
+def orbit_shares(sets: Nodes, z: int) -> Fraction:
+    """The number of sets, shifts included, that `sets` stand for, divided by `z`.
+
+    A search from the first variable of a block meets a set once for each member in that block.
+    """
+    in_block = np.count_nonzero(sets // z == sets[:, :1] // z, axis=1)
+    tally = np.bincount(in_block).tolist()
+    return sum((Fraction(count, times) for times, count in enumerate(tally) if count), Fraction())
+
+
+def _search(code: Code, wanted: Wanted, stage: str, progress: Progress) -> Iterator[Found]:
+    """Every set, shifted so that it holds the first variable of its first block, in every way."""
+    graph, girth = Tanner.of(code), code.girth or 2 * MAX_SIZE
+    for root in range(0, code.n, code.circulant or 1):
+        # Later roots have fewer variables left to combine.
+        done = 1 - (1 - root / code.n) ** max(wanted.size // 2, 1)
+        for found in sets_through(graph, root, wanted, girth=girth, lowest=root):
+            progress(f"Searching for {stage}", done)
+            if len(found.odd):
+                yield found
+
+
+def _by_kind(found: Found) -> Iterator[tuple[Kind, Nodes]]:
+    sizes = found.sizes
+    for a, b in set(zip(sizes.tolist(), found.odd.tolist(), strict=True)):
+        yield (a, b), found.members[(sizes == a) & (found.odd == b), :a]
+
+
+def _count(batches: Iterable[Found], z: int) -> dict[Kind, int]:
+    shares: dict[Kind, Fraction] = defaultdict(Fraction)
+    for found in batches:
+        for kind, sets in _by_kind(found):
+            shares[kind] += orbit_shares(sets, z)
+    return {kind: int(z * shares[kind]) for kind in sorted(shares)}
+
+
+def _shifted(sets: NDArray[np.integer], shift: int | Nodes, z: int) -> NDArray[np.integer]:
+    return np.sort(sets - sets % z + (sets + shift) % z, axis=1)
+
+
+def _leads_its_orbit(sets: Nodes, z: int) -> NDArray[np.bool_]:
+    """Whether no shift of a set sorts before it. Only shifts that put a member first can."""
+    own, leads = np.sort(sets, axis=1), np.ones(len(sets), dtype=bool)
+    for member in sets.T:
+        difference = _shifted(sets, -member[:, None], z) - own
+        leads &= difference[np.arange(len(sets)), (difference != 0).argmax(axis=1)] >= 0
+    return leads
