@@ -5,7 +5,7 @@ import itertools
 import numpy as np
 
 from .source import Integers, MatrixFile, Source
-from .table import Table
+from .table import Table, is_numbering
 
 
 def stated_circulant(header: list[int], body: Table) -> tuple[int, int] | None:
@@ -32,20 +32,13 @@ def states_shape(header: list[int], body: Table) -> bool:
 
 def without_labels(table: Table) -> Table:
     """Drop the row and column numbers that a data frame adds to a CSV file."""
-
-    def counts(numbers: Integers) -> bool:
-        return len(numbers) > 2 and numbers[0] in (0, 1) and bool((np.diff(numbers) == 1).all())
-
-    def has_row_numbers(rows: Table) -> bool:
-        return rows.is_rectangular and counts(rows.values[rows.starts[:-1]])
-
-    if len(table) > 1 and counts(table.values[: table.lengths[0]]):
+    if len(table) > 1 and is_numbering(table.values[: table.lengths[0]]):
         body = table.after(1)
-        if has_row_numbers(body) and body.lengths[0] == table.lengths[0] + 1:
+        if body.is_rectangular and body.is_numbered and body.lengths[0] == table.lengths[0] + 1:
             return body.without_first_column()
         if body.is_binary and table.is_rectangular:
             return body
-    if has_row_numbers(table) and table.lengths[0] > 3:
+    if table.is_rectangular and table.is_numbered and table.lengths[0] > 3:
         body = table.without_first_column()
         return body if body.is_binary else table
     return table

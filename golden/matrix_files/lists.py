@@ -51,6 +51,15 @@ def read_lists(table: Table, source: Source) -> MatrixFile:
                 "add --format columns or --format rows",
             )
     body = _without_weights(body)
+    # The columns of an identity block count up too, but they appear nowhere else.
+    if source.format is None and body.is_numbered:
+        leaders = body.values[body.starts[:-1]]
+        if np.isin(body.without_first_column().values, leaders[leaders > 0]).any():
+            raise source.error(
+                body.first_line,
+                "each line may start with its own number; if so, put a colon after it, and if "
+                "that is a column, add --format rows",
+            )
     first = _FIRST_INDEX.get(source.format or "")
     first = _first_index(body, size, source) if first is None else first
     kept = ~_trailing(body, first - 1)

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import SupportsInt
 
 import numpy as np
 from numpy.typing import NDArray
@@ -41,7 +42,7 @@ class Source:
         """The file's name, left with nothing that a script or a spreadsheet would act on."""
         return re.sub(r"[^\w.+-]", "_", self.path.stem).lstrip(".+-") or "code"
 
-    def error(self, line: int | np.integer | None, message: str) -> InputError:
+    def error(self, line: SupportsInt | None, message: str) -> InputError:
         return InputError(f"{self.path}:{line}: {message}" if line else f"{self.path}: {message}")
 
     @contextmanager

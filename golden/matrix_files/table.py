@@ -58,6 +58,10 @@ class Table:
     def is_binary(self) -> bool:
         return len(self) > 0 and bool(self.values.min() >= 0 and self.values.max() <= 1)
 
+    @property
+    def is_numbered(self) -> bool:
+        return is_numbering(self.values[self.starts[:-1]])
+
     def row(self, index: int) -> list[int]:
         return self.values[self.starts[index] : self.starts[index + 1]].tolist()
 
@@ -86,6 +90,10 @@ class Table:
                 "make the rows equally long",
             )
         return self.values.reshape(len(self), usual)
+
+
+def is_numbering(numbers: Integers) -> bool:
+    return len(numbers) > 2 and numbers[0] in (0, 1) and bool((np.diff(numbers) == 1).all())
 
 
 def uncommented_lines(text: str, source: Source) -> Iterator[Line]:

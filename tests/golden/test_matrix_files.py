@@ -174,6 +174,12 @@ PADDED_OR_NOT = "3 1 0\n4 2 1\n4 3 2\n"
             Code([[1, 0, 1, 0], [1, 1, 0, 1], [0, 1, 1, 1]]),
         ),
         ("10 6 2\n" + lines(H), "--format dense", {"format": "dense"}, IRREGULAR),
+        (
+            "5 3\n1 3 4\n2 1 5\n3 2 5\n",
+            "its own number",
+            {"format": "rows"},
+            Code([[1, 0, 1, 1, 0], [1, 1, 0, 0, 1], [0, 1, 1, 0, 1]]),
+        ),
         (TWO_MATRICES, "--format npz:NAME", {"format": "npz:hx"}, IRREGULAR),
     ],
     ids=lambda value: value if isinstance(value, str) and "\n" not in value else "",
