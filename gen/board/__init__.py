@@ -1,0 +1,1 @@
+"""The on-chip FER tester, and its bitstream for a board."""

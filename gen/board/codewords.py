@@ -1,0 +1,66 @@
+"""The codewords that the tester sends."""
+
+from amaranth import Cat, Module, Mux, Signal
+from amaranth.lib.wiring import In, Out
+
+from ..ram import Ram
+from ..registers import delayed
+from ..unit import Unit
+
+
+class Codewords(Unit):
+    """Plays the codewords that the host has stored, beat by beat, round and round.
+
+    One copy feeds the channel and another the scoreboard, so no frame in flight need be kept.
+
+    Ports:
+        write, address, written: store a beat. Reset keeps what is stored.
+        beat, last: the current beat, from two cycles after reset.
+        next: move on.
+    """
+
+    write: Signal
+    address: Signal
+    written: Signal
+    beat: Signal
+    last: Signal
+    next: Signal
+    kind = "codewords"
+
+    def __init__(self, *, bits: int, beats: int, count: int) -> None:
+        self._beats, self._depth = beats, beats * count
+        super().__init__(
+            {
+                "write": In(1),
+                "address": In(range(self._depth)),
+                "written": In(bits),
+                "beat": Out(bits),
+                "last": Out(1),
+                "next": In(1),
+            }
+        )
+
+    def circuit(self) -> Module:
+        m = Module()
+        m.submodules.beats = ram = Ram(width=len(self.beat), depth=self._depth)
+        address = Signal(range(self._depth), name="next_address")
+        position = Signal((self._beats - 1).bit_length())
+        is_last = position == self._beats - 1
+        filled = Signal(2)
+        with m.If(ram.read):
+            m.d.sync += [
+                filled.eq(Cat(1, filled)),
+                address.eq(Mux(address == self._depth - 1, 0, address + 1)),
+                position.eq(Mux(is_last, 0, position + 1)),
+            ]
+            beat, last = delayed(m, ram.read_data, "held"), delayed(m, is_last, "ends", cycles=2)
+        m.d.comb += [
+            ram.write.eq(self.write),
+            ram.write_address.eq(self.address),
+            ram.write_data.eq(self.written),
+            ram.read.eq(self.next | ~filled[-1]),
+            ram.read_address.eq(address),
+            self.beat.eq(beat),
+            self.last.eq(last),
+        ]
+        return m

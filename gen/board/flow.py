@@ -1,0 +1,116 @@
+"""From a design to the bitstream of its tester."""
+
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+from ...golden import InputError
+from ...golden.output import write_files
+from ...golden.progress import Progress, silent
+from ...golden.seeds import check_seed
+from ..design import Design
+from ..synth.yowasp import map_to_cells, place_and_route, run_yowasp
+from . import protocol
+from .boards import Board, find_board
+from .tester import board_sources
+
+_LEAST_MHZ, _MOST_MHZ = 16, 275  # what the PLLs of both families can give
+
+
+@dataclass(frozen=True, kw_only=True)
+class BoardBuild:
+    """A routed tester. If it missed timing, there is no `bitstream`.
+
+    `clock_mhz` is what the PLL gives, and `design` is the identity that the board reports.
+    """
+
+    board: str
+    bitstream: Path | None
+    design: str
+    luts: int
+    ffs: int
+    brams: int
+    clock_mhz: float
+    fmax_mhz: float
+
+
+def build_bitstream(
+    design: Design,
+    board: str,
+    folder: str | Path,
+    *,
+    clock_mhz: float | None = None,
+    seed: int = 1,
+    progress: Progress = silent,
+) -> BoardBuild:
+    """Build in `folder`/work. With timing met, write the design and its bitstream to `folder`."""
+    chosen, name = find_board(board), design.config.name
+    family, toolchain = chosen.target.family, chosen.toolchain
+    clock_mhz = chosen.clock_mhz if clock_mhz is None else clock_mhz
+    if not _LEAST_MHZ <= clock_mhz <= _MOST_MHZ:
+        raise InputError(f"the clock is {clock_mhz:g} MHz; give {_LEAST_MHZ} to {_MOST_MHZ}")
+    check_seed(seed)
+
+    work = Path(folder) / "work"
+    sources, clock_mhz = write_sources(design, chosen, work, clock_mhz=clock_mhz)
+    cells = map_to_cells(family, sources, f"{name}__board", folder=work, progress=progress)
+    luts = sum(count * family.lut_cells.get(cell, 0) for cell, count in cells.items())
+    brams = sum(count * family.bram_cells.get(cell, 0) for cell, count in cells.items())
+    ffs = sum(count for cell, count in cells.items() if cell.startswith(family.ff_prefix))
+    require_fit(chosen, logic_cells=max(luts, ffs), brams=brams)
+
+    layout = f"layout.{toolchain.layout}"
+    options = [*chosen.device_options, f"--{toolchain.constraints}", chosen.constraints.name]
+    # nextpnr reads its seed as a C int.
+    options += [f"--{toolchain.layout}", layout, "--seed", str(seed % 2**31)]
+    report = place_and_route(
+        family, [*options, "--freq", str(clock_mhz)], folder=work, progress=progress
+    )
+    fmax_mhz = min(clock["achieved"] for clock in report["fmax"].values())
+
+    bitstream = None
+    if fmax_mhz >= clock_mhz:
+        progress("Writing the bitstream", None)
+        bitstream = Path(folder) / f"{name}.{toolchain.bitstream}"
+        packing = [*toolchain.packer_options, layout, bitstream.name]
+        run_yowasp(f"nextpnr_{family.name}", toolchain.packer, packing, folder=work)
+        design.write(folder, clock_mhz=clock_mhz)
+        write_files({bitstream: (work / bitstream.name).read_bytes()})
+    return BoardBuild(
+        board=board,
+        bitstream=bitstream,
+        design=protocol.format_identity(protocol.identity(design.verilog)),
+        luts=report["utilization"][family.placed_lut]["used"],
+        ffs=ffs,
+        brams=brams,
+        clock_mhz=clock_mhz,
+        fmax_mhz=round(fmax_mhz, 2),
+    )
+
+
+def write_sources(
+    design: Design, board: Board, work: Path, *, clock_mhz: float
+) -> tuple[list[str], float]:
+    """Write the constraints and the Verilog. Returns the latter's names, and the PLL's clock."""
+    name, pll = design.config.name, board.toolchain.pll
+    write_files({work / board.constraints.name: board.constraints.read_text()})
+    arguments = ["-i", str(board.oscillator_mhz), "-o", str(clock_mhz), *pll.options]
+    arguments += ["-n", f"{name}__pll", "-f", f"{name}__pll.v"]
+    log = run_yowasp(f"nextpnr_{board.target.family.name}", pll.tool, arguments, folder=work)
+    clock_mhz = float(re.findall(pll.achieved, log)[0])
+
+    sources = board_sources(design, board, bit_cycles=round(clock_mhz * 1e6 / protocol.BAUD))
+    write_files({work / file: text for file, text in sources.items()})
+    return [*sources, f"{name}__pll.v"], clock_mhz
+
+
+def require_fit(board: Board, *, logic_cells: int, brams: int) -> None:
+    for what, needed, available in (
+        ("logic cells", logic_cells, board.target.logic_cells),
+        ("block RAMs", brams, board.target.brams),
+    ):
+        if available is not None and needed > available:
+            raise InputError(
+                f"the tester needs {needed:,} {what} and {board.name} has {available:,}; use "
+                "--arch folded, with a smaller --parallelism or --width"
+            )

@@ -1,0 +1,108 @@
+"""The tester's end of the protocol: packets in, and packets out."""
+
+from amaranth import Cat, Module, Signal
+from amaranth.lib.wiring import In, Out
+
+from ..unit import Unit
+from .protocol import CHECKED_BYTES, CRC, PACKET_BYTES, SEPTET, VALUE_BITS
+from .uart import UartReceiver, UartTransmitter
+
+
+class PacketReceiver(Unit):
+    """`valid` marks an undamaged packet. `command` and `value` then hold until the next byte."""
+
+    line: Signal
+    command: Signal
+    value: Signal
+    valid: Signal
+    kind = "packet_receiver"
+
+    def __init__(self, bit_cycles: int) -> None:
+        self._bit_cycles = bit_cycles
+        super().__init__(
+            {"line": In(1), "command": Out(SEPTET), "value": Out(VALUE_BITS), "valid": Out(1)}
+        )
+
+    def circuit(self) -> Module:
+        m = Module()
+        m.submodules.uart = uart = UartReceiver(self._bit_cycles)
+        m.submodules.crc = crc = CRC.create()
+        septet, is_first = uart.data[:SEPTET], uart.data[SEPTET]
+        m.d.comb += [
+            uart.line.eq(self.line),
+            crc.data.eq(septet),
+            crc.valid.eq(uart.valid),
+            crc.start.eq(uart.valid & is_first),
+        ]
+
+        received = Signal(range(PACKET_BYTES + 1), init=PACKET_BYTES)
+        complete = Signal()
+        m.d.sync += [complete.eq(0), self.valid.eq(complete & crc.match_detected)]
+        with m.If(uart.valid & is_first):
+            m.d.sync += [self.command.eq(septet), received.eq(1)]
+        with m.Elif(uart.valid & (received != PACKET_BYTES)):
+            m.d.sync += [received.eq(received + 1), complete.eq(received == PACKET_BYTES - 1)]
+            with m.If(received < CHECKED_BYTES):
+                m.d.sync += self.value.eq(Cat(self.value[SEPTET:], septet))
+        return m
+
+
+class Reporter(Unit):
+    """On `start`, unless `busy`, sends the `value` that it is given for each `field` in turn."""
+
+    line: Signal
+    start: Signal
+    busy: Signal
+    field: Signal
+    value: Signal
+    kind = "reporter"
+
+    def __init__(self, bit_cycles: int, *, fields: int) -> None:
+        self._bit_cycles, self._fields = bit_cycles, fields
+        super().__init__(
+            {
+                "line": Out(1),
+                "start": In(1),
+                "busy": Out(1),
+                "field": Out(range(fields)),
+                "value": In(VALUE_BITS),
+            }
+        )
+
+    def circuit(self) -> Module:
+        m = Module()
+        m.submodules.uart = uart = UartTransmitter(self._bit_cycles)
+        m.submodules.crc = crc = CRC.create()
+        sent = Signal(range(PACKET_BYTES))
+        unsent = Signal(VALUE_BITS, reset_less=True)
+        moves = self.busy & uart.ready
+
+        with m.If(sent == 0):
+            m.d.comb += uart.data.eq(self.field | 1 << SEPTET)
+        with m.Elif(sent < CHECKED_BYTES):
+            m.d.comb += uart.data.eq(unsent[:SEPTET])
+        with m.Elif(sent == CHECKED_BYTES):
+            m.d.comb += uart.data.eq(crc.crc[:SEPTET])
+        with m.Else():
+            m.d.comb += uart.data.eq(crc.crc[SEPTET:])
+        m.d.comb += [
+            self.line.eq(uart.line),
+            uart.valid.eq(self.busy),
+            crc.data.eq(uart.data),
+            crc.valid.eq(moves & (sent < CHECKED_BYTES)),
+            crc.start.eq(moves & (sent == 0)),
+        ]
+
+        with m.If(self.start & ~self.busy):
+            m.d.sync += [self.busy.eq(1), self.field.eq(0)]
+        with m.If(moves):
+            m.d.sync += [sent.eq(sent + 1), unsent.eq(unsent[SEPTET:])]
+            with m.If(sent == 0):
+                m.d.sync += unsent.eq(self.value)
+            with m.If(sent == PACKET_BYTES - 1):
+                m.d.sync += [
+                    sent.eq(0),
+                    self.field.eq(self.field + 1),
+                    self.busy.eq(self.field != self._fields - 1),
+                ]
+        return m

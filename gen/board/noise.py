@@ -1,0 +1,234 @@
+"""The binary symmetric channel in hardware.
+
+Flips are rare, so the source draws the distance from each flip to the next, and not each bit.
+That takes 32 random bits a flip, where a comparator for each bit would take thousands a frame.
+"""
+
+import functools
+import operator
+
+from amaranth import Cat, Module, Mux, Signal, Value
+from amaranth.lib.wiring import In, Out
+
+from ..ram import Ram
+from ..registers import delayed
+from ..unit import Unit
+
+INDEX_BITS = 8
+THRESHOLD_BITS = 24
+DRAW_BITS = INDEX_BITS + THRESHOLD_BITS
+# A draw is a distance from 1 to REACH, or 0 if none of the next REACH bits flips.
+REACH = (1 << INDEX_BITS) - 1
+LANES_PER_GENERATOR = 2
+SEED_BITS = 32
+_COLUMN_BITS = 4
+
+
+class Xoroshiro(Unit):
+    """The generator xoroshiro128++ of Blackman and Vigna.
+
+    Reset zeroes the state. `step` moves it on, and XORs `stir` into it, which seeds it. `output`
+    belongs to the state of `latency` cycles ago, counting those in which `advance` is high.
+    """
+
+    step: Signal
+    stir: Signal
+    advance: Signal
+    output: Signal
+    kind = "xoroshiro"
+    latency = 2
+
+    def __init__(self) -> None:
+        super().__init__(
+            {"step": In(1), "stir": In(SEED_BITS), "advance": In(1), "output": Out(64)}
+        )
+
+    def circuit(self) -> Module:
+        m = Module()
+        s0, s1 = Signal(64), Signal(64)
+        mixed = s0 ^ s1
+        with m.If(self.step):
+            m.d.sync += [
+                s0.eq(s0.rotate_left(49) ^ mixed ^ mixed.shift_left(21)),
+                s1.eq(mixed.rotate_left(28) ^ self.stir),
+            ]
+        with m.If(self.advance):
+            total, addend = delayed(m, (s0 + s1)[:64], "total"), delayed(m, s0, "addend")
+            output = delayed(m, (total.rotate_left(17) + addend)[:64], "scrambled")
+        m.d.comb += self.output.eq(output)
+        return m
+
+
+class Sampler(Unit):
+    """Turns random bits into a draw by Walker's alias method, with a table that the host writes.
+
+    The low bits of `random` choose an entry, which is Cat(alias, threshold). The draw is the
+    entry's own index if the other bits are below the threshold, and otherwise the alias.
+    """
+
+    write: Signal
+    index: Signal
+    entry: Signal
+    advance: Signal
+    random: Signal
+    draw: Signal
+    kind = "sampler"
+    has_reset = False
+    latency = 4
+
+    def __init__(self) -> None:
+        super().__init__(
+            {
+                "write": In(1),
+                "index": In(INDEX_BITS),
+                "entry": In(DRAW_BITS),
+                "advance": In(1),
+                "random": In(DRAW_BITS),
+                "draw": Out(INDEX_BITS),
+            }
+        )
+
+    def circuit(self) -> Module:
+        m = Module()
+        m.submodules.entries = entries = Ram(width=DRAW_BITS, depth=1 << INDEX_BITS)
+        with m.If(self.advance):
+            entry = delayed(m, entries.read_data, "chosen")
+            fraction = delayed(m, self.random[INDEX_BITS:], "fraction", cycles=2)
+            keeps = delayed(m, fraction < entry[INDEX_BITS:], "keeps")
+            own = delayed(m, self.random[:INDEX_BITS], "own", cycles=3)
+            other = delayed(m, entry[:INDEX_BITS], "other")
+            draw = delayed(m, Mux(keeps, own, other), "drawn")
+        m.d.comb += [
+            entries.write.eq(self.write),
+            entries.write_address.eq(self.index),
+            entries.write_data.eq(self.entry),
+            entries.read.eq(self.advance),
+            entries.read_address.eq(self.random[:INDEX_BITS]),
+            self.draw.eq(draw),
+        ]
+        return m
+
+
+class NoiseSource(Unit):
+    """A stream of beats of `bits` independent flips, from `lanes` draws a cycle.
+
+    A beat with k flips takes about 1 + k // lanes cycles. Draws that fall beyond its end are
+    dropped, which biases nothing, because the distances have no memory. The stream depends on
+    the table and the seeds alone, and not on when `ready` is high.
+
+    Ports:
+        write, index, entry: set an entry of the table.
+        seed, stir: step the generators chosen by `seed`. At other times `stir` must be 0.
+        run: make beats. Reset the source before it runs again; that keeps the table.
+        flips, valid, ready: the stream.
+    """
+
+    write: Signal
+    index: Signal
+    entry: Signal
+    seed: Signal
+    stir: Signal
+    run: Signal
+    flips: Signal
+    valid: Signal
+    ready: Signal
+    kind = "noise_source"
+
+    def __init__(self, *, bits: int, lanes: int) -> None:
+        self._bits, self._lanes = bits, lanes
+        super().__init__(
+            {
+                "write": In(1),
+                "index": In(INDEX_BITS),
+                "entry": In(DRAW_BITS),
+                "seed": In(lanes // LANES_PER_GENERATOR),
+                "stir": In(SEED_BITS),
+                "run": In(1),
+                "flips": Out(bits),
+                "valid": Out(1),
+                "ready": In(1),
+            }
+        )
+
+    def circuit(self) -> Module:
+        m = Module()
+        advance = Signal()
+        m.d.comb += advance.eq(self.ready | ~self.valid)
+        draws = self._draw(m, advance)
+
+        flips = Signal(self._bits, name="gathered", reset_less=True)
+        m.d.comb += self.flips.eq(flips)
+        with m.If(advance):
+            offsets, stages = self._running_sums(m, [Mux(draw, draw, REACH) for draw in draws])
+            is_flip = delayed(m, Cat(draw.any() for draw in draws), "is_flip", cycles=stages + 2)
+            # Whether the pipeline has filled as far as each stage.
+            filled = Signal(Xoroshiro.latency + Sampler.latency + stages + 3)
+            m.d.sync += filled.eq(Cat(self.run, filled))
+
+            # `covered` bits of this beat are settled already. Places count from 1.
+            covered = Signal(range(self._bits))
+            room = delayed(m, self._bits - offsets[-1], "room")
+            offsets = [delayed(m, offset, f"offset_{i}") for i, offset in enumerate(offsets)]
+            completes = (covered >= room) | ~filled[-3]
+            m.d.sync += covered.eq(Mux(completes, 0, covered + offsets[-1]))
+            places = [delayed(m, covered + o, f"place_{i}") for i, o in enumerate(offsets)]
+
+            hits = self._one_hot(m, places, is_flip)
+            complete = delayed(m, completes, "complete", cycles=2)
+            begins = delayed(m, complete, "begins")
+            m.d.sync += [
+                flips.eq(Mux(begins, 0, flips) | hits),
+                self.valid.eq(complete & filled[-1]),
+            ]
+        return m
+
+    def _draw(self, m: Module, advance: Signal) -> list[Value]:
+        generators = [Xoroshiro() for _ in self.seed]
+        for i, generator in enumerate(generators):
+            m.submodules[f"generator_{i}"] = generator
+            m.d.comb += [
+                generator.step.eq(self.run & advance | self.seed[i]),
+                generator.stir.eq(self.stir),
+                generator.advance.eq(advance),
+            ]
+        random = Cat(generator.output for generator in generators)
+        samplers = [Sampler() for _ in range(self._lanes)]
+        for i, sampler in enumerate(samplers):
+            m.submodules[f"sampler_{i}"] = sampler
+            m.d.comb += [
+                sampler.write.eq(self.write),
+                sampler.index.eq(self.index),
+                sampler.entry.eq(self.entry),
+                sampler.advance.eq(advance),
+                sampler.random.eq(random.word_select(i, DRAW_BITS)),
+            ]
+        return [sampler.draw for sampler in samplers]
+
+    @staticmethod
+    def _running_sums(m: Module, terms: list[Value]) -> tuple[list[Value], int]:
+        """Sklansky's prefix network with a register after each level, and its latency."""
+        sums: list[Value] = [delayed(m, term, f"distance_{i}") for i, term in enumerate(terms)]
+        levels = (len(terms) - 1).bit_length()
+        for level in range(levels):
+            sums = [
+                delayed(
+                    m,
+                    term + sums[(i >> level << level) - 1] if i >> level & 1 else term,
+                    f"sum_{level}_{i}",
+                )
+                for i, term in enumerate(sums)
+            ]
+        return sums, levels + 1
+
+    def _one_hot(self, m: Module, places: list[Signal], is_flip: Value) -> Value:
+        """A cycle later, the bits at these places. Rows and columns leave one AND for each."""
+        width = 1 << _COLUMN_BITS
+        lanes = []
+        for i, place in enumerate(places):
+            rows = (
+                is_flip[i] & (place[_COLUMN_BITS:] == r) for r in range(self._bits // width + 1)
+            )
+            row = delayed(m, Cat(rows), f"row_{i}")
+            column = delayed(m, Cat(place[:_COLUMN_BITS] == c for c in range(width)), f"column_{i}")
+            lanes.append(Cat(column & bit.replicate(width) for bit in row))
+        return functools.reduce(operator.or_, lanes)[1 : self._bits + 1]

@@ -1,0 +1,106 @@
+"""Counting frames, errors and iterations."""
+
+from amaranth import Cat, Module, Signal, Value
+from amaranth.lib.wiring import In, Out
+
+from ..registers import delayed
+from ..unit import Unit
+from .protocol import FRAME_BITS, VALUE_BITS
+
+COUNTERS = {
+    **dict.fromkeys(["frames", "errors", "undetected"], FRAME_BITS),
+    **dict.fromkeys(["bit_errors", "iterations", "cycles"], VALUE_BITS),
+}
+_TERMS_PER_STAGE = 4
+
+
+class Scoreboard(Unit):
+    """Counts from `start` up to and including the frame that meets either limit.
+
+    Frames come in the order sent, so the counts do not depend on timing; only `cycles` does.
+
+    Ports:
+        valid, wrong, last, user: a beat from the core, with a one for each bit that is wrong.
+        last_frame, last_error: the limits, counted from 0.
+        running, and each of `COUNTERS`: the state.
+    """
+
+    start: Signal
+    valid: Signal
+    wrong: Signal
+    last: Signal
+    user: Signal
+    last_frame: Signal
+    last_error: Signal
+    running: Signal
+    frames: Signal
+    errors: Signal
+    undetected: Signal
+    bit_errors: Signal
+    iterations: Signal
+    cycles: Signal
+    kind = "scoreboard"
+
+    def __init__(self, *, bits: int, user_bits: int) -> None:
+        super().__init__(
+            {
+                "start": In(1),
+                "valid": In(1),
+                "wrong": In(bits),
+                "last": In(1),
+                "user": In(user_bits),
+                "last_frame": In(FRAME_BITS),
+                "last_error": In(FRAME_BITS),
+                "running": Out(1),
+                **{name: Out(width) for name, width in COUNTERS.items()},
+            }
+        )
+
+    def circuit(self) -> Module:
+        m = Module()
+        ones, latency = _count_ones(m, self.wrong)
+        wrong_bits, is_wrong = delayed(m, ones, "wrong_bits"), delayed(m, ones.any(), "is_wrong")
+        last = delayed(m, self.last, "ends", cycles=latency + 1)
+        user = delayed(m, self.user, "status", cycles=latency + 1)
+        converged, iterations = user[0], user[2:]
+        valid = Signal(latency + 1, name="occupied")
+        m.d.sync += valid.eq(Cat(self.valid, valid))
+
+        was_wrong = Signal()
+        is_error = was_wrong | is_wrong
+        with m.If(self.start):
+            m.d.sync += self.running.eq(1)
+        with m.If(self.running):
+            m.d.sync += self.cycles.eq(self.cycles + 1)
+        with m.If(self.running & valid[-1]):
+            m.d.sync += [
+                self.bit_errors.eq(self.bit_errors + wrong_bits),
+                was_wrong.eq(is_error & ~last),
+            ]
+            with m.If(last):
+                is_last_error = is_error & (self.errors == self.last_error)
+                m.d.sync += [
+                    self.frames.eq(self.frames + 1),
+                    self.iterations.eq(self.iterations + iterations),
+                    self.running.eq((self.frames != self.last_frame) & ~is_last_error),
+                ]
+                with m.If(is_error):
+                    m.d.sync += self.errors.eq(self.errors + 1)
+                with m.If(is_error & converged):
+                    m.d.sync += self.undetected.eq(self.undetected + 1)
+        return m
+
+
+def _count_ones(m: Module, bits: Value) -> tuple[Value, int]:
+    """The number of ones, and how many cycles late it is."""
+    terms: list[Value] = list(delayed(m, bits, "wrong_held"))
+    latency = 1
+    while len(terms) > 1:
+        width = min(_TERMS_PER_STAGE**latency, len(bits)).bit_length()
+        groups = [terms[i : i + _TERMS_PER_STAGE] for i in range(0, len(terms), _TERMS_PER_STAGE)]
+        terms = [
+            delayed(m, sum(group[1:], group[0])[:width], f"ones_{latency}_{i}")
+            for i, group in enumerate(groups)
+        ]
+        latency += 1
+    return terms[0], latency

@@ -1,0 +1,189 @@
+"""The tester: a core between a noisy source of codewords and a scoreboard, run over a UART."""
+
+from dataclasses import dataclass
+from typing import Any, Self
+
+from amaranth import Cat, ClockDomain, ClockSignal, DomainRenamer, Instance, Module, Mux, Signal
+from amaranth.lib import wiring
+from amaranth.lib.wiring import In, Out
+
+from ..axis import port_members
+from ..companions import render
+from ..config import CoreConfig
+from ..design import Design
+from ..verilog import to_verilog
+from . import protocol
+from .boards import Board
+from .codewords import Codewords
+from .link import PacketReceiver, Reporter
+from .noise import DRAW_BITS, LANES_PER_GENERATOR, SEED_BITS, NoiseSource
+from .protocol import Command, Report
+from .scoreboard import COUNTERS, Scoreboard
+
+# At alpha 0.01, two lanes for this many bits finish 99 beats in 100 in a single cycle.
+_BITS_PER_GENERATOR = 52
+_MOST_GENERATORS = 8
+_CODEWORD_BEATS = 256
+_MOST_CODEWORDS = 64
+
+
+@dataclass(frozen=True, kw_only=True)
+class Shape:
+    """All that a host must know of a tester, besides the decoder, to predict its counts.
+
+    `patience` is more cycles than any frame takes.
+    """
+
+    beat_bits: int
+    lanes: int
+    codewords: int
+    patience: int
+
+    @classmethod
+    def of(cls, config: CoreConfig) -> Self:
+        n = config.spec.code.n
+        beat_bits = min(config.width, n)
+        # Only the parallel core can take a beat in every cycle for long.
+        generators = -(-beat_bits // _BITS_PER_GENERATOR) if config.arch == "parallel" else 1
+        return cls(
+            beat_bits=beat_bits,
+            lanes=LANES_PER_GENERATOR * min(generators, _MOST_GENERATORS),
+            codewords=min(max(2, _CODEWORD_BEATS // config.beats), _MOST_CODEWORDS),
+            patience=config.patience + n,
+        )
+
+
+class Tester(wiring.Component):
+    """Instantiates the Verilog of `design`. A bit on `rx` and `tx` lasts `bit_cycles`."""
+
+    rx: Signal
+    tx: Signal
+    running: Signal
+
+    def __init__(self, design: Design, *, bit_cycles: int) -> None:
+        self._design, self._bit_cycles = design, bit_cycles
+        self._shape = Shape.of(design.config)
+        super().__init__({"rx": In(1), "tx": Out(1), "running": Out(1)})
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        config, shape = self._design.config, self._shape
+        m.submodules.commands = commands = PacketReceiver(self._bit_cycles)
+        value = commands.value
+        told = {command: Signal(name=f"told_{command.name.lower()}") for command in Command}
+        for command, strobe in told.items():
+            m.d.sync += strobe.eq(commands.valid & (commands.command == command))
+        clear, idle = Signal(init=1), Signal(init=1)
+        m.d.sync += [clear.eq(told[Command.CLEAR]), idle.eq(~self.running | clear)]
+
+        noise = NoiseSource(bits=shape.beat_bits, lanes=shape.lanes)
+        score = Scoreboard(bits=shape.beat_bits, user_bits=config.user_bits)
+        sent, expected = (
+            Codewords(bits=shape.beat_bits, beats=config.beats, count=shape.codewords)
+            for _ in range(2)
+        )
+        cleared = _domain_with_reset(m, "cleared", clear)
+        rewound = _domain_with_reset(m, "rewound", idle)
+        m.submodules.noise = cleared(noise)
+        m.submodules.score = cleared(score)
+        m.submodules.sent = rewound(sent)
+        m.submodules.expected = rewound(expected)
+        core = self._core(m, reset=idle)
+        m.d.comb += [
+            commands.line.eq(self.rx),
+            self.running.eq(score.running),
+            noise.run.eq(~idle),
+            noise.ready.eq(core["s_axis_tready"]),
+            sent.next.eq(noise.valid & core["s_axis_tready"]),
+            core["s_axis_tdata"].eq(sent.beat ^ noise.flips),
+            core["s_axis_tlast"].eq(sent.last),
+            core["s_axis_tvalid"].eq(noise.valid),
+            core["max_iterations"].eq(config.spec.iterations),
+            core["m_axis_tready"].eq(1),
+            expected.next.eq(core["m_axis_tvalid"]),
+            score.valid.eq(core["m_axis_tvalid"]),
+            score.wrong.eq(core["m_axis_tdata"] ^ expected.beat),
+            score.last.eq(core["m_axis_tlast"]),
+            score.user.eq(core["m_axis_tuser"]),
+            score.start.eq(told[Command.START]),
+            noise.write.eq(told[Command.TABLE]),
+            noise.index.eq(value[DRAW_BITS:]),
+            noise.entry.eq(value),
+        ]
+
+        chosen = Cat(value[SEED_BITS:] == i for i in range(len(noise.seed)))
+        m.d.sync += Cat(noise.seed, noise.stir).eq(Mux(told[Command.SEED], Cat(chosen, value), 0))
+        with m.If(told[Command.LAST_FRAME]):
+            m.d.sync += score.last_frame.eq(value)
+        with m.If(told[Command.LAST_ERROR]):
+            m.d.sync += score.last_error.eq(value)
+        staged = Signal(shape.beat_bits, reset_less=True)
+        with m.If(told[Command.STAGE]):
+            m.d.sync += staged.eq(Cat(value, staged))
+        for copy in sent, expected:
+            m.d.comb += [
+                copy.write.eq(told[Command.STORE]),
+                copy.address.eq(value),
+                copy.written.eq(staged),
+            ]
+        self._report(m, commands, told[Command.REPORT], score)
+        return m
+
+    def _core(self, m: Module, *, reset: Signal) -> dict[str, Signal]:
+        config = self._design.config
+        members = port_members(config)
+        ports = {name: Signal(member.shape, name=name) for name, member in members.items()}
+        m.submodules.core = Instance(
+            config.name,
+            *(("i" if members[name].flow == In else "o", name, ports[name]) for name in ports),
+            i_clk=ClockSignal(),
+            i_rst=reset,
+            # What is tested is then the core that `faid synth` measures.
+            a_keep_hierarchy="yes",
+        )
+        return ports
+
+    def _report(
+        self, m: Module, commands: PacketReceiver, asked: Signal, score: Scoreboard
+    ) -> None:
+        m.submodules.reporter = reporter = Reporter(self._bit_cycles, fields=len(Report._fields))
+        m.d.comb += [reporter.start.eq(asked), self.tx.eq(reporter.line)]
+        tag = Signal(protocol.TAG_BITS)
+        with m.If(asked & ~reporter.busy):
+            m.d.sync += tag.eq(commands.value)
+        # Commands get no answer. From this count the host learns that none was lost.
+        accepted = Signal(protocol.ACCEPTED_BITS)
+        with m.If(commands.valid & (commands.command != Command.REPORT)):
+            m.d.sync += accepted.eq(accepted + 1)
+
+        fields = {
+            "tag": tag,
+            "version": protocol.VERSION,
+            "decoder": protocol.decoder_identity(self._design.config.spec),
+            "design": protocol.identity(self._design.verilog),
+            **vars(self._shape),
+            "accepted": accepted,
+            **{name: getattr(score, name) for name in ("running", *COUNTERS)},
+        }
+        with m.Switch(reporter.field):
+            for position, name in enumerate(Report._fields):
+                with m.Case(position):
+                    m.d.comb += reporter.value.eq(fields[name])
+
+
+def _domain_with_reset(m: Module, name: str, reset: Signal) -> DomainRenamer:
+    """Moves a unit to the same clock with another reset. A ResetInserter misses instances."""
+    domain = ClockDomain(name)
+    m.domains += domain
+    m.d.comb += [domain.clk.eq(ClockSignal()), domain.rst.eq(reset)]
+    return DomainRenamer(name)
+
+
+def board_sources(design: Design, board: Board, *, bit_cycles: int) -> dict[str, str]:
+    """The Verilog files of the top module `NAME__board`, by name, but for its `NAME__pll`."""
+    name = design.config.name
+    return {
+        f"{name}.v": design.verilog,
+        f"{name}__tester.v": to_verilog(Tester(design, bit_cycles=bit_cycles), f"{name}__tester"),
+        f"{name}__board.v": render("board.v", design.config, board=board, pll=board.toolchain.pll),
+    }

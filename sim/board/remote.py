@@ -1,0 +1,108 @@
+"""Running blocks of frames on a tester."""
+
+import dataclasses
+import time
+from collections.abc import Callable
+
+import numpy as np
+
+from ...gen.board import protocol
+from ...gen.board.noise import DRAW_BITS, SEED_BITS
+from ...gen.board.protocol import VALUE_BITS, Command, Report
+from ...gen.board.tester import Shape
+from ...golden import DecoderSpec, InputError
+from ..counts import Counts
+from ..rtl.frames import CoreFault
+from .link import ATTEMPTS, BoardError, Commands, Link
+from .noise import noise_table
+from .twin import Experiment
+
+_POLL_SECONDS = 0.02
+_COUNTS = ("frames", "errors", "undetected", "bit_errors", "iterations")
+
+
+class RemoteTester:
+    """The tester at the far end of a link, which must hold the decoder `spec`."""
+
+    def __init__(self, link: Link, spec: DecoderSpec) -> None:
+        self._link = link
+        self._report = report = link.report()
+        if report.decoder != protocol.decoder_identity(spec):
+            raise InputError(
+                f"the board on {link.name} holds another code, rule or iteration limit; give "
+                "--design with the folder that faid board build wrote"
+            )
+        self.design = report.design
+        self.shape = Shape(**{f.name: getattr(report, f.name) for f in dataclasses.fields(Shape)})
+        self._loaded: Experiment | None = None
+
+    def run(
+        self,
+        experiment: Experiment,
+        start: int,
+        *,
+        frames: int,
+        errors: int,
+        watch: Callable[[Counts], None] = lambda counts: None,
+    ) -> tuple[Counts, int]:
+        """The counts and the cycles for a block, up to either limit."""
+        for _ in range(ATTEMPTS):
+            commands = [(Command.CLEAR, 0)]
+            if self._loaded != experiment:
+                commands += _loading(experiment)
+            for generator, words in enumerate(experiment.seeds(start).tolist()):
+                commands += [(Command.SEED, generator << SEED_BITS | word) for word in words]
+            commands += [
+                (Command.LAST_FRAME, frames - 1),
+                (Command.LAST_ERROR, min(errors, frames) - 1),
+                (Command.START, 0),
+            ]
+            self._loaded = None
+            if self._carry_out(commands, watch):
+                self._loaded = experiment
+                return _counts(self._report), self._report.cycles
+            self._link.retries += 1
+        raise BoardError(
+            f"commands to the board on {self._link.name} were lost {ATTEMPTS} times running; "
+            "check the cable and the board's power"
+        )
+
+    def _carry_out(self, commands: Commands, watch: Callable[[Counts], None]) -> bool:
+        """Whether the run ended with every command heard, and with no reset of the board."""
+        accepted = (self._report.accepted + len(commands)) % (1 << protocol.ACCEPTED_BITS)
+        self._link.send(commands)
+        still_frames, still_since = -1, 0
+        while True:
+            earlier, report = self._report, self._link.report()
+            self._report = report
+            if report.design != self.design:
+                raise BoardError(f"the board on {self._link.name} was reprogrammed; run again")
+            if report.accepted != accepted:
+                return False
+            if not report.running:
+                return True
+            # A report's cycles are read after its frames, so only the last report's are sure.
+            if report.frames != still_frames:
+                still_frames, still_since = report.frames, report.cycles
+            elif earlier.cycles - still_since > self.shape.patience:
+                raise CoreFault(f"the core on the board hangs after {report.frames:,} frames")
+            watch(_counts(report))
+            time.sleep(_POLL_SECONDS)
+
+
+def _counts(report: Report) -> Counts:
+    return Counts(**{name: getattr(report, name) for name in _COUNTS}, failures=())
+
+
+def _loading(experiment: Experiment) -> Commands:
+    """The commands that write the noise table and the codewords."""
+    table = noise_table(experiment.alpha).tolist()
+    commands = [(Command.TABLE, index << DRAW_BITS | entry) for index, entry in enumerate(table)]
+    codewords, bits = experiment.codewords(), experiment.shape.beat_bits
+    beats = np.pad(codewords, [(0, 0), (0, -codewords.shape[1] % bits)]).reshape(-1, bits)
+    for address, beat in enumerate(beats):
+        value = int.from_bytes(np.packbits(beat, bitorder="little"), "little")
+        for shift in reversed(range(0, bits, VALUE_BITS)):
+            commands.append((Command.STAGE, (value >> shift) % (1 << VALUE_BITS)))
+        commands.append((Command.STORE, address))
+    return commands

@@ -1,0 +1,69 @@
+"""What a tester is given for a run, and the counts that it must come to."""
+
+import struct
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...gen.board.noise import LANES_PER_GENERATOR
+from ...gen.board.tester import Shape
+from ...golden import DecoderSpec, Encoder, decode
+from ...golden.words import Bits
+from ..counts import Counts
+from .noise import NoiseTwin, Words, noise_table
+
+# Twice the bits of a generator's state, which they reach through its own linear steps.
+_SEED_WORDS = 8
+# A block lasts about a second, and at the very worst this many cycles. No counter can overflow.
+_BLOCK_CYCLES = 1 << 38
+_BITS_PER_BATCH = 1 << 21
+
+
+@dataclass(frozen=True, kw_only=True)
+class Experiment:
+    """Frames at one crossover, in blocks. Each is seeded by `start`, its first frame's number."""
+
+    spec: DecoderSpec
+    shape: Shape
+    alpha: float
+    seed: int
+
+    @property
+    def block_frames(self) -> int:
+        return max(1, _BLOCK_CYCLES >> self.shape.patience.bit_length())
+
+    def seeds(self, start: int) -> Words:
+        """A row of words for each generator. Points of a sweep share no noise."""
+        # Each part takes two words, so that no two triples run together into the same key.
+        key = struct.pack("<QdQ", self.seed, abs(self.alpha), start)
+        sequence = np.random.SeedSequence(struct.unpack("<6I", key))
+        generators = self.shape.lanes // LANES_PER_GENERATOR
+        return sequence.generate_state(generators * _SEED_WORDS, np.uint32).reshape(generators, -1)
+
+    def codewords(self) -> Bits:
+        rng = np.random.default_rng(self.seed)
+        return Encoder(self.spec.code).random_codewords(self.shape.codewords, rng)
+
+    def predict(self, start: int, *, frames: int, errors: int | None = None) -> Counts:
+        """The golden model's counts for a block, up to either limit."""
+        n, bits = self.spec.code.n, self.shape.beat_bits
+        noise = NoiseTwin(noise_table(self.alpha), self.seeds(start), bits=bits)
+        codewords = self.codewords()
+        errors = frames if errors is None else errors
+        total = Counts()
+        while total.frames < frames and total.errors < errors:
+            count = min(frames - total.frames, max(1, _BITS_PER_BATCH // n))
+            sent = codewords[(total.frames + np.arange(count)) % len(codewords)]
+            flips = noise.beats(count * -(-n // bits)).reshape(count, -1)[:, :n]
+            decoded = decode(self.spec, sent ^ flips)
+            wrong_bits = (decoded.bits != sent).sum(axis=1)
+            kept = np.searchsorted(np.cumsum(wrong_bits > 0), errors - total.errors) + 1
+            is_error = wrong_bits[:kept] > 0
+            total += Counts(
+                frames=len(is_error),
+                errors=int(is_error.sum()),
+                undetected=int((is_error & decoded.ok[:kept]).sum()),
+                bit_errors=int(wrong_bits[:kept].sum()),
+                iterations=int(decoded.iterations[:kept].sum()),
+            )
+        return total

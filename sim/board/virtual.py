@@ -1,0 +1,44 @@
+"""A board made of the Verilated top module and a pseudo-terminal."""
+
+import contextlib
+import os
+import subprocess
+from collections.abc import Iterator
+from pathlib import Path
+
+from ...gen import Design
+from ...gen.board.boards import find_board
+from ...gen.board.tester import board_sources
+from ...golden.progress import Progress, silent
+from ..rtl.verilator import build_simulator
+
+# These two are all that differs from a bitstream. Short bits keep the simulated UART quick.
+_BIT_CYCLES = 4
+_WIRE_FOR_A_PLL = """\
+module {name}__pll (input {pll.input}, output {pll.output}, output locked);
+  assign {pll.output} = {pll.input};
+  assign locked = 1;
+endmodule
+"""
+
+
+@contextlib.contextmanager
+def virtual_board(design: Design, *, progress: Progress = silent) -> Iterator[str]:
+    """Runs the tester for `design`, and gives the name of its serial port."""
+    import pty
+    import tty
+
+    name, board = design.config.name, find_board("ulx3s-85f")
+    sources = board_sources(design, board, bit_cycles=_BIT_CYCLES)
+    sources[f"{name}__pll.v"] = _WIRE_FOR_A_PLL.format(name=name, pll=board.toolchain.pll)
+    sources["bridge.cpp"] = Path(__file__).with_name("bridge.cpp").read_text()
+    simulator = build_simulator(sources, f"{name}__board", progress=progress)
+    command = [simulator, str(_BIT_CYCLES)]
+    board_end, host_end = pty.openpty()
+    with open(board_end, "rb") as wire, open(host_end, "rb"):
+        tty.setraw(host_end)
+        with subprocess.Popen(command, stdin=wire, stdout=wire) as process:
+            try:
+                yield os.ttyname(host_end)
+            finally:
+                process.kill()
