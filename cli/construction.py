@@ -3,7 +3,7 @@
 import re
 import shlex
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -13,6 +13,7 @@ from .display import print_fields, print_json, print_table, show_progress
 from .options import CodeFileOptions, Json, Seed, with_option_groups
 
 if TYPE_CHECKING:
+    from ..design.codes import Goals
     from ..golden import Code
 
 app = Typer()
@@ -34,12 +35,26 @@ class BuildOptions:
     avoid: Annotated[
         list[str] | None, Option(metavar="A,B", help="Have no such trapping set. Repeats.")
     ] = None
+    seed: Seed = 0
+    as_json: Json = False
+
+    def goals(self) -> "Goals":
+        from ..design.codes import Goals
+
+        avoid = _parse_kinds("--avoid", self.avoid)
+        return Goals(girth=self.girth, distance=self.distance, avoid=avoid)
+
+
+@dataclass(kw_only=True)
+class ArrayOptions(BuildOptions):
     reduce: Annotated[
         list[str] | None, Option(metavar="A,B", help="Have few such trapping sets. Repeats.")
     ] = None
     effort: Annotated[int, Option(metavar="TRIALS", help="Columns to try for --reduce.")] = 1000
-    seed: Seed = 0
-    as_json: Json = False
+
+    def goals(self) -> "Goals":
+        reduce = _parse_kinds("--reduce", self.reduce)
+        return replace(super().goals(), reduce=reduce, effort=self.effort)
 
 
 @build.command()
@@ -65,7 +80,7 @@ def peg(
 def qc(
     columns: BlockColumns,
     circulant: Annotated[int, Option(metavar="Z", help="The size of a block.")],
-    options: BuildOptions,
+    options: ArrayOptions,
     rows: BlockRows = 3,
 ) -> None:
     """A full array of circulants."""
@@ -80,7 +95,7 @@ def qc(
 def latin(
     columns: BlockColumns,
     order: Annotated[int, Option(metavar="Q", help="The size of a block: a prime power.")],
-    options: BuildOptions,
+    options: ArrayOptions,
     rows: BlockRows = 3,
     symmetric: Annotated[
         bool, Option("--symmetric", help="Relate the block rows by a root of unity.")
@@ -101,7 +116,7 @@ def traps(
     code: CodeName,
     options: CodeFileOptions,
     size: Annotated[int, Option(metavar="A", help="The most variables in a set.")] = 8,
-    odd: Annotated[int, Option(metavar="B", help="The most odd checks of a set.")] = 3,
+    odd: Annotated[int, Option(metavar="B", help="The most odd checks of a set.")] = 4,
     cycles: Annotated[
         int | None, Option(metavar="L", help="The longest cycles to count.  [default: girth + 4]")
     ] = None,
@@ -143,13 +158,12 @@ def distance(
     loaded = options.read(code)
     with show_progress() as progress:
         found = lightest_codewords(loaded, weight=weight, progress=progress)
-    least, count, ones = (
-        (found.weight, found.multiplicity, found.example.tolist()) if found else (None, 0, None)
-    )
-    fields = {"distance": least, "codewords": count, "example": ones}
+    least, count, example = found or (None, 0, ())
+    ones = [int(bit) for bit in example]
+    fields = {"distance": least, "codewords": count, "example": ones or None}
     if as_json:
         print_json({"name": loaded.name, "weight": weight, **fields})
-    elif ones:
+    elif found:
         print_fields(fields | {"example": " ".join(map(str, ones))})
     else:
         print(f"No codeword of weight 1 to {weight}: the minimum distance is greater.")
@@ -158,17 +172,11 @@ def distance(
 def _build(
     construct: Callable[..., "Code"], command: str, options: BuildOptions, **shape: Any
 ) -> None:
-    from ..design.codes import Goals, count_trapping_sets
+    from ..design.codes import count_trapping_sets
     from ..golden.matrix_files.writing import write_code, written_format
 
     written_format(options.output)
-    goals = Goals(
-        girth=options.girth,
-        distance=options.distance,
-        avoid=[_parse_kind("--avoid", text) for text in options.avoid or ()],
-        reduce=[_parse_kind("--reduce", text) for text in options.reduce or ()],
-        effort=options.effort,
-    )
+    goals = options.goals()
     with show_progress() as progress:
         code = construct(**shape, goals=goals, seed=options.seed, progress=progress)
         left = {
@@ -192,12 +200,15 @@ def _build(
         print_fields(fields | {"seed": str(options.seed)} | _named(left, "({},{}) sets"))
 
 
-def _parse_kind(option: str, text: str) -> tuple[int, int]:
+def _parse_kinds(option: str, texts: list[str] | None) -> list[tuple[int, int]]:
     from ..golden import InputError
 
-    if not (match := re.fullmatch(r"\(?\s*(\d{1,9})\s*,\s*(\d{1,9})\s*\)?", text.strip())):
-        raise InputError(f"cannot read {option} {text}; name one trapping set, such as 5,3")
-    return int(match[1]), int(match[2])
+    kinds = []
+    for text in texts or ():
+        if not (match := re.fullmatch(r"\(?\s*(\d{1,9})\s*,\s*(\d{1,9})\s*\)?", text.strip())):
+            raise InputError(f"cannot read {option} {text}; name one trapping set, such as 5,3")
+        kinds.append((int(match[1]), int(match[2])))
+    return kinds
 
 
 def _named(counts: dict[tuple[int, int], int], pattern: str) -> dict[str, int]:

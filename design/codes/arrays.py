@@ -86,7 +86,8 @@ class _Array:
         ).run(cure="give larger or fewer blocks")
         # Renumber the checks of each block row so that the first block column is all identities.
         checks = self.first_checks + self.subtract(graph.checks % z, graph.checks[0] % z)
-        return code_of(checks, m=self.rows * z, name=f"{family}-{len(checks)}")
+        name = f"{family}-{len(checks)}"
+        return code_of(checks, m=self.rows * z, name=name, circulant=self.group[-1])
 
     def propose(self) -> Iterator[Nodes | None]:
         """Random block columns that close no short cycle with the others."""

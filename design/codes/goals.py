@@ -15,7 +15,7 @@ class Goals:
     """A built code has no cycle shorter than `girth`, no codeword lighter than `distance`, and no
     leafless elementary trapping set of an (a, b) in `avoid`.
 
-    After that, `effort` changes of a column are tried, to lower the number of the sets in `reduce`.
+    In an array, `effort` other block columns are then tried, to have fewer of the sets in `reduce`.
     """
 
     girth: int = 8

@@ -36,10 +36,11 @@ def check_shape(*, n: int, m: int, column_weight: int, girth: int) -> None:
         )
 
 
-def code_of(checks: Nodes, *, m: int, name: str) -> Code:
+def code_of(checks: Nodes, *, m: int, name: str, circulant: int | None = None) -> Code:
     """The code whose columns have their ones in the rows of `checks`."""
     n, weight = checks.shape
-    return Code.from_edges(checks, np.repeat(np.arange(n), weight), m=m, n=n, name=name)
+    columns = np.repeat(np.arange(n), weight)
+    return Code.from_edges(checks, columns, m=m, n=n, name=name, circulant=circulant)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -74,7 +75,8 @@ class Growth:
         waiting, placed = list(reversed(self._roots)), []
         dead_ends = most = 0
         while waiting:
-            self.progress("Placing columns", most / len(self._roots))
+            stage = f"Placing columns: {dead_ends} of {_DEAD_ENDS} dead ends"
+            self.progress(stage, most / len(self._roots))
             if self._place(waiting[-1]):
                 placed.append(waiting.pop())
                 most = max(most, len(placed))

@@ -32,6 +32,9 @@ def build_peg(
             f"cannot build {m} checks on {n} bits with column weight {column_weight}; give a "
             f"weight of 2 to {_MAX_COLUMN_WEIGHT}, and from that many checks up to one a bit"
         )
+    if goals.reduce:
+        # Once the rows are full, a column that is taken out has nowhere to go but back.
+        raise InputError("PEG cannot reduce trapping sets; name them in avoid, or build an array")
     check_shape(n=n, m=m, column_weight=column_weight, girth=goals.girth)
     row_weight = -(-n * column_weight // m)
     graph = Tanner.empty(n=n, m=m, column_weight=column_weight, row_weight=row_weight)

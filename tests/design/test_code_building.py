@@ -1,0 +1,110 @@
+"""The constructions keep their promises."""
+
+import numpy as np
+import pytest
+
+from faid.design.codes import (
+    Goals,
+    build_latin,
+    build_peg,
+    build_qc,
+    count_trapping_sets,
+    lightest_codewords,
+)
+from faid.golden import InputError, load_code
+
+pytestmark = pytest.mark.xdist_group("code searches")
+
+BUILDERS = {
+    "peg": lambda **rest: build_peg(n=160, m=96, **rest),
+    "qc": lambda **rest: build_qc(columns=5, circulant=48, **rest),
+    "latin": lambda **rest: build_latin(columns=5, order=49, **rest),
+    "symmetric": lambda **rest: build_latin(columns=6, order=67, symmetric=True, **rest),
+}
+builders = pytest.mark.parametrize("build", BUILDERS.values(), ids=BUILDERS)
+
+
+def count(code, kind):
+    return count_trapping_sets(code, size=kind[0], odd=kind[1]).get(kind, 0)
+
+
+@builders
+def test_a_seed_gives_one_regular_code(build):
+    code = build(seed=5)
+    assert code == build(seed=5) != build(seed=6)
+    assert code.girth >= 8
+    assert set(code.column_weights) == {3}
+    assert len(set(code.row_weights)) == 1
+
+
+@builders
+def test_named_trapping_sets_are_avoided(build):
+    seed = next(seed for seed in range(20) if count(build(seed=seed), (5, 3)))
+    assert count(build(goals=Goals(avoid=[(5, 3)]), seed=seed), (5, 3)) == 0
+
+
+@pytest.mark.parametrize(("girth", "circulant"), [(6, 5), (8, 12), (10, 60), (12, 150)])
+def test_qc_reaches_its_girth(girth, circulant):
+    code = build_qc(columns=4, circulant=circulant, goals=Goals(girth=girth))
+    assert code.girth >= girth
+    assert code.exponents.shape == (3, 4)
+
+
+def test_other_column_weights():
+    for code in (
+        build_peg(n=101, m=70, column_weight=4, goals=Goals(girth=6)),
+        build_qc(rows=4, columns=6, circulant=60),
+        build_latin(rows=4, columns=6, order=13, symmetric=True, goals=Goals(girth=6)),
+    ):
+        assert set(code.column_weights) == {4}
+        assert code.girth >= 6
+
+
+def test_light_codewords_are_avoided():
+    def light(seed, **goals):
+        code = build_qc(columns=5, circulant=14, goals=Goals(girth=6, **goals), seed=seed)
+        return lightest_codewords(code, weight=9)
+
+    seed = next(seed for seed in range(20) if light(seed))
+    assert light(seed, distance=10) is None
+
+
+def test_effort_reduces_trapping_sets():
+    def left(effort):
+        return count(BUILDERS["qc"](goals=Goals(reduce=[(4, 4)], effort=effort)), (4, 4))
+
+    assert left(300) < left(0)
+
+
+def test_latin_blocks_add_in_the_field():
+    """In GF(16) subtraction is XOR, so a block's ones are where row XOR column is constant."""
+    code = build_latin(columns=4, order=16, goals=Goals(girth=6))
+    blocks = code.edge_rows // 16 * 4 + code.edge_columns // 16
+    symbols = (code.edge_rows ^ code.edge_columns) % 16
+    assert len(set(zip(blocks, symbols, strict=True))) == 12
+    assert symbols.any()
+
+
+@pytest.mark.parametrize(
+    ("name", "n", "k", "circulant", "row_weight", "absent"),
+    [
+        ("peg-504", 504, 252, None, 6, (6, 3)),
+        ("latin-2388", 2388, 1793, 199, 12, (8, 3)),
+        ("qc-5184", 5184, 4322, 288, 18, (10, 0)),
+    ],
+)
+def test_built_in_codes_have_their_stated_structure(name, n, k, circulant, row_weight, absent):
+    code = load_code(name)
+    assert (code.n, code.k, code.girth, code.circulant) == (n, k, 8, circulant)
+    assert np.all(code.column_weights == 3)
+    assert np.all(code.row_weights == row_weight)
+    assert count_trapping_sets(code, size=absent[0], odd=absent[1]) == {}
+
+
+def test_qc_5184_has_no_codeword_lighter_than_12():
+    assert lightest_codewords(load_code("qc-5184"), weight=11) is None
+
+
+def test_peg_says_that_it_cannot_reduce():
+    with pytest.raises(InputError, match="cannot reduce"):
+        BUILDERS["peg"](goals=Goals(reduce=[(5, 3)]))
