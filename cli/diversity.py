@@ -1,5 +1,74 @@
 """The command that searches for rules that cover each other's failures."""
 
-from typer import Typer
+from pathlib import Path
+from typing import Annotated
+
+from typer import Exit, Option, Typer
+
+from .display import print_fields, print_json, show_progress
+from .guarantee import Checkpoint, Jobs, MaxHours, check_outputs
+from .options import Json, Seed, SpecOptions, with_option_groups
 
 app = Typer()
+
+
+@app.command()
+@with_option_groups
+def diversify(
+    weight: Annotated[int, Option(metavar="T", help="Correct every pattern of up to T errors.")],
+    options: SpecOptions,
+    output: Annotated[
+        Path, Option("--output", "-o", metavar="FILE", help="The rule file to write.")
+    ],
+    max_rules: Annotated[int, Option(metavar="R", help="The most rules, --rule included.")] = 8,
+    max_classes: Annotated[
+        int | None,
+        Option(
+            metavar="K",
+            help="The most table positions that the rules may tell apart; 16 keeps a core small.",
+        ),
+    ] = None,
+    rounds: Annotated[int, Option(metavar="N", help="Rounds of search, of 100 tables each.")] = 200,
+    seed: Seed = 1,
+    checkpoint: Checkpoint = None,
+    max_hours: MaxHours = 24,
+    jobs: Jobs = None,
+    as_json: Json = False,
+) -> None:
+    """Add rules that correct what --rule misses. Exits with 1 if patterns remain."""
+    from ..design import diversity
+    from ..golden.output import write_file
+    from ..golden.rule_files import format_rules
+
+    spec = options.spec()
+    check_outputs(output, checkpoint)
+    with show_progress() as progress:
+        found = diversity.diversify(
+            spec,
+            weight,
+            max_rules=max_rules,
+            max_classes=max_classes,
+            rounds=rounds,
+            seed=seed,
+            checkpoint=checkpoint,
+            max_hours=max_hours,
+            jobs=jobs,
+            progress=progress,
+        )
+    missed = f"all but {found.remaining:,} of the" if found.remaining else "all"
+    comment = (
+        f"Found by faid rule diversify, seed {seed}. Tried in turn for {spec.iterations} iterations"
+        f" each,\nthese rules correct {missed} patterns of up to {weight} errors"
+        f" on {spec.code.name}."
+    )
+    write_file(output, format_rules(found.rules, comment=comment))
+
+    total = len(found.rules) * spec.iterations
+    report = vars(found) | {"rules": len(found.rules), "iterations": total}
+    report |= {"seed": seed, "file": str(output)}
+    if as_json:
+        print_json(report)
+    else:
+        print_fields({key.replace("_", " "): value for key, value in report.items()})
+    if found.remaining:
+        raise Exit(1)

@@ -1,5 +1,160 @@
 """The command that tries every error pattern of a weight."""
 
-from typer import Typer
+import os
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Exit, Option, Typer
+
+from .display import format_value, print_json, print_table, show_progress
+from .options import Json, Seed, SpecOptions, parse_alphas, with_option_groups
+
+if TYPE_CHECKING:
+    from ..golden import DecoderSpec
+    from ..sim.guarantee import FerBounds, Guarantee
+    from ..sim.rivals import Rival
 
 app = Typer()
+
+Jobs = Annotated[int | None, Option(metavar="J", help="Threads.  [default: every core]")]
+Checkpoint = Annotated[
+    Path | None, Option(metavar="FILE", help="Record progress here, and resume from it.")
+]
+MaxHours = Annotated[float, Option(metavar="H", help="Refuse a weight that would take longer.")]
+
+
+@app.command()
+@with_option_groups
+def guarantee(
+    weight: Annotated[int, Option(metavar="T", help="The number of errors.")],
+    options: SpecOptions,
+    decoder: Annotated[
+        str | None, Option(metavar="RULE|bp|min-sum|offset-min-sum", help="In place of --rule.")
+    ] = None,
+    alpha: Annotated[float | None, Option(metavar="A", help="The channel BP is set for.")] = None,
+    up_to: Annotated[bool, Option("--up-to", help="Try every lower weight too.")] = False,
+    fer_at: Annotated[
+        str | None, Option(metavar="A,B", help="Bound the FER at these alphas; implies --up-to.")
+    ] = None,
+    samples: Annotated[
+        int, Option(metavar="N", help="For --fer-at: the most patterns of each higher weight.")
+    ] = 20_000_000,
+    seed: Seed = 1,
+    save_failures: Annotated[
+        Path | None, Option(metavar="WORDS", help="Save a pattern of each failing orbit.")
+    ] = None,
+    keep: Annotated[int, Option(metavar="N", help="The most failures saved a weight.")] = 100_000,
+    save_slowest: Annotated[
+        Path | None, Option(metavar="WORDS", help="Save the slowest corrected patterns.")
+    ] = None,
+    checkpoint: Checkpoint = None,
+    max_hours: MaxHours = 24,
+    jobs: Jobs = None,
+    as_json: Json = False,
+) -> None:
+    """Try every pattern of T errors. Exits with 1 if one is not corrected."""
+    from ..sim import guarantee as proof
+    from ..sim.guarantee.bounds import check_sampling
+
+    chosen = _load_decoder(options, decoder)
+    alphas = None if fer_at is None else parse_alphas(fer_at)
+    if alphas:
+        check_sampling(chosen, alphas, samples, seed)
+    check_outputs(save_failures, save_slowest, checkpoint)
+
+    with show_progress() as progress:
+        settings = {
+            "alpha": alpha,
+            "keep_failures": keep if save_failures or checkpoint else 0,
+            "checkpoint": checkpoint,
+            "max_hours": max_hours,
+            "jobs": jobs,
+            "progress": progress,
+        }
+        if up_to or alphas:
+            results = proof.guarantee_up_to(chosen, weight, **settings)
+        else:
+            results = [proof.guarantee(chosen, weight, **settings)]
+        _save(results, chosen.code.n, save_failures, save_slowest)
+        bounds = None
+        if alphas:
+            bounds = proof.fer_bounds(
+                chosen, results, alphas, samples=samples, seed=seed, jobs=jobs, progress=progress
+            )
+
+    order = len(proof.symmetries(chosen.code))
+    (_print_json if as_json else _print_tables)(results, order, bounds, seed)
+    if any(result.failures for result in results):
+        raise Exit(1)
+
+
+def check_outputs(*paths: Path | None) -> None:
+    """Before long work, so that its result is not lost."""
+    from ..golden import InputError
+
+    places = [os.path.realpath(path) for path in paths if path]
+    for path, place in zip(filter(None, paths), places, strict=True):
+        if places.count(place) > 1:
+            raise InputError(f"{path} is named for two purposes; give each a file of its own")
+        folder = next(filter(os.path.exists, Path(place).parents), place)
+        if os.path.isdir(place) or not (os.path.isdir(folder) and os.access(folder, os.W_OK)):
+            raise InputError(f"cannot write a file at {path}; choose another place")
+
+
+def _load_decoder(options: SpecOptions, name: str | None) -> "DecoderSpec | Rival":
+    from ..golden import InputError
+    from ..sim.fer import load_decoder
+
+    if name is None:
+        return options.spec()
+    if options.rule is not None:
+        raise InputError("--decoder and --rule both name the decoder; give only one")
+    return load_decoder(name, code=options.load_code(), **options.given("iterations"))
+
+
+def _save(results: list["Guarantee"], n: int, failures: Path | None, slowest: Path | None) -> None:
+    from ..golden.output import write_files
+    from ..golden.words import format_word
+    from ..sim.guarantee.tally import to_words
+
+    def text(patterns: list[tuple[int, ...]]) -> str:
+        return "".join(format_word(word) + "\n" for word in to_words(patterns, n))
+
+    contents = {
+        failures: [pattern for result in results for pattern in result.failing],
+        slowest: [pattern for result in results for _, pattern in result.slowest],
+    }
+    write_files({path: text(kept) for path, kept in contents.items() if path})
+
+
+def _summary(result: "Guarantee") -> dict[str, Any]:
+    counts = {k: v for k, v in vars(result).items() if k not in ("failing", "slowest")}
+    return counts | {"max_iterations": result.max_iterations}
+
+
+def _print_json(
+    results: list["Guarantee"], order: int, bounds: "FerBounds | None", seed: int
+) -> None:
+    report = _summary(results[-1]) | {"symmetries": order, "weights": list(map(_summary, results))}
+    if bounds:
+        report |= {"seed": seed} | {k: list(map(vars, v)) for k, v in vars(bounds).items()}
+    print_json(report)
+
+
+def _print_tables(
+    results: list["Guarantee"], order: int, bounds: "FerBounds | None", seed: int
+) -> None:
+    columns = "weight", "patterns", "orbits", "failures", "undetected", "max_iterations"
+    rows = ([getattr(result, column) for column in columns] for result in results)
+    print_table([column.replace("_", " ") for column in columns], rows)
+    print(f"\nThe code's symmetries form a group of order {order:,}, verified against H.")
+    for result in results:
+        if len(left := result.failures_after_rule) > 1 and left[0]:
+            counts = "; ".join(map(format_value, left))
+            print(f"Weight {result.weight}, not corrected after each rule in turn: {counts}.")
+    if bounds:
+        print(f"\nSampled with seed {seed}; all bounds hold together with 95% confidence.\n")
+        for table in (bounds.samples, bounds.points):
+            if table:
+                print_table(list(vars(table[0])), (list(vars(row).values()) for row in table))
+                print()

@@ -79,11 +79,11 @@ def iterate(
     messages, received, decided, masks = (
         planes.vectors(words) for planes in (messages, received, decided, masks)
     )
-    zeros, fresh = f.constant(0, words=words), masks[Mask.FRESH]
+    zeros, fresh = f.constant(0, length=words), masks[Mask.FRESH]
     noisy, unsatisfied, wrong = (f.variable(zeros) for _ in range(3))
 
     def everywhere(truth: Value) -> Value:
-        return truth.choose(~zeros, zeros)
+        return (truth.as_int() * -1).spread(zeros)
 
     opening = [everywhere(rule[plane].differs(0)) for plane in range(s + 1)]
     with f.range(0, m) as check:

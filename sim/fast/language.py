@@ -53,7 +53,10 @@ class Value:
         return other.ir if isinstance(other, Value) else ir.Constant(self.ir.type, other)
 
     def choose(self, if_true: "Value", if_false: "Value | int") -> "Value":
-        return Value(self.builder, self.builder.select(self.ir, if_true.ir, if_true.like(if_false)))
+        chosen = self.builder.select(self.ir, if_true.ir, if_true.like(if_false))
+        # Or LLVM may make a branch of it, which random data would defeat half of the time.
+        chosen.set_metadata("unpredictable", self.builder.module.add_metadata([]))
+        return Value(self.builder, chosen)
 
     def as_int(self) -> "Value":
         """A truth value as 0 or 1; a vector of them as a mask, with element 0 in bit 0."""
@@ -134,8 +137,9 @@ class Function:
         self._entry.position_before(self._entry.branch(self._builder.block))
         self.arguments = [Value(self._builder, argument) for argument in function.args]
 
-    def constant(self, value: int, *, words: int | None = None) -> Value:
-        kind = _WORD if words is None else ir.VectorType(_WORD, words)
+    def constant(self, value: int, *, length: int | None = None, bits: int = 64) -> Value:
+        """A word; or, given a `length`, a vector of equal elements."""
+        kind = _WORD if length is None else ir.VectorType(ir.IntType(bits), length)
         return Value(self._builder, ir.Constant(kind, value))
 
     def variable(self, initial: Value | int) -> Variable:

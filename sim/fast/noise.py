@@ -94,16 +94,23 @@ def _place_errors(
     `resume` is the draw, frame and column at which to go on. Nothing here branches on a draw:
     every entry is written, and counts only if the index then moves past it.
     """
-    first_frame, index = resume[1], f.variable(0)
-    place, frame, open_frame = f.variable(resume[2]), f.variable(first_frame), f.variable(-1)
+    first_frame, place = resume[1], f.variable(resume[2])
+    # The divisions get a loop of their own, in which no address waits for one, so they overlap.
+    with f.range(0, count) as k:
+        slot, coin = draws[k] >> _COIN_BITS, draws[k] & (1 << _COIN_BITS) - 1
+        gap = (coin < table[slot * 2]).choose(slot, table[slot * 2 + 1])
+        draws[k] = (place + gap) // n << _GAP_BITS | gap
+        place.set(place + gap + (gap < _LONG_GAP).as_int())
+
+    place.set(resume[2])
+    index, frame, open_frame = f.variable(0), f.variable(first_frame), f.variable(-1)
     errors, opened, restart, restart_place = (f.variable(0) for _ in range(4))
     with f.loop(lambda: (index < count) & (frame < frames)):
-        slot, coin = draws[index] >> _COIN_BITS, draws[index] & (1 << _COIN_BITS) - 1
-        gap = (coin < table[slot * 2]).choose(slot, table[slot * 2 + 1])
+        frames_on, gap = draws[index] >> _GAP_BITS, draws[index] & _LONG_GAP
         is_error, target = gap < _LONG_GAP, place + gap
-        frame.set(first_frame + target // n)
+        frame.set(first_frame + frames_on)
         opens = is_error & frame.differs(open_frame) & (frame < frames)
-        starts[opened], tags[opened], positions[errors] = errors, frame, target - target // n * n
+        starts[opened], tags[opened], positions[errors] = errors, frame, target - frames_on * n
         restart.set(opens.choose(index, restart))
         restart_place.set(opens.choose(place, restart_place))
         open_frame.set(opens.choose(frame, open_frame))

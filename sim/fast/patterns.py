@@ -31,13 +31,3 @@ class Patterns(NamedTuple):
     def from_rows(cls, rows: Positions, tags: Tags) -> Self:
         """Patterns of one weight, each a row of positions."""
         return cls(np.arange(len(rows) + 1) * rows.shape[1], rows.ravel(), tags)
-
-
-def to_words(rows: Positions, n: int) -> Bits:
-    words = np.zeros((len(rows), n), dtype=np.uint8)
-    np.put_along_axis(words, rows, 1, axis=1)
-    return words
-
-
-def to_rows(words: Bits, weight: int) -> Positions:
-    return np.nonzero(words)[1].astype(np.int32).reshape(len(words), weight)

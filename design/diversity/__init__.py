@@ -1,0 +1,5 @@
+"""Decoder diversity: a few rules that, tried in turn, correct each other's failures."""
+
+from .search import Diversity, diversify
+
+__all__ = ["Diversity", "diversify"]

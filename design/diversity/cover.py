@@ -1,0 +1,140 @@
+"""A local search for few rules that between them correct given patterns.
+
+One rule at a time is annealed on the patterns that the others leave to it. A pattern gains weight
+for as long as it stays uncorrected, which drives the search out of local optima. Whenever all are
+corrected, the least useful rule is dropped and the search goes on.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...golden import DecoderSpec, Rule
+from ...golden.words import Bits
+from ...sim.fast.decoder import Decoder
+from ...sim.fast.patterns import Patterns
+from ..rules.partitions import with_table
+from .moves import Mover
+
+# What one rule makes of a pattern. The next rule is tried only after _GIVES_UP.
+_CORRECTS, _GIVES_UP, _MISCORRECTS = 1, 0, -1
+Outcomes = NDArray[np.int8]
+
+_STEPS_PER_ROUND = 100
+_PATTERNS_PER_STEP = 256, 512
+_RESTARTS = 0.25
+_SPARE_WEIGHT = 0.05
+_TEMPERATURE = 0.1
+_WEIGHT_GAIN = 1.0
+
+
+@dataclass(frozen=True)
+class Cover:
+    """Rules in the order to try them, and which of the patterns they still miss."""
+
+    rules: tuple[Rule, ...]
+    missed: NDArray[np.bool_]
+
+
+class CoverSearch:
+    """Adds to `spec.rules`, which stay as they are. `words` are error patterns that those miss."""
+
+    def __init__(
+        self, spec: DecoderSpec, words: Bits, *, max_rules: int, max_classes: int | None, seed: int
+    ) -> None:
+        self._spec, self._words = spec, words
+        self._max_rules, self._max_classes = max_rules, max_classes
+        self._rng = np.random.default_rng(seed)
+        self._everything = self._patterns(np.arange(len(words)))
+        self._rules = list(spec.rules)
+        self._outcomes = [self._try(rule, self._everything) for rule in spec.rules]
+        self._hopeless = self._verdicts(self._outcomes) == _MISCORRECTS
+        self._weights = np.ones(len(words))
+
+    @property
+    def cover(self) -> Cover:
+        return Cover(tuple(self._rules), self._missed(self._outcomes))
+
+    def advance(self) -> bool:
+        """Run one round. False if the rules cannot get any better."""
+        fixed, missed = len(self._spec.rules), self._missed(self._outcomes)
+        added = range(fixed, len(self._rules))
+        if not (missed & ~self._hopeless).any():
+            if len(added) <= 1:
+                return False
+            spare = min(added, key=lambda slot: self._left_to(slot).sum())
+            del self._rules[spare], self._outcomes[spare]
+            self._max_rules = len(self._rules)
+        elif len(self._rules) < self._max_rules:
+            parent = self._rng.integers(len(self._rules))
+            self._rules.append(self._rules[parent])
+            self._outcomes.append(self._outcomes[parent])
+            self._improve(len(self._rules) - 1)
+        else:
+            self._weights[missed] += _WEIGHT_GAIN
+            self._improve(int(self._rng.choice(added)))
+        return True
+
+    def _improve(self, slot: int) -> None:
+        # Spare lanes take patterns that other rules correct too, at a small weight: without them
+        # a rule that has little to do wanders off among tables that correct nothing.
+        left = self._left_to(slot)
+        order = np.argsort(self._rng.random(len(left)) - left)
+        chosen = order[: _PATTERNS_PER_STEP[int(left.sum() > _PATTERNS_PER_STEP[0])]]
+        start = self._rng.integers(len(self._rules)) if self._rng.random() < _RESTARTS else slot
+        weights = np.where(left, self._weights, _SPARE_WEIGHT)[chosen]
+        rule = self._anneal(slot, int(start), chosen, weights)
+        if rule != self._rules[slot]:
+            outcomes = self._outcomes.copy()
+            outcomes[slot] = self._try(rule, self._everything)
+            before, after = (self._weights @ self._missed(o) for o in (self._outcomes, outcomes))
+            if after <= before:
+                self._rules[slot], self._outcomes = rule, outcomes
+
+    def _anneal(
+        self, slot: int, start: int, chosen: NDArray[np.intp], weights: NDArray[np.float64]
+    ) -> Rule:
+        """A rule for `slot`, by way of small changes to the one in `start`."""
+        patterns = self._patterns(chosen)
+        tables = np.array([rule.table for rule in self._rules], dtype=np.int8)
+        mover = Mover(np.delete(tables, slot, axis=0), self._max_classes, self._rng)
+        best, table = self._rules[start], tables[start]
+        least = cost = weights @ (self._outcomes[start][chosen] != _CORRECTS)
+        # Decoding is chaotic: a step changes the outcome of a share of the patterns at random.
+        temperature = _TEMPERATURE * math.sqrt(weights @ weights)
+        for _ in range(_STEPS_PER_ROUND):
+            moved = mover.near(table)
+            rule = with_table(best, moved)
+            moved_cost = weights @ (self._try(rule, patterns) != _CORRECTS)
+            if moved_cost <= cost + self._rng.exponential(temperature):
+                table, cost = moved, moved_cost
+            if moved_cost <= least:
+                best, least = rule, moved_cost
+        return best
+
+    def _left_to(self, slot: int) -> NDArray[np.bool_]:
+        """The patterns that reach this rule, and that no later one corrects."""
+        reach = self._verdicts(self._outcomes[:slot]) == _GIVES_UP
+        return reach & self._missed(self._outcomes[slot + 1 :])
+
+    def _missed(self, outcomes: list[Outcomes]) -> NDArray[np.bool_]:
+        return self._verdicts(outcomes) != _CORRECTS
+
+    def _verdicts(self, outcomes: list[Outcomes]) -> Outcomes:
+        """The outcome of trying these rules in turn."""
+        verdicts = np.full(len(self._words), _GIVES_UP, dtype=np.int8)
+        for outcome in outcomes:
+            verdicts = np.where(verdicts == _GIVES_UP, outcome, verdicts)
+        return verdicts
+
+    def _patterns(self, chosen: NDArray[np.intp]) -> Patterns:
+        return Patterns.from_words(self._words[chosen], np.arange(len(chosen)))
+
+    def _try(self, rule: Rule, patterns: Patterns) -> Outcomes:
+        spec = DecoderSpec(code=self._spec.code, rules=rule, iterations=self._spec.iterations)
+        outcomes = np.full(len(patterns.tags), _CORRECTS, dtype=np.int8)
+        for wrong in Decoder(spec, frames=len(outcomes)).run([patterns]):
+            outcomes[wrong.tags] = np.where(wrong.ok, _MISCORRECTS, _GIVES_UP)
+        return outcomes

@@ -1,0 +1,96 @@
+"""From a decoder and a number of errors to a set of rules that corrects them all."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from ...golden import DecoderSpec, InputError, Rule
+from ...golden.progress import Progress, silent
+from ...golden.seeds import check_seed
+from ...golden.words import Bits
+from ...sim.guarantee import guarantee_up_to, symmetries
+from ...sim.guarantee.tally import to_words
+from .cover import CoverSearch
+from .moves import count_classes
+
+_MOST_FAILING_BITS = 155_000_000
+
+
+@dataclass(frozen=True, kw_only=True)
+class Diversity:
+    """`rules` miss `remaining` patterns, in `remaining_orbits` orbits, of the `failures` that the
+    given rules miss. `classes` is the number of different vectors (entry of the first rule, entry
+    of the second, ...) among the table's positions, on which the size of the hardware depends."""
+
+    rules: tuple[Rule, ...]
+    classes: int
+    failures: int
+    failing_orbits: int
+    remaining: int
+    remaining_orbits: int
+
+
+def diversify(
+    spec: DecoderSpec,
+    weight: int,
+    *,
+    max_rules: int = 8,
+    max_classes: int | None = None,
+    rounds: int = 200,
+    seed: int = 1,
+    checkpoint: str | Path | None = None,
+    max_hours: float = 24,
+    jobs: int | None = None,
+    progress: Progress = silent,
+) -> Diversity:
+    """Add rules to `spec.rules` until every pattern of up to `weight` errors is corrected.
+
+    Gives the set that misses the fewest orbits, and of those the smallest, that `rounds` rounds of
+    search find. `checkpoint`, `max_hours` and `jobs` apply to `guarantee`, which collects the
+    failures; the search itself runs on one thread.
+    """
+    check_seed(seed)
+    if max_rules <= len(spec.rules):
+        raise InputError(
+            f"--max-rules {max_rules} leaves no room; give {len(spec.rules) + 1} or more"
+        )
+    if max_classes is not None and max_classes < (least := _classes(spec.rules)):
+        raise InputError(f"the given rules already make {least} classes; raise --max-classes")
+    if rounds < 1:
+        raise InputError(f"the number of rounds is {rounds}; give 1 or more")
+
+    keep = _MOST_FAILING_BITS // spec.code.n
+    settings = {"checkpoint": checkpoint, "max_hours": max_hours, "jobs": jobs}
+    results = guarantee_up_to(spec, weight, keep_failures=keep, progress=progress, **settings)
+    if (orbits := sum(result.failing_orbits for result in results)) > keep:
+        raise InputError(f"{orbits:,} orbits fail, which is too many to cover; lower --weight")
+    words = to_words([pattern for result in results for pattern in result.failing], spec.code.n)
+
+    search = CoverSearch(spec, words, max_rules=max_rules, max_classes=max_classes, seed=seed)
+    best = search.cover
+    for done in range(rounds):
+        state = f"{len(best.rules)} rules miss {best.missed.sum():,} of {orbits:,} orbits"
+        progress(f"searching: {state}", done / rounds)
+        if not search.advance():
+            break
+        best = min(best, search.cover, key=lambda cover: (cover.missed.sum(), len(cover.rules)))
+    return Diversity(
+        rules=best.rules,
+        classes=_classes(best.rules),
+        failures=sum(result.failures for result in results),
+        failing_orbits=orbits,
+        remaining=_orbit_sizes(spec, words[best.missed]),
+        remaining_orbits=int(best.missed.sum()),
+    )
+
+
+def _classes(rules: tuple[Rule, ...]) -> int:
+    return count_classes(np.array([rule.table for rule in rules], dtype=np.int8))
+
+
+def _orbit_sizes(spec: DecoderSpec, words: Bits) -> int:
+    """The number of patterns in the orbits of `words`."""
+    group = symmetries(spec.code)
+    stabilisers = (word[group[:, word == 1]].all(axis=1).sum() for word in words)
+    return sum(len(group) // int(order) for order in stabilisers)

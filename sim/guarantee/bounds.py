@@ -1,0 +1,152 @@
+"""FER far below the reach of Monte Carlo, from the share of patterns of each weight that fail.
+
+FER is the sum over w of that share times the binomial chance of w errors. Low weights are counted
+exactly, the next ones are sampled, and the rest are too unlikely to matter.
+"""
+
+import functools
+import math
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import bdtrc, gammaln, xlog1py, xlogy
+
+from ...golden import DecoderSpec, InputError
+from ...golden.channel import check_alpha
+from ...golden.progress import Progress, silent
+from ...golden.seeds import check_seed
+from ..fast import simulate_weight
+from ..fast.noise import weight_patterns
+from ..rivals import Rival
+from ..statistics import binomial_interval
+from .exhaustive import check_jobs
+from .tally import Guarantee
+from .trial import Trial, depends_on_alpha
+
+_RISK = 0.05
+_PILOT_FAILURES, _WANTED_FAILURES = 10, 400
+_FIRST_BLOCK, _BITS_PER_BLOCK = 256, 1 << 26
+# Sampling stops at the weight beyond which even certain failure adds only this share to the FER.
+_NEGLIGIBLE = 1e-3
+
+
+@dataclass(frozen=True, kw_only=True)
+class WeightSample:
+    """`failures` among `samples` random patterns, and bounds on the share of all that fail."""
+
+    weight: int
+    samples: int
+    failures: int
+    low: float
+    high: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class FerPoint:
+    alpha: float
+    fer: float
+    low: float
+    high: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class FerBounds:
+    """With 95% confidence, the FER at every alpha at once lies between `low` and `high`."""
+
+    points: tuple[FerPoint, ...]
+    samples: tuple[WeightSample, ...]
+
+
+def check_sampling(
+    decoder: DecoderSpec | Rival, alphas: Sequence[float], samples: int, seed: int
+) -> None:
+    if depends_on_alpha(decoder):
+        raise InputError("BP changes with alpha, so its counts give no FER; use faid fer")
+    if samples < 1:
+        raise InputError(f"the number of samples is {samples}; give 1 or more")
+    check_seed(seed)
+    for alpha in alphas:
+        check_alpha(alpha)
+
+
+def fer_bounds(
+    decoder: DecoderSpec | Rival,
+    exact: Sequence[Guarantee],
+    alphas: Sequence[float],
+    *,
+    samples: int = 20_000_000,
+    seed: int = 1,
+    jobs: int | None = None,
+    progress: Progress = silent,
+) -> FerBounds:
+    """`exact` holds this decoder's `guarantee` of weight 1, 2 and so on. Each further weight that
+    matters gets up to `samples` random patterns."""
+    check_sampling(decoder, alphas, samples, seed)
+    if [result.weight for result in exact] != list(range(1, len(exact) + 1)):
+        raise InputError("the exact counts leave a gap; give those of weight 1, 2, 3 and so on")
+    n, alpha = decoder.code.n, np.array(alphas, dtype=float)
+    sums, sampled = np.zeros((3, len(alpha))), []  # the estimate, the low and the high bound
+    for result in exact:
+        sums += result.failures / result.patterns * _chance(n, result.weight, alpha)
+
+    weight = len(exact)
+    with ThreadPoolExecutor(check_jobs(jobs)) as pool:
+        while ((beyond := bdtrc(weight, n, alpha)) > _NEGLIGIBLE * sums[2]).any():
+            weight += 1
+            progress(f"sampling: weight {weight}", None)
+            draw = functools.partial(_count_failures, pool, decoder, weight, seed)
+            count = _sample_size(draw, samples)
+            failures = draw(0, count)
+            # These risks add up to less than _RISK, however many weights there turn out to be.
+            risk = _RISK / (len(sampled) + 1) / (len(sampled) + 2)
+            low, high = binomial_interval(failures, count, 1 - risk)
+            sums += np.outer([failures / count, low, high], _chance(n, weight, alpha))
+            sampled.append(
+                WeightSample(weight=weight, samples=count, failures=failures, low=low, high=high)
+            )
+    sums[2] += beyond
+    points = (
+        FerPoint(alpha=a, fer=fer, low=low, high=high)
+        for a, (fer, low, high) in zip(alphas, sums.clip(max=1).T.tolist(), strict=True)
+    )
+    return FerBounds(points=tuple(points), samples=tuple(sampled))
+
+
+def _chance(n: int, weight: int, alpha: np.ndarray) -> np.ndarray:
+    ways = gammaln(n + 1) - gammaln(weight + 1) - gammaln(n - weight + 1)
+    return np.exp(ways + xlogy(weight, alpha) + xlog1py(n - weight, -alpha))
+
+
+def _sample_size(draw: Callable[[int, int], int], most: int) -> int:
+    """Set by a pilot that is then thrown away: a binomial interval needs a size fixed before."""
+    count, failures, trial = _FIRST_BLOCK // 4, 0, 0
+    while failures < _PILOT_FAILURES:
+        count, trial = count * 4, trial + 1
+        if count * _WANTED_FAILURES > most * _PILOT_FAILURES * 4:
+            return most
+        failures = draw(trial, count)
+    return min(most, math.ceil(_WANTED_FAILURES * count / failures))
+
+
+def _count_failures(
+    pool: ThreadPoolExecutor,
+    decoder: DecoderSpec | Rival,
+    weight: int,
+    seed: int,
+    trial: int,
+    count: int,
+) -> int:
+    n = decoder.code.n
+    size = max(1, _BITS_PER_BLOCK // n)
+
+    def block(start: int) -> int:
+        frames, key = min(size, count - start), [weight, trial, start // size, seed]
+        if isinstance(decoder, DecoderSpec):
+            return simulate_weight(decoder, weight, frames, seed=key).errors
+        noise = weight_patterns(n, weight, frames, key)
+        leaders = ((rows.reshape(-1, weight), tags) for _, rows, tags in noise)
+        return Trial(decoder, weight).run(leaders).failing_orbits
+
+    return sum(pool.map(block, range(0, count, size)))

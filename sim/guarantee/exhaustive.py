@@ -1,0 +1,171 @@
+"""Every error pattern of a weight, on all cores."""
+
+import contextlib
+import hashlib
+import itertools
+import math
+import threading
+import time
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from decimal import Decimal
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ...gen.tools import usable_cores
+from ...golden import DecoderSpec, FaidError, InputError
+from ...golden.progress import Progress, silent
+from ..fast.noise import weight_patterns
+from ..fast.patterns import Positions
+from ..rivals import Rival
+from .checkpoint import load_checkpoint, save_checkpoint
+from .orbits import Orbits
+from .symmetry import symmetries
+from .tally import Guarantee
+from .trial import Trial
+
+_MOST_JOBS = 1024
+_SECONDS_BETWEEN_SAVES = 10
+# No decoder takes less than this for each bit of each pattern; a smaller job is not worth timing.
+_LEAST_SECONDS_PER_BIT = Decimal("1e-10")
+_SECONDS_WORTH_TIMING = 1
+_SECONDS_OF_TIMING = 0.1
+
+
+def guarantee(
+    decoder: DecoderSpec | Rival,
+    weight: int,
+    *,
+    alpha: float | None = None,
+    keep_failures: int = 0,
+    checkpoint: str | Path | None = None,
+    max_hours: float = 24,
+    jobs: int | None = None,
+    progress: Progress = silent,
+) -> Guarantee:
+    """Decode one pattern from each orbit of the code's symmetries, and count for all patterns.
+
+    `alpha` is for BP alone. A run resumes from the file `checkpoint`, and keeps it up to date. A job
+    that would take more than `max_hours` is refused, with its size.
+    """
+    trial, jobs = Trial(decoder, weight, alpha, keep_failures), check_jobs(jobs)
+    stage = describe_job(trial, max_hours=max_hours, jobs=jobs)
+    group, patterns = symmetries(decoder.code), math.comb(decoder.code.n, weight)
+    orbits = Orbits(group, weight)
+    shares = orbits.shares()
+    job, done, total = _job_key(trial, group, shares), 0, Guarantee(weight=weight)
+
+    def save() -> float:
+        if checkpoint is not None:
+            save_checkpoint(Path(checkpoint), job, done, total)
+        return time.monotonic()
+
+    if checkpoint is not None:
+        done, total = load_checkpoint(Path(checkpoint), job, weight)
+    saved = save()
+    progress(stage, total.patterns / patterns)
+    try:
+        with contextlib.closing(_run_shares(trial, orbits, shares[done:], jobs)) as results:
+            for result in results:
+                done, total = done + 1, total.merged(result, keep_failures=keep_failures)
+                progress(f"{stage}: {total.failures:,} fail", total.patterns / patterns)
+                if time.monotonic() - saved > _SECONDS_BETWEEN_SAVES:
+                    saved = save()
+    finally:
+        save()
+    if total.patterns != patterns:
+        raise FaidError(
+            f"the orbits hold {total.patterns:,} patterns and not {patterns:,}; "
+            "delete the checkpoint, if there is one, and otherwise report this as a bug"
+        )
+    return total
+
+
+def guarantee_up_to(decoder: DecoderSpec | Rival, weight: int, **settings: Any) -> list[Guarantee]:
+    """`guarantee` of each weight from 1 up, with the same settings."""
+    n = decoder.code.n
+    if not 1 <= weight <= n:
+        raise InputError(f"the weight is {weight}; give 1 to {n}, the code's length")
+    # The largest job goes first, so that a hopeless one is refused before any work is done.
+    weights = sorted(range(1, weight + 1), key=lambda w: abs(2 * w - n))
+    return sorted((guarantee(decoder, w, **settings) for w in weights), key=lambda g: g.weight)
+
+
+def check_jobs(jobs: int | None) -> int:
+    if jobs is not None and not 1 <= jobs <= _MOST_JOBS:
+        raise InputError(f"the number of jobs is {jobs}; give 1 to {_MOST_JOBS}")
+    return jobs or usable_cores()
+
+
+def describe_job(trial: Trial, *, max_hours: float, jobs: int) -> str:
+    """The size of the job in words. Raises InputError if it would take too long."""
+    if not max_hours > 0:
+        raise InputError(f"--max-hours is {max_hours}; give a positive number")
+    code = trial.decoder.code
+    patterns, order = Decimal(math.comb(code.n, trial.weight)), len(symmetries(code))
+    orbits = (patterns / order).to_integral_value("ROUND_CEILING")
+    size = f"weight {trial.weight} has {_figure(patterns)} patterns"
+    if order > 1:
+        size += f" in {_figure(orbits)} orbits or more"
+    if orbits * code.n * _LEAST_SECONDS_PER_BIT < _SECONDS_WORTH_TIMING:
+        return size
+    seconds = orbits * Decimal(_seconds_per_pattern(trial)) / min(jobs, usable_cores())
+    size += f", about {_duration(seconds)} of work"
+    if seconds > max_hours * 3600:
+        raise InputError(f"{size}; lower --weight, sample with --fer-at, or raise --max-hours")
+    return size
+
+
+def _run_shares(
+    trial: Trial, orbits: Orbits, shares: list[Positions], jobs: int
+) -> Iterator[Guarantee]:
+    """In order, so that what is done is always the first so many."""
+    abandoned = threading.Event()
+
+    def run(stems: Positions) -> Guarantee:
+        leaders = orbits.leaders(stems)
+        return trial.run(itertools.takewhile(lambda _: not abandoned.is_set(), leaders))
+
+    pool = ThreadPoolExecutor(jobs)
+    try:
+        yield from pool.map(run, shares)
+    finally:
+        abandoned.set()
+        pool.shutdown(cancel_futures=True)
+
+
+def _seconds_per_pattern(trial: Trial) -> float:
+    """From ever larger random samples. The least is taken, as the first ones pay for compiling."""
+    n, rates, seconds, count = trial.decoder.code.n, [], 0.0, 256
+    while len(rates) < 3 or seconds < _SECONDS_OF_TIMING:
+        sample = weight_patterns(n, trial.weight, count, [0])
+        began = time.thread_time()
+        trial.run((rows.reshape(len(tags), -1), tags) for _, rows, tags in sample)
+        seconds = time.thread_time() - began
+        rates.append(seconds / count)
+        count *= 4 if seconds < _SECONDS_OF_TIMING else 1
+    return min(rates)
+
+
+def _job_key(trial: Trial, group: np.ndarray, shares: list[Positions]) -> str:
+    """A hash of all that the shares and their results depend on."""
+    decoder = trial.decoder
+    if isinstance(decoder, Rival):
+        kind = decoder.name
+    else:
+        kind = [(rule.table, rule.weights, rule.channel_weight) for rule in decoder.rules]
+    settings = decoder.iterations, trial.weight, trial.alpha, trial.keep_failures
+    layout = group.tolist(), [share[0].tolist() for share in shares]
+    return hashlib.sha256(repr((decoder.code.digest, kind, settings, layout)).encode()).hexdigest()
+
+
+def _figure(number: Decimal) -> str:
+    return f"{number:,.0f}" if number < 10**15 else f"{number:.2e}"
+
+
+def _duration(seconds: Decimal) -> str:
+    units = ("years", 31_557_600), ("days", 86_400), ("hours", 3600), ("minutes", 60)
+    name, length = next((unit for unit in units if seconds >= 2 * unit[1]), ("seconds", 1))
+    return f"{_figure(max(seconds / length, Decimal(2)))} {name}"

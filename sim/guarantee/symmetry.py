@@ -1,0 +1,130 @@
+"""The permutations of a code's bits that map its checks onto its checks.
+
+They are found by individualisation and refinement, and each is then verified against H. Any group
+of true symmetries gives exact counts, so the search may stop early at no cost but time.
+"""
+
+import functools
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import bmat
+
+from ...golden import Code
+
+Permutations = NDArray[np.int32]
+_Colours = NDArray[np.uint64]
+
+_LARGEST_ORDER = 4096
+_LARGEST_TABLE = 1 << 23
+_DEEPEST_SEARCH = 32
+_SEARCH_EDGE_VISITS = 20_000_000
+
+
+@functools.lru_cache(maxsize=4)
+def symmetries(code: Code) -> Permutations:
+    """A group of symmetries, the identity first: row g sends bit i to bit `[g, i]`."""
+    group, identity = _Group(code), np.arange(code.n, dtype=np.int32)
+    # Found afresh, because equal codes may have been given different circulant sizes.
+    if z := Code(code.h).circulant:
+        group.add(identity - identity % z + (identity + 1) % z)
+
+    search = _Search(code)
+    for depth in reversed(range(len(search.base))):
+        fixed, settled = search.base[:depth], np.zeros(code.n, dtype=np.bool_)
+        for image in search.alike(depth, search.path[depth]):
+            stabiliser = group.elements[(group.elements[:, fixed] == fixed).all(axis=1)]
+            if not settled[image] and image not in stabiliser[:, search.base[depth]]:
+                candidates = search.leaves(depth, search.path[depth], image)
+                if (
+                    found := next((p for p in candidates if is_symmetry(code, p)), None)
+                ) is not None:
+                    group.add(found)
+                settled[stabiliser[:, image]] = True
+    elements = np.unique(group.elements, axis=0)
+    elements.setflags(write=False)
+    return elements
+
+
+def is_symmetry(code: Code, permutation: Permutations) -> bool:
+    def checks(columns: NDArray[np.integer]) -> list[list[int]]:
+        return sorted(sorted(row.tolist()) for row in np.split(columns, code.h.indptr[1:-1]))
+
+    is_permutation = np.array_equal(np.sort(permutation), np.arange(code.n))
+    return is_permutation and checks(permutation[code.edge_columns]) == checks(code.edge_columns)
+
+
+class _Group:
+    def __init__(self, code: Code) -> None:
+        self._code, self._generators = code, []
+        self.elements: Permutations = np.arange(code.n, dtype=np.int32)[None]
+
+    def add(self, generator: Permutations) -> None:
+        """Does nothing if it is no symmetry, or if the group would grow too large to use."""
+        if not is_symmetry(self._code, generator):
+            return
+        generators, elements = [*self._generators, generator], list(self.elements)
+        seen = {element.tobytes() for element in elements}
+        for element in elements:  # the list grows until it is closed
+            for product in (factor[element] for factor in generators):
+                if product.tobytes() not in seen:
+                    seen.add(product.tobytes())
+                    elements.append(product)
+            if len(elements) > min(_LARGEST_ORDER, _LARGEST_TABLE // self._code.n):
+                return
+        self._generators, self.elements = generators, np.array(elements)
+
+
+class _Search:
+    """Marks bits one after another, the `base`, until colour refinement tells all bits apart.
+
+    `path[d]` is the colouring with d bits marked. A symmetry carries it to a like colouring.
+    """
+
+    def __init__(self, code: Code) -> None:
+        self._n = code.n
+        self._adjacency = bmat([[None, code.h.T], [code.h, None]], "csr").astype(np.uint64)
+        self._refinements_left = _SEARCH_EDGE_VISITS // (len(code.edge_rows) + 2000)
+        self.base: list[int] = []
+        self.path = [self._refined((np.arange(code.n + code.m) < code.n).astype(np.uint64))]
+        while len(self.base) < _DEEPEST_SEARCH:
+            _, first, sizes = np.unique(self.path[-1][: code.n], True, return_counts=True)
+            if sizes.max() == 1:
+                break
+            self.base.append(int(first[sizes.argmax()]))
+            self.path.append(self._refined(self.path[-1], self.base[-1]))
+
+    def alike(self, depth: int, colours: _Colours) -> list[int]:
+        """The bits that look like `base[depth]`."""
+        return np.flatnonzero(colours[: self._n] == self.path[depth][self.base[depth]]).tolist()
+
+    def leaves(self, depth: int, colours: _Colours, image: int) -> Iterator[Permutations]:
+        """Permutations that may be symmetries, and send `base[depth]` to `image`."""
+        if self._refinements_left <= 0:
+            return
+        colours, model = self._refined(colours, image), self.path[depth + 1]
+        if colours.sum() != model.sum():
+            return
+        if depth + 1 == len(self.base):
+            permutation = np.empty(self._n, dtype=np.int32)
+            sources, images = (np.argsort(c[: self._n], kind="stable") for c in (model, colours))
+            permutation[sources] = images
+            yield permutation
+        else:
+            for next_image in self.alike(depth + 1, colours):
+                yield from self.leaves(depth + 1, colours, next_image)
+
+    def _refined(self, colours: _Colours, marked: int | None = None) -> _Colours:
+        self._refinements_left -= 1
+        colours, classes = colours + (np.arange(len(colours)) == marked), 0
+        while True:
+            colours = _scrambled(_scrambled(colours) + self._adjacency @ _scrambled(~colours))
+            before, classes = classes, np.count_nonzero(np.diff(np.sort(colours))) + 1
+            if classes <= before:
+                return colours
+
+
+def _scrambled(colours: _Colours) -> _Colours:
+    colours = (colours ^ colours >> 31) * 0x9E3779B97F4A7C15
+    return colours ^ colours >> 29
