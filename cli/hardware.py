@@ -40,6 +40,7 @@ def synth(
     clock_mhz: Annotated[
         float | None, Option(metavar="MHZ", help="Exit with 1 if the routed core is slower.")
     ] = None,
+    route: Annotated[bool, Option(help="Place and route, where the target allows.")] = True,
     alpha: Annotated[float, Option(metavar="A", help="Crossover for the throughput.")] = 0.01,
     output: Annotated[
         Path | None, Option("--output", "-o", metavar="DIR", help="Keep the logs and netlist.")
@@ -49,14 +50,27 @@ def synth(
 ) -> None:
     """Report a core's cells, routed Fmax and throughput. xc7 is synthesised, not routed."""
     from ..gen import synthesise
+    from ..gen.synth.fit import check_fit
+    from ..golden import InputError
     from ..golden.channel import check_alpha
     from ..sim.rtl.throughput import measure_throughput
 
     check_alpha(alpha)
+    if clock_mhz is not None and not route:
+        raise InputError("--clock-mhz is checked by routing; leave out --no-route")
+    if route and options.design is None:
+        # Merely generating a parallel core for a long code takes a while.
+        check_fit(options.config(), target)
     design = options.load()
     with show_progress() as progress:
         result = synthesise(
-            design, target, clock_mhz=clock_mhz, seed=seed, folder=output, progress=progress
+            design,
+            target,
+            clock_mhz=clock_mhz,
+            route=route,
+            seed=seed,
+            folder=output,
+            progress=progress,
         )
         flow = measure_throughput(design, alpha, seed=seed, progress=progress)
     fmax = result.fmax_mhz

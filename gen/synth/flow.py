@@ -6,7 +6,7 @@ from pathlib import Path
 
 from amaranth.lib.wiring import In, Out
 
-from ...golden import InputError
+from ...golden import ToolError
 from ...golden.output import write_files
 from ...golden.progress import Progress, silent
 from ...golden.seeds import check_seed
@@ -14,15 +14,17 @@ from ..axis import port_members
 from ..companions import DEFAULT_CLOCK_MHZ, check_clock, render
 from ..config import CoreConfig
 from ..design import Design
-from .targets import Target, find_target
-from .yowasp import map_to_cells, place_and_route
+from .estimate import Size
+from .fit import check_fit, require_fit
+from .targets import find_target
+from .yowasp import cells_packed, map_to_cells, place_and_route
 
 
 @dataclass(frozen=True, kw_only=True)
 class Synthesis:
     """The size and speed of a core.
 
-    On a routed target `luts` is nextpnr's count of logic cells, and the counts include the
+    For a routed core `luts` is nextpnr's count of logic cells, and the counts include the
     harness that stands in for pins. Otherwise `fmax_mhz` is None, and `luts` is every LUT of
     Yosys's netlist, those used as memory included. `cells` is that netlist by cell type.
     """
@@ -40,17 +42,24 @@ def synthesise(
     target: str,
     *,
     clock_mhz: float | None = None,
+    route: bool = True,
     seed: int = 1,
     folder: str | Path | None = None,
     progress: Progress = silent,
 ) -> Synthesis:
-    """Synthesise, then place and route where nextpnr can. `folder` keeps logs and the netlist."""
+    """Synthesise, then place and route where nextpnr can. `folder` keeps logs and the netlist.
+
+    A core that is to be routed and does not fit raises InputError, if possible before any tool
+    runs. With `route` off, a core of any size is synthesised.
+    """
     device, config = find_target(target), design.config
     family = device.family
     clock_mhz = check_clock(DEFAULT_CLOCK_MHZ if clock_mhz is None else clock_mhz)
     check_seed(seed)
     sources, top = {f"{config.name}.v": design.verilog}, config.name
-    if family.placed_lut:
+    placed_lut = family.placed_lut if route else None
+    if placed_lut:
+        check_fit(config, target)
         sources[f"{top}__harness.v"], top = _harness(config), f"{top}__harness"
 
     with tempfile.TemporaryDirectory(prefix="faid-") as scratch:
@@ -61,25 +70,18 @@ def synthesise(
         brams = sum(count * family.bram_cells.get(cell, 0) for cell, count in cells.items())
         ffs = sum(count for cell, count in cells.items() if cell.startswith(family.ff_prefix))
         fmax_mhz = None
-        if family.placed_lut:
-            _require_fit(target, device, logic_cells=max(luts, ffs), brams=brams)
+        if placed_lut:
+            require_fit(config, target, Size(max(luts, ffs), brams))
             options = [*device.device_options, "--freq", str(clock_mhz), "--seed", str(seed)]
-            report = place_and_route(family, options, folder=work, progress=progress)
-            luts = report["utilization"][family.placed_lut]["used"]
+            try:
+                report = place_and_route(family, options, folder=work, progress=progress)
+            except ToolError:
+                # Only packing shows how many flip-flops can share a cell with a LUT.
+                require_fit(config, target, Size(cells_packed(placed_lut, folder=work), brams))
+                raise
+            luts = report["utilization"][placed_lut]["used"]
             fmax_mhz = round(min(clock["achieved"] for clock in report["fmax"].values()), 2)
     return Synthesis(target=target, luts=luts, ffs=ffs, brams=brams, fmax_mhz=fmax_mhz, cells=cells)
-
-
-def _require_fit(name: str, device: Target, *, logic_cells: int, brams: int) -> None:
-    for what, needed, available in (
-        ("logic cells", logic_cells, device.logic_cells),
-        ("block RAMs", brams, device.brams),
-    ):
-        if available is not None and needed > available:
-            raise InputError(
-                f"the core needs {needed:,} {what} and {name} has {available:,}; "
-                "choose a larger target"
-            )
 
 
 def _harness(config: CoreConfig) -> str:

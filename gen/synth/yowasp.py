@@ -84,3 +84,10 @@ def place_and_route(
     package, tool = f"nextpnr_{family.name}", f"nextpnr-{family.name}"
     run_yowasp(package, tool, arguments, folder=folder, on_line=watch)
     return json.loads((folder / "report.json").read_text())
+
+
+def cells_packed(cell: str, *, folder: Path) -> int:
+    """How many of `cell` nextpnr set out to place, or 0 if it did not get that far."""
+    log = folder / "nextpnr.log"
+    used = log.exists() and re.search(rf"\b{cell}: +(\d+)/", log.read_text(errors="replace"))
+    return int(used[1]) if used else 0

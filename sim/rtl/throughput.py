@@ -10,8 +10,14 @@ from .verilator import has_verilator
 def measure_throughput(
     design: Design, alpha: float, *, seed: int = 1, progress: Progress = silent
 ) -> Comparison:
-    """A run with no pauses: 8 Mbit of frames in Verilator, or failing that 0.25 Mbit in Icarus."""
-    sim, bits = ("verilator", 1 << 23) if has_verilator() else ("icarus", 1 << 18)
+    """A run with no pauses: 8 Mbit of frames in Verilator, or failing that 0.25 Mbit in Icarus.
+
+    A core with few variable node units gets fewer, as each bit costs it so many more cycles.
+    """
+    lanes = design.config.lanes
+    sim, bits = "icarus", min(1 << 18, lanes << 14)
+    if has_verilator():
+        sim, bits = "verilator", min(1 << 23, lanes << 21)
     frames = max(16, bits // design.config.spec.code.n)
     (point,) = compare(design, [alpha], frames, sim=sim, seed=seed, progress=progress)
     if point.mismatches:

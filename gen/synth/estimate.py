@@ -1,0 +1,105 @@
+"""A core's size from its configuration alone, in far less time than it takes to generate it."""
+
+import math
+from typing import NamedTuple
+
+from ..config import FOLDED_SLOTS, CoreConfig
+from ..folded.folding import Folding
+from ..folded.jobs import CONTEXTS
+from ..folded.routing import shifter_latency
+from ..messages import message_bits
+from .targets import Family
+
+
+class Size(NamedTuple):
+    logic_cells: int
+    brams: int
+
+
+class _Parts(NamedTuple):
+    """`luts` leaves out the variable nodes. `rams` are widths and depths."""
+
+    luts: float
+    ffs: float
+    rams: list[tuple[int, int]]
+
+
+class _Costs(NamedTuple):
+    """Measured with Yosys, for a family with four-input LUTs."""
+
+    variable_node: tuple[int, int, int]  # LUTs, at 3, 5 and 7 levels
+    lone_ff: float  # the share of flip-flops that take a logic cell to themselves
+    bram_shapes: tuple[tuple[int, int], ...]
+    small_ram: tuple[int, int]  # the width and depth of distributed RAM, or of a flip-flop
+    small_ram_cells: float
+    small_rams_in_a_bram: int  # Yosys moves to block RAM beyond this
+
+
+_COSTS = {
+    "ecp5": _Costs(
+        variable_node=(9, 45, 52),
+        lone_ff=0,
+        bram_shapes=((36, 512), (18, 1024), (9, 2048), (4, 4096), (2, 8192), (1, 16384)),
+        small_ram=(4, 16),
+        small_ram_cells=6,
+        small_rams_in_a_bram=28,
+    ),
+    "ice40": _Costs(
+        variable_node=(9, 67, 93),
+        lone_ff=0.6,
+        bram_shapes=((16, 256), (8, 512), (4, 1024), (2, 2048)),
+        small_ram=(1, 1),
+        small_ram_cells=1.3,
+        small_rams_in_a_bram=64,
+    ),
+}
+
+
+def estimate_size(config: CoreConfig, family: Family) -> Size:
+    """Good to about a fifth, for the families that are routed."""
+    costs, rules = _COSTS[family.name], config.spec.rules
+    luts, ffs, rams = _folded(config) if config.arch == "folded" else _parallel(config)
+    # Rules have much in common, so nine take about three times the logic of one.
+    luts += config.lanes * costs.variable_node[config.spec.s - 1] * math.sqrt(len(rules))
+    brams = 0
+    for ram in rams:
+        blocks = min(_tiles(ram, shape) for shape in costs.bram_shapes)
+        if (small := _tiles(ram, costs.small_ram)) <= blocks * costs.small_rams_in_a_bram:
+            luts += small * costs.small_ram_cells
+        else:
+            brams += blocks
+    return Size(round(max(luts + costs.lone_ff * ffs, ffs)), brams)
+
+
+def _tiles(ram: tuple[int, int], tile: tuple[int, int]) -> int:
+    return math.ceil(ram[0] / tile[0]) * math.ceil(ram[1] / tile[1])
+
+
+def _parallel(config: CoreConfig) -> _Parts:
+    code, bits = config.spec.code, message_bits(config.spec.s)
+    widths = [code.n, code.n, code.m + config.tag_bits + config.limit_bits, 3, config.user_bits]
+    return _Parts(
+        luts=300 + code.n * (6 * bits + 2) + 2 * config.width,
+        ffs=300 + code.n * (12 * bits + 8) + 3 * config.width,
+        rams=[(width, config.queue_depth) for width in widths],
+    )
+
+
+def _folded(config: CoreConfig) -> _Parts:
+    folding, lanes = Folding(config.spec.code, config.lanes), config.lanes
+    bits, banks = message_bits(config.spec.s), len(folding.depths)
+    state = 2 * bits - 1 + folding.position_bits
+    shifted = lanes * (4 * bits + 6)
+    block = folding.block_size if folding.is_interleaved else 0
+    table = len(folding.blocks) * (max(folding.depths) * lanes).bit_length()
+    crossings = sum(map(len, folding.socket_banks)) - 3
+
+    rams = [(lanes, FOLDED_SLOTS * folding.steps)] * 2 + [(3 * lanes, CONTEXTS * folding.steps)]
+    for depth in folding.depths:
+        rams += [(lanes * state, CONTEXTS * depth), *[(lanes, FOLDED_SLOTS * depth)] * 2]
+        if depth > 1:
+            rams += [(lanes * (state + 1), depth), (lanes, depth)]
+    luts = 600 + table + 3 * config.width + 2 * block + 3 * banks * lanes * state
+    luts += shifted * (lanes - 1).bit_length() + crossings * (lanes * (2 * bits + 2) + 20)
+    ffs = 700 + 5 * config.width + 4 * block + 4 * banks * lanes * state
+    return _Parts(luts, ffs + shifted * shifter_latency(lanes), rams)
