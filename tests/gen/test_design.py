@@ -25,8 +25,9 @@ def test_rtl_folder_is_current_whatever_the_hash_seed(tmp_path):
         assert fresh.read_bytes() == (ROOT / "rtl" / fresh.name).read_bytes(), "run make rtl"
 
 
-def test_modules_carry_the_name_and_no_initial_values():
-    verilog = small_design(name="left").verilog
+@pytest.mark.parametrize("arch", ["parallel", "folded"])
+def test_modules_carry_the_name_and_no_initial_values(arch):
+    verilog = small_design(name="left", arch=arch).verilog
     modules = re.findall(r"^module (\S+?)\(", verilog, re.MULTILINE)
     assert all(re.fullmatch(r"left(__\w+)?", module) for module in modules)
     assert sum("variable_node" in module for module in modules) == 1
@@ -51,6 +52,13 @@ def test_a_design_comes_back_from_its_folder(code, tmp_path):
     design.write(tmp_path)
     loaded = load_design(tmp_path)
     assert loaded == design == generate(loaded.config)
+
+
+def test_a_folded_design_comes_back_and_passes_its_plain_testbench(tmp_path):
+    design = small_design(arch="folded", parallelism=7, name="left")
+    assert "PASS" in run_testbench(design, tmp_path).stdout
+    assert '"arch": "folded",\n  "parallelism": 7,' in (tmp_path / "left.manifest.json").read_text()
+    assert load_design(tmp_path) == design
 
 
 def test_manifest_format_1_stays_readable(tmp_path):

@@ -1,0 +1,93 @@
+"""The folded core against the golden model."""
+
+import numpy as np
+import pytest
+from folded_codes import random_qc_code
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from faid.gen import CoreConfig, generate
+from faid.golden import Code, DecoderSpec, Encoder, decode, load_rules
+from faid.golden.samples import graded_words
+from faid.sim import stream, verify
+from faid.sim.rtl.verify import SCENARIOS
+from support import (
+    ODD_RULES,
+    assert_same_results,
+    random_code,
+    small_qc_code,
+    vector_results,
+    vector_spec,
+    vector_words,
+)
+
+RULES = {name: load_rules(name) for name in ("faid7", "faid7-lt", "faid5")} | ODD_RULES
+RULES["three of diversity9"] = load_rules("diversity9")[:3]
+
+
+def folded(code, lanes, *, rules="faid7", iterations=4, width=0):
+    spec = DecoderSpec(code=code, rules=RULES[rules], iterations=iterations)
+    return generate(CoreConfig(spec=spec, arch="folded", parallelism=lanes, width=width))
+
+
+def assert_decodes(design, frames, *, seed=1, **options):
+    spec = design.config.spec
+    words = graded_words(Encoder(spec.code), frames, np.random.default_rng(seed))
+    assert_same_results(stream(design, words, seed=seed, **options).decoded, decode(spec, words))
+
+
+@pytest.mark.parametrize(
+    ("code", "lanes", "rules", "width"),
+    [
+        (small_qc_code(), 7, "faid7", 32),
+        (random_qc_code(4, 5, 6, seed=1), 3, "unlike openings", 8),
+        (random_code(14, 12, seed=1), 1, "faid5", 8),
+    ],
+    ids=["prime circulant", "zero blocks", "not quasi-cyclic"],
+)
+def test_the_whole_bench(code, lanes, rules, width):
+    result = verify(folded(code, lanes, rules=rules, iterations=3, width=width), frames=12)
+    assert [s.name for s in result.scenarios if s.passed and s.frames] == list(SCENARIOS), result
+
+
+@settings(max_examples=12)
+@given(st.integers(0, 2**32))
+def test_random_codes_rules_and_shapes(seed):
+    rng = np.random.default_rng(seed)
+    z = int(rng.choice([2, 4, 5, 6, 9, 12]))
+    code = random_qc_code(rng.integers(3, 7), rng.integers(2, 7), z, seed=seed)
+    lanes = int(rng.choice([p for p in range(1, z + 1) if z % p == 0]))
+    rules, width = str(rng.choice(list(RULES))), 8 * int(rng.integers(1, 10))
+    design = folded(code, lanes, rules=rules, iterations=int(rng.integers(1, 4)), width=width)
+    assert_decodes(design, 10, seed=seed, idle=rng.random() / 2, stall=rng.random() / 2)
+
+
+def test_a_frame_of_one_step():
+    assert_decodes(folded(Code.from_exponents([[0], [1], [3]], 5), 5), 12)
+
+
+def test_a_schedule_of_several_pages():
+    assert_decodes(folded(random_code(70, 40, seed=2), 1, iterations=2), 5)
+
+
+def test_diversity_gives_the_published_results():
+    design = generate(CoreConfig(spec=vector_spec("diversity9"), arch="folded"))
+    result = stream(design, vector_words(), sim="verilator", idle=0.2, stall=0.2)
+    assert_same_results(result.decoded, vector_results("diversity9"))
+
+
+def test_a_single_rule_has_no_state_for_diversity():
+    one, three = (folded(small_qc_code(), 1, rules=r) for r in ("faid7", "three of diversity9"))
+    for name in ("context_0_rule", "context_0_limit", "next_rule"):
+        assert name in three.verilog and name not in one.verilog
+
+
+def test_a_long_code_spends_its_cycles_on_iterations_alone():
+    """Loading, unloading and waiting for verdicts must all hide behind the passes."""
+    design = generate(CoreConfig(spec=DecoderSpec(code="qc-5184"), arch="folded", parallelism=8))
+    spec, steps = design.config.spec, 5184 // 8
+    assert_decodes(design, 12, sim="verilator")
+    hopeless = np.random.default_rng(1).integers(0, 2, (40, spec.code.n))
+    result = stream(design, hopeless, sim="verilator", max_iterations=2)
+    assert (result.decoded.iterations == 2).all()
+    assert result.cycles < (2 * len(hopeless) + 4) * steps

@@ -1,0 +1,94 @@
+"""What the folded core works out at generation time."""
+
+from collections import defaultdict
+
+import numpy as np
+import pytest
+from folded_codes import random_qc_code
+from hypothesis import given
+from hypothesis import strategies as st
+
+from faid.gen import CoreConfig
+from faid.gen.config import parallelisms
+from faid.gen.folded.folding import Folding
+from faid.gen.folded.schedule import UPDATE_STEPS, decoding_schedule, loading_schedule
+from faid.golden import Code, DecoderSpec, InputError, load_code
+from support import random_code
+
+codes = st.builds(
+    random_qc_code,
+    st.integers(3, 8),
+    st.integers(1, 12),
+    st.sampled_from([2, 7, 12, 16]),
+    seed=st.integers(0, 1000),
+)
+
+
+def walk(folding, run):
+    """For each step of a run: the address, and the place in the block that each lane has."""
+    z, words = folding.block_size, folding.block_words
+    for x in range(run.start, run.start + words):
+        yield run.base + x % words, (x + words * np.arange(folding.lanes)) % z
+
+
+@given(codes, st.data(), st.sampled_from([loading_schedule, decoding_schedule]))
+def test_a_pass_covers_h_with_no_clash_of_banks_and_no_hazard(code, data, plan):
+    folding = Folding(code, data.draw(st.sampled_from(parallelisms(code))))
+    schedule, z, words = plan(folding), folding.block_size, folding.block_words
+    rows = {(folding.bank[row], base): row for row, base in folding.base.items()}
+    h, times = np.zeros((code.m, code.n), dtype=int), defaultdict(list)
+    for number, turn in enumerate(schedule.turns):
+        assert len({visit.bank for visit in turn.visits}) == 3
+        for visit in turn.visits:
+            steps = zip(walk(folding, turn.columns), walk(folding, visit.run), strict=True)
+            for i, ((_, columns), (address, checks)) in enumerate(steps):
+                row = rows[visit.bank, visit.run.base]
+                h[row * z + checks, turn.columns.base // words * z + columns] += 1
+                assert visit.position == len(times[visit.bank, address]) < visit.weight
+                times[visit.bank, address].append(number * words + i)
+    np.testing.assert_array_equal(h, code.h.toarray())
+    if schedule.is_spaced:
+        assert all((np.diff(steps) >= UPDATE_STEPS).all() for steps in times.values())
+
+
+@pytest.mark.parametrize(
+    ("code", "lanes"),
+    [(load_code("tanner-155"), 1), (load_code("qc-5184"), 32), (random_code(500, 250, seed=1), 1)],
+)
+def test_hazards_are_scheduled_away(code, lanes):
+    assert decoding_schedule(Folding(code, lanes)).is_spaced
+
+
+def test_shuffled_layers_still_take_three_banks():
+    rng = np.random.default_rng(1)
+    shifts = np.full((12, 24), -1)
+    for layer in range(3):
+        shifts[4 * layer + rng.permutation(24) % 4, np.arange(24)] = rng.integers(0, 9, 24)
+    assert len(Folding(Code.from_exponents(rng.permutation(shifts), 9), 3).depths) == 3
+
+
+@pytest.mark.parametrize(
+    ("code", "lanes", "width"), [("tanner-155", 1, 160), ("latin-2388", 1, 8), ("qc-5184", 32, 32)]
+)
+def test_defaults(code, lanes, width):
+    config = CoreConfig(spec=DecoderSpec(code=code), arch="folded")
+    assert (config.parallelism, config.width) == (lanes, width)
+
+
+@pytest.mark.parametrize("lanes", [0, -3, 5, 24])
+def test_a_wrong_parallelism_gets_the_right_ones(lanes):
+    spec = DecoderSpec(code=random_qc_code(3, 4, 12, seed=1))
+    with pytest.raises(InputError, match=r"1, 2, 3, 4, 6 or 12$"):
+        CoreConfig(spec=spec, arch="folded", parallelism=lanes)
+
+
+def test_a_block_with_two_diagonals_allows_one_lane():
+    eye = np.eye(4, dtype=int)
+    code = Code(np.block([[eye + np.roll(eye, 1, axis=1)], [eye]]), circulant=4)
+    with pytest.raises(InputError, match=r"shifted identities; give 1$"):
+        CoreConfig(spec=DecoderSpec(code=code), arch="folded", parallelism=2)
+
+
+def test_the_parallel_core_takes_no_parallelism():
+    with pytest.raises(InputError, match="--arch folded"):
+        CoreConfig(parallelism=31)
