@@ -1,5 +1,6 @@
 """Commands that build codes and look into their graphs: code build, traps and distance."""
 
+import os
 import re
 import shlex
 from collections.abc import Callable
@@ -7,8 +8,9 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
-from typer import Argument, Option, Typer
+from typer import Option, Typer
 
+from .codes import CodeArgument
 from .display import print_fields, print_json, print_table, show_progress
 from .options import CodeFileOptions, Json, Seed, with_option_groups
 
@@ -20,7 +22,6 @@ app = Typer()
 build = Typer(help="Construct a code; the same seed gives the same one.", no_args_is_help=True)
 app.add_typer(build, name="build")
 
-CodeName = Annotated[str, Argument(help="A built-in name or a file.")]
 BlockRows = Annotated[int, Option(metavar="J", help="Block rows: the column weight.")]
 BlockColumns = Annotated[int, Option(metavar="L", help="Block columns: the row weight.")]
 
@@ -113,7 +114,7 @@ def latin(
 @app.command()
 @with_option_groups
 def traps(
-    code: CodeName,
+    code: CodeArgument,
     options: CodeFileOptions,
     size: Annotated[int, Option(metavar="A", help="The most variables in a set.")] = 8,
     odd: Annotated[int, Option(metavar="B", help="The most odd checks of a set.")] = 4,
@@ -125,9 +126,11 @@ def traps(
     """Count short cycles and leafless elementary trapping sets, exactly."""
     from ..design.codes import count_cycles, count_trapping_sets
     from ..design.codes.traps import check_kind
+    from ..golden.catalogue import load_matrix_file
 
     check_kind(size, odd)
-    loaded = options.read(code)
+    # Puncturing is no obstacle, because it leaves the graph as it is.
+    loaded = load_matrix_file(code, **options.given()).code
     with show_progress() as progress:
         lengths = count_cycles(loaded, longest=cycles, progress=progress)
         counts = count_trapping_sets(loaded, size=size, odd=odd, progress=progress)
@@ -147,7 +150,7 @@ def traps(
 @app.command()
 @with_option_groups
 def distance(
-    code: CodeName,
+    code: CodeArgument,
     options: CodeFileOptions,
     weight: Annotated[int, Option(metavar="W", help="The heaviest codewords to look for.")] = 12,
     as_json: Json = False,
@@ -173,9 +176,9 @@ def _build(
     construct: Callable[..., "Code"], command: str, options: BuildOptions, **shape: Any
 ) -> None:
     from ..design.codes import count_trapping_sets
-    from ..golden.matrix_files.writing import write_code, written_format
+    from ..golden.matrix_files.writing import write_code
 
-    written_format(options.output)
+    _check_output(options.output)
     goals = options.goals()
     with show_progress() as progress:
         code = construct(**shape, goals=goals, seed=options.seed, progress=progress)
@@ -198,6 +201,17 @@ def _build(
         print_json({**fields, "counts": _named(left, "{},{}"), "command": " ".join(words)})
     else:
         print_fields(fields | {"seed": str(options.seed)} | _named(left, "({},{}) sets"))
+
+
+def _check_output(path: Path) -> None:
+    """Before the search, so that its result is not lost."""
+    from ..golden import InputError
+    from ..golden.matrix_files.writing import written_format
+
+    written_format(path)
+    nearest = next(folder for folder in path.absolute().parents if os.path.exists(folder))
+    if os.path.isdir(path) or not nearest.is_dir() or not os.access(nearest, os.W_OK):
+        raise InputError(f"cannot write {path}; choose another place")
 
 
 def _parse_kinds(option: str, texts: list[str] | None) -> list[tuple[int, int]]:

@@ -113,7 +113,7 @@ class _Array:
     def subtract(self, left: ArrayLike, right: ArrayLike) -> Nodes:
         digits = (np.unravel_index(np.asarray(side), self.group) for side in (left, right))
         difference = [a - b for a, b in zip(*digits, strict=True)]
-        return np.ravel_multi_index(difference, self.group, mode="wrap").astype(np.int32)
+        return np.asarray(np.ravel_multi_index(difference, self.group, mode="wrap"), dtype=np.int32)
 
 
 class _SymmetricArray(_Array):

@@ -40,6 +40,7 @@ def build_peg(
     graph = Tanner.empty(n=n, m=m, column_weight=column_weight, row_weight=row_weight)
 
     def extend(chosen: list[int], lots: Nodes) -> Iterator[Nodes | None]:
+        """The ways to complete a column, best first. `lots` break ties between checks."""
         if len(chosen) == column_weight:
             yield np.array([chosen], dtype=np.int32)
             return
@@ -52,7 +53,7 @@ def build_peg(
         yield None
 
     def propose() -> Iterator[Nodes | None]:
-        return extend([], rng.permutation(m))
+        return extend([], rng.permutation(m).astype(np.int32))
 
     growth = Growth(graph=graph, z=1, propose=propose, goals=goals, rng=rng, progress=progress)
     growth.run(cure="give more checks")

@@ -35,6 +35,15 @@ def test_build_reports_what_it_wrote(faid):
     assert load_code("a b.qc") == load_code("my codes/a b.qc")
 
 
+def test_a_bad_output_is_refused_before_the_search(faid):
+    Path("file").touch()
+    result = faid("code", "build", "qc", "--columns", 5, "--circulant", 31, "-o", "file/a.qc")
+    assert (result.status, result.err) == (
+        2,
+        "faid: cannot write file/a.qc; choose another place\n",
+    )
+
+
 def test_traps(faid):
     result = faid("code", "traps", "tanner-155", "--size", 5, "--odd", 3, "--json").json
     assert result["counts"] == {"5,3": 155}
