@@ -47,8 +47,8 @@ def guarantee(
 ) -> Guarantee:
     """Decode one pattern from each orbit of the code's symmetries, and count for all patterns.
 
-    `alpha` is for BP alone. A run resumes from the file `checkpoint`, and keeps it up to date. A job
-    that would take more than `max_hours` is refused, with its size.
+    `alpha` is for BP alone. A run resumes from the file `checkpoint`, and keeps it up to date.
+    A job that would take more than `max_hours` is refused, with its size.
     """
     trial, jobs = Trial(decoder, weight, alpha, keep_failures), check_jobs(jobs)
     stage = describe_job(trial, max_hours=max_hours, jobs=jobs)
@@ -107,8 +107,8 @@ def describe_job(trial: Trial, *, max_hours: float, jobs: int) -> str:
     patterns, order = Decimal(math.comb(code.n, trial.weight)), len(symmetries(code))
     orbits = (patterns / order).to_integral_value("ROUND_CEILING")
     size = f"weight {trial.weight} has {_figure(patterns)} patterns"
-    if order > 1:
-        size += f" in {_figure(orbits)} orbits or more"
+    if 1 < order < orbits:
+        size += f" in about {_figure(orbits)} orbits"
     if orbits * code.n * _LEAST_SECONDS_PER_BIT < _SECONDS_WORTH_TIMING:
         return size
     seconds = orbits * Decimal(_seconds_per_pattern(trial)) / min(jobs, usable_cores())

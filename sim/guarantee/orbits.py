@@ -10,14 +10,12 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from ..fast.language import Function, Value
-from ..fast.native import Array8, Array32, Array64, Kernel, aligned_words
+from ..fast.language import Function, Value, Variable
+from ..fast.native import Array32, Array64, Kernel
 from ..fast.patterns import Positions
 from .symmetry import Permutations
 
-# A pattern's key is its first bits, bit 0 the most significant. An image with a greater key comes
-# before it; only equal keys need a closer look. Keys are compared for many images at once.
-_KEY_BITS, _KEYS_AT_ONCE = 31, 16
+_BLOCK = 16  # positions that are ruled out at once
 _POSITIONS_PER_BATCH = 1 << 18
 _PATTERN_BITS_PER_SHARE = 1 << 29
 _MOST_STEMS = 5_000_000
@@ -29,12 +27,13 @@ class Orbits:
     """The orbits of the patterns of one weight, in shares that can be worked on apart."""
 
     def __init__(self, group: Permutations, weight: int) -> None:
-        self._n, self._weight, self._images = group.shape[1], weight, group[1:]
-        self._preimages = np.argsort(self._images, axis=1).astype(np.int32)
-        padded = math.ceil(len(self._images) / _KEYS_AT_ONCE) * _KEYS_AT_ONCE
-        self._keys = aligned_words(self._n * padded // 2).view(np.int32).reshape(self._n, padded)
-        self._own_keys = ((1 << _KEY_BITS - 1) >> np.arange(self._n).clip(max=63)).astype(np.int32)
-        self._keys[:, : len(self._images)] = self._own_keys[self._images.T]
+        n = group.shape[1]
+        self._n, self._weight, self._order = n, weight, len(group)
+        lowest = group.min(axis=0)
+        movable, movers = np.nonzero((group == lowest).T & (np.arange(len(group)) > 0))
+        tables = group, np.argsort(group, axis=1), lowest, np.searchsorted(movable, range(n + 1))
+        # Blocks run on past the end of a row, and of a table.
+        self._tables = [np.pad(t.ravel(), (0, _BLOCK)).astype(np.int32) for t in (*tables, movers)]
 
     def shares(self) -> list[Positions]:
         """Short leaders, the stems, in runs that have at most about equally many descendants."""
@@ -64,8 +63,7 @@ class Orbits:
     def _children(self, stems: Positions) -> Iterator[Leaders]:
         n, length = self._n, stems.shape[1]
         room, stop = n + _POSITIONS_PER_BATCH // (length + 1), n - (self._weight - length - 1)
-        group = len(self._images), self._images, self._preimages, self._keys, self._own_keys
-        scratch = np.empty(self._keys.shape[1], dtype=np.int32), np.zeros(n, dtype=np.uint8)
+        group, scratch = (self._order, *self._tables), np.zeros((3, n + _BLOCK), dtype=np.int32)
         done = np.zeros(1, dtype=np.int64)
         while done[0] < len(stems):
             rows, sizes = np.empty((room, length + 1), np.int32), np.empty(room, np.int64)
@@ -79,13 +77,15 @@ class Orbits:
 def _extend(
     f: Function,
     n: Value,
-    others: Value,
+    order: Value,
     images: Array32,
     preimages: Array32,
-    keys: Array32,
-    own_keys: Array32,
-    stem_keys: Array32,
-    member: Array8,
+    lowest: Array32,
+    mover_starts: Array32,
+    movers: Array32,
+    member: Array32,
+    beaten: Array32,
+    stabiliser: Array32,
     stems: Array32,
     stem_count: Value,
     length: Value,
@@ -95,59 +95,93 @@ def _extend(
     rows: Array32,
     sizes: Array64,
 ) -> Value:
-    """Add to stems each later position below `stop` that makes a leader, while `room` lasts."""
-    keys, stem_keys = keys.vectors(_KEYS_AT_ONCE), stem_keys.vectors(_KEYS_AT_ONCE)
-    blocks, count = (others + (_KEYS_AT_ONCE - 1)) // _KEYS_AT_ONCE, f.variable(0)
-    zeros = f.constant(0, length=_KEYS_AT_ONCE, bits=32)
+    """Add to stems each later position below `stop` that makes a leader, while `room` lasts.
 
-    def compare(g: Value, stem: Array32, last: Value) -> tuple[Value, Value]:
+    A position can be sent no lower than `lowest`, and its `movers` are the symmetries, bar the
+    identity, that send it there. An image can rival a pattern only if it starts as low, so only
+    the movers of the pattern's own positions need a look.
+    """
+    zeros, count = f.constant(0, length=_BLOCK, bits=32), f.variable(0)
+
+    def block(array: Array32, start: Value) -> Array32:
+        return array.at(start).vectors(_BLOCK)
+
+    def least(so_far: Variable, position: Value, counts: Value) -> None:
+        so_far.set((counts & (position < so_far)).choose(position, so_far))
+
+    def differences(g: Value, stem: Array32, last: Value | None = None) -> tuple[Value, Value]:
         """The first position that only the image has, and the first that only the pattern has."""
         gained, lost = f.variable(n), f.variable(n)
 
         def visit(position: Value) -> None:
-            image, source = images[g * n + position], preimages[g * n + position]
-            gained.set((member[image].equals(0) & (image < gained)).choose(image, gained))
-            lost.set((member[source].equals(0) & (position < lost)).choose(position, lost))
+            image = images[g * n + position]
+            least(gained, image, member[image].equals(0))
+            least(lost, position, member[preimages[g * n + position]].equals(0))
 
         with f.range(0, length) as k:
             visit(stem[k])
-        visit(last)
+        if last is not None:
+            visit(last)
         return gained, lost
 
-    def keep_if_leader(stem: Array32, last: Value, key: Value) -> None:
-        own, greatest = key.spread(zeros), f.variable(zeros)
-        with f.range(0, blocks) as block:
-            image_keys = stem_keys[block] | keys[last * blocks + block]
-            greatest.set((image_keys > greatest).choose(image_keys, greatest))
-        beaten, stabiliser = f.variable((greatest > own).as_int()), f.variable(1)
-        with f.when(beaten.equals(0) & greatest.equals(own).as_int().differs(0)):
-            member[last] = 1
-            with f.range(0, blocks) as block:
-                ties = (stem_keys[block] | keys[last * blocks + block]).equals(own).as_int()
-                with f.set_bits(ties) as bit, f.when(block * _KEYS_AT_ONCE + bit < others):
-                    gained, lost = compare(block * _KEYS_AT_ONCE + bit, stem, last)
-                    beaten.set(beaten | (gained < lost).as_int())
-                    stabiliser.set(stabiliser + gained.equals(lost).as_int())
-            member[last] = 0
-        with f.when(beaten.equals(0)):
+    def judge(g: Value, stem: Array32, last: Value) -> None:
+        member[last] = 1
+        gained, lost = differences(g, stem, last)
+        member[last] = 0
+        beaten[last] |= (gained < lost).as_int()
+        stabiliser[last] += gained.equals(lost).as_int()
+
+    def judge_all(g: Value, stem: Array32, start: Value, blocks: Value) -> None:
+        """For a mover of one of the stem's positions, and every last position."""
+        _, lost = differences(g, stem)
+        with f.when(lost.equals(n)), f.range(start, stop) as last:
+            judge(g, stem, last)
+        # The image falls behind at `lost`, unless the last position lands there or lower.
+        with f.when(lost < n):
+            with f.range(0, blocks) as k:
+                lands_lower = block(images, g * n + start)[k] < lost.spread(zeros)
+                block(beaten, start)[k] |= lands_lower.choose(~zeros, zeros)
+            last = preimages[g * n + lost]
+            with f.when((last >= start) & (last < stop) & beaten[last].equals(0)):
+                judge(g, stem, last)
+
+    def judge_own_movers(stem: Array32, last: Value) -> None:
+        """These send `last` to the first position, so the second one nearly always decides."""
+        second = f.variable(length.equals(1).choose(last, n))
+        with f.when(length > 1):
+            second.set(stem[1])
+        with f.range(mover_starts[last], mover_starts[last + 1]) as mover:
+            g, rival = movers[mover], f.variable(n)
             with f.range(0, length) as k:
-                rows[count * (length + 1) + k] = stem[k]
-            rows[count * (length + 1) + length], sizes[count] = last, (others + 1) // stabiliser
-            count.set(count + 1)
+                image = images[g * n + stem[k]]
+                rival.set((image < rival).choose(image, rival))
+            beaten[last] |= (rival < second).as_int()
+            with f.when(rival.equals(second)):
+                judge(g, stem, last)
 
     with f.loop(lambda: (done[0] < stem_count) & (count + n <= room)):
-        stem, key, start = stems.at(done[0] * length), f.variable(0), f.variable(0)
-        with f.range(0, blocks) as block:
-            stem_keys[block] = zeros
+        stem, first, start = stems.at(done[0] * length), f.variable(n), f.variable(0)
         with f.range(0, length) as k:
-            position = stem[k]
-            member[position] = 1
-            key.set(key | own_keys[position])
-            start.set(position + 1)
-            with f.range(0, blocks) as block:
-                stem_keys[block] |= keys[position * blocks + block]
+            member[stem[k]] = 1
+            first.set(stem[0])
+            start.set(stem[k] + 1)
+        blocks = (stop - start + (_BLOCK - 1)) // _BLOCK
+        with f.range(0, blocks) as k:
+            block(beaten, start)[k] = block(stabiliser, start)[k] = zeros
+        with f.range(0, length) as k, f.when(lowest[stem[k]].equals(first)):
+            with f.range(mover_starts[stem[k]], mover_starts[stem[k] + 1]) as mover:
+                judge_all(movers[mover], stem, start, blocks)
+
         with f.range(start, stop) as last:
-            keep_if_leader(stem, last, key | own_keys[last])
+            head = (last < first).choose(last, first)
+            with f.when(beaten[last].equals(0) & (lowest[last] >= head)):
+                with f.when(lowest[last].equals(head)):
+                    judge_own_movers(stem, last)
+                with f.range(0, length) as k:
+                    rows[count * (length + 1) + k] = stem[k]
+                rows[count * (length + 1) + length] = last
+                sizes[count] = order // (stabiliser[last] + 1)
+                count.set(count + beaten[last].equals(0).as_int())
         with f.range(0, length) as k:
             member[stem[k]] = 0
         done[0] += 1

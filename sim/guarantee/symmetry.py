@@ -5,6 +5,7 @@ of true symmetries gives exact counts, so the search may stop early at no cost b
 """
 
 import functools
+import itertools
 from collections.abc import Iterator
 
 import numpy as np
@@ -30,21 +31,27 @@ def symmetries(code: Code) -> Permutations:
     if z := Code(code.h).circulant:
         group.add(identity - identity % z + (identity + 1) % z)
 
+    for generator in _more_symmetries(code, group):
+        if not group.add(generator):
+            break
+    elements = np.unique(group.elements, axis=0)
+    elements.setflags(write=False)
+    return elements
+
+
+def _more_symmetries(code: Code, group: "_Group") -> Iterator[Permutations]:
+    """Symmetries that `group` lacks. It may grow meanwhile, which spares work."""
     search = _Search(code)
     for depth in reversed(range(len(search.base))):
         fixed, settled = search.base[:depth], np.zeros(code.n, dtype=np.bool_)
         for image in search.alike(depth, search.path[depth]):
+            if settled[image]:
+                continue
             stabiliser = group.elements[(group.elements[:, fixed] == fixed).all(axis=1)]
-            if not settled[image] and image not in stabiliser[:, search.base[depth]]:
+            if image not in stabiliser[:, search.base[depth]]:
                 candidates = search.leaves(depth, search.path[depth], image)
-                if (
-                    found := next((p for p in candidates if is_symmetry(code, p)), None)
-                ) is not None:
-                    group.add(found)
-                settled[stabiliser[:, image]] = True
-    elements = np.unique(group.elements, axis=0)
-    elements.setflags(write=False)
-    return elements
+                yield from itertools.islice((p for p in candidates if is_symmetry(code, p)), 1)
+            settled[stabiliser[:, image]] = True
 
 
 def is_symmetry(code: Code, permutation: Permutations) -> bool:
@@ -60,10 +67,10 @@ class _Group:
         self._code, self._generators = code, []
         self.elements: Permutations = np.arange(code.n, dtype=np.int32)[None]
 
-    def add(self, generator: Permutations) -> None:
-        """Does nothing if it is no symmetry, or if the group would grow too large to use."""
+    def add(self, generator: Permutations) -> bool:
+        """False, and no change, if it is no symmetry or the group would grow too large to use."""
         if not is_symmetry(self._code, generator):
-            return
+            return False
         generators, elements = [*self._generators, generator], list(self.elements)
         seen = {element.tobytes() for element in elements}
         for element in elements:  # the list grows until it is closed
@@ -72,8 +79,9 @@ class _Group:
                     seen.add(product.tobytes())
                     elements.append(product)
             if len(elements) > min(_LARGEST_ORDER, _LARGEST_TABLE // self._code.n):
-                return
+                return False
         self._generators, self.elements = generators, np.array(elements)
+        return True
 
 
 class _Search:

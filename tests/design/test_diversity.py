@@ -1,0 +1,81 @@
+import numpy as np
+import pytest
+
+from faid.design.diversity import diversify, moves
+from faid.golden import DecoderSpec, Rule, load_rules
+from faid.sim.guarantee import guarantee, guarantee_up_to
+from support import small_qc_code
+
+
+def tables(rules):
+    return np.array([rule.table for rule in rules], dtype=np.int8)
+
+
+def distinct_vectors(tables):
+    return len(set(map(tuple, tables.reshape(len(tables), -1).T.tolist())))
+
+
+def test_moves_keep_a_rule_valid_and_within_the_classes():
+    others, rng = tables(load_rules("diversity9")[:2]), np.random.default_rng(1)
+    bound = distinct_vectors(others) + 1
+    mover, table, seen = moves.Mover(others, bound, rng), others[0], set()
+    for _ in range(300):
+        table = mover.near(table)
+        seen.add(Rule(table))
+        together = np.concatenate([others, [table]])
+        assert moves.count_classes(together) == distinct_vectors(together) <= bound
+    assert len(seen) > 100
+
+
+def test_the_command_writes_rules_that_keep_its_promise(faid):
+    task = "--weight", 5, "--iterations", 12
+    assert faid("guarantee", *task).status == 1
+    run = faid(
+        "rule", "diversify", *task, "--rounds", 8, "--max-classes", 16, "-o", "set", "--json"
+    )
+    assert (run.status, run.json["remaining"], run.json["seed"]) == (0, 0, 1)
+    rules = load_rules("set")
+    assert rules[0] == load_rules("faid7")[0] and len(rules) == run.json["rules"] > 1
+    assert distinct_vectors(tables(rules)) == run.json["classes"] <= 16
+    assert faid("guarantee", *task, "--up-to", "--rule", "set").status == 0
+
+
+def test_what_remains_is_counted_exactly_with_miscorrections():
+    code = small_qc_code()
+    spec = DecoderSpec(code=code, rules="faid5", iterations=6)
+    found = diversify(spec, 4, max_rules=3, rounds=3, seed=2)
+    assert found == diversify(spec, 4, max_rules=3, rounds=3, seed=2)
+    results = guarantee_up_to(DecoderSpec(code=code, rules=found.rules, iterations=6), 4)
+    assert any(result.undetected for result in results)
+    assert 0 < found.remaining == sum(result.failures for result in results) < found.failures
+    assert found.remaining_orbits == sum(result.failing_orbits for result in results)
+
+
+def test_a_rule_that_misses_nothing_is_left_alone():
+    assert diversify(DecoderSpec(), 3).rules == load_rules("faid7")
+
+
+def test_tanner_t6_corrects_any_six_errors_in_250_iterations():
+    rules = load_rules("tanner-t6")
+    assert len(rules) <= 5 and distinct_vectors(tables(rules)) <= 16
+    result = guarantee(DecoderSpec(rules=rules, iterations=50), 6)
+    assert result.failures_after_rule[0] == 68_355
+    assert (result.patterns, result.failures) == (17_463_172_650, 0)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "complaint"),
+    [
+        ("--weight 0 -o out", "1 to 155"),
+        ("--weight 14 -o out", "patterns"),
+        ("--weight 3 -o out --max-rules 1", "2 or more"),
+        ("--weight 3 -o out --max-classes 3", "classes"),
+        ("--weight 3 -o out --rounds 0", "rounds"),
+        ("--weight 3 -o out --seed -1", "seed"),
+        ("--weight 3 -o .", "cannot write"),
+    ],
+)
+def test_bad_input(faid, tmp_path, arguments, complaint):
+    run = faid("rule", "diversify", *arguments.split())
+    assert (run.status, run.out) == (2, "") and complaint in run.err
+    assert not list(tmp_path.iterdir())
