@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Option, Typer
 
 from .display import format_value, print_fields, print_json, print_table, show_progress
+from .fer import Jobs
 from .options import CodeFileOptions, Json, Seed, with_option_groups
 from .rule_options import Girth, NoisyIterations, RuleName, TrappingSets, chosen_topologies
 
@@ -24,7 +25,6 @@ Levels = Annotated[int, Option(metavar="3|5|7", help="Message levels.")]
 Samples = Annotated[
     int, Option(metavar="N", help="Rules drawn uniformly; all of them, if there are no more.")
 ]
-Jobs = Annotated[int | None, Option(metavar="J", help="Threads.  [default: every core]")]
 
 
 @dataclass(kw_only=True)
@@ -104,7 +104,8 @@ def select(
         str | None, Option("--code", metavar="CODE", help="Rank them by simulation on this code.")
     ] = None,
     alpha: Annotated[
-        float | None, Option(metavar="A", help="Crossover probability.  [default: FER near 1e-4]")
+        float | None,
+        Option(metavar="A", help="Crossover probability.  [default: faid7's FER is 1e-4]"),
     ] = None,
     simulation: TrialOptions,
     seed: Seed = 1,
@@ -112,8 +113,7 @@ def select(
     as_json: Json = False,
 ) -> None:
     """Select candidate rules by the paper's method, and write them, best first."""
-    from ..design.rules.ranking import papers_rule
-    from ..design.rules.selection import rank_selection, select_rules
+    from ..design.rules.selection import papers_rule, rank_selection, select_rules
     from ..golden import FaidError, InputError
     from ..golden.output import write_file
     from ..golden.rule_files import format_rules

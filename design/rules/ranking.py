@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from threading import Event
 
-from ...golden import Code, DecoderSpec, InputError, Rule, load_rules
+from ...golden import Code, DecoderSpec, InputError, Rule
 from ...golden.channel import check_alpha
 from ...golden.progress import Progress, silent
 from ...golden.seeds import check_seed
@@ -40,17 +40,12 @@ class Trial:
             raise InputError("a simulation needs errors and frames to stop at; give 1 or more")
 
 
-def papers_rule(levels: int) -> str:
-    """The name of the built-in rule that new rules of so many levels are held against."""
-    return "faid7" if levels == 7 else "faid5"
-
-
-def testing_alpha(code: Code, levels: int, *, iterations: int = 100) -> float:
-    """Where the paper's rule first has a FER below about 1e-4, as alpha falls in steps of 8 %.
+def testing_alpha(code: Code, *, iterations: int = 100) -> float:
+    """Where faid7 first has a FER below about 1e-4, as alpha falls in steps of 8 %.
 
     That is as near to the error floor as a second for each rule allows.
     """
-    spec = DecoderSpec(code=code, rules=load_rules(papers_rule(levels)), iterations=iterations)
+    spec = DecoderSpec(code=code, rules="faid7", iterations=iterations)
     frames = round(_TESTING_ERRORS / _TESTING_FER)
     alpha = min(0.14 * code.m / code.n, 0.1)  # near the density evolution threshold
     while _run(spec, alpha, _TESTING_ERRORS, frames, 0, Event()).errors >= _TESTING_ERRORS:
@@ -72,7 +67,7 @@ def measure_rules(
     progress(stage, None)
     alpha = trial.alpha
     if alpha is None:
-        alpha = testing_alpha(trial.code, rules[0].levels, iterations=trial.iterations)
+        alpha = testing_alpha(trial.code, iterations=trial.iterations)
     stop, results = Event(), []
 
     def measure(rule: Rule) -> Counts:

@@ -10,13 +10,12 @@ from ...golden import InputError, Rule, load_rules
 from ...golden.progress import Progress, silent
 from ...golden.seeds import check_seed
 from ...sim.counts import Counts
-from ..trapping.topology import Topology, named_topologies
+from ..trapping.topology import Topology, topologies
 from .domination import CostFunction
 from .partitions import Tables, distinct_tables, neighbour_tables
-from .ranking import Trial, estimated_fer, measure_rules, papers_rule
+from .ranking import Trial, estimated_fer, measure_rules
 from .references import default_rules
 
-DEFAULT_TRAPPING_SETS = ("6,2",)
 _TRIALS_PER_BATCH = 1 << 25  # a fraction of a second
 _CLIMBERS = 100
 
@@ -64,8 +63,7 @@ def default_cost(
                 f"a good or bad rule has {rule.levels} levels, but the search is for {levels}; "
                 "check --levels"
             )
-    if trapping_sets is None:
-        trapping_sets = [t for name in DEFAULT_TRAPPING_SETS for t in named_topologies(name)]
+    trapping_sets = topologies(6, 2) if trapping_sets is None else trapping_sets
     return CostFunction(good, bad, trapping_sets, iterations=iterations)
 
 
@@ -84,7 +82,9 @@ def select_rules(
     Each of `steps` also scores the neighbours of the 100 best rules so far.
     """
     if count < 1 or steps < 0:
-        raise InputError("cannot select so; give a count from 1, and steps from 0")
+        raise InputError(
+            f"the count is {count} and the steps are {steps}; give a count from 1, and steps from 0"
+        )
     tables = distinct_tables(cost.levels, samples, np.random.default_rng(check_seed(seed)))
     costs = _score(cost, tables, f"scoring {len(tables):,} rules", progress)
     seen = {table.tobytes() for table in tables} if steps else set()
@@ -116,6 +116,11 @@ def judge(rule: Rule, cost: CostFunction) -> Candidate:
         dominates_good=int(np.count_nonzero(strengths[: len(cost.good)] >= 0)),
         dominated_by_bad=int(np.count_nonzero(strengths[len(cost.good) :] < 0)),
     )
+
+
+def papers_rule(levels: int) -> str:
+    """The name of the built-in rule that new rules of so many levels are held against."""
+    return "faid7" if levels == 7 else "faid5"
 
 
 def rank_selection(

@@ -8,7 +8,7 @@ import networkx as nx
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
-from scipy.spatial.distance import pdist
+from scipy.spatial.distance import cdist
 
 from ...sim.plot import save_figure
 from ..gallery import gallery
@@ -25,7 +25,7 @@ def draw_topologies(topologies: Sequence[Topology], path: str | Path) -> None:
         _draw(topology, axes)
         axes.set_title(topology.name, fontsize=11, pad=0)
         if names := "  ".join(parent.name for parent in topology.nearest_parents):
-            axes.text(0, -1.5, textwrap.fill(f"from {names}", 28), ha="center", va="top", size=8)
+            axes.text(0, -1.6, textwrap.fill(f"from {names}", 28), ha="center", va="top", size=8)
     save_figure(figure, path)
 
 
@@ -40,7 +40,7 @@ def _draw(topology: Topology, axes: Axes) -> None:
     axes.scatter(*legs[:, 1].T, s=30, c="black", marker="s", **style)
     for number, (x, y) in enumerate(variables):
         axes.text(x, y, str(number), ha="center", va="center_baseline", size=7)
-    axes.set(xlim=(-1.55, 1.55), ylim=(-1.8, 1.55))
+    axes.set(xlim=(-1.55, 1.55), ylim=(-2, 1.55))
 
 
 def _layout(topology: Topology) -> tuple[np.ndarray, np.ndarray]:
@@ -60,7 +60,15 @@ def _layout(topology: Topology) -> tuple[np.ndarray, np.ndarray]:
         return np.linalg.norm(np.diff(places[links], axis=1), axis=2).sum()
 
     variables = min((placed() for _ in range(_LAYOUTS_TRIED)), key=length)
-    starts, ends = variables[links].transpose(1, 0, 2)
-    # Chords may cross at their middles, where two checks would hide each other.
-    chords = np.linalg.norm(ends - starts, axis=1, keepdims=True) > 1.01 * pdist(circle).min()
-    return variables, starts + (ends - starts) * np.where(chords, 0.24, 0.5)
+    return variables, _check_places(variables[links])
+
+
+def _check_places(segments: np.ndarray) -> np.ndarray:
+    """On each link, the point that is farthest from all the other links."""
+    starts, ends = segments[:, :1], segments[:, 1:]
+    points = starts + (ends - starts) * np.linspace(0, 1, 21)[:, None]
+    places = []
+    for link, own in enumerate(points):
+        others = np.delete(points, link, axis=0).reshape(-1, 2)
+        places.append(own[cdist(own, others).min(axis=1).argmax()])
+    return np.array(places)

@@ -1,0 +1,106 @@
+from pathlib import Path
+
+import pytest
+
+from faid.golden import load_rules
+from faid.golden.matrix_files.writing import write_code
+from support import small_qc_code
+
+
+def test_count_and_threshold(faid):
+    assert faid("rule", "count", "--levels", 7, "--json").json["count"] == 530_803_988
+    found = faid("rule", "threshold", "faid7", "--row-weight", 6, "--json").json
+    assert found["threshold"] == pytest.approx(0.0738, abs=2e-4)
+
+
+def test_show(faid):
+    (linear,) = faid("rule", "show", "faid7-lt", "--json").json["rules"]
+    assert linear["table"] == list(map(list, load_rules("faid7-lt")[0].table))
+    assert linear["class_a"] is linear["linear"] is True
+    assert linear["linear_form"] == {"levels": [1, 3, 8], "thresholds": [2, 3, 6], "channel": 2}
+    assert "linear-threshold  no" in faid("rule", "show", "faid7", "-o", "a b/boxes.svg").out
+    # A floor of 49 squares, and three faces for each box.
+    boxes = sum(3 - entry for row in load_rules("faid7")[0].table for entry in row)
+    assert Path("a b/boxes.svg").read_text().count("stroke: #1a1a1a") == 49 + 3 * boxes
+    assert len(faid("rule", "show", "diversity9", "--json").json["rules"]) == 9
+
+
+def test_ncnv(faid):
+    arguments = "rule", "ncnv", "faid7-peg", "--trapping-set", "6,2", "--iterations", 5
+    found = faid(*arguments, "--json").json
+    assert len(found["ncnv"]) == 49 and found["ncnv"].count(None) == 1
+    assert found["vectors"][found["ncnv"].index(None)] == [3, 3]
+    assert faid(*arguments).out.split()[-8:] == ["0", "9", "12", "11", "9", "5", "2", "1"]
+    assert len(faid(*arguments, "--full").out.splitlines()) == 50
+
+
+def test_topologies(faid):
+    found = faid("rule", "topologies", "--size", 6, "--odd", 3, "-o", "sets.svg", "--json").json
+    assert found["counts"] == {"5,3": 1, "6,0": 1, "6,2": 1}
+    assert found["topologies"][0]["children"] == ["6,0,1", "6,2,1"]
+    assert "from 5,3,1" in Path("sets.svg").read_text()
+
+
+def test_isolation_critical_numbers_and_domination(faid):
+    found = faid("rule", "isolation", "--variables", "0,2,12,77,139", "--json").json
+    assert found == {"a": 5, "b": 3, "topology": "5,3,1", "iterations": 2}
+    found = faid("rule", "critical", "faid7", "--trapping-set", "6,0", "--json").json
+    assert found["critical_numbers"] == {"6,0,1": 3}
+    (found,) = faid("rule", "dominate", "faid7", "faid7", "--json").json["rivals"]
+    assert found == {"wins": 49, "losses": 49, "vectors": 49, "strength": 0, "dominates": True}
+
+
+def test_selected_rules_serve_other_commands(faid):
+    search = "rule", "select", "--samples", 500, "--steps", 0, "--count", 3, "--json"
+    found = faid(*search, "--code", "tanner-155", "--frames", 3000, "--keep", 2, "-o", "r").json
+    assert (found["seed"], found["scored"], found["baseline"]["rule"]) == (1, 500, "faid7")
+    assert 0.02 < found["alpha"] < 0.04
+    best = found["candidates"][:2]
+    assert [list(map(list, rule.table)) for rule in load_rules("r")] == [c["table"] for c in best]
+    costs = faid("rule", "cost", "r", "--json").json["rules"]
+    assert [row["cost"] for row in costs] == [candidate["cost"] for candidate in best]
+    assert faid("decode", "--rule", "r", "-", stdin="1" + "0" * 154).out.endswith(" 1 ok\n")
+
+
+def test_users_derive_and_supply_their_own_sets(faid):
+    write_code(small_qc_code(), "small.alist")
+    sets = "--levels", 3, "--good", "g", "--bad", "b"
+    codes = "--code", "tanner-155", "--code", "small.alist"
+    quick = "--size", 2, "--frames", 500, "--decoder-iterations", 5
+    assert faid("rule", "references", *sets, *codes, *quick).status == 0
+    assert len(load_rules("g")) == len(load_rules("b")) == 2
+    own, default = (faid("rule", "select", *options).out for options in (sets, sets[:2]))
+    assert own != default and load_rules("selected.rules")[0].levels == 3
+
+
+def test_a_tau_that_nothing_reaches_writes_nothing(faid):
+    run = faid("rule", "select", "--levels", 3, "--tau", 10**6)
+    assert run.status == 1 and "--tau" in run.err and not list(Path().iterdir())
+
+
+@pytest.mark.parametrize(
+    ("command", "cause"),
+    [
+        ("count --levels 4", "odd number"),
+        ("threshold faid7 --row-weight 0", "row weight"),
+        ("show faid7 -o boxes.txt", ".png"),
+        ("ncnv faid7 --trapping-set 4,2", "--girth 6"),
+        ("topologies --size 99", "1 to 12"),
+        ("topologies --size 3 -o none.png", "0 drawings"),
+        ("isolation --variables a,b", "--variables"),
+        ("dominate faid7 faid5", "levels"),
+        ("critical diversity9", "9 rules"),
+        ("select --levels 9", "3, 5 or 7"),
+        ("select --good faid5", "--levels"),
+        ("select --alpha 0.01", "--code"),
+        ("select --code tanner-155 --errors 0", "1 or more"),
+        ("select --samples 0", "cannot draw"),
+        ("select --seed -1", "seed"),
+        ("select -o .", "cannot write"),
+        ("references --code tanner-155 --good g --bad b", "several codes"),
+        ("references --code tanner-155 --good g --bad g", "share a file"),
+    ],
+)
+def test_bad_input(faid, command, cause):
+    run = faid("rule", *command.split())
+    assert (run.status, run.out) == (2, "") and cause in run.err
