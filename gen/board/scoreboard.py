@@ -1,5 +1,8 @@
 """Counting frames, errors and iterations."""
 
+import functools
+import operator
+
 from amaranth import Cat, Module, Signal, Value
 from amaranth.lib.wiring import In, Out
 
@@ -99,7 +102,7 @@ def _count_ones(m: Module, bits: Value) -> tuple[Value, int]:
         width = min(_TERMS_PER_STAGE**latency, len(bits)).bit_length()
         groups = [terms[i : i + _TERMS_PER_STAGE] for i in range(0, len(terms), _TERMS_PER_STAGE)]
         terms = [
-            delayed(m, sum(group[1:], group[0])[:width], f"ones_{latency}_{i}")
+            delayed(m, functools.reduce(operator.add, group)[:width], f"ones_{latency}_{i}")
             for i, group in enumerate(groups)
         ]
         latency += 1

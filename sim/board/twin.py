@@ -38,7 +38,8 @@ class Experiment:
         key = struct.pack("<QdQ", self.seed, abs(self.alpha), start)
         sequence = np.random.SeedSequence(struct.unpack("<6I", key))
         generators = self.shape.lanes // LANES_PER_GENERATOR
-        return sequence.generate_state(generators * _SEED_WORDS, np.uint32).reshape(generators, -1)
+        words = sequence.generate_state(generators * _SEED_WORDS).astype(np.uint32)
+        return words.reshape(generators, _SEED_WORDS)
 
     def codewords(self) -> Bits:
         rng = np.random.default_rng(self.seed)
