@@ -1,3 +1,11 @@
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import cocotb
+import cocotb_tools
 import pytest
 
 from faid.gen import CoreConfig, Design, generate
@@ -10,10 +18,13 @@ from support import ODD_RULES, random_code, small_design, small_qc_code, with_wr
 def assert_verifies(design, **options):
     result = verify(design, **options)
     assert [s.name for s in result.scenarios if s.passed and s.frames] == list(SCENARIOS), result
+    return result
 
 
 def test_default_core():
-    assert_verifies(generate(), frames=30)
+    coverage = assert_verifies(generate(), frames=30).coverage
+    assert coverage.table_entries_used == 49 and {0, 1, 100} <= coverage.iterations.keys()
+    assert coverage.input_stalls and coverage.busy_resets == 4
 
 
 @pytest.mark.parametrize("width", [8, 16, 24, 32, 64])
@@ -40,6 +51,36 @@ def test_every_rule_on_a_code_with_mixed_row_weights(name):
 def test_verilator_with_a_waveform(tmp_path):
     assert_verifies(small_design(width=16), sim="verilator", waveform=tmp_path / "run.vcd")
     assert "m_axis_tuser" in (tmp_path / "run.vcd").read_text()
+
+
+def test_verilator_from_folders_with_spaces(tmp_path):
+    """cocotb is copied, because the simulator is linked against the place where it really is."""
+    packages = tmp_path / "my packages"
+    for package in (cocotb, cocotb_tools):
+        shutil.copytree(Path(package.__file__).parent, packages / package.__name__)
+    (tmp_path / "my env").symlink_to(sys.prefix)
+    (tmp_path / "my scratch").mkdir()
+    small_design(spec=DecoderSpec(code=random_code(4, 4, seed=1), iterations=2)).write(
+        tmp_path / "my core"
+    )
+    folders = {
+        "PYTHONPATH": packages,
+        "TMPDIR": tmp_path / "my scratch",
+        "FAID_CACHE": tmp_path / "my cache",
+    }
+    command = [
+        tmp_path / "my env" / "bin" / "python",
+        "-m",
+        "faid.cli",
+        "verify",
+        "--design",
+        "my core",
+    ]
+    command += ["--sim", "verilator", "--only", "pauses"]
+    run = subprocess.run(
+        command, cwd=tmp_path, env=os.environ | folders, capture_output=True, text=True
+    )
+    assert run.returncode == 0, run.stderr
 
 
 def test_a_wrong_table_is_a_mismatch():

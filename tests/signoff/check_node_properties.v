@@ -1,0 +1,70 @@
+// The check node unit against the decoder's definition, for five frames that pass in turn.
+// `S is the greatest magnitude, and `OPENING is Phi_v(+C, 0, 0). `PORTS connects the messages.
+
+module check_node_properties (
+    input clk, restart, wants_take, queued,
+    input [`DEGREE*`BITS-1:0] incoming,
+    input [`DEGREE-1:0] flips,
+    output never_wrong_message, never_wrong_parity,
+    output reach_opening_of_broken_check, reach_strongest_message_in_later_iteration
+);
+  wire [`DEGREE*`BITS-1:0] outgoing;
+  wire unsatisfied, take = restart && (wants_take || `RULES == 1);
+  `NODE node (`PORTS, .*);
+
+  // Sign and magnitude, where zero has no sign.
+  function [`DEGREE*`BITS-1:0] normal(input [`DEGREE*`BITS-1:0] messages);
+    integer i;
+    for (i = 0; i < `DEGREE; i = i + 1)
+      normal[i*`BITS+:`BITS] = messages[i*`BITS+:`BITS-1] == 0 ? 0 : messages[i*`BITS+:`BITS];
+  endfunction
+
+  // On each edge, the product of the other signs and the least of the other magnitudes. Messages
+  // are relative to the received bits, so the parity of those is one more sign.
+  function [`DEGREE*`BITS-1:0] min_sum(input [`DEGREE*`BITS-1:0] messages, input parity);
+    integer i, j;
+    reg sign;
+    reg [`BITS-2:0] least;
+    for (i = 0; i < `DEGREE; i = i + 1) begin
+      sign = parity;
+      least = `S;
+      for (j = 0; j < `DEGREE; j = j + 1)
+        if (j != i) begin
+          sign ^= messages[j*`BITS+`BITS-1];
+          if (messages[j*`BITS+:`BITS-1] < least) least = messages[j*`BITS+:`BITS-1];
+        end
+      min_sum[i*`BITS+:`BITS] = {sign, least};
+    end
+  endfunction
+
+  function are_levels(input [`DEGREE*`BITS-1:0] messages);
+    integer i;
+    are_levels = 1;
+    for (i = 0; i < `DEGREE; i = i + 1) are_levels &= messages[i*`BITS+:`BITS-1] <= `S;
+  endfunction
+
+  // A name ends in the cycles since its frame was at the inputs. A parity is known once it has
+  // come in through `queued`.
+  reg [4:0] parity = 0, known = 0;
+  reg waiting = 0, waiting_known = 0, restart_3 = 0, restart_4 = 0, take_3 = 0;
+  reg applies_2 = 0, applies_3 = 0, applies_4 = 0;
+  reg [`DEGREE*`BITS-1:0] incoming_1 = 0, later_2 = 0, later_3 = 0, expected_4 = 0;
+  reg [`DEGREE-1:0] flips_1 = 0;
+  wire next_parity = take_3 ? waiting : parity[3], next_known = take_3 ? waiting_known : known[3];
+  always @(posedge clk) begin
+    {restart_4, restart_3, take_3} <= {restart_3, restart, take};
+    parity <= {next_parity, parity[2:0], parity[4]};
+    known <= {next_known, known[2:0], known[4]};
+    if (take_3) {waiting, waiting_known} <= {queued, 1'b1};
+    {incoming_1, flips_1} <= {incoming, flips};
+    {later_3, later_2} <= {later_2, min_sum(incoming_1, parity[1])};
+    {applies_3, applies_2} <= {applies_2, known[1] && are_levels(incoming_1)};
+    expected_4 <= restart_3 ? min_sum({`DEGREE{`BITS'(`OPENING)}}, next_parity) : later_3;
+    applies_4 <= restart_3 ? next_known : applies_3;
+  end
+
+  assign never_wrong_message = applies_4 && normal(outgoing) != normal(expected_4);
+  assign never_wrong_parity = known[1] && unsatisfied != (^flips_1 ^ parity[1]);
+  assign reach_opening_of_broken_check = applies_4 && restart_4 && parity[4];
+  assign reach_strongest_message_in_later_iteration = applies_4 && !restart_4 && outgoing[`BITS-1:0] == {1'b1, (`BITS-1)'(`S)};
+endmodule

@@ -1,0 +1,65 @@
+"""The bench of `faid verify` passes good cores, and catches faults that are planted in them."""
+
+from faid.gen import CoreConfig
+from faid.golden import DecoderSpec
+from faid.sim import verify
+from support import small_qc_code
+
+from . import planting
+from .check import Check
+
+BENCH = ["sim/rtl/bench.py", "sim/rtl/testbed.py", "sim/rtl/verify.py", "golden/decoder.py"]
+# Each fault, and a scenario that must catch it.
+FAULTS = {
+    planting.wrong_table_entry: "pauses",
+    planting.wrong_shift: "lone_checks",
+    planting.other_tie_rule: "pauses",
+    planting.check_left_out_of_syndrome: "lone_checks",
+    planting.dropped_handshake: "pauses",
+    planting.reset_only_at_power_up: "reset",
+}
+SMALL_FOLDED = CoreConfig(
+    spec=DecoderSpec(code=small_qc_code(), iterations=6), arch="folded", parallelism=7
+)
+
+
+def assert_passes(design, **options):
+    result = verify(design, **options)
+    for scenario in result.scenarios:
+        assert scenario.passed, f"{scenario.name}: {scenario.fault or scenario.mismatches[0]}"
+        assert scenario.frames, f"{scenario.name} checked no frame"
+    return result
+
+
+def assert_caught(design, plant):
+    result = verify(plant(design), only=FAULTS[plant])
+    assert result.mismatches, f"the bench misses {plant.__name__}"
+
+
+def planted_faults(work, design):
+    for scenario in set(FAULTS.values()):
+        assert_passes(design, only=scenario)
+    for plant in FAULTS:
+        work.once(plant.__name__, assert_caught, design, plant)
+    return f"{len(FAULTS)} of {len(FAULTS)} caught"
+
+
+def coverage(work, design):
+    result = assert_passes(design)
+    seen = result.coverage
+    assert not seen.unused_entries, f"unused table entries: {seen.unused_entries}"
+    assert {0, 1, design.config.spec.total_iterations} <= seen.iterations.keys()
+    assert seen.input_stalls and seen.output_stalls and seen.busy_resets and seen.misframed
+    return (
+        f"{result.frames} frames; {seen.table_entries_used} of {seen.table_entries} table entries; "
+        f"{len(seen.iterations)} iteration counts; {seen.input_stalls} input and "
+        f"{seen.output_stalls} output stalls"
+    )
+
+
+_SOURCES = [*BENCH, "tests/signoff/faults.py", "tests/signoff/planting.py"]
+CHECKS = [
+    Check("coverage", coverage, [CoreConfig()], [*_SOURCES, "sim/rtl/coverage.py"]),
+    Check("faults-parallel", planted_faults, [CoreConfig()], _SOURCES),
+    Check("faults-folded", planted_faults, [SMALL_FOLDED], _SOURCES),
+]

@@ -1,0 +1,139 @@
+"""What a core must do to live in somebody else's design and tool flow."""
+
+import re
+import sys
+from dataclasses import replace
+
+import numpy as np
+
+from faid.gen import CoreConfig
+from faid.gen.tools import run_tool
+from faid.gen.verilog import LINT_WAIVERS
+from faid.golden import Code, DecoderSpec, Encoder, ToolError, decode
+from faid.golden.samples import graded_words
+from faid.sim import CoreFault, stream
+from faid.sim.rtl.launch import work_folder
+from faid.sim.rtl.verilator import run_verilator
+from support import ODD_RULES, assert_same_results, random_code, small_qc_code
+
+from . import planting
+from .check import Check
+from .faults import SMALL_FOLDED
+from .volume import DRIVER
+
+SMALL = CoreConfig(spec=SMALL_FOLDED.spec, queue_depth=16)
+_STARTS = 200
+_IRREGULAR = DecoderSpec(
+    code=random_code(20, 17, seed=3), rules=ODD_RULES["unlike openings"], iterations=7
+)
+_INTERLEAVED = DecoderSpec(
+    code=Code.from_exponents([[0, 0, 0, 0], [0, 1, 2, 3], [0, 3, 7, 5]], 12), rules="diversity9"
+)
+UNUSUAL = [
+    CoreConfig(spec=_IRREGULAR, width=8, queue_depth=8),
+    CoreConfig(spec=_IRREGULAR, arch="folded"),
+    CoreConfig(spec=_INTERLEAVED, arch="folded", parallelism=3, width=16),
+    CoreConfig(spec=DecoderSpec(code=small_qc_code(), rules="faid5", iterations=1), width=64),
+]
+
+
+def lint_warnings(files):
+    """The kinds of warning from `verilator --lint-only -Wall` on files, given by name and text."""
+    with work_folder() as folder:
+        for name, text in files.items():
+            (folder / name).write_text(text)
+        log = run_verilator(["--lint-only", "-Wall", "-Wno-fatal", *files], folder=folder)
+    return set(re.findall(r"^%Warning-(\w+)", log, re.MULTILINE))
+
+
+def lint(work, *designs):
+    for design in designs:
+        warnings = lint_warnings({f"{design.config.name}.v": design.verilog})
+        assert not warnings, f"a {design.config.arch} core has {', '.join(sorted(warnings))}"
+    return f"{len(designs)} cores, no warning under -Wall; waived: {', '.join(LINT_WAIVERS)}"
+
+
+def two_cores(work, *designs):
+    """Both run their testbenches in one simulation, which the first to pass must not end."""
+    for design in designs:
+        design.write(work.folder)
+        testbench = work.folder / f"{design.config.name}_tb.v"
+        testbench.write_text(testbench.read_text().replace("$finish;", "@(posedge rst);"))
+    passes = " && ".join(
+        f"{d.config.name}_tb.checked == {d.config.name}_tb.FRAMES * {d.config.beats}"
+        for d in designs
+    )
+    (work.folder / "both.v").write_text(
+        f"module both; initial wait ({passes}) #30 $finish; endmodule\n"
+    )
+    sources = sorted(path.name for path in work.folder.glob("*.v"))
+    run_tool("Icarus", ["iverilog", "-g2005", *sources], folder=work.folder)
+    log = run_tool("Icarus", ["vvp", "a.out"], folder=work.folder)
+    assert log.count("PASS") == len(designs), log
+    warnings = lint_warnings({f"{design.config.name}.v": design.verilog for design in designs})
+    assert warnings <= {"MULTITOP"}, f"together they have {', '.join(sorted(warnings))}"
+    return "both testbenches pass in one Icarus simulation; Verilator takes both"
+
+
+def run_fusesoc(design, folder):
+    design.write(folder / "my cores")
+    (folder / "fusesoc.conf").write_text("[main]\ncache_root = cache\n")
+    command = [
+        sys.executable,
+        "-m",
+        "fusesoc.main",
+        "--config",
+        "fusesoc.conf",
+        "--cores-root",
+        "my cores",
+    ]
+    command += ["run", "--clean", "--target", "sim", f"faid:decoders:{design.config.name}"]
+    return run_tool("FuseSoC", command, folder=folder)
+
+
+def fusesoc(work, design):
+    passed = re.search(r"PASS: \d+ frames", run_fusesoc(design, work.folder / "good core"))
+    assert passed, "the testbench did not run"
+    try:
+        run_fusesoc(planting.other_tie_rule(design), work.folder / "bad core")
+    except ToolError:
+        return f"the sim target prints {passed[0]}, and fails with a planted fault"
+    raise AssertionError("the sim target passes a wrong core")
+
+
+def start_at_random(design, starts):
+    """The compiled driver fills every register and RAM from its seed, and resets for one cycle."""
+    spec = design.config.spec
+    words = graded_words(Encoder(spec.code), 24, np.random.default_rng(0))
+    expected = decode(spec, words)
+    for seed in range(starts):
+        actual = stream(design, words, sim="verilator", idle=seed % 2 / 2, stall=0.3, seed=seed)
+        assert_same_results(actual.decoded, expected)
+
+
+def random_start(work, *designs):
+    for design in designs:
+        start_at_random(design, _STARTS)
+    try:
+        start_at_random(planting.missing_reset(designs[-1]), _STARTS)
+    except CoreFault:
+        return f"{_STARTS} random starts of each of {len(designs)} cores; a missing reset is caught"
+    raise AssertionError("a missing reset goes unnoticed")
+
+
+PAIR = [replace(SMALL, name="left"), replace(SMALL_FOLDED, name="right")]
+_SOURCES = ["tests/signoff/integration.py", "tests/signoff/planting.py"]
+_COMPANIONS = [
+    *_SOURCES,
+    "gen/companions.py",
+    "gen/templates/testbench.*",
+    "gen/templates/fusesoc.*",
+]
+CHECKS = [
+    Check(
+        "lint", lint, [CoreConfig(), CoreConfig(arch="folded", parallelism=31), *UNUSUAL], _SOURCES
+    ),
+    Check("two-cores", two_cores, PAIR, _COMPANIONS),
+    Check("fusesoc", fusesoc, [CoreConfig()], _COMPANIONS),
+    Check("random-start", random_start, [CoreConfig(), SMALL_FOLDED], [*_SOURCES, *DRIVER]),
+]

@@ -1,0 +1,110 @@
+"""Faults to plant in a design. Each gives the same configuration with slightly wrong Verilog."""
+
+import re
+from dataclasses import replace
+
+from faid.gen import Design, generate
+from faid.gen.messages import to_bits
+from faid.golden import Code, DecoderSpec, Rule
+
+
+def edited(design, module, pattern, replacement):
+    """With the first match replaced, in the first module whose name ends as `module` matches."""
+    found = re.search(
+        rf"^module {design.config.name}{module}\(.*?^endmodule", design.verilog, re.M | re.S
+    )
+    assert found, f"no module {module} to plant a fault in"
+    text = re.sub(pattern, replacement, found[0], count=1)
+    assert text != found[0], f"no {pattern} to plant a fault in"
+    return Design(design.config, design.verilog.replace(found[0], text))
+
+
+def _generated_from(design, **changes):
+    spec = DecoderSpec(**vars(design.config.spec) | changes)
+    return Design(design.config, generate(replace(design.config, spec=spec)).verilog)
+
+
+def wrong_table_entry(design):
+    """One bit of Phi_v(+C, -1, +1), in a core with one rule of 7 levels."""
+    bit = 4 * (to_bits(1, 3) << 3 | to_bits(-1, 3))
+    return edited(
+        design, "__phi_table", r"256'h(\w+)", lambda old: f"256'h{int(old[1], 16) ^ 1 << bit:x}"
+    )
+
+
+def wrong_shift(design):
+    code = design.config.spec.code
+    exponents = code.exponents.copy()
+    exponents[-1, -1] = (exponents[-1, -1] + 1) % code.circulant
+    return _generated_from(design, code=Code.from_exponents(exponents, code.circulant))
+
+
+def other_tie_rule(design):
+    """A tie overturns the received bit: its weight is less by a half, and changes nothing else."""
+    rules = [
+        Rule(rule.table, weights=rule.weights, channel_weight=rule.channel_weight - 0.5)
+        for rule in design.config.spec.rules
+    ]
+    return _generated_from(design, rules=rules)
+
+
+def check_left_out_of_syndrome(design):
+    """The folded core has no logic for one check alone, so there a lane of one bank goes."""
+    module, syndrome = (
+        ("__receiver", "parities")
+        if design.config.arch == "parallel"
+        else ("__loader", "syndrome_0")
+    )
+    return edited(design, module, rf"\b({syndrome} <= )(.*);", r"\1(\2) >> 1 << 1;")
+
+
+def check_left_out_of_stopping(design):
+    """Of a parallel core. Where the other checks imply that one, this changes nothing."""
+    return edited(design, "__ring", r"\| unsatisfied\[(\d+):0\]", r"| unsatisfied[\1:1]")
+
+
+def dropped_handshake(design):
+    return edited(design, "", r"\.o_ready\(m_axis_tready\)", ".o_ready(1'b1)")
+
+
+def missing_reset(design):
+    """Of the one register that drives m_axis_tvalid."""
+    return edited(design, r"__skid_buffer_\d+", r"rst \? 1'h0 : ", "")
+
+
+def reset_only_at_power_up(design):
+    """As `missing_reset`, but with the initial value that an FPGA gives, so that no x shows it."""
+    return edited(missing_reset(design), r"__skid_buffer_\d+", "reg o_valid;", "reg o_valid = 0;")
+
+
+def lost_frames(design):
+    return edited(design, "", r"(?s)(__skid_buffer.*?\.i_valid\()[^)]*", r"\g<1>1'b0")
+
+
+def flips_under_wrong_tag(design):
+    """Of a parallel core: one frame gets another's corrections."""
+    return edited(design, "", r"\.write_address\(flips_tag\)", ".write_address(oldest)")
+
+
+def flips_from_wrong_slot(design):
+    """Of a folded core: one frame gets another's corrections."""
+    return edited(design, "__unloader", r"(\.read_address\(.*)\bslot\b", r"\1~slot")
+
+
+def inverted_tlast(design):
+    return edited(design, "", r"(assign m_axis_tlast = )", r"\1~")
+
+
+def tuser_on_last_beat_only(design):
+    return edited(design, "", r"(assign m_axis_tuser = )", r"\1!m_axis_tlast ? 0 : ")
+
+
+def wrong_minimum(design):
+    """One bit of one table of the lesser of two magnitudes."""
+    return edited(
+        design, r"__check_node_\d+", r"32'd(\d+)", lambda old: f"32'd{int(old[1]) ^ 1 << 30}"
+    )
+
+
+def flip_left_out_of_parity(design):
+    return edited(design, r"__check_node_\d+", r"(= \^ {.*)flips", r"\1flips >> 1")

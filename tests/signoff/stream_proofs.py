@@ -1,0 +1,219 @@
+"""Proofs of what whole cores do at their ports, on codes small enough to tabulate."""
+
+import re
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from faid.gen import CoreConfig, Design
+from faid.golden import Code, DecoderSpec, decode
+from faid.sim.rtl.frames import to_users
+
+from . import planting
+from .check import Check
+from .prover import SOURCES, Model
+
+# Its words need no iteration, or one, or two, or fail.
+THREE_BITS = Code([[1, 1, 0], [1, 1, 0], [1, 0, 1], [0, 1, 1], [0, 0, 1]])
+TWO_BEATS = Code.from_exponents([[0, 0, 0], [0, 1, 2], [0, 2, 1]], 3)
+PARALLEL = CoreConfig(spec=DecoderSpec(code=THREE_BITS, iterations=2), queue_depth=8)
+FOLDED = CoreConfig(spec=PARALLEL.spec, arch="folded")
+HANDSHAKE = ["never_changes_while_stalled", "never_valid_after_reset"]
+_COUNTS = ["never_loses_count", "never_misplaces_tlast"]
+_RESULTS = ["never_stores_wrongly", "never_wrong_result"]
+_CONSEQUENCES = [
+    *HANDSHAKE,
+    "never_changes_tuser_in_frame",
+    "never_invents_frame",
+    "never_overfills",
+]
+
+
+class Plan(NamedTuple):
+    """How to prove an architecture, with its `nodes` cut out so that they may send anything.
+
+    `steps` are sets of properties with the depth of their induction; each may use those before it.
+    A frame waits at most `patience` cycles, and covers and faults show within `cycles`.
+    `tuser_cycles` bounds the one proof that is not for all time.
+    """
+
+    nodes: str
+    patience: int
+    cycles: int
+    tuser_cycles: int
+    steps: list[tuple[list[str], int]]
+    mixes_up_frames: Callable[[Design], Design]
+
+
+PLANS = {
+    "parallel": Plan(
+        nodes="*__graph",
+        patience=20,
+        cycles=32,
+        tuser_cycles=20,
+        steps=[
+            (["never_loses_step", *_COUNTS], 2),
+            (_CONSEQUENCES, 2),
+            (_RESULTS, 4),
+            (["never_exceeds_limit"], 6),
+            (["never_hangs"], 21),
+        ],
+        mixes_up_frames=planting.flips_under_wrong_tag,
+    ),
+    "folded": Plan(
+        nodes="*__check_bank* *__variable_node",
+        patience=64,
+        cycles=80,
+        tuser_cycles=36,
+        steps=[
+            (["never_loses_step"], 14),
+            (_COUNTS, 2),
+            (_CONSEQUENCES, 2),
+            (_RESULTS, 17),
+            (["never_exceeds_limit"], 14),
+            (["never_hangs"], 65),
+        ],
+        mixes_up_frames=planting.flips_from_wrong_slot,
+    ),
+}
+
+
+def stream_model(folder, design, *, patience, **options):
+    config, code = design.config, design.config.spec.code
+    macros = {"N": code.n, "M": code.m, "ITERATIONS": config.spec.iterations, "PATIENCE": patience}
+    for size in ("width", "beats", "limit_bits", "user_bits", "capacity"):
+        macros[size.upper()] = getattr(config, size)
+    verilog = _with_named_steps(_with_honest_rams(design.verilog)) + _golden_module(config)
+    return Model(folder, "stream_properties", verilog, macros, **options)
+
+
+def _golden_module(config):
+    """{syndrome, tuser, decoded word} for each {max_iterations, received word}."""
+    code = config.spec.code
+    words = np.arange(1 << code.n)[:, None] >> np.arange(code.n) & 1
+    entries = []
+    for limit in range(1 << config.limit_bits):
+        results = decode(config.spec, words, max_iterations=limit)
+        user = to_users(results)[:, None] >> np.arange(config.user_bits) & 1
+        entries.append(np.hstack([results.bits, user, code.syndrome(words)]))
+    columns = [
+        f"wire [{len(bits) - 1}:0] bit_{i} = {len(bits)}'b{''.join(map(str, bits[::-1]))};\n"
+        f"assign entry[{i}] = bit_{i}[index];\n"
+        for i, bits in enumerate(np.vstack(entries).T)
+    ]
+    index, entry = code.n + config.limit_bits, len(columns)
+    header = f"module golden(input [{index - 1}:0] index, output [{entry - 1}:0] entry);\n"
+    return f"{header}{''.join(columns)}endmodule\n"
+
+
+def _with_honest_rams(verilog):
+    """A word that is read as it is written may be anything, as in block RAM.
+
+    For the lemmas, each RAM also shows its `contents`, and its name ends in _ram.
+    """
+
+    def honest(match):
+        module, depth, width = match[0], int(match[1]), int(match[2])
+        anything = "write && write_address == read_address ? anything :"
+        module, reads = re.subn(r"(?=words\[read_address\])", f"{anything} ", module)
+        assert reads == 1, "the RAM has changed"
+        words = ", ".join(f"words[{i}]" for i in reversed(range(depth)))
+        return (
+            f"{module}  wire [{width - 1}:0] anything = $anyseq;\n"
+            f"  wire [{depth * width - 1}:0] contents = {{{words}}};\n"
+        )
+
+    verilog = re.sub(r"module \w+__ram_(\d+)x(\d+)\(.*?(?=endmodule)", honest, verilog, flags=re.S)
+    return re.sub(r"(__ram_\w+) \\?(\w+)\S* +\(", r"\1 \2_ram (", verilog)
+
+
+def _with_named_steps(verilog):
+    """The lemmas need a name for the counter in each of the folded core's sequencers."""
+
+    def named(module):
+        return (
+            re.sub(r"\\\$signal\S* ", "turn ", module[0])
+            if " turn;" not in module[0]
+            else module[0]
+        )
+
+    return re.sub(r"module \w+_sequencer\(.*?endmodule", named, verilog, flags=re.S)
+
+
+def order(work, design):
+    """Every property, for all time."""
+    arch = design.config.arch
+    plan = PLANS[arch]
+
+    def model_of(core):
+        options = {"patience": plan.patience, "cut": plan.nodes, "lemmas": f"{arch}_lemmas.vh"}
+        return stream_model(work.folder, core, **options)
+
+    model, proved = model_of(design), []
+    for names, depth in plan.steps:
+        work.once(names[0], partial(model.prove_by_induction, names, depth, given=proved))
+        proved += names
+    assert sorted(proved) == sorted(model.named("never"))
+    covers = model.named("reach")
+    for cover in covers:
+        work.once(cover, model.reach, cover, plan.cycles)
+    faults = {
+        planting.dropped_handshake: "never_changes_while_stalled",
+        planting.missing_reset: "never_invents_frame",
+        planting.lost_frames: "never_hangs",
+        plan.mixes_up_frames: "never_wrong_result",
+    }
+    for plant, broken in faults.items():
+        work.once(
+            plant.__name__, lambda p=plant, b=broken: model_of(p(design)).reach(b, plan.cycles)
+        )
+    return f"unbounded; {len(covers)} covers reached; {len(faults)} planted faults refuted"
+
+
+def two_beats(work, design):
+    """The framing of the output, which a frame of one beat cannot get wrong."""
+    plan = PLANS[design.config.arch]
+
+    def model_of(core):
+        return stream_model(work.folder, core, patience=plan.patience, cut=f"{plan.nodes} golden")
+
+    model = model_of(design)
+    model.prove_by_pdr([*HANDSHAKE, "never_misplaces_tlast"])
+    model.prove_up_to(["never_changes_tuser_in_frame"], plan.tuser_cycles)
+    model.reach("reach_misframed_frame", plan.cycles)
+    for plant, broken in [
+        (planting.inverted_tlast, "never_misplaces_tlast"),
+        (planting.tuser_on_last_beat_only, "never_changes_tuser_in_frame"),
+    ]:
+        model_of(plant(design)).reach(broken, plan.tuser_cycles)
+    return (
+        f"handshake and tlast unbounded, steady tuser for {plan.tuser_cycles} cycles; "
+        "2 planted faults refuted"
+    )
+
+
+_SOURCES = [
+    *SOURCES,
+    "tests/signoff/stream_pro*",
+    "tests/signoff/*.vh",
+    "tests/signoff/planting.py",
+]
+_LONGER = DecoderSpec(code=TWO_BEATS, iterations=1)
+CHECKS = [
+    Check("proof-order-parallel", order, [PARALLEL], _SOURCES),
+    Check("proof-order-folded", order, [FOLDED], _SOURCES),
+    Check(
+        "proof-beats-parallel",
+        two_beats,
+        [CoreConfig(spec=_LONGER, width=8, queue_depth=8)],
+        _SOURCES,
+    ),
+    Check(
+        "proof-beats-folded",
+        two_beats,
+        [CoreConfig(spec=_LONGER, width=8, arch="folded", parallelism=3)],
+        _SOURCES,
+    ),
+]

@@ -1,0 +1,65 @@
+import json
+import re
+from dataclasses import asdict
+
+import numpy as np
+
+from faid.gen import Design
+from faid.gen.messages import to_level
+from faid.golden import DecoderSpec, decode
+from faid.sim import verify
+from faid.sim.rtl.coverage import Passed, entries_used, measure_coverage
+from faid.sim.rtl.frames import FRAMING_ERROR, to_users
+from support import small_design, small_qc_code
+
+
+def passed(spec, words, limit):
+    users = to_users(decode(spec, words, max_iterations=limit))
+    return [Passed(word, limit, int(user)) for word, user in zip(words, users, strict=True)]
+
+
+def test_counts_and_lines():
+    spec = DecoderSpec(code=small_qc_code())
+    words = np.zeros((2, 28), dtype=np.uint8)
+    words[1, 0] = 1
+    frames = [*passed(spec, words, 5), Passed(words[0], 5, FRAMING_ERROR)]
+    assert measure_coverage(spec, frames, {"output_stalls": 7}).lines() == [
+        "table entries used: 1 of 49",
+        "iteration counts: 0-1",
+        "frames: 2 converged, 0 failed, 1 misframed",
+        "stalled cycles: 0 at the input, 7 at the output",
+        "idle cycles inside input frames: 0",
+        "resets of a busy core: 0",
+    ]
+
+
+def test_a_later_rule_is_used_only_by_frames_that_reach_it():
+    spec = DecoderSpec(code=small_qc_code(), rules="diversity9")
+    word = np.ones(28, dtype=np.uint8)
+    used = entries_used(spec, [Passed(word, limit=1, user=3 << 2)])
+    assert np.argwhere(used).tolist() == [[0, 3, 3], [1, 3, 3], [2, 3, 3]]
+
+
+def test_entries_said_to_be_used_are_read_in_the_verilog(tmp_path):
+    design, log = small_design(), tmp_path / "entries"
+    probe = f"""
+      reg [63:0] seen = 0;
+      integer log;
+      always @(index) if (seen[index] === 0) begin
+        seen[index] = 1;
+        log = $fopen("{log}", "a"); $fdisplay(log, index); $fclose(log);
+      end
+    """
+    probed = re.sub(
+        r"(module \w+__phi_table.*?)(?=endmodule)",
+        lambda m: m[1] + probe,
+        design.verilog,
+        flags=re.S,
+    )
+    coverage = verify(Design(design.config, probed), only="pauses").coverage
+    indices = map(int, log.read_text().split())
+    read = {(1, -to_level(index & 7, 3), -to_level(index >> 3, 3)) for index in indices}
+    every = {(1, m1, m2) for m1 in range(-3, 4) for m2 in range(-3, 4)}
+    assert every - set(coverage.unused_entries) <= read < every
+    assert coverage.table_entries_used > 9 and coverage.output_stalls and not coverage.busy_resets
+    assert sum(json.loads(json.dumps(asdict(coverage)))["iterations"].values()) == 30
