@@ -18,7 +18,8 @@ def diversify(
     weight: Annotated[int, Option(metavar="T", help="Correct every pattern of up to T errors.")],
     options: SpecOptions,
     output: Annotated[
-        Path, Option("--output", "-o", metavar="FILE", help="The rule file to write.")
+        Path,
+        Option("--output", "-o", metavar="FILE", help="The rule file; always the best so far."),
     ],
     max_rules: Annotated[int, Option(metavar="R", help="The most rules, --rule included.")] = 8,
     max_classes: Annotated[
@@ -42,6 +43,16 @@ def diversify(
 
     spec = options.spec()
     check_outputs(output, checkpoint)
+
+    def save(found: diversity.Diversity) -> None:
+        missed = f"all but {found.remaining:,} of the" if found.remaining else "all"
+        comment = (
+            f"Found by faid rule diversify, seed {seed}. "
+            f"Tried in turn for {spec.iterations} iterations each,\n"
+            f"these rules correct {missed} patterns of up to {weight} errors on {spec.code.name}."
+        )
+        write_file(output, format_rules(found.rules, comment=comment))
+
     with show_progress() as progress:
         found = diversity.diversify(
             spec,
@@ -54,14 +65,9 @@ def diversify(
             max_hours=max_hours,
             jobs=jobs,
             progress=progress,
+            on_best=save,
         )
-    missed = f"all but {found.remaining:,} of the" if found.remaining else "all"
-    comment = (
-        f"Found by faid rule diversify, seed {seed}. Tried in turn for {spec.iterations} iterations"
-        f" each,\nthese rules correct {missed} patterns of up to {weight} errors"
-        f" on {spec.code.name}."
-    )
-    write_file(output, format_rules(found.rules, comment=comment))
+    save(found)
 
     total = len(found.rules) * spec.iterations
     report = vars(found) | {"rules": len(found.rules), "iterations": total}

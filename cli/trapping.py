@@ -33,6 +33,10 @@ def topologies(
     """List the shapes of trapping sets, with their parents and children."""
     from ..design.trapping.topology import topologies_up_to
 
+    if output is not None:
+        from ..sim.plot import image_format
+
+        image_format(output)
     with show_progress() as progress:
         progress("growing topologies", None)
         found = topologies_up_to(size, odd, girth=girth)

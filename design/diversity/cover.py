@@ -6,7 +6,7 @@ corrected, the least useful rule is dropped and the search goes on.
 """
 
 import math
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -23,15 +23,14 @@ _CORRECTS, _GIVES_UP, _MISCORRECTS = 1, 0, -1
 Outcomes = NDArray[np.int8]
 
 _STEPS_PER_ROUND = 100
-_PATTERNS_PER_STEP = 256, 512
-_RESTARTS = 0.25
+# Each step decodes the larger sample only if more than the smaller is left to the rule.
+_SMALL_SAMPLE, _LARGE_SAMPLE = 256, 512
+_CHANCE_OF_RESTART = 0.25
 _SPARE_WEIGHT = 0.05
 _TEMPERATURE = 0.1
-_WEIGHT_GAIN = 1.0
 
 
-@dataclass(frozen=True)
-class Cover:
+class Cover(NamedTuple):
     """Rules in the order to try them, and which of the patterns they still miss."""
 
     rules: tuple[Rule, ...]
@@ -73,7 +72,7 @@ class CoverSearch:
             self._outcomes.append(self._outcomes[parent])
             self._improve(len(self._rules) - 1)
         else:
-            self._weights[missed] += _WEIGHT_GAIN
+            self._weights[missed] += 1
             self._improve(int(self._rng.choice(added)))
         return True
 
@@ -82,8 +81,9 @@ class CoverSearch:
         # a rule that has little to do wanders off among tables that correct nothing.
         left = self._left_to(slot)
         order = np.argsort(self._rng.random(len(left)) - left)
-        chosen = order[: _PATTERNS_PER_STEP[int(left.sum() > _PATTERNS_PER_STEP[0])]]
-        start = self._rng.integers(len(self._rules)) if self._rng.random() < _RESTARTS else slot
+        chosen = order[: _LARGE_SAMPLE if left.sum() > _SMALL_SAMPLE else _SMALL_SAMPLE]
+        restart = self._rng.random() < _CHANCE_OF_RESTART
+        start = self._rng.integers(len(self._rules)) if restart else slot
         weights = np.where(left, self._weights, _SPARE_WEIGHT)[chosen]
         rule = self._anneal(slot, int(start), chosen, weights)
         if rule != self._rules[slot]:

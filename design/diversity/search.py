@@ -1,9 +1,11 @@
 """From a decoder and a number of errors to a set of rules that corrects them all."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...golden import DecoderSpec, InputError, Rule
 from ...golden.progress import Progress, silent
@@ -43,12 +45,13 @@ def diversify(
     max_hours: float = 24,
     jobs: int | None = None,
     progress: Progress = silent,
+    on_best: Callable[[Diversity], None] = lambda best: None,
 ) -> Diversity:
     """Add rules to `spec.rules` until every pattern of up to `weight` errors is corrected.
 
     Gives the set that misses the fewest orbits, and of those the smallest, that `rounds` rounds of
-    search find. `checkpoint`, `max_hours` and `jobs` apply to `guarantee`, which collects the
-    failures; the search itself runs on one thread.
+    search find; `on_best` is shown each new best on the way. `checkpoint`, `max_hours` and `jobs`
+    apply to `guarantee`, which collects the failures; the search itself runs on one thread.
     """
     check_seed(seed)
     if max_rules <= len(spec.rules):
@@ -67,30 +70,37 @@ def diversify(
         raise InputError(f"{orbits:,} orbits fail, which is too many to cover; lower --weight")
     words = to_words([pattern for result in results for pattern in result.failing], spec.code.n)
 
+    sizes = _orbit_sizes(spec, words)
     search = CoverSearch(spec, words, max_rules=max_rules, max_classes=max_classes, seed=seed)
-    best = search.cover
-    for done in range(rounds):
-        state = f"{len(best.rules)} rules miss {best.missed.sum():,} of {orbits:,} orbits"
-        progress(f"searching: {state}", done / rounds)
+
+    def standing() -> Diversity:
+        rules, missed = search.cover
+        return Diversity(
+            rules=rules,
+            classes=_classes(rules),
+            failures=int(sizes.sum()),
+            failing_orbits=orbits,
+            remaining=int(sizes[missed].sum()),
+            remaining_orbits=int(missed.sum()),
+        )
+
+    best = standing()
+    for done in range(1, rounds + 1):
         if not search.advance():
             break
-        best = min(best, search.cover, key=lambda cover: (cover.missed.sum(), len(cover.rules)))
-    return Diversity(
-        rules=best.rules,
-        classes=_classes(best.rules),
-        failures=sum(result.failures for result in results),
-        failing_orbits=orbits,
-        remaining=_orbit_sizes(spec, words[best.missed]),
-        remaining_orbits=int(best.missed.sum()),
-    )
+        now = standing()
+        if (now.remaining_orbits, len(now.rules)) < (best.remaining_orbits, len(best.rules)):
+            on_best(best := now)
+        state = f"{len(now.rules)} rules miss {now.remaining_orbits:,} of {orbits:,} orbits"
+        progress(f"searching: round {done}, {state}", done / rounds)
+    return best
 
 
 def _classes(rules: tuple[Rule, ...]) -> int:
     return count_classes(np.array([rule.table for rule in rules], dtype=np.int8))
 
 
-def _orbit_sizes(spec: DecoderSpec, words: Bits) -> int:
-    """The number of patterns in the orbits of `words`."""
+def _orbit_sizes(spec: DecoderSpec, words: Bits) -> NDArray[np.int64]:
     group = symmetries(spec.code)
-    stabilisers = (word[group[:, word == 1]].all(axis=1).sum() for word in words)
-    return sum(len(group) // int(order) for order in stabilisers)
+    stabilisers = [word[group[:, word == 1]].all(axis=1).sum() for word in words]
+    return len(group) // np.array(stabilisers, dtype=np.int64)

@@ -46,7 +46,7 @@ def _draw(topology: Topology, axes: Axes) -> None:
 def _layout(topology: Topology) -> tuple[np.ndarray, np.ndarray]:
     """Variables on a circle, in the order that keeps links shortest, and a check on each link."""
     rng, links = np.random.default_rng(0), np.array(topology.links)
-    circle = np.array(list(nx.circular_layout(range(topology.a)).values()))
+    circle = np.array(list(nx.circular_layout(topology.graph).values()))
     longest = max(nx.simple_cycles(topology.graph), key=len)
     rest = [variable for variable in range(topology.a) if variable not in longest]
 

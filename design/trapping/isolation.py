@@ -18,7 +18,7 @@ class Subgraph:
     """What some variables of a code induce.
 
     `b` counts its checks of odd degree. `topology` is None unless it is a leafless elementary
-    trapping set. The isolation assumption holds for `iterations`; None means for ever.
+    trapping set of up to 12 variables. It is isolated for `iterations`; None means for ever.
     """
 
     a: int
@@ -111,8 +111,9 @@ def _topology(
 ) -> Topology | None:
     links = code.edge_columns[inside & (degrees[code.edge_rows] == 2)].reshape(-1, 2)
     elementary = degrees.max() <= 2 and (code.column_weights[list(variables)] == 3).all()
+    if not elementary or len(np.unique(links)) < len(variables):
+        return None
     try:
-        whole = elementary and len(np.unique(links)) == len(variables)
-        return Topology(links.tolist()) if whole else None
+        return Topology(links.tolist())
     except InputError:
         return None

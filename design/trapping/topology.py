@@ -29,7 +29,7 @@ class Topology:
     links: tuple[Link, ...]
 
     def __init__(self, links: Iterable[Sequence[int]]) -> None:
-        pairs = [tuple(link) for link in links]
+        pairs = [(first, second) for first, second in links]
         graph = nx.Graph(pairs)
         if len(graph) > MAX_SIZE or len(pairs) != len(graph.edges) or not _is_leafless(graph):
             raise InputError(

@@ -31,7 +31,7 @@ class Finished(NamedTuple):
     ok: NDArray[np.bool_]
 
     def where(self, chosen: NDArray[np.bool_]) -> "Finished":
-        return Finished(*(field[chosen] for field in self))
+        return self._make(field[chosen] for field in self)
 
     @property
     def corrected(self) -> NDArray[np.bool_]:
@@ -110,7 +110,7 @@ class Lanes:
             if count := counters[_Counter.REPORTED]:
                 tags, iterations, ok = self._reports[:count].T.copy()
                 both = self._report_bits[:count]
-                yield Finished(tags, both & 1, both >> 1, iterations, ok == 1)
+                yield Finished(tags, np.bitwise_and(both, 1), np.right_shift(both, 1), iterations, ok == 1)
 
 
 @Kernel

@@ -19,41 +19,42 @@ _TOO_FEW_ERRORS = 10
 
 
 class Figure(NamedTuple):
-    """`decoders` gives each one's iteration limit. `alphas` fall, further than most curves get."""
+    """`alphas` fall further than most curves get."""
 
     title: str
-    decoders: dict[str, int]
+    decoders: tuple[str, ...]
     alphas: tuple[float, ...]
 
 
-# tests/bench/tune_rivals.py chose each code's offset min-sum.
+def _offset_min_sum(channel: int, offset: int) -> str:
+    """As tests/bench/tune_rivals.py chose it for the code."""
+    return f"offset-min-sum:bits=6:channel={channel}:offset={offset}"
+
+
+def _thousandths(*alphas: float) -> tuple[float, ...]:
+    return tuple(round(alpha / 1000, 6) for alpha in alphas)
+
+
 FIGURES = {
     "tanner-155": Figure(
-        "(155, 64) Tanner code",
-        {
-            "bp": 100,
-            "min-sum": 100,
-            "offset-min-sum:bits=6:channel=8:offset=3": 100,
-            "faid7": 100,
-            "faid7-lt": 100,
-            "faid5": 100,
-        },
-        (
-            0.06,
-            0.05,
-            0.04,
-            0.03,
-            0.025,
-            0.02,
-            0.015,
-            0.012,
-            0.01,
-            0.008,
-            0.006,
-            0.005,
-            0.004,
-            0.003,
-        ),
+        "tanner-155: the (155, 64) Tanner code",
+        ("bp", "min-sum", _offset_min_sum(8, 3), "faid7", "faid7-lt", "faid5"),
+        _thousandths(60, 50, 40, 30, 25, 20, 15, 12, 10, 8, 6, 5, 4, 3),
+    ),
+    "peg-504": Figure(
+        "peg-504: a (504, 252) PEG code",
+        ("bp", _offset_min_sum(9, 2), "faid7-peg"),
+        _thousandths(60, 50, 40, 35, 30, 26, 22, 18, 15, 12, 10),
+    ),
+    "latin-2388": Figure(
+        "latin-2388: a (2388, 1793) Latin-square code",
+        ("bp", _offset_min_sum(9, 2), "faid7"),
+        _thousandths(18, 16, 14, 12, 10, 8, 7, 6, 5, 4, 3),
+    ),
+    "qc-5184": Figure(
+        "qc-5184: a (5184, 4322) quasi-cyclic code",
+        ("bp", _offset_min_sum(11, 2), "faid7"),
+        _thousandths(10, 9, 8, 7, 6, 5, 4, 3, 2.5, 2, 1.5),
     ),
 }
 
@@ -105,9 +106,9 @@ def _chosen_curves(
     curves = []
     for code_name, figure in figures.items():
         code = load_code(code_name)
-        for name, iterations in figure.decoders.items():
+        for name in figure.decoders:
             if not decoders or kinds[name] in decoders:
-                decoder = load_decoder(name, code=code, iterations=iterations)
+                decoder = load_decoder(name, code=code)
                 curves.append(
                     [Task(decoder=decoder, name=name, alpha=a, seed=seed) for a in figure.alphas]
                 )

@@ -6,7 +6,7 @@ import itertools
 import math
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Generator
 from concurrent.futures import ThreadPoolExecutor
 from decimal import Decimal
 from pathlib import Path
@@ -114,13 +114,13 @@ def describe_job(trial: Trial, *, max_hours: float, jobs: int) -> str:
     seconds = orbits * Decimal(_seconds_per_pattern(trial)) / min(jobs, usable_cores())
     size += f", about {_duration(seconds)} of work"
     if seconds > max_hours * 3600:
-        raise InputError(f"{size}; lower --weight, sample with --fer-at, or raise --max-hours")
+        raise InputError(f"{size}; lower --weight, or raise --max-hours")
     return size
 
 
 def _run_shares(
     trial: Trial, orbits: Orbits, shares: list[Positions], jobs: int
-) -> Iterator[Guarantee]:
+) -> Generator[Guarantee, None, None]:
     """In order, so that what is done is always the first so many."""
     abandoned = threading.Event()
 

@@ -39,7 +39,9 @@ class Orbits:
         """Short leaders, the stems, in runs that have at most about equally many descendants."""
         n, size = self._n, max(1, _PATTERN_BITS_PER_SHARE // self._n)
         stems, missing = np.zeros((1, 0), dtype=np.int32), self._weight
-        while len(stems) * n < _MOST_STEMS and math.comb(n - stems.shape[1], missing) > size:
+        while missing > 1 and math.comb(n - stems.shape[1], missing) > size:
+            if len(stems) * n >= _MOST_STEMS:
+                break
             stems = np.concatenate([rows for rows, _ in self._children(stems)])
             missing -= 1
         descendants = np.array([min(math.comb(room, missing), size) for room in range(n + 1)])

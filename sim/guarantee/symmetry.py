@@ -134,5 +134,5 @@ class _Search:
 
 
 def _scrambled(colours: _Colours) -> _Colours:
-    colours = (colours ^ colours >> 31) * 0x9E3779B97F4A7C15
-    return colours ^ colours >> 29
+    colours = (colours ^ colours >> np.uint64(31)) * np.uint64(0x9E3779B97F4A7C15)
+    return colours ^ colours >> np.uint64(29)

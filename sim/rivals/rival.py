@@ -41,7 +41,7 @@ class OffsetMinSum:
     """Min-sum on integers of `bits` bits. A check lowers each magnitude by `offset`."""
 
     bits: int = 6
-    channel: int = 7
+    channel: int = 9
     offset: int = 2
 
     def __post_init__(self) -> None:

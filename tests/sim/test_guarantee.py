@@ -48,7 +48,7 @@ def test_a_huge_group_gives_way_to_a_subgroup():
 
 @pytest.mark.parametrize("weight", [0, 1, 2, 3, 4, 43, 44])
 def test_each_orbit_has_one_leader(weight, monkeypatch):
-    monkeypatch.setattr(orbits, "_PATTERN_BITS_PER_SHARE", 44 * 100)
+    monkeypatch.setattr(orbits, "_PATTERN_BITS_PER_SHARE", 44 * 40)
     monkeypatch.setattr(orbits, "_POSITIONS_PER_BATCH", 100)
     # Symmetric under a reflection that fixes some patterns.
     group = symmetries(Code.from_exponents([[0, 0, 0, 0], [0, 1, 2, 3], [0, 2, 4, 6]], 11))

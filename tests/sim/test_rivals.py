@@ -144,8 +144,8 @@ def test_bp_agrees_with_the_figures_of_thadikari(alpha, fer):
         ("bp:clip=x", "not a setting"),
         ("bp:clip=0", "1 to 700"),
         ("min-sum:offset=1", "it has none"),
-        ("offset-min-sum:bits=3", "channel is 7; give 1 to 3"),
-        ("offset-min-sum:offset=7", "0 to 6"),
+        ("offset-min-sum:bits=3", "channel is 9; give 1 to 3"),
+        ("offset-min-sum:offset=9", "0 to 8"),
     ],
 )
 def test_bad_names_are_refused(name, cause):
