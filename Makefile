@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: setup demo test lint rtl check-wheel check-git-install
+.PHONY: setup demo test signoff lint rtl check-wheel check-git-install
 
 setup: .venv/installed
 	@sh scripts/install-icarus.sh
@@ -17,6 +17,9 @@ demo: setup
 
 test: setup
 	$(BIN)/pytest --numprocesses 2 --dist loadgroup
+
+signoff: setup
+	$(BIN)/python tests/signoff/run.py
 
 lint: .venv/installed
 	$(BIN)/ruff check .

@@ -68,7 +68,7 @@ def convert(
     """Write a code as alist, QC exponents or npz."""
     from ..golden import InputError
     from ..golden.catalogue import load_matrix_file
-    from ..golden.matrix_files import write_code, written_format
+    from ..golden.matrix_files.writing import write_code, written_format
 
     if (path := target or output) is None or (target and output):
         raise InputError("name one file to write, as in -o code.alist")

@@ -1,6 +1,5 @@
 """Commands that build codes and look into their graphs: code build, traps and distance."""
 
-import os
 import re
 import shlex
 from collections.abc import Callable
@@ -176,9 +175,11 @@ def _build(
     construct: Callable[..., "Code"], command: str, options: BuildOptions, **shape: Any
 ) -> None:
     from ..design.codes import count_trapping_sets
-    from ..golden.matrix_files.writing import write_code
+    from ..golden.matrix_files.writing import write_code, written_format
+    from ..golden.output import check_writable
 
-    _check_output(options.output)
+    written_format(options.output)
+    check_writable(options.output)
     goals = options.goals()
     with show_progress() as progress:
         code = construct(**shape, goals=goals, seed=options.seed, progress=progress)
@@ -201,17 +202,6 @@ def _build(
         print_json({**fields, "counts": _named(left, "{},{}"), "command": " ".join(words)})
     else:
         print_fields(fields | {"seed": str(options.seed)} | _named(left, "({},{}) sets"))
-
-
-def _check_output(path: Path) -> None:
-    """Before the search, so that its result is not lost."""
-    from ..golden import InputError
-    from ..golden.matrix_files.writing import written_format
-
-    written_format(path)
-    nearest = next(folder for folder in path.absolute().parents if os.path.exists(folder))
-    if os.path.isdir(path) or not nearest.is_dir() or not os.access(nearest, os.W_OK):
-        raise InputError(f"cannot write {path}; choose another place")
 
 
 def _parse_kinds(option: str, texts: list[str] | None) -> list[tuple[int, int]]:

@@ -6,8 +6,8 @@ from typing import Annotated
 from typer import Exit, Option, Typer
 
 from .display import print_fields, print_json, show_progress
-from .guarantee import Checkpoint, Jobs, MaxHours, check_outputs
-from .options import Json, Seed, SpecOptions, with_option_groups
+from .guarantee import Checkpoint, MaxHours
+from .options import Jobs, Json, Seed, SpecOptions, with_option_groups
 
 app = Typer()
 
@@ -38,11 +38,11 @@ def diversify(
 ) -> None:
     """Add rules that correct what --rule misses. Exits with 1 if patterns remain."""
     from ..design import diversity
-    from ..golden.output import write_file
+    from ..golden.output import check_writable, write_file
     from ..golden.rule_files import format_rules
 
     spec = options.spec()
-    check_outputs(output, checkpoint)
+    check_writable(output, checkpoint)
 
     def save(found: diversity.Diversity) -> None:
         missed = f"all but {found.remaining:,} of the" if found.remaining else "all"

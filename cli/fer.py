@@ -8,13 +8,12 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument, Option, Typer
 
 from .display import print_json, print_table, show_progress
-from .options import Alphas, CodeOptions, Json, Seed, parse_alphas, with_option_groups
+from .options import Alphas, CodeOptions, Jobs, Json, Seed, parse_alphas, with_option_groups
 
 if TYPE_CHECKING:
     from ..sim.points import Point
 
 app = Typer()
-Jobs = Annotated[int | None, Option(metavar="J", help="Threads.  [default: every core]")]
 Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.")]
 
 
@@ -53,7 +52,7 @@ def fer(
 
     Each point stops at the first limit that it reaches; with none given, at 100 errors.
     """
-    from ..golden import InputError
+    from ..golden.output import check_writable
     from ..sim.fer import FailureFile, Limits, Task, load_decoder, measure
     from ..sim.fer.workers import check_workers
     from ..sim.results import ResultsFile
@@ -68,8 +67,7 @@ def fer(
         for alpha in alphas
     ]
     check_workers(jobs, scheduler)
-    if save and failures and save.resolve() == failures.resolve():
-        raise InputError(f"--save and --failures both name {save}; give two files")
+    check_writable(save, failures)
     kept = None if failures is None else FailureFile(failures, code, keep=keep)
     results = None if save is None else ResultsFile(save)
     with show_progress() as progress:

@@ -1,13 +1,12 @@
 """The command that tries every error pattern of a weight."""
 
-import os
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Exit, Option, Typer
 
 from .display import format_value, print_json, print_table, show_progress
-from .options import Json, Seed, SpecOptions, parse_alphas, with_option_groups
+from .options import Jobs, Json, Seed, SpecOptions, parse_alphas, with_option_groups
 
 if TYPE_CHECKING:
     from ..golden import DecoderSpec
@@ -16,7 +15,6 @@ if TYPE_CHECKING:
 
 app = Typer()
 
-Jobs = Annotated[int | None, Option(metavar="J", help="Threads.  [default: every core]")]
 Checkpoint = Annotated[
     Path | None, Option(metavar="FILE", help="Record progress here, and resume from it.")
 ]
@@ -53,6 +51,7 @@ def guarantee(
     as_json: Json = False,
 ) -> None:
     """Try every pattern of T errors. Exits with 1 if one is not corrected."""
+    from ..golden.output import check_writable
     from ..sim import guarantee as proof
     from ..sim.guarantee.bounds import check_sampling
 
@@ -60,7 +59,7 @@ def guarantee(
     alphas = None if fer_at is None else parse_alphas(fer_at)
     if alphas:
         check_sampling(chosen, alphas, samples, seed)
-    check_outputs(save_failures, save_slowest, checkpoint)
+    check_writable(save_failures, save_slowest, checkpoint)
 
     with show_progress() as progress:
         settings = {
@@ -86,19 +85,6 @@ def guarantee(
     (_print_json if as_json else _print_tables)(results, order, bounds, seed)
     if any(result.failures for result in results):
         raise Exit(1)
-
-
-def check_outputs(*paths: Path | None) -> None:
-    """Before long work, so that its result is not lost."""
-    from ..golden import InputError
-
-    places = [os.path.realpath(path) for path in paths if path]
-    for path, place in zip(filter(None, paths), places, strict=True):
-        if places.count(place) > 1:
-            raise InputError(f"{path} is named for two purposes; give each a file of its own")
-        folder = next(filter(os.path.exists, Path(place).parents), place)
-        if os.path.isdir(place) or not (os.path.isdir(folder) and os.access(folder, os.W_OK)):
-            raise InputError(f"cannot write a file at {path}; choose another place")
 
 
 def _load_decoder(options: SpecOptions, name: str | None) -> "DecoderSpec | Rival":

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from ..gen import CoreConfig, Design
     from ..golden import Code, DecoderSpec
 
+Jobs = Annotated[int | None, Option(metavar="J", help="Threads.  [default: every core]")]
 Json = Annotated[bool, Option("--json", help="Print one JSON object.")]
 Seed = Annotated[int, Option(metavar="S", help="Seed of all random numbers.")]
 Sim = Annotated[str, Option(metavar="icarus|verilator", help="The simulator.")]

@@ -1,6 +1,5 @@
 """Commands that search for rules by the paper's method."""
 
-import os
 import shlex
 from dataclasses import dataclass
 from pathlib import Path
@@ -9,8 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Option, Typer
 
 from .display import format_value, print_fields, print_json, print_table, show_progress
-from .fer import Jobs
-from .options import CodeFileOptions, Json, Seed, with_option_groups
+from .options import CodeFileOptions, Jobs, Json, Seed, with_option_groups
 from .rule_options import Girth, NoisyIterations, RuleName, TrappingSets, chosen_topologies
 
 if TYPE_CHECKING:
@@ -115,7 +113,7 @@ def select(
     """Select candidate rules by the paper's method, and write them, best first."""
     from ..design.rules.selection import papers_rule, rank_selection, select_rules
     from ..golden import FaidError, InputError
-    from ..golden.output import write_file
+    from ..golden.output import check_writable, write_file
     from ..golden.rule_files import format_rules
     from ..sim.fer.workers import check_workers
 
@@ -124,7 +122,7 @@ def select(
     if code is None and (alpha is not None or simulation != TrialOptions()):
         raise InputError("nothing is simulated without a code; add --code")
     check_workers(jobs, None)
-    _check_outputs(output)
+    check_writable(output)
     trial = None if code is None else simulation.trial(code, alpha)
     cost = options.cost(levels)
     with show_progress() as progress:
@@ -175,10 +173,10 @@ def references(
 ) -> None:
     """Derive good and bad rules for select, by simulation on several codes."""
     from ..design.rules.references import derive_references
-    from ..golden.output import write_files
+    from ..golden.output import check_writable, write_files
     from ..golden.rule_files import format_rules
 
-    _check_outputs(good, bad)
+    check_writable(good, bad)
     trials = [simulation.trial(code) for code in codes]
     sizes = {"levels": levels, "samples": samples, "finalists": finalists, "size": size}
     with show_progress() as progress:
@@ -205,18 +203,6 @@ def references(
         print(f"FER over the least of any finalist, with seed {seed}:")
         rows = [(kind, *member.ratios) for kind, members in sets.items() for member in members]
         print_table(("set", *columns), rows)
-
-
-def _check_outputs(*paths: Path) -> None:
-    """Before the search, so that its result is not lost."""
-    from ..golden import InputError
-
-    if len({path.resolve() for path in paths}) < len(paths):
-        raise InputError("the good and the bad rules would share a file; name two")
-    for path in paths:
-        folder = next(parent for parent in path.absolute().parents if os.path.exists(parent))
-        if os.path.isdir(path) or not (folder.is_dir() and os.access(folder, os.W_OK)):
-            raise InputError(f"cannot write a file at {path}; choose another place")
 
 
 def _candidate_fields(candidate: "Candidate") -> dict[str, Any]:

@@ -87,9 +87,10 @@ def verify(
             (s.name, s.frames, len(s.mismatches), "pass" if s.passed else "FAIL")
             for s in result.scenarios
         ]
-        rows.append(("all", *totals.values(), "FAIL" if result.mismatches else "pass"))
+        passed = all(scenario.passed for scenario in result.scenarios)
+        rows.append(("all", result.frames, result.mismatches, "pass" if passed else "FAIL"))
         print_table(("scenario", "frames", "mismatches", "result"), rows)
-        print(f"sim: {sim}\nseed: {seed}")
+        print(*result.coverage.lines(), f"sim: {sim}", f"seed: {seed}", sep="\n")
 
     for failed in (scenario for scenario in result.scenarios if not scenario.passed):
         replay = ["--sim", sim, "--frames", str(frames), "--seed", str(seed), "--only", failed.name]

@@ -6,8 +6,11 @@ from .code import Code
 from .decoder import Decoded, decode
 from .encoder import Encoder
 from .errors import FaidError, InputError, ToolError
+from .matrix_files.writing import write_code
 from .rule import Rule
+from .rule_files import format_rules
 from .spec import DecoderSpec
+from .survey import describe_code
 
 __all__ = [
     "BUILT_IN_CODES",
@@ -22,6 +25,9 @@ __all__ = [
     "ToolError",
     "bsc",
     "decode",
+    "describe_code",
+    "format_rules",
     "load_code",
     "load_rules",
+    "write_code",
 ]

@@ -6,7 +6,8 @@ from pathlib import Path
 
 from .code import Code
 from .errors import InputError
-from .matrix_files import MatrixFile, read_matrix_file
+from .matrix_files.reading import read_matrix_file
+from .matrix_files.source import MatrixFile
 from .rule import Rule
 from .rule_files import parse_rules
 from .text import read_text

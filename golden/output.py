@@ -30,5 +30,16 @@ def write_files(contents: Mapping[Path, str | bytes], *, executable: bool = Fals
                 draft.unlink()
 
 
+def check_writable(*paths: Path | None) -> None:
+    """Call this before long work, so that its result is not lost."""
+    places = [os.path.realpath(path) for path in paths if path]
+    for path, place in zip(filter(None, paths), places, strict=True):
+        if places.count(place) > 1:
+            raise InputError(f"{path} is named for two purposes; give each a file of its own")
+        folder = next(filter(os.path.exists, Path(place).parents), place)
+        if os.path.isdir(place) or not (os.path.isdir(folder) and os.access(folder, os.W_OK)):
+            raise InputError(f"cannot write a file at {path}; choose another place")
+
+
 def write_file(path: str | Path, content: str | bytes) -> None:
     write_files({Path(path): content})

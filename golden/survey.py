@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from . import graph
 from .code import Code, Indices
-from .matrix_files import MatrixFile
+from .matrix_files.source import MatrixFile
 
 _BRAILLE_BLANK = 0x2800
 _BRAILLE_DOTS = np.array([[1, 8], [2, 16], [4, 32], [64, 128]])

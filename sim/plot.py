@@ -15,9 +15,11 @@ from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 from ..golden import InputError
 from ..golden.output import write_file
 from .points import Point
-from .rivals import RIVALS, is_rival
+from .rivals.rival import RIVALS, is_rival
 from .rtl.compare import Comparison
 from .statistics import binomial_interval
+
+__all__ = ["plot_curves"]
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart. Markers do so in grey print.
 _COLOURS = ("#000000", "#56B4E9", "#009E73", "#D55E00", "#0072B2", "#CC79A7", "#E69F00")

@@ -8,6 +8,8 @@ from .counts import Counts
 from .results import Row, distinct
 from .statistics import binomial_interval
 
+__all__ = ["points_of"]
+
 
 @dataclass(frozen=True, kw_only=True)
 class Point:

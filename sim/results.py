@@ -26,6 +26,8 @@ from ..golden.output import write_file
 from ..golden.text import decode_text, read_bytes, read_text
 from .counts import Counts
 
+__all__ = ["ResultsFile", "read_rows"]
+
 if TYPE_CHECKING:
     from .rtl.compare import Comparison
 

@@ -1,4 +1,5 @@
 import ast
+import importlib
 import re
 import tomllib
 from fnmatch import fnmatch
@@ -8,6 +9,7 @@ import pytest
 from support import ROOT
 
 LAYERS = ["golden", "gen", "sim", "design", "cli"]
+PYTHON_PAGE = ROOT / "docs" / "python.md"
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
@@ -48,9 +50,21 @@ def test_links_lead_somewhere(page):
     assert [link for link in links if not (page.parent / link).exists()] == []
 
 
+def test_the_manual_lists_exactly_the_public_names():
+    rows = re.findall(r"^\| `(faid[.\w]+)` \| (.*) \|$", PYTHON_PAGE.read_text(), re.MULTILINE)
+    exported = {}
+    for path in (path for layer in LAYERS for path in (ROOT / layer).rglob("*.py")):
+        if "\n__all__ = " in path.read_text():
+            parts = path.relative_to(ROOT).with_suffix("").parts
+            name = ".".join(["faid", *parts]).removesuffix(".__init__")
+            module = importlib.import_module(name)
+            exported[name] = [public for public in module.__all__ if hasattr(module, public)]
+    assert {name: re.findall(r"\w+", names) for name, names in rows} == exported
+
+
 def test_python_examples_print_what_they_say(capsys, monkeypatch, tmp_path):
     monkeypatch.chdir(tmp_path)
-    page = (ROOT / "docs" / "python.md").read_text()
+    page = PYTHON_PAGE.read_text()
     examples = re.findall(r"```python\n(.*?)```\n\n```text\n(.*?)```", page, re.DOTALL)
     assert len(examples) == page.count("```python") > 0
     for example, output in examples:

@@ -11,6 +11,8 @@ from ..trapping.noisy import NoisySet
 from ..trapping.topology import Topology
 from .partitions import Tables
 
+__all__ = ["domination"]
+
 # Noisy critical numbers, indexed by [rule, trapping set, initialization vector].
 Numbers = NDArray[np.uint8]
 

@@ -6,6 +6,8 @@ import numpy as np
 from ...golden import InputError, Rule
 from .decisions import decides_one
 
+__all__ = ["threshold"]
+
 _MAX_ROW_WEIGHT = 10_000
 _BISECTIONS = 22
 _ITERATIONS = 20_000

@@ -8,6 +8,8 @@ from scipy.optimize import linprog
 
 from ...golden import Rule, ToolError
 
+__all__ = ["linear_form"]
+
 _SOLVED, _INFEASIBLE = 0, 2
 
 

@@ -16,6 +16,15 @@ from numpy.typing import ArrayLike, NDArray
 
 from ...golden import InputError, Rule
 
+__all__ = [
+    "all_tables",
+    "count_rules",
+    "neighbours",
+    "plane_partition",
+    "random_tables",
+    "rule_from_partition",
+]
+
 Tables = NDArray[np.int8]
 _MOST_LEVELS_COUNTED = 127
 _MOST_SAMPLES = 5_000_000

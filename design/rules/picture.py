@@ -13,6 +13,8 @@ from ...sim.plot import save_figure
 from ..gallery import gallery
 from .partitions import plane_partition
 
+__all__ = ["draw_rules"]
+
 # Seen along the diagonal: m1 comes forward on the left, m2 on the right, and the stacks rise.
 _PROJECTION = np.array([[-math.sqrt(0.75), -0.5], [math.sqrt(0.75), -0.5], [0, 1]])
 _FACES = {

@@ -12,6 +12,8 @@ from ...sim.counts import Counts
 from ...sim.fast import simulate
 from ...sim.fer.workers import start_workers
 
+__all__ = ["Trial"]
+
 _FIRST_BATCH = 512
 _MOST_BITS_IN_A_BATCH = 1 << 27  # so that an interrupt is soon noticed
 _TESTING_FER = 1e-4

@@ -12,6 +12,8 @@ from ...golden.seeds import check_seed
 from .partitions import check_levels, distinct_tables
 from .ranking import Trial, estimated_fer, measure_rules
 
+__all__ = ["derive_references"]
+
 _DATA = Path(__file__).parent / "data"
 _SCREENING_ERRORS = 20
 _SCREENING_FRAMES = 50_000

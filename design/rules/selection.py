@@ -16,6 +16,8 @@ from .partitions import Tables, distinct_tables, neighbour_tables
 from .ranking import Trial, estimated_fer, measure_rules
 from .references import default_rules
 
+__all__ = ["default_cost", "judge", "rank_selection", "select_rules"]
+
 _TRIALS_PER_BATCH = 1 << 25  # a fraction of a second
 _CLIMBERS = 100
 

@@ -14,6 +14,8 @@ from ...sim.plot import save_figure
 from ..gallery import gallery
 from .topology import Topology
 
+__all__ = ["draw_topologies"]
+
 _LAYOUTS_TRIED = 200
 _LEG = 0.38
 

@@ -12,6 +12,8 @@ from ...golden.spec import MAX_ITERATIONS
 from ...golden.words import Bits
 from .topology import Topology
 
+__all__ = ["critical_number", "examine_subgraph"]
+
 
 @dataclass(frozen=True, kw_only=True)
 class Subgraph:

@@ -12,6 +12,8 @@ from ..rules.decisions import decides_one
 from .isolation import check_iterations, error_patterns
 from .topology import Topology
 
+__all__ = ["ncnv"]
+
 INFINITE = 255
 _MOST_TRIALS = 1 << 26  # of one rule, which then takes a few seconds
 

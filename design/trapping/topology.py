@@ -14,6 +14,8 @@ import networkx as nx
 
 from ...golden import Code, InputError
 
+__all__ = ["topologies"]
+
 MAX_SIZE = 12
 Link = tuple[int, int]
 

@@ -14,6 +14,8 @@ from . import protocol
 from .boards import Board, find_board
 from .tester import board_sources
 
+__all__ = ["build_bitstream"]
+
 _LEAST_MHZ, _MOST_MHZ = 16, 275  # what the PLLs of both families can give
 
 

@@ -110,7 +110,9 @@ class Lanes:
             if count := counters[_Counter.REPORTED]:
                 tags, iterations, ok = self._reports[:count].T.copy()
                 both = self._report_bits[:count]
-                yield Finished(tags, np.bitwise_and(both, 1), np.right_shift(both, 1), iterations, ok == 1)
+                yield Finished(
+                    tags, np.bitwise_and(both, 1), np.right_shift(both, 1), iterations, ok == 1
+                )
 
 
 @Kernel

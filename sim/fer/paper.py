@@ -14,6 +14,8 @@ from .run import Limits, Run
 from .task import Task, load_decoder
 from .workers import Workers, start_workers
 
+__all__ = ["reproduce"]
+
 _ENOUGH_ERRORS = 200
 _TOO_FEW_ERRORS = 10
 

@@ -87,7 +87,7 @@ class Run:
         began = saved_at = time.monotonic()
         try:
             while (share := limits.share(point.errors, point.frames, point.seconds)) < 1:
-                count = workers.count()
+                count = workers.capacity()
                 progress(_stage(point, count), share)
                 self._submit(blocks, running, limits, workers, point, 2 * max(1, count))
                 if wait([running[0][1]], _SECONDS_BETWEEN_REPORTS).done or running[0][1].done():

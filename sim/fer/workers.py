@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError, Future
 from contextlib import AbstractContextManager, contextmanager
 from multiprocessing.pool import ThreadPool
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 from ...gen.tools import usable_cores
 from ...golden import FaidError, InputError, ToolError
@@ -17,7 +17,7 @@ class Workers(NamedTuple):
     """`submit(function, *arguments)`, and how many calls can run at once just now."""
 
     submit: Callable[..., Future]
-    count: Callable[[], int]
+    capacity: Callable[[], int]
 
 
 def check_workers(jobs: int | None, scheduler: str | None) -> None:
@@ -71,7 +71,7 @@ def _cluster(address: str) -> Iterator[Workers]:
     with client:
         try:
             executor = client.get_executor(pure=False)
-            yield Workers(executor.submit, lambda: sum(client.nthreads().values()))
+            yield Workers(executor.submit, lambda: sum(cast(dict, client.nthreads()).values()))
         except FaidError:
             raise
         except (Exception, CancelledError) as error:

@@ -11,14 +11,15 @@ from ...golden import Decoded
 from ...golden.words import as_words
 from .rival import Algorithm, BeliefPropagation, Rival
 
-Values = NDArray[np.float64]
+Values = NDArray[np.floating]
 
 
 def decode(rival: Rival, words: ArrayLike, *, alpha: float | None = None) -> Decoded:
     """Decode received words, one a row. BP needs `alpha`."""
     code, channel = rival.code, rival.channel_value(alpha)
     words = as_words(words, code.n)
-    result = Decoded(words.copy(), np.zeros(len(words), np.int32), ~code.syndrome(words).any(1))
+    clean = np.count_nonzero(code.syndrome(words), axis=1) == 0
+    result = Decoded(words.copy(), np.zeros(len(words), np.int32), clean)
     edges = np.arange(len(code.edge_columns))
     column_sums = csr_array((np.ones(len(edges)), (code.edge_columns, edges)), (code.n, len(edges)))
 

@@ -40,7 +40,7 @@ def test_a_bad_output_is_refused_before_the_search(faid):
     result = faid("code", "build", "qc", "--columns", 5, "--circulant", 31, "-o", "file/a.qc")
     assert (result.status, result.err) == (
         2,
-        "faid: cannot write file/a.qc; choose another place\n",
+        "faid: cannot write a file at file/a.qc; choose another place\n",
     )
 
 

@@ -116,7 +116,7 @@ def test_the_committed_counts_are_of_todays_codes_and_decoders(code):
         ("fer --alpha 0.1 --save .", "cannot read"),
         ("fer --alpha 0.1 --save notes", "not a results file"),
         ("fer --alpha 0.1 --failures notes", "not a file of failures"),
-        ("fer --alpha 0.1 --failures same --save same", "two files"),
+        ("fer --alpha 0.1 --failures same --save same", "two purposes"),
         ("fer --alpha 0.1 --failures new --keep 0", "1 or more"),
         ("fer --alpha 0.1 --jobs 1 --scheduler nowhere", "not both"),
         ("fer --alpha 0.1 --scheduler nowhere", "pip install"),

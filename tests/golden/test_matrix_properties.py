@@ -9,7 +9,8 @@ from hypothesis.extra.numpy import arrays
 from matrix_samples import IRREGULAR, SAVES, TEXTS, alist, lines
 
 from faid.golden import Code, InputError, load_code, load_rules
-from faid.golden.matrix_files import FORMATS, read_matrix_file, write_code
+from faid.golden.matrix_files.reading import FORMATS, read_matrix_file
+from faid.golden.matrix_files.writing import write_code
 from faid.golden.rule_files import format_rules, parse_rules
 from faid.golden.text import decode_text
 from faid.golden.words import parse_words
