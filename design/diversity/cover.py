@@ -2,7 +2,8 @@
 
 One rule at a time is annealed on the patterns that the others leave to it. A pattern gains weight
 for as long as it stays uncorrected, which drives the search out of local optima. Whenever all are
-corrected, the least useful rule is dropped and the search goes on.
+corrected, the least useful rule is dropped and the search goes on. If new rules stop helping
+while there is room for more, the rest are bred.
 """
 
 import math
@@ -15,12 +16,10 @@ from ...golden import DecoderSpec, Rule
 from ...golden.words import Bits
 from ...sim.fast.decoder import Decoder
 from ...sim.fast.patterns import Patterns
+from ...sim.fast.tables import Outcome, Outcomes
 from ..rules.partitions import with_table
+from .breeding import Breeder
 from .moves import Mover
-
-# What one rule makes of a pattern. The next rule is tried only after _GIVES_UP.
-_CORRECTS, _GIVES_UP, _MISCORRECTS = 1, 0, -1
-Outcomes = NDArray[np.int8]
 
 _STEPS_PER_ROUND = 100
 # Each step decodes the larger sample only if more than the smaller is left to the rule.
@@ -28,6 +27,9 @@ _SMALL_SAMPLE, _LARGE_SAMPLE = 256, 512
 _CHANCE_OF_RESTART = 0.25
 _SPARE_WEIGHT = 0.05
 _TEMPERATURE = 0.1
+_USELESS_RULES_BEFORE_BREEDING = 3
+_MOST_PATTERNS_TO_BREED_FOR = 1024
+_WORTH_OF_A_RARE_PATTERN = 1000
 
 
 class Cover(NamedTuple):
@@ -49,8 +51,12 @@ class CoverSearch:
         self._everything = self._patterns(np.arange(len(words)))
         self._rules = list(spec.rules)
         self._outcomes = [self._try(rule, self._everything) for rule in spec.rules]
-        self._hopeless = self._verdicts(self._outcomes) == _MISCORRECTS
+        self._hopeless = self._verdicts(self._outcomes) == Outcome.MISCORRECTS
         self._weights = np.ones(len(words))
+        self._useless = 0
+        self._breeder: Breeder | None = None
+        self._annealed = 0  # the rules from before the breeding
+        self._rare = np.zeros(len(words), dtype=np.bool_)
 
     @property
     def cover(self) -> Cover:
@@ -63,18 +69,45 @@ class CoverSearch:
         if not (missed & ~self._hopeless).any():
             if len(added) <= 1:
                 return False
-            spare = min(added, key=lambda slot: self._left_to(slot).sum())
+            worth = np.where(self._rare, _WORTH_OF_A_RARE_PATTERN, 1)
+            spare = min(added, key=lambda slot: worth @ self._left_to(slot))
             del self._rules[spare], self._outcomes[spare]
             self._max_rules = len(self._rules)
-        elif len(self._rules) < self._max_rules:
-            parent = self._rng.integers(len(self._rules))
-            self._rules.append(self._rules[parent])
-            self._outcomes.append(self._outcomes[parent])
-            self._improve(len(self._rules) - 1)
-        else:
+        elif len(self._rules) == self._max_rules:
             self._weights[missed] += 1
             self._improve(int(self._rng.choice(added)))
+        elif self._breeder and not self._breeder.done:
+            self._breed(self._breeder)
+        else:
+            self._add_rule()
         return True
+
+    def _add_rule(self) -> None:
+        parent = self._rng.integers(len(self._rules))
+        self._rules.append(self._rules[parent])
+        self._outcomes.append(self._outcomes[parent])
+        left = self._verdicts(self._outcomes) == Outcome.GIVES_UP
+        self._improve(len(self._rules) - 1)
+        self._useless += bool((self._outcomes[-1][left] == Outcome.GIVES_UP).all())
+        stalled = self._useless >= _USELESS_RULES_BEFORE_BREEDING and not self._breeder
+        # Bred tables are unlike each other, and would break any bound on the classes.
+        if stalled and self._max_classes is None and left.sum() <= _MOST_PATTERNS_TO_BREED_FOR:
+            spec = DecoderSpec(
+                code=self._spec.code, rules=self._rules, iterations=self._spec.iterations
+            )
+            self._rare, self._annealed = left, len(self._rules)
+            self._breeder = Breeder(spec, self._words[left], self._rng)
+
+    def _breed(self, breeder: Breeder) -> None:
+        breeder.breed()
+        known = dict(zip(self._rules, self._outcomes, strict=True))
+        del self._rules[self._annealed :], self._outcomes[self._annealed :]
+        for table in breeder.cover(self._max_rules - self._annealed):
+            rule = with_table(self._rules[0], table)
+            self._rules.append(rule)
+            self._outcomes.append(
+                known[rule] if rule in known else self._try(rule, self._everything)
+            )
 
     def _improve(self, slot: int) -> None:
         # Spare lanes take patterns that other rules correct too, at a small weight: without them
@@ -101,13 +134,13 @@ class CoverSearch:
         tables = np.array([rule.table for rule in self._rules], dtype=np.int8)
         mover = Mover(np.delete(tables, slot, axis=0), self._max_classes, self._rng)
         best, table = self._rules[start], tables[start]
-        least = cost = weights @ (self._outcomes[start][chosen] != _CORRECTS)
+        least = cost = weights @ (self._outcomes[start][chosen] != Outcome.CORRECTS)
         # Decoding is chaotic: a step changes the outcome of a share of the patterns at random.
         temperature = _TEMPERATURE * math.sqrt(weights @ weights)
         for _ in range(_STEPS_PER_ROUND):
             moved = mover.near(table)
             rule = with_table(best, moved)
-            moved_cost = weights @ (self._try(rule, patterns) != _CORRECTS)
+            moved_cost = weights @ (self._try(rule, patterns) != Outcome.CORRECTS)
             if moved_cost <= cost + self._rng.exponential(temperature):
                 table, cost = moved, moved_cost
             if moved_cost <= least:
@@ -116,17 +149,17 @@ class CoverSearch:
 
     def _left_to(self, slot: int) -> NDArray[np.bool_]:
         """The patterns that reach this rule, and that no later one corrects."""
-        reach = self._verdicts(self._outcomes[:slot]) == _GIVES_UP
+        reach = self._verdicts(self._outcomes[:slot]) == Outcome.GIVES_UP
         return reach & self._missed(self._outcomes[slot + 1 :])
 
     def _missed(self, outcomes: list[Outcomes]) -> NDArray[np.bool_]:
-        return self._verdicts(outcomes) != _CORRECTS
+        return self._verdicts(outcomes) != Outcome.CORRECTS
 
     def _verdicts(self, outcomes: list[Outcomes]) -> Outcomes:
         """The outcome of trying these rules in turn."""
-        verdicts = np.full(len(self._words), _GIVES_UP, dtype=np.int8)
+        verdicts = np.full(len(self._words), Outcome.GIVES_UP, dtype=np.int8)
         for outcome in outcomes:
-            verdicts = np.where(verdicts == _GIVES_UP, outcome, verdicts)
+            verdicts = np.where(verdicts == Outcome.GIVES_UP, outcome, verdicts)
         return verdicts
 
     def _patterns(self, chosen: NDArray[np.intp]) -> Patterns:
@@ -134,7 +167,7 @@ class CoverSearch:
 
     def _try(self, rule: Rule, patterns: Patterns) -> Outcomes:
         spec = DecoderSpec(code=self._spec.code, rules=rule, iterations=self._spec.iterations)
-        outcomes = np.full(len(patterns.tags), _CORRECTS, dtype=np.int8)
+        outcomes = np.full(len(patterns.tags), Outcome.CORRECTS, dtype=np.int8)
         for wrong in Decoder(spec, frames=len(outcomes)).run([patterns]):
-            outcomes[wrong.tags] = np.where(wrong.ok, _MISCORRECTS, _GIVES_UP)
+            outcomes[wrong.tags] = np.where(wrong.ok, Outcome.MISCORRECTS, Outcome.GIVES_UP)
         return outcomes

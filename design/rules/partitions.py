@@ -110,6 +110,17 @@ def neighbour_tables(table: ArrayLike) -> Tables:
     return moved[is_class_a(moved)]
 
 
+def walk_tables(tables: Tables, steps: NDArray[np.int64], rng: np.random.Generator) -> Tables:
+    """Each table after its number of random moves. A move out of class A is not made."""
+    tables, moves = tables.copy(), _moves(tables.shape[-1])
+    for step in range(steps.max(initial=0)):
+        walking = np.flatnonzero(steps > step)
+        moved = tables[walking] + rng.choice(moves, len(walking))
+        valid = is_class_a(moved)
+        tables[walking[valid]] = moved[valid]
+    return tables
+
+
 def neighbours(rule: Rule) -> list[Rule]:
     """The rules one box, or one mirrored pair of boxes, away. They keep the decision weights."""
     return [with_table(rule, table) for table in neighbour_tables(rule.table)]

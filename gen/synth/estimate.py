@@ -47,7 +47,7 @@ _COSTS = {
     "ice40": _Costs(
         variable_node=(9, 67, 93),
         lone_ff=0.6,
-        bram_shapes=((16, 256), (8, 512), (4, 1024), (2, 2048)),
+        bram_shapes=((16, 256), (8, 512), (4, 1024), (2, 2048), (1, 4096)),
         small_ram=(1, 1),
         small_ram_cells=1.3,
         small_rams_in_a_bram=64,

@@ -6,9 +6,10 @@ holds s + 1 planes: "negative", then "the magnitude is at least k" for k = 1..s.
 """
 
 import functools
+import itertools
 import operator
 from collections.abc import Callable, Sequence
-from enum import IntEnum
+from enum import Enum, IntEnum, auto
 
 import numpy as np
 from numpy.typing import NDArray
@@ -33,6 +34,13 @@ class Mask(IntEnum):
     WRONG = 4  # some decision is 1
 
 
+class Table(Enum):
+    """A table that is not compiled in, but read from the kernel's argument `rule`."""
+
+    SHARED = auto()  # as `rule_data` lays it out
+    BY_LANE = auto()  # as `lane_data` lays it out
+
+
 def table_staircases(rule: Rule) -> Staircases:
     """Where the outgoing message exceeds -s, -s + 1, ..., s - 1."""
     return _staircases(rule.phi[0] > np.arange(-rule.s, rule.s)[:, None, None])
@@ -50,6 +58,18 @@ def rule_data(rule: Rule, lanes: int) -> NDArray[np.int32]:
     opening = [first < 0, *(abs(first) > k for k in range(rule.s))]
     byte_offsets = np.ravel(table_staircases(rule)) * (lanes // 8)
     return np.concatenate([opening, byte_offsets]).astype(np.int32)
+
+
+def lane_data(tables: NDArray[np.int8]) -> NDArray[np.bool_]:
+    """As `rule_data`, but whole planes with a table of Phi_v(-C) in each lane.
+
+    After the first message comes, for each level and each i <= j, whether the entry exceeds it.
+    """
+    s = tables.shape[-1] // 2
+    plus = -tables[:, ::-1, ::-1]
+    first, entries = plus[:, s, s], plus[:, *np.triu_indices(2 * s + 1)].T
+    opening = [first < 0, *(abs(first) > k for k in range(s))]
+    return np.concatenate([opening, *(entries > level for level in range(-s, s))])
 
 
 def _staircases(holds: NDArray[np.bool_]) -> Staircases:
@@ -72,9 +92,9 @@ def iterate(
     *,
     lanes: int,
     decision: Staircases,
-    table: Staircases | None,
+    table: Staircases | Table,
 ) -> None:
-    """Checks, variables, then the parity test. With no `table`, the one in `rule` is used."""
+    """Checks, variables, then the parity test."""
     words, s = lanes // 64, len(decision) // 2
     messages, received, decided, masks = (
         planes.vectors(words) for planes in (messages, received, decided, masks)
@@ -85,7 +105,11 @@ def iterate(
     def everywhere(truth: Value) -> Value:
         return (truth.as_int() * -1).spread(zeros)
 
-    opening = [everywhere(rule[plane].differs(0)) for plane in range(s + 1)]
+    rule_planes = rule.vectors(words, bits=64)
+    opening = [
+        rule_planes[plane] if table is Table.BY_LANE else everywhere(rule[plane].differs(0))
+        for plane in range(s + 1)
+    ]
     with f.range(0, m) as check:
         first, last = row_starts[check], row_starts[check + 1]
         syndrome, negative = f.variable(zeros), f.variable(zeros)
@@ -120,8 +144,10 @@ def iterate(
         stands = _any([c[k] & _above(steps, a, b) for k, steps in enumerate(decision)])
         decided[variable] = bit = received[variable] ^ ~stands & noisy
         wrong.set(wrong | bit)
-        if table is None:
+        if table is Table.SHARED:
             exceeds = _table_from_memory(f, rule.at(s + 1), inputs)
+        elif table is Table.BY_LANE:
+            exceeds = _table_by_lane(rule_planes.at(s + 1), inputs)
         else:
             exceeds = lambda k, level: _above(table[level], inputs[k - 1], inputs[k - 2])  # noqa: E731
         for magnitude in range(s):
@@ -166,6 +192,20 @@ def _table_from_memory(
         ]
 
     return lambda k, level: all_three(level)[k]
+
+
+def _table_by_lane(planes: Array, inputs: list[list[Value]]) -> Callable[[int, int], Value]:
+    """A table is symmetric and ordered: look it up by the lesser input i and the greater j."""
+    levels = len(inputs[0]) - 1
+    pairs = list(itertools.combinations_with_replacement(range(levels), 2))
+
+    def exceeds(k: int, level: int) -> Value:
+        a, b = inputs[k - 1], inputs[k - 2]
+        holds = {pair: planes[level * len(pairs) + place] for place, pair in enumerate(pairs)}
+        rows = [[holds[i, j] & (a[j] | b[j]) for j in range(i, levels)] for i in range(levels)]
+        return _any([a[i] & b[i] & _any(row) for i, row in enumerate(rows)])
+
+    return exceeds
 
 
 def _any(terms: list[Value]) -> Value:

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from ...golden import Code, Rule
 from ...golden.words import Bits
-from .iteration import Mask, decision_staircases, iterate, rule_data, table_staircases
+from .iteration import Mask, Table, decision_staircases, iterate, rule_data, table_staircases
 from .language import Function, Value
 from .native import Array8, Array32, Array64, Kernel, Native, aligned_words, host
 from .patterns import Patterns, Tags
@@ -56,14 +56,14 @@ class _RuleKernel:
 
     def native(self) -> Native:
         worn_in = self.edge_updates >= _EDGE_UPDATES_BEFORE_COMPILING
-        return iterate.compiled(table=self._table if worn_in else None, **self._constants)
+        return iterate.compiled(table=self._table if worn_in else Table.SHARED, **self._constants)
 
 
 _rule_kernel = functools.lru_cache(maxsize=1024)(_RuleKernel)
 
 
 @functools.lru_cache(maxsize=16)
-def _graph(code: Code) -> tuple[NDArray[np.int32], ...]:
+def graph_arrays(code: Code) -> tuple[NDArray[np.int32], ...]:
     arrays = code.h.indptr, code.edge_columns, code.column_edges
     return tuple(np.ascontiguousarray(array, dtype=np.int32) for array in arrays)
 
@@ -102,7 +102,14 @@ class Lanes:
         while more:
             step, passes = self._rule.native(), int(counters[_Counter.PASSES])
             more = self._run(
-                *(step.address, code.n, code.m, *_graph(code), self._rule.data, *self._planes),
+                *(
+                    step.address,
+                    code.n,
+                    code.m,
+                    *graph_arrays(code),
+                    self._rule.data,
+                    *self._planes,
+                ),
                 *(self._lane_tags, self._lane_starts, counters, len(patterns.tags), *patterns),
                 *(self._reports, self._report_bits, self._limit, report_from, drain),
             )

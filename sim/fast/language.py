@@ -98,9 +98,9 @@ class Array:
         self._builder, self._pointer, self._kind = builder, pointer, pointer.type.pointee
         self._scalar = isinstance(self._kind, ir.IntType)
 
-    def vectors(self, length: int) -> "Array":
-        """The same memory, `length` elements at a time."""
-        kind = ir.VectorType(self._kind, length)
+    def vectors(self, length: int, *, bits: int | None = None) -> "Array":
+        """The same memory, `length` elements at a time; with `bits`, elements of that width."""
+        kind = ir.VectorType(self._kind if bits is None else ir.IntType(bits), length)
         return Array(self._builder, self._builder.bitcast(self._pointer, kind.as_pointer()))
 
     def at(self, index: Value | int) -> "Array":

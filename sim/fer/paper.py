@@ -5,11 +5,12 @@ from collections.abc import Collection, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from ...golden import InputError, load_code
+from ...golden import DecoderSpec, InputError, load_code
 from ...golden.progress import Progress, silent
 from ..plot import plot_curves
 from ..points import Point, points_of
 from ..results import ResultsFile
+from ..rivals import Rival
 from .run import Limits, Run
 from .task import Task, load_decoder
 from .workers import Workers, start_workers
@@ -18,6 +19,8 @@ __all__ = ["reproduce"]
 
 _ENOUGH_ERRORS = 200
 _TOO_FEW_ERRORS = 10
+# The paper gives every decoder 100 iterations. tanner-t6 is ours, and runs as it was proved.
+_ITERATIONS = {"tanner-t6": 50}
 
 
 class Figure(NamedTuple):
@@ -40,7 +43,7 @@ def _thousandths(*alphas: float) -> tuple[float, ...]:
 FIGURES = {
     "tanner-155": Figure(
         "tanner-155: the (155, 64) Tanner code",
-        ("bp", "min-sum", _offset_min_sum(8, 3), "faid7", "faid7-lt", "faid5"),
+        ("bp", "min-sum", _offset_min_sum(8, 3), "faid7", "faid7-lt", "faid5", "tanner-t6"),
         _thousandths(60, 50, 40, 30, 25, 20, 15, 12, 10, 8, 6, 5, 4, 3),
     ),
     "peg-504": Figure(
@@ -98,6 +101,14 @@ def reproduce(
     return result
 
 
+def figure_decoders(code_name: str) -> dict[str, DecoderSpec | Rival]:
+    code = load_code(code_name)
+    return {
+        name: load_decoder(name, code=code, iterations=_ITERATIONS.get(name, 100))
+        for name in FIGURES[code_name].decoders
+    }
+
+
 def _chosen_curves(
     codes: Collection[str], decoders: Collection[str], seed: int
 ) -> list[list[Task]]:
@@ -106,11 +117,9 @@ def _chosen_curves(
     kinds = {name: name.partition(":")[0] for f in figures.values() for name in f.decoders}
     _check_among("decoder", decoders, dict.fromkeys(kinds.values()))
     curves = []
-    for code_name, figure in figures.items():
-        code = load_code(code_name)
-        for name in figure.decoders:
+    for code, figure in figures.items():
+        for name, decoder in figure_decoders(code).items():
             if not decoders or kinds[name] in decoders:
-                decoder = load_decoder(name, code=code)
                 curves.append(
                     [Task(decoder=decoder, name=name, alpha=a, seed=seed) for a in figure.alphas]
                 )

@@ -19,7 +19,7 @@ from .. import fast, rivals
 from ..counts import Counts
 from ..fast.noise import bsc_patterns
 from ..results import Row
-from ..rivals import Rival
+from ..rivals.rival import Rival, is_rival
 
 Decoder = DecoderSpec | Rival
 ENGINES = ("fast", "golden")
@@ -31,7 +31,7 @@ _GOLDEN_BITS_AT_ONCE = 1 << 22
 
 def load_decoder(name: str, *, code: Code, iterations: int = 100) -> Decoder:
     """A rival, or the FAID of a built-in rule or a rule file."""
-    if rivals.is_rival(name):
+    if is_rival(name):
         return Rival(name, code=code, iterations=iterations)
     if name not in BUILT_IN_RULES and not os.path.exists(name):
         known = ", ".join([*BUILT_IN_RULES, *rivals.RIVALS])

@@ -11,6 +11,7 @@ from scipy import sparse
 from ...golden import Code, Encoder, decode, gf2
 from ...golden.samples import graded_words
 from ...golden.words import Bits, format_word
+from .coverage import covering_words
 from .frames import FRAMING_ERROR, to_bytes, to_users
 from .launch import report
 from .testbed import Frame, Testbed
@@ -18,6 +19,8 @@ from .testbed import Frame, Testbed
 # Scenarios about the streams need many frames, not long ones.
 _SHORT_LIMIT = 4
 _MOST_LONE_CHECK_BITS = 1 << 15
+_TABLE_LIMIT = 12
+_CANDIDATE_BITS = 1 << 19
 
 
 class Bench(Testbed):
@@ -160,6 +163,15 @@ async def lone_checks(bench: Bench) -> None:
     errors = bench.rng.permutation(_breaking_one_check(code))
     errors = errors[: max(4, _MOST_LONE_CHECK_BITS // code.n)]
     bench.submit(errors ^ bench.encoder.random_codewords(len(errors), bench.rng))
+
+
+@scenario
+async def table_entries(bench: Bench) -> None:
+    """About one frame in 200 reads the entries for two strong, opposed messages."""
+    await bench.set_limit(_TABLE_LIMIT)
+    spec = bench.config.spec
+    candidates = bench.words(max(16, _CANDIDATE_BITS // spec.code.n))
+    bench.submit(covering_words(spec, candidates, spec.limit(_TABLE_LIMIT)))
 
 
 def _breaking_one_check(code: Code) -> Bits:

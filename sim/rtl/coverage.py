@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...golden import DecoderSpec
+from ...golden import DecoderSpec, decode
 from ...golden.decoder import check_update, variable_update
 from ...golden.words import Bits
 from .frames import FRAMING_ERROR
@@ -90,24 +90,45 @@ def entries_used(spec: DecoderSpec, frames: Sequence[Passed]) -> NDArray[np.bool
     The messages are retraced in the golden model. A probe in the Verilog would count too many,
     because the tables are also read in idle cycles, and after a frame's last iteration.
     """
-    code, s = spec.code, spec.s
-    used = np.zeros((len(spec.rules), 2 * s + 1, 2 * s + 1), dtype=np.bool_)
+    used = np.zeros((len(spec.rules), 2 * spec.s + 1, 2 * spec.s + 1), dtype=np.bool_)
     by_limit = defaultdict(list)
     for frame in frames:
         by_limit[frame.limit].append(frame)
     for limit, group in by_limit.items():
-        words = np.array([frame.word for frame in group]).T
+        words = np.array([frame.word for frame in group])
         counts = np.array([frame.user >> 2 for frame in group])
-        for index, rule in enumerate(spec.rules):
-            received, left = words, counts - index * limit
-            messages = np.zeros((3 * code.n, len(group)), dtype=np.int8)
-            for done in range(min(limit, left.max())):
-                going = left > done
-                received, messages, left = received[:, going], messages[:, going], left[going]
-                # A received 0 reads the table with both messages negated.
-                a, b, c = messages[code.column_edges.T] * (2 * received.view(np.int8) - 1) + s
-                used[index, b, c] = used[index, a, c] = used[index, a, b] = True
-                messages = check_update(code, s, variable_update(code, rule, received, messages))
+        used |= _entries_by_word(spec, words, counts, limit).any(axis=0)
+    return used
+
+
+def covering_words(spec: DecoderSpec, words: Bits, limit: int) -> Bits:
+    """A few of the words that, at this limit, read every entry that any of them reads."""
+    counts = decode(spec, words, max_iterations=limit).iterations
+    reads = _entries_by_word(spec, words, counts, limit).reshape(len(words), -1)
+    chosen = []
+    while reads.any():
+        chosen.append(reads.sum(axis=1).argmax())
+        reads = reads & ~reads[chosen[-1]]
+    return words[chosen]
+
+
+def _entries_by_word(
+    spec: DecoderSpec, words: Bits, counts: NDArray[np.integer], limit: int
+) -> NDArray[np.bool_]:
+    code, s = spec.code, spec.s
+    used = np.zeros((len(words), len(spec.rules), 2 * s + 1, 2 * s + 1), dtype=np.bool_)
+    for index, rule in enumerate(spec.rules):
+        left, frames = counts - index * limit, np.arange(len(words))
+        messages = np.zeros((3 * code.n, len(words)), dtype=np.int8)
+        for done in range(min(limit, left.max())):
+            going = left[frames] > done
+            frames, messages = frames[going], messages[:, going]
+            received = words[frames].T
+            # A received 0 reads the table with both messages negated.
+            a, b, c = messages[code.column_edges.T] * (2 * received.view(np.int8) - 1) + s
+            for m1, m2 in (b, c), (a, c), (a, b):
+                used[frames, index, m1, m2] = True
+            messages = check_update(code, s, variable_update(code, rule, received, messages))
     return used
 
 

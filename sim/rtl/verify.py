@@ -15,7 +15,16 @@ from ...golden.words import as_words, parse_words
 from .coverage import Coverage, Passed, measure_coverage
 from .launch import Event, run_cocotb, work_folder
 
-SCENARIOS = ("back_to_back", "pauses", "full_queue", "framing", "reset", "limits", "lone_checks")
+SCENARIOS = (
+    "back_to_back",
+    "pauses",
+    "full_queue",
+    "framing",
+    "reset",
+    "limits",
+    "lone_checks",
+    "table_entries",
+)
 
 
 @dataclass(frozen=True)

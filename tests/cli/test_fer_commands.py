@@ -4,9 +4,8 @@ from pathlib import Path
 
 import pytest
 
-from faid.golden import load_code
-from faid.sim.fer import Task, load_decoder
-from faid.sim.fer.paper import FIGURES
+from faid.sim.fer import Task
+from faid.sim.fer.paper import FIGURES, figure_decoders
 from faid.sim.plot import draw_curves
 from faid.sim.points import points_of
 from faid.sim.results import read_rows
@@ -98,7 +97,7 @@ def test_paper_keeps_to_its_time_and_resumes(faid):
 @pytest.mark.parametrize("code", FIGURES)
 def test_the_committed_counts_are_of_todays_codes_and_decoders(code):
     saved = {row.curve for row in read_rows(ROOT / "docs/paper/counts.csv") if row.code == code}
-    decoders = [load_decoder(name, code=load_code(code)) for name in FIGURES[code].decoders]
+    decoders = figure_decoders(code).values()
     assert saved == {Task(decoder=decoder, alpha=0).blank_row.curve for decoder in decoders}
 
 
@@ -113,7 +112,7 @@ def test_the_committed_counts_are_of_todays_codes_and_decoders(code):
         ("fer --alpha 0.1 --seed -1 --save new.csv", "seed"),
         ("fer --alpha 0.1 --engine quick", "no engine"),
         ("fer --alpha 0.1 --decoder bp --iterations 0", "iteration limit"),
-        ("fer --alpha 0.1 --save .", "cannot read"),
+        ("fer --alpha 0.1 --save .", "cannot write"),
         ("fer --alpha 0.1 --save notes", "not a results file"),
         ("fer --alpha 0.1 --failures notes", "not a file of failures"),
         ("fer --alpha 0.1 --failures same --save same", "two purposes"),

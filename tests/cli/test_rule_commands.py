@@ -98,7 +98,7 @@ def test_a_tau_that_nothing_reaches_writes_nothing(faid):
         ("select --seed -1", "seed"),
         ("select -o .", "cannot write"),
         ("references --code tanner-155 --good g --bad b", "several codes"),
-        ("references --code tanner-155 --good g --bad g", "share a file"),
+        ("references --code tanner-155 --good g --bad g", "two purposes"),
     ],
 )
 def test_bad_input(faid, command, cause):

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from faid.design.diversity import diversify, moves
+from faid.design.diversity import breeding, cover, diversify, moves
 from faid.golden import DecoderSpec, Rule, load_rules
 from faid.sim.guarantee import guarantee, guarantee_up_to
 from support import small_qc_code
@@ -49,6 +49,16 @@ def test_what_remains_is_counted_exactly_with_miscorrections():
     assert any(result.undetected for result in results)
     assert 0 < found.remaining == sum(result.failures for result in results) < found.failures
     assert found.remaining_orbits == sum(result.failing_orbits for result in results)
+
+
+def test_breeding_takes_over_where_annealing_stalls(monkeypatch):
+    monkeypatch.setattr(cover, "_STEPS_PER_ROUND", 0)
+    monkeypatch.setattr(breeding, "_TRIALS_PER_GENERATION", 1 << 13)
+    spec = DecoderSpec(iterations=12)
+    assert diversify(spec, 5, max_rules=4, rounds=6).remaining > 0
+    found = diversify(spec, 5, max_rules=20, rounds=12)
+    assert found.remaining == 0 < found.failures
+    assert guarantee(DecoderSpec(rules=found.rules, iterations=12), 5).failures == 0
 
 
 def test_a_rule_that_misses_nothing_is_left_alone():

@@ -8,7 +8,13 @@ from support import small_qc_code
 from . import planting
 from .check import Check
 
-BENCH = ["sim/rtl/bench.py", "sim/rtl/testbed.py", "sim/rtl/verify.py", "golden/decoder.py"]
+BENCH = [
+    "sim/rtl/bench.py",
+    "sim/rtl/testbed.py",
+    "sim/rtl/verify.py",
+    "sim/rtl/coverage.py",
+    "golden/decoder.py",
+]
 # Each fault, and a scenario that must catch it.
 FAULTS = {
     planting.wrong_table_entry: "pauses",
@@ -59,7 +65,7 @@ def coverage(work, design):
 
 _SOURCES = [*BENCH, "tests/signoff/faults.py", "tests/signoff/planting.py"]
 CHECKS = [
-    Check("coverage", coverage, [CoreConfig()], [*_SOURCES, "sim/rtl/coverage.py"]),
+    Check("coverage", coverage, [CoreConfig()], _SOURCES),
     Check("faults-parallel", planted_faults, [CoreConfig()], _SOURCES),
     Check("faults-folded", planted_faults, [SMALL_FOLDED], _SOURCES),
 ]

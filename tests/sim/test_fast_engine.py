@@ -5,7 +5,7 @@ from faid import golden
 from faid.golden import DecoderSpec, InputError, Rule, bsc
 from faid.sim import fast
 from faid.sim.counts import Counts
-from faid.sim.fast import iteration, lanes, native, noise
+from faid.sim.fast import iteration, lanes, native, noise, tables
 from faid.sim.statistics import binomial_interval
 from support import (
     ODD_RULES,
@@ -67,6 +67,25 @@ def test_random_rules_and_weights(s, either_kernel):
     assert_same_results(fast.decode(spec, words), golden.decode(spec, words))
 
 
+@pytest.mark.parametrize("s", [1, 2, 3])
+def test_a_table_in_each_lane(s):
+    rng, code = np.random.default_rng(s), small_qc_code()
+    like = random_rule(s, rng)
+    some = np.array([random_rule(s, rng).table for _ in range(30)], dtype=np.int8)
+    words = noisy_words(code.n, 60, s)
+    words[0], words[1] = 0, golden.Encoder(code).random_codewords(1, rng)[0]
+    expected = []
+    for table in some:
+        rule = Rule(table, weights=like.weights, channel_weight=like.channel_weight)
+        result = golden.decode(DecoderSpec(code=code, rules=rule, iterations=7), words)
+        expected.append(np.where(result.bits.any(axis=1), -1, 1) * result.ok)
+    assert set(np.ravel(expected)) == set(tables.Outcome)
+
+    picks = rng.integers(len(some), size=700)  # more than the lanes of any vector
+    spec = DecoderSpec(code=code, rules=like, iterations=7)
+    assert (tables.try_tables(spec, some[picks], words) == np.array(expected)[picks]).all()
+
+
 def test_noise_on_codewords_and_long_limits():
     spec, rng = DecoderSpec(code=small_qc_code(), iterations=300), np.random.default_rng(0)
     encoder = golden.Encoder(spec.code)
@@ -107,8 +126,14 @@ def test_counts_are_the_golden_models_at_every_vector_width(without, monkeypatch
 def test_kernels_compile_for_other_processors(target, elf_machine):
     decision = iteration.decision_staircases(golden.load_rules("faid7")[0])
     for source in (
-        iteration.iterate.source(lanes=target.lanes, decision=decision, table=None),
+        iteration.iterate.source(
+            lanes=target.lanes, decision=decision, table=iteration.Table.SHARED
+        ),
+        iteration.iterate.source(
+            lanes=target.lanes, decision=decision, table=iteration.Table.BY_LANE
+        ),
         lanes._run.source(lanes=target.lanes),
+        tables._run.source(lanes=target.lanes),
         noise._place_errors.source(),
         noise._choose.source(),
     ):
