@@ -59,7 +59,3 @@ def cause_in(log: Sequence[str]) -> str:
     lines = [line.strip() for line in log if line.strip()]
     errors = (line for line in lines if "error:" in line.lower() or line.startswith("%Error"))
     return next(errors, lines[-1] if lines else "")
-
-
-def usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

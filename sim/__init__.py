@@ -1,9 +1,13 @@
 """Simulation: the Verilog in Icarus and Verilator, and what is measured from it."""
 
-from .rtl.compare import Comparison, compare
-from .rtl.frames import CoreFault, Streamed
-from .rtl.stream import stream
-from .rtl.verify import Mismatch, Scenario, Verification, verify
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from .rtl.compare import Comparison, compare
+    from .rtl.frames import CoreFault, Streamed
+    from .rtl.stream import stream
+    from .rtl.verify import Mismatch, Scenario, Verification, verify
 
 __all__ = [
     "Comparison",
@@ -16,3 +20,11 @@ __all__ = [
     "stream",
     "verify",
 ]
+
+
+def __getattr__(name: str) -> object:
+    """These names load Amaranth, which the software engines should not have to wait for."""
+    if name not in __all__:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    modules = (import_module(f".rtl.{m}", __name__) for m in ("compare", "stream", "verify"))
+    return next(getattr(module, name) for module in modules if hasattr(module, name))

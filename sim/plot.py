@@ -89,7 +89,7 @@ def draw_curves(points: Sequence[Point], *, title: str | None = None) -> Figure:
         if any(not point.errors for point in panel):
             handles.append(Line2D([], [], color="grey", **_BOUND))
             labels.append("no error seen: upper bound")
-        for text in axes.legend(handles, labels, loc="lower right", fontsize=9).get_texts():
+        for text in axes.legend(handles, labels, loc="best", fontsize=8).get_texts():
             text.set_parse_math(False)
         axes.set_title(title if title and len(panels) == 1 else code, parse_math=False)
     if title and len(panels) > 1:

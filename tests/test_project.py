@@ -1,6 +1,8 @@
 import ast
 import importlib
 import re
+import subprocess
+import sys
 import tomllib
 from fnmatch import fnmatch
 
@@ -42,6 +44,11 @@ def test_imports_run_one_way(layer):
         forbidden |= {"amaranth", "cocotb", "numba", "llvmlite"}
     for path in (ROOT / layer).rglob("*.py"):
         assert not forbidden & set(imports(path)), path
+
+
+def test_the_software_engines_start_without_the_hardware_tools():
+    program = "import sys, faid.sim.fer, faid.sim.guarantee; sys.exit('amaranth' in sys.modules)"
+    subprocess.run([sys.executable, "-c", program], check=True)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

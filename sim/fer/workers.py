@@ -6,8 +6,8 @@ from contextlib import AbstractContextManager, contextmanager
 from multiprocessing.pool import ThreadPool
 from typing import Any, NamedTuple, cast
 
-from ...gen.tools import usable_cores
 from ...golden import FaidError, InputError, ToolError
+from ..cores import usable_cores
 
 _MOST_JOBS = 1024
 _SECONDS_TO_CONNECT = 10

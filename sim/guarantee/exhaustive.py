@@ -14,9 +14,9 @@ from typing import Any
 
 import numpy as np
 
-from ...gen.tools import usable_cores
 from ...golden import DecoderSpec, FaidError, InputError
 from ...golden.progress import Progress, silent
+from ..cores import usable_cores
 from ..fast.noise import weight_patterns
 from ..fast.patterns import Positions
 from ..rivals import Rival

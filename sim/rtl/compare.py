@@ -7,12 +7,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...gen import Design
-from ...gen.tools import usable_cores
 from ...golden import Decoded, Encoder, InputError, bsc, decode
 from ...golden.channel import check_alpha
 from ...golden.progress import Progress, silent
 from ...golden.seeds import check_seed
 from ...golden.words import format_word
+from ..cores import usable_cores
 from .compiled import build_driver
 from .launch import check_simulator
 from .stream import stream

@@ -9,11 +9,12 @@ import tempfile
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from ...gen.tools import package_folder, run_tool, usable_cores
+from ...gen.tools import package_folder, run_tool
 from ...golden import ToolError
 from ...golden.output import write_files
 from ...golden.progress import Progress, silent
 from ..cache import cache_path
+from ..cores import usable_cores
 
 # Small functions at -O1 compile in seconds, and run nearly as fast as anything slower to build.
 _VERILATE = ["--cc", "--exe", "--prefix", "Vtop", "-Mdir", "obj", "--timescale", "1ns/1ps"]

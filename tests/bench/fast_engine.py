@@ -33,8 +33,10 @@ def simulate(spec, frames, alpha=0.01):
 
 
 def on_threads(count):
+    began = time.perf_counter()
     with ThreadPoolExecutor(count) as pool:
-        list(pool.map(simulate, [tanner] * 2, [FRAMES] * 2))
+        list(pool.map(simulate, [tanner] * 10, [FRAMES // 5] * 10))
+    return time.perf_counter() - began
 
 
 def peak_megabytes():
@@ -61,8 +63,10 @@ for alpha, frames in (0.003, 100_000), (0.01, 20_000):
     ratio = seconds / counts.iterations / (3 * long.code.n) / per_edge
     print(f"qc-5184 at {alpha}: {ratio:.2f} times tanner-155's time per edge update (target 3)")
 
-one, two = (best(lambda: on_threads(count), time.perf_counter)[0] for count in (1, 2))  # noqa: B023
-print(f"two threads: {one / two:.2f} times one (target 1.8)")
+gains = sorted(on_threads(1) / on_threads(2) for _ in range(7))
+print(
+    f"two threads: median {gains[3]:.2f} times one (target 1.8), {gains[0]:.2f} to {gains[-1]:.2f}"
+)
 
 command = [sys.executable, "-m", "faid.cli", "decode", "--engine", "fast", "-"]
 seconds, _ = best(

@@ -32,7 +32,7 @@ for code_name, alpha, frames, shared_frames in (
 
     words = bsc(np.zeros((shared_frames, code.n), np.uint8), alpha, np.random.default_rng(1))
     outside = BpDecoder(
-        csr_matrix(code.h),
+        csr_matrix(code.h, copy=True),
         error_rate=alpha,
         max_iter=100,
         bp_method="product_sum",
