@@ -22,7 +22,7 @@ from .statistics import binomial_interval
 __all__ = ["plot_curves"]
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart. Markers do so in grey print.
-_COLOURS = ("#000000", "#56B4E9", "#009E73", "#D55E00", "#0072B2", "#CC79A7", "#E69F00")
+_COLOURS = ("#000000", "#56B4E9", "#009E73", "#D55E00", "#0072B2", "#CC79A7", "#E69F00", "#888888")
 _MARKERS = "s^Do<>PX"
 _HOLLOW: dict[str, Any] = {"linestyle": "none", "fillstyle": "none"}
 _BOUND = _HOLLOW | {"marker": "v", "markersize": 7}

@@ -21,6 +21,8 @@ _ENOUGH_ERRORS = 200
 _TOO_FEW_ERRORS = 10
 # The paper gives every decoder 100 iterations. tanner-t6 is ours, and runs as it was proved.
 _ITERATIONS = {"tanner-t6": 50}
+# Clipping harder lowers BP's error floor. 13 is near the best on all four codes.
+_BP = "bp", "bp:clip=13"
 
 
 class Figure(NamedTuple):
@@ -43,22 +45,22 @@ def _thousandths(*alphas: float) -> tuple[float, ...]:
 FIGURES = {
     "tanner-155": Figure(
         "tanner-155: the (155, 64) Tanner code",
-        ("bp", "min-sum", _offset_min_sum(8, 3), "faid7", "faid7-lt", "faid5", "tanner-t6"),
+        (*_BP, "min-sum", _offset_min_sum(8, 3), "faid7", "faid7-lt", "faid5", "tanner-t6"),
         _thousandths(60, 50, 40, 30, 25, 20, 15, 12, 10, 8, 6, 5, 4, 3),
     ),
     "peg-504": Figure(
         "peg-504: a (504, 252) PEG code",
-        ("bp", _offset_min_sum(9, 2), "faid7-peg"),
+        (*_BP, _offset_min_sum(9, 2), "faid7-peg"),
         _thousandths(60, 50, 40, 35, 30, 26, 22, 18, 15, 12, 10),
     ),
     "latin-2388": Figure(
         "latin-2388: a (2388, 1793) Latin-square code",
-        ("bp", _offset_min_sum(9, 2), "faid7"),
+        (*_BP, _offset_min_sum(9, 2), "faid7"),
         _thousandths(18, 16, 14, 12, 10, 8, 7, 6, 5, 4, 3),
     ),
     "qc-5184": Figure(
         "qc-5184: a (5184, 4322) quasi-cyclic code",
-        ("bp", _offset_min_sum(11, 2), "faid7"),
+        (*_BP, _offset_min_sum(11, 2), "faid7"),
         _thousandths(10, 9, 8, 7, 6, 5, 4, 3, 2.5, 2, 1.5),
     ),
 }

@@ -3,8 +3,10 @@ import pytest
 
 from faid.design.diversity import breeding, cover, diversify, moves
 from faid.golden import DecoderSpec, Rule, load_rules
+from faid.golden.words import parse_words
+from faid.sim import fast
 from faid.sim.guarantee import guarantee, guarantee_up_to
-from support import small_qc_code
+from support import VECTORS, small_qc_code
 
 
 def tables(rules):
@@ -71,6 +73,15 @@ def test_tanner_t6_corrects_any_six_errors_in_250_iterations():
     result = guarantee(DecoderSpec(rules=rules, iterations=50), 6)
     assert result.failures_after_rule[0] == 68_355
     assert (result.patterns, result.failures) == (17_463_172_650, 0)
+
+
+def test_tanner_t7_corrects_its_hardest_patterns():
+    """The proof for weight 7 takes minutes; these are the slowest patterns that it found."""
+    spec = DecoderSpec(rules="tanner-t7")
+    words = parse_words((VECTORS / "tanner.t7-slowest.words").read_text(), 155)
+    result = fast.decode(spec, words)
+    assert set(words.sum(axis=1)) == {7} and not result.bits.any()
+    assert (len(spec.rules), result.iterations.max()) == (87, 8673)
 
 
 @pytest.mark.parametrize(
