@@ -5,7 +5,7 @@
 module variable_node_properties (
     input clk, received,
     input [`BITS-1:0] incoming_0, incoming_1, incoming_2,
-    input [$clog2(`RULES+1)-1:0] next_rule,
+    input [(`RULES > 1 ? $clog2(`RULES) : 1)-1:0] next_rule,
     output never_wrong_message, never_wrong_decision,
     output reach_strongest_contrary_message, reach_flip_under_last_rule
 );
