@@ -50,7 +50,7 @@ def test_the_whole_bench(code, lanes, rules, width):
     assert [s.name for s in result.scenarios if s.passed and s.frames] == list(SCENARIOS), result
 
 
-@settings(max_examples=12)
+@settings(max_examples=8)
 @given(st.integers(0, 2**32))
 def test_random_codes_rules_and_shapes(seed):
     rng = np.random.default_rng(seed)

@@ -48,6 +48,7 @@ def test_reset_recovers_from_random_contents():
     integration.start_at_random(design_of(replace(SMALL, width=8)), starts=20)
 
 
+@pytest.mark.xdist_group("yosys")
 def test_the_check_node_is_proved_and_a_wrong_one_is_not(tmp_path):
     design = design_of(SMALL)
     node_proofs.prove(node_proofs.check_node_model(tmp_path, design, 4))
@@ -56,6 +57,7 @@ def test_the_check_node_is_proved_and_a_wrong_one_is_not(tmp_path):
         node_proofs.prove(wrong)
 
 
+@pytest.mark.xdist_group("yosys")
 def test_the_variable_node_is_proved(tmp_path):
     node_proofs.prove(node_proofs.variable_node_model(tmp_path, design_of(SMALL)))
 

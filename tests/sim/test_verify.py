@@ -48,21 +48,14 @@ def test_every_rule_on_a_code_with_mixed_row_weights(name):
     assert_verifies(generate(CoreConfig(spec=spec, queue_depth=16)))
 
 
-def test_verilator_with_a_waveform(tmp_path):
-    assert_verifies(small_design(width=16), sim="verilator", waveform=tmp_path / "run.vcd")
-    assert "m_axis_tuser" in (tmp_path / "run.vcd").read_text()
-
-
-def test_verilator_from_folders_with_spaces(tmp_path):
+def test_verilator_with_a_waveform_from_folders_with_spaces(tmp_path):
     """cocotb is copied, because the simulator is linked against the place where it really is."""
     packages = tmp_path / "my packages"
     for package in (cocotb, cocotb_tools):
         shutil.copytree(Path(package.__file__).parent, packages / package.__name__)
     (tmp_path / "my env").symlink_to(sys.prefix)
     (tmp_path / "my scratch").mkdir()
-    small_design(spec=DecoderSpec(code=random_code(4, 4, seed=1), iterations=2)).write(
-        tmp_path / "my core"
-    )
+    small_design(width=16).write(tmp_path / "my core")
     folders = {
         "PYTHONPATH": packages,
         "TMPDIR": tmp_path / "my scratch",
@@ -76,11 +69,12 @@ def test_verilator_from_folders_with_spaces(tmp_path):
         "--design",
         "my core",
     ]
-    command += ["--sim", "verilator", "--only", "pauses"]
+    command += ["--sim", "verilator", "--waveform", "my run.vcd"]
     run = subprocess.run(
         command, cwd=tmp_path, env=os.environ | folders, capture_output=True, text=True
     )
     assert run.returncode == 0, run.stderr
+    assert "m_axis_tuser" in (tmp_path / "my run.vcd").read_text()
 
 
 def test_a_wrong_table_is_a_mismatch():
