@@ -81,6 +81,16 @@ def test_plots_repeat_exactly_and_take_any_text(faid):
     assert legend.get_texts()[1].get_text() == "_$^$.rules, 6 iterations"
 
 
+def test_a_long_legend_hides_no_point():
+    rows = [row for row in read_rows(ROOT / "docs/paper/counts.csv") if row.code == "tanner-155"]
+    figure = draw_curves(points_of(rows))
+    figure.draw_without_rendering()
+    (axes,) = figure.axes
+    legend = axes.get_legend().get_window_extent()
+    assert not legend.overlaps(axes.get_window_extent())
+    assert all(figure.bbox.contains(*corner) for corner in legend.corners())
+
+
 def test_paper_keeps_to_its_time_and_resumes(faid):
     command = ["paper", "--code", "tanner-155", "--decoder", "bp", "--jobs", 1, "--json"]
     first = faid(*command, "--minutes", 0.003).json
