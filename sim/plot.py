@@ -33,6 +33,7 @@ _SOURCE_LOOKS = {
 _SOURCE_LABELS = {"software": "", "rtl": ", simulated RTL", "board": ", board"}
 # A longer legend finds no free corner, and would hide points.
 _MOST_LABELS_INSIDE = 6
+_INSIDE: dict[str, Any] = {"loc": "best"}
 _BELOW: dict[str, Any] = {
     "loc": "upper center",
     "bbox_to_anchor": (0.5, -0.14),
@@ -97,7 +98,7 @@ def draw_curves(points: Sequence[Point], *, title: str | None = None) -> Figure:
         if any(not point.errors for point in panel):
             handles.append(Line2D([], [], color="grey", **_BOUND))
             labels.append("no error seen: upper bound")
-        place = _BELOW if len(labels) > _MOST_LABELS_INSIDE else {"loc": "best"}
+        place = _BELOW if len(labels) > _MOST_LABELS_INSIDE else _INSIDE
         for text in axes.legend(handles, labels, fontsize=8, **place).get_texts():
             text.set_parse_math(False)
         axes.set_title(title if title and len(panels) == 1 else code, parse_math=False)
