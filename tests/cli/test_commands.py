@@ -1,6 +1,7 @@
 import shlex
 import subprocess
 import sys
+import tomllib
 from pathlib import Path
 
 import pytest
@@ -14,6 +15,12 @@ def test_help_imports_nothing_heavy():
     modules = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True).stdout
     assert "typer" in modules.split()
     assert not {"numpy", "amaranth", "cocotb", "matplotlib"} & set(modules.split())
+
+
+def test_version_is_the_projects(faid):
+    project = tomllib.loads((Path(__file__).parents[2] / "pyproject.toml").read_text())["project"]
+    run = faid("--version")
+    assert (run.status, run.out) == (0, f"faid {project['version']}\n")
 
 
 def test_decode_prints_the_reference_vectors(faid):
