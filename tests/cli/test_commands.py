@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from faid.cli import simulation
-from support import VECTORS, small_design, with_wrong_table
+from support import ROOT, VECTORS, small_design, with_wrong_table
 
 
 def test_help_imports_nothing_heavy():
@@ -18,7 +18,7 @@ def test_help_imports_nothing_heavy():
 
 
 def test_version_is_the_projects(faid):
-    project = tomllib.loads((Path(__file__).parents[2] / "pyproject.toml").read_text())["project"]
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
     run = faid("--version")
     assert (run.status, run.out) == (0, f"faid {project['version']}\n")
 
