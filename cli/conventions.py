@@ -12,6 +12,7 @@ from typer import BadParameter, Typer
 # The catalogue needs numpy, which is too slow to load for --help. A test holds these to it.
 CODES = ("tanner-155", "ccsds-c2", "latin-2388", "peg-504", "qc-5184")
 RULES = ("diversity9", "faid5", "faid7", "faid7-lt", "faid7-peg", "tanner-t6", "tanner-t7")
+RIVALS = ("bp", "min-sum", "offset-min-sum", "layered-offset-min-sum")
 AUTO = "auto"
 _POWER_OF_TEN = re.compile(r"[0-9]+\.?[0-9]*[eE]\+?[0-9]{1,2}")
 
@@ -34,7 +35,7 @@ def apply_conventions(app: Typer) -> None:
 def list_built_ins(takes: str) -> str | None:
     lists = [
         f"Built-in {kind.lower()}s: {', '.join(names)}"
-        for kind, names in (("CODE", CODES), ("RULE", (AUTO, *RULES)))
+        for kind, names in (("CODE", CODES), ("RULE", (AUTO, *RULES)), ("RIVAL", RIVALS))
         if kind in takes
     ]
     # \b keeps Typer from wrapping the lines, which could break a name at its hyphen.

@@ -42,7 +42,7 @@ def fer(
         Option(
             "--decoder",
             "--rule",
-            metavar="RULE|bp|min-sum|offset-min-sum",
+            metavar="RULE|RIVAL",
             help=f"Repeat it for several.  [default: {DEFAULT_RULE}]",
         ),
     ] = None,

@@ -38,9 +38,7 @@ MaxHours = Annotated[float, Option(metavar="H", help="Refuse a weight that would
 def guarantee(
     weight: Annotated[int, Option(metavar="T", help="The number of errors.")],
     options: SpecOptions,
-    decoder: Annotated[
-        str | None, Option(metavar="RULE|bp|min-sum|offset-min-sum", help="In place of --rule.")
-    ] = None,
+    decoder: Annotated[str | None, Option(metavar="RULE|RIVAL", help="In place of --rule.")] = None,
     alpha: Annotated[float | None, Option(metavar="A", help="The channel BP is set for.")] = None,
     up_to: Annotated[bool, Option("--up-to", help="Try every lower weight too.")] = False,
     fer_at: Annotated[
@@ -66,6 +64,7 @@ def guarantee(
     """Try every pattern of T errors. Exits with 1 if one is not corrected."""
     from ..sim import guarantee as proof
     from ..sim.guarantee.bounds import check_sampling
+    from ..sim.guarantee.symmetry import decoder_symmetries
     from ..sim.reports.results import spell_sum_rules
 
     chosen = _load_decoder(options, decoder)
@@ -84,7 +83,7 @@ def guarantee(
     results: list[Guarantee] = []
 
     def report(**notes: bool) -> None:
-        order = len(proof.symmetries(chosen.code))
+        order = len(decoder_symmetries(chosen))
         rules = {"sum_rules": text} if (text := spell_sum_rules(chosen)) else {}
         (_print_json if as_json else _print_tables)(results, order, bounds, seed, **rules, **notes)
 

@@ -85,9 +85,18 @@ class Lanes:
     """The frames in flight under one rule. They stay in flight from one `feed` to the next.
 
     `frames`, if known, is how many there will be in all: a few run faster in narrow vectors.
+    Without `words`, a finished frame's `received` and `bits` are empty, which is quicker.
     """
 
-    def __init__(self, code: Code, rule: AnyRule, limit: int, frames: int | None = None) -> None:
+    def __init__(
+        self,
+        code: Code,
+        rule: AnyRule,
+        limit: int,
+        frames: int | None = None,
+        *,
+        words: bool = True,
+    ) -> None:
         lanes = host().lanes
         while frames is not None and lanes > 128 and lanes >= 2 * frames:
             lanes //= 2
@@ -99,7 +108,7 @@ class Lanes:
         self._lane_tags, self._lane_starts = np.zeros((2, lanes), dtype=np.int64)
         self._counters = np.zeros(len(_Counter), dtype=np.int64)
         self._reports = np.empty((2 * lanes, 3), dtype=np.int64)
-        self._report_bits = np.empty((2 * lanes, code.n), dtype=np.uint8)
+        self._report_bits = np.empty((2 * lanes, code.n if words else 0), dtype=np.uint8)
 
     @property
     def iterations(self) -> int:
@@ -125,7 +134,8 @@ class Lanes:
                     *self._planes,
                 ),
                 *(self._lane_tags, self._lane_starts, counters, len(patterns.tags), *patterns),
-                *(self._reports, self._report_bits, self._limit, report_from, drain),
+                *(self._reports, self._report_bits, self._report_bits.shape[1]),
+                *(self._limit, report_from, drain),
             )
             self._rule.edge_updates += (int(counters[_Counter.PASSES]) - passes) * code.h.nnz
             if count := counters[_Counter.REPORTED]:
@@ -160,6 +170,7 @@ def _run(
     tags: Array64,
     reports: Array64,
     report_bits: Array8,
+    report_length: Value,
     limit: Value,
     report_from: Value,
     drain: Value,
@@ -189,7 +200,7 @@ def _run(
         fields = lane_tags[word * 64 + bit], iterations, ~unsatisfied[word] >> bit & 1
         for k, field in enumerate(fields):
             reports[reported * 3 + k] = field
-        with f.range(0, n) as variable:
+        with f.range(0, report_length) as variable:
             was, is_now = (bits[variable * words + word] >> bit & 1 for bits in (received, decided))
             report_bits[reported * n + variable] = was | is_now << 1
         reported.set(reported + 1)

@@ -19,7 +19,7 @@ from ..kernels.threads import Threads, check_jobs, usable_cores
 from ..rivals import Rival
 from .checkpoint import load_checkpoint, save_checkpoint
 from .orbits import Orbits
-from .symmetry import symmetries
+from .symmetry import decoder_symmetries
 from .tally import Guarantee
 from .trial import Trial
 
@@ -49,7 +49,7 @@ def guarantee(
     """
     trial, jobs = Trial(decoder, weight, alpha, keep_failures), check_jobs(jobs)
     stage = describe_job(trial, max_hours=max_hours, jobs=jobs)
-    group, patterns = symmetries(decoder.code), math.comb(decoder.code.n, weight)
+    group, patterns = decoder_symmetries(decoder), math.comb(decoder.code.n, weight)
     orbits = Orbits(group, weight)
     shares = orbits.shares()
     job, done, total = _job_key(trial, group, shares), 0, Guarantee(weight=weight)
@@ -114,7 +114,8 @@ def describe_job(trial: Trial, *, max_hours: float, jobs: int) -> str:
     if not max_hours > 0:
         raise InputError(f"--max-hours is {max_hours}; give a positive number")
     code = trial.decoder.code
-    patterns, order = Decimal(math.comb(code.n, trial.weight)), len(symmetries(code))
+    patterns = Decimal(math.comb(code.n, trial.weight))
+    order = len(decoder_symmetries(trial.decoder))
     orbits = (patterns / order).to_integral_value("ROUND_CEILING")
     size = f"weight {trial.weight} has {_figure(patterns)} patterns"
     if 1 < order < orbits:

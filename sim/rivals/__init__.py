@@ -1,4 +1,4 @@
-"""The decoders that a FAID is measured against: BP, min-sum and offset min-sum."""
+"""The decoders that a FAID is measured against: BP, min-sum and two offset min-sums."""
 
 from .engine import decode, simulate
 from .rival import RIVALS, Rival

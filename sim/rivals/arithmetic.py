@@ -135,6 +135,9 @@ class Sums(Arithmetic):
     def add(self, x: Vector, y: Vector) -> Vector:
         return self.builder.fadd(x, y) if self._floating else self.builder.add(x, y)
 
+    def subtract(self, x: Vector, y: Vector) -> Vector:
+        return self.builder.fsub(x, y) if self._floating else self.builder.sub(x, y)
+
     def is_negative(self, message: Vector) -> Vector:
         return self._less(message, self._all(0))
 

@@ -35,7 +35,8 @@ class _Graph:
         self.row_order = np.argsort(code.row_weights, kind="stable")
         column_order = np.argsort(code.column_weights, kind="stable")
         self.column_place = np.argsort(column_order).astype(np.int32)
-        edge_rows = np.argsort(self.row_order)[code.edge_rows]
+        self.row_places = np.argsort(self.row_order).astype(np.int32)
+        edge_rows = self.row_places[code.edge_rows]
         edges = np.argsort(edge_rows, kind="stable")
         self.edge_columns = self.column_place[code.edge_columns[edges]]
         self.column_edges = np.argsort(self.edge_columns, kind="stable").astype(np.int32)
@@ -62,14 +63,14 @@ class Lanes:
             algorithm=algorithm, dtype=dtype, rows=graph.rows, columns=graph.columns
         )
         self.count = len(channel)
-        messages = aligned_words(len(code.edge_rows) * _MASKS_PER_VECTOR).view(np.uint8)
+        messages = aligned_words((code.h.nnz + code.n) * _MASKS_PER_VECTOR).view(np.uint8)
         messages.reshape(-1, VECTOR_BYTES)[:] = channel.view(np.uint8)
-        received, self._syndrome, self._flips, masks = (
+        received, self._syndrome, self._flips, self._masks = (
             aligned_words(size + _MASKS_PER_VECTOR) for size in (code.n, code.m, code.n, len(Mask))
         )
         self._arguments = (
-            *(graph.edge_columns, graph.column_edges, channel.view(np.uint8), messages),
-            *(received, self._syndrome, self._flips, masks),
+            *(graph.edge_columns, graph.column_edges, graph.row_places, channel.view(np.uint8)),
+            *(messages, received, self._syndrome, self._flips, self._masks),
         )
 
     def run(self, patterns: Patterns, decided: Bits | None = None) -> Outcomes:
@@ -91,7 +92,8 @@ class Lanes:
         code, lanes = self._rival.code, np.arange(len(words), dtype=np.uint64)[:, None]
         failing = code.syndrome(words)[:, self._graph.row_order]
         self._syndrome[: code.m] = (failing << lanes).sum(axis=0)
-        for _ in range(self._rival.iterations):
+        for iteration in range(self._rival.iterations):
+            self._masks.view(np.int64)[Mask.FRESH] = 0 if iteration else -1
             self._step(*self._arguments)
             yield words ^ (self._flips[self._graph.column_place] >> lanes & 1).astype(np.uint8)
 
@@ -102,6 +104,7 @@ def _run(
     step: Value,
     edge_columns: Array32,
     column_edges: Array32,
+    row_places: Array32,
     channel: Array8,
     messages: Array8,
     received: Array64,
@@ -174,9 +177,8 @@ def _run(
         masks[Mask.FRESH] = ~busy
         with f.loop(lambda: (frame < frames) & busy.differs(every_lane)):
             admit((~busy).lowest_bit())
-        f.call(
-            step, edge_columns, column_edges, channel, messages, received, syndrome, flips, masks
-        )
+        graph = edge_columns, column_edges, row_places
+        f.call(step, *graph, channel, messages, received, syndrome, flips, masks)
         now.set(now + 1)
         ages = began.vectors(lanes)[0]
         done = busy & (~masks[Mask.FAILING] | ages.equals((now - limit).spread(ages)).as_int())

@@ -46,7 +46,7 @@ class OffsetMinSum:
 
     def __post_init__(self) -> None:
         _check_range("bits", self.bits, 2, 16)
-        _check_range("channel", self.channel, 1, self.clip)
+        _check_range("channel", self.channel, 1, self._largest_channel)
         _check_range("offset", self.offset, 0, self.channel - 1)
 
     @property
@@ -54,12 +54,28 @@ class OffsetMinSum:
         """The greatest magnitude that a variable sends."""
         return (1 << self.bits - 1) - 1
 
+    @property
+    def _largest_channel(self) -> int:
+        return self.clip
+
+
+@dataclass(frozen=True)
+class LayeredOffsetMinSum(OffsetMinSum):
+    """The checks take turns, in the order of H's rows, and each sees what those before it sent
+    (Hocevar, SiPS 2004)."""
+
+    @property
+    def _largest_channel(self) -> int:
+        """It goes straight into a variable's total, which is wider than a message."""
+        return 1 << self.bits
+
 
 Algorithm = BeliefPropagation | MinSum | OffsetMinSum
 _ALGORITHMS: dict[str, type[Algorithm]] = {
     "bp": BeliefPropagation,
     "min-sum": MinSum,
     "offset-min-sum": OffsetMinSum,
+    "layered-offset-min-sum": LayeredOffsetMinSum,
 }
 RIVALS = tuple(_ALGORITHMS)
 
@@ -70,7 +86,7 @@ def is_rival(name: str) -> bool:
 
 @dataclass(frozen=True, init=False)
 class Rival:
-    """A flooding decoder of any binary code on the BSC, which stops and breaks ties as a FAID does.
+    """A decoder of any binary code on the BSC, which stops and breaks ties as a FAID does.
 
     `name` is one of RIVALS, and may go on with settings: "offset-min-sum:bits=4:channel=3".
     """
@@ -95,7 +111,7 @@ class Rival:
     @property
     def name(self) -> str:
         """The name with every setting spelled out."""
-        kind = next(name for name, kind in _ALGORITHMS.items() if isinstance(self.algorithm, kind))
+        kind = next(name for name, kind in _ALGORITHMS.items() if type(self.algorithm) is kind)
         return ":".join([kind, *(f"{k}={v}" for k, v in vars(self.algorithm).items())])
 
     def channel_value(self, alpha: float | None) -> float:

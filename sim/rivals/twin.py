@@ -3,13 +3,15 @@
 They share no decoding logic with the compiled kernels, which are tested against them.
 """
 
+import itertools
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.sparse import csr_array
 
-from ...golden import Decoded
+from ...golden import Code, Decoded
 from ...golden.words import as_words
-from .rival import Algorithm, BeliefPropagation, Rival
+from .rival import Algorithm, BeliefPropagation, LayeredOffsetMinSum, Rival
 
 Values = NDArray[np.floating]
 
@@ -20,35 +22,58 @@ def decode(rival: Rival, words: ArrayLike, *, alpha: float | None = None) -> Dec
     words = as_words(words, code.n)
     clean = np.count_nonzero(code.syndrome(words), axis=1) == 0
     result = Decoded(words.copy(), np.zeros(len(words), np.int32), clean)
-    edges = np.arange(len(code.edge_columns))
-    column_sums = csr_array((np.ones(len(edges)), (code.edge_columns, edges)), (code.n, len(edges)))
+    iterate = _take_turns if isinstance(rival.algorithm, LayeredOffsetMinSum) else _flood
 
     frames = np.flatnonzero(~result.ok)
-    to_checks = channel * (1 - 2.0 * words[frames].T[code.edge_columns])
+    to_variables = np.zeros((code.h.nnz, len(frames)))
     for _ in range(rival.iterations):
         if not frames.size:
             break
         received = words[frames].T
-        to_variables = _check_update(rival, to_checks)
-        totals = channel * (1 - 2.0 * received) + column_sums @ to_variables
+        totals = iterate(rival, channel * (1 - 2.0 * received), to_variables)
         decided = np.where(totals == 0, received, totals < 0).T
         going = code.syndrome(decided).any(axis=1)
 
         result.bits[frames] = decided
         result.iterations[frames] += 1
         result.ok[frames] = ~going
-        frames, to_checks = frames[going], (totals[code.edge_columns] - to_variables)[:, going]
+        frames, to_variables = frames[going], to_variables[:, going]
     return result
 
 
-def _check_update(rival: Rival, incoming: Values) -> Values:
-    code, outgoing = rival.code, np.empty_like(incoming)
+def _flood(rival: Rival, priors: Values, to_variables: Values) -> Values:
+    """Renews `to_variables`, and gives each variable's total."""
+    code = rival.code
+    to_checks = _totals(code, priors, to_variables)[code.edge_columns] - to_variables
     for weight in np.unique(code.row_weights):
         edges = code.h.indptr[:-1][code.row_weights == weight] + np.arange(weight)[:, None]
-        for position in range(weight):
-            others = incoming[np.delete(edges, position, axis=0)]
-            signs = np.where(others < 0, -1, 1).prod(axis=0)
-            outgoing[edges[position]] = signs * _magnitude(rival.algorithm, abs(others))
+        to_variables[edges] = _check_update(rival.algorithm, to_checks[edges])
+    return _totals(code, priors, to_variables)
+
+
+def _take_turns(rival: Rival, priors: Values, to_variables: Values) -> Values:
+    code = rival.code
+    totals = _totals(code, priors, to_variables)
+    for edges in itertools.starmap(slice, itertools.pairwise(code.h.indptr)):
+        to_check = totals[code.edge_columns[edges]] - to_variables[edges]
+        to_variables[edges] = _check_update(rival.algorithm, to_check)
+        totals[code.edge_columns[edges]] = to_check + to_variables[edges]
+    return totals
+
+
+def _totals(code: Code, priors: Values, to_variables: Values) -> Values:
+    edges = np.arange(code.h.nnz)
+    column_sums = csr_array((np.ones(len(edges)), (code.edge_columns, edges)), (code.n, len(edges)))
+    return priors + column_sums @ to_variables
+
+
+def _check_update(algorithm: Algorithm, incoming: Values) -> Values:
+    """The first axis runs over a check's edges."""
+    outgoing = np.empty_like(incoming)
+    for position in range(len(incoming)):
+        others = np.delete(incoming, position, axis=0)
+        signs = np.where(others < 0, -1, 1).prod(axis=0)
+        outgoing[position] = signs * _magnitude(algorithm, abs(others))
     return outgoing
 
 

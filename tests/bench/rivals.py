@@ -13,7 +13,7 @@ from faid.sim.rivals import RIVALS, Rival
 
 def report(name, frames, errors, began):
     print(
-        f"  {name:15} {frames / (time.process_time() - began):12,.0f} frames/s  {errors} / {frames}"
+        f"  {name:22} {frames / (time.process_time() - began):12,.0f} frames/s  {errors} / {frames}"
     )
 
 

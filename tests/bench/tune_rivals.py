@@ -1,6 +1,6 @@
-"""Chooses the offset min-sum's quantisation for a code.
+"""Chooses an offset min-sum's quantisation for a code.
 
-    python tests/bench/tune_rivals.py CODE ALPHA:FRAMES [ALPHA:FRAMES ...]
+    python tests/bench/tune_rivals.py [layered-]offset-min-sum CODE ALPHA:FRAMES [ALPHA:FRAMES ...]
 
 In each round all candidates get the same noise, and the best quarter go on. The noise is not that
 of `faid fer`, so the choice cannot flatter a curve.
@@ -17,10 +17,13 @@ CANDIDATES = [
     *[(6, 3, 1), (6, 4, 1), (6, 5, 1), (6, 7, 1), (6, 5, 2), (6, 7, 2), (6, 9, 2), (6, 11, 2)],
     *[(6, 8, 3), (6, 10, 3), (8, 7, 2), (8, 9, 2)],
 ]
+# A layered decoder's channel value may be wider than its messages.
+WIDE_CANDIDATES = [(4, 8, 0), (5, 16, 0), (5, 16, 1), (6, 32, 1), (6, 32, 2), (6, 32, 3)]
 
-code = load_code(sys.argv[1])
-names = [f"offset-min-sum:bits={b}:channel={c}:offset={o}" for b, c, o in CANDIDATES]
-for number, argument in enumerate(sys.argv[2:]):
+kind, code = sys.argv[1], load_code(sys.argv[2])
+candidates = CANDIDATES + (WIDE_CANDIDATES if kind.startswith("layered") else [])
+names = [f"{kind}:bits={b}:channel={c}:offset={o}" for b, c, o in candidates]
+for number, argument in enumerate(sys.argv[3:]):
     alpha, frames = map(float, argument.split(":"))
     errors = {
         name: simulate(Rival(name, code=code), alpha, int(frames), seed=[number]).errors

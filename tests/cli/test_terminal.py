@@ -5,6 +5,7 @@ import pytest
 from faid.cli import conventions
 from faid.cli.display import print_json_list, print_table
 from faid.golden import BUILT_IN_CODES, BUILT_IN_RULES
+from faid.sim.rivals import RIVALS
 
 FER = "fer", "--alpha", "0.08,0.07", "--frames", "1e3"
 
@@ -12,6 +13,7 @@ FER = "fer", "--alpha", "0.08,0.07", "--frames", "1e3"
 @pytest.mark.parametrize("command", ["", "generate", "fer", "guarantee", "rule select"])
 def test_help_lists_what_is_built_in(faid, command):
     assert (conventions.CODES, conventions.RULES) == (BUILT_IN_CODES, BUILT_IN_RULES)
+    assert conventions.RIVALS == RIVALS
     words = faid(*command.split(), "--help").out.replace(",", " ").split()
     assert {*BUILT_IN_CODES, *BUILT_IN_RULES} <= set(words)
 

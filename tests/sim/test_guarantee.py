@@ -19,6 +19,7 @@ from faid.sim.guarantee import (
     symmetries,
     symmetry,
 )
+from faid.sim.guarantee.symmetry import decoder_symmetries
 from faid.sim.guarantee.tally import to_words
 from faid.sim.reports.statistics import binomial_interval
 from support import SUM_RULE, VECTORS, random_code, small_qc_code, vector_spec
@@ -103,8 +104,17 @@ def test_the_papers_rules_correct_any_five_errors(faid, rule, slowest):
     ]
 
 
-def test_a_rival_is_counted_as_on_every_pattern():
-    rival = rivals.Rival("min-sum", code=small_qc_code(), iterations=5)
+def test_a_layered_schedule_keeps_only_the_symmetries_that_keep_its_order():
+    layered, tanner = "layered-offset-min-sum", DecoderSpec().code
+    assert len(decoder_symmetries(rivals.Rival("offset-min-sum"))) == 465
+    assert len(decoder_symmetries(rivals.Rival(layered))) == 155
+    shuffled = Code(tanner.h[np.random.default_rng(1).permutation(tanner.m)])
+    assert len(decoder_symmetries(rivals.Rival(layered, code=shuffled))) == 1
+
+
+@pytest.mark.parametrize("name", ["min-sum", "layered-offset-min-sum"])
+def test_a_rival_is_counted_as_on_every_pattern(name):
+    rival = rivals.Rival(name, code=small_qc_code(), iterations=5)
     wrong = rivals.decode(rival, every_word(28, 3)).bits.any(axis=1)
     assert guarantee(rival, 3).failures == wrong.sum() > 0
 

@@ -36,6 +36,9 @@ def noisy_codewords(code, alpha, frames=150):
         "bp:clip=200",
         "offset-min-sum:bits=8",
         "offset-min-sum:bits=4:channel=7",
+        "layered-offset-min-sum:bits=8",
+        "layered-offset-min-sum:bits=4:channel=7",
+        "layered-offset-min-sum:bits=6:channel=64",
     ],
 )
 def test_the_kernel_equals_its_twin(name, code):
@@ -132,6 +135,7 @@ def assert_same_rate(counts, errors, frames):
         ("min-sum", 0.04, 17_366, 200_000),
         ("min-sum", 0.03, 15_688, 800_000),
         ("offset-min-sum", 0.03, 256, 1_660_000),  # AFF3CT's, with 8 bits
+        ("layered-offset-min-sum", 0.03, 100, 1_266_000),  # AFF3CT's 7.9e-5, as 100 errors
     ],
 )
 def test_fer_agrees_with_other_implementations(name, alpha, errors, frames):
@@ -155,6 +159,7 @@ def test_bp_agrees_with_the_figures_of_thadikari(alpha, fer):
         ("min-sum:offset=1", "it has none"),
         ("offset-min-sum:bits=3", "channel is 9; give 1 to 3"),
         ("offset-min-sum:offset=9", "0 to 8"),
+        ("layered-offset-min-sum:bits=3", "channel is 9; give 1 to 8"),
     ],
 )
 def test_bad_names_are_refused(name, cause):
