@@ -42,6 +42,7 @@ def _is_rules(path: Path) -> bool:
 RULES = Kind("a rule file", _is_rules)
 RESULTS = _marked("a results file", r"(?im)^(?=.*format)(?=.*undetected).*task", resumes=True)
 FAILURES = _marked("a file of failures", r"# faid failures, format", resumes=True)
+ESTIMATES = _marked("a file of estimates", r'"faid floor estimates"', resumes=True)
 CHECKPOINT = _marked("a checkpoint", r'"faid guarantee checkpoint"', resumes=True)
 WAVEFORM = _marked("a waveform", r"\A\s*\$(date|version|timescale)\b")
 # Matplotlib names itself at the start of a PNG or an SVG, and has its own second line in a PDF.

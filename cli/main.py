@@ -11,6 +11,8 @@ from . import (
     construction,
     diversity,
     fer,
+    figures,
+    floor,
     guarantee,
     hardware,
     rules,
@@ -29,7 +31,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     pretty_exceptions_enable=False,
 )
-for commands in (hardware, simulation, words, fer, guarantee):
+for commands in (hardware, simulation, words, fer, floor, figures, guarantee):
     app.add_typer(commands.app)
 for name, purpose, parts in (
     ("code", "Describe, convert and build codes.", (codes, construction)),

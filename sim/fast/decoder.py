@@ -6,11 +6,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...golden import Decoded, DecoderSpec
-from ...golden.words import as_words
+from ...golden.words import Bits, as_words
 from .lanes import Finished, Lanes
 from .patterns import Patterns
 
 _BITS_PER_BATCH = 1 << 20
+_FEWEST_LANES = 128
 _NOTHING = Patterns.from_rows(np.zeros((0, 0), np.int32), np.zeros(0, np.int64))
 
 
@@ -80,3 +81,11 @@ def decode(spec: DecoderSpec, words: ArrayLike) -> Decoded:
         result.iterations[finished.tags] = finished.iterations
         result.ok[finished.tags] = finished.ok
     return result
+
+
+def trace(spec: DecoderSpec, words: Bits) -> Iterator[Bits]:
+    """The words' decisions after each iteration of each rule, with no early stop."""
+    batches = [words[i : i + _FEWEST_LANES] for i in range(0, len(words), _FEWEST_LANES)]
+    for rule in spec.rules:
+        traces = [Lanes(spec.code, rule, spec.iterations).trace(batch) for batch in batches]
+        yield from map(np.concatenate, zip(*traces, strict=True))

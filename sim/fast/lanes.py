@@ -145,6 +145,18 @@ class Lanes:
                     tags, np.bitwise_and(both, 1), np.right_shift(both, 1), iterations, ok == 1
                 )
 
+    def trace(self, words: Bits) -> Iterator[Bits]:
+        """The decisions after each iteration, with no early stop, on at most a word a lane."""
+        code, count = self._code, len(words)
+        _, received, decided, masks = (
+            planes.view(np.uint8).reshape(-1, self._lanes // 8) for planes in self._planes
+        )
+        received[:, : (count + 7) // 8] = np.packbits(words.T, axis=1, bitorder="little")
+        for iteration in range(self._limit):
+            masks[Mask.FRESH] = 0 if iteration else 0xFF
+            self._rule.native()(code.n, code.m, *graph_arrays(code), self._rule.data, *self._planes)
+            yield np.unpackbits(decided, axis=1, count=count, bitorder="little").T
+
 
 @Kernel
 def _run(

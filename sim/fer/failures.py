@@ -5,20 +5,20 @@ Their file is a file of words, so `faid decode` and `faid verify --words` replay
 
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
-from ...golden import Code, DecoderSpec, InputError
-from ...golden.decoder import check_update, decide, variable_update
+from ...golden import Code, InputError
 from ...golden.files.text import read_text
 from ...golden.files.words import parse_words
 from ...golden.support.output import holds_data, write_file
 from ...golden.words import Bits, format_word
+from ..fast import decoder as faids
 from ..rivals import Rival
-from ..rivals.engine import trace
+from ..rivals import engine as rivals
 from .task import Decoder, Task
 
 _HEADER = "# faid failures, format 1: words received when the zero word was sent"
@@ -89,18 +89,12 @@ def trapping_sets(
     with the fewest failing checks. A trapped decoder often oscillates, so its last says little."""
     code = decoder.code
     a, b = words.sum(axis=1), code.syndrome(words).sum(axis=1)
-    rival = isinstance(decoder, Rival)
-    for decided in trace(decoder, words, alpha=alpha) if rival else _trace_faid(decoder, words):
+    if isinstance(decoder, Rival):
+        trace = rivals.trace(decoder, words, alpha=alpha)
+    else:
+        trace = faids.trace(decoder, words)
+    for decided in trace:
         wrong, failing = decided.sum(axis=1), code.syndrome(decided).sum(axis=1)
         closer = (b > 0) & ((failing < b) | (failing == b) & (wrong < a))
         a, b = np.where(closer, wrong, a), np.where(closer, failing, b)
     return list(zip(a.tolist(), b.tolist(), strict=True))
-
-
-def _trace_faid(spec: DecoderSpec, words: Bits) -> Iterator[Bits]:
-    code, received = spec.code, words.T.copy()
-    for rule in spec.rules:
-        messages = np.zeros((code.h.nnz, len(words)), np.int8)
-        for _ in range(spec.iterations):
-            messages = check_update(code, rule.s, variable_update(code, rule, received, messages))
-            yield decide(code, rule, received, messages).T

@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -17,6 +18,7 @@ from ...golden import InputError
 from ...golden.support.output import write_file
 from ..rivals.rival import RIVALS, is_rival
 from ..rtl.compare import Comparison
+from .estimates import Estimate
 from .points import Point
 from .row_hashes import built_in_code
 from .statistics import binomial_interval
@@ -30,7 +32,8 @@ _SOURCE_LOOKS = {
     "rtl": _HOLLOW | {"marker": "o", "markersize": 11},
     "board": _HOLLOW | {"marker": "s", "markersize": 11},
 }
-_SOURCE_LABELS = {"software": "", "rtl": ", simulated RTL", "board": ", board"}
+_SOURCE_LABELS = {"software": "", "estimate": "", "rtl": ", simulated RTL", "board": ", board"}
+_ESTIMATE: dict[str, Any] = {"linestyle": ":", "markersize": 3.5, "markerfacecolor": "white"}
 # A longer legend finds no free corner, and would hide points.
 _MOST_LABELS_INSIDE = 6
 _INSIDE: dict[str, Any] = {"loc": "best"}
@@ -39,6 +42,8 @@ _LABELS_IN_A_COLUMN, _INCHES_PER_CHARACTER = 22, 0.065
 # The share of the axis that a character of a label takes, when it lies flat and when it is tilted.
 _CHARACTER_WIDTH, _TILTED_WIDTH = 0.015, 0.03
 _UNDATED = {"png": {}, "pdf": {"CreationDate": None}, "svg": {"Date": None}}
+
+AnyPoint = Point | Estimate
 
 
 def plot_comparison(points: Sequence[Comparison], path: str | Path, *, title: str) -> None:
@@ -69,16 +74,17 @@ def plot_comparison(points: Sequence[Comparison], path: str | Path, *, title: st
     save_figure(figure, path)
 
 
-def plot_curves(points: Sequence[Point], path: str | Path, *, title: str | None = None) -> None:
+def plot_curves(points: Sequence[AnyPoint], path: str | Path, *, title: str | None = None) -> None:
     save_figure(draw_curves(points, title=title), path)
 
 
-def draw_curves(points: Sequence[Point], *, title: str | None = None) -> Figure:
+def draw_curves(points: Sequence[AnyPoint], *, title: str | None = None) -> Figure:
     """FER against alpha, with a panel for each matrix. A decoder keeps its colour in all panels.
 
     Software is a line, the RTL is rings and a board is squares, each with its 95 % intervals.
+    Estimates go on from the software's line as a dotted one, in the band of their intervals.
     """
-    points = [point for point in points if point.alpha]
+    points = [point for point in points if point.alpha and (point.fer or point.high < 1)]
     if not points:
         raise InputError("there is no point to plot; add some with faid fer --save, at alpha > 0")
     panels = _panels(points)
@@ -91,12 +97,19 @@ def draw_curves(points: Sequence[Point], *, title: str | None = None) -> Figure:
         axes = figure.add_subplot(rows, columns, number, xscale="log", yscale="log")
         _frame_axes(axes, panel)
         handles, labels = [], []
-        for (curve, source), series in _grouped(panel, lambda p: (p.curve, p.source)).items():
-            handles.append(_draw_series(axes, series, styles[curve]))
-            labels.append(names[curve] + _SOURCE_LABELS[source])
-        if any(not point.errors for point in panel):
+        groups = _grouped(panel, lambda point: (point.curve, point.source))
+        for (curve, source), series in groups.items():
+            counted = groups.get((curve, "software"), []) if source == "estimate" else []
+            line = _draw_series(axes, series, styles[curve], counted)
+            if not counted:
+                handles.append(line)
+                labels.append(names[curve] + _SOURCE_LABELS[source])
+        if any(point.source == "estimate" for point in panel):
+            handles.append(Line2D([], [], color="grey", marker="o", **_ESTIMATE))
+            labels.append("estimate, with its interval")
+        if bounds := {point.source for point in panel if not point.fer}:
             handles.append(Line2D([], [], color="grey", **_BOUND))
-            labels.append("no error seen: upper bound")
+            labels.append("upper bound" if "estimate" in bounds else "no error seen: upper bound")
         place = _INSIDE
         if len(labels) > _MOST_LABELS_INSIDE:
             place = _BESIDE | {"ncols": math.ceil(len(labels) / _LABELS_IN_A_COLUMN)}
@@ -111,14 +124,16 @@ def draw_curves(points: Sequence[Point], *, title: str | None = None) -> Figure:
     return figure
 
 
-def _grouped(points: Sequence[Point], key: Callable[[Point], Any]) -> dict[Any, list[Point]]:
-    groups: dict[Any, list[Point]] = {}
+def _grouped(
+    points: Sequence[AnyPoint], key: Callable[[AnyPoint], Any]
+) -> dict[Any, list[AnyPoint]]:
+    groups: dict[Any, list[AnyPoint]] = {}
     for point in points:
         groups.setdefault(key(point), []).append(point)
     return groups
 
 
-def _panels(points: Sequence[Point]) -> list[list[Point]]:
+def _panels(points: Sequence[AnyPoint]) -> list[list[AnyPoint]]:
     """Two names are one matrix if they share a curve, or if hashes show one built-in code."""
     alike = DisjointSet()
     for p in points:
@@ -129,7 +144,7 @@ def _panels(points: Sequence[Point]) -> list[list[Point]]:
     return list(_grouped(points, lambda point: alike[point.curve]).values())
 
 
-def _curve_names(points: Sequence[Point]) -> dict[str, str]:
+def _curve_names(points: Sequence[AnyPoint]) -> dict[str, str]:
     """Each curve's decoder, and whatever else it takes to tell it from the others in its panel."""
     by_curve = _grouped(sorted(points, key=lambda p: p.source != "software"), lambda p: p.curve)
     names = {}
@@ -144,7 +159,7 @@ def _curve_names(points: Sequence[Point]) -> dict[str, str]:
     return names
 
 
-def _styles(panels: Sequence[Sequence[Point]], names: dict[str, str]) -> dict[str, int]:
+def _styles(panels: Sequence[Sequence[AnyPoint]], names: dict[str, str]) -> dict[str, int]:
     """A number for each curve. A rival always has the same, unless its panel shows it twice."""
     keys: dict[str, str] = {}
     for panel in panels:
@@ -155,7 +170,8 @@ def _styles(panels: Sequence[Sequence[Point]], names: dict[str, str]) -> dict[st
     return {curve: order.index(key) for curve, key in keys.items()}
 
 
-def _draw_series(axes: Axes, points: list[Point], style: int) -> Line2D:
+def _draw_series(axes: Axes, points: list[AnyPoint], style: int, counted: list[AnyPoint]) -> Line2D:
+    """`counted` is the Monte Carlo curve that estimates go on from."""
     # Each time the colours come round again, they meet other markers.
     lap, place = divmod(style, len(_COLOURS))
     colour, marker = _COLOURS[place], _MARKERS[(place + lap) % len(_MARKERS)]
@@ -165,16 +181,23 @@ def _draw_series(axes: Axes, points: list[Point], style: int) -> Line2D:
     look = _SOURCE_LOOKS.get(points[0].source, line)
     if lap and look is not line:
         look = look | {"marker": marker}
-    seen = sorted((point for point in points if point.errors), key=lambda point: point.alpha)
-    alphas, rates = [point.alpha for point in seen], [point.fer for point in seen]
-    spans = [[p.fer - p.low for p in seen], [p.high - p.fer for p in seen]]
+    seen = sorted((p.alpha, p.fer, p.low, p.high) for p in points if p.fer)
+    alphas, rates, lows, highs = np.reshape(seen, (-1, 4)).T
+    spans = rates - lows, highs - rates
     axes.errorbar(alphas, rates, spans, fmt="none", ecolor=colour, elinewidth=0.8, capsize=2)
-    bounds = [point for point in points if not point.errors]
+    bounds = [point for point in points if not point.fer]
     axes.plot([p.alpha for p in bounds], [p.high for p in bounds], color=colour, **_BOUND)
+    if points[0].source == "estimate":
+        look = line | _ESTIMATE | {"fillstyle": "full"}
+        axes.fill_between(alphas, lows, highs, color=colour, alpha=0.18, linewidth=0)
+        above = [(p.alpha, p.fer) for p in counted if p.fer and seen and p.alpha >= alphas[-1]]
+        if above and seen:
+            link = zip(seen[-1][:2], min(above), strict=True)
+            axes.plot(*link, color=colour, **look | {"marker": ""})
     return axes.plot(alphas, rates, color=colour, **look)[0]
 
 
-def _frame_axes(axes: Axes, points: Sequence[Point]) -> None:
+def _frame_axes(axes: Axes, points: Sequence[AnyPoint]) -> None:
     axes.set(xlabel=r"BSC crossover probability $\alpha$", ylabel="frame error rate")
     least, most = min(p.alpha for p in points) / 1.06, max(p.alpha for p in points) * 1.06
     bottom, top = min(p.low or p.high for p in points) / 2, max(p.high for p in points) * 2

@@ -184,7 +184,11 @@ class ResultsFile:
 
 
 def read_rows(path: str | Path) -> list[Row]:
-    return _Table(read_text(path), path).rows
+    return parse_rows(read_text(path), path)
+
+
+def parse_rows(text: str, source: str | Path) -> list[Row]:
+    return _Table(text, source).rows
 
 
 def distinct(rows: Iterable[Row]) -> list[Row]:

@@ -3,6 +3,9 @@
 import math
 from collections.abc import Callable
 
+import numpy as np
+from numpy.typing import NDArray
+
 _LEAST_RATE = 1e-150
 
 
@@ -17,6 +20,39 @@ def binomial_interval(errors: int, frames: int, confidence: float = 0.95) -> tup
     if good:
         high = _bisect(lambda p: betaincc(errors + 1.0, good, p) < tail, rate or _LEAST_RATE, 1.0)
     return low, high
+
+
+def mean_interval(rates: NDArray, sizes: NDArray) -> tuple[float, float, float]:
+    """The mean of independent estimates, each from so many failing words, and its 95 % interval.
+
+    They are skewed, so the interval is Student's on the logarithm, with a jackknife's error. That
+    error is never taken as less than Monte Carlo's with as many failures.
+    """
+    from scipy.special import stdtrit
+
+    shares = sizes / sizes.sum()
+    mean = float(shares @ rates)
+    without_each = (1 - np.eye(len(rates))) @ (shares * rates) / (1 - shares)
+    if not without_each.all():
+        return mean, 0.0, math.inf
+    variance = max((1 - shares) @ np.log(without_each / mean) ** 2, 1 / sizes.sum())
+    spread = math.exp(min(stdtrit(1 / (shares @ shares) - 1, 0.975) * math.sqrt(variance), 700))
+    return mean, mean / spread, mean * spread
+
+
+def sum_lower_bound(masses: NDArray, confidence: float = 0.999) -> float:
+    """A lower limit on the mean of a sum of rare events' masses (Fay and Feuer, Stat. Med. 1997).
+
+    One huge mass would make it useless, so it is the best of those with the largest cut down.
+    """
+    from scipy.special import gammaincinv
+
+    ordered, best = np.sort(masses[masses > 0])[::-1], 0.0
+    for cap in ordered[4 ** np.arange(len(ordered).bit_length() + 1 >> 1) - 1]:
+        cut = np.minimum(ordered / cap, 1)
+        scale = cut @ cut / cut.sum()
+        best = max(best, cap * scale * gammaincinv(cut.sum() / scale, 1 - confidence))
+    return min(float(best), 1.0)
 
 
 def _bisect(is_past: Callable[[float], bool], low: float, high: float) -> float:

@@ -1,0 +1,110 @@
+"""Commands that draw error rates: plot and paper."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Option, Typer
+
+from . import kinds
+from .display import print_json, print_notes, show_progress
+from .interrupts import reporting
+from .options import Force, Jobs, Json, Seed
+from .outputs import Output, check_outputs
+from .rate_options import Scheduler
+from .rate_tables import as_dicts, print_estimates, print_points, warnings_of
+
+if TYPE_CHECKING:
+    from ..sim.reports.estimates import Estimate
+    from ..sim.reports.points import Point
+
+app = Typer()
+
+
+@app.command()
+def plot(
+    files: Annotated[list[Path], Argument(metavar="FILE...", help="Files that --save wrote.")],
+    output: Annotated[
+        Path, Option("--output", "-o", metavar="IMAGE", help="A .png, .pdf or .svg file.")
+    ],
+    title: Annotated[str | None, Option(metavar="TEXT", help="[default: the code's name]")] = None,
+    force: Force = False,
+    as_json: Json = False,
+) -> None:
+    """Draw FER curves with their 95 % intervals, and print the points."""
+    from ..sim.reports.plot import plot_curves
+    from ..sim.reports.saved import read_points
+
+    check_outputs(Output(output, kinds.IMAGE), reads=files, force=force)
+    points, estimates = read_points(files)
+    plot_curves([*points, *estimates], output, title=title)
+    if as_json:
+        print_json({**_listed(points, estimates), "plot": str(output)})
+    else:
+        _print_both(points, estimates, "source")
+        print(f"plot: {output}")
+
+
+@app.command()
+def paper(
+    output: Annotated[
+        Path, Option("--output", "-o", metavar="DIR", help="Where to write, and resume from.")
+    ] = Path("faid-paper"),
+    minutes: Annotated[
+        float, Option(metavar="M", help="CPU time of each curve, saved runs included; 0 redraws.")
+    ] = 30,
+    code: Annotated[
+        list[str] | None, Option(metavar="CODE", help="Run only this code's curves; repeats.")
+    ] = None,
+    decoder: Annotated[
+        list[str] | None, Option(metavar="NAME", help="Run only this decoder's curves; repeats.")
+    ] = None,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+    seed: Seed = 1,
+    force: Force = False,
+    as_json: Json = False,
+) -> None:
+    """Redraw the four FER figures of the FAID paper (arXiv 1207.4800)."""
+    from ..sim.fer.paper import FIGURES, counts_file, figure_file, reproduce
+
+    figures = (Output(figure_file(output, name), kinds.IMAGE) for name in FIGURES)
+    check_outputs(Output(counts_file(output), kinds.RESULTS), *figures, force=force)
+    points: list[Point] = []
+
+    def report(**notes: bool) -> None:
+        shown, files = (points, [counts_file(output)]) if notes else result
+        if as_json:
+            names = list(map(str, files))
+            print_json({"points": as_dicts(shown), "files": names, "seed": seed, **notes})
+        else:
+            print_points(shown, "code")
+            print(*(f"wrote: {file}" for file in files), sep="\n")
+            print_notes({"seed": seed, **notes})
+
+    with reporting(points, report), show_progress() as progress:
+        result = reproduce(
+            output,
+            minutes=minutes,
+            codes=code or (),
+            decoders=decoder or (),
+            jobs=jobs,
+            scheduler=scheduler,
+            seed=seed,
+            progress=progress,
+            on_point=points.append,
+        )
+
+
+def _listed(points: list["Point"], estimates: list["Estimate"]) -> dict[str, Any]:
+    """`points` has counts alone, so that a script cannot take an estimate for one."""
+    listed = {"points": as_dicts(points), "estimates": as_dicts(estimates)}
+    return listed | {"warnings": warnings_of(estimates)}
+
+
+def _print_both(points: list["Point"], estimates: list["Estimate"], *labels: str) -> None:
+    if points or not estimates:
+        print_points(points, "code", *labels)
+    if points and estimates:
+        print()
+    if estimates:
+        print_estimates(estimates, "code")

@@ -1,0 +1,103 @@
+"""The command that estimates error floors."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Option, Typer
+
+from . import kinds
+from .display import print_json, print_notes, show_progress
+from .interrupts import reporting
+from .options import Alphas, CodeOptions, Force, Jobs, Json, Seed, parse_alphas, with_option_groups
+from .outputs import Output, check_outputs
+from .rate_options import (
+    Decoders,
+    Engine,
+    Failures,
+    Iterations,
+    Keep,
+    Scheduler,
+    input_files,
+    load_decoders,
+)
+from .rate_tables import as_dicts, print_causes, print_estimates, warnings_of
+
+if TYPE_CHECKING:
+    from ..sim.floor import Estimate
+
+app = Typer()
+
+
+@app.command()
+@with_option_groups
+def floor(
+    options: CodeOptions,
+    alpha: Alphas,
+    decoder: Decoders = None,
+    iterations: Iterations = 100,
+    seconds: Annotated[
+        float | None, Option(metavar="T", help="CPU time of each decoder, over all its alphas.")
+    ] = None,
+    errors: Annotated[
+        int | None, Option(metavar="E", help="Stop when the replicas hold this many words.")
+    ] = None,
+    frames: Annotated[int | None, Option(metavar="F", help="Stop near this many frames.")] = None,
+    save: Annotated[
+        Path | None, Option(metavar="FILE", help="Add estimates to this file, and resume from it.")
+    ] = None,
+    failures: Failures = None,
+    keep: Keep = 100,
+    engine: Engine = "fast",
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+    seed: Seed = 1,
+    force: Force = False,
+    as_json: Json = False,
+) -> None:
+    """Estimate frame error rates below the reach of Monte Carlo.
+
+    Each decoder stops at the first limit that it reaches; with none given, at 60 seconds.
+    """
+    from ..sim.fer import FailureFile, Limits
+    from ..sim.fer.workers import check_workers
+    from ..sim.floor import EstimatesFile, FloorTask, estimate
+
+    alphas, code = parse_alphas(alpha), options.load_code()
+    is_limited = (errors, frames, seconds) != (None, None, None)
+    limits = Limits(errors=errors, frames=frames, seconds=seconds) if is_limited else None
+    decoders = load_decoders(decoder, code, iterations)
+    tasks = [
+        FloorTask(decoder=decoder, name=name, alphas=alphas, seed=seed, engine=engine)
+        for name, decoder in decoders.items()
+    ]
+    check_workers(jobs, scheduler)
+    check_outputs(
+        Output(save, kinds.ESTIMATES),
+        Output(failures, kinds.FAILURES),
+        reads=input_files(options, decoders),
+        force=force,
+    )
+    estimates = None if save is None else EstimatesFile(save)
+    kept = None if failures is None else FailureFile(failures, code, keep=keep)
+    points: list[Estimate] = []
+
+    def report(**notes: bool) -> None:
+        if as_json:
+            listed = {"points": as_dicts(points), "warnings": warnings_of(points)}
+            print_json({**listed, "seed": seed, **notes})
+        else:
+            print_estimates(points)
+            print_causes(points)
+            print_notes({"seed": seed, **notes})
+
+    with reporting(points, report), show_progress() as progress:
+        estimate(
+            tasks,
+            limits,
+            jobs=jobs,
+            scheduler=scheduler,
+            save=estimates,
+            failures=kept,
+            progress=progress,
+            on_point=points.append,
+        )

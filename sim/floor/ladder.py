@@ -1,0 +1,50 @@
+"""The alphas that a descent passes through, and the one that it starts from."""
+
+import math
+from collections.abc import Callable, Iterable
+
+from numpy.random import Generator
+
+from ..reports.statistics import binomial_interval
+from .judge import Judge
+from .words import noise
+
+_HIGHEST_ALPHA = 0.5
+# A step in log(alpha) is this, over the spread of a word's weight, so that reweighting is gentle.
+_SPREAD_OF_A_STEP, _LONGEST_STEP = 0.9, 0.25
+# Failures are common if a probe has this many. It stops early, between these batches of frames.
+_COMMON_ERRORS, _PROBE_BATCHES = 8, (64, 192, 768)
+
+
+def ladder(n: int, alphas: Iterable[float]) -> list[float]:
+    """Rising alphas from the least of `alphas` up, among which they all are."""
+    first, *goals = sorted({*alphas, _HIGHEST_ALPHA})
+    rungs = [first]
+    for goal in goals:
+        while rungs[-1] < goal:
+            step = min(_LONGEST_STEP, _SPREAD_OF_A_STEP / math.sqrt(n * rungs[-1]))
+            is_near = math.log(goal / rungs[-1]) < 1.3 * step
+            rungs.append(goal if is_near else float(f"{rungs[-1] * math.exp(step):.4g}"))
+    return rungs
+
+
+def find_start(
+    rungs: list[float],
+    first: float,
+    judge_at: Callable[[float], Judge],
+    rng: Generator,
+    is_late: Callable[[], bool],
+) -> tuple[int, dict[float, float]]:
+    """The place of the lowest rung at which failures are common, or else of the top one, by
+    bisection from the rung `first`. Each probe also leaves an upper bound on its FER."""
+    rare, common, place, bounds = -1, len(rungs) - 1, rungs.index(first), {}
+    while not bounds or (rare + 1 < common and not is_late()):
+        judge, errors, frames = judge_at(rungs[place]), 0, 0
+        for batch in _PROBE_BATCHES:
+            if errors < _COMMON_ERRORS:
+                words = noise(batch, judge.decoder.code.n, rungs[place], rng)
+                errors, frames = errors + int(judge.fails(words).sum()), frames + batch
+        bounds[rungs[place]] = binomial_interval(errors, frames)[1]
+        rare, common = (place, common) if errors < _COMMON_ERRORS else (rare, place)
+        place = (rare + common) // 2
+    return common, bounds

@@ -1,0 +1,119 @@
+"""Importance sampling: noise with j more errors planted in one trapping set of a kind.
+
+A stratum is a kind (a, b) and a number j. Its `volume` is the mean number of its subsets that the
+BSC puts wholly in error. A word that holds c of them is c / volume times likelier when planted than
+from the BSC, so d draws of the stratum find it as often as d c / volume plain frames would.
+"""
+
+import math
+
+import numpy as np
+from numpy.random import Generator
+from numpy.typing import NDArray
+from scipy.special import comb
+
+from ..fast.patterns import Positions
+from ..kernels.jit import jit
+from .judge import Judge
+from .traps import LARGEST_SET, Traps
+from .words import Population, Reals, Words, noise, stacked, words_of
+
+Draws = NDArray[np.int64]
+
+_FEWEST_PLANTED = 2
+_BINOMIALS = comb(*np.indices((LARGEST_SET + 1,) * 2))
+_ERRORS_AT_ONCE = 1 << 19
+_FITTING_PASSES = 30
+_DRAWS_PER_WORD = 32
+_EXPLORING_FINDS_PER_WORD = 1 / 32
+
+
+class Strata:
+    def __init__(self, traps: Traps, n: int) -> None:
+        self._n, self._sets = n, list(traps.values())
+        pairs = [
+            (kind, j) for kind, (a, _) in enumerate(traps) for j in range(_FEWEST_PLANTED, a + 1)
+        ]
+        self._kinds, self._planted = np.array(pairs, np.intp).reshape(-1, 2).T
+        self._subsets = np.array(
+            [len(self._sets[k]) * math.comb(self._sets[k].shape[1], j) for k, j in pairs], float
+        )
+        counts = np.array([len(sets) for sets in self._sets], int)
+        sizes = np.array([a for a, _ in traps], int).repeat(counts)
+        bits = np.concatenate([np.zeros(0, np.int32), *(sets.ravel() for sets in self._sets)])
+        by_bit = words_of(np.append(0, sizes.cumsum()), bits, n).tocsc()
+        self._index = by_bit.indptr.astype(np.int64), by_bit.indices.astype(np.uint32)
+        self._kind_of_set = np.arange(len(traps), dtype=np.uint32).repeat(counts)
+
+    def volumes(self, alpha: float) -> Reals:
+        return self._subsets * alpha ** self._planted.astype(float)
+
+    def gains(self, words: Words, alpha: float) -> Reals:
+        """For each word and stratum, the plain frames that one draw is worth."""
+        counts = np.zeros((words.shape[0], len(self._sets), LARGEST_SET + 1), np.int32)
+        starts, positions = words.indptr.astype(np.int64), words.indices.astype(np.int32)
+        _count_overlaps(starts, positions, *self._index, self._kind_of_set, counts)
+        held = counts @ _BINOMIALS
+        return held[:, self._kinds, self._planted] / self.volumes(alpha)
+
+    def failures(self, judge: Judge, draws: Draws, alpha: float, rng: Generator) -> Words:
+        """The words that fail, of `draws[s]` from each stratum s."""
+        strata = np.repeat(np.arange(len(draws)), draws)
+        size = max(1, int(_ERRORS_AT_ONCE / (self._n * alpha + LARGEST_SET)))
+        found = [noise(0, self._n, alpha, rng)]
+        for batch in (strata[i : i + size] for i in range(0, len(strata), size)):
+            words = self._subsets_of(batch, rng) + noise(len(batch), self._n, alpha, rng)
+            found.append(words[judge.fails(words)])
+        return stacked(found)
+
+    def _subsets_of(self, strata: NDArray[np.integer], rng: Generator) -> Words:
+        parts = []
+        for stratum, count in zip(*np.unique(strata, return_counts=True), strict=True):
+            sets = self._sets[self._kinds[stratum]]
+            shuffled = rng.permuted(sets[rng.integers(len(sets), size=count)], axis=1)
+            parts.append(np.sort(shuffled[:, : self._planted[stratum]], axis=1).ravel())
+        starts = np.append(0, self._planted[strata].cumsum())
+        return words_of(starts, np.concatenate(parts), self._n)
+
+    def allocate(self, known: Population, gains: Reals, alpha: float, trust: float) -> Draws:
+        """Share out draws, mostly so as to make the FER of the `known` failures least uncertain.
+        The rest look for others, in each stratum that could matter. `trust` is the number of plain
+        frames that the population is worth."""
+        size, finds = len(known.masses), known.masses @ gains
+        budget = _DRAWS_PER_WORD * size
+        draws = np.ones(len(finds))
+        for _ in range(_FITTING_PASSES if finds.any() else 0):
+            draws *= np.sqrt(known.masses * (trust / (trust + gains @ draws)) ** 2 @ gains)
+            # Failures cost far more than the other draws, and as many as the population are enough.
+            draws *= min(budget / draws.sum(), size / (finds @ draws))
+
+        # The draws for one find, if a stratum held all of the FER.
+        rarity = self.volumes(alpha) / known.fer
+        exploring = np.where(rarity < budget / 10, _EXPLORING_FINDS_PER_WORD * size * rarity, 0)
+        exploring = np.minimum(exploring, budget / 2 / max(1, np.count_nonzero(exploring >= 1)))
+        return np.rint(draws * finds.any() + exploring).astype(np.int64)
+
+
+@jit
+def _count_overlaps(
+    starts: NDArray[np.int64],
+    positions: Positions,
+    bit_starts: NDArray[np.int64],
+    bit_sets: NDArray[np.uint32],
+    kind_of_set: NDArray[np.uint32],
+    counts: NDArray[np.int32],
+) -> None:
+    """`counts[word, kind, c]` gets the number of sets with just c errors, where c is 2 or more."""
+    overlaps = np.zeros(len(kind_of_set), np.uint8)
+    reached = np.zeros(len(kind_of_set) + 1, np.uint32)
+    for word in range(len(starts) - 1):
+        last, tally = np.uint64(0), counts[word]
+        for bit in positions[starts[word] : starts[word + 1]]:
+            for each in bit_sets[bit_starts[bit] : bit_starts[bit + 1]]:
+                # No branch here: it could not be predicted.
+                overlaps[each] = overlap = overlaps[each] + 1
+                reached[last] = each
+                last += np.uint64(overlap == _FEWEST_PLANTED)
+        for each in reached[:last]:
+            tally[kind_of_set[each], overlaps[each]] += 1
+        overlaps[:] = 0

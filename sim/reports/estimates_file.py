@@ -1,0 +1,86 @@
+"""The estimates file: what each survey and each replica of `faid floor` found.
+
+It is JSON and holds no count of errors, so that nothing can add it to a results file.
+"""
+
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, Field, NonNegativeInt, PositiveInt, ValidationError
+
+from .job_file import JobFormat
+
+FORMAT = JobFormat("faid floor estimates", 1, "a file of estimates from faid floor")
+
+Amount = Annotated[float, Field(ge=0, allow_inf_nan=False)]
+Alpha = Annotated[float, Field(ge=0, le=0.5)]
+Chance = Annotated[float, Field(ge=0, le=1)]
+
+
+class Survey(BaseModel):
+    """The preparation of one round of replicas, and the bounds on FER that it found on the way.
+
+    `budget` is the run's limit on seconds at the time. `ending` says why its routes stop.
+    """
+
+    ending: Literal["complete", "out of time", "no failure"]
+    budget: Amount | None
+    seconds: Amount
+    frames: NonNegativeInt
+    replica_seconds: Amount
+    replica_frames: NonNegativeInt
+    lower_bounds: dict[Alpha, Chance]
+    upper_bounds: dict[Alpha, Chance]
+
+
+class Sample(BaseModel):
+    """One replica at one alpha. Of its failing words, `weights` has the thousandths that have each
+    weight, and `trapping_sets` has how many of a few ended in each "a,b"."""
+
+    fer: Amount
+    weights: dict[NonNegativeInt, PositiveInt] = {}
+    trapping_sets: dict[Annotated[str, Field(pattern=r"^\d+,\d+$")], PositiveInt] = {}
+
+
+class Replica(BaseModel):
+    round: NonNegativeInt
+    size: PositiveInt
+    seconds: Amount
+    samples: dict[Alpha, Sample]
+
+
+class Record(BaseModel):
+    """One decoder's run at some alphas. The labels are those of the results file."""
+
+    code: str
+    decoder: str
+    max_iterations: PositiveInt
+    sum_rules: str
+    curve: str
+    seed: str
+    alphas: list[Alpha]
+    surveys: list[Survey] = []
+    replicas: list[Replica] = []
+
+    @property
+    def seconds(self) -> float:
+        return sum(job.seconds for job in (*self.surveys, *self.replicas))
+
+
+class EstimatesFile:
+    """A file of estimates, with the `records` that it holds. It is written when one is saved."""
+
+    def __init__(self, path: str | Path) -> None:
+        self.path = Path(path)
+        self.records = records_of(FORMAT.read(path), path)
+
+    def save(self, key: str, record: Record) -> None:
+        self.records[key] = record
+        FORMAT.write(self.path, key, record.model_dump(mode="json"))
+
+
+def records_of(jobs: dict[str, Any], source: str | Path) -> dict[str, Record]:
+    try:
+        return {key: Record.model_validate(job) for key, job in jobs.items()}
+    except ValidationError:
+        raise FORMAT.damaged(source) from None

@@ -1,0 +1,45 @@
+"""JSON files in which long runs record how far they are, each job under a key of its own."""
+
+import json
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from ...golden import InputError
+from ...golden.files.text import read_text
+from ...golden.support.output import holds_data, write_file
+
+
+class JobFormat(NamedTuple):
+    """`name` and `version` stand in the file. `description` is what an error calls such a file."""
+
+    name: str
+    version: int
+    description: str
+
+    def read(self, path: str | Path) -> dict[str, Any]:
+        """The jobs, of which a file that is absent or empty has none."""
+        return self.parse(read_text(path) if holds_data(path) else "", path)
+
+    def parse(self, text: str, source: str | Path) -> dict[str, Any]:
+        if not text.strip():
+            return {}
+        try:
+            content = json.loads(text)
+            if content["format"] != self.name:
+                raise ValueError
+            is_newer, jobs = content["version"] > self.version, dict(content["jobs"])
+        except (KeyError, TypeError, ValueError, RecursionError):
+            if f'"{self.name}"' in text:
+                raise self.damaged(source) from None
+            raise InputError(f"{source} is not {self.description}; name a new file") from None
+        if is_newer:
+            raise InputError(f"{source} is in format {content['version']}; upgrade faid")
+        return jobs
+
+    def write(self, path: str | Path, key: str, job: Any) -> None:
+        """Add or replace one job, and keep the others."""
+        content = {"format": self.name, "version": self.version}
+        write_file(path, json.dumps(content | {"jobs": self.read(path) | {key: job}}) + "\n")
+
+    def damaged(self, path: str | Path) -> InputError:
+        return InputError(f"{path} is damaged; restore it, or delete it to start again")
