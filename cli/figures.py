@@ -51,7 +51,7 @@ def paper(
     ] = Path("faid-paper"),
     minutes: Annotated[
         float, Option(metavar="M", help="CPU time of each curve, saved runs included; 0 redraws.")
-    ] = 30,
+    ] = 20,
     code: Annotated[
         list[str] | None, Option(metavar="CODE", help="Run only this code's curves; repeats.")
     ] = None,
@@ -65,19 +65,28 @@ def paper(
     as_json: Json = False,
 ) -> None:
     """Redraw the four FER figures of the FAID paper (arXiv 1207.4800)."""
-    from ..sim.fer.paper import FIGURES, counts_file, figure_file, reproduce
+    from ..sim.fer.paper import (
+        FIGURES,
+        counts_file,
+        estimates_file,
+        figure_file,
+        read_estimates,
+        reproduce,
+    )
 
     figures = (Output(figure_file(output, name), kinds.IMAGE) for name in FIGURES)
-    check_outputs(Output(counts_file(output), kinds.RESULTS), *figures, force=force)
+    counts, floors = Output(counts_file(output), kinds.RESULTS), estimates_file(output)
+    check_outputs(counts, Output(floors, kinds.ESTIMATES), *figures, force=force)
     points: list[Point] = []
 
     def report(**notes: bool) -> None:
         shown, files = (points, [counts_file(output)]) if notes else result
+        estimates = [] if notes else read_estimates(output)
         if as_json:
             names = list(map(str, files))
-            print_json({"points": as_dicts(shown), "files": names, "seed": seed, **notes})
+            print_json({**_listed(shown, estimates), "files": names, "seed": seed, **notes})
         else:
-            print_points(shown, "code")
+            _print_both(shown, estimates)
             print(*(f"wrote: {file}" for file in files), sep="\n")
             print_notes({"seed": seed, **notes})
 

@@ -3,10 +3,14 @@
 import math
 from collections.abc import Callable, Collection, Iterator, Sequence
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from ...golden import DecoderSpec, InputError, load_code
 from ...golden.support.progress import Progress, silent
+from ..floor.run import FloorRun
+from ..floor.task import FloorTask
+from ..reports.estimates import Estimate, estimates_of
+from ..reports.estimates_file import EstimatesFile
 from ..reports.plot import plot_curves
 from ..reports.points import Point, points_of
 from ..reports.results import ResultsFile
@@ -19,23 +23,30 @@ __all__ = ["reproduce"]
 
 _ENOUGH_ERRORS = 200
 _TOO_FEW_ERRORS = 10
+_ENOUGH_WORDS = 20_000
+# Less time would support no estimate.
+_LEAST_FLOOR_SECONDS = 1
 # The paper gives every decoder 100 iterations. tanner-t6 is ours, and runs as it was proved.
 _ITERATIONS = {"tanner-t6": 50}
 # Clipping harder lowers BP's error floor. 13 is near the best on all four codes.
 _BP = "bp", "bp:clip=13"
+_Point = TypeVar("_Point", Point, Estimate)
 
 
 class Figure(NamedTuple):
-    """`alphas` fall further than most curves get."""
+    """`alphas` fall further than most counts get. The estimates at `floor_alphas` overlap the last
+    counts, and take every curve to 1e-10 or below."""
 
     title: str
     decoders: tuple[str, ...]
     alphas: tuple[float, ...]
+    floor_alphas: tuple[float, ...]
 
 
-def _offset_min_sum(channel: int, offset: int) -> str:
-    """As tests/bench/tune_rivals.py chose it for the code."""
-    return f"offset-min-sum:bits=6:channel={channel}:offset={offset}"
+def _offset_min_sums(flooding: tuple[int, int], layered: tuple[int, int]) -> Iterator[str]:
+    """With the channel values and offsets that tests/bench/tune_rivals.py chose for the code."""
+    for schedule, (channel, offset) in ("", flooding), ("layered-", layered):
+        yield f"{schedule}offset-min-sum:bits=6:channel={channel}:offset={offset}"
 
 
 def _thousandths(*alphas: float) -> tuple[float, ...]:
@@ -45,23 +56,30 @@ def _thousandths(*alphas: float) -> tuple[float, ...]:
 FIGURES = {
     "tanner-155": Figure(
         "tanner-155: the (155, 64) Tanner code",
-        (*_BP, "min-sum", _offset_min_sum(8, 3), "faid7", "faid7-lt", "faid5", "tanner-t6"),
+        (
+            *(*_BP, "min-sum", *_offset_min_sums((8, 3), (7, 2))),
+            *("faid7", "faid7-lt", "faid5", "tanner-t6"),
+        ),
         _thousandths(60, 50, 40, 30, 25, 20, 15, 12, 10, 8, 6, 5, 4, 3),
+        _thousandths(10, 6, 3, 2, 1),
     ),
     "peg-504": Figure(
         "peg-504: a (504, 252) PEG code",
-        (*_BP, _offset_min_sum(9, 2), "faid7-peg"),
+        (*_BP, *_offset_min_sums((9, 2), (5, 1)), "faid7-peg"),
         _thousandths(60, 50, 40, 35, 30, 26, 22, 18, 15, 12, 10),
+        _thousandths(22, 15, 8, 4, 2),
     ),
     "latin-2388": Figure(
         "latin-2388: a (2388, 1793) Latin-square code",
-        (*_BP, _offset_min_sum(9, 2), "faid7"),
+        (*_BP, *_offset_min_sums((9, 2), (7, 1)), "faid7"),
         _thousandths(18, 16, 14, 12, 10, 8, 7, 6, 5, 4, 3),
+        _thousandths(8, 4, 2, 1),
     ),
     "qc-5184": Figure(
         "qc-5184: a (5184, 4322) quasi-cyclic code",
-        (*_BP, _offset_min_sum(11, 2), "faid7"),
+        (*_BP, *_offset_min_sums((11, 2), (7, 1)), "faid7"),
         _thousandths(10, 9, 8, 7, 6, 5, 4, 3, 2.5, 2, 1.5),
+        _thousandths(4, 2.5, 1.5, 0.7),
     ),
 }
 
@@ -71,10 +89,15 @@ class Reproduction(NamedTuple):
     files: list[Path]
 
 
+class _Curve(NamedTuple):
+    counted: list[Task]
+    estimated: FloorTask
+
+
 def reproduce(
     folder: str | Path,
     *,
-    minutes: float = 30,
+    minutes: float = 20,
     codes: Collection[str] = (),
     decoders: Collection[str] = (),
     jobs: int | None = None,
@@ -84,31 +107,56 @@ def reproduce(
     on_point: Callable[[Point], None] = lambda point: None,
 ) -> Reproduction:
     """Run each curve until it has had `minutes` of CPU time, counting what `folder` holds, and
-    draw the figures there. `codes` and `decoders`, if given, choose the curves that run."""
+    draw the figures there. `codes` and `decoders`, if given, choose the curves that run.
+
+    A third of the time goes to estimates of the floor, which `read_estimates` gives.
+    """
     if not 0 <= minutes < math.inf:
         raise InputError(f"the time of a curve is {minutes} minutes; give 0 or more")
-    curves = _chosen_curves(codes, decoders, seed)
+    curves, seconds = _chosen_curves(codes, decoders, seed), 60 * minutes
+    floor_seconds = seconds / 3 if seconds / 3 >= _LEAST_FLOOR_SECONDS else 0
     with start_workers(jobs, scheduler) as workers:
-        results = ResultsFile(counts_file(folder))
-        for tasks in curves:
-            curve = [Run(task, results) for task in tasks]
-            for point in _descend(curve, 60 * minutes, workers, progress):
+        floors, results = EstimatesFile(estimates_file(folder)), ResultsFile(counts_file(folder))
+        for curve in curves:
+            runs = [Run(task, results) for task in curve.counted]
+            for point in _descend(runs, seconds - floor_seconds, workers, progress):
                 if point.frames:
                     on_point(point)
+            if floor_seconds:
+                limits = Limits(errors=_ENOUGH_WORDS, seconds=floor_seconds)
+                FloorRun(curve.estimated, floors).until(limits, workers, progress)
 
-    points, result = points_of(results.rows), Reproduction([], [results.path])
+    points, estimates = points_of(results.rows), read_estimates(folder)
+    result = Reproduction(_in_order(points), [results.path, *([floors.path] if estimates else [])])
     for code, figure in FIGURES.items():
-        place = {name: index for index, name in enumerate(figure.decoders)}
-        if shown := [point for point in points if point.code == code]:
-            shown.sort(key=lambda p: (place.get(p.decoder, len(place)), p.source, -p.alpha))
-            result.points.extend(shown)
+        if shown := [point for point in (*result.points, *estimates) if point.code == code]:
             result.files.append(figure_file(folder, code))
             plot_curves(shown, result.files[-1], title=figure.title)
     return result
 
 
+def read_estimates(folder: str | Path) -> list[Estimate]:
+    return _in_order(estimates_of(EstimatesFile(estimates_file(folder)).records.values()))
+
+
+def _in_order(points: Sequence[_Point]) -> list[_Point]:
+    """Those of the figures' codes, by figure and by decoder."""
+    ordered = []
+    for code, figure in FIGURES.items():
+        place = {name: index for index, name in enumerate(figure.decoders)}
+        ordered += sorted(
+            (point for point in points if point.code == code),
+            key=lambda p: (place.get(p.decoder, len(place)), p.source, -p.alpha),
+        )
+    return ordered
+
+
 def counts_file(folder: str | Path) -> Path:
     return Path(folder) / "counts.csv"
+
+
+def estimates_file(folder: str | Path) -> Path:
+    return Path(folder) / "estimates.json"
 
 
 def figure_file(folder: str | Path, code_name: str) -> Path:
@@ -123,9 +171,7 @@ def figure_decoders(code_name: str) -> dict[str, DecoderSpec | Rival]:
     }
 
 
-def _chosen_curves(
-    codes: Collection[str], decoders: Collection[str], seed: int
-) -> list[list[Task]]:
+def _chosen_curves(codes: Collection[str], decoders: Collection[str], seed: int) -> list[_Curve]:
     _check_among("code", codes, FIGURES)
     figures = {code: figure for code, figure in FIGURES.items() if not codes or code in codes}
     kinds = {name: name.partition(":")[0] for f in figures.values() for name in f.decoders}
@@ -134,9 +180,11 @@ def _chosen_curves(
     for code, figure in figures.items():
         for name, decoder in figure_decoders(code).items():
             if not decoders or kinds[name] in decoders:
-                curves.append(
-                    [Task(decoder=decoder, name=name, alpha=a, seed=seed) for a in figure.alphas]
-                )
+                floor = FloorTask(decoder=decoder, name=name, alphas=figure.floor_alphas, seed=seed)
+                tasks = [
+                    Task(decoder=decoder, name=name, alpha=a, seed=seed) for a in figure.alphas
+                ]
+                curves.append(_Curve(tasks, floor))
     return curves
 
 

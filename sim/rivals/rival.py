@@ -46,7 +46,7 @@ class OffsetMinSum:
 
     def __post_init__(self) -> None:
         _check_range("bits", self.bits, 2, 16)
-        _check_range("channel", self.channel, 1, self._largest_channel)
+        _check_range("channel", self.channel, 1, self.clip)
         _check_range("offset", self.offset, 0, self.channel - 1)
 
     @property
@@ -54,20 +54,11 @@ class OffsetMinSum:
         """The greatest magnitude that a variable sends."""
         return (1 << self.bits - 1) - 1
 
-    @property
-    def _largest_channel(self) -> int:
-        return self.clip
-
 
 @dataclass(frozen=True)
 class LayeredOffsetMinSum(OffsetMinSum):
     """The checks take turns, in the order of H's rows, and each sees what those before it sent
     (Hocevar, SiPS 2004)."""
-
-    @property
-    def _largest_channel(self) -> int:
-        """It goes straight into a variable's total, which is wider than a message."""
-        return 1 << self.bits
 
 
 Algorithm = BeliefPropagation | MinSum | OffsetMinSum

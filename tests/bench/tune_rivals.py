@@ -17,12 +17,9 @@ CANDIDATES = [
     *[(6, 3, 1), (6, 4, 1), (6, 5, 1), (6, 7, 1), (6, 5, 2), (6, 7, 2), (6, 9, 2), (6, 11, 2)],
     *[(6, 8, 3), (6, 10, 3), (8, 7, 2), (8, 9, 2)],
 ]
-# A layered decoder's channel value may be wider than its messages.
-WIDE_CANDIDATES = [(4, 8, 0), (5, 16, 0), (5, 16, 1), (6, 32, 1), (6, 32, 2), (6, 32, 3)]
 
 kind, code = sys.argv[1], load_code(sys.argv[2])
-candidates = CANDIDATES + (WIDE_CANDIDATES if kind.startswith("layered") else [])
-names = [f"{kind}:bits={b}:channel={c}:offset={o}" for b, c, o in candidates]
+names = [f"{kind}:bits={b}:channel={c}:offset={o}" for b, c, o in CANDIDATES]
 for number, argument in enumerate(sys.argv[3:]):
     alpha, frames = map(float, argument.split(":"))
     errors = {

@@ -38,7 +38,6 @@ def noisy_codewords(code, alpha, frames=150):
         "offset-min-sum:bits=4:channel=7",
         "layered-offset-min-sum:bits=8",
         "layered-offset-min-sum:bits=4:channel=7",
-        "layered-offset-min-sum:bits=6:channel=64",
     ],
 )
 def test_the_kernel_equals_its_twin(name, code):
@@ -159,7 +158,7 @@ def test_bp_agrees_with_the_figures_of_thadikari(alpha, fer):
         ("min-sum:offset=1", "it has none"),
         ("offset-min-sum:bits=3", "channel is 9; give 1 to 3"),
         ("offset-min-sum:offset=9", "0 to 8"),
-        ("layered-offset-min-sum:bits=3", "channel is 9; give 1 to 8"),
+        ("layered-offset-min-sum:bits=3", "channel is 9; give 1 to 3"),
     ],
 )
 def test_bad_names_are_refused(name, cause):
