@@ -51,7 +51,7 @@ def paper(
     ] = Path("faid-paper"),
     minutes: Annotated[
         float, Option(metavar="M", help="CPU time of each curve, saved runs included; 0 redraws.")
-    ] = 20,
+    ] = 30,
     code: Annotated[
         list[str] | None, Option(metavar="CODE", help="Run only this code's curves; repeats.")
     ] = None,
@@ -69,8 +69,8 @@ def paper(
         FIGURES,
         counts_file,
         estimates_file,
+        figure_estimates,
         figure_file,
-        read_estimates,
         reproduce,
     )
 
@@ -81,7 +81,7 @@ def paper(
 
     def report(**notes: bool) -> None:
         shown, files = (points, [counts_file(output)]) if notes else result
-        estimates = [] if notes else read_estimates(output)
+        estimates = [] if notes else figure_estimates(output)
         if as_json:
             names = list(map(str, files))
             print_json({**_listed(shown, estimates), "files": names, "seed": seed, **notes})

@@ -60,7 +60,8 @@ def floor(
     """
     from ..sim.fer import FailureFile, Limits
     from ..sim.fer.workers import check_workers
-    from ..sim.floor import EstimatesFile, FloorTask, estimate
+    from ..sim.floor import FloorTask, estimate
+    from ..sim.reports.estimates_file import EstimatesFile
 
     alphas, code = parse_alphas(alpha), options.load_code()
     is_limited = (errors, frames, seconds) != (None, None, None)
@@ -77,7 +78,8 @@ def floor(
         reads=input_files(options, decoders),
         force=force,
     )
-    estimates = None if save is None else EstimatesFile(save)
+    if save:
+        EstimatesFile(save)  # a damaged one is refused before anything is written
     kept = None if failures is None else FailureFile(failures, code, keep=keep)
     points: list[Estimate] = []
 
@@ -96,7 +98,7 @@ def floor(
             limits,
             jobs=jobs,
             scheduler=scheduler,
-            save=estimates,
+            save=save,
             failures=kept,
             progress=progress,
             on_point=points.append,

@@ -97,7 +97,7 @@ class _Curve(NamedTuple):
 def reproduce(
     folder: str | Path,
     *,
-    minutes: float = 20,
+    minutes: float = 30,
     codes: Collection[str] = (),
     decoders: Collection[str] = (),
     jobs: int | None = None,
@@ -109,7 +109,7 @@ def reproduce(
     """Run each curve until it has had `minutes` of CPU time, counting what `folder` holds, and
     draw the figures there. `codes` and `decoders`, if given, choose the curves that run.
 
-    A third of the time goes to estimates of the floor, which `read_estimates` gives.
+    A third of the time goes to estimates of the floor, which are saved in estimates.json.
     """
     if not 0 <= minutes < math.inf:
         raise InputError(f"the time of a curve is {minutes} minutes; give 0 or more")
@@ -126,7 +126,7 @@ def reproduce(
                 limits = Limits(errors=_ENOUGH_WORDS, seconds=floor_seconds)
                 FloorRun(curve.estimated, floors).until(limits, workers, progress)
 
-    points, estimates = points_of(results.rows), read_estimates(folder)
+    points, estimates = points_of(results.rows), figure_estimates(folder)
     result = Reproduction(_in_order(points), [results.path, *([floors.path] if estimates else [])])
     for code, figure in FIGURES.items():
         if shown := [point for point in (*result.points, *estimates) if point.code == code]:
@@ -135,7 +135,7 @@ def reproduce(
     return result
 
 
-def read_estimates(folder: str | Path) -> list[Estimate]:
+def figure_estimates(folder: str | Path) -> list[Estimate]:
     return _in_order(estimates_of(EstimatesFile(estimates_file(folder)).records.values()))
 
 

@@ -1,8 +1,8 @@
 """Estimates of frame error rates below the reach of Monte Carlo."""
 
 from ..reports.estimates import Estimate
-from ..reports.estimates_file import EstimatesFile
+from ..reports.saved import read_estimates
 from .run import estimate
 from .task import FloorTask
 
-__all__ = ["Estimate", "EstimatesFile", "FloorTask", "estimate"]
+__all__ = ["Estimate", "FloorTask", "estimate", "read_estimates"]

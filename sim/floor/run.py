@@ -4,6 +4,7 @@ import math
 from collections import deque
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future, wait
+from pathlib import Path
 from typing import NamedTuple
 
 from ...golden.support.progress import Progress, silent
@@ -11,8 +12,9 @@ from ..fer.failures import FailureFile
 from ..fer.run import Limits
 from ..fer.workers import Workers, start_workers
 from ..reports.estimates import FEWEST_REPLICAS, Estimate, estimates_of
-from ..reports.estimates_file import EstimatesFile, Replica, Survey
-from .task import DOUBLINGS, Allowance, Failures, FloorTask, Guide
+from ..reports.estimates_file import EstimatesFile, Record, Replica, Survey
+from .jobs import DOUBLINGS, Allowance, Failures, Guide, Jobs
+from .task import FloorTask
 
 DEFAULT_SECONDS = 60
 _REPLICAS_IN_A_ROUND = 5
@@ -27,7 +29,7 @@ def estimate(
     *,
     jobs: int | None = None,
     scheduler: str | None = None,
-    save: EstimatesFile | None = None,
+    save: str | Path | None = None,
     failures: FailureFile | None = None,
     progress: Progress = silent,
     on_point: Callable[[Estimate], None] = lambda point: None,
@@ -35,13 +37,14 @@ def estimate(
     """An estimate at each alpha of each task, from `jobs` threads or from a Dask cluster.
 
     The limits are each task's, over all its alphas, and are 60 seconds by default. `errors` counts
-    the words of the replicas' populations. A task resumes from what `save` holds. `on_point`
+    the words of the replicas' populations. A task resumes from the file `save`. `on_point`
     receives each estimate, and after an interruption those that the work so far supports.
     """
     points: list[Estimate] = []
+    file = None if save is None else EstimatesFile(save)
     with start_workers(jobs, scheduler) as workers:
         for task in tasks:
-            run = FloorRun(task, save, failures)
+            run = FloorRun(task, file, failures)
             try:
                 run.until(limits or Limits(seconds=DEFAULT_SECONDS), workers, progress)
             finally:
@@ -66,7 +69,8 @@ class FloorRun:
         self._task, self._save, self._failures = task, save, kept
         saved = save.records.get(task.key) if save else None
         work = saved.model_dump(include={"surveys", "replicas"}) if saved else {}
-        self._record = (blank := task.blank_record()).model_validate(blank.model_dump() | work)
+        self._record = Record(**vars(task.at(0).blank_row), alphas=list(task.alphas), **work)
+        self._jobs = Jobs(task)
         self._guide: Guide | None = None
         self._running: deque[_Job] = deque()
         # A finished run that is asked for its words repeats one replica.
@@ -104,12 +108,12 @@ class FloorRun:
 
     def _next(self, limits: Limits, workers: Workers) -> _Job | None:
         """The job to start now, if one is due and can start."""
-        task, surveys, running = self._task, self._record.surveys, len(self._running)
+        jobs, surveys, running = self._jobs, self._record.surveys, len(self._running)
         budget, round = limits.seconds or math.inf, len(surveys) - 1
 
         def survey(round: int, take: Callable[..., None], seconds: float) -> _Job:
             allowance = Allowance(seconds / 6, seconds / 5, limits.seconds)
-            return _Job(workers.submit(task.survey, round, allowance), take)
+            return _Job(workers.submit(jobs.survey, round, allowance), take)
 
         if not all(job.is_replica for job in self._running):
             return None
@@ -135,7 +139,7 @@ class FloorRun:
             return survey(round, self._take_guide, budget)
         self._owes_failures = False
         take = self._take_replica if is_due else self._take_failures
-        call = task.replica, round, number if is_due else 0, self._guide, self._room()
+        call = jobs.replica, round, number if is_due else 0, self._guide, self._room()
         return _Job(workers.submit(*call), take, is_replica=True)
 
     def _totals(self, running: int) -> tuple[int, int, float]:
@@ -145,7 +149,7 @@ class FloorRun:
         frames = sum(survey.frames for survey in record.surveys)
         frames += sum(record.surveys[round].replica_frames for round in rounds)
         seconds = record.seconds + (running and running * self._replica_seconds())
-        return sum(map(self._task.size, rounds)), frames, seconds
+        return sum(map(self._jobs.size, rounds)), frames, seconds
 
     def _replica_seconds(self) -> float:
         surveys, replicas = self._record.surveys, self._record.replicas

@@ -37,8 +37,8 @@ def find_traps(
 ) -> Traps:
     """For each size, the sets with the fewest odd checks, and their images under `group`."""
     columns, room = code.h.tocsc(), min(_SETS_KEPT * code.n, _MOST_SETS_KEPT)
-    graph = columns.indptr, columns.indices, code.h.indptr, code.h.indices
-    graph = tuple(np.array(array, np.int32) for array in graph)
+    arrays = columns.indptr, columns.indices, code.h.indptr, code.h.indices
+    graph = [np.array(array, np.int32) for array in arrays]
     keys = rng.integers(1 << 63, size=code.n, dtype=np.uint64)
     single_bits = itertools.cycle(rng.permutation(code.n))
     # Each row is b, and then the bits.
@@ -50,7 +50,7 @@ def find_traps(
                 break
             starts = _starts(found, single_bits, min(left, _WALKS_AT_ONCE), rng)
             best = np.full((len(starts), LARGEST_SET + 1, LARGEST_SET + 1), _NO_SET, np.int32)
-            _walk(*graph, starts, rng.integers(1 << 63, dtype=np.uint64), best)
+            _walk(starts, rng.integers(1 << 63, dtype=np.uint64), best, *graph)
             for a, rows in found.items():
                 worst = rows[-1, 0] if len(rows) == room else _NO_SET
                 batches[a].append(best[best[:, a, 0] < worst, a, : 1 + a])
@@ -96,13 +96,13 @@ def _with_images(
 
 @jit
 def _walk(
+    starts: Positions,
+    state: np.uint64,
+    best: Positions,
     column_starts: Positions,
     column_rows: Positions,
     row_starts: Positions,
     row_columns: Positions,
-    starts: Positions,
-    state: np.uint64,
-    best: Positions,
 ) -> None:
     """Each walk grows or shrinks its set, and swaps some bits at each size. A move is always the
     one that leaves the fewest odd checks. `best[walk, a]` gets b and the bits of its best set."""

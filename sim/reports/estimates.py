@@ -85,7 +85,7 @@ def _curve(records: Sequence[Record]) -> list[Estimate]:
 def _how_far(surveys: Sequence[Survey], reached: float | None) -> str:
     if surveys and all(survey.ending == "no failure" for survey in surveys):
         return "no failing word was found to start from, at this alpha or above it"
-    where = f"at alpha {reached:g}" if reached else f"before {FEWEST_REPLICAS} replicas had begun"
+    where = f"at alpha {reached:g}" if reached else f"with fewer than {FEWEST_REPLICAS} replicas"
     return f"the time ran out {where}; {_MORE_TIME}"
 
 

@@ -193,7 +193,7 @@ def _draw_series(axes: Axes, points: list[AnyPoint], style: int, counted: list[A
         above = [(p.alpha, p.fer) for p in counted if p.fer and seen and p.alpha >= alphas[-1]]
         if above and seen:
             link = zip(seen[-1][:2], min(above), strict=True)
-            axes.plot(*link, color=colour, **look | {"marker": ""})
+            axes.plot(*link, color=colour, linestyle=":", linewidth=line["linewidth"])
     return axes.plot(alphas, rates, color=colour, **look)[0]
 
 

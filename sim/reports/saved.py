@@ -10,6 +10,10 @@ from .points import Point, points_of
 from .results import parse_rows
 
 
+def read_estimates(path: str | Path) -> list[Estimate]:
+    return estimates_of(records_of(FORMAT.parse(read_text(path), path), path).values())
+
+
 def read_points(paths: Iterable[str | Path]) -> tuple[list[Point], list[Estimate]]:
     rows, records = [], []
     for path in paths:

@@ -22,6 +22,8 @@ COMMANDS = [
     "fer --alpha 0.001",
     "fer --alpha 0.001 --code qc-5184 --decoder bp",
     "fer --alpha 0.001 --engine golden",
+    "floor --alpha 0.001",
+    "floor --alpha 0.001 --code qc-5184 --decoder bp",
     "paper",
     "guarantee --weight 7",
     "guarantee --weight 1 --code qc-5184 --fer-at 0.001",

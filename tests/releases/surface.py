@@ -40,6 +40,7 @@ JSON_RUNS = [
     "encode one.messages --code small.qc",
     f"fer {SMALL} --alpha 0.1 --frames 500 --failures failing.words",
     f"fer {SMALL} --alpha 0.1 --frames 500 --save a.csv && plot a.csv -o a.svg",
+    f"floor {SMALL} --alpha 0.01 --errors 100",
     "paper --minutes 0.001 --code tanner-155 --decoder faid7",
     f"guarantee {SMALL} --weight 2 --fer-at 0.01 --samples 2000",
     "code info small.qc",
