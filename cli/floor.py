@@ -79,7 +79,7 @@ def floor(
         force=force,
     )
     if save:
-        EstimatesFile(save)  # a damaged one is refused before anything is written
+        EstimatesFile(save)  # a damaged one is refused before the failures file is made
     kept = None if failures is None else FailureFile(failures, code, keep=keep)
     points: list[Estimate] = []
 

@@ -9,11 +9,12 @@ from ...golden import DecoderSpec, InputError, load_code
 from ...golden.support.progress import Progress, silent
 from ..floor.run import FloorRun
 from ..floor.task import FloorTask
-from ..reports.estimates import Estimate, estimates_of
+from ..reports.estimates import Estimate
 from ..reports.estimates_file import EstimatesFile
 from ..reports.plot import plot_curves
 from ..reports.points import Point, points_of
 from ..reports.results import ResultsFile
+from ..reports.saved import read_estimates
 from ..rivals import Rival
 from .run import Limits, Run
 from .task import Task, load_decoder
@@ -127,16 +128,17 @@ def reproduce(
                 FloorRun(curve.estimated, floors).until(limits, workers, progress)
 
     points, estimates = points_of(results.rows), figure_estimates(folder)
-    result = Reproduction(_in_order(points), [results.path, *([floors.path] if estimates else [])])
+    result = Reproduction(_in_order(points), [results.path])
     for code, figure in FIGURES.items():
         if shown := [point for point in (*result.points, *estimates) if point.code == code]:
             result.files.append(figure_file(folder, code))
             plot_curves(shown, result.files[-1], title=figure.title)
+    result.files.append(floors.path)
     return result
 
 
 def figure_estimates(folder: str | Path) -> list[Estimate]:
-    return _in_order(estimates_of(EstimatesFile(estimates_file(folder)).records.values()))
+    return _in_order(read_estimates(estimates_file(folder)))
 
 
 def _in_order(points: Sequence[_Point]) -> list[_Point]:

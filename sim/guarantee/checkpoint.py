@@ -21,7 +21,7 @@ def load_checkpoint(path: Path, job: str, weight: int) -> tuple[int, Guarantee]:
 
 
 def save_checkpoint(path: Path, job: str, shares: int, result: Guarantee) -> None:
-    _FORMAT.write(path, job, {"shares": shares, "result": vars(result)})
+    _FORMAT.write(path, {job: {"shares": shares, "result": vars(result)}})
 
 
 def _frozen(value: Any) -> Any:

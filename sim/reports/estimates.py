@@ -85,8 +85,9 @@ def _curve(records: Sequence[Record]) -> list[Estimate]:
 def _how_far(surveys: Sequence[Survey], reached: float | None) -> str:
     if surveys and all(survey.ending == "no failure" for survey in surveys):
         return "no failing word was found to start from, at this alpha or above it"
-    where = f"at alpha {reached:g}" if reached else f"with fewer than {FEWEST_REPLICAS} replicas"
-    return f"the time ran out {where}; {_MORE_TIME}"
+    if reached:
+        return f"the time ran out at alpha {reached:g}; {_MORE_TIME}"
+    return f"the run ended with fewer than {FEWEST_REPLICAS} replicas; {_MORE_TIME}"
 
 
 def _checked(bounds: Estimate, replicas: Sequence[Replica]) -> Estimate:
@@ -101,10 +102,10 @@ def _checked(bounds: Estimate, replicas: Sequence[Replica]) -> Estimate:
         weights=dict(sorted(_shares([s.weights for s in samples], rates * sizes).items())),
         trapping_sets=_shares([s.trapping_sets for s in samples], rates * sizes),
     )
-    if high < bounds.lower_bound:
+    ratio, warning = high / low if low else math.inf, None
+    if (rates.max() if ratio > _USELESS_RATIO else high) < bounds.lower_bound:
         missed = "the lower bound is violated, so the replicas missed a kind of failure"
         return replace(bounds, warning=f"{missed}; {_MORE_TIME}")
-    ratio, warning = high / low if low else math.inf, None
     if ratio > _DISAGREEING_RATIO:
         span = f"{rates.min():.1e} to {rates.max():.1e}"
         warning = f"the replicas disagree, from {span}; {_MORE_TIME}"

@@ -68,15 +68,17 @@ class Record(BaseModel):
 
 
 class EstimatesFile:
-    """A file of estimates, with the `records` that it holds. It is written when one is saved."""
+    """A file of estimates, made if need be, with the `records` that it holds."""
 
     def __init__(self, path: str | Path) -> None:
         self.path = Path(path)
         self.records = records_of(FORMAT.read(path), path)
+        if not self.records:
+            FORMAT.write(path, {})
 
     def save(self, key: str, record: Record) -> None:
         self.records[key] = record
-        FORMAT.write(self.path, key, record.model_dump(mode="json"))
+        FORMAT.write(self.path, {key: record.model_dump(mode="json")})
 
 
 def records_of(jobs: dict[str, Any], source: str | Path) -> dict[str, Record]:

@@ -36,10 +36,10 @@ class JobFormat(NamedTuple):
             raise InputError(f"{source} is in format {content['version']}; upgrade faid")
         return jobs
 
-    def write(self, path: str | Path, key: str, job: Any) -> None:
-        """Add or replace one job, and keep the others."""
+    def write(self, path: str | Path, jobs: dict[str, Any]) -> None:
+        """Add or replace these jobs, and keep the others."""
         content = {"format": self.name, "version": self.version}
-        write_file(path, json.dumps(content | {"jobs": self.read(path) | {key: job}}) + "\n")
+        write_file(path, json.dumps(content | {"jobs": self.read(path) | jobs}) + "\n")
 
     def damaged(self, path: str | Path) -> InputError:
         return InputError(f"{path} is damaged; restore it, or delete it to start again")

@@ -26,6 +26,7 @@ STORING_RUNS = {
     "fer": "fer --decoder faid7 --decoder tanner-t6 --decoder bp --decoder min-sum "
     "--decoder offset-min-sum --alpha 0.07,0.0625 --frames 2000 --seed 7 --save counts.csv "
     "--failures failing.words --keep 2",
+    "floor": "floor --alpha 0.01 --errors 500 --save estimates.json",
     "compare": f"compare {SMALL} --frames 10 --save counts.csv",
     "plot": "plot counts.csv -o counts.svg",
     "decode": "decode failing.words",

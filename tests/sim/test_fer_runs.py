@@ -17,7 +17,7 @@ from faid.sim.fer import FailureFile, Limits, Task, load_decoder, measure, worke
 from faid.sim.fer.failures import trapping_sets
 from faid.sim.reports.results import ResultsFile, read_rows
 from faid.sim.rivals import RIVALS, Rival
-from support import vector_spec
+from support import local_cluster, vector_spec
 
 TANNER = load_code("tanner-155")
 
@@ -127,18 +127,6 @@ def test_bp_on_the_tanner_code_falls_mostly_into_8_2_sets(tmp_path):
     failures, job = FailureFile(tmp_path / "failures", TANNER, keep=30), task("bp", 0.03)
     measure([job], Limits(errors=30), failures=failures)
     assert failures.census(job)[8, 2] > 15
-
-
-def local_cluster(count):
-    from distributed import LocalCluster
-
-    return LocalCluster(
-        n_workers=count,
-        threads_per_worker=1,
-        host="127.0.0.1",
-        dashboard_address=None,
-        scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
-    )
 
 
 def test_a_cluster_that_loses_a_worker_gives_the_same_counts():

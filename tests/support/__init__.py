@@ -102,6 +102,18 @@ def with_wrong_table(design):
     return Design(design.config, design.verilog[:start] + table)
 
 
+def local_cluster(count):
+    from distributed import LocalCluster
+
+    return LocalCluster(
+        n_workers=count,
+        threads_per_worker=1,
+        host="127.0.0.1",
+        dashboard_address=None,
+        scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
+    )
+
+
 class _Holder(wiring.Component):
     def __init__(self, unit):
         self.unit = unit
