@@ -16,7 +16,7 @@ FEWEST_REPLICAS = 4
 _REPLICAS_USED = 8
 _DISAGREEING_RATIO, _USELESS_RATIO = 5, 100
 _MORE_TIME = "give it more --seconds"
-_Key = TypeVar("_Key")
+_Key = TypeVar("_Key", int, str)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -121,5 +121,5 @@ def _shares(counts: Sequence[Mapping[_Key, int]], masses: Iterable[float]) -> di
     for census, mass in zip(counts, masses, strict=True):
         mixture.update({key: mass * n / sum(census.values()) for key, n in census.items()})
     total = sum(mixture.values()) or 1
-    shares = ((key, round(float(mass / total), 4)) for key, mass in mixture.most_common())
-    return {key: share for key, share in shares if share}
+    ranked = sorted((-round(float(mass / total), 4), key) for key, mass in mixture.items())
+    return {key: -share for share, key in ranked if share}

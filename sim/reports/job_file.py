@@ -31,7 +31,7 @@ class JobFormat(NamedTuple):
         except (KeyError, TypeError, ValueError, RecursionError):
             if f'"{self.name}"' in text:
                 raise self.damaged(source) from None
-            raise InputError(f"{source} is not {self.description}; name a new file") from None
+            raise InputError(f"{source} is not {self.description}; name another file") from None
         if is_newer:
             raise InputError(f"{source} is in format {content['version']}; upgrade faid")
         return jobs
