@@ -5,6 +5,7 @@ is not exhaustive, so that it is quick on any code.
 """
 
 import itertools
+import math
 from collections.abc import Callable, Iterator
 
 import numpy as np
@@ -22,6 +23,8 @@ Traps = dict[tuple[int, int], Positions]
 
 _SIZES = range(2, LARGEST_SET + 1)
 _PHASES = 6
+# A set is found if any of its images is. With fewer images than this, the search is repeated.
+_FEWEST_CHANCES = 6
 _MOVES_AT_EACH_SIZE = 13
 _SIZES_ALWAYS_GROWN = 6
 _LONGEST_TABU = 16
@@ -43,7 +46,7 @@ def find_traps(
     single_bits = itertools.cycle(rng.permutation(code.n))
     # Each row is b, and then the bits.
     found = {a: np.zeros((0, 1 + a), np.int32) for a in _SIZES}
-    for _ in range(_PHASES):
+    for _ in range(_PHASES * math.ceil(_FEWEST_CHANCES / len(group))):
         batches = {a: [rows] for a, rows in found.items()}
         for left in range(-(-walks // _PHASES), 0, -_WALKS_AT_ONCE):
             if is_late():
@@ -55,6 +58,8 @@ def find_traps(
                 worst = rows[-1, 0] if len(rows) == room else _NO_SET
                 batches[a].append(best[best[:, a, 0] < worst, a, : 1 + a])
         found = {a: _best_first(np.concatenate(batches[a]), keys)[:room] for a in _SIZES}
+        if is_late():
+            break
     traps = {}
     for a in _SIZES:
         rows = _with_images(found[a], group, keys, room)

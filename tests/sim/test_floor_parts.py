@@ -91,6 +91,11 @@ def test_the_search_finds_the_published_trapping_sets_of_the_tanner_code():
     assert [len(traps[kind]) for kind in ((4, 4), (5, 3), (8, 2))] == [465, 155, 465]
 
 
+def test_a_first_search_finds_the_few_worst_sets_of_a_code_with_no_symmetry():
+    traps = traps_of(load_code("peg-504"), 2032)
+    assert [len(traps[kind]) for kind in ((8, 2), (7, 3))] == [4, 48]
+
+
 @pytest.mark.parametrize("code", [small_qc_code(), random_code(60, 30, 1, [1, 2, 3, 6])])
 def test_each_set_is_of_its_kind_and_is_listed_once(code):
     traps, h = traps_of(code, 300), code.h.toarray().astype(int)
