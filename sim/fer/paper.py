@@ -80,7 +80,7 @@ FIGURES = {
         "qc-5184: a (5184, 4322) quasi-cyclic code",
         (*_BP, *_offset_min_sums((11, 2), (7, 1)), "faid7"),
         _thousandths(10, 9, 8, 7, 6, 5, 4, 3, 2.5, 2, 1.5),
-        _thousandths(4, 2.5, 1.5, 0.7),
+        _thousandths(4, 2, 1, 0.25),
     ),
 }
 

@@ -16,7 +16,7 @@ from numpy.random import Generator
 from ...golden import Code
 from ..fer.failures import trapping_sets
 from ..fer.task import Decoder
-from ..guarantee.symmetry import decoder_symmetries
+from ..guarantee.symmetry import symmetries
 from ..guarantee.trial import depends_on_alpha
 from ..reports.estimates_file import Replica, Sample, Survey
 from ..reports.statistics import sum_lower_bound
@@ -80,7 +80,7 @@ class Jobs:
         searching, rungs = _Clock(allowance.searching), ladder(code.n, alphas)
         start, upper_bounds = find_start(rungs, alphas[0], judge_at, rng, searching.is_late)
         walks = (_WALKS_PER_BIT * code.n + _MORE_WALKS) * _effort(round) if start else 0
-        traps = find_traps(code, decoder_symmetries(self._decoder), walks, rng, searching.is_late)
+        traps = find_traps(code, symmetries(code), walks, rng, searching.is_late)
         strata, probes = Strata(traps, code.n), len(judges)
 
         scouting, routes, lower_bounds, is_complete = _Clock(allowance.scouting), [], {}, True

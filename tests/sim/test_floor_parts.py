@@ -15,7 +15,7 @@ from faid.sim.floor.ladder import ladder
 from faid.sim.floor.planting import Strata
 from faid.sim.floor.traps import find_traps
 from faid.sim.floor.words import Population, noise, redrawn, weights_of
-from faid.sim.guarantee.symmetry import decoder_symmetries
+from faid.sim.guarantee import symmetries
 from faid.sim.reports.statistics import mean_interval, sum_lower_bound
 from faid.sim.rivals import RIVALS, twin
 from support import random_code, small_qc_code, vector_spec
@@ -28,7 +28,7 @@ def rng():
 
 
 def traps_of(code, walks):
-    return find_traps(code, decoder_symmetries(DecoderSpec(code=code)), walks, rng(), lambda: False)
+    return find_traps(code, symmetries(code), walks, rng(), lambda: False)
 
 
 @pytest.mark.parametrize("alpha", [0.002, 0.1, 0.5])
