@@ -29,7 +29,7 @@ _ENOUGH_WORDS = 20_000
 _LEAST_FLOOR_SECONDS = 1
 # The paper gives every decoder 100 iterations. tanner-t6 is ours, and runs as it was proved.
 _ITERATIONS = {"tanner-t6": 50}
-# Clipping harder lowers BP's error floor. 13 is near the best on all four codes.
+# Clipping harder lowers the top of BP's error floor. There 13 is near the best on all four codes.
 _BP = "bp", "bp:clip=13"
 _Point = TypeVar("_Point", Point, Estimate)
 
