@@ -79,7 +79,9 @@ def _check_update(algorithm: Algorithm, incoming: Values) -> Values:
 
 def _magnitude(algorithm: Algorithm, others: Values) -> Values:
     if isinstance(algorithm, BeliefPropagation):
-        return np.minimum(_gallager(_gallager(others).sum(axis=0)), algorithm.clip)
+        # A lone input passes on exactly, or the processor's rounding would decide a tie.
+        passed = others[0] if len(others) == 1 else _gallager(_gallager(others).sum(axis=0))
+        return np.minimum(passed, algorithm.clip)
     return np.maximum(others.min(axis=0, initial=algorithm.clip) - algorithm.offset, 0)
 
 

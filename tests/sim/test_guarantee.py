@@ -234,7 +234,7 @@ def test_the_command_bounds_the_fer(faid):
     ("arguments", "complaint"),
     [
         ("--weight 12", "2.59e+17 patterns"),
-        ("--weight 12 --up-to", "years"),
+        ("--weight 16 --up-to", "years"),
         ("--weight 156", "0 to 155"),
         ("--weight 0 --up-to", "1 to 155"),
         ("--weight 2 --jobs 0", "jobs"),
