@@ -7,11 +7,11 @@ from numpy.typing import ArrayLike
 
 from ...golden import Decoded, DecoderSpec
 from ...golden.words import Bits, as_words
+from ..kernels.native import host
 from .lanes import Finished, Lanes
 from .patterns import Patterns
 
 _BITS_PER_BATCH = 1 << 20
-_FEWEST_LANES = 128
 _NOTHING = Patterns.from_rows(np.zeros((0, 0), np.int32), np.zeros(0, np.int64))
 
 
@@ -20,13 +20,19 @@ class Decoder:
 
     It yields only the frames that end on a word other than zero, or that take `report_from`
     iterations or more. That may be changed while it runs. `frames` is their number, if known.
+    Without `words`, their `received` and `bits` may be empty, which is quicker.
     """
 
     def __init__(
-        self, spec: DecoderSpec, *, report_from: int | None = None, frames: int | None = None
+        self,
+        spec: DecoderSpec,
+        *,
+        report_from: int | None = None,
+        frames: int | None = None,
+        words: bool = True,
     ) -> None:
         self.report_from = spec.total_iterations + 1 if report_from is None else report_from
-        self._spec, self._frames = spec, frames
+        self._spec, self._frames, self._words = spec, frames, words
         self._stages: list[Lanes] = []
 
     @property
@@ -61,7 +67,9 @@ class Decoder:
     def _start(self, stage: int, patterns: Patterns, drain: bool) -> Iterator[Finished]:
         spec = self._spec
         if stage == len(self._stages):
-            self._stages.append(Lanes(spec.code, spec.rules[stage], spec.iterations, self._frames))
+            # A later rule starts from the received words.
+            rule, words = spec.rules[stage], self._words or stage + 1 < len(spec.rules)
+            self._stages.append(Lanes(spec.code, rule, spec.iterations, self._frames, words=words))
         report_from = self.report_from - stage * spec.iterations
         return self._stages[stage].feed(patterns, report_from=report_from, drain=drain)
 
@@ -85,7 +93,8 @@ def decode(spec: DecoderSpec, words: ArrayLike) -> Decoded:
 
 def trace(spec: DecoderSpec, words: Bits) -> Iterator[Bits]:
     """The words' decisions after each iteration of each rule, with no early stop."""
-    batches = [words[i : i + _FEWEST_LANES] for i in range(0, len(words), _FEWEST_LANES)]
+    lanes = host().lanes
+    batches = [words[start : start + lanes] for start in range(0, len(words), lanes)]
     for rule in spec.rules:
         traces = [Lanes(spec.code, rule, spec.iterations).trace(batch) for batch in batches]
         yield from map(np.concatenate, zip(*traces, strict=True))

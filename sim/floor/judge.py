@@ -1,13 +1,15 @@
 """Which of a batch of error patterns a decoder fails on."""
 
+from functools import partial
+
 import numpy as np
 from numpy.typing import NDArray
 
 from ... import golden
-from ..fast import lanes as fast_lanes
+from ..fast import decoder as fast
 from ..fer.task import Decoder
 from ..rivals import Rival
-from ..rivals import lanes as rival_lanes
+from ..rivals.lanes import Lanes
 from .words import Words, as_patterns
 
 Verdicts = NDArray[np.bool_]
@@ -19,36 +21,30 @@ class Judge:
 
     def __init__(self, decoder: Decoder, alpha: float, engine: str = "fast") -> None:
         self.decoder, self.alpha, self.frames = decoder, alpha, 0
-        self._engine = engine
-        self._stages: list[fast_lanes.Lanes] = []
-        self._rival = rival_lanes.Lanes(decoder, alpha) if isinstance(decoder, Rival) else None
+        if isinstance(decoder, Rival):
+            self._verdicts = partial(_by_rival, Lanes(decoder, alpha))
+        elif engine == "fast":
+            self._verdicts = partial(_by_fast_engine, fast.Decoder(decoder, words=False))
+        else:
+            self._verdicts = partial(_by_golden_model, decoder)
 
     def fails(self, words: Words) -> Verdicts:
         self.frames += words.shape[0]
-        if not words.shape[0]:
-            return np.zeros(0, bool)
-        if isinstance(self.decoder, Rival):
-            assert self._rival
-            return self._rival.run(as_patterns(words)).weights > 0
-        return (self._fast if self._engine == "fast" else self._golden)(self.decoder, words)
+        return self._verdicts(words) if words.shape[0] else np.zeros(0, bool)
 
-    def _fast(self, spec: golden.DecoderSpec, words: Words) -> Verdicts:
-        """A wrong codeword is a failure at once. What a rule leaves unsolved goes to the next."""
-        wrong, patterns = np.zeros(words.shape[0], bool), as_patterns(words)
-        for stage, rule in enumerate(spec.rules):
-            if stage == len(self._stages):
-                self._stages.append(fast_lanes.Lanes(spec.code, rule, spec.iterations, words=False))
-            unsolved = np.zeros_like(wrong)
-            for done in self._stages[stage].feed(
-                patterns, report_from=spec.iterations + 1, drain=True
-            ):
-                wrong[done.tags], unsolved[done.tags] = done.ok, ~done.ok
-            if stage + 1 == len(spec.rules) or not unsolved.any():
-                return wrong | unsolved
-            patterns = as_patterns(words[unsolved])._replace(tags=np.flatnonzero(unsolved))
-        return wrong
 
-    def _golden(self, spec: golden.DecoderSpec, words: Words) -> Verdicts:
-        size = max(1, _GOLDEN_BITS_AT_ONCE // spec.code.n)
-        batches = (words[i : i + size].toarray() for i in range(0, words.shape[0], size))
-        return np.concatenate([golden.decode(spec, batch).bits.any(axis=1) for batch in batches])
+def _by_rival(lanes: Lanes, words: Words) -> Verdicts:
+    return lanes.run(as_patterns(words)).weights > 0
+
+
+def _by_fast_engine(decoder: fast.Decoder, words: Words) -> Verdicts:
+    wrong = np.zeros(words.shape[0], bool)
+    for finished in decoder.run([as_patterns(words)]):
+        wrong[finished.tags] = True
+    return wrong
+
+
+def _by_golden_model(spec: golden.DecoderSpec, words: Words) -> Verdicts:
+    size = max(1, _GOLDEN_BITS_AT_ONCE // spec.code.n)
+    batches = (words[i : i + size].toarray() for i in range(0, words.shape[0], size))
+    return np.concatenate([golden.decode(spec, batch).bits.any(axis=1) for batch in batches])

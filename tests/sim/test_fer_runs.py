@@ -1,7 +1,6 @@
 import dataclasses
 import inspect
 import itertools
-import os
 import pickle
 import signal
 import socket
@@ -17,7 +16,7 @@ from faid.sim.fer import FailureFile, Limits, Task, load_decoder, measure, worke
 from faid.sim.fer.failures import trapping_sets
 from faid.sim.reports.results import ResultsFile, read_rows
 from faid.sim.rivals import RIVALS, Rival
-from support import local_cluster, vector_spec
+from support import cluster_that_loses_a_worker, local_cluster, vector_spec
 
 TANNER = load_code("tanner-155")
 
@@ -130,17 +129,9 @@ def test_bp_on_the_tanner_code_falls_mostly_into_8_2_sets(tmp_path):
 
 
 def test_a_cluster_that_loses_a_worker_gives_the_same_counts():
-    tasks, limits, killed = [task(), task("bp")], Limits(frames=400_000), []
-    with local_cluster(2) as cluster:
-
-        def kill_a_busy_worker(stage, fraction):
-            busy = [w.name for w in list(cluster.scheduler.workers.values()) if w.processing]
-            if fraction > 0.1 and busy and not killed:
-                killed.append(cluster.workers[busy[0]].pid)
-                os.kill(killed[0], signal.SIGKILL)
-
-        address = cluster.scheduler_address
-        spread = counts(tasks, limits, scheduler=address, progress=kill_a_busy_worker)
+    tasks, limits = [task(), task("bp")], Limits(frames=400_000)
+    with cluster_that_loses_a_worker() as (settings, killed):
+        spread = counts(tasks, limits, **settings)
     assert killed and spread == counts(tasks, limits, jobs=1)
 
 

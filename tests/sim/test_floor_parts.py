@@ -9,6 +9,7 @@ from scipy.sparse import csr_array
 from scipy.stats import binom
 
 from faid.golden import Code, DecoderSpec, decode, load_code
+from faid.sim.fast.decoder import trace
 from faid.sim.fer import load_decoder
 from faid.sim.floor.judge import Judge
 from faid.sim.floor.ladder import ladder
@@ -76,6 +77,15 @@ def test_a_wrong_codeword_is_a_failure_that_no_later_rule_sees():
     result = decode(spec, words.toarray())
     assert (result.ok & result.bits.any(axis=1)).any()
     np.testing.assert_array_equal(Judge(spec, 0.2).fails(words), result.bits.any(axis=1))
+
+
+@pytest.mark.parametrize("rule", ["faid7", "mixed"])
+def test_a_trace_of_more_words_than_lanes_passes_through_each_golden_result(rule):
+    spec = vector_spec(rule)
+    words = noise(600, spec.code.n, 0.06, rng()).toarray().astype(np.uint8)
+    result, steps = decode(spec, words), np.array([words, *trace(spec, words)])
+    assert 0 < result.ok.sum() < len(words) and len(steps) == 1 + spec.total_iterations
+    np.testing.assert_array_equal(steps[result.iterations, np.arange(len(words))], result.bits)
 
 
 @pytest.mark.parametrize("name", RIVALS)

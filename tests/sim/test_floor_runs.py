@@ -1,7 +1,6 @@
 import dataclasses
 import itertools
 import math
-import os
 import signal
 import subprocess
 import sys
@@ -15,7 +14,7 @@ from faid.golden import Code, DecoderSpec, InputError, load_code
 from faid.sim.fer import FailureFile, Limits, Task, load_decoder, measure
 from faid.sim.floor import FloorTask, estimate, jobs, read_estimates
 from faid.sim.floor.judge import Judge
-from support import local_cluster, random_code, small_qc_code, vector_spec
+from support import cluster_that_loses_a_worker, random_code, small_qc_code, vector_spec
 
 TANNER = load_code("tanner-155")
 TANNER_FLOOR = {0.01: 6.35e-8, 0.003: 3.88e-11, 0.001: 5.15e-14}
@@ -77,16 +76,9 @@ def test_figures_depend_on_the_seed_alone(tmp_path):
 
 
 def test_a_cluster_that_loses_a_worker_gives_the_same_figures():
-    tasks, killed = [task(), task(load_decoder("min-sum", code=SMALL.code), [0.02])], []
-    with local_cluster(2) as cluster:
-
-        def kill_a_busy_worker(stage, fraction):
-            busy = [w.name for w in list(cluster.scheduler.workers.values()) if w.processing]
-            if fraction > 0.1 and busy and not killed:
-                killed.append(cluster.workers[busy[0]].pid)
-                os.kill(killed[0], signal.SIGKILL)
-
-        spread = figures(tasks, scheduler=cluster.scheduler_address, progress=kill_a_busy_worker)
+    tasks = [task(), task(load_decoder("min-sum", code=SMALL.code), [0.02])]
+    with cluster_that_loses_a_worker() as (settings, killed):
+        spread = figures(tasks, **settings)
     assert killed and spread == figures(tasks, jobs=1)
 
 

@@ -1,5 +1,8 @@
 """Codes, vectors and paths that many tests share."""
 
+import contextlib
+import os
+import signal
 from pathlib import Path
 
 import numpy as np
@@ -112,6 +115,21 @@ def local_cluster(count):
         dashboard_address=None,
         scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
     )
+
+
+@contextlib.contextmanager
+def cluster_that_loses_a_worker():
+    """The settings of a run on it, and the list that gets the killed worker's id."""
+    killed = []
+    with local_cluster(2) as cluster:
+
+        def kill_a_busy_worker(stage, fraction):
+            busy = [w.name for w in list(cluster.scheduler.workers.values()) if w.processing]
+            if fraction > 0.1 and busy and not killed:
+                killed.append(cluster.workers[busy[0]].pid)
+                os.kill(killed[0], signal.SIGKILL)
+
+        yield {"scheduler": cluster.scheduler_address, "progress": kill_a_busy_worker}, killed
 
 
 class _Holder(wiring.Component):
