@@ -1,6 +1,5 @@
 """The command that searches for rules that cover each other's failures."""
 
-from pathlib import Path
 from typing import Annotated
 
 from typer import Exit, Option, Typer
@@ -10,6 +9,7 @@ from .display import print_fields, print_json, show_progress
 from .guarantee import Checkpoint, MaxHours
 from .options import Force, Jobs, Json, Seed, SpecOptions, with_option_groups
 from .outputs import Output, check_outputs
+from .rule_options import BestSoFar
 
 app = Typer()
 
@@ -19,10 +19,7 @@ app = Typer()
 def diversify(
     weight: Annotated[int, Option(metavar="T", help="Correct every pattern of up to T errors.")],
     options: SpecOptions,
-    output: Annotated[
-        Path,
-        Option("--output", "-o", metavar="FILE", help="The rule file; always the best so far."),
-    ],
+    output: BestSoFar,
     max_rules: Annotated[int, Option(metavar="R", help="The most rules, --rule included.")] = 8,
     max_classes: Annotated[
         int | None,

@@ -17,6 +17,7 @@ from . import (
     hardware,
     rules,
     simulation,
+    tuning,
     words,
 )
 from .conventions import apply_conventions, list_built_ins
@@ -35,7 +36,7 @@ for commands in (hardware, simulation, words, fer, floor, figures, guarantee):
     app.add_typer(commands.app)
 for name, purpose, parts in (
     ("code", "Describe, convert and build codes.", (codes, construction)),
-    ("rule", "Analyse and design rules.", (rules, diversity)),
+    ("rule", "Analyse and design rules.", (rules, diversity, tuning)),
     ("board", "Measure FER on an FPGA board.", (board,)),
 ):
     group = typer.Typer(help=purpose, no_args_is_help=True)

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 from .display import print_notes, print_table
 
 if TYPE_CHECKING:
+    from ..design.tuning import Figure
     from ..sim.reports.estimates import Estimate
     from ..sim.reports.points import Point
 
@@ -16,8 +17,15 @@ if TYPE_CHECKING:
 _SHARES_SHOWN = 4
 
 
-def as_dicts(points: "AnyPoints") -> list[dict[str, Any]]:
+def as_dicts(points: "AnyPoints | Sequence[Figure]") -> list[dict[str, Any]]:
     return [dataclasses.asdict(point) for point in points]
+
+
+def rate_and_interval(point: "Estimate | Figure") -> tuple[str | None, str | None]:
+    """Where there is no figure, the upper bound stands in its place."""
+    if point.fer is None:
+        return f"< {point.high:.2e}" if point.high < 1 else None, None
+    return f"{point.fer:.2e}", f"{point.low:.2e} to {point.high:.2e}"
 
 
 def print_points(points: Sequence["Point"], *labels: str) -> None:
@@ -52,8 +60,7 @@ def print_estimates(points: Sequence["Estimate"], *labels: str) -> None:
                 *(getattr(p, name) for name in labels),
                 names[p.code, p.decoder, p.curve],
                 p.alpha,
-                f"{p.fer:.2e}" if p.fer is not None else f"< {p.high:.2e}" if p.high < 1 else None,
-                None if p.fer is None else f"{p.low:.2e} to {p.high:.2e}",
+                *rate_and_interval(p),
                 f"{p.lower_bound:.2e}" if p.lower_bound else None,
                 p.replicas,
                 f"{p.seconds:.1f}",

@@ -16,6 +16,9 @@ if TYPE_CHECKING:
     from ..golden.rule import AnyRule
 
 RuleName = Annotated[str, Argument(metavar="RULE", help="A built-in name or a file.")]
+BestSoFar = Annotated[
+    Path, Option("--output", "-o", metavar="FILE", help="The rule file; always the best so far.")
+]
 Girth = Annotated[int, Option(metavar="G", help="Leave out trapping sets with shorter cycles.")]
 NoisyIterations = Annotated[
     int, Option("--iterations", metavar="N", help="Iterations on a noisy trapping set.")

@@ -37,6 +37,7 @@ def _faid7_lt() -> Rule:
 _CODE_FILES = {path.stem: path for path in sorted([*_DATA.glob("*.alist"), *_DATA.glob("*.qc")])}
 _CLOSED_FORM_RULES: dict[str, Callable[[], Rule]] = {"faid5": _faid5, "faid7-lt": _faid7_lt}
 _RULE_FILES = {path.stem: path for path in _DATA.glob("*.rules")}
+_TANNER_SETS = ("tanner-t6",)
 
 # Not among the built-in rules, because it depends on the code.
 AUTO = "auto"
@@ -75,6 +76,13 @@ def load_matrix_file(
 
 def default_rule(code: Code) -> str:
     return "faid7" if code.has_column_weight_3 else AUTO
+
+
+def sets_for(code: Code) -> list[str]:
+    """The built-in sets of rules that were made for this very code, whatever its name is here."""
+    names = (name for name in BUILT_IN_CODES if load_code(name) == code)
+    made = (_TANNER_SETS if name == "tanner-155" else [f"{name}-tuned"] for name in names)
+    return [name for sets in made for name in sets if name in BUILT_IN_RULES]
 
 
 def load_rules(rule: str | Path, *, code: Code | None = None) -> tuple[AnyRule, ...]:

@@ -7,67 +7,91 @@ that correct others, so such tables are kept, and their offspring tried by the t
 import numpy as np
 from numpy.typing import NDArray
 
-from ...golden import DecoderSpec
+from ...golden import DecoderSpec, Rule
 from ...golden.words import Bits
-from ...sim.fast.tables import Outcome, try_tables
-from ..rules.partitions import Tables, random_tables, walk_tables
+from ...sim.fast.patterns import Patterns
+from ...sim.fast.tables import Outcome, try_rules, try_tables
+from ..rules.partitions import Tables, random_tables, with_table
+from .moves import relatives
+from .swapping import Swapper
 
-_TRIALS_PER_GENERATION = 1 << 18  # of one table on one pattern; a second or two
-_FEWEST_CHILDREN = 512
-_KEPT_PER_GENERATION = 512
-_MEAN_STEPS, _MOST_STEPS = 20, 100
-_SHARE_OF_STRANGERS = 1 / 8
+# Children meet a few patterns, the best of them meet more, and the best of those meet all.
+_FIRST_TRIALS, _FIRST_TARGETS = 1 << 17, 24
+_SECOND_CHILDREN, _SECOND_TARGETS = 1024, 96
+_KEPT_PER_GENERATION = 24
+_MOST_CHILDREN, _LARGEST_POOL = 1 << 15, 4096
+_MEAN_STEPS = 15
+_SHARE_OF_STRANGERS, _SHARE_FROM_THE_COVER = 1 / 16, 1 / 4
 
 
 class Breeder:
-    """A growing pool of tables, each of which corrects some of `words`."""
+    """A pool of tables that grows from those of `spec`, and up to `most` of them that between them
+    correct as many of `words` as they can. All decide as the first rule of `spec` does."""
 
-    def __init__(self, spec: DecoderSpec, words: Bits, rng: np.random.Generator) -> None:
+    def __init__(self, spec: DecoderSpec, words: Bits, most: int, rng: np.random.Generator) -> None:
         self._spec, self._words, self._rng = spec, words, rng
+        self._patterns = Patterns.from_words(words, np.arange(len(words)))
         self._pool = np.array([rule.table for rule in spec.rules], dtype=np.int8)
-        self._corrects = self._try(self._pool, words)
+        self._corrects = self._try_on_all(self._pool)
+        self._swapper = Swapper(len(words), most, rng)
+        self._swapper.search(self._corrects)
 
     @property
-    def done(self) -> bool:
-        return bool(self._corrects.any(axis=0).all())
+    def cover(self) -> list[Rule]:
+        """The most useful first."""
+        best = sorted(self._swapper.best, key=lambda place: -self._corrects[place].sum())
+        return list(map(self._as_rule, self._pool[best]))
 
     def breed(self) -> None:
-        """One generation, judged on the patterns that no table corrects and on some rare ones."""
-        hits = self._corrects.sum(axis=0)
-        rarity = 1 / (hits + 1)
-        order = np.argsort((hits > 0) * self._rng.exponential(hits + 1), kind="stable")
-        targets = order[: np.count_nonzero(hits == 0) * 3 // 2 + 1]
+        """One generation, judged on the patterns that the cover has most trouble with."""
+        weights, is_solved = self._swapper.weights, self._corrects.any(axis=0)
+        urgency = weights * self._rng.exponential(size=len(weights)) ** 0.3
+        targets = np.lexsort((-urgency, is_solved))[:_SECOND_TARGETS]
+        first, second = np.split(targets, [min(_FIRST_TARGETS, (~is_solved).sum() or len(targets))])
 
-        children = self._offspring(
-            max(_FEWEST_CHILDREN, _TRIALS_PER_GENERATION // len(targets)), self._corrects @ rarity
-        )
-        merit = self._try(children, self._words[targets]) @ rarity[targets]
-        best = np.argsort(-merit, kind="stable")[:_KEPT_PER_GENERATION]
-        if len(kept := children[best[merit[best] > 0]]):
+        count = min(_FIRST_TRIALS // len(first), _MOST_CHILDREN)
+        children = self._offspring(count, self._corrects[:, targets] @ weights[targets])
+        merits = np.zeros(len(children))
+        for some, room in ((first, _SECOND_CHILDREN), (second, _KEPT_PER_GENERATION)):
+            corrects = try_tables(self._spec, children, self._words[some]) == Outcome.CORRECTS
+            # Nothing else counts beside a pattern that no table has corrected.
+            merits = merits + corrects @ np.where(is_solved, weights, weights.sum())[some]
+            best = np.argsort(-merits, kind="stable")[:room]
+            children, merits = children[best], merits[best]
+        if len(kept := children[merits > 0]):
+            self._make_room()
             self._pool = np.concatenate([self._pool, kept])
-            self._corrects = np.concatenate([self._corrects, self._try(kept, self._words)])
-
-    def cover(self, most: int) -> Tables:
-        """Up to `most` tables, chosen greedily, and first for the rarest patterns."""
-        hits = self._corrects.sum(axis=0)
-        wanted, chosen = hits > 0, []
-        while wanted.any() and len(chosen) < most:
-            able = np.flatnonzero(self._corrects[:, np.where(wanted, hits, np.inf).argmin()])
-            chosen.append(able[(self._corrects[able] & wanted).sum(axis=1).argmax()])
-            wanted &= ~self._corrects[chosen[-1]]
-        return self._pool[chosen]
+            self._corrects = np.concatenate([self._corrects, self._try_on_all(kept)])
+        self._swapper.search(self._corrects)
 
     def _offspring(self, count: int, fitness: NDArray[np.float64]) -> Tables:
-        """Different tables, none of which is in the pool."""
+        """At most `count` different tables, none of which is in the pool."""
         rng, pool = self._rng, self._pool
-        chances = fitness / fitness.sum() if fitness.any() else None
-        steps = np.minimum(rng.geometric(1 / _MEAN_STEPS, count), _MOST_STEPS)
-        relatives = walk_tables(rng.choice(pool, count, p=chances), steps, rng)
+        ranks = (len(pool) + 1) ** rng.random(count) - 1
+        parents = np.argsort(-fitness, kind="stable")[ranks.astype(int)]
+        if cover := self._swapper.chosen:
+            is_from_cover = rng.random(count) < _SHARE_FROM_THE_COVER
+            parents = np.where(is_from_cover, rng.choice(cover, count), parents)
+        children = relatives(pool[parents], _MEAN_STEPS, rng)
         strangers = random_tables(pool.shape[-1], round(count * _SHARE_OF_STRANGERS), rng)
-        everything = np.concatenate([pool, relatives, strangers])
+        everything = np.concatenate([pool, strangers, children])
         as_bytes = everything.reshape(len(everything), -1).view(f"V{pool[0].size}")
         _, first = np.unique(as_bytes, return_index=True)
-        return everything[first[first >= len(pool)]]
+        return everything[np.sort(first[first >= len(pool)])[:count]]
 
-    def _try(self, tables: Tables, words: Bits) -> NDArray[np.bool_]:
-        return try_tables(self._spec, tables, words) == Outcome.CORRECTS
+    def _make_room(self) -> None:
+        if len(self._pool) >= _LARGEST_POOL:
+            swapper = self._swapper
+            worth = np.array([swapper.weights[corrects].sum() for corrects in self._corrects])
+            useful = np.argsort(-worth, kind="stable")[: _LARGEST_POOL * 3 // 4]
+            kept = np.unique([*useful, *swapper.best, *swapper.chosen])
+            self._pool, self._corrects = self._pool[kept], self._corrects[kept]
+            swapper.renumber(kept)
+
+    def _as_rule(self, table: NDArray[np.int8]) -> Rule:
+        return with_table(self._spec.rules[0], table)
+
+    def _try_on_all(self, tables: Tables) -> NDArray[np.bool_]:
+        code, limit = self._spec.code, self._spec.iterations
+        specs = (DecoderSpec(code=code, rules=self._as_rule(t), iterations=limit) for t in tables)
+        return np.array([try_rules(spec, self._patterns) for spec in specs]) == Outcome.CORRECTS

@@ -3,7 +3,7 @@
 One rule at a time is annealed on the patterns that the others leave to it. A pattern gains weight
 for as long as it stays uncorrected, which drives the search out of local optima. Whenever all are
 corrected, the least useful rule is dropped and the search goes on. If new rules stop helping
-while there is room for more, the rest are bred.
+while there is room for more, breeding takes over.
 """
 
 import math
@@ -15,9 +15,8 @@ from numpy.typing import NDArray
 from ...golden import DecoderSpec, Rule
 from ...golden.rule import AnyRule
 from ...golden.words import Bits
-from ...sim.fast.decoder import Decoder
 from ...sim.fast.patterns import Patterns
-from ...sim.fast.tables import Outcome, Outcomes
+from ...sim.fast.tables import Outcome, Outcomes, try_rules
 from ..rules.partitions import with_table
 from .breeding import Breeder
 from .moves import Mover, as_table_rule
@@ -29,8 +28,7 @@ _CHANCE_OF_RESTART = 0.25
 _SPARE_WEIGHT = 0.05
 _TEMPERATURE = 0.1
 _USELESS_RULES_BEFORE_BREEDING = 3
-_MOST_PATTERNS_TO_BREED_FOR = 1024
-_WORTH_OF_A_RARE_PATTERN = 1000
+_MOST_PATTERNS_TO_BREED_FOR = 1 << 16
 
 
 class Cover(NamedTuple):
@@ -56,8 +54,6 @@ class CoverSearch:
         self._weights = np.ones(len(words))
         self._useless = 0
         self._breeder: Breeder | None = None
-        self._annealed = 0  # the rules from before the breeding
-        self._rare = np.zeros(len(words), dtype=np.bool_)
 
     @property
     def cover(self) -> Cover:
@@ -68,18 +64,18 @@ class CoverSearch:
         """Run one round. False if the rules cannot get any better."""
         fixed, missed = len(self._spec.rules), self._missed(self._outcomes)
         added = range(fixed, len(self._rules))
-        if not (missed & ~self._hopeless).any():
-            if len(added) <= 1:
-                return False
-            worth = np.where(self._rare, _WORTH_OF_A_RARE_PATTERN, 1)
-            spare = min(added, key=lambda slot: worth @ self._left_to(slot))
+        is_whole = not (missed & ~self._hopeless).any()
+        if is_whole and len(added) <= 1:
+            return False
+        if self._breeder:
+            self._breed(self._breeder)
+        elif is_whole:
+            spare = min(added, key=lambda slot: self._left_to(slot).sum())
             del self._rules[spare], self._outcomes[spare]
             self._max_rules = len(self._rules)
         elif len(self._rules) == self._max_rules:
             self._weights[missed] += 1
             self._improve(int(self._rng.choice(added)))
-        elif self._breeder and not self._breeder.done:
-            self._breed(self._breeder)
         else:
             self._add_rule()
         return True
@@ -91,21 +87,20 @@ class CoverSearch:
         left = self._verdicts(self._outcomes) == Outcome.GIVES_UP
         self._improve(len(self._rules) - 1)
         self._useless += bool((self._outcomes[-1][left] == Outcome.GIVES_UP).all())
-        stalled = self._useless >= _USELESS_RULES_BEFORE_BREEDING and not self._breeder
         # Bred tables are unlike each other, and would break any bound on the classes.
-        if stalled and self._max_classes is None and left.sum() <= _MOST_PATTERNS_TO_BREED_FOR:
+        may_breed = self._max_classes is None and len(left) <= _MOST_PATTERNS_TO_BREED_FOR
+        if may_breed and self._useless >= _USELESS_RULES_BEFORE_BREEDING:
             spec = DecoderSpec(
                 code=self._spec.code, rules=self._rules, iterations=self._spec.iterations
             )
-            self._rare, self._annealed = left, len(self._rules)
-            self._breeder = Breeder(spec, self._words[left], self._rng)
+            room = self._max_rules - len(self._spec.rules)
+            self._breeder = Breeder(spec, self._words[~self._hopeless], room, self._rng)
 
     def _breed(self, breeder: Breeder) -> None:
         breeder.breed()
-        known = dict(zip(self._rules, self._outcomes, strict=True))
-        del self._rules[self._annealed :], self._outcomes[self._annealed :]
-        for table in breeder.cover(self._max_rules - self._annealed):
-            rule = with_table(self._rules[0], table)
+        known, fixed = dict(zip(self._rules, self._outcomes, strict=True)), len(self._spec.rules)
+        del self._rules[fixed:], self._outcomes[fixed:]
+        for rule in breeder.cover:
             self._rules.append(rule)
             self._outcomes.append(
                 known[rule] if rule in known else self._try(rule, self._everything)
@@ -169,7 +164,4 @@ class CoverSearch:
 
     def _try(self, rule: Rule, patterns: Patterns) -> Outcomes:
         spec = DecoderSpec(code=self._spec.code, rules=rule, iterations=self._spec.iterations)
-        outcomes = np.full(len(patterns.tags), Outcome.CORRECTS, dtype=np.int8)
-        for wrong in Decoder(spec, frames=len(outcomes)).run([patterns]):
-            outcomes[wrong.tags] = np.where(wrong.ok, Outcome.MISCORRECTS, Outcome.GIVES_UP)
-        return outcomes
+        return try_rules(spec, patterns)

@@ -1,15 +1,16 @@
-"""Random changes to one rule of a set, within a bound on the set's cost in hardware."""
+"""Random changes to tables: free ones, and ones within a bound on a set's cost in hardware."""
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ...golden import Rule
 from ...golden.rule import AnyRule
-from ..rules.partitions import Tables, neighbour_tables
+from ..rules.partitions import Tables, neighbour_tables, walk_tables
 
 _CHANCE_OF_LAST_STEP = 0.6
 _CHANCE_OF_CLASS_STEP = 0.3
 _ATTEMPTS = 100
+_FEWEST_STEPS, _MOST_STEPS = 3, 100
 
 
 def as_table_rule(rule: AnyRule) -> Rule:
@@ -23,6 +24,12 @@ def as_table_rule(rule: AnyRule) -> Rule:
         weights = [scale * weight + level for level, weight in enumerate(weights, start=1)]
         channel_weight = scale * channel_weight + slack
     return Rule(rule.table, weights=weights, channel_weight=channel_weight)
+
+
+def relatives(tables: Tables, mean_steps: int, rng: np.random.Generator) -> Tables:
+    """Each table after a random walk, which is most often short and at times very long."""
+    steps = np.minimum(rng.geometric(1 / mean_steps, len(tables)) + _FEWEST_STEPS, _MOST_STEPS)
+    return walk_tables(tables, steps, rng)
 
 
 def classes(tables: Tables) -> NDArray[np.int64]:

@@ -127,7 +127,7 @@ def neighbours(rule: Rule) -> list[Rule]:
     return [with_table(rule, table) for table in neighbour_tables(rule.table)]
 
 
-def with_table(rule: Rule, table: ArrayLike) -> Rule:
+def with_table(rule: AnyRule, table: ArrayLike) -> Rule:
     """A rule that has this table, and decides as `rule` does."""
     return Rule(table, weights=rule.weights, channel_weight=rule.channel_weight)
 

@@ -28,12 +28,29 @@ def auto_rule(code: Code) -> SumRule:
 
 @lru_cache(maxsize=256)
 def rule_for(degrees: Degrees) -> SumRule:
-    judge, heaviest = Judge(degrees), degrees.columns[-1][0]
-    widths = [most for most in _SHAPES if most * heaviest <= _WIDEST_SUM]
+    judge, widths = Judge(degrees), _widths(degrees)
     first, _ = judge.best([start for most in widths for start in _starts(most)])
     peaks = [_climb(judge, most, max(first - _WITHIN_REACH, 0)) for most in widths]
     _, best = max(peaks, key=lambda peak: peak[0])
-    return SumRule(weights=best[:3], thresholds=best[3:6], channel_weight=best[6])
+    return _as_rule(best)
+
+
+def starting_rules(degrees: Degrees) -> list[SumRule]:
+    """Rules of many shapes and channel weights, from which a search can start."""
+    return [_as_rule(start) for most in _widths(degrees) for start in _starts(most)]
+
+
+def greatest_weight(degrees: Degrees) -> int:
+    """The most that a search lets L3 be."""
+    return _widths(degrees)[-1]
+
+
+def _widths(degrees: Degrees) -> list[int]:
+    return [most for most in _SHAPES if most * degrees.columns[-1][0] <= _WIDEST_SUM]
+
+
+def _as_rule(candidate: Candidate) -> SumRule:
+    return SumRule(weights=candidate[:3], thresholds=candidate[3:6], channel_weight=candidate[6])
 
 
 def _climb(judge: Judge, most: int, least: int) -> tuple[int, Candidate]:

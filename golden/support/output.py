@@ -21,7 +21,10 @@ def write_files(contents: Mapping[Path, str | bytes]) -> None:
     path = None
     try:
         for path, content in contents.items():
-            data = content.encode() if isinstance(content, str) else content
+            # A comment may hold a file's name, which need not be valid UTF-8.
+            data = (
+                content.encode(errors="backslashreplace") if isinstance(content, str) else content
+            )
             if path.is_dir():
                 raise InputError(f"cannot write {path}: it is a folder; name a file")
             if is_stream(path):

@@ -1,4 +1,4 @@
-"""Many tables on a few patterns: a table in each lane, where the decoder has a frame."""
+"""What rules make of given error patterns, for the searches among rules."""
 
 from enum import IntEnum
 
@@ -9,8 +9,10 @@ from ...golden import DecoderSpec
 from ...golden.words import Bits
 from ..kernels.language import Function, Value
 from ..kernels.native import Array32, Array64, Kernel, aligned_words, host
+from .decoder import Decoder
 from .iteration import Mask, iterate
 from .lanes import graph_arrays
+from .patterns import Patterns
 from .table_node import Table, TableNode, decision_staircases, lane_data
 
 Outcomes = NDArray[np.int8]
@@ -24,10 +26,19 @@ class Outcome(IntEnum):
     CORRECTS = 1
 
 
+def try_rules(spec: DecoderSpec, errors: Patterns) -> Outcomes:
+    """The outcome of the spec's rules on each pattern, whose tag is its place."""
+    outcomes = np.full(len(errors.tags), Outcome.CORRECTS, dtype=np.int8)
+    for wrong in Decoder(spec, frames=len(outcomes), words=False).run([errors]):
+        outcomes[wrong.tags] = np.where(wrong.ok, Outcome.MISCORRECTS, Outcome.GIVES_UP)
+    return outcomes
+
+
 def try_tables(spec: DecoderSpec, tables: NDArray[np.int8], errors: Bits) -> Outcomes:
     """The outcome of each class-A table, a row, on each error pattern, a column.
 
     The tables take the place of that of the spec's first rule, and keep its decision weights.
+    Each lane has a table, where the decoder has a frame, which suits many tables on few patterns.
     """
     code, rule, lanes = spec.code, spec.rules[0], host().lanes
     code.require_column_weight_3("a table rule")

@@ -47,6 +47,15 @@ class Route(NamedTuple):
         return self.steps[-1].alpha if self.steps else self.start
 
 
+class Stage(NamedTuple):
+    """A scout's route so far, and its failing words at the end of it. The `planted` ones alone
+    stand for a part of the FER."""
+
+    route: Route
+    population: Population
+    planted: Population
+
+
 class Descent:
     """One population of `size` words, each of which tries `moves` moves at each step."""
 
@@ -65,11 +74,8 @@ class Descent:
                 population, _ = self._moved(joined, step)
             yield (alpha := step.alpha), population
 
-    def scout(
-        self, alphas: Sequence[float], is_late: Callable[[], bool]
-    ) -> Iterator[tuple[Route, Population]]:
-        """The route so far, after each alpha. With it come the planted failures alone, which
-        stand for a part of the FER."""
+    def scout(self, alphas: Sequence[float], is_late: Callable[[], bool]) -> Iterator[Stage]:
+        """A stage for each alpha that is reached."""
         alpha, share = alphas[0], _FIRST_SHARE
         words, frames = self._plain_failures(alpha, self._size), self._size
         while (found := words.shape[0]) < 0.9 * self._size:
@@ -79,7 +85,7 @@ class Descent:
             words, frames = stacked([words, self._plain_failures(alpha, more)]), frames + more
         population = Population(words, np.full(found, 1 / frames))
         route = Route(self._judge.alpha, alpha, frames, [])
-        yield route, Population(words[:0], np.zeros(0))
+        yield Stage(route, population, Population(words[:0], np.zeros(0)))
         for lower in alphas[1:]:
             if is_late() or population.fer < _LEAST_FER:
                 return
@@ -92,7 +98,7 @@ class Descent:
             # Acceptance falls about exponentially with the share.
             share *= np.log(_ACCEPTANCE) / np.log(np.clip(accepted, 0.02, 0.6))
             share = min(share, 0.9)
-            yield route, planted
+            yield Stage(route, population, planted)
 
     def _plain_failures(self, alpha: float, frames: int) -> Words:
         size, found = max(1, int(_ERRORS_AT_ONCE / (self._n * alpha + 1))), []

@@ -77,24 +77,24 @@ class Jobs:
             judges.append(Judge(self._decoder, alpha, self._task.engine))
             return judges[-1]
 
-        searching, rungs = _Clock(allowance.searching), ladder(code.n, alphas)
+        searching, rungs = Clock(allowance.searching), ladder(code.n, alphas)
         start, upper_bounds = find_start(rungs, alphas[0], judge_at, rng, searching.is_late)
         walks = (_WALKS_PER_BIT * code.n + _MORE_WALKS) * _effort(round) if start else 0
         traps = find_traps(code, symmetries(code), walks, rng, searching.is_late)
         strata, probes = Strata(traps, code.n), len(judges)
 
-        scouting, routes, lower_bounds, is_complete = _Clock(allowance.scouting), [], {}, True
+        scouting, routes, lower_bounds, is_complete = Clock(allowance.scouting), [], {}, True
         for way in self._ways(alphas, rungs[start::-1]):
             descent = self._descent(round, judge_at(way[-1]), strata, rng)
             if not (stages := list(descent.scout(way, scouting.is_late))):
                 is_complete = False
                 continue
-            routes.append(stages[-1][0])
+            routes.append(stages[-1].route)
             is_complete &= len(stages) == len(way)
             for alpha in filter(functools.partial(self._is_measured, routes[-1]), alphas):
                 if alpha in way:
                     nearest = min(way.index(alpha), len(stages) - 1)
-                    planted = stages[nearest][1].carried(way[nearest], alpha)
+                    planted = stages[nearest].planted.carried(way[nearest], alpha)
                     lower_bounds[alpha] = sum_lower_bound(planted.masses)
         ending = "out of time" if scouting.was_late else "no failure"
         survey = Survey(
@@ -111,7 +111,7 @@ class Jobs:
 
     def replica(self, round: int, number: int, guide: Guide, keep: int) -> tuple[Replica, Failures]:
         """One estimate at each alpha that the routes reach, and `keep` of its failing words."""
-        rng, clock, size = self._begin(round, 1 + number), _Clock(), self.size(round)
+        rng, clock, size = self._begin(round, 1 + number), Clock(), self.size(round)
         strata, samples, failures = Strata(guide.traps, self._decoder.code.n), {}, {}
         for route in guide.routes:
             judge = Judge(self._decoder, route.setting, self._task.engine)
@@ -158,11 +158,11 @@ class Jobs:
 
     def _begin(self, *job: int) -> Generator:
         """A job's randomness. What it needs is compiled first, which is not counted as its time."""
-        _compile(self._decoder, self._task.engine)
+        warm_up(self._decoder, self._task.engine)
         return np.random.default_rng([*divmod(int(self._task.key[1:], 16), 1 << 32), *job])
 
 
-class _Clock:
+class Clock:
     def __init__(self, allowed: float = math.inf) -> None:
         self._began, self._allowed, self.was_late = time.thread_time(), allowed, False
 
@@ -180,7 +180,8 @@ def _effort(round: int) -> int:
 
 
 @functools.lru_cache(maxsize=16)
-def _compile(decoder: Decoder, engine: str) -> None:
+def warm_up(decoder: Decoder, engine: str = "fast") -> None:
+    """Compile all that a descent needs."""
     rng, code, never = np.random.default_rng(0), Code([[1, 1]]), lambda: False
     traps = find_traps(code, np.array([[0, 1]], np.int32), 1, rng, never)
     Strata(traps, code.n).gains(noise(1, code.n, 0.1, rng), 0.1)

@@ -60,6 +60,11 @@ class Population(NamedTuple):
     words: Words
     masses: Reals
 
+    @classmethod
+    def of(cls, parts: Sequence[Self]) -> Self:
+        masses = np.concatenate([part.masses for part in parts])
+        return cls(stacked([part.words for part in parts]), masses)
+
     @property
     def fer(self) -> float:
         return float(self.masses.sum())
@@ -70,6 +75,12 @@ class Population(NamedTuple):
         clean = math.log1p(-to) - math.log1p(-alpha)
         ratios = np.exp(errors * math.log(to / alpha) + (n - errors) * clean)
         return self._replace(masses=self.masses * ratios)
+
+    def distinct(self) -> Self:
+        """Each word once, with the mass of all its copies."""
+        keys = np.random.default_rng(0).integers(1 << 63, size=self.words.shape[1], dtype=np.uint64)
+        _, first, copies = np.unique(self.words @ keys, return_index=True, return_inverse=True)
+        return type(self)(self.words[first], np.bincount(copies, self.masses).astype(float))
 
     def resampled(self, count: int, rng: Generator) -> Self:
         """`count` words of equal mass, by systematic resampling."""

@@ -33,6 +33,7 @@ COMMANDS = [
     "rule select --samples 1e6 --code qc-5184",
     "rule references --code tanner-155 --code peg-504 --good g --bad b",
     "rule diversify --weight 7 -o r",
+    "rule tune --code qc-5184 -o r",
 ]
 MOMENTS = (1.0, signal.SIGINT), (4.0, signal.SIGTERM), (11.0, signal.SIGINT)
 

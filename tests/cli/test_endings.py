@@ -12,7 +12,7 @@ from pathlib import Path
 import psutil
 import pytest
 
-from faid.golden import write_code
+from faid.golden import load_rules, write_code
 from faid.sim.reports.results import read_rows
 from support import small_qc_code
 
@@ -92,6 +92,14 @@ def test_ctrl_c_keeps_the_finished_points():
     assert {0.08, 0.07} <= {row.alpha for row in read_rows("counts.csv")}
     table = interrupt_at("at 0.001", command).splitlines()
     assert [line.split()[1] for line in table[:3]] == ["alpha", "0.08", "0.07"]
+
+
+def test_ctrl_c_keeps_the_best_rules_so_far():
+    result = json.loads(interrupt_at("testing", "rule tune --rounds 3 --minutes 99 -o set --json"))
+    assert result["interrupted"] and len(load_rules("set")) == result["rules"] > 1
+    assert f"each rule is {result['iterations']}" in Path("set").read_text()
+    assert "not been tested" in interrupt_at("searching", "rule tune -o early --json")
+    assert load_rules("early")
 
 
 def test_ctrl_c_keeps_the_finished_weights():

@@ -30,6 +30,7 @@ QUICK = [
     *((f"code convert small.qc out.{end}", f"out.{end}") for end in ("alist", "qc", "npz")),
     ("code build qc --columns 4 --circulant 7 --girth 6 -o out.qc", "out.qc"),
     (f"rule diversify {SMALL} --weight 1 -o out", "out"),
+    (f"rule tune {SMALL} --alpha 0.1 --minutes 0.001 -o out", "out"),
     (f"{SELECT} -o out", "out"),
 ]
 SLOW = [

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from faid.design.diversity import breeding, cover, diversify, moves
+from faid.design.diversity.swapping import Swapper
 from faid.design.rules.decisions import decides_one
 from faid.golden import DecoderSpec, Rule, SumRule, load_rules
 from faid.golden.files.words import parse_words
@@ -72,12 +73,23 @@ def test_tables_are_added_to_a_sum_rule():
 
 def test_breeding_takes_over_where_annealing_stalls(monkeypatch):
     monkeypatch.setattr(cover, "_STEPS_PER_ROUND", 0)
-    monkeypatch.setattr(breeding, "_TRIALS_PER_GENERATION", 1 << 13)
+    monkeypatch.setattr(breeding, "_FIRST_TRIALS", 1 << 13)
+    monkeypatch.setattr(breeding, "_LARGEST_POOL", 48)
     spec = DecoderSpec(iterations=12)
-    assert diversify(spec, 5, max_rules=4, rounds=6).remaining > 0
+    assert diversify(spec, 5, max_rules=3, rounds=6).remaining > 0
     found = diversify(spec, 5, max_rules=20, rounds=12)
     assert found.remaining == 0 < found.failures
     assert guarantee(DecoderSpec(rules=found.rules, iterations=12), 5).failures == 0
+
+
+@pytest.mark.parametrize(("most", "best"), [(9, [0, 1]), (1, [2])])
+def test_swaps_find_the_cover_that_greed_misses(most, best):
+    """Of a 2 x 14 grid, greed takes three blocks of columns, and not the two rows."""
+    rows, blocks = np.repeat([0, 1], 14), np.tile([2] * 8 + [3] * 4 + [4] * 2, 2)
+    corrects = np.array([(rows == table) | (blocks == table) for table in range(5)])
+    swapper = Swapper(29, most, np.random.default_rng(1))
+    swapper.search(np.pad(corrects, ((0, 0), (0, 1))))  # and one pattern that nothing corrects
+    assert sorted(swapper.best) == best and swapper.weights[-1] == swapper.weights.max()
 
 
 def test_a_rule_that_misses_nothing_is_left_alone():

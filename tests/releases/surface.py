@@ -63,6 +63,7 @@ JSON_RUNS = [
     "rule references --levels 3 --samples 9 --finalists 9 --size 1 --errors 5 --frames 2000 "
     "--code small.qc --code tanner-155 --good good.rules --bad bad.rules",
     f"rule diversify {SMALL} --weight 1 -o a.rules",
+    f"rule tune {SMALL} --alpha 0.1 --rounds 1 --minutes 0.001 -o a.rules",
     f"board build {TINY} --board ice40-hx8k-b-evn",
     f"board run {TINY} --simulate --alpha 0.1 --frames 50",
 ]

@@ -11,6 +11,7 @@ from scipy.stats import binom
 from faid.golden import Code, DecoderSpec, decode, load_code
 from faid.sim.fast.decoder import trace
 from faid.sim.fer import load_decoder
+from faid.sim.floor.harvest import harvest
 from faid.sim.floor.judge import Judge
 from faid.sim.floor.ladder import ladder
 from faid.sim.floor.planting import Strata
@@ -136,6 +137,18 @@ def test_planted_words_weigh_up_to_the_chance_of_holding_a_subset():
     weights = everything[(everything[:, sets].sum(axis=2) >= 2).any(axis=1)].sum(axis=1)
     chance = (alpha**weights * (1 - alpha) ** (7 - weights)).sum()
     assert (1 / (strata.gains(words, alpha) @ draws)).sum() == pytest.approx(chance, rel=0.015)
+
+
+def test_a_harvest_holds_failing_words_that_add_up_to_the_fer():
+    spec, source = DecoderSpec(code=TANNER), rng()
+    traps = find_traps(TANNER, symmetries(TANNER), 2000, source, lambda: False)
+    found = dict(harvest(spec, [0.2, 0.01], traps, 1024, source))
+    assert list(found) == sorted(found, reverse=True) and found[0.2].fer > 0.9
+    words = found[0.01].distinct()
+    assert words.fer == pytest.approx(found[0.01].fer) == pytest.approx(6.35e-8, rel=0.4)
+    bits = words.words.toarray()
+    assert len(np.unique(found[0.01].words.toarray(), axis=0)) == len(bits) > 1000
+    assert decode(spec, bits[:100]).bits.any(axis=1).all()
 
 
 def test_the_ladder_passes_every_alpha_in_short_steps():

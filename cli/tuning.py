@@ -1,0 +1,143 @@
+"""The command that tunes a set of rules to a code."""
+
+import shlex
+import sys
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Option, Typer
+
+from . import kinds
+from .display import print_fields, print_json, print_table, show_progress
+from .interrupts import reporting
+from .options import CodeOptions, Force, Jobs, Json, Seed, parse_alphas, with_option_groups
+from .outputs import Output, check_outputs
+from .rate_options import Scheduler
+from .rate_tables import as_dicts, rate_and_interval
+from .rule_options import BestSoFar
+
+if TYPE_CHECKING:
+    from ..design.tuning import Tuning
+    from ..golden import DecoderSpec
+
+app = Typer()
+
+
+@app.command()
+@with_option_groups
+def tune(
+    options: CodeOptions,
+    output: BestSoFar,
+    alpha: Annotated[
+        str | None,
+        Option(metavar="A,B", help="Where to lower the FER.  [default: waterfall and floor]"),
+    ] = None,
+    rules: Annotated[int, Option(metavar="R", help="The most rules in the set.")] = 4,
+    iterations: Annotated[
+        int, Option(metavar="N", help="Iterations of the whole set, shared equally.")
+    ] = 200,
+    minutes: Annotated[
+        float, Option(metavar="T", help="CPU time over all workers; the test takes a quarter.")
+    ] = 10,
+    rounds: Annotated[
+        int | None, Option(metavar="N", help="Search for just N rounds, as a former run did.")
+    ] = None,
+    seed: Seed = 1,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+    force: Force = False,
+    as_json: Json = False,
+) -> None:
+    """Search for a set of rules that suits a code, and test it against the rivals.
+
+    It writes the better of that set and the built-in one. A stopped run leaves its best so far.
+    """
+    from ..design import tuning
+    from ..golden.files.rules import format_rules
+    from ..golden.support.output import is_stream, write_file
+
+    code, alphas = options.load_code(), [] if alpha is None else parse_alphas(alpha)
+    check_outputs(Output(output, kinds.RULES), reads=options.files(), force=force)
+    written: list[Tuning] = []
+
+    def command(best: "Tuning") -> str:
+        words = ["--alpha", ",".join(map(str, best.alphas))] if best.alphas else []
+        settings = {"rules": rules, "iterations": iterations, "rounds": best.rounds, "seed": seed}
+        words += (word for key, n in settings.items() if n for word in (f"--{key}", str(n)))
+        return " ".join(filter(None, ["faid rule tune", options.as_typed(), shlex.join(words)]))
+
+    def save(best: "Tuning") -> None:
+        limit = best.spec.iterations
+        lines = f"The limit of each rule is {limit}: use --iterations {limit}", best.verdict
+        comment = "\n".join([*lines, f"From: {command(best)}"])
+        write_file(output, format_rules(best.spec.rules, comment=comment))
+
+    def keep(best: "Tuning") -> None:
+        written[:] = [best]
+        if not is_stream(output):  # which cannot be written over
+            save(best)
+
+    def report(**notes: bool) -> None:
+        save(best := written[0])
+        fields = {"file": str(output), "written": best.name, "rules": len(best.spec.rules)}
+        fields |= {"iterations": best.spec.iterations, "rounds": best.rounds, "seed": seed}
+        warnings = [] if best.is_better else [best.verdict]
+        if as_json:
+            fields |= {"alphas": best.alphas, "points": as_dicts(best.figures)}
+            fields |= {"cells": _cells(best), "better": best.is_better, "verdict": best.verdict}
+            print_json(fields | {"seconds": best.seconds, "warnings": warnings, **notes})
+        else:
+            _print_report(best, fields | notes)
+        for warning in warnings:
+            print(f"warning: {warning}", file=sys.stderr)
+
+    with reporting(written, report), show_progress() as progress:
+        written[:] = [
+            tuning.tune(
+                code,
+                alphas,
+                rules=rules,
+                iterations=iterations,
+                minutes=minutes,
+                rounds=rounds,
+                seed=seed,
+                jobs=jobs,
+                scheduler=scheduler,
+                progress=progress,
+                on_best=keep,
+            )
+        ]
+
+
+def _cells(best: "Tuning") -> list[dict[str, Any]]:
+    from ..gen import CoreConfig
+    from ..gen.synth.estimate import estimate_size
+    from ..gen.synth.targets import TARGETS
+
+    def row(name: str, spec: "DecoderSpec") -> dict[str, Any]:
+        cores = {arch: CoreConfig(spec=spec, arch=arch) for arch in ("parallel", "folded")}
+        sizes = {arch: estimate_size(core, family).logic_cells for arch, core in cores.items()}
+        return {"decoder": name, **sizes, "parallelism": cores["folded"].lanes}
+
+    family = TARGETS["ecp5-85k"].family
+    return [row(name, spec) for name, spec in best.tested.items()]
+
+
+def _print_report(best: "Tuning", fields: dict[str, Any]) -> None:
+    if best.figures:
+        print_table(
+            ("alpha", "decoder", "FER", "95 % interval", "method", "mean iterations"),
+            (
+                (f.alpha, f.decoder, *rate_and_interval(f), f.method, f"{f.mean_iterations:.2f}")
+                for f in sorted(best.figures, key=lambda figure: -figure.alpha)
+            ),
+            keys=2,
+        )
+        print()
+        cells = _cells(best)
+        print_table(
+            ("estimated ECP5 cells", "parallel", f"folded, P = {cells[0]['parallelism']}"),
+            ((row["decoder"], row["parallel"], row["folded"]) for row in cells),
+        )
+        print(f"\n{best.verdict}\n")
+    limit = f"{best.spec.iterations} for each rule; use --iterations {best.spec.iterations}"
+    print_fields(fields | {"iterations": limit, "seed": str(fields["seed"])})

@@ -1,0 +1,65 @@
+"""Jobs on the workers, which draw on one allowance of CPU time."""
+
+from collections.abc import Callable
+from concurrent.futures import Future, wait
+from typing import Any
+
+from ...golden import DecoderSpec
+from ...sim.fer.workers import Workers
+from ...sim.floor.jobs import Clock, warm_up
+
+_SECONDS_BETWEEN_REPORTS = 0.5
+
+
+class OutOfTime(Exception):
+    pass
+
+
+class Budget:
+    """Counts the CPU time of the jobs and of this thread. Compiling for `spec` is not counted."""
+
+    def __init__(self, spec: DecoderSpec, workers: Workers, report: Callable[[], None]) -> None:
+        self.allowed = float("inf")
+        self._spec, self._workers, self._report = spec, workers, report
+        self._own, self._jobs = Clock(), 0.0
+        self._waiting: set[Future] = set()
+
+    @property
+    def seconds(self) -> float:
+        return self._own.seconds + self._jobs
+
+    def submit(
+        self, function: Callable[..., Any], *arguments: Any, hurried: bool = False
+    ) -> Future:
+        """A `hurried` function also takes `is_late`, on which it may stop short."""
+        left = (self.allowed - self.seconds) / (len(self._waiting) + 1) if hurried else None
+        future = self._workers.submit(_timed, self._spec, left, function, *arguments)
+        self._waiting.add(future)
+        return future
+
+    def result(self, future: Future) -> Any:
+        """Raises OutOfTime, and drops the other jobs, once the time is used up."""
+        self._report()
+        while not wait([future], _SECONDS_BETWEEN_REPORTS).done:
+            self._report()
+        result, seconds, was_late = future.result()
+        if future in self._waiting:
+            self._waiting.remove(future)
+            self._jobs += seconds
+        if was_late or self.seconds > self.allowed:
+            while self._waiting:
+                self._waiting.pop().cancel()
+            raise OutOfTime
+        return result
+
+    def run(self, function: Callable[..., Any], *arguments: Any) -> Any:
+        return self.result(self.submit(function, *arguments))
+
+
+def _timed(
+    spec: DecoderSpec, left: float | None, function: Callable[..., Any], *arguments: Any
+) -> tuple[Any, float, bool]:
+    warm_up(spec)
+    clock = Clock(left or 0)
+    result = function(*arguments) if left is None else function(*arguments, clock.is_late)
+    return result, clock.seconds, clock.was_late

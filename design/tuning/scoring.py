@@ -1,0 +1,119 @@
+"""Scoring rules for one slot of a set, on the words that the other rules leave to it."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.random import Generator
+from numpy.typing import NDArray
+
+from ...golden import DecoderSpec
+from ...golden.rule import AnyRule
+from ...sim.fast import simulate
+from ...sim.fast.tables import Outcome, try_rules
+from ...sim.floor.harvest import harvest
+from ...sim.floor.traps import Traps
+from ...sim.floor.words import Population, Words, as_patterns, stacked
+from .candidates import placed
+from .goal import Goal
+
+# For each alpha of a descent, a decoder's failing words.
+Harvest = dict[float, Population]
+
+# A first rule that takes 1 % more iterations must lower the FER by so many per cent.
+_PRICE_OF_ITERATIONS = 1
+# A lone rule is scored on the words that it or a rival needs more than this part of its limit for.
+_SLOW = 1 / 3
+
+
+class Sample(NamedTuple):
+    """Words of equal mass for each aim. `lost` ones are miscorrected before they reach the slot."""
+
+    words: Words
+    aims: NDArray[np.intp]
+    lost: NDArray[np.bool_]
+    seed: int
+
+
+@dataclass(frozen=True)
+class Slot:
+    """The place `index` in `rules`, which may be just past their end."""
+
+    goal: Goal
+    rules: tuple[AnyRule, ...]
+    index: int
+
+    @property
+    def aims(self) -> Sequence[float]:
+        """The founder of a set needs a good threshold, and leaves the floor to the others."""
+        is_founder = self.index == 0 and len(self.rules) < self.goal.rules
+        return self.goal.alphas[:1] if is_founder else self.goal.alphas
+
+    def spec(self, rules: Sequence[AnyRule], share: float = 1) -> DecoderSpec:
+        limit = max(1, int(share * self.goal.limit))
+        return DecoderSpec(code=self.goal.code, rules=rules, iterations=limit)
+
+    def fitted(self, rule: AnyRule) -> AnyRule:
+        return placed(rule, self.index, self.rules)[self.index]
+
+    def screen(self, rule: AnyRule) -> DecoderSpec:
+        """A decoder that fails wherever the set would, with `rule` in this slot."""
+        others = self.rules[: self.index] + self.rules[self.index + 1 :]
+        return self.spec(others) if others else self.spec([rule], _SLOW)
+
+    def harvest(
+        self,
+        screen: DecoderSpec,
+        traps: Traps,
+        size: int,
+        rng: Generator,
+        is_late: Callable[[], bool],
+    ) -> Harvest:
+        """From the highest aim to the lowest. The rungs between them cost nothing more."""
+        alphas = self.aims
+        found = harvest(screen, alphas, traps, size, rng, is_late)
+        return {alpha: words.distinct() for alpha, words in found if alpha <= alphas[0]}
+
+    def pooled(self, harvests: Sequence[tuple[DecoderSpec, Harvest]]) -> list[Population]:
+        """For each aim, the words that any screen fails. Those of nearby rungs count for less."""
+        rungs = sorted({alpha for _, found in harvests for alpha in found})
+        aims, screens, near = np.searchsorted(rungs, self.aims), dict(harvests).keys(), {}
+        for place, alpha in enumerate(rungs):
+            rung = Population.of([found[alpha] for _, found in harvests if alpha in found])
+            masses = rung.masses
+            if len(screens) > 1:
+                masses = masses / sum(_fails(screen, rung.words) for screen in screens)
+            aim = int(aims[abs(aims - place).argmin()])
+            share = 0.5 ** abs(aim - place) / masses.sum()
+            near.setdefault(aim, []).append(Population(rung.words, masses * share))
+        return list(map(Population.of, near.values()))
+
+    def sample(self, pools: Sequence[Population], count: int, rng: Generator) -> Sample:
+        each = count // len(pools)
+        parts = [pool.resampled(min(each, 2 * len(pool.masses)), rng).words for pool in pools]
+        words = stacked(parts)
+        aims = np.repeat(np.arange(len(parts)), [part.shape[0] for part in parts])
+        lost = np.zeros(len(aims), np.bool_)
+        if self.index:
+            earlier = self.spec(self.rules[: self.index])
+            lost = try_rules(earlier, as_patterns(words)) == Outcome.MISCORRECTS
+        return Sample(words, aims, lost, int(rng.integers(1 << 63)))
+
+    def costs(self, rules: Sequence[AnyRule], sample: Sample) -> list[float]:
+        """The mean over the aims of the logarithm of the set's FER, up to a constant."""
+        return [self._cost(self.spec([rule]), sample) for rule in rules]
+
+    def _cost(self, spec: DecoderSpec, sample: Sample) -> float:
+        fails = sample.lost | _fails(spec, sample.words)
+        cost = np.log(np.bincount(sample.aims, fails) + 1).mean()
+        if self.index == 0:
+            frames = len(fails) // 2 + 1
+            runs = (simulate(spec, a, frames, seed=[sample.seed]) for a in self.goal.alphas)
+            cost += _PRICE_OF_ITERATIONS * np.log([run.iterations + 1 for run in runs]).mean()
+        # Rounded, so that the last digit of a logarithm decides no tie.
+        return round(float(cost), 9)
+
+
+def _fails(spec: DecoderSpec, words: Words) -> NDArray[np.bool_]:
+    return try_rules(spec, as_patterns(words)) != Outcome.CORRECTS

@@ -1,0 +1,37 @@
+"""A decoder's failing words at given alphas, however rare they are, for searches among rules."""
+
+from collections.abc import Callable, Iterator, Sequence
+
+from numpy.random import Generator
+
+from ...golden import DecoderSpec
+from .descent import Descent
+from .judge import Judge
+from .ladder import find_start, ladder
+from .planting import Strata
+from .traps import Traps
+from .words import Population
+
+_MOVES = 5
+
+
+def harvest(
+    spec: DecoderSpec,
+    alphas: Sequence[float],
+    traps: Traps,
+    size: int,
+    rng: Generator,
+    is_late: Callable[[], bool] = lambda: False,
+) -> Iterator[tuple[float, Population]]:
+    """The failing words at each of `alphas` and at the rungs between them, from the highest down.
+
+    It is one scout's descent with `size` words, so their masses give only a rough FER. It ends
+    early if it is late, or finds no failure.
+    """
+    judge, rungs = Judge(spec, max(alphas)), ladder(spec.code.n, alphas)
+    start, _ = find_start(rungs, max(alphas), lambda _: judge, rng, is_late)
+    descent = Descent(judge, Strata(traps, spec.code.n), size, _MOVES, rng)
+    above = [[alpha] for alpha in sorted(alphas, reverse=True) if alpha > rungs[start]]
+    for way in [*above, rungs[start::-1]]:
+        for alpha, stage in zip(way, descent.scout(way, is_late), strict=False):
+            yield alpha, stage.population

@@ -1,0 +1,136 @@
+import os
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+
+from faid.design.tuning import tune
+from faid.golden import DecoderSpec, Rule, SumRule, load_code, load_rules, write_code
+from faid.golden.catalogue import sets_for
+from faid.sim.fast import simulate
+from support import VECTORS, local_cluster, small_qc_code
+
+TUNE = "rule", "tune", "-o", "set"
+RIVALS = ["bp", "offset-min-sum", "layered-offset-min-sum"]
+
+
+def errors(spec, alpha):
+    return simulate(spec, alpha, 400_000, seed=[99]).errors
+
+
+def test_tables_are_tuned_tested_and_written(faid):
+    task = "--code", "peg-504", "--alpha", "0.04,0.045", "--rules", 3, "--iterations", 100
+    run = faid(*TUNE, *task, "--rounds", 4, "--minutes", 0.2, "--json")
+    result, rules = run.json, load_rules("set")
+    assert (run.status, result["rules"], result["iterations"], result["seed"]) == (0, 3, 33, 1)
+    assert len(rules) == 3 and all(isinstance(rule, Rule) for rule in rules)
+    assert "# The limit of each rule is 33" in Path("set").read_text()
+    assert result["written"] == "tuned" and "searching: round" in run.err
+
+    points = {(point["decoder"], point["alpha"]): point for point in result["points"]}
+    assert list(points) == [(d, a) for d in ("tuned", "faid7", *RIVALS) for a in (0.045, 0.04)]
+    assert all(p["low"] < p["high"] and p["mean_iterations"] > 2 for p in points.values())
+    tuned, plain = result["cells"]
+    assert tuned["parallel"] > plain["parallel"] > plain["folded"] > 0
+
+    spec = DecoderSpec(code="peg-504", rules=rules, iterations=33)
+    assert errors(spec, 0.04) < 0.8 * errors(DecoderSpec(code="peg-504"), 0.04)
+    assert errors(spec, 0.04) / 400_000 == pytest.approx(points["tuned", 0.04]["fer"], rel=0.7)
+
+
+def test_sum_rules_are_tuned_for_mixed_weights(faid):
+    code = VECTORS / "mixed.qc"
+    run = faid(*TUNE, "--code", code, "--iterations", 80, "--rounds", 4, "--minutes", 0.2)
+    rules = load_rules("set")
+    assert run.status == 0 and len(rules) > 1 and all(isinstance(r, SumRule) for r in rules)
+    assert re.search(rf"iterations +{80 // len(rules)} for each rule", run.out)
+    assert all(name in run.out for name in ("auto", "95 % interval", "ECP5 cells", *RIVALS))
+    alpha = float(re.search(r"--alpha [0-9.]+,([0-9.e-]+)", Path("set").read_text())[1])
+    tuned = DecoderSpec(code=code, rules=rules, iterations=80 // len(rules))
+    assert errors(tuned, alpha) < errors(DecoderSpec(code=code, iterations=80), alpha)
+
+
+def test_the_command_in_the_file_finds_the_same_rules(faid):
+    write_code(small_qc_code(), "my code.qc")
+    assert faid(*TUNE, "--code", "my code.qc", "--minutes", 0.04, "--seed", 5).status == 0
+    first = Path("set").read_text()
+    command = shlex.split(first.partition("# From: faid ")[2].splitlines()[0])
+    assert faid(*command, "--minutes", 0.04, "-o", "again").status == 0
+    assert first.partition("# From")[2] == Path("again").read_text().partition("# From")[2]
+
+
+def test_the_search_depends_on_the_seed_and_not_on_the_workers():
+    def found(**settings):
+        steps = []
+        task = {"rules": 2, "iterations": 24, "rounds": 3, "minutes": 0.001}
+        tune(load_code("tanner-155"), [0.04], **task, **settings, on_best=steps.append)
+        return [step.spec for step in steps]
+
+    alone = found(jobs=1)
+    assert len(alone) == 4 and alone == found(jobs=3) != found(jobs=1, seed=2)
+    with local_cluster(1) as cluster:
+        assert found(scheduler=cluster.scheduler_address) == alone
+
+
+def test_the_built_in_rule_is_written_if_it_is_better(faid):
+    task = "--alpha", 0.03, "--rules", 3, "--iterations", 6
+    run = faid(*TUNE, *task, "--rounds", 3, "--minutes", 0.01, "--json")
+    assert (run.status, run.json["written"], run.json["better"]) == (0, "faid7", False)
+    assert (run.json["rules"], run.json["iterations"]) == (1, 6)
+    assert load_rules("set") == load_rules("faid7") and run.json["points"][0]["decoder"] == "tuned"
+    assert "no better than faid7" in run.err and "no better than faid7" in Path("set").read_text()
+
+
+def test_a_run_too_short_for_a_round_says_so(faid):
+    write_code(small_qc_code(), "small.qc")
+    run = faid(*TUNE, "--code", "small.qc", "--minutes", 1e-5, "--json")
+    assert (run.status, run.json["rounds"], run.json["written"]) == (0, 0, "faid7")
+    assert "give it more --minutes" in run.json["verdict"] and not run.json["better"]
+
+
+def test_one_rule_alone_is_tuned():
+    code, steps = load_code("peg-504"), []
+    tune(code, [0.045], rules=1, iterations=30, rounds=2, minutes=0.001, on_best=steps.append)
+    assert len(steps[-1].spec.rules) == 1
+    assert errors(steps[-1].spec, 0.045) < 0.9 * errors(steps[0].spec, 0.045)
+
+
+def test_a_copy_of_a_built_in_code_meets_its_built_in_sets(tmp_path):
+    write_code(load_code("qc-5184"), tmp_path / "mine.alist")
+    assert sets_for(load_code(tmp_path / "mine.alist")) == ["qc-5184-tuned"]
+    assert sets_for(load_code("tanner-155")) == ["tanner-t6"] and sets_for(small_qc_code()) == []
+
+
+@pytest.mark.parametrize("name", ["two\nL = 1 2 3\nlines.qc", os.fsdecode(b"caf\xe9.qc")])
+def test_a_files_name_stays_a_comment(faid, name):
+    write_code(small_qc_code(), name)
+    run = faid(*TUNE, "--code", name, "--alpha", 0.05, "--rounds", 1, "--minutes", 0.001, "--json")
+    assert run.status == 0 and len(load_rules("set")) == run.json["rules"]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "complaint"),
+    [
+        ("--rules 0", "1 to 32"),
+        ("--rules 33", "1 to 32"),
+        ("--iterations 3", "4 rules cannot share 3"),
+        ("--iterations 0", "iteration limit"),
+        ("--minutes 0", "positive"),
+        ("--minutes nan", "positive"),
+        ("--rounds 0", "rounds"),
+        ("--alpha 0", "1e-09 or more"),
+        ("--alpha 0.5", "below 0.5"),
+        ("--alpha few", "cannot read"),
+        ("--alpha " + ",".join(f"0.0{k}" for k in range(11, 29)), "16 at most"),
+        ("--seed -1", "seed"),
+        ("--jobs 0", "jobs"),
+        ("--jobs 1 --scheduler somewhere", "not both"),
+        ("--code missing.qc", "neither a file"),
+        ("-o .", "cannot write"),
+    ],
+)
+def test_bad_input(faid, tmp_path, arguments, complaint):
+    run = faid(*TUNE, *arguments.split())
+    assert (run.status, run.out) == (2, "") and complaint in run.err
+    assert not list(tmp_path.iterdir())
