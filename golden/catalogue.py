@@ -37,7 +37,7 @@ def _faid7_lt() -> Rule:
 _CODE_FILES = {path.stem: path for path in sorted([*_DATA.glob("*.alist"), *_DATA.glob("*.qc")])}
 _CLOSED_FORM_RULES: dict[str, Callable[[], Rule]] = {"faid5": _faid5, "faid7-lt": _faid7_lt}
 _RULE_FILES = {path.stem: path for path in _DATA.glob("*.rules")}
-_TANNER_SETS = ("tanner-t6",)
+_TANNER_SETS = ("tanner-t6",)  # those for seven errors need thousands of iterations
 
 # Not among the built-in rules, because it depends on the code.
 AUTO = "auto"

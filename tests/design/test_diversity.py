@@ -104,13 +104,16 @@ def test_tanner_t6_corrects_any_six_errors_in_250_iterations():
     assert (result.patterns, result.failures) == (17_463_172_650, 0)
 
 
-def test_tanner_t7_corrects_its_hardest_patterns():
+@pytest.mark.parametrize(
+    ("name", "limit", "rules", "slowest"), [("t7", 100, 87, 8673), ("t7-40", 700, 40, 27_897)]
+)
+def test_the_sets_for_seven_errors_correct_their_hardest_patterns(name, limit, rules, slowest):
     """The proof for weight 7 takes minutes; these are the slowest patterns that it found."""
-    spec = DecoderSpec(rules="tanner-t7")
-    words = parse_words((VECTORS / "tanner.t7-slowest.words").read_text(), 155)
+    spec = DecoderSpec(rules=f"tanner-{name}", iterations=limit)
+    words = parse_words((VECTORS / f"tanner.{name}-slowest.words").read_text(), 155)
     result = fast.decode(spec, words)
     assert set(words.sum(axis=1)) == {7} and not result.bits.any()
-    assert (len(spec.rules), result.iterations.max()) == (87, 8673)
+    assert (len(spec.rules), result.iterations.max()) == (rules, slowest)
 
 
 @pytest.mark.parametrize(
