@@ -11,7 +11,16 @@ from typer import BadParameter, Typer
 
 # The catalogue needs numpy, which is too slow to load for --help. A test holds these to it.
 CODES = ("tanner-155", "ccsds-c2", "latin-2388", "peg-504", "qc-5184")
-RULES = ("diversity9", "faid5", "faid7", "faid7-lt", "faid7-peg", "tanner-t6", "tanner-t7", "tanner-t7-40")
+RULES = (
+    "diversity9",
+    "faid5",
+    "faid7",
+    "faid7-lt",
+    "faid7-peg",
+    "tanner-t6",
+    "tanner-t7",
+    "tanner-t7-40",
+)
 RIVALS = ("bp", "min-sum", "offset-min-sum", "layered-offset-min-sum")
 AUTO = "auto"
 _POWER_OF_TEN = re.compile(r"[0-9]+\.?[0-9]*[eE]\+?[0-9]{1,2}")

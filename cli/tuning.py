@@ -53,7 +53,7 @@ def tune(
     """
     from ..design import tuning
     from ..golden.files.rules import format_rules
-    from ..golden.support.output import is_stream, write_file
+    from ..golden.support.output import holds_data, is_stream, write_file
 
     code, alphas = options.load_code(), [] if alpha is None else parse_alphas(alpha)
     check_outputs(Output(output, kinds.RULES), reads=options.files(), force=force)
@@ -72,9 +72,11 @@ def tune(
         write_file(output, format_rules(best.spec.rules, comment=comment))
 
     def keep(best: "Tuning") -> None:
-        written[:] = [best]
-        if not is_stream(output):  # which cannot be written over
-            save(best)
+        # Until a round has ended, an earlier run's rules are worth more than these.
+        if best.rounds or not holds_data(output):
+            written[:] = [best]
+            if not is_stream(output):  # which cannot be written over
+                save(best)
 
     def report(**notes: bool) -> None:
         save(best := written[0])

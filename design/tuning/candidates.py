@@ -76,7 +76,10 @@ class SumCandidates:
         return SumRule(weights=sorted(x[:3]), thresholds=sorted(x[3:6]), channel_weight=x[6])
 
 
-def candidates_for(code: Code) -> TableCandidates | SumCandidates:
+Candidates = TableCandidates | SumCandidates
+
+
+def candidates_for(code: Code) -> Candidates:
     """At weight 3 every sum rule is a table too."""
     return TableCandidates(code) if code.has_column_weight_3 else SumCandidates(code)
 

@@ -21,9 +21,9 @@ from .goal import Goal
 # For each alpha of a descent, a decoder's failing words.
 Harvest = dict[float, Population]
 
-# A first rule that takes 1 % more iterations must lower the FER by so many per cent.
+# A first rule that takes 1 % more iterations must lower the FER by this many per cent.
 _PRICE_OF_ITERATIONS = 1
-# A lone rule is scored on the words that it or a rival needs more than this part of its limit for.
+# A lone rule has no others to screen its words, so it screens them itself, in part of its limit.
 _SLOW = 1 / 3
 
 
@@ -43,6 +43,11 @@ class Slot:
     goal: Goal
     rules: tuple[AnyRule, ...]
     index: int
+
+    @property
+    def holder(self) -> AnyRule:
+        """The rule to beat. For an empty slot it is the last again, which would add nothing."""
+        return self.rules[min(self.index, len(self.rules) - 1)]
 
     @property
     def aims(self) -> Sequence[float]:

@@ -6,7 +6,16 @@ from pathlib import Path
 import pytest
 
 from faid.design.tuning import tune
-from faid.golden import DecoderSpec, Rule, SumRule, load_code, load_rules, write_code
+from faid.golden import (
+    DecoderSpec,
+    Rule,
+    SumRule,
+    ToolError,
+    format_rules,
+    load_code,
+    load_rules,
+    write_code,
+)
 from faid.golden.catalogue import sets_for
 from faid.sim.fast import simulate
 from support import VECTORS, local_cluster, small_qc_code
@@ -53,11 +62,27 @@ def test_sum_rules_are_tuned_for_mixed_weights(faid):
 
 def test_the_command_in_the_file_finds_the_same_rules(faid):
     write_code(small_qc_code(), "my code.qc")
-    assert faid(*TUNE, "--code", "my code.qc", "--minutes", 0.04, "--seed", 5).status == 0
+    task = "--code", "my code.qc", "--alpha", 0.08, "--rules", 2, "--iterations", 30, "--seed", 5
+    assert faid(*TUNE, *task, "--rounds", 2, "--json").json["written"] == "tuned"
     first = Path("set").read_text()
     command = shlex.split(first.partition("# From: faid ")[2].splitlines()[0])
-    assert faid(*command, "--minutes", 0.04, "-o", "again").status == 0
-    assert first.partition("# From")[2] == Path("again").read_text().partition("# From")[2]
+    assert faid(*command, "-o", "again").status == 0 and Path("again").read_text() == first
+
+
+def test_rounds_and_alphas_repeat_a_timed_search():
+    code, timed, counted = small_qc_code(), [], []
+    found = tune(code, minutes=0.03, on_best=timed.append)
+    tune(code, found.alphas, rounds=found.rounds + 1, minutes=1e-4, on_best=counted.append)
+    assert len(found.alphas) == 3 and [x.spec for x in timed] == [x.spec for x in counted[:-1]]
+
+
+def test_an_early_stop_leaves_an_earlier_runs_rules(faid, monkeypatch):
+    def fail(*_):
+        raise ToolError("the workers are gone")
+
+    monkeypatch.setattr("faid.design.tuning.search.Search.advance", fail)
+    Path("set").write_text(earlier := format_rules(load_rules("tanner-t6")))
+    assert faid(*TUNE, "--alpha", 0.05).status == 2 and Path("set").read_text() == earlier
 
 
 def test_the_search_depends_on_the_seed_and_not_on_the_workers():

@@ -1,0 +1,96 @@
+"""One round of the search: breeding rules for a slot, and judging the best on other words."""
+
+import math
+from collections.abc import Hashable, Sequence
+from concurrent.futures import Future
+
+from numpy.random import Generator
+
+from ...golden import DecoderSpec
+from ...golden.rule import AnyRule
+from ...sim.floor.traps import Traps
+from ...sim.floor.words import Population
+from .budget import Budget
+from .candidates import Candidates
+from .scoring import Sample, Slot
+
+FINALISTS = 4
+# These three grow with the effort.
+_HARVEST_WORDS, _SAMPLE_WORDS, _GENERATIONS = 128, 512, 2
+_MOST_GENERATIONS = 8
+_LITTERS, _PARENTS, _STRANGERS, _SURVIVORS = 2, 2, 32, 5
+_QUICK_SAMPLE = 5  # so many times smaller than the full one
+_RULES_IN_A_JOB, _WORDS_IN_A_JOB = 2, 512
+_BREEDING, _JUDGING = range(2)
+
+
+class Round:
+    def __init__(
+        self, slot: Slot, traps: Traps, effort: int, budget: Budget, rng: Generator
+    ) -> None:
+        self._slot, self._traps, self._effort, self._budget = slot, traps, effort, budget
+        self._rng, self._sources = rng, rng.spawn(2)
+        self._words = _SAMPLE_WORDS * (effort + 1)
+        self._harvests: dict[tuple[DecoderSpec, int], list[Future]] = {}
+
+    def breed(
+        self, candidates: Candidates, starts: list[AnyRule], rivals: list[AnyRule]
+    ) -> list[AnyRule]:
+        """The best few of `starts` and their offspring. A lone rule learns from its `rivals`."""
+        slot, rng = self._slot, self._rng
+        if not (pools := self._pools([slot.holder, *rivals], _BREEDING)):
+            return []
+        full = slot.sample(pools, self._words, rng)
+        quick = slot.sample(pools, max(_SAMPLE_WORDS, self._words // _QUICK_SAMPLE), rng)
+        costs: dict[AnyRule, float] = {}
+        seen: set[Hashable] = set()
+
+        def race(rules: list[AnyRule]) -> list[AnyRule]:
+            """The best so far come first. Only a few new rules go on to the full sample."""
+            actions = {candidates.action(rule): rule for rule in reversed(rules)}
+            new = [slot.fitted(rule) for action, rule in actions.items() if action not in seen]
+            seen.update(actions)
+            ranked = list(self._costs(new, quick))
+            costs.update(self._costs(ranked[:_SURVIVORS], full))
+            return sorted(costs, key=costs.__getitem__) + ranked[_SURVIVORS:]
+
+        best = race(starts)
+        strangers = best[:_STRANGERS]
+        for _ in range(min(_GENERATIONS * self._effort, _MOST_GENERATIONS)):
+            litters = []
+            for k, source in enumerate(rng.spawn(_LITTERS)):
+                parents = slot.spec(best[k::_LITTERS][:_PARENTS] or best)
+                call = candidates.litter, parents, strangers, quick.words, source
+                litters.append(self._budget.submit(*call))
+            best = race([child for job in litters for child in self._budget.result(job)])
+        return best[:FINALISTS]
+
+    def judge(self, finalists: list[AnyRule]) -> AnyRule:
+        """The best of them and the slot's holder, which wins a tie, on words of a new harvest."""
+        field = list(dict.fromkeys([self._slot.holder, *finalists]))
+        if pools := self._pools(field, _JUDGING):
+            field = list(self._costs(field, self._slot.sample(pools, 2 * self._words, self._rng)))
+        return field[0]
+
+    def _pools(self, rules: Sequence[AnyRule], use: int) -> list[Population]:
+        slot = self._slot
+        screens = dict.fromkeys(map(slot.screen, rules))
+        jobs = [(screen, job) for screen in screens for job in self._harvest(screen, use)]
+        self._harvest(slot.screen(slot.holder), _JUDGING)  # work for another worker meanwhile
+        return slot.pooled([(screen, self._budget.result(job)) for screen, job in jobs])
+
+    def _harvest(self, screen: DecoderSpec, use: int) -> list[Future]:
+        if (screen, use) not in self._harvests:
+            words = _HARVEST_WORDS * self._effort
+            call = self._slot.harvest, screen, self._traps, min(words, _WORDS_IN_A_JOB)
+            sources = self._sources[use].spawn(math.ceil(words / _WORDS_IN_A_JOB))
+            jobs = [self._budget.submit(*call, source, hurried=True) for source in sources]
+            self._harvests[screen, use] = jobs
+        return self._harvests[screen, use]
+
+    def _costs(self, rules: list[AnyRule], sample: Sample) -> dict[AnyRule, float]:
+        """From the least up."""
+        batches = (rules[i : i + _RULES_IN_A_JOB] for i in range(0, len(rules), _RULES_IN_A_JOB))
+        jobs = [self._budget.submit(self._slot.costs, batch, sample) for batch in batches]
+        costs = [cost for job in jobs for cost in self._budget.result(job)]
+        return dict(sorted(zip(rules, costs, strict=True), key=lambda pair: pair[1]))
