@@ -12,14 +12,9 @@ from typer import BadParameter, Typer
 # The catalogue needs numpy, which is too slow to load for --help. A test holds these to it.
 CODES = ("tanner-155", "ccsds-c2", "latin-2388", "peg-504", "qc-5184")
 RULES = (
-    "diversity9",
-    "faid5",
-    "faid7",
-    "faid7-lt",
-    "faid7-peg",
-    "tanner-t6",
-    "tanner-t7",
-    "tanner-t7-40",
+    *("ccsds-c2-tuned", "diversity9", "faid5", "faid7", "faid7-lt", "faid7-peg"),
+    *("latin-2388-tuned", "peg-504-tuned", "qc-5184-tuned"),
+    *("tanner-t6", "tanner-t7", "tanner-t7-40"),
 )
 RIVALS = ("bp", "min-sum", "offset-min-sum", "layered-offset-min-sum")
 AUTO = "auto"

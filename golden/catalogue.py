@@ -37,7 +37,6 @@ def _faid7_lt() -> Rule:
 _CODE_FILES = {path.stem: path for path in sorted([*_DATA.glob("*.alist"), *_DATA.glob("*.qc")])}
 _CLOSED_FORM_RULES: dict[str, Callable[[], Rule]] = {"faid5": _faid5, "faid7-lt": _faid7_lt}
 _RULE_FILES = {path.stem: path for path in _DATA.glob("*.rules")}
-_TANNER_SETS = ("tanner-t6",)  # those for seven errors need thousands of iterations
 
 # Not among the built-in rules, because it depends on the code.
 AUTO = "auto"
@@ -80,9 +79,11 @@ def default_rule(code: Code) -> str:
 
 def sets_for(code: Code) -> list[str]:
     """The built-in sets of rules that were made for this very code, whatever its name is here."""
-    names = (name for name in BUILT_IN_CODES if load_code(name) == code)
-    made = (_TANNER_SETS if name == "tanner-155" else [f"{name}-tuned"] for name in names)
-    return [name for sets in made for name in sets if name in BUILT_IN_RULES]
+    # The Tanner code's other sets need hundreds or thousands of iterations.
+    sets = {"tanner-155": "tanner-t6"} | {name: f"{name}-tuned" for name in _CODE_FILES}
+    return [
+        rules for name, rules in sets.items() if load_code(name) == code and rules in BUILT_IN_RULES
+    ]
 
 
 def load_rules(rule: str | Path, *, code: Code | None = None) -> tuple[AnyRule, ...]:

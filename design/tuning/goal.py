@@ -17,6 +17,8 @@ from ...sim.guarantee.symmetry import symmetries
 MOST_RULES, MOST_ALPHAS = 32, 16
 # The default rule's FER high in the waterfall, at its foot, and in the floor.
 _DEFAULT_RATES = (1e-2, 1e-4, 1e-9)
+# A floor that falls slowly shows its causes within this factor of the foot, and at less cost.
+_FARTHEST_FLOOR = 4
 _SURVEY_WORDS, _MORE_WALKS = 256, 1024
 
 
@@ -76,5 +78,5 @@ def _default_alphas(spec: DecoderSpec, traps: Traps, rng: Generator) -> list[flo
         rates.insert(0, min([failures.fer, *rates]))
         if rates[0] < min(_DEFAULT_RATES):
             break
-    found = np.interp(np.log(_DEFAULT_RATES), np.log(rates), np.log(alphas))
-    return [float(f"{alpha:.2g}") for alpha in np.exp(found)]
+    top, foot, floor = np.exp(np.interp(np.log(_DEFAULT_RATES), np.log(rates), np.log(alphas)))
+    return [float(f"{alpha:.2g}") for alpha in (top, foot, max(floor, foot / _FARTHEST_FLOOR))]

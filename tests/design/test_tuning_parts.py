@@ -35,8 +35,8 @@ def harvests(slot, rules, size=4096):
 
 def test_the_default_alphas_lie_in_the_waterfall_and_in_the_floor():
     goal, _ = survey(Goal(code=load_code("tanner-155"), iterations=100), rng())
-    # Counted FERs are 8.8e-3 at 0.05 and 1.5e-4 at 0.03, and the exact one is 1e-9 near 0.0052.
-    assert goal.alphas == pytest.approx([0.051, 0.028, 0.0052], rel=0.15)
+    # Counted FERs are 8.8e-3 at 0.05 and 1.5e-4 at 0.03. It is 1e-9 only below a quarter of that.
+    assert goal.alphas == pytest.approx([0.051, 0.028, 0.007], rel=0.15)
 
 
 @pytest.mark.parametrize("code", [load_code("tanner-155"), small_qc_code()], ids=["", "codewords"])

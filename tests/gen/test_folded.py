@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from faid.gen import CoreConfig, generate
-from faid.golden import Code, DecoderSpec, Encoder, decode, load_rules
+from faid.golden import Code, DecoderSpec, Encoder, decode, load_code, load_rules
 from faid.golden.support.samples import graded_words
 from faid.sim import stream, verify
 from faid.sim.rtl.verify import SCENARIOS
@@ -52,6 +52,17 @@ def assert_decodes(design, frames, *, seed=1, **options):
 def test_the_whole_bench(code, lanes, rules, width):
     result = verify(folded(code, lanes, rules=rules, iterations=3, width=width), frames=12)
     assert [s.name for s in result.scenarios if s.passed and s.frames] == list(SCENARIOS), result
+
+
+@pytest.mark.parametrize("arch", ["parallel", "folded"])
+@pytest.mark.parametrize("code", ["ccsds-c2", "latin-2388", "peg-504", "qc-5184"])
+def test_both_cores_run_each_tuned_set(code, arch):
+    """On a small code of the same column weight. tests/bench/tuned_cores.py has the real ones."""
+    weight = int(load_code(code).column_weights.max())
+    small = random_qc_code(weight, 6, 5, seed=1, weights=[weight])
+    spec = DecoderSpec(code=small, rules=f"{code}-tuned", iterations=3)
+    assert len(spec.rules) == 4
+    assert_decodes(generate(CoreConfig(spec=spec, arch=arch, queue_depth=16)), 12)
 
 
 @settings(max_examples=6)
