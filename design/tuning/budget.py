@@ -52,9 +52,6 @@ class Budget:
             raise OutOfTime
         return result
 
-    def run(self, function: Callable[..., Any], *arguments: Any) -> Any:
-        return self.result(self.submit(function, *arguments))
-
 
 def _timed(
     spec: DecoderSpec, left: float | None, function: Callable[..., Any], *arguments: Any

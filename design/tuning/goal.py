@@ -1,6 +1,7 @@
 """What a tuned set is for, and the alphas that it aims at if none are given."""
 
-from collections.abc import Sequence
+import itertools
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -63,20 +64,30 @@ class Goal:
         return DecoderSpec(code=self.code, rules=rules, iterations=self.iterations // len(rules))
 
 
-def survey(goal: Goal, rng: Generator) -> tuple[Goal, Traps]:
-    """The goal with its alphas settled, and the code's trapping sets."""
+def survey(
+    goal: Goal, rng: Generator, is_late: Callable[[], bool] = lambda: False
+) -> tuple[Goal, Traps]:
+    """The goal with its alphas settled, and the code's trapping sets. If late, neither is whole."""
     walks = goal.code.n // 2 + _MORE_WALKS
-    traps = find_traps(goal.code, symmetries(goal.code), walks, rng, lambda: False)
-    return replace(goal, alphas=goal.alphas or _default_alphas(goal.default, traps, rng)), traps
+    traps = find_traps(goal.code, symmetries(goal.code), walks, rng, is_late)
+    if goal.alphas or is_late():
+        return goal, traps
+    descent = harvest(goal.default, [0.45, LEAST_ALPHA], traps, _SURVEY_WORDS, rng, is_late)
+    # The first of these alphas is far from the rest, which begin where failures grow rare.
+    curve = ((alpha, failures.fer) for alpha, failures in itertools.islice(descent, 1, None))
+    if not (alphas := _default_alphas(curve)) and not is_late():
+        raise InputError(f"the default rule never fails on {goal.code.name}; it needs no tuning")
+    return replace(goal, alphas=alphas), traps
 
 
-def _default_alphas(spec: DecoderSpec, traps: Traps, rng: Generator) -> list[float]:
-    """Roughly where `spec` has each of the default rates, to two digits."""
-    alphas, rates = [], []
-    for alpha, failures in harvest(spec, [0.45, LEAST_ALPHA], traps, _SURVEY_WORDS, rng):
+def _default_alphas(curve: Iterable[tuple[float, float]]) -> list[float]:
+    """Roughly where a curve of falling alphas and their FERs has the default rates."""
+    alphas, rates, aims = [], [], []
+    for alpha, fer in curve:
         alphas.insert(0, alpha)
-        rates.insert(0, min([failures.fer, *rates]))
-        if rates[0] < min(_DEFAULT_RATES):
+        rates.insert(0, min([fer, *rates]))
+        top, foot, floor = np.exp(np.interp(np.log(_DEFAULT_RATES), np.log(rates), np.log(alphas)))
+        aims = [top, foot, max(floor, foot / _FARTHEST_FLOOR)]
+        if rates[0] < min(_DEFAULT_RATES) or alpha < foot / _FARTHEST_FLOOR:
             break
-    top, foot, floor = np.exp(np.interp(np.log(_DEFAULT_RATES), np.log(rates), np.log(alphas)))
-    return [float(f"{alpha:.2g}") for alpha in (top, foot, max(floor, foot / _FARTHEST_FLOOR))]
+    return [float(f"{alpha:.2g}") for alpha in aims]

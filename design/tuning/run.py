@@ -22,6 +22,8 @@ from .verdict import Verdict, hardest
 TUNED = "tuned"
 _RIVALS = ("bp", "offset-min-sum", "layered-offset-min-sum")
 _SHARE_OF_THE_TEST = 1 / 4
+# Without a survey there may be no alphas to report on, so even the shortest run gets this.
+_SECONDS_FOR_ANY_SURVEY = 20
 # The parts of the test's time that the tuned set, a built-in one and a rival get.
 _TUNED_PARTS, _BUILT_IN_PARTS, _RIVAL_PARTS = 5, 3, 1
 
@@ -95,10 +97,12 @@ def _search(
         progress(stage if workers.capacity() else "waiting for a worker", min(done, 1))
 
     budget = Budget(default, workers, report)
-    goal, traps = budget.run(survey, goal, np.random.default_rng([goal.seed, 0]))
-    search, best = Search(goal, traps, budget), replace(best, alphas=tuple(goal.alphas))
-    budget.allowed = seconds
     with contextlib.suppress(OutOfTime):
+        budget.allowed = max(seconds, _SECONDS_FOR_ANY_SURVEY)
+        job = budget.submit(survey, goal, np.random.default_rng([goal.seed, 0]), hurried=True)
+        goal, traps = budget.result(job)
+        search, best = Search(goal, traps, budget), replace(best, alphas=tuple(goal.alphas))
+        budget.allowed = seconds
         while search.rounds < rounds:
             stage = f"searching: round {search.rounds + 1}"
             search.advance()
@@ -109,7 +113,9 @@ def _search(
 
 
 def _test(goal: Goal, best: Tuning, seconds: float, workers: Workers, progress: Progress) -> Tuning:
-    code = goal.code
+    code, nothing = goal.code, "The search found nothing better than {}; give it more --minutes."
+    if not goal.alphas:
+        return replace(best, verdict=nothing.format(best.name))
     sets = {name: load_rules(name, code=code) for name in (default_rule(code), *sets_for(code))}
     built_ins = {name: goal.spec(rules) for name, rules in sets.items() if len(rules) <= goal.rules}
     entrants: dict[str, tuple[Decoder, int]] = {best.name: (best.spec, _TUNED_PARTS)}
@@ -135,6 +141,5 @@ def _test(goal: Goal, best: Tuning, seconds: float, workers: Workers, progress: 
     verdict = hardest([Verdict(figures[best.name], figures[name]) for name in built_ins])
     if verdict.is_lost:
         best = replace(best, spec=built_ins[verdict.rival], name=verdict.rival)
-    nothing = f"The search found nothing better than {best.name}; give it more --minutes."
-    said = str(verdict) if TUNED in figures else nothing
+    said = str(verdict) if TUNED in figures else nothing.format(best.name)
     return replace(best, verdict=said, is_better=verdict.is_won)

@@ -7,6 +7,7 @@ import pytest
 
 from faid.design.tuning import tune
 from faid.golden import (
+    Code,
     DecoderSpec,
     Rule,
     SumRule,
@@ -112,6 +113,19 @@ def test_a_run_too_short_for_a_round_says_so(faid):
     run = faid(*TUNE, "--code", "small.qc", "--minutes", 1e-5, "--json")
     assert (run.status, run.json["rounds"], run.json["written"]) == (0, 0, "faid7")
     assert "give it more --minutes" in run.json["verdict"] and not run.json["better"]
+
+
+def test_a_survey_that_runs_out_of_time_leaves_the_default_rule(faid, monkeypatch):
+    monkeypatch.setattr("faid.design.tuning.run._SECONDS_FOR_ANY_SURVEY", 0)
+    run = faid(*TUNE, "--minutes", 1e-9)
+    assert (run.status, load_rules("set")) == (0, load_rules("faid7"))
+    assert "give it more --minutes" in run.err and "200 for each rule" in run.out
+
+
+def test_a_code_on_which_nothing_fails_is_refused(faid):
+    write_code(Code([[1, 0], [0, 1]]), "trivial.alist")
+    run = faid(*TUNE, "--code", "trivial.alist")
+    assert run.status == 2 and "needs no tuning" in run.err
 
 
 def test_one_rule_alone_is_tuned():

@@ -8,7 +8,7 @@ import pytest
 from faid.design.diversity.moves import relatives
 from faid.design.tuning import Figure
 from faid.design.tuning.candidates import SumCandidates, TableCandidates, placed
-from faid.design.tuning.goal import Goal, survey
+from faid.design.tuning.goal import Goal, _default_alphas, survey
 from faid.design.tuning.scoring import Slot
 from faid.design.tuning.verdict import Verdict, hardest
 from faid.golden import DecoderSpec, Rule, SumRule, load_code, load_rules
@@ -37,6 +37,18 @@ def test_the_default_alphas_lie_in_the_waterfall_and_in_the_floor():
     goal, _ = survey(Goal(code=load_code("tanner-155"), iterations=100), rng())
     # Counted FERs are 8.8e-3 at 0.05 and 1.5e-4 at 0.03. It is 1e-9 only below a quarter of that.
     assert goal.alphas == pytest.approx([0.051, 0.028, 0.007], rel=0.15)
+
+
+@pytest.mark.parametrize(
+    ("rates", "aims"),
+    [
+        ([1e-1, 1e-3, 1e-5, 1e-9, 1e-20], [0.057, 0.028, 0.01]),
+        ([8e-3, 1e-4, 1e-5, 1e-6, 1e-7], [0.08, 0.04, 0.01]),
+    ],
+    ids=["steep", "starts low and falls slowly"],
+)
+def test_the_default_alphas_stay_on_the_curve(rates, aims):
+    assert _default_alphas(zip([0.08, 0.04, 0.02, 0.01, 0.005], rates, strict=True)) == aims
 
 
 @pytest.mark.parametrize("code", [load_code("tanner-155"), small_qc_code()], ids=["", "codewords"])
