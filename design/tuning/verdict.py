@@ -1,59 +1,44 @@
 """Whether a tuned set is better than a built-in one, by their figures."""
 
-import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 from statistics import geometric_mean
 
 from .figures import Figure
 
 
-@dataclass(frozen=True)
 class Verdict:
-    """The figures of the two at the same alphas."""
+    """From the figures of the two at the same alphas.
 
-    ours: Sequence[Figure]
-    theirs: Sequence[Figure]
+    `ratio` is the geometric mean of our FER over theirs, at the alphas where that is known.
+    """
 
-    @property
-    def rival(self) -> str:
-        return self.theirs[0].decoder
-
-    @property
-    def ratio(self) -> float | None:
-        """The geometric mean of our FER over theirs, at the alphas where it is known. A bound
-        stands in for a FER only if the intervals lie apart."""
+    def __init__(self, ours: Sequence[Figure], theirs: Sequence[Figure]) -> None:
+        self.rival, pairs = theirs[0].decoder, list(zip(ours, theirs, strict=True))
+        self._better = [a.alpha for a, b in pairs if a.high < b.low]
+        self._worse = [a.alpha for a, b in pairs if b.high < a.low]
+        # A bound stands in for a FER only if the intervals lie apart.
         ratios = [
-            (ours.fer or ours.high) / (theirs.fer or theirs.high)
-            for ours, theirs in zip(self.ours, self.theirs, strict=True)
-            if (ours.fer and theirs.fer) or ours.high < theirs.low or theirs.high < ours.low
+            (a.fer or a.high) / (b.fer or b.high)
+            for a, b in pairs
+            if (a.fer and b.fer) or a.alpha in (*self._better, *self._worse)
         ]
-        return geometric_mean(ratios) if ratios else None
-
-    @property
-    def is_lost(self) -> bool:
-        return self.ratio is not None and self.ratio >= 1
-
-    @property
-    def is_won(self) -> bool:
-        """Better on the whole, and somewhere beyond doubt."""
-        return not self.is_lost and bool(_alphas_below(self.ours, self.theirs))
+        self.ratio = geometric_mean(ratios) if ratios else 1.0
+        # A set may give a little in the waterfall for much in a floor that the test did not reach.
+        is_settled = len(ratios) == len(pairs) or len(ratios) == len(self._worse) > 0
+        self.is_lost = self.ratio >= 1 and is_settled
+        self.is_won = self.ratio < 1 and bool(self._better)
 
     def __str__(self) -> str:
         if self.is_lost:
             return f"The tuned set is no better than {self.rival}, which is written in its place."
-        if not self.is_won:
-            return f"The tuned set is not shown to be better than {self.rival}; test it longer."
-        better, worse = _alphas_below(self.ours, self.theirs), _alphas_below(self.theirs, self.ours)
-        but = f", but worse at {worse}" if worse else ""
-        return f"The tuned set is better than {self.rival} at alpha {better}{but}."
+        better, worse = (", ".join(f"{a:g}" for a in x) for x in (self._better, self._worse))
+        if self.is_won:
+            but = f", but worse at {worse}" if worse else ""
+            return f"The tuned set is better than {self.rival} at alpha {better}{but}."
+        also = f", and is worse at alpha {worse}" if worse else ""
+        return f"The tuned set is not shown to be better than {self.rival}{also}."
 
 
 def hardest(verdicts: Sequence[Verdict]) -> Verdict:
     """The one against the strongest rival."""
-    return max(verdicts, key=lambda v: (v.is_lost, not v.is_won, v.ratio or -math.inf))
-
-
-def _alphas_below(figures: Sequence[Figure], others: Sequence[Figure]) -> str:
-    pairs = zip(figures, others, strict=True)
-    return ", ".join(f"{figure.alpha:g}" for figure, other in pairs if figure.high < other.low)
+    return max(verdicts, key=lambda verdict: (verdict.is_lost, not verdict.is_won, verdict.ratio))

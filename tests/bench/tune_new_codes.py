@@ -1,6 +1,7 @@
 """`faid rule tune`, with its defaults, on codes that played no part in its design.
 
-Each tuned set meets the default rule, with as many iterations in all, where that has a FER of 1e-4.
+Each tuned set meets the default rule and BP, with as many iterations in all, where the default rule
+has a FER of 1e-4.
 Names on the command line choose some of the codes. Each takes about 12 minutes on one thread.
 """
 
@@ -11,6 +12,7 @@ from faid.design.codes import Goals, build_qc
 from faid.design.tuning import tune
 from faid.golden import DecoderSpec, format_rules
 from faid.sim.fer import Limits, Task, measure
+from faid.sim.rivals import Rival
 
 # Block rows, block columns, circulant size, column weights and girth.
 CODES = {
@@ -44,6 +46,7 @@ for name in sys.argv[1:] or CODES:
     print(format_rules(found.spec.rules))
     plain = crossing(DecoderSpec(code=code, iterations=200), *found.alphas[:2])
     tuned = point(found.spec, plain.alpha, 150)
-    rates = (f"{p.fer:.2e} ({p.errors})" for p in (plain, tuned))
+    bp = point(Rival("bp", code=code, iterations=200), plain.alpha, 40)
+    rates = (f"{p.fer:.2e} ({p.errors})" for p in (plain, tuned, bp))
     ratio = tuned.fer / plain.fer
     print(name, f"at {plain.alpha}:", *rates, f"ratio {ratio:.2f}; target 0.33", flush=True)
