@@ -61,10 +61,9 @@ _COSTS = {
 
 def estimate_size(config: CoreConfig, family: Family) -> Size:
     """Good to about a fifth, for the families that are routed."""
-    costs, rules = _COSTS[family.name], config.spec.rules
+    costs = _COSTS[family.name]
     luts, ffs, rams = _folded(config) if config.arch == "folded" else _parallel(config)
-    # Rules have much in common, so nine take about three times the logic of one.
-    luts += _variable_nodes(config, costs) * math.sqrt(len(rules))
+    luts += _variable_nodes(config, costs)
     brams = 0
     for ram in rams:
         blocks = min(_tiles(ram, shape) for shape in costs.bram_shapes)
@@ -76,16 +75,18 @@ def estimate_size(config: CoreConfig, family: Family) -> Size:
 
 
 def _variable_nodes(config: CoreConfig, costs: _Costs) -> float:
-    """The LUTs of them all, under one rule."""
+    """The LUTs of them all."""
     degrees = config.spec.code.column_weights.tolist()
     if config.arch == "folded":
         degrees = [max(degrees)] * config.lanes
-    tables = costs.variable_node[config.spec.s - 1]
+    # Rules have much in common: four take twice the tables of one, or 2.5 times the adders' logic.
+    rules = len(config.spec.rules)
+    tables = costs.variable_node[config.spec.s - 1] * math.sqrt(rules)
     worth_bits = (2 * max(rule.weights[-1] for rule in config.spec.rules)).bit_length()
     return sum(
         tables * (degree / MAX_TABLE_DEGREE) ** 3
         if degree <= MAX_TABLE_DEGREE
-        else degree * (_SUM_LUTS_AN_EDGE + 3 * worth_bits)
+        else degree * (_SUM_LUTS_AN_EDGE + 3 * worth_bits) * rules ** (2 / 3)
         for degree in degrees
     )
 

@@ -3,6 +3,7 @@ import re
 import shlex
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from faid.design.tuning import tune
@@ -12,13 +13,16 @@ from faid.golden import (
     Rule,
     SumRule,
     ToolError,
+    bsc,
     format_rules,
     load_code,
     load_rules,
     write_code,
 )
 from faid.golden.catalogue import sets_for
-from faid.sim.fast import simulate
+from faid.sim.fast import decode, simulate
+from faid.sim.floor.traps import find_traps
+from faid.sim.guarantee import symmetries
 from support import VECTORS, local_cluster, small_qc_code
 
 TUNE = "rule", "tune", "-o", "set"
@@ -133,6 +137,31 @@ def test_one_rule_alone_is_tuned():
     tune(code, [0.045], rules=1, iterations=30, rounds=2, minutes=0.001, on_best=steps.append)
     assert len(steps[-1].spec.rules) == 1
     assert errors(steps[-1].spec, 0.045) < 0.9 * errors(steps[0].spec, 0.045)
+
+
+@pytest.mark.parametrize(
+    ("code", "alpha", "gain"),
+    [("qc-5184", 0.009, 8), ("latin-2388", 0.016, 4), ("peg-504", 0.047, 1.4)],
+)
+def test_the_built_in_sets_beat_faid7_in_the_waterfall(code, alpha, gain):
+    specs = (
+        DecoderSpec(code=code, rules=f"{code}-tuned", iterations=50),
+        DecoderSpec(code=code, iterations=200),
+    )
+    tuned, plain = (simulate(spec, alpha, 30_000, seed=[99]).errors for spec in specs)
+    assert 0 < gain * tuned < plain
+
+
+def test_the_set_for_ccsds_c2_corrects_a_trapping_set_that_holds_auto():
+    code, rng = load_code("ccsds-c2"), np.random.default_rng(1)
+    traps = find_traps(code, symmetries(code), 1024, rng, lambda: False)
+    words = bsc(np.zeros((200, code.n), np.uint8), 0.003, rng)
+    words[:, traps[4, 6][0]] = 1
+    tuned, plain = (
+        np.count_nonzero(~decode(DecoderSpec(code=code, rules=rules, iterations=50), words).ok)
+        for rules in ("ccsds-c2-tuned", "auto")
+    )
+    assert 20 * tuned < plain
 
 
 def test_a_copy_of_a_built_in_code_meets_its_built_in_sets(tmp_path):
