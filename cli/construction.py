@@ -235,7 +235,7 @@ def _build(
 
 def _build_to_order(payload: int, rate: float, weight: str | None, options: QcOptions) -> None:
     from ..design.codes import build_for_payload
-    from ..gen.config import parallelisms
+    from ..gen.parallelism import even_parallelisms
     from ..golden import InputError
 
     weights = [None] if weight is None else list(_parse_profile(weight)[0])
@@ -248,7 +248,7 @@ def _build_to_order(payload: int, rate: float, weight: str | None, options: QcOp
             payload, rate, column_weight=weights[0], **settings, progress=progress
         )
     z, sent = code.circulant or 1, payload + code.n - code.k
-    rows, columns, lanes = code.m // z, code.n // z, parallelisms(code)
+    rows, columns, lanes = code.m // z, code.n // z, even_parallelisms(code)
     chosen = {"payload": payload, "sent": sent, "rate": payload / sent}
     chosen |= {"rows": rows, "columns": columns, "column_weight": rows}
     chosen |= {"parallelisms": lanes if options.as_json else " ".join(map(str, lanes))}

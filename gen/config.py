@@ -1,21 +1,23 @@
 """What to generate: a decoder, and the shape of its hardware."""
 
+import math
 import re
 from dataclasses import dataclass, field
 
 from ..golden import Code, DecoderSpec, InputError
 from ..golden.decoder import refuse_payload
+from .parallelism import check_parallelism, default_parallelism, steps_of, useful_lanes
 
 ARCHITECTURES = ("parallel", "folded")
 MAX_WIDTH = 16_384
 # A stored design may be wider than one that is generated now.
 _MAX_STORED_WIDTH = 65_536
-FOLDED_SLOTS = 4
 _LONGEST_ONE_BEAT_FRAME = 1024
 _LONG_FRAME_WIDTH = 64
-_MOST_DEFAULT_LANES = 32
-# A pass much shorter than the pipeline leaves the lanes idle.
-_FEWEST_DEFAULT_STEPS = 16
+# With fewer lanes than this, the control of more frames would outweigh the lanes that it keeps busy.
+_FEWEST_LANES_FOR_MORE_FRAMES = 16
+# The most steps in a pass for which a folded core has so many contexts and slots.
+_FRAMES_IN_FLIGHT = {7: (8, 16), 23: (4, 8), 64: (2, 8)}
 
 _KEYWORDS = """
     accept_on alias always always_comb always_ff always_latch and assert assign assume automatic
@@ -50,8 +52,9 @@ class CoreConfig:
     one beat. A longer one has beats of 64, or in a folded core the least power of two that keeps
     up with it. `queue_depth` is the number of frames that the parallel core can hold.
 
-    `parallelism` is the folded core's number of variable node units, and divides the circulant
-    size. The default is the greatest, up to 32, that leaves 16 cycles or more to an iteration.
+    `parallelism` is the folded core's number of variable node units, up to the circulant size
+    or a multiple of it. The default is that size's greatest divisor, up to 32, that leaves 16 cycles
+    or more to an iteration.
 
     `encoder` adds a second core, which encodes what this one decodes. `count_corrections` adds the
     port `m_axis_corrected`, and `syndrome` a stream of the syndromes to decode towards.
@@ -73,7 +76,9 @@ class CoreConfig:
         if self.syndrome:
             _check_targets(self.spec)
         if self.arch == "folded":
-            object.__setattr__(self, "parallelism", _lanes(self.spec.whole_code, self.parallelism))
+            code, asked = self.spec.whole_code, self.parallelism
+            lanes = default_parallelism(code) if asked is None else check_parallelism(code, asked)
+            object.__setattr__(self, "parallelism", lanes)
         elif self.parallelism is not None:
             raise InputError("only the folded core has a parallelism; add --arch folded")
         if self.width == 0:
@@ -111,8 +116,28 @@ class CoreConfig:
 
     @property
     def lanes(self) -> int:
-        """The variable node units."""
-        return self.parallelism or self.spec.code.n
+        """The variable node units, less any of a folded core that would save no cycle."""
+        if self.parallelism is None:
+            return self.spec.code.n
+        return useful_lanes(self.spec.whole_code, self.parallelism)
+
+    @property
+    def contexts(self) -> int:
+        """The frames whose passes take turns in a folded core, while their verdicts are due."""
+        return self._frames_in_flight[0]
+
+    @property
+    def slots(self) -> int:
+        """The frames that a folded core stores."""
+        return self._frames_in_flight[1]
+
+    @property
+    def _frames_in_flight(self) -> tuple[int, int]:
+        """A short pass needs more of them to fill the pipeline."""
+        steps, is_wide = self.spec.code.n / self.lanes, self.lanes >= _FEWEST_LANES_FOR_MORE_FRAMES
+        return next(
+            (x for most, x in _FRAMES_IN_FLIGHT.items() if is_wide and steps <= most), (2, 4)
+        )
 
     @property
     def wired_code(self) -> Code:
@@ -154,32 +179,23 @@ class CoreConfig:
         """The core never holds more frames than this."""
         if self.arch == "parallel":
             return self.queue_depth + 2
-        return FOLDED_SLOTS + (4 if self.spec.payload else 2)
+        return self.slots + (4 if self.spec.payload else 2)
 
     @property
     def patience(self) -> int:
         """More cycles than a working core ever leaves between two output beats, given input."""
         if self.arch == "parallel":
             return 10 * (self.spec.total_iterations + self.beats) + 200
-        # Between two of a frame's passes come its verdict and, at most, one pass of another's.
+        # Between two of a frame's passes come its verdict and, at most, one pass of each other's.
         # Sums of circulants add steps to a pass, at most three for each word of checks.
         code = self.wired_code
         closing = 3 * code.m if code.circulant and code.exponents is None else 0
-        iteration = 2 * ((code.n + closing) // self.lanes) + 24
+        bits_in_a_step = code.n / steps_of(code, self.lanes)
+        narrowest = min(bits_in_a_step, code.circulant or 1)
+        steps = math.ceil(code.n / bits_in_a_step + closing / narrowest)
         beats = -(-code.n // self.width) + self.syndrome * (code.m // self.width + 8)
-        transfer = 2 * (beats * self.width + closing) // self.lanes + beats
-        return self.spec.total_iterations * iteration + 4 * transfer + 200
-
-
-def block_size(code: Code) -> int:
-    """Z, or 1 for a code that is not quasi-cyclic."""
-    return code.circulant or 1
-
-
-def parallelisms(code: Code) -> list[int]:
-    """The numbers of variable node units that a folded core for `code` can have."""
-    z = block_size(code)
-    return [lanes for lanes in range(1, z + 1) if z % lanes == 0]
+        transfer = math.ceil(2 * (beats * self.width + closing) / narrowest) + beats
+        return self.spec.total_iterations * (self.contexts * (steps + 1) + 48) + 4 * transfer + 200
 
 
 def _check_targets(spec: DecoderSpec) -> None:
@@ -189,21 +205,3 @@ def _check_targets(spec: DecoderSpec) -> None:
             f"a core that takes a syndrome needs a bit in every check, and row {weights.argmin()} "
             f"of {spec.code.name} has none; leave that row out"
         )
-
-
-def _lanes(code: Code, asked: int | None) -> int:
-    valid = parallelisms(code)
-    if asked is None:
-        # The default width follows P, and such a code's ports were released with P = 1.
-        if code.has_column_weight_3 and code.exponents is None:
-            return 1
-        most = max(1, min(_MOST_DEFAULT_LANES, code.n // _FEWEST_DEFAULT_STEPS))
-        return max(lanes for lanes in valid if lanes <= most)
-    if asked in valid:
-        return int(asked)
-    if len(valid) == 1:
-        raise InputError(f"the parallelism is {asked}, but {code.name} is not quasi-cyclic; give 1")
-    raise InputError(
-        f"the parallelism is {asked}; give a divisor of the circulant size: "
-        f"{', '.join(map(str, valid[:-1]))} or {valid[-1]}"
-    )

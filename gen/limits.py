@@ -1,13 +1,17 @@
 """The largest cores that are generated. At each limit, generating takes a few minutes."""
 
-from ..golden import InputError
-from .config import MAX_WIDTH, CoreConfig, block_size
+import dataclasses
+
+from ..golden import Code, InputError
+from .config import MAX_WIDTH, CoreConfig
+from .parallelism import block_size, parallelisms
 
 MAX_PARALLEL_BITS = 16_384
 MAX_PARALLELISM = 2048
 MAX_BLOCK_COLUMNS = 32_768
 # Those hold up to this column weight. Above it they shrink in proportion, as the edges grow.
 _FULL_SIZE_WEIGHT = 3
+MAX_WAYS = 32
 MAX_ENCODER_CHECKS = 16_384
 MAX_DENSE_ENTRIES = 1 << 22
 MAX_PARITY_SPAN = 32_768
@@ -32,9 +36,25 @@ def check_size(config: CoreConfig) -> None:
         )
         columns, cure = n // block_size(config.wired_code), "choose a code with larger circulants"
         check_columns("N over the circulant size", columns, MAX_BLOCK_COLUMNS, cure)
+        ways, cure = config.lanes // block_size(config.wired_code), "give a smaller --parallelism"
+        _check("the parallelism over the circulant size", ways, MAX_WAYS, cure)
     _check("the width", config.width, MAX_WIDTH, "give a smaller --width")
     if config.encoder:
         check_encoder_size(config)
+
+
+def is_within_limits(config: CoreConfig) -> bool:
+    """As far as the decoder goes. An encoder's limits are the same for every core of a code."""
+    try:
+        check_size(dataclasses.replace(config, encoder=False))
+    except InputError:
+        return False
+    return True
+
+
+def allowed_parallelisms(code: Code) -> list[int]:
+    most = min(MAX_PARALLELISM, MAX_WAYS * block_size(code))
+    return [lanes for lanes in parallelisms(code) if lanes <= most]
 
 
 def check_encoder_size(config: CoreConfig) -> None:

@@ -1,191 +1,209 @@
-"""The checks of the folded core: their compressed state, and P units that use and update it."""
+"""The checks of the folded core: their compressed state, and the units that update it."""
 
-from collections.abc import Sequence
 from typing import Any
 
-from amaranth import Array, Cat, Const, Module, Mux, Signal, Value
+from amaranth import Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib import data
 from amaranth.lib.wiring import In, Out
 
-from ..config import FOLDED_SLOTS, CoreConfig
-from ..units.messages import message_bits
-from ..units.ram import stored
+from ..config import CoreConfig
+from ..units.ram import STORED_LATENCY, stored
 from ..units.registers import delayed, delayed_any, history, named
 from ..units.unit import Unit
 from .folding import Folding
-from .links import CONTEXTS, SlotWrite, check_writes, job_layout
-from .routing import choose, greatest, or_from_partners, planes_of, unless
+from .links import SlotWrite, check_writes, job_layout
+from .planes import (
+    choose,
+    gated,
+    greater,
+    greatest,
+    in_every_lane,
+    is_less,
+    lesser,
+    planes_of,
+    unless,
+    without_spare_lane,
+)
 from .sequencer import visit_layout
+from .summary import Summaries
 from .tally import TALLY_LATENCY, tally
+
+# Each slice of a bank has its own copy of the controls, which cannot reach far in one cycle.
+_MOST_LANES_IN_A_SLICE = 48
+GATHERING_LATENCY = 1 + TALLY_LATENCY
+
+
+def bank_slices(lanes: int) -> list[slice]:
+    count = -(-lanes // _MOST_LANES_IN_A_SLICE)
+    return [slice(lanes * i // count, lanes * (i + 1) // count) for i in range(count)]
+
+
+def sending_latency(folding: Folding) -> int:
+    """A register more where there is a choice to make, of an edge or of a bank."""
+    has_choice = folding.keeps_positions or any(banks[1:] for banks in folding.socket_banks)
+    return 1 + STORED_LATENCY + has_choice
 
 
 class CheckBank(Unit):
-    """Sends the messages of one iteration while it gathers the state for the next.
+    """Some lanes of a bank. It gives the state of one iteration while it gathers the next.
 
-    A check's state is its two least magnitudes, the position of the least, and the product of its
-    signs. A pass builds it up in one RAM, and the last visit copies it to another, over the state
-    that this same visit was the last to need. All values are planes.
+    A check's state is its two least magnitudes, the product of its signs, and in a core that keeps
+    positions, that of the least. A pass builds it up in one RAM, and the last visit copies it to
+    another, over the state that this same visit was the last to need. All values are planes.
 
-    Ports, with the cycle in which each belongs to a step:
+    Ports, with the cycle in which each belongs to a step that sends:
+        sending_visit, sending_job (0): the step.
+        outgoing (`sending_latency`): the two least magnitudes, or the one for the visit's position,
+            and then the product of all signs. In a first iteration only that is set: it is the
+            syndrome.
+
+    And to a step that gathers:
         active, visit, job (0): the step.
-        outgoing (`latency`): the messages, but with each edge's own sign still in the product.
-        incoming (`round_trip`): the variable nodes' messages, then a plane of their flips.
-        part (`round_trip`): all that the visited strand has gathered, as if from one variable.
+        incoming (GATHERING_LATENCY): a summary of the variable nodes' answers.
+        part (GATHERING_LATENCY): all that the visited strand has gathered, as if from one variable.
             In a closing visit, `incoming` must be the partners' parts.
-        unsatisfied (`round_trip` + 2): the decisions break a check that this step completes.
-        syndrome: from the loader.
+        unsatisfied (GATHERING_LATENCY + 2): the decisions break a check that this step completes.
+
+    The loader writes `syndrome`.
     """
 
+    sending_visit: Signal
+    sending_job: Signal
+    outgoing: Signal
     active: Signal
     visit: Signal
     job: Signal
-    outgoing: Signal
     incoming: Signal
     part: Signal
     unsatisfied: Signal
     syndrome: SlotWrite
-    latency = 3
 
     def __init__(
-        self, config: CoreConfig, folding: Folding, *, depth: int, round_trip: int, is_spaced: bool
+        self, config: CoreConfig, folding: Folding, depth: int, part: slice, is_spaced: bool
     ) -> None:
-        self.kind = f"check_bank_{depth}"
+        lanes = part.stop - part.start
+        self._has_spare_lane = folding.layout.is_uneven and part.stop == folding.lanes
+        self.kind = f"check_bank_{depth}x{lanes}{'_top' * self._has_spare_lane}"
+        self.keep_hierarchy = lanes < folding.lanes
         self._config, self._folding = config, folding
-        self._depth, self._round_trip, self._is_spaced = depth, round_trip, is_spaced
-        lanes, bits = folding.lanes, message_bits(config.spec.s)
+        self._depth, self._lanes, self._is_spaced = depth, lanes, is_spaced
+        self._summaries = Summaries(config.spec.s, lanes, has_second=len(folding.ways) > 1)
+        magnitude = config.spec.s.bit_length() * lanes
         self._state = data.StructLayout(
             {
-                "least": (bits - 1) * lanes,
-                "second": (bits - 1) * lanes,
+                "least": magnitude,
+                "second": magnitude,
                 "position": folding.position_bits * lanes,
                 "sign": lanes,
             }
         )
+        visit, job = In(visit_layout(folding).size), In(job_layout(config).size)
         super().__init__(
             {
+                "sending_visit": visit,
+                "sending_job": job,
+                "outgoing": Out(magnitude * (1 if folding.keeps_positions else 2) + lanes),
                 "active": In(1),
-                "visit": In(visit_layout(folding).size),
-                "job": In(job_layout(config).size),
-                "outgoing": Out(bits * lanes),
-                "incoming": In((bits + 1) * lanes),
-                "part": Out((bits + 1) * lanes if folding.closings else 0),
+                "visit": visit,
+                "job": job,
+                "incoming": In(self._summaries.size),
+                "part": Out(self._summaries.size if folding.closings else 0),
                 "unsatisfied": Out(1),
-                "syndrome": In(check_writes(folding)),
+                "syndrome": In(check_writes(config, folding, lanes)),
             }
         )
 
     def circuit(self) -> Module:
         m = Module()
-        lanes, back = self._folding.lanes, self._round_trip
-        ahead = back - TALLY_LATENCY
+        config, folding, lanes = self._config, self._folding, self._lanes
+        visits, jobs, back = visit_layout(folding), job_layout(config), GATHERING_LATENCY
         active = history(m, self.active, "active", back, has_reset=True)
-        visit = history(m, visit_layout(self._folding)(self.visit), "visit", back)
-        job = history(m, job_layout(self._config)(self.job), "job", back)
+        visit = history(m, visits(self.visit), "visit", back)
+        job = history(m, jobs(self.job), "job", back)
 
-        def syndrome(name: str, cycle: int) -> Value:
-            return stored(
-                m,
-                name,
-                self.syndrome.data,
-                depth=FOLDED_SLOTS * self._depth,
-                write=self.syndrome.write,
-                write_address=self.syndrome.address,
-                read_address=Cat(job[cycle].slot, visit[cycle].address),
-            )
-
-        # The parity of the flips is gathered too, as one more plane after the state.
-        most = greatest(self._config.spec.s, lanes)
+        # Messages are relative to the received bits, so a check that those break inverts its own,
+        # and holds if its flips are odd. The parity of the flips is a plane after the state.
+        syndrome = self._syndrome(m, "judging_syndromes", job[1], visit[1].address)
+        syndrome = named(m, gated(syndrome, visit[back].is_last), "added_syndrome")
+        most = greatest(config.spec.s, lanes)
         before, gathered = tally(
             m,
             "gathering",
-            lambda word: self._gather(m, word, visit[back]),
+            lambda word: self._gather(m, word, visit[back], syndrome),
             start=Const.cast(Cat(most, most, Const(0, self._state.size - 2 * len(most) + lanes))),
             depth=self._depth,
             is_spaced=self._is_spaced,
-            active=active[ahead],
-            address=visit[ahead].address,
-            is_first=visit[ahead].is_first,
+            active=active[1],
+            address=visit[1].address,
+            is_first=visit[1].is_first,
         )
-        m.d.comb += self.part.eq(Cat(before[: len(most)], before[-2 * lanes :]))
+        m.d.comb += self.part.eq(self._summaries.of_one(before[: len(most)], before[-2 * lanes :]))
         completes = active[back] & visit[back].is_last
-        state = stored(
+        parities = without_spare_lane(
+            gathered[-lanes:], visit[back].is_short[: self._has_spare_lane]
+        )
+        broken = delayed_any(m, named(m, parities, "parities"), "broken")
+        completed = Signal()
+        m.d.sync += [completed.eq(completes), self.unsatisfied.eq(completed & broken)]
+
+        read = 1 + STORED_LATENCY
+        sending_visit = history(m, visits(self.sending_visit), "sending_visit", read)
+        sending_job = history(m, jobs(self.sending_job), "sending_job", read)
+        word = stored(
             m,
             "states",
             gathered[:-lanes],
-            depth=CONTEXTS * self._depth,
+            depth=config.contexts * self._depth,
             write=completes,
             write_address=Cat(job[back].context, visit[back].address),
-            read_address=Cat(job[0].context, visit[0].address),
+            read_address=Cat(sending_job[1].context, sending_visit[1].source),
         )
-
-        opening = delayed(m, self._opening(visit[1], job[1].rule), "opening")
-        later = self._message(m, self._state(state), visit[2].position)
-        message = named(m, Mux(job[2].opens, self._in_every_lane(opening), later), "message")
-        # Messages are relative to the received bits, so a check that those break inverts its own.
-        signs = message[-lanes:] ^ syndrome("sending_syndromes", 0)
-        m.d.comb += self.outgoing.eq(delayed(m, Cat(message[:-lanes], signs), "leaving"))
-
-        parities = named(m, gathered[-lanes:] ^ syndrome("judging_syndromes", ahead), "parities")
-        broken = delayed_any(m, parities, "broken")
-        completed = Signal()
-        m.d.sync += [completed.eq(completes), self.unsatisfied.eq(completed & broken)]
+        state: Any = self._state(word)
+        opening = self._syndrome(m, "sending_syndromes", sending_job[1], sending_visit[1].source)
+        outgoing = Cat(
+            self._magnitudes(m, state, sending_visit[read].position),
+            Mux(sending_job[read].opens, opening, state.sign),
+        )
+        is_held = sending_latency(folding) > read
+        m.d.comb += self.outgoing.eq(delayed(m, outgoing, "leaving") if is_held else outgoing)
         return m
 
-    def _opening(self, visit: Any, rule: Value) -> Value:
-        """In a first iteration every input is the opening, so no state is needed."""
-        s = self._config.spec.s
-        levels = [rule.opening for rule in self._config.spec.rules]
-        messages = [
-            Cat(Mux(visit.is_lone, s, abs(level)), visit.is_even & (level < 0)) for level in levels
-        ]
-        return messages[0] if len(set(levels)) == 1 else Value.cast(Array(messages)[rule])
+    def _syndrome(self, m: Module, name: str, job: Any, address: Value) -> Value:
+        return stored(
+            m,
+            name,
+            self.syndrome.data,
+            depth=self._config.slots * self._depth,
+            write=self.syndrome.write,
+            write_address=self.syndrome.address,
+            read_address=Cat(job.slot, address),
+        )
 
-    def _message(self, m: Module, state: Any, position: Value) -> Value:
-        elsewhere = Const(0, self._folding.lanes)
-        for plane, bit in zip(self._planes(state.position), position, strict=True):
+    def _magnitudes(self, m: Module, state: Any, position: Value) -> Value:
+        if not self._folding.keeps_positions:
+            return Cat(state.least, state.second)
+        elsewhere = Const(0, self._lanes)
+        for plane, bit in zip(planes_of(state.position, self._lanes), position, strict=True):
             elsewhere |= Mux(bit, ~plane, plane)
-        elsewhere = named(m, elsewhere, "least_is_elsewhere")
-        return Cat(choose(elsewhere, state.least, state.second), state.sign)
+        return choose(named(m, elsewhere, "least_is_elsewhere"), state.least, state.second)
 
-    def _gather(self, m: Module, before: Value, visit: Any) -> Value:
-        lanes = self._folding.lanes
+    def _gather(self, m: Module, before: Value, visit: Any, syndrome: Value) -> Value:
+        lanes, summaries = self._lanes, self._summaries
         state: Any = self._state(before[:-lanes])
-        magnitude = self.incoming[: -2 * lanes]
-        is_least, is_second = (
-            named(m, _less(self._planes(magnitude), self._planes(state[rank])), f"is_{rank}")
-            for rank in ("least", "second")
-        )
-        # A partner's least is no edge of this strand, so every edge must get it: as second too.
-        demotes = unless(visit.partners, is_least)
+        magnitude = summaries.least(self.incoming)
+        demoted, second, position = state.least, state.second, state.position
+        if summaries.has_second:
+            # Only the loser of the two leasts can still be second, if neither second is lower.
+            second = named(m, lesser(second, summaries.second(self.incoming), lanes), "seconds")
+            demoted = named(m, lesser(demoted, second, lanes), "demoted")
+        if self._folding.keeps_positions:
+            is_least = named(m, is_less(magnitude, state.least, lanes), "is_least")
+            position = choose(is_least, in_every_lane(visit.position, lanes), position)
+            # A partner's least is at no position here, so every edge must get it: as second too.
+            demoted = named(m, unless(visit.partners, demoted), "demoted")
         return Cat(
-            choose(is_least, magnitude, state.least),
-            choose(demotes, state.least, choose(is_second, magnitude, state.second)),
-            choose(is_least, self._in_every_lane(visit.position), state.position),
-            before[-2 * lanes :] ^ self.incoming[-2 * lanes :],
+            lesser(state.least, magnitude, lanes),
+            greater(demoted, named(m, lesser(second, magnitude, lanes), "runner_up"), lanes),
+            position,
+            summaries.parities(before) ^ summaries.parities(self.incoming) ^ syndrome.replicate(2),
         )
-
-    def _planes(self, value: Value) -> list[Value]:
-        return planes_of(value, self._folding.lanes)
-
-    def _in_every_lane(self, value: Value) -> Value:
-        return Cat(Mux(bit, (1 << self._folding.lanes) - 1, 0) for bit in value)
-
-
-def or_parts(m: Module, own: Value, marks: Value, parts: Sequence[Value], *, s: int) -> Value:
-    """A bank's `incoming`: the variables' messages, or in a closing visit its partners' parts."""
-    lanes = len(own) // (message_bits(s) + 1)
-
-    def join(a: Value, b: Value) -> Value:
-        first, second = a[: -2 * lanes], b[: -2 * lanes]
-        is_less = named(m, _less(planes_of(first, lanes), planes_of(second, lanes)), "is_less")
-        return Cat(choose(is_less, first, second), a[-2 * lanes :] ^ b[-2 * lanes :])
-
-    return or_from_partners(m, own, marks, parts, join=join, nothing=greatest(s, lanes))
-
-
-def _less(a: Sequence[Value], b: Sequence[Value]) -> Value:
-    """The plane of the lanes in which a < b."""
-    less = ~a[0] & b[0]
-    for a_plane, b_plane in zip(a[1:], b[1:], strict=True):
-        less = ~a_plane & b_plane | (~a_plane | b_plane) & less
-    return less

@@ -20,9 +20,9 @@ from .unloader import Unloader
 
 
 class FoldedCore(DecoderPorts):
-    """A FAID with P variable node units, which does a flooding iteration in N / P cycles.
+    """A FAID with P variable node units, which does a flooding iteration in about N / P cycles.
 
-    One frame is loaded and one unloaded while two others are decoded. A frame that needs no
+    One frame is loaded and one unloaded while others are decoded. A frame that needs no
     iteration passes the datapath by.
     """
 
@@ -43,7 +43,7 @@ class FoldedCore(DecoderPorts):
             m, "slots", Slots(config), "Keeps what is known of each frame, and the frames in order."
         )
         dispatcher = self.add_stage(
-            m, "dispatcher", Dispatcher(config), "Gives the datapath to two frames in turn."
+            m, "dispatcher", Dispatcher(config), "Gives the datapath to its frames in turn."
         )
         datapath = self.add_stage(
             m, "datapath", Datapath(config, folding), "Does one iteration in each pass."
@@ -121,16 +121,15 @@ class FoldedCore(DecoderPorts):
 
     def _laid_out(self, m: Module, beats: Any, folding: Folding) -> Any:
         """With a zero for each bit that is not sent, and no padding before a syndrome."""
-        if not (folding.has_gaps or folding.has_targets):
+        if folding.loaded_bits == len(folding.sent):
             return beats
         ports, syndrome = self.interface, np.arange(self.interface.syndrome_bits)
         sources = np.append(np.arange(ports.takes), ports.beats_in * ports.width + syndrome)
-        targets = np.append(folding.sent, folding.code.n + syndrome)
         spreader = Repacker(
             "spreader",
             width=ports.width,
             sources=Places(sources, ports.beats_in + ports.syndrome_beats),
-            targets=Places(targets, -(-folding.loaded_bits // ports.width)),
+            targets=Places(folding.loaded_places, -(-folding.loaded_bits // ports.width)),
         )
         self.add_stage(m, "spreader", spreader, "Puts each bit where the whole blocks have it.")
         wiring.connect(m, beats, spreader.i)

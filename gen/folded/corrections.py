@@ -8,7 +8,7 @@ from ..units.registers import COUNTING_LATENCY, count_ones, delayed, history
 from ..units.timetable import Timetable
 from ..units.unit import Unit
 from .folding import Folding
-from .links import SLOT, SlotWrite, column_writes
+from .links import SlotWrite, column_writes
 
 
 class Corrections(Unit):
@@ -29,9 +29,9 @@ class Corrections(Unit):
         self._steps = folding.steps
         super().__init__(
             {
-                "flips": In(column_writes(folding)),
+                "flips": In(column_writes(config, folding)),
                 "counted": Out(1),
-                "slot": Out(SLOT),
+                "slot": Out(range(config.slots)),
                 "count": Out(config.corrected_bits),
             }
         )

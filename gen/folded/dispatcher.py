@@ -7,7 +7,7 @@ from amaranth.lib.wiring import In, Out
 
 from ..config import CoreConfig
 from ..units.unit import Unit
-from .links import CONTEXTS, SLOT, Passes, passes_signature
+from .links import Passes, passes_signature
 
 
 class _Context:
@@ -20,7 +20,7 @@ class _Context:
         rules = len(config.spec.rules)
         self.is_taken = Signal(name=f"{name}_is_taken")
         self.is_due = Signal(name=f"{name}_is_due")
-        self.slot = field("slot", SLOT)
+        self.slot = field("slot", range(config.slots))
         self.opens = field("opens", 1)
         self.rule = field("rule", range(rules))
         self.count = field("count", config.count_bits)
@@ -30,7 +30,7 @@ class _Context:
 
 
 class Dispatcher(Unit):
-    """Gives the datapath to two frames in turn, and counts their iterations and rules.
+    """Gives the datapath to its frames in turn, and counts their iterations and rules.
 
     Ports:
         has_room: a context is free.
@@ -56,11 +56,11 @@ class Dispatcher(Unit):
             {
                 "has_room": Out(1),
                 "submit": In(1),
-                "slot": In(SLOT),
+                "slot": In(range(config.slots)),
                 "limit": In(config.limit_bits),
                 "passes": Out(passes_signature(config)),
                 "finished": Out(1),
-                "finished_slot": Out(SLOT),
+                "finished_slot": Out(range(config.slots)),
                 "converged": Out(1),
                 "iterations": Out(config.count_bits),
             }
@@ -68,7 +68,7 @@ class Dispatcher(Unit):
 
     def circuit(self) -> Module:
         m = Module()
-        contexts = [_Context(self._config, f"context_{i}") for i in range(CONTEXTS)]
+        contexts = [_Context(self._config, f"context_{i}") for i in range(self._config.contexts)]
         m.d.comb += self.has_room.eq(~Cat(context.is_taken for context in contexts).all())
         m.d.sync += self.finished.eq(0)
         for i, context in enumerate(contexts):
@@ -80,11 +80,14 @@ class Dispatcher(Unit):
             # A pass outlasts this register's delay.
             m.d.sync += context.at_limit.eq(context.left == 1)
 
-        turn = Signal(range(CONTEXTS))
+        turn = Signal(range(len(contexts)))
         chosen: Any = Array(contexts)[turn]
-        with m.If(~self.passes.advance | self.passes.at_end):
+        is_free = ~self.passes.advance | self.passes.at_end
+        # While a pass runs, the turn moves on until it finds a frame that is due.
+        with m.If(is_free | ~chosen.is_due):
+            m.d.sync += turn.eq(turn + 1)
+        with m.If(is_free):
             m.d.sync += [
-                turn.eq(turn + 1),
                 self.passes.advance.eq(chosen.is_due),
                 self.passes.job.eq(Cat(turn, chosen.slot, chosen.opens, chosen.rule)),
             ]

@@ -1,7 +1,8 @@
 """Changing the width of a stream, between beats and the words of the lanes."""
 
 import math
-from typing import Any
+from collections.abc import Callable
+from typing import Any, Literal
 
 from amaranth import Cat, Module, Mux, Signal, Value
 from amaranth.lib import stream, wiring
@@ -17,22 +18,33 @@ class Gearbox(Unit):
 
     A frame is `words` words of `o`, of which `last` marks the final one. What is then left of a
     word of `i` is dropped.
+
+    The words of one side, `short`, may lack their top bit while `is_short` is set. A frame's last
+    word of `o` must be whole.
     """
 
     i: Any
     o: Any
     last: Signal
+    is_short: Signal
 
-    def __init__(self, *, takes: int, gives: int, words: int) -> None:
-        self.kind = f"gearbox_{takes}_to_{words}x{gives}"
-        self._words = words
+    def __init__(
+        self, *, takes: int, gives: int, words: int, short: Literal["i", "o"] | None = None
+    ) -> None:
+        self.kind = f"gearbox_{takes}_to_{words}x{gives}{f'_short_{short}' if short else ''}"
+        self._words, self._short = words, short
         super().__init__(
-            {"i": In(stream.Signature(takes)), "o": Out(stream.Signature(gives)), "last": Out(1)}
+            {
+                "i": In(stream.Signature(takes)),
+                "o": Out(stream.Signature(gives)),
+                "last": Out(1),
+                "is_short": In(int(bool(short))),
+            }
         )
 
     def circuit(self) -> Module:
         m = Module()
-        unit = math.gcd(len(self.i.payload), len(self.o.payload))
+        unit = 1 if self._short else math.gcd(len(self.i.payload), len(self.o.payload))
         takes, gives = len(self.i.payload) // unit, len(self.o.payload) // unit
         empty = takes + gives - 1
 
@@ -41,6 +53,7 @@ class Gearbox(Unit):
         spent = Signal(range(empty + 1), init=empty)
         left = Signal(range(self._words), init=self._words - 1)
         is_last, has_word, has_two = Signal(init=self._words == 1), Signal(), Signal()
+        has_nearly_two = Signal()
         take = named(m, self.i.valid & self.i.ready, "take")
         give = named(m, has_word & self.o.ready, "give")
 
@@ -54,21 +67,32 @@ class Gearbox(Unit):
                 has_word.eq(is_below(takes)),
                 has_two.eq(is_below(takes - gives)),
             ]
+            if self._short == "o":
+                m.d.sync += has_nearly_two.eq(is_below(takes - gives + 1))
+
+        def by_size(side: str, size: int, action: Callable[[int], None]) -> None:
+            action(size)
+            if self._short == side:
+                with m.If(self.is_short):
+                    action(size - 1)
 
         def move_and_take(origin: Value | int, by: int) -> None:
             with m.If(take):
-                move(origin, by - takes)
+                by_size("i", takes, lambda size: move(origin, by - size))
             with m.Else():
                 move(origin, by)
+
+        def shift_in(size: int) -> None:
+            m.d.sync += held.eq(Cat(held[size * unit :], self.i.payload))
 
         with m.If(give & is_last):
             move_and_take(empty, 0)
         with m.Elif(give):
-            move_and_take(spent, gives)
+            by_size("o", gives, lambda size: move_and_take(spent, size))
         with m.Elif(take):
-            move(spent, -takes)
+            by_size("i", takes, lambda size: move(spent, -size))
         with m.If(take):
-            m.d.sync += held.eq(Cat(held[takes * unit :], self.i.payload))
+            by_size("i", takes, shift_in)
         if self._words > 1:
             with m.If(give):
                 m.d.sync += [
@@ -81,8 +105,9 @@ class Gearbox(Unit):
             distance, needed = unit << level, (gives + (1 << level) - 1) * unit
             moved = Mux(spent[level], window[distance:][:needed], window[:needed])
             window = named(m, moved, f"window_{level}")
+        has_next = Mux(self.is_short, has_nearly_two, has_two) if self._short == "o" else has_two
         m.d.comb += [
-            self.i.ready.eq(~has_word | self.o.ready & (is_last | ~has_two)),
+            self.i.ready.eq(~has_word | self.o.ready & (is_last | ~has_next)),
             self.o.valid.eq(has_word),
             self.o.payload.eq(window),
             self.last.eq(is_last),

@@ -4,20 +4,16 @@ from amaranth import Signal
 from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
-from ..config import FOLDED_SLOTS, CoreConfig
+from ..config import CoreConfig
 from .folding import Folding
-
-# Frames whose passes alternate, so that one fills the pipeline while the other's verdict is due.
-CONTEXTS = 2
-SLOT = range(FOLDED_SLOTS)
 
 
 def job_layout(config: CoreConfig) -> data.StructLayout:
     """Whose pass it is. `opens` marks a rule's first iteration."""
     return data.StructLayout(
         {
-            "context": range(CONTEXTS),
-            "slot": SLOT,
+            "context": range(config.contexts),
+            "slot": range(config.slots),
             "opens": 1,
             "rule": range(len(config.spec.rules)),
         }
@@ -48,7 +44,7 @@ def passes_signature(config: CoreConfig) -> wiring.Signature:
             "job": Out(job_layout(config).size),
             "at_end": In(1),
             "judged": In(1),
-            "judged_context": In(range(CONTEXTS)),
+            "judged_context": In(range(config.contexts)),
             "satisfied": In(1),
         }
     )
@@ -62,16 +58,15 @@ class SlotWrite(wiring.PureInterface):
     data: Signal
 
 
-def column_writes(folding: Folding) -> wiring.Signature:
+def column_writes(config: CoreConfig, folding: Folding) -> wiring.Signature:
     """A `SlotWrite` of a word of columns."""
-    return _slot_write(folding.lanes, folding.steps)
+    return _slot_write(folding.word_bits, config.slots * folding.steps)
 
 
-def check_writes(folding: Folding) -> wiring.Signature:
-    """A `SlotWrite` of a word of checks, in any bank."""
-    return _slot_write(folding.lanes, max(folding.depths))
+def check_writes(config: CoreConfig, folding: Folding, lanes: int) -> wiring.Signature:
+    """A `SlotWrite` of so many lanes of a word of checks, in any bank."""
+    return _slot_write(lanes, config.slots * max(folding.depths))
 
 
-def _slot_write(lanes: int, words: int) -> wiring.Signature:
-    address = range(FOLDED_SLOTS * words)
-    return wiring.Signature({"write": Out(1), "address": Out(address), "data": Out(lanes)})
+def _slot_write(lanes: int, depth: int) -> wiring.Signature:
+    return wiring.Signature({"write": Out(1), "address": Out(range(depth)), "data": Out(lanes)})

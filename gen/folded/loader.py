@@ -3,19 +3,22 @@
 import operator
 from typing import Any
 
-from amaranth import Cat, Const, Module, Signal, Value
+from amaranth import Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
 from ..config import CoreConfig
 from ..units.registers import counter, delayed, delayed_any, history
 from ..units.unit import Unit
+from .cursor import shortness
 from .folding import Folding
 from .gearbox import Gearbox, connect_transposed, inlet
-from .links import SLOT, SlotWrite, check_writes, column_writes
-from .routing import or_from_partners, rotated, shifter_latency, to_bank, unless, visits
+from .links import SlotWrite, check_writes, column_writes
+from .planes import unless, without_spare_lane
+from .routing import joining_latency, or_from_partners, to_bank, visit_to, visits
 from .schedule import loading_schedule
 from .sequencer import Sequencer, step_layout
+from .shifters import shifted
 from .tally import TALLY_LATENCY, none_in_pass, tally
 
 
@@ -40,12 +43,13 @@ class Loader(Unit):
     kind = "loader"
 
     def __init__(self, config: CoreConfig, folding: Folding) -> None:
-        self._folding = folding
+        self._config, self._folding = config, folding
+        syndromes = check_writes(config, folding, folding.lanes)
         super().__init__(
             {
                 "i": In(stream.Signature(config.width)),
-                "words": Out(column_writes(folding)),
-                "syndromes": Out(check_writes(folding)).array(len(folding.depths)),
+                "words": Out(column_writes(config, folding)),
+                "syndromes": Out(syndromes).array(len(folding.depths)),
                 "loaded": Out(1),
                 "clean": Out(1),
             }
@@ -62,37 +66,49 @@ class Loader(Unit):
             sequencer.advance.eq(words.valid | sequencer.is_closing),
         ]
 
-        added = max(shifter_latency(lanes), TALLY_LATENCY)
-        turning, ahead, written = added - shifter_latency(lanes), added - TALLY_LATENCY, added + 1
-        valid = history(m, sequencer.valid, "valid", written + 1, has_reset=True)
-        step = history(m, step_layout(folding)(sequencer.step), "step", written + 1)
-        word = delayed(m, words.payload, "received", cycles=sequencer.latency + turning)
+        word = delayed(m, words.payload, "received", cycles=sequencer.latency + 1)
+        taken: Any = step_layout(folding)(sequencer.step)
+        to_checks = [
+            shifted(
+                m,
+                f"to_checks_{i}",
+                word.word_select(i // folding.degree, lanes),
+                layout=folding.layout,
+                shift=shift,
+                stages=sequencer.stages,
+                move=taken.sockets[i].to_checks,
+                valid=sequencer.valid,
+                to_stored=True,
+            )
+            for i, shift in enumerate(sequencer.to_checks)
+        ]
 
-        def slot(cycle: int) -> Value:
-            return counter(m, SLOT, valid[cycle] & step[cycle].is_last, f"slot_{cycle}")
+        def slot(name: str, valid: Value, step: Any) -> Value:
+            return counter(m, range(self._config.slots), valid & step.is_last, name)
 
-        has_columns = unless(step[turning].is_closing, valid[turning])
+        arrives = history(m, sequencer.valid, "arrives", 1, has_reset=True)[1]
+        arriving = history(m, taken, "arriving", 1)[1]
+        has_columns = unless(arriving.is_closing, arrives)
         m.d.comb += [
-            self.words.write.eq(unless(step[turning].is_target, has_columns)),
-            self.words.address.eq(Cat(slot(turning), step[turning].address)),
+            self.words.write.eq(unless(arriving.is_target, has_columns)),
+            self.words.address.eq(Cat(slot("writing", arrives, arriving), arriving.source)),
             self.words.data.eq(word),
         ]
-        to_checks = [
-            rotated(m, word, step[turning].sockets[i].rotation, f"to_checks_{i}", lanes=lanes)
-            for i in folding.sockets
-        ]
-        written_slot, broken = slot(written), []
+
+        returned = 1 + sequencer.stages
+        added = returned + joining_latency(folding)
+        ahead, written = added - TALLY_LATENCY, added + 1
+        is_shifted, its_step = self._as_shifted(m, sequencer.valid, arrives, taken)
+        valid = history(m, is_shifted, "valid", written + 1, has_reset=True)
+        step = history(m, its_step, "step", written + 1)
+        written_slot, broken = slot("completing", valid[written], step[written]), []
         parts = [Signal(lanes, name=f"part_{bank}") for bank in range(len(folding.depths))]
         for bank, depth in enumerate(folding.depths):
-
-            def visit(field: str, cycle: int, bank: int = bank) -> Value:
-                fields = [socket.visit[field] for socket in step[cycle].sockets]
-                return to_bank(folding, step[cycle], bank, fields)
-
+            visit = [visit_to(folding, each, bank) for each in step]
             addend = or_from_partners(
                 m,
-                to_bank(folding, step[added], bank, to_checks),
-                visit("partners", added),
+                to_bank(m, folding, step[returned], bank, to_checks, join=operator.xor, nothing=0),
+                visit[added].partners,
                 [parts[partner] for partner in folding.partners[bank]],
                 join=operator.xor,
                 nothing=0,
@@ -105,15 +121,16 @@ class Loader(Unit):
                 depth=depth,
                 is_spaced=False,
                 active=valid[ahead] & visits(folding, step[ahead], bank),
-                address=visit("address", ahead),
-                is_first=visit("is_first", ahead),
+                address=visit[ahead].address,
+                is_first=visit[ahead].is_first,
             )
+            parities = without_spare_lane(parities, visit[added].is_short)
             syndrome = self.syndromes[bank]
             is_visited = valid[written] & visits(folding, step[written], bank)
             m.d.comb += [
                 parts[bank].eq(part),
-                syndrome.write.eq(is_visited & visit("is_last", written)),
-                syndrome.address.eq(Cat(written_slot, visit("address", written))),
+                syndrome.write.eq(is_visited & visit[written].is_last),
+                syndrome.address.eq(Cat(written_slot, visit[written].address)),
                 syndrome.data.eq(delayed(m, parities, f"syndrome_{bank}_held")),
             ]
             completed = Signal(name=f"completed_{bank}")
@@ -125,9 +142,26 @@ class Loader(Unit):
         m.d.comb += self.clean.eq(none_in_pass(m, Cat(broken).any(), ends, "all_hold"))
         return m
 
+    def _as_shifted(
+        self, m: Module, valid: Value, was_valid: Value, step: Any
+    ) -> tuple[Value, Any]:
+        """In an uneven layout a step waits for the next of its turn, however long that takes."""
+        if not self._folding.layout.is_uneven:
+            return valid, step
+        waiting = Signal(step.shape(), reset_less=True)
+        with m.If(valid):
+            m.d.sync += Value.cast(waiting).eq(step)
+        return Mux(step.to_columns[0].opens_turn, was_valid, valid), waiting
+
     def _words(self, m: Module) -> Any:
-        folding = self._folding
+        folding, layout = self._folding, self._folding.layout
         size, lanes, width = folding.piece_bits, folding.lanes, len(self.i.payload)
+        if layout.is_uneven:
+            count = folding.loaded_bits // layout.size * layout.words
+            m.submodules.cutter = cutter = Gearbox(takes=width, gives=lanes, words=count, short="o")
+            wiring.connect(m, wiring.flipped(self.i), cutter.i)
+            m.d.comb += cutter.is_short.eq(shortness(m, layout, cutter.o.valid & cutter.o.ready))
+            return cutter.o
         if folding.has_wide_blocks:
             count = folding.loaded_bits // lanes
             m.submodules.cutter = cutter = Gearbox(takes=width, gives=lanes, words=count)
@@ -140,8 +174,8 @@ class Loader(Unit):
             m.submodules.cutter = cutter = Gearbox(takes=width, gives=size, words=count)
             wiring.connect(m, wiring.flipped(self.i), cutter.i)
             pieces = cutter.o
-        if not folding.is_interleaved:
+        if not layout.is_interleaved:
             return pieces
-        m.submodules.dealer = dealer = Gearbox(takes=size, gives=lanes, words=folding.block_words)
-        connect_transposed(m, pieces, dealer.i, stride=folding.block_words)
+        m.submodules.dealer = dealer = Gearbox(takes=size, gives=lanes, words=layout.words)
+        connect_transposed(m, pieces, dealer.i, stride=layout.words)
         return dealer.o

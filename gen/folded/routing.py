@@ -1,7 +1,4 @@
-"""Between the variable nodes and the banks: cyclic shifters, and the choice of bank.
-
-Data travels as planes. A plane is P bits wide, and holds the same bit of every lane.
-"""
+"""Between the sockets of the variable nodes and the banks: which meets which in a step."""
 
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -10,62 +7,56 @@ from amaranth import Cat, Const, Module, Mux, Value
 
 from ..units.registers import delayed, named
 from .folding import Folding
+from .planes import unless
 
-_LEVELS_IN_A_STAGE = 3
-
-
-def planes_of(value: Value, lanes: int) -> list[Value]:
-    return [value[start : start + lanes] for start in range(0, len(value), lanes)]
-
-
-def greatest(s: int, lanes: int) -> Value:
-    """The planes of the greatest magnitude."""
-    return Cat(bit.replicate(lanes) for bit in Const(s))
-
-
-def choose(plane: Value, if_set: Value, if_clear: Value) -> Value:
-    """A multiplexer in each lane."""
-    mask = plane.replicate(len(if_set) // len(plane))
-    return mask & if_set | ~mask & if_clear
-
-
-def shifter_latency(lanes: int) -> int:
-    return max(1, -(-(lanes - 1).bit_length() // _LEVELS_IN_A_STAGE))
-
-
-def rotated(
-    m: Module, value: Value, amount: Value, name: str, *, lanes: int, back: bool = False
-) -> Value:
-    """Lane l of each plane moved to lane l + `amount`, or back, `shifter_latency` cycles later."""
-    stages, level = shifter_latency(lanes), 0
-    for stage in range(stages):
-        levels = -(-len(amount) // (stages - stage))
-        for select in amount[:levels]:
-            distance = (-1 if back else 1) << level
-            moved = Cat(plane.rotate_left(distance) for plane in planes_of(value, lanes))
-            value = named(m, Mux(select, moved, value), f"{name}_level_{level}")
-            level += 1
-        value = delayed(m, value, f"{name}_{stage}")
-        amount = delayed(m, amount[levels:], f"{name}_amount_{stage}")
-    return value
+Join = Callable[[Value, Value], Value]
 
 
 def visits(folding: Folding, step: Any, bank: int) -> Value:
     """Whether `step` visits `bank`."""
-    return Cat(choice for _, choice in _sockets_of(folding, step, bank)).any()
+    return Cat(choice for _, choice in _sockets_of(folding, step, bank, folding.sockets)).any()
 
 
-def to_bank(folding: Folding, step: Any, bank: int, by_socket: Sequence[Any]) -> Value:
-    """That one of `by_socket` which is meant for `bank`, if `step` visits it."""
-    sockets = _sockets_of(folding, step, bank)
-    return _one_of([(by_socket[socket], choice) for socket, choice in sockets])
+def visit_to(folding: Folding, step: Any, bank: int) -> Any:
+    """What `step` tells `bank`, if it visits it."""
+    sockets = _sockets_of(folding, step, bank, folding.sockets)
+    layout = step.sockets[0].visit.shape()
+    return layout(_one_of([(step.sockets[i].visit, choice) for i, choice in sockets]))
+
+
+def joining_latency(folding: Folding) -> int:
+    return (len(folding.ways) - 1).bit_length()
+
+
+def to_bank(
+    m: Module,
+    folding: Folding,
+    step: Any,
+    bank: int,
+    by_socket: Sequence[Value],
+    *,
+    join: Join,
+    nothing: Value | int,
+) -> Value:
+    """Those of `by_socket` that are meant for `bank`, joined, `joining_latency` cycles later."""
+    parts = []
+    for way in folding.ways:
+        if sockets := _sockets_of(folding, step, bank, folding.sockets_of(way)):
+            part = _one_of([(by_socket[socket], choice) for socket, choice in sockets])
+            if folding.can_miss(way, bank):
+                part = Mux(Cat(choice for _, choice in sockets).any(), part, nothing)
+            parts.append(named(m, part, f"to_bank_{bank}"))
+    for level in range(joining_latency(folding)):
+        pairs = [parts[i : i + 2] for i in range(0, len(parts), 2)]
+        joined = (join(*pair) if pair[1:] else pair[0] for pair in pairs)
+        parts = [delayed(m, part, f"joined_{bank}_{level}") for part in joined]
+    return parts[0]
 
 
 def to_socket(folding: Folding, step: Any, socket: int, by_bank: Sequence[Value]) -> Value:
-    """That one of `by_bank` which is meant for `socket`. An idle one gets level 0."""
-    banks, own = folding.socket_banks[socket], step.sockets[socket]
-    chosen = _one_of([(by_bank[bank], own.bank == bank) for bank in banks])
-    return unless(own.is_idle, chosen) if any(not x[socket] for x in folding.blocks) else chosen
+    """That one of `by_bank` which is meant for `socket`, unless the socket is idle."""
+    banks, own = folding.socket_banks[socket] or [0], step.sockets[socket]
+    return _one_of([(by_bank[bank], own.bank == bank) for bank in banks])
 
 
 def or_from_partners(
@@ -74,7 +65,7 @@ def or_from_partners(
     marks: Value,
     by_partner: Sequence[Value],
     *,
-    join: Callable[[Value, Value], Value],
+    join: Join,
     nothing: Value | int,
 ) -> Value:
     """`own`, or in a closing visit those of `by_partner` that have their mark, joined."""
@@ -89,22 +80,12 @@ def or_from_partners(
     return Mux(marks.any(), parts[0], own)
 
 
-def unless(flag: Value, value: Value) -> Value:
-    """`value`, or zero while `flag` is set. A flag with no bits costs nothing."""
-    return Mux(flag, 0, value) if len(flag) else value
+def _sockets_of(folding: Folding, step: Any, bank: int, among: range) -> list[tuple[int, Value]]:
+    def is_chosen(i: int) -> Value:
+        own = step.sockets[i]
+        return unless(own.is_idle, own.bank == bank if folding.socket_banks[i][1:] else Const(1))
 
-
-def _sockets_of(folding: Folding, step: Any, bank: int) -> list[tuple[int, Value]]:
-    return [
-        (
-            i,
-            unless(
-                step.sockets[i].is_idle, step.sockets[i].bank == bank if banks[1:] else Const(1)
-            ),
-        )
-        for i, banks in enumerate(folding.socket_banks)
-        if bank in banks
-    ]
+    return [(i, is_chosen(i)) for i in among if bank in folding.socket_banks[i]]
 
 
 def _one_of(options: Sequence[tuple[Any, Value]]) -> Value:

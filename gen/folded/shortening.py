@@ -10,10 +10,11 @@ import numpy as np
 from amaranth import Array, Cat, Const, Module, Mux, Value
 
 from ...golden.rule import AnyRule
+from ..units.linear import NOTHING
 from ..units.registers import delayed, named
 from ..units.timetable import Marks, Timetable
 from .folding import Folding
-from .routing import choose, greatest
+from .planes import choose, greatest
 from .schedule import Run, Schedule
 
 
@@ -29,21 +30,25 @@ class Absences:
         valid: Value,
     ) -> None:
         self._m, self._folding, self._turns, self._rules = m, folding, schedule.turns, rules
-        self._steps = len(schedule.turns) * folding.block_words
-        self._is_absent = np.ones(folding.code.n, dtype=bool)
+        self._steps = len(schedule.turns) * folding.layout.words
+        self._is_absent = np.arange(folding.padded_bits) < folding.code.n
         self._is_absent[folding.sent] = False
         if folding.has_gaps:
             self._timetable = Timetable(m, "absences", self._steps, valid)
 
-    def answers(self, answers: Sequence[Value], flips: Value, *, latency: int) -> list[Value]:
-        """The nodes' messages on each socket and then their flips, which follow by `latency`."""
+    def answers(
+        self, answers: Sequence[Value], flips: Value, way: int, *, latency: int
+    ) -> list[Value]:
+        """A way's messages on each socket and then their flips, which follow by `latency`."""
         folding = self._folding
         if not folding.has_gaps:
             return [*answers, flips]
-        starts = [
-            (turn.columns.base * folding.lanes, turn.columns.start) if turn.columns else None
-            for turn in self._turns
-        ]
+
+        def start_of(run: Run) -> tuple[int, int]:
+            block = run.base // folding.layout.words * len(folding.ways) + way
+            return block * folding.layout.size, run.start
+
+        starts = [start_of(turn.columns[way]) if turn.columns else None for turn in self._turns]
         absent = delayed(self._m, self._plane(self._is_absent, starts), "absent", cycles=latency)
         certain = Cat(greatest(self._rules[0].s, folding.lanes), Const(0, folding.lanes))
         kept = [*(choose(absent, certain, answer) for answer in answers), flips & ~absent]
@@ -54,13 +59,15 @@ class Absences:
         folding, code, lanes = self._folding, self._folding.code, self._folding.lanes
         if not folding.has_gaps:
             return planes
-        lost = code.h @ self._is_absent.astype(np.intp)
+        lost = code.h @ self._is_absent[: code.n].astype(np.intp)
 
-        def start_of(columns: Run) -> tuple[int, int] | None:
-            edge = folding.blocks[columns.base // folding.block_words][socket]
-            return edge and (folding.first_check(edge.strand), columns.start + edge.offset)
+        def start_of(run: Run) -> tuple[int, int] | None:
+            if (edge := folding.groups[run.base // folding.layout.words][socket]) is None:
+                return None
+            return folding.first_check(edge.strand), folding.layout.moved(run.start, edge.offset)
 
-        starts = [turn.columns and start_of(turn.columns) for turn in self._turns]
+        way = socket // folding.degree
+        starts = [start_of(turn.columns[way]) if turn.columns else None for turn in self._turns]
         magnitudes, signs = planes[:-lanes], planes[-lanes:]
         if (is_lone := (lost > 0) & (code.row_weights - lost == 1)).any():
             lone = named(self._m, Mux(opens, self._plane(is_lone, starts), 0), f"lone_{socket}")
@@ -72,11 +79,11 @@ class Absences:
 
     def _plane(self, is_marked: Marks, starts: Sequence[tuple[int, int] | None]) -> Value:
         """The lanes that are at a marked bit or check, given each turn's block and start in it."""
-        z, words = self._folding.block_size, self._folding.block_words
-        marks = np.zeros((len(starts), words, self._folding.lanes), dtype=bool)
-        within = np.arange(z).reshape(-1, words).T
+        layout = self._folding.layout
+        marks = np.zeros((len(starts), layout.words, layout.lanes), dtype=bool)
         for turn, place in zip(marks, starts, strict=True):
             if place:
-                turn[:] = is_marked[place[0] + (place[1] + within) % z]
+                items = layout.items(place[1])
+                turn[:] = is_marked[place[0] + items] & (items != NOTHING)
         lanes = marks.reshape(self._steps, -1).T
         return Cat(self._timetable.during(np.flatnonzero(lane)) for lane in lanes)

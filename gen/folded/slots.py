@@ -5,10 +5,9 @@ from typing import Any
 from amaranth import Array, Cat, Module, Signal, Value
 from amaranth.lib.wiring import In, Out
 
-from ..config import FOLDED_SLOTS, CoreConfig
+from ..config import CoreConfig
 from ..units.registers import counter, named
 from ..units.unit import Unit
-from .links import SLOT
 
 
 class _Slot:
@@ -72,7 +71,7 @@ class Slots(Unit):
     kind = "slots"
 
     def __init__(self, config: CoreConfig) -> None:
-        self._config = config
+        self._config, slot = config, range(config.slots)
         super().__init__(
             {
                 "has_room": Out(1),
@@ -83,17 +82,17 @@ class Slots(Unit):
                 "loaded": In(1),
                 "clean": In(1),
                 "submit": Out(1),
-                "waiting": Out(SLOT),
+                "waiting": Out(slot),
                 "waiting_limit": Out(config.limit_bits),
                 "can_dispatch": In(1),
                 "finished": In(1),
-                "finished_slot": In(SLOT),
+                "finished_slot": In(slot),
                 "converged": In(1),
                 "iterations": In(config.count_bits),
                 "counted": In(int(config.count_corrections)),
-                "counted_slot": In(SLOT if config.count_corrections else 0),
+                "counted_slot": In(slot if config.count_corrections else 0),
                 "corrected": In(config.corrected_bits),
-                "unloading": Out(SLOT),
+                "unloading": Out(slot),
                 "is_done": Out(1),
                 "was_decoded": Out(1),
                 "was_misframed": Out(1),
@@ -107,15 +106,16 @@ class Slots(Unit):
 
     def circuit(self) -> Module:
         m = Module()
-        slots: Any = Array(_Slot(self._config, f"slot_{i}") for i in SLOT)
+        slot = range(self._config.slots)
+        slots: Any = Array(_Slot(self._config, f"slot_{i}") for i in slot)
         sent = named(m, self.out_valid & self.out_ready & self.out_last, "sent")
         self._count_slots_in_use(m, sent)
 
-        arriving = slots[counter(m, SLOT, self.described, "arriving")]
+        arriving = slots[counter(m, slot, self.described, "arriving")]
         with m.If(self.described):
             m.d.sync += [arriving.misframed.eq(self.misframed), arriving.limit.eq(self.limit)]
 
-        loading = slots[counter(m, SLOT, self.loaded, "loading")]
+        loading = slots[counter(m, slot, self.loaded, "loading")]
         with m.If(self.loaded):
             m.d.sync += [
                 loading.is_loaded.eq(1),
@@ -130,7 +130,7 @@ class Slots(Unit):
                 m.d.sync += slots[self.counted_slot].corrected.eq(self.corrected)
 
         moves_on = Signal()
-        m.d.comb += self.waiting.eq(counter(m, SLOT, moves_on, "dispatched_count"))
+        m.d.comb += self.waiting.eq(counter(m, slot, moves_on, "dispatched_count"))
         waiting = slots[self.waiting]
         m.d.comb += [
             moves_on.eq(waiting.is_loaded & (self.can_dispatch | ~waiting.needs_decoding)),
@@ -148,7 +148,7 @@ class Slots(Unit):
                 finished.iterations.eq(self.iterations),
             ]
 
-        m.d.comb += self.unloading.eq(counter(m, SLOT, self.fetched, "fetched_count"))
+        m.d.comb += self.unloading.eq(counter(m, slot, self.fetched, "fetched_count"))
         unloading = slots[self.unloading]
         m.d.comb += [
             self.is_done.eq(unloading.is_done),
@@ -158,14 +158,14 @@ class Slots(Unit):
         with m.If(self.fetched):
             m.d.sync += unloading.is_done.eq(0)
 
-        leaving = slots[counter(m, SLOT, sent, "leaving")]
+        leaving = slots[counter(m, slot, sent, "leaving")]
         status = Cat(leaving.converged, leaving.misframed, leaving.iterations)
         m.d.comb += self.user.eq(Cat(status, leaving.corrected) if len(self.corrected) else status)
         return m
 
     def _count_slots_in_use(self, m: Module, sent: Value) -> None:
         # One bit for each slot in use, so that the highest says that none is free.
-        in_use = Signal(FOLDED_SLOTS)
+        in_use = Signal(self._config.slots)
         with m.If(self.completes & ~sent):
             m.d.sync += in_use.eq(Cat(1, in_use))
         with m.Elif(sent & ~self.completes):

@@ -9,6 +9,8 @@ from ..units.ram import Ram, WriteThroughRam
 from ..units.registers import delayed, history, named
 
 TALLY_LATENCY = 2
+# One LUT chooses between two words and the start, which is less than any RAM takes.
+_MOST_WORDS_IN_REGISTERS = 2
 
 
 class Tallied(NamedTuple):
@@ -40,11 +42,13 @@ def tally(
     firsts = history(m, is_first, f"{name}_is_first", TALLY_LATENCY)
     after = Signal(width, name=f"{name}_after")
 
-    if depth == 1:
-        word = Signal(width, name=name, reset_less=True)
-        with m.If(write):
-            m.d.sync += word.eq(after)
-        before = Mux(firsts[2], start, word)
+    if depth <= _MOST_WORDS_IN_REGISTERS:
+        words = [Signal(width, name=f"{name}_{i}", reset_less=True) for i in range(depth)]
+        place = addresses[2][: depth - 1]
+        for i, word in enumerate(words):
+            with m.If(write & (place == i)):
+                m.d.sync += word.eq(after)
+        before = Mux(firsts[2], start, Mux(place, words[-1], words[0]) if words[1:] else words[0])
     else:
         m.submodules[name] = ram = (Ram if is_spaced else WriteThroughRam)(width=width, depth=depth)
         m.d.comb += [

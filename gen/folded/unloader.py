@@ -6,12 +6,13 @@ from amaranth import Cat, Module, Mux, Signal, Value
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from ..config import FOLDED_SLOTS, CoreConfig
+from ..config import CoreConfig
 from ..units.ram import advanced, stored
 from ..units.unit import Unit
+from .cursor import shortness
 from .folding import Folding
 from .gearbox import Gearbox, connect_transposed, inlet
-from .links import SLOT, SlotWrite, column_writes
+from .links import SlotWrite, column_writes
 
 
 class Unloader(Unit):
@@ -40,9 +41,9 @@ class Unloader(Unit):
         self._config, self._folding = config, folding
         super().__init__(
             {
-                "words": In(column_writes(folding)),
-                "flips": In(column_writes(folding)),
-                "slot": In(SLOT),
+                "words": In(column_writes(config, folding)),
+                "flips": In(column_writes(config, folding)),
+                "slot": In(range(config.slots)),
                 "is_done": In(1),
                 "was_decoded": In(1),
                 "misframed": In(1),
@@ -55,7 +56,8 @@ class Unloader(Unit):
     def circuit(self) -> Module:
         m = Module()
         folding = self._folding
-        words, count = self._beats(m)
+        is_short = Signal()
+        words, count = self._beats(m, is_short)
         advance = words.ready
 
         # The count runs on past the frame, with blank words, until the last beat is full.
@@ -75,7 +77,7 @@ class Unloader(Unit):
                 m,
                 name,
                 port.data,
-                depth=FOLDED_SLOTS * folding.steps,
+                depth=self._config.slots * folding.steps,
                 write=port.write,
                 write_address=port.address,
                 read_address=Cat(self.slot, position),
@@ -87,23 +89,30 @@ class Unloader(Unit):
         is_padding = position >= folding.steps if count > folding.steps else 0
         is_blank = in_step(self.misframed | is_padding, "is_blank")
         has_flips = in_step(self.was_decoded, "has_flips")
+        if folding.layout.is_uneven:
+            is_due = shortness(m, folding.layout, advance & self.is_done, restart=at_end)
+            m.d.comb += is_short.eq(in_step(is_due, "was_short"))
         m.d.comb += [
             words.valid.eq(in_step(self.is_done, "valid")),
             words.payload.eq(Mux(is_blank, 0, word ^ Mux(has_flips, flips, 0))),
         ]
         return m
 
-    def _beats(self, m: Module) -> tuple[Any, int]:
+    def _beats(self, m: Module, is_short: Value) -> tuple[Any, int]:
         """The stream that takes words, and how many make a frame of whole beats."""
-        config, folding = self._config, self._folding
+        config, folding, layout = self._config, self._folding, self._folding.layout
         beats = -(-folding.code.n // config.width)
-        size, lanes, bits = folding.piece_bits, folding.lanes, beats * config.width
+        size, lanes, bits = folding.piece_bits, folding.word_bits, beats * config.width
         count = -(-bits // size) * size // lanes
         takes = lanes if folding.has_wide_blocks else size
-        m.submodules.cutter = cutter = Gearbox(takes=takes, gives=config.width, words=beats)
+        short = "i" if layout.is_uneven else None
+        cutter = Gearbox(takes=takes, gives=config.width, words=beats, short=short)
+        m.submodules.cutter = cutter
         wiring.connect(m, cutter.o, wiring.flipped(self.o))
-        m.d.comb += self.last.eq(cutter.last)
-        if not folding.is_interleaved:
+        m.d.comb += [self.last.eq(cutter.last), cutter.is_short.eq(is_short)]
+        if layout.is_uneven:
+            return cutter.i, -(-bits * layout.words // layout.size)
+        if not layout.is_interleaved:
             return cutter.i, count
         m.submodules.collector = collector = Gearbox(takes=lanes, gives=size, words=1)
         if not folding.has_wide_blocks:

@@ -3,14 +3,13 @@
 import math
 from typing import NamedTuple
 
-from ..config import FOLDED_SLOTS, CoreConfig
+from ..config import CoreConfig
 from ..folded.folding import Folding
-from ..folded.links import CONTEXTS
-from ..folded.routing import shifter_latency
+from ..folded.shifters import stages_for
 from ..units.messages import message_bits
 from ..units.table_logic import MAX_TABLE_DEGREE
 from ..units.variable_node import variable_latency
-from .targets import Family
+from .targets import Family, Target
 
 _SUM_LUTS_AN_EDGE = 12
 
@@ -74,6 +73,10 @@ def estimate_size(config: CoreConfig, family: Family) -> Size:
     return Size(round(max(luts + costs.lone_ff * ffs, ffs)), brams)
 
 
+def estimate_fmax(config: CoreConfig, device: Target) -> float:
+    return 125
+
+
 def _variable_nodes(config: CoreConfig, costs: _Costs) -> float:
     """The LUTs of them all."""
     degrees = config.wired_code.column_weights.tolist()
@@ -107,23 +110,25 @@ def _parallel(config: CoreConfig) -> _Parts:
 
 
 def _folded(config: CoreConfig) -> _Parts:
-    folding, lanes = Folding.of(config), config.lanes
-    bits, banks = message_bits(config.spec.s), len(folding.depths)
+    folding = Folding.of(config)
+    lanes, layout, bits = folding.lanes, folding.layout, message_bits(config.spec.s)
+    banks, sockets, ways = len(folding.depths), len(folding.sockets), len(folding.ways)
     state = 2 * bits - 1 + folding.position_bits
-    sockets = len(folding.sockets)
-    shifted = lanes * ((sockets - 1) * (2 * bits + 1) + sockets + 1)
-    block = folding.block_size if folding.is_interleaved else 0
-    table = len(folding.blocks) * (max(folding.depths) * lanes).bit_length() * sockets / 3
+    shifted = lanes * ((sockets - ways) * (2 * bits + 2) + ways)
+    levels = max(0, (lanes - 1).bit_length() - 0.7) + 4 * layout.is_uneven
+    block = layout.size if layout.is_interleaved else 0
+    table = len(folding.groups) * (max(folding.depths) * lanes).bit_length() * sockets / 3
     crossings = sum(map(len, folding.socket_banks)) - sockets + sum(map(len, folding.partners))
+    frames = config.slots + config.contexts
 
-    rams = [(lanes, FOLDED_SLOTS * folding.steps)] * 2 + [
-        (sockets * lanes, CONTEXTS * folding.steps)
-    ]
+    kept = 1 if folding.keeps_positions else bits
+    rams = [(folding.word_bits, config.slots * folding.steps)] * 2
+    rams += [(sockets * lanes * kept, config.contexts * folding.steps)]
     for depth in folding.depths:
-        rams += [(lanes * state, CONTEXTS * depth), *[(lanes, FOLDED_SLOTS * depth)] * 2]
-        if depth > 1:
+        rams += [(lanes * state, config.contexts * depth), *[(lanes, config.slots * depth)] * 2]
+        if depth > 2:
             rams += [(lanes * (state + 1), depth), (lanes, depth)]
-    luts = 600 + table + 3 * config.width + 2 * block + 3 * banks * lanes * state
-    luts += shifted * (lanes - 1).bit_length() + crossings * (lanes * (2 * bits + 2) + 20)
-    ffs = 700 + 5 * config.width + 4 * block + 4 * banks * lanes * state
-    return _Parts(luts, ffs + shifted * shifter_latency(lanes), rams)
+    luts = 300 + 50 * frames + table + 3 * config.width + 2 * block + 3 * sockets * lanes * state
+    luts += shifted * levels + crossings * (lanes * (2 * bits + 2) + 20)
+    ffs = 500 + 30 * frames + 5 * config.width + 4 * block + 6 * banks * lanes * state
+    return _Parts(luts, ffs + shifted * stages_for(round(levels)), rams)

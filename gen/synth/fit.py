@@ -3,8 +3,9 @@
 import dataclasses
 
 from ...golden import InputError
-from ..config import CoreConfig, parallelisms
-from ..limits import MAX_PARALLELISM
+from ..config import CoreConfig
+from ..limits import allowed_parallelisms
+from ..parallelism import steps_of
 from .estimate import Size, estimate_size
 from .targets import TARGETS, Target, find_target
 
@@ -31,6 +32,15 @@ def require_fit(config: CoreConfig, target: str, size: Size, *, encoder: bool = 
         raise _refusal(target, size, cure, about="")
 
 
+def is_likely_to_fit(config: CoreConfig, device: Target) -> bool:
+    """By estimate, with a margin. Everything fits a family that names no device."""
+    if device.logic_cells is None:
+        return True
+    size = estimate_size(config, device.family)
+    # Block RAMs are counted, and not guessed, so they need no margin.
+    return _fullness(size._replace(logic_cells=round(size.logic_cells / _SURELY_FITS)), device) <= 1
+
+
 def folding_advice(config: CoreConfig) -> str | None:
     """For the parallel core of a long code, a note on the folded cores that suit it better."""
     code, largest = config.spec.code, TARGETS[_LARGEST]
@@ -51,7 +61,7 @@ def folding_advice(config: CoreConfig) -> str | None:
         cells = _rounded(estimate_size(folded, largest.family).logic_cells)
         lines.append(
             f"  --arch folded --parallelism {lanes}: {cells:,} cells{fits}, "
-            f"about {folded.wired_code.n // lanes:,} cycles an iteration"
+            f"about {steps_of(folded.wired_code, lanes):,} cycles an iteration"
         )
     return "\n".join([*lines, "With --arch parallel, this note is left out."])
 
@@ -98,12 +108,8 @@ def _fitting_options(config: CoreConfig, device: Target) -> str | None:
 
 
 def _fastest_fitting(config: CoreConfig, device: Target, *, width: int) -> CoreConfig | None:
-    allowed = [lanes for lanes in parallelisms(config.spec.whole_code) if lanes <= MAX_PARALLELISM]
-    for lanes in reversed(allowed):
+    for lanes in reversed(allowed_parallelisms(config.spec.whole_code)):
         other = dataclasses.replace(config, arch="folded", parallelism=lanes, width=width)
-        size = estimate_size(other, device.family)
-        # Block RAMs are counted, and not guessed, so they need no margin.
-        size = size._replace(logic_cells=round(size.logic_cells / _SURELY_FITS))
-        if _fullness(size, device) <= 1 and other != config:
+        if is_likely_to_fit(other, device) and other != config:
             return other
     return None

@@ -12,10 +12,10 @@ from signoff.faults import assert_passes
 from signoff.integration import CODECS
 
 from faid.gen import CoreConfig, generate, load_design
-from faid.gen.config import parallelisms
 from faid.gen.emit.manifest import format_manifest, parse_manifest
 from faid.gen.folded.folding import Folding
 from faid.gen.model import with_syndromes
+from faid.gen.parallelism import parallelisms
 from faid.golden import Code, DecoderSpec, Encoder, InputError, bsc, decode
 from faid.sim import compare, stream, verify
 from faid.sim.board import virtual_board

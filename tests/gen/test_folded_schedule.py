@@ -8,9 +8,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from faid.gen import CoreConfig
-from faid.gen.config import parallelisms
 from faid.gen.folded.folding import Folding
 from faid.gen.folded.schedule import UPDATE_STEPS, decoding_schedule, loading_schedule
+from faid.gen.parallelism import parallelisms
 from faid.golden import Code, DecoderSpec, InputError, load_code
 from support import random_code
 from support.folded_codes import random_qc_code

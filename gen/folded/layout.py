@@ -1,0 +1,94 @@
+"""How the Z bits or checks of one block lie in D words of P lanes."""
+
+import math
+from collections.abc import Collection
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ...golden.code import Indices
+from ..units.linear import NOTHING
+
+
+class Shift(NamedTuple):
+    """A shifter that moves by `base` + `stride` * amount lanes, for amounts of `levels` bits."""
+
+    base: int = 0
+    stride: int = 1
+    levels: int = 0
+
+
+@dataclass(frozen=True)
+class Layout:
+    """A run goes once round the block in D steps, from a `start`. Stored words are the run from 0.
+
+    Where P divides Z, item x lies in lane x div D of word x mod D. Each word of any run is then one
+    stored word, rotated.
+
+    Otherwise the layout is uneven. Its words are consecutive items, P or P - 1 of them, and a start
+    is counted in D-ths of an item, so that step i begins at item (start + i Z) div D. Each word of
+    a run then lies within two neighbouring stored words, and each stored word within two of a run.
+    """
+
+    size: int
+    lanes: int
+
+    @property
+    def words(self) -> int:
+        return -(-self.size // self.lanes)
+
+    @property
+    def is_uneven(self) -> bool:
+        return self.size % self.lanes != 0
+
+    @property
+    def is_interleaved(self) -> bool:
+        """Whether a word's items are other than consecutive."""
+        return not self.is_uneven and self.lanes > 1 and self.words > 1
+
+    def moved(self, start: int, items: int) -> int:
+        """The start of the run that is so many items ahead in every lane."""
+        scale = self.words if self.is_uneven else 1
+        return (start + items * scale) % (self.size * scale)
+
+    def first_word(self, start: int) -> int:
+        """The stored word that holds the first item of a run."""
+        return start // self.size if self.is_uneven else start % self.words
+
+    def start_of(self, word: int) -> int:
+        """That of the run whose words are the stored ones, from `word` on."""
+        return word * self.size if self.is_uneven else word
+
+    def items(self, start: int) -> Indices:
+        """For each step and lane of a run, its item or NOTHING."""
+        steps, lanes = np.ogrid[: self.words, : self.lanes]
+        if not self.is_uneven:
+            return (start + steps + lanes * self.words) % self.size
+        firsts, stops = ((start + x * self.size) // self.words for x in (steps, steps + 1))
+        return np.where(firsts + lanes < stops, (firsts + lanes) % self.size, NOTHING)
+
+    def rotations(self, start: int) -> tuple[int, int]:
+        """Of an even layout: before and after the run passes the last stored word."""
+        rotation, word = divmod(start, self.words)
+        return rotation, (rotation + (word > 0)) % self.lanes
+
+    def shift(self, starts: Collection[int], *, to_stored: bool) -> Shift:
+        """The shifter with the fewest levels that serves the runs from `starts`."""
+        if not self.is_uneven:
+            return _covering({x for start in starts for x in self.rotations(start)}, self.lanes)
+        if any(start % self.size for start in starts):
+            return Shift(levels=self.lanes.bit_length())
+        return Shift(base=self.lanes * to_stored)
+
+
+def _covering(rotations: Collection[int], lanes: int) -> Shift:
+    """A code needs few of all rotations, and some arithmetic progression passes them early."""
+    best, needed = Shift(levels=(lanes - 1).bit_length()), np.array(list(rotations) or [0])
+    for stride in range(1, lanes // 2 + 1):
+        if math.gcd(stride, lanes) == 1:
+            amounts = np.sort(needed * pow(stride, -1, lanes) % lanes)
+            gaps = np.diff(amounts, prepend=amounts[-1] - lanes)
+            if (levels := int(lanes - gaps.max()).bit_length()) < best.levels:
+                best = Shift(int(amounts[gaps.argmax()]) * stride % lanes, stride, levels)
+    return best

@@ -1,0 +1,74 @@
+"""Data travels as planes. A plane has a bit for each lane: the same bit of every lane's value."""
+
+from collections.abc import Sequence
+
+from amaranth import Cat, Const, Mux, Value
+
+
+def planes_of(value: Value, lanes: int) -> list[Value]:
+    return [value[start : start + lanes] for start in range(0, len(value), lanes)]
+
+
+def in_every_lane(value: Value, lanes: int) -> Value:
+    return Cat(Mux(bit, (1 << lanes) - 1, 0) for bit in value)
+
+
+def greatest(s: int, lanes: int) -> Value:
+    """The planes of the greatest magnitude."""
+    return Cat(bit.replicate(lanes) for bit in Const(s))
+
+
+def choose(plane: Value, if_set: Value, if_clear: Value) -> Value:
+    """A multiplexer in each lane."""
+    mask = plane.replicate(len(if_set) // len(plane))
+    return mask & if_set | ~mask & if_clear
+
+
+def is_less(a: Value, b: Value, lanes: int) -> Value:
+    """The plane of the lanes in which a < b."""
+    (first_a, first_b), *higher = zip(planes_of(a, lanes), planes_of(b, lanes), strict=True)
+    less = ~first_a & first_b
+    for a_plane, b_plane in higher:
+        less = ~a_plane & b_plane | (~a_plane | b_plane) & less
+    return less
+
+
+def lesser(a: Value, b: Value, lanes: int) -> Value:
+    """Of magnitudes, which have two bits at most. Each plane is one LUT, with no comparison."""
+    if len(a) == lanes:
+        return a & b
+    (a_low, a_high), (b_low, b_high) = planes_of(a, lanes), planes_of(b, lanes)
+    return Cat((a_low | a_high & ~b_high) & (b_low | b_high & ~a_high), a_high & b_high)
+
+
+def greater(a: Value, b: Value, lanes: int) -> Value:
+    return ~lesser(~a, ~b, lanes)
+
+
+def unless(flag: Value, value: Value) -> Value:
+    """`value`, or zero while `flag` is set. A flag with no bits costs nothing."""
+    return Mux(flag, 0, value) if len(flag) else value
+
+
+def gated(value: Value, flag: Value) -> Value:
+    """`value` while `flag` is set, and otherwise zero.
+
+    As a multiplexer before a register, this would become a synchronous reset. All the registers of
+    an ECP5 tile share theirs, and a placer may then find no room in a wide core.
+    """
+    return value & in_every_lane(flag, len(value))
+
+
+def without_spare_lane(plane: Value, is_short: Value) -> Value:
+    """The top lane of a short word holds no item."""
+    return Cat(plane[:-1], unless(is_short, plane[-1])) if len(is_short) else plane
+
+
+def some_lanes(value: Value, lanes: int, part: slice) -> Value:
+    """The same planes, cut down to `part`."""
+    return Cat(plane[part] for plane in planes_of(value, lanes))
+
+
+def side_by_side(values: Sequence[Value], lanes: Sequence[int]) -> Value:
+    """Undoes `some_lanes`. Each value has its own number of `lanes`."""
+    return Cat(zip(*map(planes_of, values, lanes), strict=True))
