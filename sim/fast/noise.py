@@ -10,7 +10,7 @@ from fractions import Fraction
 import numpy as np
 from numpy.typing import NDArray
 
-from ..kernels.language import Function, Value
+from ..kernels.language import Function, Value, Variable
 from ..kernels.native import Array32, Array64, Kernel
 from .patterns import Patterns
 
@@ -20,24 +20,31 @@ _DRAWS_PER_BATCH = 1 << 16
 _GAP_BITS = 10
 _LONG_GAP = (1 << _GAP_BITS) - 1
 _COIN_BITS = 64 - _GAP_BITS
+_PCG_MULTIPLIER = 0x2360ED051FC65DA44385DF649FCCF645
 
 
 def bsc_patterns(n: int, alpha: float, frames: int, seed: Sequence[int]) -> Iterator[Patterns]:
     """The frames in which the channel flips some bit, tagged with their number among all."""
     if alpha == 0:
         return
-    stream, table = np.random.PCG64(list(seed)), _alias_table(float(alpha))
-    frame, column = 0, 0
+    generator = np.random.PCG64(list(seed)).state["state"]
+    halves = (divmod(generator[key], 1 << 64) for key in ("state", "inc"))
+    stream, table = np.array([*halves], dtype=np.uint64), _alias_table(float(alpha))
+    # Where the next draw starts, counted from the frame that is open, and that frame's errors.
+    frame, place, begun = 0, np.zeros(1, dtype=np.int64), np.zeros(0, dtype=np.int32)
     while frame < frames:
-        # A frame is never split: its draws are kept, and open the next batch.
         expected = (frames - frame) * n * (alpha + 1 / _LONG_GAP)
-        count = min(_DRAWS_PER_BATCH, int(1.1 * expected) + 64) + 2 * n
-        draws = stream.random_raw(count)
-        starts, tags = np.empty((2, count + 1), dtype=np.int64)
-        positions, resume = np.empty(count, dtype=np.int32), np.array([0, frame, column])
-        whole = _place_errors(draws, count, table, n, frames, starts, positions, tags, resume)
-        used, frame, column = resume.tolist()
-        stream.advance(used - count)
+        count = min(_DRAWS_PER_BATCH, int(1.1 * expected) + 64)
+        starts, tags = np.empty((2, count + 2), dtype=np.int64)
+        positions = np.empty(len(begun) + count, dtype=np.int32)
+        positions[: len(begun)] = begun
+        opened = _place_errors(
+            stream, count, table, n, frame, place, len(begun), starts, positions, tags
+        )
+        passed, place[0] = divmod(int(place[0]), n)
+        frame += passed
+        whole = int(np.searchsorted(tags[:opened], min(frame, frames)))
+        begun = positions[starts[whole] : starts[opened]]
         yield Patterns(starts[: whole + 1], positions, tags[:whole])
 
 
@@ -79,52 +86,55 @@ def _alias_table(alpha: float) -> NDArray[np.int64]:
 @Kernel
 def _place_errors(
     f: Function,
-    draws: Array64,
+    stream: Array64,
     count: Value,
     table: Array64,
     n: Value,
-    frames: Value,
+    first_frame: Value,
+    resume: Array64,
+    begun: Value,
     starts: Array64,
     positions: Array32,
     tags: Array64,
-    resume: Array64,
 ) -> Value:
-    """Turn draws into patterns, and give the number that are whole.
+    """Turn `count` draws into patterns, of which the first has `begun` errors already.
 
-    `resume` is the draw, frame and column at which to go on. Nothing here branches on a draw:
-    every entry is written, and counts only if the index then moves past it.
+    Gives their number. `resume` is the bit at which to go on, counted from the first frame.
+    Nothing branches on a draw: every entry is written, and counts if the index then moves past it.
     """
-    first_frame, place = resume[1], f.variable(resume[2])
-    # The divisions get a loop of their own, in which no address waits for one, so they overlap.
-    with f.range(0, count) as k:
-        slot, coin = draws[k] >> _COIN_BITS, draws[k] & (1 << _COIN_BITS) - 1
+    high, low, place = (f.variable(x) for x in (stream[0], stream[1], resume[0]))
+    increment = stream[2], stream[3]
+    # Multiplying by this divides exactly, for as many bits as a batch can span.
+    reciprocal = f.constant(-1) // n
+    starts[0], tags[0] = 0, first_frame
+    errors, opened = f.variable(begun), f.variable(begun.differs(0).as_int())
+    frames_opened = f.variable(opened)
+    with f.range(0, count):
+        draw = _next_draw(f, high, low, increment)
+        slot, coin = draw >> _COIN_BITS, draw & (1 << _COIN_BITS) - 1
         gap = (coin < table[slot * 2]).choose(slot, table[slot * 2 + 1])
-        draws[k] = (place + gap) // n << _GAP_BITS | gap
-        place.set(place + gap + (gap < _LONG_GAP).as_int())
-
-    place.set(resume[2])
-    index, frame, open_frame = f.variable(0), f.variable(first_frame), f.variable(-1)
-    errors, opened, restart, restart_place = (f.variable(0) for _ in range(4))
-    with f.loop(lambda: (index < count) & (frame < frames)):
-        frames_on, gap = draws[index] >> _GAP_BITS, draws[index] & _LONG_GAP
-        is_error, target = gap < _LONG_GAP, place + gap
-        frame.set(first_frame + frames_on)
-        opens = is_error & frame.differs(open_frame) & (frame < frames)
-        starts[opened], tags[opened], positions[errors] = errors, frame, target - frames_on * n
-        restart.set(opens.choose(index, restart))
-        restart_place.set(opens.choose(place, restart_place))
-        open_frame.set(opens.choose(frame, open_frame))
-        opened.set(opened + opens.as_int())
-        errors.set(errors + (is_error & (frame < frames)).as_int())
-        place.set(target + is_error.as_int())
-        index.set(index + 1)
-    starts[opened] = errors
-    with f.when(frame.equals(open_frame)):  # more errors may yet fall in it
-        opened.set(opened - 1)
-        index.set(restart)
-        place.set(restart_place)
-    resume[0], resume[1], resume[2] = index, first_frame + place // n, place - place // n * n
+        is_error, past = gap < _LONG_GAP, place + gap + 1
+        frame = reciprocal.scaled_to(past)
+        starts[opened], tags[opened] = errors, first_frame + frame
+        positions[errors] = past - 1 - frame * n
+        opened.set(opened + (is_error & (frame >= frames_opened)).as_int())
+        frames_opened.set(is_error.choose(frame + 1, frames_opened))
+        errors.set(errors + is_error.as_int())
+        place.set(past - 1 + is_error.as_int())
+    starts[opened], stream[0], stream[1], resume[0] = errors, high, low, place
     return opened
+
+
+def _next_draw(f: Function, high: Variable, low: Variable, increment: tuple[Value, Value]) -> Value:
+    """A step of numpy's PCG64, whose own loop takes as long as all the rest of a draw."""
+    times_high, times_low = map(f.constant, divmod(_PCG_MULTIPLIER, 1 << 64))
+    sum_low, top_bit = low * times_low + increment[1], 1 << 63
+    carry = ((sum_low ^ top_bit) < (increment[1] ^ top_bit)).as_int()
+    product_high = high * times_low + low * times_high + low.scaled_to(times_low)
+    high.set(product_high + increment[0] + carry)
+    low.set(sum_low)
+    folded, turn = high ^ low, high >> 58
+    return folded >> turn | folded << (f.constant(0) - turn & 63)
 
 
 @Kernel

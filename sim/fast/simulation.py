@@ -10,6 +10,7 @@ from ..reports.counts import Counts
 from .decoder import Decoder
 from .noise import bsc_patterns, weight_patterns
 from .patterns import Patterns
+from .screen import Screen
 
 
 def simulate(
@@ -42,10 +43,10 @@ def _checked(seed: Sequence[int]) -> Sequence[int]:
 def _count(spec: DecoderSpec, noise: Iterable[Patterns], frames: int, keep: int) -> Counts:
     if not 0 <= frames < 1 << 62 or keep < 0:
         raise InputError(f"cannot run {frames} frames and keep {keep}; give counts from 0 up")
-    decoder = Decoder(spec, frames=frames)
+    decoder, screen = Decoder(spec, frames=frames), Screen(spec)
     errors = undetected = bit_errors = 0
     kept: list[tuple[int, tuple[int, ...]]] = []
-    for wrong in decoder.run(noise):
+    for wrong in decoder.run(map(screen.rest_of, noise)):
         errors += len(wrong.tags)
         undetected += int(np.count_nonzero(wrong.ok))
         bit_errors += int(np.count_nonzero(wrong.bits))
@@ -59,6 +60,6 @@ def _count(spec: DecoderSpec, noise: Iterable[Patterns], frames: int, keep: int)
         errors=errors,
         undetected=undetected,
         bit_errors=bit_errors,
-        iterations=decoder.iterations,
+        iterations=decoder.iterations + screen.corrected,
         failures=tuple(positions for _, positions in kept),
     )
