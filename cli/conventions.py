@@ -10,7 +10,7 @@ from typing import cast, get_args
 from typer import BadParameter, Typer
 
 # The catalogue needs numpy, which is too slow to load for --help. A test holds these to it.
-CODES = ("tanner-155", "ccsds-c2", "latin-2388", "peg-504", "qc-5184")
+CODES = ("tanner-155", "ccsds-c2", "flash-4k", "latin-2388", "peg-504", "qc-5184")
 RULES = (
     *("ccsds-c2-tuned", "diversity9", "faid5", "faid7", "faid7-lt", "faid7-peg"),
     *("latin-2388-tuned", "peg-504-tuned", "qc-5184-tuned"),
