@@ -8,8 +8,18 @@ from typer import Exit, Option, Typer
 
 from . import kinds
 from .display import print_fields, print_json, show_progress
-from .options import CoreOptions, DesignOptions, Force, Json, Seed, with_option_groups
+from .options import (
+    DEFAULT_TARGET,
+    TARGET_NAMES,
+    CoreOptions,
+    DesignOptions,
+    Force,
+    Json,
+    Seed,
+    with_option_groups,
+)
 from .outputs import check_outputs
+from .throughput import ThroughputOptions, warn_of
 
 app = Typer()
 
@@ -19,34 +29,45 @@ app = Typer()
 def generate(
     output: Annotated[Path, Option("--output", "-o", metavar="DIR", help="Where to write.")],
     options: CoreOptions,
-    clock_mhz: Annotated[float, Option(metavar="MHZ", help="For the constraint files.")] = 100,
+    choice: ThroughputOptions,
+    clock_mhz: Annotated[
+        float | None,
+        Option(
+            metavar="MHZ",
+            help="For the constraint files.  [default: 100, or what --throughput expects]",
+        ),
+    ] = None,
     force: Force = False,
     as_json: Json = False,
 ) -> None:
     """Write a core as Verilog, with its manifest, FuseSoC file, constraints and testbench."""
     from .. import gen
-    from ..gen.emit.companions import check_clock
+    from ..gen.emit.companions import DEFAULT_CLOCK_MHZ, check_clock
 
-    check_clock(clock_mhz)
-    config = options.advised_config()
+    if sizing := choice.sizing(options, clock_mhz):
+        config, clock_mhz = sizing.config, sizing.clock_mhz
+        warn_of(sizing)
+    else:
+        clock_mhz = check_clock(DEFAULT_CLOCK_MHZ if clock_mhz is None else clock_mhz)
+        config = options.advised_config()
     check_outputs(*kinds.design_files(output, config), reads=options.files(), force=force)
     with show_progress() as progress:
         design = gen.generate(config, progress=progress)
         progress("Writing the testbench", None)
         paths = design.write(output, clock_mhz=clock_mhz)
     if as_json:
-        print_json({"files": list(map(str, paths))})
-    else:
-        print(*paths, sep="\n")
+        print_json({"files": list(map(str, paths)), **(choice.report(sizing) if sizing else {})})
+        return
+    if sizing:
+        choice.explain(sizing)
+    print(*paths, sep="\n")
 
 
 @app.command()
 @with_option_groups
 def synth(
     options: DesignOptions,
-    target: Annotated[
-        str, Option(metavar="FPGA", help="ecp5-25k, ecp5-45k, ecp5-85k, ice40-hx8k or xc7.")
-    ] = "ecp5-45k",
+    target: Annotated[str, Option(metavar="FPGA", help=TARGET_NAMES)] = DEFAULT_TARGET,
     clock_mhz: Annotated[
         float | None, Option(metavar="MHZ", help="Exit with 1 if the routed core is slower.")
     ] = None,

@@ -20,6 +20,8 @@ if TYPE_CHECKING:
     from ..golden import Code, DecoderSpec
 
 DEFAULT_RULE = "faid7 at column weight 3, else auto"
+DEFAULT_TARGET = "ecp5-45k"
+TARGET_NAMES = "ecp5-25k, ecp5-45k, ecp5-85k, ice40-hx8k or xc7."
 _FEATURES = ("encoder", "count_corrections", "syndrome")
 
 Force = Annotated[
@@ -103,7 +105,8 @@ class SpecOptions(CodeOptions):
 class CoreOptions(SpecOptions):
     arch: Annotated[str | None, _option("parallel|folded", "The architecture.", "parallel")] = None
     parallelism: Annotated[
-        int | None, _option("P", "Variable node units of the folded core; divides the circulant.")
+        int | None,
+        _option("P", "Variable node units of the folded core: up to Z, or a multiple of it."),
     ] = None
     width: Annotated[
         int | None, _option("W", "Bits in a stream beat.", "a frame of up to 1024 bits, or 64")
@@ -126,11 +129,14 @@ class CoreOptions(SpecOptions):
         if self.syndrome:
             refuse_payload(self.payload)
 
+    def shape(self) -> dict[str, Any]:
+        """What the user has fixed of a `CoreConfig`, beside its decoder."""
+        return self.given("arch", "parallelism", "width", "queue_depth", "name", *_FEATURES)
+
     def config(self) -> "CoreConfig":
         from ..gen import CoreConfig
 
-        shape = self.given("arch", "parallelism", "width", "queue_depth", "name", *_FEATURES)
-        return CoreConfig(spec=self.spec(), **shape)
+        return CoreConfig(spec=self.spec(), **self.shape())
 
     def advised_config(self) -> "CoreConfig":
         """`config`, after a note if the default architecture does not suit the code."""

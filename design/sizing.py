@@ -1,0 +1,143 @@
+"""From a throughput to the smallest core that should reach it."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..gen import CoreConfig
+from ..gen.emit.companions import check_clock
+from ..gen.limits import allowed_parallelisms, is_within_limits
+from ..gen.synth.estimate import estimate_fmax, estimate_size
+from ..gen.synth.fit import is_likely_to_fit
+from ..gen.synth.targets import find_target
+from ..gen.timing import expected_cycles
+from ..golden import DecoderSpec, InputError, bsc
+from ..golden.channel import check_alpha
+from ..golden.support.seeds import check_seed
+from ..sim import fast
+
+__all__ = ["Sizing", "size_core"]
+
+# The sample has about this many bits, in a number of frames between the two bounds.
+_SAMPLE_BITS, _FEWEST_FRAMES, _MOST_FRAMES = 1 << 24, 256, 8192
+_BITS_IN_A_BATCH = 1 << 22
+_LONGEST_BEAT = 1024
+
+
+@dataclass(frozen=True, kw_only=True)
+class Sizing:
+    """A core, and what is expected of it.
+
+    `iterations` is the mean, and `failed` the share not decoded, in a simulated sample. The rest
+    are estimates. `throughput` is coded bits a second at `clock_mhz`.
+    """
+
+    config: CoreConfig
+    iterations: float
+    failed: float
+    bits_per_cycle: float
+    clock_mhz: float
+    fmax_mhz: float
+    luts: int
+    brams: int
+
+    @property
+    def throughput(self) -> float:
+        return self.bits_per_cycle * self.clock_mhz * 1e6
+
+
+def size_core(
+    spec: DecoderSpec,
+    throughput: float,
+    *,
+    alpha: float,
+    target: str,
+    clock_mhz: float | None = None,
+    seed: int = 1,
+    **options: str | int | bool,
+) -> Sizing:
+    """The folded core with the least P that should fit `target` and decode `throughput` coded bits
+    a second at `alpha`, or the parallel core if that should too and is smaller.
+
+    `options` are those of `CoreConfig` that are not to be chosen. The clock is the estimated Fmax,
+    unless `clock_mhz` is given. Raises InputError if no core should do.
+    """
+    if not 0 < throughput < math.inf:
+        raise InputError(f"the throughput is {throughput}; give a positive number of bits a second")
+    if "parallelism" in options:
+        raise InputError("--throughput chooses the parallelism; give only one of the two")
+    device, given = find_target(target), replace(CoreConfig(spec=spec), **options)
+    if clock_mhz is not None:
+        check_clock(clock_mhz)
+    iterations, failed = _sample(spec, check_alpha(alpha), check_seed(seed))
+
+    def sized(config: CoreConfig) -> Sizing:
+        size, fmax = estimate_size(config, device.family), estimate_fmax(config, device)
+        return Sizing(
+            config=config,
+            iterations=float(np.mean(iterations)),
+            failed=failed,
+            bits_per_cycle=spec.code.n / expected_cycles(config, iterations),
+            clock_mhz=clock_mhz or fmax,
+            fmax_mhz=fmax,
+            luts=size.logic_cells,
+            brams=size.brams,
+        )
+
+    reaching, short = [], []
+    for arch in [given.arch] if "arch" in options else ["folded", "parallel"]:
+        for config in _candidates(replace(given, arch=arch, parallelism=None), "width" in options):
+            if is_within_limits(config) and is_likely_to_fit(config, device):
+                if (sizing := sized(config)).throughput >= throughput:
+                    reaching.append(sizing)
+                    break
+                short.append(sizing)
+    if reaching:
+        return min(reaching, key=lambda sizing: sizing.luts)
+    if not short:
+        raise InputError(
+            f"no such core of {spec.code.name} is likely to fit {target}; use a larger one"
+        )
+    best = max(short, key=lambda sizing: sizing.throughput)
+    raise InputError(
+        f"no core on {target} should reach {format_rate(throughput)} at alpha {alpha}, where a frame "
+        f"takes {best.iterations:.3g} iterations. The fastest that fits, {options_of(best.config)}, "
+        f"should reach {format_rate(best.throughput)}; use several cores, a lower alpha or a larger "
+        "target"
+    )
+
+
+def format_rate(rate: float) -> str:
+    power = min(max(int(math.log10(float(f"{rate:.3g}"))) // 3, 0), 4)
+    return f"{rate / 1000**power:.3g} {['', *'kMGT'][power]}b/s"
+
+
+def options_of(config: CoreConfig) -> str:
+    lanes = f" --parallelism {config.parallelism}" if config.parallelism else ""
+    return f"--arch {config.arch}{lanes} --width {config.width}"
+
+
+def _sample(spec: DecoderSpec, alpha: float, seed: int) -> tuple[list[int], float]:
+    """Each frame's iterations, and the share that fail. The decoder is symmetric, so 0 is sent."""
+    n, rng = spec.code.n, np.random.default_rng(seed)
+    frames, size = min(max(_SAMPLE_BITS // n, _FEWEST_FRAMES), _MOST_FRAMES), _BITS_IN_A_BATCH // n
+    batches = [
+        fast.decode(spec, bsc(np.zeros((len(batch), n), np.uint8), alpha, rng))
+        for batch in np.array_split(range(frames), -(-frames // max(size, 1)))
+    ]
+    iterations = np.concatenate([batch.iterations for batch in batches])
+    return iterations.tolist(), sum(int((~batch.ok).sum()) for batch in batches) / frames
+
+
+def _candidates(given: CoreConfig, has_width: bool) -> Iterator[CoreConfig]:
+    """From the slowest up. The parallel core of a long code can be held back by its beats."""
+    first = given if has_width else replace(given, width=0)
+    if given.arch == "folded":
+        for lanes in allowed_parallelisms(given.spec.whole_code):
+            yield replace(first, parallelism=lanes, width=given.width * has_width)
+        return
+    yield first
+    while not has_width and first.beats > 1 and first.width < _LONGEST_BEAT:
+        yield (first := replace(first, width=2 * first.width))
