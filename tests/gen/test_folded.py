@@ -6,6 +6,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from faid.gen import CoreConfig, generate
+from faid.gen.folded import check_bank, folding
+from faid.gen.parallelism import parallelisms
 from faid.golden import Code, DecoderSpec, Encoder, decode, load_code, load_rules
 from faid.golden.support.samples import graded_words
 from faid.sim import stream, verify
@@ -44,10 +46,11 @@ def assert_decodes(design, frames, *, seed=1, **options):
     [
         (small_qc_code(), 7, "faid7", 32),
         (random_qc_code(4, 5, 6, seed=1), 3, "unlike openings", 8),
+        (small_qc_code(), 3, "faid7", 16),
         (random_code(14, 12, seed=1), 1, "faid5", 8),
         (random_qc_code(2, 5, 6, seed=1, weights=[4, 2, 5], sums=True), 3, "sum", 16),
     ],
-    ids=["prime circulant", "zero blocks", "not quasi-cyclic", "sums and mixed weights"],
+    ids=["prime circulant", "zero blocks", "uneven", "not quasi-cyclic", "sums and mixed weights"],
 )
 def test_the_whole_bench(code, lanes, rules, width):
     result = verify(folded(code, lanes, rules=rules, iterations=3, width=width), frames=12)
@@ -71,7 +74,7 @@ def test_random_codes_rules_and_shapes(seed):
     rng = np.random.default_rng(seed)
     z = int(rng.choice([2, 4, 5, 6, 9, 12]))
     code = random_qc_code(rng.integers(3, 7), rng.integers(2, 7), z, seed=seed)
-    lanes = int(rng.choice([p for p in range(1, z + 1) if z % p == 0]))
+    lanes = int(rng.choice([p for p in parallelisms(code) if p <= 2 * z]))
     rules, width = str(rng.choice(list(RULES))), 8 * int(rng.integers(1, 10))
     design = folded(code, lanes, rules=rules, iterations=int(rng.integers(1, 4)), width=width)
     assert_decodes(design, 10, seed=seed, idle=rng.random() / 2, stall=rng.random() / 2)
@@ -85,7 +88,7 @@ def test_random_weights_sums_and_sum_rules(seed):
     rows = rng.integers(2, 4) if sums else 7
     weights = rng.integers(1, 7, rng.integers(1, 4)).tolist()
     code = random_qc_code(rows, rng.integers(1, 7), z, seed=seed, weights=weights, sums=sums)
-    lanes = int(rng.choice([p for p in range(1, min(z, 6) + 1) if z % p == 0]))
+    lanes = int(rng.choice([p for p in parallelisms(code) if p <= 8]))
     design = folded(code, lanes, rules=random_sum_rules(rng), iterations=2, width=16)
     assert_decodes(design, 8, seed=seed, idle=rng.random() / 2, stall=rng.random() / 2)
 
@@ -100,6 +103,27 @@ def test_wide_blocks_behind_skid_buffers():
     design = folded(random_qc_code(3, 2, 390, seed=1), 15, iterations=1, width=64)
     assert design.verilog.count("_inlet (") == 4
     assert_decodes(design, 6, idle=0.3, stall=0.6)
+
+
+@pytest.mark.parametrize(
+    ("columns", "z", "lanes", "frames_in_flight"),
+    [(5, 4, 8, (2, 4)), (5, 8, 16, (8, 16)), (4, 33, 17, (4, 8))],
+    ids=["an empty way in the last group", "two ways and many frames", "uneven and many frames"],
+)
+def test_short_passes(columns, z, lanes, frames_in_flight):
+    design = folded(random_qc_code(4, columns, z, seed=1), lanes, iterations=2)
+    assert (design.config.contexts, design.config.slots) == frames_in_flight
+    assert_decodes(design, 2 * design.config.slots + 3, stall=0.3)
+
+
+@pytest.mark.parametrize(("z", "lanes", "sums"), [(6, 3, False), (7, 4, True)])
+def test_what_only_long_codes_have(monkeypatch, z, lanes, sums):
+    """Positions in the checks' state, and banks in slices."""
+    monkeypatch.setattr(folding, "_MOST_STEPS_WITHOUT_POSITIONS", 0)
+    monkeypatch.setattr(check_bank, "_MOST_LANES_IN_A_SLICE", 2)
+    design = folded(random_qc_code(3, 5, z, seed=2, sums=sums), lanes, iterations=3)
+    assert "least_is_elsewhere" in design.verilog and "bank_0_1" in design.verilog
+    assert_decodes(design, 10)
 
 
 def test_a_frame_of_one_step():

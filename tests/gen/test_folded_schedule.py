@@ -9,8 +9,10 @@ from hypothesis import strategies as st
 
 from faid.gen import CoreConfig
 from faid.gen.folded.folding import Folding
+from faid.gen.folded.layout import Layout
 from faid.gen.folded.schedule import UPDATE_STEPS, decoding_schedule, loading_schedule
 from faid.gen.parallelism import parallelisms
+from faid.gen.units.linear import NOTHING
 from faid.golden import Code, DecoderSpec, InputError, load_code
 from support import random_code
 from support.folded_codes import random_qc_code
@@ -32,35 +34,43 @@ codes = st.builds(
 )
 
 
-def walk(folding, run):
-    """For each step of a run: the address, and the place in the block that each lane has."""
-    z, words = folding.block_size, folding.block_words
-    for x in range(run.start, run.start + words):
-        yield run.base + x % words, (x + words * np.arange(folding.lanes)) % z
+def walk(layout, run):
+    """For each step of a run: the address that it completes, and the items in its lanes."""
+    first = layout.first_word(run.start)
+    for step, items in enumerate(layout.items(run.start)):
+        yield run.base + (first + step) % layout.words, items[items != NOTHING]
 
 
 @given(codes, st.data(), st.sampled_from([loading_schedule, decoding_schedule]))
 def test_a_pass_covers_h_with_no_clash_of_banks_and_no_hazard(code, data, plan):
     folding = Folding(code, data.draw(st.sampled_from(parallelisms(code))))
-    schedule, z, words = plan(folding), folding.block_size, folding.block_words
+    schedule, layout, ways = plan(folding), folding.layout, len(folding.ways)
+    z, words = layout.size, layout.words
     strands = {(folding.bank[strand], base): strand for strand, base in folding.base.items()}
-    firsts = sorted({row[0] for row in folding.row.values()})
-    h, times = np.zeros((code.m, code.n), dtype=int), defaultdict(list)
-    rows, finished = np.flatnonzero(code.row_weights[::z]), []
+    h, times, finished = np.zeros((code.m, code.n), dtype=int), defaultdict(list), []
     for number, turn in enumerate(schedule.turns):
         visits = {visit.bank: visit for visit in turn.visits if visit}
-        assert len(visits) == len(turn.visits) - turn.visits.count(None)
+        # Several ways may share a bank, but only if they all visit one strand of it.
+        assert all(
+            x._replace(run=x.run.base) == visits[x.bank]._replace(run=visits[x.bank].run.base)
+            for x in turn.visits
+            if x
+        )
+        for socket, visit in enumerate(turn.visits):
+            if visit and turn.columns:
+                way = socket // folding.degree
+                first_check = folding.first_check(strands[visit.bank, visit.run.base])
+                first_column = (turn.columns[way].base // words * ways + way) * z
+                steps = zip(walk(layout, visit.run), walk(layout, turn.columns[way]), strict=True)
+                for (address, checks), (_, columns) in steps:
+                    h[first_check + checks, first_column + columns] += 1
+                    assert ways > 1 or visit.position == len(times[visit.bank, address])
+                    assert (code.row_weights[first_check + checks] == visit.weight).all()
         for bank, visit in visits.items():
             strand = strands[bank, visit.run.base]
             assert strand not in finished and visit.is_first != bool(times[bank, visit.run.base])
             finished += [strand] * visit.is_last
-            for i, (address, checks) in enumerate(walk(folding, visit.run)):
-                if turn.columns:
-                    checks += z * rows[firsts.index(folding.row[strand][0])]
-                    _, columns = list(walk(folding, turn.columns))[i]
-                    h[checks, turn.columns.base // words * z + columns] += 1
-                    assert visit.position == len(times[bank, address])
-                    assert (code.row_weights[checks] == visit.weight).all()
+            for i, (address, _) in enumerate(walk(layout, visit.run)):
                 times[bank, address].append(number * words + i)
             marked = [x for i, x in enumerate(folding.partners[bank]) if visit.partners >> i & 1]
             assert all(visits[other].run.start == visit.run.start for other in marked)
@@ -70,6 +80,18 @@ def test_a_pass_covers_h_with_no_clash_of_banks_and_no_hazard(code, data, plan):
     np.testing.assert_array_equal(h, code.h.toarray())
     if schedule.is_spaced:
         assert all((np.diff(steps) >= UPDATE_STEPS).all() for steps in times.values())
+
+
+@given(st.sets(st.integers(0, 35), min_size=1, max_size=6), st.sampled_from([4, 9, 12, 18, 36]))
+def test_a_shifter_reaches_every_rotation_that_its_runs_need(starts, lanes):
+    layout = Layout(36, lanes)
+    base, stride, levels = layout.shift(starts, to_stored=True)
+    reached = {(base + stride * amount) % lanes for amount in range(1 << levels)}
+    assert {x for start in starts for x in layout.rotations(start)} <= reached
+
+
+def test_rotations_in_a_progression_need_few_levels():
+    assert Layout(31, 31).shift([3, 10, 17, 24], to_stored=True).levels == 2
 
 
 @pytest.mark.parametrize(
@@ -96,10 +118,12 @@ def test_defaults(code, lanes, width):
     assert (config.parallelism, config.width) == (lanes, width)
 
 
-@pytest.mark.parametrize("lanes", [0, -3, 5, 24])
+@pytest.mark.parametrize("lanes", [0, -3, 13, 60])
 def test_a_wrong_parallelism_gets_the_right_ones(lanes):
     spec = DecoderSpec(code=random_qc_code(3, 4, 12, seed=1))
-    with pytest.raises(InputError, match=r"1, 2, 3, 4, 6 or 12$"):
+    with pytest.raises(
+        InputError, match=r"from 1 to the circulant size, 12, or a multiple of 12 up to 48$"
+    ):
         CoreConfig(spec=spec, arch="folded", parallelism=lanes)
 
 
@@ -107,7 +131,22 @@ def test_at_weight_3_sums_of_circulants_keep_their_released_defaults():
     code = random_qc_code(2, 20, 64, seed=1, sums=True)
     config = CoreConfig(spec=DecoderSpec(code=code), arch="folded")
     assert code.exponents is None and (config.parallelism, config.width) == (1, 8)
-    assert parallelisms(code)[-1] == 64
+
+
+@pytest.mark.parametrize(
+    ("code", "asked", "lanes", "steps"),
+    [
+        ("latin-2388", 50, 50, 48),
+        ("latin-2388", 66, 50, 48),
+        ("latin-2388", 67, 67, 36),
+        ("latin-2388", 5 * 199, 4 * 199, 3),
+        ("tanner-155", 62, 62, 3),
+        ("tanner-155", 124, 93, 2),
+    ],
+)
+def test_no_lane_is_built_that_saves_no_cycle(code, asked, lanes, steps):
+    config = CoreConfig(spec=DecoderSpec(code=code), arch="folded", parallelism=asked)
+    assert (config.parallelism, config.lanes, Folding.of(config).steps) == (asked, lanes, steps)
 
 
 def test_ccsds_c2_closes_in_one_turn_with_no_hazard_and_no_crossing():
