@@ -13,7 +13,7 @@ from typer import BadParameter, Typer
 CODES = ("tanner-155", "ccsds-c2", "flash-4k", "latin-2388", "peg-504", "qc-5184")
 RULES = (
     *("ccsds-c2-tuned", "diversity9", "faid5", "faid7", "faid7-lt", "faid7-peg"),
-    *("latin-2388-tuned", "peg-504-tuned", "qc-5184-tuned"),
+    *("flash-4k-tuned", "latin-2388-tuned", "peg-504-tuned", "qc-5184-tuned"),
     *("tanner-t6", "tanner-t7", "tanner-t7-40"),
 )
 RIVALS = ("bp", "min-sum", "offset-min-sum", "layered-offset-min-sum")

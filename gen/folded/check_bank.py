@@ -7,12 +7,7 @@ from amaranth.lib import data
 from amaranth.lib.wiring import In, Out
 
 from ..config import CoreConfig
-from ..units.ram import STORED_LATENCY, stored
-from ..units.registers import delayed, delayed_any, history, named
-from ..units.unit import Unit
-from .folding import Folding
-from .links import SlotWrite, check_writes, job_layout
-from .planes import (
+from ..units.planes import (
     choose,
     gated,
     greater,
@@ -24,6 +19,11 @@ from .planes import (
     unless,
     without_spare_lane,
 )
+from ..units.ram import STORED_LATENCY, stored
+from ..units.registers import delayed, delayed_any, history, named
+from ..units.unit import Unit
+from .folding import Folding
+from .links import SlotWrite, check_writes, job_layout
 from .sequencer import visit_layout
 from .summary import Summaries
 from .tally import TALLY_LATENCY, tally

@@ -6,10 +6,10 @@ from amaranth import Cat, Module, Mux, Signal, Value
 from amaranth.lib import data
 from amaranth.lib.wiring import In, Out
 
+from ..units.planes import planes_of
 from ..units.registers import delayed, named
 from ..units.unit import Unit
 from .layout import Layout, Shift
-from .planes import planes_of
 
 # Two levels are one six-input LUT.
 _LEVELS_IN_A_STAGE = 2
@@ -49,7 +49,11 @@ def shifted(
         shift = Shift(-shift.base % lanes, -shift.stride % lanes, shift.levels)
     if not shift.levels and not (layout.is_uneven and to_stored):
         moved = Cat(plane.rotate_left(shift.base) for plane in planes_of(value, lanes))
-        return delayed(m, moved, name, cycles=stages + layout.is_uneven)
+        for stage in range(stages + layout.is_uneven):
+            moved = delayed(m, moved, f"{name}_{stage}")
+            # Otherwise the chain becomes a LUT for each bit, and there are flip-flops to spare.
+            moved.attrs["keep"] = "true"
+        return moved
     outputs = []
     for i, plane in enumerate(planes_of(value, lanes)):
         unit = (Realigner if layout.is_uneven else Rotator)(lanes, shift, stages)

@@ -7,8 +7,8 @@ from amaranth.lib.wiring import In, Out
 
 from ...golden.rule import AnyRule
 from .messages import message_bits
-from .registers import delayed
-from .table import look_up
+from .planes import lesser
+from .registers import delayed, named
 from .unit import Unit
 
 
@@ -106,16 +106,11 @@ class CheckNode(Unit):
 
 def _least_of_the_others(m: Module, magnitudes: Sequence[Value], s: int) -> list[Value]:
     """By a tree: minima go up it, and the minimum of all that lies outside a branch comes down."""
-    codes = range(1 << s.bit_length())
-    minimum = [min(a, b) for b in codes for a in codes]
 
     def least(a: Value | None, b: Value | None) -> Value | None:
         if a is None or b is None:
             return b if a is None else a
-        # A table, as a comparator would be mapped to a carry chain.
-        result = Signal(len(a), name="lesser")
-        m.d.comb += result.eq(look_up(minimum, Cat(a, b), width=len(a)))
-        return result
+        return named(m, lesser(a, b, lanes=1), "lesser")
 
     def outside(branches: Sequence[Value | None]) -> list[Value | None]:
         if len(branches) <= 2:
