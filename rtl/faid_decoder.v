@@ -201,19 +201,37 @@ module faid_decoder__check_node_5(incoming_1, incoming_2, incoming_3, incoming_4
   reg [2:0] outgoing_4;
   input [2:0] incoming_0;
   wire [2:0] incoming_0;
-  wire _00_;
-  wire _01_;
-  wire [2:0] _02_;
-  wire _04_;
-  wire [2:0] _05_;
-  wire _07_;
-  wire [2:0] _08_;
-  wire _10_;
-  wire _12_;
-  wire [2:0] _13_;
-  wire _15_;
-  wire [2:0] _16_;
-  wire _18_;
+  wire _000_;
+  wire _001_;
+  wire [2:0] _002_;
+  wire _004_;
+  wire [2:0] _005_;
+  wire _007_;
+  wire [2:0] _008_;
+  wire _009_;
+  wire _010_;
+  wire _011_;
+  wire _012_;
+  wire _013_;
+  wire _014_;
+  wire _015_;
+  wire _016_;
+  wire _017_;
+  wire _018_;
+  wire _019_;
+  wire _020_;
+  wire _021_;
+  wire _023_;
+  wire _024_;
+  wire _025_;
+  wire _026_;
+  wire _027_;
+  wire _028_;
+  wire _030_;
+  wire [2:0] _031_;
+  wire _033_;
+  wire [2:0] _034_;
+  wire _036_;
   reg all_signs;
   reg all_signs_early_1;
   reg [2:0] arrived_0;
@@ -231,15 +249,6 @@ module faid_decoder__check_node_5(incoming_1, incoming_2, incoming_3, incoming_4
   reg [1:0] least_3_early_1;
   reg [1:0] least_4;
   reg [1:0] least_4_early_1;
-  wire [1:0] lesser;
-  wire [1:0] \lesser$38 ;
-  wire [1:0] \lesser$42 ;
-  wire [1:0] \lesser$46 ;
-  wire [1:0] \lesser$50 ;
-  wire [1:0] \lesser$53 ;
-  wire [1:0] \lesser$54 ;
-  wire [1:0] \lesser$55 ;
-  wire [1:0] \lesser$56 ;
   wire next_syndrome;
   reg [4:0] own_signs;
   reg [4:0] own_signs_early_1;
@@ -250,37 +259,58 @@ module faid_decoder__check_node_5(incoming_1, incoming_2, incoming_3, incoming_4
   reg syndrome_3;
   reg syndrome_3_early_1;
   reg waiting;
-  assign _00_ = ^ { syndrome_0, flips };
-  assign _10_ = ^ { syndrome_1, arrived_4[2], arrived_3[2], arrived_2[2], arrived_1[2], arrived_0[2] };
-  assign _12_ = all_signs ^ own_signs[0];
-  assign _13_ = restarting ? { next_syndrome, 2'h1 } : { _12_, least_0 };
-  assign _15_ = all_signs ^ own_signs[1];
-  assign _16_ = restarting ? { next_syndrome, 2'h1 } : { _15_, least_1 };
-  assign _01_ = all_signs ^ own_signs[2];
-  assign _02_ = restarting ? { next_syndrome, 2'h1 } : { _01_, least_2 };
-  assign _04_ = all_signs ^ own_signs[3];
-  assign _05_ = restarting ? { next_syndrome, 2'h1 } : { _04_, least_3 };
-  assign _07_ = all_signs ^ own_signs[4];
-  assign _08_ = restarting ? { next_syndrome, 2'h1 } : { _07_, least_4 };
+  always @(posedge clk)
+    least_3_early_1 <= { _028_, _027_ };
+  always @(posedge clk)
+    least_3 <= least_3_early_1;
+  always @(posedge clk)
+    outgoing_3 <= _005_;
+  always @(posedge clk)
+    least_4_early_1 <= { _015_, _014_ };
+  always @(posedge clk)
+    least_4 <= least_4_early_1;
+  always @(posedge clk)
+    outgoing_4 <= _008_;
+  assign _000_ = ^ { syndrome_0, flips };
+  assign _011_ = ^ { syndrome_1, arrived_4[2], arrived_3[2], arrived_2[2], arrived_1[2], arrived_0[2] };
+  assign _030_ = all_signs ^ own_signs[0];
+  assign _031_ = restarting ? { next_syndrome, 2'h1 } : { _030_, least_0 };
+  assign _033_ = all_signs ^ own_signs[1];
+  assign _034_ = restarting ? { next_syndrome, 2'h1 } : { _033_, least_1 };
+  assign _001_ = all_signs ^ own_signs[2];
+  assign _002_ = restarting ? { next_syndrome, 2'h1 } : { _001_, least_2 };
+  assign _004_ = all_signs ^ own_signs[3];
+  assign _005_ = restarting ? { next_syndrome, 2'h1 } : { _004_, least_3 };
+  assign _007_ = all_signs ^ own_signs[4];
+  assign _008_ = restarting ? { next_syndrome, 2'h1 } : { _007_, least_4 };
   assign next_syndrome = restarting ? waiting : syndrome_3;
-  wire [31:0] _75_ = 32'd3835974656;
-  assign \lesser$53  = _75_[{ arrived_1[1:0], arrived_0[1:0], 1'h0 } +: 2];
-  wire [31:0] _76_ = 32'd3835974656;
-  assign \lesser$54  = _76_[{ arrived_3[1:0], arrived_2[1:0], 1'h0 } +: 2];
-  wire [31:0] _77_ = 32'd3835974656;
-  assign \lesser$50  = _77_[{ \lesser$54 , \lesser$53 , 1'h0 } +: 2];
-  wire [31:0] _78_ = 32'd3835974656;
-  assign \lesser$55  = _78_[{ \lesser$54 , arrived_4[1:0], 1'h0 } +: 2];
-  wire [31:0] _79_ = 32'd3835974656;
-  assign \lesser$56  = _79_[{ \lesser$53 , arrived_4[1:0], 1'h0 } +: 2];
-  wire [31:0] _80_ = 32'd3835974656;
-  assign lesser = _80_[{ arrived_1[1:0], \lesser$55 , 1'h0 } +: 2];
-  wire [31:0] _81_ = 32'd3835974656;
-  assign \lesser$38  = _81_[{ arrived_0[1:0], \lesser$55 , 1'h0 } +: 2];
-  wire [31:0] _82_ = 32'd3835974656;
-  assign \lesser$42  = _82_[{ arrived_3[1:0], \lesser$56 , 1'h0 } +: 2];
-  wire [31:0] _83_ = 32'd3835974656;
-  assign \lesser$46  = _83_[{ arrived_2[1:0], \lesser$56 , 1'h0 } +: 2];
+  wire [15:0] _102_ = 16'ha2e0;
+  assign _009_ = _102_[{ arrived_1[1:0], arrived_0[1:0] } +: 1];
+  assign _010_ = arrived_0[1] & arrived_1[1];
+  wire [15:0] _103_ = 16'ha2e0;
+  assign _012_ = _103_[{ arrived_3[1:0], arrived_2[1:0] } +: 1];
+  assign _013_ = arrived_2[1] & arrived_3[1];
+  wire [15:0] _104_ = 16'ha2e0;
+  assign _014_ = _104_[{ _013_, _012_, _010_, _009_ } +: 1];
+  assign _015_ = _010_ & _013_;
+  wire [15:0] _105_ = 16'ha2e0;
+  assign _016_ = _105_[{ _013_, _012_, arrived_4[1:0] } +: 1];
+  assign _017_ = arrived_4[1] & _013_;
+  wire [15:0] _106_ = 16'ha2e0;
+  assign _018_ = _106_[{ _010_, _009_, arrived_4[1:0] } +: 1];
+  assign _019_ = arrived_4[1] & _010_;
+  wire [15:0] _107_ = 16'ha2e0;
+  assign _020_ = _107_[{ arrived_1[1:0], _017_, _016_ } +: 1];
+  assign _021_ = _017_ & arrived_1[1];
+  wire [15:0] _108_ = 16'ha2e0;
+  assign _023_ = _108_[{ arrived_0[1:0], _017_, _016_ } +: 1];
+  assign _024_ = _017_ & arrived_0[1];
+  wire [15:0] _109_ = 16'ha2e0;
+  assign _025_ = _109_[{ arrived_3[1:0], _019_, _018_ } +: 1];
+  assign _026_ = _019_ & arrived_3[1];
+  wire [15:0] _110_ = 16'ha2e0;
+  assign _027_ = _110_[{ arrived_2[1:0], _019_, _018_ } +: 1];
+  assign _028_ = _019_ & arrived_2[1];
   always @(posedge clk)
     restarting <= restart;
   always @(posedge clk)
@@ -294,9 +324,9 @@ module faid_decoder__check_node_5(incoming_1, incoming_2, incoming_3, incoming_4
   always @(posedge clk)
     syndrome_3 <= syndrome_3_early_1;
   always @(posedge clk)
-    waiting <= _18_;
+    waiting <= _036_;
   always @(posedge clk)
-    unsatisfied <= _00_;
+    unsatisfied <= _000_;
   always @(posedge clk)
     arrived_0 <= incoming_0;
   always @(posedge clk)
@@ -308,7 +338,7 @@ module faid_decoder__check_node_5(incoming_1, incoming_2, incoming_3, incoming_4
   always @(posedge clk)
     arrived_4 <= incoming_4;
   always @(posedge clk)
-    all_signs_early_1 <= _10_;
+    all_signs_early_1 <= _011_;
   always @(posedge clk)
     all_signs <= all_signs_early_1;
   always @(posedge clk)
@@ -316,36 +346,24 @@ module faid_decoder__check_node_5(incoming_1, incoming_2, incoming_3, incoming_4
   always @(posedge clk)
     own_signs <= own_signs_early_1;
   always @(posedge clk)
-    least_0_early_1 <= lesser;
+    least_0_early_1 <= { _021_, _020_ };
   always @(posedge clk)
     least_0 <= least_0_early_1;
   always @(posedge clk)
-    outgoing_0 <= _13_;
+    outgoing_0 <= _031_;
   always @(posedge clk)
-    least_1_early_1 <= \lesser$38 ;
+    least_1_early_1 <= { _024_, _023_ };
   always @(posedge clk)
     least_1 <= least_1_early_1;
   always @(posedge clk)
-    outgoing_1 <= _16_;
+    outgoing_1 <= _034_;
   always @(posedge clk)
-    least_2_early_1 <= \lesser$42 ;
+    least_2_early_1 <= { _026_, _025_ };
   always @(posedge clk)
     least_2 <= least_2_early_1;
   always @(posedge clk)
-    outgoing_2 <= _02_;
-  always @(posedge clk)
-    least_3_early_1 <= \lesser$46 ;
-  always @(posedge clk)
-    least_3 <= least_3_early_1;
-  always @(posedge clk)
-    outgoing_3 <= _05_;
-  always @(posedge clk)
-    least_4_early_1 <= \lesser$50 ;
-  always @(posedge clk)
-    least_4 <= least_4_early_1;
-  always @(posedge clk)
-    outgoing_4 <= _08_;
-  assign _18_ = restarting ? queued : waiting;
+    outgoing_2 <= _002_;
+  assign _036_ = restarting ? queued : waiting;
 endmodule
 
 module faid_decoder__graph(take, queued, clk, flips, unsatisfied, restart);

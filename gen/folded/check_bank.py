@@ -7,7 +7,12 @@ from amaranth.lib import data
 from amaranth.lib.wiring import In, Out
 
 from ..config import CoreConfig
-from ..units.planes import (
+from ..units.ram import STORED_LATENCY, stored
+from ..units.registers import delayed, delayed_any, history, named
+from ..units.unit import Unit
+from .folding import Folding
+from .links import SlotWrite, check_writes, job_layout
+from .planes import (
     choose,
     gated,
     greater,
@@ -19,11 +24,6 @@ from ..units.planes import (
     unless,
     without_spare_lane,
 )
-from ..units.ram import STORED_LATENCY, stored
-from ..units.registers import delayed, delayed_any, history, named
-from ..units.unit import Unit
-from .folding import Folding
-from .links import SlotWrite, check_writes, job_layout
 from .sequencer import visit_layout
 from .summary import Summaries
 from .tally import TALLY_LATENCY, tally

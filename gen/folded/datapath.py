@@ -9,7 +9,6 @@ from amaranth.lib.wiring import In, Out
 
 from ..config import CoreConfig
 from ..units.messages import message_bits
-from ..units.planes import side_by_side, some_lanes, unless, without_spare_lane
 from ..units.ram import STORED_LATENCY, stored
 from ..units.registers import delayed, history, named
 from ..units.unit import Unit
@@ -18,6 +17,7 @@ from .check_bank import GATHERING_LATENCY, CheckBank, bank_slices, sending_laten
 from .folding import Folding
 from .layout import Shift
 from .links import Passes, SlotWrite, check_writes, column_writes, job_layout, passes_signature
+from .planes import side_by_side, some_lanes, unless, without_spare_lane
 from .replies import order_for, replies
 from .routing import joining_latency, or_from_partners, to_bank, to_socket, visit_to, visits
 from .schedule import decoding_schedule

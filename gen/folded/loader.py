@@ -8,13 +8,13 @@ from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
 from ..config import CoreConfig
-from ..units.planes import unless, without_spare_lane
 from ..units.registers import counter, delayed, delayed_any, history
 from ..units.unit import Unit
 from .cursor import shortness
 from .folding import Folding
 from .gearbox import Gearbox, connect_transposed, inlet
 from .links import SlotWrite, check_writes, column_writes
+from .planes import unless, without_spare_lane
 from .routing import joining_latency, or_from_partners, to_bank, visit_to, visits
 from .schedule import loading_schedule
 from .sequencer import Sequencer, step_layout

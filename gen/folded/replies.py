@@ -10,8 +10,8 @@ from amaranth.lib import data
 
 from ...golden.rule import AnyRule
 from ..units.messages import message_bits
-from ..units.planes import choose, gated, in_every_lane, planes_of, unless
 from ..units.registers import delayed, named
+from .planes import choose, gated, in_every_lane, planes_of, unless
 
 
 def order_for(

@@ -5,9 +5,9 @@ from typing import Any
 
 from amaranth import Cat, Const, Module, Mux, Value
 
-from ..units.planes import unless
 from ..units.registers import delayed, named
 from .folding import Folding
+from .planes import unless
 
 Join = Callable[[Value, Value], Value]
 

@@ -6,10 +6,10 @@ from amaranth import Cat, Module, Mux, Signal, Value
 from amaranth.lib import data
 from amaranth.lib.wiring import In, Out
 
-from ..units.planes import planes_of
 from ..units.registers import delayed, named
 from ..units.unit import Unit
 from .layout import Layout, Shift
+from .planes import planes_of
 
 # Two levels are one six-input LUT.
 _LEVELS_IN_A_STAGE = 2

@@ -11,10 +11,10 @@ from amaranth import Array, Cat, Const, Module, Mux, Value
 
 from ...golden.rule import AnyRule
 from ..units.linear import NOTHING
-from ..units.planes import choose, greatest
 from ..units.registers import delayed, named
 from ..units.timetable import Marks, Timetable
 from .folding import Folding
+from .planes import choose, greatest
 from .schedule import Run, Schedule
 
 

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 from amaranth import Cat, Const, Module, Value
 
-from ..units.planes import greater, greatest, lesser
 from ..units.registers import named
+from .planes import greater, greatest, lesser
 
 
 @dataclass(frozen=True)

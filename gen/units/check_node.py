@@ -7,8 +7,8 @@ from amaranth.lib.wiring import In, Out
 
 from ...golden.rule import AnyRule
 from .messages import message_bits
-from .planes import lesser
 from .registers import delayed, named
+from .table import look_up
 from .unit import Unit
 
 
@@ -106,11 +106,14 @@ class CheckNode(Unit):
 
 def _least_of_the_others(m: Module, magnitudes: Sequence[Value], s: int) -> list[Value]:
     """By a tree: minima go up it, and the minimum of all that lies outside a branch comes down."""
+    low_bits = [min(a, b) & 1 for b in range(4) for a in range(4)]
 
     def least(a: Value | None, b: Value | None) -> Value | None:
         if a is None or b is None:
             return b if a is None else a
-        return named(m, lesser(a, b, lanes=1), "lesser")
+        # A comparator would be mapped to a carry chain, and a table of both bits to more LUTs.
+        low = [look_up(low_bits, Cat(a, b), width=1)] * (len(a) - 1)
+        return named(m, Cat(low, a[-1] & b[-1]), "lesser")
 
     def outside(branches: Sequence[Value | None]) -> list[Value | None]:
         if len(branches) <= 2:

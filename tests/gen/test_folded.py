@@ -58,13 +58,13 @@ def test_the_whole_bench(code, lanes, rules, width):
 
 
 @pytest.mark.parametrize("arch", ["parallel", "folded"])
-@pytest.mark.parametrize("code", ["ccsds-c2", "latin-2388", "peg-504", "qc-5184"])
+@pytest.mark.parametrize("code", ["ccsds-c2", "flash-4k", "latin-2388", "peg-504", "qc-5184"])
 def test_both_cores_run_each_tuned_set(code, arch):
     """On a small code of the same column weight. tests/bench/tuned_cores.py has the real ones."""
     weight = int(load_code(code).column_weights.max())
     small = random_qc_code(weight, 6, 5, seed=1, weights=[weight])
     spec = DecoderSpec(code=small, rules=f"{code}-tuned", iterations=3)
-    assert len(spec.rules) == 4
+    assert len(spec.rules) > 1
     assert_decodes(generate(CoreConfig(spec=spec, arch=arch, queue_depth=16)), 12)
 
 

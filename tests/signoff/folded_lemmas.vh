@@ -4,7 +4,7 @@
 wire is_late = core.framer.is_late;
 wire [3:0] in_use = core.slots.in_use;
 wire [1:0] arriving = core.slots.arriving;
-wire [1:0] writing = core.loader.slot_1;
+wire [1:0] writing = core.loader.writing;
 wire [1:0] loading = core.slots.loading;
 wire [1:0] waiting = core.slots.waiting;
 wire [1:0] unloading = core.slots.unloading;
@@ -60,7 +60,7 @@ wire [`WIDTH+`USER_BITS:0] spare = core.out_buffer.spare;
 
 // The loader and the datapath never stall, so a record of what went in says what is inside.
 reg [11:1] came_in = 0;
-reg [12:1] passed_0 = 0, passed_1 = 0;
+reg [14:1] passed_0 = 0, passed_1 = 0;
 wire pass_ends = advance && decoding_step == 2;
 always @(posedge clk) begin
   came_in <= rst ? 0 : {came_in, frame_in};
@@ -124,7 +124,7 @@ always @* begin
 
   // A context that is not due has exactly one pass under way.
   passes = decoding_step <= 2 && (advance || decoding_step == 0) && !(passed_0 & passed_1);
-  passes &= judged == (passed_0[12] || passed_1[12]) && (!judged || judged_context == passed_1[12]);
+  passes &= judged == (passed_0[14] || passed_1[14]) && (!judged || judged_context == passed_1[14]);
   passes &= is_taken[0] == 4'(is_due[0] + (advance && !job[0]) + $countones(passed_0));
   passes &= is_taken[1] == 4'(is_due[1] + (advance && job[0]) + $countones(passed_1));
   passes &= !advance || job[2:1] == context_slot[2*job[0]+:2];

@@ -38,6 +38,8 @@ UNUSUAL = [
     CoreConfig(spec=_INTERLEAVED, arch="folded", parallelism=3, width=16),
     CoreConfig(spec=DecoderSpec(code=small_qc_code(), rules="faid5", iterations=1), width=64),
     CoreConfig(spec=_CYCLIC, arch="folded", parallelism=5),
+    CoreConfig(arch="folded", parallelism=16, width=24),
+    CoreConfig(arch="folded", parallelism=62),
 ]
 _SHORTENED = DecoderSpec(code=_INTERLEAVED.code, payload=9, iterations=5)
 _BOTH = {"encoder": True, "count_corrections": True}

@@ -113,7 +113,7 @@ def tuser_on_last_beat_only(design):
 def wrong_minimum(design):
     """One bit of one table of the lesser of two magnitudes."""
     return edited(
-        design, r"__check_node_\d+", r"32'd(\d+)", lambda old: f"32'd{int(old[1]) ^ 1 << 30}"
+        design, r"__check_node_\d+", r"16'h(\w+)", lambda old: f"16'h{int(old[1], 16) ^ 1 << 15:x}"
     )
 
 

@@ -5,6 +5,7 @@ from faid import golden
 from faid.golden import Code, DecoderSpec, InputError, Rule, SumRule, bsc
 from faid.sim import fast
 from faid.sim.fast import iteration, lanes, noise, tables
+from faid.sim.fast.screen import Screen
 from faid.sim.fast.sum_node import SumNode
 from faid.sim.fast.table_node import Table, TableNode, decision_staircases
 from faid.sim.kernels import native
@@ -23,6 +24,7 @@ from support import (
     vector_spec,
     vector_words,
 )
+from support.folded_codes import random_qc_code
 
 
 @pytest.fixture(params=["rule as data", "rule compiled in"])
@@ -141,16 +143,35 @@ def test_noise_on_codewords_and_long_limits():
     assert fast.decode(spec, words[:0]).bits.shape == (0, 28)
 
 
+@pytest.mark.parametrize(
+    ("code", "rules", "alpha"),
+    [
+        ("tanner-155", "faid7", 0.015),
+        ("tanner-155", "faid5", 0.015),
+        (random_qc_code(4, 6, 16, seed=1, weights=[4]), SUM_RULE, 0.02),
+    ],
+)
+def test_the_screen_keeps_just_the_frames_that_one_iteration_corrects(code, rules, alpha):
+    spec = DecoderSpec(code=code, rules=rules, iterations=1)
+    (patterns,), screen = noise.bsc_patterns(spec.code.n, alpha, 3000, [1]), Screen(spec)
+    words = dense([patterns], spec.code.n, 3000)
+    is_left = golden.decode(spec, words).bits.any(axis=1)
+    rest = screen.rest_of(patterns)
+    np.testing.assert_array_equal(dense([rest], spec.code.n, 3000), words * is_left[:, None])
+    assert 0 < screen.corrected == len(patterns.tags) - is_left.sum()
+
+
+@pytest.mark.parametrize("alpha", [0.03, 0.1], ids=["screened", "too noisy to screen"])
 @pytest.mark.parametrize("without", ["", "avx512f", "avx512f,avx2"])
-def test_counts_are_the_golden_models_at_every_vector_width(without, monkeypatch):
+def test_counts_are_the_golden_models_at_every_vector_width(without, alpha, monkeypatch):
     monkeypatch.setenv("FAID_CPU_WITHOUT", without)
     rules = *golden.load_rules("diversity9")[:3], SUM_RULE
     spec = DecoderSpec(code=small_qc_code(), rules=rules, iterations=4)
-    words = dense(noise.bsc_patterns(28, 0.1, 5000, [7]), 28, 5000)
+    words = dense(noise.bsc_patterns(28, alpha, 5000, [7]), 28, 5000)
     bits, iterations, ok = golden.decode(spec, words)
     wrong = bits.any(axis=1)
     assert (wrong & ok).any()
-    assert fast.simulate(spec, 0.1, 5000, seed=[7], keep_failures=40) == Counts(
+    assert fast.simulate(spec, alpha, 5000, seed=[7], keep_failures=40) == Counts(
         frames=5000,
         errors=wrong.sum(),
         undetected=(wrong & ok).sum(),

@@ -57,6 +57,15 @@ def test_a_seed_gives_the_same_noise_for_ever():
     assert flat_errors(155, 0.01, 4, [1, 2]).tolist() == [16, 31, 462, 464, 552, 602]
 
 
+def test_the_draws_are_those_of_numpys_pcg64():
+    draws = np.random.PCG64([4]).random_raw(50_000)
+    slots, coins = (draws >> 54).astype(int), (draws % 2**54).astype(int)
+    shares, aliases = noise._alias_table(0.002)[slots].T
+    gaps = np.where(coins < shares, slots, aliases)
+    expected = (np.cumsum(gaps + (gaps < 1023)) - 1)[gaps < 1023]
+    np.testing.assert_array_equal(flat_errors(155, 0.002, 150_000, [4])[:40_000], expected[:40_000])
+
+
 def test_patterns_of_a_weight_are_uniform():
     batches = noise.weight_patterns(7, 3, 70_000, [1])
     rows = np.concatenate([batch.positions for batch in batches]).reshape(-1, 3)
