@@ -210,6 +210,13 @@ class Folding:
         """The fewest consecutive bits of a frame that make whole words, if none is short."""
         return self.layout.size if self.layout.is_interleaved else self.word_bits
 
+    def words_to_send(self, width: int) -> int:
+        """Those of a frame, and then blank ones until its last beat is full."""
+        bits, layout = -(-self.code.n // width) * width, self.layout
+        if layout.is_uneven:
+            return -(-bits * layout.words // layout.size)
+        return -(-bits // self.piece_bits) * self.piece_bits // self.word_bits
+
 
 def _grouped(blocks: list[list[Edge]], ways: int) -> list[list[list[Edge]]]:
     """The last group is filled up with empty block columns."""

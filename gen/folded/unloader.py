@@ -57,10 +57,9 @@ class Unloader(Unit):
         m = Module()
         folding = self._folding
         is_short = Signal()
-        words, count = self._beats(m, is_short)
+        words, count = self._beats(m, is_short), folding.words_to_send(self._config.width)
         advance = words.ready
 
-        # The count runs on past the frame, with blank words, until the last beat is full.
         position = Signal(range(count))
         at_end = Signal(init=count == 1)
         m.d.comb += self.fetched.eq(advance & self.is_done & at_end)
@@ -98,27 +97,24 @@ class Unloader(Unit):
         ]
         return m
 
-    def _beats(self, m: Module, is_short: Value) -> tuple[Any, int]:
-        """The stream that takes words, and how many make a frame of whole beats."""
+    def _beats(self, m: Module, is_short: Value) -> Any:
+        """The stream that takes words."""
         config, folding, layout = self._config, self._folding, self._folding.layout
         beats = -(-folding.code.n // config.width)
         size, lanes, bits = folding.piece_bits, folding.word_bits, beats * config.width
-        count = -(-bits // size) * size // lanes
         takes = lanes if folding.has_wide_blocks else size
         short = "i" if layout.is_uneven else None
         cutter = Gearbox(takes=takes, gives=config.width, words=beats, short=short)
         m.submodules.cutter = cutter
         wiring.connect(m, cutter.o, wiring.flipped(self.o))
         m.d.comb += [self.last.eq(cutter.last), cutter.is_short.eq(is_short)]
-        if layout.is_uneven:
-            return cutter.i, -(-bits * layout.words // layout.size)
         if not layout.is_interleaved:
-            return cutter.i, count
+            return cutter.i
         m.submodules.collector = collector = Gearbox(takes=lanes, gives=size, words=1)
         if not folding.has_wide_blocks:
             connect_transposed(m, collector.o, cutter.i, stride=lanes)
-            return collector.i, count
+            return collector.i
         m.submodules.dealer = dealer = Gearbox(takes=size, gives=lanes, words=-(-bits // lanes))
         connect_transposed(m, collector.o, dealer.i, stride=lanes)
         wiring.connect(m, dealer.o, inlet(m, "cutter", cutter))
-        return inlet(m, "collector", collector), count
+        return inlet(m, "collector", collector)

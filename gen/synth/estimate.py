@@ -28,7 +28,7 @@ class _Parts(NamedTuple):
 
 
 class _Costs(NamedTuple):
-    """Measured with Yosys, for a family with four-input LUTs."""
+    """Measured with Yosys."""
 
     variable_node: tuple[int, int, int]  # LUTs, at 3, 5 and 7 levels
     lone_ff: float  # the share of flip-flops that take a logic cell to themselves
@@ -36,6 +36,8 @@ class _Costs(NamedTuple):
     small_ram: tuple[int, int]  # the width and depth of distributed RAM, or of a flip-flop
     small_ram_cells: float
     small_rams_in_a_bram: int  # Yosys moves to block RAM beyond this
+    logic: float = 1  # its LUTs for each LUT of four inputs
+    ffs_in_a_cell: int = 1
 
 
 _COSTS = {
@@ -55,14 +57,24 @@ _COSTS = {
         small_ram_cells=1.3,
         small_rams_in_a_bram=64,
     ),
+    "xc7": _Costs(
+        variable_node=(4, 13, 13),
+        lone_ff=0,
+        bram_shapes=((36, 512), (18, 1024), (9, 2048), (4, 4096), (2, 8192), (1, 16384)),
+        small_ram=(6, 32),
+        small_ram_cells=4,
+        small_rams_in_a_bram=20,
+        logic=0.7,
+        ffs_in_a_cell=2,
+    ),
 }
 
 
 def estimate_size(config: CoreConfig, family: Family) -> Size:
-    """Good to about a fifth, for the families that are routed."""
+    """Good to about a fifth."""
     costs = _COSTS[family.name]
     luts, ffs, rams = _folded(config) if config.arch == "folded" else _parallel(config)
-    luts += _variable_nodes(config, costs)
+    luts = luts * costs.logic + _variable_nodes(config, costs)
     brams = 0
     for ram in rams:
         blocks = min(_tiles(ram, shape) for shape in costs.bram_shapes)
@@ -70,7 +82,7 @@ def estimate_size(config: CoreConfig, family: Family) -> Size:
             luts += small * costs.small_ram_cells
         else:
             brams += blocks
-    return Size(round(max(luts + costs.lone_ff * ffs, ffs)), brams)
+    return Size(round(max(luts + costs.lone_ff * ffs, ffs / costs.ffs_in_a_cell)), brams)
 
 
 def estimate_fmax(config: CoreConfig, device: Target) -> float:
@@ -89,7 +101,7 @@ def _variable_nodes(config: CoreConfig, costs: _Costs) -> float:
     return sum(
         tables * (degree / MAX_TABLE_DEGREE) ** 3
         if degree <= MAX_TABLE_DEGREE
-        else degree * (_SUM_LUTS_AN_EDGE + 3 * worth_bits) * rules ** (2 / 3)
+        else degree * (_SUM_LUTS_AN_EDGE + 3 * worth_bits) * rules ** (2 / 3) * costs.logic
         for degree in degrees
     )
 
