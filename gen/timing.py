@@ -78,7 +78,7 @@ def _folded(config: CoreConfig) -> _Queues:
         steps=folding.steps + closing,
         after_loading=_INPUT_CYCLES + stages + gathering,
         after_pass=_CONTROL_CYCLES + Cycles.of(folding, stages).checked,
-        after_unloading=_OUTPUT_CYCLES + gathering,
+        after_unloading=_OUTPUT_CYCLES + gathering + 2 * folding.data_lag,
         contexts=config.contexts,
         slots=config.slots,
     )

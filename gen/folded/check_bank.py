@@ -62,7 +62,7 @@ class CheckBank(Unit):
         incoming (GATHERING_LATENCY): a summary of the variable nodes' answers.
         part (GATHERING_LATENCY): all that the visited strand has gathered, as if from one variable.
             In a closing visit, `incoming` must be the partners' parts.
-        unsatisfied (GATHERING_LATENCY + 2): the decisions break a check that this step completes.
+        unsatisfied (GATHERING_LATENCY + 3): the decisions break a check that this step completes.
 
     The loader writes `syndrome`.
     """
@@ -117,7 +117,7 @@ class CheckBank(Unit):
         m = Module()
         config, folding, lanes = self._config, self._folding, self._lanes
         visits, jobs, back = visit_layout(folding), job_layout(config), GATHERING_LATENCY
-        active = history(m, self.active, "active", back, has_reset=True)
+        active = history(m, self.active, "active", back - 1, has_reset=True)
         visit = history(m, visits(self.visit), "visit", back)
         job = history(m, jobs(self.job), "job", back)
 
@@ -138,13 +138,13 @@ class CheckBank(Unit):
             is_first=visit[1].is_first,
         )
         m.d.comb += self.part.eq(self._summaries.of_one(before[: len(most)], before[-2 * lanes :]))
-        completes = active[back] & visit[back].is_last
+        completing = active[back - 1] & visit[back - 1].is_last
+        completes, _, completed = history(m, completing, "completes", 3, has_reset=True)[1:]
         parities = without_spare_lane(
             gathered[-lanes:], visit[back].is_short[: self._has_spare_lane]
         )
-        broken = delayed_any(m, named(m, parities, "parities"), "broken")
-        completed = Signal()
-        m.d.sync += [completed.eq(completes), self.unsatisfied.eq(completed & broken)]
+        broken = delayed_any(m, delayed(m, parities, "parities"), "broken")
+        m.d.sync += self.unsatisfied.eq(completed & broken)
 
         read = 1 + STORED_LATENCY
         sending_visit = history(m, visits(self.sending_visit), "sending_visit", read)

@@ -44,7 +44,7 @@ class Cycles(NamedTuple):
         shifting = stages + folding.layout.is_uneven
         delays = [1, shifting, variable_latency(folding.degree), shifting]
         cycles = [sending_latency(folding)]
-        for delay in [*delays, joining_latency(folding), 2]:
+        for delay in [*delays, joining_latency(folding), 3]:
             cycles.append(cycles[-1] + delay)
         return cls(*cycles)
 

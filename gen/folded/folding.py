@@ -16,7 +16,7 @@ from ..parallelism import block_size, steps_of, useful_lanes
 from .layout import Layout
 
 _COLOURING_ROUNDS = 100
-_WIDEST_NEARBY_BITS = 384
+_WIDEST_NEARBY_BITS, _WIDEST_SHIFTED_BITS = 128, 384
 # Beyond this, keeping every edge's magnitude takes more block RAM than the checks' positions do.
 _MOST_STEPS_WITHOUT_POSITIONS = 1024
 
@@ -199,11 +199,17 @@ class Folding:
 
     @property
     def has_wide_blocks(self) -> bool:
-        """Such a block spreads too far over a chip for a shifter, or for a handshake in one cycle.
+        """Beats are then cut to words and not to blocks, which needs no shifter as wide as one."""
+        return self.layout.is_interleaved and self.layout.size > _WIDEST_SHIFTED_BITS
 
-        So beats are cut to words and not to blocks, and the gearboxes have skid buffers.
+    @property
+    def data_lag(self) -> int:
+        """The cycles by which the gearboxes' data follows their handshakes.
+
+        Wide registers spread over a chip, and a handshake that had to reach them in the same cycle
+        would set the clock.
         """
-        return self.layout.is_interleaved and self.layout.size > _WIDEST_NEARBY_BITS
+        return 2 * (self.piece_bits > _WIDEST_NEARBY_BITS)
 
     @property
     def piece_bits(self) -> int:

@@ -5,11 +5,10 @@ from collections.abc import Callable
 from typing import Any, Literal
 
 from amaranth import Cat, Module, Mux, Signal, Value
-from amaranth.lib import stream, wiring
+from amaranth.lib import stream
 from amaranth.lib.wiring import In, Out
 
-from ..units.axis import SkidBuffer
-from ..units.registers import named
+from ..units.registers import lagging, named
 from ..units.unit import Unit
 
 
@@ -21,6 +20,8 @@ class Gearbox(Unit):
 
     The words of one side, `short`, may lack their top bit while `is_short` is set. A frame's last
     word of `o` must be whole.
+
+    Both payloads follow their handshakes by `lag` cycles.
     """
 
     i: Any
@@ -29,10 +30,16 @@ class Gearbox(Unit):
     is_short: Signal
 
     def __init__(
-        self, *, takes: int, gives: int, words: int, short: Literal["i", "o"] | None = None
+        self,
+        *,
+        takes: int,
+        gives: int,
+        words: int,
+        lag: int,
+        short: Literal["i", "o"] | None = None,
     ) -> None:
         self.kind = f"gearbox_{takes}_to_{words}x{gives}{f'_short_{short}' if short else ''}"
-        self._words, self._short = words, short
+        self._words, self._lag, self._short = words, lag, short
         super().__init__(
             {
                 "i": In(stream.Signature(takes)),
@@ -49,7 +56,6 @@ class Gearbox(Unit):
         empty = takes + gives - 1
 
         # Words are shifted in from the top, and the `spent` units at the bottom hold nothing.
-        held = Signal(empty * unit, reset_less=True)
         spent = Signal(range(empty + 1), init=empty)
         left = Signal(range(self._words), init=self._words - 1)
         is_last, has_word, has_two = Signal(init=self._words == 1), Signal(), Signal()
@@ -82,17 +88,12 @@ class Gearbox(Unit):
             with m.Else():
                 move(origin, by)
 
-        def shift_in(size: int) -> None:
-            m.d.sync += held.eq(Cat(held[size * unit :], self.i.payload))
-
         with m.If(give & is_last):
             move_and_take(empty, 0)
         with m.Elif(give):
             by_size("o", gives, lambda size: move_and_take(spent, size))
         with m.Elif(take):
             by_size("i", takes, lambda size: move(spent, -size))
-        with m.If(take):
-            by_size("i", takes, shift_in)
         if self._words > 1:
             with m.If(give):
                 m.d.sync += [
@@ -100,26 +101,30 @@ class Gearbox(Unit):
                     is_last.eq(left == 1),
                 ]
 
-        window: Value = held
-        for level in reversed(range((takes - 1).bit_length())):
-            distance, needed = unit << level, (gives + (1 << level) - 1) * unit
-            moved = Mux(spent[level], window[distance:][:needed], window[:needed])
-            window = named(m, moved, f"window_{level}")
         has_next = Mux(self.is_short, has_nearly_two, has_two) if self._short == "o" else has_two
         m.d.comb += [
             self.i.ready.eq(~has_word | self.o.ready & (is_last | ~has_next)),
             self.o.valid.eq(has_word),
-            self.o.payload.eq(window),
+            self.o.payload.eq(self._window(m, unit, take, spent[: (takes - 1).bit_length()])),
             self.last.eq(is_last),
         ]
         return m
 
-
-def inlet(m: Module, name: str, gearbox: Gearbox) -> Any:
-    """A stream that feeds `gearbox` through a skid buffer."""
-    m.submodules[f"{name}_inlet"] = buffer = SkidBuffer(len(gearbox.i.payload), is_at_port=False)
-    wiring.connect(m, buffer.o, gearbox.i)
-    return buffer.i
+    def _window(self, m: Module, unit: int, take: Value, spent: Value) -> Value:
+        takes, gives, lag = len(self.i.payload), len(self.o.payload), self._lag
+        held = Signal(takes + gives - unit, reset_less=True)
+        is_short = lagging(m, self.is_short, "took_short", lag) if self._short == "i" else None
+        with m.If(lagging(m, take, "took", lag)):
+            m.d.sync += held.eq(Cat(held[takes:], self.i.payload))
+            if is_short is not None:
+                with m.If(is_short):
+                    m.d.sync += held.eq(Cat(held[takes - 1 :], self.i.payload))
+        window, spent = held, lagging(m, spent, "offset", lag)
+        for level in reversed(range(len(spent))):
+            distance, needed = unit << level, gives + ((1 << level) - 1) * unit
+            moved = Mux(spent[level], window[distance:][:needed], window[:needed])
+            window = named(m, moved, f"window_{level}")
+        return window
 
 
 def connect_transposed(m: Module, source: Any, sink: Any, *, stride: int) -> None:

@@ -8,11 +8,11 @@ from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
 from ..config import CoreConfig
-from ..units.registers import counter, delayed, delayed_any, history
+from ..units.registers import counter, delayed, delayed_any, history, lagging
 from ..units.unit import Unit
 from .cursor import shortness
 from .folding import Folding
-from .gearbox import Gearbox, connect_transposed, inlet
+from .gearbox import Gearbox, connect_transposed
 from .links import SlotWrite, check_writes, column_writes
 from .planes import unless, without_spare_lane
 from .routing import joining_latency, or_from_partners, to_bank, visit_to, visits
@@ -66,7 +66,9 @@ class Loader(Unit):
             sequencer.advance.eq(words.valid | sequencer.is_closing),
         ]
 
-        word = delayed(m, words.payload, "received", cycles=sequencer.latency + 1)
+        word = delayed(
+            m, words.payload, "received", cycles=sequencer.latency + 1 - folding.data_lag
+        )
         taken: Any = step_layout(folding)(sequencer.step)
         to_checks = [
             shifted(
@@ -154,28 +156,28 @@ class Loader(Unit):
         return Mux(step.to_columns[0].opens_turn, was_valid, valid), waiting
 
     def _words(self, m: Module) -> Any:
-        folding, layout = self._folding, self._folding.layout
+        """The stream of words, whose data lags."""
+        folding, layout, lag = self._folding, self._folding.layout, self._folding.data_lag
         size, lanes, width = folding.piece_bits, folding.lanes, len(self.i.payload)
+        gives, short = lanes if folding.has_wide_blocks else size, "o" if layout.is_uneven else None
+        count = folding.loaded_bits // gives
         if layout.is_uneven:
             count = folding.loaded_bits // layout.size * layout.words
-            m.submodules.cutter = cutter = Gearbox(takes=width, gives=lanes, words=count, short="o")
-            wiring.connect(m, wiring.flipped(self.i), cutter.i)
+        cutter = Gearbox(takes=width, gives=gives, words=count, lag=lag, short=short)
+        m.submodules.cutter, pieces = cutter, cutter.o
+        m.d.comb += [
+            cutter.i.payload.eq(lagging(m, self.i.payload, "beat", lag)),
+            cutter.i.valid.eq(self.i.valid),
+            self.i.ready.eq(cutter.i.ready),
+        ]
+        if layout.is_uneven:
             m.d.comb += cutter.is_short.eq(shortness(m, layout, cutter.o.valid & cutter.o.ready))
-            return cutter.o
-        if folding.has_wide_blocks:
-            count = folding.loaded_bits // lanes
-            m.submodules.cutter = cutter = Gearbox(takes=width, gives=lanes, words=count)
-            m.submodules.collector = collector = Gearbox(takes=lanes, gives=size, words=1)
-            wiring.connect(m, wiring.flipped(self.i), inlet(m, "cutter", cutter))
-            wiring.connect(m, cutter.o, inlet(m, "collector", collector))
-            pieces = collector.o
-        else:
-            count = folding.loaded_bits // size
-            m.submodules.cutter = cutter = Gearbox(takes=width, gives=size, words=count)
-            wiring.connect(m, wiring.flipped(self.i), cutter.i)
-            pieces = cutter.o
         if not layout.is_interleaved:
             return pieces
-        m.submodules.dealer = dealer = Gearbox(takes=size, gives=lanes, words=layout.words)
+        if folding.has_wide_blocks:
+            m.submodules.collector = collector = Gearbox(takes=lanes, gives=size, words=1, lag=lag)
+            wiring.connect(m, pieces, collector.i)
+            pieces = collector.o
+        m.submodules.dealer = dealer = Gearbox(takes=size, gives=lanes, words=layout.words, lag=lag)
         connect_transposed(m, pieces, dealer.i, stride=layout.words)
         return dealer.o

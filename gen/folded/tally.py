@@ -37,7 +37,7 @@ def tally(
     whole loop takes one cycle.
     """
     width = len(start)
-    write = history(m, active, f"{name}_active", TALLY_LATENCY, has_reset=True)[-1]
+    actives = history(m, active, f"{name}_active", TALLY_LATENCY, has_reset=True)
     addresses = history(m, address, f"{name}_address", TALLY_LATENCY)
     firsts = history(m, is_first, f"{name}_is_first", TALLY_LATENCY)
     after = Signal(width, name=f"{name}_after")
@@ -46,13 +46,14 @@ def tally(
         words = [Signal(width, name=f"{name}_{i}", reset_less=True) for i in range(depth)]
         place = addresses[2][: depth - 1]
         for i, word in enumerate(words):
-            with m.If(write & (place == i)):
+            writes = actives[1] & (addresses[1][: depth - 1] == i)
+            with m.If(delayed(m, writes, f"{name}_writes_{i}")):
                 m.d.sync += word.eq(after)
         before = Mux(firsts[2], start, Mux(place, words[-1], words[0]) if words[1:] else words[0])
     else:
         m.submodules[name] = ram = (Ram if is_spaced else WriteThroughRam)(width=width, depth=depth)
         m.d.comb += [
-            ram.write.eq(write),
+            ram.write.eq(actives[2]),
             ram.write_address.eq(addresses[2]),
             ram.write_data.eq(after),
             ram.read.eq(1),

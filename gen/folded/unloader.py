@@ -8,10 +8,12 @@ from amaranth.lib.wiring import In, Out
 
 from ..config import CoreConfig
 from ..units.ram import advanced, stored
+from ..units.registers import lagging
 from ..units.unit import Unit
 from .cursor import shortness
 from .folding import Folding
-from .gearbox import Gearbox, connect_transposed, inlet
+from .gearbox import Gearbox, connect_transposed
+from .landing import Landing
 from .links import SlotWrite, column_writes
 
 
@@ -71,6 +73,10 @@ class Unloader(Unit):
         def in_step(value: Value, name: str) -> Value:
             return advanced(m, value, name, advance)[1]
 
+        lag = folding.data_lag
+        moves = lagging(m, advance, "moves", lag)
+        address = lagging(m, Cat(self.slot, position), "address", lag)
+
         def kept(name: str, port: SlotWrite) -> Value:
             return stored(
                 m,
@@ -79,15 +85,15 @@ class Unloader(Unit):
                 depth=self._config.slots * folding.steps,
                 write=port.write,
                 write_address=port.address,
-                read_address=Cat(self.slot, position),
-                advance=advance,
+                read_address=address,
+                advance=moves,
             )
 
         word = kept("words", self.words)
         flips = kept("corrections", self.flips)
         is_padding = position >= folding.steps if count > folding.steps else 0
-        is_blank = in_step(self.misframed | is_padding, "is_blank")
-        has_flips = in_step(self.was_decoded, "has_flips")
+        is_blank = lagging(m, in_step(self.misframed | is_padding, "is_blank"), "blanks", lag)
+        has_flips = lagging(m, in_step(self.was_decoded, "has_flips"), "corrects", lag)
         if folding.layout.is_uneven:
             is_due = shortness(m, folding.layout, advance & self.is_done, restart=at_end)
             m.d.comb += is_short.eq(in_step(is_due, "was_short"))
@@ -98,23 +104,28 @@ class Unloader(Unit):
         return m
 
     def _beats(self, m: Module, is_short: Value) -> Any:
-        """The stream that takes words."""
-        config, folding, layout = self._config, self._folding, self._folding.layout
-        beats = -(-folding.code.n // config.width)
-        size, lanes, bits = folding.piece_bits, folding.word_bits, beats * config.width
+        """The stream that takes words, whose data lags."""
+        folding, layout, lag = self._folding, self._folding.layout, self._folding.data_lag
+        size, lanes, width = folding.piece_bits, folding.word_bits, self._config.width
+        beats, short = -(-folding.code.n // width), "i" if layout.is_uneven else None
         takes = lanes if folding.has_wide_blocks else size
-        short = "i" if layout.is_uneven else None
-        cutter = Gearbox(takes=takes, gives=config.width, words=beats, short=short)
-        m.submodules.cutter = cutter
-        wiring.connect(m, cutter.o, wiring.flipped(self.o))
-        m.d.comb += [self.last.eq(cutter.last), cutter.is_short.eq(is_short)]
+        cutter = Gearbox(takes=takes, gives=width, words=beats, lag=lag, short=short)
+        m.submodules.cutter, leaving, last = cutter, cutter.o, cutter.last
+        if lag:
+            m.submodules.landing = landing = Landing(width, lag)
+            wiring.connect(m, leaving, landing.i)
+            m.d.comb += landing.i_last.eq(last)
+            leaving, last = landing.o, landing.o_last
+        wiring.connect(m, leaving, wiring.flipped(self.o))
+        m.d.comb += [self.last.eq(last), cutter.is_short.eq(is_short)]
         if not layout.is_interleaved:
             return cutter.i
-        m.submodules.collector = collector = Gearbox(takes=lanes, gives=size, words=1)
-        if not folding.has_wide_blocks:
-            connect_transposed(m, collector.o, cutter.i, stride=lanes)
-            return collector.i
-        m.submodules.dealer = dealer = Gearbox(takes=size, gives=lanes, words=-(-bits // lanes))
-        connect_transposed(m, collector.o, dealer.i, stride=lanes)
-        wiring.connect(m, dealer.o, inlet(m, "cutter", cutter))
-        return inlet(m, "collector", collector)
+        m.submodules.collector = collector = Gearbox(takes=lanes, gives=size, words=1, lag=lag)
+        pieces = cutter.i
+        if folding.has_wide_blocks:
+            count = -(-beats * width // lanes)
+            m.submodules.dealer = dealer = Gearbox(takes=size, gives=lanes, words=count, lag=lag)
+            wiring.connect(m, dealer.o, pieces)
+            pieces = dealer.i
+        connect_transposed(m, collector.o, pieces, stride=lanes)
+        return collector.i

@@ -24,6 +24,11 @@ def delayed(m: Module, value: Value, name: str, *, cycles: int = 1) -> Signal:
     return register
 
 
+def lagging(m: Module, value: Value, name: str, cycles: int) -> Value:
+    """As `delayed`, where `cycles` may be 0."""
+    return delayed(m, value, name, cycles=cycles) if cycles else value
+
+
 def history(m: Module, value: Any, name: str, cycles: int, *, has_reset: bool = False) -> list[Any]:
     """`value`, which may have a layout, as it was 0, 1 and up to `cycles` clocks ago."""
     values = [value]

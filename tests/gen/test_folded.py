@@ -99,10 +99,24 @@ def test_mixed_weights_give_the_published_results():
     assert_same_results(result.decoded, vector_results("mixed"))
 
 
-def test_wide_blocks_behind_skid_buffers():
-    design = folded(random_qc_code(3, 2, 390, seed=1), 15, iterations=1, width=64)
-    assert design.verilog.count("_inlet (") == 4
-    assert_decodes(design, 6, idle=0.3, stall=0.6)
+@pytest.mark.parametrize(
+    ("z", "lanes", "widest", "dealers"),
+    [(12, 4, 12, 1), (12, 4, 11, 2), (11, 4, 11, 0), (6, 12, 6, 0)],
+    ids=["interleaved", "wide blocks", "uneven", "two ways"],
+)
+def test_data_that_lags_behind_its_handshakes(monkeypatch, z, lanes, widest, dealers):
+    monkeypatch.setattr(folding, "_WIDEST_NEARBY_BITS", 0)
+    monkeypatch.setattr(folding, "_WIDEST_SHIFTED_BITS", widest)
+    design = folded(random_qc_code(3, 4, z, seed=1), lanes, iterations=1, width=8)
+    assert "landing" in design.verilog and design.verilog.count(" dealer (") == dealers
+    assert_decodes(design, 8, idle=0.2, stall=0.7)
+
+
+def test_lagging_data_still_leaves_at_a_beat_in_each_cycle(monkeypatch):
+    monkeypatch.setattr(folding, "_WIDEST_NEARBY_BITS", 0)
+    design = folded(random_qc_code(3, 12, 8, seed=1), 8, width=8)
+    few, many = (stream(design, np.zeros((frames, 96), np.uint8)).cycles for frames in (2, 12))
+    assert many - few == 10 * 12
 
 
 @pytest.mark.parametrize(

@@ -60,7 +60,7 @@ wire [`WIDTH+`USER_BITS:0] spare = core.out_buffer.spare;
 
 // The loader and the datapath never stall, so a record of what went in says what is inside.
 reg [11:1] came_in = 0;
-reg [14:1] passed_0 = 0, passed_1 = 0;
+reg [15:1] passed_0 = 0, passed_1 = 0;
 wire pass_ends = advance && decoding_step == 2;
 always @(posedge clk) begin
   came_in <= rst ? 0 : {came_in, frame_in};
@@ -124,7 +124,7 @@ always @* begin
 
   // A context that is not due has exactly one pass under way.
   passes = decoding_step <= 2 && (advance || decoding_step == 0) && !(passed_0 & passed_1);
-  passes &= judged == (passed_0[14] || passed_1[14]) && (!judged || judged_context == passed_1[14]);
+  passes &= judged == (passed_0[15] || passed_1[15]) && (!judged || judged_context == passed_1[15]);
   passes &= is_taken[0] == 4'(is_due[0] + (advance && !job[0]) + $countones(passed_0));
   passes &= is_taken[1] == 4'(is_due[1] + (advance && job[0]) + $countones(passed_1));
   passes &= !advance || job[2:1] == context_slot[2*job[0]+:2];
