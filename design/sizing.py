@@ -102,10 +102,10 @@ def size_core(
         )
     best = max(short, key=lambda sizing: sizing.throughput)
     raise InputError(
-        f"no core on {target} should reach {format_rate(throughput)} at alpha {alpha}, where a frame "
-        f"takes {best.iterations:.3g} iterations. The fastest that fits, {options_of(best.config)}, "
-        f"should reach {format_rate(best.throughput)}; use several cores, a lower alpha or a larger "
-        "target"
+        f"no core on {target} should reach {format_rate(throughput)} at alpha {alpha}, where a "
+        f"frame takes {best.iterations:.3g} iterations. The fastest that fits, "
+        f"{options_of(best.config)}, should reach {format_rate(best.throughput)}; use several "
+        "cores, a lower alpha or a larger target"
     )
 
 

@@ -14,7 +14,7 @@ MAX_WIDTH = 16_384
 _MAX_STORED_WIDTH = 65_536
 _LONGEST_ONE_BEAT_FRAME = 1024
 _LONG_FRAME_WIDTH = 64
-# With fewer lanes than this, the control of more frames would outweigh the lanes that it keeps busy.
+# With fewer lanes, the control of more frames would outweigh the lanes that it keeps busy.
 _FEWEST_LANES_FOR_MORE_FRAMES = 16
 # The most steps in a pass for which a folded core has so many contexts and slots.
 _FRAMES_IN_FLIGHT = {7: (8, 16), 23: (4, 8), 64: (2, 8)}
@@ -53,8 +53,8 @@ class CoreConfig:
     up with it. `queue_depth` is the number of frames that the parallel core can hold.
 
     `parallelism` is the folded core's number of variable node units, up to the circulant size
-    or a multiple of it. The default is that size's greatest divisor, up to 32, that leaves 16 cycles
-    or more to an iteration.
+    or a multiple of it. The default is that size's greatest divisor, up to 32, that leaves 16
+    cycles or more to an iteration.
 
     `encoder` adds a second core, which encodes what this one decodes. `count_corrections` adds the
     port `m_axis_corrected`, and `syndrome` a stream of the syndromes to decode towards.

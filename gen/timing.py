@@ -13,7 +13,7 @@ from .units.check_node import CheckNode
 from .units.variable_node import variable_latency
 
 # The folded core's cycles outside its shifters: from a pass to the next, and from port to port.
-_CONTROL_CYCLES, _INPUT_CYCLES, _OUTPUT_CYCLES = 7, 12, 5
+_CONTROL_CYCLES, _INPUT_CYCLES, _OUTPUT_CYCLES = 5, 7, 4
 
 
 class _Queues(NamedTuple):
@@ -64,12 +64,13 @@ def expected_cycles(config: CoreConfig, iterations: Sequence[int]) -> float:
 
 def _parallel(config: CoreConfig) -> _Queues:
     period = CheckNode.latency + variable_latency(int(config.spec.code.column_weights.max()))
-    return _Queues(config.beats, 1, period, period - 1, period, period, config.queue_depth - 4)
+    return _Queues(config.beats, 1, period + 1, period, 1, period, config.queue_depth - 2)
 
 
 def _folded(config: CoreConfig) -> _Queues:
     folding = Folding.of(config)
-    layout, stages = folding.layout, stages_for((folding.lanes - 1).bit_length())
+    layout = folding.layout
+    stages = stages_for((folding.lanes - 1 + layout.is_uneven).bit_length())
     closing, gathering = len(folding.closings) * layout.words, layout.words * layout.is_interleaved
     words = folding.loaded_bits // (len(folding.ways) * layout.size) * layout.words
     beats = -(-len(folding.loaded_places) // config.width)

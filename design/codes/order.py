@@ -81,5 +81,5 @@ def build_for_payload(
 
 
 def _folding_merit(z: int) -> tuple[int, int, int]:
-    """A power of two as P matches the streams' width, and many divisors leave many choices of P."""
+    """A power of two as P matches the streams' width, and P is leanest where it divides Z."""
     return math.gcd(z, _MOST_LANES), sum(z % lanes == 0 for lanes in range(1, z + 1)), z

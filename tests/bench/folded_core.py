@@ -1,26 +1,30 @@
-"""Routed size and speed of four folded cores. The last alone takes half an hour to route."""
+"""Size and speed of folded cores. Each of the widest takes half an hour or more to route.
 
+A stopped run goes on where it was. Give parts of names to run only some.
+"""
+
+import os
+import sys
 from pathlib import Path
 
-from faid.cli.display import print_table, show_progress
-from faid.gen import CoreConfig, generate, synthesise
-from faid.golden import DecoderSpec, load_code
-from faid.sim.rtl.throughput import measure_throughput
+sys.path.insert(0, str(Path(__file__).parents[1]))
+from support.synth_runs import print_runs
 
-IRISC = Path(__file__).parents[3] / "shared" / "codes" / "iRISC_dv3_R050_N1296.bmat"
-CORES = [
-    (load_code(IRISC, circulant=54), 27, "ecp5-45k", 0.01, "100 MHz, 1 Gb/s"),
-    (load_code("qc-5184"), 18, "ecp5-85k", 0.002, "100 MHz, 1 Gb/s"),
-    (load_code("tanner-155"), 1, "ice40-hx8k", 0.01, "fits"),
-    (load_code("ccsds-c2"), 73, "ecp5-85k", 0.003, "120 MHz, 1.5 Gb/s"),
-]
-
-rows = []
-with show_progress() as progress:
-    for code, lanes, target, alpha, goal in CORES:
-        design = generate(CoreConfig(spec=DecoderSpec(code=code), arch="folded", parallelism=lanes))
-        size = synthesise(design, target, progress=progress)
-        flow = measure_throughput(design, alpha, progress=progress)
-        gbps = code.n * flow.frames / flow.cycles * size.fmax_mhz / 1000
-        rows.append((code.name, lanes, target, size.luts, size.brams, size.fmax_mhz, gbps, goal))
-print_table(("code", "P", "device", "logic cells", "block RAMs", "MHz", "Gb/s", "target"), rows)
+os.chdir(Path(__file__).parents[3] / "shared" / "codes")
+IRISC = "--code iRISC_dv3_R050_N1296.bmat --circulant 54"
+QC, LATIN = "--code qc-5184 --alpha 0.002", "--code latin-2388 --alpha 0.005"
+FLASH = "--code flash-4k --rule flash-4k-tuned --iterations 50"
+RUNS = {
+    "tanner-ice40": "--parallelism 1 --target ice40-hx8k",
+    "tanner-t7-40": "--rule tanner-t7-40 --iterations 700 --parallelism 1 --target ecp5-25k",
+    "irisc": f"{IRISC} --parallelism 27 --target ecp5-45k",
+    "qc-18-faid7": f"{QC} --parallelism 18 --target ecp5-85k",
+    "qc-18-tuned": f"{QC} --rule qc-5184-tuned --iterations 50 --parallelism 18 --target ecp5-85k",
+    "qc-144": f"{QC} --parallelism 144 --width 144 --target ecp5-85k",
+    "c2-31": "--code ccsds-c2 --alpha 0.003 --parallelism 31 --target ecp5-85k",
+    "flash-68": f"{FLASH} --alpha 0.003 --parallelism 68 --width 32 --target ecp5-85k",
+    "xc7-qc": f"{QC} --parallelism 72 --target xc7",
+    "xc7-flash": f"{FLASH} --alpha 0.001 --parallelism 136 --width 136 --target xc7",
+    **{f"xc7-latin-{p}": f"{LATIN} --parallelism {p} --target xc7" for p in (50, 199)},
+}
+print_runs("folded", {name: f"--arch folded {options}" for name, options in RUNS.items()})

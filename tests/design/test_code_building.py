@@ -153,6 +153,13 @@ def test_qc_5184_has_no_codeword_lighter_than_12():
     assert lightest_codewords(load_code("qc-5184"), weight=11) is None
 
 
+def test_flash_4k_is_built_again_bit_for_bit(faid):
+    options = "--rows 4 --columns 35 --circulant 1088 --girth 8 --seed 1 -o flash.qc"
+    assert faid("code", "build", "qc", *options.split()).status == 0
+    code = load_code("flash-4k")
+    assert load_code("flash.qc") == code and (code.n, code.k, code.girth) == (38_080, 33_731, 8)
+
+
 def test_peg_says_that_it_cannot_reduce():
     with pytest.raises(InputError, match="cannot reduce"):
         BUILDERS["peg"](goals=Goals(reduce=[(5, 3)]))
