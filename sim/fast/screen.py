@@ -41,7 +41,7 @@ class Screen:
         lanes, (row_starts, edge_columns, *_) = host().lanes, graph_arrays(code)
         column_checks = code.edge_rows[code.edges_by_column].astype(np.int32)
         planes = (aligned_words(size * lanes // 64) for size in (code.n, code.m, 1))
-        rest = Patterns(*map(np.empty_like, patterns))
+        rest = Patterns._make(map(np.empty_like, patterns))
         left = _screen(
             *(code.n, code.m, row_starts, edge_columns, column_checks, *planes),
             *(count, *patterns, np.zeros(errors + 1, np.uint8), *rest),

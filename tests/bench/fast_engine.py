@@ -52,7 +52,7 @@ print(f"yardstick: {ceiling / 1e6:.1f} M frame-iterations/s")
 tanner, long = DecoderSpec(), DecoderSpec(code="qc-5184")
 seconds, counts = best(lambda: simulate(tanner, FRAMES))
 rate, per_edge = FRAMES / seconds, seconds / counts.iterations / (3 * 155)
-print(f"tanner-155: {rate / 1e6:.1f} M frames/s, {rate / ceiling:.2f} of that (target 0.2)")
+print(f"tanner-155: {rate / 1e6:.1f} M frames/s, {rate / ceiling:.2f} of that (target 0.5)")
 
 before = peak_megabytes()
 simulate(tanner, 4 * FRAMES)
