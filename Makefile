@@ -15,8 +15,9 @@ setup: .venv/installed
 demo: setup
 	$(BIN)/faid demo -o build/demo
 
+# The tests start Python hundreds of times, which is far quicker with its bytecode kept.
 test: setup
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses 2 --dist loadgroup
+	OPENBLAS_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE= $(BIN)/pytest --numprocesses 2 --dist loadgroup
 
 signoff: setup
 	$(BIN)/python tests/signoff/run.py

@@ -105,7 +105,7 @@ def size_core(
         f"no core on {target} should reach {format_rate(throughput)} at alpha {alpha}, where a "
         f"frame takes {best.iterations:.3g} iterations. The fastest that fits, "
         f"{options_of(best.config)}, should reach {format_rate(best.throughput)}; use several "
-        "cores, a lower alpha or a larger target"
+        "cores, a lower alpha, a faster clock or a larger target"
     )
 
 

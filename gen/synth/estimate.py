@@ -9,9 +9,11 @@ from ..folded.shifters import stages_for
 from ..units.messages import message_bits
 from ..units.table_logic import MAX_TABLE_DEGREE
 from ..units.variable_node import variable_latency
-from .targets import Family, Target
+from .targets import TARGETS, Family, Target
 
 _SUM_LUTS_AN_EDGE = 12
+# Beyond this size, Fmax falls with this power of the size, as the wires grow longer.
+_SMALL_CORE_CELLS, _SPREADING = 12_000, 0.2
 
 
 class Size(NamedTuple):
@@ -36,6 +38,7 @@ class _Costs(NamedTuple):
     small_ram: tuple[int, int]  # the width and depth of distributed RAM, or of a flip-flop
     small_ram_cells: float
     small_rams_in_a_bram: int  # Yosys moves to block RAM beyond this
+    small_core_mhz: float = 0  # routed
     logic: float = 1  # its LUTs for each LUT of four inputs
     ffs_in_a_cell: int = 1
 
@@ -48,6 +51,7 @@ _COSTS = {
         small_ram=(4, 16),
         small_ram_cells=6,
         small_rams_in_a_bram=28,
+        small_core_mhz=145,
     ),
     "ice40": _Costs(
         variable_node=(9, 67, 93),
@@ -56,6 +60,7 @@ _COSTS = {
         small_ram=(1, 1),
         small_ram_cells=1.3,
         small_rams_in_a_bram=64,
+        small_core_mhz=85,
     ),
     "xc7": _Costs(
         variable_node=(4, 13, 13),
@@ -86,7 +91,11 @@ def estimate_size(config: CoreConfig, family: Family) -> Size:
 
 
 def estimate_fmax(config: CoreConfig, device: Target) -> float:
-    return 125
+    """In MHz, and below that of most routed cores. A family that is not routed gets the ECP5's."""
+    family = device.family if device.family.placed_lut else TARGETS["ecp5-85k"].family
+    cells = estimate_size(config, family).logic_cells
+    fmax = _COSTS[family.name].small_core_mhz * min(1, (_SMALL_CORE_CELLS / cells) ** _SPREADING)
+    return 5 * math.floor(fmax / 5)
 
 
 def _variable_nodes(config: CoreConfig, costs: _Costs) -> float:

@@ -19,7 +19,9 @@ CORES = [
     (load_code("latin-2388"), 1),
     (load_code("qc-5184"), 18),
     (load_code(PUBLISHED / "3x25x480.txt"), 32),
-    (load_code("latin-2388"), 199),
+    (load_code("latin-2388"), 50),
+    (load_code("tanner-155"), 155),
+    (load_code("flash-4k"), 32),
 ]
 ALPHAS = [0, 0, *np.geomspace(1e-4, 0.2, 46)]
 

@@ -27,6 +27,7 @@ CASES = {
     "folded, N = 102,400": (lambda: quasi_cyclic(25, 4096), "--arch folded"),
     "folded, N = 262,144": (lambda: quasi_cyclic(32, 8192), "--arch folded"),
     "folded, P = 2,048": (lambda: quasi_cyclic(32, 2048), "--arch folded --parallelism 2048"),
+    "folded, P = 32 Z": (lambda: quasi_cyclic(64, 64), "--arch folded --parallelism 2048"),
     "folded, no circulants, N = 32,768": (lambda: unstructured(32768), "--arch folded"),
     "parallel, W = 16,384": (lambda: quasi_cyclic(5, 31), "--width 16384"),
     "folded, W = 16,384": (lambda: quasi_cyclic(5, 31), "--arch folded --width 16384"),

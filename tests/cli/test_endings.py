@@ -95,7 +95,9 @@ def test_ctrl_c_keeps_the_finished_points():
 
 
 def test_ctrl_c_keeps_the_best_rules_so_far():
-    result = json.loads(interrupt_at("testing", "rule tune --rounds 3 --minutes 99 -o set --json"))
+    result = json.loads(
+        interrupt_at("testing", "rule tune --alpha 0.04 --rounds 2 --minutes 99 -o set --json")
+    )
     assert result["interrupted"] and len(load_rules("set")) == result["rules"] > 1
     assert f"each rule is {result['iterations']}" in Path("set").read_text()
     assert "not been tested" in interrupt_at("searching", "rule tune -o early --json")

@@ -12,7 +12,7 @@ def test_the_chosen_core_is_written_with_its_clock(faid):
     assert result["arch"] == "folded" and 0.2 <= expected["throughput_gbps"] < 0.4
     manifest = json.dumps(json.loads(Path("out/faid_decoder.manifest.json").read_text()))
     assert f'"parallelism": {result["parallelism"]}' in manifest
-    assert f"{expected['clock_mhz']:g}" in Path("out/faid_decoder.lpf").read_text()
+    assert f" {expected['clock_mhz']:.3f} MHZ" in Path("out/faid_decoder.lpf").read_text()
 
 
 def test_it_says_what_it_expects_and_warns_of_what_may_go_wrong(faid):

@@ -93,12 +93,12 @@ def test_an_early_stop_leaves_an_earlier_runs_rules(faid, monkeypatch):
 def test_the_search_depends_on_the_seed_and_not_on_the_workers():
     def found(**settings):
         steps = []
-        task = {"rules": 2, "iterations": 24, "rounds": 3, "minutes": 0.001}
+        task = {"rules": 2, "iterations": 24, "rounds": 2, "minutes": 0.001}
         tune(load_code("tanner-155"), [0.04], **task, **settings, on_best=steps.append)
         return [step.spec for step in steps]
 
     alone = found(jobs=1)
-    assert len(alone) == 4 and alone == found(jobs=3) != found(jobs=1, seed=2)
+    assert len(alone) == 3 and alone == found(jobs=3) != found(jobs=1, seed=2)
     with local_cluster(1) as cluster:
         assert found(scheduler=cluster.scheduler_address) == alone
 

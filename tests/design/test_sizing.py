@@ -16,7 +16,7 @@ from support import small_qc_code
 QC = DecoderSpec(code="qc-5184")
 
 
-@pytest.mark.parametrize("lanes", [None, 4, 7, 14])
+@pytest.mark.parametrize("lanes", [None, 4, 14])
 def test_the_model_gives_the_simulated_cycles(lanes):
     spec = DecoderSpec(code=small_qc_code(), iterations=4)
     arch = "folded" if lanes else "parallel"

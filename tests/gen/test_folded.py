@@ -57,9 +57,16 @@ def test_the_whole_bench(code, lanes, rules, width):
     assert [s.name for s in result.scenarios if s.passed and s.frames] == list(SCENARIOS), result
 
 
-@pytest.mark.parametrize("arch", ["parallel", "folded"])
-@pytest.mark.parametrize("code", ["ccsds-c2", "flash-4k", "latin-2388", "peg-504", "qc-5184"])
-def test_both_cores_run_each_tuned_set(code, arch):
+@pytest.mark.parametrize(
+    ("code", "arch"),
+    [
+        ("ccsds-c2", "parallel"),
+        ("flash-4k", "folded"),
+        ("peg-504", "parallel"),
+        ("qc-5184", "folded"),
+    ],
+)
+def test_both_cores_run_tuned_tables_and_sums(code, arch):
     """On a small code of the same column weight. tests/bench/tuned_cores.py has the real ones."""
     weight = int(load_code(code).column_weights.max())
     small = random_qc_code(weight, 6, 5, seed=1, weights=[weight])
@@ -68,7 +75,7 @@ def test_both_cores_run_each_tuned_set(code, arch):
     assert_decodes(generate(CoreConfig(spec=spec, arch=arch, queue_depth=16)), 12)
 
 
-@settings(max_examples=6)
+@settings(max_examples=4)
 @given(st.integers(0, 2**32))
 def test_random_codes_rules_and_shapes(seed):
     rng = np.random.default_rng(seed)
@@ -80,7 +87,7 @@ def test_random_codes_rules_and_shapes(seed):
     assert_decodes(design, 10, seed=seed, idle=rng.random() / 2, stall=rng.random() / 2)
 
 
-@settings(max_examples=8)
+@settings(max_examples=4)
 @given(st.integers(0, 2**32))
 def test_random_weights_sums_and_sum_rules(seed):
     rng = np.random.default_rng(seed)

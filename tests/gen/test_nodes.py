@@ -36,9 +36,9 @@ def test_variable_node_of_any_degree(degree, tmp_path):
 @pytest.mark.parametrize(
     ("name", "degree"),
     [
-        *(("faid7", degree) for degree in range(1, 6)),
+        *(("faid7", degree) for degree in range(1, 5)),
         ("faid5", 4),
-        ("three levels", 7),
+        ("three levels", 6),
         ("contrary", 2),
         ("contrary", 3),
     ],

@@ -25,24 +25,22 @@ def test_routing_keeps_all_the_logic(tiny, target):
     assert {"Synthesising", "Placing", "Routing"} <= set(stages)
 
 
-def test_xc7_is_synthesised_only(tiny, tmp_path):
-    result = synthesise(tiny, "xc7", folder=tmp_path / "with space")
-    assert result.fmax_mhz is None
-    assert result.luts > result.cells["LUT6"] > 0
-    assert (tmp_path / "with space" / "yosys.log").exists()
-
-
 def folded(code, lanes):
     return CoreConfig(spec=DecoderSpec(code=code), arch="folded", parallelism=lanes)
 
 
 @pytest.mark.parametrize(("target", "cell"), [("ice40-hx8k", "SB_RAM40_4K"), ("xc7", "RAMB18E1")])
-def test_a_folded_core_keeps_its_state_in_ram(target, cell):
+def test_a_folded_core_keeps_its_state_in_ram(target, cell, tmp_path):
     code = Code.from_exponents([[0, 0, 0], [0, 5, 90], [0, 47, 200]], 512)
     config = folded(code, 1)
-    result = synthesise(generate(config), target, route=False)
+    # xc7 is never routed, even if that is asked for.
+    folder = tmp_path / "with space"
+    result = synthesise(generate(config), target, route=target == "xc7", folder=folder)
+    assert (folder / "yosys.log").exists()
     assert result.fmax_mhz is None and result.cells[cell] and result.ffs < code.m
-    if target != "xc7":
+    if target == "xc7":
+        assert result.luts > result.cells["LUT6"] > 0
+    else:
         estimate = estimate_size(config, TARGETS[target].family)
         assert estimate.brams == result.brams
         assert result.luts < estimate.logic_cells < result.luts + result.ffs
@@ -51,9 +49,9 @@ def test_a_folded_core_keeps_its_state_in_ram(target, cell):
 @pytest.mark.parametrize(
     ("config", "target", "cure"),
     [
-        (CoreConfig(), "ice40-hx8k", "use --arch folded --parallelism 1$"),
-        (folded("tanner-155", 31), "ice40-hx8k", "use --arch folded --parallelism 1$"),
-        (folded("qc-5184", 288), "ecp5-25k", "use --arch folded --parallelism 36$"),
+        (CoreConfig(), "ice40-hx8k", "use --arch folded --parallelism 8$"),
+        (folded("tanner-155", 31), "ice40-hx8k", "use --arch folded --parallelism 8$"),
+        (folded("qc-5184", 288), "ecp5-25k", "use --arch folded --parallelism 48$"),
         (folded("qc-5184", 1), "ice40-hx8k", "block RAMs .* use --target ecp5-25k --arch folded"),
     ],
 )
@@ -85,5 +83,5 @@ def test_a_core_that_overflows_only_in_packing_gets_a_suggestion(tiny, monkeypat
 
     monkeypatch.setattr("faid.gen.synth.flow.map_to_cells", lambda *_, **__: {"SB_LUT4": 7000})
     monkeypatch.setattr("faid.gen.synth.flow.place_and_route", overflow)
-    with pytest.raises(InputError, match=r"needs 7,700 logic cells .* --parallelism 3$"):
+    with pytest.raises(InputError, match=r"needs 7,700 logic cells .* --parallelism 6$"):
         synthesise(tiny, "ice40-hx8k")

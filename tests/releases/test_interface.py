@@ -21,6 +21,7 @@ LOOSENED |= {("faid code build qc", flag): "value, None" for flag in ("--columns
 # Defaults that now depend on a later flag. Without it they are the same, as the last test shows.
 LOOSENED |= {("faid code build qc", flag): "value, None" for flag in ("--rows", "--girth")}
 LOOSENED |= {("faid decode", "--engine"): "value, None"}
+LOOSENED |= {("faid generate", "--clock-mhz"): "value, None"}
 
 
 def recorded(release, part):
@@ -108,3 +109,5 @@ def test_defaults_that_depend_on_a_later_flag_are_as_released_without_it(faid):
     ).json
     assert "--rows 3 " in built["command"] and "--girth 8 " in built["command"]
     assert RunOptions().engine == "golden"
+    assert faid("generate", "--code", "a.qc", "--arch", "folded", "-o", ".").status == 0
+    assert " 100.000 MHZ" in Path("faid_decoder.lpf").read_text()

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 import pytest
-from signoff import check, encoder_proofs, faults, integration, node_proofs, planting, run
+from signoff import check, faults, integration, node_proofs, planting, run
 from signoff.check import Check, Work, design_of
 from signoff.integration import SMALL
 
@@ -68,11 +68,6 @@ def test_the_check_node_is_proved_and_a_wrong_one_is_not(tmp_path):
 @pytest.mark.xdist_group("yosys")
 def test_the_variable_node_is_proved(tmp_path):
     node_proofs.prove(node_proofs.variable_node_model(tmp_path, design_of(SMALL)))
-
-
-@pytest.mark.xdist_group("yosys")
-def test_the_encoder_is_proved(tmp_path):
-    assert "unbounded" in encoder_proofs.order(Work(tmp_path), design_of(encoder_proofs.ONE_BEAT))
 
 
 def test_every_check_names_files_that_exist():

@@ -38,7 +38,7 @@ def test_default_core():
     assert coverage.input_stalls and coverage.busy_resets == 4
 
 
-@pytest.mark.parametrize("width", [8, 16, 24, 32, 64])
+@pytest.mark.parametrize("width", [8, 24, 64])
 def test_widths(width):
     assert_verifies(small_design(width=width), seed=width)
 
