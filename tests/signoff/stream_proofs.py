@@ -65,8 +65,8 @@ PLANS = {
     ),
     "folded": Plan(
         nodes="*__check_bank* *__variable_node",
-        patience=64,
-        cycles=80,
+        patience=72,
+        cycles=88,
         tuser_cycles=36,
         steps=[
             (["never_loses_step"], 17),
@@ -74,7 +74,7 @@ PLANS = {
             (CONSEQUENCES, 2),
             (_RESULTS, 20),
             (["never_exceeds_limit"], 17),
-            (["never_hangs"], 65),
+            (["never_hangs"], 73),
         ],
         mixes_up_frames=planting.flips_from_wrong_slot,
     ),
