@@ -1,7 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
+# The tests start Python hundreds of times, which is far quicker with its bytecode kept.
+PYTEST := OPENBLAS_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE= $(BIN)/pytest --numprocesses 2 --dist loadgroup
 
-.PHONY: setup demo test signoff lint rtl check-wheel check-git-install
+.PHONY: setup demo test test-slow signoff lint rtl check-wheel check-git-install
 
 setup: .venv/installed
 	@sh scripts/install-icarus.sh
@@ -15,11 +17,13 @@ setup: .venv/installed
 demo: setup
 	$(BIN)/faid demo -o build/demo
 
-# The tests start Python hundreds of times, which is far quicker with its bytecode kept.
 test: setup
-	OPENBLAS_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE= $(BIN)/pytest --numprocesses 2 --dist loadgroup
+	$(PYTEST) -m 'not slow'
 
-signoff: setup
+test-slow: setup
+	$(PYTEST) -m slow
+
+signoff: test-slow
 	$(BIN)/python tests/signoff/run.py
 
 lint: .venv/installed

@@ -145,6 +145,7 @@ def test_too_little_memory_is_named():
     assert_one_line(run(f"generate {SMALL} -o core", preexec_fn=memory_of(80)), "ulimit")
 
 
+@pytest.mark.slow
 def test_verify_works_in_awkward_surroundings():
     """They are all in one run, because without a cache it compiles Yosys."""
     for name in ("random", "platform", "json"):

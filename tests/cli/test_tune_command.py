@@ -90,6 +90,7 @@ def test_an_early_stop_leaves_an_earlier_runs_rules(faid, monkeypatch):
     assert faid(*TUNE, "--alpha", 0.05).status == 2 and Path("set").read_text() == earlier
 
 
+@pytest.mark.slow
 def test_the_search_depends_on_the_seed_and_not_on_the_workers():
     def found(**settings):
         steps = []
@@ -132,6 +133,7 @@ def test_a_code_on_which_nothing_fails_is_refused(faid):
     assert run.status == 2 and "needs no tuning" in run.err
 
 
+@pytest.mark.slow
 def test_one_rule_alone_is_tuned():
     code, steps = load_code("peg-504"), []
     tune(code, [0.045], rules=1, iterations=30, rounds=2, minutes=0.001, on_best=steps.append)

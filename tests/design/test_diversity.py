@@ -96,6 +96,7 @@ def test_a_rule_that_misses_nothing_is_left_alone():
     assert diversify(DecoderSpec(), 3).rules == load_rules("faid7")
 
 
+@pytest.mark.slow
 def test_tanner_t6_corrects_any_six_errors_in_250_iterations():
     rules = load_rules("tanner-t6")
     assert len(rules) <= 5 and distinct_vectors(tables(rules)) <= 16

@@ -22,6 +22,7 @@ from faid.sim.board import virtual_board
 from releases.surface import _verilog_ports
 from support import ODD_RULES, SUM_RULE, random_sum_rules, small_design
 from support.folded_codes import random_qc_code
+from support.marks import slow_but_for
 
 
 def assert_decodes(config, alpha=0.06, **options):
@@ -34,7 +35,7 @@ def assert_decodes(config, alpha=0.06, **options):
     assert list(map(actual.line, range(12))) == list(map(expected.line, range(12)))
 
 
-@pytest.mark.parametrize("config", CODECS, ids=range(len(CODECS)))
+@pytest.mark.parametrize("config", slow_but_for(CODECS, *CODECS[1::2]), ids=range(len(CODECS)))
 def test_both_halves_pass_the_whole_bench_and_their_testbenches(config, tmp_path):
     design = design_of(config)
     names = [scenario.name for scenario in assert_passes(design, frames=8).scenarios]

@@ -29,9 +29,11 @@ def assert_encodes(config, frames, **options):
     ("code", "shape", "frames", "decoder_cycles"),
     [
         ("tanner-155", {}, 40, 1),
-        ("peg-504", {}, 20, 1),
+        pytest.param("peg-504", {}, 20, 1, marks=pytest.mark.slow),
         ("qc-5184", {"arch": "folded"}, 6, 162),
-        ("ccsds-c2", {"arch": "folded", "parallelism": 73}, 3, 112),
+        pytest.param(
+            "ccsds-c2", {"arch": "folded", "parallelism": 73}, 3, 112, marks=pytest.mark.slow
+        ),
     ],
 )
 def test_it_keeps_up_with_the_decoders_clean_frames(code, shape, frames, decoder_cycles):
@@ -64,12 +66,14 @@ def test_a_sparse_product_in_several_parts(monkeypatch, is_crowded):
     assert_encodes(config, 12, idle=0.3)
 
 
+@pytest.mark.slow
 def test_a_sparse_product_with_more_terms_than_a_vector_of_amaranth_has_bits():
     spec = DecoderSpec(code=random_qc_code(8, 120, 256, seed=1))
     encoder = build_encoder(CoreConfig(spec=spec, arch="folded", width=128))
     assert to_rtlil(encoder, "wide").count("module \\wide__gated_sums_") > 4
 
 
+@pytest.mark.slow
 def test_verilator_takes_the_long_concatenations_of_a_wide_one():
     config = CoreConfig(spec=DecoderSpec(code="ccsds-c2", rules=SUM_RULE), arch="folded", width=128)
     assert not integration.lint_warnings({"faid_decoder_encoder.v": generate_encoder(config)})

@@ -151,6 +151,7 @@ def test_a_frame_of_one_step():
     assert_decodes(folded(Code.from_exponents([[0], [1], [3]], 5), 5), 12)
 
 
+@pytest.mark.slow
 def test_a_schedule_of_several_pages():
     assert_decodes(folded(random_code(70, 40, seed=2), 1, iterations=2), 5)
 

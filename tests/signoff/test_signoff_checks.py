@@ -19,6 +19,7 @@ def test_the_bench_catches(plant):
 
 
 @pytest.mark.parametrize("plant", faults.FOLDED_SUM_FAULTS, ids=lambda plant: plant.__name__)
+@pytest.mark.slow
 def test_on_mixed_weights_the_bench_catches(plant):
     faults.assert_caught(design_of(faults.MIXED_FOLDED), plant)
 
@@ -52,6 +53,7 @@ def test_fusesoc_runs_the_testbench(tmp_path):
 
 
 @pytest.mark.xdist_group("small core")
+@pytest.mark.slow
 def test_reset_recovers_from_random_contents():
     integration.start_at_random(design_of(replace(SMALL, width=8)), starts=20)
 

@@ -108,6 +108,7 @@ def test_counts_equal_the_twins(design, port, alpha):
             assert counts.frames == frames or counts.errors == errors
 
 
+@pytest.mark.slow
 def test_a_folded_core_with_mixed_weights_and_several_beats_a_frame():
     code = random_qc_code(2, 6, 5, seed=1, weights=[4, 2, 3], sums=True)
     design = small_design(spec=DecoderSpec(code=code, iterations=6), arch="folded", width=8)

@@ -75,6 +75,7 @@ def test_figures_depend_on_the_seed_alone(tmp_path):
     assert alone[0].fer != figures([task(seed=2)])[0].fer
 
 
+@pytest.mark.slow
 def test_a_cluster_that_loses_a_worker_gives_the_same_figures():
     tasks = [task(), task(load_decoder("min-sum", code=SMALL.code), [0.02])]
     with cluster_that_loses_a_worker() as (settings, killed):
@@ -145,6 +146,7 @@ def test_a_decoder_that_never_fails_gets_a_bound_and_no_figure():
         assert "no failing word was found" in point.warning
 
 
+@pytest.mark.slow
 def test_a_run_out_of_time_says_how_far_it_got_and_goes_on_with_more(tmp_path, ticking):
     path, deep = tmp_path / "floor.json", task(alphas=[0.05, 1e-9])
     reached, beyond = figures([deep], Limits(seconds=1), save=path, jobs=1)

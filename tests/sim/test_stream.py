@@ -16,9 +16,10 @@ from support import (
     vector_words,
     with_wrong_table,
 )
+from support.marks import slow_but_for
 
 
-@pytest.mark.parametrize("rule", VECTOR_RULES)
+@pytest.mark.parametrize("rule", slow_but_for(VECTOR_RULES, "faid7", "faid5"))
 def test_reference_vectors(rule):
     """Icarus would take minutes over the frames that run through all nine rules."""
     design = generate(CoreConfig(spec=vector_spec(rule)))
@@ -86,6 +87,7 @@ def test_a_missing_simulator_is_named(monkeypatch):
         stream(design, np.zeros(28))
 
 
+@pytest.mark.slow
 def test_a_damaged_cache_is_built_again_by_a_compiler_of_any_name(monkeypatch, tmp_path):
     design = small_design(width=8)
     monkeypatch.setenv("FAID_CACHE", str(tmp_path / "cache"))

@@ -76,6 +76,7 @@ def test_random_column_weights_and_sum_rules(seed):
     assert verify(design, only="back_to_back", frames=20, seed=seed).scenarios[0].passed
 
 
+@pytest.mark.slow
 def test_verilator_with_a_waveform_from_folders_with_spaces(tmp_path):
     """cocotb is copied, because the simulator is linked against the place where it really is."""
     packages = tmp_path / "my packages"
