@@ -38,8 +38,9 @@ class ThroughputOptions:
         from ..golden import InputError
 
         if self.throughput is None:
-            for name in (name for name in ("alpha", "target") if getattr(self, name) is not None):
-                raise InputError(f"--{name} only serves to choose a core; add --throughput")
+            for name in ("alpha", "target"):
+                if getattr(self, name) is not None:
+                    raise InputError(f"--{name} only serves to choose a core; add --throughput")
             return None
         rate = _parse_rate(self.throughput)
         if self.alpha is None:

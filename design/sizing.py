@@ -133,11 +133,11 @@ def _sample(spec: DecoderSpec, alpha: float, seed: int) -> tuple[list[int], floa
 
 def _candidates(given: CoreConfig, has_width: bool) -> Iterator[CoreConfig]:
     """From the slowest up. The parallel core of a long code can be held back by its beats."""
-    first = given if has_width else replace(given, width=0)
+    width = given.width if has_width else 0
     if given.arch == "folded":
         for lanes in allowed_parallelisms(given.spec.whole_code):
-            yield replace(first, parallelism=lanes, width=given.width * has_width)
+            yield replace(given, parallelism=lanes, width=width)
         return
-    yield first
-    while not has_width and first.beats > 1 and first.width < _LONGEST_BEAT:
-        yield (first := replace(first, width=2 * first.width))
+    yield (config := replace(given, width=width))
+    while not has_width and config.beats > 1 and config.width < _LONGEST_BEAT:
+        yield (config := replace(config, width=2 * config.width))

@@ -72,10 +72,9 @@ def _folded(config: CoreConfig) -> _Queues:
     layout = folding.layout
     stages = stages_for((folding.lanes - 1 + layout.is_uneven).bit_length())
     closing, gathering = len(folding.closings) * layout.words, layout.words * layout.is_interleaved
-    words = folding.loaded_bits // (len(folding.ways) * layout.size) * layout.words
     beats = -(-len(folding.loaded_places) // config.width)
     return _Queues(
-        transfer=max(beats, words + closing, folding.words_to_send(config.width)),
+        transfer=max(beats, folding.loaded_words + closing, folding.words_to_send(config.width)),
         steps=folding.steps + closing,
         after_loading=_INPUT_CYCLES + stages + gathering,
         after_pass=_CONTROL_CYCLES + Cycles.of(folding, stages).checked,

@@ -174,6 +174,10 @@ class Folding:
         return self.padded_bits + self.code.m * len(self.ways) * self.has_targets
 
     @property
+    def loaded_words(self) -> int:
+        return self.loaded_bits // (len(self.ways) * self.layout.size) * self.layout.words
+
+    @property
     def loaded_places(self) -> Indices:
         """Where the bits of a received word lie among those, and then the bits of its syndrome."""
         if not self.has_targets:

@@ -8,7 +8,7 @@ from amaranth import Cat, Module, Mux, Signal, Value
 from amaranth.lib import stream
 from amaranth.lib.wiring import In, Out
 
-from ..units.registers import lagging, named
+from ..units.registers import delayed, named
 from ..units.unit import Unit
 
 
@@ -113,13 +113,15 @@ class Gearbox(Unit):
     def _window(self, m: Module, unit: int, take: Value, spent: Value) -> Value:
         takes, gives, lag = len(self.i.payload), len(self.o.payload), self._lag
         held = Signal(takes + gives - unit, reset_less=True)
-        is_short = lagging(m, self.is_short, "took_short", lag) if self._short == "i" else None
-        with m.If(lagging(m, take, "took", lag)):
+        is_short = (
+            delayed(m, self.is_short, "took_short", cycles=lag) if self._short == "i" else None
+        )
+        with m.If(delayed(m, take, "took", cycles=lag)):
             m.d.sync += held.eq(Cat(held[takes:], self.i.payload))
             if is_short is not None:
                 with m.If(is_short):
                     m.d.sync += held.eq(Cat(held[takes - 1 :], self.i.payload))
-        window, spent = held, lagging(m, spent, "offset", lag)
+        window, spent = held, delayed(m, spent, "offset", cycles=lag)
         for level in reversed(range(len(spent))):
             distance, needed = unit << level, gives + ((1 << level) - 1) * unit
             moved = Mux(spent[level], window[distance:][:needed], window[:needed])

@@ -8,7 +8,7 @@ from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
 from ..config import CoreConfig
-from ..units.registers import counter, delayed, delayed_any, history, lagging
+from ..units.registers import counter, delayed, delayed_any, history
 from ..units.unit import Unit
 from .cursor import shortness
 from .folding import Folding
@@ -160,13 +160,11 @@ class Loader(Unit):
         folding, layout, lag = self._folding, self._folding.layout, self._folding.data_lag
         size, lanes, width = folding.piece_bits, folding.lanes, len(self.i.payload)
         gives, short = lanes if folding.has_wide_blocks else size, "o" if layout.is_uneven else None
-        count = folding.loaded_bits // gives
-        if layout.is_uneven:
-            count = folding.loaded_bits // layout.size * layout.words
+        count = folding.loaded_words if layout.is_uneven else folding.loaded_bits // gives
         cutter = Gearbox(takes=width, gives=gives, words=count, lag=lag, short=short)
         m.submodules.cutter, pieces = cutter, cutter.o
         m.d.comb += [
-            cutter.i.payload.eq(lagging(m, self.i.payload, "beat", lag)),
+            cutter.i.payload.eq(delayed(m, self.i.payload, "beat", cycles=lag)),
             cutter.i.valid.eq(self.i.valid),
             self.i.ready.eq(cutter.i.ready),
         ]

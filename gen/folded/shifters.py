@@ -1,6 +1,6 @@
 """The shifters, which turn stored words into those of a run, and back."""
 
-from typing import Any
+from typing import Any, cast
 
 from amaranth import Cat, Module, Mux, Signal, Value
 from amaranth.lib import data
@@ -50,7 +50,7 @@ def shifted(
     if not shift.levels and not (layout.is_uneven and to_stored):
         moved = Cat(plane.rotate_left(shift.base) for plane in planes_of(value, lanes))
         for stage in range(stages + layout.is_uneven):
-            moved = delayed(m, moved, f"{name}_{stage}")
+            moved = cast(Signal, delayed(m, moved, f"{name}_{stage}"))
             # Otherwise the chain becomes a LUT for each bit, and there are flip-flops to spare.
             moved.attrs["keep"] = "true"
         return moved

@@ -10,7 +10,7 @@ from ..units.registers import delayed, history, named
 
 TALLY_LATENCY = 2
 # One LUT chooses between two words and the start, which is less than any RAM takes.
-_MOST_WORDS_IN_REGISTERS = 2
+MOST_WORDS_IN_REGISTERS = 2
 
 
 class Tallied(NamedTuple):
@@ -42,7 +42,7 @@ def tally(
     firsts = history(m, is_first, f"{name}_is_first", TALLY_LATENCY)
     after = Signal(width, name=f"{name}_after")
 
-    if depth <= _MOST_WORDS_IN_REGISTERS:
+    if depth <= MOST_WORDS_IN_REGISTERS:
         words = [Signal(width, name=f"{name}_{i}", reset_less=True) for i in range(depth)]
         place = addresses[2][: depth - 1]
         for i, word in enumerate(words):

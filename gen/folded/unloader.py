@@ -8,7 +8,7 @@ from amaranth.lib.wiring import In, Out
 
 from ..config import CoreConfig
 from ..units.ram import advanced, stored
-from ..units.registers import lagging
+from ..units.registers import delayed
 from ..units.unit import Unit
 from .cursor import shortness
 from .folding import Folding
@@ -74,8 +74,8 @@ class Unloader(Unit):
             return advanced(m, value, name, advance)[1]
 
         lag = folding.data_lag
-        moves = lagging(m, advance, "moves", lag)
-        address = lagging(m, Cat(self.slot, position), "address", lag)
+        moves = delayed(m, advance, "moves", cycles=lag)
+        address = delayed(m, Cat(self.slot, position), "address", cycles=lag)
 
         def kept(name: str, port: SlotWrite) -> Value:
             return stored(
@@ -92,8 +92,10 @@ class Unloader(Unit):
         word = kept("words", self.words)
         flips = kept("corrections", self.flips)
         is_padding = position >= folding.steps if count > folding.steps else 0
-        is_blank = lagging(m, in_step(self.misframed | is_padding, "is_blank"), "blanks", lag)
-        has_flips = lagging(m, in_step(self.was_decoded, "has_flips"), "corrects", lag)
+        is_blank = delayed(
+            m, in_step(self.misframed | is_padding, "is_blank"), "blanks", cycles=lag
+        )
+        has_flips = delayed(m, in_step(self.was_decoded, "has_flips"), "corrects", cycles=lag)
         if folding.layout.is_uneven:
             is_due = shortness(m, folding.layout, advance & self.is_done, restart=at_end)
             m.d.comb += is_short.eq(in_step(is_due, "was_short"))

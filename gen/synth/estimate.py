@@ -6,6 +6,7 @@ from typing import NamedTuple
 from ..config import CoreConfig
 from ..folded.folding import Folding
 from ..folded.shifters import stages_for
+from ..folded.tally import MOST_WORDS_IN_REGISTERS
 from ..units.messages import message_bits
 from ..units.table_logic import MAX_TABLE_DEGREE
 from ..units.variable_node import variable_latency
@@ -43,11 +44,12 @@ class _Costs(NamedTuple):
     ffs_in_a_cell: int = 1
 
 
+_SHAPES_OF_18_KB = ((36, 512), (18, 1024), (9, 2048), (4, 4096), (2, 8192), (1, 16384))
 _COSTS = {
     "ecp5": _Costs(
         variable_node=(9, 45, 52),
         lone_ff=0,
-        bram_shapes=((36, 512), (18, 1024), (9, 2048), (4, 4096), (2, 8192), (1, 16384)),
+        bram_shapes=_SHAPES_OF_18_KB,
         small_ram=(4, 16),
         small_ram_cells=6,
         small_rams_in_a_bram=28,
@@ -65,7 +67,7 @@ _COSTS = {
     "xc7": _Costs(
         variable_node=(4, 13, 13),
         lone_ff=0,
-        bram_shapes=((36, 512), (18, 1024), (9, 2048), (4, 4096), (2, 8192), (1, 16384)),
+        bram_shapes=_SHAPES_OF_18_KB,
         small_ram=(6, 32),
         small_ram_cells=4,
         small_rams_in_a_bram=20,
@@ -147,7 +149,7 @@ def _folded(config: CoreConfig) -> _Parts:
     rams += [(sockets * lanes * kept, config.contexts * folding.steps)]
     for depth in folding.depths:
         rams += [(lanes * state, config.contexts * depth), *[(lanes, config.slots * depth)] * 2]
-        if depth > 2:
+        if depth > MOST_WORDS_IN_REGISTERS:
             rams += [(lanes * (state + 1), depth), (lanes, depth)]
     luts = 300 + 50 * frames + table + 3 * config.width + 2 * block + 3 * sockets * lanes * state
     luts += shifted * levels + crossings * (lanes * (2 * bits + 2) + 20)

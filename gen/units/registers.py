@@ -15,18 +15,15 @@ def named(m: Module, value: Value, name: str) -> Signal:
     return wire
 
 
-def delayed(m: Module, value: Value, name: str, *, cycles: int = 1) -> Signal:
-    """`value` as it was `cycles` clocks ago."""
+def delayed(m: Module, value: Value, name: str, *, cycles: int = 1) -> Value:
+    """`value` as it was `cycles` clocks ago, which may be 0."""
+    if not cycles:
+        return value
     for stage in range(1, cycles):
         value = delayed(m, value, f"{name}_early_{stage}")
     register = Signal(value.shape(), name=name, reset_less=True)
     m.d.sync += register.eq(value)
     return register
-
-
-def lagging(m: Module, value: Value, name: str, cycles: int) -> Value:
-    """As `delayed`, where `cycles` may be 0."""
-    return delayed(m, value, name, cycles=cycles) if cycles else value
 
 
 def history(m: Module, value: Any, name: str, cycles: int, *, has_reset: bool = False) -> list[Any]:
