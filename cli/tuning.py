@@ -1,5 +1,6 @@
 """The command that tunes a set of rules to a code."""
 
+import dataclasses
 import shlex
 import sys
 from typing import TYPE_CHECKING, Annotated, Any
@@ -29,9 +30,9 @@ def tune(
     output: BestSoFar,
     alpha: Annotated[
         str | None,
-        Option(metavar="A,B", help="Where to lower the FER.  [default: waterfall and floor]"),
+        Option(metavar="A,B", help="Up to 16 alphas to aim at.  [default: waterfall and floor]"),
     ] = None,
-    rules: Annotated[int, Option(metavar="R", help="The most rules in the set.")] = 4,
+    rules: Annotated[int, Option(metavar="R", help="The most rules in the set, up to 32.")] = 4,
     iterations: Annotated[
         int, Option(metavar="N", help="Iterations of the whole set, shared equally.")
     ] = 200,
@@ -49,7 +50,13 @@ def tune(
 ) -> None:
     """Search for a set of rules that suits a code, and test it against the rivals.
 
-    It writes the better of that set and the built-in one. A stopped run leaves its best so far.
+    It writes the better of that set and the built-in one. A stopped run leaves its best so far. If
+    some alpha is left without a figure, the built-in set wins only where the tuned one is clearly
+    worse at all the others. The exit status is 0 either way.
+
+    JSON keys: `rules` (how many), `iterations` (the limit of each), `written` (tuned, or a built-in
+    name), `better`, `verdict`, `warnings`, `alphas`, `points`, `cells`, `rounds`, `seconds` (of the
+    search), `seed` and `file`.
     """
     from ..design import tuning
     from ..golden.files.rules import format_rules
@@ -83,12 +90,13 @@ def tune(
         fields = {"file": str(output), "written": best.name, "rules": len(best.spec.rules)}
         fields |= {"iterations": best.spec.iterations, "rounds": best.rounds, "seed": seed}
         warnings = [] if best.is_better else [best.verdict]
+        cells = _cells(best, options.payload)
         if as_json:
             fields |= {"alphas": best.alphas, "points": as_dicts(best.figures)}
-            fields |= {"cells": _cells(best), "better": best.is_better, "verdict": best.verdict}
+            fields |= {"cells": cells, "better": best.is_better, "verdict": best.verdict}
             print_json(fields | {"seconds": best.seconds, "warnings": warnings, **notes})
         else:
-            _print_report(best, fields | notes)
+            _print_report(best, cells, fields | notes)
         for warning in warnings:
             print(f"warning: {warning}", file=sys.stderr)
 
@@ -110,12 +118,14 @@ def tune(
         ]
 
 
-def _cells(best: "Tuning") -> list[dict[str, Any]]:
+def _cells(best: "Tuning", payload: int | None) -> list[dict[str, Any]]:
     from ..gen import CoreConfig
     from ..gen.synth.estimate import estimate_size
     from ..gen.synth.targets import TARGETS
 
-    def row(name: str, spec: "DecoderSpec") -> dict[str, Any]:
+    def row(name: str, searched: "DecoderSpec") -> dict[str, Any]:
+        # Only a spec that knows its payload lets the folded core use the whole code's circulants.
+        spec = dataclasses.replace(searched, payload=payload)
         cores = {arch: CoreConfig(spec=spec, arch=arch) for arch in ("parallel", "folded")}
         sizes = {arch: estimate_size(core, family).logic_cells for arch, core in cores.items()}
         return {"decoder": name, **sizes, "parallelism": cores["folded"].lanes}
@@ -124,7 +134,7 @@ def _cells(best: "Tuning") -> list[dict[str, Any]]:
     return [row(name, spec) for name, spec in best.tested.items()]
 
 
-def _print_report(best: "Tuning", fields: dict[str, Any]) -> None:
+def _print_report(best: "Tuning", cells: list[dict[str, Any]], fields: dict[str, Any]) -> None:
     if best.figures:
         print_table(
             ("alpha", "decoder", "FER", "95 % interval", "method", "mean iterations"),
@@ -135,7 +145,6 @@ def _print_report(best: "Tuning", fields: dict[str, Any]) -> None:
             keys=2,
         )
         print()
-        cells = _cells(best)
         print_table(
             ("estimated ECP5 cells", "parallel", f"folded, P = {cells[0]['parallelism']}"),
             ((row["decoder"], row["parallel"], row["folded"]) for row in cells),

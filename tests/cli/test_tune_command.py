@@ -6,7 +6,11 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from faid.design.codes import Goals, build_qc
 from faid.design.tuning import tune
+from faid.gen import CoreConfig
+from faid.gen.synth.estimate import estimate_size
+from faid.gen.synth.targets import TARGETS
 from faid.golden import (
     Code,
     DecoderSpec,
@@ -204,3 +208,12 @@ def test_bad_input(faid, tmp_path, arguments, complaint):
     run = faid(*TUNE, *arguments.split())
     assert (run.status, run.out) == (2, "") and complaint in run.err
     assert not list(tmp_path.iterdir())
+
+
+def test_the_sizes_for_a_payload_are_those_of_the_cores_that_generate_makes(faid):
+    brief = "--alpha", 0.1, "--rounds", 1, "--minutes", 0.001, "--json"
+    write_code(code := build_qc(columns=5, circulant=16, goals=Goals(girth=6)), "even.qc")
+    *_, default = faid(*TUNE, "--code", "even.qc", "--payload", 24, *brief).json["cells"]
+    core = CoreConfig(spec=DecoderSpec(code=code, payload=24, iterations=200), arch="folded")
+    assert default["parallelism"] == core.lanes == 4
+    assert default["folded"] == estimate_size(core, TARGETS["ecp5-85k"].family).logic_cells
