@@ -55,6 +55,8 @@ LINES = _marked(
 )
 # A decoded file may hold anything, so none can be told from a user's own.
 DECODED = Kind("known to be a copy that may be lost", lambda path: False)
+# An example is made to be edited, so only one that is unchanged may be written again.
+EXAMPLE = Kind("the example as faid wrote it", lambda path: False)
 DAMAGED = Kind("a damaged file", lambda path: True)
 # Matplotlib names itself at the start of a PNG or an SVG, and has its own second line in a PDF.
 IMAGE = _binary("a plot", rb"\A(\x89PNG|<\?xml).*Matplotlib v|\A%PDF-1\.4\n%\xac\xdc \xab\xba")

@@ -10,6 +10,7 @@ from . import (
     codes,
     construction,
     diversity,
+    example,
     fer,
     figures,
     floor,
@@ -32,7 +33,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     pretty_exceptions_enable=False,
 )
-for commands in (hardware, simulation, words, fer, floor, figures, guarantee):
+for commands in (hardware, simulation, example, words, fer, floor, figures, guarantee):
     app.add_typer(commands.app)
 for name, purpose, parts in (
     ("code", "Describe, convert and build codes.", (codes, construction)),

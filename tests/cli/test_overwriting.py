@@ -37,11 +37,13 @@ QUICK = [
     (f"rule diversify {SMALL} --weight 1 -o out", "out"),
     (f"rule tune {SMALL} --alpha 0.1 --minutes 0.001 -o out", "out"),
     (f"{SELECT} -o out", "out"),
+    ("example -o .", "README.md"),
 ]
 SLOW = [
     *((f"generate {SMALL} -o .", f"faid_decoder{end}") for end in ("_tb.v", ".xdc", ".core")),
     (f"decode zero.words {SMALL} --binary -o out", "out"),
     (f"synth {SMALL} --encoder -o .", "faid_decoder_encoder.v"),
+    ("example -o .", "verilog/link.v"),
     ("demo -o .", "fer.png"),
     ("demo -o .", "faid_decoder.v"),
     (f"verify {SMALL} --waveform out", "out"),
