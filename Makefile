@@ -3,7 +3,7 @@ BIN := .venv/bin
 # The tests start Python hundreds of times, which is far quicker with its bytecode kept.
 PYTEST := OPENBLAS_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE= $(BIN)/pytest --numprocesses 2 --dist loadgroup
 
-.PHONY: setup demo test test-slow signoff lint rtl check-wheel check-git-install
+.PHONY: setup demo test test-slow signoff lint docs rtl check-wheel check-git-install
 
 setup: .venv/installed
 	@sh scripts/install-icarus.sh
@@ -30,6 +30,11 @@ lint: .venv/installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/pyright
+
+docs: .venv/installed
+	$(BIN)/python scripts/command_reference.py
+	$(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env --conf-dir docs . build/docs
+	@echo "Open build/docs/index.html"
 
 check-wheel: setup
 	$(BIN)/python scripts/check_install.py wheel

@@ -52,7 +52,11 @@ def build(
     force: Force = False,
     as_json: Json = False,
 ) -> None:
-    """Make a bitstream that holds a core, a noise source, counters and a UART."""
+    """Make a bitstream that holds a core, a noise source, counters and a UART.
+
+    The sources and logs stay in DIR/work. If timing is missed, it writes no bitstream and exits
+    with 1.
+    """
     from ..gen.board.boards import find_board
     from ..gen.board.flow import build_bitstream
 
@@ -120,7 +124,11 @@ def run(
 ) -> None:
     """Measure frame error rates on a board that holds the tester.
 
-    Each point stops at the first limit that it reaches; with none given, at 100 errors.
+    Each point stops at the first limit that it reaches; with none given, at 100 errors. An alpha is
+    0, or from 1e-6 to 0.5.
+
+    JSON keys: the `points` of faid fer, with `seconds` as wall time and with `cycles_per_frame`;
+    `design`, a hash of the core's Verilog; `checked`; `retries`; and `seed`.
     """
     from ..golden import InputError
     from ..sim.board import sweep_board

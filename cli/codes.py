@@ -26,7 +26,14 @@ def info(
     force: Force = False,
     as_json: Json = False,
 ) -> None:
-    """Show a code's parameters, warnings and matrix."""
+    """Show a code's parameters, warnings and matrix.
+
+    It describes any binary code, even one that a FAID cannot decode.
+
+    JSON keys: `name`, `format`, `read_as`, `n`, `m`, `k`, `rate`, `girth` and `circulant` (null if
+    there is none), `column_weights` and `row_weights` (how many have each weight), `punctured` and
+    `warnings`. Rows and columns count from 0.
+    """
     from ..golden.analysis.survey import describe_code, sketch_matrix
     from ..golden.catalogue import load_matrix_file
 
@@ -71,7 +78,13 @@ def convert(
     force: Force = False,
     as_json: Json = False,
 ) -> None:
-    """Write a code as alist, QC exponents or npz."""
+    """Write a code as alist, QC exponents or npz.
+
+    --format and --circulant apply to the file that is read. An alist is written columns first,
+    counted from 1 and padded with 0; with more checks than bits it ends with the line `#
+    alist-columns-first`. A qc file has `COLUMNS ROWS Z`, a blank line, the exponents and any
+    puncturing line. An npz file is a CSR matrix for `scipy.sparse.load_npz`.
+    """
     from ..golden import InputError
     from ..golden.catalogue import load_matrix_file
     from ..golden.files.matrices.writing import write_code, written_format

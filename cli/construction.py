@@ -87,7 +87,13 @@ def peg(
         Option(metavar="D", help="The most ones in a row.  [default: the mean, rounded up]"),
     ] = None,
 ) -> None:
-    """Progressive edge growth."""
+    """Build a code by progressive edge growth.
+
+    Each edge goes to the farthest check, and of those to the lightest. If there is no room for the
+    last few columns, raise --max-row-weight by one.
+
+    JSON keys: `n`, `m`, `k`, `girth`, `circulant`, `seed`, `file` and `command`.
+    """
     from ..design.codes import build_peg
     from ..golden import InputError
 
@@ -118,7 +124,16 @@ def qc(
         Option(metavar=_PROFILE, help=f"Fewer than --rows leaves zero blocks. {_MIXED}"),
     ] = None,
 ) -> None:
-    """An array of circulants, of a given shape or of one that suits a payload and a rate."""
+    """Build an array of circulants, of a given shape or of one that suits a payload and a rate.
+
+    With --payload and --rate, Z is within 6 % of the greatest that the rate allows. Of those sizes
+    it takes the one with the greatest power of two, up to 32, and then with the most divisors,
+    because a folded core is leanest where P divides Z.
+
+    JSON keys: `n`, `m`, `k`, `girth`, `circulant`, `seed`, `file`, `command`, and `counts` for the
+    sets of --reduce. --payload adds `payload`, `sent`, `rate`, `rows`, `columns`, `column_weight`,
+    `parallelisms` and `use`.
+    """
     from ..design.codes import build_qc
     from ..golden import InputError
 
@@ -153,7 +168,15 @@ def latin(
         bool, Option("--symmetric", help="Relate the block rows by a root of unity.")
     ] = False,
 ) -> None:
-    """A full array of permutations from a Latin square over GF(Q)."""
+    """Build a full array of permutations from a Latin square over GF(Q).
+
+    The method is that of Nguyen, Chilappagari, Marcellin and Vasić (arXiv 1008.4177). For a prime Q
+    it searches the same matrices as qc, and for a power of a prime p its circulants have size p.
+    --symmetric needs a prime Q that is one more than a multiple of --rows. It is much better at
+    removing small trapping sets, but check the distance, which symmetry can lower.
+
+    JSON keys: `n`, `m`, `k`, `girth`, `circulant`, `seed`, `file`, `command` and `counts`.
+    """
     from ..design.codes import build_latin
 
     command = f"latin --rows {rows} --columns {columns} --order {order}"
@@ -174,7 +197,10 @@ def traps(
     ] = None,
     as_json: Json = False,
 ) -> None:
-    """Count short cycles and leafless elementary trapping sets, exactly."""
+    """Count short cycles and leafless elementary trapping sets, exactly.
+
+    JSON keys: `counts` for each a,b, `cycles` for each length, `name`, `girth`, `size` and `odd`.
+    """
     from ..design.codes import count_cycles, count_trapping_sets
     from ..design.codes.traps import check_kind
     from ..golden.catalogue import load_matrix_file
@@ -206,7 +232,11 @@ def distance(
     weight: Annotated[int, Option(metavar="W", help="The heaviest codewords to look for.")] = 12,
     as_json: Json = False,
 ) -> None:
-    """Find the lightest codewords, or prove that there are none up to a weight."""
+    """Find the lightest codewords, or prove that there are none up to a weight.
+
+    JSON keys: `distance` (null if none is found), `codewords`, `name`, `weight`, and `example`, the
+    positions of the ones in one codeword, from 0.
+    """
     from ..design.codes import lightest_codewords
 
     loaded = options.read(code)

@@ -61,7 +61,14 @@ def fer(
 ) -> None:
     """Measure frame error rates by Monte Carlo.
 
-    Each point stops at the first limit that it reaches; with none given, at 100 errors.
+    Each point stops at the first limit that it reaches; with none given, at 100 errors. The limits
+    include the counts already saved. --frames is exact, and the others are tested after each block
+    of frames.
+
+    JSON keys: `points`, each with `decoder`, `alpha`, `code`, `max_iterations`, `source`,
+    `sum_rules` and `curve` as in the results file; `frames`, `errors`, `undetected` and `fer`; its
+    interval `low` and `high`; `ber`, over all N bits; `mean_iterations`; and `seconds`. With
+    --failures, `trapping_sets` counts the saved words for each a,b.
     """
     from ..sim.fer import FailureFile, Limits, Task, measure
     from ..sim.fer.workers import check_workers

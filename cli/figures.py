@@ -26,11 +26,20 @@ def plot(
     output: Annotated[
         Path, Option("--output", "-o", metavar="IMAGE", help="A .png, .pdf or .svg file.")
     ],
-    title: Annotated[str | None, Option(metavar="TEXT", help="[default: the code's name]")] = None,
+    title: Annotated[
+        str | None, Option(metavar="TEXT", help="The plot's title.  [default: the code's name]")
+    ] = None,
     force: Force = False,
     as_json: Json = False,
 ) -> None:
-    """Draw FER curves with their 95 % intervals, and print the points."""
+    """Draw FER curves with their 95 % intervals, and print the points.
+
+    Each matrix has a panel, and runs with different seeds add up. Two names share a panel if one
+    decoder has run under both, or if the matrix is built in. Where one name has stood for several
+    rules, each is marked with the start of its hash.
+
+    JSON keys: `points` as in faid fer, `estimates` as in faid floor, `warnings` and `plot`.
+    """
     from ..sim.reports.plot import plot_curves
     from ..sim.reports.saved import read_points
 
@@ -64,7 +73,14 @@ def paper(
     force: Force = False,
     as_json: Json = False,
 ) -> None:
-    """Redraw the four FER figures of the FAID paper (arXiv 1207.4800)."""
+    """Redraw the four FER figures of the FAID paper (arXiv 1207.4800).
+
+    It writes counts.csv, estimates.json and a PNG for each code. A third of a curve's time goes to
+    its estimates, which stop early at 20,000 failing words and are left out if they would have
+    under a second. The counts run from high alpha to low. A point stops at 200 errors, or at half
+    of the time that is left; one with under 10 errors by then takes the other half too, and ends
+    the curve.
+    """
     from ..sim.fer.paper import (
         FIGURES,
         counts_file,

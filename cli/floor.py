@@ -56,7 +56,16 @@ def floor(
 ) -> None:
     """Estimate frame error rates below the reach of Monte Carlo.
 
-    Each decoder stops at the first limit that it reaches; with none given, at 60 seconds.
+    Each decoder stops at the first limit that it reaches; with none given, at 60 seconds. The time
+    includes saved work and leaves out compiling, and the first four replicas may take a quarter
+    more. An alpha is 0, or from 1e-9 to 0.5. The lowest sets the cost, except that bp needs a
+    descent to each.
+
+    JSON keys: `warnings`, and `points`, each with the labels of faid fer; `fer`, `low` and `high`;
+    `lower_bound`, which is 0 where plain Monte Carlo was enough; `replicas`; `seconds`; and
+    `warning`. Where the run supports no figure, `fer` is null and the other two are bounds.
+    `weights` gives the share of the FER that each number of errors causes, and `trapping_sets` the
+    share that ends in each a,b, from 16 words of each replica.
     """
     from ..sim.fer import FailureFile, Limits
     from ..sim.fer.workers import check_workers

@@ -53,7 +53,7 @@ def guarantee(
     ] = None,
     keep: Annotated[int, Option(metavar="N", help="The most failures saved a weight.")] = 100_000,
     save_slowest: Annotated[
-        Path | None, Option(metavar="WORDS", help="Save the slowest corrected patterns.")
+        Path | None, Option(metavar="WORDS", help="Save the 32 slowest patterns of each weight.")
     ] = None,
     checkpoint: Checkpoint = None,
     max_hours: MaxHours = 24,
@@ -61,7 +61,17 @@ def guarantee(
     force: Force = False,
     as_json: Json = False,
 ) -> None:
-    """Try every pattern of T errors. Exits with 1 if one is not corrected."""
+    """Try every pattern of T errors. Exits with 1 if one is not corrected.
+
+    For --fer-at, each higher weight is sampled to about 400 failures or to --samples patterns, and
+    a separate pilot fixes the sample's size.
+
+    JSON keys: `patterns`, `orbits`, `failures`, `failing_orbits`, `undetected`,
+    `failures_after_rule` and `max_iterations`, which is the most that a corrected pattern took.
+    `weights` has the same for each weight tried, `symmetries` is the order of the group, and a
+    decoder with sum rules adds `sum_rules`. --fer-at adds `samples`, `seed` and `points`, each with
+    `alpha`, `fer`, `low` and `high`.
+    """
     from ..sim import guarantee as proof
     from ..sim.guarantee.bounds import check_sampling
     from ..sim.guarantee.symmetry import decoder_symmetries

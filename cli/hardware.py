@@ -40,7 +40,14 @@ def generate(
     force: Force = False,
     as_json: Json = False,
 ) -> None:
-    """Write a core as Verilog, with its manifest, FuseSoC file, constraints and testbench."""
+    """Write a core as Verilog, with its manifest, FuseSoC file, constraints and testbench.
+
+    With --throughput and --alpha, it chooses the architecture and the parallelism itself. An --arch
+    or --width that you give is kept.
+
+    JSON keys: `files`. With --throughput, also `arch`, `parallelism`, `width`, `target`, `alpha`,
+    `seed` and `expected`.
+    """
     from .. import gen
     from ..gen.emit.companions import DEFAULT_CLOCK_MHZ, check_clock
 
@@ -83,6 +90,10 @@ def synth(
     """Report a core's cells, routed Fmax and throughput. xc7 is synthesised, not routed.
 
     With --encoder, the report is on the encoder alone.
+
+    JSON keys: `luts`, `ffs`, `brams`, `fmax_mhz`, `timing_met`, `bits_per_cycle` and
+    `throughput_gbps`. On xc7, `luts` includes inverters, shift registers and distributed RAM, and
+    `brams` counts 18 Kb halves.
     """
     from ..gen import synthesise
     from ..gen.design import half_of

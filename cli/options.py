@@ -22,12 +22,22 @@ if TYPE_CHECKING:
 DEFAULT_RULE = "faid7 at column weight 3, else auto"
 DEFAULT_TARGET = "ecp5-45k"
 TARGET_NAMES = "ecp5-25k, ecp5-45k, ecp5-85k, ice40-hx8k or xc7."
+_DEFAULT_LANES = (
+    "the greatest divisor of Z, up to 32, with N / P of 16 or more; "
+    "1 at column weight 3 with sums of circulants"
+)
+_DEFAULT_WIDTH = (
+    "a whole frame of up to 1024 bits; "
+    "beyond that 64, or for a folded core the least power of two that holds P"
+)
 _FEATURES = ("encoder", "count_corrections", "syndrome")
 
 Force = Annotated[
     bool, Option("--force", help="Replace a file even if it is an input, or of another kind.")
 ]
-Jobs = Annotated[int | None, Option(metavar="J", help="Threads.  [default: every core]")]
+Jobs = Annotated[
+    int | None, Option(metavar="J", help="The number of threads.  [default: every core]")
+]
 Json = Annotated[bool, Option("--json", help="Print one JSON object.")]
 Seed = Annotated[int, Option(metavar="S", help="Seed of all random numbers.")]
 Sim = Annotated[str, Option(metavar="icarus|verilator", help="The simulator.")]
@@ -106,13 +116,13 @@ class CoreOptions(SpecOptions):
     arch: Annotated[str | None, _option("parallel|folded", "The architecture.", "parallel")] = None
     parallelism: Annotated[
         int | None,
-        _option("P", "Variable node units of the folded core: up to Z, or a multiple of it."),
+        _option("P", "Lanes of the folded core: up to Z, or a multiple of it.", _DEFAULT_LANES),
     ] = None
     width: Annotated[
-        int | None, _option("W", "Bits in a stream beat.", "a frame of up to 1024 bits, or 64")
+        int | None, _option("W", "Bits in a stream beat, a multiple of 8.", _DEFAULT_WIDTH)
     ] = None
     queue_depth: Annotated[
-        int | None, _option("FRAMES", "Places in the parallel core's queue.", "512")
+        int | None, _option("FRAMES", "Size of the parallel core's queue: 8, 16 ... 4096.", "512")
     ] = None
     name: Annotated[str | None, _option("NAME", "Name of the top module.", "faid_decoder")] = None
     encoder: Annotated[bool, Option("--encoder", help="Add the core NAME_encoder.")] = False
@@ -151,7 +161,8 @@ class CoreOptions(SpecOptions):
 @dataclass(kw_only=True)
 class DesignOptions(CoreOptions):
     design: Annotated[
-        Path | None, _option("DIR", "Use what faid generate wrote, in place of the options above.")
+        Path | None,
+        _option("DIR", "Use what faid generate wrote, and no option that shapes a core."),
     ] = None
 
     def __post_init__(self) -> None:

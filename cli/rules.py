@@ -56,7 +56,14 @@ def threshold(
     ] = None,
     as_json: Json = False,
 ) -> None:
-    """Find the density evolution threshold on the BSC."""
+    """Find the density evolution threshold on the BSC.
+
+    The endless code is regular, or has the weights of --code. For a regular one, auto is chosen as
+    for 32,768 bits. The error rate must fall below its goal within 20,000 iterations. With columns
+    of weight 1 the figure is pessimistic, because a random code puts two of them in one check.
+
+    JSON keys: `thresholds`, one for each rule, and `threshold`, the greatest.
+    """
     from ..design.rules.evolution import default_error_rate, threshold_of
     from ..golden import load_rules
     from ..golden.evolution.auto import rule_for
@@ -113,7 +120,14 @@ def show(
     force: Force = False,
     as_json: Json = False,
 ) -> None:
-    """Show a rule's numbers, table, properties and plane partition."""
+    """Show a rule's numbers, table, properties and plane partition.
+
+    The rule auto needs --code.
+
+    JSON keys: `rules`, each with `kind` (table or sum), `thresholds` (null for a table), `table`,
+    `class_a`, `plane_partition`, `linear` and `linear_form`. The table of a sum rule is that at
+    column weight 3.
+    """
     rules = rules_for(rule, code.load())
     if output is not None:
         from ..design.rules.picture import draw_rules

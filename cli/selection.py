@@ -119,7 +119,15 @@ def select(
 ) -> None:
     """Select candidate rules by the paper's method, and write them, best first.
 
-    The search is among tables, which need a code of column weight 3.
+    The search is among tables, which need a code of column weight 3. It exits with 1 if no rule is
+    accepted.
+
+    The first rule then meets faid7, or faid5 if it has fewer levels, on new frames of --code or
+    else of tanner-155. The command warns unless the rule's interval lies wholly below that of the
+    paper's rule.
+
+    JSON keys: `scored`, `accepted`, `tau`, `alpha`, `seed`, `written`, `file`, `candidates`,
+    `baseline`, `retest` and `warnings`.
     """
     from ..design.rules.retest import retest
     from ..design.rules.selection import papers_rule, rank_selection, select_rules
@@ -196,6 +204,11 @@ def references(
     """Derive good and bad rules for select, by simulation on several codes.
 
     The search is among tables, which need a code of column weight 3.
+
+    Uniform samples are screened on the shortest code, and the finalists run on every code, where
+    each FER is divided by the least. The good rules are those whose worst ratio is least. Of the
+    others that are in the best third on some code, the bad rules are those whose worst ratio is
+    greatest.
     """
     from ..design.rules.references import derive_references
     from ..golden.files.rules import format_rules

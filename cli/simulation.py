@@ -74,7 +74,16 @@ def verify(
 ) -> None:
     """Run the cocotb bench on a core's Verilog. Exits with 1 on a mismatch.
 
-    With an encoder, it tests that too, and then encoder, channel and decoder in a row.
+    With an encoder, it tests that too, and then encoder, channel and decoder in a row. Those are
+    three simulations, and a waveform is of the first that fails, or else of the last.
+
+    JSON keys: `frames`, `mismatches`, `scenarios` and `coverage`, which counts only frames that
+    came back right. In it, `table_entries_used` of the `table_entries` were read, and
+    `unused_entries` lists the rest by rule, m1 and m2. Off column weight 3, m1 and m2 are a message
+    and the answer on the same edge, and `entries` says which is counted. `iterations`, `converged`,
+    `failed` and `misframed` count frames. `input_stalls` and `output_stalls` count cycles with
+    tvalid and no tready, `input_gaps` cycles without tvalid inside a frame, and `busy_resets`
+    resets of a core that held a frame.
     """
     from ..sim import verify
 
@@ -145,7 +154,14 @@ def compare(
     force: Force = False,
     as_json: Json = False,
 ) -> None:
-    """Send the same BSC frames through Verilog and golden model. Exits with 1 on a mismatch."""
+    """Send the same BSC frames through Verilog and golden model. Exits with 1 on a mismatch.
+
+    A core that takes syndromes gets random words in place of codewords. After a mismatch, --save
+    adds nothing.
+
+    JSON keys: `points`, each with `alpha`, `frames`, `rtl_errors`, `golden_errors`, `mismatches`
+    and `cycles`.
+    """
     from ..sim import compare
     from ..sim.reports.results import ResultsFile
     from ..sim.rtl.verilator import has_verilator

@@ -33,7 +33,15 @@ def topologies(
     force: Force = False,
     as_json: Json = False,
 ) -> None:
-    """List the shapes of trapping sets at column weight 3, with their parents and children."""
+    """List the shapes of trapping sets at column weight 3, with their parents and children.
+
+    It takes up to 12 variables, and is slow at 11 and 12. A shape has the same name at any girth,
+    and is a parent of the shapes that contain it. The table and the drawing give only the nearest
+    parents.
+
+    JSON keys: `topologies`, each with all its `parents`, and its `children` among the shapes
+    listed.
+    """
     from ..design.trapping.topology import topologies_up_to
 
     if output is not None:
@@ -145,6 +153,12 @@ def ncnv(
     """Find noisy critical number vectors.
 
     This theory is for column weight 3, where a sum rule acts as a table.
+
+    A vector runs from (-s, ..., -s) to (s, ..., s), with the last component fastest. The components
+    belong to the checks of degree one, in the order of their variables' numbers.
+
+    JSON keys: `ncnv`, the vector of the first rule and topology, in which null is infinite, and
+    `results`, which holds them all.
     """
     from ..design.trapping import noisy
     from ..golden import load_rules
@@ -190,6 +204,9 @@ def dominate(
     """Find whether a rule dominates others, and how strongly.
 
     This theory is for column weight 3, where a sum rule acts as a table.
+
+    All the trapping sets must have the same B. The paper leaves open how their checks of degree one
+    are paired, and faid pairs them in the order of faid rule ncnv.
     """
     from ..design.rules.domination import domination
     from ..golden import load_rules

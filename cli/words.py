@@ -30,6 +30,11 @@ def decode(
     """Decode words. Prints BITS ITERATIONS ok|fail for each, and the count if asked.
 
     With --syndrome, each line is WORD SYNDROME. With --binary, exits with 1 if a frame fails.
+
+    JSON keys: `frames`, each with `bits`, `iterations`, `ok` and, if asked, `corrected`. With
+    --binary and -o, they are `file`, `payload`, `frames`, `failed`, `bytes` and `damaged`, a list
+    of ranges of bytes from a start up to but not including a stop; `corrected` is then the total
+    over the frames that decoded.
     """
     if run.binary:
         return decode_file(words, options, run)
@@ -54,6 +59,9 @@ def encode(
     """Encode messages of K bits, or of the payload's. Prints one codeword a line.
 
     With --syndrome, takes words of N bits and prints their syndromes.
+
+    JSON keys: `codewords` and `message_positions`, or `syndromes`. With --binary and -o, they are
+    `file`, `payload` and `frames`.
     """
     from ..golden import Encoder, InputError
     from ..golden.words import format_word

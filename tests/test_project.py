@@ -12,16 +12,17 @@ from support import ROOT
 
 LAYERS = ["golden", "gen", "sim", "design", "cli"]
 PYTHON_PAGE = ROOT / "docs" / "python.md"
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
 def test_every_source_file_goes_into_the_wheel():
     setup = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]
-    patterns = ["*.py", *setup["package-data"]["*"]]
     for folder in setup["package-dir"].values():
         for path in (ROOT / folder).rglob("[!.]*"):
-            if path.is_file() and "__pycache__" not in path.parts:
-                assert ".".join(["faid", *path.relative_to(ROOT).parts[:-1]]) in setup["packages"]
+            parts = path.relative_to(ROOT).parts[:-1]
+            if path.is_file() and not {"__pycache__", ".pytest_cache", "build", "cores"} & {*parts}:
+                package, data = ".".join(["faid", *parts]), setup["package-data"]
+                assert package in setup["packages"]
+                patterns = ["*.py", *data["*"], *data.get(package, [])]
                 assert any(fnmatch(path.name, pattern) for pattern in patterns), path
 
 
@@ -49,12 +50,6 @@ def test_imports_run_one_way(layer):
 def test_the_software_engines_start_without_the_hardware_tools():
     program = "import sys, faid.sim.fer, faid.sim.guarantee; sys.exit('amaranth' in sys.modules)"
     subprocess.run([sys.executable, "-c", program], check=True)
-
-
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_links_lead_somewhere(page):
-    links = re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text())
-    assert [link for link in links if not (page.parent / link).exists()] == []
 
 
 def test_the_manual_lists_exactly_the_public_names():

@@ -1,7 +1,8 @@
-"""What the tester and its host say to each other. docs/board.md describes it in full.
+"""What the tester and its host say to each other, at 115,200 baud, 8N1, with no flow control.
 
-A packet is nine bytes of seven bits: a kind, a 42-bit value and a CRC, low bits first. Only its
-first byte has bit 7 set, so a damaged packet never takes the next one with it.
+A packet is nine bytes of seven bits: a kind, a 42-bit value and the CRC-14/DARC of those seven
+bytes, each low bits first. Only its first byte has bit 7 set, so a damaged packet, which is
+ignored, never takes the next one with it.
 """
 
 import dataclasses
@@ -33,12 +34,12 @@ _PACKET = re.compile(rb"[\x80-\xff][\x00-\x7f]{%d}" % (PACKET_BYTES - 1))
 class Command(IntEnum):
     """The kinds of packet that the host sends. Only REPORT is answered."""
 
-    REPORT = 1  # the value is a tag, which the answer repeats
+    REPORT = 1  # the value is an 8-bit tag, which the answer repeats
     CLEAR = 2  # stop, and zero the counters and the random generators
-    TABLE = 3  # an entry of the noise table, with its index from bit 32 up
+    TABLE = 3  # an entry of the noise table: alias in bits 0-7, threshold in 8-31, index in 32-39
     STAGE = 4  # shift the value into the low end of the staged codeword beat
     STORE = 5  # store the staged beat at this address
-    SEED = 6  # 32 bits to stir into a generator, with its number from bit 32 up
+    SEED = 6  # 32 bits to XOR into a generator after one step, with its number from bit 32 up
     LAST_FRAME = 7  # stop after the frame of this number, counted from 0
     LAST_ERROR = 8  # or after the frame error of this number
     START = 9
@@ -52,14 +53,14 @@ class Report(NamedTuple):
 
     tag: int
     version: int
-    decoder: int
-    design: int
+    decoder: int  # a hash of the code, the rules and the iteration limit
+    design: int  # a hash of the core's Verilog
     beat_bits: int
-    lanes: int
+    lanes: int  # of the noise source
     codewords: int
-    patience: int
-    accepted: int
-    running: int
+    patience: int  # a bound on a frame's cycles
+    accepted: int  # commands since reset other than REPORT, modulo 2**24, which shows a lost one
+    running: int  # 1 while frames run
     frames: int
     errors: int
     undetected: int

@@ -1,4 +1,10 @@
-"""The folded core: its stages, and how they are joined."""
+"""The folded core: its stages, and how they are joined.
+
+For 7 levels, C frames in turn, S frames stored and a greatest column weight of w, its RAMs hold
+2 S N bits of words and flips, 3 C w N of edges, (5 C + 6) M of checks and (2 S + 1) M of syndromes.
+M counts a check once for each of its strands. With over 1,024 steps in a pass, the edges take only
+C w N bits, and each check takes C + 1 positions of an edge more.
+"""
 
 from typing import Any
 

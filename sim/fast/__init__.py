@@ -1,4 +1,13 @@
-"""The fast engine: a bit-sliced FAID, compiled at run time, bit-exact with the golden model."""
+"""The fast engine: a bit-sliced FAID, compiled at run time, bit-exact with the golden model.
+
+A vector holds one bit of each of 512 frames with AVX-512, 256 with AVX2, and 128 elsewhere. A
+message is a sign and a thermometer-coded magnitude, so a check's minimum is an AND, and a rule's
+table is a short OR of ANDs. A result depends on the arguments alone, and not on the vector's width.
+
+A rule starts as data for a shared kernel, so that trying one compiles nothing. After some tenths of
+a second of use, it is compiled in. The kernels are portable LLVM vector code. The tests compile
+them for AArch64 too, but nothing has run on an ARM machine.
+"""
 
 from .decoder import decode
 from .encoder import encode

@@ -1,4 +1,9 @@
-"""Estimates of frame error rates below the reach of Monte Carlo."""
+"""Estimates of frame error rates below the reach of Monte Carlo.
+
+docs/floor.md gives the method. The effort doubles in each of the first six rounds. The estimate is
+the mean of the largest replicas, eight or more if there are as many, and its interval is Student's
+on the logarithm, with a jackknife's error.
+"""
 
 from ..reports.estimates import Estimate
 from ..reports.saved import read_estimates

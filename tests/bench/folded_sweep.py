@@ -1,4 +1,4 @@
-"""Area against throughput over P, for the table and the plot in docs/folded.md. No routing."""
+"""Area against throughput over P, for the plot in docs/performance.md. No routing."""
 
 from pathlib import Path
 

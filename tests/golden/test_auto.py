@@ -86,7 +86,7 @@ def test_evolution_predicts_the_first_iterations_on_a_long_irregular_code():
 
 
 def test_auto_is_the_same_on_every_machine():
-    # A change here changes the cores that users generate, and the figures in docs/rules.md.
+    # A change here changes the cores that users generate, and the figures in docs/algorithm.md.
     assert load_rules("auto", code=load_code("ccsds-c2")) == (SUM_RULE,)
     wimax = Degrees(columns=((2, 264), (3, 192), (6, 120)), rows=((6, 192), (7, 96)))
     assert rule_for(wimax) == LIGHT_RULE

@@ -32,7 +32,9 @@ _FILES = {
 # Each command, with the options that add keys to its output. && runs one first.
 JSON_RUNS = [
     "demo",
+    "example",
     f"generate {SMALL} -o core",
+    f"generate {SMALL} --throughput 1M --alpha 0.01 -o core",
     f"synth {TINY} --target ice40-hx8k --no-route",
     f"verify {SMALL} --queue-depth 8 --only limits",
     f"compare {SMALL} --frames 4",
@@ -47,6 +49,7 @@ JSON_RUNS = [
     f"floor {SMALL} --alpha 0.01 --errors 100",
     "paper --minutes 0.001 --code tanner-155 --decoder faid7",
     f"guarantee {SMALL} --weight 2 --fer-at 0.01 --samples 2000",
+    f"guarantee {SMALL} --rule auto --weight 1",
     "code info small.qc",
     "code convert small.qc -o small.alist",
     "code traps small.qc --size 4",
