@@ -13,6 +13,14 @@ settings.register_profile("seeded", derandomize=True, deadline=None, database=No
 settings.load_profile("seeded")
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    # On a new machine, Yosys and nextpnr take minutes to compile before their first run.
+    for item in items:
+        if any("yosys" in mark.args for mark in item.iter_markers("xdist_group")):
+            item.add_marker(pytest.mark.slow)
+
+
 def pytest_collection_finish():
     # Amaranth makes millions of objects, and Python's defaults spend a tenth of the run on them.
     gc.freeze()

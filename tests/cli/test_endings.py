@@ -94,6 +94,7 @@ def test_ctrl_c_keeps_the_finished_points():
     assert [line.split()[1] for line in table[:3]] == ["alpha", "0.08", "0.07"]
 
 
+@pytest.mark.slow
 def test_ctrl_c_keeps_the_best_rules_so_far():
     result = json.loads(
         interrupt_at("testing", "rule tune --alpha 0.04 --rounds 2 --minutes 99 -o set --json")

@@ -57,6 +57,7 @@ def test_tables_are_tuned_tested_and_written(faid):
     assert errors(spec, 0.04) / 400_000 == pytest.approx(points["tuned", 0.04]["fer"], rel=0.7)
 
 
+@pytest.mark.slow
 def test_sum_rules_are_tuned_for_mixed_weights(faid):
     code = VECTORS / "mixed.qc"
     run = faid(*TUNE, "--code", code, "--iterations", 80, "--rounds", 4, "--minutes", 0.2)

@@ -11,7 +11,7 @@ LONG = ("faid verify", "faid synth")
     "left_out",
     [
         pytest.param(LONG, id="short steps"),
-        pytest.param((), id="whole", marks=[pytest.mark.slow, pytest.mark.xdist_group("yosys")]),
+        pytest.param((), id="whole", marks=pytest.mark.xdist_group("yosys")),
     ],
 )
 def test_its_commands_print_what_it_shows(left_out, tmp_path):

@@ -53,6 +53,7 @@ def test_pins_and_clocks_are_those_of_amaranth_boards(name):
     assert not hasattr(platform, "speed") or f"--speed {platform.speed}" in options
 
 
+@pytest.mark.slow
 def test_the_uart_is_timed_for_the_clock_that_the_pll_gives(design, tmp_path):
     work = tmp_path / "a folder"
     files, clock_mhz = flow.write_sources(design, BOARDS["ice40-hx8k-b-evn"], work, clock_mhz=50)

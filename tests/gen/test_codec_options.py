@@ -50,7 +50,7 @@ def test_both_halves_pass_the_whole_bench_and_their_testbenches(config, tmp_path
         assert b"PASS" in subprocess.check_output(["vvp", "a.out"], cwd=tmp_path)
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", slow_but_for(range(6), 0, 1, 2))
 def test_folded_cores_of_random_codes(seed):
     rng = np.random.default_rng(seed)
     code = random_qc_code(3, 6, [1, 4, 6][seed % 3] * 2, seed=seed, weights=[3, 2], sums=seed > 2)

@@ -168,6 +168,7 @@ def test_a_single_rule_has_no_state_for_diversity():
         assert name in three.verilog and name not in one.verilog
 
 
+@pytest.mark.slow
 def test_a_long_code_spends_its_cycles_on_iterations_alone():
     """Loading, unloading and waiting for verdicts must all hide behind the passes."""
     design = generate(CoreConfig(spec=DecoderSpec(code="qc-5184"), arch="folded", parallelism=8))

@@ -5,7 +5,6 @@ from faid.gen.synth.estimate import estimate_size
 from faid.gen.synth.fit import check_fit
 from faid.gen.synth.targets import TARGETS
 from faid.golden import Code, DecoderSpec, InputError, ToolError
-from support.marks import slow_but_for
 
 pytestmark = pytest.mark.xdist_group("yosys")
 
@@ -16,7 +15,7 @@ def tiny():
     return generate(CoreConfig(spec=DecoderSpec(code=code, iterations=3), queue_depth=8))
 
 
-@pytest.mark.parametrize("target", slow_but_for(["ecp5-25k", "ice40-hx8k"], "ecp5-25k"))
+@pytest.mark.parametrize("target", ["ecp5-25k", "ice40-hx8k"])
 def test_routing_keeps_all_the_logic(tiny, target):
     stages = []
     result = synthesise(tiny, target, progress=lambda stage, _: stages.append(stage))

@@ -31,6 +31,7 @@ def test_the_bench_catches_a_check_left_out_of_the_stopping_test():
     assert verify(planting.check_left_out_of_stopping(design), only="lone_checks").mismatches
 
 
+@pytest.mark.slow
 def test_lint_is_clean(tmp_path):
     integration.lint(
         Work(tmp_path),

@@ -23,7 +23,7 @@ from faid.sim.rtl.frames import CoreFault
 from support import random_code, small_design
 from support.folded_codes import random_qc_code
 
-pytestmark = pytest.mark.xdist_group("board")
+pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("board")]
 PATIENT = 30  # seconds; a busy machine must not look like a silent board
 
 
@@ -108,7 +108,6 @@ def test_counts_equal_the_twins(design, port, alpha):
             assert counts.frames == frames or counts.errors == errors
 
 
-@pytest.mark.slow
 def test_a_folded_core_with_mixed_weights_and_several_beats_a_frame():
     code = random_qc_code(2, 6, 5, seed=1, weights=[4, 2, 3], sums=True)
     design = small_design(spec=DecoderSpec(code=code, iterations=6), arch="folded", width=8)

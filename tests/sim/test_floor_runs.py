@@ -15,6 +15,7 @@ from faid.sim.fer import FailureFile, Limits, Task, load_decoder, measure
 from faid.sim.floor import FloorTask, estimate, jobs, read_estimates
 from faid.sim.floor.judge import Judge
 from support import cluster_that_loses_a_worker, random_code, small_qc_code, vector_spec
+from support.marks import slow_but_for
 
 TANNER = load_code("tanner-155")
 TANNER_FLOOR = {0.01: 6.35e-8, 0.003: 3.88e-11, 0.001: 5.15e-14}
@@ -47,7 +48,9 @@ def test_the_tanner_floor_is_the_exact_one():
         assert point.trapping_sets["8,2"] > 0.7
 
 
-@pytest.mark.parametrize("name", ["auto", "bp", "min-sum", "layered-offset-min-sum"])
+@pytest.mark.parametrize(
+    "name", slow_but_for(["auto", "bp", "min-sum", "layered-offset-min-sum"], "auto")
+)
 def test_any_decoder_gets_the_fer_of_all_its_failing_words(name):
     decoder = load_decoder(name, code=random_code(16, 14, 3, [2, 3, 4, 5]), iterations=8)
     words = np.arange(1 << 16)[:, None] >> np.arange(16) & 1
@@ -67,6 +70,7 @@ def test_an_estimate_agrees_with_monte_carlo_on_mixed_weights():
     assert point.high / point.low < 1.5
 
 
+@pytest.mark.slow
 def test_figures_depend_on_the_seed_alone(tmp_path):
     alone = figures([task()], jobs=1)
     kept = FailureFile(tmp_path / "words", SMALL.code, keep=300)

@@ -19,7 +19,7 @@ from support import (
 from support.marks import slow_but_for
 
 
-@pytest.mark.parametrize("rule", slow_but_for(VECTOR_RULES, "faid7", "faid5"))
+@pytest.mark.parametrize("rule", slow_but_for(VECTOR_RULES, "faid7"))
 def test_reference_vectors(rule):
     """Icarus would take minutes over the frames that run through all nine rules."""
     design = generate(CoreConfig(spec=vector_spec(rule)))
@@ -28,6 +28,7 @@ def test_reference_vectors(rule):
 
 
 @pytest.mark.xdist_group("default core")
+@pytest.mark.slow
 def test_default_core_from_clean_to_hopeless():
     points = compare(generate(), [0, 0.01, 0.05, 0.5], [500, 20_000, 5_000, 50], sim="verilator")
     assert [point.mismatches for point in points] == [0, 0, 0, 0]

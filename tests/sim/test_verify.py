@@ -17,6 +17,7 @@ from faid.sim import verify
 from faid.sim.rtl.verify import SCENARIOS
 from support import (
     ODD_RULES,
+    VECTOR_RULES,
     random_code,
     random_sum_rules,
     small_design,
@@ -24,6 +25,7 @@ from support import (
     vector_spec,
     with_wrong_table,
 )
+from support.marks import slow_but_for
 
 
 def assert_verifies(design, **options):
@@ -50,7 +52,7 @@ def test_shortest_queue_and_limit():
 
 
 @pytest.mark.parametrize(
-    "name", ["faid7", "faid7-peg", "faid7-lt", "faid5", "diversity9", *ODD_RULES]
+    "name", slow_but_for([*VECTOR_RULES, *ODD_RULES], "faid7", "faid5", "unlike openings")
 )
 def test_every_rule_on_a_code_with_mixed_row_weights(name):
     code = random_code(36, 30, seed=1)
