@@ -14,13 +14,18 @@ setup: .venv/installed
 	$(BIN)/python -m pip install --quiet --constraint versions.txt --editable '.[dev]'
 	@touch $@
 
+# Apart from the rest, so that make demo does not wait for it.
+.venv/docs-installed: .venv/installed
+	$(BIN)/python -m pip install --quiet --constraint versions.txt --editable '.[docs]'
+	@touch $@
+
 demo: setup
 	$(BIN)/faid demo -o build/demo
 
 test: setup
 	$(PYTEST) -m 'not slow'
 
-test-slow: setup
+test-slow: setup .venv/docs-installed
 	$(PYTEST) -m slow
 
 signoff: test-slow
@@ -31,7 +36,7 @@ lint: .venv/installed
 	$(BIN)/ruff format --check .
 	$(BIN)/pyright
 
-docs: .venv/installed
+docs: .venv/docs-installed
 	$(BIN)/python scripts/command_reference.py
 	$(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env --conf-dir docs . build/docs
 	@echo "Open build/docs/index.html"

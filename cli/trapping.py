@@ -195,7 +195,7 @@ def ncnv(
 @app.command()
 def dominate(
     rule: RuleName,
-    rival: Annotated[str, Argument(metavar="RIVAL", help="The rule or rules to compare it with.")],
+    rival: Annotated[str, Argument(metavar="OTHER", help="The rule or rules to compare it with.")],
     trapping_sets: TrappingSets = None,
     iterations: NoisyIterations = 5,
     girth: Girth = 8,

@@ -45,6 +45,10 @@ def check(route: str, folder: Path) -> None:
     faid("fer", "--code", "peg-504", "--decoder", "faid7-peg", "--alpha", "0.05", "--frames", "999")
     if "faid[synth]" not in faid("synth", "--design", "my demo", status=2):
         sys.exit("faid synth does not name the extra that it lacks")
+    faid("example", "-o", "examples")
+    subprocess.run([programs / "python", "examples/amaranth/test_link.py"], cwd=folder, check=True)
+    if not (folder / "examples/verilog/link.core").exists():
+        sys.exit("the installed faid lacks the Verilog example")
     frames = sum(point["frames"] for point in points)
     print(f"Installed from {route}: faid demo ran {frames} frames with no mismatch.")
 

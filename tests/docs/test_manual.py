@@ -110,6 +110,6 @@ def test_a_broken_link_fails_the_site(tmp_path):
     shutil.copytree(ROOT, tmp_path / "clone", ignore=shutil.ignore_patterns(".*", "build"))
     with (tmp_path / "clone/docs/terms.md").open("a") as page:
         page.write("\n[a](lost.md) [b](fer.md#renamed) [c](../rtl/gone.v) ![d](images/none.png)\n")
-    result = Shell(tmp_path).run(f"make -C clone -o .venv/installed BIN={ROOT}/.venv/bin docs")
+    result = Shell(tmp_path).run(f"make -C clone -o .venv/docs-installed BIN={ROOT}/.venv/bin docs")
     assert result.returncode
     assert all(name in result.stderr for name in ("lost", "renamed", "gone.v", "none.png"))

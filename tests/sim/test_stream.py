@@ -28,7 +28,6 @@ def test_reference_vectors(rule):
 
 
 @pytest.mark.xdist_group("default core")
-@pytest.mark.slow
 def test_default_core_from_clean_to_hopeless():
     points = compare(generate(), [0, 0.01, 0.05, 0.5], [500, 20_000, 5_000, 50], sim="verilator")
     assert [point.mismatches for point in points] == [0, 0, 0, 0]
