@@ -1,5 +1,6 @@
 // The noise of a binary symmetric channel: which bits of a beat to flip.
-// It suits a demonstration. To measure error rates, use faid fer or faid board.
+// It suits a demonstration, and spares the first beat after a reset.
+// To measure error rates, use faid fer or faid board.
 
 `timescale 1ns / 1ps
 

@@ -19,8 +19,8 @@ CONVERGED = 1  # bit 0 of m_axis_tuser; the iterations used start at bit 2
 warnings.filterwarnings("ignore", category=DeprecationWarning, module="cocotbext")
 
 
-async def send(dut, count, *, alpha, stalls=(False,)):
-    """Returns `count` random messages, what came out for each, and its m_axis_tuser."""
+async def start(dut, *, alpha, stalls=(False,)):
+    """Resets the link, and returns the drivers of its two streams."""
     Clock(dut.clk, 10, "ns").start()
     source = AxiStreamSource(AxiStreamBus.from_prefix(dut, "s_axis"), dut.clk, dut.rst)
     sink = AxiStreamSink(AxiStreamBus.from_prefix(dut, "m_axis"), dut.clk, dut.rst)
@@ -29,7 +29,11 @@ async def send(dut, count, *, alpha, stalls=(False,)):
     dut.rst.value = 1
     await ClockCycles(dut.clk, 2)
     dut.rst.value = 0
+    return source, sink
 
+
+async def send(source, sink, count):
+    """Returns `count` random messages, what came out for each, and its m_axis_tuser."""
     payload = int(cocotb.plusargs["payload"])
     messages = [random.getrandbits(payload) for _ in range(count)]
     for message in messages:
@@ -42,7 +46,8 @@ async def send(dut, count, *, alpha, stalls=(False,)):
 @cocotb.test(timeout_time=10, timeout_unit="ms")
 async def the_decoder_corrects_the_noise(dut):
     alpha = float(cocotb.plusargs["alpha"])
-    messages, received, statuses = await send(dut, 40, alpha=alpha, stalls=(False, False, True))
+    source, sink = await start(dut, alpha=alpha, stalls=(False, False, True))
+    messages, received, statuses = await send(source, sink, 40)
     assert received == messages
     assert all(status & CONVERGED for status in statuses)
     corrected = sum(status >> 2 > 0 for status in statuses)
@@ -52,7 +57,12 @@ async def the_decoder_corrects_the_noise(dut):
 
 @cocotb.test(timeout_time=10, timeout_unit="ms")
 async def a_hopeless_frame_is_flagged(dut):
-    _, _, (status,) = await send(dut, 1, alpha=0.4)
+    source, sink = await start(dut, alpha=0.4)
+    # Noise can turn a short frame into another valid one, which no decoder could notice.
+    for _ in range(20):
+        _, _, (status,) = await send(source, sink, 1)
+        if not status & CONVERGED:
+            break
     assert not status & CONVERGED
     print(f"A hopeless frame was flagged as failed after {status >> 2} iterations.")
 

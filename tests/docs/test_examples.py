@@ -59,6 +59,16 @@ def test_both_verilog_tests_take_other_cores_and_catch_a_decoder_that_does_nothi
 
 
 @pytest.mark.slow
+def test_the_cocotb_test_catches_a_link_that_never_flags_a_frame(shell):
+    shell.follow([(f"{SMALL_CORES} --encoder --payload 7", None)])
+    edit("verilog/link.v", ".m_axis_tuser(m_axis_tuser)", ".m_axis_tuser(status)")
+    edit("verilog/link.v", "  wire [W-1:0] sent", "  wire [4:0] status;\n  wire [W-1:0] sent")
+    edit("verilog/link.v", "endmodule", "assign m_axis_tuser = status | 1;\nendmodule")
+    result = shell.run("python verilog/test_link.py cores")
+    assert result.returncode and "a_hopeless_frame_is_flagged failed" in result.stdout
+
+
+@pytest.mark.slow
 def test_the_amaranth_test_catches_a_decoder_that_does_nothing(shell):
     edit("amaranth/link.py", "eq(self.config.spec.iterations)", "eq(0)")
     result = shell.run("python amaranth/test_link.py")
