@@ -5,6 +5,7 @@ import subprocess
 import sys
 import tomllib
 from fnmatch import fnmatch
+from importlib.metadata import packages_distributions
 
 import pytest
 
@@ -12,10 +13,11 @@ from support import ROOT
 
 LAYERS = ["golden", "gen", "sim", "design", "cli"]
 PYTHON_PAGE = ROOT / "docs" / "python.md"
+PYPROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())
 
 
 def test_every_source_file_goes_into_the_wheel():
-    setup = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]
+    setup = PYPROJECT["tool"]["setuptools"]
     for folder in setup["package-dir"].values():
         for path in (ROOT / folder).rglob("[!.]*"):
             parts = path.relative_to(ROOT).parts[:-1]
@@ -45,6 +47,21 @@ def test_imports_run_one_way(layer):
         forbidden |= {"amaranth", "cocotb", "numba", "llvmlite"}
     for path in (ROOT / layer).rglob("*.py"):
         assert not forbidden & set(imports(path)), path
+
+
+def test_a_plain_install_brings_every_library_that_is_imported():
+    """The tools of the tests bring libraries of their own, so no other test would miss one."""
+    declared = {re.match(r"[\w-]+", line)[0] for line in PYPROJECT["project"]["dependencies"]}
+    sources = [path for folder in (*LAYERS, "examples") for path in (ROOT / folder).rglob("*.py")]
+    imported = {name for path in sources for name in imports(path)}
+    libraries = imported - {"faid", "link", *LAYERS, *sys.stdlib_module_names}
+    providers = packages_distributions()
+    missing = {
+        name
+        for name in libraries
+        if declared.isdisjoint(provider.lower().replace("_", "-") for provider in providers[name])
+    }
+    assert missing == {"distributed", "serial"}, "only the cluster and board extras may add any"
 
 
 def test_the_software_engines_start_without_the_hardware_tools():
