@@ -90,13 +90,13 @@ def tune(
         fields = {"file": str(output), "written": best.name, "rules": len(best.spec.rules)}
         fields |= {"iterations": best.spec.iterations, "rounds": best.rounds, "seed": seed}
         warnings = [] if best.is_better else [best.verdict]
-        cells = _cells(best, options.payload)
         if as_json:
+            cells = _cells(best, options.payload)
             fields |= {"alphas": best.alphas, "points": as_dicts(best.figures)}
             fields |= {"cells": cells, "better": best.is_better, "verdict": best.verdict}
             print_json(fields | {"seconds": best.seconds, "warnings": warnings, **notes})
         else:
-            _print_report(best, cells, fields | notes)
+            _print_report(best, options.payload, fields | notes)
         for warning in warnings:
             print(f"warning: {warning}", file=sys.stderr)
 
@@ -134,7 +134,7 @@ def _cells(best: "Tuning", payload: int | None) -> list[dict[str, Any]]:
     return [row(name, spec) for name, spec in best.tested.items()]
 
 
-def _print_report(best: "Tuning", cells: list[dict[str, Any]], fields: dict[str, Any]) -> None:
+def _print_report(best: "Tuning", payload: int | None, fields: dict[str, Any]) -> None:
     if best.figures:
         print_table(
             ("alpha", "decoder", "FER", "95 % interval", "method", "mean iterations"),
@@ -145,6 +145,7 @@ def _print_report(best: "Tuning", cells: list[dict[str, Any]], fields: dict[str,
             keys=2,
         )
         print()
+        cells = _cells(best, payload)
         print_table(
             ("estimated ECP5 cells", "parallel", f"folded, P = {cells[0]['parallelism']}"),
             ((row["decoder"], row["parallel"], row["folded"]) for row in cells),
