@@ -2,6 +2,7 @@ from pathlib import Path
 
 import pytest
 
+from releases.surface import SMALL_CODE
 from support import ROOT
 from support.manual import EXAMPLES, Shell, all_steps
 
@@ -11,7 +12,7 @@ SMALL_CORES = "faid generate --code small.qc --iterations 6 --queue-depth 8 --na
 @pytest.fixture
 def shell(faid, tmp_path):
     assert faid("example", "-o", ".").status == 0
-    Path("small.qc").write_text("4 3 7\n0 0 0 0\n0 1 2 3\n0 2 4 6\n")
+    Path("small.qc").write_text(SMALL_CODE)
     return Shell(tmp_path)
 
 
