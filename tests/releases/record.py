@@ -1,6 +1,6 @@
 """Write down a release's interface, and a file of each format that it stores.
 
-With that release installed: python tests/releases/record.py tests/releases/NUMBER
+With that release's checkout installed: python tests/releases/record.py tests/releases/NUMBER
 """
 
 import contextlib
@@ -12,6 +12,7 @@ import tempfile
 from pathlib import Path
 
 import surface
+from manual import Manual
 from surface import SMALL, TINY
 
 from faid.gen import load_design
@@ -23,12 +24,18 @@ STORING_RUNS = {
     "rules": "rule select --levels 5 --samples 300 --count 2 --tau -99999 -o selected.rules",
     "parallel": f"generate {TINY} -o parallel",
     "folded": f"generate {SMALL} --rule faid5 --arch folded --name left -o folded",
+    "tuned": "rule tune --code heavy.qc --alpha 0.1 --rounds 1 --minutes 0.001 -o tuned.rules",
+    "sums": "generate --code heavy.qc --rule tuned.rules --iterations 2 --arch folded -o sums",
     "codec": f"generate {TINY} --payload 1 --encoder --count-corrections -o codec",
+    "syndrome": f"generate {TINY} --syndrome -o syndrome",
     "binary": "encode small.qc --binary -o small.sent",
+    "sum_counts": "fer --code heavy.qc --decoder tuned.rules --iterations 20 --alpha 0.1 "
+    "--frames 500 --save sums.csv",
     "fer": "fer --decoder faid7 --decoder tanner-t6 --decoder bp --decoder min-sum "
     "--decoder offset-min-sum --alpha 0.07,0.0625 --frames 2000 --seed 7 --save counts.csv "
     "--failures failing.words --keep 2",
     "floor": "floor --alpha 0.01 --errors 500 --save estimates.json",
+    "estimates": "plot estimates.json -o estimates.svg",
     "compare": f"compare {SMALL} --frames 10 --save counts.csv",
     "plot": "plot counts.csv -o counts.svg",
     "decode": "decode failing.words",
@@ -44,8 +51,10 @@ def empty_folder():
 
 
 def record(release):
+    manual = Manual(surface.CHECKOUT)
     interface = {
-        "python": surface.python_names(),
+        "python": manual.promised_names(surface.python_names()),
+        "programs": manual.programs,
         "commands": surface.commands(),
         "ports": surface.ports(),
         "built-ins": surface.built_ins(),
@@ -53,7 +62,7 @@ def record(release):
     }
     for line in surface.JSON_RUNS:
         with empty_folder():
-            interface["json"][line] = surface.json_keys(line)
+            interface["json"][line] = manual.promised_keys(surface.json_keys(line))
     for part, content in interface.items():
         write_json(release / f"{part}.json", content)
 
@@ -69,7 +78,8 @@ def record(release):
             Path(f"{verilog}.gz").write_bytes(gzip.compress(verilog.read_bytes(), mtime=0))
         bulk = shutil.ignore_patterns("*.v", "*.svg", "one.*")
         shutil.copytree(".", release / "stored", ignore=bulk)
-    runs["rules"]["digest"] = surface.rules_digest(release / "stored" / "selected.rules")
+    for name, file in ("rules", "selected.rules"), ("tuned", "tuned.rules"):
+        runs[name]["digest"] = surface.rules_digest(release / "stored" / file)
     write_json(release / "runs.json", runs)
 
 

@@ -17,15 +17,17 @@ from amaranth.hdl import Fragment
 
 import faid.golden
 from faid.cli.main import app, main
-from faid.gen import CoreConfig, build_core, generate
+from faid.gen import CoreConfig, build_core, build_encoder, generate
 from faid.golden import BUILT_IN_CODES, BUILT_IN_RULES, DecoderSpec, load_code, load_rules
 
+CHECKOUT = Path(faid.golden.__file__).resolve().parents[1]
 SMALL_CODE = "4 3 7\n0 0 0 0\n0 1 2 3\n0 2 4 6\n"
 SMALL = "--code small.qc --iterations 6"
 TINY = "--code tiny.qc --iterations 1 --queue-depth 8"
 _FILES = {
     "small.qc": SMALL_CODE,
     "tiny.qc": "2 3 3\n0 0\n0 1\n0 2\n",
+    "heavy.qc": "5 4 7\n0 0 0 0 0\n0 1 2 3 4\n0 2 4 6 1\n0 3 6 2 5\n",
     "one.words": "1" + "0" * 27 + "\n",
     "one.messages": "1" * 9 + "\n",
 }
@@ -77,22 +79,24 @@ JSON_RUNS = [
 ]
 # Their own keys are data: weights, lengths, kinds of cell or of trapping set.
 _TALLIES = {"cells", "counts", "critical_numbers"}
+_OF_SPEC = ("code", "rules", "iterations", "payload")
 _CORES = {
     "default": {},
     "narrow": {"width": 8, "name": "mine", "rules": "diversity9", "iterations": 50},
     "folded": {"arch": "folded"},
     "long": {"arch": "folded", "code": "qc-5184", "parallelism": 18},
+    "codec": {"arch": "folded", "payload": 40, "encoder": True, "count_corrections": True},
+    "syndrome": {"arch": "folded", "width": 16, "syndrome": True, "count_corrections": True},
 }
 
 
 def python_names():
     """Each public name, and each class that a public signature mentions, with all its members."""
-    root = Path(faid.golden.__file__).parents[1]
     found = {}
     for layer in ("golden", "gen", "sim", "design"):
-        for path in sorted((root / layer).rglob("*.py")):
+        for path in sorted((CHECKOUT / layer).rglob("*.py")):
             if "\n__all__ = " in path.read_text():
-                name = ".".join(["faid", *path.relative_to(root).with_suffix("").parts])
+                name = ".".join(["faid", *path.relative_to(CHECKOUT).with_suffix("").parts])
                 module = importlib.import_module(name.removesuffix(".__init__"))
                 for public in module.__all__:
                     _describe(f"{module.__name__}.{public}", getattr(module, public), found)
@@ -209,19 +213,25 @@ def ports():
     """For some cores: the top module's ports in order, and those of the Amaranth component."""
     found = {}
     for core, options in _CORES.items():
-        of_spec = {k: v for k, v in options.items() if k in ("code", "rules", "iterations")}
+        of_spec = {k: v for k, v in options.items() if k in _OF_SPEC}
         shape = {k: v for k, v in options.items() if k not in of_spec}
         config = CoreConfig(spec=DecoderSpec(**of_spec), **shape)
-        found[core] = _verilog_ports(generate(config).verilog, config.name)
-        Fragment.get(component := build_core(config), None)
-        members = component.signature.members.items()
-        found[f"{core}, in Amaranth"] = [f"{m.flow.name} {m.shape} {name}" for name, m in members]
+        design = generate(config)
+        halves = {core: (config.name, design.verilog, build_core)}
+        if config.encoder:
+            encoder = f"{config.name}_encoder", design.encoder_verilog, build_encoder
+            halves[f"{core}'s encoder"] = encoder
+        for half, (top, verilog, build) in halves.items():
+            found[half] = _verilog_ports(verilog, top)
+            Fragment.get(component := build(config), None)
+            members = component.signature.members.items()
+            found[f"{half}, in Amaranth"] = [f"{m.flow.name} {m.shape} {x}" for x, m in members]
     return found
 
 
 def _verilog_ports(verilog, top):
     module = re.search(rf"^module {top}\b.*?^endmodule", verilog, re.M | re.S)[0]
-    module = re.sub(r"//.*", "", module)
+    module = re.sub(r"//.*|\(\*.*?\*\)", "", module)
     declarations = re.findall(r"\b(input|output)(?: +wire| +reg)? +(?:\[(\d+):0\] +)?(\w+)", module)
     ports = {name: f"{way} {int(high or 0) + 1} {name}" for way, high, name in declarations}
     return [ports[name] for name in re.findall(r"(\w+)\s*[,)]", module.partition(";")[0])]
@@ -233,5 +243,8 @@ def built_ins():
 
 
 def rules_digest(name):
-    rules = [(rule.table, rule.weights, rule.channel_weight) for rule in load_rules(name)]
+    rules = [
+        (getattr(rule, "thresholds", rule.table), rule.weights, rule.channel_weight)
+        for rule in load_rules(name)
+    ]
     return hashlib.sha256(repr(rules).encode()).hexdigest()

@@ -1,6 +1,7 @@
-"""Whatever was written against a release keeps working. Additions are free."""
+"""Whatever a release's manual shows keeps working. Additions, and all else, are free."""
 
 import json
+from collections import defaultdict
 from pathlib import Path
 
 import pytest
@@ -8,6 +9,8 @@ import pytest
 from faid.cli import simulation
 from faid.cli.engines import RunOptions
 from releases import surface
+from releases.manual import MEMBERS, Manual
+from support import ROOT
 
 RELEASES = sorted(Path(__file__).parent.glob("[0-9]*"))
 each_release = pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
@@ -26,6 +29,15 @@ LOOSENED |= {("faid generate", "--clock-mhz"): "value, None"}
 
 def recorded(release, part):
     return json.loads((release / f"{part}.json").read_text())
+
+
+def json_runs():
+    """Each command line, with the keys that any release has promised for it."""
+    runs = defaultdict(set)
+    for release in RELEASES:
+        for line, keys in recorded(release, "json").items():
+            runs[line] |= set(keys)
+    return runs
 
 
 def accepts(now, then):
@@ -59,6 +71,29 @@ def test_python_names_members_and_arguments(release):
         assert parameters is None or accepts(now[name], parameters), name
 
 
+def test_every_member_that_the_manual_uses_would_be_recorded():
+    members = {name.rpartition(".")[2] for name in surface.python_names() if name[-1] != ")"}
+    shown = Manual(ROOT).attributes & members
+    of_other_libraries = {"alpha", "append", "converged", "decoder", "run", "start"}
+    ports = {name for name in shown if "_axis_" in name} | {"max_iterations"}
+    assert shown - of_other_libraries - ports == {name.partition(".")[2] for name in MEMBERS}
+
+
+def test_a_member_that_no_manual_uses_is_free():
+    for release in RELEASES:
+        assert "faid.gen.CoreConfig.patience" not in recorded(release, "python")
+        assert "faid.gen.Design.write" in recorded(release, "python")
+
+
+@each_release
+def test_the_python_examples_print_what_they_did(release, capsys, monkeypatch, tmp_path):
+    """Those that today's manual still has are run with it."""
+    monkeypatch.chdir(tmp_path)
+    for program, printed in recorded(release, "programs").items() - Manual(ROOT).programs.items():
+        exec(program, {})
+        assert capsys.readouterr().out == printed
+
+
 @each_release
 def test_commands_flags_and_defaults(release):
     now = surface.commands()
@@ -86,15 +121,14 @@ def test_built_in_codes_and_rules(release):
     ("line", "keys"),
     [
         pytest.param(line, keys, id=line[:24], marks=[pytest.mark.xdist_group("yosys")] * is_slow)
-        for release in RELEASES
-        for line, keys in recorded(release, "json").items()
+        for line, keys in json_runs().items()
         for is_slow in [line.startswith(("synth", "board build"))]
     ],
 )
 def test_json_keys(line, keys, monkeypatch, tmp_path):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(simulation, "_DEMO_FRAMES", {0.3: 1})
-    assert set(keys) <= set(surface.json_keys(line))
+    assert keys <= set(surface.json_keys(line))
 
 
 def test_every_command_has_its_json_keys_recorded():
