@@ -16,9 +16,9 @@ class Shortened(Code):
     _whole: Code
     _columns: Indices
 
-    def __init__(self, whole: Code, columns: Indices, *, name: str) -> None:
-        super().__init__(whole.h[:, columns], name=name)
-        vars(self).update(_whole=whole, _columns=columns)
+    def __init__(self, whole: Code, columns: Indices, *, payload: int) -> None:
+        super().__init__(whole.h[:, columns], name=f"{whole.name} with payload {payload}")
+        vars(self).update(_whole=whole, _columns=columns, k=payload)
 
     @property
     def whole(self) -> Code:
@@ -42,4 +42,4 @@ def shorten(code: Code, payload: int | None) -> Code:
     if payload == len(positions):
         return code
     columns = np.delete(code.columns, positions[payload:])
-    return Shortened(code.whole, columns, name=f"{code.whole.name} with payload {payload}")
+    return Shortened(code.whole, columns, payload=int(payload))

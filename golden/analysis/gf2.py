@@ -1,4 +1,6 @@
-"""Gaussian elimination over GF(2), on rows packed 64 bits to a word."""
+"""Gaussian elimination over GF(2)."""
+
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -7,41 +9,99 @@ from scipy.sparse import csr_array
 from ..support.errors import InputError
 
 Packed = NDArray[np.uint64]
-_MAX_PACKED_BITS = 1 << 33
+MAX_ENTRIES = 1 << 33
 
 
-def pack_rows(matrix: csr_array) -> Packed:
-    """Column c of a row becomes bit c mod 64 of its word c div 64."""
-    entries = matrix.tocoo()
-    height, width = entries.shape
-    if int(height) * int(width) > _MAX_PACKED_BITS:
-        raise InputError(
-            f"encoding needs all {height:,} x {width:,} entries of H, and the limit is "
-            f"{_MAX_PACKED_BITS:,}; choose a smaller code"
-        )
-    packed = np.zeros((height, -(-width // 64)), dtype="<u8")
-    bits = np.uint64(1) << (entries.col % 64).astype(np.uint64)
-    np.bitwise_or.at(packed, (entries.row, entries.col // 64), bits)
-    return packed
+class RowSpace:
+    """The span of a matrix's rows, in echelon form with the pivots as far right as they can be.
 
+    A matrix of circulants of size Z spans a module over GF(2)[x] / (x^Z - 1), in which multiplying
+    by x rotates every block. One row then stands for all the pivots of a block column, and Euclid's
+    algorithm finds it, so the work is about Z times less. With Z = 1 this is plain elimination.
 
-def reduce_rows(matrix: csr_array) -> tuple[Packed, NDArray[np.intp]]:
-    """Independent rows with the same span, and for each the column in which it alone has a one.
-
-    Pivots are taken from the right, so that the free columns come first where they can.
+    Inside, a row is an integer whose bit c is column c.
     """
-    rows = pack_rows(matrix)
-    kept, pivots = [], []
-    for index, row in enumerate(rows):
-        if not (occupied := np.flatnonzero(row)).size:
-            continue
-        word = int(occupied[-1])
-        bit = int(row[word]).bit_length() - 1
-        others = np.flatnonzero(rows[:, word] >> np.uint64(bit) & np.uint64(1))
-        rows[others[others != index], : word + 1] ^= row[: word + 1]
-        kept.append(index)
-        pivots.append(64 * word + bit)
-    return rows[kept], np.array(pivots, dtype=np.intp)
+
+    def __init__(self, matrix: csr_array, circulant: int = 1) -> None:
+        height, self._width = map(int, matrix.shape)
+        if height * self._width > MAX_ENTRIES:
+            raise InputError(
+                f"encoding needs all {height:,} x {self._width:,} entries of H, and the limit is "
+                f"{MAX_ENTRIES:,}; choose a smaller code"
+            )
+        self._z = circulant
+        self._block_starts = _as_integer(np.arange(0, self._width, circulant))
+        # For each block column with pivots, the row that ends there soonest.
+        self._leaders: dict[int, int] = {}
+        for row in range(0, height, circulant):
+            self._insert(_as_integer(matrix.indices[matrix.indptr[row] : matrix.indptr[row + 1]]))
+        runs = (
+            np.arange(row.bit_length() - 1, (block + 1) * circulant)
+            for block, row in self._leaders.items()
+        )
+        self.pivots: NDArray[np.intp] = np.concatenate([np.zeros(0, np.intp), *runs])
+
+    @cached_property
+    def rows(self) -> Packed:
+        """For each of the `pivots`, the row of the span that has a one there and at no other pivot.
+
+        Column c is bit c mod 64 of word c div 64.
+        """
+        words, is_pivot = -(-self._width // 64), _as_integer(self.pivots)
+        packed, reduced = np.empty((len(self.pivots), words), dtype="<u8"), {}
+        for place in np.argsort(self.pivots).tolist():
+            block = (pivot := int(self.pivots[place])) // self._z
+            is_first = self._leaders[block].bit_length() == pivot + 1
+            row = self._leaders[block] if is_first else self._rotated(reduced[pivot - 1], 1)
+            for other in _ones((row & is_pivot) ^ (1 << pivot)):
+                row ^= reduced[other]
+            reduced[pivot] = row
+            packed[place] = np.frombuffer(row.to_bytes(8 * words, "little"), "<u8")
+        return packed
+
+    def _insert(self, row: int) -> None:
+        while length := row.bit_length():
+            block = (length - 1) // self._z
+            if (leader := self._leaders.get(block)) is None:
+                # Its leading one is rotated out of the block: a first step of Euclid on x^Z - 1.
+                self._leaders[block] = row
+                row = self._rotated(row, (block + 1) * self._z - length + 1)
+            elif (shift := length - leader.bit_length()) < 0:
+                self._leaders[block], row = row, leader
+            else:
+                row ^= self._rotated(leader, shift) if shift else leader
+
+    def _rotated(self, row: int, shift: int) -> int:
+        """The row times x to the power `shift`, from 1 to Z."""
+        back = self._z - shift
+        stays = row & ((self._block_starts << back) - self._block_starts)
+        return (stays << shift) | ((row ^ stays) >> back)
+
+
+def transposed(packed: Packed) -> Packed:
+    """The transpose of packed rows, with its sides padded to whole words."""
+    height, words = packed.shape
+    tiles = np.pad(packed, ((0, -height % 64), (0, 0)))
+    # Each 64 x 64 tile swaps its off-diagonal quarters, then theirs, down to single bits.
+    for size in (32, 16, 8, 4, 2, 1):
+        upper, lower = tiles.reshape(-1, 2, size * words).transpose(1, 0, 2)
+        swapped = (upper >> np.uint64(size) ^ lower) & np.uint64(2**64 // (2**size + 1))
+        upper ^= swapped << np.uint64(size)
+        lower ^= swapped
+    return tiles.reshape(-1, 64, words).transpose(2, 1, 0).reshape(64 * words, -1)
+
+
+def _as_integer(ones: NDArray[np.integer]) -> int:
+    bits = np.zeros(ones.max(initial=0) + 1, dtype=np.uint8)
+    bits[ones] = 1
+    return int.from_bytes(np.packbits(bits, bitorder="little").tobytes(), "little")
+
+
+def _ones(number: int) -> list[int]:
+    data = np.frombuffer(number.to_bytes(-(-number.bit_length() // 8), "little"), np.uint8)
+    places = np.flatnonzero(data)
+    at, bit = np.nonzero(np.unpackbits(data[places, None], axis=1, bitorder="little"))
+    return (8 * places[at] + bit).tolist()
 
 
 def rank(matrix: csr_array) -> int:

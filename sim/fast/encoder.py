@@ -6,8 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ...golden import Code, Encoder
+from ...golden.analysis.gf2 import transposed
 from ...golden.code import Indices
-from ...golden.encoder import reduced_rows
+from ...golden.encoder import row_space
 from ...golden.words import Bits, as_words, bits_at
 from ..kernels.language import Function, Value
 from ..kernels.native import Array64, Kernel, aligned_words
@@ -25,7 +26,7 @@ def encode(code: Code, messages: ArrayLike) -> Bits:
     words, size = np.empty((len(messages), code.n), np.uint8), max(1, _BITS_PER_BATCH // code.n)
     for start in range(0, len(words), size):
         batch = messages[start : start + size]
-        packed = _packed(batch, 64)
+        packed = _packed(batch)
         parities = np.empty((len(batch), parts * _WORDS_AT_ONCE), np.uint64)
         _add_rows(packed, len(batch), packed.shape[1], table, k, parts, parities)
         bits = np.unpackbits(parities.view(np.uint8), axis=1, count=code.n - k, bitorder="little")
@@ -36,19 +37,20 @@ def encode(code: Code, messages: ArrayLike) -> Bits:
 @functools.lru_cache(maxsize=2)
 def _generator(code: Code) -> tuple[int, NDArray[np.uint64], Indices]:
     """K, the parities of each message bit in parts, and the order of a word's bits."""
-    (rows, parity), message = reduced_rows(code), Encoder(code).message_positions
-    height = 64 * _WORDS_AT_ONCE
+    space, message = row_space(code.whole), Encoder(code).message_positions
+    height, columns = 64 * _WORDS_AT_ONCE, code.columns[message]
+    rows = space.rows[:, : columns.max(initial=0) // 64 + 1]
     parts = -(-len(rows) // height)
     table = aligned_words(parts * len(message) * _WORDS_AT_ONCE)
     table = table.reshape(parts, len(message), _WORDS_AT_ONCE)
     for part, start in zip(table, range(0, len(rows), height), strict=True):
-        bits = np.unpackbits(rows[start : start + height].view(np.uint8), axis=1, bitorder="little")
-        part[:] = _packed(bits.T[message], height)
-    return len(message), table, np.argsort(np.concatenate([message, parity]))
+        some = rows[start : start + height]
+        part[:] = transposed(np.pad(some, ((0, height - len(some)), (0, 0))))[columns]
+    return len(message), table, np.argsort(np.concatenate([columns, space.pivots]))
 
 
-def _packed(bits: Bits, multiple: int) -> NDArray[np.uint64]:
-    packed = np.zeros((len(bits), -(-bits.shape[1] // multiple) * multiple // 8), np.uint8)
+def _packed(bits: Bits) -> NDArray[np.uint64]:
+    packed = np.zeros((len(bits), -(-bits.shape[1] // 64) * 8), np.uint8)
     packed[:, : -(-bits.shape[1] // 8)] = np.packbits(bits, axis=1, bitorder="little")
     return packed.view(np.uint64)
 

@@ -33,7 +33,7 @@ def test_rank_girth_and_4_cycles_agree_with_plain_methods():
         h = (rng.random((m, n)) < rng.choice([1.5, 2.5, 12]) / max(m, n)).astype(int)
         h[0, 0] = 1
         code = Code(h)
-        assert code.k == n - len(gf2.reduce_rows(code.h)[1])
+        assert code.k == n - len(gf2.RowSpace(code.h).pivots)
         assert code.girth == plain_girth(h)
         shared = [a @ b for a, b in itertools.combinations(h, 2)]
         assert graph.count_4_cycles(code.h) == sum(s * (s - 1) // 2 for s in shared)

@@ -17,6 +17,7 @@ from faid.golden.files.words import parse_words
 
 ROOT = Path(__file__).parents[2]
 VECTORS = ROOT / "tests" / "vectors"
+FAULTS = ROOT / "tests" / "faults"
 PUBLISHED_CODES = ROOT.parent / "shared" / "codes"
 VECTOR_RULES = ["faid7", "faid7-peg", "faid7-lt", "faid5", "diversity9"]
 
@@ -61,7 +62,7 @@ def vector_results(rule):
 
 
 def assert_same_results(actual, expected):
-    for field in Decoded._fields:
+    for field in ("bits", "iterations", "ok", "erased"):
         np.testing.assert_array_equal(getattr(actual, field), getattr(expected, field), field)
 
 
