@@ -83,7 +83,8 @@ def convert(
     --format and --circulant apply to the file that is read. An alist is written columns first,
     counted from 1 and padded with 0; with more checks than bits it ends with the line `#
     alist-columns-first`. A qc file has `COLUMNS ROWS Z`, a blank line, the exponents and any
-    puncturing line. An npz file is a CSR matrix for `scipy.sparse.load_npz`.
+    puncturing line. Only faid reads its sums of circulants rightly, so give other tools an alist.
+    An npz file is a CSR matrix for `scipy.sparse.load_npz`.
     """
     from ..golden import InputError
     from ..golden.catalogue import load_matrix_file
@@ -95,7 +96,16 @@ def convert(
     file = load_matrix_file(code, **options.given())
     check_outputs(Output(path, kinds.matrix(to)), reads=files_among(code), force=force)
     write_code(file.code, path, format=to, punctured=() if drop_puncturing else file.punctured)
-    for warning in file.warnings:
+    warnings = list(file.warnings)
+    if to == "qc" and file.code.exponents is None:
+        warnings.append(
+            f"{path} has sums of circulants, written a&b, and AFF3CT silently reads each as a "
+            "alone, which is another code; for other tools, write an alist"
+        )
+    for warning in warnings:
         print(f"warning: {warning}", file=sys.stderr)
     fields = {"file": str(path), "format": to, "n": file.code.n, "m": file.code.m}
-    (print_json if as_json else print_fields)(fields)
+    if as_json:
+        print_json(fields | {"warnings": warnings})
+    else:
+        print_fields(fields)

@@ -37,6 +37,8 @@ _DECIMAL_COMMA = re.compile(r"(?<![^;\t\"])([+-]?[0-9]+),(0+(?:[eE]\+[0-9]+)?)(?
 _FULL_WIDTH = re.compile("[\uff01-\uff5e]+")
 _MARKDOWN_FENCE = re.compile(r"^```\w*$|```$", re.MULTILINE)
 _MISSING_VALUE = re.compile(r"[+-]?(nan?|n/a|inf(inity)?|null|none)|#.*", re.IGNORECASE)
+# Those of Verilog and VHDL, and the letters that are typed for 0 and 1.
+_LOGIC_VALUES = re.compile(r"(?=.*[a-z])[-01xzuwlhoi?_]{4,}", re.IGNORECASE)
 _WEB_PAGE = re.compile(r"\s*<(!doctype html|!--|html|head|body|meta|pre|table)", re.IGNORECASE)
 
 
@@ -158,10 +160,23 @@ def integers(fields: list[str]) -> list[int] | None:
     return values
 
 
+def is_unknown_row(fields: list[str], width: int) -> bool:
+    """Whether a line holds what simulators and spreadsheets write in place of `width` entries.
+
+    Labels for the columns differ from each other, and a title has words.
+    """
+    is_repetitive = 2 * len(set(fields)) <= len(fields) == width
+    if is_repetitive or all(map(_MISSING_VALUE.fullmatch, fields)):
+        return True
+    return _LOGIC_VALUES.fullmatch("".join(fields)) is not None
+
+
 def is_title(fields: list[str], width: int) -> bool:
     """Whether a line that is not all numbers is a title, not a mistyped row of `width` entries."""
     text = "".join(fields)
     numbers = sum(integers([field]) is not None for field in fields)
+    if is_unknown_row(fields, width):
+        return False
     if len(fields) == 1:
         return 2 * (text.count("0") + text.count("1")) <= len(text)
     if 2 * numbers < len(fields):

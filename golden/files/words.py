@@ -7,7 +7,9 @@ import numpy as np
 
 from ..support.errors import InputError
 from ..words import Bits
-from .text import integers, is_title, numbered_fields
+from .text import integers, is_title, is_unknown_row, numbered_fields
+
+_OTHER_BASE = re.compile(r"(0x|[0-9]*[bh])?[0-9a-fxz_]+", re.IGNORECASE)
 
 
 def parse_words(text: str, length: int, *, source: str = "words") -> Bits:
@@ -60,15 +62,20 @@ def _joined_bits(fields: list[str], place: str) -> str:
 
 
 def _is_title(word: str, fields: list[str], length: int) -> bool:
-    """A word with a mistyped bit must not pass for a title, so a title is mostly not bits."""
+    """A spoilt word must not pass for a title, so a title is text and could not be a word."""
     strays = word.replace("0", "").replace("1", "")
     is_text = 2 * len(strays) > len(word) and any(c.isalpha() for c in strays)
-    return is_text and (len(fields) != length or is_title(fields, length))
+    is_number = len(word) > 3 and _OTHER_BASE.fullmatch(word) and len(fields) != length
+    is_monotone = len(set(word)) <= 2 < len(word)
+    if not is_text or is_number or is_monotone or is_unknown_row(fields, length):
+        return False
+    return len(word) != length and (len(fields) != length or is_title(fields, length))
 
 
 def _check(word: str, fields: list[str], length: int, syndrome: int, place: str) -> None:
     if strays := word.strip("01"):
-        raise InputError(f"{place}: {strays[0]!r} is not a bit; use only 0 and 1")
+        cure = ", and start a title with #" * (not re.search("[01]", word))
+        raise InputError(f"{place}: {strays[0]!r} is not a bit; use only 0 and 1{cure}")
     # Two fields are the word and the syndrome. Any other number are bits that are set apart.
     count = len(fields[0]) if syndrome and len(fields) == 2 else len(word) - syndrome
     if syndrome and len(fields) != 2 and count != length:

@@ -81,3 +81,13 @@ def test_every_published_code_of_column_weight_3_decodes(faid):
             "decode", "-", "--code", PUBLISHED_CODES / name, *options, stdin="1".ljust(n, "0")
         )
         assert (run.status, run.out.split()[::2]) == (0, ["0" * n, "ok"]), name
+
+
+@pytest.mark.parametrize(
+    ("code", "file", "is_told"),
+    [("ccsds-c2", "h.qc", True), ("ccsds-c2", "h.alist", False), ("tanner-155", "h.qc", False)],
+)
+def test_sums_of_circulants_are_said_to_mislead_another_tool(faid, code, file, is_told):
+    run = faid("code", "convert", code, file, "--json")
+    assert ("AFF3CT" in run.err and "alist" in run.err) == is_told == bool(run.json["warnings"])
+    assert load_code(file) == load_code(code)

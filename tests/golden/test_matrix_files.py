@@ -219,7 +219,7 @@ MARKET = "%%MatrixMarket matrix coordinate integer general\n"
 KEYWORDS = "nb_rows 3\nnb_cols 4\nz 7\nqc_base_matrix\n" + EXPONENTS
 REFUSALS = {
     "empty": ("", "no rows of numbers"),
-    "prose": ("Dear colleague,\nhere it is.\n", "no rows of numbers"),
+    "prose": ("Dear colleague,\nhere it is.\n", "in no format that faid reads"),
     "halves": (with_line(ALIST, 5, "1 2 5"), "h:5: the two halves"),
     "index outside": (with_line(ALIST, 5, "1 2 9"), "h:5: an index lies outside"),
     "index twice": (with_line(ALIST, 5, "1 2 2"), "h:5: .* listed twice"),

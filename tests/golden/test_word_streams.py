@@ -31,3 +31,23 @@ def test_a_line_without_end_is_refused(monkeypatch):
     monkeypatch.setattr(text, "_LONGEST_LINE_BYTES", 100)
     with pytest.raises(InputError, match="has a line of over"):
         read(b"0" * 200)
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        *("x" * 12, "x" * 11, "ZZZZ01xxxxxx", "UUUUUUUUUUUUU", "OIOOIlOIOOII", "abcdefghijkl"),
+        *("x " * 12, "NaN," * 12, "True,False," * 6, "#N/A", "0xfade", "12'hxxx", "TFTTFTFFT"),
+    ],
+)
+@pytest.mark.parametrize("title", ["", "Received words\n"])
+def test_a_spoilt_first_word_is_no_title(title, line):
+    with pytest.raises(InputError, match=f"file:{1 + bool(title)}: .* is not a bit"):
+        read(f"{title}{line}\n{format_word(WORDS[0])}\n".encode())
+
+
+@pytest.mark.parametrize(
+    "title", ["word", "Run 7 of 2026-01-05", ",".join(f"bit{i}" for i in range(12)), "a b c"]
+)
+def test_a_title_is_left_out(title):
+    assert (read(f"{title}\n{format_word(WORDS[0])}\n".encode()) == WORDS[:1]).all()

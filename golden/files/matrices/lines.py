@@ -26,6 +26,8 @@ _ROW_LABEL = re.compile(
     r"[\s\"]*+([0-9]{1,9})\s*+:(?![0-9]+:)"
     r"|[^=0-9]{1,40}([0-9]{1,9})[^=0-9]{0,9}=\s*+(?=[\[{][^\[\]{};]*+[\]}][\s,;]*+$)"
 )
+# In C, the number is the array's size.
+_DECLARATION = re.compile(r"\s*+(?:\w++\s++)++\w++\s*+\[[0-9]++\]\s*+=\s*+\{")
 _LITERAL_START = re.compile(r"^[^=]{0,80}=\s*+[\w.]{0,20}\(?\s*+(?=[\[{])")
 _LITERAL_ROW_END = re.compile(r";|[\]}][\s,]*+[\[{]")
 _BRACKETS = re.compile(r"[\]}]\)|[\[\]{}|]")
@@ -52,7 +54,7 @@ def uncommented_lines(text: str, source: Source) -> Iterator[Line]:
 
 def is_labelled(line: str) -> bool:
     """Whether the line is one row under its number, as in `7: 1 4` or `row7 = [1, 4]`."""
-    return _ROW_LABEL.match(line) is not None
+    return _ROW_LABEL.match(line) is not None and not _DECLARATION.match(line)
 
 
 def read_table(lines: list[Line], source: Source) -> Table:
@@ -73,6 +75,8 @@ def table_of(rows: list[Line], source: Source, cure: str, *, may_be_joined: bool
             stray = next((field for field in split_fields(line) if _numbers(field) is None), line)
             if re.fullmatch(r"[0-9]*[&+][-&+0-9]*", stray):
                 cure = "write a sum of circulants as a&b, without spaces or signs"
+            elif stray.lower() == "nan":
+                cure = "write -1 for a zero block, or 0 in a dense matrix"
             raise source.error(number, f"{stray[:20]!r} is not an integer; {cure}")
         if not row:
             raise source.error(number, "a row is empty; remove it, or give its entries")

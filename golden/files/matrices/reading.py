@@ -12,12 +12,14 @@ from pathlib import Path
 from ...code import MAX_SIZE
 from ...support.errors import InputError
 from ..text import MAX_FILE_BYTES, decode_text, read_bytes
+from . import foreign
 from .advice import advise
+from .generators import looks_like_generator
 from .layouts import detection, keywords, market, misfits
 from .lines import read_table, uncommented_lines
 from .named import binary, c_source, json_files, octave, scripts
 from .named.variables import Variable, read_variables
-from .source import Asides, Line, MatrixFile, Refusal, Source, quoted
+from .source import Asides, Line, MatrixFile, Offer, Refusal, Source, quoted
 from .table import Table
 
 _BINARY_FORMATS = ("pchk", "mat", "npy", "npz")
@@ -59,11 +61,19 @@ class _Content:
             raise source.error(None, f"this is {found}, not {source.format}; give such a file")
         if source.variable and found in ("text", "pchk"):
             raise source.error(None, "this file has no named matrices; give the format alone")
+        is_vouched_for = source.format is not None or found == "pchk"
         if found == "text":
             file = self._read_text(source)
         else:
             source.format = source.format if is_layout else None
             file = self._read_named(found, source)
+        if not (is_vouched_for or source.is_named_h) and looks_like_generator(file.code):
+            raise source.error(
+                None,
+                "an identity beside a dense part looks like a generator matrix; "
+                "if it is one, give the code's parity-check matrix",
+                Offer(file.format, "to take it as H", fits=file.code.__eq__),
+            )
         if not file.punctured and any("punctur" in text.lower() for text in _texts(source.asides)):
             warning = "a comment speaks of puncturing, but every bit is taken to be sent"
             file = dataclasses.replace(file, warnings=(*file.warnings, warning))
@@ -116,8 +126,8 @@ class _Content:
     @cached_property
     def _text(self) -> str:
         if "\0" in (text := decode_text(self._unzipped)):
-            formats = ", ".join(_BINARY_FORMATS)
-            raise self._source.error(None, f"this is neither text nor {formats}; give one of them")
+            cure = f"give text or one of {', '.join(_BINARY_FORMATS)}"
+            raise self._source.error(None, f"this is in no format that faid reads; {cure}")
         return text
 
     @cached_property
@@ -139,10 +149,12 @@ class _Content:
 
     @cached_property
     def _table(self) -> Table:
+        foreign.refuse_yaml_list(self._lines, self._source)
         try:
             return read_table(self._lines, self._source)
         except Refusal:
             misfits.refuse_hex_image(self._lines, self._source)
+            foreign.refuse_other_formats(self._lines, self._source)
             raise
 
     @cached_property

@@ -82,7 +82,7 @@ class Source:
     """One attempt to read a file, with the `circulant`, `format` and `variable` of the user.
 
     The `stated_` numbers stand beside the matrix, in other variables. `is_sized` records that a
-    header has vouched for the number of lines.
+    header has vouched for the number of lines, and `is_named_h` that the file calls its matrix H.
     """
 
     path: Path
@@ -95,6 +95,7 @@ class Source:
     stated_n: Stated | None = None
     stated_m: Stated | None = None
     is_sized: bool = False
+    is_named_h: bool = False
 
     @property
     def name(self) -> str:
@@ -103,7 +104,7 @@ class Source:
 
     def fresh(self, **changes: Any) -> "Source":
         """Another attempt, which leaves no trace in this one."""
-        return replace(self, notes=[], is_sized=False, **changes)
+        return replace(self, notes=[], is_sized=False, is_named_h=False, **changes)
 
     def note(self, *phrases: str) -> None:
         self.notes += [phrase for phrase in phrases if phrase not in self.notes]

@@ -2,11 +2,10 @@
 
 import io
 import math
-import struct
 import warnings
 import zipfile
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from functools import cache, partial
 from typing import IO, Any
@@ -25,7 +24,7 @@ from .variables import Kind, Variable, kind_of, read_variables
 Shape = tuple[int, ...]
 
 _PCHK = b"\x80P\0\0"
-_MARKS = {_PCHK: "pchk", b"MATLAB 5.0": "mat", b"\x93NUMPY": "npy", b"PK\x03\x04": "npz"}
+_MARKS = {_PCHK: "pchk", b"\x93NUMPY": "npy", b"PK\x03\x04": "npz"}
 _DESCRIPTIONS = {
     "pchk": "Neal's binary format",
     "mat": "a MAT file",
@@ -33,8 +32,9 @@ _DESCRIPTIONS = {
     "npz": "a numpy archive",
 }
 _SPREADSHEET = "this is a spreadsheet or another archive; save the matrix as CSV"
+_HDF5 = "this is an HDF5 (MATLAB 7.3) file; save it again with -v7"
 _REFUSED = {
-    (b"MATLAB 7.3", b"\x89HDF"): "this is an HDF5 (MATLAB 7.3) file; save it again with -v7",
+    (b"MATLAB 7.3", b"\x89HDF"): _HDF5,
     (b"\x80G\0\0",): "this is a generator matrix of Neal's; give the .pchk file",
     (b"\x80\x02", b"\x80\x03", b"\x80\x04", b"\x80\x05"): (
         "this is a pickle, which could run code; save the matrix with numpy.save"
@@ -49,12 +49,23 @@ def binary_format(data: bytes, source: Source) -> str | None:
     for marks, reason in _REFUSED.items():
         if data.startswith(marks):
             raise source.error(None, reason)
-    if len(data) > 20:
-        # A version 4 .mat file has no mark, only a header: type, shape, complex, name's length.
-        kind, _, _, imaginary, length = struct.unpack_from("<5I", data)
-        if kind <= 52 and imaginary <= 1 and 1 < length <= 64:
-            return "mat"
-    return next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
+    marked = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
+    # The header of every MAT file has a zero byte, so plain text need not wait for scipy.io.
+    return marked or ("mat" if b"\0" in data[:128] and _is_mat(data, source) else None)
+
+
+def _is_mat(data: bytes, source: Source) -> bool:
+    from scipy.io import matlab
+
+    version, variables = None, []
+    # SciPy answers what is no MAT file with errors of every kind.
+    with suppress(Exception), warnings.catch_warnings(action="ignore"):
+        version, _ = matlab.matfile_version(io.BytesIO(data))
+        # Version 4 has no mark, so UTF-16 text passes for it until its variables are listed.
+        variables = matlab.whosmat(io.BytesIO(data)) if version == 0 else []
+    if version == 2 and b"\x89HDF" in data[:1024]:
+        raise source.error(None, _HDF5)
+    return version == 1 or bool(variables)
 
 
 def read_binary(data: bytes, format: str, source: Source) -> MatrixFile:
@@ -102,6 +113,11 @@ def _variables(
     return [Variable(name, kind_of(shapes[name]), cache(partial(checked, name))) for name in shapes]
 
 
+def _unnamed(shape: Shape, load: Callable[[], Any], format: str, source: Source) -> list[Variable]:
+    """The only array of a file is taken to be H."""
+    return [replace(*_variables({"H": shape}, lambda _: load(), format, source), is_named=False)]
+
+
 def _open_mat(data: bytes, source: Source) -> list[Variable]:
     variables, has_structs = _mat_variables(data, source)
     if not has_structs or (not source.variable and any(v.name == "H" for v in variables)):
@@ -132,10 +148,8 @@ def _mat_variables(data: bytes, source: Source) -> tuple[list[Variable], bool]:
 
 
 def _open_npy(data: bytes, source: Source) -> list[Variable]:
-    shapes = {"H": _npy_shape(io.BytesIO(data), source)}
-    return _variables(
-        shapes, lambda _: np.load(io.BytesIO(data), allow_pickle=False), "npy", source
-    )
+    shape = _npy_shape(io.BytesIO(data), source)
+    return _unnamed(shape, lambda: np.load(io.BytesIO(data), allow_pickle=False), "npy", source)
 
 
 def _open_npz(data: bytes, source: Source) -> list[Variable]:
@@ -149,9 +163,7 @@ def _open_npz(data: bytes, source: Source) -> list[Variable]:
         return _variables(shapes, arrays.__getitem__, "npz", source)
     shape = tuple(arrays["shape"].tolist())
     _check_shape(shape, source, dense=False)
-    return _variables(
-        {"H": shape}, lambda _: scipy.sparse.load_npz(io.BytesIO(data)), "npz", source
-    )
+    return _unnamed(shape, lambda: scipy.sparse.load_npz(io.BytesIO(data)), "npz", source)
 
 
 def _npy_shape(file: IO[bytes], source: Source) -> Shape:

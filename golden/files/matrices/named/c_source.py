@@ -21,11 +21,13 @@ _ASIDE = re.compile(r"""/\*(?s:.*?)(?:\*/|\Z)|//[^\n]*+|"[^"\n]*+"|'[^'\n]'""")
 _DIRECTIVE = re.compile(r"[ \t]*+#[ \t]*+(\w*+)(.*)")
 _ELSE = re.compile(r"#[ \t]*+el(?:se|if)")
 _DEFINE = re.compile(r"^[ \t]*+#[ \t]*+define[ \t]++(\w++)[ \t]++(.*)", re.MULTILINE)
+# What stands between an array's dimensions and its values, such as PROGMEM, perhaps under an #if.
+_ATTRIBUTES = re.compile(
+    r"(?<=\])(?:#[^\n]*+|\([^;={}\n]{0,200}\)|[^;,={}()\[\]#]){1,400}+(?==\s*+\{)"
+)
 _ASSIGNMENT = re.compile(
     r"(?<!\w)([A-Za-z_]\w*+)((?:\s*+\[[^\[\]]{0,99}+\]){0,9}+)"
-    # An attribute such as PROGMEM follows the dimensions; without them, capitals are the name.
-    r"(?:(?<=\])[ \t]++[A-Z_]++)?\s*+"
-    r"(?:(=)\s*+(?:new [\w\[\]]++\s*+)?(?=\{)|=(?!=)([^;,{}]{0,100}+)"
+    r"\s*+(?:(=)\s*+(?:new [\w\[\]]++\s*+)?(?=\{)|=(?!=)([^;,{}]{0,100}+)"
     r"|(?:[-+*/%^&|]|<<|>>)=|\+\+|--)"
 )
 _NUMBER = re.compile(
@@ -47,6 +49,7 @@ def c_variables(text: str, source: Source) -> list[Variable]:
         return " " + "\n" * found[0].count("\n")
 
     text = _NUMBER.sub(_decimal, _without_dead_code(_ASIDE.sub(blanked, text)))
+    text = _ATTRIBUTES.sub(lambda found: "\n" * found[0].count("\n"), text)
     variables: dict[str, Variable] = {}
     scalars: dict[str, int] = {}
 
@@ -141,7 +144,7 @@ def _array(
     value = literal(name, text, line, scalars, source)
     kind = Kind.MATRIX if len(sizes) > 1 and value.kind is not Kind.OTHER else value.kind
     load = cache(partial(_shaped, value, sizes[-2:], is_flat, source))
-    return replace(value, kind=kind, load=load)
+    return replace(value, kind=kind, load=load, is_flat=is_flat and len(sizes) == 1)
 
 
 def _shape_by_names(size: int | None, text: str, scalars: dict[str, int]) -> list[int | None]:

@@ -11,7 +11,7 @@ import numpy as np
 from ..lines import table_of
 from ..source import Line, Source, quoted
 from ..table import Table
-from .variables import Kind, Variable, unreadable
+from .variables import Kind, Variable, check_gaps, unreadable
 
 # Stands for a line break that continues its statement, so that lines can still be counted.
 CONTINUATION = "\f"
@@ -22,6 +22,7 @@ _BRACKET = re.compile(r"[\[\]{}]")
 _ROW = re.compile(r"[^;\n]++")
 _ARITHMETIC = re.compile(r"[-+](?![0-9])|&|,\s*+,")
 _FRACTION = re.compile(r"\.[0-9]*[1-9][0-9]*+(?![eE]\+)")
+_NAN = re.compile(r"\b(?:(?:np|numpy|math)\.)?(?:NaN|nan|NAN)\b")
 _OPERATORS = {ast.Add: operator.add, ast.Sub: operator.sub, ast.Mult: operator.mul}
 _TRUTH_VALUES = {"true": 1, "false": 0, "True": 1, "False": 0}
 
@@ -63,7 +64,11 @@ def literal(
                     number, f"{quoted(name)} has arithmetic or a gap in it; write each number out"
                 )
         spaced = [(number, " ".join(row.replace(",", " ").split())) for number, row in texts]
-        return table_of(spaced, source, f"write the numbers of {quoted(name)} out")
+        cure = f"write the numbers of {quoted(name)} out"
+        if any(_NAN.search(row) for _, row in spaced):
+            others = table_of([(at, _NAN.sub("0", row)) for at, row in spaced], source, cure)
+            check_gaps(others.values, name, line, source)
+        return table_of([(at, _NAN.sub("-1", row)) for at, row in spaced], source, cure)
 
     is_numeric = any(re.search("[0-9]|[Tt]rue", row) for _, row in rows)
     is_wide = any(re.search(r"[^\s,][\s,]++[^\s,]|[01]{4}", row) for _, row in rows)

@@ -31,6 +31,8 @@ class Variable:
 
     `is_expanded` marks the exponents that a script makes H of, with `circulant` as its Z.
     `is_alternative` marks the tables among which a C file chooses with #if and #else.
+    `is_flat` marks an array of one dimension, whose lines may or may not be its rows. An array
+    that `is_named` has its name from the file.
     """
 
     name: str
@@ -40,6 +42,8 @@ class Variable:
     is_expanded: bool = False
     circulant: Stated | None = None
     is_alternative: bool = False
+    is_flat: bool = False
+    is_named: bool = True
 
     @property
     def rank(self) -> Rank:
@@ -72,6 +76,16 @@ def unreadable(name: str, kind: Kind, line: int | None, reason: str, source: Sou
     return Variable(name, kind, refuse, line)
 
 
+def check_gaps(others: np.ndarray, name: str, line: int | None, source: Source) -> None:
+    """MATLAB's users write NaN for a zero block. Among other numbers it may be a missing value."""
+    if others.max(initial=0) < 2 or others.min() < 0:
+        raise source.error(
+            line,
+            f"{quoted(name)} holds NaN, which may be a missing value; "
+            "write -1 for a zero block, or 0 in a dense matrix",
+        )
+
+
 def read_variables(
     variables: Sequence[Variable], format: str, source: Source, *, has_sizes: bool = False
 ) -> MatrixFile:
@@ -94,6 +108,7 @@ def read_variables(
 
     file, used, attempt = readings[0]
     chosen = [variable.name for variable in candidates]
+    source.is_named_h = candidates[0].is_named and "H" in map(names.leaf, chosen)
     if len(variables) > 1 or format not in ("npy", "npz"):
         agree = ", which agree" * (len(chosen) > 1)
         source.note(f"the matrix is {' and '.join(map(quoted, chosen))}{agree}")
@@ -190,6 +205,13 @@ def _read(
     variable: Variable, variables: Sequence[Variable], has_sizes: bool, source: Source
 ) -> tuple[MatrixFile, list[str]]:
     """The matrix, and the names of the other variables that had a say in it."""
+    if variable.is_flat and source.format is None:
+        raise source.error(
+            variable.line,
+            f"{quoted(variable.name)} has one dimension, so its shape is not in the file; "
+            "if you know it, declare the table as [ROWS][COLUMNS]",
+            *(Offer(layout, "if each line is a row") for layout in ("dense", "qc", "rows")),
+        )
     value = variable.load()
     others = [v for v in variables if v is not variable]
     sizes = [
@@ -219,6 +241,9 @@ def _as_table(value: Any, variable: Variable, source: Source) -> Table | None:
         return replace(value, is_variable=True)
     if not isinstance(value, np.ndarray) or value.dtype.kind not in "iuf" or value.ndim != 2:
         return None
+    if value.dtype.kind == "f" and (gaps := np.isnan(value)).any():
+        check_gaps(value[~gaps], variable.name, variable.line, source)
+        value = np.where(gaps, -1, value)
     low, high = float(value.min()), float(value.max())
     is_h = low >= 0 and high <= 1 and source.format != "qc" and not _is_exponents(variable)
     if is_h or not -(2**31) < low <= high < 2**31 or (value % 1).any():
