@@ -1,6 +1,6 @@
 """What encode and decode do with --binary: a file of bytes in, and a file of bytes out."""
 
-import dataclasses
+import copy
 import sys
 from collections import Counter
 from collections.abc import Iterator
@@ -17,10 +17,11 @@ from .outputs import Output, send
 from .word_input import name_of, open_source
 
 if TYPE_CHECKING:
-    from ..golden.files.container import Damage
+    from ..golden.files.recovery import Verdict
     from ..golden.words import Bits
 
 _DAMAGED = ".faid-damaged"
+_MOST_RUNS_TOLD = 20
 
 
 def encode_file(source: str, options: DesignOptions, run: RunOptions) -> None:
@@ -47,47 +48,44 @@ def encode_file(source: str, options: DesignOptions, run: RunOptions) -> None:
 
 def decode_file(source: str, options: DesignOptions, run: RunOptions) -> None:
     from ..golden import Encoder
-    from ..golden.files.container import from_payloads, read_frames
+    from ..golden.files.recovery import Recovery
 
     options, output = _in_bytes(options, run), run.output
     spec, name = options.spec(), name_of(source)
     code, positions = spec.code, Encoder(spec.code).message_positions
     run.check(source, options, kinds.DECODED, Output(output and _damaged(output), kinds.DAMAGED))
-    tally = Counter(frames=0, failed=0, bytes=0)
-    damage: list[Damage] = []
+    decoder, counts = run.decoder(options, spec), Counter[str]()
 
-    def payloads(batches: Iterator["Bits"]) -> Iterator[tuple["Bits", Any]]:
-        for results in map(run.decoder(options, spec), batches):
-            tally.update(frames=len(results.ok), failed=int((~results.ok).sum()))
-            if results.corrected is not None:
-                tally.update(corrected=int(results.corrected[results.ok].sum()))
-            yield results.bits if spec.payload else results.bits[:, positions], results.ok
+    def decode(words: "Bits") -> tuple["Bits", Any]:
+        results = decoder(words)
+        if results.corrected is not None:
+            counts.update(corrected=int(results.corrected[results.ok].sum()))
+        return results.bits if spec.payload else results.bits[:, positions], results.ok
 
-    def tell(found: "Damage") -> None:
-        print(f"faid: {_described(found, name, -(-code.n // 8))}", file=sys.stderr)
-        # Only the JSON needs them all, and a long file may have very many.
-        if run.as_json or not damage:
-            damage.append(found)
+    def final_name(path: Path) -> Path:
+        return path if recovery.verdict.checksum == "holds" else _damaged(path)
 
-    def counted(pieces: Iterator[bytes]) -> Iterator[bytes]:
-        for piece in pieces:
-            tally["bytes"] += len(piece)
-            yield piece
-
+    recovery = Recovery(decode, n=code.n, positions=positions, source=name)
     with open_source(source) as file:
-        frames = read_frames(file, code.n, frames=run.batch(code), source=name)
-        data = from_payloads(payloads(frames), len(positions), source=name, on_damage=tell)
-        written = send(
-            counted(data), output, rename=lambda path: _damaged(path) if damage else path
-        )
-    spans = [{"start": span.start, "stop": span.stop} for _, span in damage]
-    summary = {"payload": len(positions), **tally, **({"damaged": spans} if run.as_json else {})}
+        written = send(recovery.read(file, frames=run.batch(code)), output, rename=final_name)
+    verdict = recovery.verdict
+    summary: dict[str, Any] = {"payload": len(positions), "frames": verdict.frames}
+    summary |= {
+        "failed": verdict.failed,
+        "bytes": verdict.length,
+        **counts,
+        "checksum": verdict.checksum,
+    }
+    if run.as_json:
+        spans = {"damaged": verdict.doubtful, "suspect": [x.span for x in verdict.suspects]}
+        for key, ranges in spans.items():
+            summary[key] = [{"start": span.start, "stop": span.stop} for span in ranges]
     _summarise(written, summary, run.as_json)
-    if tally["failed"] == tally["frames"]:
-        print("faid: every frame failed; check --code and --payload", file=sys.stderr)
+    for line in _explained(verdict, name, -(-code.n // 8)):
+        print(f"faid: {line}", file=sys.stderr)
     if written != output:
         print(f"faid: {output} is not written; the damaged file is {written}", file=sys.stderr)
-    if damage:
+    if verdict.checksum != "holds":
         raise Exit(1)
 
 
@@ -100,11 +98,14 @@ def _in_bytes(options: DesignOptions, run: RunOptions) -> DesignOptions:
         raise InputError(
             "a file is sent as codewords, which need no syndrome; leave out --syndrome"
         )
+    if options.erased is not None and options.erased.lower() != "none":
+        raise InputError("a file's checksum already shows an erased page; leave out --erased")
     if run.as_json and run.output is None:
         raise InputError("the bytes and the JSON cannot share standard output; add -o FILE")
     k = options.load_code().k
     if options.design is None and options.payload is None:
-        options = dataclasses.replace(options, payload=(k := max(8, k - k % 8)))
+        options = copy.copy(options)  # which keeps the code that it has read
+        options.payload = k = max(8, k - k % 8)
     elif options.design is not None and k % 8:
         raise InputError(
             f"the messages of {options.design} have {k} bits, which are not whole bytes; "
@@ -120,16 +121,56 @@ def _damaged(output: Path) -> Path:
     return output if is_stream(output) else Path(f"{output}{_DAMAGED}")
 
 
-def _described(damage: "Damage", source: str, frame_bytes: int) -> str:
-    frames, span = damage
-    doubt = (
-        f"bytes {span.start} to {span.stop - 1} of the output" if span else "no byte of the output"
-    )
-    if frames is None:
-        return f"the checksum is wrong, so a frame was miscorrected or moved: {doubt} may be wrong"
-    which = f"frame {frames[0]}" if len(frames) == 1 else f"frames {frames[0]} to {frames[-1]}"
-    place = f"bytes {frames.start * frame_bytes} to {frames.stop * frame_bytes - 1} of {source}"
-    return f"{which} failed to decode: {doubt} may be wrong ({place})"
+def _explained(verdict: "Verdict", source: str, frame_bytes: int) -> Iterator[str]:
+    from ..golden.files.recovery import State
+
+    # A file may well have many blank frames, which must not crowd out those that failed.
+    told = sorted(verdict.suspects, key=lambda x: (-x.state, -len(x.frames)))[:_MOST_RUNS_TOLD]
+    for state, frames, span in sorted(told, key=lambda suspect: suspect.frames.start):
+        which = f"frames {frames[0]} to {frames[-1]}" if frames[1:] else f"frame {frames[0]}"
+        what = "failed to decode" if state is State.FAILED else "came out blank, as if wiped"
+        held = f"{_named(span)} of the output may be wrong" if span else "no data lay there"
+        place = range(frames.start * frame_bytes, frames.stop * frame_bytes)
+        yield f"{which} {what}: {held} ({_named(place)} of {source})"
+    if untold := len(verdict.suspects) - len(told):
+        yield f"{untold:,} more runs of frames failed or are blank; --json lists them all"
+    if verdict.padding:
+        yield f"the last {verdict.padding:,} bytes of {source} follow the file, and are ignored"
+
+    whole = f"any of {_named(range(verdict.length))}" if verdict.length else "all"
+    if verdict.checksum == "holds":
+        if verdict.failed or not verdict.has_header:
+            harm = f"{verdict.failed:,} frame(s) failed to decode"
+            harm = harm if verdict.failed else "the header is damaged"
+            yield f"{harm}, but the checksum holds, so the output is intact"
+        return
+    if verdict.checksum == "solved":
+        odds = 256 ** (4 - sum(map(len, verdict.doubtful)))
+        yield (
+            "those bytes were worked out from the checksum, and what is left of it agrees with "
+            f"all the others; it would miss further damage once in {odds:,} times"
+        )
+    elif verdict.checksum == "wrong":
+        yield (
+            "the checksum is wrong, and it alone shows a frame that was wiped, moved or "
+            f"miscorrected: {whole} of the output may be wrong, and so may its length"
+        )
+    else:
+        yield (
+            f"the length and the checksum are lost, because {source} is cut short, has lost or "
+            f"gained a frame, or has a damaged end: {whole} of the output may be wrong, and so "
+            "may its length"
+        )
+    if verdict.failed == verdict.frames:
+        yield "every frame failed; check --code and --payload"
+    elif verdict.checksum == "lost" and (2 * verdict.failed > verdict.frames):
+        yield "most frames failed; check --code and --payload"
+    elif verdict.checksum == "lost" and not verdict.has_header:
+        yield f"{source} has no header either; check that faid encode --binary wrote it"
+
+
+def _named(span: range) -> str:
+    return f"bytes {span.start} to {span.stop - 1}"
 
 
 def _summarise(output: Path | None, summary: dict[str, Any], as_json: bool) -> None:
