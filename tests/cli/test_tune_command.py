@@ -206,7 +206,7 @@ def test_a_files_name_stays_a_comment(faid, name):
     ],
 )
 def test_bad_input(faid, tmp_path, arguments, complaint):
-    run = faid(*TUNE, *arguments.split())
+    run = faid(*TUNE[: 2 if arguments == "-o ." else None], *arguments.split())
     assert (run.status, run.out) == (2, "") and complaint in run.err
     assert not list(tmp_path.iterdir())
 
