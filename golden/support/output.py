@@ -1,9 +1,10 @@
-"""Writing files so that a failure leaves nothing half written."""
+"""Writing files so that a failure leaves nothing half written, and no run undoes another's."""
 
 import contextlib
+import fcntl
 import os
 import shutil
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from pathlib import Path
 
 from .errors import InputError
@@ -16,11 +17,13 @@ def write_files(
     contents: Mapping[Path, str | bytes | Iterable[bytes]],
     *,
     rename: Callable[[Path], Path] = lambda path: path,
+    remove: Iterable[Path] = (),
 ) -> None:
     """Write every file beside its place first, and move them in only once all are complete.
 
     A link is followed, a file keeps its permissions, and a device or a pipe is simply written to.
     Content may come in pieces. `rename` is asked for each file's name once all have come.
+    The files to `remove` go only then too.
     """
     drafts: dict[Path, Path] = {}
     path = None
@@ -43,6 +46,8 @@ def write_files(
                 file.writelines(pieces)
             if place.exists():
                 shutil.copymode(place, draft)
+        for path in remove:
+            path.unlink(missing_ok=True)
         for path, draft in drafts.items():
             draft.replace(os.path.realpath(rename(path)))
     except OSError as error:
@@ -55,6 +60,27 @@ def write_files(
 
 def write_file(path: str | Path, content: str | bytes) -> None:
     write_files({Path(path): content})
+
+
+@contextlib.contextmanager
+def locked(path: str | Path) -> Iterator[None]:
+    """Keep other runs waiting while a file is read, and then added to or replaced once.
+
+    A file that is absent is made empty.
+    """
+    with contextlib.ExitStack() as held:
+        try:
+            while not is_stream(path):
+                Path(os.path.realpath(path)).parent.mkdir(parents=True, exist_ok=True)
+                file = held.enter_context(open(path, "ab"))
+                fcntl.flock(file, fcntl.LOCK_EX)
+                # Whoever held the lock may have put another file in this one's place.
+                if os.path.samestat(os.fstat(file.fileno()), os.stat(path)):
+                    break
+                held.close()
+        except OSError as error:
+            raise cannot_write(Path(path), error) from None
+        yield
 
 
 def cannot_write(path: Path | None, error: OSError) -> InputError:
@@ -70,3 +96,10 @@ def is_stream(path: str | Path) -> bool:
 def holds_data(path: str | Path) -> bool:
     """Whether writing here would replace something."""
     return os.path.isfile(path) and os.path.getsize(path) > 0 and not is_stream(path)
+
+
+def has_content(path: Path, content: str | None) -> bool:
+    """Whether writing `content` here would change nothing."""
+    if content is None or not holds_data(path):
+        return False
+    return path.stat().st_size == len(data := content.encode()) and path.read_bytes() == data

@@ -5,7 +5,7 @@ Their file is a file of words, so `faid decode` and `faid verify --words` replay
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -14,15 +14,16 @@ import numpy as np
 from ...golden import Code, InputError
 from ...golden.files.text import read_text
 from ...golden.files.words import parse_words
-from ...golden.support.output import holds_data, write_file
+from ...golden.support.output import holds_data, locked, write_file
 from ...golden.words import Bits, format_word
 from ..fast import decoder as faids
 from ..rivals import Rival
 from ..rivals import engine as rivals
 from .task import Decoder, Task
 
-_HEADER = "# faid failures, format 1: words received when the zero word was sent"
-_LINE = re.compile(r"([01]+)\s*# \((\d+),(\d+)\) .* (h[0-9a-f]{16})")
+_MARK = "# faid failures, format"
+_HEADER = f"{_MARK} 1: words received when the zero word was sent"
+_LINE = re.compile(r"(?<![01])([01]++)\s*# \((\d+),(\d+)\) .* (h[0-9a-f]{16})")
 
 
 class Failure(NamedTuple):
@@ -32,22 +33,23 @@ class Failure(NamedTuple):
     trapping_set: tuple[int, int]
 
 
+def is_failures(text: str) -> bool:
+    """Whether the text is a file of failures, even one that has lost its first line."""
+    return _MARK in text or _LINE.search(text) is not None
+
+
 class FailureFile:
-    """Keeps the first `keep` failures of each task. What the file already holds stays."""
+    """Keeps the first `keep` failures of each task. What the file holds, or gains from another
+    run, stays."""
 
     def __init__(self, path: str | Path, code: Code, *, keep: int = 100) -> None:
         if keep < 1:
             raise InputError(f"the number of failures to keep is {keep}; give 1 or more")
-        self.path, self._keep = Path(path), keep
-        text = (read_text(path).strip() if holds_data(path) else "") or _HEADER
-        if _HEADER.partition(":")[0] + ":" not in text:
-            raise InputError(f"{path} is not a file of failures in format 1; name a new file")
-        parse_words(text, code.n, source=str(path))
-        self._lines = text.split("\n")
-        self._failures: dict[str, list[Failure]] = {}
-        for word, a, b, task in _LINE.findall(text):
-            self._failures.setdefault(task, []).append(Failure(word, (int(a), int(b))))
-        self._write()
+        self.path, self._keep, self._n = Path(path), keep, code.n
+        self._text = _HEADER
+        with locked(self.path):
+            self._read()
+            self._write()
 
     def of(self, task: Task) -> list[Failure]:
         return self._failures.setdefault(task.blank_row.task, [])
@@ -61,25 +63,42 @@ class FailureFile:
         return self._keep if len(self.of(task)) < self._keep else 0
 
     def add(self, task: Task, patterns: Sequence[Sequence[int]]) -> None:
-        kept, row = self.of(task), task.blank_row
+        row = task.blank_row
         words = np.zeros((len(patterns), row.n), np.uint8)
         for word, pattern in zip(words, patterns, strict=True):
             word[list(pattern)] = 1
-        known = {failure.word for failure in kept}
-        unseen = {text: word for word in words if (text := format_word(word)) not in known}
-        new = list(unseen.items())[: max(0, self._keep - len(kept))]
-        if not new:
+        by_text = {format_word(word): word for word in words}
+        if not (new := self._wanted(task, by_text)):
             return
-        sets = trapping_sets(task.decoder, np.array([word for _, word in new]), alpha=task.alpha)
-        name = " ".join(row.decoder.split())
-        for (text, word), (a, b) in zip(new, sets, strict=True):
-            kept.append(Failure(text, (a, b)))
-            note = f"({a},{b}) weight {word.sum()}, alpha {row.alpha}, {name}, {row.task}"
-            self._lines.append(f"{text} # {note}")
-        self._write()
+        found = trapping_sets(task.decoder, np.array([by_text[x] for x in new]), alpha=task.alpha)
+        sets, name = dict(zip(new, found, strict=True)), " ".join(row.decoder.split())
+        with locked(self.path):
+            self._read()
+            for text in self._wanted(task, new):
+                self.of(task).append(Failure(text, sets[text]))
+                note = f"weight {text.count('1')}, alpha {row.alpha}, {name}, {row.task}"
+                self._text += "\n{} # ({},{}) {}".format(text, *sets[text], note)
+            self._write()
+
+    def _wanted(self, task: Task, words: Iterable[str]) -> list[str]:
+        """Those of the words that are new, and for which there is room."""
+        known = {failure.word for failure in self.of(task)}
+        room = max(0, self._keep - len(self.of(task)))
+        return [word for word in words if word not in known][:room]
+
+    def _read(self) -> None:
+        """Take up what the file holds now. A device or a pipe gives nothing back."""
+        text = (read_text(self.path).strip() if holds_data(self.path) else "") or self._text
+        if not is_failures(text) or (_MARK in text and f"{_MARK} 1:" not in text):
+            raise InputError(f"{self.path} is not a file of failures in format 1; name a new file")
+        parse_words(text, self._n, source=str(self.path))
+        self._text = text if _MARK in text else f"{_HEADER}\n{text}"
+        self._failures: dict[str, list[Failure]] = {}
+        for word, a, b, task in _LINE.findall(text):
+            self._failures.setdefault(task, []).append(Failure(word, (int(a), int(b))))
 
     def _write(self) -> None:
-        write_file(self.path, "\n".join([*self._lines, ""]).encode(errors="replace"))
+        write_file(self.path, f"{self._text}\n".encode(errors="replace"))
 
 
 def trapping_sets(

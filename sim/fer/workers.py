@@ -66,7 +66,8 @@ def _cluster(address: str) -> Iterator[Workers]:
         try:
             answers = client.run(pickle.loads, _sealed(_release), on_error="return")
             for worker, answer in cast(dict, answers).items():
-                if answer != _release():
+                # A worker that has died gives no answer, only an error of its connection.
+                if answer != _release() and isinstance(answer, str | ImportError | AttributeError):
                     raise ToolError(_misfit(f"the worker {worker}", answer))
             executor = client.get_executor(pure=False)
             yield Workers(submit, lambda: sum(cast(dict, client.nthreads()).values()))

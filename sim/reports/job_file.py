@@ -1,12 +1,19 @@
 """JSON files in which long runs record how far they are, each job under a key of its own."""
 
 import json
+import re
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from ...golden import InputError
 from ...golden.files.text import read_text
-from ...golden.support.output import holds_data, write_file
+from ...golden.support.output import holds_data, locked, write_file
+
+
+def holds_jobs(text: str, format: str) -> bool:
+    """Whether the text is of this format, or was before it lost the key that says so."""
+    is_nameless = '"format"' not in text and re.search(r'"jobs":\s*{\s*"h?[0-9a-f]{16}', text)
+    return f'"{format}"' in text or bool(is_nameless)
 
 
 class JobFormat(NamedTuple):
@@ -29,7 +36,7 @@ class JobFormat(NamedTuple):
                 raise ValueError
             is_newer, jobs = content["version"] > self.version, dict(content["jobs"])
         except (KeyError, TypeError, ValueError, RecursionError):
-            if f'"{self.name}"' in text:
+            if holds_jobs(text, self.name):
                 raise self.damaged(source) from None
             raise InputError(f"{source} is not {self.description}; name another file") from None
         if is_newer:
@@ -39,7 +46,8 @@ class JobFormat(NamedTuple):
     def write(self, path: str | Path, jobs: dict[str, Any]) -> None:
         """Add or replace these jobs, and keep the others."""
         content = {"format": self.name, "version": self.version}
-        write_file(path, json.dumps(content | {"jobs": self.read(path) | jobs}) + "\n")
+        with locked(path):
+            write_file(path, json.dumps(content | {"jobs": self.read(path) | jobs}) + "\n")
 
     def damaged(self, path: str | Path) -> InputError:
         return InputError(f"{path} is damaged; restore it, or delete it to start again")

@@ -8,6 +8,7 @@ To add counts:
 Open the file before the run, so that a bad path is reported before any work is done.
 """
 
+import contextlib
 import csv
 import io
 import itertools
@@ -22,7 +23,7 @@ from typing import TYPE_CHECKING, Protocol, Self
 from ...golden import BUILT_IN_RULES, Code, DecoderSpec, InputError, SumRule, load_rules
 from ...golden.catalogue import AUTO
 from ...golden.files.text import decode_text, read_bytes, read_text
-from ...golden.support.output import cannot_write, holds_data, is_stream, write_file
+from ...golden.support.output import cannot_write, holds_data, is_stream, locked, write_file
 from .cells import insert_cell, split_cells
 from .counts import Counts
 from .row_hashes import curve_hash, recover_alpha, task_hash
@@ -41,6 +42,9 @@ COLUMNS = (
     *(*_COUNTS, "seconds", _SUM_RULES, "curve", "task"),
 )
 _HASH = re.compile(r"h[0-9a-f]{16}")  # the letter keeps a spreadsheet from seeing a number
+_HASHES = re.compile(rf"{_HASH.pattern}[\",;|\t ]+{_HASH.pattern}")
+# Another program's table may have alpha, frames, errors and a few more.
+_FEWEST_KNOWN_COLUMNS = 8
 _FORMULA_STARTS = tuple("=+-@'")
 
 
@@ -125,14 +129,15 @@ class ResultsFile:
 
     def __init__(self, path: str | Path) -> None:
         self.path = Path(path)
-        self._table = self._open(with_sum_rules=False)
+        with locked(self.path):
+            self._table = self._open(with_sum_rules=False)
         self.rows = self._table.rows
-        self._write("")
 
     def append(self, row: Row) -> None:
         """Add one row, in a single write that has reached the disk when this returns."""
         if row.sum_rules and _SUM_RULES not in self._table.header:
-            self._table = self._open(with_sum_rules=True)
+            with locked(self.path):
+                self._table = self._open(with_sum_rules=True)
         cells = {"format": FORMAT, **vars(row), **vars(row.counts), "seconds": f"{row.seconds:.4f}"}
         cells |= {"code": _as_text(row.code), "decoder": _as_text(row.decoder)}
         line = io.StringIO()
@@ -174,13 +179,20 @@ class ResultsFile:
 
     def _write(self, text: str) -> None:
         try:
-            with self.path.open("ab") as file:
+            with locked(self.path), self.path.open("ab") as file:
                 file.write(text.encode())
                 file.flush()
                 if not is_stream(self.path):
                     os.fsync(file.fileno())
         except OSError as error:
             raise cannot_write(self.path, error) from None
+
+
+def is_results(text: str) -> bool:
+    """Whether the text is a results file, even one that has lost columns or its header."""
+    with contextlib.suppress(csv.Error):
+        return bool(_HASHES.search(text)) or any(map(_as_header, text.split("\n")))
+    return False
 
 
 def read_rows(path: str | Path) -> list[Row]:
@@ -216,7 +228,7 @@ class _Table:
                 self.lines_with_sum_rules.append(self._read(line))
             except (ValueError, csv.Error) as error:
                 unfinished = number == len(self.lines) and not text.endswith("\n")
-                if not unfinished or len(_HASH.findall(line)) == 2:
+                if not unfinished or len(_HASH.findall(line)) == 2 or _as_header(line):
                     raise InputError(f"{path}:{number}: {error}") from None
                 self.lines.pop()
         if not self.header:
@@ -224,13 +236,15 @@ class _Table:
 
     def _read(self, line: str) -> str:
         """Take in a line, and give it back with a cell for sum rules if it lacks one."""
-        for delimiter in ",;\t|" if "undetected" in line.lower() else "":
-            names = [cell.lower().replace(" ", "_") for cell in split_cells(line, delimiter)]
-            if {"format", "task"} <= set(names):
-                if missing := [name for name in COLUMNS if name not in (*names, _SUM_RULES)]:
-                    raise ValueError(f"the column {missing[0]} is missing; restore it")
-                self.header, self.delimiter = names, delimiter
-                return self._widened(line, names, _SUM_RULES)
+        if header := _as_header(line):
+            self.header, self.delimiter = header
+            if missing := [name for name in COLUMNS if name not in (*self.header, _SUM_RULES)]:
+                raise ValueError(
+                    f"the column {missing[0]} is missing; restore it, or save to another file"
+                )
+            return self._widened(line, self.header, _SUM_RULES)
+        if not self.header and _HASHES.search(line):
+            raise ValueError(f"the header is missing; put this line on top: {','.join(COLUMNS)}")
         cells = split_cells(line, self.delimiter) if self.header else []
         if not any(cells) or cells[0].startswith("#"):
             return line
@@ -242,6 +256,15 @@ class _Table:
         if _SUM_RULES in names:
             return line
         return insert_cell(line, self.delimiter, names.index("curve"), cell)
+
+
+def _as_header(line: str) -> tuple[list[str], str] | None:
+    """The names and the delimiter, if the line names enough of the columns."""
+    for delimiter in ",;\t|" if re.search("(?i)errors|frames|undetected", line) else "":
+        names = [cell.lower().replace(" ", "_") for cell in split_cells(line, delimiter)]
+        if len(set(names) & set(COLUMNS)) >= _FEWEST_KNOWN_COLUMNS:
+            return names, delimiter
+    return None
 
 
 def _names_of(cells: list[str], header: list[str]) -> list[str]:

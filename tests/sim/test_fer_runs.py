@@ -174,3 +174,14 @@ def test_a_worker_without_this_faid_stops_the_run(spoil, cause):
         for worker in ("a worker", "the worker tcp:"):  # in mid-run, then before any work
             with pytest.raises(ToolError, match=f"^{worker}.*{cause}"):
                 measure([task()], Limits(frames=10**9), **settings)
+
+
+def test_a_worker_that_dies_as_the_run_starts_does_not_end_it():
+    from distributed import Client
+
+    with local_cluster(2) as cluster, Client(cluster) as client:
+        source = "import os, faid.sim.fer.workers as w; w._release = lambda: os._exit(1)"
+        client.run(exec, source, {}, workers=[cluster.workers[0].worker_address])
+        limits = Limits(frames=5000)
+        spread = counts([task()], limits, scheduler=cluster.scheduler_address)
+    assert spread == counts([task()], limits, jobs=1)
