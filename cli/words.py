@@ -27,15 +27,18 @@ def decode(
     options: DesignOptions,
     run: RunOptions,
 ) -> None:
-    """Decode words. Prints BITS ITERATIONS ok|fail for each, and the count if asked.
+    """Decode words. Prints BITS ITERATIONS ok|fail|erased for each, and the count if asked.
 
-    With --syndrome, each line is WORD SYNDROME. With --binary, exits with 1 if a frame fails.
+    With --syndrome, each line is WORD SYNDROME. With --binary, exits with 1 unless the file's
+    checksum holds.
 
-    JSON keys: `frames`, each with `bits`, `iterations`, `ok` and, if asked, `corrected`. With
-    --binary and -o, they are `file`, `payload`, `frames`, `failed`, `bytes` and `damaged`, a list
-    of ranges of bytes from a start up to but not including a stop; `corrected` is then the total
-    over the frames that decoded.
+    JSON keys: `frames`, each with `bits`, `iterations`, `ok` and, if asked, `corrected` and
+    `erased`. With --binary and -o, they are `file`, `payload`, `frames`, `failed`, `bytes`,
+    `checksum` (holds, solved, wrong or lost), and two lists of ranges of bytes, from a `start` up
+    to but not including a `stop`. `damaged` has every byte that may be wrong, and `suspect` those
+    of frames that failed or are blank. `corrected` is then the total over the frames that decoded.
     """
+    run.check_limits(options, encoder=False)
     if run.binary:
         return decode_file(words, options, run)
     run.check(words, options, kinds.LINES)
@@ -66,6 +69,7 @@ def encode(
     from ..golden import Encoder, InputError
     from ..golden.words import format_word
 
+    run.check_limits(options, encoder=True)
     if run.binary:
         return encode_file(messages, options, run)
     run.check(messages, options, kinds.LINES)
@@ -101,10 +105,9 @@ def _lines(lines: Iterable[str]) -> str:
 def _as_dicts(results: "Decoded") -> list[dict[str, Any]]:
     from ..golden.words import format_word
 
-    frames = [
-        {"bits": format_word(bits), "iterations": int(iterations), "ok": bool(ok)}
-        for bits, iterations, ok in zip(*results, strict=True)
+    more = {key: getattr(results, key) for key in ("iterations", "ok", "corrected", "erased")}
+    columns = {key: values.tolist() for key, values in more.items() if values is not None}
+    return [
+        {"bits": format_word(bits), **{key: values[frame] for key, values in columns.items()}}
+        for frame, bits in enumerate(results.bits)
     ]
-    if results.corrected is None:
-        return frames
-    return [x | {"corrected": n} for x, n in zip(frames, results.corrected.tolist(), strict=True)]

@@ -2,10 +2,10 @@
 
 import math
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from ..golden import Code, DecoderSpec, InputError
-from ..golden.decoder import refuse_payload
+from ..golden.decoder import check_syndrome_options
 from .parallelism import check_parallelism, default_parallelism, steps_of, useful_lanes
 
 ARCHITECTURES = ("parallel", "folded")
@@ -57,7 +57,8 @@ class CoreConfig:
     cycles or more to an iteration.
 
     `encoder` adds a second core, which encodes what this one decodes. `count_corrections` adds the
-    port `m_axis_corrected`, and `syndrome` a stream of the syndromes to decode towards.
+    port `m_axis_corrected`, and `syndrome` a stream of the syndromes to decode towards. A spec that
+    looks for erased pages adds `m_axis_erased`.
     """
 
     spec: DecoderSpec = field(default_factory=DecoderSpec)
@@ -75,6 +76,7 @@ class CoreConfig:
             raise InputError(f"no architecture {self.arch!r}; choose {' or '.join(ARCHITECTURES)}")
         if self.syndrome:
             _check_targets(self.spec)
+            object.__setattr__(self, "spec", replace(self.spec, erased=None))
         if self.arch == "folded":
             code, asked = self.spec.whole_code, self.parallelism
             lanes = default_parallelism(code) if asked is None else check_parallelism(code, asked)
@@ -170,6 +172,16 @@ class CoreConfig:
         return self.spec.whole_code.n.bit_length() * self.count_corrections
 
     @property
+    def erased_bits(self) -> int:
+        """Width of `m_axis_erased`, or 0 without that port."""
+        return int(self.spec.erased_zeros is not None)
+
+    @property
+    def status_bits(self) -> int:
+        """Width of all that leaves with a frame: `tuser`, then any count, then any erased flag."""
+        return self.user_bits + self.corrected_bits + self.erased_bits
+
+    @property
     def tag_bits(self) -> int:
         """Width of a place in the queue."""
         return self.queue_depth.bit_length() - 1
@@ -199,7 +211,7 @@ class CoreConfig:
 
 
 def _check_targets(spec: DecoderSpec) -> None:
-    refuse_payload(spec.payload)
+    check_syndrome_options(spec.payload, spec.erased)
     if not (weights := spec.code.row_weights).all():
         raise InputError(
             f"a core that takes a syndrome needs a bit in every check, and row {weights.argmin()} "

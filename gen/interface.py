@@ -22,6 +22,7 @@ class Interface:
     iterations: int = 0
     corrected_bits: int = 0
     syndrome_bits: int = 0
+    erased_bits: int = 0
 
     @property
     def is_encoder(self) -> bool:
@@ -57,4 +58,5 @@ def decoder_interface(config: CoreConfig) -> Interface:
         iterations=spec.iterations,
         corrected_bits=config.corrected_bits,
         syndrome_bits=spec.code.m * config.syndrome,
+        erased_bits=config.erased_bits,
     )

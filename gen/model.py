@@ -17,17 +17,21 @@ GOOD, FRAMING_ERROR = 1, 2
 
 
 class Answers(NamedTuple):
-    """For each frame: `m_axis_tdata`, `m_axis_tuser`, and `m_axis_corrected` or else 0."""
+    """For each frame: `m_axis_tdata`, `m_axis_tuser`, `m_axis_corrected` and `m_axis_erased`.
+
+    A port that the core lacks gives 0.
+    """
 
     bits: Bits
     users: NDArray[np.integer]
     corrected: NDArray[np.integer]
+    erased: NDArray[np.integer]
 
 
 def answers(config: CoreConfig, core: Interface, frames: Bits, limit: int | None = None) -> Answers:
     zeros = np.zeros(len(frames), dtype=np.int64)
     if core.is_encoder:
-        return Answers(Encoder(config.spec.code).encode(frames), zeros + GOOD, zeros)
+        return Answers(Encoder(config.spec.code).encode(frames), zeros + GOOD, zeros, zeros)
     results = decode(
         config.spec,
         frames[:, : core.takes],
@@ -36,7 +40,8 @@ def answers(config: CoreConfig, core: Interface, frames: Bits, limit: int | None
         count_corrections=config.count_corrections,
     )
     corrected = zeros if results.corrected is None else results.corrected
-    return Answers(results.bits, to_users(results), corrected)
+    erased = zeros if results.erased is None else zeros + results.erased
+    return Answers(results.bits, to_users(results), corrected, erased)
 
 
 def to_users(results: Decoded) -> NDArray[np.int64]:

@@ -106,6 +106,11 @@ def load_rules(rule: str | Path, *, code: Code | None = None) -> tuple[AnyRule, 
 
 
 def _existing(name: str | Path, kind: str, built_ins: tuple[str, ...]) -> Path:
+    if not isinstance(name, str | os.PathLike):
+        raise InputError(
+            f"the {kind} is of type {type(name).__name__}; give a built-in name, a path or a "
+            f"{kind.title()}"
+        )
     if not os.path.exists(name):
         raise InputError(
             f"{name} is neither a file nor a built-in {kind}; give a path, or one of "

@@ -3,13 +3,17 @@
 Inside, frames run along the last axis: words are (N, frames) and messages (edges, frames).
 """
 
-from typing import NamedTuple
+import functools
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.sparse import csr_array
 
 from .code import Code
+from .erased import Erased
 from .rule import AnyRule, SumRule
 from .spec import DecoderSpec
 from .support.errors import InputError
@@ -19,34 +23,29 @@ Messages = NDArray[np.int8]
 _MESSAGES_PER_BATCH = 1 << 21
 
 
-class Decoded(NamedTuple):
-    """For each frame: the decided bits, the iterations used, and whether every check holds."""
+@dataclass(frozen=True, eq=False)
+class Decoded:
+    """For each frame: the decided bits, the iterations used, and whether every check holds.
+
+    It unpacks into those three. `corrected` counts the bits of each word that were changed, and
+    `erased` marks the erased pages. Each is None unless the decoder was asked for it.
+    """
 
     bits: Bits
     iterations: NDArray[np.int32]
     ok: NDArray[np.bool_]
+    corrected: NDArray[np.int32] | None = None
+    erased: NDArray[np.bool_] | None = None
 
-    @property
-    def corrected(self) -> NDArray[np.int32] | None:
-        """If they were counted, the bits of each word in which the decisions differ from it.
-
-        It is no item of the tuple, which programs unpack into three.
-        """
-        return getattr(self, "_corrected", None)
-
-    def with_corrected(self, counts: ArrayLike) -> "Decoded":
-        vars(counted := _Counted(*self))["_corrected"] = np.asarray(counts, dtype=np.int32)
-        return counted
+    def __iter__(self) -> Iterator[Any]:
+        return iter((self.bits, self.iterations, self.ok))
 
     def line(self, frame: int) -> str:
         """One frame as `faid decode` prints it."""
-        flag = "ok" if self.ok[frame] else "fail"
+        is_erased = self.erased is not None and self.erased[frame]
+        flag = "ok" if self.ok[frame] else "erased" if is_erased else "fail"
         count = "" if self.corrected is None else f" {self.corrected[frame]}"
         return f"{format_word(self.bits[frame])} {self.iterations[frame]} {flag}{count}"
-
-
-class _Counted(Decoded):
-    """Unlike a named tuple itself, a subclass can hold an attribute."""
 
 
 def decode(
@@ -62,17 +61,38 @@ def decode(
     `max_iterations` acts as the core's port of that name: it lowers each rule's limit, and 0
     returns the words as they came. `count_corrections` fills in the result's `corrected`.
     """
+    engine = functools.partial(decode_whole, max_iterations=max_iterations)
+    return as_returned(spec, run_engine(engine, spec, words, syndromes, count_corrections))
+
+
+def run_engine(
+    engine: Callable[[DecoderSpec, Bits, Bits], Decoded],
+    spec: DecoderSpec,
+    words: ArrayLike,
+    syndromes: ArrayLike | None,
+    count_corrections: bool,
+) -> Decoded:
+    """Check the input, decode all words but erased pages with `engine`, and count corrections."""
     received = as_words(words, spec.code.n)
-    targets = as_targets(spec, syndromes, len(received))
-    whole = decode_whole(spec, received, targets, max_iterations=max_iterations)
-    return as_returned(spec, received, whole, count_corrections=count_corrections)
+    targets, erased = as_targets(spec, syndromes, len(received)), None
+    if spec.erased_zeros is not None and syndromes is None:
+        erased = spec.code.n - np.count_nonzero(received, axis=1) <= spec.erased_zeros
+        # The zero word stands in for them, because it takes no iteration and no correction.
+        received = received * ~erased[:, None]
+    result = engine(spec, received, targets)
+    if count_corrections:
+        counts = np.count_nonzero(result.bits != received, axis=1)
+        result = replace(result, corrected=counts.astype(np.int32))
+    if erased is not None:
+        result.bits[erased], result.ok[erased] = 1, False
+    return replace(result, erased=erased)
 
 
 def as_targets(spec: DecoderSpec, syndromes: ArrayLike | None, frames: int) -> Bits:
     """`syndromes` as a checked array, or zeros if there are none."""
     if syndromes is None:
         return np.zeros((frames, spec.code.m), dtype=np.uint8)
-    refuse_payload(spec.payload)
+    check_syndrome_options(spec.payload, spec.erased)
     if len(targets := as_words(syndromes, spec.code.m, what="syndrome")) != frames:
         raise InputError(
             f"there are {len(targets)} syndromes for {frames} words; give one for each"
@@ -80,21 +100,21 @@ def as_targets(spec: DecoderSpec, syndromes: ArrayLike | None, frames: int) -> B
     return targets
 
 
-def refuse_payload(payload: int | None) -> None:
+def check_syndrome_options(payload: int | None, erased: Erased) -> None:
+    """Refuse what makes no sense for a word that is decoded towards a syndrome."""
     if payload is not None:
         raise InputError("a word with a given syndrome has no payload; give only one of the two")
+    if erased not in (None, "auto"):
+        raise InputError(
+            "a word with a given syndrome may be all ones, so none is erased; leave out --erased"
+        )
 
 
-def as_returned(
-    spec: DecoderSpec, received: Bits, whole: Decoded, *, count_corrections: bool
-) -> Decoded:
-    """What a decoder makes known of its decisions on `whole` words."""
-    result = whole
-    if spec.payload:
-        result = whole._replace(bits=bits_at(whole.bits, spec.output_positions))
-    if count_corrections:
-        result = result.with_corrected(np.count_nonzero(whole.bits != received, axis=1))
-    return result
+def as_returned(spec: DecoderSpec, whole: Decoded) -> Decoded:
+    """Cut the decisions on `whole` words down to the payload."""
+    if not spec.payload:
+        return whole
+    return replace(whole, bits=bits_at(whole.bits, spec.output_positions))
 
 
 def decode_whole(

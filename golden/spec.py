@@ -1,7 +1,7 @@
 """The one description of a decoder that feeds the model, the generator and the simulators."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
@@ -9,6 +9,7 @@ import numpy as np
 from .catalogue import default_rule, load_code, load_rules
 from .code import Code, Indices
 from .encoder import Encoder
+from .erased import Erased, erased_threshold
 from .payload import shorten
 from .rule import AnyRule, Rule, check_column_weights
 from .support.errors import InputError
@@ -20,32 +21,39 @@ MAX_ITERATIONS = 65_535
 class DecoderSpec:
     """A code, the rules to try in turn, and the iteration limit of each.
 
-    `code` and `rules` may be objects, built-in names or paths. The default rule is `faid7` on a
-    code of column weight 3, and on any other `auto`, a sum rule that is chosen for the code.
+    `code` and `rules` may be objects, built-in names or paths, and `rules` a list of any of these.
+    The default rule is `faid7` on a code of column weight 3, and on any other `auto`, a sum rule
+    that is chosen for the code.
 
     With a `payload`, `code` becomes the code shortened to so many message bits. The decoder takes
     the words of that code, and returns the payload alone.
+
+    A word with at most `erased` zeros is an erased flash page, and is not decoded. None looks for
+    no such page. The default is the greatest safe number on `flash-4k`, and None on other codes.
+    `erased_zeros` is what it comes to.
     """
 
     code: Code
     rules: tuple[AnyRule, ...]
     iterations: int
     payload: int | None
+    erased: Erased = field(compare=False)
+    erased_zeros: int | None = field(init=False)
 
     def __init__(
         self,
         *,
         code: Code | str | Path = "tanner-155",
-        rules: AnyRule | Sequence[AnyRule] | str | Path | None = None,
+        rules: AnyRule | str | Path | Sequence[AnyRule | str | Path] | None = None,
         iterations: int = 100,
         payload: int | None = None,
+        erased: Erased = "auto",
     ) -> None:
         code = shorten(code if isinstance(code, Code) else load_code(code), payload)
         check_column_weights(code.whole)
-        rules = default_rule(code) if rules is None else rules
-        if isinstance(rules, str | Path):
-            rules = load_rules(rules, code=code)
-        rules = (rules,) if isinstance(rules, AnyRule) else tuple(rules)
+        object.__setattr__(self, "erased", erased)
+        object.__setattr__(self, "erased_zeros", erased_threshold(code, erased))
+        rules = _as_rules(default_rule(code) if rules is None else rules, code)
         if len({rule.levels for rule in rules}) != 1:
             raise InputError("give one rule, or several that have the same number of levels")
         if any(isinstance(rule, Rule) for rule in rules):
@@ -91,3 +99,14 @@ class DecoderSpec:
     def total_iterations(self) -> int:
         """The iteration count of a frame that fails."""
         return self.iterations * len(self.rules)
+
+
+def _as_rules(given: object, code: Code) -> tuple[AnyRule, ...]:
+    """The rules in the order in which they are tried. A name or a path may stand for several."""
+    if isinstance(given, AnyRule):
+        return (given,)
+    if isinstance(given, str | Path):
+        return load_rules(given, code=code)
+    if not isinstance(given, Iterable) or isinstance(given, bytes):
+        raise InputError(f"{given!r} is no rule; give a Rule, a SumRule, a built-in name or a path")
+    return tuple(rule for each in given for rule in _as_rules(each, code))

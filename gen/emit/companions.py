@@ -6,17 +6,19 @@ from typing import Any
 import jinja2
 import numpy as np
 
-from ...golden import Encoder, InputError, SumRule
-from ...golden.support.samples import graded_errors, graded_words
+from ...golden import Code, Encoder, InputError, SumRule
+from ...golden.analysis.gf2 import MAX_ENTRIES
+from ...golden.support.samples import graded_errors, graded_words, nearly_erased_words
 from ...golden.words import Bits
 from ..config import CoreConfig
 from ..interface import Interface, decoder_interface
 from ..model import answers, with_syndromes
+from ..parallelism import block_size
 from ..units.axis import port_members
 
 DEFAULT_CLOCK_MHZ = 100.0
 _TESTBENCH_FRAMES = 24
-# Beyond this M * M * N an encoder can take minutes to make, so the zero codeword is sent.
+# Beyond this M * M * N / Z an encoder can take minutes to make, so the zero codeword is sent.
 _MOST_ELIMINATION = 1 << 40
 
 _TEMPLATES = jinja2.Environment(
@@ -69,20 +71,28 @@ def companion_files(config: CoreConfig, core: Interface, *, clock_mhz: float) ->
 
 
 def _vectors(config: CoreConfig, core: Interface) -> list[tuple[Any, ...]]:
-    """For each frame: what goes in, its syndrome, what comes out, tuser and the count."""
+    """For each frame: what goes in, its syndrome, what comes out, and its status ports."""
     code, rng = config.spec.code, np.random.default_rng(0)
     if core.is_encoder:
         frames = rng.integers(0, 2, (_TESTBENCH_FRAMES, core.takes), dtype=np.uint8)
     elif config.syndrome:
         frames = with_syndromes(code, graded_errors(code, _TESTBENCH_FRAMES, rng), rng)
-    elif code.m**2 * code.n <= _MOST_ELIMINATION:
+    elif _is_quick_to_encode(code.whole):
         frames = graded_words(Encoder(code), _TESTBENCH_FRAMES, rng)
     else:
         frames = graded_errors(code, _TESTBENCH_FRAMES, rng)
+    if core.erased_bits:
+        pages = nearly_erased_words(code.n, config.spec.erased_zeros or 0, rng)
+        frames[1:6:2] = pages[:3]
     return [
-        (*map(_pieces, [*np.split(frame, [core.takes]), bits]), int(user), int(corrected))
-        for frame, bits, user, corrected in zip(frames, *answers(config, core, frames), strict=True)
+        (*map(_pieces, [*np.split(frame, [core.takes]), bits]), *map(int, status))
+        for frame, bits, *status in zip(frames, *answers(config, core, frames), strict=True)
     ]
+
+
+def _is_quick_to_encode(code: Code) -> bool:
+    entries = code.m * code.n
+    return entries <= MAX_ENTRIES and entries * code.m // block_size(code) <= _MOST_ELIMINATION
 
 
 def _pieces(word: Bits) -> list[str]:

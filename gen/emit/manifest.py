@@ -9,8 +9,9 @@ from ...golden import Code, DecoderSpec, InputError, Rule, SumRule
 from ..config import CoreConfig
 
 FORMAT = "faid design"
-# The earliest version that can hold a design is written: 2 adds sum rules, and 3 the codec.
-FORMAT_VERSION = 3
+# The earliest version that can hold a design is written: 2 adds sum rules, 3 the codec, and 4
+# erased pages.
+FORMAT_VERSION = 4
 _FLAGS = ("encoder", "count_corrections", "syndrome")
 _SHAPE = [f.name for f in dataclasses.fields(CoreConfig) if f.name not in ("spec", *_FLAGS)]
 
@@ -26,11 +27,13 @@ def format_manifest(config: CoreConfig) -> str:
     codec: dict[str, Any] = {flag: True for flag in _FLAGS if getattr(config, flag)}
     codec |= {"payload": config.spec.payload} if config.spec.payload else {}
     has_sums = any(isinstance(rule, SumRule) for rule in config.spec.rules)
+    erased = {"erased": config.spec.erased_zeros} if config.erased_bits else {}
     manifest = {
         "format": FORMAT,
-        "version": 3 if codec else 2 if has_sums else 1,
+        "version": 4 if erased else 3 if codec else 2 if has_sums else 1,
         **{key: getattr(config, key) for key in _SHAPE if getattr(config, key) is not None},
         **codec,
+        **erased,
         "iterations": config.spec.iterations,
         "rules": [dataclasses.asdict(rule) for rule in config.spec.rules],
         "code": matrix,
@@ -55,6 +58,7 @@ def parse_manifest(text: str, *, source: str = "manifest") -> CoreConfig:
             rules=[(Rule if "table" in rule else SumRule)(**rule) for rule in manifest["rules"]],
             iterations=manifest["iterations"],
             payload=manifest.get("payload"),
+            erased=manifest.get("erased"),
         )
         flags = {flag: manifest.get(flag, False) for flag in _FLAGS}
         for flag in (flag for flag, value in flags.items() if not isinstance(value, bool)):

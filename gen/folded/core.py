@@ -59,6 +59,9 @@ class FoldedCore(DecoderPorts):
         )
         if config.count_corrections:
             self._count(m, datapath, slots, folding)
+        if config.erased_bits:
+            zeros = self._count_zeros(m)
+            m.d.comb += [slots.zeros_judged.eq(zeros.judged), slots.few_zeros.eq(zeros.is_erased)]
         if config.spec.payload:
             self._send_payload(m, unloader, slots, folding)
         else:

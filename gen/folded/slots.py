@@ -25,6 +25,7 @@ class _Slot:
         self.converged = field("converged")
         self.iterations = field("iterations", config.count_bits)
         self.corrected = field("corrected", config.corrected_bits)
+        self.erased = field("erased", config.erased_bits)
 
 
 class Slots(Unit):
@@ -33,12 +34,13 @@ class Slots(Unit):
     Ports:
         has_room: a slot is free.
         completes, described, misframed, limit: from the framer.
+        zeros_judged, few_zeros: from any zero counter, which is quicker than the loader.
         loaded, clean: from the loader.
         submit, waiting, waiting_limit, can_dispatch: a slot for the dispatcher, if it has room.
         finished, finished_slot, converged, iterations: from the dispatcher.
         counted, counted_slot, corrected: the flips of a pass; no bits unless they are counted.
         unloading, is_done, was_decoded, was_misframed, fetched: the unloader's next slot.
-        out_valid, out_ready, out_last, user: the unloader's beats, and their `tuser` and count.
+        out_valid, out_ready, out_last, user: the unloader's beats, and their status.
     """
 
     has_room: Signal
@@ -46,6 +48,8 @@ class Slots(Unit):
     described: Signal
     misframed: Signal
     limit: Signal
+    zeros_judged: Signal
+    few_zeros: Signal
     loaded: Signal
     clean: Signal
     submit: Signal
@@ -79,6 +83,8 @@ class Slots(Unit):
                 "described": In(1),
                 "misframed": In(1),
                 "limit": In(config.limit_bits),
+                "zeros_judged": In(config.erased_bits),
+                "few_zeros": In(config.erased_bits),
                 "loaded": In(1),
                 "clean": In(1),
                 "submit": Out(1),
@@ -100,7 +106,7 @@ class Slots(Unit):
                 "out_valid": In(1),
                 "out_ready": In(1),
                 "out_last": In(1),
-                "user": Out(config.user_bits + config.corrected_bits),
+                "user": Out(config.status_bits),
             }
         )
 
@@ -123,6 +129,12 @@ class Slots(Unit):
                 loading.converged.eq(~loading.misframed & self.clean),
                 loading.iterations.eq(0),
             ]
+        if self._config.erased_bits:
+            judged = slots[counter(m, slot, self.zeros_judged, "judged_count")]
+            with m.If(self.zeros_judged):
+                m.d.sync += judged.erased.eq(self.few_zeros & ~judged.misframed)
+            with m.If(self.loaded & loading.erased):
+                m.d.sync += loading.needs_decoding.eq(0)
         if self._config.count_corrections:
             with m.If(self.loaded):
                 m.d.sync += loading.corrected.eq(0)
@@ -159,8 +171,10 @@ class Slots(Unit):
             m.d.sync += unloading.is_done.eq(0)
 
         leaving = slots[counter(m, slot, sent, "leaving")]
-        status = Cat(leaving.converged, leaving.misframed, leaving.iterations)
-        m.d.comb += self.user.eq(Cat(status, leaving.corrected) if len(self.corrected) else status)
+        status = [leaving.converged, leaving.misframed, leaving.iterations]
+        status += [leaving.corrected] * self._config.count_corrections
+        status += [leaving.erased] * self._config.erased_bits
+        m.d.comb += self.user.eq(Cat(status))
         return m
 
     def _count_slots_in_use(self, m: Module, sent: Value) -> None:

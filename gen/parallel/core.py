@@ -51,6 +51,8 @@ class ParallelCore(DecoderPorts):
                 receiver.target_data.eq(self.s_axis_syndrome_tdata),
                 receiver.target_last.eq(self.s_axis_syndrome_tlast),
             ]
+        if config.erased_bits:
+            m.d.comb += receiver.few_zeros.eq(self._count_zeros(m).is_erased)
         m.d.comb += [
             ring.submit.eq(receiver.needs_decoding),
             ring.syndrome.eq(receiver.syndrome),
@@ -65,6 +67,7 @@ class ParallelCore(DecoderPorts):
             queue.needs_decoding.eq(receiver.needs_decoding),
             queue.framing_error.eq(receiver.framing_error),
             queue.clean.eq(receiver.clean),
+            queue.erased.eq(receiver.erased),
             queue.flips_valid.eq(ring.flips_valid),
             queue.flips_tag.eq(ring.flips_tag),
             queue.flips.eq(picked(ring.flips, config.spec.output_positions)),

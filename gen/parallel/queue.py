@@ -14,10 +14,10 @@ class FrameQueue(Unit):
 
     Ports:
         has_room: the core may take another beat.
-        arrived, word, judged, needs_decoding, framing_error, clean: from the receiver.
+        arrived, word, judged, needs_decoding, framing_error, clean, erased: from the receiver.
         tag, oldest: the next frame to be judged, and the next to be fetched.
         flips_*, status_*, converged, iterations, corrected, oldest_is_done: from the ring.
-        valid, bits, user: a decoded word or its payload, and its `tuser` and count.
+        valid, bits, user: a decoded word or its payload, and its status.
         advance: the next may take its place.
     """
 
@@ -28,6 +28,7 @@ class FrameQueue(Unit):
     needs_decoding: Signal
     framing_error: Signal
     clean: Signal
+    erased: Signal
     tag: Signal
     oldest: Signal
     flips_valid: Signal
@@ -57,6 +58,7 @@ class FrameQueue(Unit):
                 "needs_decoding": In(1),
                 "framing_error": In(1),
                 "clean": In(1),
+                "erased": In(config.erased_bits),
                 "tag": Out(tag),
                 "oldest": Out(tag),
                 "flips_valid": In(1),
@@ -70,7 +72,7 @@ class FrameQueue(Unit):
                 "oldest_is_done": In(1),
                 "valid": Out(1),
                 "bits": Out(n),
-                "user": Out(config.user_bits + config.corrected_bits),
+                "user": Out(config.status_bits),
                 "advance": In(1),
             }
         )
@@ -100,7 +102,7 @@ class FrameQueue(Unit):
                 advance=self.advance,
             )
 
-        verdict = Cat(self.needs_decoding, self.framing_error, self.clean)
+        verdict = Cat(self.needs_decoding, self.framing_error, self.clean, self.erased)
         status = Cat(self.converged, self.iterations, self.corrected)
         word = of_oldest("words", self.arrived, newest, self.word)
         verdict = of_oldest("verdicts", self.judged, self.tag, verdict)
@@ -114,6 +116,6 @@ class FrameQueue(Unit):
         converged = Mux(decoded, status[0], clean & ~framing_error)
         m.d.comb += [
             self.bits.eq(Mux(framing_error, 0, word ^ Mux(decoded, flips, 0))),
-            self.user.eq(Cat(converged, framing_error, Mux(decoded, status[1:], 0))),
+            self.user.eq(Cat(converged, framing_error, Mux(decoded, status[1:], 0), verdict[3:])),
         ]
         return m

@@ -6,8 +6,12 @@ from amaranth import Cat, Module, Mux, Signal, Value
 from amaranth.lib.wiring import In, Out
 
 from ..config import CoreConfig
-from ..units.registers import delayed, delayed_any, named
+from ..units.erased import ZeroCounter
+from ..units.registers import delayed, delayed_any, history, named
 from ..units.unit import Unit
+
+# From a word's last beat to `judged`, unless that waits for a zero counter.
+_JUDGING_LATENCY = 3
 
 
 class Receiver(Unit):
@@ -17,7 +21,8 @@ class Receiver(Unit):
         valid, ready, data, last, max_iterations: the core's input, which it only watches.
         arrived, word: a frame is complete, one cycle after its last beat.
         judged: two cycles after that, these hold for it:
-        syndrome, clean, framing_error, limit (capped), needs_decoding.
+        syndrome, clean, framing_error, erased, limit (capped), needs_decoding.
+        few_zeros: from any zero counter, for which `judged` then waits.
 
     With syndromes to decode to, a frame arrives once both its parts have, and there are more:
         has_room, takes_word: from the queue, and what is left of it for `ready`.
@@ -35,6 +40,8 @@ class Receiver(Unit):
     syndrome: Signal
     clean: Signal
     framing_error: Signal
+    few_zeros: Signal
+    erased: Signal
     limit: Signal
     needs_decoding: Signal
     has_room: Signal
@@ -68,6 +75,8 @@ class Receiver(Unit):
                 "syndrome": Out(config.spec.code.m),
                 "clean": Out(1),
                 "framing_error": Out(1),
+                "few_zeros": In(config.erased_bits),
+                "erased": Out(config.erased_bits),
                 "limit": Out(config.limit_bits),
                 "needs_decoding": Out(1),
                 **(for_targets if config.syndrome else {}),
@@ -115,18 +124,20 @@ class Receiver(Unit):
                 self.target_data, self.target_last, target_beat, code.m, "target_"
             )
             parities, misframed = parities ^ target, misframed | is_bad
-        misframed = delayed(m, misframed, "misframed")
+        wait = (ZeroCounter.latency - _JUDGING_LATENCY) * config.erased_bits
+        misframed = delayed(m, misframed, "misframed", cycles=1 + wait)
         if config.syndrome:
             self._pair(m, beat & self.last)
         else:
             m.d.sync += self.arrived.eq(beat & self.last)
         checking = Signal()
-        m.d.sync += [checking.eq(self.arrived), self.judged.eq(checking)]
+        arrived = history(m, self.arrived, "arrived", wait, has_reset=True)[-1]
+        m.d.sync += [checking.eq(arrived), self.judged.eq(checking)]
 
-        syndrome = delayed(m, parities, "parities")
+        syndrome = delayed(m, parities, "parities", cycles=1 + wait)
         asked = latched(self.max_iterations, "asked", beat)
         most = config.spec.iterations
-        limit = delayed(m, Mux(asked > most, most, asked), "capped")
+        limit = delayed(m, Mux(asked > most, most, asked), "capped", cycles=1 + wait)
         may_decode = Signal()
         m.d.sync += may_decode.eq(checking & ~misframed & limit.any())
         m.d.comb += [
@@ -136,6 +147,10 @@ class Receiver(Unit):
             self.limit.eq(delayed(m, limit, "judged_limit")),
             self.needs_decoding.eq(may_decode & ~self.clean),
         ]
+        if config.erased_bits:
+            m.d.comb += self.erased.eq(self.few_zeros & ~self.framing_error)
+            with m.If(self.few_zeros):
+                m.d.comb += self.needs_decoding.eq(0)
         return m
 
     def _pair(self, m: Module, word_ends: Value) -> None:

@@ -8,6 +8,7 @@ from amaranth.lib.wiring import In, Out
 
 from ..config import CoreConfig
 from ..interface import Interface, decoder_interface
+from .erased import OnesFiller, ZeroCounter
 from .top import Port, TopModule
 from .unit import Unit
 
@@ -48,10 +49,10 @@ class StreamPorts(TopModule):
     def send_beats(self, m: Module) -> "SkidBuffer":
         """Drive `m_axis` from registers. The payload to give them is Cat(data, last, user).
 
-        Any count of corrected bits is the top of `user`.
+        `user` ends in any count of corrected bits, and then any flag for an erased page.
         """
-        corrected = getattr(self, "m_axis_corrected", Cat())
-        beat = Cat(self.m_axis_tdata, self.m_axis_tlast, self.m_axis_tuser, corrected)
+        more = [getattr(self, name, Cat()) for name in ("m_axis_corrected", "m_axis_erased")]
+        beat = Cat(self.m_axis_tdata, self.m_axis_tlast, self.m_axis_tuser, more)
         output = self.add_stage(
             m, "out_buffer", SkidBuffer(len(beat)), "Drives m_axis from registers, at full rate."
         )
@@ -64,16 +65,23 @@ class StreamPorts(TopModule):
 
     def _send(self, m: Module, beats: Any, *, last: Value, user: Value) -> None:
         """Send the stream `beats` on `m_axis`."""
+        data = beats.payload
+        if self.interface.erased_bits:
+            filler = self.add_stage(
+                m, "filler", OnesFiller(self.interface), "Sends an erased page as all ones."
+            )
+            m.d.comb += [filler.i.eq(data), filler.last.eq(last), filler.erased.eq(user[-1])]
+            data = filler.o
         output = self.send_beats(m)
         m.d.comb += [
-            output.i.payload.eq(Cat(beats.payload, last, user)),
+            output.i.payload.eq(Cat(data, last, user)),
             output.i.valid.eq(beats.valid),
             beats.ready.eq(output.i.ready),
         ]
 
 
 class DecoderPorts(StreamPorts):
-    """The ports of a decoder, as docs/datasheet.md describes them. Options add the last five."""
+    """The ports of a decoder, as in docs/datasheet.md. Options add all but the first."""
 
     max_iterations: Signal
     m_axis_corrected: Signal
@@ -81,10 +89,24 @@ class DecoderPorts(StreamPorts):
     s_axis_syndrome_tvalid: Signal
     s_axis_syndrome_tready: Signal
     s_axis_syndrome_tlast: Signal
+    m_axis_erased: Signal
 
     def __init__(self, config: CoreConfig) -> None:
         self.config = config
         super().__init__(decoder_interface(config), leading=_RELEASED_ORDER)
+
+    def _count_zeros(self, m: Module) -> ZeroCounter:
+        """Watch `s_axis` for erased pages."""
+        counter = self.add_stage(
+            m, "zero_counter", ZeroCounter(self.config), "Tells an erased page by its few zeros."
+        )
+        m.d.comb += [
+            counter.valid.eq(self.s_axis_tvalid),
+            counter.ready.eq(self.s_axis_tready),
+            counter.data.eq(self.s_axis_tdata),
+            counter.last.eq(self.s_axis_tlast),
+        ]
+        return counter
 
 
 def _ports(core: Interface) -> dict[str, Port]:
@@ -124,6 +146,9 @@ def _ports(core: Interface) -> dict[str, Port]:
             "s_axis_syndrome_tready": Port(Out(1), "the core can take a beat"),
             "s_axis_syndrome_tlast": Port(In(1), f"a syndrome's {framing}"),
         }
+    if core.erased_bits:
+        erased = "the word was an erased page, and the data is all ones; on every beat"
+        ports["m_axis_erased"] = Port(Out(1), erased)
     return ports
 
 

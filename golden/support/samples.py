@@ -20,3 +20,10 @@ def graded_errors(code: Code, frames: int, rng: np.random.Generator) -> Bits:
     alphas = np.linspace(0, 1, frames) * threshold
     alphas[-1:] = 0.5
     return (rng.random((frames, code.n)) < rng.permutation(alphas)[:, None]).astype(np.uint8)
+
+
+def nearly_erased_words(n: int, most_zeros: int, rng: np.random.Generator) -> Bits:
+    """All ones, and words on both sides of the threshold, with zeros anywhere, first or last."""
+    counts = np.array([[most_zeros], [most_zeros + 1]])
+    orders = rng.permutation(n), np.arange(n), np.arange(n)[::-1]
+    return np.vstack([np.ones(n), *(order >= counts for order in orders)]).astype(np.uint8)

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...golden import Decoded, DecoderSpec
-from ...golden.decoder import as_returned, as_targets
-from ...golden.words import Bits, as_words
+from ...golden.decoder import as_returned, run_engine
+from ...golden.words import Bits
 from ..kernels.native import host
 from .lanes import Finished, Lanes
 from .patterns import Patterns
@@ -86,8 +86,11 @@ def decode(
     count_corrections: bool = False,
 ) -> Decoded:
     """Decode received words, one a row, to the same result as `faid.golden.decode`."""
-    code, received = spec.code, as_words(words, spec.code.n)
-    targets = as_targets(spec, syndromes, len(received))
+    return as_returned(spec, run_engine(_decode_whole, spec, words, syndromes, count_corrections))
+
+
+def _decode_whole(spec: DecoderSpec, received: Bits, targets: Bits) -> Decoded:
+    code = spec.code
     count, size = len(received), max(1, _BITS_PER_BATCH // code.n)
     tags = np.arange(count)
 
@@ -102,7 +105,7 @@ def decode(
         result.bits[finished.tags] ^= finished.bits[:, : code.n]
         result.iterations[finished.tags] = finished.iterations
         result.ok[finished.tags] = finished.ok
-    return as_returned(spec, received, result, count_corrections=count_corrections)
+    return result
 
 
 def trace(spec: DecoderSpec, words: Bits) -> Iterator[Bits]:

@@ -12,7 +12,7 @@ from ...gen.interface import decoder_interface
 from ...gen.model import FRAMING_ERROR, GOOD, Answers, answers, with_syndromes
 from ...golden import Code, Encoder
 from ...golden.analysis import gf2
-from ...golden.support.samples import graded_errors, graded_words
+from ...golden.support.samples import graded_errors, graded_words, nearly_erased_words
 from ...golden.words import Bits, format_word
 from .coverage import covering_words
 from .frames import format_frame, to_bytes
@@ -56,11 +56,13 @@ class Bench(Testbed):
         self.drive_limit(self._limit)
 
     def submit(self, frames: Bits, expected: Answers | None = None) -> None:
-        bits, users, counts = expected or answers(self.config, self.core, frames, self._limit)
-        results = zip(to_bytes(bits, self.core.width), users.tolist(), counts.tolist(), strict=True)
-        for frame, (data, user, count) in zip(frames, results, strict=True):
+        bits, *ports = expected or answers(self.config, self.core, frames, self._limit)
+        statuses = np.transpose(ports).tolist()
+        for frame, data, status in zip(
+            frames, to_bytes(bits, self.core.width), statuses, strict=True
+        ):
             self.send(frame)
-            self._expected.append((frame, self._limit, Frame(data.tobytes(), user, count)))
+            self._expected.append((frame, self._limit, Frame(data.tobytes(), *status)))
 
     def submit_misframed(self, frame: Bits, beats: int = 0, *, syndrome_beats: int = 0) -> None:
         self.send(frame, beats=beats, syndrome_beats=syndrome_beats)
@@ -73,7 +75,8 @@ class Bench(Testbed):
             actual = await self.receive()
             frame = {"scenario": self.scenario, "word": format_frame(self.core, word)}
             if actual == expected:
-                report(**frame, limit=self.config.spec.limit(limit), user=actual.user)
+                limit = self.config.spec.limit(limit)
+                report(**frame, limit=limit, user=actual.user, erased=actual.erased)
             else:
                 report(**frame, golden=self._describe(expected), rtl=self._describe(actual))
 
@@ -85,7 +88,7 @@ class Bench(Testbed):
         bits = np.unpackbits(np.frombuffer(frame.data, dtype=np.uint8), bitorder="little")
         core = self.core
         notes = [format_word(bits[: core.gives]), *[str(frame.user >> 2)] * (not core.is_encoder)]
-        notes += ["ok" if frame.user & GOOD else "fail"]
+        notes += ["ok"] * (frame.user & GOOD) + ["erased"] * frame.erased or ["fail"]
         notes += [str(frame.corrected)] * bool(core.corrected_bits)
         notes += ["framing-error"] * bool(frame.user & FRAMING_ERROR)
         notes += ["padding-not-zero"] * bool(bits[core.gives :].any())
@@ -210,6 +213,24 @@ async def syndromes(bench: Bench) -> None:
 
 
 @scenario
+async def erased_pages(bench: Bench) -> None:
+    """No count may spill into the next word, or outlive a reset. A framing error comes first."""
+    spec, beats = bench.config.spec, bench.core.beats_in
+    pages = nearly_erased_words(spec.code.n, spec.erased_zeros or 0, bench.rng)
+    await bench.set_limit(_SHORT_LIMIT)
+    bench.submit_misframed(np.zeros_like(pages[0]), 64 * beats)
+    await ClockCycles(bench.dut.clk, 8)
+    await bench.reset()
+    for pauses, limit in (0, _SHORT_LIMIT), (0.4, 0):
+        await bench.set_limit(limit)
+        bench.set_pauses(idle=pauses, stall=pauses)
+        bench.submit(np.vstack([pages[1:], bench.words(2)[:1], pages[:1]]))
+    for length in _wrong_lengths(beats)[:3]:
+        bench.submit_misframed(pages[0], length)
+        bench.submit(pages[1:2])
+
+
+@scenario
 async def lone_bits(bench: Bench) -> None:
     """For an encoder: the messages whose words are rows of the generator, then all ones."""
     k = bench.encoder.k
@@ -237,6 +258,6 @@ def _wrong_lengths(beats: int) -> list[int]:
 def _breaking_one_check(code: Code) -> Bits:
     """For each independent check, a word that breaks it and no other independent one."""
     words_and_syndromes = sparse.hstack([sparse.eye_array(code.n), code.h.T])
-    rows, pivots = gf2.reduce_rows(sparse.csr_array(words_and_syndromes))
-    words = rows[pivots >= code.n].view(np.uint8)
+    space = gf2.RowSpace(sparse.csr_array(words_and_syndromes), code.circulant or 1)
+    words = space.rows[space.pivots >= code.n].view(np.uint8)
     return np.unpackbits(words, axis=1, count=code.n, bitorder="little")

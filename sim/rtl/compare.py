@@ -10,7 +10,7 @@ from ...gen import Design
 from ...gen.model import with_syndromes
 from ...golden import Decoded, Encoder, InputError, bsc
 from ...golden.channel import check_alpha
-from ...golden.decoder import as_returned, decode_whole
+from ...golden.decoder import as_returned, decode_whole, run_engine
 from ...golden.support.progress import Progress, silent
 from ...golden.support.seeds import check_seed
 from ...golden.words import format_word
@@ -97,8 +97,8 @@ def compare(
         rtl, cycles, _ = stream(
             design, received, syndromes=targets, sim=sim, **pauses, progress=advance
         )
-        whole = decode_whole(spec, received, targets)
-        golden = as_returned(spec, received, whole, count_corrections=config.count_corrections)
+        whole = run_engine(decode_whole, spec, received, targets, config.count_corrections)
+        golden = as_returned(spec, whole)
         advance("", 1)
         differing = np.flatnonzero(_differs(rtl, golden))
         first = None
@@ -134,7 +134,7 @@ def compare(
 
 def _differs(a: Decoded, b: Decoded) -> np.ndarray:
     differs = (a.bits != b.bits).any(axis=1) | (a.iterations != b.iterations) | (a.ok != b.ok)
-    return differs | (a.corrected != b.corrected)
+    return differs | (a.corrected != b.corrected) | (a.erased != b.erased)
 
 
 def _total(batches: list[Comparison]) -> Comparison:

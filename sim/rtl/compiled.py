@@ -23,7 +23,7 @@ def build_driver(design: Design, *, progress: Progress = silent) -> Path:
 def _driver(half: Half, progress: Progress) -> Path:
     core = half.interface
     ports = {"LIMIT": core.iterations, "CORRECTED": core.corrected_bits}
-    ports["SYNDROME"] = core.syndrome_bits
+    ports |= {"SYNDROME": core.syndrome_bits, "ERASED": core.erased_bits}
     driver = "".join(f"#define HAS_{port} {int(size > 0)}\n" for port, size in ports.items())
     driver += Path(__file__).with_name("driver.cpp").read_text()
     sources = {"core.v": half.verilog, "driver.cpp": driver}
@@ -64,6 +64,6 @@ def stream_compiled(
                 raise CoreFault(f"frame {frame}: {fault}") from None
         output = (folder / "decoded").read_bytes()
     data = np.frombuffer(output, np.uint8, count * core.beats_out * core.width // 8)
-    users, corrected = np.frombuffer(output, np.uint32, 2 * count, data.size).reshape(2, count)
+    users, corrected, erased = np.frombuffer(output, np.uint32, 3 * count, data.size).reshape(3, -1)
     cycles, latency = np.frombuffer(output[-16:], np.uint64).tolist()
-    return Captured(data.reshape(count, -1), users, corrected, cycles, latency)
+    return Captured(data.reshape(count, -1), users, corrected, erased, cycles, latency)

@@ -18,11 +18,12 @@ _MOST_NAMED_ENTRIES = 8
 
 
 class Passed(NamedTuple):
-    """A frame that came back right: its word and any syndrome, each rule's limit, and tuser."""
+    """A frame that came back right: its word and any syndrome, each rule's limit, its status."""
 
     word: Bits
     limit: int
     user: int
+    erased: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -48,6 +49,7 @@ class Coverage:
     output_stalls: int
     busy_resets: int
     entries: str = "table entries"
+    erased: int = 0
 
     def lines(self) -> list[str]:
         """For people to read."""
@@ -58,7 +60,8 @@ class Coverage:
         return [
             f"{self.entries} used: {entries}",
             f"iteration counts: {_as_ranges(sorted(self.iterations)) or 'none'}",
-            f"frames: {self.converged} converged, {self.failed} failed, {self.misframed} misframed",
+            f"frames: {self.converged} converged, {self.failed} failed, {self.misframed} misframed"
+            + f", {self.erased} erased" * bool(self.erased),
             f"stalled cycles: {self.input_stalls} at the input, {self.output_stalls} at the output",
             f"idle cycles inside input frames: {self.input_gaps}",
             f"resets of a busy core: {self.busy_resets}",
@@ -71,6 +74,7 @@ def measure_coverage(
     """`activity` is what the testbed counted at the ports."""
     framed = [frame for frame in frames if not frame.user & FRAMING_ERROR]
     converged = sum(frame.user & 1 for frame in framed)
+    erased = sum(frame.erased for frame in framed)
     used = entries_used(spec, framed)
     unused = np.argwhere(~used) + np.array([1, -spec.s, -spec.s])
     return Coverage(
@@ -79,7 +83,8 @@ def measure_coverage(
         unused_entries=tuple(map(tuple, unused.tolist())),
         iterations=dict(sorted(Counter(frame.user >> 2 for frame in framed).items())),
         converged=converged,
-        failed=len(framed) - converged,
+        failed=len(framed) - converged - erased,
+        erased=erased,
         misframed=len(frames) - len(framed),
         input_stalls=activity.get("input_stalls", 0),
         input_gaps=activity.get("input_gaps", 0),

@@ -1,11 +1,12 @@
 // Streams frames through a Verilated core as fast as it takes them. The macros HAS_LIMIT,
-// HAS_CORRECTED and HAS_SYNDROME say which ports it has.
+// HAS_CORRECTED, HAS_SYNDROME and HAS_ERASED say which ports it has.
 //
 // Arguments: the beats of a frame in, of its syndrome and of a frame out; bytes a beat,
 //            max_iterations, patience, percent idle, percent stalled, seed.
 // Standard input:  the beats of every frame, then those of every syndrome.
-// Standard output: the beats of every frame; as 32 bits, each frame's tuser, then each one's count;
-//                  as 64 bits, the cycles from first beat in to last beat out, and to first out.
+// Standard output: the beats of every frame; as 32 bits, each frame's tuser, then each one's count,
+//                  then each one's erased flag; as 64 bits, the cycles from first beat in to last
+//                  beat out, and to first out.
 
 #include <cstdint>
 #include <cstdio>
@@ -49,7 +50,7 @@ int main(int argc, char **argv) {
     const std::vector<uint8_t> input = read_input();
     const size_t frames = input.size() / beat_bytes / (beats_in + syndrome_beats);
     std::vector<uint8_t> output(frames * beats * beat_bytes);
-    std::vector<uint32_t> users(frames), corrected(frames);
+    std::vector<uint32_t> users(frames), corrected(frames), erased(frames);
 
     // Every register and RAM word starts with random contents, so each run tests the reset too.
     VerilatedContext context;
@@ -122,6 +123,11 @@ int main(int argc, char **argv) {
 #if HAS_CORRECTED
             corrected[frame] = core.m_axis_corrected;
 #endif
+#if HAS_ERASED
+            if ((held || received % beats) && erased[frame] != core.m_axis_erased)
+                fail("m_axis_erased changed within the frame", frame);
+            erased[frame] = core.m_axis_erased;
+#endif
             received += core.m_axis_tready;
         }
         held = core.m_axis_tvalid && !core.m_axis_tready;
@@ -134,6 +140,7 @@ int main(int argc, char **argv) {
     std::fwrite(output.data(), 1, output.size(), stdout);
     std::fwrite(users.data(), sizeof users[0], frames, stdout);
     std::fwrite(corrected.data(), sizeof corrected[0], frames, stdout);
+    std::fwrite(erased.data(), sizeof erased[0], frames, stdout);
     std::fwrite(cycles, sizeof cycles, 1, stdout);
     if (std::fflush(stdout) || std::ferror(stdout)) {
         std::perror("cannot write the results");

@@ -38,11 +38,12 @@ class Encoded(NamedTuple):
 
 
 class Captured(NamedTuple):
-    """What left a core's ports: each frame's beats, its `tuser` and its count, and the timing."""
+    """What left a core's ports: each frame's beats, its status ports, and the timing."""
 
     data: Bytes
     users: NDArray[np.uint32]
     corrected: NDArray[np.uint32]
+    erased: NDArray[np.uint32]
     cycles: int
     latency: int
 
@@ -67,10 +68,14 @@ def from_ports(core: Interface, captured: Captured) -> Answers:
         raise CoreFault(f"frame {frame}: a framing error was reported for a good frame")
     for frame in np.flatnonzero(users != GOOD) if core.is_encoder else ():
         raise CoreFault(f"frame {frame}: a good frame was not marked as good")
-    return Answers(bits[:, : core.gives], users, captured.corrected)
+    return Answers(bits[:, : core.gives], users, captured.corrected, captured.erased)
 
 
 def as_decoded(core: Interface, answers: Answers) -> Decoded:
-    bits, users, corrected = answers
-    decoded = Decoded(bits, (users >> 2).astype(np.int32), (users & GOOD).astype(bool))
-    return decoded.with_corrected(corrected) if core.corrected_bits else decoded
+    return Decoded(
+        bits=answers.bits,
+        iterations=(answers.users >> 2).astype(np.int32),
+        ok=(answers.users & GOOD).astype(bool),
+        corrected=answers.corrected.astype(np.int32) if core.corrected_bits else None,
+        erased=answers.erased.astype(bool) if core.erased_bits else None,
+    )

@@ -28,6 +28,7 @@ async def stream(dut: Any) -> None:
         data=np.array([np.frombuffer(frame.data, dtype=np.uint8) for frame in frames]),
         users=np.array([frame.user for frame in frames], dtype=np.uint32),
         corrected=np.array([frame.corrected for frame in frames], dtype=np.uint32),
+        erased=np.array([frame.erased for frame in frames], dtype=np.uint32),
         cycles=testbed.last_beat_out - testbed.first_beat_in + 1,
         latency=testbed.first_beat_out - testbed.first_beat_in,
     )

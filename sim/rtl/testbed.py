@@ -28,6 +28,7 @@ class Frame(NamedTuple):
     data: bytes
     user: int
     corrected: int = 0
+    erased: int = 0
 
 
 def write_job(folder: Path, half: Half, **job: Any) -> None:
@@ -57,8 +58,11 @@ class Testbed:
             for prefix in ("s_axis", *(x for x in _SECOND_STREAMS if hasattr(dut, f"{x}_tdata")))
         ]
         output: Any = AxiStreamBus.from_prefix(dut, "m_axis")
+        # Under these names, the sink samples the ports beside the stream with each beat.
         if self.core.corrected_bits:
-            output.tdest = dut.m_axis_corrected  # so that the sink samples it with each beat
+            output.tdest = dut.m_axis_corrected
+        if self.core.erased_bits:
+            output.tid = dut.m_axis_erased
         self.sink = AxiStreamSink(output, dut.clk, dut.rst)
 
     @classmethod
@@ -104,7 +108,9 @@ class Testbed:
         size = self.core.beats_out * self.core.width // 8
         assert len(frame.tdata) == size, "tlast is on the wrong beat"
         corrected = int(np.ravel(frame.tdest)[-1]) if self.core.corrected_bits else 0
-        return Frame(bytes(frame.tdata), frame.tuser, corrected)
+        erased = frame.tid if self.core.erased_bits else 0
+        assert isinstance(erased, int), "m_axis_erased changed within a frame"
+        return Frame(bytes(frame.tdata), frame.tuser, corrected, erased)
 
     async def wait_for_input(self, cycles: int, *, stream: int = 0) -> bool:
         """Wait until all that was sent is taken, or until `cycles` pass with no beat taken."""
@@ -130,6 +136,7 @@ class Testbed:
         outputs = [*(bus.tready for bus in buses), dut.m_axis_tvalid, dut.m_axis_tlast]
         outputs += [dut.m_axis_tdata, dut.m_axis_tuser]
         outputs += [dut.m_axis_corrected] if self.core.corrected_bits else []
+        outputs += [dut.m_axis_erased] if self.core.erased_bits else []
         stalled, waited, held, in_frame = None, 0, 0, False
         for cycle in itertools.count():
             await RisingEdge(dut.clk)

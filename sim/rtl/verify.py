@@ -109,7 +109,7 @@ def verify(
             mismatches[name].append(Mismatch(event["word"], event["golden"], event["rtl"]))
         elif is_decoder:
             (word,) = parse_words(event["word"], own.shape[1])
-            passed.append(Passed(word, event["limit"], event["user"]))
+            passed.append(Passed(word, event["limit"], event["user"], bool(event["erased"])))
         progress(f"Verifying: {name}", names.index(name) / len(names))
 
     for half, prefix, tests in benches:
@@ -149,6 +149,7 @@ def verify(
 def _benches(design: Design) -> list[tuple[Half, str, Sequence[str]]]:
     """Each simulation: what is in it, the start of its scenarios' names, and their tests."""
     decoding = [*SCENARIOS, *["syndromes"] * design.config.syndrome]
+    decoding += ["erased_pages"] * design.config.erased_bits
     benches: list[tuple[Half, str, Sequence[str]]] = [(half_of(design), "", decoding)]
     if design.config.encoder:
         benches.append((half_of(design, encoder=True), "encoder_", [*_OF_STREAMS, "lone_bits"]))

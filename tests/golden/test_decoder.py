@@ -1,4 +1,5 @@
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -109,7 +110,7 @@ def test_result_does_not_depend_on_the_codeword():
     noise = bsc(np.zeros_like(sent), 0.07, rng)
     on_zeros = decode(spec, noise)
     assert not on_zeros.ok.all()
-    assert_same_results(decode(spec, sent ^ noise), on_zeros._replace(bits=on_zeros.bits ^ sent))
+    assert_same_results(decode(spec, sent ^ noise), replace(on_zeros, bits=on_zeros.bits ^ sent))
 
 
 def test_fer_matches_the_reference_decoder():

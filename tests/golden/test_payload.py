@@ -57,14 +57,16 @@ def test_decoding_is_that_of_h_less_the_columns(engine, rule, payload):
     words = graded_words(Encoder(fewer.code), 60, np.random.default_rng(1))
     expected = decode(fewer, words)
     actual = engine(replace(whole, payload=payload), words, count_corrections=True)
-    assert_same_results(actual, expected._replace(bits=expected.bits[:, positions[:payload]]))
+    assert_same_results(actual, replace(expected, bits=expected.bits[:, positions[:payload]]))
     assert (actual.corrected == (expected.bits != words).sum(axis=1)).all()
     assert actual.line(0).split()[3] == str(actual.corrected[0]) and not expected.ok.all()
 
 
 def test_a_result_still_unpacks_into_three():
     counted = decode(DecoderSpec(), np.eye(155)[:2], count_corrections=True)
-    assert len(counted) == 3 and pickle.loads(pickle.dumps(counted)).corrected.tolist() == [1, 1]
+    bits, iterations, ok = counted
+    assert bits.shape == (2, 155) and iterations.tolist() == [1, 1] and ok.all()
+    assert pickle.loads(pickle.dumps(counted)).corrected.tolist() == [1, 1]
     assert decode(DecoderSpec(), np.eye(155)[:2]).corrected is None
 
 
@@ -102,7 +104,7 @@ def test_a_word_with_a_syndrome_is_decoded_as_a_codeword_would_be(engine, spec):
     keys, errors = rng.integers(0, 2, (40, spec.code.n)), graded_errors(spec.code, 40, rng)
     expected = decode(spec, errors)
     actual = engine(spec, keys ^ errors, syndromes=spec.code.syndrome(keys))
-    assert_same_results(actual, expected._replace(bits=expected.bits ^ keys))
+    assert_same_results(actual, replace(expected, bits=expected.bits ^ keys))
 
 
 def test_the_engines_agree_on_syndromes_that_no_word_has():

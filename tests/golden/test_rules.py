@@ -1,6 +1,6 @@
 import pytest
 
-from faid.golden import BUILT_IN_RULES, InputError, Rule, SumRule, load_rules
+from faid.golden import BUILT_IN_RULES, DecoderSpec, InputError, Rule, SumRule, load_rules
 from faid.golden.files.rules import format_rules, parse_rules
 from support import SUM_RULE
 
@@ -94,3 +94,25 @@ def test_format_1_stays_readable():
 def test_malformed_rules_are_refused(text, cause):
     with pytest.raises(InputError, match=cause):
         parse_rules(text)
+
+
+def test_a_list_may_mix_rules_names_and_paths(tmp_path):
+    (path := tmp_path / "mine.rules").write_text(format_rules(load_rules("faid7-lt")))
+    (peg,) = load_rules("faid7-peg")
+    spec = DecoderSpec(rules=["faid7", peg, path, "tanner-t6"])
+    names = "faid7", "faid7-peg", "faid7-lt", "tanner-t6"
+    assert spec.rules == tuple(rule for name in names for rule in load_rules(name))
+
+
+@pytest.mark.parametrize(
+    ("given", "cause"),
+    [
+        ({"rules": ["faid7", "faid8"]}, "faid8 is neither"),
+        ({"rules": [[-1, 0], [0, 1]]}, "-1 is no rule"),
+        ({"rules": []}, "give one rule"),
+        ({"code": [[1, 1]]}, "the code is of type list"),
+    ],
+)
+def test_a_spec_of_other_things_is_refused(given, cause):
+    with pytest.raises(InputError, match=cause):
+        DecoderSpec(**given)

@@ -50,6 +50,13 @@ CODECS = [
     CoreConfig(spec=replace(_CYCLIC, iterations=5), arch="folded", width=8, syndrome=True, **_BOTH),
     CoreConfig(spec=SMALL.spec, queue_depth=8, width=8, syndrome=True, encoder=True),
 ]
+_FLASH = DecoderSpec(code=Code.from_exponents(np.outer(range(3), range(5)) % 7, 7), iterations=5)
+ERASING = [
+    CoreConfig(spec=replace(_FLASH, erased=3), queue_depth=8, width=8, count_corrections=True),
+    CoreConfig(spec=replace(_FLASH, erased=1, payload=15), arch="folded", parallelism=35, **_BOTH),
+    CoreConfig(spec=replace(_FLASH, erased=0, payload=15), queue_depth=8, encoder=True),
+    CoreConfig(spec=replace(_FLASH, erased=3), arch="folded", parallelism=3, width=16),
+]
 
 
 def lint_warnings(files):
@@ -121,6 +128,7 @@ def start_at_random(design, starts):
     """The compiled driver fills every register and RAM from its seed, and resets for one cycle."""
     spec = design.config.spec
     words = graded_words(encoder := Encoder(spec.code), 24, np.random.default_rng(0))
+    words[::8] |= design.config.erased_bits
     expected, messages = decode(spec, words), words[:, : encoder.k]
     for seed in range(starts):
         run = {"sim": "verilator", "idle": seed % 2 / 2, "stall": 0.3, "seed": seed}
@@ -153,12 +161,15 @@ CHECKS = [
     Check(
         "lint",
         lint,
-        [CoreConfig(), CoreConfig(arch="folded", parallelism=31), *UNUSUAL, *CODECS],
+        [CoreConfig(), CoreConfig(arch="folded", parallelism=31), *UNUSUAL, *CODECS, *ERASING],
         _SOURCES,
     ),
     Check("two-cores", two_cores, PAIR, _COMPANIONS),
     Check("fusesoc", fusesoc, [CoreConfig()], _COMPANIONS),
     Check(
-        "random-start", random_start, [CoreConfig(), *CODECS, SMALL_FOLDED], [*_SOURCES, *DRIVER]
+        "random-start",
+        random_start,
+        [CoreConfig(), *CODECS, *ERASING[:2], SMALL_FOLDED],
+        [*_SOURCES, *DRIVER],
     ),
 ]

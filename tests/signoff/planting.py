@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from faid.gen import Design, generate
 from faid.gen.units.messages import to_bits
-from faid.golden import Code, DecoderSpec, Rule
+from faid.golden import Code, Rule
 
 
 def edited(design, module, pattern, replacement):
@@ -26,7 +26,7 @@ def in_encoder(plant, design):
 
 
 def generated_from(design, **changes):
-    spec = DecoderSpec(**vars(design.config.spec) | changes)
+    spec = replace(design.config.spec, **changes)
     return Design(design.config, generate(replace(design.config, spec=spec)).verilog)
 
 

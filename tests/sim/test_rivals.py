@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy.stats import fisher_exact
@@ -72,7 +74,7 @@ def test_the_codeword_sent_does_not_matter(name, engine):
     on_zero = engine(rival, words ^ sent, alpha=0.07)
     assert not on_zero.ok.all()
     assert_same_results(
-        engine(rival, words, alpha=0.07), on_zero._replace(bits=on_zero.bits ^ sent)
+        engine(rival, words, alpha=0.07), replace(on_zero, bits=on_zero.bits ^ sent)
     )
 
 

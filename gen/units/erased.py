@@ -1,0 +1,91 @@
+"""Erased flash pages: telling them at a core's input, and sending them at its output."""
+
+from amaranth import Module, Mux, Signal, Value, signed
+from amaranth.lib.wiring import In, Out
+
+from ..config import CoreConfig
+from ..interface import Interface
+from .registers import COUNTING_LATENCY, count_ones, history, named
+from .unit import Unit
+
+
+class ZeroCounter(Unit):
+    """Counts the zeros of each received word, until there are too many for an erased page.
+
+    Ports:
+        valid, ready, data, last: the core's input, which it only watches.
+        judged, is_erased: `latency` cycles after `last`. A misframed word may give either answer.
+    """
+
+    valid: Signal
+    ready: Signal
+    data: Signal
+    last: Signal
+    judged: Signal
+    is_erased: Signal
+    kind = "zero_counter"
+    latency = COUNTING_LATENCY + 1
+
+    def __init__(self, config: CoreConfig) -> None:
+        self._n, self._most = config.spec.code.n, config.spec.erased_zeros or 0
+        super().__init__(
+            {
+                "valid": In(1),
+                "ready": In(1),
+                "data": In(config.width),
+                "last": In(1),
+                "judged": Out(1),
+                "is_erased": Out(1),
+            }
+        )
+
+    def circuit(self) -> Module:
+        m = Module()
+        width = min(len(self.data), self._n)
+        zeros = named(m, ~self.data[:width] & _used_bits(self._n, width, self.last), "zeros")
+        count = count_ones(m, zeros, "count")
+        beat = history(m, self.valid & self.ready, "beat", COUNTING_LATENCY, has_reset=True)[-1]
+        last = history(m, self.last, "was_last", COUNTING_LATENCY)[-1]
+
+        # The zeros that the word may still have. Once that is negative, it stays as it is.
+        spare = Signal(signed(max(self._most, width).bit_length() + 1), reset_less=True)
+        is_first = Signal(init=1)
+        with m.If(beat):
+            m.d.sync += is_first.eq(last)
+            with m.If(is_first | self.is_erased):
+                before = Mux(is_first, self._most, spare.as_unsigned())
+                m.d.sync += spare.eq(before - count)
+        m.d.sync += self.judged.eq(beat & last)
+        m.d.comb += self.is_erased.eq(~spare[-1])
+        return m
+
+
+class OnesFiller(Unit):
+    """Sets every bit of an erased page's beats but the padding, with no register.
+
+    Ports:
+        i, last, erased: a beat, and what is known of it.
+        o: the beat to send.
+    """
+
+    i: Signal
+    last: Signal
+    erased: Signal
+    o: Signal
+    kind = "filler"
+    has_clock = has_reset = False
+
+    def __init__(self, interface: Interface) -> None:
+        self._bits, width = interface.gives, interface.width
+        super().__init__({"i": In(width), "last": In(1), "erased": In(1), "o": Out(width)})
+
+    def circuit(self) -> Module:
+        m = Module()
+        ones = _used_bits(self._bits, len(self.i), self.last)
+        m.d.comb += self.o.eq(Mux(self.erased, ones, self.i))
+        return m
+
+
+def _used_bits(frame_bits: int, width: int, last: Value) -> Value:
+    """Marks the bits of a beat that are not padding."""
+    return Mux(last, (1 << (frame_bits - 1) % width + 1) - 1, (1 << width) - 1)
