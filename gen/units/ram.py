@@ -69,7 +69,8 @@ class Ram(Unit):
 class WriteThroughRam(Ram):
     """A RAM whose `read_data` is always the present word at the last address read.
 
-    That suits distributed RAM. Synthesis builds it from block RAM with a bypass.
+    That suits distributed RAM. Synthesis builds it from block RAM with a bypass, which covers
+    only a write in the cycle of a read, so keep `read` high.
     """
 
     def __init__(self, *, width: int, depth: int) -> None:
@@ -78,9 +79,12 @@ class WriteThroughRam(Ram):
 
     def circuit(self) -> Module:
         m = Module()
-        # Yosys would fail on "distributed" for the iCE40, which has none.
+        attributes = {
+            "ram_style": "auto",  # Yosys would fail on "distributed" for the iCE40, which has none
+            "rw_addr_collision": "yes",  # or Vivado leaves the bypass out
+        }
         m.submodules.words = words = memory.Memory(
-            shape=len(self.write_data), depth=self._depth, init=[], attrs={"ram_style": "auto"}
+            shape=len(self.write_data), depth=self._depth, init=[], attrs=attributes
         )
         reader = words.read_port(domain="comb")
         self._connect(m, words.write_port(), reader)

@@ -42,8 +42,35 @@ def test_the_top_comes_first_with_commented_ports_and_only_named_things(arch, wi
     top = re.search(r"(?ms)^module (\w+)\(\n(.*?)^\);\n(.*?)^endmodule", verilog)
     assert top[1] == "faid_decoder" and top.start() == verilog.index("\nmodule ") + 1
     port = r"  (input |output) wire +(\[\d+:0\] +)?\w+,? +// \S.*"
-    assert [bool(re.fullmatch(port, line)) for line in top[2].splitlines()] == [True] * 12
+    lines = re.sub(r"  \(\* X_INTERFACE.*\n", "", top[2]).splitlines()
+    assert [bool(re.fullmatch(port, line)) for line in lines] == [True] * 12
     assert not re.search(r"\b_\d+_|[\\$]|\b(always|reg|function)\b", re.sub("//.*", "", top[3]))
+
+
+def test_vivado_is_told_the_clock_the_streams_and_the_polarity_of_the_reset():
+    design = small_design(encoder=True, syndrome=True, count_corrections=True)
+    for verilog, more in (design.verilog, ["s_axis_syndrome"]), (design.encoder_verilog, []):
+        declared = re.findall(r"((?:  \(\* X_.*\n)+)  \w+ +wire +(?:\S+ +)?(\w+),? +//", verilog)
+        told = {port: re.findall(r'(\w+) = "(.*)"', lines) for lines, port in declared}
+        streams = ["s_axis", "m_axis", *more]
+        assert told.pop("clk") == [
+            ("X_INTERFACE_INFO", "xilinx.com:signal:clock:1.0 clk CLK"),
+            (
+                "X_INTERFACE_PARAMETER",
+                f"ASSOCIATED_BUSIF {':'.join(streams)}, ASSOCIATED_RESET rst",
+            ),
+        ]
+        assert told.pop("rst") == [
+            ("X_INTERFACE_INFO", "xilinx.com:signal:reset:1.0 rst RST"),
+            ("X_INTERFACE_PARAMETER", "POLARITY ACTIVE_HIGH"),
+        ]
+        signals = [(x, y) for x in streams for y in ("TDATA", "TVALID", "TREADY", "TLAST")]
+        assert told == {
+            f"{stream}_{signal.lower()}": [
+                ("X_INTERFACE_INFO", f"xilinx.com:interface:axis:1.0 {stream} {signal}")
+            ]
+            for stream, signal in [*signals, ("m_axis", "TUSER")]
+        }
 
 
 def test_the_header_states_each_sum_rule():
