@@ -67,7 +67,7 @@ def build(
     check_outputs(*kinds.board_files(folder, design, chosen), reads=options.files(), force=force)
     with show_progress() as progress:
         result = build_bitstream(
-            design, board, folder, clock_mhz=clock_mhz, seed=seed, progress=progress
+            design, board, folder, clock_mhz=clock_mhz, seed=seed, force=force, progress=progress
         )
     met = result.bitstream is not None
 

@@ -132,7 +132,8 @@ def qc(
 
     JSON keys: `n`, `m`, `k`, `girth`, `circulant`, `seed`, `file`, `command`, and `counts` for the
     sets of --reduce. --payload adds `payload`, `sent`, `rate`, `rows`, `columns`, `column_weight`,
-    `parallelisms` and `use`.
+    `parallelisms` and `use`. That command leaves out a core that is past a limit, and is null if
+    the decoder is.
     """
     from ..design.codes import build_qc
     from ..golden import InputError
@@ -282,17 +283,28 @@ def _build_to_order(payload: int, rate: float, weight: str | None, options: QcOp
     chosen = {"payload": payload, "sent": sent, "rate": payload / sent}
     chosen |= {"rows": rows, "columns": columns, "column_weight": rows}
     chosen |= {"parallelisms": lanes if options.as_json else " ".join(map(str, lanes))}
-    use = [
-        "--code",
-        str(options.output),
-        "--payload",
-        str(payload),
-        "--arch",
-        "folded",
-        "--encoder",
-    ]
-    chosen |= {"use": f"faid generate {shlex.join(use)} -o DIR"}
+    chosen |= _use(code, payload, options.output)
     _save(code, f"qc --rows {rows} --columns {columns} --circulant {z}", goals, options, **chosen)
+
+
+def _use(code: "Code", payload: int, file: Path) -> dict[str, str | None]:
+    """The command that generates the code's cores, less any core that is past a limit."""
+    from ..gen.limits import check_before_shortening, check_encoder_size, check_parity_span
+    from ..golden import InputError, shorten
+    from ..golden.rule import check_column_weights
+
+    use = None
+    try:
+        check_column_weights(code)
+        check_before_shortening(code, payload, arch="folded", parallelism=None)
+        shortened = shorten(code, payload)
+        use = f"faid generate --code {shlex.quote(str(file))} --payload {payload} --arch folded"
+        check_encoder_size(code)
+        check_parity_span(shortened)
+    except InputError as error:
+        core = "encoder core" if use else "core"
+        return {"use": use and f"{use} -o DIR", "limit": f"it can have no {core}: {error}"}
+    return {"use": f"{use} --encoder -o DIR"}
 
 
 def _check_output(options: BuildOptions) -> None:

@@ -55,6 +55,11 @@ class RunOptions:
         if self.engine in SOFTWARE and self.waveform is not None:
             raise InputError("software has no waveform; add --engine icarus")
 
+    def check_limits(self, options: DesignOptions, *, encoder: bool) -> None:
+        """Those of the core, if one is to be simulated."""
+        if self.engine in SIMULATORS:
+            options.check_limits(decoder=not encoder, encoder=encoder)
+
     def check(self, source: str, options: DesignOptions, kind: Kind, *others: Output) -> None:
         """`check_outputs`, for a command that reads `source` and writes a file of this `kind`."""
         outputs = Output(self.output, kind), Output(self.waveform, kinds.WAVEFORM), *others

@@ -45,6 +45,8 @@ def generate(
     With --throughput and --alpha, it chooses the architecture and the parallelism itself. An --arch
     or --width that you give is kept.
 
+    It replaces an earlier design of the same name, encoder included, unless a file was edited.
+
     JSON keys: `files`. With --throughput, also `arch`, `parallelism`, `width`, `target`, `alpha`,
     `seed` and `expected`.
     """
@@ -61,7 +63,7 @@ def generate(
     with show_progress() as progress:
         design = gen.generate(config, progress=progress)
         progress("Writing the testbench", None)
-        paths = design.write(output, clock_mhz=clock_mhz)
+        paths = design.write(output, clock_mhz=clock_mhz, force=force)
     if as_json:
         print_json({"files": list(map(str, paths)), **(choice.report(sizing) if sizing else {})})
         return
@@ -108,13 +110,15 @@ def synth(
         raise InputError("--clock-mhz is checked by routing; leave out --no-route")
     encoder = options.encoder
     if route and options.design is None and not encoder:
-        # Merely generating a parallel core for a long code takes a while.
+        # Merely generating a parallel core for a long code takes a while, and so may shortening it.
+        options.check_limits(decoder=True, encoder=False)
         check_fit(options.config(), target)
     find_target(target)
     design = options.load_encoder() if encoder else options.load()
     half = half_of(design, encoder=encoder)
     if output is not None:
-        check_outputs(*kinds.synthesis_files(output, half), reads=options.files(), force=force)
+        files = kinds.synthesis_files(output, half.interface.name)
+        check_outputs(*files, reads=options.files(), force=force)
     with show_progress() as progress:
         result = synthesise(
             design,

@@ -1,5 +1,6 @@
 """Options that several commands share."""
 
+import contextlib
 import dataclasses
 import functools
 import inspect
@@ -10,9 +11,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
-from typer import Option
+from typer import BadParameter, Option
 
-from .conventions import AUTO, CODES, RULES
+from .conventions import AUTO, CODES, RULES, whole_number
 from .display import show_progress
 
 if TYPE_CHECKING:
@@ -33,7 +34,8 @@ _DEFAULT_WIDTH = (
 _FEATURES = ("encoder", "count_corrections", "syndrome")
 
 Force = Annotated[
-    bool, Option("--force", help="Replace a file even if it is an input, or of another kind.")
+    bool,
+    Option("--force", help="Replace a file even if it is an input, edited, or of another kind."),
 ]
 Jobs = Annotated[
     int | None, Option(metavar="J", help="The number of threads.  [default: every core]")
@@ -69,7 +71,7 @@ class CodeFileOptions:
 
     def given(self, *names: str) -> dict[str, Any]:
         """Those of the options `names`, or of all, that the user gave."""
-        options = vars(self).items()
+        options = ((field.name, getattr(self, field.name)) for field in dataclasses.fields(self))
         return {
             k: v for k, v in options if v is not None and v is not False and k in (names or [k])
         }
@@ -85,10 +87,14 @@ class CodeOptions(CodeFileOptions):
     code: Annotated[str | None, _option("CODE", "A built-in name or a file.", "tanner-155")] = None
     payload: Annotated[int | None, _option("BITS", "Shorten the message to so many bits.")] = None
 
+    @functools.cached_property
+    def whole_code(self) -> "Code":
+        return self.read("tanner-155" if self.code is None else self.code)
+
     def load_code(self) -> "Code":
         from ..golden import shorten
 
-        return shorten(self.read("tanner-155" if self.code is None else self.code), self.payload)
+        return shorten(self.whole_code, self.payload)
 
     def files(self) -> list[Path]:
         """The files that these options read."""
@@ -103,9 +109,10 @@ class SpecOptions(CodeOptions):
     def spec(self) -> "DecoderSpec":
         from ..golden import DecoderSpec
 
-        return DecoderSpec(
-            code=self.load_code(), rules=self.rule, **self.given("iterations", "payload")
-        )
+        return DecoderSpec(code=self.load_code(), rules=self.rule, **self._spec_options())
+
+    def _spec_options(self) -> dict[str, Any]:
+        return self.given("iterations", "payload")
 
     def files(self) -> list[Path]:
         return files_among(self.code, self.rule)
@@ -132,12 +139,37 @@ class CoreOptions(SpecOptions):
     syndrome: Annotated[
         bool, Option("--syndrome", help="Decode each word towards a given syndrome.")
     ] = False
+    erased: Annotated[
+        str | None,
+        _option(
+            "T|none",
+            "Take a word with at most T zeros as an erased flash page.",
+            "the greatest safe T on flash-4k, else none",
+        ),
+    ] = None
 
     def __post_init__(self) -> None:
-        from ..golden.decoder import refuse_payload
+        from ..golden.decoder import check_syndrome_options
 
+        erased = self._spec_options()["erased"]
         if self.syndrome:
-            refuse_payload(self.payload)
+            check_syndrome_options(self.payload, erased)
+
+    def _spec_options(self) -> dict[str, Any]:
+        erased: Any = "auto" if self.erased is None else self.erased
+        with contextlib.suppress(BadParameter):  # the spec then says what it takes
+            erased = None if erased.lower() == "none" else whole_number(erased)
+        return super()._spec_options() | {"erased": erased}
+
+    def check_limits(self, *, decoder: bool, encoder: bool) -> None:
+        """Refuse a core that is past a limit, before any long work on its code."""
+        from ..gen.limits import check_before_shortening, check_encoder_size
+
+        if decoder and self.payload is not None:
+            shape = {"arch": self.arch or "parallel", "parallelism": self.parallelism}
+            check_before_shortening(self.whole_code, self.payload, **shape)
+        if encoder:
+            check_encoder_size(self.whole_code)
 
     def shape(self) -> dict[str, Any]:
         """What the user has fixed of a `CoreConfig`, beside its decoder."""
@@ -152,6 +184,7 @@ class CoreOptions(SpecOptions):
         """`config`, after a note if the default architecture does not suit the code."""
         from ..gen.synth.fit import folding_advice
 
+        self.check_limits(decoder=True, encoder=self.encoder)
         config = self.config()
         if self.arch is None and (advice := folding_advice(config)):
             print(advice, file=sys.stderr)
@@ -177,6 +210,10 @@ class DesignOptions(CoreOptions):
                 raise InputError(
                     f"{self.design} was made without {_flag(other)}; generate it again"
                 )
+
+    def check_limits(self, *, decoder: bool, encoder: bool) -> None:
+        if self.design is None:
+            super().check_limits(decoder=decoder, encoder=encoder)
 
     def has(self, feature: str) -> bool:
         return getattr(self if self.design is None else self.config(), feature)
@@ -217,7 +254,8 @@ class DesignOptions(CoreOptions):
 
         if self.design is not None:
             return self.load()
-        config = dataclasses.replace(self, encoder=True).config()
+        self.check_limits(decoder=False, encoder=True)
+        config = dataclasses.replace(self.config(), encoder=True)
         with show_progress() as progress:
             return Design(config, "", generate_encoder(config, progress=progress))
 

@@ -8,10 +8,12 @@ from typing import NamedTuple
 
 
 class Kind(NamedTuple):
-    """What a command writes. If it `resumes`, the command adds to what the file holds."""
+    """What a command writes. If it `resumes`, the command adds to what the file holds.
 
-    name: str
-    recognises: Callable[[Path], bool]
+    `objection` says why a file that is there already may not be used so, or gives None.
+    """
+
+    objection: Callable[[Path], str | None]
     resumes: bool = False
 
 
@@ -26,7 +28,7 @@ class Output(NamedTuple):
 def check_outputs(*outputs: Output, reads: Iterable[str | Path] = (), force: bool) -> None:
     """Refuse to replace a file among `reads`, or one of another kind, unless by `force`."""
     from ..golden import InputError
-    from ..golden.support.output import holds_data, is_stream, write_file
+    from ..golden.support.output import has_content, holds_data, is_stream, write_file
 
     files = [(o.path, o.kind, o.content) for o in outputs if o.path and not is_stream(o.path)]
     reads, foreign = list(reads), []
@@ -34,13 +36,10 @@ def check_outputs(*outputs: Output, reads: Iterable[str | Path] = (), force: boo
         _check_place(path)
         if any(_is_same(path, earlier) for earlier, *_ in files[:index]):
             raise InputError(f"{path} is named for two purposes; give each a file of its own")
-        if not holds_data(path) or _holds(path, content):
+        if not holds_data(path) or has_content(path, content):
             continue
-        if any(_is_same(path, source) for source in reads):
-            cause = "is an input of this command"
-        elif not _is_of_kind(path, kind):
-            cause = f"exists and is not {kind.name}"
-        else:
+        is_input = any(_is_same(path, source) for source in reads)
+        if not (cause := "is an input of this command" if is_input else kind.objection(path)):
             continue
         if not force:
             raise InputError(f"{path} {cause}; write elsewhere, or add --force to replace it")
@@ -79,18 +78,3 @@ def _is_same(path: Path, other: str | Path) -> bool:
         return os.path.samefile(path, other)
     except OSError:
         return os.path.realpath(path) == os.path.realpath(other)
-
-
-def _holds(path: Path, content: str | None) -> bool:
-    if content is None or path.stat().st_size != len(data := content.encode()):
-        return False
-    return path.read_bytes() == data
-
-
-def _is_of_kind(path: Path, kind: Kind) -> bool:
-    from ..golden import InputError
-
-    try:
-        return kind.recognises(path)
-    except (InputError, OSError):
-        return False

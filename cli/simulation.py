@@ -52,7 +52,7 @@ def demo(
         design = gen.generate(config, progress=progress)
         alphas, frames = list(_DEMO_FRAMES), list(_DEMO_FRAMES.values())
         points = sim.compare(design, alphas, frames, seed=seed, progress=progress)
-    verilog = design.write(output)[0]
+    verilog = design.write(output, force=force)[0]
     plot_comparison(points, plot, title="(155, 64) Tanner code, 7-level FAID")
     files = {"verilog": str(verilog), "plot": str(plot)}
     _print_comparisons(points, as_json, sim="icarus", seed=seed, **files)
@@ -81,8 +81,8 @@ def verify(
     came back right. In it, `table_entries_used` of the `table_entries` were read, and
     `unused_entries` lists the rest by rule, m1 and m2. Off column weight 3, m1 and m2 are a message
     and the answer on the same edge, and `entries` says which is counted. `iterations`, `converged`,
-    `failed` and `misframed` count frames. `input_stalls` and `output_stalls` count cycles with
-    tvalid and no tready, `input_gaps` cycles without tvalid inside a frame, and `busy_resets`
+    `failed`, `misframed` and `erased` count frames. `input_stalls` and `output_stalls` count cycles
+    with tvalid and no tready, `input_gaps` cycles without tvalid inside a frame, and `busy_resets`
     resets of a core that held a frame.
     """
     from ..sim import verify

@@ -47,6 +47,7 @@ class ThroughputOptions:
             raise InputError("the throughput depends on the channel's errors; add --alpha")
         from ..design.sizing import size_core
 
+        core.check_limits(decoder=False, encoder=core.encoder)
         with show_progress() as progress:
             spec = core.spec()
             progress("Choosing a core", None)

@@ -4,7 +4,7 @@ from .config import CoreConfig
 from .encoder.core import EncoderCore
 from .encoder.plan import encoder_interface, plan_of
 from .folded.core import FoldedCore
-from .limits import check_encoder_size
+from .limits import check_encoder_size, check_width
 from .parallel.core import ParallelCore
 from .units.axis import DecoderPorts, StreamPorts
 
@@ -18,5 +18,6 @@ def build_core(config: CoreConfig) -> DecoderPorts:
 
 def build_encoder(config: CoreConfig) -> StreamPorts:
     """Likewise, the encoder that goes with that decoder."""
-    check_encoder_size(config)
+    check_encoder_size(config.spec.whole_code)
+    check_width(config.width)
     return EncoderCore(plan_of(config), encoder_interface(config))

@@ -12,12 +12,12 @@ from .config import CoreConfig
 from .core import build_core, build_encoder
 from .emit.companions import DEFAULT_CLOCK_MHZ, companion_files, render
 from .emit.manifest import format_manifest, parse_manifest
+from .emit.seal import sealed
 from .emit.verilog import to_verilog
 from .encoder.plan import encoder_interface, plan_of
+from .folder import MANIFEST, check_unedited, own_files, stale_bitstreams, stale_files
 from .interface import Interface, decoder_interface
 from .limits import check_size
-
-_MANIFEST = ".manifest.json"
 
 
 @dataclass(frozen=True)
@@ -28,20 +28,27 @@ class Design:
     verilog: str = field(repr=False)
     encoder_verilog: str | None = field(default=None, repr=False)
 
-    def write(self, folder: str | Path, *, clock_mhz: float = DEFAULT_CLOCK_MHZ) -> list[Path]:
-        """Write each core, the manifest and the companions, all or none. Returns their paths."""
-        config = self.config
-        files = {
-            f"{config.name}.v": self.verilog,
-            f"{config.name}{_MANIFEST}": format_manifest(config),
-            **companion_files(config, decoder_interface(config), clock_mhz=clock_mhz),
-        }
-        if config.encoder:
-            _, encoder, verilog = half_of(self, encoder=True)
-            files[f"{encoder.name}.v"] = verilog
-            files |= companion_files(config, encoder, clock_mhz=clock_mhz)
-        contents = {Path(folder) / file: text for file, text in files.items()}
-        write_files(contents)
+    def write(
+        self, folder: str | Path, *, clock_mhz: float = DEFAULT_CLOCK_MHZ, force: bool = False
+    ) -> list[Path]:
+        """Write each core, the manifest and the companions, all or none. Returns their paths.
+
+        What is left of an earlier design of this name is deleted. Unless by `force`, no file is
+        replaced or deleted that is not, byte for byte, as faid wrote it.
+        """
+        config, folder = self.config, Path(folder)
+        cores, files = {}, {f"{config.name}{MANIFEST}": format_manifest(config)}
+        for is_encoder in [False, True][: len(config.core_names)]:
+            _, core, verilog = half_of(self, encoder=is_encoder)
+            cores[f"{core.name}.v"] = verilog
+            files |= companion_files(config, core, clock_mhz=clock_mhz)
+        # The cores were sealed as they were generated, so an edit still shows in a copy.
+        files = cores | {file: sealed(file, text, config.name) for file, text in files.items()}
+        contents = {path: files[path.name] for path in own_files(folder, config)}
+        stale = stale_files(folder, config)
+        if not force:
+            check_unedited(contents | dict.fromkeys(stale), config.name)
+        write_files(contents, remove=stale + stale_bitstreams(folder, config.name, self.verilog))
         return list(contents)
 
 
@@ -67,13 +74,14 @@ def generate(config: CoreConfig | None = None, *, progress: Progress = silent) -
     check_size(config)
     encoder = generate_encoder(config, progress=progress) if config.encoder else None
     verilog = to_verilog(build_core(config), config.name, progress=progress)
-    return Design(config, render("header.v", config) + verilog, encoder)
+    return Design(config, sealed(".v", render("header.v", config) + verilog, config.name), encoder)
 
 
 def generate_encoder(config: CoreConfig, *, progress: Progress = silent) -> str:
     core = build_encoder(config)
     header = render("header.v", config, core.interface, period=plan_of(config).period)
-    return header + to_verilog(core, core.interface.name, progress=progress)
+    verilog = header + to_verilog(core, core.interface.name, progress=progress)
+    return sealed(".v", verilog, config.name)
 
 
 def load_design(path: str | Path) -> Design:
@@ -106,7 +114,7 @@ def _find_manifest(path: Path) -> Path:
     if not path.is_dir():
         return path
     # Names that start with a dot are macOS's notes on other files.
-    manifests = sorted(path.glob(f"[!.]*{_MANIFEST}"))
+    manifests = sorted(path.glob(f"[!.]*{MANIFEST}"))
     if not manifests:
         raise InputError(f"{path} holds no design; run faid generate -o on it first")
     if len(manifests) > 1:

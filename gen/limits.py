@@ -2,9 +2,17 @@
 
 import dataclasses
 
-from ..golden import Code, InputError
+import numpy as np
+
+from ..golden import Code, Encoder, InputError
 from .config import MAX_WIDTH, CoreConfig
-from .parallelism import block_size, parallelisms
+from .parallelism import (
+    block_size,
+    check_parallelism,
+    default_parallelism,
+    parallelisms,
+    useful_lanes,
+)
 
 MAX_PARALLEL_BITS = 16_384
 MAX_PARALLELISM = 2048
@@ -18,29 +26,33 @@ MAX_PARITY_SPAN = 32_768
 
 
 def check_size(config: CoreConfig) -> None:
-    n, weight = config.wired_code.n, _weight(config)
-
-    def check_columns(what: str, size: int, limit: int, cure: str) -> None:
-        if weight > _FULL_SIZE_WEIGHT:
-            what, limit = (
-                f"at column weight {weight:.3g}, {what}",
-                int(limit * _FULL_SIZE_WEIGHT / weight),
-            )
-        _check(what, size, limit, cure)
-
     if config.arch == "parallel":
-        check_columns("a parallel core's length N", n, MAX_PARALLEL_BITS, "add --arch folded")
+        _check_parallel(config.wired_code.n, _weight(config))
     else:
-        check_columns(
-            "the parallelism", config.lanes, MAX_PARALLELISM, "give a smaller --parallelism"
-        )
-        columns, cure = n // block_size(config.wired_code), "choose a code with larger circulants"
-        check_columns("N over the circulant size", columns, MAX_BLOCK_COLUMNS, cure)
-        ways, cure = config.lanes // block_size(config.wired_code), "give a smaller --parallelism"
-        _check("the parallelism over the circulant size", ways, MAX_WAYS, cure)
-    _check("the width", config.width, MAX_WIDTH, "give a smaller --width")
+        _check_folded(config.wired_code, config.lanes)
+    check_width(config.width)
     if config.encoder:
-        check_encoder_size(config)
+        check_encoder_size(config.spec.whole_code)
+
+
+def check_before_shortening(
+    code: Code, payload: int, *, arch: str, parallelism: int | None
+) -> None:
+    """Check a decoder as far as the whole `code` tells, since finding its payload takes time."""
+    if arch == "folded":
+        asked = default_parallelism(code) if parallelism is None else parallelism
+        _check_folded(code, useful_lanes(code, check_parallelism(code, asked)))
+    elif arch == "parallel" and code.n > MAX_PARALLEL_BITS and payload <= code.k:
+        _check_parallel(code.n - code.k + payload, _FULL_SIZE_WEIGHT)
+
+
+def _check_folded(code: Code, lanes: int) -> None:
+    z, weight = block_size(code), float(code.column_weights.max())
+    cure = "give a smaller --parallelism"
+    _check_columns("the parallelism", lanes, MAX_PARALLELISM, cure, weight)
+    larger = "choose a code with larger circulants"
+    _check_columns("N over the circulant size", code.n // z, MAX_BLOCK_COLUMNS, larger, weight)
+    _check("the parallelism over the circulant size", lanes // z, MAX_WAYS, cure)
 
 
 def is_within_limits(config: CoreConfig) -> bool:
@@ -57,15 +69,20 @@ def allowed_parallelisms(code: Code) -> list[int]:
     return [lanes for lanes in parallelisms(code) if lanes <= most]
 
 
-def check_encoder_size(config: CoreConfig) -> None:
-    code = config.spec.whole_code
+def check_encoder_size(code: Code) -> None:
+    """`code` is the whole one, whatever the payload."""
     _check("an encoder's number of checks M", code.m, MAX_ENCODER_CHECKS, "choose a smaller code")
     entries, cure = code.m**2 // block_size(code), "choose a code with larger circulants"
     _check("an encoder's M squared over the circulant size", entries, MAX_DENSE_ENTRIES, cure)
-    _check("the width", config.width, MAX_WIDTH, "give a smaller --width")
 
 
-def check_parity_span(bits: int) -> None:
+def check_width(width: int) -> None:
+    _check("the width", width, MAX_WIDTH, "give a smaller --width")
+
+
+def check_parity_span(code: Code) -> None:
+    """`code` is shortened to any payload."""
+    bits = code.n - int(np.setdiff1d(np.arange(code.n), Encoder(code).message_positions)[0])
     cure = "choose a code whose last columns can hold the parity"
     _check("the span from an encoder's first parity bit to the end", bits, MAX_PARITY_SPAN, cure)
 
@@ -80,6 +97,17 @@ def _weight(config: CoreConfig) -> float:
     """The mean degree of the variable node units."""
     weights = config.wired_code.column_weights
     return float(weights.mean() if config.arch == "parallel" else weights.max())
+
+
+def _check_parallel(n: int, weight: float) -> None:
+    _check_columns("a parallel core's length N", n, MAX_PARALLEL_BITS, "add --arch folded", weight)
+
+
+def _check_columns(what: str, size: int, limit: int, cure: str, weight: float) -> None:
+    if weight > _FULL_SIZE_WEIGHT:
+        what = f"at column weight {weight:.3g}, {what}"
+        limit = int(limit * _FULL_SIZE_WEIGHT / weight)
+    _check(what, size, limit, cure)
 
 
 def _check(what: str, size: int, limit: int, cure: str) -> None:

@@ -15,17 +15,30 @@
 /* verilator lint_off CASEOVERLAP */  // a multiplexer with one-hot selects is written as a casez
 
 module faid_decoder(
+  (* X_INTERFACE_INFO = "xilinx.com:interface:axis:1.0 s_axis TVALID" *)
   input  wire         s_axis_tvalid,   // AXI4-Stream in: the source offers a beat
+  (* X_INTERFACE_INFO = "xilinx.com:interface:axis:1.0 s_axis TLAST" *)
   input  wire         s_axis_tlast,    // a word's last beat; early or late, it gives a framing error
+  (* X_INTERFACE_INFO = "xilinx.com:interface:axis:1.0 m_axis TREADY" *)
   input  wire         m_axis_tready,   // the sink can take a beat
   input  wire [6:0]   max_iterations,  // for each rule; read with s_axis_tlast, and capped at 100
+  (* X_INTERFACE_INFO = "xilinx.com:signal:clock:1.0 clk CLK" *)
+  (* X_INTERFACE_PARAMETER = "ASSOCIATED_BUSIF s_axis:m_axis, ASSOCIATED_RESET rst" *)
   input  wire         clk,             // the only clock
+  (* X_INTERFACE_INFO = "xilinx.com:signal:reset:1.0 rst RST" *)
+  (* X_INTERFACE_PARAMETER = "POLARITY ACTIVE_HIGH" *)
   input  wire         rst,             // synchronous, active high; for AXI's ARESETn, connect !aresetn
+  (* X_INTERFACE_INFO = "xilinx.com:interface:axis:1.0 s_axis TREADY" *)
   output wire         s_axis_tready,   // the core can take a beat
+  (* X_INTERFACE_INFO = "xilinx.com:interface:axis:1.0 m_axis TDATA" *)
   output wire [159:0] m_axis_tdata,    // decoded word: 155 bits in 1 beat, bit 0 first; padding is zero
+  (* X_INTERFACE_INFO = "xilinx.com:interface:axis:1.0 m_axis TVALID" *)
   output wire         m_axis_tvalid,   // AXI4-Stream out: the core offers a beat
+  (* X_INTERFACE_INFO = "xilinx.com:interface:axis:1.0 m_axis TLAST" *)
   output wire         m_axis_tlast,    // a decoded word's last beat
+  (* X_INTERFACE_INFO = "xilinx.com:interface:axis:1.0 m_axis TUSER" *)
   output wire [8:0]   m_axis_tuser,    // {iterations used, framing error, converged}, on every beat
+  (* X_INTERFACE_INFO = "xilinx.com:interface:axis:1.0 s_axis TDATA" *)
   input  wire [159:0] s_axis_tdata     // received word: 155 bits in 1 beat, bit 0 first; padding is ignored
 );
   wire out_buffer_i_ready;
@@ -5831,3 +5844,4 @@ module faid_decoder__variable_node(incoming_1, incoming_2, clk, outgoing_0, outg
 endmodule
 
 /* verilator lint_restore */
+// Written by faid for faid_decoder, with SHA-256 048a58b2c1c06e24f673cdf6eb2e386fbc537339523893b3c686c6e6fc8ee226

@@ -146,3 +146,4 @@ module faid_decoder_tb;
     user[23] = 13;
   end
 endmodule
+// Written by faid for faid_decoder, with SHA-256 15785f309fb74b443c76bf1fd01a598d68f2b59b4d60cd24e7d1de01335e0d26

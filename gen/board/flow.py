@@ -8,6 +8,8 @@ from ...golden.support.output import write_files
 from ...golden.support.progress import Progress, silent
 from ...golden.support.seeds import check_seed
 from ..design import Design
+from ..emit.seal import write_flow_files
+from ..folder import check_unedited, replaced_files
 from ..synth.yowasp import map_to_cells, place_and_route, run_yowasp
 from . import protocol
 from .boards import Board, find_board
@@ -42,15 +44,22 @@ def build_bitstream(
     *,
     clock_mhz: float | None = None,
     seed: int = 1,
+    force: bool = False,
     progress: Progress = silent,
 ) -> BoardBuild:
-    """Build in `folder`/work. With timing met, write the design and its bitstream to `folder`."""
+    """Build in `folder`/work. With timing met, write the design and its bitstream to `folder`.
+
+    `force` is as in `Design.write`.
+    """
     chosen, name = find_board(board), design.config.name
     family, toolchain = chosen.target.family, chosen.toolchain
     clock_mhz = chosen.clock_mhz if clock_mhz is None else clock_mhz
     if not _LEAST_MHZ <= clock_mhz <= _MOST_MHZ:
         raise InputError(f"the clock is {clock_mhz:g} MHz; give {_LEAST_MHZ} to {_MOST_MHZ}")
     check_seed(seed)
+    if not force:
+        cores = design.verilog, design.encoder_verilog
+        check_unedited(replaced_files(Path(folder), design.config, cores), name)
 
     work = Path(folder) / "work"
     sources, clock_mhz = write_sources(design, chosen, work, clock_mhz=clock_mhz)
@@ -75,7 +84,7 @@ def build_bitstream(
         bitstream = Path(folder) / f"{name}.{toolchain.bitstream}"
         packing = [*toolchain.packer_options, layout, bitstream.name]
         run_yowasp(f"nextpnr_{family.name}", toolchain.packer, packing, folder=work)
-        design.write(folder, clock_mhz=clock_mhz)
+        design.write(folder, clock_mhz=clock_mhz, force=force)
         write_files({bitstream: (work / bitstream.name).read_bytes()})
     return BoardBuild(
         board=board,
@@ -94,11 +103,12 @@ def write_sources(
 ) -> tuple[list[str], float]:
     """Write the constraints and the Verilog. Returns the latter's names, and the PLL's clock."""
     pll = work / f"{design.config.name}__pll.v"
-    write_files({work / board.constraints.name: board.constraints.read_text()})
+    write_flow_files({work / board.constraints.name: board.constraints.read_text()})
     clock_mhz = board.toolchain.write_pll(pll, board.oscillator_mhz, clock_mhz)
     sources = board_sources(design, board, bit_cycles=round(clock_mhz * 1e6 / protocol.BAUD))
-    write_files({work / file: text for file, text in sources.items()})
-    return [*sources, pll.name], clock_mhz
+    sources[pll.name] = pll.read_text()
+    write_flow_files({work / file: text for file, text in sources.items()})
+    return list(sources), clock_mhz
 
 
 def require_fit(board: Board, *, logic_cells: int, brams: int) -> None:

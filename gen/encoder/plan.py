@@ -59,7 +59,7 @@ class Plan:
         if not len(self.message):
             raise InputError(f"{self._code.name} has no message bits; leave out --encoder")
         self.parity = np.setdiff1d(np.arange(self._n), self.message)
-        check_parity_span(self._n - int(self.parity[0]))
+        check_parity_span(spec.code)
         self.head_beats = int(self.parity[0]) // self.width
         self.last_beat = int(self.message[-1]) // self.width
         self.word_bits = min(self.width, self._z)
@@ -142,7 +142,8 @@ class Plan:
         # Both kinds of basis vector are columns of [I H], and are known by their number there.
         vectors = sparse.hstack([sparse.eye_array(checks, dtype=np.uint8), h], format="csc")
         candidates = np.append(np.arange(checks), checks + self._columns[self.parity])
-        inverse, pivots = gf2.reduce_rows(sparse.csr_array(vectors[:, candidates]))
+        space = gf2.RowSpace(sparse.csr_array(vectors[:, candidates]))
+        inverse, pivots = space.rows, space.pivots
         basis, is_single = candidates[pivots], pivots < checks
         places = self.tail_bits + np.cumsum(is_single) - 1
         places[~is_single] = self.parity[pivots[~is_single] - checks] - self.head_beats * self.width

@@ -6,12 +6,12 @@ from pathlib import Path
 from amaranth.lib.wiring import In, Out
 
 from ...golden import ToolError
-from ...golden.support.output import write_files
 from ...golden.support.progress import Progress, silent
 from ...golden.support.seeds import check_seed
 from ..config import CoreConfig
 from ..design import Design, half_of
 from ..emit.companions import DEFAULT_CLOCK_MHZ, check_clock, render
+from ..emit.seal import write_flow_files
 from ..interface import Interface
 from ..tools.processes import work_folder
 from ..units.axis import port_members
@@ -59,7 +59,8 @@ def synthesise(
     family = device.family
     clock_mhz = check_clock(DEFAULT_CLOCK_MHZ if clock_mhz is None else clock_mhz)
     check_seed(seed)
-    sources, top = {f"{core.name}.v": verilog}, core.name
+    # Under its own name, the copy could pass for part of a design in the same folder.
+    sources, top = {f"{core.name}__copy.v": verilog}, core.name
     placed_lut = family.placed_lut if route else None
     if placed_lut:
         if not encoder:
@@ -68,7 +69,7 @@ def synthesise(
 
     with work_folder() as scratch:
         work = Path(folder or scratch)
-        write_files({work / name: text for name, text in sources.items()})
+        write_flow_files({work / name: text for name, text in sources.items()})
         cells = map_to_cells(family, list(sources), top, folder=work, progress=progress)
         luts = sum(count * family.lut_cells.get(cell, 0) for cell, count in cells.items())
         brams = sum(count * family.bram_cells.get(cell, 0) for cell, count in cells.items())

@@ -9,8 +9,8 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
-from ...golden.support.output import write_file
 from ...golden.support.progress import Progress, silent
+from ..emit.seal import write_flow_files
 from ..tools.processes import package_folder
 from ..tools.wasm import run_wasm
 from .targets import Family
@@ -39,7 +39,7 @@ def run_yosys(commands: Sequence[str], *, folder: Path, progress: Progress = sil
         if line.startswith("Preparing to run"):
             progress("Compiling Yosys, on first use only", None)
 
-    write_file(folder / "yosys.ys", "\n".join(commands) + "\n")
+    write_flow_files({folder / "yosys.ys": "\n".join(commands)})
     arguments = ["-q", "-l", "yosys.log", "yosys.ys"]
     run_yowasp("yosys", "yosys", arguments, folder=folder, on_line=watch)
 

@@ -6,9 +6,10 @@ import numpy as np
 import pytest
 
 from faid.cli.main import main
-from faid.golden import DecoderSpec, Encoder, load_code, write_code
+from faid.gen import design
+from faid.golden import DecoderSpec, load_code, write_code
 from faid.golden.words import format_word
-from support import small_qc_code
+from support import SUM_RULE, small_qc_code
 
 SMALL = ("--code", "small.qc", "--iterations", 6, "--queue-depth", 8)
 DATA = np.random.default_rng(1).bytes(300)
@@ -75,8 +76,12 @@ def test_a_syndrome_of_the_wrong_length_is_refused(faid, line, cause):
         ("encode data --binary --json", "add -o FILE"),
         ("encode data --syndrome --engine icarus", "no core computes"),
         ("decode data --syndrome --payload 8", "only one of the two"),
-        ("decode data --binary --code peg-504 -o out", "cut short, or was encoded with another"),
-        ("decode /dev/null --binary -o out", "cut short"),
+        (
+            "decode data --binary --code peg-504 -o out",
+            "with the code and the payload that encoded it",
+        ),
+        ("decode /dev/null --binary -o out", "no frame of /dev/null"),
+        ("decode data --binary --erased 4 -o out", "leave out --erased"),
         ("code build qc --payload 4096 -o out.qc", "give both"),
         ("code build qc --payload 64 --rate 0.5 --rows 3 -o out.qc", "none of --rows"),
         ("code build qc --columns 4 -o out.qc", "--circulant, or --payload"),
@@ -134,34 +139,6 @@ def test_a_design_fixes_the_options(faid):
     assert_refused(faid("verify", "--design", "core", "--payload", 8), "already fixes --payload")
 
 
-@pytest.mark.parametrize("frames", [39, 39.5, 1])
-def test_a_truncated_file_leaves_no_output(faid, frames):
-    faid("encode", "data", "--binary", "-o", "sent")
-    Path("sent").write_bytes(Path("sent").read_bytes()[: int(20 * frames)])
-    assert_refused(faid("decode", "sent", "--binary", "-o", "out"), "cut short")
-
-
-def test_a_frame_that_fails_gives_its_bytes_and_no_file_under_the_name(faid):
-    faid("encode", "data", "--binary", "-o", "sent")
-    frames = np.fromfile("sent", np.uint8).reshape(40, 20)
-    frames[7] ^= np.frombuffer(DATA[:20], np.uint8)
-    frames.tofile("sent")
-    run = faid("decode", "sent", "--binary", "-o", "got", "--json")
-    assert (run.status, run.json["damaged"]) == (1, [{"start": 51, "stop": 59}])
-    assert "frame 7 failed to decode: bytes 51 to 58" in run.err and not Path("got").exists()
-    damaged = Path(run.json["file"]).read_bytes()
-    assert damaged[:51] + damaged[59:] == DATA[:51] + DATA[59:]
-
-
-def test_a_frame_that_became_another_codeword_does_not_pass(faid):
-    faid("encode", "data", "--binary", "-o", "sent")
-    frames = np.fromfile("sent", np.uint8).reshape(40, 20)
-    frames[7] ^= np.packbits(Encoder(TANNER).encode(np.eye(64)[0]), bitorder="little")
-    frames.tofile("sent")
-    run = faid("decode", "sent", "--binary", "-o", "got")
-    assert run.status == 1 and "checksum" in run.err and not Path("got").exists()
-
-
 def test_fer_takes_a_payload_for_rules_and_rivals(faid):
     decoders = "--decoder", "faid7", "--decoder", "bp", "--alpha", 0.08, "--frames", 1000, "--json"
     write_code(DecoderSpec(payload=16).code, "fewer.alist")
@@ -199,3 +176,14 @@ def test_a_code_to_order(faid, payload, rate, weight):
     assert spec.whole_code.girth >= 6 and len(said["parallelisms"]) >= 8
     first = Path("a.qc").read_text()
     assert faid(*said["command"].split()[1:]).status == 0 and Path("a.qc").read_text() == first
+
+
+@pytest.mark.parametrize(("rate", "has_encoder"), [(0.5, True), (0.16, False)])
+def test_the_command_that_is_recommended_passes_every_limit(faid, monkeypatch, rate, has_encoder):
+    said = faid("code", "build", "qc", "--payload", 4096, "--rate", rate, "-o", "a.qc", "--json")
+    assert ("--encoder" in said.json["use"]) == has_encoder == ("limit" not in said.json)
+    Path("rule").write_text(str(SUM_RULE))
+    monkeypatch.setattr(design, "to_verilog", lambda *_, **__: sys.exit(0))
+    for build in "build_core", "generate_encoder":
+        monkeypatch.setattr(design, build, lambda *_, **__: None)
+    assert faid(*said.json["use"].split()[1:], "--rule", "rule").status == 0

@@ -42,12 +42,13 @@ QUICK = [
 SLOW = [
     *((f"generate {SMALL} -o .", f"faid_decoder{end}") for end in ("_tb.v", ".xdc", ".core")),
     (f"decode zero.words {SMALL} --binary -o out", "out"),
-    (f"synth {SMALL} --encoder -o .", "faid_decoder_encoder.v"),
+    (f"synth {SMALL} --encoder -o .", "faid_decoder_encoder__copy.v"),
     ("example -o .", "verilog/link.v"),
     ("demo -o .", "fer.png"),
     ("demo -o .", "faid_decoder.v"),
     (f"verify {SMALL} --waveform out", "out"),
-    (f"synth {SMALL} -o .", "faid_decoder.v"),
+    (f"synth {SMALL} -o .", "faid_decoder__copy.v"),
+    (f"synth {SMALL} -o .", "yosys.ys"),
     (f"synth {SMALL} -o .", "report.json"),
     (f"board build {SMALL} -o .", "faid_decoder.bit"),
     (f"board build {SMALL} -o .", "work/ulx3s-85f.lpf"),
@@ -134,12 +135,6 @@ def test_empty_files_devices_and_links_are_written_to(faid):
     sinks = "--save", os.devnull, "--failures", os.devnull
     assert faid("fer", *SMALL.split(), "--alpha", 0.1, *sinks).status == 0
     assert Path(os.devnull).is_char_device()
-
-
-def test_synthesis_does_not_put_a_design_out_of_step_with_its_manifest(faid):
-    small_design().write("core")
-    run = faid("synth", *SMALL.split(), "-o", "core")
-    assert run.status == 2 and "faid_decoder.v exists" in run.err
 
 
 def test_every_file_of_a_design_is_guarded():

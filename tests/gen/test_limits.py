@@ -6,6 +6,7 @@ import pytest
 from faid.gen import CoreConfig, generate
 from faid.gen.emit import companions
 from faid.golden import Code, DecoderSpec, InputError, write_code
+from faid.golden.analysis import gf2
 from support import random_code, small_design
 
 
@@ -55,3 +56,21 @@ def test_a_long_code_gets_its_testbench_without_an_encoder(monkeypatch, tmp_path
     small_design().write(tmp_path)
     command = "iverilog -g2005 -o bench faid_decoder_tb.v faid_decoder.v && vvp bench"
     assert "PASS" in subprocess.check_output(command, shell=True, cwd=tmp_path, text=True)
+
+
+@pytest.mark.parametrize(
+    ("command", "complaint"),
+    [
+        ("generate -o core", "length N is 17,205,"),
+        ("synth", "length N is 17,205,"),
+        ("verify --arch folded --parallelism 5733", "the parallelism is 5,733"),
+        ("generate --arch folded --encoder -o core", "checks M is 17,199"),
+        ("generate --encoder --throughput 1G --alpha 0.01 -o core", "checks M is 17,199"),
+        ("encode - --engine icarus", "checks M is 17,199"),
+    ],
+)
+def test_a_core_is_refused_before_its_code_is_shortened(faid, monkeypatch, command, complaint):
+    write_code(long_code(4, 5733), "long.qc")
+    monkeypatch.setattr(gf2, "RowSpace", lambda *_: pytest.fail("H is eliminated first"))
+    run = faid(*command.split(), "--code", "long.qc", "--payload", 8)
+    assert run.status == 2 and complaint in run.err
