@@ -10,7 +10,7 @@ project = html_title = "faid"
 extensions = ["myst_parser"]
 # The source is the whole checkout, so that a link works alike in a file and on the site.
 root_doc = "README"
-include_patterns = ["README.md", "docs/*.md", "examples/README.md"]
+include_patterns = ["README.md", "CHANGELOG.md", "docs/*.md", "examples/README.md"]
 exclude_patterns = [".*", "build"]
 myst_heading_anchors = 3
 # Otherwise --flag would get a dash in place of its hyphens.

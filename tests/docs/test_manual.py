@@ -21,9 +21,9 @@ from support.manual import (
 
 REFERENCE = runpy.run_path(str(ROOT / "scripts/command_reference.py"))
 COMMANDS = dict(REFERENCE["commands"]())
-# Other tests follow the first two. The rest open with the project's own checks, in a clone.
+# Other tests follow the first two. The rest open with the project's own checks, or with none.
 RUN_ELSEWHERE = [TUTORIAL, EXAMPLES, ROOT / "README.md", DOCS / "architecture.md"]
-RUN_ELSEWHERE += [DOCS / "signoff.md"]
+RUN_ELSEWHERE += [DOCS / "signoff.md", ROOT / "CHANGELOG.md"]
 
 
 def links(text, page):

@@ -11,7 +11,7 @@ from support import ROOT
 
 DOCS = ROOT / "docs"
 TUTORIAL, EXAMPLES = DOCS / "tutorial.md", ROOT / "examples" / "README.md"
-PAGES = [ROOT / "README.md", EXAMPLES, *sorted(DOCS.glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CHANGELOG.md", EXAMPLES, *sorted(DOCS.glob("*.md"))]
 
 
 def page_name(page):
