@@ -266,6 +266,7 @@ def _build(
 
 def _build_to_order(payload: int, rate: float, weight: str | None, options: QcOptions) -> None:
     from ..design.codes import build_for_payload
+    from ..gen.limits import most_lanes
     from ..gen.parallelism import even_parallelisms
     from ..golden import InputError
 
@@ -279,7 +280,8 @@ def _build_to_order(payload: int, rate: float, weight: str | None, options: QcOp
             payload, rate, column_weight=weights[0], **settings, progress=progress
         )
     z, sent = code.circulant or 1, payload + code.n - code.k
-    rows, columns, lanes = code.m // z, code.n // z, even_parallelisms(code)
+    rows, columns = code.m // z, code.n // z
+    lanes = [each for each in even_parallelisms(code) if each <= most_lanes(code)]
     chosen = {"payload": payload, "sent": sent, "rate": payload / sent}
     chosen |= {"rows": rows, "columns": columns, "column_weight": rows}
     chosen |= {"parallelisms": lanes if options.as_json else " ".join(map(str, lanes))}

@@ -65,8 +65,12 @@ def is_within_limits(config: CoreConfig) -> bool:
 
 
 def allowed_parallelisms(code: Code) -> list[int]:
-    most = min(MAX_PARALLELISM, MAX_WAYS * block_size(code))
+    most = min(most_lanes(code), MAX_WAYS * block_size(code))
     return [lanes for lanes in parallelisms(code) if lanes <= most]
+
+
+def most_lanes(code: Code) -> int:
+    return _scaled(MAX_PARALLELISM, float(code.column_weights.max()))
 
 
 def check_encoder_size(code: Code) -> None:
@@ -106,8 +110,11 @@ def _check_parallel(n: int, weight: float) -> None:
 def _check_columns(what: str, size: int, limit: int, cure: str, weight: float) -> None:
     if weight > _FULL_SIZE_WEIGHT:
         what = f"at column weight {weight:.3g}, {what}"
-        limit = int(limit * _FULL_SIZE_WEIGHT / weight)
-    _check(what, size, limit, cure)
+    _check(what, size, _scaled(limit, weight), cure)
+
+
+def _scaled(limit: int, weight: float) -> int:
+    return int(limit * _FULL_SIZE_WEIGHT / max(weight, _FULL_SIZE_WEIGHT))
 
 
 def _check(what: str, size: int, limit: int, cure: str) -> None:

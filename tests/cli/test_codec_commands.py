@@ -182,6 +182,7 @@ def test_a_code_to_order(faid, payload, rate, weight):
 def test_the_command_that_is_recommended_passes_every_limit(faid, monkeypatch, rate, has_encoder):
     said = faid("code", "build", "qc", "--payload", 4096, "--rate", rate, "-o", "a.qc", "--json")
     assert ("--encoder" in said.json["use"]) == has_encoder == ("limit" not in said.json)
+    assert max(said.json["parallelisms"]) <= 2048 * 3 / said.json["column_weight"]
     Path("rule").write_text(str(SUM_RULE))
     monkeypatch.setattr(design, "to_verilog", lambda *_, **__: sys.exit(0))
     for build in "build_core", "generate_encoder":
