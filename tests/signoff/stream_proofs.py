@@ -97,7 +97,7 @@ def _golden_module(config, core, limit_bits):
     words = (np.arange(1 << core.takes)[:, None] >> np.arange(core.takes) & 1).astype(np.uint8)
     entries = []
     for limit in range(1 << limit_bits):
-        bits, users, _ = answers(config, core, words, limit)
+        bits, users, *_ = answers(config, core, words, limit)
         syndromes = config.spec.code.syndrome(bits if core.is_encoder else words)
         entries.append(
             np.hstack([bits, users[:, None] >> np.arange(core.user_bits) & 1, syndromes])
