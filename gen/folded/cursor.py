@@ -30,7 +30,9 @@ def _drift(m: Module, layout: Layout, name: str, advance: Value) -> tuple[Signal
     """Word * Z mod D, which is how far a word starts past a whole item, and its next value."""
     words, rest = layout.words, layout.size % layout.words
     drift, following = (Signal(range(words), name=x) for x in (name, f"next_{name}"))
-    m.d.comb += following.eq(drift + Mux(drift < words - rest, rest, rest - words))
+    # A negative step would be sign-extended implicitly, which linters warn of.
+    back = (rest - words) % (1 << len(drift))
+    m.d.comb += following.eq(drift + Mux(drift < words - rest, rest, back))
     with m.If(advance):
         m.d.sync += drift.eq(following)
     return drift, following

@@ -29,6 +29,8 @@ _FILES = {
     "tiny.qc": "2 3 3\n0 0\n0 1\n0 2\n",
     "heavy.qc": "5 4 7\n0 0 0 0 0\n0 1 2 3 4\n0 2 4 6 1\n0 3 6 2 5\n",
     "one.words": "1" + "0" * 27 + "\n",
+    "one.page": "1" * 35 + "\n",
+    "one.frame": "twenty bytes of junk",
     "one.messages": "1" * 9 + "\n",
 }
 # Each command, with the options that add keys to its output. && runs one first.
@@ -43,6 +45,8 @@ JSON_RUNS = [
     f"decode one.words {SMALL}",
     "encode one.messages --code small.qc",
     f"decode one.words {SMALL} --count-corrections",
+    "decode one.page --code heavy.qc --erased 0",
+    "decode one.frame --binary -o a.got",
     "encode one.words --code small.qc --syndrome",
     "encode one.words --binary -o one.sent",
     "encode one.words --binary -o a.sent && decode a.sent --binary --count-corrections -o a.got",
