@@ -27,7 +27,7 @@ MAX_PARITY_SPAN = 32_768
 
 def check_size(config: CoreConfig) -> None:
     if config.arch == "parallel":
-        _check_parallel(config.wired_code.n, _weight(config))
+        _check_parallel(config.wired_code.n, _weight(config.wired_code, "parallel"))
     else:
         _check_folded(config.wired_code, config.lanes)
     check_width(config.width)
@@ -47,7 +47,7 @@ def check_before_shortening(
 
 
 def _check_folded(code: Code, lanes: int) -> None:
-    z, weight = block_size(code), float(code.column_weights.max())
+    z, weight = block_size(code), _weight(code, "folded")
     cure = "give a smaller --parallelism"
     _check_columns("the parallelism", lanes, MAX_PARALLELISM, cure, weight)
     larger = "choose a code with larger circulants"
@@ -70,7 +70,7 @@ def allowed_parallelisms(code: Code) -> list[int]:
 
 
 def most_lanes(code: Code) -> int:
-    return _scaled(MAX_PARALLELISM, float(code.column_weights.max()))
+    return _scaled(MAX_PARALLELISM, _weight(code, "folded"))
 
 
 def check_encoder_size(code: Code) -> None:
@@ -93,14 +93,14 @@ def check_parity_span(code: Code) -> None:
 
 def is_quick(config: CoreConfig) -> bool:
     """Whether generating takes no more than a few seconds."""
-    edges = config.lanes * _weight(config)
+    edges = config.lanes * _weight(config.wired_code, config.arch)
     return edges <= 768 and config.wired_code.n <= 4096 and config.width <= 1024
 
 
-def _weight(config: CoreConfig) -> float:
+def _weight(code: Code, arch: str) -> float:
     """The mean degree of the variable node units."""
-    weights = config.wired_code.column_weights
-    return float(weights.mean() if config.arch == "parallel" else weights.max())
+    weights = code.column_weights
+    return float(weights.mean() if arch == "parallel" else weights.max())
 
 
 def _check_parallel(n: int, weight: float) -> None:
