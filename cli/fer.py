@@ -43,7 +43,7 @@ def fer(
     options: CodeOptions,
     alpha: Alphas,
     decoder: Decoders = None,
-    iterations: Iterations = 100,
+    iterations: Iterations = None,
     errors: Annotated[int | None, Option(metavar="E", help="Stop at this many errors.")] = None,
     frames: Annotated[int | None, Option(metavar="F", help="Stop at this many frames.")] = None,
     seconds: Annotated[float | None, Option(metavar="T", help="Stop at this CPU time.")] = None,

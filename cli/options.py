@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from ..golden import Code, DecoderSpec
 
 DEFAULT_RULE = "faid7 at column weight 3, else auto"
+DEFAULT_ITERATIONS = "what the rule's file or set states, else 100"
 DEFAULT_TARGET = "ecp5-45k"
 TARGET_NAMES = "ecp5-25k, ecp5-45k, ecp5-85k, ice40-hx8k or xc7."
 _DEFAULT_LANES = (
@@ -104,7 +105,9 @@ class CodeOptions(CodeFileOptions):
 @dataclass(kw_only=True)
 class SpecOptions(CodeOptions):
     rule: Annotated[str | None, _option("RULE", "A built-in name or a file.", DEFAULT_RULE)] = None
-    iterations: Annotated[int | None, _option("N", "Iteration limit of each rule.", "100")] = None
+    iterations: Annotated[
+        int | None, _option("N", "Iteration limit of each rule.", DEFAULT_ITERATIONS)
+    ] = None
 
     def spec(self) -> "DecoderSpec":
         from ..golden import DecoderSpec

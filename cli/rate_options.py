@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
-from .options import DEFAULT_RULE, CodeOptions, files_among
+from .options import DEFAULT_ITERATIONS, DEFAULT_RULE, CodeOptions, files_among
 
 if TYPE_CHECKING:
     from ..golden import Code
@@ -20,7 +20,10 @@ Decoders = Annotated[
         help=f"Repeat it for several.  [default: {DEFAULT_RULE}]",
     ),
 ]
-Iterations = Annotated[int, Option(metavar="N", help="Iteration limit of each rule.")]
+Iterations = Annotated[
+    int | None,
+    Option(metavar="N", help=f"Iteration limit of each rule.  [default: {DEFAULT_ITERATIONS}]"),
+]
 Failures = Annotated[
     Path | None, Option(metavar="WORDS", help="Save failing words and their trapping sets.")
 ]
@@ -29,7 +32,9 @@ Engine = Annotated[str, Option(metavar="fast|golden", help="What runs a FAID.")]
 Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.")]
 
 
-def load_decoders(names: list[str] | None, code: "Code", iterations: int) -> dict[str, "Decoder"]:
+def load_decoders(
+    names: list[str] | None, code: "Code", iterations: int | None
+) -> dict[str, "Decoder"]:
     from ..golden.catalogue import default_rule
     from ..sim.fer import load_decoder
 

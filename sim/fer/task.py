@@ -31,8 +31,9 @@ _LARGEST_BLOCK_BITS = {DecoderSpec: 1 << 29, Rival: 1 << 27}
 _GOLDEN_BITS_AT_ONCE = 1 << 22
 
 
-def load_decoder(name: str, *, code: Code, iterations: int = 100) -> Decoder:
+def load_decoder(name: str, *, code: Code, iterations: int | None = None) -> Decoder:
     """A rival, or the FAID of `auto`, a built-in rule or a rule file."""
+    iterations = 100 if iterations is None else iterations
     if is_rival(name):
         return Rival(name, code=code, iterations=iterations)
     if name not in (AUTO, *BUILT_IN_RULES) and not os.path.exists(name):
