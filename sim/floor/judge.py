@@ -22,12 +22,19 @@ class Judge:
 
     def __init__(self, decoder: Decoder, alpha: float, engine: str = "fast") -> None:
         self.decoder, self.alpha, self.frames = decoder, alpha, 0
+        self._fast: fast.Decoder | None = None
         if isinstance(decoder, Rival):
             self._verdicts = partial(_by_rival, Lanes(decoder, alpha))
         elif engine == "fast":
-            self._verdicts = partial(_by_fast_engine, fast.Decoder(decoder, words=False))
+            self._fast = fast.Decoder(decoder, words=False)
+            self._verdicts = partial(_by_fast_engine, self._fast)
         else:
             self._verdicts = partial(_by_golden_model, decoder)
+
+    @property
+    def iterations(self) -> int:
+        """The total over all frames that the fast engine has judged."""
+        return self._fast.iterations if self._fast else 0
 
     def fails(self, words: Words) -> Verdicts:
         self.frames += words.shape[0]

@@ -63,13 +63,14 @@ def test_carried_words_have_their_chance_at_the_new_alpha():
 @pytest.mark.parametrize("rule", ["faid7", "diversity9", "mixed"])
 def test_the_judge_fails_what_the_golden_model_fails(rule, engine):
     spec, source = vector_spec(rule), rng()
-    judge = Judge(spec, 0.1, engine)
+    judge, iterations = Judge(spec, 0.1, engine), 0
     for count in 70, 0, 3:
         words = noise(count, spec.code.n, 0.08, source)
-        wrong = decode(spec, words.toarray()).bits.any(axis=1)
+        result = decode(spec, words.toarray())
+        wrong, iterations = result.bits.any(axis=1), iterations + result.iterations.sum()
         np.testing.assert_array_equal(judge.fails(words), wrong)
         assert count < 70 or 0 < wrong.sum() < count
-    assert judge.frames == 73
+    assert (judge.frames, judge.iterations) == (73, iterations if engine == "fast" else 0)
 
 
 def test_a_wrong_codeword_is_a_failure_that_no_later_rule_sees():
