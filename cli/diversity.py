@@ -50,21 +50,22 @@ def diversify(
     --rule), `remaining`, `remaining_orbits`, `seed` and `file`.
     """
     from ..design import diversity
+    from ..design.rules.ranking import require_table_code
     from ..golden.files.rules import format_rules
     from ..golden.support.output import write_file
 
-    spec = options.spec()
+    require_table_code(options.load_code())
     outputs = Output(output, kinds.RULES), Output(checkpoint, kinds.CHECKPOINT)
     check_outputs(*outputs, reads=options.files(), force=force)
+    spec = options.spec()
 
     def save(found: diversity.Diversity) -> None:
         missed = f"all but {found.remaining:,} of the" if found.remaining else "all"
         comment = (
-            f"Found by faid rule diversify, seed {seed}. "
-            f"Tried in turn for {spec.iterations} iterations each,\n"
+            f"Found by faid rule diversify, seed {seed}. Tried in turn with the limit below,\n"
             f"these rules correct {missed} patterns of up to {weight} errors on {spec.code.name}."
         )
-        write_file(output, format_rules(found.rules, comment=comment))
+        write_file(output, format_rules(found.rules, comment=comment, iterations=spec.iterations))
 
     with show_progress() as progress:
         found = diversity.diversify(

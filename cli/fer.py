@@ -67,28 +67,34 @@ def fer(
 
     JSON keys: `points`, each with `decoder`, `alpha`, `code`, `max_iterations`, `source`,
     `sum_rules` and `curve` as in the results file; `frames`, `errors`, `undetected` and `fer`; its
-    interval `low` and `high`; `ber`, over all N bits; `mean_iterations`; and `seconds`. With
-    --failures, `trapping_sets` counts the saved words for each a,b.
+    interval `low` and `high`; `message_fer`, the share of frames with a wrong message bit, and
+    `uber`, the FER over the number of message bits, each null if it is not known; `ber`, over all N
+    bits; `mean_iterations`; and `seconds`. With --failures, `trapping_sets` counts the saved words
+    for each a,b.
     """
+    from ..golden.support.seeds import check_seed
     from ..sim.fer import FailureFile, Limits, Task, measure
+    from ..sim.fer.task import check_engine
     from ..sim.fer.workers import check_workers
     from ..sim.reports.results import ResultsFile
 
     alphas, code = dict.fromkeys(parse_alphas(alpha)), options.load_code()
     limits = Limits(errors=errors, frames=frames, seconds=seconds)
+    check_seed(seed)
+    check_engine(engine)
+    check_workers(jobs, scheduler)
+    check_outputs(
+        Output(save, kinds.RESULTS),
+        Output(failures, kinds.FAILURES),
+        reads=input_files(options, decoder or []),
+        force=force,
+    )
     decoders = load_decoders(decoder, code, iterations)
     tasks = [
         Task(decoder=decoder, name=name, alpha=alpha, seed=seed, engine=engine)
         for name, decoder in decoders.items()
         for alpha in alphas
     ]
-    check_workers(jobs, scheduler)
-    check_outputs(
-        Output(save, kinds.RESULTS),
-        Output(failures, kinds.FAILURES),
-        reads=input_files(options, decoders),
-        force=force,
-    )
     kept = None if failures is None else FailureFile(failures, code, keep=keep)
     results = None if save is None else ResultsFile(save)
     points: list[Point] = []

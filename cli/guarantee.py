@@ -77,11 +77,8 @@ def guarantee(
     from ..sim.guarantee.symmetry import decoder_symmetries
     from ..sim.reports.results import spell_sum_rules
 
-    chosen = _load_decoder(options, decoder)
     alphas = None if fer_at is None else parse_alphas(fer_at)
-    if alphas:
-        check_sampling(chosen, alphas, samples, seed)
-    words = kinds.words(chosen.code.n)
+    words = kinds.words(options.load_code().n)
     check_outputs(
         Output(save_failures, words),
         Output(save_slowest, words),
@@ -89,6 +86,9 @@ def guarantee(
         reads=[*options.files(), *files_among(decoder)],
         force=force,
     )
+    chosen = _load_decoder(options, decoder)
+    if alphas:
+        check_sampling(chosen, alphas, samples, seed)
     bounds = None
     results: list[Guarantee] = []
 
@@ -127,7 +127,7 @@ def _load_decoder(options: SpecOptions, name: str | None) -> "DecoderSpec | Riva
         return options.spec()
     if options.rule is not None:
         raise InputError("--decoder and --rule both name the decoder; give only one")
-    return load_decoder(name, code=options.load_code(), **options.given("iterations"))
+    return load_decoder(name, code=options.load_code(), iterations=options.iterations)
 
 
 def _save(results: list["Guarantee"], n: int, failures: Path | None, slowest: Path | None) -> None:

@@ -18,7 +18,7 @@ from .display import show_progress
 
 if TYPE_CHECKING:
     from ..gen import CoreConfig, Design
-    from ..golden import Code, DecoderSpec
+    from ..golden import Code, DecoderSpec, SumRule
 
 DEFAULT_RULE = "faid7 at column weight 3, else auto"
 DEFAULT_ITERATIONS = "what the rule's file or set states, else 100"
@@ -110,9 +110,12 @@ class SpecOptions(CodeOptions):
     ] = None
 
     def spec(self) -> "DecoderSpec":
+        return self._spec(self.rule)
+
+    def _spec(self, rules: "str | SumRule | None") -> "DecoderSpec":
         from ..golden import DecoderSpec
 
-        return DecoderSpec(code=self.load_code(), rules=self.rule, **self._spec_options())
+        return DecoderSpec(code=self.load_code(), rules=rules, **self._spec_options())
 
     def _spec_options(self) -> dict[str, Any]:
         return self.given("iterations", "payload")
@@ -181,13 +184,28 @@ class CoreOptions(SpecOptions):
     def config(self) -> "CoreConfig":
         from ..gen import CoreConfig
 
+        self._draft_config()  # a bad option is refused before the search for auto
         return CoreConfig(spec=self.spec(), **self.shape())
+
+    def _draft_config(self) -> "CoreConfig | None":
+        """The configuration with a fixed rule in place of `auto`; None if the rule is another."""
+        from ..gen import CoreConfig
+        from ..golden import SumRule
+        from ..golden.catalogue import default_rule
+
+        if (self.rule or default_rule(self.whole_code)) != AUTO:
+            return None
+        rule = SumRule(weights=(1, 2, 3), thresholds=(1, 2, 3), channel_weight=1)
+        return CoreConfig(spec=self._spec(rule), **self.shape())
 
     def advised_config(self) -> "CoreConfig":
         """`config`, after a note if the default architecture does not suit the code."""
+        from ..gen.limits import check_size
         from ..gen.synth.fit import folding_advice
 
         self.check_limits(decoder=True, encoder=self.encoder)
+        if draft := self._draft_config():
+            check_size(draft)
         config = self.config()
         if self.arch is None and (advice := folding_advice(config)):
             print(advice, file=sys.stderr)
@@ -217,6 +235,9 @@ class DesignOptions(CoreOptions):
     def check_limits(self, *, decoder: bool, encoder: bool) -> None:
         if self.design is None:
             super().check_limits(decoder=decoder, encoder=encoder)
+
+    def _draft_config(self) -> "CoreConfig | None":
+        return super()._draft_config() if self.design is None else None
 
     def has(self, feature: str) -> bool:
         return getattr(self if self.design is None else self.config(), feature)
@@ -258,7 +279,7 @@ class DesignOptions(CoreOptions):
         if self.design is not None:
             return self.load()
         self.check_limits(decoder=False, encoder=True)
-        config = dataclasses.replace(self.config(), encoder=True)
+        config = dataclasses.replace(self._draft_config() or self.config(), encoder=True)
         with show_progress() as progress:
             return Design(config, "", generate_encoder(config, progress=progress))
 

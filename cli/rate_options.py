@@ -1,5 +1,6 @@
 """The options that fer and floor share."""
 
+from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -35,14 +36,17 @@ Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Da
 def load_decoders(
     names: list[str] | None, code: "Code", iterations: int | None
 ) -> dict[str, "Decoder"]:
-    from ..golden.catalogue import default_rule
+    from ..golden.catalogue import AUTO, default_rule
     from ..sim.fer import load_decoder
 
     names = names or [default_rule(code)]
-    return {name: load_decoder(name, code=code, iterations=iterations) for name in names}
+    # The search for auto comes last, so that a mistyped name is refused at once.
+    in_turn = sorted(names, key=lambda name: name == AUTO)
+    loaded = {name: load_decoder(name, code=code, iterations=iterations) for name in in_turn}
+    return {name: loaded[name] for name in names}
 
 
-def input_files(options: CodeOptions, decoders: dict[str, "Decoder"]) -> list[str | Path]:
+def input_files(options: CodeOptions, decoders: Iterable[str]) -> list[str | Path]:
     from ..sim.rivals.rival import is_rival
 
     return [*options.files(), *files_among(*(name for name in decoders if not is_rival(name)))]

@@ -73,10 +73,8 @@ def tune(
         return " ".join(filter(None, ["faid rule tune", options.as_typed(), shlex.join(words)]))
 
     def save(best: "Tuning") -> None:
-        limit = best.spec.iterations
-        lines = f"The limit of each rule is {limit}: use --iterations {limit}", best.verdict
-        comment = "\n".join([*lines, f"From: {command(best)}"])
-        write_file(output, format_rules(best.spec.rules, comment=comment))
+        spec, comment = best.spec, f"{best.verdict}\nFrom: {command(best)}"
+        write_file(output, format_rules(spec.rules, comment=comment, iterations=spec.iterations))
 
     def keep(best: "Tuning") -> None:
         # Until a round has ended, an earlier run's rules are worth more than these.
@@ -151,5 +149,5 @@ def _print_report(best: "Tuning", payload: int | None, fields: dict[str, Any]) -
             ((row["decoder"], row["parallel"], row["folded"]) for row in cells),
         )
         print(f"\n{best.verdict}\n")
-    limit = f"{best.spec.iterations} for each rule; use --iterations {best.spec.iterations}"
+    limit = f"{best.spec.iterations} for each rule"
     print_fields(fields | {"iterations": limit, "seed": str(fields["seed"])})

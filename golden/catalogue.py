@@ -5,10 +5,9 @@ from collections.abc import Callable
 from pathlib import Path
 
 from .code import Code
-from .evolution.auto import auto_rule
 from .files.matrices.reading import read_matrix_file
 from .files.matrices.source import MatrixFile
-from .files.rules import parse_rules
+from .files.rules import RuleSet, parse_rule_set
 from .files.text import read_text
 from .rule import AnyRule, Rule
 from .support.errors import InputError
@@ -93,14 +92,21 @@ def load_rules(rule: str | Path, *, code: Code | None = None) -> tuple[AnyRule, 
 
     `auto` needs the `code` for which it is to be chosen. A shortened code gets the whole one's.
     """
+    return load_rule_set(rule, code=code).rules
+
+
+def load_rule_set(rule: str | Path, *, code: Code | None = None) -> RuleSet:
+    """The rules of `load_rules`, with the iteration limit that their file states."""
     if rule == AUTO:
         if code is None:
             raise InputError(f"the rule {AUTO} is chosen for a code; give a code, or another rule")
-        return (auto_rule(code.whole),)
+        from ..design.auto import auto_rules
+
+        return RuleSet(auto_rules(code.whole))
     if isinstance(rule, str) and rule in _CLOSED_FORM_RULES:
-        return (_CLOSED_FORM_RULES[rule](),)
+        return RuleSet((_CLOSED_FORM_RULES[rule](),))
     path = _RULE_FILES.get(rule) if isinstance(rule, str) else None
-    return parse_rules(
+    return parse_rule_set(
         read_text(path or _existing(rule, "rule", (AUTO, *BUILT_IN_RULES))), source=str(rule)
     )
 

@@ -6,15 +6,20 @@ from pathlib import Path
 
 import numpy as np
 
-from .catalogue import default_rule, load_code, load_rules
+from .catalogue import AUTO, default_rule, load_code, load_rule_set
 from .code import Code, Indices
 from .encoder import Encoder
 from .erased import Erased, erased_threshold
+from .files.rules import MAX_ITERATIONS, RuleSet, check_iterations  # noqa: F401
 from .payload import shorten
 from .rule import AnyRule, Rule, check_column_weights
 from .support.errors import InputError
 
-MAX_ITERATIONS = 65_535
+DEFAULT_ITERATIONS = 100
+
+
+class _AutoRules(tuple[AnyRule, ...]):
+    """The rules that `auto` gave. The type marks them through `dataclasses.replace`."""
 
 
 @dataclass(frozen=True, init=False)
@@ -22,8 +27,10 @@ class DecoderSpec:
     """A code, the rules to try in turn, and the iteration limit of each.
 
     `code` and `rules` may be objects, built-in names or paths, and `rules` a list of any of these.
-    The default rule is `faid7` on a code of column weight 3, and on any other `auto`, a sum rule
-    that is chosen for the code.
+    The default rule is `faid7` on a code of column weight 3, and on any other `auto`, up to two sum
+    rules that are chosen for the code. `is_auto` tells whether the rules were asked for so.
+
+    Without `iterations`, the limit is the one that the rules' file or built-in set states, or 100.
 
     With a `payload`, `code` becomes the code shortened to so many message bits. The decoder takes
     the words of that code, and returns the payload alone.
@@ -39,13 +46,14 @@ class DecoderSpec:
     payload: int | None
     erased: Erased = field(compare=False)
     erased_zeros: int | None = field(init=False)
+    is_auto: bool = field(init=False, compare=False, repr=False)
 
     def __init__(
         self,
         *,
         code: Code | str | Path = "tanner-155",
         rules: AnyRule | str | Path | Sequence[AnyRule | str | Path] | None = None,
-        iterations: int = 100,
+        iterations: int | None = None,
         payload: int | None = None,
         erased: Erased = "auto",
     ) -> None:
@@ -53,18 +61,22 @@ class DecoderSpec:
         check_column_weights(code.whole)
         object.__setattr__(self, "erased", erased)
         object.__setattr__(self, "erased_zeros", erased_threshold(code, erased))
-        rules = _as_rules(default_rule(code) if rules is None else rules, code)
+        if iterations is not None:
+            check_iterations(iterations)
+        given = default_rule(code) if rules is None else rules
+        rules, limits = _as_rule_set(given, code)
+        if isinstance(given, _AutoRules) or (isinstance(given, str) and given == AUTO):
+            rules = _AutoRules(rules)
         if len({rule.levels for rule in rules}) != 1:
             raise InputError("give one rule, or several that have the same number of levels")
         if any(isinstance(rule, Rule) for rule in rules):
             code.whole.require_column_weight_3(
                 "a table rule", "use the rule auto, or a file of sum rules"
             )
-        if not isinstance(iterations, int) or not 1 <= iterations <= MAX_ITERATIONS:
-            raise InputError(f"the iteration limit is {iterations}; give 1 to {MAX_ITERATIONS}")
         object.__setattr__(self, "code", code)
         object.__setattr__(self, "rules", rules)
-        object.__setattr__(self, "iterations", iterations)
+        object.__setattr__(self, "is_auto", isinstance(rules, _AutoRules))
+        object.__setattr__(self, "iterations", iterations or _stated_limit(limits))
         object.__setattr__(self, "payload", payload and int(payload))
 
     @property
@@ -101,12 +113,25 @@ class DecoderSpec:
         return self.iterations * len(self.rules)
 
 
-def _as_rules(given: object, code: Code) -> tuple[AnyRule, ...]:
+def _as_rule_set(given: object, code: Code) -> RuleSet:
     """The rules in the order in which they are tried. A name or a path may stand for several."""
     if isinstance(given, AnyRule):
-        return (given,)
+        return RuleSet((given,))
     if isinstance(given, str | Path):
-        return load_rules(given, code=code)
+        return load_rule_set(given, code=code)
     if not isinstance(given, Iterable) or isinstance(given, bytes):
         raise InputError(f"{given!r} is no rule; give a Rule, a SumRule, a built-in name or a path")
-    return tuple(rule for each in given for rule in _as_rules(each, code))
+    sets = [_as_rule_set(each, code) for each in given]
+    return RuleSet(
+        tuple(rule for each in sets for rule in each.rules),
+        frozenset(limit for each in sets for limit in each.limits),
+    )
+
+
+def _stated_limit(limits: frozenset[int]) -> int:
+    if len(limits) > 1:
+        raise InputError(
+            f"the rules state different iteration limits, {' and '.join(map(str, sorted(limits)))}"
+            "; choose one for them all with --iterations"
+        )
+    return check_iterations(min(limits, default=DEFAULT_ITERATIONS))

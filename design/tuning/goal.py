@@ -8,7 +8,8 @@ import numpy as np
 from numpy.random import Generator
 
 from ...golden import Code, DecoderSpec, InputError
-from ...golden.rule import AnyRule
+from ...golden.files.rules import check_iterations
+from ...golden.rule import AnyRule, check_column_weights
 from ...golden.support.seeds import check_seed
 from ...sim.floor.harvest import harvest
 from ...sim.floor.task import LEAST_ALPHA
@@ -36,7 +37,8 @@ class Goal:
     def __post_init__(self) -> None:
         object.__setattr__(self, "alphas", tuple(sorted({*map(float, self.alphas)}, reverse=True)))
         check_seed(self.seed)
-        DecoderSpec(code=self.code, iterations=self.iterations)
+        check_iterations(self.iterations)
+        check_column_weights(self.code.whole)
         if not 1 <= self.rules <= MOST_RULES:
             raise InputError(f"the number of rules is {self.rules}; give 1 to {MOST_RULES}")
         if self.iterations < self.rules:

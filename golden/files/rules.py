@@ -1,19 +1,42 @@
-"""Rule files: square tables with optional decision weights, and sum rules as L, T and C."""
+"""Rule files: square tables with decision weights, sum rules, and their iteration limit."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
+from typing import NamedTuple
 
 from ..rule import AnyRule, Rule, SumRule
 from ..support.errors import InputError
 from .text import integers, is_title, numbered_fields
 
-# Format 1 has tables alone.
-FORMAT_VERSION = 2
+# Format 1 has tables alone, format 2 adds sum rules, and format 3 the iteration limit.
+FORMAT_VERSION = 3
+MAX_ITERATIONS = 65_535
 _VERSION_LINE = re.compile(r"^\W*faid rules, format ([0-9]{1,9})", re.MULTILINE)
 _LIKE_WEIGHTS = re.compile(r"(L_?[0-9i]?|C|weights?)[\s:=]+[0-9\[(]", re.IGNORECASE)
 _WEIGHT = re.compile(r"[0-9]{1,9}(\.[0-9]{1,9})?")
+_LIKE_LIMIT = re.compile(
+    r"((max(imum)?[ _-]?)?iter(ation)?s?([ _-]?limit)?|limit) ?([:=]|[+-]?[0-9])|iterations$"
+    r"|[LTC] =.* iterations",
+    re.IGNORECASE,
+)
+_LIMIT = re.compile(r"iterations[ :=]+(\S+)", re.IGNORECASE)
+# Before format 3, rule tune and rule diversify named the limit in these comments.
+_LIMIT_COMMENT = re.compile(
+    r"#\W*(?:The limit of each rule is (\d{1,9})\W+use -+iterations (\d{1,9})"
+    r"|Found by faid rule diversify\W+seed \d+\W+Tried in turn for (\d{1,9}) iterations each)"
+)
+
+
+class RuleSet(NamedTuple):
+    """Rules in the order in which they are tried, and the iteration limits stated for them.
+
+    There is more than one limit only where sets were joined that disagree.
+    """
+
+    rules: tuple[AnyRule, ...]
+    limits: frozenset[int] = frozenset()
 
 
 @dataclass
@@ -34,20 +57,33 @@ class _Draft:
 
 
 def parse_rules(text: str, *, source: str = "rules") -> tuple[AnyRule, ...]:
+    return parse_rule_set(text, source=source).rules
+
+
+def parse_rule_set(text: str, *, source: str = "rules") -> RuleSet:
     version = int(found[1]) if (found := _VERSION_LINE.search(text)) else 1
     if version > FORMAT_VERSION:
         raise InputError(f"{source} is in rule format {version}; upgrade faid to read it")
-    rules = tuple(_finish(draft, source) for draft in _drafts(text, source, version))
-    if not rules:
+    lines = list(numbered_fields(text.replace("=", " = ")))
+    stated = {n: line for n, fields in lines if _LIKE_LIMIT.match(line := " ".join(fields))}
+    drafts = list(_drafts((line for line in lines if line[0] not in stated), source, version))
+    limits = _limits(stated, drafts[0].line if drafts else None, source)
+    if not drafts:
         raise InputError(f"{source} holds no rule; write a square table, or L, T and C")
-    return rules
+    commented = (int(n) for found in _LIMIT_COMMENT.findall(text) for n in found if n)
+    rules = tuple(_finish(draft, source) for draft in drafts)
+    return RuleSet(rules, frozenset(limits or commented))
 
 
-def format_rules(rules: Sequence[AnyRule], *, comment: str = "") -> str:
-    """In the oldest format that can hold the rules."""
-    version = 2 if any(isinstance(rule, SumRule) for rule in rules) else 1
-    lines = [f"# faid rules, format {version}"]
+def format_rules(
+    rules: Sequence[AnyRule], *, comment: str = "", iterations: int | None = None
+) -> str:
+    """The text of a rule file, in the oldest format that can hold the rules and their limit."""
+    has_sums = any(isinstance(rule, SumRule) for rule in rules)
+    lines = [f"# faid rules, format {3 if iterations is not None else 2 if has_sums else 1}"]
     lines += [f"# {line}" for line in comment.splitlines()]
+    if iterations is not None:
+        lines.append(f"iterations = {check_iterations(iterations)}")
     for rule in rules:
         if isinstance(rule, SumRule):
             lines += ["", *str(rule).split("; ")]
@@ -57,10 +93,38 @@ def format_rules(rules: Sequence[AnyRule], *, comment: str = "") -> str:
     return "\n".join(lines) + "\n"
 
 
-def _drafts(text: str, source: str, version: int) -> Iterator[_Draft]:
+def check_iterations(iterations: int) -> int:
+    if not isinstance(iterations, int) or not 1 <= iterations <= MAX_ITERATIONS:
+        raise InputError(f"the iteration limit is {iterations}; give 1 to {MAX_ITERATIONS}")
+    return iterations
+
+
+def _limits(lines: dict[int, str], first_rule: int | None, source: str) -> list[int]:
+    """The one limit that these numbered lines state, or none if there are no lines."""
+    limits: list[int] = []
+    for number, line in lines.items():
+        try:
+            if not (found := _LIMIT.fullmatch(line)) or not (values := integers([found[1]])):
+                raise InputError(
+                    "cannot read the iteration limit; write it on a line of its own, as "
+                    "iterations = 50, or start a comment with #"
+                )
+            if limits:
+                raise InputError("the iteration limit is given twice; keep one, for all the rules")
+            if first_rule is not None and number > first_rule:
+                raise InputError(
+                    "the iteration limit holds for all the rules; move it above the first"
+                )
+            limits.append(check_iterations(values[0]))
+        except InputError as error:
+            raise InputError(f"{source}:{number}: {error}") from None
+    return limits
+
+
+def _drafts(lines: Iterable[tuple[int, list[str]]], source: str, version: int) -> Iterator[_Draft]:
     """A rule ends when it is complete, so stray blank lines inside it do no harm."""
     draft, previous = None, 0
-    for number, fields in numbered_fields(text.replace("=", " = ")):
+    for number, fields in lines:
         place, row, key = f"{source}:{number}", integers(fields), fields[0].upper()
         is_between_rules = draft is None or draft.complete
         has_numbers = bool(fields[2:] and _WEIGHT.fullmatch(fields[2]))

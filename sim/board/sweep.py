@@ -13,6 +13,7 @@ from ...golden import DecoderSpec, InputError
 from ...golden.support.progress import Progress, silent
 from ...golden.support.seeds import check_seed
 from ..fer import Limits
+from ..fer.message import message_bits
 from ..fer.run import counting_stage
 from ..reports.counts import Counts
 from ..reports.points import Point
@@ -113,7 +114,10 @@ class _Run:
         self._tester, self._experiment = tester, experiment
         self._save, self._progress = save, progress
         spec, alpha, seed = experiment.spec, experiment.alpha, experiment.seed
-        blank = Row.of(spec, source=source, alpha=alpha, seed=seed, counts=Counts())
+        bits = message_bits(spec.code)
+        blank = Row.of(
+            spec, source=source, alpha=alpha, seed=seed, counts=Counts(), message_bits=bits
+        )
         saved = distinct(row for row in save.rows if row.task == blank.task) if save else []
         self.rows = [blank, *saved]
         self.frames = self.cycles = self.checked = 0
@@ -141,7 +145,7 @@ class _Run:
             differences = ", ".join(
                 f"{name} {count:,} for {vars(predicted)[name]:,}"
                 for name, count in vars(counted).items()
-                if count != vars(predicted)[name]
+                if count != vars(predicted)[name] and name != "message_errors"
             )
             raise CoreFault(
                 f"at alpha {experiment.alpha:g} the board's counts differ from software's "

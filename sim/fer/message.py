@@ -25,3 +25,8 @@ def message_mask(code: Code) -> NDArray[np.bool_] | None:
     mask[Encoder(code).message_positions] = True
     mask.setflags(write=False)
     return mask
+
+
+def message_bits(code: Code) -> int | None:
+    """How many bits carry the message, where `message_mask` can tell."""
+    return None if (mask := message_mask(code)) is None else int(mask.sum())

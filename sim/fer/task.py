@@ -11,17 +11,20 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...golden import BUILT_IN_RULES, Code, DecoderSpec, InputError
 from ...golden.catalogue import AUTO
 from ...golden.channel import check_alpha
 from ...golden.decoder import decode_whole
+from ...golden.spec import DEFAULT_ITERATIONS
 from ...golden.support.seeds import check_seed
 from .. import fast, rivals
 from ..fast.noise import bsc_patterns
-from ..reports.counts import Counts
+from ..reports.counts import Counts, count_message_errors
 from ..reports.results import Row
 from ..rivals.rival import Rival, is_rival
+from .message import message_bits, message_mask
 
 Decoder = DecoderSpec | Rival
 ENGINES = ("fast", "golden")
@@ -32,14 +35,22 @@ _GOLDEN_BITS_AT_ONCE = 1 << 22
 
 
 def load_decoder(name: str, *, code: Code, iterations: int | None = None) -> Decoder:
-    """A rival, or the FAID of `auto`, a built-in rule or a rule file."""
-    iterations = 100 if iterations is None else iterations
+    """A rival, or the FAID of `auto`, a built-in rule or a rule file.
+
+    Without `iterations`, a FAID has the limit that its rules state, and any other decoder 100.
+    """
     if is_rival(name):
-        return Rival(name, code=code, iterations=iterations)
+        limit = DEFAULT_ITERATIONS if iterations is None else iterations
+        return Rival(name, code=code, iterations=limit)
     if name not in (AUTO, *BUILT_IN_RULES) and not os.path.exists(name):
         known = ", ".join([AUTO, *BUILT_IN_RULES, *rivals.RIVALS])
         raise InputError(f"there is no decoder {name}; give a rule file, or one of {known}")
     return DecoderSpec(code=code, rules=name, iterations=iterations)
+
+
+def check_engine(engine: str) -> None:
+    if engine not in ENGINES:
+        raise InputError(f"there is no engine {engine!r}; choose {', '.join(ENGINES)}")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -55,8 +66,7 @@ class Task:
     def __post_init__(self) -> None:
         check_alpha(self.alpha)
         check_seed(self.seed)
-        if self.engine not in ENGINES:
-            raise InputError(f"there is no engine {self.engine!r}; choose {', '.join(ENGINES)}")
+        check_engine(self.engine)
 
     @functools.cached_property
     def blank_row(self) -> Row:
@@ -68,6 +78,7 @@ class Task:
             seed=self.seed,
             counts=Counts(),
             name=self.name,
+            message_bits=message_bits(self.decoder.code),
         )
 
     def blocks(self, start: int, stop: int | None) -> Iterator[range]:
@@ -93,18 +104,25 @@ class Task:
 
 @functools.lru_cache(maxsize=16)
 def _compiled(decoder: Decoder, engine: str) -> Callable[..., Counts]:
+    message = message_mask(decoder.code)
     if isinstance(decoder, Rival):
-        simulate = functools.partial(rivals.simulate, decoder)
+        simulate = functools.partial(rivals.simulate, decoder, message=message)
     elif engine == "fast":
-        simulate = functools.partial(fast.simulate, decoder)
+        simulate = functools.partial(fast.simulate, decoder, message=message)
     else:
-        return functools.partial(_simulate_golden, decoder)
+        return functools.partial(_simulate_golden, decoder, message=message)
     simulate(0.1, 1, seed=[0])
     return simulate
 
 
 def _simulate_golden(
-    spec: DecoderSpec, alpha: float, frames: int, *, seed: Sequence[int], keep_failures: int
+    spec: DecoderSpec,
+    alpha: float,
+    frames: int,
+    *,
+    seed: Sequence[int],
+    keep_failures: int,
+    message: NDArray[np.bool_] | None,
 ) -> Counts:
     n, total = spec.code.n, Counts(frames=frames)
     size = max(1, _GOLDEN_BITS_AT_ONCE // n)
@@ -122,6 +140,7 @@ def _simulate_golden(
                 undetected=int(ok[wrong].sum()),
                 bit_errors=int(bits.sum()),
                 iterations=int(iterations.sum()),
+                message_errors=count_message_errors(bits, message),
                 failures=tuple(tuple(np.flatnonzero(word).tolist()) for word in kept),
             )
     return total

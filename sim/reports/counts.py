@@ -1,7 +1,12 @@
 """What a run of frames comes to."""
 
 from dataclasses import dataclass
-from typing import Self
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...golden.words import Bits
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -9,6 +14,7 @@ class Counts:
     """Totals over some frames.
 
     An error is a frame that differs from the one sent; it is undetected if it was flagged `ok`.
+    `message_errors` are the errors with a wrong message bit; None if some were not examined.
     `failures` holds, for those errors that were kept, the positions that the channel flipped.
     """
 
@@ -17,7 +23,22 @@ class Counts:
     undetected: int = 0
     bit_errors: int = 0
     iterations: int = 0
+    message_errors: int | None = None
     failures: tuple[tuple[int, ...], ...] = ()
 
+    def __post_init__(self) -> None:
+        if self.message_errors is None and not self.errors:
+            object.__setattr__(self, "message_errors", 0)
+
     def __add__(self, other: Self) -> Self:
-        return type(self)(**{key: mine + vars(other)[key] for key, mine in vars(self).items()})
+        totals: dict[str, Any] = {}
+        for key, mine in vars(self).items():
+            theirs = vars(other)[key]
+            totals[key] = None if mine is None or theirs is None else mine + theirs
+        return type(self)(**totals)
+
+
+def count_message_errors(decided: Bits, message: NDArray[np.bool_] | None) -> int | None:
+    """How many of the words, decided when zero was sent, have a one where `message` is true."""
+    # A product of booleans stops at the first such one, and copies no word.
+    return None if message is None else int(np.count_nonzero(decided.view(np.bool_) @ message))

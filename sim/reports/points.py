@@ -14,8 +14,9 @@ class Point:
     """One decoder at one crossover probability.
 
     `low` and `high` are the exact 95 % interval of `fer`; with no error, `high` is an upper bound.
-    `ber` is over all N bits. `seconds` is CPU time. `curve` and `sum_rules` are as in the results
-    file.
+    `message_fer` is the share of frames with a wrong message bit, and `uber` is `fer` over the
+    number of message bits; each is None if the rows do not tell. `ber` is over all N bits.
+    `seconds` is CPU time. `curve` and `sum_rules` are as in the results file.
     """
 
     decoder: str
@@ -26,6 +27,8 @@ class Point:
     fer: float
     low: float
     high: float
+    message_fer: float | None = None
+    uber: float | None = None
     ber: float
     mean_iterations: float
     seconds: float
@@ -41,6 +44,7 @@ class Point:
         first, counts = rows[0], sum((row.counts for row in rows), Counts())
         frames = max(1, counts.frames)
         low, high = binomial_interval(counts.errors, counts.frames)
+        lost, bits = counts.message_errors, max(row.message_bits or 0 for row in rows)
         return cls(
             decoder=first.decoder,
             alpha=first.alpha,
@@ -50,6 +54,8 @@ class Point:
             fer=counts.errors / frames,
             low=low,
             high=high,
+            message_fer=None if lost is None else lost / frames,
+            uber=counts.errors / frames / bits if bits else None,
             ber=counts.bit_errors / (frames * first.n),
             mean_iterations=counts.iterations / frames,
             seconds=sum(row.seconds for row in rows),

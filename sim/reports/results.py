@@ -31,15 +31,17 @@ from .row_hashes import curve_hash, recover_alpha, task_hash
 if TYPE_CHECKING:
     from ..rtl.compare import Comparison
 
+# The number rises only for rows that an older reader would misread. It skips unknown columns.
 FORMAT = 1
 SOURCES = ("software", "rtl", "board")
 _COUNTS = ("frames", "errors", "undetected", "bit_errors", "iterations")
-# Files from before there were sum rules lack this column.
-_SUM_RULES = "sum_rules"
+# The columns that older files lack, as the releases added them. An empty cell tells nothing.
+_ADDITIONS = ("sum_rules",), ("message_bits", "message_errors")
+_OPTIONAL = tuple(itertools.chain(*_ADDITIONS))
 # The hashes come last: their length is fixed, so a line that was cut short cannot pass for whole.
 COLUMNS = (
     *("format", "source", "code", "n", "decoder", "max_iterations", "alpha", "seed", "start"),
-    *(*_COUNTS, "seconds", _SUM_RULES, "curve", "task"),
+    *(*_COUNTS, "seconds", *_OPTIONAL, "curve", "task"),
 )
 _HASH = re.compile(r"h[0-9a-f]{16}")  # the letter keeps a spreadsheet from seeing a number
 _HASHES = re.compile(rf"{_HASH.pattern}[\",;|\t ]+{_HASH.pattern}")
@@ -65,7 +67,8 @@ class Row:
 
     `curve` is a hash of the matrix, the decoder and its iteration limit. `task` is a hash of the
     curve and of all that chooses the frames. Rows of one task that overlap are counted once.
-    `sum_rules` spells out the decoder's sum rules, as a rule file may hold them.
+    `sum_rules` spells out the decoder's sum rules, as a rule file may hold them. `message_bits`
+    is the length of the message, if known.
     """
 
     source: str
@@ -79,6 +82,7 @@ class Row:
     counts: Counts
     seconds: float
     sum_rules: str = ""
+    message_bits: int | None = None
     curve: str
     task: str
 
@@ -94,6 +98,7 @@ class Row:
         seconds: float = 0.0,
         start: int = 0,
         name: str | None = None,
+        message_bits: int | None = None,
     ) -> Self:
         """`name` labels the decoder."""
         if source not in SOURCES:
@@ -115,6 +120,7 @@ class Row:
             counts=counts,
             seconds=seconds,
             sum_rules=spell_sum_rules(decoder),
+            message_bits=message_bits,
             curve=curve,
             task=task_hash(curve, source, alpha, seed),
         )
@@ -130,16 +136,16 @@ class ResultsFile:
     def __init__(self, path: str | Path) -> None:
         self.path = Path(path)
         with locked(self.path):
-            self._table = self._open(with_sum_rules=False)
+            self._table = self._open(widen=False)
         self.rows = self._table.rows
 
     def append(self, row: Row) -> None:
         """Add one row, in a single write that has reached the disk when this returns."""
-        if row.sum_rules and _SUM_RULES not in self._table.header:
-            with locked(self.path):
-                self._table = self._open(with_sum_rules=True)
         cells = {"format": FORMAT, **vars(row), **vars(row.counts), "seconds": f"{row.seconds:.4f}"}
         cells |= {"code": _as_text(row.code), "decoder": _as_text(row.decoder)}
+        if any(cells[name] for name in _OPTIONAL if name not in self._table.header):
+            with locked(self.path):
+                self._table = self._open(widen=True)
         line = io.StringIO()
         writer = csv.writer(line, delimiter=self._table.delimiter, lineterminator="\n")
         writer.writerow(cells[name] if name in COLUMNS else "" for name in self._table.header)
@@ -165,13 +171,13 @@ class ResultsFile:
                 self.append(row)
         return True
 
-    def _open(self, *, with_sum_rules: bool) -> "_Table":
+    def _open(self, *, widen: bool) -> "_Table":
         """The file as it is now, with whatever other runs have added, made ready for more."""
         data = read_bytes(self.path) if holds_data(self.path) else b""
         text = decode_text(data)
         table = _Table(text if text.strip() else ",".join(COLUMNS), self.path)
-        if with_sum_rules:
-            table = _Table(_joined(table.lines_with_sum_rules), self.path)
+        if widen:
+            table = _Table(_joined(table.widened_lines), self.path)
         # Lines can only be added to UTF-8 that ends with a whole line.
         if (mended := _joined(table.lines).encode()) != data:
             write_file(self.path, mended)
@@ -207,7 +213,9 @@ def distinct(rows: Iterable[Row]) -> list[Row]:
     """The rows without those that repeat frames, as joined files or two runs at once may."""
     reached: dict[str, int] = {}
     kept = []
-    for row in sorted(rows, key=lambda row: (row.start, -row.end)):
+    for row in sorted(
+        rows, key=lambda row: (row.start, -row.end, row.counts.message_errors is None)
+    ):
         if row.start >= reached.get(row.task, 0):
             reached[row.task] = row.end
             kept.append(row)
@@ -219,13 +227,13 @@ class _Table:
 
     def __init__(self, text: str, path: str | Path) -> None:
         self.lines = text.removesuffix("\n").split("\n")
-        self.lines_with_sum_rules: list[str] = []
+        self.widened_lines: list[str] = []
         self.rows: list[Row] = []
         self.header: list[str] = []
         self.delimiter = ","
         for number, line in enumerate(self.lines, start=1):
             try:
-                self.lines_with_sum_rules.append(self._read(line))
+                self.widened_lines.append(self._read(line))
             except (ValueError, csv.Error) as error:
                 unfinished = number == len(self.lines) and not text.endswith("\n")
                 if not unfinished or len(_HASH.findall(line)) == 2 or _as_header(line):
@@ -235,14 +243,14 @@ class _Table:
             raise InputError(f"{path} is not a results file; name one that --save wrote")
 
     def _read(self, line: str) -> str:
-        """Take in a line, and give it back with a cell for sum rules if it lacks one."""
+        """Take in a line, and give it back with a cell for each optional column that it lacks."""
         if header := _as_header(line):
             self.header, self.delimiter = header
-            if missing := [name for name in COLUMNS if name not in (*self.header, _SUM_RULES)]:
+            if missing := [name for name in COLUMNS if name not in (*self.header, *_OPTIONAL)]:
                 raise ValueError(
                     f"the column {missing[0]} is missing; restore it, or save to another file"
                 )
-            return self._widened(line, self.header, _SUM_RULES)
+            return self._widened(line, self.header, is_header=True)
         if not self.header and _HASHES.search(line):
             raise ValueError(f"the header is missing; put this line on top: {','.join(COLUMNS)}")
         cells = split_cells(line, self.delimiter) if self.header else []
@@ -250,12 +258,16 @@ class _Table:
             return line
         names = _names_of(cells, self.header)
         self.rows.append(_row(dict(itertools.zip_longest(names, cells, fillvalue=""))))
-        return self._widened(line, names, "")
+        return self._widened(line, names, is_header=False)
 
-    def _widened(self, line: str, names: list[str], cell: str) -> str:
-        if _SUM_RULES in names:
-            return line
-        return insert_cell(line, self.delimiter, names.index("curve"), cell)
+    def _widened(self, line: str, names: list[str], *, is_header: bool) -> str:
+        names, following = list(names), "curve"
+        for name in reversed(_OPTIONAL):
+            if name not in names:
+                names.insert(place := names.index(following), name)
+                line = insert_cell(line, self.delimiter, place, name if is_header else "")
+            following = name
+        return line
 
 
 def _as_header(line: str) -> tuple[list[str], str] | None:
@@ -268,14 +280,15 @@ def _as_header(line: str) -> tuple[list[str], str] | None:
 
 
 def _names_of(cells: list[str], header: list[str]) -> list[str]:
-    """The header, with or without the column of sum rules as the row's hashes show.
+    """The header, with the optional columns that the place of the row's hashes shows.
 
     They differ where rows were pasted from another file, or come from a run that began before
-    the file gained the column.
+    the file gained a column.
     """
-    narrow = [name for name in header if name != _SUM_RULES]
+    narrow = [name for name in header if name not in _OPTIONAL]
     place = narrow.index("curve")
-    for names in header, narrow, [*narrow[:place], _SUM_RULES, *narrow[place:]]:
+    layouts = itertools.accumulate(_ADDITIONS, initial=())
+    for names in header, *([*narrow[:place], *added, *narrow[place:]] for added in layouts):
         named = dict(zip(names, cells, strict=False))
         if all(_HASH.fullmatch(named.get(name, "")) for name in ("curve", "task")):
             return names
@@ -297,6 +310,9 @@ def _row(cells: dict[str, str]) -> Row:
         digits = checked(name, r"[0-9]{1,19}([.,]00?)?|[0-9]{1,3}([,.'\s][0-9]{3}){1,6}")
         return int(re.sub(r"[.,]00?$|\D", "", digits))
 
+    def optional(name: str) -> int | None:
+        return whole(name) if cells.get(name) else None
+
     def real(name: str) -> Decimal:
         text = checked(name, r"([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][+-]?[0-9]{1,3})? ?%?")
         number = Decimal(text.replace(",", ".").rstrip(" %"))
@@ -313,16 +329,22 @@ def _row(cells: dict[str, str]) -> Row:
         alpha=float(real("alpha")),
         seed=cells["seed"],
         start=whole("start"),
-        counts=Counts(**{name: whole(name) for name in _COUNTS}, failures=()),
+        counts=Counts(
+            **{name: whole(name) for name in _COUNTS},
+            message_errors=optional("message_errors"),
+            failures=(),
+        ),
         seconds=float(real("seconds")),
-        sum_rules=cells.get(_SUM_RULES, ""),
+        sum_rules=cells.get("sum_rules", ""),
+        message_bits=optional("message_bits"),
         curve=checked("curve", _HASH),
         task=checked("task", _HASH),
     )
-    if not row.counts.undetected <= row.counts.errors <= row.counts.frames:
+    counts = row.counts
+    if not max(counts.undetected, counts.message_errors or 0) <= counts.errors <= counts.frames:
         raise ValueError("the counts contradict each other; correct or delete the line")
-    if row.alpha > 0.5 or not row.n:
-        raise ValueError("alpha or n is out of range; correct or delete the line")
+    if row.alpha > 0.5 or not row.n or (row.message_bits or 0) > row.n:
+        raise ValueError("alpha, n or message_bits is out of range; correct or delete the line")
     return replace(row, alpha=_true_alpha(row, real("alpha")))
 
 
@@ -350,10 +372,9 @@ def _as_text(name: str) -> str:
 
 
 def _rules_name(spec: DecoderSpec) -> str:
-    # Choosing the rule auto takes time, so it is a candidate only where it could be the answer.
-    may_be_auto = all(isinstance(rule, SumRule) for rule in spec.rules)
-    names = (*BUILT_IN_RULES, AUTO) if may_be_auto else BUILT_IN_RULES
-    found = (name for name in names if load_rules(name, code=spec.code) == spec.rules)
+    if spec.is_auto:
+        return AUTO
+    found = (name for name in BUILT_IN_RULES if load_rules(name) == spec.rules)
     return next(found, "custom FAID")
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from ...golden import Decoded
 from ...golden.channel import check_alpha
@@ -11,7 +11,7 @@ from ...golden.words import Bits, as_words
 from ..fast.noise import bsc_patterns
 from ..fast.patterns import Patterns
 from ..reports.counts import Counts
-from .lanes import Lanes
+from .lanes import Lanes, MessageErrors
 from .rival import Rival
 
 # Lanes stand idle while a batch's last frames finish, so batches are large.
@@ -28,13 +28,21 @@ def decode(rival: Rival, words: ArrayLike, *, alpha: float | None = None) -> Dec
 
 
 def simulate(
-    rival: Rival, alpha: float, frames: int, *, seed: Sequence[int], keep_failures: int = 0
+    rival: Rival,
+    alpha: float,
+    frames: int,
+    *,
+    seed: Sequence[int],
+    keep_failures: int = 0,
+    message: NDArray[np.bool_] | None = None,
 ) -> Counts:
     """As the fast engine's `simulate`, and on the same noise. The zero word is sent: the kernel
     sees only syndromes, so any other codeword would give the same counts."""
     lanes, total = Lanes(rival, check_alpha(alpha)), Counts(frames=frames)
     for patterns in _joined(bsc_patterns(rival.code.n, alpha, frames, seed)):
-        iterations, ok, weights = lanes.run(patterns)
+        count = len(patterns.tags)
+        lost = None if message is None else MessageErrors(message, np.zeros(count, np.bool_))
+        iterations, ok, weights = lanes.run(patterns, message_errors=lost)
         wrong, (starts, positions, _) = np.flatnonzero(weights), patterns
         kept = wrong[: keep_failures - len(total.failures)]
         total += Counts(
@@ -42,6 +50,7 @@ def simulate(
             undetected=int(ok[wrong].sum()),
             bit_errors=int(weights[wrong].sum()),
             iterations=int(iterations.sum()),
+            message_errors=None if lost is None else int(lost.frames.sum()),
             failures=tuple(tuple(positions[starts[i] : starts[i + 1]].tolist()) for i in kept),
         )
     return total

@@ -27,6 +27,13 @@ class Outcomes(NamedTuple):
     weights: NDArray[np.int32]
 
 
+class MessageErrors(NamedTuple):
+    """The bits that carry the message, and the frames that decide a one at any of them."""
+
+    message: NDArray[np.bool_]
+    frames: NDArray[np.bool_]
+
+
 class _Graph:
     """The Tanner graph, renumbered so that nodes of one weight are neighbours."""
 
@@ -73,8 +80,15 @@ class Lanes:
             *(messages, received, self._syndrome, self._flips, self._masks),
         )
 
-    def run(self, patterns: Patterns, decided: Bits | None = None) -> Outcomes:
-        """Decode every pattern. `decided`, if given, is zero and gets a row for each."""
+    def run(
+        self,
+        patterns: Patterns,
+        decided: Bits | None = None,
+        *,
+        message_errors: MessageErrors | None = None,
+    ) -> Outcomes:
+        """Decode every pattern. `decided` and the frames of `message_errors`, if given, are zero
+        and get an entry for each."""
         code, graph, frames = self._rival.code, self._graph, len(patterns.tags)
         iterations, weights = np.zeros((2, frames), np.int32)
         outcomes = Outcomes(iterations, np.zeros(frames, bool), weights)
@@ -83,6 +97,7 @@ class Lanes:
             *(graph.column_place, graph.column_starts, graph.column_rows),
             *(frames, patterns.starts, patterns.positions, *outcomes, decided is not None),
             np.zeros(0, np.uint8) if decided is None else decided,
+            *(message_errors or (np.zeros(code.n, bool), np.zeros(frames, bool))),
             lanes=self.count,
         )
         return outcomes
@@ -125,6 +140,8 @@ def _run(
     weights: Array32,
     wants_words: Value,
     decided: Array8,
+    message: Array8,
+    message_is_wrong: Array8,
     *,
     lanes: int,
 ) -> None:
@@ -143,6 +160,7 @@ def _run(
 
     def note_one(of: Value, position: Value) -> None:
         weights[of] += 1
+        message_is_wrong[of] |= message[position]
         with f.when(wants_words.differs(0)):
             decided[of * n + position] = 1
 

@@ -7,7 +7,8 @@ from pathlib import Path
 
 from ...golden import Code, InputError, load_code
 from ...golden.channel import check_alpha
-from ...golden.spec import MAX_ITERATIONS
+from ...golden.files.rules import check_iterations
+from ...golden.spec import DEFAULT_ITERATIONS
 
 # exp() of this is still a normal double. It bounds the sum of a column's BP messages.
 _LARGEST_LLR_SUM = 700
@@ -87,10 +88,14 @@ class Rival:
     iterations: int
 
     def __init__(
-        self, name: str, *, code: Code | str | Path = "tanner-155", iterations: int = 100
+        self,
+        name: str,
+        *,
+        code: Code | str | Path = "tanner-155",
+        iterations: int = DEFAULT_ITERATIONS,
     ) -> None:
         code = code if isinstance(code, Code) else load_code(code)
-        _check_range("the iteration limit", iterations, 1, MAX_ITERATIONS)
+        check_iterations(iterations)
         algorithm = _parse(name)
         if isinstance(algorithm, BeliefPropagation):
             safe = _LARGEST_LLR_SUM // int(code.column_weights.max())

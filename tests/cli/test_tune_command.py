@@ -43,7 +43,7 @@ def test_tables_are_tuned_tested_and_written(faid):
     result, rules = run.json, load_rules("set")
     assert (run.status, result["rules"], result["iterations"], result["seed"]) == (0, 3, 33, 1)
     assert len(rules) == 3 and all(isinstance(rule, Rule) for rule in rules)
-    assert "# The limit of each rule is 33" in Path("set").read_text()
+    assert DecoderSpec(code="peg-504", rules="set").iterations == 33
     assert result["written"] == "tuned" and "searching: round" in run.err
 
     points = {(point["decoder"], point["alpha"]): point for point in result["points"]}

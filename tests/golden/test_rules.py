@@ -79,7 +79,7 @@ def test_format_1_stays_readable():
         ("-1 -1 0\n-1 -1 0\n", "make it square"),
         ("0 0\n0 0\n", "3 x 3"),
         ("L = 1 2\n" + THREE_LEVELS, "weights L"),
-        ("# faid rules, format 3\n" + THREE_LEVELS, "upgrade faid"),
+        ("# faid rules, format 4\n" + THREE_LEVELS, "upgrade faid"),
         ("L = 2 4 7\nC = 9\n", "no table and no T"),
         ("L = 2 4 7\nT = 2 5 8\n", "no table and no C"),
         ("L = 2 4 7\nT = 2 5\nC = 9\n", "thresholds T must be 3 whole numbers"),

@@ -21,6 +21,8 @@ WITH_SUM_RULES = VERSION_1.replace("curve", "sum_rules,curve").replace(",hd5", "
     "1,software,tanner-155,155,mine,100,0.03,1,0,5000,7,1,80,9000,0.2500,"
     "L = 2 4 7; T = 2 5 8; C = 9,hd4f6fb36f28b57b4,h945f55b5346a54b1\n"
 )
+TODAY = WITH_SUM_RULES.replace("curve", "message_bits,message_errors,curve").replace(",hd", ",,,hd")
+WITH_MESSAGE_ERRORS = TODAY.replace(",,,,hd5", ",,64,2,hd5")
 
 
 def row(decoder=None, **changes):
@@ -32,16 +34,20 @@ def sum_row(**changes):
     return row(DecoderSpec(rules=SUM_RULE), name="mine", **changes)
 
 
+def message_row(**changes):
+    return row(counts=dataclasses.replace(COUNTS, message_errors=2), message_bits=64, **changes)
+
+
 @pytest.fixture
 def path(tmp_path):
     return tmp_path / "my counts.csv"
 
 
 def test_format_1_is_pinned(path):
-    ResultsFile(path).append(row())
+    ResultsFile(path).append(message_row())
     ResultsFile(path).append(sum_row())
-    assert path.read_text() == WITH_SUM_RULES
-    assert read_rows(path) == [row(), sum_row()]
+    assert path.read_text() == WITH_MESSAGE_ERRORS
+    assert read_rows(path) == [message_row(), sum_row()]
 
 
 def test_sum_rules_are_stored_as_a_rule_file_holds_them():
@@ -52,13 +58,16 @@ def test_sum_rules_are_stored_as_a_rule_file_holds_them():
     assert parse_rules(both.sum_rules) == (SUM_RULE,)
 
 
-def test_an_old_file_gains_the_column_only_when_a_row_needs_it(path):
+def test_an_old_file_gains_columns_only_when_a_row_needs_them(path):
     path.write_text(VERSION_1)
     ResultsFile(path).append(row())
     assert path.read_text() == VERSION_1 + VERSION_1.partition("\n")[2]
     path.write_text(VERSION_1)
     ResultsFile(path).append(sum_row())
-    assert path.read_text() == WITH_SUM_RULES
+    assert path.read_text() == TODAY
+    path.write_text(WITH_SUM_RULES)
+    ResultsFile(path).append(message_row())
+    assert path.read_text() == TODAY + WITH_MESSAGE_ERRORS.splitlines(keepends=True)[1]
 
 
 def test_gaining_the_column_keeps_what_the_user_added(path):
@@ -68,7 +77,7 @@ def test_gaining_the_column_keeps_what_the_user_added(path):
 
     path.write_text(users_copy(VERSION_1))
     ResultsFile(path).append(sum_row())
-    assert path.read_text().startswith(users_copy(WITH_SUM_RULES))
+    assert path.read_text().startswith(users_copy(TODAY))
     assert read_rows(path) == [row(), sum_row()]
 
 
@@ -81,10 +90,24 @@ def test_another_run_goes_on_while_the_file_gains_the_column(path):
     assert read_rows(path) == [row(), row(start=5000), sum_row(), row(start=10_000)]
 
 
-def test_new_rows_may_be_pasted_under_an_old_header(path):
-    path.write_text(VERSION_1 + WITH_SUM_RULES.partition("\n")[2])
-    ResultsFile(path).append(sum_row(start=5000))
-    assert read_rows(path) == [row(), row(), sum_row(), sum_row(start=5000)]
+@pytest.mark.parametrize("text", [VERSION_1, WITH_SUM_RULES, TODAY], ids=["1", "2", "today"])
+def test_rows_of_any_release_may_be_pasted_under_any_header(path, text):
+    bodies = (each.partition("\n")[2] for each in (VERSION_1, WITH_SUM_RULES, WITH_MESSAGE_ERRORS))
+    path.write_text(text.partition("\n")[0] + "\n" + "".join(bodies))
+    ResultsFile(path).append(last := message_row(start=5000))
+    assert read_rows(path) == [row(), row(), sum_row(), message_row(), sum_row(), last]
+
+
+def test_rates_of_the_message_come_only_from_what_is_known():
+    def rates(*rows):
+        (point,) = points_of(rows)
+        return point.message_fer, point.uber
+
+    clean = row(start=5000, counts=Counts(frames=5000))
+    assert rates(row()) == (None, None)
+    assert rates(message_row()) == rates(row(), message_row()) == (2 / 5000, 7 / 5000 / 64)
+    assert rates(row(), message_row(start=5000)) == (None, 7 / 5000 / 64)
+    assert rates(message_row(), clean) == (2 / 10_000, 7 / 10_000 / 64)
 
 
 def test_the_hash_covers_the_whole_task_and_no_label():
@@ -100,7 +123,7 @@ def test_the_hash_covers_the_whole_task_and_no_label():
     assert row(Rival("bp:clip=25")).task == row(Rival("bp")).task
 
 
-@pytest.mark.parametrize("text", [VERSION_1, WITH_SUM_RULES], ids=["old", "new"])
+@pytest.mark.parametrize("text", [VERSION_1, WITH_SUM_RULES, TODAY], ids=["1", "2", "today"])
 def test_a_line_cut_anywhere_is_dropped_and_the_file_goes_on(path, text):
     header, first, *_ = lines = text.splitlines()
     for length in range(1, len(lines[-1])):
@@ -136,6 +159,8 @@ def test_a_resaved_file_is_read_and_added_to(path, data):
         (VERSION_1.replace("\n1,", "\n2,").rstrip(), "upgrade faid"),
         (VERSION_1.replace("5000", "1.23E+11"), ":2: cannot read frames"),
         (VERSION_1.replace("5000", "5"), "contradict"),
+        (WITH_MESSAGE_ERRORS.replace(",64,2,", ",64,8,"), "contradict"),
+        (WITH_MESSAGE_ERRORS.replace(",64,2,", ",156,2,"), "out of range"),
         (VERSION_1.replace("start,", ""), "start is missing"),
     ],
 )
