@@ -39,6 +39,7 @@ def test_the_command_writes_rules_that_keep_its_promise(faid):
     )
     assert (run.status, run.json["remaining"], run.json["seed"]) == (0, 0, 1)
     rules = load_rules("set")
+    assert DecoderSpec(rules="set").iterations == 12
     assert rules[0] == load_rules("faid7")[0] and len(rules) == run.json["rules"] > 1
     assert distinct_vectors(tables(rules)) == run.json["classes"] <= 16
     assert faid("guarantee", *task, "--up-to", "--rule", "set").status == 0

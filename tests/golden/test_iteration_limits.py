@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 
+from faid.cli.options import DesignOptions
 from faid.design import auto
 from faid.golden import DecoderSpec, InputError, format_rules
 from faid.golden.files.rules import parse_rule_set
@@ -127,3 +128,8 @@ def test_a_spec_remembers_auto_but_equals_one_with_the_same_rules(monkeypatch):
 def test_a_bad_option_is_refused_before_the_search_for_auto(faid, monkeypatch, command):
     monkeypatch.setattr(auto, "auto_rules", lambda code: pytest.fail("the search has begun"))
     assert faid(*command.split(), "--code", MIXED).status == 2
+
+
+def test_the_encoder_alone_needs_no_search_for_auto(monkeypatch):
+    monkeypatch.setattr(auto, "auto_rules", lambda code: pytest.fail("the search has begun"))
+    assert "faid_decoder_encoder" in DesignOptions(code=str(MIXED)).load_encoder().encoder_verilog

@@ -51,7 +51,10 @@ def assert_refused_and_kept(faid, command, cause):
         assert Path("file").read_bytes() == before
 
 
-@pytest.mark.parametrize("column", [name for name in COLUMNS if name != "sum_rules"])
+OPTIONAL = "sum_rules", "message_bits", "message_errors"
+
+
+@pytest.mark.parametrize("column", [name for name in COLUMNS if name not in OPTIONAL])
 def test_a_missing_column_is_named(faid, column):
     faid(*FER, "--save", "file")
     place, rows = COLUMNS.index(column), [x.split(",") for x in Path("file").read_text().split()]
