@@ -13,6 +13,7 @@ from .codes import CodeArgument
 from .display import print_fields, print_json, print_table, show_progress
 from .kinds import matrix
 from .options import CodeFileOptions, Force, Json, Seed, with_option_groups
+from .ordered_code import describe
 from .outputs import Output, check_outputs
 
 if TYPE_CHECKING:
@@ -24,7 +25,9 @@ build = Typer(help="Construct a code; the same seed gives the same one.", no_arg
 app.add_typer(build, name="build")
 
 _PROFILE = "J|J:SHARE,..."
-_MIXED = "For a mix, give each weight its count or share: 2:11,3:8,6:5."
+_MIXED = (
+    "For a mix, give each weight its count or share of the columns, not of the edges: 2:11,3:8,6:5."
+)
 _ROWS = "Block rows: a full array's column weight."
 _COLUMNS = "Block columns: a full array's row weight."
 
@@ -66,8 +69,16 @@ class ArrayOptions(BuildOptions):
 class QcOptions(ArrayOptions):
     girth: Annotated[  # pyright: ignore[reportIncompatibleVariableOverride]
         int | None,
-        Option(metavar="G", help="No cycle is shorter.  [default: 8; with --payload, 8 or else 6]"),
+        Option(metavar="G", help="No cycle is shorter.  [default: 8; with --payload, 6]"),
     ] = None
+    effort: Annotated[
+        int,
+        Option(
+            metavar="TRIALS",
+            help="Columns to try for --reduce. With --payload, it also scales the search for "
+            "girth and distance, and 0 takes the first code that meets the options.",
+        ),
+    ] = 1000
 
     def with_girth(self, default: int) -> "QcOptions":
         return replace(self, girth=default if self.girth is None else self.girth)
@@ -121,19 +132,27 @@ def qc(
     rows: Annotated[int | None, Option(metavar="J", help=f"{_ROWS}  [default: 3]")] = None,
     column_weight: Annotated[
         str | None,
-        Option(metavar=_PROFILE, help=f"Fewer than --rows leaves zero blocks. {_MIXED}"),
+        Option(
+            metavar=_PROFILE,
+            help=f"Fewer than --rows leaves zero blocks. {_MIXED} --payload takes one weight.",
+        ),
     ] = None,
 ) -> None:
     """Build an array of circulants, of a given shape or of one that suits a payload and a rate.
 
     With --payload and --rate, Z is within 6 % of the greatest that the rate allows. Of those sizes
     it takes the one with the greatest power of two, up to 32, and then with the most divisors,
-    because a folded core is leanest where P divides Z.
+    because a folded core is leanest where P divides Z. It takes the greatest Z if that one misses
+    an option, or a distance of 6.
+
+    The column weight is then 4, or 3 where 4 does not fit, and no other option lowers it. --girth
+    and --distance are the least that will do: it raises the girth as far as it can in a few
+    seconds, and then the distance.
 
     JSON keys: `n`, `m`, `k`, `girth`, `circulant`, `seed`, `file`, `command`, and `counts` for the
     sets of --reduce. --payload adds `payload`, `sent`, `rate`, `rows`, `columns`, `column_weight`,
-    `parallelisms` and `use`. That command leaves out a core that is past a limit, and is null if
-    the decoder is.
+    `distance` (no codeword is lighter), `distance_is_exact`, `parallelisms`, `notes` and `use`.
+    That command leaves out a core that is past a limit, and is null if the decoder is.
     """
     from ..design.codes import build_qc
     from ..golden import InputError
@@ -266,8 +285,6 @@ def _build(
 
 def _build_to_order(payload: int, rate: float, weight: str | None, options: QcOptions) -> None:
     from ..design.codes import build_for_payload
-    from ..gen.limits import most_lanes
-    from ..gen.parallelism import even_parallelisms
     from ..golden import InputError
 
     weights = [None] if weight is None else list(_parse_profile(weight)[0])
@@ -276,37 +293,14 @@ def _build_to_order(payload: int, rate: float, weight: str | None, options: QcOp
     _check_output(options)
     with show_progress() as progress:
         settings = {"goals": options.with_girth(6).goals(), "seed": options.seed}
-        code, payload, goals = build_for_payload(
+        ordered = build_for_payload(
             payload, rate, column_weight=weights[0], **settings, progress=progress
         )
-    z, sent = code.circulant or 1, payload + code.n - code.k
-    rows, columns = code.m // z, code.n // z
-    lanes = [each for each in even_parallelisms(code) if each <= most_lanes(code)]
-    chosen = {"payload": payload, "sent": sent, "rate": payload / sent}
-    chosen |= {"rows": rows, "columns": columns, "column_weight": rows}
-    chosen |= {"parallelisms": lanes if options.as_json else " ".join(map(str, lanes))}
-    chosen |= _use(code, payload, options.output)
-    _save(code, f"qc --rows {rows} --columns {columns} --circulant {z}", goals, options, **chosen)
-
-
-def _use(code: "Code", payload: int, file: Path) -> dict[str, str | None]:
-    """The command that generates the code's cores, less any core that is past a limit."""
-    from ..gen.limits import check_before_shortening, check_encoder_size, check_parity_span
-    from ..golden import InputError, shorten
-    from ..golden.rule import check_column_weights
-
-    use = None
-    try:
-        check_column_weights(code)
-        check_before_shortening(code, payload, arch="folded", parallelism=None)
-        shortened = shorten(code, payload)
-        use = f"faid generate --code {shlex.quote(str(file))} --payload {payload} --arch folded"
-        check_encoder_size(code)
-        check_parity_span(shortened)
-    except InputError as error:
-        core = "encoder core" if use else "core"
-        return {"use": use and f"{use} -o DIR", "limit": f"it can have no {core}: {error}"}
-    return {"use": f"{use} --encoder -o DIR"}
+    code, chosen = ordered.code, describe(ordered, options.output, as_json=options.as_json)
+    command = "qc --rows {rows} --columns {columns}".format_map(chosen)
+    _save(code, f"{command} --circulant {code.circulant}", ordered.goals, options, **chosen)
+    for note in () if options.as_json else ordered.notes:
+        print(f"Note: {note}.")
 
 
 def _check_output(options: BuildOptions) -> None:

@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike, NDArray
 from ...golden import Code, InputError
 from ...golden.code import check_size
 from ...golden.support.progress import Progress, silent
+from .budget import Budget
 from .goals import Goals
 from .growth import Growth, check_shape, code_of, random_source
 from .tanner import FAR, Nodes, Tanner
@@ -21,6 +22,9 @@ from .weights import Profile, spread_weights
 
 # A product of cyclic groups of these orders. An element's digits are its components.
 Group = tuple[int, ...]
+
+# No full array of at least 2 x 3 blocks has a greater girth.
+MOST_GIRTH = 12
 
 
 def build_qc(
@@ -32,15 +36,18 @@ def build_qc(
     goals: Goals | None = None,
     seed: int = 0,
     progress: Progress = silent,
+    budget: Budget | None = None,
 ) -> Code:
     """A `rows` x `columns` array of shifted identity matrices of size `circulant`.
 
     A `column_weight` below `rows` leaves zero blocks, which are spread evenly over the block rows.
     It may map several weights to their counts or shares of the block columns.
+    A `budget` can end the search early, with `Exhausted`, but never changes the matrix.
     """
     goals = goals or Goals()
     weights = _checked_weights(rows, columns, circulant, goals, column_weight)
-    return _Array((circulant,), rows, weights, goals, random_source(seed)).build("qc", progress)
+    array = _Array((circulant,), rows, weights, goals, random_source(seed))
+    return array.build("qc", progress, budget)
 
 
 def build_latin(
@@ -84,7 +91,7 @@ class _Array:
         )
         self.elements, self.first_checks = np.arange(z), z * np.arange(rows, dtype=np.int32)
 
-    def build(self, family: str, progress: Progress) -> Code:
+    def build(self, family: str, progress: Progress, budget: Budget | None = None) -> Code:
         graph, z = self.graph, self.z
         Growth(
             graph=graph,
@@ -93,6 +100,7 @@ class _Array:
             goals=self.goals,
             rng=self.rng,
             progress=progress,
+            budget=budget or Budget(),
         ).run(cure="give larger or fewer blocks")
         # Renumber the checks of each block row so that the first block column is all identities.
         first, offsets = graph.checks[0, : self.weights[0]], np.zeros(self.rows, dtype=np.int32)
@@ -165,13 +173,20 @@ def _checked_weights(
     check_size(rows * z, columns * z)
     weights = spread_weights(rows if profile is None else profile, columns, most=rows)
     check_shape(m=rows * z, weights=weights, z=z, girth=goals.girth)
-    # Fossorier (2004), and MacKay and Davey (2001): both follow from the blocks commuting.
-    is_full = weights[0] == rows
-    if is_full and goals.girth > 12 and rows > 1 and columns > 2:
-        raise InputError("a full array of blocks has a girth of 12 at most; lower --girth")
-    if is_full and columns > rows and goals.distance > (most := math.factorial(min(rows + 1, 8))):
-        raise InputError(f"{rows} block rows allow a distance of {most} at most; lower --distance")
+    if weights[0] == rows:
+        check_full_array(rows, columns, goals)
     return weights
+
+
+def check_full_array(rows: int, columns: int, goals: Goals) -> None:
+    """Refuse goals that no array without zero blocks meets, however large its blocks are."""
+    # Fossorier (2004), and MacKay and Davey (2001): both follow from the blocks commuting.
+    if goals.girth > MOST_GIRTH and rows > 1 and columns > 2:
+        raise InputError(
+            f"a full array of blocks has a girth of {MOST_GIRTH} at most; lower --girth"
+        )
+    if columns > rows and goals.distance > (most := math.factorial(min(rows + 1, 8))):
+        raise InputError(f"{rows} block rows allow a distance of {most} at most; lower --distance")
 
 
 def _additive_group(order: int) -> Group:

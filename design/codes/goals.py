@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from ...golden import InputError
+from .budget import Budget
 from .search import Wanted, sets_through
 from .tanner import Nodes, Tanner
 from .traps import MAX_SIZE, Kind, check_kind, orbit_shares
@@ -16,6 +17,7 @@ class Goals:
     leafless elementary trapping set of an (a, b) in `avoid`.
 
     In an array, `effort` other block columns are then tried, to have fewer of the sets in `reduce`.
+    For `build_for_payload`, it also scales the search for a greater girth and distance.
     """
 
     girth: int = 8
@@ -40,16 +42,16 @@ class Goals:
             for kind in kinds:
                 check_kind(*kind)
 
-    def admit(self, graph: Tanner, root: int) -> bool:
+    def admit(self, graph: Tanner, root: int, budget: Budget | None = None) -> bool:
         """Whether nothing that is forbidden passes through the variable `root`."""
         if graph.has_cycle(root, below=self.girth):
             return False
-        if any(len(sets) for kind in self.avoid for sets in self._sets(graph, root, kind)):
+        if any(len(sets) for kind in self.avoid for sets in self._sets(graph, root, kind, budget)):
             return False
         if self.distance == 1:
             return True
         light = Wanted(self.distance - 1, 0, elementary=False)
-        batches = sets_through(graph, root, light, girth=self.girth, batch=1)
+        batches = sets_through(graph, root, light, girth=self.girth, batch=1, budget=budget)
         return not any(len(found.odd) for found in batches)
 
     def cost(self, graph: Tanner, root: int, z: int, *, limit: Fraction | None = None) -> Fraction:
@@ -65,7 +67,9 @@ class Goals:
                     return cost
         return cost
 
-    def _sets(self, graph: Tanner, root: int, kind: Kind) -> Iterator[Nodes]:
+    def _sets(
+        self, graph: Tanner, root: int, kind: Kind, budget: Budget | None = None
+    ) -> Iterator[Nodes]:
         wanted = Wanted(*kind, elementary=True)
-        for found in sets_through(graph, root, wanted, girth=self.girth, batch=2):
+        for found in sets_through(graph, root, wanted, girth=self.girth, batch=2, budget=budget):
             yield found.members[(found.sizes == wanted.size) & (found.odd == wanted.odd)]

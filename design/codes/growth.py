@@ -2,7 +2,7 @@
 
 import itertools
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -10,12 +10,15 @@ from ...golden import Code, InputError
 from ...golden.code import check_size
 from ...golden.support.progress import Progress
 from ...golden.support.seeds import check_seed
+from .budget import Budget
 from .goals import Goals
 from .tanner import Nodes, Tanner
 
 _TRIALS_PER_BLOCK = 200
 _DEAD_ENDS = 500
 _TRIALS_PER_VISIT = 100
+# The work of proposing a block and of testing one: a fixed part, and a part for each check.
+_PROPOSAL_WORK, _TEST_WORK = (40_000, 20), (40_000, 60)
 
 
 def random_source(seed: int) -> np.random.RandomState:
@@ -66,6 +69,7 @@ class Growth:
     goals: Goals
     rng: np.random.RandomState
     progress: Progress
+    budget: Budget = field(default_factory=Budget)
 
     def run(self, *, cure: str) -> None:
         self._fill(cure)
@@ -77,7 +81,14 @@ class Growth:
         return range(0, len(self.graph.checks), self.z)
 
     def _candidates(self, root: int, trials: int) -> Iterator[Nodes]:
-        return (c for c in itertools.islice(self.propose(root), trials) if c is not None)
+        for checks in itertools.islice(self.propose(root), trials):
+            self._spend(*_PROPOSAL_WORK)
+            if checks is not None:
+                self._spend(*_TEST_WORK)
+                yield checks
+
+    def _spend(self, fixed: int, per_check: int) -> None:
+        self.budget.spend(fixed + per_check * len(self.graph.row_weights))
 
     def _fill(self, cure: str) -> None:
         """Place every block. At a dead end, take a random one out again to make room."""
@@ -90,6 +101,7 @@ class Growth:
                 placed.append(waiting.pop())
                 most = max(most, len(placed))
             elif placed and (dead_ends := dead_ends + 1) <= _DEAD_ENDS:
+                self.budget.count_dead_end()
                 waiting.append(placed.pop(self.rng.randint(len(placed))))
                 self.graph.disconnect(waiting[-1], self.z)
             else:
@@ -101,7 +113,7 @@ class Growth:
     def _place(self, root: int) -> bool:
         for checks in self._candidates(root, _TRIALS_PER_BLOCK):
             self.graph.connect(root, checks)
-            if self.goals.admit(self.graph, root):
+            if self.goals.admit(self.graph, root, self.budget):
                 return True
             self.graph.disconnect(root, self.z)
         return False

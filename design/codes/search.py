@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...sim.kernels.jit import jit
+from .budget import Budget
 from .tanner import Nodes, Tanner
 
 Integers = NDArray[np.int64]
@@ -21,6 +22,8 @@ _STEPS = 200_000
 # A variable's score is the number of odd checks that it meets, less this for each ban on it.
 _BAN = 1 << 32
 _INCLUDE, _EXCLUDE, _LEAVE_ODD = range(3)
+# The work of starting a search, of visiting a check, and of each variable on that check.
+_START_WORK, _CHECK_WORK, _EDGE_WORK = 30_000, 8, 1
 
 
 class Wanted(NamedTuple):
@@ -47,7 +50,14 @@ class Found(NamedTuple):
 
 
 def sets_through(
-    graph: Tanner, root: int, wanted: Wanted, *, girth: int, lowest: int = 0, batch: int = 4096
+    graph: Tanner,
+    root: int,
+    wanted: Wanted,
+    *,
+    girth: int,
+    lowest: int = 0,
+    batch: int = 4096,
+    budget: Budget | None = None,
 ) -> Iterator[Found]:
     """The wanted sets that hold `root` and no variable below `lowest`, in batches, some empty.
 
@@ -64,11 +74,14 @@ def sets_through(
     forest = girth // 2 if wanted.elementary and not (weights == 2).any() else 0
     degree, left_odd = np.zeros(m, dtype=np.int32), np.zeros(m, dtype=np.int32)
     members, trail = np.empty(wanted.size, dtype=np.int32), np.empty((n + m, 2), dtype=np.int32)
-    registers = np.zeros(5, dtype=np.int64)
+    registers = np.zeros(6, dtype=np.int64)
     state = score, degree, left_odd, members, trail, registers
+    budget = budget or Budget()
+    budget.spend(_START_WORK + n)
     while True:
         found = np.full((batch, wanted.size + 1), -1, dtype=np.int32)
         count = _advance(*graph, *state, found, root, wanted.odd, wanted.elementary, forest)
+        budget.spend(int(registers[5]) * (_CHECK_WORK + _EDGE_WORK * int(graph.row_weights.max())))
         yield Found(found[:count, :-1], found[:count, -1])
         if not registers[0]:
             return
@@ -102,11 +115,12 @@ def _advance(
 ) -> int:
     """Go on with the search until `found` is full, the steps are used up, or the trail is empty.
 
-    Fewer than `forest` variables hold no cycle, and none of them has weight 2.
+    Fewer than `forest` variables hold no cycle, and none of them has weight 2. The last of the
+    `registers` is left with the number of visits to checks.
     """
-    depth, size, odd, given_up, surplus = registers
+    depth, size, odd, given_up, surplus, _ = registers
     closing = -1 - _BAN if elementary else -1
-    count = 0
+    count = visits = 0
 
     def toggle(variable: int, sign: int) -> tuple[int, int]:
         """Add (+1) or remove (-1) a member. Returns the changes in odd checks and in surplus."""
@@ -137,7 +151,7 @@ def _advance(
             count += 1
         elif needs_several:
             if room and surplus and to_mend <= room + surplus:
-                best = 1
+                best, visits = 1, visits + odd
                 for i in range(size):
                     for j in range(column_weights[members[i]]):
                         check = checks[members[i], j]
@@ -192,10 +206,10 @@ def _advance(
             size -= 1
             move = _EXCLUDE
         trail[depth, 0], trail[depth, 1] = move, node
-        depth += 1
+        depth, visits = depth + 1, visits + column_weights[root]
         if count == len(found):
             break
 
-    for i, value in enumerate((depth, size, odd, given_up, surplus)):
+    for i, value in enumerate((depth, size, odd, given_up, surplus, visits)):
         registers[i] = value
     return count

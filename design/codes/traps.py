@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 
 from ...golden import Code, InputError
 from ...golden.support.progress import Progress, silent
+from .budget import Budget
 from .search import Found, Wanted, sets_through
 from .tanner import Nodes, Tanner
 
@@ -77,6 +78,12 @@ def lightest_codewords(code: Code, *, weight: int, progress: Progress = silent) 
     return None
 
 
+def has_codeword(code: Code, *, weight: int, budget: Budget, progress: Progress = silent) -> bool:
+    """Whether a codeword has a weight from 1 to `weight`."""
+    wanted = Wanted(weight, 0, elementary=False)
+    return any(_search(code, wanted, f"codewords: weight {weight}", progress, budget, batch=1))
+
+
 def check_kind(size: int, odd: int) -> None:
     if not 1 <= size <= MAX_SIZE or not 0 <= odd <= 1000:
         raise InputError(
@@ -95,13 +102,23 @@ def orbit_shares(sets: Nodes, z: int) -> Fraction:
     return sum((Fraction(count, times) for times, count in enumerate(tally) if count), Fraction())
 
 
-def _search(code: Code, wanted: Wanted, stage: str, progress: Progress) -> Iterator[Found]:
+def _search(
+    code: Code,
+    wanted: Wanted,
+    stage: str,
+    progress: Progress,
+    budget: Budget | None = None,
+    *,
+    batch: int = 4096,
+) -> Iterator[Found]:
     """Every set, shifted so that it holds the first variable of its first block, in every way."""
     graph, girth = Tanner.of(code), code.girth or 2 * MAX_SIZE
     for root in range(0, code.n, code.circulant or 1):
         # Later roots have fewer variables left to combine.
         done = 1 - (1 - root / code.n) ** max(wanted.size // 2, 1)
-        for found in sets_through(graph, root, wanted, girth=girth, lowest=root):
+        for found in sets_through(
+            graph, root, wanted, girth=girth, lowest=root, batch=batch, budget=budget
+        ):
             progress(f"Searching for {stage}", done)
             if len(found.odd):
                 yield found

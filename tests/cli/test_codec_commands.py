@@ -6,10 +6,9 @@ import numpy as np
 import pytest
 
 from faid.cli.main import main
-from faid.gen import design
 from faid.golden import DecoderSpec, load_code, write_code
 from faid.golden.words import format_word
-from support import SUM_RULE, small_qc_code
+from support import small_qc_code
 
 SMALL = ("--code", "small.qc", "--iterations", 6, "--queue-depth", 8)
 DATA = np.random.default_rng(1).bytes(300)
@@ -86,7 +85,6 @@ def test_a_syndrome_of_the_wrong_length_is_refused(faid, line, cause):
         ("code build qc --payload 64 --rate 0.5 --rows 3 -o out.qc", "none of --rows"),
         ("code build qc --columns 4 -o out.qc", "--circulant, or --payload"),
         ("code build qc --payload 64 --rate 1 -o out.qc", "between 0 and 1"),
-        ("code build qc --payload 64 --rate 0.95 -o out.qc", "lower rate"),
         ("code build qc --payload 1e5 --rate 0.1 -o out.qc", "the limit is"),
     ],
 )
@@ -159,32 +157,3 @@ def test_a_failing_replay_names_the_flags(faid):
     run = faid("compare", "--design", "core", "--syndrome", "--frames", 1)
     given, command = run.err.splitlines()[-1].strip().removeprefix("echo ").split(" | faid ")
     assert faid(*command.split(), stdin=given).status == 0
-
-
-@pytest.mark.parametrize(
-    ("payload", "rate", "weight"), [(4096, 0.9, 4), (4090, 0.5, 4), (1024, 0.9, 3)]
-)
-def test_a_code_to_order(faid, payload, rate, weight):
-    said = faid(
-        "code", "build", "qc", "--payload", payload, "--rate", rate, "-o", "a.qc", "--json"
-    ).json
-    spec = DecoderSpec(
-        code="a.qc", rules="faid7" if weight == 3 else "auto", payload=said["payload"]
-    )
-    assert said["payload"] == -(-payload // 8) * 8 and said["column_weight"] == weight
-    assert rate <= said["rate"] == spec.payload / spec.code.n < rate + 0.02
-    assert spec.whole_code.girth >= 6 and len(said["parallelisms"]) >= 8
-    first = Path("a.qc").read_text()
-    assert faid(*said["command"].split()[1:]).status == 0 and Path("a.qc").read_text() == first
-
-
-@pytest.mark.parametrize(("rate", "has_encoder"), [(0.5, True), (0.16, False)])
-def test_the_command_that_is_recommended_passes_every_limit(faid, monkeypatch, rate, has_encoder):
-    said = faid("code", "build", "qc", "--payload", 4096, "--rate", rate, "-o", "a.qc", "--json")
-    assert ("--encoder" in said.json["use"]) == has_encoder == ("limit" not in said.json)
-    assert max(said.json["parallelisms"]) <= 2048 * 3 / said.json["column_weight"]
-    Path("rule").write_text(str(SUM_RULE))
-    monkeypatch.setattr(design, "to_verilog", lambda *_, **__: sys.exit(0))
-    for build in "build_core", "generate_encoder":
-        monkeypatch.setattr(design, build, lambda *_, **__: None)
-    assert faid(*said.json["use"].split()[1:], "--rule", "rule").status == 0

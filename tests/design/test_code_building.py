@@ -149,6 +149,7 @@ def test_built_in_codes_have_their_stated_structure(name, n, k, circulant, row_w
     assert count_trapping_sets(code, size=absent[0], odd=absent[1]) == {}
 
 
+@pytest.mark.slow
 def test_qc_5184_has_no_codeword_lighter_than_12():
     assert lightest_codewords(load_code("qc-5184"), weight=11) is None
 

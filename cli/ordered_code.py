@@ -1,0 +1,48 @@
+"""What `code build qc --payload --rate` says of the code that it chose, and of how to use it."""
+
+import shlex
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from ..design.codes import Ordered
+    from ..golden import Code
+
+
+def describe(ordered: "Ordered", file: Path, *, as_json: bool) -> dict[str, Any]:
+    """The fields of the report, in the form for JSON or in that for text."""
+    from ..gen.limits import most_lanes
+    from ..gen.parallelism import even_parallelisms
+
+    code, payload, distance = ordered.code, ordered.payload, ordered.distance
+    z, sent = code.circulant or 1, payload + code.n - code.k
+    lanes = [each for each in even_parallelisms(code) if each <= most_lanes(code)]
+    fields: dict[str, Any] = {"payload": payload, "sent": sent, "rate": payload / sent}
+    fields |= {"rows": code.m // z, "columns": code.n // z, "column_weight": code.m // z}
+    if as_json:
+        fields |= {"distance": distance, "distance_is_exact": ordered.distance_is_exact}
+        fields |= {"parallelisms": lanes, "notes": list(ordered.notes)}
+    else:
+        fields["distance"] = distance if ordered.distance_is_exact else f"at least {distance}"
+        fields["parallelisms"] = " ".join(map(str, lanes))
+    return fields | _use(code, payload, file)
+
+
+def _use(code: "Code", payload: int, file: Path) -> dict[str, str | None]:
+    """The command that generates the code's cores, less any core that is past a limit."""
+    from ..gen.limits import check_before_shortening, check_encoder_size, check_parity_span
+    from ..golden import InputError, shorten
+    from ..golden.rule import check_column_weights
+
+    use = None
+    try:
+        check_column_weights(code)
+        check_before_shortening(code, payload, arch="folded", parallelism=None)
+        shortened = shorten(code, payload)
+        use = f"faid generate --code {shlex.quote(str(file))} --payload {payload} --arch folded"
+        check_encoder_size(code)
+        check_parity_span(shortened)
+    except InputError as error:
+        core = "encoder core" if use else "core"
+        return {"use": use and f"{use} -o DIR", "limit": f"it can have no {core}: {error}"}
+    return {"use": f"{use} --encoder -o DIR"}

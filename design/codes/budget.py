@@ -1,0 +1,31 @@
+"""A limit on a search that counts its steps, so that it ends at the same point on any machine."""
+
+import math
+from dataclasses import dataclass
+
+
+class Exhausted(Exception):
+    """A search used up its budget before it had an answer."""
+
+
+@dataclass
+class Budget:
+    """Allows so much `work`, in units of about a nanosecond, and so many `dead_ends`."""
+
+    work: float = math.inf
+    dead_ends: float = math.inf
+    spent: int = 0
+
+    def spend(self, work: int) -> None:
+        self.spent += work
+        if self.spent > self.work:
+            raise Exhausted
+
+    def count_dead_end(self) -> None:
+        self.dead_ends -= 1
+        if self.dead_ends < 0:
+            raise Exhausted
+
+    @property
+    def share_spent(self) -> float:
+        return min(self.spent / self.work, 1)
