@@ -8,7 +8,7 @@ import sys
 import threading
 import time
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from typing import Any, Self
 
 _SECONDS_BETWEEN_LOG_LINES = 15
@@ -78,6 +78,25 @@ def format_value(value: Any) -> str:
 @contextmanager
 def show_progress() -> Iterator[Callable[[str, float | None], None]]:
     """A live bar on a terminal. In a log, a line for each stage and one every so often."""
+    # Work that opens a display of its own meanwhile gets this one.
+    with _new_display() as progress, displaying(lambda: nullcontext(progress)):
+        yield progress
+
+
+@contextmanager
+def displaying(opener: Callable[[], AbstractContextManager[Any]]) -> Iterator[None]:
+    """Let the choice of a default rule show its progress in the display that `opener` gives."""
+    from ..golden.support.progress import display
+
+    token = display.set(opener)
+    try:
+        yield
+    finally:
+        display.reset(token)
+
+
+@contextmanager
+def _new_display() -> Iterator[Callable[[str, float | None], None]]:
     if not sys.stderr.isatty():
         with _Log() as log:
             yield log

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import BadParameter, Option
 
 from .conventions import AUTO, CODES, RULES, whole_number
-from .display import show_progress
+from .display import displaying, show_progress
 
 if TYPE_CHECKING:
     from ..gen import CoreConfig, Design
@@ -303,7 +303,8 @@ def with_option_groups(command: Callable[..., None]) -> Callable[..., None]:
             values[name] = group(
                 **{f.name: values.pop(f.name) for f in dataclasses.fields(group) if f.init}
             )
-        command(**values)
+        with displaying(show_progress):
+            command(**values)
 
     regrouped.__dict__["__signature__"] = inspect.Signature(flat)
     regrouped.__annotations__ = {parameter.name: parameter.annotation for parameter in flat}

@@ -15,7 +15,7 @@ from .outputs import Output, check_outputs
 from .rule_options import OptionalCode, RuleName, rules_for
 
 if TYPE_CHECKING:
-    from ..golden import SumRule
+    from ..golden import Code, SumRule
     from ..golden.evolution.degrees import Degrees
     from ..golden.rule import AnyRule
 
@@ -58,22 +58,24 @@ def threshold(
 ) -> None:
     """Find the density evolution threshold on the BSC.
 
-    The endless code is regular, or has the weights of --code. For a regular one, auto is chosen as
-    for 32,768 bits. The error rate must fall below its goal within 20,000 iterations. With columns
-    of weight 1 the figure is pessimistic, because a random code puts two of them in one check.
+    The endless code is regular, or has the weights of --code. For a regular one, auto is one
+    rule, chosen as for 32,768 bits. The error rate must fall below its goal within 20,000
+    iterations. With columns of weight 1 the figure is pessimistic, because a random code puts two
+    of them in one check.
 
     JSON keys: `thresholds`, one for each rule, and `threshold`, the greatest.
     """
     from ..design.rules.evolution import default_error_rate, threshold_of
     from ..golden import load_rules
-    from ..golden.evolution.auto import rule_for
+    from ..golden.evolution.auto import best_rule
 
-    degrees = _degrees(code, column_weight, row_weight)
-    rules = (rule_for(degrees),) if rule == AUTO else load_rules(rule)
+    loaded, degrees = _ensemble(code, column_weight, row_weight)
+    is_endless = rule == AUTO and loaded is None
+    rules = (best_rule(degrees).rule,) if is_endless else load_rules(rule, code=loaded)
     goal = default_error_rate(degrees) if error_rate is None else error_rate
     thresholds = [threshold_of(each, degrees, goal) for each in rules]
     columns, rows = ([weight for weight, _ in side] for side in (degrees.columns, degrees.rows))
-    chosen = {AUTO: str(rules[0])} if rule == AUTO else {}
+    chosen = {AUTO: "; ".join(map(str, rules))} if rule == AUTO else {}
     if as_json:
         print_json(
             {
@@ -95,17 +97,20 @@ def threshold(
     print_notes(chosen)
 
 
-def _degrees(code: OptionalCode, column_weight: int | None, row_weight: int | None) -> "Degrees":
+def _ensemble(
+    code: OptionalCode, column_weight: int | None, row_weight: int | None
+) -> tuple["Code | None", "Degrees"]:
+    """The code, if one is given, and the weights that density evolution is to use."""
     from ..golden import InputError
     from ..golden.evolution.degrees import Degrees
 
     if code.code is not None and (column_weight, row_weight) != (None, None):
         raise InputError("--code already fixes --column-weight and --row-weight; leave them out")
     if (loaded := code.load()) is not None:
-        return Degrees.of(loaded)
+        return loaded, Degrees.of(loaded)
     if row_weight is None:
         raise InputError("a threshold depends on the code's weights; give --row-weight or --code")
-    return Degrees.regular(3 if column_weight is None else column_weight, row_weight)
+    return None, Degrees.regular(3 if column_weight is None else column_weight, row_weight)
 
 
 @app.command()

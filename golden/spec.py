@@ -10,7 +10,7 @@ from .catalogue import AUTO, default_rule, load_code, load_rule_set
 from .code import Code, Indices
 from .encoder import Encoder
 from .erased import Erased, erased_threshold
-from .files.rules import MAX_ITERATIONS, RuleSet, check_iterations  # noqa: F401
+from .files.rules import RuleSet, check_iterations
 from .payload import shorten
 from .rule import AnyRule, Rule, check_column_weights
 from .support.errors import InputError

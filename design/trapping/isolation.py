@@ -8,8 +8,8 @@ import numpy as np
 
 from ...golden import Code, InputError
 from ...golden.decoder import check_update, decide, variable_update
+from ...golden.files.rules import check_iterations
 from ...golden.rule import AnyRule
-from ...golden.spec import MAX_ITERATIONS
 from ...golden.words import Bits
 from .topology import Topology
 
@@ -83,11 +83,6 @@ def error_patterns(topology: Topology) -> Bits:
     """All of them, one a row, from weight 0 up."""
     patterns = sorted(itertools.product((0, 1), repeat=topology.a), key=sum)
     return np.array(patterns, dtype=np.uint8)
-
-
-def check_iterations(iterations: int) -> None:
-    if not 1 <= iterations <= MAX_ITERATIONS:
-        raise InputError(f"the iteration limit is {iterations}; give 1 to {MAX_ITERATIONS}")
 
 
 def _isolated_iterations(code: Code, inside: np.ndarray, own_checks: np.ndarray) -> int | None:

@@ -7,10 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...golden import InputError
+from ...golden.files.rules import check_iterations
 from ...golden.rule import AnyRule
 from ...sim.kernels.jit import jit
 from ..rules.decisions import decides_one
-from .isolation import check_iterations, error_patterns
+from .isolation import error_patterns
 from .topology import Topology
 
 __all__ = ["ncnv"]

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.random import Generator
 
 from ...golden import Code, DecoderSpec, Rule, SumRule, load_rules
-from ...golden.evolution.auto import greatest_weight, starting_rules
+from ...golden.evolution.auto import best_rule, greatest_weight, starting_rules
 from ...golden.evolution.degrees import Degrees
 from ...golden.rule import AnyRule
 from ...sim.fast.tables import Outcome, try_rules, try_tables
@@ -25,8 +25,9 @@ _PROBES = 2048
 
 class TableCandidates:
     def __init__(self, code: Code) -> None:
-        starts = [rule for name in ("auto", *_PAPERS_RULES) for rule in load_rules(name, code=code)]
-        starts += [*default_rules("good", 7), *starting_rules(Degrees.of(code))]
+        degrees = Degrees.of(code)
+        starts = [best_rule(degrees).rule, *(x for name in _PAPERS_RULES for x in load_rules(name))]
+        starts += [*default_rules("good", 7), *starting_rules(degrees)]
         self.starts: list[AnyRule] = [Rule(rule.table) for rule in starts]
 
     def litter(

@@ -59,7 +59,8 @@ class Goal:
 
     @property
     def default(self) -> DecoderSpec:
-        return DecoderSpec(code=self.code, iterations=self.iterations)
+        """The default rules, or as many of them as the set may have."""
+        return self.spec(DecoderSpec(code=self.code).rules[: self.rules])
 
     def spec(self, rules: Sequence[AnyRule]) -> DecoderSpec:
         """However many the rules are, they share all the iterations."""

@@ -116,7 +116,7 @@ def _test(goal: Goal, best: Tuning, seconds: float, workers: Workers, progress: 
     code, nothing = goal.code, "The search found nothing better than {}; give it more --minutes."
     if not goal.alphas:
         return replace(best, verdict=nothing.format(best.name))
-    sets = {name: load_rules(name, code=code) for name in (default_rule(code), *sets_for(code))}
+    sets = {default_rule(code): goal.default.rules} | {x: load_rules(x) for x in sets_for(code)}
     built_ins = {name: goal.spec(rules) for name, rules in sets.items() if len(rules) <= goal.rules}
     entrants: dict[str, tuple[Decoder, int]] = {best.name: (best.spec, _TUNED_PARTS)}
     entrants |= {name: (spec, _BUILT_IN_PARTS) for name, spec in built_ins.items()}

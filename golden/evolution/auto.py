@@ -1,12 +1,12 @@
-"""The rule `auto`: a search among the 7-level sum rules with small weights."""
+"""A search by density evolution among the 7-level sum rules with small weights."""
 
 import itertools
 from functools import lru_cache
+from typing import NamedTuple
 
-from ..code import Code
 from ..rule import SumRule
 from .degrees import Degrees
-from .merit import Candidate, Judge
+from .merit import Candidate, Judge, Success, alpha_of
 
 # The L and T from which the search starts, by the greatest L3 that it may reach: 2, 3 or 4 bits.
 _SHAPES = {
@@ -22,22 +22,38 @@ _MOST_MOVES = 8
 _WITHIN_REACH = 20
 
 
-def auto_rule(code: Code) -> SumRule:
-    return rule_for(Degrees.of(code))
+class Choice(NamedTuple):
+    """A rule, and about the alpha of its waterfall."""
+
+    rule: SumRule
+    threshold: float
 
 
 @lru_cache(maxsize=256)
-def rule_for(degrees: Degrees) -> SumRule:
-    judge, widths = Judge(degrees), _widths(degrees)
+def best_rule(degrees: Degrees) -> Choice:
+    """The rule of the greatest merit that climbs among the rules of each width find."""
+    judge, widths = Judge(degrees, Success()), _widths(degrees)
     first, _ = judge.best([start for most in widths for start in _starts(most)])
     peaks = [_climb(judge, most, max(first - _WITHIN_REACH, 0)) for most in widths]
-    _, best = max(peaks, key=lambda peak: peak[0])
-    return _as_rule(best)
+    merit, best = max(peaks, key=lambda peak: peak[0])
+    return Choice(_as_rule(best), alpha_of(merit))
+
+
+def best_wide_rule(degrees: Degrees, success: Success) -> Choice:
+    """As `best_rule`, by another measure of `success`, and among the widest rules alone."""
+    merit, best = _climb(Judge(degrees, success), greatest_weight(degrees), 0)
+    return Choice(_as_rule(best), alpha_of(merit))
 
 
 def starting_rules(degrees: Degrees) -> list[SumRule]:
     """Rules of many shapes and channel weights, from which a search can start."""
     return [_as_rule(start) for most in _widths(degrees) for start in _starts(most)]
+
+
+def neighbours(rule: SumRule, most: int) -> list[SumRule]:
+    """The rules that are one small move away, and whose L3 is at most `most`."""
+    candidate = *rule.weights, *rule.thresholds, rule.channel_weight
+    return list(map(_as_rule, sorted(_neighbours(candidate, most))))
 
 
 def greatest_weight(degrees: Degrees) -> int:

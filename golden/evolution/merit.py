@@ -8,6 +8,7 @@ import itertools
 import math
 from collections.abc import Sequence
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,12 +19,8 @@ from .sums import SumVariables
 # L1, L2, L3, T1, T2, T3 and C.
 Candidate = tuple[int, ...]
 
-# A rule that needs more is slow on most frames, and fails on a finite code.
-_ITERATIONS = 30
 _STALLED = 0.005
-# Columns of weight 1 and 2 keep the error rate above 0, so success is this many wrong bits a frame.
-_WRONG_BITS = 0.02
-# Or, if it is more, this many for each bit of weight 1 that the channel flips.
+# Success may leave this many wrong bits for each bit of weight 1 that the channel flips.
 _WRONG_BITS_A_LEAF = 0.1
 # A code that is shorter, or that corrects fewer errors, is judged as if it had these numbers.
 _LEAST_LENGTH, _LEAST_ERRORS = 1024, 16
@@ -32,14 +29,30 @@ _FOR_STUBBORNNESS, _FOR_A_BIT = 0.4, 0.05
 _ROW_GROUPS = 8
 
 
+class Success(NamedTuple):
+    """Decoding succeeds if it leaves at most `wrong_bits` in a frame after so many `iterations`.
+
+    Columns of weight 1 and 2 keep the error rate above 0. A rule that needs many iterations is slow
+    on most frames, and fails on a short code.
+    """
+
+    wrong_bits: float = 0.02
+    iterations: int = 30
+
+
 @cache
 def _ladder() -> Floats:
     """Crossover probabilities from 1e-8 to 0.5, 0.2 % apart. A merit is an index into them."""
     return np.cumprod([0.5, *[511 / 512] * 9000], dtype=np.float64)[::-1]
 
 
+def alpha_of(merit: int) -> float:
+    return float(_ladder()[merit])
+
+
 class Judge:
-    def __init__(self, degrees: Degrees) -> None:
+    def __init__(self, degrees: Degrees, success: Success) -> None:
+        self._success = success
         self._columns, self._rows = degrees.columns, _grouped(degrees.rows)
         self._length = sum(count for _, count in degrees.columns)
         # A random graph puts two columns of weight 1 in a check, where no rule can tell them apart.
@@ -70,13 +83,13 @@ class Judge:
         alpha = _ladder()[merit]
         deviation = alpha / math.sqrt(max(alpha * self._length, _LEAST_ERRORS))
         handicaps = np.array([self._handicap(candidate) for candidate in candidates])
-        few_bits = _WRONG_BITS / max(self._length, _LEAST_LENGTH)
+        few_bits = self._success.wrong_bits / max(self._length, _LEAST_LENGTH)
         succeeded = converges(
             SumVariables(self._columns, candidates, counted=self._counted),
             self._rows,
             np.minimum(alpha + deviation * handicaps, 0.5),
             error_rate=max(few_bits, _WRONG_BITS_A_LEAF * self._leaves * alpha),
-            iterations=_ITERATIONS,
+            iterations=self._success.iterations,
             stalled=_STALLED,
         )
         return list(itertools.compress(candidates, succeeded))

@@ -17,12 +17,13 @@ each_release = pytest.mark.parametrize("release", RELEASES, ids=lambda path: pat
 
 
 # Defaults that now also suit codes which the release refused. On all others they are the same.
-WIDENED = {"rules='faid7'": "rules=None"}
+WIDENED = {"rules='faid7'": "rules=None", "iterations=100": "iterations=None"}
 # Flags that were required, and that another may now stand in for.
 LOOSENED = {("faid rule threshold", "--row-weight"): "value, None"}
 LOOSENED |= {("faid code build qc", flag): "value, None" for flag in ("--columns", "--circulant")}
 # Defaults that now depend on a later flag. Without it they are the same, as the last test shows.
 LOOSENED |= {("faid code build qc", flag): "value, None" for flag in ("--rows", "--girth")}
+LOOSENED |= {(f"faid {command}", "--iterations"): "value, None" for command in ("fer", "floor")}
 LOOSENED |= {("faid decode", "--engine"): "value, None"}
 LOOSENED |= {("faid generate", "--clock-mhz"): "value, None"}
 
@@ -66,7 +67,7 @@ def test_python_names_members_and_arguments(release):
     now = surface.python_names()
     for name, parameters in recorded(release, "python").items():
         assert name in now
-        if name.endswith("DecoderSpec"):
+        if name.endswith(("DecoderSpec", "load_decoder")):
             parameters = [WIDENED.get(parameter, parameter) for parameter in parameters]
         assert parameters is None or accepts(now[name], parameters), name
 

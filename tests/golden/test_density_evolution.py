@@ -3,9 +3,9 @@ import itertools
 import numpy as np
 import pytest
 
-from faid.golden import Code, DecoderSpec, InputError, SumRule, decode, load_code, load_rules
+from faid.golden import Code, DecoderSpec, SumRule, decode, load_code
 from faid.golden.decoder import check_update, decide, variable_update
-from faid.golden.evolution.auto import auto_rule, rule_for
+from faid.golden.evolution.auto import best_rule
 from faid.golden.evolution.degrees import Degrees
 from faid.golden.evolution.density import Checks, converges
 from faid.golden.evolution.sums import SumVariables
@@ -85,40 +85,21 @@ def test_evolution_predicts_the_first_iterations_on_a_long_irregular_code():
     assert predicted < 0.7 * alpha
 
 
-def test_auto_is_the_same_on_every_machine():
+def test_the_best_rule_is_the_same_on_every_machine():
     # A change here changes the cores that users generate, and the figures in docs/algorithm.md.
-    assert load_rules("auto", code=load_code("ccsds-c2")) == (SUM_RULE,)
+    assert best_rule(Degrees.of(load_code("ccsds-c2"))).rule == SUM_RULE
     wimax = Degrees(columns=((2, 264), (3, 192), (6, 120)), rows=((6, 192), (7, 96)))
-    assert rule_for(wimax) == LIGHT_RULE
+    assert best_rule(wimax).rule == LIGHT_RULE
 
 
-def test_auto_depends_on_the_degrees_alone_and_is_remembered():
-    code = load_code("ccsds-c2")
-    assert auto_rule(Code(code.h[::-1, ::-1])) is auto_rule(code)
-
-
-def test_auto_beats_a_rule_that_was_made_for_other_weights():
+def test_the_best_rule_beats_one_that_was_made_for_other_weights():
     code = random_code(600, 300, seed=2, weights=[2, 3, 3, 5])
     words = np.random.default_rng(1).random((100, code.n)) < 0.04
     wrong_bits = [
         decode(DecoderSpec(code=code, rules=rule, iterations=20), words).bits.sum()
-        for rule in ("auto", SUM_RULE)
+        for rule in (best_rule(Degrees.of(code)).rule, SUM_RULE)
     ]
     assert 3 * wrong_bits[0] < wrong_bits[1]
-
-
-@pytest.mark.parametrize(
-    "matrix",
-    [
-        pytest.param([[1]], id="one bit"),
-        pytest.param([[1, 0], [0, 0], [0, 1], [1, 1]], id="more checks than bits, one empty"),
-        pytest.param(np.ones((32, 1), dtype=int), id="32 checks of one bit"),
-    ],
-)
-def test_auto_corrects_every_word_of_a_code_whose_checks_fix_each_bit(matrix):
-    code = Code(matrix)
-    words = list(itertools.product((0, 1), repeat=code.n))
-    assert not decode(DecoderSpec(code=code, rules="auto"), words).bits.any()
 
 
 @pytest.mark.parametrize(
@@ -131,11 +112,6 @@ def test_auto_corrects_every_word_of_a_code_whose_checks_fix_each_bit(matrix):
         ),
     ],
 )
-def test_auto_speaks_where_little_can_be_corrected(degrees):
-    rule = rule_for(degrees)
+def test_the_best_rule_speaks_where_little_can_be_corrected(degrees):
+    rule = best_rule(degrees).rule
     assert rule.levels == 7 and rule.opening > 0
-
-
-def test_auto_refuses_columns_that_no_decoder_takes():
-    with pytest.raises(InputError, match="column 1 of code has weight 0"):
-        auto_rule(Code([[1, 0]]))

@@ -1,0 +1,75 @@
+"""Words that the first rule of `auto` fails on, found by planting errors in trapping sets.
+
+`faid floor` descends through many alphas, which takes minutes on a long code. A choice among rules
+needs only rough shares of the failures, so these are planted at the alpha itself.
+"""
+
+import numpy as np
+from numpy.random import Generator
+
+from ...golden import Code
+from ...sim.floor.judge import Judge
+from ...sim.floor.planting import Strata
+from ...sim.floor.traps import find_traps
+from ...sim.floor.words import Population, noise, stacked
+from ...sim.guarantee.symmetry import symmetries
+
+_MOST_WALKS, _NEIGHBOURS_VISITED = 1024, 1 << 16
+_KINDS_OF_A_SIZE = 3
+# The frames of a stage, for each word that it is to find.
+FRAMES_PER_WORD = 24
+
+
+def strata_of(code: Code, rng: Generator) -> Strata:
+    """The ways to plant errors in those sets of each size that have the fewest odd checks."""
+    # A step of a walk looks at every neighbour of its bits.
+    neighbours = int((code.row_weights**2).sum()) // code.n
+    walks = min(code.n // 2 + 32, _MOST_WALKS, _NEIGHBOURS_VISITED // neighbours + 1)
+    traps = find_traps(code, symmetries(code), walks, rng, lambda: False)
+    kinds = [kind for a in {a for a, _ in traps} for kind in _fewest_odd(list(traps), a)]
+    return Strata({kind: traps[kind] for kind in sorted(kinds)}, code.n)
+
+
+def _fewest_odd(kinds: list[tuple[int, int]], size: int) -> list[tuple[int, int]]:
+    return sorted(kind for kind in kinds if kind[0] == size)[:_KINDS_OF_A_SIZE]
+
+
+def failing_words(
+    judge: Judge, strata: Strata, alpha: float, size: int, stages: int, rng: Generator
+) -> Population:
+    """Failing words, each with the part of the FER that it stands for.
+
+    The first stage tries all strata alike. Each later one tries those that the failures so far show
+    to matter, for about `size` more.
+    """
+    frames = FRAMES_PER_WORD * size
+    plain = noise(frames // 4, judge.decoder.code.n, alpha, rng)
+    # What the channel often does by itself needs no planting.
+    is_rare = strata.volumes(alpha) < 1
+    draws = rng.multinomial(frames, is_rare / is_rare.sum()) if is_rare.any() else 0 * is_rare
+    words = stacked([plain[judge.fails(plain)], strata.failures(judge, draws, alpha, rng)])
+
+    def weighed() -> Population:
+        return Population(words, 1 / (plain.shape[0] + strata.gains(words, alpha) @ draws))
+
+    for _ in range(stages - 1 if words.shape[0] else 0):
+        known = weighed().resampled(size, rng)
+        more = strata.allocate(known, strata.gains(known.words, alpha), alpha, plain.shape[0])
+        words, draws = stacked([words, strata.failures(judge, more, alpha, rng)]), draws + more
+    return weighed()
+
+
+def thinned(population: Population, count: int, rng: Generator) -> Population:
+    """At most `count` distinct words, with masses that still stand for all.
+
+    Words of little mass get far more than their share of the places: they have more errors in their
+    set, so only they can tell two good rules apart. It is priority sampling (Duffield, Lund and
+    Thorup, JACM 2007) by the cube root of the mass.
+    """
+    words, masses = population.distinct()
+    if len(masses) <= count:
+        return Population(words, masses)
+    roots = np.cbrt(masses)
+    priorities = roots / (1 - rng.random(len(roots)))
+    *kept, first_left = np.argsort(-priorities, kind="stable")[: count + 1]
+    return Population(words[kept], (masses * np.maximum(priorities[first_left] / roots, 1))[kept])

@@ -1,0 +1,45 @@
+"""The first rule of `auto`, which is for the waterfall.
+
+Density evolution proposes it. That theory is of a random graph, in which columns of weight 2 form
+chains that no rule corrects, so it expects more wrong bits the longer the code is. A rule must give
+up much of its threshold to keep them few. A well-built code has far fewer such chains, so on a long
+code the rules that may leave more wrong bits get a trial on the code itself.
+"""
+
+import math
+
+from ...golden import Code, DecoderSpec
+from ...golden.evolution.auto import Choice, best_rule, best_wide_rule
+from ...golden.evolution.degrees import Degrees
+from ...golden.evolution.merit import Success
+from ...sim.fast import simulate
+
+_LENIENT = Success(wrong_bits=0.3, iterations=50), Success(wrong_bits=1.5, iterations=50)
+_LONG = 1024
+_TRIAL_EDGES, _FEWEST_FRAMES, _TRIAL_ITERATIONS = 1 << 23, 128, 60
+# The strict choice tends to have the lower floor, so another must lose far fewer frames.
+_LEAST_GAIN, _LEAST_DIFFERENCE = 2, 12
+
+
+def first_rule(code: Code) -> Choice:
+    """The rule with which to begin every frame."""
+    degrees = Degrees.of(code)
+    strict = best_rule(degrees)
+    if code.n <= _LONG or 2 not in dict(degrees.columns):
+        return strict
+    lenient = [best_wide_rule(degrees, success) for success in _LENIENT]
+    thresholds = {choice.rule: choice.threshold for choice in (*lenient, strict)}
+    if len(thresholds) == 1:
+        return strict
+    alpha = below(min(choice.threshold for choice in lenient), code, deviations=1)
+    frames = max(_FEWEST_FRAMES, _TRIAL_EDGES // code.h.nnz)
+    specs = (DecoderSpec(code=code, rules=x, iterations=_TRIAL_ITERATIONS) for x in thresholds)
+    errors = {spec.rules[0]: simulate(spec, alpha, frames, seed=[0]).errors for spec in specs}
+    best = min(thresholds, key=errors.__getitem__)
+    to_beat = min(errors[strict.rule] / _LEAST_GAIN, errors[strict.rule] - _LEAST_DIFFERENCE)
+    return Choice(best, thresholds[best]) if errors[best] < to_beat else strict
+
+
+def below(alpha: float, code: Code, *, deviations: float) -> float:
+    """An alpha that is lower by about so many standard deviations of a frame's errors."""
+    return alpha / (1 + deviations / 2 / math.sqrt(max(alpha * code.n, 1))) ** 2
