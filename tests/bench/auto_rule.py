@@ -1,4 +1,4 @@
-"""The rule auto beside BP: python tests/bench/auto_rule.py [RESULTS.csv]
+"""The first rule of auto beside BP: python tests/bench/auto_rule.py [RESULTS.csv]
 
 It takes about six minutes of one core. Counts are added to RESULTS.csv, and taken up from it, so
 BP need run only once.
@@ -8,8 +8,9 @@ import sys
 import time
 from pathlib import Path
 
+from faid.design.auto.first import first_rule
 from faid.golden import DecoderSpec, SumRule, load_code
-from faid.golden.evolution.auto import auto_rule, rule_for
+from faid.golden.evolution.auto import best_rule
 from faid.golden.evolution.degrees import Degrees
 from faid.sim.fer import Limits, Task, load_decoder, measure
 from faid.sim.results import ResultsFile
@@ -47,7 +48,7 @@ saved = ResultsFile(sys.argv[1]) if sys.argv[1:] else None
 
 def timed(choose, subject):
     began = time.process_time()
-    return f"{choose(subject)}, chosen in {time.process_time() - began:.1f} s"
+    return f"{choose(subject).rule}, chosen in {time.process_time() - began:.1f} s"
 
 
 def fer(name, decoder, alpha, *, errors, seconds):
@@ -61,18 +62,19 @@ for name, (alpha, lower, picked) in (TUNED_ON | HELD_OUT).items():
     code = load_code(
         name if name == "ccsds-c2" else PUBLISHED / name, circulant=CIRCULANTS.get(name)
     )
-    print(f"{name}{', held out' * (name in HELD_OUT)}: {timed(auto_rule, code)}")
-    auto, bp = (load_decoder(each, code=code, iterations=ITERATIONS) for each in ("auto", "bp"))
+    print(f"{name}{', held out' * (name in HELD_OUT)}: {timed(first_rule, code)}")
+    auto = DecoderSpec(code=code, rules=first_rule(code).rule, iterations=ITERATIONS)
+    bp = load_decoder("bp", code=code, iterations=ITERATIONS)
     ours = fer("auto", auto, alpha, errors=400, seconds=12)
     if rival := fer("bp", bp, alpha, errors=150, seconds=120 if picked else 15):
         print(f"  auto / bp: {ours / rival:.1f}" + " (target 5)" * bool(picked))
     fer("auto", auto, lower, errors=50, seconds=8)
     if picked:
         rule = SumRule(weights=picked[0], thresholds=picked[1], channel_weight=picked[2])
-        if rule != auto_rule(code):
+        if rule not in auto.rules:
             spec = DecoderSpec(code=code, rules=rule, iterations=ITERATIONS)
             fer(str(rule), spec, alpha, errors=400, seconds=12)
             fer(str(rule), spec, lower, errors=50, seconds=8)
 
 for name, degrees in SLOWEST.items():
-    print(f"{name}: {timed(rule_for, degrees)} (target 10)")
+    print(f"{name}: {timed(best_rule, degrees)} (target 10)")

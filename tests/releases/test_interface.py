@@ -8,6 +8,7 @@ import pytest
 
 from faid.cli import simulation
 from faid.cli.engines import RunOptions
+from faid.design.codes import improve
 from releases import surface
 from releases.manual import MEMBERS, Manual
 from support import ROOT
@@ -129,6 +130,7 @@ def test_built_in_codes_and_rules(release):
 def test_json_keys(line, keys, monkeypatch, tmp_path):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(simulation, "_DEMO_FRAMES", {0.3: 1})
+    monkeypatch.setattr(improve, "_WORK_PER_EFFORT", 1000)
     assert keys <= set(surface.json_keys(line))
 
 
