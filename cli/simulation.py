@@ -83,7 +83,9 @@ def verify(
     and the answer on the same edge, and `entries` says which is counted. `iterations`, `converged`,
     `failed`, `misframed` and `erased` count frames. `input_stalls` and `output_stalls` count cycles
     with tvalid and no tready, `input_gaps` cycles without tvalid inside a frame, and `busy_resets`
-    resets of a core that held a frame.
+    resets of a core that held a frame. `corrected_by_rule` counts the frames that converged under
+    each rule in turn, and `rules_without_word` lists the rules, from 1, that were never seen to
+    succeed because no word was found for them.
     """
     from ..sim import verify
 

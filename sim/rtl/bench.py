@@ -192,6 +192,16 @@ async def table_entries(bench: Bench) -> None:
 
 
 @scenario
+async def each_rule(bench: Bench) -> None:
+    """On a long code, random errors almost never defeat one rule and yield to a later one."""
+    errors, limits = bench.job["rule_errors"], bench.job["rule_limits"]
+    frames = bench.as_frames(errors ^ bench.encoder.random_codewords(len(errors), bench.rng))
+    for limit in np.unique(limits).tolist():
+        await bench.set_limit(limit)
+        bench.submit(frames[limits == limit])
+
+
+@scenario
 async def syndromes(bench: Bench) -> None:
     """Either stream may wait for the other. A random syndrome may be that of no word."""
     await bench.set_limit(_SHORT_LIMIT)

@@ -2,14 +2,14 @@
 
 import itertools
 from collections import Counter, defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
-from ...gen.model import FRAMING_ERROR
+from ...gen.model import FRAMING_ERROR, GOOD
 from ...golden import DecoderSpec
 from ...golden.decoder import check_update, decode_whole, variable_update
 from ...golden.words import Bits
@@ -35,6 +35,10 @@ class Coverage:
     tables, and m1 and m2 are what a variable with y = -C gets and sends on one edge; `entries` says
     which. `input_stalls` and `output_stalls` are cycles with tvalid but no tready, and `input_gaps`
     cycles without tvalid inside a frame.
+
+    `corrected_by_rule` has, for each rule in turn, the frames that the core reported as converged
+    with an iteration count in that rule's range. `rules_without_word` are those that have none, and
+    for which the search found no word either.
     """
 
     table_entries: int
@@ -50,6 +54,8 @@ class Coverage:
     busy_resets: int
     entries: str = "table entries"
     erased: int = 0
+    corrected_by_rule: tuple[int, ...] = ()
+    rules_without_word: tuple[int, ...] = ()
 
     def lines(self) -> list[str]:
         """For people to read."""
@@ -62,18 +68,37 @@ class Coverage:
             f"iteration counts: {_as_ranges(sorted(self.iterations)) or 'none'}",
             f"frames: {self.converged} converged, {self.failed} failed, {self.misframed} misframed"
             + f", {self.erased} erased" * bool(self.erased),
+            *self._rule_lines(),
             f"stalled cycles: {self.input_stalls} at the input, {self.output_stalls} at the output",
             f"idle cycles inside input frames: {self.input_gaps}",
             f"resets of a busy core: {self.busy_resets}",
         ]
 
+    def _rule_lines(self) -> list[str]:
+        each = "each rule in turn" if len(self.corrected_by_rule) > 1 else "the rule"
+        lines = [f"frames corrected by {each}: {', '.join(map(str, self.corrected_by_rule))}"]
+        if missing := self.rules_without_word:
+            rules, them = ("rules", "them") if len(missing) > 1 else ("rule", "it")
+            lines.append(
+                f"never seen to succeed: {rules} {_as_ranges(missing)}; "
+                f"no word was found that reaches {them} and is corrected there"
+            )
+        return lines
+
 
 def measure_coverage(
-    spec: DecoderSpec, frames: Sequence[Passed], activity: Mapping[str, int]
+    spec: DecoderSpec,
+    frames: Sequence[Passed],
+    activity: Mapping[str, int],
+    given_up: Collection[int] = (),
 ) -> Coverage:
-    """`activity` is what the testbed counted at the ports."""
+    """Count what the frames exercised. `activity` is what the testbed counted at the ports.
+
+    `given_up` are the rules, from 0, for which a word was sought and not found.
+    """
     framed = [frame for frame in frames if not frame.user & FRAMING_ERROR]
-    converged = sum(frame.user & 1 for frame in framed)
+    good = [frame for frame in framed if frame.user & GOOD]
+    by_rule = Counter(int(last_rule(frame.user >> 2, frame.limit)) for frame in good)
     erased = sum(frame.erased for frame in framed)
     used = entries_used(spec, framed)
     unused = np.argwhere(~used) + np.array([1, -spec.s, -spec.s])
@@ -82,8 +107,8 @@ def measure_coverage(
         table_entries_used=int(used.sum()),
         unused_entries=tuple(map(tuple, unused.tolist())),
         iterations=dict(sorted(Counter(frame.user >> 2 for frame in framed).items())),
-        converged=converged,
-        failed=len(framed) - converged - erased,
+        converged=len(good),
+        failed=len(framed) - len(good) - erased,
         erased=erased,
         misframed=len(frames) - len(framed),
         input_stalls=activity.get("input_stalls", 0),
@@ -91,7 +116,14 @@ def measure_coverage(
         output_stalls=activity.get("output_stalls", 0),
         busy_resets=activity.get("busy_resets", 0),
         entries="table entries" if spec.code.has_column_weight_3 else "pairs of message and answer",
+        corrected_by_rule=tuple(by_rule[rule] for rule in range(len(spec.rules))),
+        rules_without_word=tuple(rule + 1 for rule in sorted(given_up) if not by_rule[rule]),
     )
+
+
+def last_rule(iterations: ArrayLike, limit: int) -> NDArray[np.intp]:
+    """The rule, from 0, under which a frame with this count ended, or -1 if it needed none."""
+    return (np.asarray(iterations, np.intp) - 1) // max(limit, 1)
 
 
 def entries_used(spec: DecoderSpec, frames: Sequence[Passed]) -> NDArray[np.bool_]:

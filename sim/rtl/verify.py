@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,7 +18,7 @@ from ...golden.files.words import parse_words
 from ...golden.support.progress import Progress, silent
 from ...golden.support.seeds import check_seed
 from .coverage import Coverage, Passed, measure_coverage
-from .launch import Event, run_cocotb
+from .launch import Event, check_simulator, run_cocotb
 from .loop_back import looped_back
 from .stream import as_frames
 
@@ -82,6 +83,7 @@ def verify(
     """
     from .testbed import write_job
 
+    check_simulator(sim)
     config = design.config
     benches = _benches(design)
     names = [prefix + test for _, prefix, tests in benches for test in tests]
@@ -97,6 +99,14 @@ def verify(
     mismatches: dict[str, list[Mismatch]] = {name: [] for name in names}
     faults: dict[str, str | None] = {}
     passed: list[Passed] = []
+    job: dict[str, Any] = {"frames": frames, "seed": check_seed(seed)}
+    given_up: set[int] = set()
+    if "each_rule" in names:
+        from .rule_words import find_rule_words
+
+        found = find_rule_words(config.spec, np.random.default_rng(seed), progress)
+        job |= {"rule_errors": found.errors, "rule_limits": found.limits}
+        given_up = {*range(len(config.spec.rules))} - {*found.rules.tolist()}
     activity: Counter[str] = Counter()
 
     def record(prefix: str, is_decoder: bool, event: Event) -> None:
@@ -119,7 +129,7 @@ def verify(
         has_failed = any(faults.values()) or any(mismatches.values())
         with work_folder() as folder:
             sent = own if is_decoder else np.zeros((0, core.takes), dtype=np.uint8)
-            write_job(folder, half, words=sent, frames=frames, seed=check_seed(seed))
+            write_job(folder, half, words=sent, **job)
             outcomes = run_cocotb(
                 half.verilog,
                 core.name,
@@ -142,13 +152,14 @@ def verify(
             )
             for name in names
         ),
-        measure_coverage(config.spec, passed, activity),
+        measure_coverage(config.spec, passed, activity, given_up),
     )
 
 
 def _benches(design: Design) -> list[tuple[Half, str, Sequence[str]]]:
     """Each simulation: what is in it, the start of its scenarios' names, and their tests."""
-    decoding = [*SCENARIOS, *["syndromes"] * design.config.syndrome]
+    decoding = [*SCENARIOS, *["each_rule"] * (len(design.config.spec.rules) > 1)]
+    decoding += ["syndromes"] * design.config.syndrome
     decoding += ["erased_pages"] * design.config.erased_bits
     benches: list[tuple[Half, str, Sequence[str]]] = [(half_of(design), "", decoding)]
     if design.config.encoder:

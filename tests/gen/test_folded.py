@@ -53,8 +53,10 @@ def assert_decodes(design, frames, *, seed=1, **options):
     ids=["prime circulant", "zero blocks", "uneven", "not quasi-cyclic", "sums and mixed weights"],
 )
 def test_the_whole_bench(code, lanes, rules, width):
-    result = verify(folded(code, lanes, rules=rules, iterations=3, width=width), frames=12)
-    assert [s.name for s in result.scenarios if s.passed and s.frames] == list(SCENARIOS), result
+    design = folded(code, lanes, rules=rules, iterations=3, width=width)
+    result = verify(design, frames=12)
+    expected = [*SCENARIOS, *["each_rule"] * (len(design.config.spec.rules) > 1)]
+    assert [s.name for s in result.scenarios if s.passed and s.frames] == expected, result
 
 
 @pytest.mark.parametrize(

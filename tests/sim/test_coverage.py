@@ -5,7 +5,7 @@ from dataclasses import asdict
 import numpy as np
 
 from faid.gen import Design
-from faid.gen.model import FRAMING_ERROR, to_users
+from faid.gen.model import FRAMING_ERROR, GOOD, to_users
 from faid.gen.units.messages import to_level
 from faid.golden import DecoderSpec, decode
 from faid.sim import verify
@@ -27,10 +27,21 @@ def test_counts_and_lines():
         "table entries used: 1 of 49",
         "iteration counts: 0-1",
         "frames: 2 converged, 0 failed, 1 misframed",
+        "frames corrected by the rule: 1",
         "stalled cycles: 0 at the input, 7 at the output",
         "idle cycles inside input frames: 0",
         "resets of a busy core: 0",
     ]
+
+
+def test_a_frame_counts_for_the_rule_under_which_it_converged():
+    spec, word = DecoderSpec(code=small_qc_code(), rules="diversity9"), np.ones(28, dtype=np.uint8)
+    ends = [(2, 0, GOOD), (0, 0, GOOD), (2, 2, GOOD), (2, 3, GOOD), (3, 6, GOOD), (1, 9, 0)]
+    frames = [Passed(word, limit, count << 2 | flag) for limit, count, flag in ends]
+    coverage = measure_coverage(spec, frames, {}, given_up={1, 3, 4, 5, 8})
+    assert coverage.corrected_by_rule == (1, 2, 0, 0, 0, 0, 0, 0, 0)
+    assert coverage.rules_without_word == (4, 5, 6, 9)
+    assert "never seen to succeed: rules 4-6, 9; no word was found" in "".join(coverage.lines())
 
 
 def test_a_later_rule_is_used_only_by_frames_that_reach_it():

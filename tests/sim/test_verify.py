@@ -30,7 +30,8 @@ from support.marks import slow_but_for
 
 def assert_verifies(design, **options):
     result = verify(design, **options)
-    assert [s.name for s in result.scenarios if s.passed and s.frames] == list(SCENARIOS), result
+    expected = [*SCENARIOS, *["each_rule"] * (len(design.config.spec.rules) > 1)]
+    assert [s.name for s in result.scenarios if s.passed and s.frames] == expected, result
     return result
 
 
@@ -40,7 +41,7 @@ def test_default_core():
     assert coverage.input_stalls and coverage.busy_resets == 4
 
 
-@pytest.mark.parametrize("width", [8, 24, 64])
+@pytest.mark.parametrize("width", slow_but_for([8, 24, 64], 8, 64))
 def test_widths(width):
     assert_verifies(small_design(width=width), seed=width)
 
@@ -52,7 +53,7 @@ def test_shortest_queue_and_limit():
 
 
 @pytest.mark.parametrize(
-    "name", slow_but_for([*VECTOR_RULES, *ODD_RULES], "faid7", "faid5", "unlike openings")
+    "name", slow_but_for([*VECTOR_RULES, *ODD_RULES], "faid5", "unlike openings")
 )
 def test_every_rule_on_a_code_with_mixed_row_weights(name):
     code = random_code(36, 30, seed=1)
@@ -66,6 +67,7 @@ def test_mixed_weights_and_two_sum_rules():
     spec = DecoderSpec(code=code, rules=vector_spec("mixed").rules, iterations=3)
     coverage = assert_verifies(generate(CoreConfig(spec=spec, queue_depth=16)), frames=20).coverage
     assert coverage.entries == "pairs of message and answer" and coverage.table_entries_used > 49
+    assert all(coverage.corrected_by_rule) and not coverage.rules_without_word
 
 
 @settings(max_examples=4)

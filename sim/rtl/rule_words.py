@@ -1,0 +1,126 @@
+"""Finding, for each rule of a set, errors that the rules before it give up on and it corrects.
+
+At the full iteration limit such words may be one in a million. A core's `max_iterations` lowers
+the limit of every rule, and then they are common among the lightest words on which the earlier
+rules fail. Random walks get there by taking errors out of a word for as long as those still fail.
+"""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+from numpy.random import Generator
+from numpy.typing import NDArray
+
+from ...golden import Code, DecoderSpec
+from ...golden.code import Indices
+from ...golden.support.progress import Progress, silent
+from ...golden.words import Bits
+from ..fast.decoder import Decoder
+from ..fast.patterns import Patterns
+from .coverage import last_rule
+
+# Low limits come first, as they simulate quickly. At 1, a rule sends only its initial messages.
+_LIMITS = (3, 2, 4, 6, 10, 20, 50, 1)
+# More words catch subtler faults. The first rule gets one, as every other frame tries it too.
+_WORDS_OF_A_RULE, _WORDS_IN_ALL = 4, 16
+_WALKS_OF_A_RULE, _FEWEST_WALKS, _MOST_WALKS = 16, 128, 512
+# The search at one limit ends at any of these: steps, steps times rules, and updates of an edge.
+_MOST_STEPS, _MOST_DECODINGS, _MOST_UPDATES = 100, 2500, 3 * 10**9
+
+
+class RuleWords(NamedTuple):
+    """With `max_iterations` at `limits[i]`, `errors[i]` are corrected by `rules[i]`, from 0."""
+
+    errors: Bits
+    limits: Indices
+    rules: Indices
+
+
+def find_rule_words(spec: DecoderSpec, rng: Generator, progress: Progress = silent) -> RuleWords:
+    """One or a few words for each rule, and none for a rule on which the search gives up."""
+    count, found = min(_WORDS_OF_A_RULE, -(-_WORDS_IN_ALL // len(spec.rules))), []
+    # A rule that is tried again fails again.
+    new = [i for i, rule in enumerate(spec.rules) if rule not in spec.rules[:i]]
+    wanted = {rule: count if rule else 1 for rule in new}
+    limits = dict.fromkeys(min(limit, spec.iterations) for limit in _LIMITS)
+    for done, limit in enumerate(limits):
+        if not wanted:
+            break
+        progress("Finding a word for each rule", done / len(limits))
+        words = _search(spec, limit, wanted, rng)
+        found += [(word, limit, rule) for rule in wanted for word in words[rule]]
+        wanted = {rule: wanted[rule] for rule in wanted if not words[rule]}
+    return RuleWords(
+        np.array([word for word, _, _ in found], np.uint8).reshape(-1, spec.code.n),
+        np.array([limit for _, limit, _ in found], np.intp),
+        np.array([rule for _, _, rule in found], np.intp),
+    )
+
+
+def _search(
+    spec: DecoderSpec, limit: int, wanted: Mapping[int, int], rng: Generator
+) -> dict[int, list[Bits]]:
+    """For each rule in `wanted`, up to so many words that it corrects at this limit."""
+    code, rules = spec.code, spec.rules[: max(wanted) + 1]
+    size = min(max(_WALKS_OF_A_RULE * len(rules), _FEWEST_WALKS), _MOST_WALKS)
+    limited = DecoderSpec(code=code, rules=rules, iterations=limit, erased=None)
+    decoder, walks = Decoder(limited, report_from=0, frames=size), _Walks(code, size, rng)
+    found: dict[int, list[Bits]] = {rule: [] for rule in wanted}
+    lacking = list(wanted)
+    for _ in range(min(_MOST_STEPS, -(-_MOST_DECODINGS // len(rules)))):
+        reached = np.zeros(size, np.intp)
+        for frames in decoder.run([walks.propose()]):
+            reached[frames.tags] = ends = last_rule(frames.iterations, limit)
+            for i in np.flatnonzero(frames.corrected & np.isin(ends, lacking)):
+                found[ends[i]].append(frames.received[i].copy())
+        lacking = [rule for rule in lacking if len(found[rule]) < wanted[rule]]
+        if not lacking or decoder.iterations * code.h.nnz > _MOST_UPDATES:
+            break
+        # The walks share out the rules, and each keeps a move if its own rule is still reached.
+        walks.accept(reached >= np.resize(lacking, size))
+    return {rule: words[: wanted[rule]] for rule, words in found.items()}
+
+
+class _Walks:
+    """Random walks among error patterns, which start with half as many errors as there are checks.
+
+    The errors of all are one sorted array, in which bit i of walk w is w * N + i.
+    """
+
+    def __init__(self, code: Code, size: int, rng: Generator) -> None:
+        self._code, self._size, self._rng = code, size, rng
+        self._errors = self._proposed = _union(rng.integers(size * code.n, size=size * code.m // 2))
+
+    def propose(self) -> Patterns:
+        """Each word loses up to half of its errors, and may gain a neighbour of one of the rest."""
+        code, rng, errors = self._code, self._rng, self._errors
+        shares = rng.random(self._size) ** 2 / 2
+        kept = errors[rng.random(len(errors)) >= shares[errors // code.n]]
+        starts = self._starts(kept)
+        growing = np.flatnonzero(np.diff(starts) * rng.integers(2, size=self._size))
+        bits = kept[self._one_of(starts, growing)] % code.n
+        edges = code.edges_by_column[self._one_of(code.column_starts, bits)]
+        checks = np.searchsorted(code.h.indptr, edges, side="right") - 1
+        neighbours = code.edge_columns[self._one_of(code.h.indptr, checks)]
+        self._proposed = _union(kept, growing * code.n + neighbours)
+        positions = (self._proposed % code.n).astype(np.int32)
+        return Patterns(self._starts(self._proposed), positions, np.arange(self._size))
+
+    def accept(self, moves: NDArray[np.bool_]) -> None:
+        """The walks for which `moves` is true go on from the word that was last proposed."""
+        old, new, n = self._errors, self._proposed, self._code.n
+        self._errors = _union(old[~moves[old // n]], new[moves[new // n]])
+
+    def _starts(self, errors: Indices) -> Indices:
+        return np.searchsorted(errors, np.arange(self._size + 1) * self._code.n)
+
+    def _one_of(self, starts: NDArray[np.integer], runs: NDArray[np.integer]) -> Indices:
+        """A random place in each of these runs of an array."""
+        return self._rng.integers(starts[runs], starts[runs + 1])
+
+
+def _union(*parts: Indices) -> Indices:
+    """The sorted union. Merging sorted parts is many times quicker than `np.union1d`."""
+    merged = np.sort(np.concatenate(parts), kind="stable")
+    return merged[np.diff(merged, prepend=-1) > 0]
