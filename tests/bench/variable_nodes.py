@@ -13,7 +13,7 @@ from faid.golden import DecoderSpec, SumRule, load_rules
 sys.path.insert(0, str(Path(__file__).parents[1]))
 from support import unit_verilog
 
-(AUTO,) = DecoderSpec(code="ccsds-c2").rules
+AUTO = DecoderSpec(code="ccsds-c2").rules[0]
 WIDE = SumRule(weights=[2, 4, 9], thresholds=[2, 4, 8], channel_weight=7)
 NODES = [(3, *load_rules("faid7")), *((d, AUTO) for d in (2, 4, 5, 6, 12, 32)), (4, WIDE)]
 
