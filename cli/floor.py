@@ -34,7 +34,7 @@ def floor(
     options: CodeOptions,
     alpha: Alphas,
     decoder: Decoders = None,
-    iterations: Iterations = 100,
+    iterations: Iterations = None,
     seconds: Annotated[
         float | None, Option(metavar="T", help="CPU time of each decoder, over all its alphas.")
     ] = None,
@@ -56,37 +56,45 @@ def floor(
 ) -> None:
     """Estimate frame error rates below the reach of Monte Carlo.
 
-    Each decoder stops at the first limit that it reaches; with none given, at 60 seconds. The time
-    includes saved work and leaves out compiling, and the first four replicas may take a quarter
-    more. An alpha is 0, or from 1e-9 to 0.5. The lowest sets the cost, except that bp needs a
-    descent to each.
+    Each decoder stops at the first limit that it reaches. With none given, it runs for 60 seconds,
+    then for up to 5 minutes until each interval spans a factor of 2 or less, and then for up to an
+    hour until no warning is left. The time includes saved work and leaves out compiling, and the
+    first four replicas may take a quarter more. An alpha is 0, or from 1e-9 to 0.5. The lowest sets
+    the cost, except that bp needs a descent to each.
 
     JSON keys: `warnings`, and `points`, each with the labels of faid fer; `fer`, `low` and `high`;
-    `lower_bound`, which is 0 where plain Monte Carlo was enough; `replicas`; `seconds`; and
-    `warning`. Where the run supports no figure, `fer` is null and the other two are bounds.
+    `message_fer`, `uber` and `undetected_fer`; `lower_bound`; `replicas`; `seconds`; and `warning`.
+    Where the run supports no figure, `fer` is null, and `low` and `high` are bounds. No codeword
+    weighs `no_codeword_up_to` or less, and `lightest_codeword` is the least weight that was met.
     `weights` gives the share of the FER that each number of errors causes, and `trapping_sets` the
     share that ends in each a,b, from 16 words of each replica.
     """
+    from ..golden.support.seeds import check_seed
     from ..sim.fer import FailureFile, Limits
+    from ..sim.fer.task import check_engine
     from ..sim.fer.workers import check_workers
     from ..sim.floor import FloorTask, estimate
+    from ..sim.floor.task import check_alphas
     from ..sim.reports.estimates_file import EstimatesFile
 
     alphas, code = parse_alphas(alpha), options.load_code()
     is_limited = (errors, frames, seconds) != (None, None, None)
     limits = Limits(errors=errors, frames=frames, seconds=seconds) if is_limited else None
+    check_alphas(alphas)
+    check_seed(seed)
+    check_engine(engine)
+    check_workers(jobs, scheduler)
+    check_outputs(
+        Output(save, kinds.ESTIMATES),
+        Output(failures, kinds.FAILURES),
+        reads=input_files(options, decoder or []),
+        force=force,
+    )
     decoders = load_decoders(decoder, code, iterations)
     tasks = [
         FloorTask(decoder=decoder, name=name, alphas=alphas, seed=seed, engine=engine)
         for name, decoder in decoders.items()
     ]
-    check_workers(jobs, scheduler)
-    check_outputs(
-        Output(save, kinds.ESTIMATES),
-        Output(failures, kinds.FAILURES),
-        reads=input_files(options, decoders),
-        force=force,
-    )
     if save:
         EstimatesFile(save)  # a damaged one is refused before the failures file is made
     kept = None if failures is None else FailureFile(failures, code, keep=keep)

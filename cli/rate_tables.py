@@ -30,8 +30,9 @@ def rate_and_interval(point: "Estimate | Figure") -> tuple[str | None, str | Non
 
 def print_points(points: Sequence["Point"], *labels: str) -> None:
     counts, names = ("alpha", "frames", "errors", "undetected"), _decoder_names(points)
+    rates = "FER", "95 % interval", "message FER", "UBER", "BER"
     print_table(
-        (*labels, "decoder", *counts, "FER", "95 % interval", "BER", "mean iterations", "CPU s"),
+        (*labels, "decoder", *counts, *rates, "mean iterations", "CPU s"),
         (
             (
                 *(getattr(p, name) for name in labels),
@@ -39,7 +40,7 @@ def print_points(points: Sequence["Point"], *labels: str) -> None:
                 *(getattr(p, name) for name in counts),
                 f"{p.fer:.2e}" if p.errors else f"< {p.high:.2e}",
                 f"{p.low:.2e} to {p.high:.2e}" if p.errors else None,
-                f"{p.ber:.2e}" if p.errors else None,
+                *map(_rate, (p.message_fer, p.uber, p.ber)),
                 f"{p.mean_iterations:.2f}",
                 f"{p.seconds:.1f}",
             )
@@ -52,16 +53,16 @@ def print_points(points: Sequence["Point"], *labels: str) -> None:
 
 def print_estimates(points: Sequence["Estimate"], *labels: str) -> None:
     names = _decoder_names(points)
-    figures = "estimated FER", "95 % interval", "lower bound", "replicas", "CPU s", "warning"
+    figures = "estimated FER", "95 % interval", "lower bound", "message FER", "UBER", "undetected"
     print_table(
-        (*labels, "decoder", "alpha", *figures),
+        (*labels, "decoder", "alpha", *figures, "replicas", "CPU s", "warning"),
         (
             (
                 *(getattr(p, name) for name in labels),
                 names[p.code, p.decoder, p.curve],
                 p.alpha,
                 *rate_and_interval(p),
-                f"{p.lower_bound:.2e}" if p.lower_bound else None,
+                *map(_rate, (p.lower_bound, p.message_fer, p.uber, p.undetected_fer)),
                 p.replicas,
                 f"{p.seconds:.1f}",
                 "see below" if p.warning else None,
@@ -72,6 +73,7 @@ def print_estimates(points: Sequence["Estimate"], *labels: str) -> None:
     )
     for warning in warnings_of(points):
         print(f"warning: {warning}")
+    _print_codewords(points)
     _print_sum_rules(points)
 
 
@@ -94,6 +96,18 @@ def warnings_of(points: Sequence["Estimate"]) -> list[str]:
     return [
         f"{p.decoder} on {p.code} at alpha {p.alpha:g}: {p.warning}" for p in points if p.warning
     ]
+
+
+def _rate(rate: float | None) -> str | None:
+    return f"{rate:.2e}" if rate else None
+
+
+def _print_codewords(points: Sequence["Estimate"]) -> None:
+    for code in dict.fromkeys(p.code for p in points if p.no_codeword_up_to is not None):
+        none = max(p.no_codeword_up_to or 0 for p in points if p.code == code)
+        met = [p.lightest_codeword for p in points if p.code == code and p.lightest_codeword]
+        lightest = f"the lightest that was met weighs {min(met)}" if met else "none heavier was met"
+        print(f"codewords of {code}: ruled out up to weight {none}; {lightest}")
 
 
 def _weights(shares: Mapping[int, float]) -> str:

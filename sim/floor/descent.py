@@ -6,10 +6,11 @@ makes its estimate unbiased.
 """
 
 from collections.abc import Callable, Iterator, Sequence
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.random import Generator
+from numpy.typing import NDArray
 
 from .judge import Judge
 from .planting import Draws, Strata
@@ -46,14 +47,25 @@ class Route(NamedTuple):
     def end(self) -> float:
         return self.steps[-1].alpha if self.steps else self.start
 
+    def scaled(self, factor: int) -> Self:
+        """The same route, for a population that is so many times larger."""
+        steps = [s._replace(trust=s.trust * factor, draws=s.draws * factor) for s in self.steps]
+        return self._replace(frames=self.frames * factor, steps=steps)
+
 
 class Stage(NamedTuple):
-    """A scout's route so far, and its failing words at the end of it. The `planted` ones alone
-    stand for a part of the FER."""
+    """The failing words at the end of a `route`.
+
+    `joined` are the words before they were resampled and moved, among which the rarest kinds still
+    are. The `planted` ones alone stand for a part of the FER. The FER is as sure as a count of
+    `independent` failures would be.
+    """
 
     route: Route
     population: Population
+    joined: Population
     planted: Population
+    independent: float
 
 
 class Descent:
@@ -62,43 +74,59 @@ class Descent:
     def __init__(self, judge: Judge, strata: Strata, size: int, moves: int, rng: Generator) -> None:
         self._judge, self._strata, self._rng = judge, strata, rng
         self._n, self._size, self._moves = judge.decoder.code.n, size, moves
+        # For each word of the latest population, a number for the fresh word that it comes from.
+        self._ancestors: NDArray[np.intp] = np.zeros(0, np.intp)
 
-    def follow(self, route: Route) -> Iterator[tuple[float, Population]]:
-        alpha, words = route.start, self._plain_failures(route.start, route.frames)
-        population = Population(words, np.full(words.shape[0], 1 / route.frames))
-        yield alpha, population
+    def follow(self, route: Route) -> Iterator[Stage]:
+        """A stage for each alpha of the route."""
+        words = self._plain_failures(route.start, route.frames)
+        yield (stage := self._first(route._replace(steps=[]), words))
         for step in route.steps:
-            if population.fer:
-                carried = self._carried(population, alpha, step.alpha)
-                joined, _ = self._joined(carried, self._gains(carried, step.alpha), step)
-                population, _ = self._moved(joined, step)
-            yield (alpha := step.alpha), population
+            if stage.population.fer:
+                carried = self._carried(stage, step.alpha)
+                stage, _ = self._next(stage.route, carried, self._gains(carried, step.alpha), step)
+            else:
+                stage = stage._replace(route=route._replace(steps=[*stage.route.steps, step]))
+            yield stage
 
     def scout(self, alphas: Sequence[float], is_late: Callable[[], bool]) -> Iterator[Stage]:
         """A stage for each alpha that is reached."""
-        alpha, share = alphas[0], _FIRST_SHARE
-        words, frames = self._plain_failures(alpha, self._size), self._size
+        start, share = alphas[0], _FIRST_SHARE
+        words, frames = self._plain_failures(start, self._size), self._size
         while (found := words.shape[0]) < 0.9 * self._size:
             if is_late() or frames >= _MOST_FRAMES_PER_WORD * self._size:
                 return
             more = int(frames * min(1, self._size / max(1, found) - 1))
-            words, frames = stacked([words, self._plain_failures(alpha, more)]), frames + more
-        population = Population(words, np.full(found, 1 / frames))
-        route = Route(self._judge.alpha, alpha, frames, [])
-        yield Stage(route, population, Population(words[:0], np.zeros(0)))
-        for lower in alphas[1:]:
-            if is_late() or population.fer < _LEAST_FER:
+            words, frames = stacked([words, self._plain_failures(start, more)]), frames + more
+        yield (stage := self._first(Route(self._judge.alpha, start, frames, []), words))
+        for alpha in alphas[1:]:
+            if is_late() or stage.population.fer < _LEAST_FER:
                 return
-            carried, alpha = self._carried(population, alpha, lower), lower
+            carried = self._carried(stage, alpha)
             gains, trust = self._gains(carried, alpha), _INDEPENDENCE * self._size / carried.fer
-            draws = self._strata.allocate(carried, gains, alpha, trust)
-            route.steps.append(step := Step(alpha, trust, draws, share))
-            joined, planted = self._joined(carried, gains, step)
-            population, accepted = self._moved(joined, step)
+            step = Step(alpha, trust, self._strata.allocate(carried, gains, alpha, trust), share)
+            stage, accepted = self._next(stage.route, carried, gains, step)
             # Acceptance falls about exponentially with the share.
             share *= np.log(_ACCEPTANCE) / np.log(np.clip(accepted, 0.02, 0.6))
             share = min(share, 0.9)
-            yield Stage(route, population, planted)
+            yield stage
+
+    def _first(self, route: Route, words: Words) -> Stage:
+        self._ancestors = np.arange(count := words.shape[0])
+        population = Population(words, np.full(count, 1 / route.frames))
+        return Stage(route, population, population, Population(words[:0], np.zeros(0)), count)
+
+    def _next(
+        self, route: Route, carried: Population, gains: Reals, step: Step
+    ) -> tuple[Stage, float]:
+        """The stage after a step, and the part of its moves that were accepted."""
+        joined, planted = self._joined(carried, gains, step)
+        # The families of the words that were drawn afresh are all but independent, so their shares
+        # tell the variance (Chan and Lai, Annals of Statistics 2013).
+        shares = np.bincount(self._ancestors, joined.masses / joined.fer)
+        population, accepted = self._moved(joined, step)
+        route = route._replace(steps=[*route.steps, step])
+        return Stage(route, population, joined, planted, float(1 / (shares @ shares))), accepted
 
     def _plain_failures(self, alpha: float, frames: int) -> Words:
         size, found = max(1, int(_ERRORS_AT_ONCE / (self._n * alpha + 1))), []
@@ -107,8 +135,13 @@ class Descent:
             found.append(words[self._judge.fails(words)])
         return stacked(found)
 
-    def _carried(self, population: Population, alpha: float, to: float) -> Population:
-        return population.carried(alpha, to).resampled(self._size, self._rng)
+    def _carried(self, stage: Stage, to: float) -> Population:
+        return self._resampled(stage.population.carried(stage.route.end, to))
+
+    def _resampled(self, population: Population) -> Population:
+        chosen = population.drawn(self._size, self._rng)
+        self._ancestors = self._ancestors[chosen]
+        return population.standing_in(population.words[chosen])
 
     def _gains(self, population: Population, alpha: float) -> Reals:
         return self._strata.gains(population.words, alpha)
@@ -122,18 +155,19 @@ class Descent:
         worth = self._strata.gains(planted, step.alpha) @ step.draws
         kept = carried.masses * (step.trust / (step.trust + gains @ step.draws))
         masses = np.append(kept, 1 / (step.trust + worth))
+        newcomers = self._ancestors.max() + 1 + np.arange(len(worth))
+        self._ancestors = np.append(self._ancestors, newcomers)
         return Population(stacked([carried.words, planted]), masses), Population(planted, 1 / worth)
 
     def _moved(self, population: Population, step: Step) -> tuple[Population, float]:
         """Every state that the words pass through (Dau and Chopin, JRSS B 2022), and the part of
         the moves that were accepted."""
-        size, history = self._size, [population.resampled(self._size, self._rng).words]
+        size, history = self._size, [self._resampled(population).words]
         accepted = 0
         for _ in range(self._moves):
             proposed = redrawn(history[-1], step.share, step.alpha, self._rng)
             fails = self._judge.fails(proposed)
             history.append(stacked([history[-1], proposed])[np.arange(size) + size * fails])
             accepted += int(fails.sum())
-        count = size * len(history)
-        moved = Population(stacked(history), np.full(count, population.fer / count))
-        return moved, accepted / (size * self._moves)
+        self._ancestors = np.tile(self._ancestors, len(history))
+        return population.standing_in(stacked(history)), accepted / (size * self._moves)

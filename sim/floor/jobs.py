@@ -1,7 +1,7 @@
 """The two kinds of job that estimate a task's FER.
 
-A round is a survey, and then replicas that follow its routes. What a job finds depends on the task
-and on its number alone, unless a survey runs out of time.
+A round is a survey, and then replicas, each with a search and a scout of its own. What a job finds
+depends on the task, on its number and on the earlier rounds alone, unless it runs out of time.
 """
 
 import functools
@@ -16,149 +16,208 @@ from numpy.random import Generator
 from ...golden import Code
 from ..fer.failures import trapping_sets
 from ..fer.task import Decoder
-from ..guarantee.symmetry import symmetries
+from ..guarantee.symmetry import Permutations, symmetries
 from ..guarantee.trial import depends_on_alpha
+from ..reports.estimates import FEWEST_REPLICAS
 from ..reports.estimates_file import Replica, Sample, Survey
 from ..reports.statistics import sum_lower_bound
 from ..rivals import Rival
-from .descent import Descent, Route
+from .descent import Descent, Route, Stage
+from .endings import endings_of, places_of
+from .exhaustive import Reach, find_codewords
 from .judge import Judge
+from .knowledge import REPLICA_WALKS, Knowledge, Search, Sets, distinct, search
 from .ladder import find_start, ladder
 from .planting import Strata
 from .task import FloorTask
-from .traps import Traps, find_traps
-from .words import Population, noise, weights_of
+from .traps import Ranking, find_traps
+from .words import noise, weights_of
 
 # The effort doubles from round to round, this many times.
 DOUBLINGS = 6
 # The first round is small, so that a short run has one. Slower decoders have fewer lanes to fill.
 _FAID_WORDS, _BP_WORDS, _MIN_SUM_WORDS = 128, 32, 64
 _FIRST_MOVES, _MOST_MOVES = 4, 16
-_WALKS_PER_BIT, _MORE_WALKS = 2, 1024
+# With more edges, a FAID is quicker in fewer lanes, and as many words as lanes cost little more.
+_EDGES_OF_A_LONG_CODE, _LANES_OF_A_LONG_CODE = 8000, 256
+# A replica may have so many times the words of its scout, if it has at least so many.
+_SCALES = {1: 0, 2: 64, 4: 256}
+_SEARCH_VISITS_PER_EDGE = 40_000
+# The parts of its allowance that a survey may spend on its two searches.
+_FOR_CODEWORDS, _FOR_SETS = 0.08, 0.1
+# The greatest of a hundred such bounds holds with 99.9 % confidence.
+_CONFIDENCE_OF_A_BOUND = 1 - 1e-5
 _WORDS_TRACED = 16
+# A population may hold about so many copies of a word.
+_COPIES = 8
 
 # For each alpha, some words as the places of their errors.
-Failures = dict[float, list[list[int]]]
-
-
-class Guide(NamedTuple):
-    """What a survey hands to its replicas."""
-
-    traps: Traps
-    routes: list[Route]
+Failures = dict[float, Sets]
 
 
 class Allowance(NamedTuple):
-    """The CPU seconds of a survey's two parts, out of the run's `budget`."""
+    """The CPU `seconds` for a survey and its first replicas, and the run's `budget`."""
 
-    searching: float = math.inf
-    scouting: float = math.inf
+    seconds: float = math.inf
     budget: float | None = None
+
+
+class Way(NamedTuple):
+    """The falling alphas of one descent. BP is set for `setting`."""
+
+    setting: float
+    alphas: list[float]
+
+
+class Guide(NamedTuple):
+    """What a survey hands to its replicas. Each may spend `searching` seconds on its search."""
+
+    known: Knowledge
+    ranking: Ranking | None
+    ways: list[Way]
+    searching: float
 
 
 class Jobs:
     """A task's jobs, which any worker can run."""
 
     def __init__(self, task: FloorTask) -> None:
-        self._task, self._decoder = task, task.decoder
+        self._task, self._decoder, self._code = task, task.decoder, task.decoder.code
 
     def size(self, round: int) -> int:
         """The words in each population of a round."""
         if not isinstance(self._decoder, Rival):
-            return _FAID_WORDS * _effort(round)
+            return (_lanes(self._code) or _FAID_WORDS) * _effort(round)
         return (_BP_WORDS if depends_on_alpha(self._decoder) else _MIN_SUM_WORDS) * _effort(round)
 
-    def survey(self, round: int, allowance: Allowance) -> tuple[Survey, Guide]:
-        """Find trapping sets, and scout the way down to every alpha."""
-        code, rng, judges = self._decoder.code, self._begin(round, 0), []
+    def survey(
+        self, round: int, known: Knowledge, reach: Reach, allowance: Allowance
+    ) -> tuple[Survey, Guide]:
+        """Go on with the search for codewords, and see how far down a descent gets in time."""
+        code, rng, judges = self._code, self._begin(round, 0), []
         alphas = sorted(filter(None, self._task.alphas), reverse=True)
 
         def judge_at(alpha: float) -> Judge:
-            judges.append(Judge(self._decoder, alpha, self._task.engine))
+            judges.append(self._judge(alpha))
             return judges[-1]
 
-        searching, rungs = Clock(allowance.searching), ladder(code.n, alphas)
-        start, upper_bounds = find_start(rungs, alphas[0], judge_at, rng, searching.is_late)
-        walks = (_WALKS_PER_BIT * code.n + _MORE_WALKS) * _effort(round) if start else 0
-        traps = find_traps(code, symmetries(code), walks, rng, searching.is_late)
-        strata, probes = Strata(traps, code.n), len(judges)
+        clock, rungs = Clock(allowance.seconds * _FOR_CODEWORDS), ladder(code.n, alphas)
+        start, upper_bounds = find_start(rungs, alphas[0], judge_at, rng, clock.is_late)
+        work, probes = _SEARCH_VISITS_PER_EDGE * code.h.nnz * _effort(round), len(judges)
+        codewords, reach = find_codewords(code, symmetries(code), reach, work, clock.is_late)
+        new, ways = [Knowledge(codewords, [])], self._ways(alphas, rungs[start::-1])
 
-        scouting, routes, lower_bounds, is_complete = Clock(allowance.scouting), [], {}, True
-        for way in self._ways(alphas, rungs[start::-1]):
-            descent = self._descent(round, judge_at(way[-1]), strata, rng)
-            if not (stages := list(descent.scout(way, scouting.is_late))):
-                is_complete = False
+        allowed, known = allowance.seconds * _FOR_SETS, Knowledge.of([known, *new])
+        searching, guide = Clock(allowed), Guide(known, None, ways, allowed * REPLICA_WALKS)
+        strata, ranking, found = self._search(round, guide, rng, searching)
+        # A replica takes this long to search, and then so many times as long as a scout.
+        own_seconds, slower = searching.seconds * REPLICA_WALKS, max(2.5, self._scale(round))
+        left = allowance.seconds - clock.seconds - FEWEST_REPLICAS * own_seconds
+        scouting = Clock(left / (1 + FEWEST_REPLICAS * slower))
+        new.append(found.abridged())
+        scouted, lower_bounds = [], {}
+        for way in ways:
+            judge = judge_at(way.setting)
+            if not (stages := self._scout(round, way, judge, strata, rng, scouting)):
                 continue
-            routes.append(stages[-1].route)
-            is_complete &= len(stages) == len(way)
-            for alpha in filter(functools.partial(self._is_measured, routes[-1]), alphas):
-                if alpha in way:
-                    nearest = min(way.index(alpha), len(stages) - 1)
-                    planted = stages[nearest].planted.carried(way[nearest], alpha)
-                    lower_bounds[alpha] = sum_lower_bound(planted.masses)
+            scouted.append(way._replace(alphas=way.alphas[: len(stages)]))
+            new.append(endings_of(judge, stages[-1].joined, rng).learnt)
+            for alpha in filter(functools.partial(self._is_measured, stages[0].route), alphas):
+                if alpha in way.alphas:
+                    nearest = stages[min(way.alphas.index(alpha), len(stages) - 1)]
+                    lower_bounds[alpha] = _lower_bound(nearest, alpha)
         ending = "out of time" if scouting.was_late else "no failure"
+        passes, learnt = 1 + self._scale(round), Knowledge.of(new)
         survey = Survey(
-            ending="complete" if is_complete else ending,
+            ending="complete" if scouted == ways else ending,
             budget=allowance.budget,
-            seconds=searching.seconds,
+            seconds=clock.seconds,
             frames=sum(judge.frames for judge in judges),
-            replica_seconds=scouting.seconds,
-            replica_frames=sum(judge.frames for judge in judges[probes:]) if routes else 0,
+            replica_seconds=own_seconds + slower * scouting.seconds,
+            replica_frames=passes * sum(judge.frames for judge in judges[probes:]) * bool(scouted),
             lower_bounds=lower_bounds,
             upper_bounds=upper_bounds,
+            searched=reach,
+            **learnt._asdict(),
         )
-        return survey, Guide(traps, routes)
+        return survey, Guide(Knowledge.of([known, learnt]), ranking, scouted, guide.searching)
 
     def replica(self, round: int, number: int, guide: Guide, keep: int) -> tuple[Replica, Failures]:
-        """One estimate at each alpha that the routes reach, and `keep` of its failing words."""
+        """One estimate at each alpha that the ways reach, and `keep` of its failing words."""
         rng, clock, size = self._begin(round, 1 + number), Clock(), self.size(round)
-        strata, samples, failures = Strata(guide.traps, self._decoder.code.n), {}, {}
-        for route in guide.routes:
-            judge = Judge(self._decoder, route.setting, self._task.engine)
-            for alpha, population in self._descent(round, judge, strata, rng).follow(route):
-                if not self._is_measured(route, alpha):
+        strata, _, found = self._search(round, guide, rng, Clock(guide.searching))
+        samples, failures, new = {}, {}, [found]
+        for way in guide.ways:
+            judge = self._judge(way.setting)
+            if not (stages := self._scout(round, way, judge, strata, rng, Clock())):
+                continue
+            route = stages[-1].route.scaled(self._scale(round))
+            for stage in Descent(judge, strata, size, _moves(round), rng).follow(route):
+                if not self._is_measured(route, alpha := stage.route.end):
                     continue
-                if alpha in self._task.alphas and population.fer:
-                    samples[alpha], failures[alpha] = self._examine(population, alpha, keep, rng)
+                if alpha in self._task.alphas and stage.population.fer:
+                    samples[alpha], failures[alpha], learnt = self._examine(judge, stage, keep, rng)
+                    new.append(learnt)
                 elif alpha in (*self._task.alphas, route.end):
-                    samples[alpha] = Sample(fer=population.fer)
-        return Replica(round=round, size=size, seconds=clock.seconds, samples=samples), failures
+                    samples[alpha] = Sample(fer=stage.population.fer)
+        learnt = Knowledge.of(new).abridged()._asdict()
+        replica = Replica(round=round, size=size, seconds=clock.seconds, samples=samples, **learnt)
+        return replica, failures
 
-    def _descent(self, round: int, judge: Judge, strata: Strata, rng: Generator) -> Descent:
-        moves = min(_FIRST_MOVES * _effort(round), _MOST_MOVES)
-        return Descent(judge, strata, self.size(round), moves, rng)
+    def _search(self, round: int, guide: Guide, rng: Generator, clock: "Clock") -> Search:
+        if all(len(way.alphas) == 1 for way in guide.ways):
+            return Search(Strata({}, self._code.n), {}, Knowledge([], []))
+        return search(self._code, guide.known, guide.ranking, _effort(round), rng, clock.is_late)
 
-    def _ways(self, alphas: list[float], down: list[float]) -> list[list[float]]:
+    def _scout(
+        self, round: int, way: Way, judge: Judge, strata: Strata, rng: Generator, clock: "Clock"
+    ) -> list[Stage]:
+        size, moves = self.size(round) // self._scale(round), _moves(round) // 2
+        return list(Descent(judge, strata, size, moves, rng).scout(way.alphas, clock.is_late))
+
+    def _scale(self, round: int) -> int:
+        return max(scale for scale, least in _SCALES.items() if self.size(round) >= least)
+
+    def _judge(self, alpha: float) -> Judge:
+        return Judge(self._decoder, alpha, self._task.engine, _lanes(self._code))
+
+    def _ways(self, alphas: list[float], down: list[float]) -> list[Way]:
         """Plain Monte Carlo above the start. Below it BP, which is another decoder at each alpha,
         needs a descent to each."""
         ends = [alpha for alpha in alphas if alpha in down]
         ends = ends if depends_on_alpha(self._decoder) else ends[-1:]
-        above = [[alpha] for alpha in alphas if alpha not in down]
-        return above + [down[: down.index(end) + 1] for end in ends]
+        above = [Way(alpha, [alpha]) for alpha in alphas if alpha not in down]
+        return above + [Way(end, down[: down.index(end) + 1]) for end in ends]
 
     def _is_measured(self, route: Route, alpha: float) -> bool:
         return alpha == route.setting or not depends_on_alpha(self._decoder)
 
     def _examine(
-        self, population: Population, alpha: float, keep: int, rng: Generator
-    ) -> tuple[Sample, list[list[int]]]:
-        shares = np.bincount(weights_of(population.words), population.masses / population.fer)
+        self, judge: Judge, stage: Stage, keep: int, rng: Generator
+    ) -> tuple[Sample, Sets, Knowledge]:
+        population, alpha, fer = stage.population, stage.route.end, stage.population.fer
+        shares = np.bincount(weights_of(population.words), population.masses / fer)
         weights = np.rint(1000 * shares).astype(int).tolist()
         # Its own stream, so that `keep` changes no estimate.
-        chosen = rng.spawn(1)[0].integers(len(population.masses), size=max(keep, _WORDS_TRACED))
-        words = population.words[chosen]
+        words = population.words[rng.spawn(1)[0].permutation(len(population.masses))]
         traced = words[:_WORDS_TRACED].toarray().astype(np.uint8)
         sets = trapping_sets(self._decoder, traced, alpha=alpha)
+        message, undetected, learnt = endings_of(judge, stage.joined, rng)
         sample = Sample(
-            fer=float(f"{population.fer:.5g}"),
+            fer=_rounded(fer),
+            message_fer=None if message is None else _rounded(fer * message),
+            undetected_fer=_rounded(fer * undetected),
+            lower_bound=_rounded(_lower_bound(stage, alpha)),
+            independent=_rounded(stage.independent),
             weights={weight: share for weight, share in enumerate(weights) if share},
             trapping_sets=Counter(f"{a},{b}" for a, b in sets),
         )
-        return sample, words[:keep].tolil().rows.tolist()
+        return sample, distinct(places_of(words[: _COPIES * keep]))[:keep], learnt
 
     def _begin(self, *job: int) -> Generator:
         """A job's randomness. What it needs is compiled first, which is not counted as its time."""
-        warm_up(self._decoder, self._task.engine)
+        warm_up(self._decoder, self._task.engine, _lanes(self._code))
+        find_codewords(*_smallest_code(), Reach(), 0, lambda: False)
         return np.random.default_rng([*divmod(int(self._task.key[1:], 16), 1 << 32), *job])
 
 
@@ -179,10 +238,32 @@ def _effort(round: int) -> int:
     return 1 << min(round, DOUBLINGS)
 
 
+def _moves(round: int) -> int:
+    return min(_FIRST_MOVES * _effort(round), _MOST_MOVES)
+
+
+def _lanes(code: Code) -> int | None:
+    return _LANES_OF_A_LONG_CODE if code.h.nnz > _EDGES_OF_A_LONG_CODE else None
+
+
+def _lower_bound(stage: Stage, alpha: float) -> float:
+    masses = stage.planted.carried(stage.route.end, alpha).masses
+    return sum_lower_bound(masses, _CONFIDENCE_OF_A_BOUND)
+
+
+def _rounded(value: float) -> float:
+    return float(f"{value:.5g}")
+
+
+@functools.cache
+def _smallest_code() -> tuple[Code, Permutations]:
+    return Code([[1, 1]]), np.array([[0, 1]], np.int32)
+
+
 @functools.lru_cache(maxsize=16)
-def warm_up(decoder: Decoder, engine: str = "fast") -> None:
+def warm_up(decoder: Decoder, engine: str = "fast", lanes: int | None = None) -> None:
     """Compile all that a descent needs."""
-    rng, code, never = np.random.default_rng(0), Code([[1, 1]]), lambda: False
-    traps = find_traps(code, np.array([[0, 1]], np.int32), 1, rng, never)
+    rng, (code, group) = np.random.default_rng(0), _smallest_code()
+    traps = find_traps(code, group, 1, rng, lambda: False)
     Strata(traps, code.n).gains(noise(1, code.n, 0.1, rng), 0.1)
-    Judge(decoder, 0.1, engine).fails(noise(1, decoder.code.n, 0.5, rng))
+    Judge(decoder, 0.1, engine, lanes).fails(noise(1, decoder.code.n, 0.5, rng))

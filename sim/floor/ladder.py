@@ -12,6 +12,8 @@ from .words import noise
 _HIGHEST_ALPHA = 0.5
 # A step in log(alpha) is this, over the spread of a word's weight, so that reweighting is gentle.
 _SPREAD_OF_A_STEP, _LONGEST_STEP = 0.9, 0.25
+# Where the noise averages under one error a word, the failing words hardly change.
+_QUIET_STEP = 0.5
 # Failures are common if a probe has this many. It stops early, between these batches of frames.
 _COMMON_ERRORS, _PROBE_BATCHES = 8, (64, 192, 768)
 
@@ -23,6 +25,7 @@ def ladder(n: int, alphas: Iterable[float]) -> list[float]:
     for goal in goals:
         while rungs[-1] < goal:
             step = min(_LONGEST_STEP, _SPREAD_OF_A_STEP / math.sqrt(n * rungs[-1]))
+            step = step if n * rungs[-1] * math.exp(_QUIET_STEP) > 1 else _QUIET_STEP
             is_near = math.log(goal / rungs[-1]) < 1.3 * step
             rungs.append(goal if is_near else float(f"{rungs[-1] * math.exp(step):.4g}"))
     return rungs

@@ -6,6 +6,7 @@ from the BSC, so d draws of the stratum find it as often as d c / volume plain f
 """
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.random import Generator
@@ -26,24 +27,33 @@ _ERRORS_AT_ONCE = 1 << 19
 _FITTING_PASSES = 30
 _DRAWS_PER_WORD = 32
 _EXPLORING_FINDS_PER_WORD = 1 / 32
+# Half of a codeword's bits defeat any decoder, however small a part of the FER that is.
+_WEIGHTS_ALWAYS_PLANTED, _CODEWORD_DRAWS_PER_WORD = 2, 1 / 16
 
 
 class Strata:
-    def __init__(self, traps: Traps, n: int) -> None:
-        self._n, self._sets = n, list(traps.values())
-        pairs = [
-            (kind, j) for kind, (a, _) in enumerate(traps) for j in range(_FEWEST_PLANTED, a + 1)
-        ]
+    """Each of the `others` is one more kind, of sets of one size in rows."""
+
+    def __init__(self, traps: Traps, n: int, others: Sequence[Positions] = ()) -> None:
+        self._n, self._sets = n, [*traps.values(), *others]
+        sizes = [sets.shape[1] for sets in self._sets]
+        pairs = [(k, j) for k, a in enumerate(sizes) for j in range(_FEWEST_PLANTED, a + 1)]
+        lightest = sorted(kind for kind in traps if not kind[1])[:_WEIGHTS_ALWAYS_PLANTED]
+        codewords = {k: kind[0] for k, kind in enumerate(traps) if kind in lightest}
+        self._is_half_a_codeword = np.array(
+            [k in codewords and 0 <= 2 * j - codewords[k] <= 2 for k, j in pairs], bool
+        )
         self._kinds, self._planted = np.array(pairs, np.intp).reshape(-1, 2).T
         self._subsets = np.array(
             [len(self._sets[k]) * math.comb(self._sets[k].shape[1], j) for k, j in pairs], float
         )
         counts = np.array([len(sets) for sets in self._sets], int)
-        sizes = np.array([a for a, _ in traps], int).repeat(counts)
         bits = np.concatenate([np.zeros(0, np.int32), *(sets.ravel() for sets in self._sets)])
-        by_bit = words_of(np.append(0, sizes.cumsum()), bits, n).tocsc()
+        by_bit = words_of(
+            np.append(0, np.array(sizes, int).repeat(counts).cumsum()), bits, n
+        ).tocsc()
         self._index = by_bit.indptr.astype(np.int64), by_bit.indices.astype(np.uint32)
-        self._kind_of_set = np.arange(len(traps), dtype=np.uint32).repeat(counts)
+        self._kind_of_set = np.arange(len(sizes), dtype=np.uint32).repeat(counts)
 
     def volumes(self, alpha: float) -> Reals:
         return self._subsets * alpha ** self._planted.astype(float)
@@ -91,6 +101,7 @@ class Strata:
         rarity = self.volumes(alpha) / known.fer
         exploring = np.where(rarity < budget / 10, _EXPLORING_FINDS_PER_WORD * size * rarity, 0)
         exploring = np.minimum(exploring, budget / 2 / max(1, np.count_nonzero(exploring >= 1)))
+        exploring += self._is_half_a_codeword * _CODEWORD_DRAWS_PER_WORD * size
         return np.rint(draws * finds.any() + exploring).astype(np.int64)
 
 

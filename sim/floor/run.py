@@ -11,12 +11,16 @@ from ...golden.support.progress import Progress, silent
 from ..fer.failures import FailureFile
 from ..fer.run import Limits
 from ..fer.workers import Workers, start_workers
-from ..reports.estimates import FEWEST_REPLICAS, Estimate, estimates_of
-from ..reports.estimates_file import EstimatesFile, Record, Replica, Survey
+from ..reports.estimates import DISAGREEING_RATIO, FEWEST_REPLICAS, Estimate, estimates_of
+from ..reports.estimates_file import FORMAT, EstimatesFile, Record, Replica, Survey
+from .exhaustive import Reach
 from .jobs import DOUBLINGS, Allowance, Failures, Guide, Jobs
+from .knowledge import Knowledge
 from .task import FloorTask
 
-DEFAULT_SECONDS = 60
+# With no limit given, a task has the first time. It then has up to the second to narrow its
+# intervals to this factor, and up to the third to be rid of its warnings.
+_USUAL_SECONDS, _NARROWING_SECONDS, _MOST_SECONDS, _NARROW_RATIO = 60, 300, 3600, 2
 _REPLICAS_IN_A_ROUND = 5
 _SECONDS_BETWEEN_REPORTS = 0.5
 # The first replicas may take a run this far past its time: fewer would give no interval.
@@ -36,9 +40,11 @@ def estimate(
 ) -> list[Estimate]:
     """An estimate at each alpha of each task, from `jobs` threads or from a Dask cluster.
 
-    The limits are each task's, over all its alphas, and are 60 seconds by default. `errors` counts
-    the words of the replicas' populations. A task resumes from the file `save`. `on_point`
-    receives each estimate, and after an interruption those that the work so far supports.
+    The limits are each task's, over all its alphas, and `errors` counts the words of the replicas'
+    populations. With none, a task runs for 60 seconds, then for up to 5 minutes until each interval
+    spans a factor of 2 or less, and then for up to an hour until no warning is left. A task resumes
+    from the file `save`. `on_point` receives each estimate, and after an interruption those that
+    the work so far supports.
     """
     points: list[Estimate] = []
     file = None if save is None else EstimatesFile(save)
@@ -46,7 +52,7 @@ def estimate(
         for task in tasks:
             run = FloorRun(task, file, failures)
             try:
-                run.until(limits or Limits(seconds=DEFAULT_SECONDS), workers, progress)
+                run.until(limits, workers, progress)
             finally:
                 for point in run.points:
                     points.append(point)
@@ -70,7 +76,10 @@ class FloorRun:
         saved = save.records.get(task.key) if save else None
         work = saved.model_dump(include={"surveys", "replicas"}) if saved else {}
         self._record = Record(**vars(task.at(0).blank_row), alphas=list(task.alphas), **work)
+        if save and not self._known(math.inf).fits(task.decoder.code):
+            raise FORMAT.damaged(save.path)
         self._jobs = Jobs(task)
+        self._points: list[Estimate] | None = None
         self._guide: Guide | None = None
         self._running: deque[_Job] = deque()
         # A finished run that is asked for its words repeats one replica.
@@ -80,10 +89,12 @@ class FloorRun:
     @property
     def points(self) -> list[Estimate]:
         is_begun = self._record.surveys or not any(self._task.alphas)
-        return estimates_of([self._record]) if is_begun else []
+        if self._points is None:
+            self._points = estimates_of([self._record]) if is_begun else []
+        return self._points
 
-    def until(self, limits: Limits, workers: Workers, progress: Progress = silent) -> None:
-        self._forget_a_hurried_round(limits.seconds or math.inf)
+    def until(self, limits: Limits | None, workers: Workers, progress: Progress = silent) -> None:
+        self._forget_a_hurried_round((limits.seconds or math.inf) if limits else _MOST_SECONDS)
         try:
             while any(self._task.alphas):
                 count = workers.capacity()
@@ -91,7 +102,7 @@ class FloorRun:
                     self._running.append(job)
                 if not self._running:
                     return
-                progress(self._stage(count), min(1, limits.share(*self._totals(0))))
+                progress(*self._stage(limits, count))
                 if wait([self._running[0].future], _SECONDS_BETWEEN_REPORTS).done:
                     job = self._running.popleft()
                     job.take(*job.future.result())
@@ -100,20 +111,27 @@ class FloorRun:
                 job.future.cancel()
 
     def _forget_a_hurried_round(self, seconds: float) -> None:
-        """More time would be wasted on routes that stop short."""
+        """More time would be wasted on descents that stop short."""
         surveys, replicas = self._record.surveys, self._record.replicas
         if surveys and surveys[-1].ending == "out of time" and seconds > (surveys[-1].budget or 0):
             surveys.pop()
             replicas[:] = [replica for replica in replicas if replica.round < len(surveys)]
+            self._points = None
 
-    def _next(self, limits: Limits, workers: Workers) -> _Job | None:
+    def _next(self, given: Limits | None, workers: Workers) -> _Job | None:
         """The job to start now, if one is due and can start."""
         jobs, surveys, running = self._jobs, self._record.surveys, len(self._running)
+        limits = given or Limits(seconds=_MOST_SECONDS if self._shortfall() else _USUAL_SECONDS)
         budget, round = limits.seconds or math.inf, len(surveys) - 1
 
         def survey(round: int, take: Callable[..., None], seconds: float) -> _Job:
-            allowance = Allowance(seconds / 6, seconds / 5, limits.seconds)
-            return _Job(workers.submit(jobs.survey, round, allowance), take)
+            seconds, most = (seconds, limits.seconds) if given else (_MOST_SECONDS, _MOST_SECONDS)
+            allowance = Allowance(_OVERRUN * seconds, most)
+            reach = max(
+                (Reach(*s.searched) for s in surveys[:round] if s.searched), default=Reach()
+            )
+            call = jobs.survey, round, self._known(round), reach, allowance
+            return _Job(workers.submit(*call), take)
 
         if not all(job.is_replica for job in self._running):
             return None
@@ -130,9 +148,11 @@ class FloorRun:
             is_due = cost <= left and limits.share(errors, frames, 0) < 1
         # Once the effort stops doubling, the number of replicas does.
         is_full = number >= _REPLICAS_IN_A_ROUND << max(0, round - DOUBLINGS + 1)
-        is_affordable = left > 2 * (surveys[-1].seconds + 2 * cost)
+        # A new round is worth its survey if a few of its larger replicas will follow.
+        is_affordable = (left if given else self._expected()) > 2 * (surveys[-1].seconds + 3 * cost)
         if is_due and is_full and is_affordable and surveys[-1].ending == "complete":
-            return survey(round + 1, self._take_survey, 3 * left)
+            # It starts from all that this round has learnt.
+            return None if running else survey(round + 1, self._take_survey, 3 * left)
         if not (is_due or self._owes_failures):
             return None
         if self._guide is None:
@@ -142,6 +162,33 @@ class FloorRun:
         call = jobs.replica, round, number if is_due else 0, self._guide, self._room()
         return _Job(workers.submit(*call), take, is_replica=True)
 
+    def _known(self, round: float) -> Knowledge:
+        """What the rounds before this one have learnt."""
+        jobs = [*enumerate(self._record.surveys), *((r.round, r) for r in self._record.replicas)]
+        earlier = (job for own, job in sorted(jobs, key=lambda pair: pair[0]) if own < round)
+        return Knowledge.of(Knowledge(job.codewords, job.sets) for job in earlier)
+
+    def _shortfall(self) -> float:
+        """How many more replicas an answer at every alpha should take."""
+        record = self._record
+        if len(record.replicas) < FEWEST_REPLICAS:
+            return FEWEST_REPLICAS - len(record.replicas)
+        is_complete = record.surveys[-1].ending == "complete"
+        goal = _NARROW_RATIO if record.seconds < _NARROWING_SECONDS else DISAGREEING_RATIO
+        shortfall = 0.0
+        for point in self.points:
+            if point.fer and point.replicas >= FEWEST_REPLICAS:
+                if (excess := math.log(point.high / point.low, goal)) > 1:
+                    shortfall = max(shortfall, 1, point.replicas * (excess**2 - 1))
+            elif point.warning and (is_complete or point.replicas):
+                shortfall = max(shortfall, 2 * _REPLICAS_IN_A_ROUND)
+        return shortfall
+
+    def _expected(self) -> float:
+        """The CPU seconds that a run with no limits should still take."""
+        spent, needed = self._record.seconds, self._shortfall() * self._replica_seconds()
+        return max(0, min(max(_USUAL_SECONDS - spent, needed), _MOST_SECONDS - spent))
+
     def _totals(self, running: int) -> tuple[int, int, float]:
         """The words, frames and seconds so far, with `running` more replicas."""
         record, last = self._record, len(self._record.surveys) - 1
@@ -149,7 +196,8 @@ class FloorRun:
         frames = sum(survey.frames for survey in record.surveys)
         frames += sum(record.surveys[round].replica_frames for round in rounds)
         seconds = record.seconds + (running and running * self._replica_seconds())
-        return sum(map(self._jobs.size, rounds)), frames, seconds
+        words = sum(replica.size for replica in record.replicas)
+        return words + running * self._jobs.size(max(0, last)), frames, seconds
 
     def _replica_seconds(self) -> float:
         surveys, replicas = self._record.surveys, self._record.replicas
@@ -179,13 +227,24 @@ class FloorRun:
         self._write()
 
     def _write(self) -> None:
+        self._points = None
         if self._save:
             self._save.save(self._task.key, self._record)
 
-    def _stage(self, workers: int) -> str:
-        record = self._record
+    def _stage(self, limits: Limits | None, workers: int) -> tuple[str, float | None]:
+        """What is being done and how long it should take, and the part of it that is done."""
+        record, totals = self._record, self._totals(0)
         heading = f"{record.decoder} on {record.code}".replace(":", " ")
         if not workers:
-            return f"{heading}: waiting for a worker"
-        doing = "descending" if self._running[0].is_replica else "searching and scouting"
-        return f"{heading}: {len(record.replicas)} replicas done, {doing}"
+            return f"{heading}: waiting for a worker", None
+        if not record.surveys:
+            return f"{heading}: surveying", None
+        if limits:
+            done = min(1, limits.share(*totals))
+            left = record.seconds * (1 / done - 1) if done else 0
+        else:
+            left = self._expected()
+            done = record.seconds / (record.seconds + left or 1)
+        left = max(1, left / min(workers, _REPLICAS_IN_A_ROUND))
+        time = f"{left:.0f} s" if left < 100 else f"{left / 60:.0f} min"
+        return f"{heading}: {len(record.replicas)} replicas done, about {time} left", done

@@ -5,11 +5,20 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from ...golden import InputError
+from ...golden.channel import check_alpha
 from ..fer.task import Decoder, Task
 from ..reports.results import Row
 from ..reports.row_hashes import task_hash
 
 LEAST_ALPHA = 1e-9
+
+
+def check_alphas(alphas: Sequence[float]) -> None:
+    if not alphas:
+        raise InputError("there is no alpha to estimate FER at; give one or more")
+    for alpha in alphas:
+        if 0 < check_alpha(alpha) < LEAST_ALPHA:
+            raise InputError(f"alpha is {alpha}; an estimate needs {LEAST_ALPHA:g} or more")
 
 
 class _Level(Task):
@@ -33,11 +42,8 @@ class FloorTask:
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "alphas", tuple(dict.fromkeys(map(float, self.alphas))))
-        if not self.alphas:
-            raise InputError("there is no alpha to estimate FER at; give one or more")
-        for alpha in self.alphas:
-            if 0 < self.at(alpha).alpha < LEAST_ALPHA:
-                raise InputError(f"alpha is {alpha}; an estimate needs {LEAST_ALPHA:g} or more")
+        check_alphas(self.alphas)
+        self.at(0)  # a task checks the seed and the engine
 
     def at(self, alpha: float) -> Task:
         """What a file of failures keeps this alpha's words under."""

@@ -11,15 +11,21 @@ from collections.abc import Callable, Iterator
 import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
+from scipy.sparse import csr_array
 
 from ...golden import Code
 from ..fast.patterns import Positions
 from ..guarantee.symmetry import Permutations
 from ..kernels.jit import jit
+from .words import Reals
 
 LARGEST_SET = 16
+# In place of the number of odd checks, where a walk met no set of some size.
+NO_SET = 1 << 30
 # For each (a, b), its sets in rows.
 Traps = dict[tuple[int, int], Positions]
+# For each size, sets with the fewest odd checks first. A row is that number, and then the bits.
+Ranking = dict[int, Positions]
 
 _SIZES = range(2, LARGEST_SET + 1)
 _PHASES = 6
@@ -28,48 +34,103 @@ _FEWEST_CHANCES = 6
 _MOVES_AT_EACH_SIZE = 13
 _SIZES_ALWAYS_GROWN = 6
 _LONGEST_TABU = 16
-_WALKS_AT_ONCE = 1024
+_WALKS_AT_ONCE, _FEWEST_SETS_AT_ONCE = 1024, 16
 # Of each size, for each bit of the code. Looking a word up takes time in proportion.
 _SETS_KEPT, _MOST_SETS_KEPT = 8, 1 << 16
-_NO_SET = 1 << 30
 _NO_MOVE = 1 << 62
+# Costs are counted in this many parts of an odd check.
+_PARTS = 16
 
 
 def find_traps(
     code: Code, group: Permutations, walks: int, rng: Generator, is_late: Callable[[], bool]
 ) -> Traps:
     """For each size, the sets with the fewest odd checks, and their images under `group`."""
-    columns, room = code.h.tocsc(), min(_SETS_KEPT * code.n, _MOST_SETS_KEPT)
-    arrays = columns.indptr, columns.indices, code.h.indptr, code.h.indices
-    graph = [np.array(array, np.int32) for array in arrays]
+    return traps_of(tabu_search(code, group, {}, walks, rng, is_late), group)
+
+
+def tabu_search(
+    code: Code,
+    group: Permutations,
+    known: Ranking,
+    walks: int,
+    rng: Generator,
+    is_late: Callable[[], bool],
+) -> Ranking:
+    """The best of the `known` sets and of those that so many walks find."""
+    graph, room = graph_of(code.h), _room(code.n)
     keys = rng.integers(1 << 63, size=code.n, dtype=np.uint64)
     single_bits = itertools.cycle(rng.permutation(code.n))
-    # Each row is b, and then the bits.
-    found = {a: np.zeros((0, 1 + a), np.int32) for a in _SIZES}
+    found = {a: known.get(a, np.zeros((0, 1 + a), np.int32)) for a in _SIZES}
     for _ in range(_PHASES * math.ceil(_FEWEST_CHANCES / len(group))):
         batches = {a: [rows] for a, rows in found.items()}
         for left in range(-(-walks // _PHASES), 0, -_WALKS_AT_ONCE):
             if is_late():
                 break
             starts = _starts(found, single_bits, min(left, _WALKS_AT_ONCE), rng)
-            best = np.full((len(starts), LARGEST_SET + 1, LARGEST_SET + 1), _NO_SET, np.int32)
-            _walk(starts, rng.integers(1 << 63, dtype=np.uint64), best, *graph)
+            best = walk(graph, starts, np.zeros(code.n), rng)
             for a, rows in found.items():
-                worst = rows[-1, 0] if len(rows) == room else _NO_SET
+                worst = rows[-1, 0] if len(rows) == room else NO_SET
                 batches[a].append(best[best[:, a, 0] < worst, a, : 1 + a])
         found = {a: _best_first(np.concatenate(batches[a]), keys)[:room] for a in _SIZES}
         if is_late():
             break
+    return found
+
+
+def traps_of(ranking: Ranking, group: Permutations) -> Traps:
+    """The best sets of each size with their images, by kind."""
     traps = {}
-    for a in _SIZES:
-        rows = _with_images(found[a], group, keys, room)
-        traps |= {(a, b): rows[rows[:, 0] == b, 1:] for b in np.unique(rows[:, 0]).tolist()}
+    for a, rows in ranking.items():
+        sets, sources = with_images(rows[:, 1:], group, _room(group.shape[1]))
+        odd = rows[sources, 0]
+        traps |= {(a, b): sets[odd == b] for b in np.unique(odd).tolist()}
     return traps
 
 
-def _starts(
-    found: dict[int, Positions], single_bits: Iterator[int], count: int, rng: Generator
-) -> Positions:
+def graph_of(h: csr_array) -> list[Positions]:
+    """Where each column's rows start, those rows, and the same for each row's columns."""
+    columns = h.tocsc()
+    return [np.array(x, np.int32) for x in (columns.indptr, columns.indices, h.indptr, h.indices)]
+
+
+def walk(graph: list[Positions], starts: Positions, bonuses: Reals, rng: Generator) -> Positions:
+    """Tabu search from each row of `starts`, which is a size and so many bits. A bit's bonus
+    counts as so many odd checks fewer. `[walk, a]` holds b and the bits of the best set of a."""
+    best = np.full((len(starts), LARGEST_SET + 1, LARGEST_SET + 1), NO_SET, np.int32)
+    parts = np.rint(_PARTS * bonuses).astype(np.int32)
+    _walk(starts, parts, rng.integers(1 << 63, dtype=np.uint64), best, *graph)
+    return best
+
+
+def with_images(
+    sets: Positions, group: Permutations, room: int
+) -> tuple[Positions, NDArray[np.intp]]:
+    """The distinct images of the first sets, in whole orbits until there are `room`, and for each
+    the place of the set that it is an image of."""
+    keys = np.random.default_rng(0).integers(1 << 63, size=group.shape[1], dtype=np.uint64)
+    order, step = len(group), max(_FEWEST_SETS_AT_ONCE, room // len(group) // 4)
+    # An orbit is known by the least key of its sets.
+    orbits, kept, count = np.zeros(0, np.uint64), [np.zeros(0, np.intp)], 0
+    for first in range(0, len(sets), step):
+        images = keys[group[:, sets[first : first + step]]].sum(axis=2).T
+        new = np.sort(np.unique(names := images.min(axis=1), return_index=True)[1])
+        new = new[~np.isin(names[new], orbits)]
+        orbits = np.append(orbits, names[new])
+        distinct = np.sort(np.unique(images[new], return_index=True)[1])
+        kept.append((first + new[distinct // order]) * order + distinct % order)
+        if (count := count + len(distinct)) >= room:
+            break
+    sources, elements = np.divmod(np.concatenate(kept), order)
+    is_kept = sources <= sources[:room].max(initial=0)
+    return group[elements[is_kept, None], sets[sources[is_kept]]], sources[is_kept]
+
+
+def _room(n: int) -> int:
+    return min(_SETS_KEPT * n, _MOST_SETS_KEPT)
+
+
+def _starts(found: Ranking, single_bits: Iterator[int], count: int, rng: Generator) -> Positions:
     """Rows of a size and so many bits. Good sets overlap, so half of the walks start from one."""
     starts = np.ones((count, LARGEST_SET + 1), np.int32)
     starts[:, 1] = list(itertools.islice(single_bits, count))
@@ -87,21 +148,10 @@ def _best_first(rows: Positions, keys: NDArray[np.uint64]) -> Positions:
     return rows[np.argsort(rows[:, 0], kind="stable")]
 
 
-def _with_images(
-    rows: Positions, group: Permutations, keys: NDArray[np.uint64], room: int
-) -> Positions:
-    kept, step = rows[:0], max(1, room // len(group) // 4)
-    while len(rows) and len(kept) < room:
-        images = np.tile(rows[:step], (len(group), 1, 1))
-        images[:, :, 1:] = group[:, rows[:step, 1:]]
-        kept = _best_first(np.concatenate([kept, *images]), keys)
-        rows = rows[~np.isin(keys[rows[:, 1:]].sum(axis=1), keys[kept[:, 1:]].sum(axis=1))]
-    return kept
-
-
 @jit
 def _walk(
     starts: Positions,
+    bonuses: Positions,
     state: np.uint64,
     best: Positions,
     column_starts: Positions,
@@ -110,17 +160,17 @@ def _walk(
     row_columns: Positions,
 ) -> None:
     """Each walk grows or shrinks its set, and swaps some bits at each size. A move is always the
-    one that leaves the fewest odd checks. `best[walk, a]` gets b and the bits of its best set."""
+    one that leaves the fewest odd checks, less the members' bonuses."""
     n, now = len(column_starts) - 1, 0
     is_odd, members = np.zeros(len(row_starts) - 1, np.int8), np.zeros(LARGEST_SET + 1, np.int32)
-    # What each bit would add to b, if it joined the set or left it.
+    # What each bit would add to that, if it joined the set or left it.
     costs = np.zeros(n, np.int32)
     joins_from, leaves_from = np.zeros(n, np.int64), np.zeros(n, np.int64)
     for bit in range(n):
-        costs[bit] = column_starts[bit + 1] - column_starts[bit]
-    for walk in range(len(starts)):
-        first_size, now = starts[walk, 0], now + _LONGEST_TABU + 2
-        growth = 1 if first_size < _SIZES_ALWAYS_GROWN or walk % 2 else -1
+        costs[bit] = _PARTS * (column_starts[bit + 1] - column_starts[bit]) - bonuses[bit]
+    for each in range(len(starts)):
+        first_size, now = starts[each, 0], now + _LONGEST_TABU + 2
+        growth = 1 if first_size < _SIZES_ALWAYS_GROWN or each % 2 else -1
         size, b, moves, is_ending = 0, 0, -first_size, False
         while size or not is_ending:
             state = state * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
@@ -128,7 +178,7 @@ def _walk(
             goal = first_size + growth * ((moves + 1) // _MOVES_AT_EACH_SIZE)
             least, bit = _NO_MOVE, 0
             if moves < 0:
-                least, bit = 0, starts[walk, 1 + size]
+                least, bit = 0, starts[each, 1 + size]
             elif not is_ending and 0 < goal <= LARGEST_SET:
                 for member in members[:size]:
                     if size > goal:
@@ -145,10 +195,12 @@ def _walk(
             if least == _NO_MOVE:
                 is_ending, bit = True, members[size - 1]
 
-            b, now, moves = b + costs[bit], now + 1, moves + 1
+            bonus = bonuses[bit] if joins_from[bit] < _NO_MOVE else -bonuses[bit]
+            b, now, moves = b + (costs[bit] + bonus) // _PARTS, now + 1, moves + 1
+            costs[bit] += 2 * bonus
             for check in column_rows[column_starts[bit] : column_starts[bit + 1]]:
                 is_odd[check] ^= 1
-                change = 2 - 4 * is_odd[check]
+                change = _PARTS * (2 - 4 * is_odd[check])
                 for other in row_columns[row_starts[check] : row_starts[check + 1]]:
                     costs[other] += change
             if joins_from[bit] < _NO_MOVE:
@@ -159,7 +211,7 @@ def _walk(
                 for place in range(size):
                     if members[place] == bit:
                         members[place] = members[size]
-            if size <= LARGEST_SET and b <= best[walk, size, 0]:
-                best[walk, size, 0] = b
+            if size <= LARGEST_SET and b <= best[each, size, 0]:
+                best[each, size, 0] = b
                 for place in range(size):
-                    best[walk, size, 1 + place] = members[place]
+                    best[each, size, 1 + place] = members[place]

@@ -82,8 +82,14 @@ class Population(NamedTuple):
         _, first, copies = np.unique(self.words @ keys, return_index=True, return_inverse=True)
         return type(self)(self.words[first], np.bincount(copies, self.masses).astype(float))
 
-    def resampled(self, count: int, rng: Generator) -> Self:
-        """`count` words of equal mass, by systematic resampling."""
+    def drawn(self, count: int, rng: Generator) -> NDArray[np.intp]:
+        """The places of `count` words, each as often as its mass asks: systematic resampling."""
         ends = self.masses.cumsum()
-        chosen = np.searchsorted(ends[:-1], (np.arange(count) + rng.random()) / count * ends[-1])
-        return type(self)(self.words[chosen], np.full(count, ends[-1] / count))
+        return np.searchsorted(ends[:-1], (np.arange(count) + rng.random()) / count * ends[-1])
+
+    def standing_in(self, words: Words) -> Self:
+        """These words, which share the FER equally."""
+        return type(self)(words, np.full(words.shape[0], self.fer / words.shape[0]))
+
+    def resampled(self, count: int, rng: Generator) -> Self:
+        return self.standing_in(self.words[self.drawn(count, rng)])

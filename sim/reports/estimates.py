@@ -8,13 +8,19 @@ from typing import TypeVar
 
 import numpy as np
 
-from .estimates_file import Record, Replica, Survey
-from .statistics import mean_interval
+from .estimates_file import Record, Replica, Sample, Survey
+from .statistics import codeword_lower_bound, mean_interval
 
 FEWEST_REPLICAS = 4
-# Replicas smaller than the first so many are left out: their surveys knew fewer trapping sets.
+# Replicas smaller than the first so many are left out: they knew fewer trapping sets.
 _REPLICAS_USED = 8
-_DISAGREEING_RATIO, _USELESS_RATIO = 5, 100
+DISAGREEING_RATIO, _USELESS_RATIO = 5, 100
+# A replica that is so many times below the lower bound has missed a kind of failure.
+_BLIND_RATIO = 4
+# A codeword's bound may be the FER itself, which one interval in forty then falls just short of.
+_NEAR_MISS = 1.1
+# A heavier codeword gives no bound worth having.
+_HEAVIEST_BOUNDING = 200
 _MORE_TIME = "give it more --seconds"
 _Key = TypeVar("_Key", int, str)
 
@@ -26,6 +32,11 @@ class Estimate:
     `low` and `high` are the 95 % interval of `fer`. Where the run supports no figure, `fer` is
     None, they are the bounds that it has, and `warning` says why. `weights` and `trapping_sets`
     are shares of the failing words. `seconds` is the decoder's CPU time over all alphas.
+
+    `message_fer` counts only the frames with a wrong message bit, and `undetected_fer` those that
+    end on a wrong codeword; it is 0 if none was met. `uber` is `fer` over the number of message
+    bits. No codeword weighs `no_codeword_up_to` or less, and `lightest_codeword` is the least
+    weight that was met. Each of these five is None where the run does not tell.
     """
 
     decoder: str
@@ -33,7 +44,12 @@ class Estimate:
     fer: float | None = None
     low: float = 0.0
     high: float = 1.0
+    message_fer: float | None = None
+    uber: float | None = None
+    undetected_fer: float | None = None
     lower_bound: float = 0.0
+    no_codeword_up_to: int | None = None
+    lightest_codeword: int | None = None
     replicas: int = 0
     weights: dict[int, float] = field(default_factory=dict)
     trapping_sets: dict[str, float] = field(default_factory=dict)
@@ -61,24 +77,37 @@ def _curve(records: Sequence[Record]) -> list[Estimate]:
     asked = dict.fromkeys(alpha for record in records for alpha in record.alphas)
     labels = records[0].model_dump(include={"decoder", "code", "max_iterations", "curve"})
     labels |= {"sum_rules": records[0].sum_rules, "seconds": sum(r.seconds for r in records)}
+    lightest = min(
+        (len(bits) for job in (*surveys, *replicas) for bits in job.codewords), default=0
+    )
+    if searched := [survey.searched[0] for survey in surveys if survey.searched]:
+        labels["no_codeword_up_to"] = min(max(searched), lightest - 1 if lightest else math.inf)
+    labels["lightest_codeword"] = lightest or None
+    message_bits = max(record.message_bits or 0 for record in records)
     # FER is taken to fall with alpha, so that what bounds it at one alpha bounds it below.
     ceilings = [bound for survey in surveys for bound in survey.upper_bounds.items()]
     points: dict[float, Estimate] = {}
     reached = None
     for alpha in sorted({*asked, *(a for r in replicas for a in r.samples)}, reverse=True):
-        bound = max((survey.lower_bounds.get(alpha, 0.0) for survey in surveys), default=0.0)
+        there = [replica for replica in replicas if alpha in replica.samples]
+        bound = max(
+            codeword_lower_bound(lightest, alpha) if 0 < lightest <= _HEAVIEST_BOUNDING else 0.0,
+            *(survey.lower_bounds.get(alpha, 0.0) for survey in surveys),
+            *(replica.samples[alpha].lower_bound for replica in there),
+            0.0,
+        )
         ceiling = min((high for at, high in ceilings if at >= alpha and high >= bound), default=1.0)
         point = Estimate(alpha=alpha, low=bound, high=ceiling, lower_bound=bound, **labels)
-        there = [replica for replica in replicas if alpha in replica.samples]
         if alpha == 0:
-            point = replace(point, fer=0.0, high=0.0)
+            point = replace(point, fer=0.0, high=0.0, message_fer=0.0, undetected_fer=0.0)
         elif len(there) < FEWEST_REPLICAS:
             point = replace(point, warning=_how_far(surveys, reached))
         else:
             point, reached = _checked(point, there), alpha
             if not point.warning:
                 ceilings.append((alpha, point.high))
-        points[alpha] = point
+        has_uber = point.fer is not None and message_bits
+        points[alpha] = replace(point, uber=(point.fer or 0) / message_bits if has_uber else None)
     return [points[alpha] for alpha in asked]
 
 
@@ -91,28 +120,57 @@ def _how_far(surveys: Sequence[Survey], reached: float | None) -> str:
 
 
 def _checked(bounds: Estimate, replicas: Sequence[Replica]) -> Estimate:
-    least = sorted((replica.size for replica in replicas), reverse=True)[:_REPLICAS_USED][-1]
-    sizes = np.array([replica.size for replica in replicas if replica.size >= least])
-    samples = [replica.samples[bounds.alpha] for replica in replicas if replica.size >= least]
+    used, warning = _largest(replicas), None
+    # Each searched for itself, so the few that met a kind of failure may be the right ones.
+    floor = bounds.lower_bound / _BLIND_RATIO
+    seeing = [replica for replica in replicas if replica.samples[bounds.alpha].fer >= floor]
+    if seeing and all(replica.samples[bounds.alpha].independent for replica in seeing):
+        used = _largest(seeing)
+    sizes = np.array([replica.size for replica in used])
+    samples = [replica.samples[bounds.alpha] for replica in used]
     rates = np.array([sample.fer for sample in samples])
-    fer, low, high = (min(1.0, value) for value in mean_interval(rates, sizes))
+    if len(used) < FEWEST_REPLICAS:
+        met = f"only {len(used)} of {len(replicas)} replicas met the commonest kind of failure"
+        fer, warning = float(sizes @ rates / sizes.sum()), f"{met}; {_MORE_TIME}"
+        interval = fer, max(bounds.lower_bound, fer / _BLIND_RATIO), rates.max() * _BLIND_RATIO
+    else:
+        counts = [sample.independent or size for sample, size in zip(samples, sizes, strict=True)]
+        interval = mean_interval(rates, sizes, np.minimum(counts, sizes))
+    fer, low, high = (min(1.0, float(value)) for value in interval)
     bounds = replace(
         bounds,
         replicas=len(samples),
         weights=dict(sorted(_shares([s.weights for s in samples], rates * sizes).items())),
         trapping_sets=_shares([s.trapping_sets for s in samples], rates * sizes),
     )
-    ratio, warning = high / low if low else math.inf, None
+    ratio = high / low if low else math.inf
+    if bounds.lower_bound / _NEAR_MISS < high < bounds.lower_bound:
+        high = min(1.0, high * bounds.lower_bound / fer)
     if (rates.max() if ratio > _USELESS_RATIO else high) < bounds.lower_bound:
         missed = "the lower bound is violated, so the replicas missed a kind of failure"
         return replace(bounds, warning=f"{missed}; {_MORE_TIME}")
-    if ratio > _DISAGREEING_RATIO:
+    if ratio > DISAGREEING_RATIO and not warning:
         span = f"{rates.min():.1e} to {rates.max():.1e}"
         warning = f"the replicas disagree, from {span}; {_MORE_TIME}"
     if ratio > _USELESS_RATIO:
         return replace(bounds, warning=warning)
     fer, low = max(fer, bounds.lower_bound), max(low, bounds.lower_bound)
-    return replace(bounds, fer=fer, low=low, high=high, warning=warning)
+    parts = {name: _part(fer, samples, sizes, name) for name in ("message_fer", "undetected_fer")}
+    return replace(bounds, fer=fer, low=low, high=high, warning=warning, **parts)
+
+
+def _largest(replicas: Sequence[Replica]) -> list[Replica]:
+    least = sorted((replica.size for replica in replicas), reverse=True)[:_REPLICAS_USED][-1]
+    return [replica for replica in replicas if replica.size >= least]
+
+
+def _part(fer: float, samples: Sequence[Sample], sizes: Iterable[int], name: str) -> float | None:
+    """The part of `fer` that is the rate of this name, going by the samples that recorded it."""
+    part = whole = 0.0
+    for sample, size in zip(samples, sizes, strict=True):
+        if (rate := getattr(sample, name)) is not None:
+            part, whole = part + size * rate, whole + size * sample.fer
+    return fer * min(1.0, float(part / whole)) if whole else None
 
 
 def _shares(counts: Sequence[Mapping[_Key, int]], masses: Iterable[float]) -> dict[_Key, float]:

@@ -10,17 +10,27 @@ from pydantic import BaseModel, Field, NonNegativeInt, PositiveInt, ValidationEr
 
 from .job_file import JobFormat
 
-FORMAT = JobFormat("faid floor estimates", 1, "a file of estimates from faid floor")
+FORMAT = JobFormat("faid floor estimates", 2, "a file of estimates from faid floor")
 
 Amount = Annotated[float, Field(ge=0, allow_inf_nan=False)]
 Alpha = Annotated[float, Field(ge=0, le=0.5)]
 Chance = Annotated[float, Field(ge=0, le=1)]
+Bits = Annotated[list[NonNegativeInt], Field(min_length=1)]
 
 
-class Survey(BaseModel):
+class Findings(BaseModel):
+    """What a job hands on to the later rounds, each as the places of its bits: the `codewords`
+    that it found, and some `sets` that its failing words ended in."""
+
+    codewords: list[Bits] = []
+    sets: list[Bits] = []
+
+
+class Survey(Findings):
     """The preparation of one round of replicas, and the bounds on FER that it found on the way.
 
-    `budget` is the run's limit on seconds at the time. `ending` says why its routes stop.
+    `budget` is the run's limit on seconds at the time. `ending` says why its descents stop. The
+    search for codewords has `searched` all of one weight, and so many bits at the next.
     """
 
     ending: Literal["complete", "out of time", "no failure"]
@@ -31,18 +41,24 @@ class Survey(BaseModel):
     replica_frames: NonNegativeInt
     lower_bounds: dict[Alpha, Chance]
     upper_bounds: dict[Alpha, Chance]
+    searched: tuple[NonNegativeInt, NonNegativeInt] | None = None
 
 
 class Sample(BaseModel):
     """One replica at one alpha. Of its failing words, `weights` has the thousandths that have each
-    weight, and `trapping_sets` has how many of a few ended in each "a,b"."""
+    weight, and `trapping_sets` has how many of a few ended in each "a,b". `fer` is as sure as a
+    count of `independent` failures would be. What is None was not recorded."""
 
     fer: Amount
+    message_fer: Amount | None = None
+    undetected_fer: Amount | None = None
+    lower_bound: Chance = 0.0
+    independent: Annotated[float, Field(ge=1, allow_inf_nan=False)] | None = None
     weights: dict[NonNegativeInt, PositiveInt] = {}
     trapping_sets: dict[Annotated[str, Field(pattern=r"^\d+,\d+$")], PositiveInt] = {}
 
 
-class Replica(BaseModel):
+class Replica(Findings):
     round: NonNegativeInt
     size: PositiveInt
     seconds: Amount
@@ -58,6 +74,7 @@ class Record(BaseModel):
     sum_rules: str
     curve: str
     seed: str
+    message_bits: NonNegativeInt | None = None
     alphas: list[Alpha]
     surveys: list[Survey] = []
     replicas: list[Replica] = []

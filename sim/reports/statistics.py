@@ -22,22 +22,36 @@ def binomial_interval(errors: int, frames: int, confidence: float = 0.95) -> tup
     return low, high
 
 
-def mean_interval(rates: NDArray, sizes: NDArray) -> tuple[float, float, float]:
+def mean_interval(
+    rates: NDArray, sizes: NDArray, independent: NDArray | None = None
+) -> tuple[float, float, float]:
     """The mean of independent estimates, each from so many failing words, and its 95 % interval.
 
-    They are skewed, so the interval is Student's on the logarithm, with a jackknife's error. That
-    error is never taken as less than Monte Carlo's with as many failures.
+    They are skewed, so the interval is Student's on the logarithm, with a jackknife's error. A few
+    may agree by chance, so that error is never taken as less than Monte Carlo's with as many
+    failures as they have `independent` ones, or else words.
     """
     from scipy.special import stdtrit
 
     shares = sizes / sizes.sum()
-    mean = float(shares @ rates)
+    mean, counts = float(shares @ rates), sizes if independent is None else independent
     without_each = (1 - np.eye(len(rates))) @ (shares * rates) / (1 - shares)
     if not without_each.all():
         return mean, 0.0, math.inf
-    variance = max((1 - shares) @ np.log(without_each / mean) ** 2, 1 / sizes.sum())
+    variance = max((1 - shares) @ np.log(without_each / mean) ** 2, shares**2 @ (1 / counts))
     spread = math.exp(min(stdtrit(1 / (shares @ shares) - 1, 0.975) * math.sqrt(variance), 700))
     return mean, mean / spread, mean * spread
+
+
+def codeword_lower_bound(weight: int, alpha: float) -> float:
+    """The FER that one codeword causes in any decoder that treats all codewords alike. Of two
+    patterns that differ by it, one at most is corrected, which at best is the likelier."""
+    chances = (alpha**k * (1 - alpha) ** (weight - k) for k in range(weight + 1))
+    return sum(
+        math.comb(weight, k) * chance / (1 + (2 * k == weight))
+        for k, chance in enumerate(chances)
+        if 2 * k >= weight
+    )
 
 
 def sum_lower_bound(masses: NDArray, confidence: float = 0.999) -> float:

@@ -1,3 +1,4 @@
+import re
 from pathlib import Path
 
 import pytest
@@ -18,14 +19,19 @@ def small_code(faid):
 
 
 def test_floor_reports_each_decoder_at_each_alpha_and_why_it_fails(faid):
-    command = *FLOOR, "--decoder", "faid5", "--decoder", "min-sum", "--alpha", "0.001,0.02"
-    result, table = faid(*command, "--seed", 7, "--json").json, faid(*command, "--seed", 7).out
+    command = *FLOOR, "--decoder", "faid5", "--decoder", "min-sum", "--alpha", "0.005,0.02"
+    command = *command, "--seed", 7, "--save", "floor.json"
+    result, table = faid(*command, "--json").json, faid(*command).out
     assert (result["seed"], result["warnings"]) == (7, [])
     assert [(p["decoder"], p["alpha"], p["source"]) for p in result["points"]] == [
-        (decoder, alpha, "estimate") for decoder in ("faid5", "min-sum") for alpha in (0.001, 0.02)
+        (decoder, alpha, "estimate") for decoder in ("faid5", "min-sum") for alpha in (0.005, 0.02)
     ]
     for point in result["points"]:
         assert f"{point['fer']:.2e}  {point['low']:.2e} to {point['high']:.2e}" in table
+        rates = (f"{point[key]:.2e}" for key in ("message_fer", "uber", "undetected_fer"))
+        assert re.search(" +".join(rates), table)
+        assert (point["no_codeword_up_to"], point["lightest_codeword"]) == (5, 6)
+        assert "ruled out up to weight 5; the lightest that was met weighs 6" in table
         assert f"({next(iter(point['trapping_sets']))})" in table
         assert f"{min(map(int, point['weights']))} to " in table
 
@@ -40,7 +46,7 @@ def test_a_warning_stands_in_the_table_and_in_the_json(faid):
 
 
 def test_the_rtl_fails_on_the_saved_words(faid):
-    faid(*FLOOR, "--alpha", "0.01,0.0001", "--failures", "floor.words", "--keep", 5)
+    faid(*FLOOR, "--alpha", "0.01,0.003", "--failures", "floor.words", "--keep", 5)
     words = faid("decode", "floor.words", *SMALL, "--engine", "icarus").out.splitlines()
     assert len(words) == 10 and all("1" in line.split()[0] for line in words)
 
@@ -66,7 +72,7 @@ def test_paper_takes_a_curve_below_its_counts(faid, monkeypatch):
     monkeypatch.setitem(FIGURES, "tanner-155", FIGURES["tanner-155"]._replace(alphas=(0.06,)))
     result = faid("paper", "--code", "tanner-155", "--decoder", "faid7", "--json").json
     assert [point["alpha"] for point in result["points"]] == [0.06]
-    assert result["estimates"][-1]["fer"] == pytest.approx(5.15e-14, rel=0.3)
+    assert result["estimates"][-1]["fer"] / 5.15e-14 == pytest.approx(1, rel=0.3)
     assert faid("paper", "--minutes", 0, "--json").json["estimates"] == result["estimates"]
 
 

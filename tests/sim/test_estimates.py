@@ -2,6 +2,7 @@
 
 import json
 
+import numpy as np
 import pytest
 
 from faid.golden import InputError
@@ -17,7 +18,7 @@ from support import ROOT, VECTORS
 AGREEING = [0.9e-9, 1e-9, 1e-9, 1.1e-9]
 
 
-def record(rates, *, bound=0.0, size=100, seed="1", curve="c1", alphas=(0.01,)):
+def record(rates, *, bound=0.0, size=100, seed="1", curve="c1", alphas=(0.01,), **more):
     survey = Survey(
         ending="complete",
         budget=None,
@@ -28,7 +29,7 @@ def record(rates, *, bound=0.0, size=100, seed="1", curve="c1", alphas=(0.01,)):
         lower_bounds={0.01: bound},
         upper_bounds={0.05: 0.01},
     )
-    samples = [Sample(fer=fer, weights={5 + i % 2: 1000}) for i, fer in enumerate(rates)]
+    samples = [Sample(fer=fer, weights={5 + i % 2: 1000}, **more) for i, fer in enumerate(rates)]
     replicas = [Replica(round=0, size=size, seconds=1, samples={0.01: s}) for s in samples]
     labels = {"code": "tanner-155", "decoder": "faid7", "max_iterations": 100, "sum_rules": ""}
     return Record(
@@ -71,6 +72,32 @@ def test_a_figure_that_the_run_does_not_support_gives_way_to_its_bounds(rates, b
     assert (point.fer, point.low, point.high) == (None, bound, 0.01) and cause in point.warning
 
 
+def test_what_one_replica_alone_met_is_the_estimate():
+    run = record([1e-12, 1e-12, 1e-9, 1e-12], independent=50)
+    run.replicas[2].samples[0.01].lower_bound = 6e-10
+    point = only(run)
+    assert (point.fer / 1e-9, point.low, point.replicas) == (pytest.approx(1), 6e-10, 1)
+    assert point.high > 2e-9 and "only 1 of 4 replicas" in point.warning
+    point = only(run, record(AGREEING, seed="2", independent=50))
+    assert (point.fer / 1e-9, point.replicas, point.warning) == (pytest.approx(1), 5, None)
+
+
+def test_an_interval_that_just_misses_a_codewords_share_is_raised_to_it():
+    share, run = 3 * 0.01**2 * 0.99 + 0.01**3, record([2.5e-4] * 4)
+    run.surveys[0].codewords, run.surveys[0].searched = [[1, 2, 3, 4], [5, 6, 7]], (9, 0)
+    point = only(run)
+    assert point.low == point.fer == pytest.approx(share) and point.high > 1.1 * share
+    assert (point.no_codeword_up_to, point.lightest_codeword, point.warning) == (2, 3, None)
+
+
+def test_the_parts_of_the_fer_come_from_the_replicas_that_recorded_them():
+    new = record([1e-9] * 4, seed="2", message_fer=2e-10, undetected_fer=1e-11)
+    new.message_bits = 64
+    point = only(record([1e-9] * 4), new)
+    parts = point.message_fer, point.undetected_fer, point.uber
+    assert np.array(parts) / point.fer == pytest.approx([0.2, 0.01, 1 / 64])
+
+
 def test_an_alpha_that_was_not_reached_is_bounded_by_the_last_that_was():
     reached, beyond = estimates_of([record(AGREEING, alphas=(0.01, 0.001))])
     assert (beyond.fer, beyond.high) == (None, reached.high) and "at alpha 0.01;" in beyond.warning
@@ -100,6 +127,8 @@ def test_version_1_of_the_file_is_read_as_an_editor_saves_it(tmp_path):
     (point,) = read_estimates(stored)
     assert (point.decoder, point.alpha, point.replicas) == ("faid7", 0.01, 4)
     assert point.low < 6.35e-8 < point.high and point.trapping_sets["8,2"] > 0.7
+    assert point.message_fer is point.uber is point.undetected_fer is None
+    assert point.no_codeword_up_to is point.lightest_codeword is None
     text = json.dumps(json.loads(stored.read_text()), indent=2)
     for encoding in "utf-8-sig", "utf-16":
         path.write_text(f"\n{text}\n", encoding, newline="\r\n")
@@ -109,13 +138,15 @@ def test_version_1_of_the_file_is_read_as_an_editor_saves_it(tmp_path):
 @pytest.mark.parametrize(
     ("old", "new", "cause"),
     [
-        ('"version": 1', '"version": 2', "format 2; upgrade faid"),
+        ('"version": 1', '"version": 3', "format 3; upgrade faid"),
         ('"version": 1', '"version": null', "damaged"),
         ("floor estimates", "guarantee checkpoint", "not a file of estimates"),
         ('"fer": ', '"fer": -', "damaged"),
         ('"fer": ', '"fer": NaN, "x": ', "damaged"),
         ('"size": 128', '"size": 0', "damaged"),
         ('"8,2"', '"eight"', "damaged"),
+        ('"round": 0', '"round": 0, "codewords": [[]]', "damaged"),
+        ('"fer": ', '"independent": 0, "fer": ', "damaged"),
         ("}}}\n", "", "damaged"),
     ],
 )

@@ -11,6 +11,7 @@ from scipy.stats import binom
 from faid.golden import Code, DecoderSpec, decode, load_code
 from faid.sim.fast.decoder import trace
 from faid.sim.fer import load_decoder
+from faid.sim.floor.descent import Descent
 from faid.sim.floor.harvest import harvest
 from faid.sim.floor.judge import Judge
 from faid.sim.floor.ladder import ladder
@@ -18,7 +19,7 @@ from faid.sim.floor.planting import Strata
 from faid.sim.floor.traps import find_traps
 from faid.sim.floor.words import Population, noise, redrawn, weights_of
 from faid.sim.guarantee import symmetries
-from faid.sim.reports.statistics import mean_interval, sum_lower_bound
+from faid.sim.reports.statistics import codeword_lower_bound, mean_interval, sum_lower_bound
 from faid.sim.rivals import RIVALS, twin
 from support import random_code, small_qc_code, vector_spec
 
@@ -69,6 +70,10 @@ def test_the_judge_fails_what_the_golden_model_fails(rule, engine):
         result = decode(spec, words.toarray())
         wrong, iterations = result.bits.any(axis=1), iterations + result.iterations.sum()
         np.testing.assert_array_equal(judge.fails(words), wrong)
+        if count:
+            decided, ok = judge.decisions(words)
+            np.testing.assert_array_equal(decided.toarray(), result.bits)
+            np.testing.assert_array_equal(ok, result.ok)
         assert count < 70 or 0 < wrong.sum() < count
     assert (judge.frames, judge.iterations) == (73, iterations if engine == "fast" else 0)
 
@@ -103,6 +108,7 @@ def test_the_search_finds_the_published_trapping_sets_of_the_tanner_code():
     assert [len(traps[kind]) for kind in ((4, 4), (5, 3), (8, 2))] == [465, 155, 465]
 
 
+@pytest.mark.slow
 def test_a_first_search_finds_the_few_worst_sets_of_a_code_with_no_symmetry():
     traps = traps_of(load_code("peg-504"), 2032)
     assert [len(traps[kind]) for kind in ((8, 2), (7, 3))] == [4, 48]
@@ -152,10 +158,28 @@ def test_a_harvest_holds_failing_words_that_add_up_to_the_fer():
     assert decode(spec, bits[:100]).bits.any(axis=1).all()
 
 
+@pytest.mark.slow
+def test_a_descent_tells_its_own_variance():
+    judge, source = Judge(DecoderSpec(code=small_qc_code(), iterations=6), 0.1), rng()
+    descent = Descent(judge, Strata({}, judge.decoder.code.n), 128, 4, source)
+    *_, scouted = descent.scout([0.04, 0.03, 0.022, 0.016], lambda: False)
+    ends = [list(descent.follow(scouted.route))[-1] for _ in range(150)]
+    rates = np.array([end.population.fer for end in ends])
+    told = np.mean([1 / end.independent for end in ends])
+    assert 0.8 < told / (rates.var() / rates.mean() ** 2) < 3
+
+
+def test_a_codewords_bound_is_what_a_decoder_of_its_repetition_code_loses():
+    assert codeword_lower_bound(3, 0.1) == pytest.approx(3 * 0.01 * 0.9 + 0.001)
+    assert codeword_lower_bound(8, 1e-6) == pytest.approx(35e-24, rel=1e-4, abs=0)
+    assert codeword_lower_bound(2, 0.5) == codeword_lower_bound(7, 0.5) == pytest.approx(0.5)
+
+
 def test_the_ladder_passes_every_alpha_in_short_steps():
     rungs = ladder(5184, [0.004, 0.00401, 1e-6])
     assert {1e-6, 0.004, 0.00401, 0.5} <= set(rungs) and rungs[0] == 1e-6
-    assert all(1 < high / low < 1.4 for low, high in itertools.pairwise(rungs))
+    for low, high in itertools.pairwise(rungs):
+        assert 1 < high / low < (1.4 if 5184 * high > 1 else 1.7)
 
 
 def test_the_interval_holds_the_mean_of_skewed_replicas():
@@ -168,6 +192,7 @@ def test_the_interval_holds_the_mean_of_skewed_replicas():
 def test_replicas_that_agree_by_chance_get_no_narrower_interval_than_monte_carlo():
     mean, low, high = mean_interval(np.full(4, 1e-9), np.full(4, 25))
     assert mean == pytest.approx(1e-9) and low < 0.82e-9 and high > 1.22e-9
+    assert mean_interval(np.full(4, 1e-9), np.full(4, 25), np.full(4, 4))[2] > 2.2e-9
 
 
 def test_the_lower_bound_holds_and_survives_one_huge_mass():

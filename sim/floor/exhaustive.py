@@ -1,0 +1,185 @@
+"""A code's light codewords and small trapping sets, by exhaustive search, weight by weight.
+
+A set grows from its root, and each step tries in turn the bits of which it must gain one. A bit
+that has been tried is barred from then on, so no set is met twice. A branch ends once the bits that
+may still join cannot cancel its odd checks. None of this depends on the girth or the weights.
+
+Give each check one more bit, which no other check has. An (a, b) trapping set is then a codeword of
+weight a + b, so one search serves for both.
+"""
+
+import bisect
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import csr_array, eye_array, hstack
+
+from ...golden import Code
+from ..fast.patterns import Positions
+from ..guarantee.symmetry import Permutations
+from ..kernels.jit import jit
+from .traps import LARGEST_SET, Ranking, graph_of
+
+# A search ends at the weight that has this many: they outweigh the heavier ones.
+_MOST_CODEWORDS, _MOST_SETS = 256, 1 << 14
+# Each one more makes the search several times slower.
+_MOST_ODD_CHECKS = 2
+_CALLS_FOR_A_WEIGHT = 64
+# A bit's score is the number of odd checks that it meets, less this while it is barred.
+_BARRED = 1 << 24
+
+
+class Reach(NamedTuple):
+    """How far the search has got: through this `weight`, and through so many `bits` at the next."""
+
+    weight: int = 0
+    bits: int = 0
+
+
+def find_codewords(
+    code: Code, group: Permutations, begin: Reach, work: int, is_late: Callable[[], bool]
+) -> tuple[list[list[int]], Reach]:
+    """Go on with the search for about `work` visits to edges. A codeword that holds no other is
+    found, or else one of its images under `group` is, as the places of its ones."""
+    return _deepen(code, group, 0, _MOST_CODEWORDS, begin, work, is_late)
+
+
+def find_small_sets(
+    code: Code, group: Permutations, work: int, is_late: Callable[[], bool]
+) -> Ranking:
+    """The sets with up to two odd checks, or an image of each, by rising a + b as far as `work`
+    reaches. A set that falls into two such sets may be left out."""
+    rows: dict[int, list[list[int]]] = {}
+    for bits in _deepen(code, group, _MOST_ODD_CHECKS, _MOST_SETS, Reach(), work, is_late)[0]:
+        a = bisect.bisect_left(bits, code.n)
+        rows.setdefault(a, []).append([len(bits) - a, *bits[:a]])
+    return {a: np.array(sets, np.int32) for a, sets in rows.items()}
+
+
+def _deepen(
+    code: Code,
+    group: Permutations,
+    most_odd: int,
+    most_found: int,
+    begin: Reach,
+    work: int,
+    is_late: Callable[[], bool],
+) -> tuple[list[list[int]], Reach]:
+    """Sets with up to `most_odd` odd checks, of which check c is listed as the bit N + c."""
+    h = csr_array(hstack([code.h, eye_array(code.m)])) if most_odd else code.h
+    graph, leaders = graph_of(h), group.min(axis=0)
+    # Heavy bits come first, because barring them prunes the most. Each orbit has one root.
+    order = np.lexsort((leaders, -code.column_weights)).astype(np.int32)
+    is_root, left, found = leaders == np.arange(code.n), np.array([work], np.int64), []
+    cuts = np.flatnonzero(is_root[order])[:: -(-int(is_root.sum()) // _CALLS_FOR_A_WEIGHT)]
+    done = begin.bits
+    for weight in range(begin.weight + 1, LARGEST_SET + 1):
+        scores, count = np.zeros(len(graph[0]) - 1, np.int32), 0
+        scores[order[:done]] = -_BARRED
+        words = np.zeros((most_found, weight), np.int32)
+        for bits in np.split(order[done:], cuts[cuts > done] - done):
+            count = _search(bits, is_root, most_odd, scores, words, count, left, *graph)
+            if left[0] < 0 or count == most_found or is_late():
+                return found + np.sort(words[:count]).tolist(), Reach(weight - 1, done)
+            done += len(bits)
+        found, done = found + np.sort(words[:count]).tolist(), 0
+    return found, Reach(LARGEST_SET)
+
+
+@jit
+def _search(
+    bits: Positions,
+    is_root: NDArray[np.bool_],
+    most_odd: int,
+    scores: Positions,
+    words: Positions,
+    count: int,
+    left: NDArray[np.int64],
+    column_starts: Positions,
+    column_rows: Positions,
+    row_starts: Positions,
+    row_columns: Positions,
+) -> int:
+    """Search from each root among `bits`, and bar them all. The codewords that are as heavy as
+    `words` is wide go there, after the first `count`. Returns their new number. Each has at
+    most `most_odd` of the bits that lie beyond `is_root`."""
+    n, weight, work = len(scores), words.shape[1], left[0]
+    is_odd, seen_at = np.zeros(len(row_starts) - 1, np.int32), np.zeros(n, np.int64)
+    # The bits to try as member d are choices[ends[d]:ends[d + 1]], and next_choice[d] is next.
+    choices, members = np.zeros(n * weight + 1, np.int32), np.zeros(weight, np.int32)
+    ends, next_choice = np.zeros(weight + 2, np.int64), np.zeros(weight + 1, np.int64)
+    for root in bits:
+        if not is_root[root]:
+            scores[root] = -_BARRED
+            continue
+        heaviest = column_starts[root + 1] - column_starts[root]
+        choices[0], ends[1], next_choice[0], size, odd, left_odd = root, 1, 0, 0, 0, 0
+        while size or not next_choice[0]:
+            is_joining = next_choice[size] < ends[size + 1]
+            if is_joining:
+                bit = choices[next_choice[size]]
+                next_choice[size] += 1
+                odd_after = odd + column_starts[bit + 1] - column_starts[bit] - 2 * scores[bit]
+                scores[bit] -= _BARRED
+                members[size] = bit
+                if bit >= len(is_root) and left_odd == most_odd:
+                    continue
+                if odd_after == 0 and size + 1 == weight:
+                    for place in range(weight):
+                        words[count, place] = members[place]
+                    count += 1
+                    if count == len(words):
+                        return count
+                if not 0 < odd_after <= (weight - size - 1) * heaviest:
+                    continue
+                size, left_odd = size + 1, left_odd + (bit >= len(is_root))
+            else:
+                for place in range(ends[size], ends[size + 1]):
+                    scores[choices[place]] += _BARRED
+                bit = members[size - 1]
+                size, left_odd = size - 1, left_odd - (bit >= len(is_root))
+            for edge in range(column_starts[bit], column_starts[bit + 1]):
+                check = column_rows[edge]
+                is_odd[check] ^= 1
+                change = 2 * is_odd[check] - 1
+                odd, work = odd + change, work - (row_starts[check + 1] - row_starts[check])
+                for place in range(np.uint32(row_starts[check]), np.uint32(row_starts[check + 1])):
+                    scores[np.uint32(row_columns[place])] += change
+            if work < 0:
+                left[0] = work
+                return count
+            if not is_joining:
+                continue
+
+            # Each odd check needs one of its bits. And if the odd checks outnumber the places
+            # that are left, some bit must meet several: `need` of them.
+            room, first = weight - size, ends[size]
+            need, last, surplus, fewest, narrowest = -(-odd // room), first, 0, n + 1, 0
+            for member in members[:size]:
+                for edge in range(column_starts[member], column_starts[member + 1]):
+                    check, free = column_rows[edge], 0
+                    if not is_odd[check]:
+                        continue
+                    begin, end = np.uint32(row_starts[check]), np.uint32(row_starts[check + 1])
+                    for place in range(begin, end):
+                        other = np.uint32(row_columns[place])
+                        free += scores[other] > 0
+                        if scores[other] > 1 and seen_at[other] != work:
+                            seen_at[other], surplus = work, surplus + scores[other] - 1
+                            choices[last] = other
+                            last += scores[other] >= need
+                    if free < fewest:
+                        fewest, narrowest = free, check
+            work -= odd * (row_starts[narrowest + 1] - row_starts[narrowest])
+            if odd > room + surplus:
+                last = first
+            elif need == 1 or fewest < last - first:
+                last = first
+                for other in row_columns[row_starts[narrowest] : row_starts[narrowest + 1]]:
+                    choices[last] = other
+                    last += scores[other] > 0
+            next_choice[size], ends[size + 1] = first, last
+    left[0] = work
+    return count

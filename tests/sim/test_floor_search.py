@@ -1,0 +1,112 @@
+"""The searches for codewords and trapping sets, against enumeration and against planted words."""
+
+import numpy as np
+import pytest
+
+from faid.golden import Code, load_code
+from faid.sim.floor.exhaustive import Reach, find_codewords, find_small_sets
+from faid.sim.floor.knowledge import Knowledge, search
+from faid.sim.floor.traps import traps_of, with_images
+from faid.sim.floor.unusual import find_unusual_sets
+from faid.sim.guarantee import symmetries
+from support import FAULTS, random_code, small_qc_code
+from support.planted import planted
+
+PLENTY = 10**9
+
+
+def never():
+    return False
+
+
+def subsets(code):
+    """Every set of bits but the empty one, and its number of odd checks."""
+    sets = np.arange(1, 1 << code.n)[:, None] >> np.arange(code.n) & 1
+    return sets, (sets @ code.h.toarray().T % 2).sum(axis=1)
+
+
+def orbits(sets, code):
+    return {frozenset(g[bits].tolist()) for bits in sets for g in symmetries(code)}
+
+
+def circulants(*shifts):
+    eye = np.eye(5, dtype=int)
+    return Code(np.block([[np.roll(eye, shift, 1) for shift in row] for row in shifts]))
+
+
+@pytest.mark.parametrize(
+    "code",
+    [
+        random_code(14, 8, 1, [1, 2, 3, 6]),
+        random_code(14, 9, 2, [3, 4, 5]),
+        circulants([0, 0, 0], [0, 1, 3]),
+    ],
+)
+def test_every_codeword_that_holds_no_other_is_found(code):
+    sets, odd = subsets(code)
+    words = {frozenset(np.flatnonzero(row).tolist()) for row in sets[odd == 0]}
+    minimal = {word for word in words if not any(other < word for other in words)}
+    found, reach = find_codewords(code, symmetries(code), Reach(), PLENTY, never)
+    assert reach == Reach(16) and len(minimal) > 10
+    assert minimal <= orbits(found, code) <= words
+
+
+def test_a_search_in_many_short_parts_finds_what_one_long_search_does():
+    code, reach, found, parts = random_code(40, 24, 1, [2, 3, 4]), Reach(), [], []
+    while reach.weight < 8:
+        more, reach = find_codewords(code, symmetries(code), reach, 10_000 * len(parts), never)
+        found, parts = found + more, [*parts, reach]
+        assert len(parts) < 200
+    whole, _ = find_codewords(code, symmetries(code), Reach(), PLENTY, never)
+    light = [{tuple(bits) for bits in words if len(bits) <= 8} for words in (found, whole)]
+    assert light[0] == light[1] != set() and any(part.bits for part in parts)
+
+
+def test_a_late_search_rules_out_nothing():
+    code = small_qc_code()
+    assert find_codewords(code, symmetries(code), Reach(), PLENTY, lambda: True) == ([], Reach())
+
+
+def test_the_small_sets_of_the_tanner_code_are_the_published_ones():
+    code = load_code("tanner-155")
+    traps = traps_of(find_small_sets(code, symmetries(code), 2_000_000, never), symmetries(code))
+    assert min(traps) == (8, 2) and len(traps[8, 2]) == 465
+
+
+def test_images_come_in_whole_orbits_and_each_once():
+    code, sets = small_qc_code(), np.int32([[0, 9], [1, 10], [0, 1], [9, 0], [2, 20]])
+    for room, count in (1, 1), (10_000, 5):
+        images, sources = with_images(sets, symmetries(code), room)
+        listed = list(map(frozenset, images.tolist()))
+        assert len(listed) == len({*listed}) and {*listed} == orbits(sets[:count], code)
+        assert all(bits in orbits(sets[[k]], code) for bits, k in zip(listed, sources, strict=True))
+
+
+@pytest.mark.parametrize(("weight", "column_weight"), [(6, 5), (8, 7), (12, 3), (12, 4)])
+def test_a_word_of_new_columns_is_met_however_heavy_they_are(weight, column_weight):
+    code, word = planted(load_code("peg-504"), weight, column_weight, seed=5)
+    assert code.girth >= 6
+    assert word in find_unusual_sets(code, 256, np.random.default_rng(1), never)
+
+
+def test_a_word_that_nothing_marks_out_is_found_by_the_exhaustive_search():
+    base = load_code("peg-504")
+    code, word = planted(base, 10, 3, seed=5, disguised=True)
+    assert code.girth >= 6 and (code.row_weights == base.row_weights).all()
+    found, reach = find_codewords(code, symmetries(code), Reach(), 15_000_000, never)
+    assert found[0] == word and reach.weight >= 10
+
+
+def test_the_hidden_codeword_is_the_only_one_up_to_its_weight():
+    code = load_code(FAULTS / "hidden-codeword.alist.gz")
+    group = np.arange(code.n, dtype=np.int32)[None]
+    found, reach = find_codewords(code, group, Reach(), 100_000_000, never)
+    assert found == [list(range(2540, 2548))] and reach.weight >= 7
+
+
+def test_what_is_handed_on_is_planted_with_its_images():
+    code, rng = load_code("tanner-155"), np.random.default_rng(1)
+    known = Knowledge.of([Knowledge([], [[0, 40, 99]]), Knowledge([], [[0, 40, 99]])])
+    strata = search(code, known, {}, 1, rng, lambda: True).strata
+    assert known.sets == [[0, 40, 99]]
+    assert strata.volumes(0.1) == pytest.approx([465 * 3 * 0.1**2, 465 * 0.1**3])
