@@ -57,7 +57,7 @@ def floor(
     """Estimate frame error rates below the reach of Monte Carlo.
 
     Each decoder stops at the first limit that it reaches. With none given, it runs for 60 seconds,
-    then for up to 5 minutes until each interval spans a factor of 2 or less, and then for up to an
+    then for up to 5 minutes until each interval spans a factor of 3 or less, and then for up to an
     hour until no warning is left. The time includes saved work and leaves out compiling, and the
     first four replicas may take a quarter more. An alpha is 0, or from 1e-9 to 0.5. The lowest sets
     the cost, except that bp needs a descent to each.

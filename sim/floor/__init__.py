@@ -1,8 +1,8 @@
 """Estimates of frame error rates below the reach of Monte Carlo.
 
 docs/floor.md gives the method. The effort doubles in each of the first six rounds. The estimate is
-the mean of the largest replicas, eight or more if there are as many, and its interval is Student's
-on the logarithm, with a jackknife's error.
+the mean of the largest replicas, eight or more if there are as many, and `mean_interval` in
+reports/statistics.py gives its interval.
 """
 
 from ..reports.estimates import Estimate

@@ -4,7 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
+from numpy.typing import NDArray
 
+from ...golden import Code
 from ..fer.message import message_mask
 from .judge import Judge
 from .knowledge import Knowledge, Sets
@@ -29,17 +31,23 @@ def endings_of(judge: Judge, population: Population, rng: Generator) -> Endings:
     chosen = rng.permutation(len(population.masses))[:_WORDS_DECODED]
     words, shares = population.words[chosen], population.masses[chosen]
     shares, (decided, ok) = shares / shares.sum(), judge.decisions(words)
-    mask = message_mask(judge.decoder.code)
+    mask = message_mask(code := judge.decoder.code)
     message = None if mask is None else float(shares @ (decided @ mask))
 
     # A decoder that oscillates may end far from its trapping set, which a light word lies near.
-    is_far = weights_of(decided) > LARGEST_SET
-    sets = stacked([decided, words])[np.arange(len(chosen)) + len(chosen) * is_far]
-    is_small = ~ok & (weights_of(sets) <= LARGEST_SET) & (shares > 0)
-    turns = rng.standard_exponential(is_small.sum()) / shares[is_small]
-    likeliest = sets[np.flatnonzero(is_small)[np.argsort(turns)[:_SETS_LEARNT]]]
+    sets, weights = stacked([decided, words]), np.tile(shares * ~ok, 2)
+    places = np.flatnonzero(_is_trapping_set(sets, code) & (weights > 0))
+    turns = rng.standard_exponential(len(places)) / weights[places]
+    likeliest = sets[places[np.argsort(turns)[:_SETS_LEARNT]]]
     learnt = Knowledge.of([Knowledge(places_of(decided[ok]), places_of(likeliest))])
     return Endings(message, float(shares @ ok), learnt.abridged())
+
+
+def _is_trapping_set(sets: Words, code: Code) -> NDArray[np.bool_]:
+    """Whether each is small, and most of its edges end in checks that it leaves even."""
+    met = sets.astype(np.int32) @ code.h.T
+    met.data %= 2
+    return (weights_of(sets) <= LARGEST_SET) & (2 * met.sum(axis=1) < sets @ code.column_weights)
 
 
 def places_of(words: Words) -> Sets:

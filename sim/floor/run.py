@@ -11,7 +11,7 @@ from ...golden.support.progress import Progress, silent
 from ..fer.failures import FailureFile
 from ..fer.run import Limits
 from ..fer.workers import Workers, start_workers
-from ..reports.estimates import DISAGREEING_RATIO, FEWEST_REPLICAS, Estimate, estimates_of
+from ..reports.estimates import FEWEST_REPLICAS, Estimate, estimates_of
 from ..reports.estimates_file import FORMAT, EstimatesFile, Record, Replica, Survey
 from .exhaustive import Reach
 from .jobs import DOUBLINGS, Allowance, Failures, Guide, Jobs
@@ -20,7 +20,7 @@ from .task import FloorTask
 
 # With no limit given, a task has the first time. It then has up to the second to narrow its
 # intervals to this factor, and up to the third to be rid of its warnings.
-_USUAL_SECONDS, _NARROWING_SECONDS, _MOST_SECONDS, _NARROW_RATIO = 60, 300, 3600, 2
+_USUAL_SECONDS, _NARROWING_SECONDS, _MOST_SECONDS, _NARROW_RATIO = 60, 300, 3600, 3
 _REPLICAS_IN_A_ROUND = 5
 _SECONDS_BETWEEN_REPORTS = 0.5
 # The first replicas may take a run this far past its time: fewer would give no interval.
@@ -42,7 +42,7 @@ def estimate(
 
     The limits are each task's, over all its alphas, and `errors` counts the words of the replicas'
     populations. With none, a task runs for 60 seconds, then for up to 5 minutes until each interval
-    spans a factor of 2 or less, and then for up to an hour until no warning is left. A task resumes
+    spans a factor of 3 or less, and then for up to an hour until no warning is left. A task resumes
     from the file `save`. `on_point` receives each estimate, and after an interruption those that
     the work so far supports.
     """
@@ -171,17 +171,19 @@ class FloorRun:
     def _shortfall(self) -> float:
         """How many more replicas an answer at every alpha should take."""
         record = self._record
-        if len(record.replicas) < FEWEST_REPLICAS:
-            return FEWEST_REPLICAS - len(record.replicas)
+        if len(record.replicas) < FEWEST_REPLICAS or not record.surveys:
+            return max(1, FEWEST_REPLICAS - len(record.replicas))
         is_complete = record.surveys[-1].ending == "complete"
-        goal = _NARROW_RATIO if record.seconds < _NARROWING_SECONDS else DISAGREEING_RATIO
         shortfall = 0.0
         for point in self.points:
-            if point.fer and point.replicas >= FEWEST_REPLICAS:
-                if (excess := math.log(point.high / point.low, goal)) > 1:
-                    shortfall = max(shortfall, 1, point.replicas * (excess**2 - 1))
+            if point.warning and point.fer and point.replicas >= FEWEST_REPLICAS:
+                shortfall = max(shortfall, point.replicas, _REPLICAS_IN_A_ROUND)
             elif point.warning and (is_complete or point.replicas):
-                shortfall = max(shortfall, 2 * _REPLICAS_IN_A_ROUND)
+                # Most replicas missed something, which takes a new round to mend.
+                shortfall = max(shortfall, 4 * _REPLICAS_IN_A_ROUND)
+            elif point.fer and record.seconds < _NARROWING_SECONDS:
+                excess = math.log(point.high / point.low, _NARROW_RATIO) ** 2 - 1
+                shortfall = max(shortfall, math.ceil(point.replicas * excess))
         return shortfall
 
     def _expected(self) -> float:

@@ -14,7 +14,7 @@ from .statistics import codeword_lower_bound, mean_interval
 FEWEST_REPLICAS = 4
 # Replicas smaller than the first so many are left out: they knew fewer trapping sets.
 _REPLICAS_USED = 8
-DISAGREEING_RATIO, _USELESS_RATIO = 5, 100
+_DISAGREEING_RATIO, _USELESS_RATIO = 5, 100
 # A replica that is so many times below the lower bound has missed a kind of failure.
 _BLIND_RATIO = 4
 # A codeword's bound may be the FER itself, which one interval in forty then falls just short of.
@@ -135,7 +135,8 @@ def _checked(bounds: Estimate, replicas: Sequence[Replica]) -> Estimate:
         interval = fer, max(bounds.lower_bound, fer / _BLIND_RATIO), rates.max() * _BLIND_RATIO
     else:
         counts = [sample.independent or size for sample, size in zip(samples, sizes, strict=True)]
-        interval = mean_interval(rates, sizes, np.minimum(counts, sizes))
+        is_told = any(sample.independent for sample in samples)
+        interval = mean_interval(rates, sizes, np.minimum(counts, sizes) if is_told else None)
     fer, low, high = (min(1.0, float(value)) for value in interval)
     bounds = replace(
         bounds,
@@ -143,13 +144,14 @@ def _checked(bounds: Estimate, replicas: Sequence[Replica]) -> Estimate:
         weights=dict(sorted(_shares([s.weights for s in samples], rates * sizes).items())),
         trapping_sets=_shares([s.trapping_sets for s in samples], rates * sizes),
     )
-    ratio = high / low if low else math.inf
+    # The spread of the replicas is judged by the lower end, which holds no allowance for others.
+    ratio = (fer / low) ** 2 if low > fer / _USELESS_RATIO else math.inf
     if bounds.lower_bound / _NEAR_MISS < high < bounds.lower_bound:
         high = min(1.0, high * bounds.lower_bound / fer)
     if (rates.max() if ratio > _USELESS_RATIO else high) < bounds.lower_bound:
         missed = "the lower bound is violated, so the replicas missed a kind of failure"
         return replace(bounds, warning=f"{missed}; {_MORE_TIME}")
-    if ratio > DISAGREEING_RATIO and not warning:
+    if ratio > _DISAGREEING_RATIO and not warning:
         span = f"{rates.min():.1e} to {rates.max():.1e}"
         warning = f"the replicas disagree, from {span}; {_MORE_TIME}"
     if ratio > _USELESS_RATIO:

@@ -7,6 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 _LEAST_RATE = 1e-150
+# The standard errors that no unimodal error passes in one direction more than once in forty times:
+# the inequality of Vysochanskij and Petunin.
+_UNIMODAL_ERRORS = math.sqrt(4 * 40 / 9 - 1)
 
 
 def binomial_interval(errors: int, frames: int, confidence: float = 0.95) -> tuple[float, float]:
@@ -29,7 +32,8 @@ def mean_interval(
 
     They are skewed, so the interval is Student's on the logarithm, with a jackknife's error. A few
     may agree by chance, so that error is never taken as less than Monte Carlo's with as many
-    failures as they have `independent` ones, or else words.
+    failures, or with as many as are `independent`. Given those, the upper end also allows for rare
+    large estimates, which a few may well not include.
     """
     from scipy.special import stdtrit
 
@@ -39,8 +43,10 @@ def mean_interval(
     if not without_each.all():
         return mean, 0.0, math.inf
     variance = max((1 - shares) @ np.log(without_each / mean) ** 2, shares**2 @ (1 / counts))
-    spread = math.exp(min(stdtrit(1 / (shares @ shares) - 1, 0.975) * math.sqrt(variance), 700))
-    return mean, mean / spread, mean * spread
+    below = stdtrit(1 / (shares @ shares) - 1, 0.975)
+    above = below if independent is None else max(below, _UNIMODAL_ERRORS)
+    down, up = (math.exp(min(errors * math.sqrt(variance), 700)) for errors in (below, above))
+    return mean, mean / down, mean * up
 
 
 def codeword_lower_bound(weight: int, alpha: float) -> float:

@@ -11,7 +11,6 @@ reaches, a far longer estimate stands in for it.
 
 import subprocess
 import sys
-import tempfile
 from pathlib import Path
 
 from faid.design.codes import Goals, build_qc
@@ -82,13 +81,12 @@ def report(fer, points):
 
 
 def long():
-    """Each seed has 30 seconds on qc-5184, and then goes on with no limit."""
+    """Twenty seeds have 30 seconds each on qc-5184, and twenty others have no limit."""
     decoder = load_decoder("faid7", code=load_code("qc-5184"), iterations=50)
-    tasks = [FloorTask(decoder=decoder, alphas=[0.005, 0.001], seed=seed) for seed in SEEDS]
-    with tempfile.TemporaryDirectory() as folder:
-        for limits in Limits(seconds=30), None:
-            points = estimate(tasks, limits, jobs=1, save=Path(folder, "floor.json"))
-            report(COUNTED_ON_QC_5184, [point for point in points if point.alpha == 0.005])
+    for seeds, limits in (SEEDS, Limits(seconds=30)), (range(121, 141), None):
+        tasks = [FloorTask(decoder=decoder, alphas=[0.005, 0.001], seed=seed) for seed in seeds]
+        points = estimate(tasks, limits, jobs=1)
+        report(COUNTED_ON_QC_5184, [point for point in points if point.alpha == 0.005])
 
 
 def planted_words():

@@ -189,6 +189,17 @@ def test_the_interval_holds_the_mean_of_skewed_replicas():
     assert 0.92 < np.mean([low <= 1 <= high for _, low, high in runs]) < 0.98
 
 
+def test_the_upper_end_allows_for_large_estimates_that_are_rare():
+    source, sizes = rng(), np.full(12, 256)
+    runs = [(1 + source.pareto(2.2, 12)) * 1.2 / 2.2 for _ in range(400)]
+
+    def held(independent):
+        intervals = (mean_interval(rates, sizes, independent) for rates in runs)
+        return np.mean([low <= 1 <= high for _, low, high in intervals])
+
+    assert held(None) < 0.85 and held(np.full(12, 20)) > 0.92
+
+
 def test_replicas_that_agree_by_chance_get_no_narrower_interval_than_monte_carlo():
     mean, low, high = mean_interval(np.full(4, 1e-9), np.full(4, 25))
     assert mean == pytest.approx(1e-9) and low < 0.82e-9 and high > 1.22e-9

@@ -56,7 +56,7 @@ def test_the_tanner_floor_is_the_exact_one():
     for point, (alpha, exact) in zip(points, TANNER_FLOOR.items(), strict=True):
         assert (point.alpha, point.warning) == (alpha, None)
         assert point.fer / exact == pytest.approx(1, rel=0.15)
-        assert exact / 2 < point.lower_bound < exact and point.high / point.low < 1.4
+        assert exact / 2 < point.lower_bound < exact and point.high / point.low < 1.5
         assert min(point.weights) == 6 and sum(point.weights.values()) == pytest.approx(1, abs=0.01)
         assert point.trapping_sets["8,2"] > 0.7
 
@@ -111,7 +111,7 @@ def test_an_estimate_agrees_with_monte_carlo_on_mixed_weights():
     (counted,) = measure([Task(decoder=spec, alpha=0.008)], Limits(errors=400))
     (point,) = figures([task(spec, [0.008])])
     assert counted.fer < 2e-3 and point.low < counted.high and counted.low < point.high
-    assert point.high / point.low < 1.5
+    assert point.high / point.low < 1.7
 
 
 @pytest.mark.slow
@@ -201,10 +201,10 @@ def test_a_codeword_that_one_replica_meets_is_handed_to_the_next_round(monkeypat
 
 def test_with_no_limit_a_run_goes_on_until_its_interval_is_narrow(monkeypatch):
     monkeypatch.setattr(run, "_USUAL_SECONDS", 0.001)
-    monkeypatch.setattr(run, "_NARROW_RATIO", 1.2)
+    monkeypatch.setattr(run, "_NARROW_RATIO", 1.25)
     stages = []
     (point,) = estimate([task(alphas=[0.1])], jobs=1, progress=lambda text, _: stages.append(text))
-    assert point.replicas > 4 and 1.1 < point.high / point.low <= 1.2
+    assert point.replicas > 4 and 1.1 < point.high / point.low <= 1.25
     assert stages[0].endswith("surveying") and stages[-1].endswith(" s left")
 
 

@@ -3,11 +3,14 @@
 import numpy as np
 import pytest
 
-from faid.golden import Code, load_code
+from faid.golden import Code, DecoderSpec, decode, load_code
+from faid.sim.floor.endings import endings_of
 from faid.sim.floor.exhaustive import Reach, find_codewords, find_small_sets
+from faid.sim.floor.judge import Judge
 from faid.sim.floor.knowledge import Knowledge, search
 from faid.sim.floor.traps import traps_of, with_images
 from faid.sim.floor.unusual import find_unusual_sets
+from faid.sim.floor.words import Population, noise
 from faid.sim.guarantee import symmetries
 from support import FAULTS, random_code, small_qc_code
 from support.planted import planted
@@ -110,3 +113,16 @@ def test_what_is_handed_on_is_planted_with_its_images():
     strata = search(code, known, {}, 1, rng, lambda: True).strata
     assert known.sets == [[0, 40, 99]]
     assert strata.volumes(0.1) == pytest.approx([465 * 3 * 0.1**2, 465 * 0.1**3])
+
+
+def test_failing_words_teach_their_trapping_sets_and_their_codewords():
+    code, rng = small_qc_code(), np.random.default_rng(1)
+    spec, words = DecoderSpec(code=code, iterations=6), noise(1500, code.n, 0.12, rng)
+    result = decode(spec, words.toarray())
+    wrong = result.bits.any(axis=1)
+    failures = Population(words[wrong], masses := rng.random(wrong.sum()))
+    _, undetected, learnt = endings_of(Judge(spec, 0.12), failures, rng)
+    assert 0 < undetected == pytest.approx(masses @ result.ok[wrong] / masses.sum())
+    assert learnt.fits(code) and len(learnt.codewords[0]) == 6 and len(learnt.sets) > 8
+    for bits in learnt.sets:
+        assert 0 < (code.h[:, bits].sum(axis=1) % 2).sum() < 1.5 * len(bits)
