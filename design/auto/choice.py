@@ -1,5 +1,6 @@
 """The search behind `auto`. Its effort is counted in work, and so is the same on every machine."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -16,42 +17,31 @@ from .second import Race
 
 # The foot of the waterfall, in standard deviations of a frame's errors below the threshold.
 _FOOT = 5
-_PROBE_FRAMES, _ITERATIONS, _FEWEST_ITERATIONS = 128, 100, 40
+# A code of this length must be done in seconds, and at this mean column weight that leaves room for
+# no search. Such heavy columns have a very low floor.
+_QUICK_LENGTH, _HEAVY = 40_000, 10
+_SHORT_EDGES = 16_000
+_FEWEST_LANES = 128
 # A word that takes this many times the mean number of iterations is as good as stuck.
 _SLOW = 3
-# Messages that the engine may compute, of which it does 5 to 12 billion a second.
-_PLANTING_WORK, _RACING_WORK = 12e9, 16e9
-_FEWEST_WORDS, _MOST_WORDS, _FEWEST_ENTRIES, _MOST_ENTRIES = 8, 128, 4, 128
-_SHORT_EDGES = 16_000
-# A code of this length must be done in seconds, and at this mean column weight that leaves room for
-# no search. Such heavy columns have no floor that a search could reach.
-_QUICK_LENGTH, _HEAVY = 40_000, 10
+_WORDS_A_STAGE, _ENTRIES = (8, 128), (4, 128)
 
 
-class Effort(NamedTuple):
-    """How hard the search for the second rule works."""
+class Budget(NamedTuple):
+    """What the search for a second rule may spend. Work is the number of messages computed."""
 
-    iterations: int
-    # The foot's alpha is divided by these.
+    # The foot's alpha is divided by each of these.
     divisors: tuple[float, ...]
     stages: int
-    words_a_stage: int
     words_raced: int
-    entries: int
+    iterations: tuple[int, int]
+    planting_work: float
+    racing_work: float
 
-    @classmethod
-    def of(cls, code: Code, mean_iterations: float) -> "Effort":
-        """A long code gets fewer alphas, words and iterations. Its floor begins nearer its foot."""
-        if (edges := code.h.nnz) <= _SHORT_EDGES:
-            limit, divisors, stages, raced = _ITERATIONS, (1, 2, 6), 3, 512
-        else:
-            limit = min(max(round(_SLOW * mean_iterations), _FEWEST_ITERATIONS), _ITERATIONS)
-            divisors, stages, raced = (1, 1.7), 2, 128
-        word_work = edges * len(divisors) * stages * (FRAMES_PER_WORD * mean_iterations + limit)
-        words = min(max(int(_PLANTING_WORK / word_work), _FEWEST_WORDS), _MOST_WORDS)
-        entries = int(_RACING_WORK / (edges * limit * raced))
-        entries = min(max(entries, _FEWEST_ENTRIES), _MOST_ENTRIES, edges // 8 + 16)
-        return cls(limit, divisors, stages, words, raced // len(divisors), entries)
+
+# A long code's messages outgrow the caches, and its floor begins nearer its foot.
+_SHORT = Budget((1, 2, 6), 3, 512, (100, 100), planting_work=16e9, racing_work=40e9)
+_LONG = Budget((1, 1.7), 2, _FEWEST_LANES, (40, 70), planting_work=14e9, racing_work=14e9)
 
 
 def choose_rules(code: Code, progress: Progress = silent, seed: int = 0) -> tuple[SumRule, ...]:
@@ -59,32 +49,41 @@ def choose_rules(code: Code, progress: Progress = silent, seed: int = 0) -> tupl
     heading, rng = f"choosing rules for {code.name}".replace(":", " "), np.random.default_rng(seed)
     progress(f"{heading}: the first rule", 0)
     first, threshold = first_rule(code)
-    if code.h.nnz > _HEAVY * max(code.n, _QUICK_LENGTH):
+    if (edges := code.h.nnz) > _HEAVY * max(code.n, _QUICK_LENGTH):
         return (first,)
 
-    foot = below(threshold, code, deviations=_FOOT)
-    whole = DecoderSpec(code=code, rules=first, iterations=_ITERATIONS)
-    probe = simulate(whole, foot, _PROBE_FRAMES, seed=[seed])
-    effort = Effort.of(code, probe.iterations / _PROBE_FRAMES)
-    spec = DecoderSpec(code=code, rules=first, iterations=effort.iterations)
     progress(f"{heading}: the words that the first fails on", 0.2)
-    if not (failures := _failures(spec, foot, effort, rng)):
+    budget = _SHORT if edges <= _SHORT_EDGES else _LONG
+    foot = below(threshold, code, deviations=_FOOT)
+    spec = DecoderSpec(code=code, rules=first, iterations=budget.iterations[-1])
+    mean_iterations = simulate(spec, foot, _FEWEST_LANES, seed=[seed]).iterations / _FEWEST_LANES
+    spec = replace(spec, iterations=_within(_SLOW * mean_iterations, *budget.iterations))
+    if not (failures := _failures(spec, foot, mean_iterations, budget, rng)):
         return (first,)
 
     def report(share: float) -> None:
-        progress(f"{heading}: the second rule", 0.6 + 0.4 * share)
+        progress(f"{heading}: the second rule", 0.7 + 0.3 * share)
 
-    second = Race(spec, failures).winner(effort.entries, rng, report)
+    affordable = budget.racing_work / (edges * spec.iterations * budget.words_raced)
+    # A tiny code has few rules that act differently.
+    entries = _within(min(affordable, edges // 8 + 16), *_ENTRIES)
+    second = Race(spec, failures).winner(entries, rng, report)
     return (first,) if second is None else (first, second)
 
 
-def _failures(spec: DecoderSpec, foot: float, effort: Effort, rng: Generator) -> list[Population]:
+def _failures(
+    spec: DecoderSpec, foot: float, mean_iterations: float, budget: Budget, rng: Generator
+) -> list[Population]:
     """The failing words at each alpha at which there are any."""
-    strata, judge, found = strata_of(spec.code, rng), Judge(spec, foot), []
-    for divisor in effort.divisors:
-        words = failing_words(
-            judge, strata, foot / divisor, effort.words_a_stage, effort.stages, rng
-        )
-        if words.fer:
-            found.append(thinned(words, effort.words_raced, rng))
-    return found
+    code, limit, alphas = spec.code, spec.iterations, [foot / each for each in budget.divisors]
+    # Each batch of frames ends with a wait for those that are stuck, which narrow vectors shorten.
+    waits = (budget.stages + 1) * limit * _FEWEST_LANES
+    iterations = (budget.planting_work / code.h.nnz / len(alphas) - waits) / budget.stages
+    size = _within(iterations / (FRAMES_PER_WORD * mean_iterations + limit), *_WORDS_A_STAGE)
+    judge, strata = Judge(spec, foot, lanes=budget.words_raced), strata_of(code, rng)
+    found = [failing_words(judge, strata, alpha, size, budget.stages, rng) for alpha in alphas]
+    return [thinned(each, budget.words_raced // len(alphas), rng) for each in found if each.fer]
+
+
+def _within(value: float, least: int, most: int) -> int:
+    return min(max(int(value), least), most)

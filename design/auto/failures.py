@@ -16,6 +16,8 @@ from ...sim.guarantee.symmetry import symmetries
 
 _MOST_WALKS, _NEIGHBOURS_VISITED = 1024, 1 << 16
 _KINDS_OF_A_SIZE = 3
+# Beyond this length, looking for symmetries takes seconds, and their table is too large to keep.
+_LONG = 20_000
 # The frames of a stage, for each word that it is to find.
 FRAMES_PER_WORD = 24
 
@@ -25,7 +27,8 @@ def strata_of(code: Code, rng: Generator) -> Strata:
     # A step of a walk looks at every neighbour of its bits.
     neighbours = int((code.row_weights**2).sum()) // code.n
     walks = min(code.n // 2 + 32, _MOST_WALKS, _NEIGHBOURS_VISITED // neighbours + 1)
-    traps = find_traps(code, symmetries(code), walks, rng, lambda: False)
+    group = symmetries(code) if code.n <= _LONG else np.arange(code.n, dtype=np.int32)[None]
+    traps = find_traps(code, group, walks, rng, lambda: False)
     kinds = [kind for a in {a for a, _ in traps} for kind in _fewest_odd(list(traps), a)]
     return Strata({kind: traps[kind] for kind in sorted(kinds)}, code.n)
 

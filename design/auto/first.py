@@ -16,6 +16,8 @@ from ...sim.fast import simulate
 
 _LENIENT = Success(wrong_bits=0.3, iterations=50), Success(wrong_bits=1.5, iterations=50)
 _LONG = 1024
+# With a heavier column, density evolution is so slow that there is time for one more search alone.
+_HEAVY = 12
 _TRIAL_EDGES, _FEWEST_FRAMES, _TRIAL_ITERATIONS = 1 << 23, 128, 60
 # The strict choice tends to have the lower floor, so another must lose far fewer frames.
 _LEAST_GAIN, _LEAST_DIFFERENCE = 2, 12
@@ -27,7 +29,8 @@ def first_rule(code: Code) -> Choice:
     strict = best_rule(degrees)
     if code.n <= _LONG or 2 not in dict(degrees.columns):
         return strict
-    lenient = [best_wide_rule(degrees, success) for success in _LENIENT]
+    successes = _LENIENT if degrees.columns[-1][0] <= _HEAVY else _LENIENT[:1]
+    lenient = [best_wide_rule(degrees, success) for success in successes]
     thresholds = {choice.rule: choice.threshold for choice in (*lenient, strict)}
     if len(thresholds) == 1:
         return strict

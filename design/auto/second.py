@@ -14,12 +14,14 @@ from ...sim.fast.tables import Outcome, try_rules
 from ...sim.floor.words import Population, as_patterns, stacked
 
 # A rule with other L or T costs more cells, and must lower the FER by this factor more.
-_PRICE_OF_OWN_ADDERS = 1.5
+_PRICE_OF_OWN_ADDERS = 2
 # A second rule is left out unless it lowers the FER by this factor at some alpha.
 _LEAST_GAIN = 1.25
 # A rule that fails on more words of little mass will also fail on more that were never drawn.
 _DOUBT = 0.01
 _CHANNEL_WEIGHTS_TRIED, _LITTER = 8, 16
+# Rules that trust the channel much less than this seldom decode at all.
+_LEAST_TRUST = 1 / 4
 
 
 class Race:
@@ -54,9 +56,9 @@ class Race:
             SumRule(weights=first.weights, thresholds=first.thresholds, channel_weight=weight)
             for weight in range(1, first.channel_weight + 2)
         ]
-        yield from self._promising(family)[:_CHANNEL_WEIGHTS_TRIED]
+        yield from self._promising(family)[: min(_CHANNEL_WEIGHTS_TRIED, entries // 3 + 1)]
         strangers = self._promising(starting_rules(Degrees.of(self._spec.code)))
-        yield from strangers[: max(0, entries - len(self._costs)) // 2]
+        yield from strangers[: (entries - len(self._costs) + 1) // 2]
         while untried := next(filter(None, map(self._untried_neighbours, self._ranking())), None):
             yield from (untried[i] for i in rng.permutation(len(untried))[:_LITTER])
 
@@ -70,7 +72,7 @@ class Race:
         """The likeliest first: those that trust the channel half as much as the first rule."""
 
         def distance(rule: SumRule) -> float:
-            ratio = 2 * _trust(rule) / _trust(self._first)
+            ratio = _trust(rule) / max(_trust(self._first) / 2, _LEAST_TRUST)
             return max(ratio, 1 / ratio)
 
         return sorted(filter(self._may_enter, rules), key=distance)

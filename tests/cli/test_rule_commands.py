@@ -3,9 +3,11 @@ from pathlib import Path
 import pytest
 
 from faid.design.rules.evolution import code_threshold
-from faid.golden import load_code, load_rules
+from faid.golden import load_rules
 from faid.golden.files.matrices.writing import write_code
 from support import random_code, small_qc_code
+
+LIGHT = random_code(60, 30, seed=1, weights=[1, 2])
 
 
 def test_count_and_threshold(faid):
@@ -27,11 +29,12 @@ def test_show(faid):
 
 
 def test_threshold_of_auto_on_a_code_and_on_weights(faid):
-    write_code(random_code(60, 30, seed=1, weights=[1, 2]), "light.alist")
+    write_code(LIGHT, "light.alist")
     found = faid("rule", "threshold", "auto", "--code", "light.alist", "--json").json
-    (rule,) = load_rules("auto", code=load_code("light.alist"))
-    assert (found["auto"], found["error_rate"], found["column_weight"]) == (str(rule), 1e-4, None)
-    assert found["threshold"] == code_threshold(rule, load_code("light.alist")) > 0
+    rules = load_rules("auto", code=LIGHT)
+    assert found["auto"] == "; ".join(map(str, rules))
+    assert (found["error_rate"], found["column_weight"]) == (1e-4, None)
+    assert found["threshold"] == max(code_threshold(rule, LIGHT) for rule in rules) > 0
     out = faid("rule", "threshold", "auto", "--column-weight", 1, "--row-weight", 4).out
     assert out.splitlines()[1].split()[1:4] == ["1", "4", "0.0001"] and "auto: L = " in out
 
@@ -61,8 +64,9 @@ def test_show_sum_rules(faid):
     lines = [" ".join(line.split()) for line in faid("rule", "show", "sums").out.splitlines()]
     assert {"0 0 0 to 1", "1 1 none", "2 1 2 to 6", "3 2 7 or more"} < set(lines)
 
-    out = faid("rule", "show", "auto", "--code", "ccsds-c2", "-o", "steps.svg").out
-    assert out.splitlines()[0] == str(load_rules("auto", code=load_code("ccsds-c2"))[0])
+    write_code(LIGHT, "light.alist")
+    out = faid("rule", "show", "auto", "--code", "light.alist", "-o", "steps.svg").out
+    assert {str(rule) for rule in load_rules("auto", code=LIGHT)} < set(out.splitlines())
     assert "size of the sum" in Path("steps.svg").read_text()
 
 

@@ -27,7 +27,7 @@ from faid.golden.catalogue import sets_for
 from faid.sim.fast import decode, simulate
 from faid.sim.floor.traps import find_traps
 from faid.sim.guarantee import symmetries
-from support import VECTORS, local_cluster, small_qc_code
+from support import SUM_RULE, VECTORS, local_cluster, small_qc_code
 
 TUNE = "rule", "tune", "-o", "set"
 RIVALS = ["bp", "offset-min-sum", "layered-offset-min-sum"]
@@ -159,14 +159,14 @@ def test_the_built_in_sets_beat_faid7_in_the_waterfall(code, alpha, gain):
     assert 0 < gain * tuned < plain
 
 
-def test_the_set_for_ccsds_c2_corrects_a_trapping_set_that_holds_auto():
+def test_the_set_for_ccsds_c2_corrects_a_trapping_set_that_holds_one_rule():
     code, rng = load_code("ccsds-c2"), np.random.default_rng(1)
     traps = find_traps(code, symmetries(code), 1024, rng, lambda: False)
     words = bsc(np.zeros((200, code.n), np.uint8), 0.003, rng)
     words[:, traps[4, 6][0]] = 1
     tuned, plain = (
         np.count_nonzero(~decode(DecoderSpec(code=code, rules=rules, iterations=50), words).ok)
-        for rules in ("ccsds-c2-tuned", "auto")
+        for rules in ("ccsds-c2-tuned", SUM_RULE)
     )
     assert 20 * tuned < plain
 

@@ -32,7 +32,7 @@ def empty_cache(monkeypatch, tmp_path):
 def test_auto_is_the_same_on_every_machine():
     # A change here changes the cores that users generate, and the figures in docs/algorithm.md.
     assert load_rules("auto", code=TAIL) == parse_rules(
-        "L = 3 6 12; T = 2 7 11; C = 5; L = 2 7 15; T = 2 5 11; C = 3"
+        "L = 3 6 12; T = 2 7 11; C = 5; L = 2 6 15; T = 2 5 11; C = 3"
     )
 
 

@@ -7,7 +7,7 @@ from faid.gen import CoreConfig, generate
 from faid.gen.emit import companions
 from faid.golden import Code, DecoderSpec, InputError, write_code
 from faid.golden.analysis import gf2
-from support import random_code, small_design
+from support import SUM_RULE, random_code, small_design
 
 
 def long_code(columns, circulant):
@@ -29,7 +29,8 @@ def long_code(columns, circulant):
     ],
 )
 def test_a_core_past_a_limit_is_refused_before_any_work(make_code, options, complaint):
-    config, stages = CoreConfig(spec=DecoderSpec(code=make_code()), **options), []
+    spec, stages = DecoderSpec(code=make_code(), rules=SUM_RULE), []
+    config = CoreConfig(spec=spec, **options)
     with pytest.raises(InputError, match=complaint):
         generate(config, progress=lambda stage, _: stages.append(stage))
     assert not stages

@@ -17,6 +17,7 @@ BENCH = [
     "sim/rtl/testbed.py",
     "sim/rtl/verify.py",
     "sim/rtl/coverage.py",
+    "sim/rtl/rule_words.py",
     "golden/decoder.py",
 ]
 # Each fault, and the scenario to try first. Which ones catch it depends on the code.
