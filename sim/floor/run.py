@@ -233,14 +233,14 @@ class FloorRun:
         if self._save:
             self._save.save(self._task.key, self._record)
 
-    def _stage(self, limits: Limits | None, workers: int) -> tuple[str, float | None]:
+    def _stage(self, limits: Limits | None, workers: int) -> tuple[str, float]:
         """What is being done and how long it should take, and the part of it that is done."""
         record, totals = self._record, self._totals(0)
         heading = f"{record.decoder} on {record.code}".replace(":", " ")
         if not workers:
-            return f"{heading}: waiting for a worker", None
+            return f"{heading}: waiting for a worker", 0
         if not record.surveys:
-            return f"{heading}: surveying", None
+            return f"{heading}: surveying", 0
         if limits:
             done = min(1, limits.share(*totals))
             left = record.seconds * (1 / done - 1) if done else 0
