@@ -13,8 +13,9 @@ from ...golden.evolution.degrees import Degrees
 from ...sim.fast.tables import Outcome, try_rules
 from ...sim.floor.words import Population, as_patterns, stacked
 
-# A rule with other L or T costs more cells, and must lower the FER by this factor more.
-_PRICE_OF_OWN_ADDERS = 2
+# A rule with other L or T costs more cells, and must lower the FER by this factor more. With few
+# words its lead may be chance, so the factor is greater.
+_PRICE_OF_OWN_ADDERS, _PRICE_WITH_FEW_WORDS, _FEW_WORDS = 1.3, 2, 256
 # A second rule is left out unless it lowers the FER by this factor at some alpha.
 _LEAST_GAIN = 1.25
 # A rule that fails on more words of little mass will also fail on more that were never drawn.
@@ -89,7 +90,8 @@ class Race:
         doubt = _DOUBT * (np.bincount(self._aims, fails) + 0.5) / np.bincount(self._aims)
         first, cost = self._first, np.log(left + doubt).mean()
         if (rule.weights, rule.thresholds) != (first.weights, first.thresholds):
-            cost += math.log(_PRICE_OF_OWN_ADDERS)
+            has_few = len(fails) <= _FEW_WORDS
+            cost += math.log(_PRICE_WITH_FEW_WORDS if has_few else _PRICE_OF_OWN_ADDERS)
         # Rounded, so that the last digit of a logarithm decides no tie.
         self._costs[rule] = round(float(cost), 6)
         if left.min() * _LEAST_GAIN < 1:

@@ -2,7 +2,7 @@
 
 For each published code, it takes the alpha at which that one rule has a FER of about 1e-7, and
 estimates both decoders there. It also counts their errors in the waterfall, on the same frames. No
-seed here is one that the search uses. All the codes take about 20 minutes of one core.
+seed here is one that the search uses. All the codes take about 30 minutes of one core.
 """
 
 import functools
@@ -79,8 +79,8 @@ CODES = {
 
 
 def floor_of(spec, alpha):
-    task, seconds = FloorTask(decoder=spec, alphas=[alpha], seed=SEED), 6 + spec.code.h.nnz / 700
-    (point,) = estimate([task], Limits(seconds=seconds), jobs=1)
+    task = FloorTask(decoder=spec, alphas=[alpha], seed=SEED)
+    (point,) = estimate([task], Limits(errors=600, seconds=300), jobs=1)
     return point
 
 
@@ -96,7 +96,9 @@ for name in sys.argv[1:] or CODES:
     errors = [simulate(spec, top, frames, seed=[SEED]).errors for spec in specs]
     print(f"  at {top:.3g}: {errors[0]} and {errors[1]} errors in {frames:,} frames")
     one, auto = (floor_of(spec, alpha) for spec in specs)
-    figures = (f"{x.fer or 0:.1e} ({x.low:.1e} to {x.high:.1e})" for x in (one, auto))
+    figures = (
+        f"{x.fer or 0:.1e} ({x.low:.1e} to {x.high:.1e}, {x.seconds:.0f} s)" for x in (one, auto)
+    )
     # A code without two figures counts as no gain.
     ratios.append(auto.fer / one.fer if one.fer and auto.fer else 1.0)
     print(f"  at {alpha}: {' and '.join(figures)}; ratio {ratios[-1]:.2g}", flush=True)
