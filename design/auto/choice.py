@@ -11,7 +11,7 @@ from ...golden.support.progress import Progress, silent
 from ...sim.fast import simulate
 from ...sim.floor.judge import Judge
 from ...sim.floor.words import Population
-from .failures import FRAMES_PER_WORD, failing_words, strata_of, thinned
+from .failures import FRAMES_PER_WORD, failing_words, strata_of
 from .first import below, first_rule
 from .second import Race
 
@@ -67,7 +67,7 @@ def choose_rules(code: Code, progress: Progress = silent, seed: int = 0) -> tupl
     affordable = budget.racing_work / (edges * spec.iterations * budget.words_raced)
     # A tiny code has few rules that act differently.
     entries = _within(min(affordable, edges // 8 + 16), *_ENTRIES)
-    second = Race(spec, failures).winner(entries, rng, report)
+    second = Race(spec, failures, budget.words_raced, rng).winner(entries, report)
     return (first,) if second is None else (first, second)
 
 
@@ -82,7 +82,7 @@ def _failures(
     size = _within(iterations / (FRAMES_PER_WORD * mean_iterations + limit), *_WORDS_A_STAGE)
     judge, strata = Judge(spec, foot, lanes=budget.words_raced), strata_of(code, rng)
     found = [failing_words(judge, strata, alpha, size, budget.stages, rng) for alpha in alphas]
-    return [thinned(each, budget.words_raced // len(alphas), rng) for each in found if each.fer]
+    return [each for each in found if each.fer]
 
 
 def _within(value: float, least: int, most: int) -> int:

@@ -62,17 +62,17 @@ def failing_words(
     return weighed()
 
 
-def thinned(population: Population, count: int, rng: Generator) -> Population:
+def thinned(population: Population, count: int, root: int, rng: Generator) -> Population:
     """At most `count` distinct words, with masses that still stand for all.
 
     Words of little mass get far more than their share of the places: they have more errors in their
     set, so only they can tell two good rules apart. It is priority sampling (Duffield, Lund and
-    Thorup, JACM 2007) by the cube root of the mass.
+    Thorup, JACM 2007) by that `root` of the mass.
     """
     words, masses = population.distinct()
     if len(masses) <= count:
         return Population(words, masses)
-    roots = np.cbrt(masses)
+    roots = masses ** (1 / root)
     priorities = roots / (1 - rng.random(len(roots)))
     *kept, first_left = np.argsort(-priorities, kind="stable")[: count + 1]
     return Population(words[kept], (masses * np.maximum(priorities[first_left] / roots, 1))[kept])

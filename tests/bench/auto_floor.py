@@ -2,7 +2,7 @@
 
 For each published code, it takes the alpha at which that one rule has a FER of about 1e-7, and
 estimates both decoders there. It also counts their errors in the waterfall, on the same frames. No
-seed here is one that the search uses. All the codes take about 30 minutes of one core.
+seed here is one that the search uses. All the codes take about 20 minutes of one core.
 """
 
 import functools
@@ -69,7 +69,8 @@ PUBLISHED = {
     "hx_400_16_6.npz": (None, 0.00025),
     "QX900.mtx": (None, 0.0003),
     "ccsds_c2.qc": (None, 0.0014),
-    "flash4K_base_matrix_6.dat": (256, 0.0029),
+    # Its FER of 1e-7 lies deep in the waterfall, beyond a run's time. It counts as no gain.
+    "flash4K_base_matrix_6.dat": (256, None),
 }
 CODES = {
     name: (functools.partial(load, name, z), alpha)
@@ -95,6 +96,9 @@ for name in sys.argv[1:] or CODES:
     top, frames = below(threshold, code, deviations=1.5), int(WATERFALL_EDGES / code.h.nnz)
     errors = [simulate(spec, top, frames, seed=[SEED]).errors for spec in specs]
     print(f"  at {top:.3g}: {errors[0]} and {errors[1]} errors in {frames:,} frames")
+    if alpha is None:
+        ratios.append(1.0)
+        continue
     one, auto = (floor_of(spec, alpha) for spec in specs)
     figures = (
         f"{x.fer or 0:.1e} ({x.low:.1e} to {x.high:.1e}, {x.seconds:.0f} s)" for x in (one, auto)

@@ -105,7 +105,7 @@ def test_planted_failures_stand_for_the_counted_fer():
 def test_thinning_keeps_the_mass_and_some_of_the_lightest_words():
     rng = np.random.default_rng(1)
     population = Population(noise(400, 64, 0.5, rng), np.repeat([1.0, 1e-3], 200))
-    samples = [thinned(population, 60, rng).masses for _ in range(50)]
+    samples = [thinned(population, 60, 3, rng).masses for _ in range(50)]
     assert {len(masses) for masses in samples} == {60}
     assert np.mean([masses.sum() for masses in samples]) == pytest.approx(200.2, rel=0.05)
     assert np.mean([masses[masses < 1].sum() for masses in samples]) == pytest.approx(0.2, rel=0.2)
@@ -128,4 +128,4 @@ def test_a_sector_gets_a_second_rule_that_lowers_its_floor():
     alone, both = (
         failing_words(Judge(x, 0.003), strata, 0.003, 128, 3, rng).fer for x in (first, spec)
     )
-    assert alone > 1e-6 and 0 < both < 1e-10
+    assert alone > 1e-6 and 0 < both < 2e-11
