@@ -41,6 +41,8 @@ class Run(NamedTuple):
 def faid(capsys, monkeypatch, tmp_path):
     """Runs the faid command in this process, with an empty folder as the current one."""
     monkeypatch.chdir(tmp_path)
+    # Otherwise a wide table is printed in parts, as it is in pytest-xdist's workers.
+    monkeypatch.delenv("COLUMNS", raising=False)
 
     def run(*arguments, stdin=""):
         monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(stdin.encode())))
