@@ -100,7 +100,7 @@ def test_ctrl_c_keeps_the_best_rules_so_far():
         interrupt_at("testing", "rule tune --alpha 0.04 --rounds 2 --minutes 99 -o set --json")
     )
     assert result["interrupted"] and len(load_rules("set")) == result["rules"] > 1
-    assert f"each rule is {result['iterations']}" in Path("set").read_text()
+    assert f"iterations = {result['iterations']}\n" in Path("set").read_text()
     assert "not been tested" in interrupt_at("searching", "rule tune -o early --json")
     assert load_rules("early")
 

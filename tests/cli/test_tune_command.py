@@ -67,7 +67,8 @@ def test_sum_rules_are_tuned_for_mixed_weights(faid):
     assert all(name in run.out for name in ("auto", "95 % interval", "ECP5 cells", *RIVALS))
     alpha = float(re.search(r"--alpha [0-9.]+,([0-9.e-]+)", Path("set").read_text())[1])
     tuned = DecoderSpec(code=code, rules=rules, iterations=80 // len(rules))
-    assert errors(tuned, alpha) < errors(DecoderSpec(code=code, iterations=80), alpha)
+    one_rule = DecoderSpec(code=code, rules=DecoderSpec(code=code).rules[0], iterations=80)
+    assert errors(tuned, alpha) < errors(one_rule, alpha)
 
 
 def test_the_command_in_the_file_finds_the_same_rules(faid):

@@ -78,7 +78,9 @@ def test_any_decoder_gets_the_rates_of_all_its_failing_words(name, tmp_path, mon
         exact = chances @ wrong
         assert point.fer == pytest.approx(exact, rel=0.12) and point.lower_bound < exact
         assert point.message_fer == pytest.approx(chances @ result.bits[:, message].any(1), rel=0.2)
-        assert point.undetected_fer == pytest.approx(chances @ (wrong & result.ok), rel=0.4)
+        # Some 800 words cannot measure a share of a few thousandths.
+        undetected = chances @ (wrong & result.ok)
+        assert point.undetected_fer == pytest.approx(undetected, rel=0.4, abs=0.005 * exact)
         assert point.uber == point.fer / len(message) and min(point.weights) == weights[wrong].min()
         assert (point.no_codeword_up_to, point.lightest_codeword) == (distance - 1, distance)
 
