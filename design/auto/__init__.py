@@ -2,24 +2,21 @@
 
 import contextlib
 import functools
-import hashlib
-from pathlib import Path
 
 from ...golden import Code, InputError
 from ...golden.files.rules import format_rules, parse_rules
 from ...golden.rule import AnyRule
-from ...golden.support.cache import cache_path, find_cached, store_cached
+from ...golden.support.cache import cache_path, find_cached, source_digest, store_cached
 from ...golden.support.progress import display
 
-_HERE = Path(__file__).parent
-# The source on which the choice depends. Engines are bit-exact, and so play no part.
-_SOURCES = _HERE, _HERE.parents[1] / "golden" / "evolution", _HERE.parents[1] / "sim" / "floor"
+# The source on which the choice depends, so that no cache outlives the search that filled it.
+_SOURCES = "golden", "sim", "design/auto"
 
 
 @functools.lru_cache(maxsize=64)
 def auto_rules(code: Code) -> tuple[AnyRule, ...]:
     """The default rules of a code, in the order in which they are tried."""
-    entry = cache_path("rules", code.digest, _version())
+    entry = cache_path("rules", code.digest, source_digest(*_SOURCES))
     if stored := find_cached(entry):
         return parse_rules(stored.read_text())
     # The search imports the compilers, which a cached answer need not wait for.
@@ -30,10 +27,3 @@ def auto_rules(code: Code) -> tuple[AnyRule, ...]:
     with contextlib.suppress(InputError, OSError):  # without a cache it is only slower
         store_cached(entry, format_rules(rules).encode())
     return rules
-
-
-@functools.cache
-def _version() -> str:
-    """A hash of the search's source, so that no cache outlives the search that filled it."""
-    files = (file for folder in _SOURCES for file in sorted(folder.glob("[!.]*.py")))
-    return hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()

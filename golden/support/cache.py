@@ -20,6 +20,16 @@ def cache_path(kind: str, *ingredients: str) -> Path:
     return (root if is_usable(root / kind) else _temporary_root()) / kind / name
 
 
+@functools.cache
+def source_digest(*folders: str) -> str:
+    """A hash of the Python source in these folders of faid, whatever its line endings."""
+    digest, root = hashlib.sha256(), Path(__file__).parents[2]
+    for folder in folders:
+        for file in sorted((root / folder).rglob("[!.]*.py")):
+            digest.update(b"\n".join(file.read_bytes().splitlines()))
+    return digest.hexdigest()
+
+
 def is_usable(folder: Path) -> bool:
     """Make the folder if need be, and say whether files can be written in it."""
     with contextlib.suppress(OSError):

@@ -1,17 +1,15 @@
 """What runs the blocks: this machine's threads, or a Dask cluster."""
 
 import functools
-import hashlib
 import importlib.metadata
 import pickle
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError, Future
 from contextlib import AbstractContextManager, contextmanager
-from pathlib import Path
 from typing import Any, NamedTuple, cast
 
-from ... import golden
 from ...golden import FaidError, InputError, ToolError
+from ...golden.support.cache import source_digest
 from ..kernels.threads import Threads, check_jobs
 
 _SECONDS_TO_CONNECT = 10
@@ -96,11 +94,8 @@ def _sealed(function: Callable[..., Any], *arguments: Any) -> bytes:
 @functools.cache
 def _release() -> str:
     """The version, and a hash of the source that decides the counts: commits share a version."""
-    digest = hashlib.sha256()
-    for folder in (Path(golden.__file__).parent, Path(__file__).parents[1]):
-        for file in sorted(folder.rglob("[!.]*.py")):
-            digest.update(b"\n".join(file.read_bytes().splitlines()))
-    return f"{importlib.metadata.version('faid')} (source {digest.hexdigest()[:8]})"
+    digest = source_digest("golden", "sim")
+    return f"{importlib.metadata.version('faid')} (source {digest[:8]})"
 
 
 def _run_if_same(release: str, call: bytes) -> Any:
