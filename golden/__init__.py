@@ -3,12 +3,11 @@
 from .analysis.survey import describe_code
 from .catalogue import BUILT_IN_CODES, BUILT_IN_RULES, load_code, load_rules
 from .channel import bsc
-from .code import Code
+from .code import Code, shorten
 from .decoder import Decoded, decode
 from .encoder import Encoder
 from .files.matrices.writing import write_code
 from .files.rules import format_rules
-from .payload import shorten
 from .rule import Rule, SumRule
 from .spec import DecoderSpec
 from .support.errors import FaidError, InputError, ToolError

@@ -1,9 +1,12 @@
 """A binary linear code, given by its sparse parity-check matrix H."""
 
+import copy
 import hashlib
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
+from numbers import Integral
 from typing import Any, Self
 
 import numpy as np
@@ -18,6 +21,8 @@ Indices = NDArray[np.intp]
 
 MAX_SIZE = 1 << 18
 MAX_ONES = 1 << 22
+# Elimination takes about M * M * N / Z bit operations, and this many take a few seconds.
+_QUICK_BIT_OPERATIONS = 1 << 41
 
 
 def check_size(m: int, n: int, ones: int = 0) -> None:
@@ -43,11 +48,18 @@ class Code:
     of a quasi-cyclic matrix; it is checked if given, and looked for if not.
 
     Edges, the ones of H, are numbered row by row, with columns ascending.
+
+    A code that `shorten` made is H less the `shortened` columns, so whatever takes a code needs to
+    know no more. It remembers the `whole` code, and which `columns` of that it has. The
+    `punctured` columns are part of H, but are not sent.
     """
 
     h: csr_array
     name: str
     circulant: int | None
+    punctured: tuple[int, ...] = ()
+    shortened: tuple[int, ...] = ()
+    _whole: "Code | None" = None
 
     def __init__(self, matrix: Any, *, name: str = "code", circulant: int | None = None) -> None:
         object.__setattr__(self, "h", _binary_matrix(matrix))
@@ -141,12 +153,44 @@ class Code:
     @property
     def whole(self) -> "Code":
         """The code that this one was shortened from, or else itself."""
-        return self
+        return self._whole or self
 
-    @property
+    @cached_property
     def columns(self) -> Indices:
         """Where each bit lies in a word of the `whole` code."""
-        return np.arange(self.n)
+        return np.delete(np.arange(self.whole.n), self.shortened)
+
+    @cached_property
+    def message_positions(self) -> Indices:
+        """The K bits of a codeword that carry the message. The others are parity."""
+        # Shortening leaves out message bits alone, so the whole code's circulants still serve.
+        return np.flatnonzero(~np.isin(self.columns, row_space(self.whole).pivots))
+
+    @cached_property
+    def message_mask(self) -> NDArray[np.bool_] | None:
+        """True at the `message_positions`, or None if the code is too large to find them quickly.
+
+        That depends on its size alone, and so is the same on every machine.
+        """
+        entries = self.m * self.n
+        is_slow = entries * self.m > _QUICK_BIT_OPERATIONS * (self.circulant or 1)
+        # To shorten a code, the positions had to be found already.
+        if not self.shortened and (is_slow or entries > gf2.MAX_ENTRIES):
+            return None
+        mask = np.isin(np.arange(self.n), self.message_positions)
+        mask.setflags(write=False)
+        return mask
+
+    @property
+    def message_bits(self) -> int | None:
+        """K, or None where `message_mask` is."""
+        return None if self.message_mask is None else len(self.message_positions)
+
+    def with_punctured(self, columns: Iterable[int]) -> Self:
+        """The same code, with these columns marked as not sent."""
+        code = copy.copy(self)
+        vars(code)["punctured"] = tuple(map(int, columns))
+        return code
 
     @cached_property
     def k(self) -> int:
@@ -261,6 +305,34 @@ class Code:
 
     def __repr__(self) -> str:
         return f"<Code {self.name!r}: {self.m} checks on {self.n} bits>"
+
+
+def shorten(code: Code, payload: int | None) -> Code:
+    """The code whose message is the first `payload` bits of that of `code`.
+
+    The other message bits are zero, and are not sent.
+    """
+    if payload is None:
+        return code
+    whole, positions = code.whole, code.message_positions
+    if not isinstance(payload, Integral) or not 1 <= payload <= len(positions):
+        cure = f"give 1 to {len(positions)}" if len(positions) else "choose another code"
+        raise InputError(
+            f"the payload is {payload} bits, and {code.name} has K = {len(positions)}; {cure}"
+        )
+    if payload == len(positions):
+        return code
+    columns = np.delete(code.columns, positions[payload:])
+    left_out = tuple(np.delete(whole.columns, columns).tolist())
+    short = Code(whole.h[:, columns], name=f"{whole.name} with payload {payload}")
+    vars(short).update(_whole=whole, shortened=left_out, k=int(payload))
+    return short
+
+
+@lru_cache(maxsize=2)
+def row_space(code: Code) -> gf2.RowSpace:
+    """The span of H, whose pivots are the parity positions."""
+    return gf2.RowSpace(code.h, code.circulant or 1)
 
 
 def _binary_matrix(matrix: Any) -> csr_array:

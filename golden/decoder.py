@@ -14,12 +14,11 @@ from scipy.sparse import csr_array
 
 from .code import Code
 from .erased import Erased
-from .rule import AnyRule, SumRule
+from .rule import AnyRule, Messages
 from .spec import DecoderSpec
 from .support.errors import InputError
 from .words import Bits, as_words, bits_at, format_word
 
-Messages = NDArray[np.int8]
 _MESSAGES_PER_BATCH = 1 << 21
 
 
@@ -169,16 +168,11 @@ def _try_rule(
 
 def variable_update(code: Code, rule: AnyRule, received: Bits, incoming: Messages) -> Messages:
     """On each edge, Phi_v of the received bit and the variable's other inputs."""
-    if isinstance(rule, SumRule):
-        totals = _totals(code, rule, received, incoming)
-        return rule.quantise(totals[code.edge_columns] - rule.values.take(incoming + rule.s))
-    a, b, c = (incoming[edges] + rule.s for edges in code.column_edges.T)
     outgoing = np.empty_like(incoming)
-    for edges, (m1, m2) in zip(code.column_edges.T, [(b, c), (a, c), (a, b)], strict=True):
-        # rule.phi[received, m1, m2], with the index flattened by hand because that is faster.
-        outgoing[edges] = rule.phi.take(
-            (received.view(np.int8) * rule.levels + m1) * rule.levels + m2
-        )
+    for weight in np.unique(code.column_weights):
+        columns = np.flatnonzero(code.column_weights == weight)
+        edges = code.edges_by_column[code.column_starts[columns] + np.arange(weight)[:, None]]
+        outgoing[edges] = rule.update(received[columns], incoming[edges])
     return outgoing
 
 
@@ -205,13 +199,8 @@ def check_update(code: Code, s: int, incoming: Messages, targets: Bits | None = 
 
 def decide(code: Code, rule: AnyRule, received: Bits, incoming: Messages) -> Bits:
     """The sign of the channel value plus the weighted inputs. A tie keeps the bit."""
-    totals = _totals(code, rule, received, incoming)
-    return np.where(totals == 0, received, totals < 0)
-
-
-def _totals(code: Code, rule: AnyRule, received: Bits, incoming: Messages) -> NDArray[np.int32]:
-    """For each variable, y plus the worth of all its inputs."""
     ones = np.ones(len(incoming), dtype=np.int32)
     owners = csr_array((ones, code.edges_by_column, code.column_starts), (code.n, len(incoming)))
     y = rule.channel_weight * (1 - 2 * received.astype(np.int32))
-    return y + owners @ rule.values.take(incoming + rule.s)
+    totals = y + owners @ rule.values.take(incoming + rule.s)
+    return np.where(totals == 0, received, totals < 0)

@@ -1,12 +1,9 @@
 """A systematic encoder for any parity-check matrix."""
 
-import functools
-
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .analysis import gf2
-from .code import Code
+from .code import Code, row_space
 from .words import Bits, as_words, bits_at
 
 
@@ -15,9 +12,8 @@ class Encoder:
 
     def __init__(self, code: Code) -> None:
         self.code = code
-        # Shortening leaves out message bits alone, so the whole code's circulants still serve.
         self._space = row_space(code.whole)
-        self.message_positions = np.flatnonzero(~np.isin(code.columns, self._space.pivots))
+        self.message_positions = code.message_positions
         self.k = len(self.message_positions)
 
     def encode(self, messages: ArrayLike) -> Bits:
@@ -32,9 +28,3 @@ class Encoder:
 
     def random_codewords(self, frames: int, rng: np.random.Generator) -> Bits:
         return self.encode(rng.integers(0, 2, (frames, self.k), dtype=np.uint8))
-
-
-@functools.lru_cache(maxsize=2)
-def row_space(code: Code) -> gf2.RowSpace:
-    """The span of H, whose pivots are the parity positions."""
-    return gf2.RowSpace(code.h, code.circulant or 1)

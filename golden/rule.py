@@ -2,17 +2,20 @@
 
 import itertools
 import math
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .code import Code
 from .support.errors import InputError
+from .words import Bits
 
+Messages = NDArray[np.int8]
 Number = int | float | Fraction
 MAX_WEIGHT = 10**8  # so that a sum of four weights fits 32 bits
 _NUMBERS = (int, float, Fraction, np.integer, np.floating)
@@ -20,12 +23,36 @@ MAX_COLUMN_WEIGHT = 32
 MAX_SUM_WEIGHT = 10**6
 
 
-class _Rule:
-    """What the two kinds of rule share. Messages are levels from -s to +s."""
+class _Rule(ABC):
+    """What every kind of rule answers. Messages are levels from -s to +s."""
+
+    kind: ClassVar[str]
+    # The first version of the rule file, and of the manifest, that can hold this kind.
+    format_version: ClassVar[int]
+    # Stored hashes depend on these names and on their order, so a new field must leave them be.
+    _stored: ClassVar[tuple[str, ...]]
 
     table: tuple[tuple[int, ...], ...]
     weights: tuple[int, ...]
     channel_weight: int
+
+    @abstractmethod
+    def update(self, received: Bits, incoming: Messages) -> Messages:
+        """The variable-to-check messages. The first axis runs over the edges of a variable."""
+
+    @abstractmethod
+    def check_fits(self, code: Code) -> None:
+        """Raise InputError unless the rule is defined at every column weight of the code."""
+
+    @property
+    def fields(self) -> dict[str, Any]:
+        """The numbers that define the rule, as a manifest stores them."""
+        return {name: getattr(self, name) for name in self._stored}
+
+    @property
+    def key(self) -> tuple:
+        """What stands for the rule in stored hashes."""
+        return tuple(self.fields.values())
 
     @property
     def levels(self) -> int:
@@ -48,7 +75,7 @@ class _Rule:
         return np.array([*(-w for w in self.weights[::-1]), 0, *self.weights], dtype=np.int32)
 
     @property
-    def opening(self) -> int:
+    def initial_message(self) -> int:
         """What a variable with a received 0 sends in the first iteration, at any weight."""
         return -self.table[self.s][self.s]
 
@@ -61,6 +88,9 @@ class Rule(_Rule):
     `weights` are L1..Ls (default 1..s) and `channel_weight` is C. Only their ratios matter, so
     fractions are scaled to integers.
     """
+
+    kind, format_version, _stored = "table", 1, ("table", "weights", "channel_weight")
+    thresholds = None
 
     table: tuple[tuple[int, ...], ...]
     weights: tuple[int, ...]
@@ -82,6 +112,16 @@ class Rule(_Rule):
             raise InputError("the decision weights have too many digits; round them")
         object.__setattr__(self, "weights", tuple(int(weight * scale) for weight in exact[:-1]))
         object.__setattr__(self, "channel_weight", int(exact[-1] * scale))
+
+    def update(self, received: Bits, incoming: Messages) -> Messages:
+        a, b, c = incoming + self.s
+        # self.phi[received, m1, m2], with the index flattened by hand because that is faster.
+        rows = received.view(np.int8) * self.levels
+        pairs = (b, c), (a, c), (a, b)
+        return np.stack([self.phi.take((rows + m1) * self.levels + m2) for m1, m2 in pairs])
+
+    def check_fits(self, code: Code) -> None:
+        code.require_column_weight_3("a table rule", "use the rule auto, or a file of sum rules")
 
     @classmethod
     def from_closed_form(
@@ -121,6 +161,8 @@ class SumRule(_Rule):
     the number of `thresholds` that |x| reaches. `table` is the rule at a variable of weight 3.
     """
 
+    kind, format_version, _stored = "sum", 2, ("weights", "thresholds", "channel_weight")
+
     weights: tuple[int, ...]
     thresholds: tuple[int, ...]
     channel_weight: int
@@ -135,6 +177,14 @@ class SumRule(_Rule):
         table = self.quantise(self.values[:, None] + self.values - self.channel_weight)
         object.__setattr__(self, "table", tuple(map(tuple, table.tolist())))
 
+    def update(self, received: Bits, incoming: Messages) -> Messages:
+        worth = self.values.take(incoming + self.s)
+        y = self.channel_weight * (1 - 2 * received.astype(np.int32))
+        return self.quantise(y + worth.sum(axis=0, dtype=np.int32) - worth)
+
+    def check_fits(self, code: Code) -> None:
+        check_column_weights(code)
+
     def quantise(self, sums: ArrayLike) -> NDArray[np.int8]:
         """Q of each sum."""
         sizes = np.abs(sums)
@@ -148,6 +198,11 @@ class SumRule(_Rule):
 
 
 AnyRule = Rule | SumRule
+
+
+def rule_from_fields(fields: dict[str, Any]) -> AnyRule:
+    """The rule that has these `fields`."""
+    return (Rule if "table" in fields else SumRule)(**fields)
 
 
 def check_column_weights(code: Code) -> None:

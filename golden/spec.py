@@ -7,12 +7,10 @@ from pathlib import Path
 import numpy as np
 
 from .catalogue import AUTO, default_rule, load_code, load_rule_set
-from .code import Code, Indices
-from .encoder import Encoder
+from .code import Code, Indices, shorten
 from .erased import Erased, erased_threshold
 from .files.rules import RuleSet, check_iterations
-from .payload import shorten
-from .rule import AnyRule, Rule, check_column_weights
+from .rule import AnyRule, check_column_weights
 from .support.errors import InputError
 
 DEFAULT_ITERATIONS = 100
@@ -69,15 +67,18 @@ class DecoderSpec:
             rules = _AutoRules(rules)
         if len({rule.levels for rule in rules}) != 1:
             raise InputError("give one rule, or several that have the same number of levels")
-        if any(isinstance(rule, Rule) for rule in rules):
-            code.whole.require_column_weight_3(
-                "a table rule", "use the rule auto, or a file of sum rules"
-            )
+        for rule in rules:
+            rule.check_fits(code.whole)
         object.__setattr__(self, "code", code)
         object.__setattr__(self, "rules", rules)
         object.__setattr__(self, "is_auto", isinstance(rules, _AutoRules))
         object.__setattr__(self, "iterations", iterations or _stated_limit(limits))
         object.__setattr__(self, "payload", payload and int(payload))
+
+    @property
+    def key(self) -> list[tuple]:
+        """What stands for the rules in the hashes of stored results."""
+        return [rule.key for rule in self.rules]
 
     @property
     def whole_code(self) -> Code:
@@ -92,7 +93,7 @@ class DecoderSpec:
     @property
     def output_positions(self) -> Indices:
         """The bits of a word that the decoder returns."""
-        return Encoder(self.code).message_positions if self.payload else np.arange(self.code.n)
+        return self.code.message_positions if self.payload else np.arange(self.code.n)
 
     @property
     def s(self) -> int:

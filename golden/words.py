@@ -1,5 +1,7 @@
 """Words: arrays of bits with one frame a row."""
 
+from dataclasses import dataclass
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
@@ -7,6 +9,17 @@ from .support.errors import InputError
 
 Bits = NDArray[np.uint8]
 _SHORTEST_RUN = 64
+
+
+@dataclass(frozen=True, eq=False)
+class Batch:
+    """What a decoder receives: the `bits` of some words, one a row.
+
+    `syndromes` are those to decode towards. None asks for codewords.
+    """
+
+    bits: Bits
+    syndromes: Bits | None = None
 
 
 def as_words(words: ArrayLike, length: int, *, what: str = "word") -> Bits:

@@ -129,7 +129,7 @@ class Race:
 
     def _may_enter(self, rule: SumRule) -> bool:
         is_new = rule != self._first and rule not in self._costs
-        return is_new and rule.opening > 0 and rule.weights[-1] <= self._greatest_weight
+        return is_new and rule.initial_message > 0 and rule.weights[-1] <= self._greatest_weight
 
     def _cost(self, rule: SumRule, left: Reals) -> float:
         """The mean over the alphas of the logarithm of the share of the FER that is left."""

@@ -66,7 +66,7 @@ class SumCandidates:
         """Many sum rules differ in their numbers alone."""
         assert isinstance(rule, SumRule)
         totals, others = self._probes @ rule.values + rule.channel_weight
-        return rule.opening, (totals < 0).tobytes(), rule.quantise(others).tobytes()
+        return rule.initial_message, (totals < 0).tobytes(), rule.quantise(others).tobytes()
 
     def _near(self, rule: SumRule, rng: Generator) -> SumRule:
         numbers = np.array([*rule.weights, *rule.thresholds, rule.channel_weight])
@@ -94,7 +94,9 @@ def placed(rule: AnyRule, slot: int, rules: Sequence[AnyRule]) -> tuple[AnyRule,
     rules = (*rules[:slot], rule, *rules[slot + 1 :])
     if isinstance(rule, SumRule):
         return rules
-    return tuple(Rule(each.table, channel_weight=max(1, rules[0].opening)) for each in rules)
+    return tuple(
+        Rule(each.table, channel_weight=max(1, rules[0].initial_message)) for each in rules
+    )
 
 
 def _lineage(

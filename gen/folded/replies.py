@@ -22,7 +22,7 @@ def order_for(
     In a first iteration all inputs of a check are the same, so a message needs only the syndrome,
     and the `opening` for a check that holds. Otherwise the socket `goes_on` from the state.
     """
-    s, levels = rules[0].s, [each.opening for each in rules]
+    s, levels = rules[0].s, [each.initial_message for each in rules]
     messages = [Cat(Mux(visit.is_lone, s, abs(x)), visit.is_even & (x < 0)) for x in levels]
     opening = messages[0] if len(set(levels)) == 1 else Value.cast(Array(messages)[job.rule])
     # These gates follow the registers, so that synthesis drops those whose inputs are constant.

@@ -72,7 +72,7 @@ class Absences:
         if (is_lone := (lost > 0) & (code.row_weights - lost == 1)).any():
             lone = named(self._m, Mux(opens, self._plane(is_lone, starts), 0), f"lone_{socket}")
             magnitudes = choose(lone, greatest(self._rules[0].s, lanes), magnitudes)
-        if any(are_negative := [each.opening < 0 for each in self._rules]):
+        if any(are_negative := [each.initial_message < 0 for each in self._rules]):
             is_negative = Value.cast(Array(map(int, are_negative))[rule])
             signs ^= Mux(opens & is_negative, self._plane(lost % 2 == 1, starts), 0)
         return named(self._m, Cat(magnitudes, signs), f"mended_{socket}")

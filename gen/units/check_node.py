@@ -45,7 +45,7 @@ class CheckNode(Unit):
     def __init__(self, degree: int, rules: Sequence[AnyRule], *, variable_latency: int = 1) -> None:
         self.kind = f"check_node_{degree}"
         self._s = s = rules[0].s
-        self._openings = [rule.opening for rule in rules]
+        self._openings = [rule.initial_message for rule in rules]
         self._variable_latency = variable_latency
         rule_bits = (len(rules) - 1).bit_length()
         super().__init__(

@@ -45,7 +45,7 @@ class Node(Protocol):
 
 
 def opening_bits(rule: AnyRule) -> list[bool]:
-    return [rule.opening < 0, *(abs(rule.opening) > k for k in range(rule.s))]
+    return [rule.initial_message < 0, *(abs(rule.initial_message) > k for k in range(rule.s))]
 
 
 def everywhere(truth: Value, zeros: Value) -> Value:

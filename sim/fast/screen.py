@@ -26,8 +26,12 @@ class Screen:
         self.corrected, self._code = 0, code
         self._degree = degree = int(code.column_weights.max())
         self._most_errors = 0.0
-        if rule.opening > 0 and code.column_weights.min() == degree and 1 not in code.row_weights:
-            worth, broken = int(rule.values[rule.s + rule.opening]), np.arange(degree + 1)
+        if (
+            rule.initial_message > 0
+            and code.column_weights.min() == degree
+            and 1 not in code.row_weights
+        ):
+            worth, broken = int(rule.values[rule.s + rule.initial_message]), np.arange(degree + 1)
             self._to_flip = int((rule.channel_weight + worth * (degree - 2 * broken) >= 0).sum())
             if self._to_flip <= degree:
                 neighbours = degree * code.h.nnz / code.m

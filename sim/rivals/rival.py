@@ -110,6 +110,11 @@ class Rival:
         kind = next(name for name, kind in _ALGORITHMS.items() if type(self.algorithm) is kind)
         return ":".join([kind, *(f"{k}={v}" for k, v in vars(self.algorithm).items())])
 
+    @property
+    def key(self) -> str:
+        """What stands for the algorithm in the hashes of stored results."""
+        return self.name
+
     def channel_value(self, alpha: float | None) -> float:
         """What a received 0 adds to a variable's sum. Only BP needs to know `alpha`."""
         if not isinstance(self.algorithm, BeliefPropagation):

@@ -114,4 +114,4 @@ def test_the_best_rule_beats_one_that_was_made_for_other_weights():
 )
 def test_the_best_rule_speaks_where_little_can_be_corrected(degrees):
     rule = best_rule(degrees).rule
-    assert rule.levels == 7 and rule.opening > 0
+    assert rule.levels == 7 and rule.initial_message > 0
