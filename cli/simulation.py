@@ -44,7 +44,10 @@ def demo(
 ) -> None:
     """Generate the default core, simulate it in Icarus beside the golden model, and plot FER."""
     from .. import gen, sim
-    from ..sim.reports.plot import plot_comparison
+    from ..sim.reports.counts import Counts
+    from ..sim.reports.plot import plot_curves
+    from ..sim.reports.points import points_of
+    from ..sim.reports.results import Row
 
     config, plot = gen.CoreConfig(), output / "fer.png"
     check_outputs(*kinds.design_files(output, config), Output(plot, kinds.IMAGE), force=force)
@@ -53,7 +56,16 @@ def demo(
         alphas, frames = list(_DEMO_FRAMES), list(_DEMO_FRAMES.values())
         points = sim.compare(design, alphas, frames, seed=seed, progress=progress)
     verilog = design.write(output, force=force)[0]
-    plot_comparison(points, plot, title="(155, 64) Tanner code, 7-level FAID")
+    rows = [
+        Row.of(config.spec, source=source, alpha=p.alpha, seed=seed, counts=counts)
+        for p in points
+        for source, counts in [
+            ("software", Counts(frames=p.frames, errors=p.golden_errors)),
+            ("rtl", p.rtl_counts),
+        ]
+    ]
+    mismatches = sum(point.mismatches for point in points)
+    plot_curves(points_of(rows), plot, title=f"(155, 64) Tanner code: {mismatches} mismatches")
     files = {"verilog": str(verilog), "plot": str(plot)}
     _print_comparisons(points, as_json, sim="icarus", seed=seed, **files)
     _exit_on_mismatch(points, DesignOptions(), "icarus")
@@ -165,7 +177,7 @@ def compare(
     and `cycles`.
     """
     from ..sim import compare
-    from ..sim.reports.results import ResultsFile
+    from ..sim.reports.results import ResultsFile, Row
     from ..sim.rtl.verilator import has_verilator
 
     alphas = parse_alphas(alpha)
@@ -177,8 +189,14 @@ def compare(
 
     def report(**notes: bool) -> None:
         _print_comparisons(points, as_json, sim=sim, seed=seed, **notes)
-        if results and not results.add_comparisons(design.config.spec, points, seed=seed):
+        if results and any(point.mismatches for point in points):
             print(f"Nothing is added to {save}, because the RTL has mismatches.", file=sys.stderr)
+        elif results:
+            spec = design.config.spec
+            for p in points:
+                row = Row.of(spec, source="rtl", alpha=p.alpha, seed=seed, counts=p.rtl_counts)
+                if row not in results.rows:
+                    results.append(row)
 
     with reporting(points, report), show_progress() as progress:
         settings = {"sim": sim, "idle": idle, "stall": stall, "seed": seed}

@@ -4,7 +4,6 @@ from .reports.results import (  # noqa: F401
     COLUMNS,
     FORMAT,
     SOURCES,
-    OtherDecoder,
     ResultsFile,
     Row,
     distinct,

@@ -1,4 +1,4 @@
-"""What a run of frames comes to."""
+"""Counts of frames, errors and iterations, as every kind of run adds them up."""
 
 from dataclasses import dataclass
 from typing import Any, Self
@@ -7,6 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...golden.words import Bits
+
+# The totals that every source counts, the board included.
+COUNT_NAMES = ("frames", "errors", "undetected", "bit_errors", "iterations")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -39,6 +42,6 @@ class Counts:
 
 
 def count_message_errors(decided: Bits, message: NDArray[np.bool_] | None) -> int | None:
-    """How many of the words, decided when zero was sent, have a one where `message` is true."""
+    """Count the decisions with a wrong bit under the mask `message`, given that zero was sent."""
     # A product of booleans stops at the first such one, and copies no word.
     return None if message is None else int(np.count_nonzero(decided.view(np.bool_) @ message))

@@ -1,11 +1,14 @@
-"""Plots of frame error rate."""
+"""Plots of frame error rate against the channel's crossover probability."""
 
+import contextlib
+import functools
 import io
 import itertools
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from matplotlib import rc_context
@@ -14,15 +17,15 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from scipy.cluster.hierarchy import DisjointSet
 
-from ...golden import InputError
+from ...golden import BUILT_IN_CODES, BUILT_IN_RULES, InputError, load_code, load_rules
+from ...golden.files.rules import parse_rules
 from ...golden.support.output import write_file
-from ..rivals.rival import RIVALS, is_rival
-from ..rtl.compare import Comparison
 from .estimates import Estimate
 from .points import Point
-from .row_hashes import built_in_code
-from .statistics import binomial_interval
+from .row_hashes import short_hash
 
+# These decoders are dashed, and have the same colour in every figure.
+_RIVALS = ("bp", "min-sum", "offset-min-sum", "layered-offset-min-sum")
 # Okabe and Ito's colours, which colour-blind readers can tell apart. Markers do so in grey print.
 _COLOURS = ("#000000", "#56B4E9", "#009E73", "#D55E00", "#0072B2", "#CC79A7", "#E69F00", "#888888")
 _MARKERS = "s^Do<>PX*hp"
@@ -36,92 +39,126 @@ _SOURCE_LABELS = {"software": "", "estimate": "", "rtl": ", simulated RTL", "boa
 _ESTIMATE: dict[str, Any] = {"linestyle": ":", "markersize": 3.5, "markerfacecolor": "white"}
 # A longer legend finds no free corner, and would hide points.
 _MOST_LABELS_INSIDE = 6
-_INSIDE: dict[str, Any] = {"loc": "best"}
 _BESIDE: dict[str, Any] = {"loc": "upper left", "bbox_to_anchor": (1, 1), "frameon": False}
 _LABELS_IN_A_COLUMN, _INCHES_PER_CHARACTER = 22, 0.065
-# The share of the axis that a character of a label takes, when it lies flat and when it is tilted.
-_CHARACTER_WIDTH, _TILTED_WIDTH = 0.015, 0.03
+# In units of the font's size: a character's width, and the room that a tilted label needs.
+_CHARACTER_WIDTH, _TILTED_WIDTH = 0.535, 1.07
 _UNDATED = {"png": {}, "pdf": {"CreationDate": None}, "svg": {"Date": None}}
 
 AnyPoint = Point | Estimate
 
 
-def plot_comparison(points: Sequence[Comparison], path: str | Path, *, title: str) -> None:
-    """The golden model as a line with 95 % intervals, and the RTL as rings on it."""
-    figure = Figure(figsize=(6, 4.2), dpi=150, layout="constrained")
-    axes = figure.subplots()
-    points = sorted(points, key=lambda point: point.alpha)
-    golden = [point for point in points if point.golden_errors]
-    rates = [point.golden_errors / point.frames for point in golden]
-    intervals = [binomial_interval(point.golden_errors, point.frames) for point in golden]
-    axes.plot([point.alpha for point in golden], rates, ".-", label="golden model, 95 % interval")
-    for point, (low, high) in zip(golden, intervals, strict=True):
-        axes.vlines(point.alpha, low, high, color="C0")
-    rtl = [point for point in points if point.rtl_errors]
-    axes.plot(
-        [point.alpha for point in rtl],
-        [point.rtl_errors / point.frames for point in rtl],
-        "o",
-        markersize=10,
-        fillstyle="none",
-        label=f"simulated Verilog, {sum(point.mismatches for point in points)} mismatches",
-    )
-    axes.set(xlabel="BSC crossover probability", ylabel="frame error rate", yscale="log")
-    _mark_alphas(axes, [point.alpha for point in points])
-    axes.set_title(title, parse_math=False)
-    axes.grid(which="both", alpha=0.3)
-    axes.legend()
-    save_figure(figure, path)
+class _Series(NamedTuple):
+    points: list[AnyPoint]
+    style: int
 
 
-def plot_curves(points: Sequence[AnyPoint], path: str | Path, *, title: str | None = None) -> None:
-    save_figure(draw_curves(points, title=title), path)
+# What each of our lines shows, so that a later call can add to the same axes.
+_DRAWN: WeakKeyDictionary[Line2D, _Series] = WeakKeyDictionary()
+
+
+def plot_curves(
+    points: Sequence[AnyPoint],
+    path: str | Path | None = None,
+    *,
+    title: str | None = None,
+    ax: Axes | None = None,
+) -> Axes:
+    """Plot FER against alpha, and return the axes. Given a `path`, save the figure there too.
+
+    Software is a line, the RTL is rings and a board is squares, each with its 95 % intervals.
+    Estimates continue the software's line as a dotted one, in the band of their intervals.
+
+    All curves are added to `ax`, if it is given. Otherwise a new figure has a panel for each
+    matrix: the first is returned, and its `figure.axes` has them all.
+    """
+    if ax is None:
+        ax = draw_curves(points, title=title).axes[0]
+    else:
+        points = _drawable(points)
+        earlier = {p.curve: series.style for series in _series_on(ax) for p in series.points}
+        _draw_panel(ax, points, _styles([points], earlier), title)
+        _mark_alphas(ax)
+        _add_legend(ax)
+    if path is not None and (figure := ax.get_figure(root=True)):
+        save_figure(figure, path)
+    return ax
 
 
 def draw_curves(points: Sequence[AnyPoint], *, title: str | None = None) -> Figure:
-    """FER against alpha, with a panel for each matrix. A decoder keeps its colour in all panels.
-
-    Software is a line, the RTL is rings and a board is squares, each with its 95 % intervals.
-    Estimates go on from the software's line as a dotted one, in the band of their intervals.
-    """
-    points = [point for point in points if point.alpha and (point.fer or point.high < 1)]
-    if not points:
-        raise InputError("there is no point to plot; add some with faid fer --save, at alpha > 0")
-    panels = _panels(points)
+    """Lay out a new figure with a panel for each matrix. A decoder has one colour in all panels."""
+    panels = _by_matrix(_drawable(points))
     columns = math.ceil(math.sqrt(len(panels)))
     rows = math.ceil(len(panels) / columns)
     figure = Figure(figsize=(6.4 * columns, 4.8 * rows), dpi=200, layout="constrained")
-    names = {curve: name for panel in panels for curve, name in _curve_names(panel).items()}
-    styles = _styles(panels, names)
+    styles, legend_inches = _styles(panels, {}), 0.0
     for number, panel in enumerate(panels, start=1):
-        axes = figure.add_subplot(rows, columns, number, xscale="log", yscale="log")
-        _frame_axes(axes, panel)
-        handles, labels = [], []
-        groups = _grouped(panel, lambda point: (point.curve, point.source))
-        for (curve, source), series in groups.items():
-            counted = groups.get((curve, "software"), []) if source == "estimate" else []
-            line = _draw_series(axes, series, styles[curve], counted)
-            if not counted:
-                handles.append(line)
-                labels.append(names[curve] + _SOURCE_LABELS[source])
-        if any(point.source == "estimate" for point in panel):
-            handles.append(Line2D([], [], color="grey", marker="o", **_ESTIMATE))
-            labels.append("estimate, with its interval")
-        if bounds := {point.source for point in panel if not point.fer}:
-            handles.append(Line2D([], [], color="grey", **_BOUND))
-            labels.append("upper bound" if "estimate" in bounds else "no error seen: upper bound")
-        place = _INSIDE
-        if len(labels) > _MOST_LABELS_INSIDE:
-            place = _BESIDE | {"ncols": math.ceil(len(labels) / _LABELS_IN_A_COLUMN)}
-            inches = place["ncols"] * (0.5 + _INCHES_PER_CHARACTER * max(map(len, labels)))
-            figure.set_figwidth(max(figure.get_figwidth(), (6.4 + inches) * columns))
-        for text in axes.legend(handles, labels, fontsize=8, **place).get_texts():
-            text.set_parse_math(False)
-        code = " = ".join(dict.fromkeys(point.code for point in panel))
-        axes.set_title(title if title and len(panels) == 1 else code, parse_math=False)
+        ax = figure.add_subplot(rows, columns, number)
+        _draw_panel(ax, panel, styles, title if len(panels) == 1 else None)
+        least, most = min(p.alpha for p in panel) / 1.06, max(p.alpha for p in panel) * 1.06
+        bottom, top = min(p.low or p.high for p in panel) / 2, max(p.high for p in panel) * 2
+        # With `auto`, the limits still grow when the user adds to the axes.
+        ax.set_xlim(least, most, auto=None)
+        ax.set_ylim(min(bottom, top / 12), min(top, 1.2), auto=None)
+        _mark_alphas(ax)
+        if len(labels := _add_legend(ax, fontsize=8)) > _MOST_LABELS_INSIDE:
+            ncols = math.ceil(len(labels) / _LABELS_IN_A_COLUMN)
+            _add_legend(ax, fontsize=8, ncols=ncols, **_BESIDE)
+            inches = ncols * (0.5 + _INCHES_PER_CHARACTER * max(map(len, labels)))
+            legend_inches = max(legend_inches, inches)
+    figure.set_figwidth((6.4 + legend_inches) * columns)
     if title and len(panels) > 1:
         figure.suptitle(title, parse_math=False)
     return figure
+
+
+def _drawable(points: Iterable[AnyPoint]) -> list[AnyPoint]:
+    if not (points := [point for point in points if point.alpha and (point.fer or point.high < 1)]):
+        raise InputError("there is no point to plot; add some with faid fer --save, at alpha > 0")
+    return points
+
+
+def _series_on(*axes: Axes) -> list[_Series]:
+    return [_DRAWN[line] for ax in axes for line in ax.lines if line in _DRAWN]
+
+
+def _draw_panel(
+    ax: Axes, points: list[AnyPoint], styles: dict[str, int], title: str | None
+) -> None:
+    """Add a labelled line for each curve and source. The user's title and axis labels stay."""
+    earlier = [point for series in _series_on(ax) for point in series.points]
+    shown = [*earlier, *points]
+    names = _curve_names(shown)
+    ax.set(xscale="log", yscale="log")
+    for (curve, source), series in _grouped(points, lambda p: (p.curve, p.source)).items():
+        counted = [p for p in shown if p.curve == curve and p.source == "software"]
+        counted = counted if source == "estimate" else []
+        line = _draw_series(ax, series, styles[curve], counted)
+        line.set_label("" if counted else names[curve] + _SOURCE_LABELS[source])
+        _DRAWN[line] = _Series(series, styles[curve])
+    ax.set_xlabel(ax.get_xlabel() or r"BSC crossover probability $\alpha$")
+    ax.set_ylabel(ax.get_ylabel() or "frame error rate")
+    if title or ax.get_title() in ("", _code_names(earlier)):
+        ax.set_title(title or _code_names(shown), parse_math=False)
+    ax.grid(which="major", alpha=0.35)
+    ax.grid(which="minor", alpha=0.1)
+
+
+def _add_legend(ax: Axes, **layout: Any) -> list[str]:
+    """List the user's lines, ours, and a key to the symbols. Return the labels."""
+    shown = [point for series in _series_on(ax) for point in series.points]
+    # Matplotlib's own list leaves out a label that starts with _, as a rule file's name may.
+    ours = {str(line.get_label()): line for line in ax.lines if line in _DRAWN and line.get_label()}
+    if any(point.source == "estimate" for point in shown):
+        ours["estimate, with its interval"] = Line2D([], [], color="grey", marker="o", **_ESTIMATE)
+    if bounds := {point.source for point in shown if not point.fer}:
+        label = "upper bound" if "estimate" in bounds else "no error seen: upper bound"
+        ours[label] = Line2D([], [], color="grey", **_BOUND)
+    handles, labels = ax.get_legend_handles_labels()
+    entries = dict(zip(labels, handles, strict=True)) | ours
+    for text in ax.legend(entries.values(), entries.keys(), **layout).get_texts():
+        text.set_parse_math(text.get_text() not in ours)
+    return list(entries)
 
 
 def _grouped(
@@ -133,50 +170,78 @@ def _grouped(
     return groups
 
 
-def _panels(points: Sequence[AnyPoint]) -> list[list[AnyPoint]]:
-    """Two names are one matrix if they share a curve, or if hashes show one built-in code."""
+def _by_matrix(points: Sequence[AnyPoint]) -> list[list[AnyPoint]]:
+    """Group points by matrix. Two names are one matrix if they share a curve or a built-in code."""
     alike = DisjointSet()
     for p in points:
-        built_in = built_in_code(p.curve, p.decoder, p.sum_rules, p.max_iterations)
+        built_in = _built_in_code(p.curve, p.decoder, p.sum_rules, p.max_iterations)
         for link in p.curve, p.code, built_in or p.code:
             alike.add(link)
             alike.merge(p.curve, link)
     return list(_grouped(points, lambda point: alike[point.curve]).values())
 
 
+@functools.lru_cache(maxsize=4096)
+def _built_in_code(curve: str, decoder: str, sum_rules: str, iterations: int) -> str | None:
+    """Name the built-in code on which this decoder has the hash `curve`, if there is one."""
+    rules = load_rules(decoder) if decoder in BUILT_IN_RULES else ()
+    with contextlib.suppress(InputError):  # most rows have none
+        rules = parse_rules(sum_rules)
+    key, digests = [rule.key for rule in rules] or decoder, _built_in_digests()
+    return next((x for x in digests if short_hash(digests[x], key, iterations) == curve), None)
+
+
+@functools.cache
+def _built_in_digests() -> dict[str, str]:
+    return {name: load_code(name).digest for name in BUILT_IN_CODES}
+
+
+def _code_names(points: Sequence[AnyPoint]) -> str:
+    names = (dict.fromkeys(point.code for point in matrix) for matrix in _by_matrix(points))
+    return ", ".join(map(" = ".join, names))
+
+
 def _curve_names(points: Sequence[AnyPoint]) -> dict[str, str]:
-    """Each curve's decoder, and whatever else it takes to tell it from the others in its panel."""
-    by_curve = _grouped(sorted(points, key=lambda p: p.source != "software"), lambda p: p.curve)
-    names = {}
-    for alike in _grouped([p[0] for p in by_curve.values()], lambda p: p.decoder).values():
-        limits = [point.max_iterations for point in alike]
-        for point in alike:
-            names[point.curve] = point.decoder
-            if len(set(limits)) > 1:
-                names[point.curve] += f", {point.max_iterations} iterations"
-            if limits.count(point.max_iterations) > 1:
-                names[point.curve] += f", {point.curve[:7]}"
+    """Name each curve by its decoder, and whatever else tells it from the others on its axes."""
+    names, matrices = {}, _by_matrix(points)
+    for matrix in matrices:
+        by_curve = _grouped(sorted(matrix, key=lambda p: p.source != "software"), lambda p: p.curve)
+        for alike in _grouped([p[0] for p in by_curve.values()], lambda p: p.decoder).values():
+            limits = [point.max_iterations for point in alike]
+            for point in alike:
+                names[point.curve] = point.decoder + f" on {point.code}" * (len(matrices) > 1)
+                if len(set(limits)) > 1:
+                    names[point.curve] += f", {point.max_iterations} iterations"
+                if limits.count(point.max_iterations) > 1:
+                    names[point.curve] += f", {point.curve[:7]}"
     return names
 
 
-def _styles(panels: Sequence[Sequence[AnyPoint]], names: dict[str, str]) -> dict[str, int]:
-    """A number for each curve. A rival always has the same, unless its panel shows it twice."""
+def _styles(panels: Sequence[Sequence[AnyPoint]], earlier: dict[str, int]) -> dict[str, int]:
+    """Give each curve the number of its colour and marker, apart from those used `earlier`.
+
+    A rival always has the same number, unless its panel shows it twice.
+    """
     keys: dict[str, str] = {}
-    for panel in panels:
-        kinds = {point.curve: names[point.curve].partition(":")[0] for point in panel}
-        for curve, kind in kinds.items():
-            keys[curve] = kind if list(kinds.values()).count(kind) == 1 else names[curve]
-    order = list(dict.fromkeys([*RIVALS, *keys.values()]))
-    return {curve: order.index(key) for curve, key in keys.items()}
+    for names in map(_curve_names, panels):
+        kinds = [name.partition(":")[0] for name in names.values()]
+        for (curve, name), kind in zip(names.items(), kinds, strict=True):
+            keys[curve] = kind if kinds.count(kind) == 1 else name
+    free = (n for n in itertools.count(len(_RIVALS)) if n not in earlier.values())
+    numbers = {kind: n for n, kind in enumerate(_RIVALS) if n not in earlier.values()}
+    for curve in (point.curve for panel in panels for point in panel):
+        if curve not in earlier and keys[curve] not in numbers:
+            numbers[keys[curve]] = next(free)
+    return {curve: earlier[curve] if curve in earlier else numbers[keys[curve]] for curve in keys}
 
 
 def _draw_series(axes: Axes, points: list[AnyPoint], style: int, counted: list[AnyPoint]) -> Line2D:
-    """`counted` is the Monte Carlo curve that estimates go on from."""
+    """Draw one curve from one source. Estimates are joined to the Monte Carlo points `counted`."""
     # Each time the colours come round again, they meet other markers.
     lap, place = divmod(style, len(_COLOURS))
     colour, marker = _COLOURS[place], _MARKERS[(place + lap) % len(_MARKERS)]
     line = {"marker": marker, "markersize": 4.5, "linewidth": 1.3}
-    line["linestyle"] = "--" if is_rival(points[0].decoder) else "-"
+    line["linestyle"] = "--" if points[0].decoder.partition(":")[0] in _RIVALS else "-"
     line["fillstyle"] = "none" if lap % 2 else "full"
     look = _SOURCE_LOOKS.get(points[0].source, line)
     if lap and look is not line:
@@ -197,22 +262,14 @@ def _draw_series(axes: Axes, points: list[AnyPoint], style: int, counted: list[A
     return axes.plot(alphas, rates, color=colour, **look)[0]
 
 
-def _frame_axes(axes: Axes, points: Sequence[AnyPoint]) -> None:
-    axes.set(xlabel=r"BSC crossover probability $\alpha$", ylabel="frame error rate")
-    least, most = min(p.alpha for p in points) / 1.06, max(p.alpha for p in points) * 1.06
-    bottom, top = min(p.low or p.high for p in points) / 2, max(p.high for p in points) * 2
-    axes.set(xlim=(least, most), ylim=(min(bottom, top / 12), min(top, 1.2)))
-    _mark_alphas(axes, [point.alpha for point in points])
-    axes.grid(which="major", alpha=0.35)
-    axes.grid(which="minor", alpha=0.1)
-
-
-def _mark_alphas(axes: Axes, alphas: Sequence[float]) -> None:
-    """A tick at each measured alpha. Crowded labels are tilted, and then thinned out."""
-    ticks = sorted(set(alphas))
+def _mark_alphas(axes: Axes) -> None:
+    """Put a tick at each measured alpha. Crowded labels are tilted, and then thinned out."""
+    shown = _series_on(*axes.get_shared_x_axes().get_siblings(axes))
+    ticks = sorted({point.alpha for series in shown for point in series.points})
     labels = [f"{alpha:.4g}" for alpha in ticks]
-    *places, left, right = axes.xaxis.get_transform().transform([*ticks, *axes.get_xlim()])
-    places = [place / (right - left) for place in places]
+    font = axes.xaxis.get_major_ticks(1)[0].label1.get_fontproperties().get_size_in_points()
+    width = axes.bbox.width / axes.figure.dpi * 72 / font
+    places = np.log(ticks) * width / np.ptp(np.log(axes.get_xlim()))
     flat_width = _CHARACTER_WIDTH * (max(map(len, labels)) + 1)
     is_crowded = any(b - a < flat_width for a, b in itertools.pairwise(places))
     labelled = -math.inf
@@ -222,19 +279,21 @@ def _mark_alphas(axes: Axes, alphas: Sequence[float]) -> None:
         else:
             labelled = place
     tilt: dict[str, Any] = {"rotation": 60, "ha": "right", "rotation_mode": "anchor"}
+    limits = axes.get_xlim()
     axes.set_xticks(ticks, labels, **(tilt if is_crowded else {}))
+    axes.set_xlim(limits, auto=None)  # which the ticks widen, if the user has narrowed them
     axes.set_xticks([], minor=True)
 
 
 def image_format(path: str | Path) -> str:
-    """The format that the name's ending asks for."""
+    """Return the image format that the ending of the file's name asks for."""
     if (ending := Path(path).suffix[1:].lower()) not in _UNDATED:
         raise InputError(f"cannot tell what kind of image {path} is; end it in .png, .pdf or .svg")
     return ending
 
 
 def save_figure(figure: Figure, path: str | Path) -> None:
-    """The same figure gives the same bytes. A PDF embeds TrueType fonts, as publishers ask."""
+    """Save a figure with no date in it, and in a PDF with TrueType fonts, as publishers ask."""
     image, ending = io.BytesIO(), image_format(path)
     with rc_context({"pdf.fonttype": 42, "svg.hashsalt": "faid"}):
         figure.savefig(image, format=ending, metadata=_UNDATED[ending])

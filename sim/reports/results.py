@@ -1,10 +1,5 @@
 """The results file: raw counts in a CSV, to which software, RTL and board runs all append.
 
-To add counts:
-
-    row = Row.of(spec, source="board", alpha=0.03, seed=1, counts=counts, seconds=2.5)
-    ResultsFile("counts.csv").append(row)
-
 Open the file before the run, so that a bad path is reported before any work is done.
 """
 
@@ -14,51 +9,35 @@ import io
 import itertools
 import os
 import re
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterable
+from dataclasses import dataclass
 from decimal import Decimal
 from pathlib import Path
-from typing import TYPE_CHECKING, Protocol, Self
+from typing import Any, Self
 
-from ...golden import BUILT_IN_RULES, Code, DecoderSpec, InputError, SumRule, load_rules
+from ...golden import BUILT_IN_RULES, InputError, load_rules
 from ...golden.catalogue import AUTO
 from ...golden.files.text import decode_text, read_bytes, read_text
 from ...golden.support.output import cannot_write, holds_data, is_stream, locked, write_file
-from .cells import insert_cell, split_cells
-from .counts import Counts
-from .row_hashes import curve_hash, recover_alpha, task_hash
-
-if TYPE_CHECKING:
-    from ..rtl.compare import Comparison
+from .counts import COUNT_NAMES, Counts
+from .row_hashes import Identified, curve_hash, task_hash
 
 # The number rises only for rows that an older reader would misread. It skips unknown columns.
 FORMAT = 1
 SOURCES = ("software", "rtl", "board")
-_COUNTS = ("frames", "errors", "undetected", "bit_errors", "iterations")
 # The columns that older files lack, as the releases added them. An empty cell tells nothing.
 _ADDITIONS = ("sum_rules",), ("message_bits", "message_errors")
 _OPTIONAL = tuple(itertools.chain(*_ADDITIONS))
 # The hashes come last: their length is fixed, so a line that was cut short cannot pass for whole.
 COLUMNS = (
     *("format", "source", "code", "n", "decoder", "max_iterations", "alpha", "seed", "start"),
-    *(*_COUNTS, "seconds", *_OPTIONAL, "curve", "task"),
+    *(*COUNT_NAMES, "seconds", *_OPTIONAL, "curve", "task"),
 )
-_HASH = re.compile(r"h[0-9a-f]{16}")  # the letter keeps a spreadsheet from seeing a number
+_HASH = re.compile(r"h[0-9a-f]{16}")
 _HASHES = re.compile(rf"{_HASH.pattern}[\",;|\t ]+{_HASH.pattern}")
 # Another program's table may have alpha, frames, errors and a few more.
 _FEWEST_KNOWN_COLUMNS = 8
 _FORMULA_STARTS = tuple("=+-@'")
-
-
-class OtherDecoder(Protocol):
-    """What the file needs to know of a decoder that is not a FAID."""
-
-    @property
-    def code(self) -> Code: ...
-    @property
-    def iterations(self) -> int: ...
-    @property
-    def name(self) -> str: ...
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -89,7 +68,7 @@ class Row:
     @classmethod
     def of(
         cls,
-        decoder: DecoderSpec | OtherDecoder,
+        decoder: Identified,
         *,
         source: str,
         alpha: float,
@@ -100,19 +79,15 @@ class Row:
         name: str | None = None,
         message_bits: int | None = None,
     ) -> Self:
-        """`name` labels the decoder."""
+        """Make a row for these counts. `name` replaces the decoder's own."""
         if source not in SOURCES:
             raise InputError(f"there is no source {source!r}; choose {', '.join(SOURCES)}")
-        if isinstance(decoder, DecoderSpec):
-            identity, name = decoder.rules, name or _rules_name(decoder)
-        else:
-            identity, name = decoder.name, name or decoder.name
-        curve = curve_hash(decoder.code, identity, decoder.iterations)
+        curve = curve_hash(decoder)
         return cls(
             source=source,
             code=decoder.code.name,
             n=decoder.code.n,
-            decoder=name,
+            decoder=name or _decoder_name(decoder),
             max_iterations=decoder.iterations,
             alpha=float(alpha),
             seed=str(seed),
@@ -131,7 +106,7 @@ class Row:
 
 
 class ResultsFile:
-    """A results file, made if need be, with the `rows` that it holds."""
+    """A results file that is open for appending, and the `rows` in it. An absent one is created."""
 
     def __init__(self, path: str | Path) -> None:
         self.path = Path(path)
@@ -146,52 +121,28 @@ class ResultsFile:
         if any(cells[name] for name in _OPTIONAL if name not in self._table.header):
             with locked(self.path):
                 self._table = self._open(widen=True)
-        line = io.StringIO()
-        writer = csv.writer(line, delimiter=self._table.delimiter, lineterminator="\n")
-        writer.writerow(cells[name] if name in COLUMNS else "" for name in self._table.header)
-        self._write(line.getvalue())
-        self.rows.append(row)
-
-    def add_comparisons(
-        self, spec: DecoderSpec, points: Sequence["Comparison"], *, seed: int
-    ) -> bool:
-        """Add the RTL's counts, unless a mismatch shows that it is not the decoder `spec`."""
-        if any(point.mismatches for point in points):
-            return False
-        for point in points:
-            counts = Counts(
-                frames=point.frames,
-                errors=point.rtl_errors,
-                undetected=point.rtl_undetected,
-                bit_errors=point.rtl_bit_errors,
-                iterations=point.iterations,
-            )
-            row = Row.of(spec, source="rtl", alpha=point.alpha, seed=seed, counts=counts)
-            if row not in self.rows:
-                self.append(row)
-        return True
-
-    def _open(self, *, widen: bool) -> "_Table":
-        """The file as it is now, with whatever other runs have added, made ready for more."""
-        data = read_bytes(self.path) if holds_data(self.path) else b""
-        text = decode_text(data)
-        table = _Table(text if text.strip() else ",".join(COLUMNS), self.path)
-        if widen:
-            table = _Table(_joined(table.widened_lines), self.path)
-        # Lines can only be added to UTF-8 that ends with a whole line.
-        if (mended := _joined(table.lines).encode()) != data:
-            write_file(self.path, mended)
-        return table
-
-    def _write(self, text: str) -> None:
+        values = (cells[name] if name in COLUMNS else "" for name in self._table.header)
         try:
             with locked(self.path), self.path.open("ab") as file:
-                file.write(text.encode())
+                file.write(f"{_join_cells(values, self._table.delimiter)}\n".encode())
                 file.flush()
                 if not is_stream(self.path):
                     os.fsync(file.fileno())
         except OSError as error:
             raise cannot_write(self.path, error) from None
+        self.rows.append(row)
+
+    def _open(self, *, widen: bool) -> "_CsvTable":
+        """Read the file again and prepare it for appending. `widen` adds the optional columns."""
+        data = read_bytes(self.path) if holds_data(self.path) else b""
+        text = decode_text(data)
+        table = _CsvTable(text if text.strip() else ",".join(COLUMNS), self.path)
+        if widen:
+            table = _CsvTable(_joined(table.widened_lines), self.path)
+        # Lines can only be added to UTF-8 that ends with a whole line.
+        if (mended := _joined(table.lines).encode()) != data:
+            write_file(self.path, mended)
+        return table
 
 
 def is_results(text: str) -> bool:
@@ -202,15 +153,16 @@ def is_results(text: str) -> bool:
 
 
 def read_rows(path: str | Path) -> list[Row]:
+    """Read every row of a results file."""
     return parse_rows(read_text(path), path)
 
 
 def parse_rows(text: str, source: str | Path) -> list[Row]:
-    return _Table(text, source).rows
+    return _CsvTable(text, source).rows
 
 
 def distinct(rows: Iterable[Row]) -> list[Row]:
-    """The rows without those that repeat frames, as joined files or two runs at once may."""
+    """Drop the rows that repeat frames, which joined files or two runs at once can produce."""
     reached: dict[str, int] = {}
     kept = []
     for row in sorted(
@@ -222,8 +174,12 @@ def distinct(rows: Iterable[Row]) -> list[Row]:
     return kept
 
 
-class _Table:
-    """A file's rows, its layout, and its lines without a last one that a crash cut short."""
+class _CsvTable:
+    """The parsed text of a results file, less a last line that a crash cut short.
+
+    It is read line by line, because joined files each bring their own header and delimiter.
+    `widened_lines` are the `lines` with every optional column.
+    """
 
     def __init__(self, text: str, path: str | Path) -> None:
         self.lines = text.removesuffix("\n").split("\n")
@@ -243,7 +199,7 @@ class _Table:
             raise InputError(f"{path} is not a results file; name one that --save wrote")
 
     def _read(self, line: str) -> str:
-        """Take in a line, and give it back with a cell for each optional column that it lacks."""
+        """Parse a line, and return it with a cell for each optional column that it lacks."""
         if header := _as_header(line):
             self.header, self.delimiter = header
             if missing := [name for name in COLUMNS if name not in (*self.header, *_OPTIONAL)]:
@@ -253,7 +209,7 @@ class _Table:
             return self._widened(line, self.header, is_header=True)
         if not self.header and _HASHES.search(line):
             raise ValueError(f"the header is missing; put this line on top: {','.join(COLUMNS)}")
-        cells = split_cells(line, self.delimiter) if self.header else []
+        cells = _split_cells(line, self.delimiter) if self.header else []
         if not any(cells) or cells[0].startswith("#"):
             return line
         names = _names_of(cells, self.header)
@@ -261,29 +217,41 @@ class _Table:
         return self._widened(line, names, is_header=False)
 
     def _widened(self, line: str, names: list[str], *, is_header: bool) -> str:
-        names, following = list(names), "curve"
+        names, cells, following = list(names), _split_cells(line, self.delimiter), "curve"
+        if set(_OPTIONAL) <= set(names):
+            return line
         for name in reversed(_OPTIONAL):
             if name not in names:
                 names.insert(place := names.index(following), name)
-                line = insert_cell(line, self.delimiter, place, name if is_header else "")
+                cells.insert(place, name if is_header else "")
             following = name
-        return line
+        return _join_cells(cells, self.delimiter)
+
+
+def _split_cells(line: str, delimiter: str) -> list[str]:
+    reader = csv.reader([line], delimiter=delimiter, skipinitialspace=True)
+    return [cell.strip() for cell in next(reader, [])]
+
+
+def _join_cells(cells: Iterable[object], delimiter: str) -> str:
+    csv.writer(line := io.StringIO(), delimiter=delimiter, lineterminator="").writerow(cells)
+    return line.getvalue()
 
 
 def _as_header(line: str) -> tuple[list[str], str] | None:
-    """The names and the delimiter, if the line names enough of the columns."""
+    """Return the column names and the delimiter, if the line is a header."""
     for delimiter in ",;\t|" if re.search("(?i)errors|frames|undetected", line) else "":
-        names = [cell.lower().replace(" ", "_") for cell in split_cells(line, delimiter)]
+        names = [cell.lower().replace(" ", "_") for cell in _split_cells(line, delimiter)]
         if len(set(names) & set(COLUMNS)) >= _FEWEST_KNOWN_COLUMNS:
             return names, delimiter
     return None
 
 
 def _names_of(cells: list[str], header: list[str]) -> list[str]:
-    """The header, with the optional columns that the place of the row's hashes shows.
+    """Name a row's cells, going by where its two hashes stand.
 
-    They differ where rows were pasted from another file, or come from a run that began before
-    the file gained a column.
+    The names differ from the header where rows were pasted from another file, or come from a run
+    that began before the file gained a column.
     """
     narrow = [name for name in header if name not in _OPTIONAL]
     place = narrow.index("curve")
@@ -313,10 +281,10 @@ def _row(cells: dict[str, str]) -> Row:
     def optional(name: str) -> int | None:
         return whole(name) if cells.get(name) else None
 
-    def real(name: str) -> Decimal:
+    def real(name: str) -> float:
         text = checked(name, r"([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][+-]?[0-9]{1,3})? ?%?")
         number = Decimal(text.replace(",", ".").rstrip(" %"))
-        return number.scaleb(-2) if text.endswith("%") else number
+        return float(number.scaleb(-2) if text.endswith("%") else number)
 
     if whole("format") != FORMAT:
         raise ValueError(f"this is format {cells['format']}, not {FORMAT}; upgrade faid")
@@ -326,15 +294,13 @@ def _row(cells: dict[str, str]) -> Row:
         n=whole("n"),
         decoder=cells["decoder"].removeprefix("'"),
         max_iterations=whole("max_iterations"),
-        alpha=float(real("alpha")),
+        alpha=real("alpha"),
         seed=cells["seed"],
         start=whole("start"),
         counts=Counts(
-            **{name: whole(name) for name in _COUNTS},
-            message_errors=optional("message_errors"),
-            failures=(),
+            **{name: whole(name) for name in COUNT_NAMES}, message_errors=optional("message_errors")
         ),
-        seconds=float(real("seconds")),
+        seconds=real("seconds"),
         sum_rules=cells.get("sum_rules", ""),
         message_bits=optional("message_bits"),
         curve=checked("curve", _HASH),
@@ -345,42 +311,35 @@ def _row(cells: dict[str, str]) -> Row:
         raise ValueError("the counts contradict each other; correct or delete the line")
     if row.alpha > 0.5 or not row.n or (row.message_bits or 0) > row.n:
         raise ValueError("alpha, n or message_bits is out of range; correct or delete the line")
-    return replace(row, alpha=_true_alpha(row, real("alpha")))
-
-
-def _true_alpha(row: Row, shown: Decimal) -> float:
-    """A spreadsheet saves a number as it shows it, but the task's hash is of the true one."""
-    digits = re.sub(r"[.,]00?$|[,.'\s]", "", row.seed)
-    is_whole = digits.isdecimal()
-    if is_whole:
-        alpha = recover_alpha(shown, row.task, row.curve, row.source, int(digits))
-        if alpha is not None:
-            return alpha
-    # A long seed gets rounded as well. Nothing needs its value, but then the hash tells nothing.
-    if re.fullmatch(r"[0-9.,]+[eE]\+?[0-9]+|[0-9]{15,}0", digits if is_whole else row.seed):
-        return row.alpha
-    raise ValueError(
-        f"alpha {shown} and seed {row.seed} do not give this row's task hash; if a spreadsheet "
-        "has rounded alpha, type it again in full, or else delete the line"
-    )
+    # A spreadsheet rounds a long seed. Nothing needs its value, but then the hash tells nothing.
+    seed = re.sub(r"[.,]00?$|[,.'\s]", "", row.seed)
+    if re.fullmatch(r"[0-9]+[eE]\+?[0-9]+|[0-9]{15,}0", seed):
+        return row
+    if not seed.isdecimal() or task_hash(row.curve, row.source, row.alpha, int(seed)) != row.task:
+        raise ValueError(
+            f"alpha {cells['alpha']} and seed {row.seed} are not those of the run; if a "
+            "spreadsheet has rounded alpha, type it again in full, or else delete the line"
+        )
+    return row
 
 
 def _as_text(name: str) -> str:
-    """On one line, and never a formula to a spreadsheet."""
+    """Put a name on one line, and keep a spreadsheet from taking it for a formula."""
     name = " ".join(name.encode(errors="replace").decode().split())
     return f"'{name}" if name.startswith(_FORMULA_STARTS) else name
 
 
-def _rules_name(spec: DecoderSpec) -> str:
-    if spec.is_auto:
+def _decoder_name(decoder: Any) -> str:
+    if not (rules := getattr(decoder, "rules", ())):
+        return decoder.name
+    if getattr(decoder, "is_auto", False):
         return AUTO
-    found = (name for name in BUILT_IN_RULES if load_rules(name) == spec.rules)
-    return next(found, "custom FAID")
+    return next((name for name in BUILT_IN_RULES if load_rules(name) == rules), "custom FAID")
 
 
-def spell_sum_rules(decoder: DecoderSpec | OtherDecoder) -> str:
-    """On one line. A table does not fit there, so a comment tells of those that are left out."""
-    rules = decoder.rules if isinstance(decoder, DecoderSpec) else ()
-    sums = [str(rule) for rule in rules if isinstance(rule, SumRule)]
+def spell_sum_rules(decoder: Identified) -> str:
+    """Write a decoder's sum rules on one line, with a comment that counts its table rules."""
+    rules = getattr(decoder, "rules", ())
+    sums = [str(rule) for rule in rules if rule.kind == "sum"]
     tables = len(rules) - len(sums)
     return "; ".join(sums) + (f" # and {tables} by table" if sums and tables else "")

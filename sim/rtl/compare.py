@@ -15,6 +15,7 @@ from ...golden.support.progress import Progress, silent
 from ...golden.support.seeds import check_seed
 from ...golden.words import format_word
 from ..kernels.threads import Threads
+from ..reports.counts import Counts
 from .compiled import build_driver
 from .launch import check_simulator
 from .stream import stream
@@ -45,6 +46,16 @@ class Comparison:
     rtl_bit_errors: int
     iterations: int
     first_mismatch: Mismatch | None
+
+    @property
+    def rtl_counts(self) -> Counts:
+        return Counts(
+            frames=self.frames,
+            errors=self.rtl_errors,
+            undetected=self.rtl_undetected,
+            bit_errors=self.rtl_bit_errors,
+            iterations=self.iterations,
+        )
 
 
 def compare(

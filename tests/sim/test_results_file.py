@@ -1,4 +1,5 @@
 import dataclasses
+from types import SimpleNamespace
 
 import pytest
 
@@ -50,6 +51,29 @@ def test_format_1_is_pinned(path):
     assert read_rows(path) == [message_row(), sum_row()]
 
 
+@pytest.mark.parametrize(
+    ("decoder", "curve"),
+    [
+        (DecoderSpec(rules="diversity9", iterations=50), "h0d242787f72df4de"),
+        (DecoderSpec(rules=[*load_rules("faid7"), SUM_RULE]), "h3146fd718d32b7c0"),
+        (Rival("bp"), "h4f3ff8a10d99acdd"),
+        (Rival("layered-offset-min-sum:bits=5", iterations=20), "h9f9540f2b7c6ab75"),
+    ],
+)
+def test_curve_hashes_are_pinned(decoder, curve):
+    assert row(decoder).curve == curve
+
+
+def test_a_decoder_of_any_class_is_saved_under_its_key(path):
+    def own(key, name="Gallager B"):
+        return SimpleNamespace(code=DecoderSpec().code, iterations=20, key=key, name=name)
+
+    ResultsFile(path).append(row(own("b=2")))
+    (saved,) = read_rows(path)
+    assert (saved.decoder, saved.max_iterations, saved.sum_rules) == ("Gallager B", 20, "")
+    assert row(own("b=2", "renamed")).curve == saved.curve != row(own("b=3")).curve
+
+
 def test_sum_rules_are_stored_as_a_rule_file_holds_them():
     spec = vector_spec("mixed")
     assert len(spec.rules) == 2 and parse_rules(row(spec).sum_rules) == spec.rules
@@ -73,7 +97,7 @@ def test_an_old_file_gains_columns_only_when_a_row_needs_them(path):
 def test_gaining_the_column_keeps_what_the_user_added(path):
     def users_copy(text):
         header, line = text.replace(",", ";").splitlines()[:2]
-        return f'My runs\nnote;{header};by\n# first\n"a;""b";{line}; "me"\n;;\n'
+        return f'My runs\nnote;{header};by\n# first\n"a;""b";{line};me\n;;\n'
 
     path.write_text(users_copy(VERSION_1))
     ResultsFile(path).append(sum_row())
@@ -195,20 +219,22 @@ def test_frames_count_once_and_seeds_add_up():
         (0.012345, "1.23E-02"),
         (0.0325, "3%"),
         (0.1 + 0.2, "0.3"),
-        (0.0031622776601683794, "0.00316227766016838"),
+        (0.0031622776601683794, "0.003162278"),
     ],
 )
-def test_a_rounded_alpha_is_recovered(path, alpha, shown):
+def test_a_rounded_alpha_is_refused_with_its_line_and_the_cure(path, alpha, shown):
     ResultsFile(path).append(row(alpha=alpha))
-    path.write_text(path.read_text().replace(f",{alpha},", f",{shown},"))
-    assert f",{shown}," in path.read_text() and read_rows(path) == [row(alpha=alpha)]
+    path.write_text(text := path.read_text().replace(f",{alpha},", f",{shown},"))
+    with pytest.raises(InputError, match=f":2: alpha {shown} .* rounded alpha, type it again"):
+        ResultsFile(path)
+    assert path.read_text() == text
 
 
-def test_an_alpha_past_recovery_is_not_taken_for_another(path):
-    ResultsFile(path).append(row(alpha=0.0031622776601683794))
-    path.write_text(path.read_text().replace("0.0031622776601683794", "0.003162278"))
-    with pytest.raises(InputError, match=r":2: .*spreadsheet has rounded alpha"):
-        read_rows(path)
+@pytest.mark.parametrize("shown", ["3.25%", "3.25E-02", "0.032500", '"0,0325"'])
+def test_an_alpha_that_is_only_spelled_another_way_is_read(path, shown):
+    ResultsFile(path).append(row(alpha=0.0325))
+    path.write_text(path.read_text().replace(",0.0325,", f",{shown},"))
+    assert shown in path.read_text() and read_rows(path) == [row(alpha=0.0325)]
 
 
 @pytest.mark.parametrize("shown", ["1.23457E+17", "123456789012346000", "123456789012345678.0"])
