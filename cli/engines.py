@@ -60,10 +60,18 @@ class RunOptions:
         if self.engine in SIMULATORS:
             options.check_limits(decoder=not encoder, encoder=encoder)
 
-    def check(self, source: str, options: DesignOptions, kind: Kind, *others: Output) -> None:
+    def check(
+        self,
+        source: str,
+        options: DesignOptions,
+        kind: Kind,
+        *others: Output,
+        also_reads: str | None = None,
+    ) -> None:
         """`check_outputs`, for a command that reads `source` and writes a file of this `kind`."""
         outputs = Output(self.output, kind), Output(self.waveform, kinds.WAVEFORM), *others
-        check_outputs(*outputs, reads=[*options.files(), *word_files(source)], force=self.force)
+        reads = [*options.files(), *word_files(source), *word_files(also_reads)]
+        check_outputs(*outputs, reads=reads, force=self.force)
 
     def batch(self, code: "Code") -> int:
         """The frames that are best given at once."""

@@ -91,6 +91,7 @@ FAILURES = _kind("a file of failures", _is_failures, resumes=True)
 ESTIMATES = _jobs("a file of estimates", "faid floor estimates")
 CHECKPOINT = _jobs("a checkpoint", "faid guarantee checkpoint")
 WAVEFORM = _marked("a waveform", r"\A\s*\$(date|version|timescale)\b")
+TRACE = _binary("a trace", rb"\APK.{28}faid_trace_format")
 LINES = _marked(
     "what encode or decode printed",
     # Only the start of the file is read, which may end anywhere in a line.

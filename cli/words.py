@@ -1,18 +1,20 @@
 """Commands that turn words into words: decode and encode."""
 
+import sys
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
-from typer import Argument, Typer
+from typer import Argument, Option, Typer
 
 from . import kinds
 from .binary import decode_file, encode_file
 from .display import json_list
 from .engines import SIMULATORS, RunOptions
 from .options import DesignOptions, with_option_groups
-from .outputs import send
-from .word_input import stream_words
+from .outputs import Output, send
+from .tracing import describe_set, save_trace
+from .word_input import read_words, stream_words
 
 if TYPE_CHECKING:
     from ..golden import Decoded
@@ -26,6 +28,18 @@ def decode(
     words: Annotated[str, Argument(help="A file of received words; - is standard input.")],
     options: DesignOptions,
     run: RunOptions,
+    trace: Annotated[
+        Path | None,
+        Option(
+            metavar="FILE.npz",
+            help="Save each iteration's messages and decisions, from the golden model, and name "
+            "the trapping set that each failing word ends in.",
+        ),
+    ] = None,
+    sent: Annotated[
+        str | None,
+        Option(metavar="WORDS", help="For --trace: the words that were sent, if not all zero."),
+    ] = None,
 ) -> None:
     """Decode words. Prints BITS ITERATIONS ok|fail|erased for each, and the count if asked.
 
@@ -33,21 +47,37 @@ def decode(
     checksum holds.
 
     JSON keys: `frames`, each with `bits`, `iterations`, `ok` and, if asked, `corrected` and
-    `erased`. With --binary and -o, they are `file`, `payload`, `frames`, `failed`, `bytes`,
+    `erased`. With --trace, each has `trapping_set`: null, or its `iteration`, `variables`, and
+    `unsatisfied` and `satisfied` checks.
+    With --binary and -o, they are `file`, `payload`, `frames`, `failed`, `bytes`,
     `checksum` (holds, solved, wrong or lost), and two lists of ranges of bytes, from a `start` up
     to but not including a `stop`. `damaged` has every byte that may be wrong, and `suspect` those
     of frames that failed or are blank. `corrected` is then the total over the frames that decoded.
     """
+    from ..golden import InputError
+
+    if sent is not None and trace is None:
+        raise InputError("--sent serves only to explain a trace; add --trace FILE.npz")
+    if run.binary and trace is not None:
+        raise InputError("--trace takes words as text; leave out --binary")
     run.check_limits(options, encoder=False)
     if run.binary:
         return decode_file(words, options, run)
-    run.check(words, options, kinds.LINES)
+    run.check(words, options, kinds.LINES, Output(trace, kinds.TRACE), also_reads=sent)
     code = (spec := options.spec()).code
-    syndrome = code.m * options.has("syndrome")
-    frames = stream_words(words, code.n, syndrome=syndrome, at_least=run.least_batch(code))
-    batches = map(run.decoder(options, spec), frames)
+    syndrome, decoder = code.m * options.has("syndrome"), run.decoder(options, spec)
+    if trace is None:
+        frames = stream_words(words, code.n, syndrome=syndrome, at_least=run.least_batch(code))
+        batches, more = map(decoder, frames), {}
+    else:
+        frames = read_words(words, code.n, syndrome=syndrome)
+        sets = save_trace(trace, spec, frames, sent)
+        batches, more = [decoder(frames)], {"trapping_set": [x and x._asdict() for x in sets]}
+        for frame, found in enumerate(sets):
+            if found and not run.as_json:
+                print(describe_set(frame, found, is_sent_known=bool(sent)), file=sys.stderr)
     if run.as_json:
-        _send_text(json_list("frames", map(_as_dicts, batches)), run.output)
+        _send_text(json_list("frames", (_as_dicts(x, more) for x in batches)), run.output)
     else:
         _send_text((_lines(map(x.line, range(len(x.ok)))) for x in batches), run.output)
 
@@ -66,7 +96,7 @@ def encode(
     JSON keys: `codewords` and `message_positions`, or `syndromes`. With --binary and -o, they are
     `file`, `payload` and `frames`.
     """
-    from ..golden import Encoder, InputError
+    from ..golden import InputError
     from ..golden.words import format_word
 
     run.check_limits(options, encoder=True)
@@ -80,7 +110,7 @@ def encode(
             raise InputError("no core computes syndromes; leave out --engine")
         key, notes, results = "syndromes", {}, map(code.syndrome, stream_words(messages, code.n))
     else:
-        positions = Encoder(code).message_positions
+        positions = code.message_positions
         key, notes = "codewords", {"message_positions": positions.tolist()}
         given = stream_words(messages, len(positions), at_least=run.least_batch(code))
         results = map(run.encoder(options, code), given)
@@ -102,11 +132,11 @@ def _lines(lines: Iterable[str]) -> str:
     return "".join(f"{line}\n" for line in lines)
 
 
-def _as_dicts(results: "Decoded") -> list[dict[str, Any]]:
+def _as_dicts(results: "Decoded", more: dict[str, list[Any]]) -> list[dict[str, Any]]:
     from ..golden.words import format_word
 
-    more = {key: getattr(results, key) for key in ("iterations", "ok", "corrected", "erased")}
-    columns = {key: values.tolist() for key, values in more.items() if values is not None}
+    arrays = {key: getattr(results, key) for key in ("iterations", "ok", "corrected", "erased")}
+    columns = {key: values.tolist() for key, values in arrays.items() if values is not None} | more
     return [
         {"bits": format_word(bits), **{key: values[frame] for key, values in columns.items()}}
         for frame, bits in enumerate(results.bits)

@@ -11,6 +11,7 @@ from .files.rules import format_rules
 from .rule import Rule, SumRule
 from .spec import DecoderSpec
 from .support.errors import FaidError, InputError, ToolError
+from .tracing import Trace, trace
 
 __all__ = [
     "BUILT_IN_CODES",
@@ -24,6 +25,7 @@ __all__ = [
     "Rule",
     "SumRule",
     "ToolError",
+    "Trace",
     "bsc",
     "decode",
     "describe_code",
@@ -31,5 +33,6 @@ __all__ = [
     "load_code",
     "load_rules",
     "shorten",
+    "trace",
     "write_code",
 ]

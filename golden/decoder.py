@@ -152,9 +152,8 @@ def _try_rule(
     received = words[frames].T.copy()
     to_variables = np.zeros((code.h.nnz, len(frames)), dtype=np.int8)
     for _ in range(limit):
-        to_checks = variable_update(code, rule, received, to_variables)
-        to_variables = check_update(code, rule.s, to_checks, targets[frames].T)
-        decided = decide(code, rule, received, to_variables).T
+        _, to_variables, decided = iterate(code, rule, received, to_variables, targets[frames].T)
+        decided = decided.T
         going = np.flatnonzero((code.syndrome(decided) != targets[frames]).any(axis=1))
 
         result.bits[frames] = decided
@@ -164,6 +163,15 @@ def _try_rule(
             break
         frames = frames[going]
         received, to_variables = received.take(going, axis=1), to_variables.take(going, axis=1)
+
+
+def iterate(
+    code: Code, rule: AnyRule, received: Bits, incoming: Messages, targets: Bits | None = None
+) -> tuple[Messages, Messages, Bits]:
+    """One iteration: the messages to the checks, those back to the variables, and the decisions."""
+    to_checks = variable_update(code, rule, received, incoming)
+    to_variables = check_update(code, rule.s, to_checks, targets)
+    return to_checks, to_variables, decide(code, rule, received, to_variables)
 
 
 def variable_update(code: Code, rule: AnyRule, received: Bits, incoming: Messages) -> Messages:
