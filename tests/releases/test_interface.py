@@ -107,11 +107,11 @@ def test_commands_flags_and_defaults(release):
         ]
 
 
-@each_release
-def test_ports_and_their_order(release):
+def test_ports_and_their_order():
     now = surface.ports()
-    for core, ports in recorded(release, "ports").items():
-        assert now[core] == ports
+    for release in RELEASES:
+        for core, ports in recorded(release, "ports").items():
+            assert now[core] == ports, release.name
 
 
 @each_release
