@@ -222,10 +222,10 @@ def traps(
     JSON keys: `counts` for each a,b, `cycles` for each length, `name`, `girth`, `size` and `odd`.
     """
     from ..design.codes import count_cycles, count_trapping_sets
-    from ..design.codes.traps import check_kind
+    from ..design.codes.traps import check_trap_class
     from ..golden.catalogue import load_matrix_file
 
-    check_kind(size, odd)
+    check_trap_class(size, odd)
     # Puncturing is no obstacle, because it leaves the graph as it is.
     loaded = load_matrix_file(code, **options.given()).code
     with show_progress() as progress:

@@ -3,7 +3,8 @@
 from .arrays import build_latin, build_qc
 from .cycles import count_cycles
 from .goals import Goals
-from .order import Ordered, build_for_payload
+from .improve import Ordered
+from .order import build_for_payload
 from .peg import build_peg
 from .traps import Lightest, count_trapping_sets, lightest_codewords, trapping_sets
 

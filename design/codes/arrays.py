@@ -7,6 +7,7 @@ element s has its ones where the Latin square of differences, column less row, h
 import math
 from collections.abc import Iterator
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -14,10 +15,10 @@ from numpy.typing import ArrayLike, NDArray
 from ...golden import Code, InputError
 from ...golden.code import check_size
 from ...golden.support.progress import Progress, silent
-from .budget import Budget
+from .budget import BuildBudget
 from .goals import Goals
-from .growth import Growth, check_shape, code_of, random_source
-from .tanner import FAR, Nodes, Tanner
+from .growth import Growth, check_shape
+from .tanner import FAR, Nodes
 from .weights import Profile, spread_weights
 
 # A product of cyclic groups of these orders. An element's digits are its components.
@@ -36,18 +37,18 @@ def build_qc(
     goals: Goals | None = None,
     seed: int = 0,
     progress: Progress = silent,
-    budget: Budget | None = None,
+    budget: BuildBudget | None = None,
 ) -> Code:
-    """A `rows` x `columns` array of shifted identity matrices of size `circulant`.
+    """Build a `rows` x `columns` array of shifted identity matrices of size `circulant`.
 
     A `column_weight` below `rows` leaves zero blocks, which are spread evenly over the block rows.
     It may map several weights to their counts or shares of the block columns.
-    A `budget` can end the search early, with `Exhausted`, but never changes the matrix.
+    A `budget` can end the search early, with `BudgetSpent`, but never changes the matrix.
     """
     goals = goals or Goals()
     weights = _checked_weights(rows, columns, circulant, goals, column_weight)
-    array = _Array((circulant,), rows, weights, goals, random_source(seed))
-    return array.build("qc", progress, budget)
+    search = {"goals": goals, "seed": seed, "progress": progress, "budget": budget}
+    return _Array((circulant,), rows, weights, **search).build("qc")
 
 
 def build_latin(
@@ -60,7 +61,7 @@ def build_latin(
     seed: int = 0,
     progress: Progress = silent,
 ) -> Code:
-    """An array of permutation matrices from the subtraction table of the field GF(`order`).
+    """Build an array of permutation matrices from the subtraction table of GF(`order`).
 
     This is the construction of Nguyen, Chilappagari, Marcellin and Vasic (arXiv 1008.4177).
 
@@ -76,42 +77,27 @@ def build_latin(
             f"which {order} is not; change --order"
         )
     array = _SymmetricArray if symmetric else _Array
-    return array(group, rows, weights, goals, random_source(seed)).build("latin", progress)
+    return array(group, rows, weights, goals=goals, seed=seed, progress=progress).build("latin")
 
 
-class _Array:
-    def __init__(
-        self, group: Group, rows: int, weights: Nodes, goals: Goals, rng: np.random.RandomState
-    ) -> None:
-        self.group, self.rows, self.goals, self.rng = group, rows, goals, rng
-        self.z = z = math.prod(group)
-        self.weights, columns, heaviest = np.repeat(weights, z), len(weights), int(weights.max())
-        self.graph = Tanner.empty(
-            n=columns * z, m=rows * z, column_weight=heaviest, row_weight=columns
-        )
+class _Array(Growth):
+    def __init__(self, group: Group, rows: int, weights: Nodes, **search: Any) -> None:
+        z = math.prod(group)
+        super().__init__(weights, z=z, m=rows * z, row_weight=len(weights), **search)
+        self.group, self.rows = group, rows
         self.elements, self.first_checks = np.arange(z), z * np.arange(rows, dtype=np.int32)
 
-    def build(self, family: str, progress: Progress, budget: Budget | None = None) -> Code:
-        graph, z = self.graph, self.z
-        Growth(
-            graph=graph,
-            z=z,
-            propose=self.propose,
-            goals=self.goals,
-            rng=self.rng,
-            progress=progress,
-            budget=budget or Budget(),
-        ).run(cure="give larger or fewer blocks")
+    def build(self, family: str) -> Code:
+        self.run(cure="give larger or fewer blocks")
         # Renumber the checks of each block row so that the first block column is all identities.
-        first, offsets = graph.checks[0, : self.weights[0]], np.zeros(self.rows, dtype=np.int32)
+        checks, z = self.graph.checks, self.z
+        first, offsets = checks[0, : self.weights[0]], np.zeros(self.rows, dtype=np.int32)
         offsets[first // z] = first % z
-        block_rows, within = divmod(graph.checks, z)
-        checks = block_rows * z + self.subtract(within, offsets[block_rows])
-        name = f"{family}-{len(checks)}"
-        return code_of(checks, self.weights, m=self.rows * z, name=name, circulant=self.group[-1])
+        checks[:] = checks - checks % z + self.subtract(checks % z, offsets[checks // z])
+        return self.graph.to_code(f"{family}-{len(checks)}", self.group[-1])
 
     def propose(self, root: int) -> Iterator[Nodes | None]:
-        """Random block columns that close no short cycle with the others."""
+        """Yield random block columns that close no short cycle with the others."""
         below = self.goals.girth - 2
         distances = [self.graph.distances(np.array([c]), below=below) for c in self.first_checks]
         # far[i, j, d]: check d of block row j is far enough from check 0 of block row i.
@@ -150,7 +136,7 @@ class _Array:
 
 class _SymmetricArray(_Array):
     def propose(self, root: int) -> Iterator[Nodes | None]:
-        """Every multiple of the roots of unity, in random order."""
+        """Yield the block columns whose shifts are multiples of the roots of unity, shuffled."""
         for multiple in self.rng.permutation(self.z):
             yield self.block_column(multiple * self._unit_roots % self.z, np.arange(self.rows))
 
@@ -164,7 +150,7 @@ class _SymmetricArray(_Array):
 def _checked_weights(
     rows: int, columns: int, z: int, goals: Goals, profile: Profile | None = None
 ) -> Nodes:
-    """The weight of each block column, if such an array could meet the goals."""
+    """Return each block column's weight, or refuse an array that cannot meet the goals."""
     if not 1 <= rows <= columns or z < 2:
         raise InputError(
             f"cannot build {rows} x {columns} blocks of size {z}; give at least 1 row, "

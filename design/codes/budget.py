@@ -1,15 +1,15 @@
-"""A limit on a search that counts its steps, so that it ends at the same point on any machine."""
+"""A limit on the search for a code, counted in steps so that it is the same on any machine."""
 
 import math
 from dataclasses import dataclass
 
 
-class Exhausted(Exception):
+class BudgetSpent(Exception):
     """A search used up its budget before it had an answer."""
 
 
 @dataclass
-class Budget:
+class BuildBudget:
     """Allows so much `work`, in units of about a nanosecond, and so many `dead_ends`."""
 
     work: float = math.inf
@@ -19,12 +19,12 @@ class Budget:
     def spend(self, work: int) -> None:
         self.spent += work
         if self.spent > self.work:
-            raise Exhausted
+            raise BudgetSpent
 
     def count_dead_end(self) -> None:
         self.dead_ends -= 1
         if self.dead_ends < 0:
-            raise Exhausted
+            raise BudgetSpent
 
     @property
     def share_spent(self) -> float:

@@ -19,7 +19,7 @@ _QUICK_PAIRS = 100_000_000
 def count_cycles(
     code: Code, *, longest: int | None = None, progress: Progress = silent
 ) -> dict[int, int]:
-    """The number of cycles of each length from the girth to `longest`.
+    """Count the cycles of each length from the girth to `longest`.
 
     That is by default the girth + 4, or less in a graph so dense that it would take long.
     """
@@ -48,7 +48,7 @@ def count_cycles(
 
 
 def _is_quick(code: Code, length: int) -> bool:
-    """An estimate, from the mean number of ways on from a variable and from a check."""
+    """Estimate from the mean degrees whether cycles of this length are quick to count."""
     edges, half = code.h.nnz, length // 2
     onward = [float(w @ (w - 1)) / edges for w in (code.column_weights, code.row_weights)]
     paths = edges / code.n * onward[1] ** (half // 2) * onward[0] ** ((half - 1) // 2)
@@ -57,7 +57,7 @@ def _is_quick(code: Code, length: int) -> bool:
 
 
 def _extend(paths: Paths, neighbours: csr_array) -> Paths:
-    """Every way to add an edge to a path, which is a column of nodes, that repeats no node."""
+    """Add an edge to each path, a column of nodes, in every way that repeats no node."""
     starts = neighbours.indptr[paths[-1]]
     degrees = neighbours.indptr[paths[-1] + 1] - starts
     if (total := degrees.sum()) > _MAX_PATHS:
@@ -70,7 +70,7 @@ def _extend(paths: Paths, neighbours: csr_array) -> Paths:
 
 
 def _disjoint_pairs(paths: Paths) -> Iterator[int]:
-    """The pairs of paths that share their ends and nothing else, counted in parts."""
+    """Count the pairs of paths that share only their ends, and yield the count in parts."""
     paths = paths[:, np.argsort(paths[-1])]
     ends, inner = paths[-1], paths[1:-1]
     first = np.arange(len(ends))

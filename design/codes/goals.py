@@ -1,14 +1,11 @@
-"""What a code under construction must be free of, and what it should have few of."""
+"""The requirements on a code under construction: girth, distance and trapping sets."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from fractions import Fraction
 
 from ...golden import InputError
-from .budget import Budget
-from .search import Wanted, sets_through
-from .tanner import Nodes, Tanner
-from .traps import MAX_SIZE, Kind, check_kind, orbit_shares
+from .search import TrapClass
+from .traps import MAX_SIZE, check_trap_class
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -22,8 +19,8 @@ class Goals:
 
     girth: int = 8
     distance: int = 1
-    avoid: Sequence[Kind] = ()
-    reduce: Sequence[Kind] = ()
+    avoid: Sequence[TrapClass] = ()
+    reduce: Sequence[TrapClass] = ()
     effort: int = 1000
 
     def __post_init__(self) -> None:
@@ -40,36 +37,4 @@ class Goals:
             kinds = tuple(sorted({(a, b) for a, b in getattr(self, field)}))
             object.__setattr__(self, field, kinds)
             for kind in kinds:
-                check_kind(*kind)
-
-    def admit(self, graph: Tanner, root: int, budget: Budget | None = None) -> bool:
-        """Whether nothing that is forbidden passes through the variable `root`."""
-        if graph.has_cycle(root, below=self.girth):
-            return False
-        if any(len(sets) for kind in self.avoid for sets in self._sets(graph, root, kind, budget)):
-            return False
-        if self.distance == 1:
-            return True
-        light = Wanted(self.distance - 1, 0, elementary=False)
-        batches = sets_through(graph, root, light, girth=self.girth, batch=1, budget=budget)
-        return not any(len(found.odd) for found in batches)
-
-    def cost(self, graph: Tanner, root: int, z: int, *, limit: Fraction | None = None) -> Fraction:
-        """The sets to reduce that meet the block of `z` variables from `root`, divided by `z`.
-
-        Counting stops once it is past `limit`.
-        """
-        cost = Fraction()
-        for kind in self.reduce:
-            for sets in self._sets(graph, root, kind):
-                cost += orbit_shares(sets, z)
-                if limit is not None and cost > limit:
-                    return cost
-        return cost
-
-    def _sets(
-        self, graph: Tanner, root: int, kind: Kind, budget: Budget | None = None
-    ) -> Iterator[Nodes]:
-        wanted = Wanted(*kind, elementary=True)
-        for found in sets_through(graph, root, wanted, girth=self.girth, batch=2, budget=budget):
-            yield found.members[(found.sizes == wanted.size) & (found.odd == wanted.odd)]
+                check_trap_class(*kind)

@@ -1,29 +1,28 @@
-"""Growing a graph one block of columns at a time, as all the constructions do."""
+"""The search that every construction shares: grow a graph, a block of columns at a time."""
 
 import itertools
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from fractions import Fraction
 
 import numpy as np
 
-from ...golden import Code, InputError
+from ...golden import InputError
 from ...golden.code import check_size
 from ...golden.support.progress import Progress
 from ...golden.support.seeds import check_seed
-from .budget import Budget
+from .budget import BuildBudget
 from .goals import Goals
+from .search import SetLimits, TrapClass, sets_through
 from .tanner import Nodes, Tanner
+from .traps import orbit_shares
 
 _TRIALS_PER_BLOCK = 200
 _DEAD_ENDS = 500
 _TRIALS_PER_VISIT = 100
 # The work of proposing a block and of testing one: a fixed part, and a part for each check.
 _PROPOSAL_WORK, _TEST_WORK = (40_000, 20), (40_000, 60)
-
-
-def random_source(seed: int) -> np.random.RandomState:
-    """Unlike a Generator's, its stream is frozen: a seed gives the same code with any numpy."""
-    return np.random.RandomState(np.random.PCG64(check_seed(seed)))
 
 
 def check_shape(*, m: int, weights: Nodes, z: int = 1, girth: int) -> None:
@@ -45,40 +44,46 @@ def check_shape(*, m: int, weights: Nodes, z: int = 1, girth: int) -> None:
             )
 
 
-def code_of(
-    checks: Nodes, weights: Nodes, *, m: int, name: str, circulant: int | None = None
-) -> Code:
-    """The code whose column v has its ones in the rows `checks[v, :weights[v]]`."""
-    columns, places = np.nonzero(np.arange(checks.shape[1]) < weights[:, None])
-    rows, n = checks[columns, places], len(checks)
-    return Code.from_edges(rows, columns, m=m, n=n, name=name, circulant=circulant)
+class Growth(ABC):
+    """Builds a Tanner graph from the blocks that a subclass proposes, keeping to the `goals`.
 
-
-@dataclass(frozen=True, kw_only=True)
-class Growth:
-    """Blocks are `z` variables that a symmetry of the graph maps onto each other.
-
-    `propose` takes a block's first variable. It yields candidates for the block, as a row of checks
-    for each variable, or None for a trial that came to nothing. It sees the graph without that
-    block whenever it runs.
+    A block is `z` variables that a symmetry of the graph maps onto each other, and its root is the
+    first of them. `weights` has each block's column weight. No row is heavier than `row_weight`.
     """
 
-    graph: Tanner
-    z: int
-    propose: Callable[[int], Iterator[Nodes | None]]
-    goals: Goals
-    rng: np.random.RandomState
-    progress: Progress
-    budget: Budget = field(default_factory=Budget)
+    def __init__(
+        self,
+        weights: Nodes,
+        *,
+        z: int,
+        m: int,
+        row_weight: int,
+        goals: Goals,
+        seed: int,
+        progress: Progress,
+        budget: BuildBudget | None = None,
+    ) -> None:
+        self.weights, self.z, self.goals = np.repeat(weights, z), z, goals
+        self._progress, self._budget = progress, budget or BuildBudget()
+        # Unlike a Generator's, this stream is frozen: a seed gives the same code with any numpy.
+        self.rng = np.random.RandomState(np.random.PCG64(check_seed(seed)))
+        n = len(self.weights)
+        shapes = (n, weights.max()), n, (m, row_weight), m
+        self.graph = Tanner(*(np.zeros(shape, dtype=np.int32) for shape in shapes))
+        self._roots = range(0, n, z)
+
+    @abstractmethod
+    def propose(self, root: int) -> Iterator[Nodes | None]:
+        """Yield candidates for a block that is not in the graph: a row of checks for each variable.
+
+        None stands for a trial that gave no candidate.
+        """
 
     def run(self, *, cure: str) -> None:
+        """Fill in the graph, or raise an InputError that advises the `cure`."""
         self._fill(cure)
         if self.goals.reduce:
-            self._improve()
-
-    @property
-    def _roots(self) -> range:
-        return range(0, len(self.graph.checks), self.z)
+            self._reduce_trapping_sets()
 
     def _candidates(self, root: int, trials: int) -> Iterator[Nodes]:
         for checks in itertools.islice(self.propose(root), trials):
@@ -88,7 +93,7 @@ class Growth:
                 yield checks
 
     def _spend(self, fixed: int, per_check: int) -> None:
-        self.budget.spend(fixed + per_check * len(self.graph.row_weights))
+        self._budget.spend(fixed + per_check * len(self.graph.row_weights))
 
     def _fill(self, cure: str) -> None:
         """Place every block. At a dead end, take a random one out again to make room."""
@@ -96,12 +101,12 @@ class Growth:
         dead_ends = most = 0
         while waiting:
             stage = f"Placing columns: {dead_ends} of {_DEAD_ENDS} dead ends"
-            self.progress(stage, most / len(self._roots))
+            self._progress(stage, most / len(self._roots))
             if self._place(waiting[-1]):
                 placed.append(waiting.pop())
                 most = max(most, len(placed))
             elif placed and (dead_ends := dead_ends + 1) <= _DEAD_ENDS:
-                self.budget.count_dead_end()
+                self._budget.count_dead_end()
                 waiting.append(placed.pop(self.rng.randint(len(placed))))
                 self.graph.disconnect(waiting[-1], self.z)
             else:
@@ -113,19 +118,19 @@ class Growth:
     def _place(self, root: int) -> bool:
         for checks in self._candidates(root, _TRIALS_PER_BLOCK):
             self.graph.connect(root, checks)
-            if self.goals.admit(self.graph, root, self.budget):
+            if self._is_allowed(root, self._budget):
                 return True
             self.graph.disconnect(root, self.z)
         return False
 
-    def _improve(self) -> None:
-        """Visit the blocks in turn, and give each the best of some candidates."""
+    def _reduce_trapping_sets(self) -> None:
+        """Visit the blocks in turn, and replace each by the candidate of least cost."""
         spent = clean = 0
         for root in itertools.cycle(self._roots):
             if spent == self.goals.effort or clean == len(self._roots):
                 return
-            self.progress("Removing trapping sets", spent / self.goals.effort)
-            if not (least := self.goals.cost(self.graph, root, self.z)):
+            self._progress("Removing trapping sets", spent / self.goals.effort)
+            if not (least := self._cost(root)):
                 clean += 1
                 continue
             trials = min(_TRIALS_PER_VISIT, self.goals.effort - spent)
@@ -134,9 +139,36 @@ class Growth:
             for checks in self._candidates(root, trials):
                 self.graph.connect(root, checks)
                 # A tie is taken too: it costs nothing, and gives the other blocks new choices.
-                if self.goals.admit(self.graph, root):
-                    cost = self.goals.cost(self.graph, root, self.z, limit=least)
+                if self._is_allowed(root):
+                    cost = self._cost(root, limit=least)
                     if cost <= least:
                         best, least = checks, cost
                 self.graph.disconnect(root, self.z)
             self.graph.connect(root, best)
+
+    def _is_allowed(self, root: int, budget: BuildBudget | None = None) -> bool:
+        """Whether no forbidden cycle, trapping set or codeword passes through `root`."""
+        graph, goals = self.graph, self.goals
+        if graph.has_cycle(root, below=goals.girth):
+            return False
+        if any(len(x) for kind in goals.avoid for x in self._trapping_sets(root, kind, budget)):
+            return False
+        light = SetLimits(goals.distance - 1, 0, elementary=False)
+        codewords = sets_through(graph, root, light, girth=goals.girth, batch=1, budget=budget)
+        return goals.distance == 1 or not any(codewords)
+
+    def _cost(self, root: int, limit: Fraction | float = math.inf) -> Fraction:
+        """Count the orbits of the trapping sets to reduce that meet a block, until past `limit`."""
+        cost = Fraction()
+        for kind in self.goals.reduce:
+            for sets in self._trapping_sets(root, kind):
+                if (cost := cost + orbit_shares(sets, self.z)) > limit:
+                    return cost
+        return cost
+
+    def _trapping_sets(
+        self, root: int, kind: TrapClass, budget: BuildBudget | None = None
+    ) -> Iterator[Nodes]:
+        limits, girth = SetLimits(*kind, elementary=True), self.goals.girth
+        batches = sets_through(self.graph, root, limits, girth=girth, batch=2, budget=budget)
+        return (found[kind] for found in batches if kind in found)

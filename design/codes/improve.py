@@ -1,13 +1,14 @@
 """Raising the girth and the minimum distance of a full array, as far as a budget allows."""
 
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ...golden import Code, InputError
 from ...golden.support.progress import Progress, silent
 from .arrays import MOST_GIRTH, build_qc
-from .budget import Budget, Exhausted
+from .budget import BudgetSpent, BuildBudget
 from .goals import Goals
 from .traps import MAX_SIZE, has_codeword
 
@@ -19,20 +20,24 @@ _WORK_PER_EFFORT = 3_000_000
 _LEAST_WORK = 100_000_000
 
 
-class Shape(NamedTuple):
-    """A full array: its column weight is the number of `rows`."""
+class ArrayShape(NamedTuple):
+    """The size of an array of circulants with no zero block. `rows` is its column weight."""
 
     rows: int
     columns: int
     circulant: int
 
     def build(
-        self, goals: Goals, seed: int, progress: Progress = silent, budget: Budget | None = None
+        self,
+        goals: Goals,
+        seed: int,
+        progress: Progress = silent,
+        budget: BuildBudget | None = None,
     ) -> Code | None:
-        """An array that meets the goals, or None if none was found."""
+        """Build an array that meets the goals, or return None if none is found."""
         if goals.girth > 4 and self.columns > self.circulant:
             return None
-        with suppress(InputError, Exhausted):
+        with suppress(InputError, BudgetSpent):
             return build_qc(
                 **self._asdict(), goals=goals, seed=seed, progress=progress, budget=budget
             )
@@ -40,56 +45,56 @@ class Shape(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Reached:
-    """A code, and the `goals` that build it again.
+class Ordered:
+    """A code built for a `payload`, in whole bytes, with the `goals` that build it again.
 
-    No codeword is lighter than `distance`. If `is_exact`, one of that weight was found.
+    It unpacks into those three. No codeword is lighter than `distance`, and if `distance_is_exact`,
+    one of that weight was found. `notes` say where the code is weak, and what gives a better one.
     """
 
     code: Code
+    payload: int
     goals: Goals
-    distance: int
-    is_exact: bool
+    distance: int = 1
+    distance_is_exact: bool = False
+    notes: tuple[str, ...] = ()
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter((self.code, self.payload, self.goals))
 
 
-def improve(shape: Shape, code: Code, goals: Goals, seed: int, progress: Progress) -> Reached:
-    """The array of greatest girth that is found, and at that girth, of greatest distance.
+def improve(shape: ArrayShape, best: Ordered, seed: int, progress: Progress) -> Ordered:
+    """Search for an array of greater girth than `best`, and at that girth, of greater distance.
 
-    `code` meets the `goals`, and is kept unless it is bettered. If the goals reduce trapping sets,
-    their effort is for that, and only an unsafe distance is raised.
+    If its goals reduce trapping sets, the effort is for that, and only an unsafe distance rises.
     """
-    work = goals.effort * _WORK_PER_EFFORT
-    if work and not goals.reduce:
-        code, goals = _raise_girth(shape, code, goals, seed, Budget(work), progress)
-    wanted = 0 if not work else SAFE_DISTANCE if goals.reduce else MAX_SIZE
-    budget = Budget(max(work, _LEAST_WORK))
 
     def report(*_: object) -> None:
-        progress(f"Raising the distance: {distance} so far", budget.share_spent)
+        progress(f"Raising the {stage} so far", budget.share_spent)
 
-    # Each block row meets every column once, so every codeword has an even weight.
-    distance = goals.distance + goals.distance % 2
-    with suppress(Exhausted):
-        while distance < MAX_SIZE:
-            if has_codeword(code, weight=distance, budget=budget, progress=report):
-                asked = replace(goals, distance=distance + 2)
-                better = shape.build(asked, seed, report, budget) if distance < wanted else None
-                if better is None:
-                    return Reached(code, goals, distance, is_exact=True)
-                code, goals = better, asked
-            distance += 2
-    return Reached(code, goals, distance, is_exact=False)
+    def rebuilt(**raised: int) -> Ordered | None:
+        goals = replace(best.goals, **raised)
+        code = shape.build(goals, seed, report, budget)
+        return code and replace(best, code=code, goals=goals)
 
-
-def _raise_girth(
-    shape: Shape, code: Code, goals: Goals, seed: int, budget: Budget, progress: Progress
-) -> tuple[Code, Goals]:
-    def report(*_: object) -> None:
-        progress(f"Raising the girth: {girth} so far", budget.share_spent)
-
-    while (girth := code.girth or MOST_GIRTH) < MOST_GIRTH:
-        asked = replace(goals, girth=girth + 2)
-        if (better := shape.build(asked, seed, report, budget)) is None:
+    work, reduces = best.goals.effort * _WORK_PER_EFFORT, best.goals.reduce
+    budget = BuildBudget(work)
+    while work and not reduces and (girth := best.code.girth or MOST_GIRTH) < MOST_GIRTH:
+        stage = f"girth: {girth}"
+        if not (better := rebuilt(girth=girth + 2)):
             break
-        code, goals = better, asked
-    return code, goals
+        best = better
+
+    wanted = 0 if not work else SAFE_DISTANCE if reduces else MAX_SIZE
+    budget = BuildBudget(max(work, _LEAST_WORK))
+    # Each block row meets every column once, so every codeword has an even weight.
+    distance = best.goals.distance + best.goals.distance % 2
+    with suppress(BudgetSpent):
+        while distance < MAX_SIZE:
+            stage = f"distance: {distance}"
+            if has_codeword(best.code, distance, budget, report):
+                if not (better := distance < wanted and rebuilt(distance=distance + 2)):
+                    return replace(best, distance=distance, distance_is_exact=True)
+                best = better
+            distance += 2
+    return replace(best, distance=distance)

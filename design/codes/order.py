@@ -1,19 +1,17 @@
-"""A quasi-cyclic code to order, from its payload and its rate alone."""
+"""Choosing and building a quasi-cyclic code for a given payload and rate."""
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import Any
 
-from ...golden import Code, InputError
+from ...golden import InputError
 from ...golden.code import MAX_SIZE
 from ...golden.support.progress import Progress, silent
 from ...golden.support.seeds import check_seed
 from .arrays import check_full_array
-from .budget import Budget
+from .budget import BuildBudget
 from .goals import Goals
-from .improve import SAFE_DISTANCE, Reached, Shape, improve
+from .improve import SAFE_DISTANCE, ArrayShape, Ordered, improve
 
 # Weight 4 has a far lower floor than 3, which fits where the circulants are too small for it.
 _WEIGHT, _LIGHT_WEIGHT = 4, 3
@@ -25,25 +23,6 @@ _MOST_LANES = 32
 _ADVICE_WORK, _ADVICE_DEAD_ENDS, _PARITY_STEP = 2e9, 3, 1.08
 
 
-@dataclass(frozen=True)
-class Ordered:
-    """A code, the `payload` in whole bytes that it is for, and the `goals` that build it again.
-
-    It unpacks into those three. No codeword is lighter than `distance`, and if `distance_is_exact`,
-    one of that weight was found. `notes` say where the code is weak, and what gives a better one.
-    """
-
-    code: Code
-    payload: int
-    goals: Goals
-    distance: int = 1
-    distance_is_exact: bool = False
-    notes: tuple[str, ...] = ()
-
-    def __iter__(self) -> Iterator[Any]:
-        return iter((self.code, self.payload, self.goals))
-
-
 def build_for_payload(
     payload: int,
     rate: float,
@@ -53,7 +32,7 @@ def build_for_payload(
     seed: int = 0,
     progress: Progress = silent,
 ) -> Ordered:
-    """A full array of circulants that, shortened to `payload` bits, has at least this `rate`.
+    """Build a full array of circulants that has at least this `rate` at `payload` bits.
 
     The payload is rounded up to bytes. The column weight is by default 4, or 3 where no array of
     weight 4 and girth 6 is found; the `goals` never lower it. They are the least that will do, and
@@ -65,10 +44,10 @@ def build_for_payload(
         raise InputError(f"the rate is {rate}; give a share between 0 and 1, such as 0.9")
     if column_weight is not None and column_weight < 2:
         raise InputError(f"the column weight is {column_weight}; give 2 or more")
-    order = _Order(payload + -payload % 8, rate, check_seed(seed), progress)
+    request = _Request(payload + -payload % 8, rate, check_seed(seed), progress)
     goals, weight = goals or Goals(girth=_LEAST_GIRTH), column_weight or _WEIGHT
-    if (bits := order.payload + order.parity) <= MAX_SIZE:
-        bits = min((shape.columns * shape.circulant for shape in order.shapes(weight)), default=0)
+    if (bits := request.payload + request.parity) <= MAX_SIZE:
+        bits = min((shape.columns * shape.circulant for shape in request.shapes(weight)), default=0)
     if bits > MAX_SIZE:
         raise InputError(
             f"the code would have {bits:,} bits, and the limit is {MAX_SIZE:,}; "
@@ -76,27 +55,27 @@ def build_for_payload(
         )
     check_full_array(weight, weight + 1, goals)
     plain = Goals(girth=min(goals.girth, _LEAST_GIRTH), effort=goals.effort)
-    best = order.best(weight, goals)
-    if not best and not column_weight and (goals == plain or not order.fits(weight, plain)):
-        best = order.best(weight := _LIGHT_WEIGHT, goals)
+    best = request.best(weight, goals)
+    if not best and not column_weight and (goals == plain or not request.fits(weight, plain)):
+        best = request.best(weight := _LIGHT_WEIGHT, goals)
     if not best:
-        raise order.refusal(weight, goals, is_weight_given=bool(column_weight))
+        raise request.refusal(weight, goals, is_weight_given=bool(column_weight))
 
     notes = []
-    if best.is_exact and best.distance < SAFE_DISTANCE:
+    if best.distance_is_exact and best.distance < SAFE_DISTANCE:
         safe = replace(goals, distance=SAFE_DISTANCE)
-        cure = order.lower_rate(weight, safe) if goals.effort else "a greater --effort"
+        cure = request.lower_rate(weight, safe) if goals.effort else "a greater --effort"
         notes.append(f"two errors can defeat this code; for distance {SAFE_DISTANCE}, give {cure}")
     if not column_weight and weight < _WEIGHT:
         notes.append(
             f"column weight {_WEIGHT} has a lower error floor, but does not fit; "
-            f"for that, give {order.lower_rate(_WEIGHT, goals)}"
+            f"for that, give {request.lower_rate(_WEIGHT, goals)}"
         )
-    return Ordered(best.code, order.payload, best.goals, best.distance, best.is_exact, tuple(notes))
+    return replace(best, notes=tuple(notes))
 
 
 @dataclass(frozen=True)
-class _Order:
+class _Request:
     payload: int
     rate: float
     seed: int
@@ -106,20 +85,20 @@ class _Order:
     def parity(self) -> int:
         return math.floor(self.payload / Fraction(str(self.rate))) - self.payload
 
-    def shapes(self, weight: int) -> list[Shape]:
-        """The shape that folds best, and then the one with the largest circulants."""
+    def shapes(self, weight: int) -> list[ArrayShape]:
+        """List the shape whose Z suits a folded core best, and then that with the largest Z."""
         # All block rows of a full array have the same sum, so some checks cost no parity bit.
         if (most := (self.parity + weight - 1) // weight) < 2:
             return []
         best = max(range(math.ceil(most * (1 - _SLACK)), most + 1), key=_folding_merit)
-        return [Shape(weight, weight - -self.payload // z, z) for z in sorted({best, most})]
+        return [ArrayShape(weight, weight - -self.payload // z, z) for z in sorted({best, most})]
 
-    def fits(self, weight: int, goals: Goals, budget: Budget | None = None) -> bool:
+    def fits(self, weight: int, goals: Goals, budget: BuildBudget | None = None) -> bool:
         shapes = self.shapes(weight)
         return any(shape.build(goals, self.seed, self.progress, budget) for shape in shapes)
 
-    def best(self, weight: int, goals: Goals) -> Reached | None:
-        """The second shape is for goals that the first does not meet, or an unsafe distance."""
+    def best(self, weight: int, goals: Goals) -> Ordered | None:
+        """Build the first shape, and the second if that misses the goals or a safe distance."""
         best = None
         for shape in self.shapes(weight):
             if found := self._build(shape, goals):
@@ -129,27 +108,27 @@ class _Order:
                     break
         return best
 
-    def _build(self, shape: Shape, goals: Goals) -> Reached | None:
+    def _build(self, shape: ArrayShape, goals: Goals) -> Ordered | None:
         is_roomy = 2 * shape.circulant >= (shape.rows - 2) * shape.columns**2
         for girth in dict.fromkeys([max(goals.girth, _GOOD_GIRTH * is_roomy), goals.girth]):
             asked = replace(goals, girth=girth)
             if code := shape.build(asked, self.seed, self.progress):
-                return improve(shape, code, asked, self.seed, self.progress)
+                return improve(shape, Ordered(code, self.payload, asked), self.seed, self.progress)
         return None
 
     def refusal(self, weight: int, goals: Goals, *, is_weight_given: bool) -> InputError:
-        """Says what was not found, and names the options with which it is."""
+        """Make the error that says what was not found, and which options would find a code."""
         asked = [f"--girth {goals.girth}"] * (goals.girth > _LEAST_GIRTH)
         asked += [f"--distance {goals.distance}"] * (goals.distance > 1)
         asked += [f"--avoid {a},{b}" for a, b in goals.avoid]
         # At a lower rate, a weight that was not given may rise, and must still meet the goals.
         cures = [self.lower_rate(_WEIGHT if asked and not is_weight_given else weight, goals)]
         for lighter in _WEIGHT, _LIGHT_WEIGHT:
-            if lighter < weight and self.fits(lighter, goals, Budget(_ADVICE_WORK)):
+            if lighter < weight and self.fits(lighter, goals, BuildBudget(_ADVICE_WORK)):
                 cures.append(f"--column-weight {lighter}, which tends to a higher error floor")
                 break
         plain = Goals(girth=min(goals.girth, _LEAST_GIRTH))
-        if asked and self.fits(weight, plain, Budget(_ADVICE_WORK)):
+        if asked and self.fits(weight, plain, BuildBudget(_ADVICE_WORK)):
             cures.append(f"leave out {' '.join(asked)}, for the best code that is found")
         return InputError(
             f"found no array of column weight {weight} and girth {goals.girth} that protects "
@@ -159,14 +138,14 @@ class _Order:
         )
 
     def lower_rate(self, weight: int, goals: Goals) -> str:
-        """A --rate at which the goals are easily met, if one is soon found."""
+        """Advise a lower --rate, by number if a short search meets the goals at one."""
         work, overhead = _ADVICE_WORK, 1 / self.rate - 1
         goals = replace(goals, reduce=())
         while work > 0 and self.payload * (1 + (overhead := overhead * _PARITY_STEP)) < MAX_SIZE:
             self.progress("Trying lower rates", None)
             exact = 1 / (1 + overhead)
             rate = round(exact, 1 - math.floor(math.log10(min(exact, 1 - exact))))
-            budget = Budget(work, _ADVICE_DEAD_ENDS)
+            budget = BuildBudget(work, _ADVICE_DEAD_ENDS)
             if replace(self, rate=rate, progress=silent).fits(weight, goals, budget):
                 return f"--rate {rate}"
             work -= budget.spent
@@ -174,6 +153,7 @@ class _Order:
 
 
 def _folding_merit(z: int) -> tuple[int, int, int]:
-    """A power of two as P matches the streams' width, and P is leanest where it divides Z."""
+    """Rank a circulant size by its power of two, which suits the streams, then its divisors."""
     divisors = {d for low in range(1, math.isqrt(z) + 1) if z % low == 0 for d in (low, z // low)}
+    # A folded core is leanest where P divides Z.
     return math.gcd(z, _MOST_LANES), len(divisors), z

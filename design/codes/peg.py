@@ -8,8 +8,8 @@ from ...golden import Code, InputError
 from ...golden.code import check_size
 from ...golden.support.progress import Progress, silent
 from .goals import Goals
-from .growth import Growth, check_shape, code_of, random_source
-from .tanner import Nodes, Tanner
+from .growth import Growth, check_shape
+from .tanner import Nodes
 from .weights import Profile, spread_weights
 
 _MAX_COLUMN_WEIGHT = 64
@@ -25,13 +25,13 @@ def build_peg(
     seed: int = 0,
     progress: Progress = silent,
 ) -> Code:
-    """An m x n matrix in which each edge goes to the farthest check, and of those the lightest.
+    """Build an m x n matrix, giving each edge to the farthest check, and then the lightest.
 
     No row is heavier than `max_row_weight`. That is by default the mean rounded up, so the code is
     regular where it can be; but the last of many heavy columns may then find no room.
     `column_weight` may map several weights to their counts or shares; the lightest come first.
     """
-    goals, rng = goals or Goals(), random_source(seed)
+    goals = goals or Goals()
     if not 1 <= m <= n:
         raise InputError(
             f"cannot build {m} checks on {n} bits; give from one check up to one a bit"
@@ -46,24 +46,26 @@ def build_peg(
     row_weight, most = least if max_row_weight is None else max_row_weight, min(n, 2 * least)
     if not least <= row_weight <= most:
         raise InputError(f"the greatest row weight is {row_weight}; give {least} to {most}")
-    graph = Tanner.empty(n=n, m=m, column_weight=int(weights.max()), row_weight=row_weight)
+    peg = _Peg(weights, z=1, m=m, row_weight=row_weight, goals=goals, seed=seed, progress=progress)
+    peg.run(cure=f"give more checks, a --max-row-weight above {row_weight}")
+    return peg.graph.to_code(f"peg-{n}")
 
-    def extend(chosen: list[int], weight: int, lots: Nodes) -> Iterator[Nodes | None]:
-        """The ways to complete a column, best first. `lots` break ties between checks."""
+
+class _Peg(Growth):
+    def propose(self, root: int) -> Iterator[Nodes | None]:
+        ties = self.rng.permutation(len(self.graph.row_weights)).astype(np.int32)
+        return self._extend([], self.weights[root], ties)
+
+    def _extend(self, chosen: list[int], weight: int, ties: Nodes) -> Iterator[Nodes | None]:
+        """Yield the ways to complete a column, best first. `ties` ranks checks that are as good."""
         if len(chosen) == weight:
             yield np.array([chosen], dtype=np.int32)
             return
-        distance = graph.distances(np.array(chosen)).astype(np.int64)
-        usable = (graph.row_weights < row_weight) & (distance + 2 >= goals.girth)
-        merit = np.where(usable, (distance * row_weight - graph.row_weights) * m + lots, -1)
+        (m, row_weight), filled = self.graph.variables.shape, self.graph.row_weights
+        distance = self.graph.distances(np.array(chosen)).astype(np.int64)
+        usable = (filled < row_weight) & (distance + 2 >= self.goals.girth)
+        merit = np.where(usable, (distance * row_weight - filled) * m + ties, -1)
         while merit[check := int(merit.argmax())] >= 0:
             merit[check] = -1
-            yield from extend([*chosen, check], weight, lots)
+            yield from self._extend([*chosen, check], weight, ties)
         yield None
-
-    def propose(root: int) -> Iterator[Nodes | None]:
-        return extend([], weights[root], rng.permutation(m).astype(np.int32))
-
-    growth = Growth(graph=graph, z=1, propose=propose, goals=goals, rng=rng, progress=progress)
-    growth.run(cure=f"give more checks, a --max-row-weight above {row_weight}")
-    return code_of(graph.checks, weights, m=m, name=f"peg-{n}")

@@ -1,8 +1,8 @@
-"""The exhaustive search for small sets of variables that leave few checks odd.
+"""Exhaustive search for small trapping sets and codewords, by branch and bound.
 
 A set grows from its root. Each step picks a variable on an odd check and tries the set with it,
 then without it, so no set is met twice. A check with no variable left to try stays odd for good.
-A branch ends once the variables that may still be added cannot mend enough checks.
+A branch ends once the variables that may still be added cannot make enough checks even.
 """
 
 from collections.abc import Iterator
@@ -12,11 +12,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...sim.kernels.jit import jit
-from .budget import Budget
+from .budget import BuildBudget
 from .tanner import Nodes, Tanner
 
 Integers = NDArray[np.int64]
+# (a, b): a set has a variables and b odd checks.
+TrapClass = tuple[int, int]
+# The sets of each class, one a row, with the root first.
+SetsByClass = dict[TrapClass, Nodes]
 
+BATCH = 4096
 # The kernel returns after this many steps, some tens of milliseconds, so that Ctrl-C is heard.
 _STEPS = 200_000
 # A variable's score is the number of odd checks that it meets, less this for each ban on it.
@@ -26,8 +31,8 @@ _INCLUDE, _EXCLUDE, _LEAVE_ODD = range(3)
 _START_WORK, _CHECK_WORK, _EDGE_WORK = 30_000, 8, 1
 
 
-class Wanted(NamedTuple):
-    """Sets of up to `size` variables with up to `odd` odd checks.
+class SetLimits(NamedTuple):
+    """Limits a search to sets of up to `size` variables with up to `odd` odd checks.
 
     If `elementary`, these are all the connected, leafless, elementary sets. If not, `odd` must be
     0, and they are codewords, among them every one that does not contain another.
@@ -38,58 +43,50 @@ class Wanted(NamedTuple):
     elementary: bool
 
 
-class Found(NamedTuple):
-    """A set in each row of `members`, root first and padded with -1, and its odd checks' number."""
-
-    members: Nodes
-    odd: Nodes
-
-    @property
-    def sizes(self) -> NDArray[np.intp]:
-        return np.count_nonzero(self.members >= 0, axis=1)
-
-
 def sets_through(
     graph: Tanner,
     root: int,
-    wanted: Wanted,
+    limits: SetLimits,
     *,
     girth: int,
     lowest: int = 0,
-    batch: int = 4096,
-    budget: Budget | None = None,
-) -> Iterator[Found]:
-    """The wanted sets that hold `root` and no variable below `lowest`, in batches, some empty.
+    batch: int = BATCH,
+    budget: BuildBudget | None = None,
+) -> Iterator[SetsByClass]:
+    """Yield, in batches, the sets that hold `root` and no variable below `lowest`.
 
-    `girth` must not exceed that of the graph.
+    A batch may be empty. `girth` must not exceed that of the graph.
     """
     weights = graph.column_weights
     n, m = len(weights), len(graph.row_weights)
     score = np.zeros(n, dtype=np.int64)
     score[:lowest] = -_BAN
-    if wanted.elementary:
+    if limits.elementary:
         score[weights < 2] = -_BAN
     if score[root] < 0:
         return
-    forest = girth // 2 if wanted.elementary and not (weights == 2).any() else 0
+    forest = girth // 2 if limits.elementary and not (weights == 2).any() else 0
     degree, left_odd = np.zeros(m, dtype=np.int32), np.zeros(m, dtype=np.int32)
-    members, trail = np.empty(wanted.size, dtype=np.int32), np.empty((n + m, 2), dtype=np.int32)
+    members, trail = np.empty(limits.size, dtype=np.int32), np.empty((n + m, 2), dtype=np.int32)
     registers = np.zeros(6, dtype=np.int64)
     state = score, degree, left_odd, members, trail, registers
-    budget = budget or Budget()
+    budget = budget or BuildBudget()
     budget.spend(_START_WORK + n)
     while True:
-        found = np.full((batch, wanted.size + 1), -1, dtype=np.int32)
-        count = _advance(*graph, *state, found, root, wanted.odd, wanted.elementary, forest)
+        found = np.full((batch, limits.size + 1), -1, dtype=np.int32)
+        count = _advance(*graph, *state, found, root, limits.odd, limits.elementary, forest)
         budget.spend(int(registers[5]) * (_CHECK_WORK + _EDGE_WORK * int(graph.row_weights.max())))
-        yield Found(found[:count, :-1], found[:count, -1])
+        sets, odd = found[:count, :-1], found[:count, -1]
+        sizes = (sets >= 0).sum(axis=1)
+        classes = set(zip(sizes.tolist(), odd.tolist(), strict=True))
+        yield {(a, b): sets[(sizes == a) & (odd == b), :a] for a, b in classes}
         if not registers[0]:
             return
 
 
 @jit
 def _rescore(score: Integers, variable: int, change: int) -> int:
-    """Returns the change in the surplus: the sum of all scores' excess over 1."""
+    """Change a score, and return the change in the surplus: all scores' excess over 1."""
     before = score[variable]
     score[variable] = before + change
     return max(before + change, 1) - max(before, 1)

@@ -1,4 +1,4 @@
-"""A Tanner graph in the form that compiled searches read, which can grow and shrink."""
+"""A Tanner graph as padded adjacency lists, which compiled searches read and builders edit."""
 
 from typing import NamedTuple, Self
 
@@ -26,14 +26,14 @@ class Tanner(NamedTuple):
     def of(cls, code: Code) -> Self:
         return cls(*_padded(csr_array(code.h.T)), *_padded(code.h))
 
-    @classmethod
-    def empty(cls, *, n: int, m: int, column_weight: int, row_weight: int) -> Self:
-        """No edges yet, and room for the weights given."""
-        shapes = (n, column_weight), n, (m, row_weight), m
-        return cls(*(np.zeros(shape, dtype=np.int32) for shape in shapes))
+    def to_code(self, name: str, circulant: int | None = None) -> Code:
+        (n, most), m = self.checks.shape, len(self.row_weights)
+        columns, places = np.nonzero(np.arange(most) < self.column_weights[:, None])
+        rows = self.checks[columns, places]
+        return Code.from_edges(rows, columns, m=m, n=n, name=name, circulant=circulant)
 
     def connect(self, first: int, checks: Nodes) -> None:
-        """Give the variables from `first` on a row of `checks` each. No check may occur twice."""
+        """Join each variable from `first` on to its row of `checks`. No check may repeat."""
         block = np.arange(first, first + len(checks))
         self.checks[block, : checks.shape[1]] = checks
         self.column_weights[block] = checks.shape[1]
@@ -51,9 +51,9 @@ class Tanner(NamedTuple):
         return checks
 
     def distances(self, sources: Nodes, *, below: int = FAR, without: int = -1) -> Nodes:
-        """Edges from the nearest of the checks `sources` to each check; FAR unless `below`.
+        """Find each check's distance in edges from the nearest of the checks `sources`.
 
-        Paths keep clear of the variable `without`.
+        One that is not less than `below` is given as FAR. Paths avoid the variable `without`.
         """
         return _distances(*self, np.array(sources, dtype=np.int32), below, without)
 

@@ -16,17 +16,15 @@ from numpy.typing import NDArray
 
 from ...golden import Code, InputError
 from ...golden.support.progress import Progress, silent
-from .budget import Budget
-from .search import Found, Wanted, sets_through
+from .budget import BuildBudget
+from .search import BATCH, SetLimits, SetsByClass, TrapClass, sets_through
 from .tanner import Nodes, Tanner
-
-Kind = tuple[int, int]
 
 MAX_SIZE = 64
 
 
 class Lightest(NamedTuple):
-    """The minimum distance, how many codewords have that weight, and the ones of one of them."""
+    """The minimum distance, the number of codewords of that weight, and one's support."""
 
     weight: int
     multiplicity: int
@@ -35,26 +33,25 @@ class Lightest(NamedTuple):
 
 def count_trapping_sets(
     code: Code, *, size: int, odd: int, progress: Progress = silent
-) -> dict[Kind, int]:
-    """How many leafless elementary trapping sets there are of each (a, b) up to (size, odd)."""
-    check_kind(size, odd)
-    batches = _search(code, Wanted(size, odd, elementary=True), "trapping sets", progress)
-    return _count(batches, code.circulant or 1)
+) -> dict[TrapClass, int]:
+    """Count the leafless elementary trapping sets of each (a, b) up to (size, odd)."""
+    check_trap_class(size, odd)
+    return _count(code, _search(code, SetLimits(size, odd, elementary=True), progress))
 
 
 def trapping_sets(
     code: Code, *, size: int, odd: int, orbits: bool = False, progress: Progress = silent
-) -> dict[Kind, NDArray[np.intp]]:
-    """The leafless elementary trapping sets of each (a, b) up to (size, odd).
+) -> dict[TrapClass, NDArray[np.intp]]:
+    """List the leafless elementary trapping sets of each (a, b) up to (size, odd).
 
     Each set is a row of a ascending variables, and rows are sorted. With `orbits`, only the first
     is kept of those sets that are shifts of one another within the circulants.
     """
-    check_kind(size, odd)
+    check_trap_class(size, odd)
     z = code.circulant or 1
-    parts: dict[Kind, list[Nodes]] = defaultdict(list)
-    for found in _search(code, Wanted(size, odd, elementary=True), "trapping sets", progress):
-        for kind, sets in _by_kind(found):
+    parts: dict[TrapClass, list[Nodes]] = defaultdict(list)
+    for found in _search(code, SetLimits(size, odd, elementary=True), progress):
+        for kind, sets in found.items():
             parts[kind].append(sets[_leads_its_orbit(sets, z)])
     result = {}
     for kind in sorted(parts):
@@ -65,26 +62,24 @@ def trapping_sets(
 
 
 def lightest_codewords(code: Code, *, weight: int, progress: Progress = silent) -> Lightest | None:
-    """The lightest codewords but zero. None proves that all are heavier than `weight`."""
+    """Find the minimum-weight codewords. None proves that all are heavier than `weight`."""
     if not 1 <= weight <= MAX_SIZE:
         raise InputError(f"cannot search up to weight {weight}; give a weight of 1 to {MAX_SIZE}")
     # Each weight costs a multiple of the one before, so the repeated work is slight.
     for limit in range(1, weight + 1):
-        wanted = Wanted(limit, 0, elementary=False)
-        batches = _search(code, wanted, f"codewords: weight {limit}", progress)
-        if (first := next(batches, None)) is not None:
-            counts = _count(itertools.chain([first], batches), code.circulant or 1)
-            return Lightest(limit, counts[limit, 0], np.sort(first.members[0]).astype(np.intp))
+        batches = _search(code, SetLimits(limit, 0, elementary=False), progress)
+        if first := next(batches, None):
+            counts = _count(code, itertools.chain([first], batches))
+            return Lightest(limit, counts[limit, 0], np.sort(first[limit, 0][0]).astype(np.intp))
     return None
 
 
-def has_codeword(code: Code, *, weight: int, budget: Budget, progress: Progress = silent) -> bool:
+def has_codeword(code: Code, weight: int, budget: BuildBudget, progress: Progress) -> bool:
     """Whether a codeword has a weight from 1 to `weight`."""
-    wanted = Wanted(weight, 0, elementary=False)
-    return any(_search(code, wanted, f"codewords: weight {weight}", progress, budget, batch=1))
+    return any(_search(code, SetLimits(weight, 0, elementary=False), progress, budget))
 
 
-def check_kind(size: int, odd: int) -> None:
+def check_trap_class(size: int, odd: int) -> None:
     if not 1 <= size <= MAX_SIZE or not 0 <= odd <= 1000:
         raise InputError(
             f"cannot search for ({size},{odd}) trapping sets; "
@@ -93,7 +88,7 @@ def check_kind(size: int, odd: int) -> None:
 
 
 def orbit_shares(sets: Nodes, z: int) -> Fraction:
-    """The number of sets, shifts included, that `sets` stand for, divided by `z`.
+    """Count the orbits of `sets` under the `z` shifts; a short orbit counts as a fraction.
 
     A search from the first variable of a block meets a set once for each member in that block.
     """
@@ -103,37 +98,29 @@ def orbit_shares(sets: Nodes, z: int) -> Fraction:
 
 
 def _search(
-    code: Code,
-    wanted: Wanted,
-    stage: str,
-    progress: Progress,
-    budget: Budget | None = None,
-    *,
-    batch: int = 4096,
-) -> Iterator[Found]:
-    """Every set, shifted so that it holds the first variable of its first block, in every way."""
+    code: Code, limits: SetLimits, progress: Progress, budget: BuildBudget | None = None
+) -> Iterator[SetsByClass]:
+    """Yield each set once for each shift that puts a member at the start of its first block."""
     graph, girth = Tanner.of(code), code.girth or 2 * MAX_SIZE
+    stage = "trapping sets" if limits.elementary else f"codewords: weight {limits.size}"
+    # A search with a budget must not pay for more than its first find.
+    batch = 1 if budget else BATCH
     for root in range(0, code.n, code.circulant or 1):
         # Later roots have fewer variables left to combine.
-        done = 1 - (1 - root / code.n) ** max(wanted.size // 2, 1)
+        done = 1 - (1 - root / code.n) ** max(limits.size // 2, 1)
         for found in sets_through(
-            graph, root, wanted, girth=girth, lowest=root, batch=batch, budget=budget
+            graph, root, limits, girth=girth, lowest=root, batch=batch, budget=budget
         ):
             progress(f"Searching for {stage}", done)
-            if len(found.odd):
+            if found:
                 yield found
 
 
-def _by_kind(found: Found) -> Iterator[tuple[Kind, Nodes]]:
-    sizes = found.sizes
-    for a, b in set(zip(sizes.tolist(), found.odd.tolist(), strict=True)):
-        yield (a, b), found.members[(sizes == a) & (found.odd == b), :a]
-
-
-def _count(batches: Iterable[Found], z: int) -> dict[Kind, int]:
-    shares: dict[Kind, Fraction] = defaultdict(Fraction)
+def _count(code: Code, batches: Iterable[SetsByClass]) -> dict[TrapClass, int]:
+    z = code.circulant or 1
+    shares: dict[TrapClass, Fraction] = defaultdict(Fraction)
     for found in batches:
-        for kind, sets in _by_kind(found):
+        for kind, sets in found.items():
             shares[kind] += orbit_shares(sets, z)
     return {kind: int(z * shares[kind]) for kind in sorted(shares)}
 

@@ -1,4 +1,4 @@
-"""The column weights of a code under construction."""
+"""Turning a column weight distribution into a weight for each column."""
 
 import math
 from collections.abc import Mapping
@@ -14,7 +14,7 @@ Profile = int | Mapping[int, float]
 
 
 def spread_weights(profile: Profile, columns: int, *, most: int) -> Nodes:
-    """The weight of each column, lightest first. Shares are scaled to the number of columns."""
+    """Give each column a weight, lightest first, scaling the shares to the `columns`."""
     shares = dict(sorted(profile.items())) if isinstance(profile, Mapping) else {profile: 1}
     for weight in shares or [0]:
         if not 1 <= weight <= most:

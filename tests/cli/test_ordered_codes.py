@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from faid.design.codes import Goals, build_for_payload, build_qc, growth, improve
-from faid.design.codes.budget import Budget, Exhausted
+from faid.design.codes.budget import BudgetSpent, BuildBudget
 from faid.gen import design, limits
 from faid.golden import load_code, shorten
 from support import SUM_RULE
@@ -114,11 +114,14 @@ def test_the_girth_is_raised_the_same_way_for_a_seed():
 
 
 def test_a_budget_ends_a_search_but_does_not_change_it():
-    shape, budget = {"columns": 8, "circulant": 14, "goals": Goals(girth=6, distance=6)}, Budget()
+    shape, budget = (
+        {"columns": 8, "circulant": 14, "goals": Goals(girth=6, distance=6)},
+        BuildBudget(),
+    )
     code = build_qc(**shape, budget=budget)
-    assert code == build_qc(**shape) == build_qc(**shape, budget=Budget(budget.spent))
-    with pytest.raises(Exhausted):
-        build_qc(**shape, budget=Budget(budget.spent - 1))
+    assert code == build_qc(**shape) == build_qc(**shape, budget=BuildBudget(budget.spent))
+    with pytest.raises(BudgetSpent):
+        build_qc(**shape, budget=BuildBudget(budget.spent - 1))
 
 
 def test_the_weight_is_not_lowered_for_the_girth_and_each_cure_works(build):

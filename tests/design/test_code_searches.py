@@ -8,7 +8,7 @@ import pytest
 from scipy.sparse.csgraph import connected_components
 
 from faid.design.codes import count_cycles, count_trapping_sets, lightest_codewords, trapping_sets
-from faid.design.codes.search import Wanted, sets_through
+from faid.design.codes.search import SetLimits, sets_through
 from faid.design.codes.tanner import Tanner
 from faid.golden import Code, Encoder, InputError, load_code
 from support import random_code, small_qc_code
@@ -96,12 +96,13 @@ def test_trapping_sets_are_those_of_the_definition(code):
 def test_pruning_by_girth_loses_no_set():
     graph = Tanner.of(load_code("tanner-155"))
 
-    def found(wanted, girth):
-        return sum(len(batch.odd) for batch in sets_through(graph, 0, wanted, girth=girth))
+    def found(limits, girth):
+        batches = sets_through(graph, 0, limits, girth=girth)
+        return sum(len(sets) for batch in batches for sets in batch.values())
 
     for size, odd in itertools.product(range(4, 10), range(2, 7)):
-        wanted = Wanted(size, odd, elementary=True)
-        assert found(wanted, 8) == found(wanted, 0)
+        limits = SetLimits(size, odd, elementary=True)
+        assert found(limits, 8) == found(limits, 0)
 
 
 def test_symmetry_changes_no_count():
