@@ -53,13 +53,15 @@ def generate(
     from .. import gen
     from ..gen.emit.companions import DEFAULT_CLOCK_MHZ, check_clock
 
+    # These two options name the files, so the check need not wait for the search for auto.
+    files = kinds.design_files(output, gen.CoreConfig(**options.given("name", "encoder")))
+    check_outputs(*files, reads=options.files(), force=force)
     if sizing := choice.sizing(options, clock_mhz):
         config, clock_mhz = sizing.config, sizing.clock_mhz
         warn_of(sizing)
     else:
         clock_mhz = check_clock(DEFAULT_CLOCK_MHZ if clock_mhz is None else clock_mhz)
         config = options.advised_config()
-    check_outputs(*kinds.design_files(output, config), reads=options.files(), force=force)
     with show_progress() as progress:
         design = gen.generate(config, progress=progress)
         progress("Writing the testbench", None)

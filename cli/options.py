@@ -24,10 +24,7 @@ DEFAULT_RULE = "faid7 at column weight 3, else auto"
 DEFAULT_ITERATIONS = "what the rule's file or set states, else 100"
 DEFAULT_TARGET = "ecp5-45k"
 TARGET_NAMES = "ecp5-25k, ecp5-45k, ecp5-85k, ice40-hx8k or xc7."
-_DEFAULT_LANES = (
-    "the greatest divisor of Z, up to 32, with N / P of 16 or more; "
-    "1 at column weight 3 with sums of circulants"
-)
+_DEFAULT_LANES = "the greatest divisor of Z, up to 32, with N / P of 16 or more"
 _DEFAULT_WIDTH = (
     "a whole frame of up to 1024 bits; "
     "beyond that 64, or for a folded core the least power of two that holds P"
@@ -169,11 +166,13 @@ class CoreOptions(SpecOptions):
 
     def check_limits(self, *, decoder: bool, encoder: bool) -> None:
         """Refuse a core that is past a limit, before any long work on its code."""
-        from ..gen.limits import check_before_shortening, check_encoder_size
+        from ..gen.core import CoreConfig, find_architecture
+        from ..gen.limits import check_encoder_size, check_width
 
+        check_width(self.width or 0)
         if decoder and self.payload is not None:
-            shape = {"arch": self.arch or "parallel", "parallelism": self.parallelism}
-            check_before_shortening(self.whole_code, self.payload, **shape)
+            architecture = find_architecture(self.arch or CoreConfig.arch)
+            architecture.check_before_shortening(self.whole_code, self.payload, self.parallelism)
         if encoder:
             check_encoder_size(self.whole_code)
 

@@ -11,12 +11,11 @@ if TYPE_CHECKING:
 
 def describe(ordered: "Ordered", file: Path, *, as_json: bool) -> dict[str, Any]:
     """The fields of the report, in the form for JSON or in that for text."""
-    from ..gen.limits import most_lanes
-    from ..gen.parallelism import even_parallelisms
+    from ..gen.folded.architecture import allowed_parallelisms
 
     code, payload, distance = ordered.code, ordered.payload, ordered.distance
     z, sent = code.circulant or 1, payload + code.n - code.k
-    lanes = [each for each in even_parallelisms(code) if each <= most_lanes(code)]
+    lanes = [each for each in allowed_parallelisms(code) if z % each == 0]
     fields: dict[str, Any] = {"payload": payload, "sent": sent, "rate": payload / sent}
     fields |= {"rows": code.m // z, "columns": code.n // z, "column_weight": code.m // z}
     if as_json:
@@ -30,14 +29,15 @@ def describe(ordered: "Ordered", file: Path, *, as_json: bool) -> dict[str, Any]
 
 def _use(code: "Code", payload: int, file: Path) -> dict[str, str | None]:
     """The command that generates the code's cores, less any core that is past a limit."""
-    from ..gen.limits import check_before_shortening, check_encoder_size, check_parity_span
+    from ..gen.folded.architecture import Folded
+    from ..gen.limits import check_encoder_size, check_parity_span
     from ..golden import InputError, shorten
     from ..golden.rule import check_column_weights
 
     use = None
     try:
         check_column_weights(code)
-        check_before_shortening(code, payload, arch="folded", parallelism=None)
+        Folded.check_before_shortening(code, payload, None)
         shortened = shorten(code, payload)
         use = f"faid generate --code {shlex.quote(str(file))} --payload {payload} --arch folded"
         check_encoder_size(code)

@@ -117,14 +117,14 @@ def tune(
 
 
 def _cells(best: "Tuning", payload: int | None) -> list[dict[str, Any]]:
-    from ..gen import CoreConfig
+    from ..gen.core import ARCHITECTURES, CoreConfig
     from ..gen.synth.estimate import estimate_size
     from ..gen.synth.targets import TARGETS
 
     def row(name: str, searched: "DecoderSpec") -> dict[str, Any]:
         # Only a spec that knows its payload lets the folded core use the whole code's circulants.
         spec = dataclasses.replace(searched, payload=payload)
-        cores = {arch: CoreConfig(spec=spec, arch=arch) for arch in ("parallel", "folded")}
+        cores = {arch: CoreConfig(spec=spec, arch=arch) for arch in ARCHITECTURES}
         sizes = {arch: estimate_size(core, family).logic_cells for arch, core in cores.items()}
         return {"decoder": name, **sizes, "parallelism": cores["folded"].lanes}
 
@@ -144,10 +144,11 @@ def _print_report(best: "Tuning", payload: int | None, fields: dict[str, Any]) -
         )
         print()
         cells = _cells(best, payload)
-        print_table(
-            ("estimated ECP5 cells", "parallel", f"folded, P = {cells[0]['parallelism']}"),
-            ((row["decoder"], row["parallel"], row["folded"]) for row in cells),
-        )
+        columns = [key for key in cells[0] if key != "parallelism"]
+        titles = {"decoder": "estimated ECP5 cells"}
+        titles["folded"] = f"folded, P = {cells[0]['parallelism']}"
+        header = [titles.get(key, key) for key in columns]
+        print_table(header, ([row[key] for key in columns] for row in cells))
         print(f"\n{best.verdict}\n")
     limit = f"{best.spec.iterations} for each rule"
     print_fields(fields | {"iterations": limit, "seed": str(fields["seed"])})

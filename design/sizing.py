@@ -1,14 +1,14 @@
 """From a throughput to the smallest core that should reach it."""
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..gen import CoreConfig
+from ..gen.core import ARCHITECTURES
 from ..gen.emit.companions import check_clock
-from ..gen.limits import allowed_parallelisms, is_within_limits
+from ..gen.limits import check_size
 from ..gen.synth.estimate import estimate_fmax, estimate_size
 from ..gen.synth.fit import is_likely_to_fit
 from ..gen.synth.targets import find_target
@@ -23,7 +23,6 @@ __all__ = ["Sizing", "size_core"]
 # The sample has about this many bits, in a number of frames between the two bounds.
 _SAMPLE_BITS, _FEWEST_FRAMES, _MOST_FRAMES = 1 << 24, 256, 8192
 _BITS_IN_A_BATCH = 1 << 22
-_LONGEST_BEAT = 1024
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -87,9 +86,10 @@ def size_core(
         )
 
     reaching, short = [], []
-    for arch in [given.arch] if "arch" in options else ["folded", "parallel"]:
-        for config in _candidates(replace(given, arch=arch, parallelism=None), "width" in options):
-            if is_within_limits(config) and is_likely_to_fit(config, device):
+    width = given.width if "width" in options else 0
+    for arch in [given.arch] if "arch" in options else sorted(ARCHITECTURES):
+        for config in ARCHITECTURES[arch].candidates(given, width):
+            if _is_within_limits(config) and is_likely_to_fit(config, device):
                 if (sizing := sized(config)).throughput >= throughput:
                     reaching.append(sizing)
                     break
@@ -131,13 +131,9 @@ def _sample(spec: DecoderSpec, alpha: float, seed: int) -> tuple[list[int], floa
     return iterations.tolist(), sum(int((~batch.ok).sum()) for batch in batches) / frames
 
 
-def _candidates(given: CoreConfig, has_width: bool) -> Iterator[CoreConfig]:
-    """From the slowest up. The parallel core of a long code can be held back by its beats."""
-    width = given.width if has_width else 0
-    if given.arch == "folded":
-        for lanes in allowed_parallelisms(given.spec.whole_code):
-            yield replace(given, parallelism=lanes, width=width)
-        return
-    yield (config := replace(given, width=width))
-    while not has_width and config.beats > 1 and config.width < _LONGEST_BEAT:
-        yield (config := replace(config, width=2 * config.width))
+def _is_within_limits(config: CoreConfig) -> bool:
+    try:
+        check_size(replace(config, encoder=False))  # an encoder's limits are alike for every core
+    except InputError:
+        return False
+    return True

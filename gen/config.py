@@ -1,23 +1,17 @@
-"""What to generate: a decoder, and the shape of its hardware."""
+"""The configuration of a core: the decoder that it implements, and its hardware options."""
 
-import math
 import re
 from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING
 
-from ..golden import Code, DecoderSpec, InputError
+from ..golden import DecoderSpec, InputError
 from ..golden.decoder import check_syndrome_options
-from .parallelism import check_parallelism, default_parallelism, steps_of, useful_lanes
 
-ARCHITECTURES = ("parallel", "folded")
+if TYPE_CHECKING:
+    from .architecture import Architecture
+
 MAX_WIDTH = 16_384
-# A stored design may be wider than one that is generated now.
-_MAX_STORED_WIDTH = 65_536
 _LONGEST_ONE_BEAT_FRAME = 1024
-_LONG_FRAME_WIDTH = 64
-# With fewer lanes, the control of more frames would outweigh the lanes that it keeps busy.
-_FEWEST_LANES_FOR_MORE_FRAMES = 16
-# The most steps in a pass for which a folded core has so many contexts and slots.
-_FRAMES_IN_FLIGHT = {7: (8, 16), 23: (4, 8), 64: (2, 8)}
 
 _KEYWORDS = """
     accept_on alias always always_comb always_ff always_latch and assert assign assume automatic
@@ -46,7 +40,7 @@ _KEYWORDS = """
 
 @dataclass(frozen=True, kw_only=True)
 class CoreConfig:
-    """Everything that decides the generated Verilog.
+    """Holds everything that decides the generated Verilog.
 
     `width` is the bits in a stream beat. The default, 0, carries a frame of up to 1,024 bits in
     one beat. A longer one has beats of 64, or in a folded core the least power of two that keeps
@@ -72,20 +66,19 @@ class CoreConfig:
     syndrome: bool = False
 
     def __post_init__(self) -> None:
-        if self.arch not in ARCHITECTURES:
-            raise InputError(f"no architecture {self.arch!r}; choose {' or '.join(ARCHITECTURES)}")
+        architecture = self.architecture
         if self.syndrome:
-            _check_targets(self.spec)
+            _check_syndrome_input(self.spec)
             object.__setattr__(self, "spec", replace(self.spec, erased=None))
-        if self.arch == "folded":
-            code, asked = self.spec.whole_code, self.parallelism
-            lanes = default_parallelism(code) if asked is None else check_parallelism(code, asked)
-            object.__setattr__(self, "parallelism", lanes)
-        elif self.parallelism is not None:
-            raise InputError("only the folded core has a parallelism; add --arch folded")
+        parallelism = architecture.choose_parallelism(self.spec.whole_code, self.parallelism)
+        object.__setattr__(self, "parallelism", parallelism)
         if self.width == 0:
-            object.__setattr__(self, "width", self._default_width())
-        if not 8 <= self.width <= _MAX_STORED_WIDTH or self.width % 8:
+            n = self.spec.code.n
+            is_long = n > _LONGEST_ONE_BEAT_FRAME
+            width = architecture.long_frame_width() if is_long else -(-n // 8) * 8
+            object.__setattr__(self, "width", width)
+        # The upper limit is checked on generating, so that any stored design opens.
+        if self.width < 8 or self.width % 8:
             raise InputError(f"the width is {self.width}; give a multiple of 8 up to {MAX_WIDTH}")
         if not 8 <= self.queue_depth <= 4096 or self.queue_depth.bit_count() != 1:
             raise InputError(
@@ -99,13 +92,12 @@ class CoreConfig:
         if self.name in _KEYWORDS.split():
             raise InputError(f"{self.name!r} is a Verilog keyword; choose another name")
 
-    def _default_width(self) -> int:
-        n = self.spec.code.n
-        if n <= _LONGEST_ONE_BEAT_FRAME:
-            return -(-n // 8) * 8
-        if self.arch == "folded":
-            return max(8, 1 << (self.lanes - 1).bit_length())
-        return _LONG_FRAME_WIDTH
+    @property
+    def architecture(self) -> "Architecture":
+        """The object that builds this core, and knows its limits, timing and size."""
+        from .core import find_architecture  # late, because the cores import this module
+
+        return find_architecture(self.arch)(self)
 
     @property
     def encoder_name(self) -> str:
@@ -118,33 +110,18 @@ class CoreConfig:
 
     @property
     def lanes(self) -> int:
-        """The variable node units, less any of a folded core that would save no cycle."""
-        if self.parallelism is None:
-            return self.spec.code.n
-        return useful_lanes(self.spec.whole_code, self.parallelism)
+        """The number of variable node units."""
+        return len(self.architecture.variable_degrees())
 
     @property
     def contexts(self) -> int:
-        """The frames whose passes take turns in a folded core, while their verdicts are due."""
-        return self._frames_in_flight[0]
+        """The number of frames whose iterations take turns."""
+        return self.architecture.frames_in_flight()[0]
 
     @property
     def slots(self) -> int:
-        """The frames that a folded core stores."""
-        return self._frames_in_flight[1]
-
-    @property
-    def _frames_in_flight(self) -> tuple[int, int]:
-        """A short pass needs more of them to fill the pipeline."""
-        steps, is_wide = self.spec.code.n / self.lanes, self.lanes >= _FEWEST_LANES_FOR_MORE_FRAMES
-        return next(
-            (x for most, x in _FRAMES_IN_FLIGHT.items() if is_wide and steps <= most), (2, 4)
-        )
-
-    @property
-    def wired_code(self) -> Code:
-        """A folded core keeps the circulants whole, whatever a payload leaves out of them."""
-        return self.spec.whole_code if self.arch == "folded" else self.spec.code
+        """The number of frames that the core stores."""
+        return self.architecture.frames_in_flight()[1]
 
     @property
     def beats(self) -> int:
@@ -183,34 +160,11 @@ class CoreConfig:
 
     @property
     def tag_bits(self) -> int:
-        """Width of a place in the queue."""
+        """Width of an address in the parallel core's queue."""
         return self.queue_depth.bit_length() - 1
 
-    @property
-    def capacity(self) -> int:
-        """The core never holds more frames than this."""
-        if self.arch == "parallel":
-            return self.queue_depth + 2
-        return self.slots + (4 if self.spec.payload else 2)
 
-    @property
-    def patience(self) -> int:
-        """More cycles than a working core ever leaves between two output beats, given input."""
-        if self.arch == "parallel":
-            return 10 * (self.spec.total_iterations + self.beats) + 200
-        # Between two of a frame's passes come its verdict and, at most, one pass of each other's.
-        # Sums of circulants add steps to a pass, at most three for each word of checks.
-        code = self.wired_code
-        closing = 3 * code.m if code.circulant and code.exponents is None else 0
-        bits_in_a_step = code.n / steps_of(code, self.lanes)
-        narrowest = min(bits_in_a_step, code.circulant or 1)
-        steps = math.ceil(code.n / bits_in_a_step + closing / narrowest)
-        beats = -(-code.n // self.width) + self.syndrome * (code.m // self.width + 8)
-        transfer = math.ceil(2 * (beats * self.width + closing) / narrowest) + beats
-        return self.spec.total_iterations * (self.contexts * (steps + 1) + 48) + 4 * transfer + 200
-
-
-def _check_targets(spec: DecoderSpec) -> None:
+def _check_syndrome_input(spec: DecoderSpec) -> None:
     check_syndrome_options(spec.payload, spec.erased)
     if not (weights := spec.code.row_weights).all():
         raise InputError(

@@ -1,23 +1,32 @@
-"""The cores for a configuration, as Amaranth components."""
+"""The table of architectures, and the cores of a configuration as Amaranth components."""
 
+from ..golden import InputError
+from .architecture import Architecture
 from .config import CoreConfig
 from .encoder.core import EncoderCore
 from .encoder.plan import encoder_interface, plan_of
-from .folded.core import FoldedCore
+from .folded.architecture import Folded
 from .limits import check_encoder_size, check_width
-from .parallel.core import ParallelCore
+from .parallel.architecture import Parallel
 from .units.axis import DecoderPorts, StreamPorts
 
-_CORES = {"parallel": ParallelCore, "folded": FoldedCore}
+ARCHITECTURES: dict[str, type[Architecture]] = {each.name: each for each in (Parallel, Folded)}
+
+
+def find_architecture(name: str) -> type[Architecture]:
+    if name not in ARCHITECTURES:
+        raise InputError(f"no architecture {name!r}; choose {' or '.join(ARCHITECTURES)}")
+    return ARCHITECTURES[name]
 
 
 def build_core(config: CoreConfig) -> DecoderPorts:
-    """A component in the `sync` domain, with the same ports as the Verilog top module."""
-    return _CORES[config.arch](config)
+    """Make the decoder, in the `sync` domain and with the same ports as the Verilog top module."""
+    check_width(config.width)
+    return config.architecture.build()
 
 
 def build_encoder(config: CoreConfig) -> StreamPorts:
-    """Likewise, the encoder that goes with that decoder."""
+    """Make the encoder that goes with that decoder, in the same form."""
     check_encoder_size(config.spec.whole_code)
     check_width(config.width)
     return EncoderCore(plan_of(config), encoder_interface(config))

@@ -1,4 +1,4 @@
-"""The streams of a core, as its ports, its companions and the benches all see them."""
+"""The sizes of a core's ports and frames, which the generator and the testbenches share."""
 
 from dataclasses import dataclass
 
@@ -7,9 +7,11 @@ from .config import CoreConfig
 
 @dataclass(frozen=True, kw_only=True)
 class Interface:
-    """`takes` and `gives` are the bits of a frame. A port that a core lacks has a size of 0.
+    """Describes a decoder or an encoder from outside. A port that it lacks has a size of 0.
 
-    An encoder has no limit on `iterations`. `capacity` and `patience` are as in `CoreConfig`.
+    `takes` and `gives` are the bits of an input and an output frame. An encoder has 0 `iterations`.
+    The core never holds more than `capacity` frames, and has hung if it has input but sends no beat
+    for `patience` cycles.
     """
 
     name: str
@@ -53,8 +55,8 @@ def decoder_interface(config: CoreConfig) -> Interface:
         takes=spec.code.n,
         gives=spec.payload or spec.code.n,
         user_bits=config.user_bits,
-        capacity=config.capacity,
-        patience=config.patience,
+        capacity=config.architecture.capacity(),
+        patience=config.architecture.timeout(),
         iterations=spec.iterations,
         corrected_bits=config.corrected_bits,
         syndrome_bits=spec.code.m * config.syndrome,

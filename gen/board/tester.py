@@ -43,15 +43,14 @@ class Shape:
 
     @classmethod
     def of(cls, config: CoreConfig) -> Self:
-        n = config.spec.code.n
+        n, core = config.spec.code.n, config.architecture
         beat_bits = min(config.width, n)
-        # Only the parallel core can take a beat in every cycle for long.
-        generators = -(-beat_bits // _BITS_PER_GENERATOR) if config.arch == "parallel" else 1
+        generators = -(-beat_bits // _BITS_PER_GENERATOR) if core.is_full_rate else 1
         return cls(
             beat_bits=beat_bits,
             lanes=LANES_PER_GENERATOR * min(generators, _MOST_GENERATORS),
             codewords=min(max(2, _CODEWORD_BEATS // config.beats), _MOST_CODEWORDS),
-            patience=config.patience + n,
+            patience=core.timeout() + n,
         )
 
 

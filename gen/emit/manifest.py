@@ -13,7 +13,7 @@ FORMAT = "faid design"
 # erased pages.
 FORMAT_VERSION = 4
 _FLAGS = ("encoder", "count_corrections", "syndrome")
-_SHAPE = [f.name for f in dataclasses.fields(CoreConfig) if f.name not in ("spec", *_FLAGS)]
+_OPTIONS = ("arch", "parallelism", "width", "queue_depth", "name")
 
 
 def format_manifest(config: CoreConfig) -> str:
@@ -31,7 +31,7 @@ def format_manifest(config: CoreConfig) -> str:
     manifest = {
         "format": FORMAT,
         "version": 4 if erased else 3 if codec else 2 if has_sums else 1,
-        **{key: getattr(config, key) for key in _SHAPE if getattr(config, key) is not None},
+        **{key: getattr(config, key) for key in _OPTIONS if getattr(config, key) is not None},
         **codec,
         **erased,
         "iterations": config.spec.iterations,
@@ -63,8 +63,12 @@ def parse_manifest(text: str, *, source: str = "manifest") -> CoreConfig:
         flags = {flag: manifest.get(flag, False) for flag in _FLAGS}
         for flag in (flag for flag, value in flags.items() if not isinstance(value, bool)):
             raise ValueError(f"its {flag} is neither true nor false")
-        shape = manifest if manifest["arch"] == "folded" else {"parallelism": None, **manifest}
-        return CoreConfig(spec=spec, **{key: shape[key] for key in _SHAPE}, **flags)
+        options = {key: manifest[key] for key in _OPTIONS if key != "parallelism"}
+        config = CoreConfig(spec=spec, parallelism=manifest.get("parallelism"), **options, **flags)
+        # Today's default need not be the parallelism that the stored Verilog has.
+        if config.parallelism != manifest.get("parallelism"):
+            raise KeyError("parallelism")
+        return config
     except InputError as error:
         raise InputError(f"{source}: {error}") from None
     except (KeyError, TypeError, ValueError, AttributeError, OverflowError) as error:

@@ -18,7 +18,6 @@ from ...golden.analysis import gf2
 from ...golden.code import Indices
 from ...golden.words import Bits
 from ..config import CoreConfig
-from ..folded.folding import Folding
 from ..interface import Interface
 from ..limits import MAX_DENSE_ENTRIES, check_parity_span
 from ..parallelism import block_size
@@ -65,7 +64,7 @@ class Plan:
         self.word_bits = min(self.width, self._z)
         self.words = -(-self._z // self.word_bits)
 
-        cycles = max(self.beats, Folding.of(config).steps if config.arch == "folded" else 1)
+        cycles = max(self.beats, config.architecture.frame_cycles())
         strides = [
             stride
             for stride in range(1, self.word_bits + 1)

@@ -1,15 +1,10 @@
-"""A core's size from its configuration alone, in far less time than it takes to generate it."""
+"""Estimates of a core's size and Fmax from its configuration, without generating it."""
 
 import math
 from typing import NamedTuple
 
 from ..config import CoreConfig
-from ..folded.folding import Folding
-from ..folded.shifters import stages_for
-from ..folded.tally import MOST_WORDS_IN_REGISTERS
-from ..units.messages import message_bits
 from ..units.table_logic import MAX_TABLE_DEGREE
-from ..units.variable_node import variable_latency
 from .targets import TARGETS, Family, Target
 
 _SUM_LUTS_AN_EDGE = 12
@@ -22,8 +17,11 @@ class Size(NamedTuple):
     brams: int
 
 
-class _Parts(NamedTuple):
-    """`luts` leaves out the variable nodes. `rams` are widths and depths."""
+class Resources(NamedTuple):
+    """Lists what a core is made of, on any FPGA.
+
+    `luts` have four inputs, and leave out the variable nodes. `rams` are widths and depths.
+    """
 
     luts: float
     ffs: float
@@ -31,7 +29,7 @@ class _Parts(NamedTuple):
 
 
 class _Costs(NamedTuple):
-    """Measured with Yosys."""
+    """Holds what each resource costs in one family, as measured with Yosys."""
 
     variable_node: tuple[int, int, int]  # LUTs, at 3, 5 and 7 levels
     lone_ff: float  # the share of flip-flops that take a logic cell to themselves
@@ -78,10 +76,10 @@ _COSTS = {
 
 
 def estimate_size(config: CoreConfig, family: Family) -> Size:
-    """Good to about a fifth."""
+    """Estimate the logic cells and block RAMs, to within about a fifth."""
     costs = _COSTS[family.name]
-    luts, ffs, rams = _folded(config) if config.arch == "folded" else _parallel(config)
-    luts = luts * costs.logic + _variable_nodes(config, costs)
+    luts, ffs, rams = config.architecture.resources()
+    luts = luts * costs.logic + _variable_node_luts(config, costs)
     brams = 0
     for ram in rams:
         blocks = min(_tiles(ram, shape) for shape in costs.bram_shapes)
@@ -93,65 +91,25 @@ def estimate_size(config: CoreConfig, family: Family) -> Size:
 
 
 def estimate_fmax(config: CoreConfig, device: Target) -> float:
-    """In MHz, and below that of most routed cores. A family that is not routed gets the ECP5's."""
+    """Estimate Fmax in MHz, on the low side. A family that is not routed gets the ECP5's."""
     family = device.family if device.family.placed_lut else TARGETS["ecp5-85k"].family
     cells = estimate_size(config, family).logic_cells
     fmax = _COSTS[family.name].small_core_mhz * min(1, (_SMALL_CORE_CELLS / cells) ** _SPREADING)
     return 5 * math.floor(fmax / 5)
 
 
-def _variable_nodes(config: CoreConfig, costs: _Costs) -> float:
-    """The LUTs of them all."""
-    degrees = config.wired_code.column_weights.tolist()
-    if config.arch == "folded":
-        degrees = [max(degrees)] * config.lanes
+def _variable_node_luts(config: CoreConfig, costs: _Costs) -> float:
     # Rules have much in common: four take twice the tables of one, or 2.5 times the adders' logic.
     rules = len(config.spec.rules)
     tables = costs.variable_node[config.spec.s - 1] * math.sqrt(rules)
-    worth_bits = (2 * max(rule.weights[-1] for rule in config.spec.rules)).bit_length()
+    weight_bits = (2 * max(rule.weights[-1] for rule in config.spec.rules)).bit_length()
     return sum(
         tables * (degree / MAX_TABLE_DEGREE) ** 3
         if degree <= MAX_TABLE_DEGREE
-        else degree * (_SUM_LUTS_AN_EDGE + 3 * worth_bits) * rules ** (2 / 3) * costs.logic
-        for degree in degrees
+        else degree * (_SUM_LUTS_AN_EDGE + 3 * weight_bits) * rules ** (2 / 3) * costs.logic
+        for degree in config.architecture.variable_degrees()
     )
 
 
 def _tiles(ram: tuple[int, int], tile: tuple[int, int]) -> int:
     return math.ceil(ram[0] / tile[0]) * math.ceil(ram[1] / tile[1])
-
-
-def _parallel(config: CoreConfig) -> _Parts:
-    code, bits = config.spec.code, message_bits(config.spec.s)
-    widths = [code.n, code.n, code.m + config.tag_bits + config.limit_bits, 3, config.user_bits]
-    stages = 3 + variable_latency(int(code.column_weights.max()))
-    return _Parts(
-        luts=300 + code.h.nnz * 2 * bits + 2 * code.n + 2 * config.width,
-        ffs=300 + code.h.nnz * stages * bits + 8 * code.n + 3 * config.width,
-        rams=[(width, config.queue_depth) for width in widths],
-    )
-
-
-def _folded(config: CoreConfig) -> _Parts:
-    folding = Folding.of(config)
-    lanes, layout, bits = folding.lanes, folding.layout, message_bits(config.spec.s)
-    banks, sockets, ways = len(folding.depths), len(folding.sockets), len(folding.ways)
-    state = 2 * bits - 1 + folding.position_bits
-    shifted = lanes * ((sockets - ways) * (2 * bits + 2) + ways)
-    levels = max(0, (lanes - 1).bit_length() - 0.7) + 4 * layout.is_uneven
-    block = layout.size if layout.is_interleaved else 0
-    table = len(folding.groups) * (max(folding.depths) * lanes).bit_length() * sockets / 3
-    crossings = sum(map(len, folding.socket_banks)) - sockets + sum(map(len, folding.partners))
-    frames = config.slots + config.contexts
-
-    kept = 1 if folding.keeps_positions else bits
-    rams = [(folding.word_bits, config.slots * folding.steps)] * 2
-    rams += [(sockets * lanes * kept, config.contexts * folding.steps)]
-    for depth in folding.depths:
-        rams += [(lanes * state, config.contexts * depth), *[(lanes, config.slots * depth)] * 2]
-        if depth > MOST_WORDS_IN_REGISTERS:
-            rams += [(lanes * (state + 1), depth), (lanes, depth)]
-    luts = 300 + 50 * frames + table + 3 * config.width + 2 * block + 3 * sockets * lanes * state
-    luts += shifted * levels + crossings * (lanes * (2 * bits + 2) + 20)
-    ffs = 500 + 30 * frames + 5 * config.width + 4 * block + 6 * banks * lanes * state
-    return _Parts(luts, ffs + shifted * stages_for(round(levels)), rams)

@@ -1,10 +1,8 @@
 """Cores that are too big for their FPGA, and the options for those that are not."""
 
-import dataclasses
-
 from ...golden import InputError
 from ..config import CoreConfig
-from ..limits import allowed_parallelisms
+from ..folded.architecture import Folded
 from ..parallelism import steps_of
 from .estimate import Size, estimate_size
 from .targets import TARGETS, Target, find_target
@@ -48,20 +46,21 @@ def folding_advice(config: CoreConfig) -> str | None:
     if code.n <= _LONGEST_SHORT_CODE and _fullness(size, largest) <= 1:
         return None
     # For each P, the smallest device of which it is the fastest that fits.
-    choices: dict[int, str] = {}
+    choices: dict[CoreConfig, str] = {}
     for name, device in sorted(TARGETS.items(), key=lambda item: item[1].logic_cells or 0):
         if device.logic_cells and (folded := _fastest_fitting(config, device, width=0)):
-            choices.setdefault(folded.lanes, f", fits {name}")
+            choices.setdefault(folded, f", fits {name}")
+    if not choices:
+        choices[next(Folded.candidates(config, 0))] = ""
     lines = [
         f"Note: the parallel core of this code takes about {_rounded(size.logic_cells):,} ECP5 "
         "cells. A folded core is smaller, by estimate:"
     ]
-    for lanes, fits in sorted((choices or {1: ""}).items()):
-        folded = dataclasses.replace(config, arch="folded", parallelism=lanes, width=0)
+    for folded in sorted(choices, key=lambda folded: folded.lanes):
         cells = _rounded(estimate_size(folded, largest.family).logic_cells)
         lines.append(
-            f"  --arch folded --parallelism {lanes}: {cells:,} cells{fits}, "
-            f"about {steps_of(folded.wired_code, lanes):,} cycles an iteration"
+            f"  --arch folded --parallelism {folded.lanes}: {cells:,} cells{choices[folded]}, "
+            f"about {steps_of(folded.spec.whole_code, folded.lanes):,} cycles an iteration"
         )
     return "\n".join([*lines, "With --arch parallel, this note is left out."])
 
@@ -108,8 +107,5 @@ def _fitting_options(config: CoreConfig, device: Target) -> str | None:
 
 
 def _fastest_fitting(config: CoreConfig, device: Target, *, width: int) -> CoreConfig | None:
-    for lanes in reversed(allowed_parallelisms(config.spec.whole_code)):
-        other = dataclasses.replace(config, arch="folded", parallelism=lanes, width=width)
-        if is_likely_to_fit(other, device) and other != config:
-            return other
-    return None
+    others = reversed([other for other in Folded.candidates(config, width) if other != config])
+    return next((other for other in others if is_likely_to_fit(other, device)), None)

@@ -7,7 +7,7 @@ import pytest
 
 from faid.design.sizing import size_core
 from faid.gen import CoreConfig, generate
-from faid.gen.limits import allowed_parallelisms
+from faid.gen.folded.architecture import allowed_parallelisms
 from faid.gen.timing import expected_cycles
 from faid.golden import DecoderSpec, InputError, bsc
 from faid.sim import stream

@@ -3,7 +3,7 @@ import subprocess
 import numpy as np
 import pytest
 
-from faid.gen import CoreConfig, generate
+from faid.gen import CoreConfig, Design, build_core, generate, load_design
 from faid.gen.emit import companions
 from faid.golden import Code, DecoderSpec, InputError, write_code
 from faid.golden.analysis import gf2
@@ -34,6 +34,35 @@ def test_a_core_past_a_limit_is_refused_before_any_work(make_code, options, comp
     with pytest.raises(InputError, match=complaint):
         generate(config, progress=lambda stage, _: stages.append(stage))
     assert not stages
+
+
+def test_a_stored_design_opens_although_it_is_too_wide_to_generate(faid, tmp_path):
+    manifest = small_design().write(tmp_path)[1]
+    manifest.write_text(manifest.read_text().replace('"width": 32', '"width": 65536'))
+    config = load_design(tmp_path).config
+    assert config.width == 65_536
+    for make in generate, build_core:
+        with pytest.raises(InputError, match="the limit is 16,384"):
+            make(config)
+    run = faid("generate", "--width", "1e30", "-o", "core")
+    assert run.status == 2 and run.err.count("\n") == 1 and "the limit is 16,384" in run.err
+
+
+def test_sums_of_circulants_get_the_usual_parallelism_but_a_stored_design_keeps_its_own(tmp_path):
+    shifts = np.eye(16, dtype=np.uint8)
+    sums = [sum(np.roll(shifts, by, axis=1) for by in (0, 1 + i, 7 + i)) for i in range(4)]
+    spec = DecoderSpec(code=Code(np.hstack(sums), circulant=16))
+    assert spec.code.has_column_weight_3 and spec.code.exponents is None
+    assert CoreConfig(spec=spec, arch="folded").parallelism == 4
+    Design(CoreConfig(spec=spec, arch="folded", parallelism=1), "").write(tmp_path)
+    assert load_design(tmp_path).config.parallelism == 1
+
+
+@pytest.mark.parametrize("more", ["", "--throughput 1G --alpha 0.01"])
+def test_generate_checks_its_outputs_before_it_loads_the_code(faid, tmp_path, more):
+    (tmp_path / "faid_decoder_encoder.v").write_text("mine")
+    run = faid("generate", "--code", "missing.qc", "--encoder", *more.split(), "-o", ".")
+    assert run.status == 2 and "faid_decoder_encoder.v exists" in run.err
 
 
 def test_generate_names_its_stages(faid):

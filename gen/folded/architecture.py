@@ -1,0 +1,166 @@
+"""The folded core's defaults, limits, timing and size."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+from ...golden import Code, InputError
+from ..architecture import Architecture
+from ..config import CoreConfig
+from ..limits import check_limit, scaled_limit
+from ..parallelism import block_size, parallelisms, steps_of, useful_lanes
+from ..synth.estimate import Resources
+from ..timing import Pipeline
+from ..units.messages import message_bits
+from .core import FoldedCore
+from .datapath import Cycles
+from .folding import Folding
+from .shifters import stages_for
+from .tally import MOST_WORDS_IN_REGISTERS
+
+MAX_PARALLELISM = 2048
+MAX_BLOCK_COLUMNS = 32_768
+MAX_WAYS = 32
+_MOST_DEFAULT_LANES = 32
+# A pass much shorter than the pipeline leaves the lanes idle.
+_FEWEST_DEFAULT_STEPS = 16
+# With fewer lanes, the control of more frames would outweigh the lanes that it keeps busy.
+_FEWEST_LANES_FOR_MORE_FRAMES = 16
+# The most steps in a pass for which the core has so many contexts and slots.
+_FRAMES_IN_FLIGHT = {7: (8, 16), 23: (4, 8), 64: (2, 8)}
+# The cycles outside the shifters: from a pass to the next, and from port to port.
+_CONTROL_CYCLES, _INPUT_CYCLES, _OUTPUT_CYCLES = 5, 7, 4
+
+
+class Folded(Architecture):
+    """Has P variable node units, and does an iteration in about N / P cycles."""
+
+    name = "folded"
+    is_full_rate = False
+
+    @classmethod
+    def choose_parallelism(cls, code: Code, asked: int | None) -> int:
+        z = block_size(code)
+        if asked is None:
+            # A divisor of Z needs the least logic for each lane.
+            most = max(1, min(_MOST_DEFAULT_LANES, code.n // _FEWEST_DEFAULT_STEPS))
+            return max(lanes for lanes in range(1, most + 1) if z % lanes == 0)
+        if z == 1 and asked != 1:
+            raise InputError(
+                f"the parallelism is {asked}, but {code.name} is not quasi-cyclic; give 1"
+            )
+        if asked not in range(1, z) and asked not in range(z, code.n + 1, z):
+            raise InputError(
+                f"the parallelism is {asked}; give a number from 1 to the circulant size, {z}, "
+                f"or a multiple of {z} up to {code.n}"
+            )
+        return int(asked)
+
+    @classmethod
+    def check_before_shortening(cls, code: Code, payload: int, parallelism: int | None) -> None:
+        _check_size(code, useful_lanes(code, cls.choose_parallelism(code, parallelism)))
+
+    @classmethod
+    def candidates(cls, config: CoreConfig, width: int) -> Iterator[CoreConfig]:
+        for lanes in allowed_parallelisms(config.spec.whole_code):
+            yield replace(config, arch=cls.name, parallelism=lanes, width=width)
+
+    def build(self) -> FoldedCore:
+        return FoldedCore(self.config)
+
+    def check_size(self) -> None:
+        _check_size(self.wired_code(), self.config.lanes)
+
+    def long_frame_width(self) -> int:
+        """The least power of two keeps up with the lanes."""
+        return max(8, 1 << (self.config.lanes - 1).bit_length())
+
+    def wired_code(self) -> Code:
+        """The circulants stay whole, whatever a payload leaves out of them."""
+        return self.config.spec.whole_code
+
+    def variable_degrees(self) -> list[int]:
+        """Every lane is built for the heaviest column, and one that saves no cycle is left out."""
+        code = self.wired_code()
+        return [int(code.column_weights.max())] * useful_lanes(code, self.config.parallelism or 1)
+
+    def frames_in_flight(self) -> tuple[int, int]:
+        """A short pass needs more frames to fill the pipeline."""
+        lanes = self.config.lanes
+        steps, is_wide = self.config.spec.code.n / lanes, lanes >= _FEWEST_LANES_FOR_MORE_FRAMES
+        return next(
+            (x for most, x in _FRAMES_IN_FLIGHT.items() if is_wide and steps <= most), (2, 4)
+        )
+
+    def capacity(self) -> int:
+        return self.config.slots + (4 if self.config.spec.payload else 2)
+
+    def timeout(self) -> int:
+        # Between two passes of a frame come its syndrome check and one pass of each other frame.
+        # Sums of circulants add steps to a pass, at most three for each word of checks.
+        config, code = self.config, self.wired_code()
+        closing = 3 * code.m if code.circulant and code.exponents is None else 0
+        bits_in_a_step = code.n / steps_of(code, config.lanes)
+        narrowest = min(bits_in_a_step, block_size(code))
+        steps = math.ceil(code.n / bits_in_a_step + closing / narrowest)
+        beats = -(-code.n // config.width) + config.syndrome * (code.m // config.width + 8)
+        transfer = math.ceil(2 * (beats * config.width + closing) / narrowest) + beats
+        iteration = config.contexts * (steps + 1) + 48
+        return config.spec.total_iterations * iteration + 4 * transfer + 200
+
+    def frame_cycles(self) -> int:
+        return Folding.of(self.config).steps
+
+    def pipeline(self) -> Pipeline:
+        folding, width = Folding.of(self.config), self.config.width
+        layout = folding.layout
+        stages = stages_for((folding.lanes - 1 + layout.is_uneven).bit_length())
+        closing = len(folding.closings) * layout.words
+        gathering = layout.words * layout.is_interleaved
+        beats = -(-len(folding.loaded_places) // width)
+        return Pipeline(
+            transfer=max(beats, folding.loaded_words + closing, folding.words_to_send(width)),
+            steps=folding.steps + closing,
+            after_loading=_INPUT_CYCLES + stages + gathering,
+            after_pass=_CONTROL_CYCLES + Cycles.of(folding, stages).checked,
+            after_unloading=_OUTPUT_CYCLES + gathering + 2 * folding.data_lag,
+        )
+
+    def resources(self) -> Resources:
+        config, folding = self.config, Folding.of(self.config)
+        lanes, layout, bits = folding.lanes, folding.layout, message_bits(config.spec.s)
+        banks, sockets, ways = len(folding.depths), len(folding.sockets), len(folding.ways)
+        state = 2 * bits - 1 + folding.position_bits
+        shifted = lanes * ((sockets - ways) * (2 * bits + 2) + ways)
+        levels = max(0, (lanes - 1).bit_length() - 0.7) + 4 * layout.is_uneven
+        block = layout.size if layout.is_interleaved else 0
+        table = len(folding.groups) * (max(folding.depths) * lanes).bit_length() * sockets / 3
+        crossings = sum(map(len, folding.socket_banks)) - sockets + sum(map(len, folding.partners))
+        frames = config.slots + config.contexts
+
+        kept = 1 if folding.keeps_positions else bits
+        rams = [(folding.word_bits, config.slots * folding.steps)] * 2
+        rams += [(sockets * lanes * kept, config.contexts * folding.steps)]
+        for depth in folding.depths:
+            rams += [(lanes * state, config.contexts * depth), *[(lanes, config.slots * depth)] * 2]
+            if depth > MOST_WORDS_IN_REGISTERS:
+                rams += [(lanes * (state + 1), depth), (lanes, depth)]
+        luts = 300 + 50 * frames + table + 3 * config.width + 2 * block
+        luts += 3 * sockets * lanes * state
+        luts += shifted * levels + crossings * (lanes * (2 * bits + 2) + 20)
+        ffs = 500 + 30 * frames + 5 * config.width + 4 * block + 6 * banks * lanes * state
+        return Resources(luts, ffs + shifted * stages_for(round(levels)), rams)
+
+
+def allowed_parallelisms(code: Code) -> list[int]:
+    """List the values of P that are within the limits, each faster than the one before."""
+    most = scaled_limit(MAX_PARALLELISM, code.column_weights.max())
+    return [p for p in parallelisms(code) if p <= min(most, MAX_WAYS * block_size(code))]
+
+
+def _check_size(code: Code, lanes: int) -> None:
+    z, weight = block_size(code), float(code.column_weights.max())
+    smaller, larger = "give a smaller --parallelism", "choose a code with larger circulants"
+    check_limit("the parallelism", lanes, MAX_PARALLELISM, smaller, weight)
+    check_limit("N over the circulant size", code.n // z, MAX_BLOCK_COLUMNS, larger, weight)
+    check_limit("the parallelism over the circulant size", lanes // z, MAX_WAYS, smaller)
