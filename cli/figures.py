@@ -81,22 +81,15 @@ def paper(
     of the time that is left; one with under 10 errors by then takes the other half too, and ends
     the curve.
     """
-    from ..sim.fer.paper import (
-        FIGURES,
-        counts_file,
-        estimates_file,
-        figure_estimates,
-        figure_file,
-        reproduce,
-    )
+    from ..sim.fer.paper import COUNTS_FILE, ESTIMATES_FILE, FIGURES, figure_estimates, reproduce
 
-    figures = (Output(figure_file(output, name), kinds.IMAGE) for name in FIGURES)
-    counts, floors = Output(counts_file(output), kinds.RESULTS), estimates_file(output)
-    check_outputs(counts, Output(floors, kinds.ESTIMATES), *figures, force=force)
+    figures = (Output(output / f"{name}.png", kinds.IMAGE) for name in FIGURES)
+    counts, floors = output / COUNTS_FILE, Output(output / ESTIMATES_FILE, kinds.ESTIMATES)
+    check_outputs(Output(counts, kinds.RESULTS), floors, *figures, force=force)
     points: list[Point] = []
 
     def report(**notes: bool) -> None:
-        shown, files = (points, [counts_file(output)]) if notes else result
+        shown, files = (points, [counts]) if notes else result
         estimates = [] if notes else figure_estimates(output)
         if as_json:
             names = list(map(str, files))
@@ -121,7 +114,7 @@ def paper(
 
 
 def _listed(points: list["Point"], estimates: list["Estimate"]) -> dict[str, Any]:
-    """`points` has counts alone, so that a script cannot take an estimate for one."""
+    """List counts and estimates under separate JSON keys, so that no script can mix them up."""
     listed = {"points": as_dicts(points), "estimates": as_dicts(estimates)}
     return listed | {"warnings": warnings_of(estimates)}
 

@@ -207,33 +207,15 @@ def compare(
 def _print_comparisons(points: Sequence["Comparison"], as_json: bool, **notes: Any) -> None:
     if as_json:
         print_json({"points": [dataclasses.asdict(point) for point in points], **notes})
-    else:
-        print_table(
-            (
-                "alpha",
-                "frames",
-                "RTL errors",
-                "golden errors",
-                "RTL FER",
-                "golden FER",
-                "mismatches",
-                "cycles a frame",
-            ),
-            (
-                (
-                    p.alpha,
-                    p.frames,
-                    p.rtl_errors,
-                    p.golden_errors,
-                    f"{p.rtl_errors / p.frames:.2e}",
-                    f"{p.golden_errors / p.frames:.2e}",
-                    p.mismatches,
-                    f"{p.cycles / p.frames:.2f}",
-                )
-                for p in points
-            ),
-        )
-        print_notes(notes)
+        return
+    heads = "alpha", "frames", "RTL errors", "golden errors", "RTL FER", "golden FER"
+    rows = []
+    for p in points:
+        errors = p.rtl_errors, p.golden_errors
+        rates, cycles = [f"{count / p.frames:.2e}" for count in errors], p.cycles / p.frames
+        rows.append((p.alpha, p.frames, *errors, *rates, p.mismatches, f"{cycles:.2f}"))
+    print_table((*heads, "mismatches", "cycles a frame"), rows)
+    print_notes(notes)
 
 
 def _exit_on_mismatch(points: Sequence["Comparison"], options: DesignOptions, sim: str) -> None:

@@ -1,4 +1,4 @@
-"""Simulation: the Verilog in Icarus and Verilator, and what is measured from it."""
+"""Simulating decoders: as Verilog, in software and on boards. These names run the Verilog."""
 
 from importlib import import_module
 from typing import TYPE_CHECKING
@@ -25,7 +25,7 @@ __all__ = [
 
 
 def __getattr__(name: str) -> object:
-    """These names load Amaranth, which the software engines should not have to wait for."""
+    """Import on first use, so that the software engines do not wait for Amaranth to load."""
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     modules = (import_module(f".rtl.{m}", __name__) for m in ("compare", "stream", "verify"))

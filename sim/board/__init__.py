@@ -1,4 +1,4 @@
-"""The host's side of the on-chip FER tester: its software twin, its link, and sweeps."""
+"""The host's side of the on-chip FER tester: its reference model, its link, and sweeps."""
 
 from .link import BoardError
 from .sweep import BoardSweep, sweep_board

@@ -1,4 +1,4 @@
-"""The host's end of the protocol, over a serial port."""
+"""The host's end of the serial link to a tester."""
 
 import contextlib
 import os
@@ -24,7 +24,7 @@ class BoardError(ToolError):
 
 
 class Link:
-    """Sends commands and fetches reports. `retries` counts what had to be said again."""
+    """Sends commands and fetches reports. `retries` counts the requests that were repeated."""
 
     def __init__(self, port: Any, *, timeout: float) -> None:
         self._port, self._timeout = port, timeout
@@ -68,7 +68,7 @@ class Link:
         )
 
     def _find_report(self, data: bytes) -> Report | None:
-        """The tag tells the answer from a late one to an earlier request."""
+        """Find the report with the latest tag, and ignore late answers to earlier requests."""
         start = data.rfind(protocol.pack(0, self._tag))
         if start < 0:
             return None
@@ -100,7 +100,7 @@ def check_link(timeout: float) -> None:
 
 @contextlib.contextmanager
 def open_link(device: str, *, timeout: float) -> Iterator[Link]:
-    """`timeout` is how many seconds to wait for an answer before asking again."""
+    """Open a serial port. A request is repeated after `timeout` seconds without an answer."""
     check_link(timeout)
     import serial
 

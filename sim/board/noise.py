@@ -1,4 +1,4 @@
-"""The table that sets the crossover of the tester's noise source, and the source's exact twin."""
+"""The tester's BSC in software: the table that sets its alpha, and a bit-exact model of it."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -23,7 +23,7 @@ def check_crossover(alpha: float) -> float:
 
 
 def noise_table(alpha: float) -> Words:
-    """The alias table, in which each draw has its probability to within 2**-32."""
+    """Build the alias table for the gaps between flips, with each probability within 2**-32."""
     # Rounding the distribution function keeps the total exact.
     within = 1 - (1 - check_crossover(alpha)) ** np.arange(REACH + 1)
     bounds = np.rint(within * 2**DRAW_BITS).astype(np.int64)
@@ -41,8 +41,8 @@ def noise_table(alpha: float) -> Words:
     return table
 
 
-class NoiseTwin:
-    """Gives the beats that the hardware gives. `seeds` has a row of words for each generator."""
+class NoiseModel:
+    """The reference model of the noise source. `seeds` has a row of words for each generator."""
 
     def __init__(self, table: Words, seeds: Words, *, bits: int) -> None:
         self._table, self._bits = table, bits
@@ -53,7 +53,7 @@ class NoiseTwin:
                 state[1] ^= word
 
     def beats(self, count: int) -> Bits:
-        """The next `count` beats, one a row."""
+        """Draw the next `count` beats of noise, one a row."""
         flips = np.zeros((count, self._bits), dtype=np.uint8)
         _scatter(flips, self._table, self._states)
         return flips
@@ -66,7 +66,7 @@ def _rotate(word: np.uint64, places: int) -> np.uint64:
 
 @jit
 def xoroshiro(state: States) -> np.uint64:
-    """One output of xoroshiro128++, whose two words of `state` move on."""
+    """Return the next output of xoroshiro128++, and advance its two words of `state`."""
     s0, s1 = state[0], state[1]
     mixed = s0 ^ s1
     state[0] = _rotate(s0, 49) ^ mixed ^ mixed << np.uint64(21)

@@ -11,14 +11,13 @@ from ...gen.board.noise import DRAW_BITS, SEED_BITS
 from ...gen.board.protocol import VALUE_BITS, Command, Report
 from ...gen.board.tester import Shape
 from ...golden import DecoderSpec, InputError
-from ..reports.counts import Counts
+from ..reports.counts import COUNT_NAMES, Counts
 from ..rtl.frames import CoreFault
+from .experiment import Experiment
 from .link import ATTEMPTS, BoardError, Commands, Link
 from .noise import noise_table
-from .twin import Experiment
 
 _POLL_SECONDS = 0.02
-_COUNTS = ("frames", "errors", "undetected", "bit_errors", "iterations")
 
 
 class RemoteTester:
@@ -45,11 +44,11 @@ class RemoteTester:
         errors: int,
         watch: Callable[[Counts], None] = lambda counts: None,
     ) -> tuple[Counts, int]:
-        """The counts and the cycles for a block, up to either limit."""
+        """Run the block from frame `start` up to either limit, and return its counts and cycles."""
         for _ in range(ATTEMPTS):
             commands = [(Command.CLEAR, 0)]
             if self._loaded != experiment:
-                commands += _loading(experiment)
+                commands += _load_commands(experiment)
             for generator, words in enumerate(experiment.seeds(start).tolist()):
                 commands += [(Command.SEED, generator << SEED_BITS | word) for word in words]
             commands += [
@@ -68,7 +67,7 @@ class RemoteTester:
         )
 
     def _carry_out(self, commands: Commands, watch: Callable[[Counts], None]) -> bool:
-        """Whether the run ended with every command heard, and with no reset of the board."""
+        """Send commands and wait for the run. False if one was lost, or the board was reset."""
         accepted = (self._report.accepted + len(commands)) % (1 << protocol.ACCEPTED_BITS)
         self._link.send(commands)
         still_frames, still_since = -1, 0
@@ -91,11 +90,11 @@ class RemoteTester:
 
 
 def _counts(report: Report) -> Counts:
-    return Counts(**{name: getattr(report, name) for name in _COUNTS}, failures=())
+    return Counts(**{name: getattr(report, name) for name in COUNT_NAMES})
 
 
-def _loading(experiment: Experiment) -> Commands:
-    """The commands that write the noise table and the codewords."""
+def _load_commands(experiment: Experiment) -> Commands:
+    """List the commands that write the noise table and the codewords."""
     table = noise_table(experiment.alpha).tolist()
     commands = [(Command.TABLE, index << DRAW_BITS | entry) for index, entry in enumerate(table)]
     codewords, bits = experiment.codewords(), experiment.shape.beat_bits

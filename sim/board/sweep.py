@@ -1,10 +1,9 @@
 """Measuring frame error rates on a board."""
 
 import contextlib
-import dataclasses
 import time
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from ...gen import Design
@@ -13,16 +12,15 @@ from ...golden import DecoderSpec, InputError
 from ...golden.support.progress import Progress, silent
 from ...golden.support.seeds import check_seed
 from ..fer import Limits
-from ..fer.message import message_bits
 from ..fer.run import counting_stage
-from ..reports.counts import Counts
+from ..reports.counts import COUNT_NAMES, Counts
 from ..reports.points import Point
 from ..reports.results import ResultsFile, Row, distinct
 from ..rtl.frames import CoreFault
+from .experiment import Experiment
 from .link import check_link, open_link
 from .noise import check_crossover
 from .remote import RemoteTester
-from .twin import Experiment
 from .virtual import virtual_board
 
 _NOISELESS_FRAMES = 1000
@@ -31,11 +29,11 @@ _SIMULATION_TIMEOUT = 600  # a big core takes many seconds to hear its tables
 
 @dataclass(frozen=True, kw_only=True)
 class BoardSweep:
-    """A point for each alpha, in which `seconds` is wall time.
+    """The results of `sweep_board`: a point for each alpha, in which `seconds` is wall time.
 
     `design` is the identity that the board reports. `cycles_per_frame` has a figure for each
     point, or None if all its frames were saved ones. `checked` frames were decoded in software as
-    well, to the same counts. `retries` counts what had to be said again on the serial line.
+    well, to the same counts. `retries` counts the requests repeated on the serial line.
     """
 
     design: str
@@ -62,7 +60,7 @@ def sweep_board(
     """Run the tester on the serial `port`, which must hold `spec`. A design is simulated instead.
 
     A point ends exactly at `errors` or `frames`; with neither, at 100 errors. Before it, the
-    board's counts for `check` frames must equal the software twin's, or CoreFault is raised.
+    board's counts for `check` frames must equal the reference model's, or CoreFault is raised.
     Counts that the results file `save` already holds are taken up, and new ones are added to it.
     After each point, `on_point` receives the sweep so far.
     """
@@ -81,94 +79,75 @@ def sweep_board(
             timeout = max(timeout, _SIMULATION_TIMEOUT)
         link = stack.enter_context(open_link(port, timeout=timeout))
         tester = RemoteTester(link, spec)
-        runs = []
+        design = format_identity(tester.design)
+        sweep = BoardSweep(design=design, points=[], cycles_per_frame=[], checked=0, retries=0)
         for alpha in alphas:
             experiment = Experiment(spec=spec, shape=tester.shape, alpha=alpha, seed=seed)
-            runs.append(run := _Run(tester, experiment, source, results, progress))
-            run.until(limits, check=check)
-            on_point(_sweep(tester.design, runs, link.retries))
-    return _sweep(tester.design, runs, link.retries)
-
-
-def _sweep(design: int, runs: Sequence["_Run"], retries: int) -> BoardSweep:
-    return BoardSweep(
-        design=format_identity(design),
-        points=[Point.of(run.rows) for run in runs],
-        cycles_per_frame=[run.cycles / run.frames if run.frames else None for run in runs],
-        checked=sum(run.checked for run in runs),
-        retries=retries,
-    )
-
-
-class _Run:
-    """One point. `rows` includes saved ones; `frames`, `cycles` and `checked` do not."""
-
-    def __init__(
-        self,
-        tester: RemoteTester,
-        experiment: Experiment,
-        source: str,
-        save: ResultsFile | None,
-        progress: Progress,
-    ) -> None:
-        self._tester, self._experiment = tester, experiment
-        self._save, self._progress = save, progress
-        spec, alpha, seed = experiment.spec, experiment.alpha, experiment.seed
-        bits = message_bits(spec.code)
-        blank = Row.of(
-            spec, source=source, alpha=alpha, seed=seed, counts=Counts(), message_bits=bits
-        )
-        saved = distinct(row for row in save.rows if row.task == blank.task) if save else []
-        self.rows = [blank, *saved]
-        self.frames = self.cycles = self.checked = 0
-
-    def until(self, limits: Limits, *, check: int) -> None:
-        if self._experiment.alpha == 0 and not limits.frames:
-            limits = Limits(frames=_NOISELESS_FRAMES)  # no error will ever come
-        total = sum((row.counts for row in self.rows), Counts())
-        while limits.share(total.errors, total.frames, 0) < 1:
-            frames = self._experiment.block_frames
-            if limits.frames:
-                frames = min(frames, limits.frames - total.frames)
-            errors = limits.errors - total.errors if limits.errors else frames
-            if self.checked < check:
-                self._check(frames=min(frames, check - self.checked), errors=errors)
-            total += self._count(total, limits, frames=frames, errors=errors)
-
-    def _check(self, *, frames: int, errors: int) -> None:
-        """Run the first frames of the next block on both sides."""
-        experiment, start = self._experiment, self.rows[-1].end
-        self._progress(f"Checking alpha {experiment.alpha:g} against software", None)
-        counted, _ = self._tester.run(experiment, start, frames=frames, errors=errors)
-        predicted = experiment.predict(start, frames=frames, errors=errors)
-        if counted != predicted:
-            differences = ", ".join(
-                f"{name} {count:,} for {vars(predicted)[name]:,}"
-                for name, count in vars(counted).items()
-                if count != vars(predicted)[name] and name != "message_errors"
+            point, cycles, checked = _run_point(
+                tester, experiment, source, limits, check, results, progress
             )
-            raise CoreFault(
-                f"at alpha {experiment.alpha:g} the board's counts differ from software's "
-                f"({differences}); run faid verify on the design, or build with a lower --clock-mhz"
+            sweep = BoardSweep(
+                design=sweep.design,
+                points=[*sweep.points, point],
+                cycles_per_frame=[*sweep.cycles_per_frame, cycles],
+                checked=sweep.checked + checked,
+                retries=link.retries,
             )
-        self.checked += counted.frames
+            on_point(sweep)
+    return sweep
 
-    def _count(self, total: Counts, limits: Limits, *, frames: int, errors: int) -> Counts:
-        def watch(counts: Counts) -> None:
-            now = total + counts
-            heading = f"Running alpha {self._experiment.alpha:g}"
-            share = limits.share(now.errors, now.frames, 0)
-            self._progress(counting_stage(heading, now.errors, now.frames), share)
 
-        start, began = self.rows[-1].end, time.monotonic()
-        counts, cycles = self._tester.run(
-            self._experiment, start, frames=frames, errors=errors, watch=watch
+def _run_point(
+    tester: RemoteTester,
+    experiment: Experiment,
+    source: str,
+    limits: Limits,
+    check: int,
+    results: ResultsFile | None,
+    progress: Progress,
+) -> tuple[Point, float | None, int]:
+    """Run blocks up to the limits. Return the point, its cycles a frame, and the frames checked."""
+    spec, alpha, seed = experiment.spec, experiment.alpha, experiment.seed
+    if alpha == 0 and not limits.frames:
+        limits = Limits(frames=_NOISELESS_FRAMES)  # no error will ever come
+    bits = spec.code.message_bits
+    blank = Row.of(spec, source=source, alpha=alpha, seed=seed, counts=Counts(), message_bits=bits)
+    rows = [blank, *distinct(r for r in (results.rows if results else ()) if r.task == blank.task)]
+    total = saved = sum((row.counts for row in rows), Counts())
+    cycles = checked = 0
+
+    def watch(counts: Counts) -> None:
+        now = total + counts
+        stage = counting_stage(f"Running alpha {alpha:g}", now.errors, now.frames)
+        progress(stage, limits.share(now.errors, now.frames, 0))
+
+    while limits.share(total.errors, total.frames, 0) < 1:
+        start, frames = rows[-1].end, experiment.block_frames
+        frames = min(frames, limits.frames - total.frames) if limits.frames else frames
+        errors = limits.errors - total.errors if limits.errors else frames
+        if checked < check:
+            progress(f"Checking alpha {alpha:g} against software", None)
+            checked += _check(tester, experiment, start, min(frames, check - checked), errors)
+        began = time.monotonic()
+        counts, spent = tester.run(experiment, start, frames=frames, errors=errors, watch=watch)
+        rows.append(replace(blank, start=start, counts=counts, seconds=time.monotonic() - began))
+        if results:
+            results.append(rows[-1])
+        total, cycles = total + counts, cycles + spent
+    frames = total.frames - saved.frames
+    return Point.of(rows), cycles / frames if frames else None, checked
+
+
+def _check(
+    tester: RemoteTester, experiment: Experiment, start: int, frames: int, errors: int
+) -> int:
+    """Run the first frames of a block on the board and in software, and return how many ran."""
+    counted, _ = tester.run(experiment, start, frames=frames, errors=errors)
+    predicted = experiment.predict(start, frames=frames, errors=errors)
+    pairs = ((name, getattr(counted, name), getattr(predicted, name)) for name in COUNT_NAMES)
+    if differences := ", ".join(f"{name} {a:,} for {b:,}" for name, a, b in pairs if a != b):
+        raise CoreFault(
+            f"at alpha {experiment.alpha:g} the board's counts differ from software's "
+            f"({differences}); run faid verify on the design, or build with a lower --clock-mhz"
         )
-        seconds = time.monotonic() - began
-        row = dataclasses.replace(self.rows[0], start=start, counts=counts, seconds=seconds)
-        self.rows.append(row)
-        if self._save:
-            self._save.append(row)
-        self.frames += counts.frames
-        self.cycles += cycles
-        return counts
+    return counted.frames

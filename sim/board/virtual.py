@@ -1,4 +1,4 @@
-"""A board made of the Verilated top module and a pseudo-terminal."""
+"""A simulated board: the tester in Verilator, with a pseudo-terminal as its serial port."""
 
 import contextlib
 import os
@@ -24,7 +24,7 @@ endmodule
 
 @contextlib.contextmanager
 def virtual_board(design: Design, *, progress: Progress = silent) -> Iterator[str]:
-    """Runs the tester for `design`, and gives the name of its serial port."""
+    """Run the tester for `design`, and give the name of its serial port."""
     import pty
     import tty
 

@@ -1,4 +1,4 @@
-"""The four FER figures of Planjery, Declercq, Danjean and Vasić, arXiv 1207.4800."""
+"""Redrawing the four FER figures of Planjery, Declercq, Danjean and Vasić, arXiv 1207.4800."""
 
 import math
 from collections.abc import Callable, Collection, Iterator, Sequence
@@ -22,6 +22,7 @@ from .workers import Workers, start_workers
 
 __all__ = ["reproduce"]
 
+COUNTS_FILE, ESTIMATES_FILE = "counts.csv", "estimates.json"
 _ENOUGH_ERRORS = 200
 _TOO_FEW_ERRORS = 10
 _ENOUGH_WORDS = 20_000
@@ -34,9 +35,12 @@ _BP = "bp", "bp:clip=13"
 _Point = TypeVar("_Point", Point, Estimate)
 
 
-class Figure(NamedTuple):
-    """`alphas` fall further than most counts get. The estimates at `floor_alphas` overlap the last
-    counts, and take every curve to 1e-10 or below."""
+class PaperFigure(NamedTuple):
+    """The curves of one figure, and the alphas at which they are counted and estimated.
+
+    Most counts stop short of the last of `alphas`. The estimates at `floor_alphas` overlap the last
+    counts, and take every curve to 1e-10 or below.
+    """
 
     title: str
     decoders: tuple[str, ...]
@@ -45,7 +49,7 @@ class Figure(NamedTuple):
 
 
 def _offset_min_sums(flooding: tuple[int, int], layered: tuple[int, int]) -> Iterator[str]:
-    """With the channel values and offsets that tests/bench/tune_rivals.py chose for the code."""
+    """Name both rivals, with the settings that tests/bench/tune_rivals.py chose for the code."""
     for schedule, (channel, offset) in ("", flooding), ("layered-", layered):
         yield f"{schedule}offset-min-sum:bits=6:channel={channel}:offset={offset}"
 
@@ -55,7 +59,7 @@ def _thousandths(*alphas: float) -> tuple[float, ...]:
 
 
 FIGURES = {
-    "tanner-155": Figure(
+    "tanner-155": PaperFigure(
         "tanner-155: the (155, 64) Tanner code",
         (
             *(*_BP, "min-sum", *_offset_min_sums((8, 3), (7, 2))),
@@ -64,19 +68,19 @@ FIGURES = {
         _thousandths(60, 50, 40, 30, 25, 20, 15, 12, 10, 8, 6, 5, 4, 3),
         _thousandths(10, 6, 3, 2, 1),
     ),
-    "peg-504": Figure(
+    "peg-504": PaperFigure(
         "peg-504: a (504, 252) PEG code",
         (*_BP, *_offset_min_sums((9, 2), (5, 1)), "faid7-peg"),
         _thousandths(60, 50, 40, 35, 30, 26, 22, 18, 15, 12, 10),
         _thousandths(22, 15, 8, 4, 2),
     ),
-    "latin-2388": Figure(
+    "latin-2388": PaperFigure(
         "latin-2388: a (2388, 1793) Latin-square code",
         (*_BP, *_offset_min_sums((9, 2), (7, 1)), "faid7"),
         _thousandths(18, 16, 14, 12, 10, 8, 7, 6, 5, 4, 3),
         _thousandths(8, 4, 2, 1),
     ),
-    "qc-5184": Figure(
+    "qc-5184": PaperFigure(
         "qc-5184: a (5184, 4322) quasi-cyclic code",
         (*_BP, *_offset_min_sums((11, 2), (7, 1)), "faid7"),
         _thousandths(10, 9, 8, 7, 6, 5, 4, 3, 2.5, 2, 1.5),
@@ -88,11 +92,6 @@ FIGURES = {
 class Reproduction(NamedTuple):
     points: list[Point]
     files: list[Path]
-
-
-class _Curve(NamedTuple):
-    counted: list[Task]
-    estimated: FloorTask
 
 
 def reproduce(
@@ -114,35 +113,36 @@ def reproduce(
     """
     if not 0 <= minutes < math.inf:
         raise InputError(f"the time of a curve is {minutes} minutes; give 0 or more")
+    folder = Path(folder)
     curves, seconds = _chosen_curves(codes, decoders, seed), 60 * minutes
     floor_seconds = seconds / 3 if seconds / 3 >= _LEAST_FLOOR_SECONDS else 0
     with start_workers(jobs, scheduler) as workers:
-        floors, results = EstimatesFile(estimates_file(folder)), ResultsFile(counts_file(folder))
-        for curve in curves:
-            runs = [Run(task, results) for task in curve.counted]
+        floors, results = EstimatesFile(folder / ESTIMATES_FILE), ResultsFile(folder / COUNTS_FILE)
+        for tasks, floor in curves:
+            runs = [Run(task, results) for task in tasks]
             for point in _descend(runs, seconds - floor_seconds, workers, progress):
                 if point.frames:
                     on_point(point)
             if floor_seconds:
                 limits = Limits(errors=_ENOUGH_WORDS, seconds=floor_seconds)
-                FloorRun(curve.estimated, floors).until(limits, workers, progress)
+                FloorRun(floor, floors).until(limits, workers, progress)
 
     points, estimates = points_of(results.rows), figure_estimates(folder)
     result = Reproduction(_in_order(points), [results.path])
     for code, figure in FIGURES.items():
         if shown := [point for point in (*result.points, *estimates) if point.code == code]:
-            result.files.append(figure_file(folder, code))
+            result.files.append(folder / f"{code}.png")
             plot_curves(shown, result.files[-1], title=figure.title)
     result.files.append(floors.path)
     return result
 
 
 def figure_estimates(folder: str | Path) -> list[Estimate]:
-    return _in_order(read_estimates(estimates_file(folder)))
+    return _in_order(read_estimates(Path(folder) / ESTIMATES_FILE))
 
 
 def _in_order(points: Sequence[_Point]) -> list[_Point]:
-    """Those of the figures' codes, by figure and by decoder."""
+    """Keep the points of the figures' codes, and sort them by figure and by decoder."""
     ordered = []
     for code, figure in FIGURES.items():
         place = {name: index for index, name in enumerate(figure.decoders)}
@@ -153,18 +153,6 @@ def _in_order(points: Sequence[_Point]) -> list[_Point]:
     return ordered
 
 
-def counts_file(folder: str | Path) -> Path:
-    return Path(folder) / "counts.csv"
-
-
-def estimates_file(folder: str | Path) -> Path:
-    return Path(folder) / "estimates.json"
-
-
-def figure_file(folder: str | Path, code_name: str) -> Path:
-    return Path(folder) / f"{code_name}.png"
-
-
 def figure_decoders(code_name: str) -> dict[str, DecoderSpec | Rival]:
     code = load_code(code_name)
     return {
@@ -173,7 +161,9 @@ def figure_decoders(code_name: str) -> dict[str, DecoderSpec | Rival]:
     }
 
 
-def _chosen_curves(codes: Collection[str], decoders: Collection[str], seed: int) -> list[_Curve]:
+def _chosen_curves(
+    codes: Collection[str], decoders: Collection[str], seed: int
+) -> list[tuple[list[Task], FloorTask]]:
     _check_among("code", codes, FIGURES)
     figures = {code: figure for code, figure in FIGURES.items() if not codes or code in codes}
     kinds = {name: name.partition(":")[0] for f in figures.values() for name in f.decoders}
@@ -186,7 +176,7 @@ def _chosen_curves(codes: Collection[str], decoders: Collection[str], seed: int)
                 tasks = [
                     Task(decoder=decoder, name=name, alpha=a, seed=seed) for a in figure.alphas
                 ]
-                curves.append(_Curve(tasks, floor))
+                curves.append((tasks, floor))
     return curves
 
 
@@ -199,8 +189,11 @@ def _check_among(kind: str, given: Collection[str], known: Collection[str]) -> N
 def _descend(
     curve: Sequence[Run], seconds: float, workers: Workers, progress: Progress
 ) -> Iterator[Point]:
-    """Each point may take half of the time that those above it have left. One that finds too few
-    errors in that time is the last that can tell anything, and takes the other half too."""
+    """Count a curve's points from high alpha to low, within `seconds` in all.
+
+    Each may take half of the time that is left. One that finds too few errors in that time is the
+    last that can tell anything, and takes the other half too.
+    """
 
     def extend(run: Run, share: float) -> None:
         unspent = seconds - sum(other.point.seconds for other in curve)

@@ -1,4 +1,4 @@
-"""Estimates of FER from independent replicas, and the checks that they must pass."""
+"""Pooling the independent replicas of `faid floor` into estimates of FER, and checking them."""
 
 import math
 from collections import Counter
@@ -27,7 +27,7 @@ _Key = TypeVar("_Key", int, str)
 
 @dataclass(frozen=True, kw_only=True)
 class Estimate:
-    """One decoder at one crossover probability.
+    """The estimated error rates of one decoder at one crossover probability.
 
     `low` and `high` are the 95 % interval of `fer`. Where the run supports no figure, `fer` is
     None, they are the bounds that it has, and `warning` says why. `weights` and `trapping_sets`
@@ -63,15 +63,15 @@ class Estimate:
 
 
 def estimates_of(records: Iterable[Record]) -> list[Estimate]:
-    """An estimate for each curve and alpha. Seeds are pooled, and copies of a run count once."""
+    """Make an estimate for each curve and alpha. Seeds are pooled, and a run counts once."""
     curves: dict[str, dict[tuple, Record]] = {}
     for record in records:
         runs, key = curves.setdefault(record.curve, {}), (record.seed, *sorted(record.alphas))
         runs[key] = max(runs.get(key, record), record, key=lambda run: run.seconds)
-    return [point for runs in curves.values() for point in _curve(list(runs.values()))]
+    return [point for runs in curves.values() for point in _estimate_curve(list(runs.values()))]
 
 
-def _curve(records: Sequence[Record]) -> list[Estimate]:
+def _estimate_curve(records: Sequence[Record]) -> list[Estimate]:
     surveys = [survey for record in records for survey in record.surveys]
     replicas = [replica for record in records for replica in record.replicas]
     asked = dict.fromkeys(alpha for record in records for alpha in record.alphas)
@@ -101,9 +101,9 @@ def _curve(records: Sequence[Record]) -> list[Estimate]:
         if alpha == 0:
             point = replace(point, fer=0.0, high=0.0, message_fer=0.0, undetected_fer=0.0)
         elif len(there) < FEWEST_REPLICAS:
-            point = replace(point, warning=_how_far(surveys, reached))
+            point = replace(point, warning=_why_not_reached(surveys, reached))
         else:
-            point, reached = _checked(point, there), alpha
+            point, reached = _pool_replicas(point, there), alpha
             if not point.warning:
                 ceilings.append((alpha, point.high))
         has_uber = point.fer is not None and message_bits
@@ -111,7 +111,7 @@ def _curve(records: Sequence[Record]) -> list[Estimate]:
     return [points[alpha] for alpha in asked]
 
 
-def _how_far(surveys: Sequence[Survey], reached: float | None) -> str:
+def _why_not_reached(surveys: Sequence[Survey], reached: float | None) -> str:
     if surveys and all(survey.ending == "no failure" for survey in surveys):
         return "no failing word was found to start from, at this alpha or above it"
     if reached:
@@ -119,13 +119,14 @@ def _how_far(surveys: Sequence[Survey], reached: float | None) -> str:
     return f"the run ended with fewer than {FEWEST_REPLICAS} replicas; {_MORE_TIME}"
 
 
-def _checked(bounds: Estimate, replicas: Sequence[Replica]) -> Estimate:
+def _pool_replicas(bounds: Estimate, replicas: Sequence[Replica]) -> Estimate:
+    """Add the replicas' mean to `bounds`, with a warning if they disagree or break the bound."""
     used, warning = _largest(replicas), None
     # Each searched for itself, so the few that met a kind of failure may be the right ones.
     floor = bounds.lower_bound / _BLIND_RATIO
-    seeing = [replica for replica in replicas if replica.samples[bounds.alpha].fer >= floor]
-    if seeing and all(replica.samples[bounds.alpha].independent for replica in seeing):
-        used = _largest(seeing)
+    plausible = [replica for replica in replicas if replica.samples[bounds.alpha].fer >= floor]
+    if plausible and all(replica.samples[bounds.alpha].independent for replica in plausible):
+        used = _largest(plausible)
     sizes = np.array([replica.size for replica in used])
     samples = [replica.samples[bounds.alpha] for replica in used]
     rates = np.array([sample.fer for sample in samples])
@@ -135,8 +136,8 @@ def _checked(bounds: Estimate, replicas: Sequence[Replica]) -> Estimate:
         interval = fer, max(bounds.lower_bound, fer / _BLIND_RATIO), rates.max() * _BLIND_RATIO
     else:
         counts = [sample.independent or size for sample, size in zip(samples, sizes, strict=True)]
-        is_told = any(sample.independent for sample in samples)
-        interval = mean_interval(rates, sizes, np.minimum(counts, sizes) if is_told else None)
+        has_counts = any(sample.independent for sample in samples)
+        interval = mean_interval(rates, sizes, np.minimum(counts, sizes) if has_counts else None)
     fer, low, high = (min(1.0, float(value)) for value in interval)
     bounds = replace(
         bounds,
@@ -157,7 +158,9 @@ def _checked(bounds: Estimate, replicas: Sequence[Replica]) -> Estimate:
     if ratio > _USELESS_RATIO:
         return replace(bounds, warning=warning)
     fer, low = max(fer, bounds.lower_bound), max(low, bounds.lower_bound)
-    parts = {name: _part(fer, samples, sizes, name) for name in ("message_fer", "undetected_fer")}
+    parts = {
+        name: _scaled_rate(fer, samples, sizes, name) for name in ("message_fer", "undetected_fer")
+    }
     return replace(bounds, fer=fer, low=low, high=high, warning=warning, **parts)
 
 
@@ -166,8 +169,10 @@ def _largest(replicas: Sequence[Replica]) -> list[Replica]:
     return [replica for replica in replicas if replica.size >= least]
 
 
-def _part(fer: float, samples: Sequence[Sample], sizes: Iterable[int], name: str) -> float | None:
-    """The part of `fer` that is the rate of this name, going by the samples that recorded it."""
+def _scaled_rate(
+    fer: float, samples: Sequence[Sample], sizes: Iterable[int], name: str
+) -> float | None:
+    """Scale `fer` by the share that the rate `name` has in the samples that recorded it."""
     part = whole = 0.0
     for sample, size in zip(samples, sizes, strict=True):
         if (rate := getattr(sample, name)) is not None:
@@ -176,10 +181,10 @@ def _part(fer: float, samples: Sequence[Sample], sizes: Iterable[int], name: str
 
 
 def _shares(counts: Sequence[Mapping[_Key, int]], masses: Iterable[float]) -> dict[_Key, float]:
-    """The mixture of several censuses, the commonest first."""
+    """Mix histograms in proportion to `masses`, and give each key's share, the largest first."""
     mixture: Counter = Counter()
-    for census, mass in zip(counts, masses, strict=True):
-        mixture.update({key: mass * n / sum(census.values()) for key, n in census.items()})
+    for histogram, mass in zip(counts, masses, strict=True):
+        mixture.update({key: mass * n / sum(histogram.values()) for key, n in histogram.items()})
     total = sum(mixture.values()) or 1
     ranked = sorted((-round(float(mass / total), 4), key) for key, mass in mixture.items())
     return {key: -share for share, key in ranked if share}

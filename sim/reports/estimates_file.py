@@ -19,15 +19,14 @@ Bits = Annotated[list[NonNegativeInt], Field(min_length=1)]
 
 
 class Findings(BaseModel):
-    """What a job hands on to the later rounds, each as the places of its bits: the `codewords`
-    that it found, and some `sets` that its failing words ended in."""
+    """The `codewords` and trapping `sets` that a job found, as bit positions, for later rounds."""
 
     codewords: list[Bits] = []
     sets: list[Bits] = []
 
 
 class Survey(Findings):
-    """The preparation of one round of replicas, and the bounds on FER that it found on the way.
+    """The pilot run that prepares one round of replicas, and the bounds on FER that it found.
 
     `budget` is the run's limit on seconds at the time. `ending` says why its descents stop. The
     search for codewords has `searched` all of one weight, and so many bits at the next.
@@ -59,6 +58,8 @@ class Sample(BaseModel):
 
 
 class Replica(Findings):
+    """One independent estimate at each alpha, from `size` failing words."""
+
     round: NonNegativeInt
     size: PositiveInt
     seconds: Amount
@@ -85,7 +86,7 @@ class Record(BaseModel):
 
 
 class EstimatesFile:
-    """A file of estimates, made if need be, with the `records` that it holds."""
+    """An estimates file that is open for saving, and its `records`. An absent one is created."""
 
     def __init__(self, path: str | Path) -> None:
         self.path = Path(path)

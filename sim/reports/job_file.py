@@ -17,14 +17,14 @@ def holds_jobs(text: str, format: str) -> bool:
 
 
 class JobFormat(NamedTuple):
-    """`name` and `version` stand in the file. `description` is what an error calls such a file."""
+    """One kind of job file. `name` and `version` are stored, and errors use `description`."""
 
     name: str
     version: int
     description: str
 
     def read(self, path: str | Path) -> dict[str, Any]:
-        """The jobs, of which a file that is absent or empty has none."""
+        """Read the jobs by their keys. A file that is absent or empty has none."""
         return self.parse(read_text(path) if holds_data(path) else "", path)
 
     def parse(self, text: str, source: str | Path) -> dict[str, Any]:

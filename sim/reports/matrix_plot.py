@@ -13,7 +13,7 @@ _MAX_GRID_LINES = 150
 
 
 def plot_matrix(code: Code, path: str | Path) -> None:
-    """The ones of H in black, with the borders of its circulants."""
+    """Draw the ones of H in black, with the borders of its circulants."""
     shape = min(max(code.m / code.n, 0.2), 1)
     figure = Figure(figsize=(8, 7.2 * shape + 1), dpi=200, layout="constrained")
     axes = figure.subplots()

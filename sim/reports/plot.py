@@ -42,7 +42,7 @@ _MOST_LABELS_INSIDE = 6
 _BESIDE: dict[str, Any] = {"loc": "upper left", "bbox_to_anchor": (1, 1), "frameon": False}
 _LABELS_IN_A_COLUMN, _INCHES_PER_CHARACTER = 22, 0.065
 # In units of the font's size: a character's width, and the room that a tilted label needs.
-_CHARACTER_WIDTH, _TILTED_WIDTH = 0.535, 1.07
+_CHARACTER_WIDTH, _TILTED_WIDTH = 0.535, 0.97
 _UNDATED = {"png": {}, "pdf": {"CreationDate": None}, "svg": {"Date": None}}
 
 AnyPoint = Point | Estimate
@@ -93,13 +93,8 @@ def draw_curves(points: Sequence[AnyPoint], *, title: str | None = None) -> Figu
     figure = Figure(figsize=(6.4 * columns, 4.8 * rows), dpi=200, layout="constrained")
     styles, legend_inches = _styles(panels, {}), 0.0
     for number, panel in enumerate(panels, start=1):
-        ax = figure.add_subplot(rows, columns, number)
+        ax = figure.add_subplot(rows, columns, number, xmargin=0, ymargin=0)
         _draw_panel(ax, panel, styles, title if len(panels) == 1 else None)
-        least, most = min(p.alpha for p in panel) / 1.06, max(p.alpha for p in panel) * 1.06
-        bottom, top = min(p.low or p.high for p in panel) / 2, max(p.high for p in panel) * 2
-        # With `auto`, the limits still grow when the user adds to the axes.
-        ax.set_xlim(least, most, auto=None)
-        ax.set_ylim(min(bottom, top / 12), min(top, 1.2), auto=None)
         _mark_alphas(ax)
         if len(labels := _add_legend(ax, fontsize=8)) > _MOST_LABELS_INSIDE:
             ncols = math.ceil(len(labels) / _LABELS_IN_A_COLUMN)
@@ -130,6 +125,9 @@ def _draw_panel(
     shown = [*earlier, *points]
     names = _curve_names(shown)
     ax.set(xscale="log", yscale="log")
+    least, most = min(p.alpha for p in points) / 1.06, max(p.alpha for p in points) * 1.06
+    bottom, top = min(p.low or p.high for p in points) / 2, max(p.high for p in points) * 2
+    ax.update_datalim([(least, min(bottom, top / 12)), (most, min(top, 1.2))])
     for (curve, source), series in _grouped(points, lambda p: (p.curve, p.source)).items():
         counted = [p for p in shown if p.curve == curve and p.source == "software"]
         counted = counted if source == "estimate" else []

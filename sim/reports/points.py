@@ -11,7 +11,7 @@ from .statistics import binomial_interval
 
 @dataclass(frozen=True, kw_only=True)
 class Point:
-    """One decoder at one crossover probability.
+    """The counted error rates of one decoder at one crossover probability.
 
     `low` and `high` are the exact 95 % interval of `fer`; with no error, `high` is an upper bound.
     `message_fer` is the share of frames with a wrong message bit, and `uber` is `fer` over the
@@ -40,7 +40,7 @@ class Point:
 
     @classmethod
     def of(cls, rows: Sequence[Row]) -> Self:
-        """The sum of rows that hold different frames. The first gives the labels."""
+        """Add up rows that hold different frames. The first gives the labels."""
         first, counts = rows[0], sum((row.counts for row in rows), Counts())
         frames = max(1, counts.frames)
         low, high = binomial_interval(counts.errors, counts.frames)
@@ -68,7 +68,7 @@ class Point:
 
 
 def points_of(rows: Iterable[Row]) -> list[Point]:
-    """A point for each curve, source and alpha, in the rows' order. Seeds add up."""
+    """Add up the rows to a point for each curve, source and alpha, whatever their seeds."""
     groups: dict[tuple[str, str, float], list[Row]] = {}
     for row in rows:
         if row.counts.frames:

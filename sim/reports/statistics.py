@@ -13,7 +13,7 @@ _UNIMODAL_ERRORS = math.sqrt(4 * 40 / 9 - 1)
 
 
 def binomial_interval(errors: int, frames: int, confidence: float = 0.95) -> tuple[float, float]:
-    """The exact (Clopper-Pearson) two-sided interval."""
+    """Return the exact (Clopper-Pearson) two-sided interval of an error rate."""
     from scipy.special import betainc, betaincc
 
     tail, good = (1 - confidence) / 2, float(frames - errors)
@@ -28,7 +28,7 @@ def binomial_interval(errors: int, frames: int, confidence: float = 0.95) -> tup
 def mean_interval(
     rates: NDArray, sizes: NDArray, independent: NDArray | None = None
 ) -> tuple[float, float, float]:
-    """The mean of independent estimates, each from so many failing words, and its 95 % interval.
+    """Average independent estimates, each from `sizes` failing words, with a 95 % interval.
 
     They are skewed, so the interval is Student's on the logarithm, with a jackknife's error. A few
     may agree by chance, so that error is never taken as less than Monte Carlo's with as many
@@ -50,8 +50,10 @@ def mean_interval(
 
 
 def codeword_lower_bound(weight: int, alpha: float) -> float:
-    """The FER that one codeword causes in any decoder that treats all codewords alike. Of two
-    patterns that differ by it, one at most is corrected, which at best is the likelier."""
+    """Bound from below the FER of any symmetric decoder, given a codeword of this weight.
+
+    Of two patterns that differ by it, one at most is corrected, which at best is the likelier.
+    """
     chances = (alpha**k * (1 - alpha) ** (weight - k) for k in range(weight + 1))
     return sum(
         math.comb(weight, k) * chance / (1 + (2 * k == weight))
@@ -61,7 +63,7 @@ def codeword_lower_bound(weight: int, alpha: float) -> float:
 
 
 def sum_lower_bound(masses: NDArray, confidence: float = 0.999) -> float:
-    """A lower limit on the mean of a sum of rare events' masses (Fay and Feuer, Stat. Med. 1997).
+    """Bound from below the mean of a weighted Poisson sum (Fay and Feuer, Stat. Med. 1997).
 
     One huge mass would make it useless, so it is the best of those with the largest cut down.
     """
@@ -76,7 +78,7 @@ def sum_lower_bound(masses: NDArray, confidence: float = 0.999) -> float:
 
 
 def _bisect(is_past: Callable[[float], bool], low: float, high: float) -> float:
-    """SciPy's own inverse, betaincinv, is far off near 1,000 errors in 1e8 frames."""
+    """Find where `is_past` turns true. SciPy's betaincinv is far off near 1,000 errors in 1e8."""
     while low < (middle := math.sqrt(low * high)) < high:
         low, high = (low, middle) if is_past(middle) else (middle, high)
     return high

@@ -1,4 +1,4 @@
-"""The cocotb bench of `faid verify`: each test is a scenario, judged by the golden model."""
+"""The cocotb bench of `faid verify`: each test is a scenario, checked by the golden model."""
 
 from collections.abc import Awaitable, Callable
 from typing import Any
@@ -18,7 +18,7 @@ from .coverage import covering_words
 from .frames import format_frame, to_bytes
 from .launch import report
 from .stream import as_frames
-from .testbed import Frame, Testbed
+from .testbed import OutputFrame, Testbed
 
 # Scenarios about the streams need many frames, not long ones.
 _SHORT_LIMIT = 4
@@ -28,17 +28,17 @@ _CANDIDATE_BITS = 1 << 19
 
 
 class Bench(Testbed):
-    """A testbed that knows what each frame sent must come back as."""
+    """A testbed with a scoreboard, which holds the golden model's answer to each frame sent."""
 
     def __init__(self, dut: Any) -> None:
         super().__init__(dut)
         self.scenario = ""
         self.encoder = Encoder(self.config.spec.code)
         self._limit = self.core.iterations
-        self._expected: list[tuple[Bits, int, Frame]] = []
+        self._expected: list[tuple[Bits, int, OutputFrame]] = []
 
     def words(self, frames: int) -> Bits:
-        """Frames of every kind that the core takes."""
+        """Draw random input: messages for an encoder, or else words from clean to hopeless."""
         if self.core.is_encoder:
             return self.messages(frames)
         return self.as_frames(graded_words(self.encoder, frames, self.rng))
@@ -49,8 +49,11 @@ class Bench(Testbed):
     def as_frames(self, words: Bits) -> Bits:
         return with_syndromes(self.encoder.code, words, self.rng) if self.config.syndrome else words
 
+    def with_errors(self, errors: Bits) -> Bits:
+        return self.as_frames(errors ^ self.encoder.random_codewords(len(errors), self.rng))
+
     async def set_limit(self, limit: int) -> None:
-        """For the frames sent from now on. Those sent before may still be in the core."""
+        """Set the iteration limit of later frames. Those sent before may still be in the core."""
         assert await self.wait_for_input(self.core.patience), "the core hung"
         self._limit = min(limit, (1 << self.core.limit_bits) - 1)
         self.drive_limit(self._limit)
@@ -62,12 +65,12 @@ class Bench(Testbed):
             frames, to_bytes(bits, self.core.width), statuses, strict=True
         ):
             self.send(frame)
-            self._expected.append((frame, self._limit, Frame(data.tobytes(), *status)))
+            self._expected.append((frame, self._limit, OutputFrame(data.tobytes(), *status)))
 
     def submit_misframed(self, frame: Bits, beats: int = 0, *, syndrome_beats: int = 0) -> None:
         self.send(frame, beats=beats, syndrome_beats=syndrome_beats)
         zeros = bytes(self.core.beats_out * self.core.width // 8)
-        self._expected.append((frame, self._limit, Frame(zeros, FRAMING_ERROR)))
+        self._expected.append((frame, self._limit, OutputFrame(zeros, FRAMING_ERROR)))
 
     async def collect(self) -> None:
         while self._expected:
@@ -84,7 +87,7 @@ class Bench(Testbed):
         await super().reset()
         self._expected.clear()
 
-    def _describe(self, frame: Frame) -> str:
+    def _describe(self, frame: OutputFrame) -> str:
         bits = np.unpackbits(np.frombuffer(frame.data, dtype=np.uint8), bitorder="little")
         core = self.core
         notes = [format_word(bits[: core.gives]), *[str(frame.user >> 2)] * (not core.is_encoder)]
@@ -96,7 +99,7 @@ class Bench(Testbed):
 
 
 def scenario(steps: Callable[[Bench], Awaitable[None]]) -> Any:
-    """Each scenario starts from reset with its own random numbers, so it can be replayed alone."""
+    """Make a cocotb test that starts from reset with its own seed, so that it can run alone."""
 
     async def test(dut: Any) -> None:
         bench = await Bench.start(dut)
@@ -166,7 +169,7 @@ async def reset(bench: Bench) -> None:
 
 @scenario
 async def limits(bench: Bench) -> None:
-    """The last limit is the most that the port can carry, which the core must cap."""
+    """Change the limit between frames, ending on the port's maximum, which the core must cap."""
     for limit in (2, 0, 1, 3, 1 << bench.config.limit_bits):
         await bench.set_limit(limit)
         bench.submit(bench.words(4))
@@ -174,17 +177,16 @@ async def limits(bench: Bench) -> None:
 
 @scenario
 async def lone_checks(bench: Bench) -> None:
-    """Random errors almost never break one check alone, so they would not miss that check."""
+    """Break one check at a time. Random errors would not show a check that is left out."""
     await bench.set_limit(1)
     code = bench.config.spec.code
     errors = bench.rng.permutation(_breaking_one_check(code))
-    errors = errors[: max(4, _MOST_LONE_CHECK_BITS // code.n)]
-    bench.submit(bench.as_frames(errors ^ bench.encoder.random_codewords(len(errors), bench.rng)))
+    bench.submit(bench.with_errors(errors[: max(4, _MOST_LONE_CHECK_BITS // code.n)]))
 
 
 @scenario
 async def table_entries(bench: Bench) -> None:
-    """About one frame in 200 reads the entries for two strong, opposed messages."""
+    """Read every entry of the rule's table. Only about one random frame in 200 reads the rarest."""
     await bench.set_limit(_TABLE_LIMIT)
     spec = bench.config.spec
     candidates = bench.words(max(16, _CANDIDATE_BITS // spec.code.n))
@@ -193,9 +195,8 @@ async def table_entries(bench: Bench) -> None:
 
 @scenario
 async def each_rule(bench: Bench) -> None:
-    """On a long code, random errors almost never defeat one rule and yield to a later one."""
-    errors, limits = bench.job["rule_errors"], bench.job["rule_limits"]
-    frames = bench.as_frames(errors ^ bench.encoder.random_codewords(len(errors), bench.rng))
+    """Send words that need each rule of a set, which random errors on a long code rarely do."""
+    frames, limits = bench.with_errors(bench.job["rule_errors"]), bench.job["rule_limits"]
     for limit in np.unique(limits).tolist():
         await bench.set_limit(limit)
         bench.submit(frames[limits == limit])
@@ -203,7 +204,7 @@ async def each_rule(bench: Bench) -> None:
 
 @scenario
 async def syndromes(bench: Bench) -> None:
-    """Either stream may wait for the other. A random syndrome may be that of no word."""
+    """Make each input wait for the other, then misframe syndromes, then send random ones."""
     await bench.set_limit(_SHORT_LIMIT)
     core = bench.core
     for first, second in (0, 1), (1, 0):
@@ -224,7 +225,10 @@ async def syndromes(bench: Bench) -> None:
 
 @scenario
 async def erased_pages(bench: Bench) -> None:
-    """No count may spill into the next word, or outlive a reset. A framing error comes first."""
+    """Send words on both sides of the threshold for an erased page.
+
+    The count of zeros must not outlive a word or a reset, and a framing error takes precedence.
+    """
     spec, beats = bench.config.spec, bench.core.beats_in
     pages = nearly_erased_words(spec.code.n, spec.erased_zeros or 0, bench.rng)
     await bench.set_limit(_SHORT_LIMIT)
@@ -242,7 +246,7 @@ async def erased_pages(bench: Bench) -> None:
 
 @scenario
 async def lone_bits(bench: Bench) -> None:
-    """For an encoder: the messages whose words are rows of the generator, then all ones."""
+    """Send an encoder messages with a single 1, which give the generator's rows, then all ones."""
     k = bench.encoder.k
     ones = bench.rng.permutation(k)[: max(4, _MOST_LONE_CHECK_BITS // bench.core.gives)]
     bench.submit(np.vstack([ones[:, None] == np.arange(k), np.ones(k)]).astype(np.uint8))
@@ -250,7 +254,7 @@ async def lone_bits(bench: Bench) -> None:
 
 @scenario
 async def loop_back(bench: Bench) -> None:
-    """For both halves in a row. The model's word has the same noise, so any fault shows."""
+    """Run encoder, channel and decoder in a row, against the model with the same noise."""
     config, count = bench.config, int(bench.job["frames"])
     for pauses, frames in (0, count - count // 4), (0.3, count // 4):
         bench.set_pauses(idle=pauses, stall=pauses)
@@ -266,7 +270,7 @@ def _wrong_lengths(beats: int) -> list[int]:
 
 
 def _breaking_one_check(code: Code) -> Bits:
-    """For each independent check, a word that breaks it and no other independent one."""
+    """Find for each independent check a word that breaks it and no other independent one."""
     words_and_syndromes = sparse.hstack([sparse.eye_array(code.n), code.h.T])
     space = gf2.RowSpace(sparse.csr_array(words_and_syndromes), code.circulant or 1)
     words = space.rows[space.pivots >= code.n].view(np.uint8)

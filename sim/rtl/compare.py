@@ -1,4 +1,4 @@
-"""The same BSC frames through the Verilog and through the golden model."""
+"""Comparing the Verilog with the golden model on the same noisy frames."""
 
 import itertools
 from collections.abc import Callable, Sequence
@@ -7,9 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...gen import Design
+from ...gen.design import half_of
 from ...gen.model import with_syndromes
-from ...golden import Decoded, Encoder, InputError, bsc
-from ...golden.channel import check_alpha
+from ...golden import Decoded, Encoder, InputError
+from ...golden.channel import BSC
 from ...golden.decoder import as_returned, decode_whole, run_engine
 from ...golden.support.progress import Progress, silent
 from ...golden.support.seeds import check_seed
@@ -26,7 +27,7 @@ _BITS_PER_BATCH = 1 << 23
 
 @dataclass(frozen=True, kw_only=True)
 class Comparison:
-    """The counts at one crossover probability.
+    """The error counts of the RTL and of the golden model at one crossover probability.
 
     An error is a frame that differs from the one sent; it is undetected if it was flagged `ok`.
     A mismatch is a frame whose bits, counts or flag differ between the two decoders.
@@ -76,13 +77,13 @@ def compare(
     `on_point` receives each point as it is finished.
     """
     counts = np.broadcast_to(frames, len(alphas)).tolist()
-    points = [(float(check_alpha(a)), count) for a, count in zip(alphas, counts, strict=True)]
+    channels = [BSC(float(alpha)) for alpha in alphas]
     check_simulator(sim)
     check_seed(seed)
     if min(counts, default=1) < 1:
         raise InputError(f"the number of frames is {frames}; give 1 or more")
     if sim == "verilator":
-        build_driver(design, progress=progress)
+        build_driver(half_of(design), progress)
     config, spec = design.config, design.config.spec
     progress("Comparing", None)
     encoder = Encoder(spec.code)
@@ -91,20 +92,19 @@ def compare(
 
     def run_batch(batch: tuple[int, int]) -> Comparison:
         point, start = batch
-        alpha, count = points[point]
-        rng = np.random.default_rng([seed, *alpha.as_integer_ratio(), start])
+        channel, count = channels[point], counts[point]
+        rng = np.random.default_rng([seed, *channel.alpha.as_integer_ratio(), start])
         sent, targets = encoder.random_codewords(min(size, count - start), rng), None
         if config.syndrome:
             sent, targets = np.hsplit(with_syndromes(spec.code, sent, rng), [spec.code.n])
-        received = bsc(sent, alpha, rng)
+        received = channel.send(sent, rng).bits
 
         def advance(stage: str, fraction: float | None) -> None:
             threads.check()
             done[point, start] = len(sent) * (fraction or 0)
             progress("Comparing", sum(list(done.values())) / sum(counts))
 
-        pause_seed = int(rng.integers(1 << 62))
-        pauses = {"idle": idle, "stall": stall, "seed": pause_seed}
+        pauses = {"idle": idle, "stall": stall, "seed": int(rng.integers(1 << 62))}
         rtl, cycles, _ = stream(
             design, received, syndromes=targets, sim=sim, **pauses, progress=advance
         )
@@ -121,7 +121,7 @@ def compare(
         wrong = (rtl.bits != sent[:, spec.output_positions]).any(axis=1)
         wrong |= ~rtl.ok & bool(spec.payload)
         return Comparison(
-            alpha=alpha,
+            alpha=channel.alpha,
             frames=len(sent),
             rtl_errors=int(wrong.sum()),
             golden_errors=int((whole.bits != sent).any(axis=1).sum()),

@@ -1,7 +1,7 @@
 """Functional coverage: how much of a core's behaviour a run of the bench has seen."""
 
 import itertools
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -17,7 +17,7 @@ from ...golden.words import Bits
 _MOST_NAMED_ENTRIES = 8
 
 
-class Passed(NamedTuple):
+class PassedFrame(NamedTuple):
     """A frame that came back right: its word and any syndrome, each rule's limit, its status."""
 
     word: Bits
@@ -58,7 +58,7 @@ class Coverage:
     rules_without_word: tuple[int, ...] = ()
 
     def lines(self) -> list[str]:
-        """For people to read."""
+        """Format the counts as the summary of `faid verify`."""
         entries = f"{self.table_entries_used} of {self.table_entries}"
         if 0 < len(self.unused_entries) <= _MOST_NAMED_ENTRIES:
             names = (f"rule {rule} ({m1}, {m2})" for rule, m1, m2 in self.unused_entries)
@@ -88,7 +88,7 @@ class Coverage:
 
 def measure_coverage(
     spec: DecoderSpec,
-    frames: Sequence[Passed],
+    frames: Sequence[PassedFrame],
     activity: Mapping[str, int],
     given_up: Collection[int] = (),
 ) -> Coverage:
@@ -122,21 +122,19 @@ def measure_coverage(
 
 
 def last_rule(iterations: ArrayLike, limit: int) -> NDArray[np.intp]:
-    """The rule, from 0, under which a frame with this count ended, or -1 if it needed none."""
+    """Return the rule, from 0, under which a frame with this count ended, or -1 for none."""
     return (np.asarray(iterations, np.intp) - 1) // max(limit, 1)
 
 
-def entries_used(spec: DecoderSpec, frames: Sequence[Passed]) -> NDArray[np.bool_]:
-    """By rule, m1 + s and m2 + s: whether an iteration that the core reported read that entry.
+def entries_used(spec: DecoderSpec, frames: Sequence[PassedFrame]) -> NDArray[np.bool_]:
+    """Mark the table entries that the frames read, indexed by rule, m1 + s and m2 + s.
 
     The messages are retraced in the golden model. A probe in the Verilog would count too many,
     because the tables are also read in idle cycles, and after a frame's last iteration.
     """
     used = np.zeros((len(spec.rules), 2 * spec.s + 1, 2 * spec.s + 1), dtype=np.bool_)
-    by_limit = defaultdict(list)
-    for frame in frames:
-        by_limit[frame.limit].append(frame)
-    for limit, group in by_limit.items():
+    for limit in {frame.limit for frame in frames}:
+        group = [frame for frame in frames if frame.limit == limit]
         words = np.array([frame.word for frame in group])
         counts = np.array([frame.user >> 2 for frame in group])
         used |= _entries_by_word(spec, words, counts, limit).any(axis=0)
@@ -144,8 +142,8 @@ def entries_used(spec: DecoderSpec, frames: Sequence[Passed]) -> NDArray[np.bool
 
 
 def covering_words(spec: DecoderSpec, words: Bits, limit: int) -> Bits:
-    """A few of the words that, at this limit, read every entry that any of them reads."""
-    counts = decode_whole(spec, *_parts(spec, words), max_iterations=limit).iterations
+    """Choose a few of the words that together read every entry that any of them reads."""
+    counts = decode_whole(spec, *_split(spec, words), max_iterations=limit).iterations
     reads = _entries_by_word(spec, words, counts, limit).reshape(len(words), -1)
     chosen = []
     while reads.any():
@@ -158,7 +156,7 @@ def _entries_by_word(
     spec: DecoderSpec, words: Bits, counts: NDArray[np.integer], limit: int
 ) -> NDArray[np.bool_]:
     code, s = spec.code, spec.s
-    words, targets = _parts(spec, words)
+    words, targets = _split(spec, words)
     used = np.zeros((len(words), len(spec.rules), 2 * s + 1, 2 * s + 1), dtype=np.bool_)
     for index, rule in enumerate(spec.rules):
         left, frames = counts - index * limit, np.arange(len(words))
@@ -167,30 +165,25 @@ def _entries_by_word(
             going = left[frames] > done
             frames, messages = frames[going], messages[:, going]
             received = words[frames].T
-            answers = variable_update(code, rule, received, messages)
+            to_checks = variable_update(code, rule, received, messages)
             # A received 0 reads the table with both messages negated.
             signs = (2 * received.view(np.int8) - 1)[code.edge_columns]
             if code.has_column_weight_3:
                 pairs = itertools.combinations((messages * signs)[code.column_edges.T], 2)
             else:
-                pairs = [(messages * signs, answers * signs)]
+                pairs = [(messages * signs, to_checks * signs)]
             for m1, m2 in pairs:
                 used[frames, index, m1 + s, m2 + s] = True
-            messages = check_update(code, s, answers, targets[frames].T)
+            messages = check_update(code, s, to_checks, targets[frames].T)
     return used
 
 
-def _parts(spec: DecoderSpec, frames: Bits) -> list[Bits]:
-    """The words, and their syndromes or else zeros."""
+def _split(spec: DecoderSpec, frames: Bits) -> list[Bits]:
+    """Split frames into their words and their syndromes, which are zero if absent."""
     n, m = spec.code.n, spec.code.m
     return np.hsplit(np.pad(frames, ((0, 0), (0, n + m - frames.shape[1]))), [n])
 
 
 def _as_ranges(numbers: Sequence[int]) -> str:
-    runs: list[list[int]] = []
-    for number in numbers:
-        if runs and runs[-1][1] == number - 1:
-            runs[-1][1] = number
-        else:
-            runs.append([number, number])
-    return ", ".join(str(low) if low == high else f"{low}-{high}" for low, high in runs)
+    runs = np.split(numbers, np.flatnonzero(np.diff(numbers) != 1) + 1)
+    return ", ".join(f"{run[0]}" + f"-{run[-1]}" * (len(run) > 1) for run in runs if len(run))

@@ -1,5 +1,6 @@
 """Running a cocotb test module on Verilog, in Icarus or in Verilator."""
 
+import dataclasses
 import json
 import os
 import shlex
@@ -10,6 +11,10 @@ from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
 
+import numpy as np
+
+from ...gen.design import Half
+from ...gen.emit.manifest import format_manifest
 from ...gen.tools.processes import Environment, ToolFailure, explain_failure, run_tool
 from ...golden import InputError, ToolError
 from ...golden.support.output import write_file
@@ -18,6 +23,7 @@ from .verilator import build_simulator
 
 SIMULATORS = ("icarus", "verilator")
 Event = dict[str, Any]
+MANIFEST, INTERFACE, JOB = "manifest.json", "interface.json", "job.npz"
 _EVENTS, _RESULTS = "events.jsonl", "results.xml"
 # What a user has set for benches of their own must not change ours.
 _COCOTB_PREFIXES = ("COCOTB_", "GPI_", "PYGPI_", "PYTEST_")
@@ -39,9 +45,20 @@ def check_simulator(sim: str) -> None:
 
 
 def report(**event: Any) -> None:
-    """For a test module: pass an event to the `on_event` of `run_cocotb`."""
+    """Pass an event from a test, inside the simulator, to the `on_event` of `run_cocotb`."""
     with open(_EVENTS, "a") as events:
         events.write(json.dumps(event) + "\n")
+
+
+def run_bench(
+    half: Half, module: str, job: Mapping[str, Any], *, folder: Path, **options: Any
+) -> Mapping[str, str | None]:
+    """Run a test module of this package on a core. Its `Testbed` reads `job` from `folder`."""
+    (folder / MANIFEST).write_text(format_manifest(half.config))
+    (folder / INTERFACE).write_text(json.dumps(dataclasses.asdict(half.interface)))
+    np.savez(folder / JOB, **job)
+    module = f"{__package__}.{module}"
+    return run_cocotb(half.verilog, half.interface.name, module, folder=folder, **options)
 
 
 def run_cocotb(
@@ -59,7 +76,7 @@ def run_cocotb(
 ) -> Mapping[str, str | None]:
     """Run the tests of `module` whose names match `tests`, with `folder` as current folder.
 
-    Returns each test's name, with the reason if it failed. `waveform` receives a VCD.
+    Returns each test's name, with a one-line reason if it failed. `waveform` receives a VCD.
     """
     check_simulator(sim)
     build = _build_icarus if sim == "icarus" else _build_verilator
@@ -91,7 +108,7 @@ def run_cocotb(
 
 
 def _environment(sim: str, top: str, module: str, tests: str | None) -> Environment:
-    """As cocotb's runner sets it. The runner gives no way to end the simulator that it starts."""
+    """Set what cocotb's runner would. That runner cannot stop a simulator that it has started."""
     from cocotb_tools import config
     from find_libpython import find_libpython
 
@@ -129,7 +146,9 @@ def _outcomes(name: str, results: Path, log: str) -> dict[str, str | None]:
                 cause = f"{problem.get('type')}: {problem.get('message')}"
                 raise ToolError(explain_failure("The bench", cause))
         reasons = (problem.get("message") or problem.tag for problem in problems)
-        outcomes[case.attrib["name"]] = next(reasons, None)
+        outcomes[case.attrib["name"]] = next(
+            (reason.partition("\n")[0] for reason in reasons), None
+        )
     return outcomes
 
 
@@ -155,7 +174,7 @@ def _build_icarus(
 def _build_verilator(
     verilog: str, top: str, folder: Path, trace: bool, progress: Progress
 ) -> list[str]:
-    """Only the ports are public. Making every signal so takes minutes to compile."""
+    """Build with only the ports visible to cocotb. Every signal would take minutes to compile."""
     from cocotb_tools import config
 
     libraries = shlex.quote(str(config.libs_dir))

@@ -1,4 +1,4 @@
-"""Both halves of a design and a channel, as one core for the bench."""
+"""A design's encoder, a channel and its decoder, wired as one core for the bench."""
 
 from dataclasses import replace
 
@@ -8,7 +8,7 @@ from ...gen.emit.companions import render
 
 
 def looped_back(design: Design) -> Half:
-    """It takes messages, and the channel's noise on a second stream, where a syndrome would go."""
+    """Wire a core that takes messages, and the noise on a second stream in a syndrome's place."""
     decoder, encoder = half_of(design), half_of(design, encoder=True)
     first, second = encoder.interface, decoder.interface
     core = replace(

@@ -38,7 +38,7 @@ class RuleWords(NamedTuple):
 
 
 def find_rule_words(spec: DecoderSpec, rng: Generator, progress: Progress = silent) -> RuleWords:
-    """One or a few words for each rule, and none for a rule on which the search gives up."""
+    """Find one or a few words for each rule, and none for a rule on which the search gives up."""
     count, found = min(_WORDS_OF_A_RULE, -(-_WORDS_IN_ALL // len(spec.rules))), []
     # A rule that is tried again fails again.
     new = [i for i, rule in enumerate(spec.rules) if rule not in spec.rules[:i]]
@@ -61,7 +61,7 @@ def find_rule_words(spec: DecoderSpec, rng: Generator, progress: Progress = sile
 def _search(
     spec: DecoderSpec, limit: int, wanted: Mapping[int, int], rng: Generator
 ) -> dict[int, list[Bits]]:
-    """For each rule in `wanted`, up to so many words that it corrects at this limit."""
+    """Find for each rule up to `wanted[rule]` words that it corrects at this limit."""
     code, rules = spec.code, spec.rules[: max(wanted) + 1]
     size = min(max(_WALKS_OF_A_RULE * len(rules), _FEWEST_WALKS), _MOST_WALKS)
     limited = DecoderSpec(code=code, rules=rules, iterations=limit, erased=None)
@@ -93,7 +93,7 @@ class _Walks:
         self._errors = self._proposed = _union(rng.integers(size * code.n, size=size * code.m // 2))
 
     def propose(self) -> Patterns:
-        """Each word loses up to half of its errors, and may gain a neighbour of one of the rest."""
+        """Take up to half of the errors out of each word, and maybe add a neighbour of another."""
         code, rng, errors = self._code, self._rng, self._errors
         shares = rng.random(self._size) ** 2 / 2
         kept = errors[rng.random(len(errors)) >= shares[errors // code.n]]
@@ -116,7 +116,7 @@ class _Walks:
         return np.searchsorted(errors, np.arange(self._size + 1) * self._code.n)
 
     def _one_of(self, starts: NDArray[np.integer], runs: NDArray[np.integer]) -> Indices:
-        """A random place in each of these runs of an array."""
+        """Draw a random index from `starts[run]` up to `starts[run + 1]`, for each of `runs`."""
         return self._rng.integers(starts[runs], starts[runs + 1])
 
 

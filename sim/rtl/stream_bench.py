@@ -1,5 +1,6 @@
-"""The cocotb test that passes given words through a core, and judges nothing."""
+"""The cocotb test that streams given words through a core and records its output."""
 
+from pathlib import Path
 from typing import Any
 
 import cocotb
@@ -21,14 +22,9 @@ async def stream(dut: Any) -> None:
     frames = []
     for _ in job["words"]:
         frames.append(await testbed.receive())
-        report(frames=len(frames))
+        report()
     await RisingEdge(dut.clk)
-    np.savez(
-        "streamed.npz",
-        data=np.array([np.frombuffer(frame.data, dtype=np.uint8) for frame in frames]),
-        users=np.array([frame.user for frame in frames], dtype=np.uint32),
-        corrected=np.array([frame.corrected for frame in frames], dtype=np.uint32),
-        erased=np.array([frame.erased for frame in frames], dtype=np.uint32),
-        cycles=testbed.last_beat_out - testbed.first_beat_in + 1,
-        latency=testbed.first_beat_out - testbed.first_beat_in,
-    )
+    status = np.array([frame[1:] for frame in frames], np.uint32).T
+    timing = np.array([testbed.last_beat_out + 1, testbed.first_beat_out]) - testbed.first_beat_in
+    parts = [*(frame.data for frame in frames), status.tobytes(), timing.astype("u8").tobytes()]
+    Path("output").write_bytes(b"".join(parts))

@@ -1,6 +1,5 @@
-"""For cocotb tests: a core between an AXI4-Stream source and sink, with its outputs watched."""
+"""The cocotb testbed, which drives a core's AXI4-Stream ports and checks their protocol."""
 
-import dataclasses
 import itertools
 import json
 import logging
@@ -15,37 +14,34 @@ from cocotb.clock import Clock
 from cocotb.triggers import ClockCycles, RisingEdge
 from cocotbext.axi import AxiStreamBus, AxiStreamSink, AxiStreamSource
 
-from ...gen.design import Half
-from ...gen.emit.manifest import format_manifest, parse_manifest
+from ...gen.emit.manifest import parse_manifest
 from ...gen.interface import Interface
 from ...golden.words import Bits
+from .launch import INTERFACE, JOB, MANIFEST
 
-_MANIFEST, _INTERFACE, _JOB = "manifest.json", "interface.json", "job.npz"
 _SECOND_STREAMS = ("s_axis_syndrome", "s_axis_noise")
 
 
-class Frame(NamedTuple):
+class OutputFrame(NamedTuple):
+    """The beats of one frame from the core, and the status ports beside them."""
+
     data: bytes
     user: int
     corrected: int = 0
     erased: int = 0
 
 
-def write_job(folder: Path, half: Half, **job: Any) -> None:
-    """Leave in the simulator's folder what `Testbed` picks up."""
-    (folder / _MANIFEST).write_text(format_manifest(half.config))
-    (folder / _INTERFACE).write_text(json.dumps(dataclasses.asdict(half.interface)))
-    np.savez(folder / _JOB, **job)
-
-
 class Testbed:
-    """A test fails as soon as an output is undefined, changes while stalled, or stops coming."""
+    """A core between stream sources and a sink, with a monitor on its outputs.
+
+    A test fails as soon as an output is undefined, changes while stalled, or stops coming.
+    """
 
     def __init__(self, dut: Any) -> None:
         self.dut = dut
-        self.config = parse_manifest(Path(_MANIFEST).read_text())
-        self.core = Interface(**json.loads(Path(_INTERFACE).read_text()))
-        self.job = dict(np.load(_JOB))
+        self.config = parse_manifest(Path(MANIFEST).read_text())
+        self.core = Interface(**json.loads(Path(INTERFACE).read_text()))
+        self.job = dict(np.load(JOB))
         self.rng = np.random.default_rng(int(self.job["seed"]))
         self.first_beat_in = self.first_beat_out = self.last_beat_out = -1
         self.activity: Counter[str] = Counter()
@@ -74,7 +70,7 @@ class Testbed:
         return testbed
 
     async def reset(self) -> None:
-        """For one cycle only, which must be enough."""
+        """Hold the reset for one cycle only, which must be enough."""
         self.dut.rst.value = 1
         await RisingEdge(self.dut.clk)
         self.dut.rst.value = 0
@@ -86,13 +82,13 @@ class Testbed:
             self.dut.max_iterations.value = limit
 
     def set_pauses(self, *, idle: float, stall: float) -> None:
-        """The share of cycles in which a source offers nothing, and the sink takes nothing."""
+        """Set the shares of cycles in which a source offers nothing, and the sink takes nothing."""
         for side, share in (*((source, idle) for source in self.sources), (self.sink, stall)):
             side.set_pause_generator(self._pauses(share) if share else None)
             side.pause = False
 
     def send(self, frame: Bits, *, beats: int = 0, syndrome_beats: int = 0) -> None:
-        """Queue a frame, with noise for padding. Given beats cut it short or draw it out."""
+        """Queue a frame, padded with random bits. `beats` gives it a wrong length on purpose."""
         lengths = beats or self.core.beats_in, syndrome_beats or self.core.syndrome_beats
         parts = np.split(frame, [self.core.takes])
         for source, part, length in zip(self.sources, parts, lengths, strict=False):
@@ -100,7 +96,7 @@ class Testbed:
             padded = np.concatenate([part, self.rng.integers(0, 2, bits, dtype=np.uint8)])[:bits]
             source.send_nowait(np.packbits(padded, bitorder="little").tobytes())
 
-    async def receive(self) -> Frame:
+    async def receive(self) -> OutputFrame:
         self._awaiting = True
         frame = await self.sink.recv()
         self._awaiting = False
@@ -110,7 +106,7 @@ class Testbed:
         corrected = int(np.ravel(frame.tdest)[-1]) if self.core.corrected_bits else 0
         erased = frame.tid if self.core.erased_bits else 0
         assert isinstance(erased, int), "m_axis_erased changed within a frame"
-        return Frame(bytes(frame.tdata), frame.tuser, corrected, erased)
+        return OutputFrame(bytes(frame.tdata), frame.tuser, corrected, erased)
 
     async def wait_for_input(self, cycles: int, *, stream: int = 0) -> bool:
         """Wait until all that was sent is taken, or until `cycles` pass with no beat taken."""

@@ -1,4 +1,4 @@
-"""How many cycles a core takes, by simulation."""
+"""Measuring a core's throughput by simulation."""
 
 from typing import NamedTuple
 
@@ -26,7 +26,7 @@ def measure_throughput(
     seed: int = 1,
     progress: Progress = silent,
 ) -> Throughput:
-    """A run with no pauses: 8 Mbit of frames in Verilator, or failing that 0.25 Mbit in Icarus.
+    """Count the cycles for 8 Mbit of frames in Verilator, or failing that 0.25 Mbit in Icarus.
 
     A core with few variable node units gets fewer, as each bit costs it so many more cycles.
     """
@@ -36,9 +36,8 @@ def measure_throughput(
         sim, bits = "verilator", min(1 << 23, lanes << 21)
     frames = max(16, bits // code.n)
     if encoder:
-        model = Encoder(code)
-        words = model.random_codewords(frames, np.random.default_rng(seed))
-        messages = words[:, model.message_positions]
+        words = Encoder(code).random_codewords(frames, np.random.default_rng(seed))
+        messages = words[:, code.message_positions]
         sent, cycles, _ = stream_encoder(design, messages, sim=sim, seed=seed, progress=progress)
         differs = (sent != words).any()
     else:

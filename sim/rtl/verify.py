@@ -17,8 +17,8 @@ from ...golden import InputError
 from ...golden.files.words import parse_words
 from ...golden.support.progress import Progress, silent
 from ...golden.support.seeds import check_seed
-from .coverage import Coverage, Passed, measure_coverage
-from .launch import Event, check_simulator, run_cocotb
+from .coverage import Coverage, PassedFrame, measure_coverage
+from .launch import Event, check_simulator, run_bench
 from .loop_back import looped_back
 from .stream import as_frames
 
@@ -37,7 +37,7 @@ class Mismatch:
 
 @dataclass(frozen=True, kw_only=True)
 class Scenario:
-    """`fault` is what stopped the scenario early: a broken protocol, an X, or a hang."""
+    """One scenario's outcome. A `fault` stopped it early: a broken protocol, an X, or a hang."""
 
     name: str
     frames: int
@@ -51,6 +51,8 @@ class Scenario:
 
 @dataclass(frozen=True)
 class Verification:
+    """The outcome of every scenario that ran, and their coverage together."""
+
     scenarios: tuple[Scenario, ...]
     coverage: Coverage
 
@@ -81,8 +83,6 @@ def verify(
     A design with an encoder gets scenarios for that too, and one for both halves in a row. Its
     `waveform` is of the first of those three simulations that fails, or else of the last.
     """
-    from .testbed import write_job
-
     check_simulator(sim)
     config = design.config
     benches = _benches(design)
@@ -95,10 +95,10 @@ def verify(
         config, np.zeros((0, config.spec.code.n)) if words is None else words, syndromes
     )
     names = names if only is None else [only]
-    counts: Counter[str] = Counter()
+    counts, activity = Counter[str](), Counter[str]()
     mismatches: dict[str, list[Mismatch]] = {name: [] for name in names}
     faults: dict[str, str | None] = {}
-    passed: list[Passed] = []
+    passed: list[PassedFrame] = []
     job: dict[str, Any] = {"frames": frames, "seed": check_seed(seed)}
     given_up: set[int] = set()
     if "each_rule" in names:
@@ -107,7 +107,6 @@ def verify(
         found = find_rule_words(config.spec, np.random.default_rng(seed), progress)
         job |= {"rule_errors": found.errors, "rule_limits": found.limits}
         given_up = {*range(len(config.spec.rules))} - {*found.rules.tolist()}
-    activity: Counter[str] = Counter()
 
     def record(prefix: str, is_decoder: bool, event: Event) -> None:
         if "activity" in event:
@@ -119,21 +118,20 @@ def verify(
             mismatches[name].append(Mismatch(event["word"], event["golden"], event["rtl"]))
         elif is_decoder:
             (word,) = parse_words(event["word"], own.shape[1])
-            passed.append(Passed(word, event["limit"], event["user"], bool(event["erased"])))
+            passed.append(PassedFrame(word, event["limit"], event["user"], bool(event["erased"])))
         progress(f"Verifying: {name}", names.index(name) / len(names))
 
     for half, prefix, tests in benches:
         if not (tests := [test for test in tests if prefix + test in names]):
             continue
-        is_decoder, core = half is benches[0][0], half.interface
+        is_decoder = half is benches[0][0]
+        sent = own if is_decoder else np.zeros((0, half.interface.takes), dtype=np.uint8)
         has_failed = any(faults.values()) or any(mismatches.values())
         with work_folder() as folder:
-            sent = own if is_decoder else np.zeros((0, core.takes), dtype=np.uint8)
-            write_job(folder, half, words=sent, **job)
-            outcomes = run_cocotb(
-                half.verilog,
-                core.name,
-                f"{__package__}.bench",
+            outcomes = run_bench(
+                half,
+                "bench",
+                job | {"words": sent},
                 folder=folder,
                 sim=sim,
                 tests=rf"\.({'|'.join(tests)})$",
@@ -142,22 +140,15 @@ def verify(
                 progress=progress,
             )
         faults |= {prefix + test: outcomes.get(test, "it did not run") for test in tests}
-    return Verification(
-        tuple(
-            Scenario(
-                name=name,
-                frames=counts[name],
-                mismatches=tuple(mismatches[name]),
-                fault=(fault := faults[name]) and fault.splitlines()[0],
-            )
-            for name in names
-        ),
-        measure_coverage(config.spec, passed, activity, given_up),
+    scenarios = (
+        Scenario(name=x, frames=counts[x], mismatches=tuple(mismatches[x]), fault=faults[x])
+        for x in names
     )
+    return Verification(tuple(scenarios), measure_coverage(config.spec, passed, activity, given_up))
 
 
 def _benches(design: Design) -> list[tuple[Half, str, Sequence[str]]]:
-    """Each simulation: what is in it, the start of its scenarios' names, and their tests."""
+    """List the simulations, each as its core, the prefix of its scenarios, and their tests."""
     decoding = [*SCENARIOS, *["each_rule"] * (len(design.config.spec.rules) > 1)]
     decoding += ["syndromes"] * design.config.syndrome
     decoding += ["erased_pages"] * design.config.erased_bits

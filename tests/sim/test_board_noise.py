@@ -1,4 +1,4 @@
-"""The statistics of the tester's noise, taken from its twin. test_board_runs.py ties the two."""
+"""The statistics of the tester's noise, from its model. test_board_runs.py ties the two."""
 
 from fractions import Fraction
 
@@ -9,8 +9,8 @@ from scipy import stats
 from faid.gen import CoreConfig
 from faid.gen.board.tester import Shape
 from faid.golden import InputError
-from faid.sim.board.noise import NoiseTwin, noise_table, xoroshiro
-from faid.sim.board.twin import Experiment
+from faid.sim.board.experiment import Experiment
+from faid.sim.board.noise import NoiseModel, noise_table, xoroshiro
 
 pytestmark = pytest.mark.xdist_group("board")
 SIGNIFICANCE = 1e-4
@@ -60,7 +60,7 @@ def test_a_crossover_out_of_range_is_refused(alpha):
 )
 def test_flips_are_independent_and_have_the_crossover(alpha, bits, generators):
     seeds = experiment(alpha).seeds(0)[:generators]
-    flips = NoiseTwin(noise_table(alpha), seeds, bits=bits).beats(20_000_000 // bits)
+    flips = NoiseModel(noise_table(alpha), seeds, bits=bits).beats(20_000_000 // bits)
     assert stats.binomtest(int(flips.sum()), flips.size, alpha).pvalue > SIGNIFICANCE
     assert stats.chisquare(flips.sum(axis=0)).pvalue > SIGNIFICANCE
 

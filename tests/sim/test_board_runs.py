@@ -14,10 +14,10 @@ from faid.gen import CoreConfig, generate
 from faid.gen.board import protocol
 from faid.gen.board.protocol import Command
 from faid.golden import DecoderSpec, decode
-from faid.sim.board import BoardError, sweep_board, twin, virtual_board
+from faid.sim.board import BoardError, experiment, sweep_board, virtual_board
+from faid.sim.board.experiment import Experiment
 from faid.sim.board.link import open_link
 from faid.sim.board.remote import RemoteTester
-from faid.sim.board.twin import Experiment
 from faid.sim.reports.results import read_rows
 from faid.sim.rtl.frames import CoreFault
 from support import random_code, small_design
@@ -100,7 +100,7 @@ def connected(port, spec):
 
 
 @pytest.mark.parametrize("alpha", [0.002, 0.06, 0.5])
-def test_counts_equal_the_twins(design, port, alpha):
+def test_counts_equal_the_reference_models(design, port, alpha):
     with connected(port, design.config.spec) as (_, tester, at):
         for start, frames, errors in (0, 1500, 1500), (5, 1500, 7), (2**40, 1, 1):
             counts, _ = tester.run(at(alpha), start, frames=frames, errors=errors)
@@ -233,7 +233,7 @@ def test_another_decoder_is_refused(faid, port):
 
 def test_counts_that_differ_from_software_fail_and_are_not_saved(run, port, monkeypatch):
     """Software stops one iteration sooner than the board does."""
-    monkeypatch.setattr(twin, "decode", functools.partial(decode, max_iterations=4))
+    monkeypatch.setattr(experiment, "decode", functools.partial(decode, max_iterations=4))
     result = run("--port", port, "--timeout", PATIENT, "--alpha", 0.08, "--save", "fer.csv")
     assert result.status == 1
     assert "differ from software" in result.err

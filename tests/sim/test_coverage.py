@@ -9,20 +9,20 @@ from faid.gen.model import FRAMING_ERROR, GOOD, to_users
 from faid.gen.units.messages import to_level
 from faid.golden import DecoderSpec, decode
 from faid.sim import verify
-from faid.sim.rtl.coverage import Passed, entries_used, measure_coverage
+from faid.sim.rtl.coverage import PassedFrame, entries_used, measure_coverage
 from support import small_design, small_qc_code
 
 
 def passed(spec, words, limit):
     users = to_users(decode(spec, words, max_iterations=limit))
-    return [Passed(word, limit, int(user)) for word, user in zip(words, users, strict=True)]
+    return [PassedFrame(word, limit, int(user)) for word, user in zip(words, users, strict=True)]
 
 
 def test_counts_and_lines():
     spec = DecoderSpec(code=small_qc_code())
     words = np.zeros((2, 28), dtype=np.uint8)
     words[1, 0] = 1
-    frames = [*passed(spec, words, 5), Passed(words[0], 5, FRAMING_ERROR)]
+    frames = [*passed(spec, words, 5), PassedFrame(words[0], 5, FRAMING_ERROR)]
     assert measure_coverage(spec, frames, {"output_stalls": 7}).lines() == [
         "table entries used: 1 of 49",
         "iteration counts: 0-1",
@@ -37,7 +37,7 @@ def test_counts_and_lines():
 def test_a_frame_counts_for_the_rule_under_which_it_converged():
     spec, word = DecoderSpec(code=small_qc_code(), rules="diversity9"), np.ones(28, dtype=np.uint8)
     ends = [(2, 0, GOOD), (0, 0, GOOD), (2, 2, GOOD), (2, 3, GOOD), (3, 6, GOOD), (1, 9, 0)]
-    frames = [Passed(word, limit, count << 2 | flag) for limit, count, flag in ends]
+    frames = [PassedFrame(word, limit, count << 2 | flag) for limit, count, flag in ends]
     coverage = measure_coverage(spec, frames, {}, given_up={1, 3, 4, 5, 8})
     assert coverage.corrected_by_rule == (1, 2, 0, 0, 0, 0, 0, 0, 0)
     assert coverage.rules_without_word == (4, 5, 6, 9)
@@ -47,7 +47,7 @@ def test_a_frame_counts_for_the_rule_under_which_it_converged():
 def test_a_later_rule_is_used_only_by_frames_that_reach_it():
     spec = DecoderSpec(code=small_qc_code(), rules="diversity9")
     word = np.ones(28, dtype=np.uint8)
-    used = entries_used(spec, [Passed(word, limit=1, user=3 << 2)])
+    used = entries_used(spec, [PassedFrame(word, limit=1, user=3 << 2)])
     assert np.argwhere(used).tolist() == [[0, 3, 3], [1, 3, 3], [2, 3, 3]]
 
 

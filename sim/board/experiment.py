@@ -1,4 +1,4 @@
-"""What a tester is given for a run, and the counts that it must come to."""
+"""The seeds and codewords that a tester is given, and the reference model of its counts."""
 
 import struct
 from dataclasses import dataclass
@@ -10,7 +10,7 @@ from ...gen.board.tester import Shape
 from ...golden import DecoderSpec, Encoder, decode
 from ...golden.words import Bits
 from ..reports.counts import Counts
-from .noise import NoiseTwin, Words, noise_table
+from .noise import NoiseModel, Words, noise_table
 
 # Twice the bits of a generator's state, which they reach through its own linear steps.
 _SEED_WORDS = 8
@@ -21,7 +21,7 @@ _BITS_PER_BATCH = 1 << 21
 
 @dataclass(frozen=True, kw_only=True)
 class Experiment:
-    """Frames at one crossover, in blocks. Each is seeded by `start`, its first frame's number."""
+    """A tester's run at one alpha. It goes in blocks, each seeded by its first frame's number."""
 
     spec: DecoderSpec
     shape: Shape
@@ -33,7 +33,7 @@ class Experiment:
         return max(1, _BLOCK_CYCLES >> self.shape.patience.bit_length())
 
     def seeds(self, start: int) -> Words:
-        """A row of words for each generator. Points of a sweep share no noise."""
+        """Derive a row of seed words for each generator, so that no two blocks share noise."""
         # Each part takes two words, so that no two triples run together into the same key.
         key = struct.pack("<QdQ", self.seed, abs(self.alpha), start)
         sequence = np.random.SeedSequence(struct.unpack("<6I", key))
@@ -46,9 +46,9 @@ class Experiment:
         return Encoder(self.spec.code).random_codewords(self.shape.codewords, rng)
 
     def predict(self, start: int, *, frames: int, errors: int | None = None) -> Counts:
-        """The golden model's counts for a block, up to either limit."""
+        """Compute in software what the tester must count for a block, up to either limit."""
         n, bits = self.spec.code.n, self.shape.beat_bits
-        noise = NoiseTwin(noise_table(self.alpha), self.seeds(start), bits=bits)
+        noise = NoiseModel(noise_table(self.alpha), self.seeds(start), bits=bits)
         codewords = self.codewords()
         errors = frames if errors is None else errors
         total = Counts()
