@@ -337,7 +337,7 @@ def _save(code: "Code", command: str, goals: "Goals", options: BuildOptions, **c
 
 
 def _parse_profile(text: str) -> tuple[dict[int, float], str]:
-    """Each weight's share, and the option as it can be pasted."""
+    """Read --column-weight into each weight's share, and the option as it can be pasted."""
     from ..golden import InputError
 
     parts = re.sub(r"\s*([:,])\s*", r"\1", text.strip()).split(",")

@@ -1,6 +1,6 @@
 """Commands about rules: how many there are, and the properties of one."""
 
-import dataclasses
+from dataclasses import asdict, dataclass
 from itertools import pairwise
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -10,9 +10,9 @@ from typer import Option, Typer
 from . import kinds, selection, trapping
 from .conventions import AUTO
 from .display import print_fields, print_json, print_notes, print_table
-from .options import Force, Json, files_among, with_option_groups
+from .options import CodeFileOptions, Force, Json, files_among, with_option_groups
 from .outputs import Output, check_outputs
-from .rule_options import OptionalCode, RuleName, rules_for
+from .rule_options import RuleName
 
 if TYPE_CHECKING:
     from ..golden import Code, SumRule
@@ -22,6 +22,22 @@ if TYPE_CHECKING:
 app = Typer()
 app.add_typer(trapping.app)
 app.add_typer(selection.app)
+
+
+@dataclass(kw_only=True)
+class OptionalCode(CodeFileOptions):
+    """The options that name a code, for commands that can do without one."""
+
+    code: Annotated[
+        str | None, Option("--code", metavar="CODE", help="A built-in name or a file.")
+    ] = None
+
+    def load(self) -> "Code | None":
+        from ..golden import InputError
+
+        if self.code is None and self.given():
+            raise InputError(f"{self.as_typed()} describes a matrix file; give it with --code")
+        return None if self.code is None else self.read(self.code)
 
 
 @app.command()
@@ -100,7 +116,7 @@ def threshold(
 def _ensemble(
     code: OptionalCode, column_weight: int | None, row_weight: int | None
 ) -> tuple["Code | None", "Degrees"]:
-    """The code, if one is given, and the weights that density evolution is to use."""
+    """Return the code, if one is given, and the degree distribution to evolve."""
     from ..golden import InputError
     from ..golden.evolution.degrees import Degrees
 
@@ -133,12 +149,15 @@ def show(
     `class_a`, `plane_partition`, `linear` and `linear_form`. The table of a sum rule is that at
     column weight 3.
     """
-    rules = rules_for(rule, code.load())
+    from ..golden import InputError, load_rules
+
+    if (loaded := code.load()) is None and rule == AUTO:
+        raise InputError(f"the rule {AUTO} is chosen for a code; name one with --code")
+    rules = load_rules(rule, code=loaded)
     if output is not None:
         from ..design.rules.picture import draw_rules
 
-        reads = [*files_among(rule), *code.files()]
-        check_outputs(Output(output, kinds.IMAGE), reads=reads, force=force)
+        check_outputs(Output(output, kinds.IMAGE), reads=files_among(rule, code.code), force=force)
         draw_rules(rules, output, title=Path(rule).name)
     if as_json:
         print_json({"rules": [_described(each) for each in rules]})
@@ -146,46 +165,44 @@ def show(
     for number, each in enumerate(rules, start=1):
         if len(rules) > 1:
             print("\n" * (number > 1) + f"rule {number} of {len(rules)}")
-        _print_rule(each)
+        _PRINTERS[each.kind](each)
 
 
 def _described(rule: "AnyRule") -> dict[str, Any]:
     from ..design.rules.linear import linear_form
     from ..design.rules.partitions import is_class_a, plane_partition
-    from ..golden import SumRule
 
     form = linear_form(rule)
     return {
-        "kind": "sum" if isinstance(rule, SumRule) else "table",
+        "kind": rule.kind,
         "levels": rule.levels,
         "table": rule.table,
         "weights": rule.weights,
-        "thresholds": rule.thresholds if isinstance(rule, SumRule) else None,
+        "thresholds": rule.thresholds,
         "channel_weight": rule.channel_weight,
         "class_a": bool(is_class_a(rule.table)),
         "linear": form is not None,
-        "linear_form": form and dataclasses.asdict(form),
+        "linear_form": form and asdict(form),
         "plane_partition": plane_partition(rule).tolist(),
     }
 
 
-def _print_rule(rule: "AnyRule") -> None:
-    from ..golden import SumRule
-
-    def listed(numbers: tuple[int, ...]) -> str:
-        return ", ".join(map(str, numbers))
-
-    if isinstance(rule, SumRule):
-        _print_sum(rule)
-        print("\nAt column weight 3, it is this table:")
-    described, messages = _described(rule), range(-rule.s, rule.s + 1)
-    rows = zip(messages, rule.table, described["plane_partition"], strict=True)
+def _print_entries(described: dict[str, Any]) -> None:
+    """Print a rule's table beside its plane partition."""
+    s = described["levels"] // 2
+    messages = range(-s, s + 1)
+    rows = zip(messages, described["table"], described["plane_partition"], strict=True)
     print_table(
         ("Phi(-C)", *map(str, messages), "   boxes", *map(str, messages)),
         [(f"{m:7}", *entries, m, *heights) for m, entries, heights in rows],
     )
-    if isinstance(rule, SumRule):
-        return
+
+
+def _print_table_rule(rule: "AnyRule") -> None:
+    def listed(numbers: tuple[int, ...]) -> str:
+        return ", ".join(map(str, numbers))
+
+    _print_entries(described := _described(rule))
     fields = {
         "decision weights": f"L = {listed(rule.weights)}; C = {rule.channel_weight}",
         "class A": described["class_a"],
@@ -198,7 +215,7 @@ def _print_rule(rule: "AnyRule") -> None:
     print_fields(fields)
 
 
-def _print_sum(rule: "SumRule") -> None:
+def _print_sum_rule(rule: "SumRule") -> None:
     print(rule)
     print("\nA variable adds the worth of its other inputs to +C for a received 0, or to -C")
     print("for a 1. It sends the sign of the sum, at the level that its size reaches.\n")
@@ -206,6 +223,11 @@ def _print_sum(rule: "SumRule") -> None:
     spans = [_span(low, high - 1) if low < high else "none" for low, high in pairwise(steps)]
     rows = zip(range(rule.s + 1), (0, *rule.weights), [*spans, f"{steps[-1]} or more"], strict=True)
     print_table(("level", "worth", "size of the sum"), rows)
+    print("\nAt column weight 3, it is this table:")
+    _print_entries(_described(rule))
+
+
+_PRINTERS = {"table": _print_table_rule, "sum": _print_sum_rule}
 
 
 def _span(low: int, high: int) -> str:

@@ -12,7 +12,7 @@ from . import kinds
 from .display import format_value, print_fields, print_json, print_table, show_progress
 from .options import CodeFileOptions, Force, Jobs, Json, Seed, files_among, with_option_groups
 from .outputs import Output, check_outputs
-from .rule_options import Girth, NoisyIterations, RuleName, TrappingSets, chosen_topologies
+from .rule_options import RuleName, TrappingOptions
 
 if TYPE_CHECKING:
     from ..design.rules.domination import CostFunction
@@ -29,12 +29,9 @@ Samples = Annotated[
 
 
 @dataclass(kw_only=True)
-class CostOptions:
+class CostOptions(TrappingOptions):
     good: Annotated[str | None, Option(metavar="RULE", help="Your own good rules.")] = None
     bad: Annotated[str | None, Option(metavar="RULE", help="Your own bad rules.")] = None
-    trapping_sets: TrappingSets = None
-    iterations: NoisyIterations = 5
-    girth: Girth = 8
 
     def cost(self, levels: int) -> "CostFunction":
         from ..design.rules.selection import default_cost
@@ -44,7 +41,7 @@ class CostOptions:
             levels,
             good=None if self.good is None else load_rules(self.good),
             bad=None if self.bad is None else load_rules(self.bad),
-            trapping_sets=chosen_topologies(self.trapping_sets, self.girth),
+            trapping_sets=self.topologies(),
             iterations=self.iterations,
         )
 
@@ -129,8 +126,8 @@ def select(
     JSON keys: `scored`, `accepted`, `tau`, `alpha`, `seed`, `written`, `file`, `candidates`,
     `baseline`, `retest` and `warnings`.
     """
-    from ..design.rules.retest import retest
-    from ..design.rules.selection import papers_rule, rank_selection, select_rules
+    from ..design.rules.ranking import retest
+    from ..design.rules.selection import rank_selection, select_rules
     from ..golden import FaidError, InputError
     from ..golden.files.rules import format_rules
     from ..golden.support.output import write_file
@@ -154,18 +151,18 @@ def select(
         if not found.candidates:
             raise FaidError(f"no rule's cost reaches {tau}; give --tau {found.best_cost} or less")
         test = replace(trial or simulation.trial("tanner-155"), alpha=found.alpha)
-        verdict = retest(found.candidates[0].rule, test, seed=seed, jobs=jobs, progress=progress)
+        verdict = retest(found.candidates[0].rule, test, seed, jobs, progress)
 
     kept = found.candidates[:keep]
     order = "cost" if trial is None else f"FER on {trial.code.name} at alpha {found.alpha}"
     comment = f"From faid rule select with seed {seed}, in order of {order}.\n{verdict}"
-    warnings = [] if verdict.is_better else [str(verdict)]
+    warnings = [] if verdict.outcome == "better" else [str(verdict)]
     write_file(output, format_rules([candidate.rule for candidate in kept], comment=comment))
 
     fields = {"scored": found.scored, "accepted": found.accepted, "tau": tau, "seed": seed}
     fields |= {"alpha": found.alpha, "written": len(kept), "file": str(output)}
     rows = [_candidate_fields(candidate) for candidate in found.candidates]
-    baseline = found.baseline and {"rule": papers_rule(levels), **_count_fields(found.baseline)}
+    baseline = found.baseline and {"rule": verdict.rival, **_count_fields(found.baseline)}
     if as_json:
         tables = (candidate.rule.table for candidate in found.candidates)
         rows = [row | {"table": table} for row, table in zip(rows, tables, strict=True)]
@@ -176,7 +173,7 @@ def select(
         _print_numbered([*rows, baseline] if baseline else rows)
         print()
         print_fields(fields | {"seed": str(seed)})
-        if verdict.is_better:
+        if not warnings:
             print(f"\n{verdict}")
     for warning in warnings:
         print(f"warning: {warning}", file=sys.stderr)

@@ -1,8 +1,9 @@
 """Commands about trapping sets on their own, and how rules fare on them."""
 
 from collections import Counter
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option, Typer
 
@@ -10,14 +11,10 @@ from . import kinds
 from .display import print_fields, print_json, print_table, show_progress
 from .options import CodeOptions, Force, Json, with_option_groups
 from .outputs import Output, check_outputs
-from .rule_options import (
-    Girth,
-    NoisyIterations,
-    RuleName,
-    TrappingSets,
-    chosen_topologies,
-    one_rule,
-)
+from .rule_options import Girth, RuleName, TrappingOptions
+
+if TYPE_CHECKING:
+    from ..golden.rule import AnyRule
 
 app = Typer()
 
@@ -56,31 +53,18 @@ def topologies(
             from ..design.trapping.drawing import draw_topologies
 
             draw_topologies(found, output)
-        described = [
-            {
-                "name": topology.name,
-                "a": topology.a,
-                "b": topology.b,
-                "girth": topology.girth,
-                "links": topology.links,
-                "odd_variables": topology.odd_variables,
-                "parents": [parent.name for parent in topology.parents],
-                "children": [child.name for child in topology.children(found)],
-            }
-            for topology in found
-        ]
+        children = {topology: topology.children(found) for topology in found}
     if as_json:
-        counts = Counter(f"{topology.a},{topology.b}" for topology in found)
-        print_json({"counts": counts, "topologies": described})
+        described = [
+            {key: getattr(t, key) for key in ("name", "a", "b", "girth", "links", "odd_variables")}
+            | {"parents": [p.name for p in t.parents], "children": [c.name for c in children[t]]}
+            for t in found
+        ]
+        print_json({"counts": Counter(f"{t.a},{t.b}" for t in found), "topologies": described})
     else:
         rows = [
-            (
-                t.name,
-                t.girth,
-                len(d["children"]),
-                " ".join(p.name for p in t.nearest_parents) or None,
-            )
-            for t, d in zip(found, described, strict=True)
+            (t.name, t.girth, len(children[t]), " ".join(p.name for p in t.nearest_parents) or None)
+            for t in found
         ]
         print_table(("topology", "girth", "children", "nearest parents"), rows)
 
@@ -113,24 +97,24 @@ def isolation(
         print_fields(fields | {"isolated iterations": _or_infinite(found.iterations)})
 
 
+@dataclass(kw_only=True)
+class CriticalOptions(TrappingOptions):
+    iterations: Annotated[int, Option(metavar="N", help="The iteration limit.")] = 100
+
+
 @app.command()
-def critical(
-    rule: RuleName,
-    trapping_sets: TrappingSets = None,
-    iterations: Annotated[int, Option(metavar="N", help="The iteration limit.")] = 100,
-    girth: Girth = 8,
-    as_json: Json = False,
-) -> None:
+@with_option_groups
+def critical(rule: RuleName, options: CriticalOptions, as_json: Json = False) -> None:
     """Find the fewest errors that a rule fails on, in an isolated trapping set.
 
     This theory is for column weight 3, where a sum rule acts as a table.
     """
     from ..design.trapping.isolation import critical_number
 
-    loaded = one_rule(rule)
+    loaded = _one_rule(rule)
     numbers = {
-        topology.name: critical_number(loaded, topology, iterations=iterations)
-        for topology in chosen_topologies(trapping_sets, girth)
+        topology.name: critical_number(loaded, topology, iterations=options.iterations)
+        for topology in options.topologies()
     }
     if as_json:
         print_json({"critical_numbers": numbers})
@@ -140,11 +124,10 @@ def critical(
 
 
 @app.command()
+@with_option_groups
 def ncnv(
     rule: RuleName,
-    trapping_sets: TrappingSets = None,
-    iterations: NoisyIterations = 5,
-    girth: Girth = 8,
+    options: TrappingOptions,
     full: Annotated[
         bool, Option("--full", help="List every initialization vector, not just the tally.")
     ] = False,
@@ -163,7 +146,7 @@ def ncnv(
     from ..design.trapping import noisy
     from ..golden import load_rules
 
-    rules, chosen = load_rules(rule), chosen_topologies(trapping_sets, girth)
+    rules, chosen, iterations = load_rules(rule), options.topologies(), options.iterations
     results = [
         {
             "rule": number,
@@ -193,12 +176,11 @@ def ncnv(
 
 
 @app.command()
+@with_option_groups
 def dominate(
     rule: RuleName,
     rival: Annotated[str, Argument(metavar="OTHER", help="The rule or rules to compare it with.")],
-    trapping_sets: TrappingSets = None,
-    iterations: NoisyIterations = 5,
-    girth: Girth = 8,
+    options: TrappingOptions,
     as_json: Json = False,
 ) -> None:
     """Find whether a rule dominates others, and how strongly.
@@ -211,13 +193,22 @@ def dominate(
     from ..design.rules.domination import domination
     from ..golden import load_rules
 
-    mine, chosen = one_rule(rule), chosen_topologies(trapping_sets, girth)
+    mine, chosen, iterations = _one_rule(rule), options.topologies(), options.iterations
     results = [domination(mine, each, chosen, iterations=iterations) for each in load_rules(rival)]
     rows = [vars(r) | {"strength": r.strength, "dominates": r.strength >= 0} for r in results]
     if as_json:
         print_json({"rivals": rows})
     else:
         print_table(("rival", *rows[0]), [(i, *row.values()) for i, row in enumerate(rows, 1)])
+
+
+def _one_rule(name: str) -> "AnyRule":
+    from ..golden import InputError, load_rules
+
+    first, *others = load_rules(name)
+    if others:
+        raise InputError(f"{name} holds {len(others) + 1} rules; give a file with one")
+    return first
 
 
 def _or_infinite(number: int | None) -> int | str:

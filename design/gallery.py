@@ -1,4 +1,4 @@
-"""A figure made of small drawings."""
+"""Laying out many small drawings in one figure."""
 
 import math
 
@@ -11,7 +11,7 @@ _MOST_PANELS = 300
 
 
 def gallery(count: int, *, inches: float) -> tuple[Figure, list[Axes]]:
-    """Square panels with no axes, in a grid that is a little wider than high."""
+    """Make a figure of square panels without axes, in a grid a little wider than high."""
     if not 1 <= count <= _MOST_PANELS:
         raise InputError(f"cannot put {count:,} drawings in one image; draw 1 to {_MOST_PANELS}")
     rows = math.ceil(count / math.ceil(1.3 * math.sqrt(count)))

@@ -4,13 +4,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
-from ...golden import InputError, Rule
+from ...golden import InputError
 from ...golden.rule import AnyRule
-from ..trapping.noisy import NoisySet
+from ..trapping.noisy import noisy_numbers
 from ..trapping.topology import Topology
-from .partitions import Tables
 
 __all__ = ["domination"]
 
@@ -20,8 +19,10 @@ Numbers = NDArray[np.uint8]
 
 @dataclass(frozen=True, kw_only=True)
 class Domination:
-    """Of `vectors` initialization vectors, those under which a rule is no worse than its rival on
-    any trapping set (`wins`), and those under which the rival is no worse (`losses`).
+    """Counts the initialization vectors under which each of two rules is at least as good.
+
+    A vector is one of the `wins` if the rule is no worse than its rival on any trapping set, and
+    one of the `losses` if the rival is no worse.
     """
 
     wins: int
@@ -37,14 +38,16 @@ class Domination:
 def domination(
     rule: AnyRule, rival: AnyRule, trapping_sets: Sequence[Topology], *, iterations: int = 5
 ) -> Domination:
-    mine, theirs = _of_rules(_prepared(trapping_sets, rule.levels, iterations), [rule, rival])
+    """Compare two rules' noisy critical numbers on `trapping_sets` that have the same b."""
+    comparison = CostFunction([rule, rival], [], trapping_sets, iterations=iterations)
+    mine, theirs = comparison.references
     return Domination(
         wins=int(_no_worse(mine, theirs)), losses=int(_no_worse(theirs, mine)), vectors=len(mine.T)
     )
 
 
 class CostFunction:
-    """The paper's cost of a rule against good and bad rules. Despite its name, more is better.
+    """Scores rules against good and bad ones, by the paper's cost. More is better.
 
     The paper adds the strengths with which the rule dominates, and subtracts those with which it
     is dominated. That is the sum of the signed strengths, against the good and the bad alike.
@@ -60,44 +63,32 @@ class CostFunction:
     ) -> None:
         if not good:
             raise InputError("there are no good rules to compare with; give at least one")
-        self.good, self.bad, self.levels = tuple(good), tuple(bad), good[0].levels
-        self._sets = _prepared(trapping_sets, self.levels, iterations)
-        self._references = _of_rules(self._sets, [*good, *bad])
+        if len({topology.b for topology in trapping_sets}) != 1:
+            raise InputError(
+                "domination pairs up the trapping sets' initialization vectors; "
+                "give one set, or several with the same B"
+            )
+        self.good, self.levels = tuple(good), good[0].levels
+        self._sets, self._iterations = list(dict.fromkeys(trapping_sets)), iterations
+        self.references = [self.numbers([rule.table], like=rule)[0] for rule in [*good, *bad]]
+        # The most iterations that scoring one rule can take.
+        self.work = iterations * sum(self.levels**each.b << each.a for each in self._sets)
 
     def __call__(self, rule: AnyRule) -> int:
-        return int(self.strengths(rule).sum())
+        return int(self.strengths([rule.table], like=rule).sum())
 
-    @property
-    def trials(self) -> int:
-        """A bound on the work for one rule, in iterations."""
-        return sum(noisy.trials for noisy in self._sets)
+    def numbers(self, tables: ArrayLike, *, like: AnyRule) -> Numbers:
+        """Find the noisy critical numbers of tables that decide bits as `like` does."""
+        if like.levels != self.levels:
+            raise InputError(f"the rules differ in their levels; give only rules of {self.levels}")
+        numbers = [noisy_numbers(tables, each, self._iterations, like=like) for each in self._sets]
+        return np.stack(numbers, axis=1)
 
-    def strengths(self, rule: AnyRule) -> NDArray[np.int64]:
-        """The signed strength against each good rule, and then against each bad one."""
-        return self._strengths(_of_rules(self._sets, [rule]))[0]
-
-    def of_tables(self, tables: Tables) -> NDArray[np.int64]:
-        """The costs of many class-A tables, with the default decision weights."""
-        like = Rule(tables[0])
-        numbers = np.stack([noisy.of_tables(tables, like=like) for noisy in self._sets], axis=1)
-        return self._strengths(numbers).sum(axis=1)
-
-    def _strengths(self, numbers: Numbers) -> NDArray[np.int64]:
-        columns = [_no_worse(numbers, x) - _no_worse(x, numbers) for x in self._references]
+    def strengths(self, tables: ArrayLike, *, like: AnyRule) -> NDArray[np.int64]:
+        """Find each table's strengths against the good rules, then the bad. The cost is the sum."""
+        numbers = self.numbers(tables, like=like)
+        columns = [_no_worse(numbers, x) - _no_worse(x, numbers) for x in self.references]
         return np.stack(columns, axis=1)
-
-
-def _prepared(trapping_sets: Sequence[Topology], levels: int, iterations: int) -> list[NoisySet]:
-    if len({topology.b for topology in trapping_sets}) != 1:
-        raise InputError(
-            "domination pairs up the trapping sets' initialization vectors; "
-            "give one set, or several with the same B"
-        )
-    return [NoisySet(topology, levels, iterations) for topology in dict.fromkeys(trapping_sets)]
-
-
-def _of_rules(sets: Sequence[NoisySet], rules: Sequence[AnyRule]) -> Numbers:
-    return np.stack([noisy.of_rules(rules) for noisy in sets], axis=1)
 
 
 def _no_worse(first: Numbers, second: Numbers) -> NDArray[np.int64]:

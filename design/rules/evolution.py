@@ -1,13 +1,12 @@
-"""A rule's threshold on the BSC, by the density evolution of `golden.evolution`."""
+"""A rule's threshold on the BSC, by density evolution."""
 
 import math
 
 import numpy as np
 
-from ...golden import Code, InputError, SumRule
+from ...golden import Code, InputError
 from ...golden.evolution.degrees import Degrees
-from ...golden.evolution.density import Floats, Indices, Tails, Variables, converges
-from ...golden.evolution.sums import SumVariables
+from ...golden.evolution.density import Floats, Indices, SumNodes, Tails, converges
 from ...golden.rule import AnyRule
 from .decisions import decides_one
 
@@ -25,20 +24,21 @@ _WIDEST_SUM = 4096
 def threshold(
     rule: AnyRule, row_weight: int, *, column_weight: int = 3, error_rate: float | None = None
 ) -> float:
-    """The crossover probability up to which an endless regular code's bit error rate falls low.
+    """Find the greatest alpha at which decoding succeeds on an endless regular code.
 
-    Low is below `error_rate`: by default 1e-15, or 1e-4 at column weights 1 and 2.
+    The bit error rate must fall below `error_rate`: by default 1e-15, or 1e-4 at column weights 1
+    and 2.
     """
     return threshold_of(rule, Degrees.regular(column_weight, row_weight), error_rate)
 
 
 def code_threshold(rule: AnyRule, code: Code, *, error_rate: float | None = None) -> float:
-    """As `threshold`, for an endless code with the same shares of each weight as `code`."""
+    """Find the `threshold` of an endless code with the degree distribution of `code`."""
     return threshold_of(rule, Degrees.of(code), error_rate)
 
 
 def default_error_rate(degrees: Degrees) -> float:
-    """Columns of weight 1 and 2 keep the error rate from vanishing."""
+    """Choose the goal, which is higher if columns of weight 1 or 2 keep errors alive."""
     return _VANISHED if degrees.columns[0][0] > 2 else _LOW
 
 
@@ -46,8 +46,11 @@ def threshold_of(rule: AnyRule, degrees: Degrees, error_rate: float | None = Non
     goal = default_error_rate(degrees) if error_rate is None else error_rate
     if not _VANISHED <= goal < 0.5:
         raise InputError(f"the error rate is {goal:g}; give {_VANISHED:g} or more, and below 0.5")
-    trials = _TABLE_TRIALS if _is_weight_3(degrees) else _SUM_TRIALS
-    variables = _variables(rule, degrees, trials)
+    # At weight 3 every rule is a table, which is the quicker to evolve.
+    if [weight for weight, _ in degrees.columns] == [3]:
+        trials, variables = _TABLE_TRIALS, TableNodes(rule)
+    else:
+        trials, variables = _SUM_TRIALS, _sum_nodes(rule, degrees)
     low, high = 0, _STEPS // 2
     while high > low:
         # A threshold rounds to k steps or more if decoding succeeds at k - 1/2.
@@ -66,15 +69,9 @@ def threshold_of(rule: AnyRule, degrees: Degrees, error_rate: float | None = Non
     return int(low) / _STEPS
 
 
-def _is_weight_3(degrees: Degrees) -> bool:
-    return [weight for weight, _ in degrees.columns] == [3]
-
-
-def _variables(rule: AnyRule, degrees: Degrees, trials: int) -> Variables:
-    if _is_weight_3(degrees):
-        return TableVariables(rule)
+def _sum_nodes(rule: AnyRule, degrees: Degrees) -> SumNodes:
     weights = [weight for weight, _ in degrees.columns]
-    if not isinstance(rule, SumRule):
+    if rule.thresholds is None:
         raise InputError(
             "a table rule needs column weight 3, but here columns have weight "
             f"{next(w for w in weights if w != 3)}; use the rule auto, or a file of sum rules"
@@ -88,13 +85,12 @@ def _variables(rule: AnyRule, degrees: Degrees, trials: int) -> Variables:
             f"weight {weights[-1]}; scale the rule down to {_WIDEST_SUM // weights[-1]} at most"
         )
     thresholds = [math.ceil(step / unit) for step in rule.thresholds]
-    return SumVariables(
-        degrees.columns, [[*worths, *thresholds, rule.channel_weight // unit]] * trials
-    )
+    numbers = [*worths, *thresholds, rule.channel_weight // unit]
+    return SumNodes(degrees.columns, [numbers] * _SUM_TRIALS)
 
 
-class TableVariables:
-    """Variables of weight 3, with the same rule in every trial."""
+class TableNodes:
+    """Variable nodes of weight 3 in density evolution, with one rule for every trial."""
 
     def __init__(self, rule: AnyRule) -> None:
         self.s = rule.s

@@ -1,4 +1,4 @@
-"""Whether a table is a linear-threshold function, Q(m1 + m2 + y)."""
+"""Deciding whether a table is a linear-threshold function, Q(m1 + m2 + y)."""
 
 import itertools
 from dataclasses import dataclass
@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import linprog
 
-from ...golden import SumRule, ToolError
+from ...golden import ToolError
 from ...golden.rule import AnyRule
 
 __all__ = ["linear_form"]
@@ -16,7 +16,7 @@ _SOLVED, _INFEASIBLE = 0, 2
 
 @dataclass(frozen=True, kw_only=True)
 class LinearForm:
-    """L1..Ls, T1..Ts and C, as `Rule.from_closed_form` takes them."""
+    """Holds L1..Ls, T1..Ts and C, as `Rule.from_closed_form` takes them."""
 
     levels: tuple[int, ...]
     thresholds: tuple[int, ...]
@@ -24,12 +24,12 @@ class LinearForm:
 
 
 def linear_form(rule: AnyRule) -> LinearForm | None:
-    """The integers of least sum that give the rule's table; None if no real numbers do.
+    """Find the integers of least sum that give the rule's table; None if no numbers do.
 
     Any solution can be scaled, so the linear programme may read "less" as "less by at least 1".
     A sum rule is its own form: smaller numbers might give its table, but not its other weights.
     """
-    if isinstance(rule, SumRule):
+    if rule.thresholds is not None:
         return LinearForm(
             levels=rule.weights, thresholds=rule.thresholds, channel=rule.channel_weight
         )

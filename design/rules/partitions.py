@@ -10,6 +10,7 @@ Functions on many rules take and return `Tables`: arrays of shape (rules, levels
 import functools
 import itertools
 import math
+from fractions import Fraction
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -32,27 +33,23 @@ _MOST_SAMPLES = 5_000_000
 
 
 def count_rules(levels: int) -> int:
-    """The number of class-A rules, by Theorem 1 of arXiv 1207.4800."""
+    """Count the class-A rules by MacMahon's product, which equals the paper's Theorem 1."""
     if levels % 2 == 0 or not 3 <= levels <= _MOST_LEVELS_COUNTED:
         raise InputError(
             f"cannot count rules of {levels} levels; "
             f"give an odd number from 3 to {_MOST_LEVELS_COUNTED}"
         )
-
-    def h(k: int, n: int) -> int:
-        return math.prod(map(math.factorial, range(n - k, 0, -k)))
-
-    n = levels
-    return h(2, 3 * n) * h(1, n) * h(2, n - 1) // (h(2, 2 * n + 1) * h(1, 2 * n - 1))
+    pairs = itertools.combinations_with_replacement(range(1, levels + 1), 2)
+    return int(math.prod(Fraction(i + j + levels - 2, i + j - 1) for i, j in pairs))
 
 
 def plane_partition(rule: AnyRule) -> NDArray[np.int8]:
-    """The heights of the rule's stacks of boxes, from 0 to levels - 1."""
+    """Return the heights of the rule's stacks of boxes, from 0 to levels - 1."""
     return rule.s - np.array(rule.table, dtype=np.int8)
 
 
 def rule_from_partition(heights: ArrayLike) -> Rule:
-    """The inverse of `plane_partition`, with the default decision weights."""
+    """Make the rule that has these stacks of boxes, with the default decision weights."""
     heights = np.atleast_1d(heights)
     if heights.dtype.kind not in "iu":
         raise InputError("a plane partition is a square array of integers; give whole heights")
@@ -60,7 +57,7 @@ def rule_from_partition(heights: ArrayLike) -> Rule:
 
 
 def numbered_tables(levels: int, numbers: ArrayLike) -> Tables:
-    """The tables with these numbers, which run from 0 to count_rules(levels) - 1."""
+    """Make the tables with these `numbers`, which run from 0 to count_rules(levels) - 1."""
     diagrams, starts = _chains(levels)
     rest = np.array(numbers, dtype=np.int64, ndmin=1)
     if rest.size and not 0 <= rest.min() <= rest.max() < count_rules(levels):
@@ -77,19 +74,19 @@ def numbered_tables(levels: int, numbers: ArrayLike) -> Tables:
 
 
 def all_tables(levels: int) -> Tables:
-    """Every class-A table of 3 or 5 levels."""
+    """List every class-A table of 3 or 5 levels."""
     if levels == 7:
         raise InputError("7-level rules are too many to list; draw a sample of them")
     return numbered_tables(levels, np.arange(count_rules(check_levels(levels))))
 
 
 def random_tables(levels: int, count: int, rng: np.random.Generator) -> Tables:
-    """Independent draws, in which every class-A table is exactly as likely as any other."""
+    """Draw tables independently, with every class-A table exactly as likely as any other."""
     return numbered_tables(levels, rng.integers(count_rules(check_levels(levels)), size=count))
 
 
 def distinct_tables(levels: int, count: int, rng: np.random.Generator) -> Tables:
-    """A uniform sample with no table twice; all the tables, if there are no more than `count`."""
+    """Draw a uniform sample with no table twice, or all if there are no more than `count`."""
     if not 1 <= count <= _MOST_SAMPLES:
         raise InputError(f"cannot draw {count} rules; give 1 to {_MOST_SAMPLES:,}")
     total = count_rules(check_levels(levels))
@@ -97,7 +94,7 @@ def distinct_tables(levels: int, count: int, rng: np.random.Generator) -> Tables
 
 
 def is_class_a(tables: ArrayLike) -> NDArray[np.bool_]:
-    """For a table, or each of many: it holds only levels, is symmetric, and never falls."""
+    """Test a table, or each of many: it holds only levels, is symmetric, and never falls."""
     tables = np.asarray(tables)
     in_range = abs(tables) <= tables.shape[-1] // 2
     ordered = np.diff(tables, prepend=tables[..., :1]) >= 0
@@ -105,14 +102,14 @@ def is_class_a(tables: ArrayLike) -> NDArray[np.bool_]:
 
 
 def neighbour_tables(table: ArrayLike) -> Tables:
-    """The class-A tables that differ by one level in one entry and in its mirror image."""
+    """List the class-A tables that differ by one level in one entry and its mirror image."""
     table = np.asarray(table, dtype=np.int8)
     moved = table + _moves(len(table))
     return moved[is_class_a(moved)]
 
 
 def walk_tables(tables: Tables, steps: NDArray[np.int64], rng: np.random.Generator) -> Tables:
-    """Each table after its number of random moves. A move out of class A is not made."""
+    """Give each table its number of random one-level changes, less any that leave class A."""
     tables, moves = tables.copy(), _moves(tables.shape[-1])
     for step in range(steps.max(initial=0)):
         walking = np.flatnonzero(steps > step)
@@ -123,12 +120,12 @@ def walk_tables(tables: Tables, steps: NDArray[np.int64], rng: np.random.Generat
 
 
 def neighbours(rule: Rule) -> list[Rule]:
-    """The rules one box, or one mirrored pair of boxes, away. They keep the decision weights."""
+    """List the rules one box, or one mirrored pair, away. They keep the decision weights."""
     return [with_table(rule, table) for table in neighbour_tables(rule.table)]
 
 
 def with_table(rule: AnyRule, table: ArrayLike) -> Rule:
-    """A rule that has this table, and decides as `rule` does."""
+    """Make a rule that has this table, and decides bits as `rule` does."""
     return Rule(table, weights=rule.weights, channel_weight=rule.channel_weight)
 
 
@@ -148,8 +145,10 @@ def _moves(levels: int) -> Tables:
 
 @functools.cache
 def _chains(levels: int) -> tuple[Tables, list[NDArray[np.int64]]]:
-    """The diagrams, the full square last; and for each layer, from the floor up, the running count
-    of ways to finish the partition, over all pairs (diagram below, diagram in this layer).
+    """List the self-conjugate diagrams, with the full square last, and count their chains.
+
+    For each layer from the floor up, the counts are running totals of the ways to finish the
+    partition, over all pairs (diagram below, diagram in this layer).
     """
     check_levels(levels)
     diagrams = np.zeros((1 << levels, levels, levels), dtype=np.int8)

@@ -1,4 +1,4 @@
-"""Table rules as stacks of boxes, and sum rules as staircases."""
+"""Drawing table rules as stacks of boxes, and sum rules as staircases."""
 
 import math
 from collections.abc import Sequence
@@ -26,19 +26,16 @@ _FACES = {
 
 
 def draw_rules(rules: Sequence[AnyRule], path: str | Path, *, title: str = "rule") -> None:
-    """Each table's plane partition, or each sum rule's Q, in a .png, .pdf or .svg file."""
+    """Draw each table's plane partition, or each sum rule's Q, to a .png, .pdf or .svg."""
     figure, panels = gallery(len(rules), inches=3.6)
     for number, (rule, axes) in enumerate(zip(rules, panels, strict=True), start=1):
-        if isinstance(rule, SumRule):
-            _draw_steps(rule, axes)
-        else:
-            _draw_boxes(rule, axes)
+        _DRAWERS[rule.kind](rule, axes)
         axes.set_title(title if len(rules) == 1 else f"{title}, {number}", parse_math=False)
     save_figure(figure, path)
 
 
 def _draw_steps(rule: SumRule, axes: Axes) -> None:
-    """The half of Q for sums from 0 up. The other half is its mirror image."""
+    """Draw the half of Q for sums from 0 up. The other half is its mirror image."""
     light, blue, dark = _FACES
     levels, y = range(rule.s + 1), rule.channel_weight
     end = 1.2 * max(rule.thresholds[-1], rule.weights[-1], y)
@@ -72,3 +69,6 @@ def _draw_boxes(rule: Rule, axes: Axes) -> None:
             x, y = np.array(place) @ side
             axes.text(x, y, text, ha="center", va="center", fontsize=8)
     axes.set(xlim=(-n - 0.5, n + 0.5), ylim=(-n - 1, n - 0.5))
+
+
+_DRAWERS = {"table": _draw_boxes, "sum": _draw_steps}

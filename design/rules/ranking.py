@@ -1,9 +1,9 @@
-"""Measuring many rules on one code, with the fast engine."""
+"""Measuring and comparing the FER of rules on one code, with the fast engine."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from ...golden import Code, DecoderSpec, InputError
+from ...golden import Code, DecoderSpec, InputError, load_rules
 from ...golden.channel import check_alpha
 from ...golden.rule import AnyRule
 from ...golden.support.progress import Progress, silent
@@ -11,6 +11,7 @@ from ...golden.support.seeds import check_seed
 from ...sim.fast import simulate
 from ...sim.kernels.threads import Threads
 from ...sim.reports.counts import Counts
+from ...sim.reports.statistics import binomial_interval
 
 __all__ = ["Trial"]
 
@@ -26,7 +27,7 @@ _FRESH = 1  # no batch starts at this frame, so a seed that goes on with it is n
 class Trial:
     """How rules are simulated: each until it makes `errors` errors or has run `frames` frames.
 
-    All rules meet the same frames. With no `alpha`, `testing_alpha` chooses one.
+    All rules meet the same frames. The default `alpha` is where faid7's FER is about 1e-4.
     """
 
     code: Code
@@ -48,19 +49,6 @@ def require_table_code(code: Code) -> None:
     code.require_column_weight_3("a search among tables", "decode such a code with the rule auto")
 
 
-def testing_alpha(code: Code, *, iterations: int = 100) -> float:
-    """Where faid7 first has a FER below about 1e-4, as alpha falls in steps of 8 %.
-
-    That is as near to the error floor as a second for each rule allows.
-    """
-    spec = DecoderSpec(code=code, rules="faid7", iterations=iterations)
-    frames = round(_TESTING_ERRORS / _TESTING_FER)
-    alpha = min(0.14 * code.m / code.n, 0.1)  # near the density evolution threshold
-    while _run(spec, alpha, _TESTING_ERRORS, frames, [0]).errors >= _TESTING_ERRORS:
-        alpha *= _ALPHA_STEP
-    return float(f"{alpha:.2g}")
-
-
 def measure_rules(
     rules: Sequence[AnyRule],
     trial: Trial,
@@ -70,28 +58,17 @@ def measure_rules(
     jobs: int | None = None,
     progress: Progress = silent,
 ) -> tuple[float, list[Counts]]:
-    """The alpha used, and each rule's counts, which do not depend on the number of jobs.
+    """Simulate each rule, and return the alpha used and their counts, whatever the `jobs`.
 
     With `fresh`, the frames are others than the seed gives without it.
     """
-    check_seed(seed)
+    seeds = [check_seed(seed), _FRESH] if fresh else [check_seed(seed)]
     stage = f"simulating {len(rules):,} rules on {trial.code.name}"
     progress(stage, None)
-    alpha = trial.alpha
-    if alpha is None:
-        alpha = testing_alpha(trial.code, iterations=trial.iterations)
-    results = []
+    alpha, results = _testing_alpha(trial) if trial.alpha is None else trial.alpha, []
 
     def measure(rule: AnyRule) -> Counts:
-        spec = DecoderSpec(code=trial.code, rules=rule, iterations=trial.iterations)
-        return _run(
-            spec,
-            alpha,
-            trial.errors,
-            trial.frames,
-            [seed, _FRESH] if fresh else [seed],
-            threads.check,
-        )
+        return _simulate(trial, rule, alpha, seeds, threads.check)
 
     with Threads(jobs) as threads:
         for counts in threads.map(measure, rules):
@@ -100,23 +77,74 @@ def measure_rules(
     return alpha, results
 
 
+def papers_rule(levels: int) -> str:
+    """Name the built-in rule with which new rules of so many levels are compared."""
+    return "faid7" if levels == 7 else "faid5"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Retest:
+    """Holds a rule's `counts` on new frames, and the `baseline` of the built-in rule `rival`."""
+
+    code: str
+    alpha: float
+    rival: str
+    counts: Counts
+    baseline: Counts
+
+    @property
+    def outcome(self) -> str:
+        """A rule is better or worse only if the two 95 % intervals do not overlap."""
+        low, high = binomial_interval(self.counts.errors, self.counts.frames)
+        least, most = binomial_interval(self.baseline.errors, self.baseline.frames)
+        return "better" if high < least else "worse" if most < low else "not shown to be better"
+
+    def __str__(self) -> str:
+        ours, theirs = (f"{c.errors:,} in {c.frames:,}" for c in (self.counts, self.baseline))
+        return (
+            f"The first rule is {self.outcome} than {self.rival} on {self.code} at alpha "
+            f"{self.alpha:g}: it fails on {ours} new frames, against {theirs}."
+        )
+
+
+def retest(rule: AnyRule, trial: Trial, seed: int, jobs: int | None, progress: Progress) -> Retest:
+    """Compare a search's winner with the paper's rule, on frames that the search never saw.
+
+    The best of many owes its place partly to luck, so its first counts flatter it.
+    """
+    rival = papers_rule(rule.levels)
+    alpha, (counts, baseline) = measure_rules(
+        [rule, *load_rules(rival)], trial, seed=seed, fresh=True, jobs=jobs, progress=progress
+    )
+    return Retest(code=trial.code.name, alpha=alpha, rival=rival, counts=counts, baseline=baseline)
+
+
 def estimated_fer(counts: Counts) -> float:
-    """With half an error added, so that a run with none has a rate that can be divided by."""
+    """Estimate the FER with half an error added, so that it is never 0."""
     return (counts.errors + 0.5) / (counts.frames + 1)
 
 
-def _run(
-    spec: DecoderSpec,
-    alpha: float,
-    errors: int,
-    frames: int,
-    seed: list[int],
-    on_batch: Callable[[], None] = lambda: None,
+def _testing_alpha(trial: Trial) -> float:
+    """Find where faid7 first has a FER below about 1e-4, as alpha falls in steps of 8 %.
+
+    That is as near to the error floor as a second for each rule allows.
+    """
+    (rule,), code = load_rules("faid7"), trial.code
+    trial = replace(trial, errors=_TESTING_ERRORS, frames=round(_TESTING_ERRORS / _TESTING_FER))
+    alpha = min(0.14 * code.m / code.n, 0.1)  # near the density evolution threshold
+    while _simulate(trial, rule, alpha, [0], lambda: None).errors >= trial.errors:
+        alpha *= _ALPHA_STEP
+    return float(f"{alpha:.2g}")
+
+
+def _simulate(
+    trial: Trial, rule: AnyRule, alpha: float, seed: list[int], on_batch: Callable[[], None]
 ) -> Counts:
-    """Batches grow, so that a poor rule costs little."""
+    """Simulate to the trial's limits, in batches that grow, so that a poor rule costs little."""
+    spec = DecoderSpec(code=trial.code, rules=rule, iterations=trial.iterations)
     counts, largest = Counts(), max(_FIRST_BATCH, _MOST_BITS_IN_A_BATCH // spec.code.n)
-    while counts.errors < errors and counts.frames < frames:
+    while counts.errors < trial.errors and counts.frames < trial.frames:
         on_batch()
-        size = min(max(_FIRST_BATCH, counts.frames // 2), largest, frames - counts.frames)
+        size = min(max(_FIRST_BATCH, counts.frames // 2), largest, trial.frames - counts.frames)
         counts += simulate(spec, alpha, size, seed=[*seed, counts.frames])
     return counts

@@ -30,13 +30,15 @@ class Reference:
 
 @dataclass(frozen=True, kw_only=True)
 class References:
+    """Holds the derived rules, and the alpha at which each code was simulated."""
+
     good: tuple[Reference, ...]
     bad: tuple[Reference, ...]
     alphas: tuple[float, ...]
 
 
 def default_rules(kind: str, levels: int) -> tuple[AnyRule, ...]:
-    """The "good" or the "bad" rules that come with faid. Each file's head says how it was made."""
+    """Load the "good" or "bad" rules that come with faid. Each file says how it was made."""
     return load_rules(_DATA / f"{kind}{check_levels(levels)}.rules")
 
 

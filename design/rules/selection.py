@@ -1,4 +1,4 @@
-"""The paper's selection method, end to end."""
+"""Selecting rules by the paper's method: score random tables, then rank the best by FER."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -14,12 +14,12 @@ from ...sim.reports.counts import Counts
 from ..trapping.topology import Topology, topologies
 from .domination import CostFunction
 from .partitions import Tables, distinct_tables, neighbour_tables
-from .ranking import Trial, estimated_fer, measure_rules
+from .ranking import Trial, estimated_fer, measure_rules, papers_rule
 from .references import default_rules
 
 __all__ = ["default_cost", "judge", "rank_selection", "select_rules"]
 
-_TRIALS_PER_BATCH = 1 << 25  # a fraction of a second
+_ITERATIONS_PER_BATCH = 1 << 25  # a fraction of a second
 _CLIMBERS = 100
 
 
@@ -36,7 +36,7 @@ class Candidate:
 
 @dataclass(frozen=True, kw_only=True)
 class Selection:
-    """The best `candidates`, in order, of the rules `accepted` among those `scored`.
+    """Holds the best `candidates`, in order, and how many were `scored` and `accepted`.
 
     After `rank_selection`, `baseline` holds the counts of the paper's rule on the same frames.
     """
@@ -57,7 +57,7 @@ def default_cost(
     trapping_sets: Sequence[Topology] | None = None,
     iterations: int = 5,
 ) -> CostFunction:
-    """A cost function, with faid's own choice for whatever is not given."""
+    """Make a cost function, with faid's own choice for whatever is not given."""
     good = default_rules("good", levels) if good is None else good
     bad = default_rules("bad", levels) if bad is None else bad
     for rule in [*good, *bad]:
@@ -112,18 +112,14 @@ def select_rules(
 
 
 def judge(rule: AnyRule, cost: CostFunction) -> Candidate:
-    strengths = cost.strengths(rule)
+    """Score one rule, and count the good and bad rules that it dominates or not."""
+    strengths = cost.strengths([rule.table], like=rule)[0]
     return Candidate(
         rule=rule,
         cost=int(strengths.sum()),
         dominates_good=int(np.count_nonzero(strengths[: len(cost.good)] >= 0)),
         dominated_by_bad=int(np.count_nonzero(strengths[len(cost.good) :] < 0)),
     )
-
-
-def papers_rule(levels: int) -> str:
-    """The name of the built-in rule that new rules of so many levels are held against."""
-    return "faid7" if levels == 7 else "faid5"
 
 
 def rank_selection(
@@ -134,7 +130,7 @@ def rank_selection(
     jobs: int | None = None,
     progress: Progress = silent,
 ) -> Selection:
-    """The same candidates with their counts, in order of FER."""
+    """Simulate the candidates and the paper's rule, and sort the candidates by FER."""
     rules = [candidate.rule for candidate in selection.candidates]
     if not rules:
         return selection
@@ -148,8 +144,8 @@ def rank_selection(
 
 
 def _score(cost: CostFunction, tables: Tables, stage: str, progress: Progress) -> NDArray[np.int64]:
-    size, costs = max(1, _TRIALS_PER_BATCH // cost.trials), []
+    size, costs = max(1, _ITERATIONS_PER_BATCH // cost.work), []
     for start in range(0, len(tables), size):
         progress(stage, start / len(tables))
-        costs.append(cost.of_tables(tables[start : start + size]))
+        costs.append(cost.strengths(tables[start : start + size], like=Rule(tables[0])).sum(axis=1))
     return np.concatenate(costs)

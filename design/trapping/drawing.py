@@ -1,4 +1,4 @@
-"""Topologies drawn as in the paper: round variables, and square checks, filled if of degree one."""
+"""Drawing topologies as the paper does: round variables, and square checks, filled if odd."""
 
 import textwrap
 from collections.abc import Sequence
@@ -21,7 +21,7 @@ _LEG = 0.38
 
 
 def draw_topologies(topologies: Sequence[Topology], path: str | Path) -> None:
-    """Each under its name and over those of its nearest parents, in a .png, .pdf or .svg file."""
+    """Draw each topology, with its name and nearest parents, to a .png, .pdf or .svg."""
     figure, panels = gallery(len(topologies), inches=2)
     for topology, axes in zip(topologies, panels, strict=True):
         _draw(topology, axes)
@@ -46,7 +46,7 @@ def _draw(topology: Topology, axes: Axes) -> None:
 
 
 def _layout(topology: Topology) -> tuple[np.ndarray, np.ndarray]:
-    """Variables on a circle, in the order that keeps links shortest, and a check on each link."""
+    """Place the variables on a circle so that links are short, and a check on each link."""
     rng, links = np.random.default_rng(0), np.array(topology.links)
     circle = np.array(list(nx.circular_layout(topology.graph).values()))
     longest = max(nx.simple_cycles(topology.graph), key=len)
@@ -66,7 +66,7 @@ def _layout(topology: Topology) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _check_places(segments: np.ndarray) -> np.ndarray:
-    """On each link, the point that is farthest from all the other links."""
+    """Find on each link the point that is farthest from all the other links."""
     starts, ends = segments[:, :1], segments[:, 1:]
     points = starts + (ends - starts) * np.linspace(0, 1, 21)[:, None]
     places = []

@@ -1,4 +1,7 @@
-"""The isolation assumption, and the critical numbers that rest on it."""
+"""The isolation assumption, and the critical numbers that rest on it.
+
+A subgraph is isolated as long as no message that leaves it affects one that enters it.
+"""
 
 import itertools
 from collections.abc import Iterator, Sequence
@@ -18,7 +21,7 @@ __all__ = ["critical_number", "examine_subgraph"]
 
 @dataclass(frozen=True, kw_only=True)
 class Subgraph:
-    """What some variables of a code induce.
+    """Describes the subgraph that `a` variables of a code induce.
 
     `b` counts its checks of odd degree. `topology` is None unless it is a leafless elementary
     trapping set of up to 12 variables. It is isolated for `iterations`; None means for ever.
@@ -31,7 +34,7 @@ class Subgraph:
 
 
 def examine_subgraph(code: Code, variables: Sequence[int]) -> Subgraph:
-    """`variables` are columns of H, counted from 0."""
+    """Classify the subgraph of some columns of H, counted from 0, and test its isolation."""
     if not len(variables) or len(set(variables)) != len(variables):
         raise InputError("the subgraph has no variables, or one twice; name each once")
     for variable in variables:
@@ -48,7 +51,7 @@ def examine_subgraph(code: Code, variables: Sequence[int]) -> Subgraph:
 
 
 def critical_number(rule: AnyRule, topology: Topology, *, iterations: int = 100) -> int | None:
-    """The fewest errors that the rule fails on in an isolated trapping set. None is infinite."""
+    """Find the fewest errors on which a rule fails in an isolated set. None is infinite."""
     check_iterations(iterations)
     patterns = error_patterns(topology)
     failing = np.ones(len(patterns), dtype=bool)
@@ -60,7 +63,7 @@ def critical_number(rule: AnyRule, topology: Topology, *, iterations: int = 100)
 
 
 def isolated_decisions(rule: AnyRule, topology: Topology, patterns: Bits) -> Iterator[Bits]:
-    """The decisions after each iteration, in a neighbourhood that is a tree without errors.
+    """Yield the decisions after each iteration, with an error-free tree around the set.
 
     Every variable outside sends the same message. A check of degree one passes it on, and a check
     of degree two sends nothing stronger.
@@ -80,7 +83,7 @@ def isolated_decisions(rule: AnyRule, topology: Topology, patterns: Bits) -> Ite
 
 
 def error_patterns(topology: Topology) -> Bits:
-    """All of them, one a row, from weight 0 up."""
+    """List all error patterns on the set, one a row, by rising weight."""
     patterns = sorted(itertools.product((0, 1), repeat=topology.a), key=sum)
     return np.array(patterns, dtype=np.uint8)
 
@@ -91,11 +94,11 @@ def _isolated_iterations(code: Code, inside: np.ndarray, own_checks: np.ndarray)
     def onward(reached: np.ndarray, nodes: np.ndarray) -> np.ndarray:
         return np.bincount(nodes, weights=reached)[nodes] > reached
 
-    doors = own_checks[code.edge_rows] & ~inside
-    to_variables = doors
+    boundary = own_checks[code.edge_rows] & ~inside
+    to_variables = boundary
     for iterations in itertools.count(1):
         to_checks = onward(to_variables, code.edge_columns)
-        if (to_checks & doors).any():
+        if (to_checks & boundary).any():
             return iterations
         spread = to_variables | onward(to_checks, code.edge_rows)
         if np.array_equal(spread, to_variables):

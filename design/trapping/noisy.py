@@ -1,10 +1,13 @@
-"""Noisy critical numbers: how a rule fares on a trapping set with fixed messages from outside."""
+"""Noisy critical numbers: the fewest errors on which a rule fails in a disturbed trapping set.
 
+Each check of degree one sends a fixed message. Together these are the initialization vector.
+"""
+
+import functools
 import itertools
-from collections.abc import Sequence
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from ...golden import InputError
 from ...golden.files.rules import check_iterations
@@ -21,7 +24,7 @@ _MOST_TRIALS = 1 << 26  # of one rule, which then takes a few seconds
 
 
 def initialization_vectors(topology: Topology, levels: int) -> NDArray[np.int8]:
-    """Every vector of messages on the checks of degree one, one a row, the last varying fastest."""
+    """List all initialization vectors, one a row, with the last message varying fastest."""
     if levels**topology.b << topology.a > _MOST_TRIALS:
         raise InputError(
             f"a ({topology.a},{topology.b}) set has {levels**topology.b:,} initialization vectors, "
@@ -32,60 +35,40 @@ def initialization_vectors(topology: Topology, levels: int) -> NDArray[np.int8]:
 
 
 def ncnv(rule: AnyRule, topology: Topology, *, iterations: int = 5) -> list[int | None]:
-    """The noisy critical number under each initialization vector. None is infinite."""
-    (numbers,) = NoisySet(topology, rule.levels, iterations).of_rules([rule]).tolist()
+    """Find the noisy critical number under each initialization vector. None is infinite."""
+    numbers = noisy_numbers([rule.table], topology, iterations, like=rule)[0].tolist()
     return [None if number == INFINITE else number for number in numbers]
 
 
-class NoisySet:
-    """A topology, prepared for many rules. Results are (rules, vectors), with INFINITE as such."""
-
-    def __init__(self, topology: Topology, levels: int, iterations: int) -> None:
-        check_iterations(iterations)
-        self._levels, self._iterations = levels, iterations
-        self._vectors = (initialization_vectors(topology, levels) + levels // 2).astype(np.uint8)
-        self._patterns = error_patterns(topology)
-        self._sources = _sources(topology)
-
-    @property
-    def trials(self) -> int:
-        """The most iterations that one rule can take."""
-        return len(self._vectors) * len(self._patterns) * self._iterations
-
-    def of_rules(self, rules: Sequence[AnyRule]) -> NDArray[np.uint8]:
-        return np.concatenate([self.of_tables(np.array([r.table]), like=r) for r in rules])
-
-    def of_tables(self, tables: NDArray[np.int8], *, like: AnyRule) -> NDArray[np.uint8]:
-        """For class-A tables that all have the decision weights of `like`."""
-        if tables.shape[1:] != (self._levels, self._levels) or like.levels != self._levels:
-            raise InputError(f"the rules differ in their levels; give only rules of {self._levels}")
-        phi = np.stack([-tables[:, ::-1, ::-1], tables], axis=1) + like.s
-        # The kernel's tables have sides of 8, so that an index is made of shifts.
-        phi = np.pad(phi, [(0, 0)] * 2 + [(0, 8 - self._levels)] * 2).astype(np.uint8)
-        wrong = np.pad(decides_one(like), [(0, 0)] + [(0, 8 - self._levels)] * 3)
-        numbers = np.full((len(tables), len(self._vectors)), INFINITE, dtype=np.uint8)
-        _first_failures(
-            phi.reshape(len(tables), 128),
-            wrong.ravel(),
-            like.s,
-            self._sources,
-            self._vectors,
-            self._patterns,
-            self._iterations,
-            numbers,
-        )
-        return numbers
+def noisy_numbers(
+    tables: ArrayLike, topology: Topology, iterations: int, *, like: AnyRule
+) -> NDArray[np.uint8]:
+    """Find a row of noisy critical numbers for each class-A table, deciding bits as `like` does."""
+    check_iterations(iterations)
+    tables = np.asarray(tables, dtype=np.int8)
+    phi = np.stack([-tables[:, ::-1, ::-1], tables], axis=1) + like.s
+    # The kernel's tables have sides of 8, so that an index is made of shifts.
+    phi = np.pad(phi, [(0, 0)] * 2 + [(0, 8 - like.levels)] * 2).astype(np.uint8).reshape(-1, 128)
+    wrong = np.pad(decides_one(like), [(0, 0)] + [(0, 8 - like.levels)] * 3).ravel()
+    sources, vectors, patterns = _kernel_inputs(topology, like.levels)
+    numbers = np.full((len(tables), len(vectors)), INFINITE, dtype=np.uint8)
+    _first_failures(phi, wrong, like.s, sources, vectors, patterns, iterations, numbers)
+    return numbers
 
 
-def _sources(topology: Topology) -> NDArray[np.uint8]:
-    """Where each variable's three inputs come from: output k of variable v is place 3 v + k, and
-    the initialization vector follows. A check of degree two just hands a message across.
+@functools.lru_cache
+def _kernel_inputs(topology: Topology, levels: int) -> list[NDArray[np.uint8]]:
+    """List the sources of each variable's inputs, the initialization vectors and the patterns.
+
+    Output k of variable v is source 3 v + k, and the initialization vector follows. A check of
+    degree two just hands a message across.
     """
-    code = topology.code
+    code, vectors = topology.code, initialization_vectors(topology, levels) + levels // 2
     places = np.argsort(code.column_edges.ravel())
     linked = 2 * len(topology.links)
     across = np.concatenate([places[np.arange(linked) ^ 1], 3 * code.n + np.arange(topology.b)])
-    return across[code.column_edges].astype(np.uint8)
+    inputs = across[code.column_edges], vectors, error_patterns(topology)
+    return [array.astype(np.uint8) for array in inputs]
 
 
 @jit
@@ -99,7 +82,7 @@ def _first_failures(
     iterations: int,
     numbers: np.ndarray,
 ) -> None:
-    """Messages are held as m + s."""
+    """Set `numbers` to the weight of the first pattern that fails. Messages are m + s."""
     a = len(sources)
     sent = np.empty(3 * a + vectors.shape[1], dtype=np.uint8)
     inputs = np.empty(a, dtype=np.uint16)

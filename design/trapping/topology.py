@@ -90,20 +90,20 @@ class Topology:
 
 
 def topologies(a: int, b: int, *, girth: int = 8) -> tuple[Topology, ...]:
-    """Every (a, b) topology that a code of this girth can hold."""
+    """List every (a, b) topology that a code of this girth can hold."""
     _check_bounds(a, b, girth)
     return _grow(a, b, girth)
 
 
 def topologies_up_to(a: int, b: int, *, girth: int = 8) -> tuple[Topology, ...]:
-    """Every topology with at most a variables and at most b checks of degree one."""
+    """List every topology with at most a variables and at most b checks of degree one."""
     _check_bounds(a, b, girth)
     classes = itertools.product(range(a + 1), range(min(a, b) + 1))
     return tuple(topology for size, odd in classes for topology in _grow(size, odd, girth))
 
 
 def named_topologies(name: str, *, girth: int = 8) -> tuple[Topology, ...]:
-    """All the topologies of a class such as "8,2", or one of them, such as "8,2,3"."""
+    """Look up all the topologies of a class such as "8,2", or one, such as "8,2,3"."""
     if not re.fullmatch(r"\(?\s*[0-9]{1,9}(\s*,\s*[0-9]{1,9}){1,2}\s*\)?", name.strip()):
         raise InputError(f"cannot read the trapping set {name!r}; write A,B or A,B,K, as in 6,2")
     a, b, *chosen = map(int, re.findall("[0-9]+", name))
@@ -125,7 +125,7 @@ def _check_bounds(a: int, b: int, girth: int) -> None:
 
 @functools.cache
 def _grow(a: int, b: int, girth: int) -> tuple[Topology, ...]:
-    """A topology is a cycle, or one with a cycle less to which an ear has been added."""
+    """List the (a, b) topologies: each is a cycle, or a smaller one with an ear added."""
     if a < girth // 2 or not 0 <= b <= a or (a - b) % 2:
         return ()
     if a == b:
@@ -142,7 +142,7 @@ def _grow(a: int, b: int, girth: int) -> tuple[Topology, ...]:
 
 @functools.cache
 def _parents(topology: Topology) -> tuple[Topology, ...]:
-    """Take a variable away, and then the leaves: each piece that is left is a parent."""
+    """Find the parents: the pieces left without a variable and any leaves, and theirs."""
     found = set()
     for variable in range(topology.a):
         core = nx.k_core(nx.Graph(link for link in topology.links if variable not in link), 2)
@@ -151,7 +151,10 @@ def _parents(topology: Topology) -> tuple[Topology, ...]:
 
 
 def _with_ear(topology: Topology, added: int) -> Iterator[list[Link]]:
-    """A path through new variables, from a check of degree one to another, or back to itself."""
+    """Yield each way to add an ear: a path of new variables that starts on an odd check.
+
+    It ends on another odd check, or on itself.
+    """
     new = range(topology.a, topology.a + added)
     for start in topology.odd_variables:
         for end in [*(v for v in topology.odd_variables if v > start), *new[:-2]]:
@@ -171,7 +174,7 @@ def _is_leafless(graph: nx.Graph) -> bool:
 
 
 def _canonical_links(graph: nx.Graph) -> tuple[Link, ...]:
-    """Of all breadth-first numberings, the one whose lists of neighbours come first."""
+    """Number the variables in the breadth-first order whose adjacency lists sort first."""
     neighbours = {variable: list(graph[variable]) for variable in graph}
     orders, links = [[variable] for variable in graph], []
     for number in range(len(graph)):

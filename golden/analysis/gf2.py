@@ -43,7 +43,7 @@ class RowSpace:
 
     @cached_property
     def rows(self) -> Packed:
-        """For each of the `pivots`, the row of the span that has a one there and at no other pivot.
+        """The reduced echelon form: for each of the `pivots`, its row, with no other pivot.
 
         Column c is bit c mod 64 of word c div 64.
         """
@@ -72,14 +72,14 @@ class RowSpace:
                 row ^= self._rotated(leader, shift) if shift else leader
 
     def _rotated(self, row: int, shift: int) -> int:
-        """The row times x to the power `shift`, from 1 to Z."""
+        """Multiply the row by x to the power `shift`, from 1 to Z."""
         back = self._z - shift
         stays = row & ((self._block_starts << back) - self._block_starts)
         return (stays << shift) | ((row ^ stays) >> back)
 
 
 def transposed(packed: Packed) -> Packed:
-    """The transpose of packed rows, with its sides padded to whole words."""
+    """Transpose a matrix of packed rows, padding its sides to whole words."""
     height, words = packed.shape
     tiles = np.pad(packed, ((0, -height % 64), (0, 0)))
     # Each 64 x 64 tile swaps its off-diagonal quarters, then theirs, down to single bits.
@@ -105,7 +105,7 @@ def _ones(number: int) -> list[int]:
 
 
 def rank(matrix: csr_array) -> int:
-    """Most rows of a sparse matrix fall to substitution; only the rest need elimination."""
+    """Find the rank of a sparse matrix, eliminating only what substitution leaves over."""
     unknowns, equations = _substitute(matrix)
     width = -(-unknowns // 8)
     packed = np.frombuffer(b"".join(e.to_bytes(width, "little") for e in equations), np.uint8)

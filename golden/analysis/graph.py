@@ -1,4 +1,4 @@
-"""Properties of a Tanner graph."""
+"""The girth of a Tanner graph, and the number of its 4-cycles."""
 
 from collections.abc import Iterable
 
@@ -9,7 +9,7 @@ _ENTRIES_AT_ONCE = 1 << 21
 
 
 def girth(h: csr_array, *, roots: Iterable[int]) -> int | None:
-    """The shortest cycle, given columns `roots` of which one lies on a shortest cycle."""
+    """Find the length of the shortest cycle through any of the columns `roots`, if any."""
     sides = (csr_array(h.T, dtype=np.int32), csr_array(h, dtype=np.int32))
     remaining = np.fromiter(roots, dtype=np.intp)
     shortest, batch = None, 1
@@ -23,7 +23,7 @@ def girth(h: csr_array, *, roots: Iterable[int]) -> int | None:
 
 
 def count_4_cycles(h: csr_array) -> int:
-    """Two rows that share s columns lie on s (s - 1) / 2 of them."""
+    """Count the 4-cycles. Two rows that share s columns lie on s (s - 1) / 2 of them."""
     sides = (csr_array(h, dtype=np.int64), csr_array(h.T, dtype=np.int64))
     work = [int(np.square(np.diff(side.indptr), dtype=np.int64).sum()) for side in sides]
     lines, crossing = sides if work[1] <= work[0] else sides[::-1]

@@ -1,4 +1,4 @@
-"""A search by density evolution among the 7-level sum rules with small weights."""
+"""Hill climbing among the 7-level sum rules with small weights, guided by density evolution."""
 
 import itertools
 from functools import lru_cache
@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 from ..rule import SumRule
 from .degrees import Degrees
-from .merit import Candidate, Judge, Success, alpha_of
+from .merit import MeritRanker, RuleNumbers, Success, alpha_of
 
 # The L and T from which the search starts, by the greatest L3 that it may reach: 2, 3 or 4 bits.
-_SHAPES = {
+_STARTS = {
     3: [(1, 2, 3, 1, 2, 3), (1, 2, 3, 1, 3, 4), (1, 2, 3, 2, 4, 7)],
     7: [(1, 3, 6, 1, 3, 5), (2, 4, 7, 2, 4, 6), (2, 4, 7, 2, 5, 8), (2, 4, 7, 2, 6, 10)],
     15: [(2, 4, 9, 2, 4, 8), (2, 6, 15, 2, 6, 11), (3, 7, 13, 3, 7, 11), (3, 7, 13, 3, 8, 14)],
@@ -23,7 +23,7 @@ _WITHIN_REACH = 20
 
 
 class Choice(NamedTuple):
-    """A rule, and about the alpha of its waterfall."""
+    """A chosen rule, and roughly the alpha of its waterfall."""
 
     rule: SumRule
     threshold: float
@@ -31,64 +31,64 @@ class Choice(NamedTuple):
 
 @lru_cache(maxsize=256)
 def best_rule(degrees: Degrees) -> Choice:
-    """The rule of the greatest merit that climbs among the rules of each width find."""
-    judge, widths = Judge(degrees, Success()), _widths(degrees)
-    first, _ = judge.best([start for most in widths for start in _starts(most)])
-    peaks = [_climb(judge, most, max(first - _WITHIN_REACH, 0)) for most in widths]
+    """Climb once for each width of the weights, and return the rule of greatest merit."""
+    ranker, widths = MeritRanker(degrees, Success()), _widths(degrees)
+    first, _ = ranker.best([start for most in widths for start in _starts(most)])
+    peaks = [_climb(ranker, most, max(first - _WITHIN_REACH, 0)) for most in widths]
     merit, best = max(peaks, key=lambda peak: peak[0])
     return Choice(_as_rule(best), alpha_of(merit))
 
 
 def best_wide_rule(degrees: Degrees, success: Success) -> Choice:
-    """As `best_rule`, by another measure of `success`, and among the widest rules alone."""
-    merit, best = _climb(Judge(degrees, success), greatest_weight(degrees), 0)
+    """Climb among the widest weights alone, with another definition of `success`."""
+    merit, best = _climb(MeritRanker(degrees, success), greatest_weight(degrees), 0)
     return Choice(_as_rule(best), alpha_of(merit))
 
 
 def starting_rules(degrees: Degrees) -> list[SumRule]:
-    """Rules of many shapes and channel weights, from which a search can start."""
+    """List rules with a spread of L, T and C, from which a search can start."""
     return [_as_rule(start) for most in _widths(degrees) for start in _starts(most)]
 
 
 def neighbours(rule: SumRule, most: int) -> list[SumRule]:
-    """The rules that are one small move away, and whose L3 is at most `most`."""
+    """List the rules that are one small move away, and whose L3 is at most `most`."""
     candidate = *rule.weights, *rule.thresholds, rule.channel_weight
     return list(map(_as_rule, sorted(_neighbours(candidate, most))))
 
 
 def greatest_weight(degrees: Degrees) -> int:
-    """The most that a search lets L3 be."""
+    """Return the greatest L3 that a search allows for these column weights."""
     return _widths(degrees)[-1]
 
 
 def _widths(degrees: Degrees) -> list[int]:
-    return [most for most in _SHAPES if most * degrees.columns[-1][0] <= _WIDEST_SUM]
+    return [most for most in _STARTS if most * degrees.columns[-1][0] <= _WIDEST_SUM]
 
 
-def _as_rule(candidate: Candidate) -> SumRule:
+def _as_rule(candidate: RuleNumbers) -> SumRule:
     return SumRule(weights=candidate[:3], thresholds=candidate[3:6], channel_weight=candidate[6])
 
 
-def _climb(judge: Judge, most: int, least: int) -> tuple[int, Candidate]:
+def _climb(ranker: MeritRanker, most: int, least: int) -> tuple[int, RuleNumbers]:
     """From the best start, move to the best neighbour while that is better."""
     tried = _starts(most)
-    merit, leaders = judge.best(tried, least)
+    merit, leaders = ranker.best(tried, least)
     best = min(leaders or tried, key=_size)
     for _ in range(_MOST_MOVES):
         untried = sorted(_neighbours(best, most).difference(tried))
         if not leaders or not untried:
             break
         tried += untried
-        merit, leaders = judge.best(untried, merit)
+        merit, leaders = ranker.best(untried, merit)
         best = min(leaders, key=_size, default=best)
     return merit, best
 
 
-def _starts(most: int) -> list[Candidate]:
-    return [(*shape, c) for shape in _SHAPES[most] for c in _CHANNEL_WEIGHTS if c <= 6 * shape[2]]
+def _starts(most: int) -> list[RuleNumbers]:
+    return [(*shape, c) for shape in _STARTS[most] for c in _CHANNEL_WEIGHTS if c <= 6 * shape[2]]
 
 
-def _neighbours(candidate: Candidate, most: int) -> set[Candidate]:
+def _neighbours(candidate: RuleNumbers, most: int) -> set[RuleNumbers]:
     moved = (tuple(map(sum, zip(candidate, move, strict=True))) for move in _MOVES)
     return {
         x
@@ -97,12 +97,12 @@ def _neighbours(candidate: Candidate, most: int) -> set[Candidate]:
     }
 
 
-def _size(candidate: Candidate) -> tuple[int, Candidate]:
+def _size(candidate: RuleNumbers) -> tuple[int, RuleNumbers]:
     return sum(candidate), candidate
 
 
-def _is_move(steps: Candidate) -> bool:
-    """One or two numbers change by 1, or three change alike."""
+def _is_move(steps: RuleNumbers) -> bool:
+    """Whether one or two numbers change by 1, or three change in the same direction."""
     changed = len(steps) - steps.count(0)
     return changed <= 2 or abs(sum(steps)) == changed == 3
 

@@ -9,7 +9,7 @@ from ..code import Code
 from ..rule import MAX_COLUMN_WEIGHT, check_column_weights
 from ..support.errors import InputError
 
-Counts = tuple[tuple[int, int], ...]
+WeightCounts = tuple[tuple[int, int], ...]
 
 _MAX_ROW_WEIGHT = 10_000
 _LONG = 32_768
@@ -17,13 +17,13 @@ _LONG = 32_768
 
 @dataclass(frozen=True, kw_only=True)
 class Degrees:
-    """Pairs of a weight and how many columns, or rows, have it, by rising weight.
+    """A degree distribution: (weight, count) pairs for columns and rows, by rising weight.
 
     Empty rows are left out, as they take no part in decoding.
     """
 
-    columns: Counts
-    rows: Counts
+    columns: WeightCounts
+    rows: WeightCounts
 
     @classmethod
     def of(cls, code: Code) -> Self:
@@ -36,7 +36,7 @@ class Degrees:
 
     @classmethod
     def regular(cls, column_weight: int, row_weight: int) -> Self:
-        """Those of a long code."""
+        """Make the distribution of a regular code of 32,768 bits."""
         if not 1 <= column_weight <= MAX_COLUMN_WEIGHT:
             raise InputError(f"the column weight is {column_weight}; give 1 to {MAX_COLUMN_WEIGHT}")
         if not 2 <= row_weight <= _MAX_ROW_WEIGHT:
@@ -45,12 +45,12 @@ class Degrees:
         return cls(columns=((column_weight, _LONG),), rows=((row_weight, checks),))
 
 
-def node_shares(counts: Counts) -> dict[int, float]:
-    """The fraction of the nodes that has each weight."""
+def node_shares(counts: WeightCounts) -> dict[int, float]:
+    """Return the fraction of the nodes that has each weight."""
     nodes = sum(count for _, count in counts)
     return {weight: count / nodes for weight, count in counts}
 
 
-def edge_shares(counts: Counts) -> dict[int, float]:
-    """The fraction of the edges that ends at a node of each weight."""
+def edge_shares(counts: WeightCounts) -> dict[int, float]:
+    """Return the fraction of the edges that ends at a node of each weight."""
     return node_shares(tuple((weight, weight * count) for weight, count in counts))

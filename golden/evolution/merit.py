@@ -1,4 +1,4 @@
-"""What makes one sum rule better than another for a degree distribution.
+"""Ranking sum rules for a degree distribution, by density evolution.
 
 A rule's merit is its threshold within a few iterations, less a handicap for what density evolution
 cannot see: trapping sets, and the width of the adders.
@@ -12,12 +12,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .degrees import Counts, Degrees, node_shares
-from .density import Floats, converges
-from .sums import SumVariables
+from .degrees import Degrees, WeightCounts, node_shares
+from .density import Floats, SumNodes, converges
 
 # L1, L2, L3, T1, T2, T3 and C.
-Candidate = tuple[int, ...]
+RuleNumbers = tuple[int, ...]
 
 _STALLED = 0.005
 # Success may leave this many wrong bits for each bit of weight 1 that the channel flips.
@@ -25,7 +24,7 @@ _WRONG_BITS_A_LEAF = 0.1
 # A code that is shorter, or that corrects fewer errors, is judged as if it had these numbers.
 _LEAST_LENGTH, _LEAST_ERRORS = 1024, 16
 # The handicaps, in standard deviations of the number of errors in a frame.
-_FOR_STUBBORNNESS, _FOR_A_BIT = 0.4, 0.05
+_FOR_A_STRONG_CHANNEL, _FOR_A_BIT = 0.4, 0.05
 _ROW_GROUPS = 8
 
 
@@ -41,16 +40,18 @@ class Success(NamedTuple):
 
 
 @cache
-def _ladder() -> Floats:
-    """Crossover probabilities from 1e-8 to 0.5, 0.2 % apart. A merit is an index into them."""
+def _alpha_grid() -> Floats:
+    """List crossover probabilities from 1e-8 to 0.5, 0.2 % apart. A merit is an index."""
     return np.cumprod([0.5, *[511 / 512] * 9000], dtype=np.float64)[::-1]
 
 
 def alpha_of(merit: int) -> float:
-    return float(_ladder()[merit])
+    return float(_alpha_grid()[merit])
 
 
-class Judge:
+class MeritRanker:
+    """Finds which of some sum rules have the greatest merit on one degree distribution."""
+
     def __init__(self, degrees: Degrees, success: Success) -> None:
         self._success = success
         self._columns, self._rows = degrees.columns, _grouped(degrees.rows)
@@ -64,12 +65,14 @@ class Judge:
         # A fit to simulations: floors rise once C / L3 passes this.
         self._safe_ratio = max(weight / 2 - 1, 1 / 4)
 
-    def best(self, candidates: Sequence[Candidate], least: int = 0) -> tuple[int, list[Candidate]]:
-        """The greatest merit above `least`, and the candidates that have it, if any.
+    def best(
+        self, candidates: Sequence[RuleNumbers], least: int = 0
+    ) -> tuple[int, list[RuleNumbers]]:
+        """Return the greatest merit above `least`, and the candidates that have it, if any.
 
-        They race: whenever some reach a merit, the others drop out.
+        It bisects on the merit. Whenever some candidates reach one, the others drop out.
         """
-        low, high, leaders = least, len(_ladder()), []
+        low, high, leaders = least, len(_alpha_grid()), []
         stride = 1 if least else high
         while high - low > 1:
             merit = min(low + stride, (low + high) // 2)
@@ -79,13 +82,13 @@ class Judge:
                 high = merit
         return low, leaders
 
-    def _reaching(self, merit: int, candidates: Sequence[Candidate]) -> list[Candidate]:
-        alpha = _ladder()[merit]
+    def _reaching(self, merit: int, candidates: Sequence[RuleNumbers]) -> list[RuleNumbers]:
+        alpha = _alpha_grid()[merit]
         deviation = alpha / math.sqrt(max(alpha * self._length, _LEAST_ERRORS))
         handicaps = np.array([self._handicap(candidate) for candidate in candidates])
         few_bits = self._success.wrong_bits / max(self._length, _LEAST_LENGTH)
         succeeded = converges(
-            SumVariables(self._columns, candidates, counted=self._counted),
+            SumNodes(self._columns, candidates, counted=self._counted),
             self._rows,
             np.minimum(alpha + deviation * handicaps, 0.5),
             error_rate=max(few_bits, _WRONG_BITS_A_LEAF * self._leaves * alpha),
@@ -94,15 +97,15 @@ class Judge:
         )
         return list(itertools.compress(candidates, succeeded))
 
-    def _handicap(self, candidate: Candidate) -> float:
-        """Wrong bits hold each other in a trapping set if C is large beside the best message."""
+    def _handicap(self, candidate: RuleNumbers) -> float:
+        """Penalise wide adders, and a C so large beside L3 that trapping sets stay wrong."""
         strongest, channel = candidate[2], candidate[-1]
-        stubbornness = max(channel / strongest / self._safe_ratio - 1, 0)
-        return _FOR_STUBBORNNESS * stubbornness + _FOR_A_BIT * strongest.bit_length()
+        excess = max(channel / strongest / self._safe_ratio - 1, 0)
+        return _FOR_A_STRONG_CHANNEL * excess + _FOR_A_BIT * strongest.bit_length()
 
 
-def _grouped(rows: Counts) -> Counts:
-    """Many row weights as a few, each the mean over a like share of the edges. That bounds time."""
+def _grouped(rows: WeightCounts) -> WeightCounts:
+    """Merge many row weights into a few means over equal shares of the edges, for speed."""
     if len(rows) <= _ROW_GROUPS:
         return rows
     weights = np.repeat([w for w, _ in rows], [w * count for w, count in rows])

@@ -1,6 +1,4 @@
-import itertools
 import math
-from fractions import Fraction
 
 import numpy as np
 import pytest
@@ -29,9 +27,13 @@ def test_theorem_1():
 
 
 @pytest.mark.parametrize("n", [9, 15])
-def test_theorem_1_equals_macmahons_product(n):
-    pairs = itertools.combinations_with_replacement(range(1, n + 1), 2)
-    assert count_rules(n) == math.prod(Fraction(i + j + n - 2, i + j - 1) for i, j in pairs)
+def test_the_count_is_that_of_the_papers_formula(n):
+    def h(k, n):
+        return math.prod(map(math.factorial, range(n - k, 0, -k)))
+
+    assert count_rules(n) == h(2, 3 * n) * h(1, n) * h(2, n - 1) // (
+        h(2, 2 * n + 1) * h(1, 2 * n - 1)
+    )
 
 
 @pytest.mark.parametrize("levels", [3, 5])

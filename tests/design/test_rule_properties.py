@@ -3,7 +3,7 @@ import itertools
 import numpy as np
 import pytest
 
-from faid.design.rules.evolution import TableVariables, code_threshold, threshold
+from faid.design.rules.evolution import TableNodes, code_threshold, threshold
 from faid.design.rules.linear import linear_form
 from faid.design.rules.partitions import all_tables
 from faid.golden import InputError, Rule, SumRule, load_rules
@@ -48,7 +48,7 @@ def test_light_columns_leave_errors_so_their_threshold_is_for_a_higher_error_rat
 
 
 def test_a_cycle_or_chaos_above_the_threshold_is_given_up_early():
-    class Counting(TableVariables):
+    class Counting(TableNodes):
         iterations = 0
 
         def update(self, *arguments):

@@ -43,7 +43,8 @@ def test_the_cost_is_the_papers():
     good, bad = [FAID7, LINEAR], [Rule(tables[0]), Rule(tables[1])]
     cost = CostFunction(good, bad, SETS)
     expected = [papers_cost(Rule(table), good + bad) for table in tables]
-    assert cost.of_tables(tables).tolist() == [cost(Rule(table)) for table in tables] == expected
+    assert cost.strengths(tables, like=bad[0]).sum(axis=1).tolist() == expected
+    assert [cost(Rule(table)) for table in tables] == expected
     verdict = judge(PEG, cost)
     assert verdict.dominates_good == sum(n_tilde(PEG, x) >= n_tilde(x, PEG) for x in good)
     assert verdict.dominated_by_bad == sum(n_tilde(PEG, x) < n_tilde(x, PEG) for x in bad)
