@@ -1,3 +1,5 @@
+import functools
+
 import numpy as np
 import pytest
 
@@ -19,18 +21,24 @@ from support import (
 )
 from support.marks import slow_but_for
 
+# Generating a core takes as long as most of these simulations.
+generate, small_design = functools.cache(generate), functools.cache(small_design)
 
+
+@pytest.mark.xdist_group("default core")
 @pytest.mark.parametrize("rule", slow_but_for(VECTOR_RULES, "faid7"))
 def test_reference_vectors(rule):
-    """Icarus would take minutes over the frames that run through all nine rules."""
+    """The default core is built anyway, and Icarus would take minutes over nine rules."""
     design = generate(CoreConfig(spec=vector_spec(rule)))
-    sim = "verilator" if rule == "diversity9" else "icarus"
+    sim = "verilator" if rule in ("faid7", "diversity9") else "icarus"
     assert_same_results(stream(design, vector_words(), sim=sim).decoded, vector_results(rule))
 
 
 @pytest.mark.xdist_group("default core")
 def test_default_core_from_clean_to_hopeless():
-    points = compare(generate(), [0, 0.01, 0.05, 0.5], [500, 20_000, 5_000, 50], sim="verilator")
+    points = compare(
+        generate(CoreConfig()), [0, 0.01, 0.05, 0.5], [500, 20_000, 5_000, 50], sim="verilator"
+    )
     assert [point.mismatches for point in points] == [0, 0, 0, 0]
     assert [point.rtl_errors for point in points] == [point.golden_errors for point in points]
     assert points[2].rtl_errors > 0 and points[3].rtl_errors == 50
@@ -39,7 +47,7 @@ def test_default_core_from_clean_to_hopeless():
 
 @pytest.mark.xdist_group("default core")
 def test_latency_is_as_the_datasheet_says():
-    design, words = generate(), vector_words()
+    design, words = generate(CoreConfig()), vector_words()
     iterations = vector_results("faid7").iterations
     for frame in np.unique(iterations, return_index=True)[1]:
         expected = 10 + 5 * iterations[frame] if iterations[frame] else 8
@@ -71,7 +79,15 @@ def test_compare_sees_a_wrong_table():
 @pytest.mark.parametrize("sim", ["icarus", "verilator"])
 def test_a_hang_is_reported(sim):
     design = small_design()
-    dead = design.verilog.replace(".i_valid(sender_o_valid)", ".i_valid(1'b0)")
+    dead = """module faid_decoder (
+        input clk, rst, input [2:0] max_iterations,
+        input [31:0] s_axis_tdata, input s_axis_tvalid, s_axis_tlast, output s_axis_tready,
+        output [31:0] m_axis_tdata, output m_axis_tvalid, m_axis_tlast, input m_axis_tready,
+        output [4:0] m_axis_tuser);
+      assign s_axis_tready = 1;
+      assign {m_axis_tdata, m_axis_tvalid, m_axis_tlast, m_axis_tuser} = 0;
+    endmodule
+    """
     with pytest.raises(CoreFault, match="frame 0: the core hung"):
         stream(Design(design.config, dead), np.zeros(28), sim=sim)
 
