@@ -19,12 +19,6 @@ class Codewords(Unit):
         next: move on.
     """
 
-    write: Signal
-    address: Signal
-    written: Signal
-    beat: Signal
-    last: Signal
-    next: Signal
     kind = "codewords"
 
     def __init__(self, *, bits: int, beats: int, count: int) -> None:

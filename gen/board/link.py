@@ -11,10 +11,6 @@ from .uart import UartReceiver, UartTransmitter
 class PacketReceiver(Unit):
     """`valid` marks an undamaged packet. `command` and `value` then hold until the next byte."""
 
-    line: Signal
-    command: Signal
-    value: Signal
-    valid: Signal
     kind = "packet_receiver"
 
     def __init__(self, bit_cycles: int) -> None:
@@ -50,11 +46,6 @@ class PacketReceiver(Unit):
 class Reporter(Unit):
     """On `start`, unless `busy`, sends the `value` that it is given for each `field` in turn."""
 
-    line: Signal
-    start: Signal
-    busy: Signal
-    field: Signal
-    value: Signal
     kind = "reporter"
 
     def __init__(self, bit_cycles: int, *, fields: int) -> None:

@@ -31,10 +31,6 @@ class Xoroshiro(Unit):
     belongs to the state of `latency` cycles ago, counting those in which `advance` is high.
     """
 
-    step: Signal
-    stir: Signal
-    advance: Signal
-    output: Signal
     kind = "xoroshiro"
     latency = 2
 
@@ -66,12 +62,6 @@ class Sampler(Unit):
     entry's own index if the other bits are below the threshold, and otherwise the alias.
     """
 
-    write: Signal
-    index: Signal
-    entry: Signal
-    advance: Signal
-    random: Signal
-    draw: Signal
     kind = "sampler"
     has_reset = False
     latency = 4
@@ -123,15 +113,6 @@ class NoiseSource(Unit):
         flips, valid, ready: the stream.
     """
 
-    write: Signal
-    index: Signal
-    entry: Signal
-    seed: Signal
-    stir: Signal
-    run: Signal
-    flips: Signal
-    valid: Signal
-    ready: Signal
     kind = "noise_source"
 
     def __init__(self, *, bits: int, lanes: int) -> None:

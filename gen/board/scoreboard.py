@@ -28,20 +28,6 @@ class Scoreboard(Unit):
         running, and each of `COUNTERS`: the state.
     """
 
-    start: Signal
-    valid: Signal
-    wrong: Signal
-    last: Signal
-    user: Signal
-    last_frame: Signal
-    last_error: Signal
-    running: Signal
-    frames: Signal
-    errors: Signal
-    undetected: Signal
-    bit_errors: Signal
-    iterations: Signal
-    cycles: Signal
     kind = "scoreboard"
 
     def __init__(self, *, bits: int, user_bits: int) -> None:

@@ -12,9 +12,6 @@ _BITS = 10  # start, data and stop
 class UartReceiver(Unit):
     """`valid` is high for one cycle with each byte. `line` may be asynchronous."""
 
-    line: Signal
-    data: Signal
-    valid: Signal
     kind = "uart_receiver"
 
     def __init__(self, bit_cycles: int) -> None:
@@ -49,10 +46,6 @@ class UartReceiver(Unit):
 class UartTransmitter(Unit):
     """Takes `data` in a cycle in which `valid` and `ready` are both high."""
 
-    line: Signal
-    data: Signal
-    valid: Signal
-    ready: Signal
     kind = "uart_transmitter"
 
     def __init__(self, bit_cycles: int) -> None:

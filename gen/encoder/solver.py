@@ -22,11 +22,6 @@ class Solver(Unit):
         valid, beat: the beats of the sent word from the first with parity, with zeros for message.
     """
 
-    has_piece: Signal
-    piece: Signal
-    is_last: Signal
-    valid: Signal
-    beat: Signal
     kind = "solver"
 
     def __init__(self, plan: Plan) -> None:

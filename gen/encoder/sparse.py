@@ -1,7 +1,7 @@
 """What a beat of the message adds to the syndrome."""
 
 import numpy as np
-from amaranth import Cat, Module, Signal, Value
+from amaranth import Cat, Module, Value
 from amaranth.lib.wiring import In, Out
 
 from ...golden.code import Indices
@@ -42,9 +42,6 @@ class _GatedSums(Unit):
     That takes more LUTs, but a few nets with many loads cross them, and not many nets with a few.
     """
 
-    bits: Signal
-    is_off: Signal
-    sums: Signal
     has_clock = has_reset = False
     keep_hierarchy = True
 

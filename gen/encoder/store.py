@@ -1,6 +1,6 @@
 """Where the encoder's frames wait. None may leave before its `tlast` has shown it to be good."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from amaranth import Cat, Module, Signal, Value
@@ -37,17 +37,6 @@ class Store(Unit):
         o, last, user: the beats.
     """
 
-    has_room: Signal
-    completes: Signal
-    described: Signal
-    misframed: Signal
-    has_message: Signal
-    message: Signal
-    has_parity: Signal
-    parity: Signal
-    o: Any
-    last: Signal
-    user: Signal
     kind = "store"
 
     def __init__(self, plan: Plan) -> None:

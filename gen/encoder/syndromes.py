@@ -20,11 +20,6 @@ class Syndromes(Unit):
             the last.
     """
 
-    valid: Signal
-    beat: Signal
-    has_piece: Signal
-    piece: Signal
-    is_last: Signal
     kind = "syndromes"
 
     def __init__(self, plan: Plan) -> None:

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from amaranth import Cat, Const, Module, Mux, Signal, Value
+from amaranth import Cat, Const, Module, Mux, Value
 from amaranth.lib import data
 from amaranth.lib.wiring import In, Out
 
@@ -11,7 +11,7 @@ from ..units.ram import STORED_LATENCY, stored
 from ..units.registers import delayed, delayed_any, history, named
 from ..units.unit import Unit
 from .folding import Folding
-from .links import SlotWrite, check_writes, job_layout
+from .links import check_writes, job_layout
 from .planes import (
     choose,
     gated,
@@ -66,17 +66,6 @@ class CheckBank(Unit):
 
     The loader writes `syndrome`.
     """
-
-    sending_visit: Signal
-    sending_job: Signal
-    outgoing: Signal
-    active: Signal
-    visit: Signal
-    job: Signal
-    incoming: Signal
-    part: Signal
-    unsatisfied: Signal
-    syndrome: SlotWrite
 
     def __init__(
         self, config: CoreConfig, folding: Folding, depth: int, part: slice, is_spaced: bool

@@ -8,7 +8,7 @@ from ..units.registers import COUNTING_LATENCY, count_ones, delayed, history
 from ..units.timetable import Timetable
 from ..units.unit import Unit
 from .folding import Folding
-from .links import SlotWrite, column_writes
+from .links import column_writes
 
 
 class Corrections(Unit):
@@ -19,10 +19,6 @@ class Corrections(Unit):
         counted, slot, count: a pass has ended.
     """
 
-    flips: SlotWrite
-    counted: Signal
-    slot: Signal
-    count: Signal
     kind = "corrections"
 
     def __init__(self, config: CoreConfig, folding: Folding) -> None:

@@ -62,9 +62,6 @@ class Datapath(Unit):
         syndromes[]: for each bank, from the loader.
     """
 
-    passes: Passes
-    flips: SlotWrite
-    syndromes: list[SlotWrite]
     kind = "datapath"
 
     def __init__(self, config: CoreConfig, folding: Folding) -> None:

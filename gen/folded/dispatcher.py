@@ -7,7 +7,7 @@ from amaranth.lib.wiring import In, Out
 
 from ..config import CoreConfig
 from ..units.unit import Unit
-from .links import Passes, passes_signature
+from .links import passes_signature
 
 
 class _Context:
@@ -39,15 +39,6 @@ class Dispatcher(Unit):
         finished, finished_slot, converged, iterations: a frame has had its last pass.
     """
 
-    has_room: Signal
-    submit: Signal
-    slot: Signal
-    limit: Signal
-    passes: Passes
-    finished: Signal
-    finished_slot: Signal
-    converged: Signal
-    iterations: Signal
     kind = "dispatcher"
 
     def __init__(self, config: CoreConfig) -> None:

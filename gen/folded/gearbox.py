@@ -24,11 +24,6 @@ class Gearbox(Unit):
     Both payloads follow their handshakes by `lag` cycles.
     """
 
-    i: Any
-    o: Any
-    last: Signal
-    is_short: Signal
-
     def __init__(
         self,
         *,

@@ -1,7 +1,5 @@
 """Where each word meets the syndrome that it is to be decoded to."""
 
-from typing import Any
-
 from amaranth import Module, Mux, Signal
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
@@ -24,16 +22,6 @@ class Joiner(Unit):
         described, misframed, limit: as the framer's, for both, one cycle after their last beat.
     """
 
-    i: Any
-    word_described: Signal
-    word_misframed: Signal
-    word_limit: Signal
-    syndrome: Any
-    syndrome_last: Signal
-    o: Any
-    described: Signal
-    misframed: Signal
-    limit: Signal
     kind = "joiner"
 
     def __init__(self, interface: Interface) -> None:

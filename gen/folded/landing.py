@@ -1,7 +1,5 @@
 """From a stream whose data trails its handshake back to a plain one."""
 
-from typing import Any
-
 from amaranth import Cat, Module, Signal
 from amaranth.lib import stream
 from amaranth.lib.wiring import In, Out
@@ -18,11 +16,6 @@ class Landing(Unit):
         i, i_last: the payload follows the rest by `lag` cycles.
         o, o_last: the same words, `lag` + 1 cycles or more after they were taken.
     """
-
-    i: Any
-    i_last: Signal
-    o: Any
-    o_last: Signal
 
     def __init__(self, width: int, lag: int) -> None:
         self.kind, self._lag = f"landing_{width}", lag

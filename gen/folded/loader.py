@@ -13,7 +13,7 @@ from ..units.unit import Unit
 from .cursor import shortness
 from .folding import Folding
 from .gearbox import Gearbox, connect_transposed
-from .links import SlotWrite, check_writes, column_writes
+from .links import check_writes, column_writes
 from .planes import unless, without_spare_lane
 from .routing import joining_latency, or_from_partners, to_bank, visit_to, visits
 from .schedule import loading_schedule
@@ -35,11 +35,6 @@ class Loader(Unit):
         loaded, clean: a frame is in its slot, and whether its syndrome is zero.
     """
 
-    i: Any
-    words: SlotWrite
-    syndromes: list[SlotWrite]
-    loaded: Signal
-    clean: Signal
     kind = "loader"
 
     def __init__(self, config: CoreConfig, folding: Folding) -> None:

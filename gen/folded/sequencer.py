@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from amaranth import Module, Signal
+from amaranth import Module
 from amaranth.lib import data
 from amaranth.lib.wiring import In, Out
 
@@ -76,11 +76,6 @@ class Sequencer(Unit):
         stages: the pipeline stages that the deepest of them needs.
     """
 
-    advance: Signal
-    at_end: Signal
-    is_closing: Signal
-    valid: Signal
-    step: Signal
     latency = CURSOR_LATENCY
 
     def __init__(self, kind: str, folding: Folding, schedule: Schedule) -> None:

@@ -80,9 +80,6 @@ class Rotator(Unit):
         amount (0), i (1), o (1 + `stages`).
     """
 
-    amount: Signal
-    i: Signal
-    o: Signal
     has_reset = False
     keep_hierarchy = True
 
@@ -115,12 +112,6 @@ class Realigner(Unit):
         o: `stages` cycles after the next `i`, or after the cycle that follows a block's last.
     """
 
-    valid: Signal
-    amount: Signal
-    is_short: Signal
-    opens_turn: Signal
-    i: Signal
-    o: Signal
     has_reset = False
     keep_hierarchy = True
 

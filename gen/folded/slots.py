@@ -43,35 +43,6 @@ class Slots(Unit):
         out_valid, out_ready, out_last, user: the unloader's beats, and their status.
     """
 
-    has_room: Signal
-    completes: Signal
-    described: Signal
-    misframed: Signal
-    limit: Signal
-    zeros_judged: Signal
-    few_zeros: Signal
-    loaded: Signal
-    clean: Signal
-    submit: Signal
-    waiting: Signal
-    waiting_limit: Signal
-    can_dispatch: Signal
-    finished: Signal
-    finished_slot: Signal
-    converged: Signal
-    iterations: Signal
-    counted: Signal
-    counted_slot: Signal
-    corrected: Signal
-    unloading: Signal
-    is_done: Signal
-    was_decoded: Signal
-    was_misframed: Signal
-    fetched: Signal
-    out_valid: Signal
-    out_ready: Signal
-    out_last: Signal
-    user: Signal
     kind = "slots"
 
     def __init__(self, config: CoreConfig) -> None:

@@ -28,15 +28,6 @@ class Unloader(Unit):
         o, last: the beats.
     """
 
-    words: SlotWrite
-    flips: SlotWrite
-    slot: Signal
-    is_done: Signal
-    was_decoded: Signal
-    misframed: Signal
-    fetched: Signal
-    o: Any
-    last: Signal
     kind = "unloader"
 
     def __init__(self, config: CoreConfig, folding: Folding) -> None:

@@ -1,6 +1,6 @@
 """The Tanner graph in hardware: the node units and the wires between them."""
 
-from amaranth import Cat, Module, Signal
+from amaranth import Cat, Module
 from amaranth.lib.wiring import In, Out
 
 from ...golden import DecoderSpec
@@ -18,12 +18,6 @@ class TannerGraph(Unit):
     the last.
     """
 
-    flips: Signal
-    unsatisfied: Signal
-    restart: Signal
-    take: Signal
-    next_rule: Signal
-    queued: Signal
     kind = "graph"
     has_reset = False
 

@@ -21,29 +21,6 @@ class FrameQueue(Unit):
         advance: the next may take its place.
     """
 
-    has_room: Signal
-    arrived: Signal
-    word: Signal
-    judged: Signal
-    needs_decoding: Signal
-    framing_error: Signal
-    clean: Signal
-    erased: Signal
-    tag: Signal
-    oldest: Signal
-    flips_valid: Signal
-    flips_tag: Signal
-    flips: Signal
-    status_valid: Signal
-    status_tag: Signal
-    converged: Signal
-    iterations: Signal
-    corrected: Signal
-    oldest_is_done: Signal
-    valid: Signal
-    bits: Signal
-    user: Signal
-    advance: Signal
     kind = "queue"
 
     def __init__(self, config: CoreConfig) -> None:

@@ -29,27 +29,6 @@ class Receiver(Unit):
         target_valid, takes_target, target_data, target_last: the core's second input.
     """
 
-    valid: Signal
-    ready: Signal
-    data: Signal
-    last: Signal
-    max_iterations: Signal
-    arrived: Signal
-    word: Signal
-    judged: Signal
-    syndrome: Signal
-    clean: Signal
-    framing_error: Signal
-    few_zeros: Signal
-    erased: Signal
-    limit: Signal
-    needs_decoding: Signal
-    has_room: Signal
-    takes_word: Signal
-    target_valid: Signal
-    takes_target: Signal
-    target_data: Signal
-    target_last: Signal
     kind = "receiver"
 
     def __init__(self, config: CoreConfig) -> None:

@@ -44,20 +44,6 @@ class Ring(Unit):
         oldest_is_done: no more will be said of that frame.
     """
 
-    submit: Signal
-    syndrome: Signal
-    limit: Signal
-    tag: Signal
-    flips_valid: Signal
-    flips_tag: Signal
-    flips: Signal
-    status_valid: Signal
-    status_tag: Signal
-    converged: Signal
-    iterations: Signal
-    corrected: Signal
-    oldest: Signal
-    oldest_is_done: Signal
     kind = "ring"
 
     def __init__(self, config: CoreConfig) -> None:

@@ -1,7 +1,5 @@
 """The output side of the parallel core."""
 
-from typing import Any
-
 from amaranth import Module, Mux, Signal
 from amaranth.lib import stream
 from amaranth.lib.wiring import In, Out
@@ -19,11 +17,6 @@ class Sender(Unit):
         o, last: the beats.
     """
 
-    valid: Signal
-    word: Signal
-    advance: Signal
-    o: Any
-    last: Signal
     kind = "sender"
 
     def __init__(self, interface: Interface) -> None:
