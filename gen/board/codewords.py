@@ -1,4 +1,4 @@
-"""The codewords that the tester sends."""
+"""Stores the codewords that the on-chip tester sends, and plays them back."""
 
 from amaranth import Cat, Module, Mux, Signal
 from amaranth.lib.wiring import In, Out
@@ -9,14 +9,15 @@ from ..units.unit import Unit
 
 
 class Codewords(Unit):
-    """Plays the codewords that the host has stored, beat by beat, round and round.
+    """Plays the codewords that the host has stored, beat by beat, in an endless loop. One copy
+    feeds the channel and another the scoreboard, so no frame in flight need be kept.
 
-    One copy feeds the channel and another the scoreboard, so no frame in flight need be kept.
+    Latency: 1 cycle from `next` to the next beat. The first is ready 2 cycles after reset.
 
     Ports:
         write, address, written: store a beat. Reset keeps what is stored.
-        beat, last: the current beat, from two cycles after reset.
-        next: move on.
+        beat, last: the current beat, and whether it ends a codeword.
+        next: move on to the next beat.
     """
 
     kind = "codewords"
@@ -47,7 +48,7 @@ class Codewords(Unit):
                 address.eq(Mux(address == self._depth - 1, 0, address + 1)),
                 position.eq(Mux(is_last, 0, position + 1)),
             ]
-            beat, last = delayed(m, ram.read_data, "held"), delayed(m, is_last, "ends", cycles=2)
+            beat, last = delayed(m, ram.read_data, "word"), delayed(m, is_last, "ends", cycles=2)
         m.d.comb += [
             ram.write.eq(self.write),
             ram.write_address.eq(self.address),

@@ -1,15 +1,23 @@
-"""The tester's end of the protocol: packets in, and packets out."""
+"""The tester's end of the serial protocol, which receives commands and sends reports."""
 
 from amaranth import Cat, Module, Signal
 from amaranth.lib.wiring import In, Out
 
+from ..units.registers import named
 from ..units.unit import Unit
 from .protocol import CHECKED_BYTES, CRC, PACKET_BYTES, SEPTET, VALUE_BITS
 from .uart import UartReceiver, UartTransmitter
 
 
 class PacketReceiver(Unit):
-    """`valid` marks an undamaged packet. `command` and `value` then hold until the next byte."""
+    """Receives the host's packets over a UART, and checks their CRC.
+
+    Latency: 2 cycles from the UART's last byte to `valid`.
+
+    Ports:
+        line: the serial input.
+        command, value, valid: an undamaged packet, which holds until the next byte.
+    """
 
     kind = "packet_receiver"
 
@@ -44,7 +52,15 @@ class PacketReceiver(Unit):
 
 
 class Reporter(Unit):
-    """On `start`, unless `busy`, sends the `value` that it is given for each `field` in turn."""
+    """Sends a report to the host over a UART, as one packet for each field.
+
+    Latency: 2 cycles from `start` to the first start bit, if the line is idle.
+
+    Ports:
+        start, busy: send a report, unless one is being sent.
+        field, value: the index of the field that is due, and its value.
+        line: the serial output.
+    """
 
     kind = "reporter"
 
@@ -52,11 +68,11 @@ class Reporter(Unit):
         self._bit_cycles, self._fields = bit_cycles, fields
         super().__init__(
             {
-                "line": Out(1),
                 "start": In(1),
                 "busy": Out(1),
                 "field": Out(range(fields)),
                 "value": In(VALUE_BITS),
+                "line": Out(1),
             }
         )
 
@@ -66,7 +82,7 @@ class Reporter(Unit):
         m.submodules.crc = crc = CRC.create()
         sent = Signal(range(PACKET_BYTES))
         unsent = Signal(VALUE_BITS, reset_less=True)
-        moves = self.busy & uart.ready
+        moves = named(m, self.busy & uart.ready, "sends_byte")
 
         with m.If(sent == 0):
             m.d.comb += uart.data.eq(self.field | 1 << SEPTET)

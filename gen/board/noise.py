@@ -11,7 +11,7 @@ from amaranth import Cat, Module, Mux, Signal, Value
 from amaranth.lib.wiring import In, Out
 
 from ..units.ram import Ram
-from ..units.registers import delayed
+from ..units.registers import delayed, named
 from ..units.unit import Unit
 
 INDEX_BITS = 8
@@ -25,10 +25,12 @@ _COLUMN_BITS = 4
 
 
 class Xoroshiro(Unit):
-    """The generator xoroshiro128++ of Blackman and Vigna.
+    """Generates 64 random bits a step, by xoroshiro128++ of Blackman and Vigna. Reset zeroes the
+    state. The latency is from the state to `output`, in cycles with `advance`.
 
-    Reset zeroes the state. `step` moves it on, and XORs `stir` into it, which seeds it. `output`
-    belongs to the state of `latency` cycles ago, counting those in which `advance` is high.
+    Ports:
+        step, stir: move the state on, and XOR `stir` into it, which is zero except when seeding.
+        advance: the clock enable of the output pipeline.
     """
 
     kind = "xoroshiro"
@@ -41,8 +43,9 @@ class Xoroshiro(Unit):
 
     def circuit(self) -> Module:
         m = Module()
-        s0, s1 = Signal(64), Signal(64)
-        mixed = s0 ^ s1
+        s0 = Signal(64)
+        s1 = Signal(64)
+        mixed = named(m, s0 ^ s1, "mixed")
         with m.If(self.step):
             m.d.sync += [
                 s0.eq(s0.rotate_left(49) ^ mixed ^ mixed.shift_left(21)),
@@ -55,11 +58,14 @@ class Xoroshiro(Unit):
         return m
 
 
-class Sampler(Unit):
-    """Turns random bits into a draw by Walker's alias method, with a table that the host writes.
+class AliasSampler(Unit):
+    """Draws the distance to the next bit error by Walker's alias method, from a table that the host
+    writes. The low bits of `random` choose an entry. The draw is the entry's own index if the other
+    bits are below its threshold, and otherwise its alias.
 
-    The low bits of `random` choose an entry, which is Cat(alias, threshold). The draw is the
-    entry's own index if the other bits are below the threshold, and otherwise the alias.
+    Ports:
+        write, index, entry: set an entry of the table to {threshold, alias}.
+        advance: the clock enable of the pipeline.
     """
 
     kind = "sampler"
@@ -82,11 +88,11 @@ class Sampler(Unit):
         m = Module()
         m.submodules.entries = entries = Ram(width=DRAW_BITS, depth=1 << INDEX_BITS)
         with m.If(self.advance):
-            entry = delayed(m, entries.read_data, "chosen")
+            entry = delayed(m, entries.read_data, "chosen_entry")
             fraction = delayed(m, self.random[INDEX_BITS:], "fraction", cycles=2)
-            keeps = delayed(m, fraction < entry[INDEX_BITS:], "keeps")
-            own = delayed(m, self.random[:INDEX_BITS], "own", cycles=3)
-            other = delayed(m, entry[:INDEX_BITS], "other")
+            keeps = delayed(m, fraction < entry[INDEX_BITS:], "is_below")
+            own = delayed(m, self.random[:INDEX_BITS], "own_index", cycles=3)
+            other = delayed(m, entry[:INDEX_BITS], "alias_index")
             draw = delayed(m, Mux(keeps, own, other), "drawn")
         m.d.comb += [
             entries.write.eq(self.write),
@@ -100,17 +106,18 @@ class Sampler(Unit):
 
 
 class NoiseSource(Unit):
-    """A stream of beats of `bits` independent flips, from `lanes` draws a cycle.
+    """Makes a stream of error patterns for a binary symmetric channel, from several draws of the
+    distance between errors in each cycle. A beat with k errors takes about 1 + k // lanes cycles.
+    Draws that fall beyond its end are dropped, which biases nothing, because the distances have no
+    memory. The stream depends on the table and the seeds alone, and not on when `ready` is high.
 
-    A beat with k flips takes about 1 + k // lanes cycles. Draws that fall beyond its end are
-    dropped, which biases nothing, because the distances have no memory. The stream depends on
-    the table and the seeds alone, and not on when `ready` is high.
+    Latency: at least 11 + log2(lanes) cycles from `run` to the first beat.
 
     Ports:
-        write, index, entry: set an entry of the table.
+        write, index, entry: set an entry of the alias table.
         seed, stir: step the generators chosen by `seed`. At other times `stir` must be 0.
-        run: make beats. Reset the source before it runs again; that keeps the table.
-        flips, valid, ready: the stream.
+        run: make beats. Reset the source before it runs again, which keeps the table.
+        flips, valid, ready: the stream, with a one for each bit in error.
     """
 
     kind = "noise_source"
@@ -143,7 +150,7 @@ class NoiseSource(Unit):
             offsets, stages = self._running_sums(m, [Mux(draw, draw, REACH) for draw in draws])
             is_flip = delayed(m, Cat(draw.any() for draw in draws), "is_flip", cycles=stages + 2)
             # Whether the pipeline has filled as far as each stage.
-            filled = Signal(Xoroshiro.latency + Sampler.latency + stages + 3)
+            filled = Signal(Xoroshiro.latency + AliasSampler.latency + stages + 3)
             m.d.sync += filled.eq(Cat(self.run, filled))
 
             # `covered` bits of this beat are settled already. Places count from 1.
@@ -173,7 +180,7 @@ class NoiseSource(Unit):
                 generator.advance.eq(advance),
             ]
         random = Cat(generator.output for generator in generators)
-        samplers = [Sampler() for _ in range(self._lanes)]
+        samplers = [AliasSampler() for _ in range(self._lanes)]
         for i, sampler in enumerate(samplers):
             m.submodules[f"sampler_{i}"] = sampler
             m.d.comb += [
@@ -187,7 +194,7 @@ class NoiseSource(Unit):
 
     @staticmethod
     def _running_sums(m: Module, terms: list[Value]) -> tuple[list[Value], int]:
-        """Sklansky's prefix network with a register after each level, and its latency."""
+        """Add up the prefixes by Sklansky's network, pipelined. Return them, and the latency."""
         sums: list[Value] = [delayed(m, term, f"distance_{i}") for i, term in enumerate(terms)]
         levels = (len(terms) - 1).bit_length()
         for level in range(levels):
@@ -202,7 +209,7 @@ class NoiseSource(Unit):
         return sums, levels + 1
 
     def _one_hot(self, m: Module, places: list[Signal], is_flip: Value) -> Value:
-        """A cycle later, the bits at these places. Rows and columns leave one AND for each."""
+        """Set the bits at `places` a cycle later, decoded by row and column to one AND a bit."""
         width = 1 << _COLUMN_BITS
         lanes = []
         for i, place in enumerate(places):

@@ -1,4 +1,4 @@
-"""The tester's clock, from the board's oscillator."""
+"""Writes the PLL that makes the tester's clock from the board's oscillator."""
 
 import re
 from collections.abc import Callable
@@ -20,7 +20,7 @@ _MOST_DIVIDER = 128
 
 
 class _Dividers(NamedTuple):
-    """The oscillator over `reference` is locked to the VCO over `feedback`."""
+    """The dividers of an ECP5 PLL, which locks VCO / `feedback` to oscillator / `reference`."""
 
     reference: int
     feedback: int
@@ -31,8 +31,8 @@ def write_ecp5_pll(path: Path, oscillator_mhz: int, wanted_mhz: float) -> float:
     def vco(dividers: _Dividers) -> float:
         return oscillator_mhz / dividers.reference * dividers.feedback
 
-    def demerit(dividers: _Dividers) -> tuple[float, ...]:
-        """After the nearest clock, the fastest detector and the most central VCO jitter least."""
+    def rank(dividers: _Dividers) -> tuple[float, ...]:
+        """Rank by the clock's error, then by jitter: a fast detector and a central VCO are best."""
         error = round(abs(vco(dividers) / dividers.output - wanted_mhz), 6)
         return error, dividers.reference, abs(2 * vco(dividers) - _LEAST_VCO_MHZ - _MOST_VCO_MHZ)
 
@@ -42,7 +42,7 @@ def write_ecp5_pll(path: Path, oscillator_mhz: int, wanted_mhz: float) -> float:
         for feedback in range(1, _MOST_DIVIDER + 1)
         for output in range(1, _MOST_DIVIDER + 1)
     )
-    best = min((s for s in settings if _LEAST_VCO_MHZ <= vco(s) <= _MOST_VCO_MHZ), key=demerit)
+    best = min((s for s in settings if _LEAST_VCO_MHZ <= vco(s) <= _MOST_VCO_MHZ), key=rank)
     clock_mhz = round(vco(best) / best.output, 3)
     clocks = {"oscillator_mhz": oscillator_mhz, "clock_mhz": clock_mhz}
     write_file(path, fill_template("ecp5_pll.v", name=path.stem, dividers=best, **clocks))

@@ -1,4 +1,4 @@
-"""Counting frames, errors and iterations."""
+"""Counts the frames, errors and iterations of a run of the on-chip tester."""
 
 import functools
 import operator
@@ -18,14 +18,15 @@ _TERMS_PER_STAGE = 4
 
 
 class Scoreboard(Unit):
-    """Counts from `start` up to and including the frame that meets either limit.
+    """Counts frames, errors and iterations, from `start` up to and including the frame that meets
+    either limit. Frames come in the order sent, so only `cycles` depends on timing.
 
-    Frames come in the order sent, so the counts do not depend on timing; only `cycles` does.
+    Latency: 3 cycles from a beat to the counters, and 1 more for each factor of 4 in its width.
 
     Ports:
+        start, last_frame, last_error: begin to count, with limits that are counted from 0.
         valid, wrong, last, user: a beat from the core, with a one for each bit that is wrong.
-        last_frame, last_error: the limits, counted from 0.
-        running, and each of `COUNTERS`: the state.
+        undetected: the frame errors that the core reported as converged.
     """
 
     kind = "scoreboard"
@@ -34,12 +35,12 @@ class Scoreboard(Unit):
         super().__init__(
             {
                 "start": In(1),
+                "last_frame": In(FRAME_BITS),
+                "last_error": In(FRAME_BITS),
                 "valid": In(1),
                 "wrong": In(bits),
                 "last": In(1),
                 "user": In(user_bits),
-                "last_frame": In(FRAME_BITS),
-                "last_error": In(FRAME_BITS),
                 "running": Out(1),
                 **{name: Out(width) for name, width in COUNTERS.items()},
             }
@@ -81,7 +82,7 @@ class Scoreboard(Unit):
 
 
 def _count_ones(m: Module, bits: Value) -> tuple[Value, int]:
-    """The number of ones, and how many cycles late it is."""
+    """Count the ones in a pipelined tree. Return the count, and its latency."""
     terms: list[Value] = list(delayed(m, bits, "wrong_held"))
     latency = 1
     while len(terms) > 1:

@@ -1,4 +1,4 @@
-"""The encoder core: its stages, and how they are joined."""
+"""The top module of the encoder core, which connects its stages."""
 
 from typing import Any
 
@@ -11,15 +11,16 @@ from ..units.axis import StreamPorts
 from ..units.framer import Framer
 from ..units.repacker import Places, Repacker
 from .plan import Plan
-from .solver import Solver
-from .store import Store
-from .syndromes import Syndromes
+from .solver import ParitySolver
+from .store import FrameStore
+from .syndromes import SyndromeAccumulator
 
 
 class EncoderCore(StreamPorts):
-    """A systematic encoder, which takes a frame every `Plan.period` cycles.
+    """Encodes messages systematically, at one frame in a fixed number of cycles. A frame is let in
+    only once it has a slot in the store, so nothing before the store ever stalls.
 
-    Nothing between the input and the store ever stalls: a frame is let in only once it has a slot.
+    Latency: a frame starts to leave once its whole message is in, and its parity has been solved.
     """
 
     def __init__(self, plan: Plan, interface: Interface) -> None:
@@ -29,38 +30,38 @@ class EncoderCore(StreamPorts):
     def elaborate(self, platform: Any) -> Module:
         m = Module()
         plan, interface = self._plan, self.interface
-        spreader = Repacker(
-            "spreader",
+        expander = Repacker(
+            "expander",
             width=plan.width,
             sources=Places(np.arange(interface.takes), interface.beats_in),
             targets=Places(plan.message, plan.period),
         )
         framer = Framer("framer", width=plan.width, beats=interface.beats_in)
         self.add_stage(m, "framer", framer, "Gives every frame the right number of beats.")
-        self.add_stage(m, "spreader", spreader, "Puts the message bits where the word has them.")
+        self.add_stage(m, "expander", expander, "Puts the message bits where the word has them.")
         syndromes = self.add_stage(
-            m, "syndromes", Syndromes(plan), "Multiplies the message by its columns of H."
+            m, "syndromes", SyndromeAccumulator(plan), "Multiplies the message by its columns of H."
         )
         solver = self.add_stage(
-            m, "solver", Solver(plan), "Finds the parity bits that cancel that syndrome."
+            m, "solver", ParitySolver(plan), "Finds the parity bits that cancel that syndrome."
         )
         store = self.add_stage(
-            m, "store", Store(plan), "Keeps message and parity, and sends them as one word."
+            m, "store", FrameStore(plan), "Keeps message and parity, and sends them as one word."
         )
         self._send(m, store.o, last=store.last, user=store.user)
 
-        wiring.connect(m, framer.o, spreader.i)
+        wiring.connect(m, framer.o, expander.i)
         m.d.comb += [
             framer.i.payload.eq(self.s_axis_tdata),
             framer.i.valid.eq(self.s_axis_tvalid),
             self.s_axis_tready.eq(framer.i.ready),
             framer.last.eq(self.s_axis_tlast),
             framer.has_room.eq(store.has_room),
-            spreader.o.ready.eq(1),
+            expander.o.ready.eq(1),
         ]
         m.d.comb += [
-            syndromes.valid.eq(spreader.o.valid),
-            syndromes.beat.eq(spreader.o.payload),
+            syndromes.valid.eq(expander.o.valid),
+            syndromes.beat.eq(expander.o.payload),
             solver.has_piece.eq(syndromes.has_piece),
             solver.piece.eq(syndromes.piece),
             solver.is_last.eq(syndromes.is_last),
@@ -69,8 +70,8 @@ class EncoderCore(StreamPorts):
             store.completes.eq(framer.completes),
             store.described.eq(framer.described),
             store.misframed.eq(framer.misframed),
-            store.has_message.eq(spreader.o.valid),
-            store.message.eq(spreader.o.payload),
+            store.has_message.eq(expander.o.valid),
+            store.message.eq(expander.o.payload),
             store.has_parity.eq(solver.valid),
             store.parity.eq(solver.beat),
         ]

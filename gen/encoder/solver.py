@@ -1,4 +1,4 @@
-"""The dense half of the encoder."""
+"""The dense half of the encoder, which turns the message's syndrome into parity bits."""
 
 import numpy as np
 from amaranth import Cat, Module, Mux, Signal, Value
@@ -14,12 +14,16 @@ from .plan import Plan
 _LUT_INPUTS = 4
 
 
-class Solver(Unit):
-    """Turns the pieces of a syndrome into parity bits, by the plan's recurrence.
+class ParitySolver(Unit):
+    """Finds the parity bits that cancel a message's syndrome. It works as a parallel CRC does: in
+    each cycle its state shifts, and takes in feedback and a piece of the syndrome. The state then
+    holds the parity bits, and is shifted out.
+
+    Latency: 3 cycles from `is_last` to `valid`, and 1 more for each level of its tree of XORs.
 
     Ports:
-        has_piece, piece, is_last: the syndrome.
-        valid, beat: the beats of the sent word from the first with parity, with zeros for message.
+        has_piece, piece, is_last: the syndrome, as a few bits of each block in each cycle.
+        valid, beat: the codeword from its first beat with parity on, with zeros for message bits.
     """
 
     kind = "solver"
@@ -42,7 +46,7 @@ class Solver(Unit):
         predecessors, taps, feedback, gains = plan.recurrence()
         state = Signal(len(predecessors))
 
-        # The feedback cannot be pipelined. Some of the piece fills up its last group.
+        # The feedback cannot be pipelined. A few bits of the piece fill up its last group.
         size = _group_size(len(state))
         direct = -len(taps) % size
         terms = _terms(self.piece[direct:], gains[:, direct:], size)
@@ -53,7 +57,7 @@ class Solver(Unit):
             latency += 1
         late = delayed(m, self.piece[:direct], "late_piece", cycles=latency)
         looped = Cat(picked(state, taps), late), np.hstack([feedback, gains[:, :direct]])
-        terms += [named(m, term, f"looped_{i}") for i, term in enumerate(_terms(*looped, size))]
+        terms += [named(m, term, f"feedback_{i}") for i, term in enumerate(_terms(*looped, size))]
 
         # Between frames the state shifts out beat by beat, which also clears it.
         solves = history(m, self.has_piece, "solves", latency, has_reset=True)[-1]
@@ -68,10 +72,14 @@ class Solver(Unit):
 
 
 def _group_size(rows: int) -> int:
-    """All rows share the sums of a group's inputs, and each adds one from every group."""
+    """The number of inputs in a group that needs the fewest LUTs.
+
+    All rows share the XORs of a group's inputs, and each row adds one of those from every group.
+    """
     return min(range(2, 12), key=lambda size: (2**size + rows / (_LUT_INPUTS - 1)) / size)
 
 
 def _terms(vector: Value, matrix: Bits, size: int) -> list[Value]:
+    """Split the product of `matrix` and `vector` into a term for each group of `size` inputs."""
     starts = range(0, len(vector), size)
     return [dense_product(vector[i : i + size], matrix[:, i : i + size]) for i in starts]

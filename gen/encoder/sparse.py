@@ -1,4 +1,4 @@
-"""What a beat of the message adds to the syndrome."""
+"""Multiplies a beat of the message by its columns of H, to update the syndrome."""
 
 import numpy as np
 from amaranth import Cat, Module, Value
@@ -9,20 +9,23 @@ from ..units.linear import NOTHING, Switchboard, picked, total
 from ..units.registers import delayed, named
 from ..units.unit import Unit
 
-# Beyond both, shared gates take more wires than an ECP5 has in the area of their logic.
+# Past both limits, shared gates need more wires than an ECP5 has in the area of their logic.
 _MOST_TERMS_A_BIT, _MOST_TERMS = 3, 2048
 
 
 def addend(m: Module, board: Switchboard, beat: Value) -> Value:
-    """The board's product, one cycle later."""
+    """The term that `beat` adds to the syndrome, one cycle later."""
     is_crowded = len(board.targets) > max(_MOST_TERMS, _MOST_TERMS_A_BIT * board.width)
     if not is_crowded or len(board.is_off) == 1:
         return board.product(m, beat, is_delayed=True)
     late = delayed(m, beat, "late_beat")
-    return Cat(_apart(m, f"gated_sums_{i}", part, late) for i, part in enumerate(board.parts()))
+    return Cat(
+        _gated_sums(m, f"gated_sums_{i}", part, late) for i, part in enumerate(board.parts())
+    )
 
 
-def _apart(m: Module, name: str, board: Switchboard, late_beat: Value) -> Value:
+def _gated_sums(m: Module, name: str, board: Switchboard, late_beat: Value) -> Value:
+    """Build one part of the product as a module of its own, with a gate for each term."""
     # Circulant by circulant, so that the Verilog has slices and not single bits.
     order = np.lexsort([board.sources, board.targets - board.sources, board.flags])
     m.submodules[name] = sums = _GatedSums(name, board.targets[order], board.width)
@@ -37,9 +40,13 @@ def _apart(m: Module, name: str, board: Switchboard, late_beat: Value) -> Value:
 
 
 class _GatedSums(Unit):
-    """Each term has its own gate, which synthesis cannot see to be the same as another's.
+    """Gates each term, and XORs the terms into their syndrome bits. It is a module of its own so
+    that synthesis cannot share equal gates. That takes more LUTs, but far fewer nets to route.
 
-    That takes more LUTs, but a few nets with many loads cross them, and not many nets with a few.
+    Latency: none, combinational.
+
+    Ports:
+        bits, is_off: for each term, its message bit, and that it does not belong to this beat.
     """
 
     has_clock = has_reset = False
@@ -59,7 +66,7 @@ class _GatedSums(Unit):
 
 
 def _layers(targets: Indices, width: int) -> list[Indices]:
-    """Few vectors that hold each term at its target, with every run of terms in one piece.
+    """Pack the terms into few vectors, each term at its target, without cutting a run of terms.
 
     So many terms in the small pieces of `sparse_product` are too slow for Verilator to compile.
     """

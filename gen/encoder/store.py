@@ -1,4 +1,4 @@
-"""Where the encoder's frames wait. None may leave before its `tlast` has shown it to be good."""
+"""Buffers the encoder's frames, since none may leave before its `tlast` has proved it good."""
 
 from typing import NamedTuple
 
@@ -16,8 +16,8 @@ from ..units.unit import Unit
 from .plan import Plan
 
 
-class _Part(NamedTuple):
-    """A stream that carries some `bits` of each word, in the first `beats` of every `steps`."""
+class _StoredStream(NamedTuple):
+    """The message or parity stream. It carries `bits` in the first `beats` of every `steps`."""
 
     valid: Value
     beat: Value
@@ -26,15 +26,19 @@ class _Part(NamedTuple):
     beats: int
 
 
-class Store(Unit):
-    """Keeps each frame's message and parity in a slot, and sends their sum.
+class FrameStore(Unit):
+    """Stores each frame's message and parity in a slot of two RAMs, and sends them as one codeword.
+    A misframed message is sent as zeros.
+
+    Latency: 3 cycles from a frame's last beat of parity to its first beat out.
 
     Ports:
-        has_room: a slot is free.
-        completes, described, misframed: from the framer.
-        has_message, message: a beat for each step of the period.
-        has_parity, parity: from the solver.
-        o, last, user: the beats.
+        has_room, completes: a slot is free, and a frame takes it as its last beat leaves the
+            framer.
+        described, misframed: whether the newest frame has a framing error.
+        has_message, message: a beat of the codeword, with zeros for its parity.
+        has_parity, parity: a beat from the solver.
+        o, last, user: the beats of the codeword, and {framing error, good}.
     """
 
     kind = "store"
@@ -71,16 +75,16 @@ class Store(Unit):
         fetched = named(m, reads & reading.at_end, "fetched")
         slot = counter(m, slots, fetched, "fetched_count")
 
-        flags = Signal(plan.slots, reset_less=True)
+        flags = Signal(plan.slots, name="misframed_slots", reset_less=True)
         arriving = counter(m, slots, self.described, "arriving")
         for each in slots:
             with m.If(self.described & (arriving == each)):
                 m.d.sync += flags[each].eq(self.misframed)
-        early, misframed = advanced(m, flags.bit_select(slot, 1), "is_bad", advance)
+        early, misframed = advanced(m, flags.bit_select(slot, 1), "is_misframed", advance)
         lacks_parity, _ = advanced(m, ~in_tail, "lacks_parity", advance)
 
-        def kept(name: str, part: _Part, place: Value, blank: Value) -> tuple[Value, Value]:
-            """The beat that is read, and whether a frame's last one is being written."""
+        def kept(name: str, part: _StoredStream, place: Value, blank: Value) -> tuple[Value, Value]:
+            """Put `part` in a RAM. Return the beat read, and a strobe for a frame's last write."""
             writing = Timetable(m, name, part.steps, part.valid)
             ends = named(m, part.valid & writing.at_end, f"{name}_ends")
             lanes = np.unique(part.bits % plan.width)
@@ -97,8 +101,10 @@ class Store(Unit):
             )
             return sparse_product(read, np.arange(len(lanes)), lanes, plan.width), ends
 
-        messages = _Part(self.has_message, self.message, plan.message, plan.period, plan.beats)
-        parities = _Part(
+        messages = _StoredStream(
+            self.has_message, self.message, plan.message, plan.period, plan.beats
+        )
+        parities = _StoredStream(
             self.has_parity, self.parity, plan.parity, plan.tail_beats, plan.tail_beats
         )
         message, _ = kept("messages", messages, reading.step, early)

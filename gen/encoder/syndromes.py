@@ -1,4 +1,4 @@
-"""The sparse half of the encoder."""
+"""The sparse half of the encoder, which computes the syndrome of the message alone."""
 
 from amaranth import Array, Cat, Module, Mux, Signal, Value
 from amaranth.lib.wiring import In, Out
@@ -11,13 +11,16 @@ from .plan import Plan
 from .sparse import addend
 
 
-class Syndromes(Unit):
-    """Adds up the syndrome of each message, and hands it on in pieces while the next arrives.
+class SyndromeAccumulator(Unit):
+    """Accumulates the syndrome of each message in a register whose blocks rotate with every beat.
+    It hands the syndrome on in pieces while the next message arrives.
+
+    Latency: 3 cycles to the first piece, from the beat that moves the last of the syndrome out of
+    the register.
 
     Ports:
-        valid, beat: the sent word with zeros for its parity, and then for the rest of the period.
-        has_piece, piece, is_last: a few bits of each block of the syndrome, in every cycle until
-            the last.
+        valid, beat: the codeword with zeros for its parity, and more zeros up to the frame period.
+        has_piece, piece, is_last: the syndrome, as a few bits of each block in every cycle.
     """
 
     kind = "syndromes"
@@ -43,21 +46,21 @@ class Syndromes(Unit):
         added = addend(m, Switchboard.of(adding, plan.additions(), plan.checks), self.beat)
 
         # These steer every bit of a long register, so each is a register itself.
-        turns = Signal()
+        rotates = Signal()
         clears = Signal(init=1)
         shifts = Signal()
         is_whole = Signal()
-        m.d.sync += [turns.eq(self.valid), clears.eq(ends), is_whole.eq(ends)]
+        m.d.sync += [rotates.eq(self.valid), clears.eq(ends), is_whole.eq(ends)]
         sums = Signal(plan.checks, reset_less=True)
         if leaving[-1]:
             added ^= picked(sums, plan.rotation())
         added = named(m, added, "added")
         with m.If(clears):
             m.d.sync += sums.eq(0)
-        with m.Elif(turns):
+        with m.Elif(rotates):
             m.d.sync += sums.eq(added)
 
-        # The register's own turning brings the words past, so the queue needs no multiplexers.
+        # The register's rotation brings each word to one place, so the queue needs no muxes.
         word, last_word = (
             picked(added, plan.word(n)) for n in (plan.word_bits, plan.last_word_bits)
         )
@@ -68,7 +71,7 @@ class Syndromes(Unit):
         feeding, is_feeding = run_from(m, "feeding", plan.steps, is_whole)
         cutting = Timetable(m, "cutting", plan.pieces, is_feeding)
         pieces = Array(queue.word_select(place, plan.piece_bits) for place in range(plan.pieces))
-        piece = Value.cast(pieces[delayed(m, cutting.step, "place")])
+        piece = Value.cast(pieces[delayed(m, cutting.step, "piece_index")])
         is_cut = Signal()
         was_last = Signal()
         m.d.sync += [
@@ -78,5 +81,5 @@ class Syndromes(Unit):
             self.has_piece.eq(is_cut),
             self.is_last.eq(was_last),
         ]
-        m.d.comb += self.piece.eq(delayed(m, piece, "cut"))
+        m.d.comb += self.piece.eq(delayed(m, piece, "selected_piece"))
         return m

@@ -1,1 +1,34 @@
-"""The folded architecture: P variable node units that work through the columns in turn."""
+"""The folded architecture: P variable node units work through the columns of H in turn.
+
+The loader stores each received word and computes its syndrome. The dispatcher then gives the frame
+passes through the datapath, one for each flooding iteration, until its checks hold or it reaches
+its limit. A pass yields the bits to flip, and the unloader sends the word with those inverted.
+
+These terms are used throughout the package and in its Verilog. Z is the circulant size.
+
+Time:
+    step: one clock's work, on a word of P columns.
+    turn: the D = ceil(Z / P) steps that cover one block column, or one for each way.
+    pass: the turns of one iteration of one frame.
+    scan: the order in which a turn goes round one block. A circulant's shift sets its start.
+    visit: a socket's access to a bank of checks, in one step or for a whole turn.
+    merge turn: an extra turn at the end of a pass, which combines the strands of a row.
+
+Space:
+    lane: the logic for one column or check of a word.
+    plane: a vector with one bit for each lane. A 3-bit message in every lane is three planes.
+    way: the Z lanes that serve one block column, when P is a multiple of Z. Otherwise there is one.
+    socket: one edge port of all of a way's variable nodes. A circulant uses one for its turn.
+    strand: a block row of H. Where blocks are sums of circulants, a row has several strands, which
+        are partners: the k-th has the k-th circulant of each block.
+    bank: the RAMs for the check state of some strands. No turn visits two strands of one bank.
+    short word: where P does not divide Z, the layout is uneven, and some words lack their top lane.
+
+Frames:
+    slot: the storage that a frame holds from its arrival until it has been sent.
+    context: the check and edge state that a frame holds while it is being decoded.
+    target: the syndrome that a word is to be decoded to, if the core takes one.
+
+Messages are c2v (check to variable) or v2c (variable to check). As in min-sum, min1 and min2 are
+the two smallest magnitudes among a check's inputs.
+"""

@@ -1,4 +1,4 @@
-"""The checks of the folded core: their compressed state, and the units that update it."""
+"""The check nodes of the folded core, which keep their state compressed in RAM."""
 
 from typing import Any
 
@@ -12,59 +12,55 @@ from ..units.registers import delayed, delayed_any, history, named
 from ..units.unit import Unit
 from .folding import Folding
 from .links import check_writes, job_layout
+from .partials import Partials
 from .planes import (
     choose,
     gated,
-    greater,
-    greatest,
     in_every_lane,
     is_less,
-    lesser,
+    max_magnitude,
+    maximum,
+    minimum,
     planes_of,
     unless,
     without_spare_lane,
 )
 from .sequencer import visit_layout
-from .summary import Summaries
-from .tally import TALLY_LATENCY, tally
+from .tally import ACCUMULATOR_LATENCY, accumulate
 
 # Each slice of a bank has its own copy of the controls, which cannot reach far in one cycle.
 _MOST_LANES_IN_A_SLICE = 48
-GATHERING_LATENCY = 1 + TALLY_LATENCY
+UPDATE_LATENCY = 1 + ACCUMULATOR_LATENCY
 
 
 def bank_slices(lanes: int) -> list[slice]:
+    """Split a bank's lanes evenly into slices, each of which becomes one CheckBank."""
     count = -(-lanes // _MOST_LANES_IN_A_SLICE)
     return [slice(lanes * i // count, lanes * (i + 1) // count) for i in range(count)]
 
 
-def sending_latency(folding: Folding) -> int:
-    """A register more where there is a choice to make, of an edge or of a bank."""
+def read_latency(folding: Folding) -> int:
+    """A bank's read takes a cycle more where a multiplexer follows, for an edge or a bank."""
     has_choice = folding.keeps_positions or any(banks[1:] for banks in folding.socket_banks)
     return 1 + STORED_LATENCY + has_choice
 
 
 class CheckBank(Unit):
-    """Some lanes of a bank. It gives the state of one iteration while it gathers the next.
+    """Holds the state of a bank of check nodes, or of a slice of its lanes. A check's state is its
+    two smallest input magnitudes (min1, min2) and the product of its signs, and in a long code the
+    index of min1. A pass reads the last iteration's state from one RAM, and accumulates the next in
+    another. A check's last visit copies the new state over the old. Data ports are bit planes, with
+    one bit for each lane.
 
-    A check's state is its two least magnitudes, the product of its signs, and in a core that keeps
-    positions, that of the least. A pass builds it up in one RAM, and the last visit copies it to
-    another, over the state that this same visit was the last to need. All values are planes.
-
-    Ports, with the cycle in which each belongs to a step that sends:
-        sending_visit, sending_job (0): the step.
-        outgoing (`sending_latency`): the two least magnitudes, or the one for the visit's position,
-            and then the product of all signs. In a first iteration only that is set: it is the
-            syndrome.
-
-    And to a step that gathers:
-        active, visit, job (0): the step.
-        incoming (GATHERING_LATENCY): a summary of the variable nodes' answers.
-        part (GATHERING_LATENCY): all that the visited strand has gathered, as if from one variable.
-            In a closing visit, `incoming` must be the partners' parts.
-        unsatisfied (GATHERING_LATENCY + 3): the decisions break a check that this step completes.
-
-    The loader writes `syndrome`.
+    Ports:
+        read_visit, read_job: the address and the frame of a read, from which the latency counts.
+        outgoing: {sign product, min2, min1}, or in a long code only the magnitude for the edge. In
+            a rule's first iteration only the sign is valid, and it is the syndrome.
+        active, visit, job: update a word of checks.
+        incoming: {flips, signs, magnitudes} to accumulate, 3 cycles after `active`.
+        part: the word's state before that update, in the same form, for a merge with other banks.
+        unsatisfied: 6 cycles after `active`, the flips break a check that this update completed.
+        syndrome: the loader's write port for the syndromes of the received words.
     """
 
     def __init__(
@@ -73,15 +69,15 @@ class CheckBank(Unit):
         lanes = part.stop - part.start
         self._has_spare_lane = folding.layout.is_uneven and part.stop == folding.lanes
         self.kind = f"check_bank_{depth}x{lanes}{'_top' * self._has_spare_lane}"
-        self.keep_hierarchy = lanes < folding.lanes
+        self.keep_hierarchy, self.latency = lanes < folding.lanes, read_latency(folding)
         self._config, self._folding = config, folding
         self._depth, self._lanes, self._is_spaced = depth, lanes, is_spaced
-        self._summaries = Summaries(config.spec.s, lanes, has_second=len(folding.ways) > 1)
+        self._partials = Partials(config.spec.s, lanes, has_min2=len(folding.ways) > 1)
         magnitude = config.spec.s.bit_length() * lanes
         self._state = data.StructLayout(
             {
-                "least": magnitude,
-                "second": magnitude,
+                "min1": magnitude,
+                "min2": magnitude,
                 "position": folding.position_bits * lanes,
                 "sign": lanes,
             }
@@ -89,14 +85,14 @@ class CheckBank(Unit):
         visit, job = In(visit_layout(folding).size), In(job_layout(config).size)
         super().__init__(
             {
-                "sending_visit": visit,
-                "sending_job": job,
+                "read_visit": visit,
+                "read_job": job,
                 "outgoing": Out(magnitude * (1 if folding.keeps_positions else 2) + lanes),
                 "active": In(1),
                 "visit": visit,
                 "job": job,
-                "incoming": In(self._summaries.size),
-                "part": Out(self._summaries.size if folding.closings else 0),
+                "incoming": In(self._partials.size),
+                "part": Out(self._partials.size if folding.closings else 0),
                 "unsatisfied": Out(1),
                 "syndrome": In(check_writes(config, folding, lanes)),
             }
@@ -105,20 +101,20 @@ class CheckBank(Unit):
     def circuit(self) -> Module:
         m = Module()
         config, folding, lanes = self._config, self._folding, self._lanes
-        visits, jobs, back = visit_layout(folding), job_layout(config), GATHERING_LATENCY
-        active = history(m, self.active, "active", back - 1, has_reset=True)
-        visit = history(m, visits(self.visit), "visit", back)
-        job = history(m, jobs(self.job), "job", back)
+        visits, jobs, update = visit_layout(folding), job_layout(config), UPDATE_LATENCY
+        active = history(m, self.active, "active", update - 1, has_reset=True)
+        visit = history(m, visits(self.visit), "visit", update)
+        job = history(m, jobs(self.job), "job", update)
 
-        # Messages are relative to the received bits, so a check that those break inverts its own,
-        # and holds if its flips are odd. The parity of the flips is a plane after the state.
-        syndrome = self._syndrome(m, "judging_syndromes", job[1], visit[1].address)
-        syndrome = named(m, gated(syndrome, visit[back].is_last), "added_syndrome")
-        most = greatest(config.spec.s, lanes)
-        before, gathered = tally(
+        # Messages are relative to the received bits. So a check whose syndrome bit is 1 inverts its
+        # messages, and needs an odd number of flips. Their parity is the plane after the state.
+        syndrome = self._syndrome(m, "update_syndromes", job[1], visit[1].address)
+        syndrome = named(m, gated(syndrome, visit[update].is_last), "added_syndrome")
+        most = max_magnitude(config.spec.s, lanes)
+        before, updated = accumulate(
             m,
-            "gathering",
-            lambda word: self._gather(m, word, visit[back], syndrome),
+            "accumulator",
+            lambda word: self._update(m, word, visit[update], syndrome),
             start=Const.cast(Cat(most, most, Const(0, self._state.size - 2 * len(most) + lanes))),
             depth=self._depth,
             is_spaced=self._is_spaced,
@@ -126,35 +122,35 @@ class CheckBank(Unit):
             address=visit[1].address,
             is_first=visit[1].is_first,
         )
-        m.d.comb += self.part.eq(self._summaries.of_one(before[: len(most)], before[-2 * lanes :]))
-        completing = active[back - 1] & visit[back - 1].is_last
+        m.d.comb += self.part.eq(self._partials.of_one(before[: len(most)], before[-2 * lanes :]))
+        completing = active[update - 1] & visit[update - 1].is_last
         completes, _, completed = history(m, completing, "completes", 3, has_reset=True)[1:]
         parities = without_spare_lane(
-            gathered[-lanes:], visit[back].is_short[: self._has_spare_lane]
+            updated[-lanes:], visit[update].is_short[: self._has_spare_lane]
         )
-        broken = delayed_any(m, delayed(m, parities, "parities"), "broken")
+        broken = delayed_any(m, delayed(m, parities, "flip_parities"), "any_unsatisfied")
         m.d.sync += self.unsatisfied.eq(completed & broken)
 
         read = 1 + STORED_LATENCY
-        sending_visit = history(m, visits(self.sending_visit), "sending_visit", read)
-        sending_job = history(m, jobs(self.sending_job), "sending_job", read)
+        read_visit = history(m, visits(self.read_visit), "read_visit", read)
+        read_job = history(m, jobs(self.read_job), "read_job", read)
         word = stored(
             m,
             "states",
-            gathered[:-lanes],
+            updated[:-lanes],
             depth=config.contexts * self._depth,
             write=completes,
-            write_address=Cat(job[back].context, visit[back].address),
-            read_address=Cat(sending_job[1].context, sending_visit[1].source),
+            write_address=Cat(job[update].context, visit[update].address),
+            read_address=Cat(read_job[1].context, read_visit[1].source),
         )
         state: Any = self._state(word)
-        opening = self._syndrome(m, "sending_syndromes", sending_job[1], sending_visit[1].source)
+        syndrome_bits = self._syndrome(m, "read_syndromes", read_job[1], read_visit[1].source)
         outgoing = Cat(
-            self._magnitudes(m, state, sending_visit[read].position),
-            Mux(sending_job[read].opens, opening, state.sign),
+            self._magnitudes(m, state, read_visit[read].position),
+            Mux(read_job[read].is_initial, syndrome_bits, state.sign),
         )
-        is_held = sending_latency(folding) > read
-        m.d.comb += self.outgoing.eq(delayed(m, outgoing, "leaving") if is_held else outgoing)
+        is_held = self.latency > read
+        m.d.comb += self.outgoing.eq(delayed(m, outgoing, "outgoing_held") if is_held else outgoing)
         return m
 
     def _syndrome(self, m: Module, name: str, job: Any, address: Value) -> Value:
@@ -170,29 +166,29 @@ class CheckBank(Unit):
 
     def _magnitudes(self, m: Module, state: Any, position: Value) -> Value:
         if not self._folding.keeps_positions:
-            return Cat(state.least, state.second)
+            return Cat(state.min1, state.min2)
         elsewhere = Const(0, self._lanes)
         for plane, bit in zip(planes_of(state.position, self._lanes), position, strict=True):
             elsewhere |= Mux(bit, ~plane, plane)
-        return choose(named(m, elsewhere, "least_is_elsewhere"), state.least, state.second)
+        return choose(named(m, elsewhere, "min1_is_elsewhere"), state.min1, state.min2)
 
-    def _gather(self, m: Module, before: Value, visit: Any, syndrome: Value) -> Value:
-        lanes, summaries = self._lanes, self._summaries
+    def _update(self, m: Module, before: Value, visit: Any, syndrome: Value) -> Value:
+        lanes, partials = self._lanes, self._partials
         state: Any = self._state(before[:-lanes])
-        magnitude = summaries.least(self.incoming)
-        demoted, second, position = state.least, state.second, state.position
-        if summaries.has_second:
-            # Only the loser of the two leasts can still be second, if neither second is lower.
-            second = named(m, lesser(second, summaries.second(self.incoming), lanes), "seconds")
-            demoted = named(m, lesser(demoted, second, lanes), "demoted")
+        magnitude = partials.min1(self.incoming)
+        demoted, min2, position = state.min1, state.min2, state.position
+        if partials.has_min2:
+            # The new min2 is the larger of the two min1s, unless either min2 is lower.
+            min2 = named(m, minimum(min2, partials.min2(self.incoming), lanes), "smaller_min2")
+            demoted = named(m, minimum(demoted, min2, lanes), "min2_floor")
         if self._folding.keeps_positions:
-            is_least = named(m, is_less(magnitude, state.least, lanes), "is_least")
-            position = choose(is_least, in_every_lane(visit.position, lanes), position)
-            # A partner's least is at no position here, so every edge must get it: as second too.
-            demoted = named(m, unless(visit.partners, demoted), "demoted")
+            is_new_min1 = named(m, is_less(magnitude, state.min1, lanes), "is_new_min1")
+            position = choose(is_new_min1, in_every_lane(visit.position, lanes), position)
+            # A partner's min1 came from no edge of this strand, so it must become min2 as well.
+            demoted = named(m, unless(visit.partners, demoted), "demoted_min1")
         return Cat(
-            lesser(state.least, magnitude, lanes),
-            greater(demoted, named(m, lesser(second, magnitude, lanes), "runner_up"), lanes),
+            minimum(state.min1, magnitude, lanes),
+            maximum(demoted, named(m, minimum(min2, magnitude, lanes), "min2_candidate"), lanes),
             position,
-            summaries.parities(before) ^ summaries.parities(self.incoming) ^ syndrome.replicate(2),
+            partials.parities(before) ^ partials.parities(self.incoming) ^ syndrome.replicate(2),
         )

@@ -1,9 +1,9 @@
-"""The folded core: its stages, and how they are joined.
+"""The top module of the folded core, which connects its stages.
 
-For 7 levels, C frames in turn, S frames stored and a greatest column weight of w, its RAMs hold
-2 S N bits of words and flips, 3 C w N of edges, (5 C + 6) M of checks and (2 S + 1) M of syndromes.
-M counts a check once for each of its strands. With over 1,024 steps in a pass, the edges take only
-C w N bits, and each check takes C + 1 positions of an edge more.
+For 7 levels, C contexts, S slots and a greatest column weight of w, its RAMs hold 2 S N bits of
+words and flips, 3 C w N of edges, (5 C + 6) M of checks and (2 S + 1) M of syndromes. M counts a
+check once for each of its strands. With over 1,024 steps in a pass, the edges take only C w N bits,
+and each check also stores C + 1 edge indices.
 """
 
 from typing import Any
@@ -15,21 +15,23 @@ from amaranth.lib import wiring
 from ..units.axis import DecoderPorts
 from ..units.framer import Framer
 from ..units.repacker import Places, Repacker
-from .corrections import Corrections
+from .corrections import CorrectionCounter
 from .datapath import Datapath
 from .dispatcher import Dispatcher
 from .folding import Folding
-from .joiner import Joiner
 from .loader import Loader
 from .slots import Slots
+from .syndrome_appender import SyndromeAppender
 from .unloader import Unloader
 
 
 class FoldedCore(DecoderPorts):
-    """A FAID with P variable node units, which does a flooding iteration in about N / P cycles.
+    """Decodes with P variable node units, at one flooding iteration in about N / P cycles. One
+    frame is loaded and one unloaded while others are decoded. A frame that needs no iteration
+    bypasses the datapath.
 
-    One frame is loaded and one unloaded while others are decoded. A frame that needs no
-    iteration passes the datapath by.
+    Latency: about N / P cycles for a word with a zero syndrome, and one pass more for each
+    iteration.
     """
 
     def elaborate(self, platform: Any) -> Module:
@@ -40,13 +42,13 @@ class FoldedCore(DecoderPorts):
             "framer", width=config.width, beats=config.beats, iterations=config.spec.iterations
         )
         self.add_stage(m, "framer", framer, "Gives every frame the right number of beats.")
-        frames = self._joined(m, framer) if config.syndrome else framer
-        beats = self._laid_out(m, frames.o, folding)
+        frames = self._add_appender(m, framer) if config.syndrome else framer
+        beats = self._add_expander(m, frames.o, folding)
         loader = self.add_stage(
             m, "loader", Loader(config, folding), "Stores each word, and works out its syndrome."
         )
         slots = self.add_stage(
-            m, "slots", Slots(config), "Keeps what is known of each frame, and the frames in order."
+            m, "slots", Slots(config), "Holds each frame's status, and keeps the frames in order."
         )
         dispatcher = self.add_stage(
             m, "dispatcher", Dispatcher(config), "Gives the datapath to its frames in turn."
@@ -58,10 +60,10 @@ class FoldedCore(DecoderPorts):
             m, "unloader", Unloader(config, folding), "Keeps the words, and sends them corrected."
         )
         if config.count_corrections:
-            self._count(m, datapath, slots, folding)
+            self._add_counter(m, datapath, slots, folding)
         if config.erased_bits:
             zeros = self._count_zeros(m)
-            m.d.comb += [slots.zeros_judged.eq(zeros.judged), slots.few_zeros.eq(zeros.is_erased)]
+            m.d.comb += [slots.zeros_counted.eq(zeros.judged), slots.few_zeros.eq(zeros.is_erased)]
         if config.spec.payload:
             self._send_payload(m, unloader, slots, folding)
         else:
@@ -112,41 +114,44 @@ class FoldedCore(DecoderPorts):
         ]
         return m
 
-    def _joined(self, m: Module, framer: Framer) -> Joiner:
-        joiner = self.add_stage(
-            m, "joiner", Joiner(self.interface), "Follows each word with its syndrome."
+    def _add_appender(self, m: Module, framer: Framer) -> SyndromeAppender:
+        appender = self.add_stage(
+            m, "appender", SyndromeAppender(self.interface), "Follows each word with its syndrome."
         )
-        wiring.connect(m, framer.o, joiner.i)
+        wiring.connect(m, framer.o, appender.i)
         m.d.comb += [
-            joiner.word_described.eq(framer.described),
-            joiner.word_misframed.eq(framer.misframed),
-            joiner.word_limit.eq(framer.limit),
-            joiner.syndrome.payload.eq(self.s_axis_syndrome_tdata),
-            joiner.syndrome.valid.eq(self.s_axis_syndrome_tvalid),
-            self.s_axis_syndrome_tready.eq(joiner.syndrome.ready),
-            joiner.syndrome_last.eq(self.s_axis_syndrome_tlast),
+            appender.word_described.eq(framer.described),
+            appender.word_misframed.eq(framer.misframed),
+            appender.word_limit.eq(framer.limit),
+            appender.syndrome.payload.eq(self.s_axis_syndrome_tdata),
+            appender.syndrome.valid.eq(self.s_axis_syndrome_tvalid),
+            self.s_axis_syndrome_tready.eq(appender.syndrome.ready),
+            appender.syndrome_last.eq(self.s_axis_syndrome_tlast),
         ]
-        return joiner
+        return appender
 
-    def _laid_out(self, m: Module, beats: Any, folding: Folding) -> Any:
-        """With a zero for each bit that is not sent, and no padding before a syndrome."""
+    def _add_expander(self, m: Module, beats: Any, folding: Folding) -> Any:
+        """Insert a zero for each bit that is not sent, and drop the padding before a syndrome."""
         if folding.loaded_bits == len(folding.sent):
             return beats
         ports, syndrome = self.interface, np.arange(self.interface.syndrome_bits)
         sources = np.append(np.arange(ports.takes), ports.beats_in * ports.width + syndrome)
-        spreader = Repacker(
-            "spreader",
+        expander = Repacker(
+            "expander",
             width=ports.width,
             sources=Places(sources, ports.beats_in + ports.syndrome_beats),
             targets=Places(folding.loaded_places, -(-folding.loaded_bits // ports.width)),
         )
-        self.add_stage(m, "spreader", spreader, "Puts each bit where the whole blocks have it.")
-        wiring.connect(m, beats, spreader.i)
-        return spreader.o
+        self.add_stage(m, "expander", expander, "Fills the columns that are not sent with zeros.")
+        wiring.connect(m, beats, expander.i)
+        return expander.o
 
-    def _count(self, m: Module, datapath: Datapath, slots: Slots, folding: Folding) -> None:
+    def _add_counter(self, m: Module, datapath: Datapath, slots: Slots, folding: Folding) -> None:
         counter = self.add_stage(
-            m, "corrections", Corrections(self.config, folding), "Counts the flips of each pass."
+            m,
+            "corrections",
+            CorrectionCounter(self.config, folding),
+            "Counts the flips of each pass.",
         )
         wiring.connect(m, datapath.flips, counter.flips)
         m.d.comb += [
@@ -157,14 +162,14 @@ class FoldedCore(DecoderPorts):
 
     def _send_payload(self, m: Module, unloader: Unloader, slots: Slots, folding: Folding) -> None:
         ports, payload = self.interface, folding.sent[self.config.spec.output_positions]
-        picker = Repacker(
-            "picker",
+        selector = Repacker(
+            "payload_selector",
             width=ports.width,
             sources=Places(payload, -(-folding.code.n // ports.width)),
             targets=Places(np.arange(ports.gives), ports.beats_out),
             side_bits=len(slots.user),
         )
-        self.add_stage(m, "picker", picker, "Picks the payload out of each word.")
-        wiring.connect(m, unloader.o, picker.i)
-        m.d.comb += picker.side.eq(slots.user)
-        self._send(m, picker.o, last=picker.last, user=picker.late_side)
+        self.add_stage(m, "payload_selector", selector, "Picks the payload out of each word.")
+        wiring.connect(m, unloader.o, selector.i)
+        m.d.comb += selector.side.eq(slots.user)
+        self._send(m, selector.o, last=selector.last, user=selector.late_side)

@@ -1,4 +1,4 @@
-"""Counting the bits that the folded core corrects."""
+"""Counts the bits that the folded core corrects."""
 
 from amaranth import Module, Mux, Signal
 from amaranth.lib.wiring import In, Out
@@ -11,15 +11,17 @@ from .folding import Folding
 from .links import column_writes
 
 
-class Corrections(Unit):
-    """Counts the flips of every pass, sooner than the pass's verdict can end its frame.
+class CorrectionCounter(Unit):
+    """Counts the bits that each pass flips. The latency is from the pass's last word of flips, and
+    the count is ready before the pass can finish its frame.
 
     Ports:
-        flips: from the datapath.
-        counted, slot, count: a pass has ended.
+        flips: the datapath's writes to the flip RAM, which it only watches.
+        counted, slot, count: a pass has ended, and flipped so many bits of that slot's frame.
     """
 
-    kind = "corrections"
+    kind = "correction_counter"
+    latency = COUNTING_LATENCY + 1
 
     def __init__(self, config: CoreConfig, folding: Folding) -> None:
         self._steps = folding.steps
@@ -37,13 +39,13 @@ class Corrections(Unit):
         ones = count_ones(m, self.flips.data, "ones")
         valid = history(m, self.flips.write, "valid", COUNTING_LATENCY, has_reset=True)[-1]
         counting = Timetable(m, "counting", self._steps, valid)
-        count = Signal(len(self.count), reset_less=True)
+        count = Signal(len(self.count), name="total", reset_less=True)
         with m.If(valid):
             m.d.sync += count.eq(Mux(counting.during([0]), 0, count) + ones)
         m.d.sync += self.counted.eq(valid & counting.at_end)
         slot = self.flips.address[: len(self.slot)]
         m.d.comb += [
-            self.slot.eq(delayed(m, slot, "counted_slot", cycles=COUNTING_LATENCY + 1)),
+            self.slot.eq(delayed(m, slot, "counted_slot", cycles=self.latency)),
             self.count.eq(count),
         ]
         return m

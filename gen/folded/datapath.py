@@ -1,4 +1,4 @@
-"""The loop of the folded core: banks, shifters, variable nodes, shifters, banks."""
+"""The decoding pipeline: from the check banks through shifters to the variable nodes, and back."""
 
 import functools
 from collections.abc import Sequence
@@ -13,59 +13,61 @@ from ..units.ram import STORED_LATENCY, stored
 from ..units.registers import delayed, history, named
 from ..units.unit import Unit
 from ..units.variable_node import VariableNode, variable_latency
-from .check_bank import GATHERING_LATENCY, CheckBank, bank_slices, sending_latency
+from .check_bank import UPDATE_LATENCY, CheckBank, bank_slices, read_latency
+from .check_messages import c2v_messages, c2v_mode
 from .folding import Folding
 from .layout import Shift
-from .links import Passes, SlotWrite, check_writes, column_writes, job_layout, passes_signature
+from .links import check_writes, column_writes, job_layout, passes_signature
+from .partials import Partials
 from .planes import side_by_side, some_lanes, unless, without_spare_lane
-from .replies import order_for, replies
-from .routing import joining_latency, or_from_partners, to_bank, to_socket, visit_to, visits
+from .routing import combining_latency, or_merged, to_bank, to_socket, visit_to, visits
 from .schedule import decoding_schedule
 from .sequencer import Sequencer, step_layout
-from .shifters import shifted
-from .shortening import Absences
-from .summary import Summaries
+from .shifters import shifted, stages_for
+from .shortening import ShorteningMask
 from .tally import none_in_pass
 
 
 class Cycles(NamedTuple):
-    """When a step's data leaves the banks, enters and leaves the variable nodes, and so on."""
+    """The cycle at which a step reaches each point of the pipeline, counted from the sequencer."""
 
-    fetched: int
-    sent: int
-    arrived: int
-    answered: int
-    returned: int
-    joined: int
+    bank_output: int
+    shifter_input: int
+    node_input: int
+    node_output: int
+    shifted_back: int
+    bank_input: int
     checked: int
 
     @classmethod
     def of(cls, folding: Folding, stages: int) -> "Cycles":
         shifting = stages + folding.layout.is_uneven
         delays = [1, shifting, variable_latency(folding.degree), shifting]
-        cycles = [sending_latency(folding)]
-        for delay in [*delays, joining_latency(folding), 3]:
+        cycles = [read_latency(folding)]
+        for delay in [*delays, combining_latency(folding), 3]:
             cycles.append(cycles[-1] + delay)
         return cls(*cycles)
 
 
 class Datapath(Unit):
-    """Does a flooding iteration in a pass of about N / P steps, one in each cycle.
-
-    A pass sends the checks' messages of one iteration, decides the bits and checks them, and
-    gathers the variables' messages for the next iteration. It never stalls. Where blocks are sums
-    of circulants, it ends with a few closing steps more.
+    """Does one flooding iteration in each pass over the columns, at P columns a cycle, and never
+    stalls. A step reads check states from the banks, expands them to check-to-variable (c2v)
+    messages, and shifts those to the variable nodes. It shifts their messages (v2c) and flips back,
+    and accumulates them in the banks. The latency is from a pass's last step to `passes_checked`.
 
     Ports:
-        passes: from the dispatcher.
-        flips: the words of bits to invert.
-        syndromes[]: for each bank, from the loader.
+        passes: steps from the dispatcher, and after each pass whether all checks hold.
+        flips: writes the bits to invert to the unloader's RAM.
+        syndromes: the loader's write port into each bank.
     """
 
     kind = "datapath"
 
     def __init__(self, config: CoreConfig, folding: Folding) -> None:
         self._config, self._folding = config, folding
+        self._sequencer = Sequencer("decoding_sequencer", folding, decoding_schedule(folding))
+        at = Cycles.of(folding, stages_for(self._sequencer.levels))
+        self.latency = self._sequencer.latency + at.checked + 1
         syndromes = check_writes(config, folding, folding.lanes)
         super().__init__(
             {
@@ -77,24 +79,24 @@ class Datapath(Unit):
 
     def circuit(self) -> Module:
         m = Module()
-        loop = _Loop(m, self._config, self._folding, self.passes)
-        at, valid, step, job = loop.at, loop.valid, loop.step, loop.job
-        banks = loop.banks(self.syndromes)
-        answers = [
-            Signal(loop.message_bits + self._folding.lanes, name=f"returned_{i}")
+        pipeline = _Pipeline(m, self._config, self._folding, self._sequencer, self.passes)
+        at, valid, step, job = pipeline.at, pipeline.valid, pipeline.step, pipeline.job
+        banks = pipeline.banks(self.syndromes)
+        v2c = [
+            Signal(pipeline.message_bits + self._folding.lanes, name=f"v2c_shifted_{i}")
             for i in self._folding.sockets
         ]
-        flips = loop.variables(loop.messages(banks, answers), answers)
-        loop.gather(banks, answers)
+        flips = pipeline.update_variables(pipeline.read_checks(banks, v2c), v2c)
+        pipeline.update_checks(banks, v2c)
 
         ends = valid[at.checked] & step[at.checked].is_last
         unsatisfied = Cat(each.unsatisfied for bank in banks for each in bank).any()
-        m.d.sync += self.passes.judged.eq(ends)
+        m.d.sync += self.passes.checked.eq(ends)
         m.d.comb += [
-            self.flips.write.eq(unless(step[at.returned].is_closing, valid[at.returned])),
-            self.flips.address.eq(Cat(job[at.returned].slot, step[at.returned].address)),
-            self.flips.data.eq(without_spare_lane(flips, step[at.returned].is_short)),
-            self.passes.judged_context.eq(job[at.checked + 1].context),
+            self.flips.write.eq(unless(step[at.shifted_back].is_merge, valid[at.shifted_back])),
+            self.flips.address.eq(Cat(job[at.shifted_back].slot, step[at.shifted_back].address)),
+            self.flips.data.eq(without_spare_lane(flips, step[at.shifted_back].is_short)),
+            self.passes.checked_context.eq(job[at.checked + 1].context),
             self.passes.satisfied.eq(none_in_pass(m, unsatisfied, ends, "all_hold")),
         ]
         return m
@@ -104,34 +106,36 @@ class Datapath(Unit):
 _Bank = list[CheckBank]
 
 
-class _Loop:
-    """Builds the parts of the loop. `valid`, `step` and `job` are by cycle."""
+class _Pipeline:
+    """Builds the stages of the loop. `valid`, `step` and `job` are indexed by `Cycles`."""
 
-    def __init__(self, m: Module, config: CoreConfig, folding: Folding, passes: Passes) -> None:
+    def __init__(
+        self, m: Module, config: CoreConfig, folding: Folding, sequencer: Sequencer, passes: Any
+    ) -> None:
         self._m, self._config, self._folding = m, config, folding
-        self._schedule, self._slices = decoding_schedule(folding), bank_slices(folding.lanes)
-        self._sequencer = sequencer = Sequencer("decoding_sequencer", folding, self._schedule)
+        self._schedule, self._slices = sequencer.schedule, bank_slices(folding.lanes)
+        self._sequencer, self._stages = sequencer, stages_for(sequencer.levels)
         m.submodules.sequencer = sequencer
         m.d.comb += [sequencer.advance.eq(passes.advance), passes.at_end.eq(sequencer.at_end)]
-        self.at = at = Cycles.of(folding, sequencer.stages)
+        self.at = at = Cycles.of(folding, self._stages)
         self.valid = history(m, sequencer.valid, "valid", at.checked, has_reset=True)
         self.step = history(m, step_layout(folding)(sequencer.step), "step", at.checked)
-        issued = delayed(m, passes.job, "issued", cycles=sequencer.latency)
+        issued = delayed(m, passes.job, "issued_job", cycles=sequencer.latency)
         self.job = history(m, job_layout(config)(issued), "job", at.checked + 1)
         self.message_bits = message_bits(config.spec.s) * folding.lanes
 
-    def banks(self, syndromes: Sequence[SlotWrite]) -> list[_Bank]:
-        m, folding, ahead = self._m, self._folding, self.at.joined - GATHERING_LATENCY
+    def banks(self, syndromes: Sequence[Any]) -> list[_Bank]:
+        m, folding, ahead = self._m, self._folding, self.at.bank_input - UPDATE_LATENCY
         banks: list[_Bank] = []
         for i, (depth, syndrome) in enumerate(zip(folding.depths, syndromes, strict=True)):
             banks.append([])
             for k, part in enumerate(self._slices):
                 bank = CheckBank(self._config, folding, depth, part, self._schedule.is_spaced)
-                m.submodules[f"bank_{i}_{k}"] = bank
+                m.submodules[f"bank_{i}_slice_{k}"] = bank
                 banks[i].append(bank)
                 m.d.comb += [
-                    bank.sending_visit.eq(visit_to(folding, self.step[0], i)),
-                    bank.sending_job.eq(self.job[0]),
+                    bank.read_visit.eq(visit_to(folding, self.step[0], i)),
+                    bank.read_job.eq(self.job[0]),
                     bank.active.eq(self.valid[ahead] & visits(folding, self.step[ahead], i)),
                     bank.visit.eq(visit_to(folding, self.step[ahead], i)),
                     bank.job.eq(self.job[ahead]),
@@ -141,83 +145,89 @@ class _Loop:
                 ]
         return banks
 
-    def messages(self, banks: Sequence[_Bank], answers: Sequence[Value]) -> list[Value]:
-        """Those to the variable nodes, on each socket. The edges keep part of their `answers`."""
+    def read_checks(self, banks: Sequence[_Bank], v2c: Sequence[Value]) -> list[Value]:
+        """Return each socket's c2v messages at the variable nodes, and store the edges' `v2c`."""
         m, folding, lanes, at = self._m, self._folding, self._folding.lanes, self.at
-        step, job, reading = self.step, self.job, at.fetched - STORED_LATENCY
+        step, job, reading = self.step, self.job, at.bank_output - STORED_LATENCY
         kept = lanes if folding.keeps_positions else self.message_bits
         edges = stored(
             m,
             "edges",
-            Cat(answer[self.message_bits - kept : self.message_bits] for answer in answers),
+            Cat(planes[self.message_bits - kept : self.message_bits] for planes in v2c),
             depth=self._config.contexts * folding.steps,
-            write=unless(step[at.returned].is_closing, self.valid[at.returned]),
-            write_address=Cat(job[at.returned].context, step[at.returned].address),
+            write=unless(step[at.shifted_back].is_merge, self.valid[at.shifted_back]),
+            write_address=Cat(job[at.shifted_back].context, step[at.shifted_back].address),
             read_address=Cat(job[reading].context, step[reading].source),
         )
-        states = [self._whole(f"states_{i}", [x.outgoing for x in b]) for i, b in enumerate(banks)]
-        rules, messages = self._config.spec.rules, []
+        states = [
+            self._whole(f"bank_{i}_state", [x.outgoing for x in b]) for i, b in enumerate(banks)
+        ]
+        rules, c2v = self._config.spec.rules, []
         for i, shift in enumerate(self._sequencer.to_variables):
-            early, now = step[at.fetched - 1].sockets[i], step[at.fetched]
+            early, now = step[at.bank_output - 1].sockets[i], step[at.bank_output]
             is_idle = early.is_idle[: any(not group[i] for group in folding.groups)]
-            order = order_for(m, f"order_{i}", rules, early.visit, job[at.fetched - 1], is_idle)
-            state = named(m, to_socket(folding, now, i, states), f"state_{i}")
-            leaving = replies(
-                m, f"leaving_{i}", state, edges.word_select(i, kept), order, lanes=lanes
+            mode = c2v_mode(m, f"order_{i}", rules, early.visit, job[at.bank_output - 1], is_idle)
+            state = named(m, to_socket(folding, now, i, states), f"socket_{i}_state")
+            expanded = c2v_messages(
+                m, f"c2v_{i}", state, edges.word_select(i, kept), mode, lanes=lanes
             )
-            sent, move = delayed(m, leaving, f"sent_{i}"), now.sockets[i].to_variables
-            messages.append(self._shifted(f"to_variables_{i}", sent, shift, move, at.sent))
-        return messages
+            sent, control = delayed(m, expanded, f"c2v_held_{i}"), now.sockets[i].to_variables
+            c2v.append(self._shifted(f"to_variables_{i}", sent, shift, control, at.shifter_input))
+        return c2v
 
-    def variables(self, messages: Sequence[Value], answers: Sequence[Signal]) -> Value:
-        """Drives each socket's `answers`, which end with a plane of flips. Returns the flips."""
+    def update_variables(self, c2v: Sequence[Value], v2c: Sequence[Signal]) -> Value:
+        """Drive each socket's `v2c`, whose last plane is the flips. Return the flips by column."""
         m, folding, lanes, at = self._m, self._folding, self._folding.lanes, self.at
         rules, sequencer, words = self._config.spec.rules, self._sequencer, []
-        absences = Absences(m, folding, self._schedule, rules, self.valid[at.arrived])
-        job, moves = self.job[at.arrived], self.step[at.answered - 1]
+        shortening = ShorteningMask(m, folding, self._schedule, rules, self.valid[at.node_input])
+        job, controls = self.job[at.node_input], self.step[at.node_output - 1]
         for way in folding.ways:
             sockets = folding.sockets_of(way)
             nodes = [VariableNode(rules, folding.degree) for _ in range(lanes)]
             for lane, node in enumerate(nodes):
                 m.submodules[f"variable_{way * lanes + lane}"] = node
-                m.d.comb += node.next_rule.eq(self.job[at.arrived - 1].rule)
+                m.d.comb += node.next_rule.eq(self.job[at.node_input - 1].rule)
             for edge, i in enumerate(sockets):
-                planes = absences.incoming(messages[i], i, opens=job.opens, rule=job.rule)
-                planes = named(m, planes, f"arrived_{i}")
+                planes = shortening.incoming(c2v[i], i, is_initial=job.is_initial, rule=job.rule)
+                planes = named(m, planes, f"c2v_shifted_{i}")
                 for lane, node in enumerate(nodes):
                     m.d.comb += node.incoming[edge].eq(planes[lane::lanes])
-            *outgoing, flips = absences.answers(
+            *outgoing, flips = shortening.outgoing(
                 [
-                    named(m, _as_planes([node.outgoing[edge] for node in nodes]), f"answers_{i}")
+                    named(m, _as_planes([node.outgoing[edge] for node in nodes]), f"v2c_{i}")
                     for edge, i in enumerate(sockets)
                 ],
                 named(m, Cat(node.flip for node in nodes), f"node_flips_{way}"),
                 way,
-                latency=at.answered - at.arrived,
+                latency=at.node_output - at.node_input,
             )
             for i, planes in zip(sockets, outgoing, strict=True):
-                shift, move = sequencer.to_checks[i], moves.sockets[i].to_checks
-                back = self._shifted(f"to_checks_{i}", Cat(planes, flips), shift, move, at.answered)
-                m.d.comb += answers[i].eq(back)
-            shift, move = sequencer.to_columns[way], moves.to_columns[way]
-            words.append(self._shifted(f"to_columns_{way}", flips, shift, move, at.answered))
+                shift, control = sequencer.to_checks[i], controls.sockets[i].to_checks
+                back = self._shifted(
+                    f"to_checks_{i}", Cat(planes, flips), shift, control, at.node_output
+                )
+                m.d.comb += v2c[i].eq(back)
+            shift, control = sequencer.to_columns[way], controls.to_columns[way]
+            words.append(self._shifted(f"to_columns_{way}", flips, shift, control, at.node_output))
         return Cat(words)
 
-    def gather(self, banks: Sequence[_Bank], answers: Sequence[Value]) -> None:
+    def update_checks(self, banks: Sequence[_Bank], v2c: Sequence[Value]) -> None:
+        """Route each socket's `v2c` to its bank, or in a merge turn the partner banks' states."""
         m, folding, lanes, at = self._m, self._folding, self._folding.lanes, self.at
-        summaries = Summaries(self._config.spec.s, lanes, has_second=len(folding.ways) > 1)
-        joining = {"join": functools.partial(summaries.joined, m), "nothing": summaries.nothing}
-        each = [summaries.of_one(summaries.least(x), summaries.parities(x)) for x in answers]
+        partials = Partials(self._config.spec.s, lanes, has_min2=len(folding.ways) > 1)
+        tree = {"combine": functools.partial(partials.combined, m), "nothing": partials.nothing}
+        each = [partials.of_one(partials.min1(x), partials.parities(x)) for x in v2c]
         parts = [self._whole(f"part_{i}", [x.part for x in bank]) for i, bank in enumerate(banks)]
         for i, bank in enumerate(banks):
-            incoming = or_from_partners(
+            incoming = or_merged(
                 m,
-                to_bank(m, folding, self.step[at.returned], i, each, **joining),
-                visit_to(folding, self.step[at.joined], i).partners,
+                f"bank_{i}_merge",
+                to_bank(m, folding, self.step[at.shifted_back], i, each, **tree),
+                visit_to(folding, self.step[at.bank_input], i).partners,
                 [parts[partner] for partner in folding.partners[i]],
-                **joining,
+                **tree,
             )
-            incoming = named(m, incoming, f"incoming_{i}")
+            incoming = named(m, incoming, f"bank_{i}_incoming")
             for unit, part in zip(bank, self._slices, strict=True):
                 m.d.comb += unit.incoming.eq(some_lanes(incoming, lanes, part))
 
@@ -225,19 +235,19 @@ class _Loop:
         lanes = [part.stop - part.start for part in self._slices]
         return named(self._m, side_by_side(by_slice, lanes), name)
 
-    def _shifted(self, name: str, value: Value, shift: Shift, move: Any, cycle: int) -> Value:
+    def _shifted(self, name: str, value: Value, shift: Shift, control: Any, cycle: int) -> Value:
         return shifted(
             self._m,
             name,
             value,
             layout=self._folding.layout,
             shift=shift,
-            stages=self._sequencer.stages,
-            move=move,
+            stages=self._stages,
+            control=control,
             valid=Const(1),
-            to_stored=cycle == self.at.answered,
+            to_stored=cycle == self.at.node_output,
         )
 
 
-def _as_planes(messages: list[Signal]) -> Value:
-    return Cat(message[bit] for bit in range(len(messages[0])) for message in messages)
+def _as_planes(by_lane: list[Signal]) -> Value:
+    return Cat(message[bit] for bit in range(len(by_lane[0])) for message in by_lane)

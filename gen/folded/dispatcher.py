@@ -1,4 +1,4 @@
-"""Which frame has the next pass, and when a frame is finished."""
+"""Chooses the frame for each pass, and decides when a frame is finished."""
 
 from typing import Any
 
@@ -6,12 +6,17 @@ from amaranth import Array, Cat, Module, Signal, Value
 from amaranth.lib.wiring import In, Out
 
 from ..config import CoreConfig
+from ..units.registers import named
 from ..units.unit import Unit
 from .links import passes_signature
 
 
 class _Context:
-    """A frame that is being decoded. It `is_due` for a pass unless it awaits a verdict."""
+    """The registers of a frame that is being decoded.
+
+    It `is_due` for a pass unless one is under way. `count` is the number of that iteration, and
+    `left` the iterations that its `rule` may still take.
+    """
 
     def __init__(self, config: CoreConfig, name: str) -> None:
         def field(suffix: str, shape: Any) -> Signal:
@@ -21,7 +26,7 @@ class _Context:
         self.is_taken = Signal(name=f"{name}_is_taken")
         self.is_due = Signal(name=f"{name}_is_due")
         self.slot = field("slot", range(config.slots))
-        self.opens = field("opens", 1)
+        self.is_initial = field("is_initial", 1)
         self.rule = field("rule", range(rules))
         self.count = field("count", config.count_bits)
         self.left = field("left", config.limit_bits)
@@ -30,12 +35,18 @@ class _Context:
 
 
 class Dispatcher(Unit):
-    """Gives the datapath to its frames in turn, and counts their iterations and rules.
+    """Gives passes through the datapath to several frames in turn, so that one runs while another
+    waits for its parity checks. It counts each frame's iterations, and moves on to the next rule at
+    the limit. A frame is finished once all its checks hold, or its last rule reaches the limit.
+
+    Latency: at least 2 cycles from `submit` to the frame's first step, and 1 cycle from
+    `passes_checked` to `finished`.
 
     Ports:
         has_room: a context is free.
-        submit, slot, limit: start on a frame, if there is room.
-        passes: to the datapath.
+        submit, slot, limit: start on a frame if there is room, with an iteration limit for each
+            rule.
+        passes: steps for the datapath, and after each pass whether all checks hold.
         finished, finished_slot, converged, iterations: a frame has had its last pass.
     """
 
@@ -66,40 +77,40 @@ class Dispatcher(Unit):
             is_first_free = Cat(earlier.is_taken for earlier in contexts[:i]).all()
             with m.If(~context.is_taken):
                 self._start(m, context, self.submit & is_first_free)
-            with m.Elif(self.passes.judged & (self.passes.judged_context == i)):
-                self._conclude(m, context)
+            with m.Elif(self.passes.checked & (self.passes.checked_context == i)):
+                self._end_pass(m, context)
             # A pass outlasts this register's delay.
             m.d.sync += context.at_limit.eq(context.left == 1)
 
         turn = Signal(range(len(contexts)))
         chosen: Any = Array(contexts)[turn]
-        is_free = ~self.passes.advance | self.passes.at_end
+        is_free = named(m, ~self.passes.advance | self.passes.at_end, "datapath_is_free")
         # While a pass runs, the turn moves on until it finds a frame that is due.
         with m.If(is_free | ~chosen.is_due):
             m.d.sync += turn.eq(turn + 1)
         with m.If(is_free):
             m.d.sync += [
                 self.passes.advance.eq(chosen.is_due),
-                self.passes.job.eq(Cat(turn, chosen.slot, chosen.opens, chosen.rule)),
+                self.passes.job.eq(Cat(turn, chosen.slot, chosen.is_initial, chosen.rule)),
             ]
             with m.If(chosen.is_due):
                 m.d.sync += chosen.is_due.eq(0)
         return m
 
-    def _start(self, m: Module, context: _Context, is_meant: Value) -> None:
-        """A free context copies whatever is on offer, because `is_meant` comes late."""
+    def _start(self, m: Module, context: _Context, accepts: Value) -> None:
+        """Load a free context in every cycle, so that the late `accepts` drives only its flags."""
         m.d.sync += [
-            context.is_taken.eq(is_meant),
-            context.is_due.eq(is_meant),
+            context.is_taken.eq(accepts),
+            context.is_due.eq(accepts),
             context.slot.eq(self.slot),
-            context.opens.eq(1),
+            context.is_initial.eq(1),
             context.rule.eq(0),
             context.count.eq(1),
             context.left.eq(self.limit),
             context.limit.eq(self.limit),
         ]
 
-    def _conclude(self, m: Module, context: _Context) -> None:
+    def _end_pass(self, m: Module, context: _Context) -> None:
         rules = len(self._config.spec.rules)
         stops = self.passes.satisfied | context.at_limit & (context.rule == rules - 1)
         m.d.sync += [
@@ -109,14 +120,14 @@ class Dispatcher(Unit):
             self.iterations.eq(context.count),
             context.is_taken.eq(~stops),
             context.is_due.eq(~stops),
-            context.opens.eq(0),
+            context.is_initial.eq(0),
             context.count.eq(context.count + 1),
             context.left.eq(context.left - 1),
         ]
         if rules > 1:
             with m.If(context.at_limit):
                 m.d.sync += [
-                    context.opens.eq(1),
+                    context.is_initial.eq(1),
                     context.rule.eq(context.rule + 1),
                     context.left.eq(context.limit),
                 ]

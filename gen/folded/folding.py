@@ -1,4 +1,4 @@
-"""How a code is laid out over P lanes and a few banks of RAM."""
+"""Assigns the circulants of a code to the folded core's sockets, banks and addresses."""
 
 import functools
 import itertools
@@ -13,48 +13,46 @@ from ...golden import Code
 from ...golden.code import Indices
 from ..config import CoreConfig
 from ..parallelism import block_size, steps_of, useful_lanes
-from .layout import Layout
+from .layout import BlockLayout
 
 _COLOURING_ROUNDS = 100
+# The widest gearbox whose data keeps up with its handshake, and the widest that shifts a block.
 _WIDEST_NEARBY_BITS, _WIDEST_SHIFTED_BITS = 128, 384
-# Beyond this, keeping every edge's magnitude takes more block RAM than the checks' positions do.
+# Beyond this, storing every edge's magnitude takes more block RAM than the checks' positions do.
 _MOST_STEPS_WITHOUT_POSITIONS = 1024
 
 
-class Edge(NamedTuple):
-    """A circulant: it joins its column c to check (c + offset) mod Z of a strand."""
+class Circulant(NamedTuple):
+    """A circulant of H. It joins its column c to check (c + `offset`) mod Z of a strand."""
 
     strand: int
     offset: int
 
 
-# For each socket of the variable nodes, its edge if it has one.
-Sockets = list[Edge | None]
+# For each socket of the variable nodes, its circulant if it has one.
+Sockets = list[Circulant | None]
 
 
 class Folding:
-    """Which sockets, banks and addresses serve each circulant.
+    """The mapping of one code onto P lanes: which socket, bank and address serve each circulant.
 
-    A turn takes a group of block columns, one for each way. There is one way, unless P is a
-    multiple of Z. A strand is a block row, or where its blocks are sums, the k-th circulant of
-    each. The strands of a group lie in different banks, so a step can visit them all at once. The
-    strands of one row are partners: each gathers a part of the same checks, and a pass closes by
-    joining the parts.
+    A turn takes a group of block columns, one for each way. The strands that a group meets lie in
+    different banks, so that one step can visit them all.
 
     Attributes:
         code, sent: the code, and those of its columns that a received word holds.
         has_targets: each word is followed by the syndrome that it is to be decoded to.
-        layout, lanes: how a block lies in words, and the lanes of one way.
-        word_bits, steps: the lanes of all ways, and the words in a frame.
-        degree: that of a variable node, as the heaviest column needs it.
-        ways, sockets: their numbers. Each way has `degree` sockets.
-        groups: the edges of each group.
-        closings: sets of rows that can be joined at once, each strand at a socket that it has.
-        weight, bank, base: for each strand, its edges, its bank, and its first address there.
-        row: for each strand, all the strands of its row.
+        layout, lanes: how a block is stored in words, and the lanes of one way.
+        word_bits, steps: the lanes of all ways together, and the words in a frame.
+        degree: the inputs of a variable node, which is the greatest column weight.
+        ways, sockets: their indices. Each way has `degree` sockets.
+        groups: for each group of block columns, the circulant at each socket.
+        closings: for each merge turn, the strand at each socket.
+        weight, bank, base: for each strand, its number of circulants, its bank and first address.
+        row: for each strand, all the strands of its block row.
         depths: the words in each bank.
         socket_banks: the banks that each socket ever visits.
-        partners: for each bank, those that hold a partner of one of its strands.
+        partners: for each bank, the other banks that hold a partner of one of its strands.
     """
 
     def __init__(
@@ -65,7 +63,7 @@ class Folding:
         z = block_size(code)
         self.word_bits, self.steps = useful_lanes(code, lanes), steps_of(code, lanes)
         self.lanes = min(self.word_bits, z)
-        self.layout = Layout(z, self.lanes)
+        self.layout = BlockLayout(z, self.lanes)
         self.degree = int(code.column_weights.max())
         self.ways = range(ways := self.word_bits // self.lanes)
         self.sockets = range(ways * self.degree)
@@ -80,10 +78,10 @@ class Folding:
         self.base = {x: i * self.layout.words for held in banks for i, x in enumerate(held)}
         self.depths = [len(held) * self.layout.words for held in banks]
         self.groups = [
-            [edge for block in group for edge in self._plugged(block)]
+            [edge for block in group for edge in self._assign_sockets(block)]
             for group in _grouped(blocks, ways)
         ]
-        self.closings = self._closings([row for row in rows if len(row) > 1])
+        self.closings = self._merge_turns([row for row in rows if len(row) > 1])
         self.socket_banks = [
             sorted({self.bank[edge.strand] for edge in edges if edge})
             for edges in zip(*self.groups, strict=True)
@@ -95,7 +93,7 @@ class Folding:
 
     @classmethod
     def of(cls, config: CoreConfig) -> Self:
-        """Without the block columns that a payload leaves out altogether."""
+        """Fold a core's code, leaving out the block columns that are wholly shortened."""
         code, sent = config.spec.whole_code, config.spec.sent_columns
         z = block_size(code)
         kept = (np.unique(sent // z)[:, None] * z + np.arange(z)).ravel()
@@ -104,14 +102,14 @@ class Folding:
         return cls(code, config.lanes, sent=sent, has_targets=config.syndrome)
 
     def first_check(self, strand: int) -> int:
-        """That of the strand's block row."""
+        """The first row of H in the strand's block row."""
         return self._first_checks[self.row[strand][0]]
 
     def sockets_of(self, way: int) -> range:
         return self.sockets[way * self.degree :][: self.degree]
 
     def can_miss(self, way: int, bank: int) -> bool:
-        """Whether some group visits `bank` by other ways alone."""
+        """Whether some turn visits `bank` through other ways, and not through `way`."""
 
         def visits(group: Sockets, sockets: range) -> bool:
             return any((edge := group[i]) and self.bank[edge.strand] == bank for i in sockets)
@@ -122,14 +120,17 @@ class Folding:
         )
 
     def target_sockets(self) -> dict[int, int]:
-        """The first strand of each row, and the socket by which its syndrome is to reach it."""
+        """Map the first strand of each row to the socket that brings it the target syndrome."""
         return {
             strand: next(i for i in self.sockets if self.bank[strand] in self.socket_banks[i])
             for strand in self._first_checks
         }
 
-    def _plugged(self, block: Sequence[Edge]) -> Sockets:
-        """Socket i serves bank i, and the next few if there are more banks than sockets."""
+    def _assign_sockets(self, block: Sequence[Circulant]) -> Sockets:
+        """Give each circulant of a block column a socket.
+
+        Socket i serves bank i, and the next few if there are more banks than sockets.
+        """
         sockets: Sockets = [None] * self.degree
         spare_banks, socket = len(self.depths) - len(sockets), -1
         for edge in sorted(block, key=lambda edge: self.bank[edge.strand]):
@@ -137,22 +138,23 @@ class Folding:
             sockets[socket] = edge
         return sockets
 
-    def _closings(self, rows: Sequence[Sequence[int]]) -> list[Sockets]:
+    def _merge_turns(self, rows: Sequence[Sequence[int]]) -> list[Sockets]:
+        """Pack the rows into few merge turns, in which no two strands share a socket or bank."""
         # The last strand of a row is only in blocks that have all the others too.
         homes = {edge.strand: group for group in self.groups for edge in group if edge}
         closings: list[Sockets] = []
         for row in rows:
             own = {i: x.strand for i, x in enumerate(homes[row[-1]]) if x and x.strand in row}
             banks = {self.bank[strand] for strand in row}
-            for closing in closings:
+            for merge in closings:
                 if not any(
-                    x and (i in own or self.bank[x.strand] in banks) for i, x in enumerate(closing)
+                    x and (i in own or self.bank[x.strand] in banks) for i, x in enumerate(merge)
                 ):
                     break
             else:
-                closings.append(closing := [None] * len(self.sockets))
+                closings.append(merge := [None] * len(self.sockets))
             for socket, strand in own.items():
-                closing[socket] = Edge(strand, 0)
+                merge[socket] = Circulant(strand, 0)
         return closings
 
     @property
@@ -160,17 +162,17 @@ class Folding:
         return bool(self.closings) or self.has_targets or any(None in x for x in self.groups)
 
     @property
-    def has_gaps(self) -> bool:
+    def has_shortening(self) -> bool:
         return len(self.sent) < self.code.n
 
     @property
     def padded_bits(self) -> int:
-        """Those of whole groups."""
+        """The length of a word, rounded up to whole groups of block columns."""
         return len(self.groups) * len(self.ways) * self.layout.size
 
     @property
     def loaded_bits(self) -> int:
-        """After the columns, each block of a syndrome has a turn to itself."""
+        """The bits that the loader takes: the padded word, then a turn for each target block."""
         return self.padded_bits + self.code.m * len(self.ways) * self.has_targets
 
     @property
@@ -179,7 +181,7 @@ class Folding:
 
     @property
     def loaded_places(self) -> Indices:
-        """Where the bits of a received word lie among those, and then the bits of its syndrome."""
+        """The index among the loaded bits of each bit of a received word, then of its target."""
         if not self.has_targets:
             return self.sent
         ways = np.array(list(self.target_sockets().values())) // self.degree
@@ -189,21 +191,21 @@ class Folding:
 
     @property
     def keeps_positions(self) -> bool:
-        """Whether a check keeps the position of its least input, and an edge only a sign.
+        """Whether a check stores which edge sent its min1, so that an edge stores only a sign.
 
-        Otherwise each edge keeps its whole message, and knows by that whether it is the least. That
-        takes less logic, and halves the checks' state, which a wide core has in distributed RAM.
+        Otherwise each edge stores its whole message, and compares that with min1. That takes less
+        logic, and halves the checks' state, which a wide core has in distributed RAM.
         """
         return len(self.ways) == 1 and self.steps > _MOST_STEPS_WITHOUT_POSITIONS
 
     @property
     def position_bits(self) -> int:
-        """Width of an edge's number within its strand."""
+        """The width of an edge's index within its strand, or 0 if no positions are stored."""
         return (max(self.weight.values()) - 1).bit_length() * self.keeps_positions
 
     @property
     def has_wide_blocks(self) -> bool:
-        """Beats are then cut to words and not to blocks, which needs no shifter as wide as one."""
+        """Whether a block is too wide to shift at once, so that gearboxes work word by word."""
         return self.layout.is_interleaved and self.layout.size > _WIDEST_SHIFTED_BITS
 
     @property
@@ -217,33 +219,33 @@ class Folding:
 
     @property
     def piece_bits(self) -> int:
-        """The fewest consecutive bits of a frame that make whole words, if none is short."""
+        """The fewest consecutive bits of a frame that fill whole words, if no word is short."""
         return self.layout.size if self.layout.is_interleaved else self.word_bits
 
     def words_to_send(self, width: int) -> int:
-        """Those of a frame, and then blank ones until its last beat is full."""
+        """The words that the unloader reads: the frame's, and blank ones to fill its last beat."""
         bits, layout = -(-self.code.n // width) * width, self.layout
         if layout.is_uneven:
             return -(-bits * layout.words // layout.size)
         return -(-bits // self.piece_bits) * self.piece_bits // self.word_bits
 
 
-def _grouped(blocks: list[list[Edge]], ways: int) -> list[list[list[Edge]]]:
-    """The last group is filled up with empty block columns."""
+def _grouped(blocks: list[list[Circulant]], ways: int) -> list[list[list[Circulant]]]:
+    """Split the block columns into groups of `ways`, and pad the last with empty ones."""
     padded = blocks + [[]] * (-len(blocks) % ways)
     return [padded[start : start + ways] for start in range(0, len(padded), ways)]
 
 
 @functools.lru_cache(maxsize=4)
 def _banks(code: Code, z: int, ways: int) -> list[list[int]]:
-    """The slow part, which is the same for every P up to Z."""
+    """List the strands of each bank. This is slow, and is the same for every P up to Z."""
     groups = _grouped(_strands(code, z)[0], ways)
-    return _share_out([{edge.strand for block in group for edge in block} for group in groups])
+    return _colour([{edge.strand for block in group for edge in block} for group in groups])
 
 
 @functools.lru_cache(maxsize=4)
-def _strands(code: Code, z: int) -> tuple[list[list[Edge]], list[list[int]]]:
-    """The edges of each block column, and the strands of each block row."""
+def _strands(code: Code, z: int) -> tuple[list[list[Circulant]], list[list[int]]]:
+    """List the circulants of each block column, and the strands of each block row."""
     checks, starts = code.edge_rows[code.edges_by_column].tolist(), code.column_starts.tolist()
     blocks = [
         [
@@ -258,25 +260,26 @@ def _strands(code: Code, z: int) -> tuple[list[list[Edge]], list[list[int]]]:
     names = sorted({name for block in blocks for name, _ in block})
     number = {name: i for i, name in enumerate(names)}
     rows = [[number[name] for name in row] for _, row in itertools.groupby(names, lambda x: x[0])]
-    return [[Edge(number[name], offset) for name, offset in block] for block in blocks], rows
+    return [[Circulant(number[name], offset) for name, offset in block] for block in blocks], rows
 
 
-def _share_out(groups: Sequence[set[int]]) -> list[list[int]]:
-    """Few sets of strands, none with two of one group: a colouring, by iterated greedy.
+def _colour(groups: Sequence[set[int]]) -> list[list[int]]:
+    """Colour the strands with few banks, so that no two strands of a group share one.
 
-    The first round finds the layers of a code that has them in order. Later rounds take
-    the strands set by set, which can merge sets and never adds one (Culberson, 1992).
+    This is iterated greedy colouring (Culberson, 1992). The first round finds the layers of a code
+    that has them in order. Later rounds take the strands bank by bank, which can merge banks and
+    never adds one.
     """
-    rivals = defaultdict(set)
+    conflicts = defaultdict(set)
     for group in groups:
         for strand in group:
-            rivals[strand].update(group)
+            conflicts[strand].update(group)
     draw, fewest = random.Random(0).random, max(map(len, groups))
-    order, banks = sorted(rivals), []
+    order, banks = sorted(conflicts), []
     for _ in range(_COLOURING_ROUNDS):
         banks: list[set[int]] = []
         for strand in order:
-            if (bank := next(filter(rivals[strand].isdisjoint, banks), None)) is None:
+            if (bank := next(filter(conflicts[strand].isdisjoint, banks), None)) is None:
                 banks.append(bank := set())
             bank.add(strand)
         if len(banks) == fewest:

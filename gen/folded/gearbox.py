@@ -1,4 +1,4 @@
-"""Changing the width of a stream, between beats and the words of the lanes."""
+"""Changes the width of a stream, between beats and the words of the lanes."""
 
 import math
 from collections.abc import Callable
@@ -13,15 +13,16 @@ from ..units.unit import Unit
 
 
 class Gearbox(Unit):
-    """Cuts a stream of bits anew, at the full rate of its narrower side.
+    """Changes the width of a stream of bits, at the full rate of its narrower side. The module's
+    name gives the input width, then the output words in a frame and their width. Input bits that
+    are left at the end of a frame are dropped. In a wide core, both payloads come 2 cycles after
+    their handshakes.
 
-    A frame is `words` words of `o`, of which `last` marks the final one. What is then left of a
-    word of `i` is dropped.
+    Latency: 1 cycle from the input word that completes an output word.
 
-    The words of one side, `short`, may lack their top bit while `is_short` is set. A frame's last
-    word of `o` must be whole.
-
-    Both payloads follow their handshakes by `lag` cycles.
+    Ports:
+        last: the final output word of a frame, which is never short.
+        is_short: the current word lacks its top bit, on the side that the module's name gives.
     """
 
     def __init__(
@@ -53,14 +54,16 @@ class Gearbox(Unit):
         # Words are shifted in from the top, and the `spent` units at the bottom hold nothing.
         spent = Signal(range(empty + 1), init=empty)
         left = Signal(range(self._words), init=self._words - 1)
-        is_last, has_word, has_two = Signal(init=self._words == 1), Signal(), Signal()
-        has_nearly_two = Signal()
+        is_last = Signal(init=self._words == 1)
+        has_word = Signal()
+        has_two = Signal()
+        has_nearly_two = Signal()  # enough for a short word and a whole one
         take = named(m, self.i.valid & self.i.ready, "take")
         give = named(m, has_word & self.o.ready, "give")
 
         def move(origin: Value | int, by: int) -> None:
             def is_below(bound: int) -> Value | bool:
-                """Comparing before adding keeps the two out of one path."""
+                """Compare before adding, so that the adder is not on the comparator's path."""
                 return origin < bound - by if bound > max(by, 0) else False
 
             m.d.sync += [
@@ -125,7 +128,7 @@ class Gearbox(Unit):
 
 
 def connect_transposed(m: Module, source: Any, sink: Any, *, stride: int) -> None:
-    """Join two streams. The sink gets every `stride`-th bit from bit 0, then from bit 1, and on."""
+    """Connect two streams, reordering the bits as every `stride`-th from 0, then from 1, and on."""
     m.d.comb += [
         sink.payload.eq(Cat(source.payload[start::stride] for start in range(stride))),
         sink.valid.eq(source.valid),

@@ -1,4 +1,4 @@
-"""How the Z bits or checks of one block lie in D words of P lanes."""
+"""How the Z bits or checks of one block are stored in D words of P lanes."""
 
 import math
 from collections.abc import Collection
@@ -12,7 +12,7 @@ from ..units.linear import NOTHING
 
 
 class Shift(NamedTuple):
-    """A shifter that moves by `base` + `stride` * amount lanes, for amounts of `levels` bits."""
+    """The range of a shifter: `base` + `stride` * amount lanes, for amounts of `levels` bits."""
 
     base: int = 0
     stride: int = 1
@@ -20,15 +20,19 @@ class Shift(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Layout:
-    """A run goes once round the block in D steps, from a `start`. Stored words are the run from 0.
+class BlockLayout:
+    """Maps the items of a block, which are bits or checks, to words and lanes.
 
-    Where P divides Z, item x lies in lane x div D of word x mod D. Each word of any run is then one
-    stored word, rotated.
+    A scan goes once round the block in D steps, from a `start`. The block is stored in the order of
+    the scan that starts at 0.
+
+    Where P divides Z, item x lies in lane x div D of word x mod D. Each word of any scan is then
+    one stored word, rotated.
 
     Otherwise the layout is uneven. Its words are consecutive items, P or P - 1 of them, and a start
     is counted in D-ths of an item, so that step i begins at item (start + i Z) div D. Each word of
-    a run then lies within two neighbouring stored words, and each stored word within two of a run.
+    a scan then lies within two neighbouring stored words, and each stored word within two of a
+    scan.
     """
 
     size: int
@@ -44,24 +48,24 @@ class Layout:
 
     @property
     def is_interleaved(self) -> bool:
-        """Whether a word's items are other than consecutive."""
+        """Whether a word holds every D-th item, and not consecutive ones."""
         return not self.is_uneven and self.lanes > 1 and self.words > 1
 
     def moved(self, start: int, items: int) -> int:
-        """The start of the run that is so many items ahead in every lane."""
+        """The start of the scan that is `items` ahead of this one in every lane."""
         scale = self.words if self.is_uneven else 1
         return (start + items * scale) % (self.size * scale)
 
     def first_word(self, start: int) -> int:
-        """The stored word that holds the first item of a run."""
+        """The stored word that holds the first item of a scan."""
         return start // self.size if self.is_uneven else start % self.words
 
     def start_of(self, word: int) -> int:
-        """That of the run whose words are the stored ones, from `word` on."""
+        """The start of the scan that reads the stored words unshifted, beginning with `word`."""
         return word * self.size if self.is_uneven else word
 
     def items(self, start: int) -> Indices:
-        """For each step and lane of a run, its item or NOTHING."""
+        """The item in each step and lane of a scan, or NOTHING in the top lane of a short word."""
         steps, lanes = np.ogrid[: self.words, : self.lanes]
         if not self.is_uneven:
             return (start + steps + lanes * self.words) % self.size
@@ -69,12 +73,12 @@ class Layout:
         return np.where(firsts + lanes < stops, (firsts + lanes) % self.size, NOTHING)
 
     def rotations(self, start: int) -> tuple[int, int]:
-        """Of an even layout: before and after the run passes the last stored word."""
+        """The rotation of a scan in an even layout, before and after its address wraps round."""
         rotation, word = divmod(start, self.words)
         return rotation, (rotation + (word > 0)) % self.lanes
 
     def shift(self, starts: Collection[int], *, to_stored: bool) -> Shift:
-        """The shifter with the fewest levels that serves the runs from `starts`."""
+        """The shifter with the fewest levels that serves the scans from `starts`."""
         if not self.is_uneven:
             return _covering({x for start in starts for x in self.rotations(start)}, self.lanes)
         if any(start % self.size for start in starts):
@@ -83,7 +87,10 @@ class Layout:
 
 
 def _covering(rotations: Collection[int], lanes: int) -> Shift:
-    """A code needs few of all rotations, and some arithmetic progression passes them early."""
+    """Find the shortest arithmetic progression that holds all `rotations`, as a shifter.
+
+    A code needs few of the possible rotations, so this often saves multiplexer levels.
+    """
     best, needed = Shift(levels=(lanes - 1).bit_length()), np.array(list(rotations) or [0])
     for stride in range(1, lanes // 2 + 1):
         if math.gcd(stride, lanes) == 1:

@@ -1,72 +1,62 @@
-"""What joins the stages of the folded core, and how they name the frames that it holds."""
+"""The signatures and layouts that the stages of the folded core share."""
 
-from amaranth import Signal
 from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
 from ..config import CoreConfig
 from .folding import Folding
+from .layout import BlockLayout
 
 
 def job_layout(config: CoreConfig) -> data.StructLayout:
-    """Whose pass it is. `opens` marks a rule's first iteration."""
+    """Names the frame and the rule of a pass. `is_initial` marks a rule's first iteration."""
     return data.StructLayout(
         {
             "context": range(config.contexts),
             "slot": range(config.slots),
-            "opens": 1,
+            "is_initial": 1,
             "rule": range(len(config.spec.rules)),
         }
     )
 
 
-class Passes(wiring.PureInterface):
-    """Between the dispatcher, which gives out passes, and the datapath, which does them.
-
-    Members:
-        advance, job: take a step of this frame's pass.
-        at_end: that step is the last.
-        judged, judged_context, satisfied: a pass is over, and whether every check holds.
-    """
-
-    advance: Signal
-    job: Signal
-    at_end: Signal
-    judged: Signal
-    judged_context: Signal
-    satisfied: Signal
+def shift_control_layout(layout: BlockLayout) -> data.StructLayout:
+    """The controls of a shifter for one step. The flags describe its input in an uneven layout."""
+    flag = int(layout.is_uneven)
+    return data.StructLayout(
+        {"amount": range(layout.lanes + flag), "is_short": flag, "starts_turn": flag}
+    )
 
 
 def passes_signature(config: CoreConfig) -> wiring.Signature:
+    """The link from the dispatcher, which issues passes, to the datapath, which does them.
+
+    Members:
+        advance, job: take a step of this job's pass.
+        at_end: that step is the last.
+        checked, checked_context, satisfied: a pass is over, and whether every check holds.
+    """
     return wiring.Signature(
         {
             "advance": Out(1),
             "job": Out(job_layout(config).size),
             "at_end": In(1),
-            "judged": In(1),
-            "judged_context": In(range(config.contexts)),
+            "checked": In(1),
+            "checked_context": In(range(config.contexts)),
             "satisfied": In(1),
         }
     )
 
 
-class SlotWrite(wiring.PureInterface):
-    """Stores a word of P bits for a frame, at Cat(slot, word)."""
-
-    write: Signal
-    address: Signal
-    data: Signal
-
-
 def column_writes(config: CoreConfig, folding: Folding) -> wiring.Signature:
-    """A `SlotWrite` of a word of columns."""
-    return _slot_write(folding.word_bits, config.slots * folding.steps)
+    """A RAM write port for a word of P columns, at the address Cat(slot, word)."""
+    return _write_port(folding.word_bits, config.slots * folding.steps)
 
 
 def check_writes(config: CoreConfig, folding: Folding, lanes: int) -> wiring.Signature:
-    """A `SlotWrite` of so many lanes of a word of checks, in any bank."""
-    return _slot_write(lanes, config.slots * max(folding.depths))
+    """A RAM write port for `lanes` checks of any bank, at the address Cat(slot, word)."""
+    return _write_port(lanes, config.slots * max(folding.depths))
 
 
-def _slot_write(lanes: int, depth: int) -> wiring.Signature:
+def _write_port(lanes: int, depth: int) -> wiring.Signature:
     return wiring.Signature({"write": Out(1), "address": Out(range(depth)), "data": Out(lanes)})

@@ -1,4 +1,4 @@
-"""From beats to words of P bits, and the syndrome of the frame."""
+"""The input side of the folded core, which stores each word and computes its syndrome."""
 
 import operator
 from typing import Any
@@ -10,28 +10,29 @@ from amaranth.lib.wiring import In, Out
 from ..config import CoreConfig
 from ..units.registers import counter, delayed, delayed_any, history
 from ..units.unit import Unit
-from .cursor import shortness
+from .addresses import short_word_flag
 from .folding import Folding
 from .gearbox import Gearbox, connect_transposed
 from .links import check_writes, column_writes
 from .planes import unless, without_spare_lane
-from .routing import joining_latency, or_from_partners, to_bank, visit_to, visits
+from .routing import combining_latency, or_merged, to_bank, visit_to, visits
 from .schedule import loading_schedule
 from .sequencer import Sequencer, step_layout
-from .shifters import shifted
-from .tally import TALLY_LATENCY, none_in_pass, tally
+from .shifters import shifted, stages_for
+from .tally import ACCUMULATOR_LATENCY, accumulate, none_in_pass
 
 
 class Loader(Unit):
-    """Fills the slots in turn, with a word in each cycle.
+    """Cuts each frame's beats into words of P bits, writes them to the next slot, and computes the
+    syndrome on the way. The syndrome is all that a first iteration needs, so this saves every frame
+    a pass through the datapath.
 
-    The syndrome is all that a first iteration needs, so working it out here saves every frame a
-    pass through the datapath.
+    Latency: a cycle for each word that the last beat leaves to load, and then a short pipeline.
 
     Ports:
-        i: the beats of whole frames, each with the syndrome to be reached if there is one.
-        words: the words of the frame.
-        syndromes[]: its syndrome, for each bank.
+        i: the beats of whole frames, each followed by its target syndrome if there is one.
+        words: writes the received word to the unloader's RAM.
+        syndromes: writes its syndrome to each bank of checks.
         loaded, clean: a frame is in its slot, and whether its syndrome is zero.
     """
 
@@ -55,10 +56,10 @@ class Loader(Unit):
         folding, lanes = self._folding, self._folding.lanes
         words = self._words(m)
         sequencer = Sequencer("loading_sequencer", folding, loading_schedule(folding))
-        m.submodules.sequencer = sequencer
+        m.submodules.sequencer, stages = sequencer, stages_for(sequencer.levels)
         m.d.comb += [
-            words.ready.eq(unless(sequencer.is_closing, Const(1))),
-            sequencer.advance.eq(words.valid | sequencer.is_closing),
+            words.ready.eq(unless(sequencer.is_merge, Const(1))),
+            sequencer.advance.eq(words.valid | sequencer.is_merge),
         ]
 
         word = delayed(
@@ -72,8 +73,8 @@ class Loader(Unit):
                 word.word_select(i // folding.degree, lanes),
                 layout=folding.layout,
                 shift=shift,
-                stages=sequencer.stages,
-                move=taken.sockets[i].to_checks,
+                stages=stages,
+                control=taken.sockets[i].to_checks,
                 valid=sequencer.valid,
                 to_stored=True,
             )
@@ -85,32 +86,35 @@ class Loader(Unit):
 
         arrives = history(m, sequencer.valid, "arrives", 1, has_reset=True)[1]
         arriving = history(m, taken, "arriving", 1)[1]
-        has_columns = unless(arriving.is_closing, arrives)
+        has_columns = unless(arriving.is_merge, arrives)
         m.d.comb += [
             self.words.write.eq(unless(arriving.is_target, has_columns)),
             self.words.address.eq(Cat(slot("writing", arrives, arriving), arriving.source)),
             self.words.data.eq(word),
         ]
 
-        returned = 1 + sequencer.stages
-        added = returned + joining_latency(folding)
-        ahead, written = added - TALLY_LATENCY, added + 1
+        shifted_at = 1 + stages
+        added_at = shifted_at + combining_latency(folding)
+        ahead, written_at = added_at - ACCUMULATOR_LATENCY, added_at + 1
         is_shifted, its_step = self._as_shifted(m, sequencer.valid, arrives, taken)
-        valid = history(m, is_shifted, "valid", written + 1, has_reset=True)
-        step = history(m, its_step, "step", written + 1)
-        written_slot, broken = slot("completing", valid[written], step[written]), []
+        valid = history(m, is_shifted, "valid", written_at + 1, has_reset=True)
+        step = history(m, its_step, "step", written_at + 1)
+        written_slot, broken = slot("completing", valid[written_at], step[written_at]), []
         parts = [Signal(lanes, name=f"part_{bank}") for bank in range(len(folding.depths))]
         for bank, depth in enumerate(folding.depths):
             visit = [visit_to(folding, each, bank) for each in step]
-            addend = or_from_partners(
+            addend = or_merged(
                 m,
-                to_bank(m, folding, step[returned], bank, to_checks, join=operator.xor, nothing=0),
-                visit[added].partners,
+                f"bank_{bank}_merge",
+                to_bank(
+                    m, folding, step[shifted_at], bank, to_checks, combine=operator.xor, nothing=0
+                ),
+                visit[added_at].partners,
                 [parts[partner] for partner in folding.partners[bank]],
-                join=operator.xor,
+                combine=operator.xor,
                 nothing=0,
             )
-            part, parities = tally(
+            part, parities = accumulate(
                 m,
                 f"parities_{bank}",
                 addend.__xor__,
@@ -121,20 +125,20 @@ class Loader(Unit):
                 address=visit[ahead].address,
                 is_first=visit[ahead].is_first,
             )
-            parities = without_spare_lane(parities, visit[added].is_short)
+            parities = without_spare_lane(parities, visit[added_at].is_short)
             syndrome = self.syndromes[bank]
-            is_visited = valid[written] & visits(folding, step[written], bank)
+            is_visited = valid[written_at] & visits(folding, step[written_at], bank)
             m.d.comb += [
                 parts[bank].eq(part),
-                syndrome.write.eq(is_visited & visit[written].is_last),
-                syndrome.address.eq(Cat(written_slot, visit[written].address)),
+                syndrome.write.eq(is_visited & visit[written_at].is_last),
+                syndrome.address.eq(Cat(written_slot, visit[written_at].address)),
                 syndrome.data.eq(delayed(m, parities, f"syndrome_{bank}_held")),
             ]
             completed = Signal(name=f"completed_{bank}")
             m.d.sync += completed.eq(syndrome.write)
-            broken.append(completed & delayed_any(m, syndrome.data, f"broken_{bank}"))
+            broken.append(completed & delayed_any(m, syndrome.data, f"any_unsatisfied_{bank}"))
 
-        ends = valid[written + 1] & step[written + 1].is_last
+        ends = valid[written_at + 1] & step[written_at + 1].is_last
         m.d.sync += self.loaded.eq(ends)
         m.d.comb += self.clean.eq(none_in_pass(m, Cat(broken).any(), ends, "all_hold"))
         return m
@@ -142,35 +146,41 @@ class Loader(Unit):
     def _as_shifted(
         self, m: Module, valid: Value, was_valid: Value, step: Any
     ) -> tuple[Value, Any]:
-        """In an uneven layout a step waits for the next of its turn, however long that takes."""
+        """Delay the steps as a realigner delays their data, until the next step of the turn."""
         if not self._folding.layout.is_uneven:
             return valid, step
         waiting = Signal(step.shape(), reset_less=True)
         with m.If(valid):
             m.d.sync += Value.cast(waiting).eq(step)
-        return Mux(step.to_columns[0].opens_turn, was_valid, valid), waiting
+        return Mux(step.to_columns[0].starts_turn, was_valid, valid), waiting
 
     def _words(self, m: Module) -> Any:
-        """The stream of words, whose data lags."""
+        """Add the gearboxes from beats to words. Their payload comes `data_lag` cycles late."""
         folding, layout, lag = self._folding, self._folding.layout, self._folding.data_lag
         size, lanes, width = folding.piece_bits, folding.lanes, len(self.i.payload)
         gives, short = lanes if folding.has_wide_blocks else size, "o" if layout.is_uneven else None
         count = folding.loaded_words if layout.is_uneven else folding.loaded_bits // gives
-        cutter = Gearbox(takes=width, gives=gives, words=count, lag=lag, short=short)
-        m.submodules.cutter, pieces = cutter, cutter.o
+        beat_gearbox = Gearbox(takes=width, gives=gives, words=count, lag=lag, short=short)
+        m.submodules.beat_gearbox, pieces = beat_gearbox, beat_gearbox.o
         m.d.comb += [
-            cutter.i.payload.eq(delayed(m, self.i.payload, "beat", cycles=lag)),
-            cutter.i.valid.eq(self.i.valid),
-            self.i.ready.eq(cutter.i.ready),
+            beat_gearbox.i.payload.eq(delayed(m, self.i.payload, "beat", cycles=lag)),
+            beat_gearbox.i.valid.eq(self.i.valid),
+            self.i.ready.eq(beat_gearbox.i.ready),
         ]
         if layout.is_uneven:
-            m.d.comb += cutter.is_short.eq(shortness(m, layout, cutter.o.valid & cutter.o.ready))
+            m.d.comb += beat_gearbox.is_short.eq(
+                short_word_flag(m, layout, beat_gearbox.o.valid & beat_gearbox.o.ready)
+            )
         if not layout.is_interleaved:
             return pieces
         if folding.has_wide_blocks:
-            m.submodules.collector = collector = Gearbox(takes=lanes, gives=size, words=1, lag=lag)
-            wiring.connect(m, pieces, collector.i)
-            pieces = collector.o
-        m.submodules.dealer = dealer = Gearbox(takes=size, gives=lanes, words=layout.words, lag=lag)
-        connect_transposed(m, pieces, dealer.i, stride=layout.words)
-        return dealer.o
+            m.submodules.block_packer = block_packer = Gearbox(
+                takes=lanes, gives=size, words=1, lag=lag
+            )
+            wiring.connect(m, pieces, block_packer.i)
+            pieces = block_packer.o
+        m.submodules.block_unpacker = block_unpacker = Gearbox(
+            takes=size, gives=lanes, words=layout.words, lag=lag
+        )
+        connect_transposed(m, pieces, block_unpacker.i, stride=layout.words)
+        return block_unpacker.o

@@ -1,4 +1,4 @@
-"""Data travels as planes. A plane has a bit for each lane: the same bit of every lane's value."""
+"""Logic on bit planes. A plane is a vector that holds the same bit of every lane's value."""
 
 from collections.abc import Sequence
 
@@ -10,16 +10,17 @@ def planes_of(value: Value, lanes: int) -> list[Value]:
 
 
 def in_every_lane(value: Value, lanes: int) -> Value:
+    """Give all lanes the same value, as planes."""
     return Cat(Mux(bit, (1 << lanes) - 1, 0) for bit in value)
 
 
-def greatest(s: int, lanes: int) -> Value:
-    """The planes of the greatest magnitude."""
+def max_magnitude(s: int, lanes: int) -> Value:
+    """The planes that give every lane the largest magnitude, `s`."""
     return Cat(bit.replicate(lanes) for bit in Const(s))
 
 
 def choose(plane: Value, if_set: Value, if_clear: Value) -> Value:
-    """A multiplexer in each lane."""
+    """Select `if_set` in the lanes where `plane` is 1, and `if_clear` in the others."""
     mask = plane.replicate(len(if_set) // len(plane))
     return mask & if_set | ~mask & if_clear
 
@@ -33,16 +34,16 @@ def is_less(a: Value, b: Value, lanes: int) -> Value:
     return less
 
 
-def lesser(a: Value, b: Value, lanes: int) -> Value:
-    """Of magnitudes, which have two bits at most. Each plane is one LUT, with no comparison."""
+def minimum(a: Value, b: Value, lanes: int) -> Value:
+    """The smaller of two magnitudes of up to two bits, in each lane. Each plane is one LUT."""
     if len(a) == lanes:
         return a & b
     (a_low, a_high), (b_low, b_high) = planes_of(a, lanes), planes_of(b, lanes)
     return Cat((a_low | a_high & ~b_high) & (b_low | b_high & ~a_high), a_high & b_high)
 
 
-def greater(a: Value, b: Value, lanes: int) -> Value:
-    return ~lesser(~a, ~b, lanes)
+def maximum(a: Value, b: Value, lanes: int) -> Value:
+    return ~minimum(~a, ~b, lanes)
 
 
 def unless(flag: Value, value: Value) -> Value:
@@ -60,15 +61,15 @@ def gated(value: Value, flag: Value) -> Value:
 
 
 def without_spare_lane(plane: Value, is_short: Value) -> Value:
-    """The top lane of a short word holds no item."""
+    """Clear the top lane if the word is short, because that lane then holds no item."""
     return Cat(plane[:-1], unless(is_short, plane[-1])) if len(is_short) else plane
 
 
 def some_lanes(value: Value, lanes: int, part: slice) -> Value:
-    """The same planes, cut down to `part`."""
+    """Keep only the lanes `part` of each plane."""
     return Cat(plane[part] for plane in planes_of(value, lanes))
 
 
 def side_by_side(values: Sequence[Value], lanes: Sequence[int]) -> Value:
-    """Undoes `some_lanes`. Each value has its own number of `lanes`."""
+    """Join slices of lanes into whole planes, which undoes `some_lanes`."""
     return Cat(zip(*map(planes_of, values, lanes), strict=True))

@@ -1,4 +1,4 @@
-"""The order in which a pass visits the columns, worked out at generation time."""
+"""Chooses the order in which a pass visits the block columns, at generation time."""
 
 from collections import Counter, deque
 from collections.abc import Sequence
@@ -9,25 +9,27 @@ from .folding import Folding, Sockets
 # A pipelined update of a word of checks can be read back this many steps later.
 UPDATE_STEPS = 3
 
-# For each strand that a turn visits, the first word of its run.
+# For each strand that a turn visits, the first word of its scan.
 _Phases = dict[int, int]
 
 
-class Run(NamedTuple):
-    """The D steps of a turn through one block, whose words are stored from `base` on."""
+class Scan(NamedTuple):
+    """The D steps of a turn through one block, whose words are stored from address `base` on."""
 
     base: int
     start: int
 
 
 class Visit(NamedTuple):
-    """A run through a strand, whose `position`-th edge it is, in checks of `weight` edges.
+    """One socket's scan through a strand, for one turn.
 
-    A closing visit has no edge. It takes in the banks of `Folding.partners` that the bits of
-    `partners` mark.
+    Attributes:
+        position, weight: the index of the circulant in its strand, and the weight of the checks.
+        is_first, is_last: the visit starts the checks' new state, or completes it.
+        partners: in a merge turn, a mask of the banks in `Folding.partners` that are merged in.
     """
 
-    run: Run
+    scan: Scan
     bank: int
     position: int = 0
     weight: int = 0
@@ -37,37 +39,44 @@ class Visit(NamedTuple):
 
 
 class Turn(NamedTuple):
-    """What a pass does for one group, at each way and socket. A closing turn has no columns.
+    """The scan of each way and the visit of each socket, for one group of block columns.
 
-    One that `is_target` takes a block of the syndrome to be reached, in place of columns.
+    A merge turn has no columns. A turn that `is_target` takes a block of the target syndrome in
+    place of columns.
     """
 
-    columns: list[Run]
+    columns: list[Scan]
     visits: list[Visit | None]
     is_target: bool = False
 
 
 class Schedule(NamedTuple):
-    """`is_spaced` promises UPDATE_STEPS or more between two visits to one word of checks."""
+    """The turns of a pass.
+
+    If it `is_spaced`, two visits to one word of checks are at least UPDATE_STEPS apart, so that
+    their read-modify-write can be pipelined.
+    """
 
     turns: list[Turn]
     is_spaced: bool
 
 
 def loading_schedule(folding: Folding) -> Schedule:
-    """The columns as they arrive, unrotated."""
+    """Schedule the loader's syndrome computation, which takes the columns as they arrive."""
     groups = range(len(folding.groups))
     turns = _turns(folding, groups, [[0] * len(folding.ways)] * len(groups))
     if folding.has_targets:
-        turns = [*map(_unfinished, turns), *_target_turns(folding)]
-    return Schedule([*turns, *(_closing(folding, x, 0) for x in folding.closings)], is_spaced=False)
+        turns = [*map(_without_last_visits, turns), *_target_turns(folding)]
+    return Schedule(
+        [*turns, *(_merge_turn(folding, x, 0) for x in folding.closings)], is_spaced=False
+    )
 
 
 def decoding_schedule(folding: Folding) -> Schedule:
-    """Free of hazards if such an order is found. Any order gives the same flooding iteration.
+    """Schedule an iteration, in an order without read-after-write hazards if one is found.
 
-    The variable nodes are lined up with the checks at their first socket, which saves that
-    socket's shifters.
+    Any order gives the same flooding iteration. The variable nodes are lined up with the checks at
+    their first socket, which saves that socket's shifters.
     """
     layout = folding.layout
     starts = [
@@ -78,11 +87,11 @@ def decoding_schedule(folding: Folding) -> Schedule:
     order = _spaced_order(folding, phases)
     turns = _turns(folding, order or range(len(starts)), starts)
     earlier = [phases[group] for group in order or ()]
-    for closing in folding.closings:
-        while (word := _clear_word(folding, earlier, closing)) is None:
-            turns.append(Turn([], [None] * len(closing)))
+    for merge in folding.closings:
+        while (word := _clear_word(folding, earlier, merge)) is None:
+            turns.append(Turn([], [None] * len(merge)))
             earlier.append({})
-        turns.append(_closing(folding, closing, layout.start_of(word)))
+        turns.append(_merge_turn(folding, merge, layout.start_of(word)))
         earlier.append({})
     return Schedule(turns, is_spaced=order is not None)
 
@@ -100,7 +109,7 @@ def _turns(folding: Folding, order: Sequence[int], starts: Sequence[Sequence[int
             start = folding.layout.moved(starts[group][socket // folding.degree], edge.offset)
             is_done = visited[strand] + here[strand] == folding.weight[strand]
             visit = Visit(
-                Run(folding.base[strand], start),
+                Scan(folding.base[strand], start),
                 folding.bank[strand],
                 position=visited[strand],
                 weight=sum(folding.weight[each] for each in row),
@@ -109,30 +118,30 @@ def _turns(folding: Folding, order: Sequence[int], starts: Sequence[Sequence[int
             )
             visits.append(visit)
         visited.update(here)
-        turns.append(Turn([Run(group * folding.layout.words, x) for x in starts[group]], visits))
+        turns.append(Turn([Scan(group * folding.layout.words, x) for x in starts[group]], visits))
     return turns
 
 
-def _unfinished(turn: Turn) -> Turn:
+def _without_last_visits(turn: Turn) -> Turn:
     return turn._replace(visits=[x and x._replace(is_last=False) for x in turn.visits])
 
 
 def _target_turns(folding: Folding) -> list[Turn]:
-    """Each block is added to the first strand of its row, as a block column of I would be."""
+    """Add each block of the target to its row's first strand, as an identity block would be."""
     turns = []
     for strand, socket in folding.target_sockets().items():
         is_last = len(folding.row[strand]) == 1
-        visit = Visit(Run(folding.base[strand], 0), folding.bank[strand], is_last=is_last)
+        visit = Visit(Scan(folding.base[strand], 0), folding.bank[strand], is_last=is_last)
         visits = [visit if i == socket else None for i in folding.sockets]
-        turns.append(Turn([Run(0, 0)] * len(folding.ways), visits, is_target=True))
+        turns.append(Turn([Scan(0, 0)] * len(folding.ways), visits, is_target=True))
     return turns
 
 
-def _closing(folding: Folding, edges: Sockets, start: int) -> Turn:
+def _merge_turn(folding: Folding, edges: Sockets, start: int) -> Turn:
     def visit(strand: int) -> Visit:
         bank, banks = folding.bank[strand], {folding.bank[each] for each in folding.row[strand]}
         marks = sum(1 << i for i, other in enumerate(folding.partners[bank]) if other in banks)
-        return Visit(Run(folding.base[strand], start), bank, is_last=True, partners=marks)
+        return Visit(Scan(folding.base[strand], start), bank, is_last=True, partners=marks)
 
     return Turn([], [edge and visit(edge.strand) for edge in edges])
 
@@ -147,6 +156,7 @@ def _phases(folding: Folding, edges: Sockets, starts: Sequence[int]) -> _Phases:
 
 
 def _is_clear(folding: Folding, early: _Phases, late: _Phases, turns_apart: int) -> bool:
+    """Whether turn `late` reads each word of checks only after `early` has written it back."""
     words = folding.layout.words
     leads = ((late[strand] - early[strand]) % words for strand in early.keys() & late.keys())
     return all(turns_apart * words - lead >= UPDATE_STEPS for lead in leads)
@@ -157,15 +167,16 @@ def _can_follow(folding: Folding, earlier: Sequence[_Phases], turn: _Phases) -> 
     return all(_is_clear(folding, other, turn, apart) for apart, other in nearest)
 
 
-def _clear_word(folding: Folding, earlier: Sequence[_Phases], closing: Sockets) -> int | None:
-    strands, words = [edge.strand for edge in closing if edge], range(folding.layout.words)
+def _clear_word(folding: Folding, earlier: Sequence[_Phases], merge: Sockets) -> int | None:
+    """The first word at which a merge turn can start without a hazard, if there is one."""
+    strands, words = [edge.strand for edge in merge if edge], range(folding.layout.words)
     return next(
         (x for x in words if _can_follow(folding, earlier, dict.fromkeys(strands, x))), None
     )
 
 
 def _spaced_order(folding: Folding, phases: Sequence[_Phases]) -> list[int] | None:
-    """Each group goes to the latest place where it is clear of its neighbours."""
+    """Order the groups without hazards, by inserting each at the latest place that is safe."""
 
     def fits(group: int, place: int) -> bool:
         reach = UPDATE_STEPS - 1

@@ -1,7 +1,7 @@
-"""Columns that a payload leaves out of a block, which the lanes visit all the same.
+"""Masks the shortened columns within a block, which the lanes visit all the same.
 
-Such a column sends +s and never flips, so its checks behave as if it were not there. Only a first
-iteration, whose messages come from the checks' weights alone, can need to be put right.
+Such a column sends +s and never flips, so its checks behave as if it were not there. Only a rule's
+first iteration needs more, because its messages follow from the unshortened row weights.
 """
 
 from collections.abc import Sequence
@@ -14,12 +14,15 @@ from ..units.linear import NOTHING
 from ..units.registers import delayed, named
 from ..units.timetable import Marks, Timetable
 from .folding import Folding
-from .planes import choose, greatest
-from .schedule import Run, Schedule
+from .planes import choose, max_magnitude
+from .schedule import Scan, Schedule
 
 
-class Absences:
-    """Follows the steps as they enter the variable nodes. It adds no logic that is not needed."""
+class ShorteningMask:
+    """Builds the masks around the variable nodes. Without shortened columns it adds no logic.
+
+    `valid` marks each step as it enters the variable nodes.
+    """
 
     def __init__(
         self,
@@ -31,54 +34,58 @@ class Absences:
     ) -> None:
         self._m, self._folding, self._turns, self._rules = m, folding, schedule.turns, rules
         self._steps = len(schedule.turns) * folding.layout.words
-        self._is_absent = np.arange(folding.padded_bits) < folding.code.n
-        self._is_absent[folding.sent] = False
-        if folding.has_gaps:
-            self._timetable = Timetable(m, "absences", self._steps, valid)
+        self._is_shortened = np.arange(folding.padded_bits) < folding.code.n
+        self._is_shortened[folding.sent] = False
+        if folding.has_shortening:
+            self._timetable = Timetable(m, "shortening", self._steps, valid)
 
-    def answers(
-        self, answers: Sequence[Value], flips: Value, way: int, *, latency: int
+    def outgoing(
+        self, v2c: Sequence[Value], flips: Value, way: int, *, latency: int
     ) -> list[Value]:
-        """A way's messages on each socket and then their flips, which follow by `latency`."""
+        """Mask a way's v2c messages and its flips, which leave the nodes after `latency` cycles."""
         folding = self._folding
-        if not folding.has_gaps:
-            return [*answers, flips]
+        if not folding.has_shortening:
+            return [*v2c, flips]
 
-        def start_of(run: Run) -> tuple[int, int]:
-            block = run.base // folding.layout.words * len(folding.ways) + way
-            return block * folding.layout.size, run.start
+        def start_of(scan: Scan) -> tuple[int, int]:
+            block = scan.base // folding.layout.words * len(folding.ways) + way
+            return block * folding.layout.size, scan.start
 
         starts = [start_of(turn.columns[way]) if turn.columns else None for turn in self._turns]
-        absent = delayed(self._m, self._plane(self._is_absent, starts), "absent", cycles=latency)
-        certain = Cat(greatest(self._rules[0].s, folding.lanes), Const(0, folding.lanes))
-        kept = [*(choose(absent, certain, answer) for answer in answers), flips & ~absent]
-        return [named(self._m, value, f"present_{i}") for i, value in enumerate(kept)]
+        mask = delayed(
+            self._m, self._plane(self._is_shortened, starts), f"is_shortened_{way}", cycles=latency
+        )
+        certain = Cat(max_magnitude(self._rules[0].s, folding.lanes), Const(0, folding.lanes))
+        kept = [*(choose(mask, certain, planes) for planes in v2c), flips & ~mask]
+        return [named(self._m, value, f"masked_{way}_{i}") for i, value in enumerate(kept)]
 
-    def incoming(self, planes: Value, socket: int, *, opens: Value, rule: Value) -> Value:
-        """The checks' messages on a socket."""
+    def incoming(self, planes: Value, socket: int, *, is_initial: Value, rule: Value) -> Value:
+        """Correct a socket's c2v messages of a first iteration for the shortened row weights."""
         folding, code, lanes = self._folding, self._folding.code, self._folding.lanes
-        if not folding.has_gaps:
+        if not folding.has_shortening:
             return planes
-        lost = code.h @ self._is_absent[: code.n].astype(np.intp)
+        lost = code.h @ self._is_shortened[: code.n].astype(np.intp)
 
-        def start_of(run: Run) -> tuple[int, int] | None:
-            if (edge := folding.groups[run.base // folding.layout.words][socket]) is None:
+        def start_of(scan: Scan) -> tuple[int, int] | None:
+            if (edge := folding.groups[scan.base // folding.layout.words][socket]) is None:
                 return None
-            return folding.first_check(edge.strand), folding.layout.moved(run.start, edge.offset)
+            return folding.first_check(edge.strand), folding.layout.moved(scan.start, edge.offset)
 
         way = socket // folding.degree
         starts = [start_of(turn.columns[way]) if turn.columns else None for turn in self._turns]
         magnitudes, signs = planes[:-lanes], planes[-lanes:]
-        if (is_lone := (lost > 0) & (code.row_weights - lost == 1)).any():
-            lone = named(self._m, Mux(opens, self._plane(is_lone, starts), 0), f"lone_{socket}")
-            magnitudes = choose(lone, greatest(self._rules[0].s, lanes), magnitudes)
+        if (is_single := (lost > 0) & (code.row_weights - lost == 1)).any():
+            single = named(
+                self._m, Mux(is_initial, self._plane(is_single, starts), 0), f"is_single_{socket}"
+            )
+            magnitudes = choose(single, max_magnitude(self._rules[0].s, lanes), magnitudes)
         if any(are_negative := [each.initial_message < 0 for each in self._rules]):
             is_negative = Value.cast(Array(map(int, are_negative))[rule])
-            signs ^= Mux(opens & is_negative, self._plane(lost % 2 == 1, starts), 0)
-        return named(self._m, Cat(magnitudes, signs), f"mended_{socket}")
+            signs ^= Mux(is_initial & is_negative, self._plane(lost % 2 == 1, starts), 0)
+        return named(self._m, Cat(magnitudes, signs), f"c2v_corrected_{socket}")
 
     def _plane(self, is_marked: Marks, starts: Sequence[tuple[int, int] | None]) -> Value:
-        """The lanes that are at a marked bit or check, given each turn's block and start in it."""
+        """A plane of the lanes at a marked bit or check, given each turn's block and scan start."""
         layout = self._folding.layout
         marks = np.zeros((len(starts), layout.words, layout.lanes), dtype=bool)
         for turn, place in zip(marks, starts, strict=True):

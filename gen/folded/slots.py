@@ -1,4 +1,4 @@
-"""The slots that frames keep on their way through the folded core."""
+"""The table of the frames that are in the folded core, each of which holds one slot."""
 
 from typing import Any
 
@@ -10,8 +10,8 @@ from ..units.registers import counter, named
 from ..units.unit import Unit
 
 
-class _Slot:
-    """What is known of a frame. It `is_loaded` until it is dispatched, and later `is_done`."""
+class _FrameRecord:
+    """The registers of one slot. It `is_loaded` until it is dispatched, and later `is_done`."""
 
     def __init__(self, config: CoreConfig, name: str) -> None:
         def field(suffix: str, bits: int = 1) -> Signal:
@@ -29,18 +29,24 @@ class _Slot:
 
 
 class Slots(Unit):
-    """Keeps what is known of each frame. Every stage but the datapath takes the slots in order.
+    """Holds the status of each frame in the core, and keeps the frames in order. The slots form a
+    circular buffer, with a pointer for each stage. Only decoding may finish out of order.
+
+    Latency: 1 cycle from `loaded` to `submit`, and from `finished` to `is_done`.
 
     Ports:
-        has_room: a slot is free.
-        completes, described, misframed, limit: from the framer.
-        zeros_judged, few_zeros: from any zero counter, which is quicker than the loader.
-        loaded, clean: from the loader.
-        submit, waiting, waiting_limit, can_dispatch: a slot for the dispatcher, if it has room.
-        finished, finished_slot, converged, iterations: from the dispatcher.
-        counted, counted_slot, corrected: the flips of a pass; no bits unless they are counted.
-        unloading, is_done, was_decoded, was_misframed, fetched: the unloader's next slot.
-        out_valid, out_ready, out_last, user: the unloader's beats, and their status.
+        has_room, completes: a slot is free, and a frame takes it as its last beat leaves the
+            framer.
+        described, misframed, limit: the newest frame's framing error and iteration limit.
+        zeros_counted, few_zeros: whether a frame is an erased page, known before it is loaded.
+        loaded, clean: the loader has stored a frame, and whether its syndrome is zero.
+        submit, waiting, waiting_limit, can_dispatch: offers the slot `waiting` to the dispatcher.
+        finished, finished_slot, converged, iterations: a frame has had its last pass.
+        counted, counted_slot, corrected: the number of bits that a pass flipped.
+        unloading, is_done, was_decoded, was_misframed: the unloader's next slot, and its state.
+        fetched: the unloader is reading the last word of that slot.
+        out_valid, out_ready, out_last: the unloader's output stream, whose last beat frees a slot.
+        user: the status of the frame that is leaving.
     """
 
     kind = "slots"
@@ -54,7 +60,7 @@ class Slots(Unit):
                 "described": In(1),
                 "misframed": In(1),
                 "limit": In(config.limit_bits),
-                "zeros_judged": In(config.erased_bits),
+                "zeros_counted": In(config.erased_bits),
                 "few_zeros": In(config.erased_bits),
                 "loaded": In(1),
                 "clean": In(1),
@@ -84,7 +90,7 @@ class Slots(Unit):
     def circuit(self) -> Module:
         m = Module()
         slot = range(self._config.slots)
-        slots: Any = Array(_Slot(self._config, f"slot_{i}") for i in slot)
+        slots: Any = Array(_FrameRecord(self._config, f"slot_{i}") for i in slot)
         sent = named(m, self.out_valid & self.out_ready & self.out_last, "sent")
         self._count_slots_in_use(m, sent)
 
@@ -101,9 +107,9 @@ class Slots(Unit):
                 loading.iterations.eq(0),
             ]
         if self._config.erased_bits:
-            judged = slots[counter(m, slot, self.zeros_judged, "judged_count")]
-            with m.If(self.zeros_judged):
-                m.d.sync += judged.erased.eq(self.few_zeros & ~judged.misframed)
+            counting = slots[counter(m, slot, self.zeros_counted, "counting_zeros")]
+            with m.If(self.zeros_counted):
+                m.d.sync += counting.erased.eq(self.few_zeros & ~counting.misframed)
             with m.If(self.loaded & loading.erased):
                 m.d.sync += loading.needs_decoding.eq(0)
         if self._config.count_corrections:
@@ -113,7 +119,7 @@ class Slots(Unit):
                 m.d.sync += slots[self.counted_slot].corrected.eq(self.corrected)
 
         moves_on = Signal()
-        m.d.comb += self.waiting.eq(counter(m, slot, moves_on, "dispatched_count"))
+        m.d.comb += self.waiting.eq(counter(m, slot, moves_on, "dispatching"))
         waiting = slots[self.waiting]
         m.d.comb += [
             moves_on.eq(waiting.is_loaded & (self.can_dispatch | ~waiting.needs_decoding)),

@@ -1,24 +1,18 @@
-"""Results that build up over the steps of a pass."""
+"""Accumulators that build up a result over the steps of a pass."""
 
 from collections.abc import Callable
-from typing import NamedTuple
 
 from amaranth import Const, Module, Mux, Signal, Value
 
 from ..units.ram import Ram, WriteThroughRam
 from ..units.registers import delayed, history, named
 
-TALLY_LATENCY = 2
+ACCUMULATOR_LATENCY = 2
 # One LUT chooses between two words and the start, which is less than any RAM takes.
 MOST_WORDS_IN_REGISTERS = 2
 
 
-class Tallied(NamedTuple):
-    before: Value
-    after: Value
-
-
-def tally(
+def accumulate(
     m: Module,
     name: str,
     update: Callable[[Value], Value],
@@ -29,21 +23,22 @@ def tally(
     active: Value,
     address: Value,
     is_first: Value,
-) -> Tallied:
-    """Replace a word of RAM by `update` of it, or of `start` on a first visit.
+) -> tuple[Value, Value]:
+    """Read, `update` and write back a word of RAM. Returns the word before and after.
 
-    `update` is applied TALLY_LATENCY cycles after `active`, `address` and `is_first`. Where the
-    schedule spaces the visits to a word, the read is pipelined, as block RAM needs. Otherwise the
-    whole loop takes one cycle.
+    A first visit updates `start` in place of the stored word. `update` is applied
+    ACCUMULATOR_LATENCY cycles after `active`, `address` and `is_first`. Where the schedule spaces
+    the visits to a word, the read is pipelined, as block RAM needs. Otherwise the whole loop takes
+    one cycle.
     """
     width = len(start)
-    actives = history(m, active, f"{name}_active", TALLY_LATENCY, has_reset=True)
-    addresses = history(m, address, f"{name}_address", TALLY_LATENCY)
-    firsts = history(m, is_first, f"{name}_is_first", TALLY_LATENCY)
+    actives = history(m, active, f"{name}_active", ACCUMULATOR_LATENCY, has_reset=True)
+    addresses = history(m, address, f"{name}_address", ACCUMULATOR_LATENCY)
+    firsts = history(m, is_first, f"{name}_is_first", ACCUMULATOR_LATENCY)
     after = Signal(width, name=f"{name}_after")
 
     if depth <= MOST_WORDS_IN_REGISTERS:
-        words = [Signal(width, name=f"{name}_{i}", reset_less=True) for i in range(depth)]
+        words = [Signal(width, name=f"{name}_word_{i}", reset_less=True) for i in range(depth)]
         place = addresses[2][: depth - 1]
         for i, word in enumerate(words):
             writes = actives[1] & (addresses[1][: depth - 1] == i)
@@ -65,11 +60,11 @@ def tally(
             before = Mux(firsts[2], start, ram.read_data)
     before = named(m, before, f"{name}_before")
     m.d.comb += after.eq(update(before))
-    return Tallied(before, after)
+    return before, after
 
 
 def none_in_pass(m: Module, event: Value, ends: Value, name: str) -> Value:
-    """In the cycle after `ends`: whether the pass that ended had no `event`."""
+    """Whether a pass had no `event`, valid in the cycle after it `ends`."""
     seen = Signal(name=f"{name}_seen")
     m.d.sync += seen.eq(Mux(ends, 0, seen | event))
     return delayed(m, ~(seen | event), name)

@@ -1,4 +1,4 @@
-"""From the words of a frame and their flips to beats."""
+"""The output side of the folded core, which corrects each word and cuts it into beats."""
 
 from typing import Any
 
@@ -10,22 +10,26 @@ from ..config import CoreConfig
 from ..units.ram import advanced, stored
 from ..units.registers import delayed
 from ..units.unit import Unit
-from .cursor import shortness
+from .addresses import short_word_flag
 from .folding import Folding
 from .gearbox import Gearbox, connect_transposed
-from .landing import Landing
-from .links import SlotWrite, column_writes
+from .latency_buffer import LatencyBuffer
+from .links import column_writes
 
 
 class Unloader(Unit):
-    """Keeps each slot's received word and latest flips, and sends their sum.
+    """Stores each slot's received word and its latest flips. Once a frame is done, it sends the XOR
+    of the two as beats. A misframed frame is sent as zeros.
+
+    Latency: 2 cycles to read the RAMs, and then as long as the gearboxes take to fill a beat.
 
     Ports:
-        words, flips: the write ports of the two RAMs.
-        slot: the next to be read.
-        is_done, was_decoded, misframed: what is known of that slot.
-        fetched: its last word is being read.
-        o, last: the beats.
+        words: the write port for received words, from the loader.
+        flips: the write port for the bits to invert, from the datapath.
+        slot, is_done, was_decoded, misframed: the slot to read next, whether it may be read, has
+            flips to apply, or is to be sent as zeros.
+        fetched: the last word of that slot is being read.
+        o, last: the beats of the decoded word.
     """
 
     kind = "unloader"
@@ -65,10 +69,10 @@ class Unloader(Unit):
             return advanced(m, value, name, advance)[1]
 
         lag = folding.data_lag
-        moves = delayed(m, advance, "moves", cycles=lag)
-        address = delayed(m, Cat(self.slot, position), "address", cycles=lag)
+        late_advance = delayed(m, advance, "late_advance", cycles=lag)
+        address = delayed(m, Cat(self.slot, position), "late_address", cycles=lag)
 
-        def kept(name: str, port: SlotWrite) -> Value:
+        def kept(name: str, port: Any) -> Value:
             return stored(
                 m,
                 name,
@@ -77,18 +81,18 @@ class Unloader(Unit):
                 write=port.write,
                 write_address=port.address,
                 read_address=address,
-                advance=moves,
+                advance=late_advance,
             )
 
         word = kept("words", self.words)
         flips = kept("corrections", self.flips)
         is_padding = position >= folding.steps if count > folding.steps else 0
         is_blank = delayed(
-            m, in_step(self.misframed | is_padding, "is_blank"), "blanks", cycles=lag
+            m, in_step(self.misframed | is_padding, "is_blank"), "late_is_blank", cycles=lag
         )
-        has_flips = delayed(m, in_step(self.was_decoded, "has_flips"), "corrects", cycles=lag)
+        has_flips = delayed(m, in_step(self.was_decoded, "has_flips"), "late_has_flips", cycles=lag)
         if folding.layout.is_uneven:
-            is_due = shortness(m, folding.layout, advance & self.is_done, restart=at_end)
+            is_due = short_word_flag(m, folding.layout, advance & self.is_done, restart=at_end)
             m.d.comb += is_short.eq(in_step(is_due, "was_short"))
         m.d.comb += [
             words.valid.eq(in_step(self.is_done, "valid")),
@@ -97,28 +101,32 @@ class Unloader(Unit):
         return m
 
     def _beats(self, m: Module, is_short: Value) -> Any:
-        """The stream that takes words, whose data lags."""
+        """Add the gearboxes from words to beats. Their payload comes `data_lag` cycles late."""
         folding, layout, lag = self._folding, self._folding.layout, self._folding.data_lag
         size, lanes, width = folding.piece_bits, folding.word_bits, self._config.width
         beats, short = -(-folding.code.n // width), "i" if layout.is_uneven else None
         takes = lanes if folding.has_wide_blocks else size
-        cutter = Gearbox(takes=takes, gives=width, words=beats, lag=lag, short=short)
-        m.submodules.cutter, leaving, last = cutter, cutter.o, cutter.last
+        beat_gearbox = Gearbox(takes=takes, gives=width, words=beats, lag=lag, short=short)
+        m.submodules.beat_gearbox, leaving, last = beat_gearbox, beat_gearbox.o, beat_gearbox.last
         if lag:
-            m.submodules.landing = landing = Landing(width, lag)
-            wiring.connect(m, leaving, landing.i)
-            m.d.comb += landing.i_last.eq(last)
-            leaving, last = landing.o, landing.o_last
+            m.submodules.latency_buffer = latency_buffer = LatencyBuffer(width, lag)
+            wiring.connect(m, leaving, latency_buffer.i)
+            m.d.comb += latency_buffer.i_last.eq(last)
+            leaving, last = latency_buffer.o, latency_buffer.o_last
         wiring.connect(m, leaving, wiring.flipped(self.o))
-        m.d.comb += [self.last.eq(last), cutter.is_short.eq(is_short)]
+        m.d.comb += [self.last.eq(last), beat_gearbox.is_short.eq(is_short)]
         if not layout.is_interleaved:
-            return cutter.i
-        m.submodules.collector = collector = Gearbox(takes=lanes, gives=size, words=1, lag=lag)
-        pieces = cutter.i
+            return beat_gearbox.i
+        m.submodules.block_packer = block_packer = Gearbox(
+            takes=lanes, gives=size, words=1, lag=lag
+        )
+        pieces = beat_gearbox.i
         if folding.has_wide_blocks:
             count = -(-beats * width // lanes)
-            m.submodules.dealer = dealer = Gearbox(takes=size, gives=lanes, words=count, lag=lag)
-            wiring.connect(m, dealer.o, pieces)
-            pieces = dealer.i
-        connect_transposed(m, collector.o, pieces, stride=lanes)
-        return collector.i
+            m.submodules.block_unpacker = block_unpacker = Gearbox(
+                takes=size, gives=lanes, words=count, lag=lag
+            )
+            wiring.connect(m, block_unpacker.o, pieces)
+            pieces = block_unpacker.i
+        connect_transposed(m, block_packer.o, pieces, stride=lanes)
+        return block_packer.i

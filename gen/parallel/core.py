@@ -1,4 +1,4 @@
-"""The parallel core: the ring, and the stages that keep frames in order around it."""
+"""The top module of the parallel core: the decoding ring, and the stages around it."""
 
 from typing import Any
 
@@ -13,11 +13,13 @@ from .sender import Sender
 
 
 class ParallelCore(DecoderPorts):
-    """A FAID with one unit for each node, which does one iteration of one frame in every cycle.
+    """Decodes with one unit for each node of the Tanner graph, at one iteration in every cycle.
+    Only the syndrome of a word enters the ring, and only the bits to invert leave it, while the
+    word waits in RAM. A word that needs no iteration never enters, so the core takes a frame in
+    every cycle for as long as frames need one iteration or fewer on average.
 
-    Only the syndrome of a word enters the ring, and only the bits to invert leave it; the word
-    waits in RAM. A word that needs no iteration never enters, so the core takes a frame in every
-    cycle for as long as frames need one iteration or fewer on average.
+    Latency: 8 cycles for a word with a zero syndrome, or 10 and a trip round the ring for each
+    iteration. Looking for erased pages adds 1.
     """
 
     def elaborate(self, platform: Any) -> Module:
@@ -63,7 +65,7 @@ class ParallelCore(DecoderPorts):
         m.d.comb += [
             queue.arrived.eq(receiver.arrived),
             queue.word.eq(picked(receiver.word, config.spec.output_positions)),
-            queue.judged.eq(receiver.judged),
+            queue.checked.eq(receiver.checked),
             queue.needs_decoding.eq(receiver.needs_decoding),
             queue.framing_error.eq(receiver.framing_error),
             queue.clean.eq(receiver.clean),

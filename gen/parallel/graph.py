@@ -10,12 +10,16 @@ from ..units.variable_node import VariableNode, variable_latency
 
 
 class TannerGraph(Unit):
-    """A loop of `period` registers, round which a frame goes once in each iteration.
+    """The variable and check nodes, wired as H says. Their registers form a loop, round which a
+    frame goes once in each iteration, and each stage holds a different frame. The latency is that
+    of one trip. The last four stages belong to the check nodes, and are called A to D here.
 
-    The ports are those of the nodes, side by side. In stage 0 a frame's messages enter the
-    variable nodes. The last four stages belong to the check nodes: `flips` to the first of them,
-    `unsatisfied` to the second, `restart` and `take` to the third, and `next_rule` and `queued` to
-    the last.
+    Ports:
+        restart: in stage C, start the frame again from its first iteration, as for another rule.
+        take: in stage C, replace the frame with a new one.
+        next_rule, queued: in stage D, the rule for the next iteration, and a new frame's syndrome.
+        flips: in stage A, the bits to invert, as this iteration decided them.
+        unsatisfied: in stage B, the checks that those decisions break.
     """
 
     kind = "graph"
@@ -24,15 +28,15 @@ class TannerGraph(Unit):
     def __init__(self, spec: DecoderSpec) -> None:
         self._spec = spec
         self._variable_latency = variable_latency(int(spec.code.column_weights.max()))
-        self.period = self._variable_latency + CheckNode.latency
+        self.latency = self._variable_latency + CheckNode.latency
         super().__init__(
             {
-                "flips": Out(spec.code.n),
-                "unsatisfied": Out(spec.code.m),
                 "restart": In(1),
                 "take": In(1),
                 "next_rule": In((len(spec.rules) - 1).bit_length()),
                 "queued": In(spec.code.m),
+                "flips": Out(spec.code.n),
+                "unsatisfied": Out(spec.code.m),
             }
         )
 

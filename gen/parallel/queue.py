@@ -1,4 +1,4 @@
-"""The queue that keeps the parallel core's frames in order, while the ring takes them in any."""
+"""The reorder buffer of the parallel core, whose ring finishes frames in any order."""
 
 from amaranth import Cat, Module, Mux, Signal, Value
 from amaranth.lib.wiring import In, Out
@@ -10,15 +10,23 @@ from ..units.unit import Unit
 
 
 class FrameQueue(Unit):
-    """Keeps each word and what is said of it, and offers the oldest once it is done.
+    """Stores each frame's word, flips and status in RAMs, at an address that is the frame's tag. It
+    offers the oldest frame, corrected, once that is done, so frames leave in the order in which
+    they came.
+
+    Latency: 2 cycles from `oldest_is_done` to `valid`, while `advance` is high.
 
     Ports:
         has_room: the core may take another beat.
-        arrived, word, judged, needs_decoding, framing_error, clean, erased: from the receiver.
-        tag, oldest: the next frame to be judged, and the next to be fetched.
-        flips_*, status_*, converged, iterations, corrected, oldest_is_done: from the ring.
-        valid, bits, user: a decoded word or its payload, and its status.
-        advance: the next may take its place.
+        arrived, word: a word from the receiver.
+        checked, needs_decoding, framing_error, clean, erased: the receiver's findings on that word,
+            which is `clean` if its syndrome is zero.
+        tag, oldest: the tags of the next frame to be checked, and of the next to be read.
+        flips_valid, flips_tag, flips: the bits to invert, from the ring after each iteration.
+        status_valid, status_tag, converged, iterations, corrected: likewise, the frame's status.
+        oldest_is_done: the ring has finished the oldest frame, or never gets it.
+        valid, bits, user: a decoded word or its payload, and its status, for the sender.
+        advance: the next frame may take its place.
     """
 
     kind = "queue"
@@ -31,7 +39,7 @@ class FrameQueue(Unit):
                 "has_room": Out(1),
                 "arrived": In(1),
                 "word": In(n),
-                "judged": In(1),
+                "checked": In(1),
                 "needs_decoding": In(1),
                 "framing_error": In(1),
                 "clean": In(1),
@@ -59,7 +67,7 @@ class FrameQueue(Unit):
         tags = range(self._config.queue_depth)
         newest = counter(m, tags, self.arrived, "newest")
         m.d.comb += [
-            self.tag.eq(counter(m, tags, self.judged, "judged_count")),
+            self.tag.eq(counter(m, tags, self.checked, "checked_count")),
             self.oldest.eq(counter(m, tags, self.advance & self.oldest_is_done, "fetched_count")),
         ]
         # Four places stay free: two for frames that are accepted but not yet counted here, and
@@ -67,7 +75,7 @@ class FrameQueue(Unit):
         m.d.sync += self.has_room.eq(~(newest - self.oldest)[2 : len(newest)].all())
 
         def of_oldest(name: str, write: Value, tag: Value, value: Value) -> Signal:
-            """`value` as last written for the frame that was fetched two advances ago."""
+            """Store `value` by tag, and read the oldest frame's with a latency of two advances."""
             return stored(
                 m,
                 name,
@@ -79,20 +87,20 @@ class FrameQueue(Unit):
                 advance=self.advance,
             )
 
-        verdict = Cat(self.needs_decoding, self.framing_error, self.clean, self.erased)
+        flags = Cat(self.needs_decoding, self.framing_error, self.clean, self.erased)
         status = Cat(self.converged, self.iterations, self.corrected)
         word = of_oldest("words", self.arrived, newest, self.word)
-        verdict = of_oldest("verdicts", self.judged, self.tag, verdict)
+        flags = of_oldest("flags", self.checked, self.tag, flags)
         flips = of_oldest("corrections", self.flips_valid, self.flips_tag, self.flips)
         status = of_oldest("statuses", self.status_valid, self.status_tag, status)
         fetched = Signal()
         with m.If(self.advance):
             m.d.sync += [fetched.eq(self.oldest_is_done), self.valid.eq(fetched)]
 
-        decoded, framing_error, clean = verdict[0], verdict[1], verdict[2]
+        decoded, framing_error, clean = flags[0], flags[1], flags[2]
         converged = Mux(decoded, status[0], clean & ~framing_error)
         m.d.comb += [
             self.bits.eq(Mux(framing_error, 0, word ^ Mux(decoded, flips, 0))),
-            self.user.eq(Cat(converged, framing_error, Mux(decoded, status[1:], 0), verdict[3:])),
+            self.user.eq(Cat(converged, framing_error, Mux(decoded, status[1:], 0), flags[3:])),
         ]
         return m

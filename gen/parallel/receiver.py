@@ -1,4 +1,4 @@
-"""The input side of the parallel core."""
+"""The input side of the parallel core, which gathers words and computes their syndromes."""
 
 from contextlib import nullcontext
 
@@ -10,29 +10,30 @@ from ..units.erased import ZeroCounter
 from ..units.registers import delayed, delayed_any, history, named
 from ..units.unit import Unit
 
-# From a word's last beat to `judged`, unless that waits for a zero counter.
-_JUDGING_LATENCY = 3
+# From a word's last beat to the test of its syndrome. A zero counter takes longer.
+_SYNDROME_LATENCY = 3
 
 
 class Receiver(Unit):
-    """Gathers beats into words, and finds out which words need decoding.
+    """Gathers beats into a word, computes its syndrome, and finds out whether it needs decoding. If
+    the core takes target syndromes, a frame is complete once both its word and its target are. The
+    latency is from the frame's last beat to `checked`.
 
     Ports:
-        valid, ready, data, last, max_iterations: the core's input, which it only watches.
-        arrived, word: a frame is complete, one cycle after its last beat.
-        judged: two cycles after that, these hold for it:
-        syndrome, clean, framing_error, erased, limit (capped), needs_decoding.
-        few_zeros: from any zero counter, for which `judged` then waits.
-
-    With syndromes to decode to, a frame arrives once both its parts have, and there are more:
-        has_room, takes_word: from the queue, and what is left of it for `ready`.
-        target_valid, takes_target, target_data, target_last: the core's second input.
+        valid, ready, data, last, max_iterations: the core's input stream, which it only watches.
+        few_zeros: the zero counter has found an erased page.
+        has_room, takes_word: the queue can take a frame, and the `ready` to give the input stream.
+        target_valid, takes_target, target_data, target_last: the stream of target syndromes.
+        arrived, word: a frame is complete, 1 cycle after its last beat.
+        checked, syndrome, clean, framing_error, erased, limit, needs_decoding: the findings on that
+            frame. It is `clean` if its syndrome is zero, and `limit` is `max_iterations`, capped.
     """
 
     kind = "receiver"
 
     def __init__(self, config: CoreConfig) -> None:
         self._config = config
+        self.latency = ZeroCounter.latency if config.erased_bits else _SYNDROME_LATENCY
         for_targets = {
             "has_room": In(1),
             "takes_word": Out(1),
@@ -48,17 +49,17 @@ class Receiver(Unit):
                 "data": In(config.width),
                 "last": In(1),
                 "max_iterations": In(config.limit_bits),
+                "few_zeros": In(config.erased_bits),
+                **(for_targets if config.syndrome else {}),
                 "arrived": Out(1),
                 "word": Out(config.spec.code.n),
-                "judged": Out(1),
+                "checked": Out(1),
                 "syndrome": Out(config.spec.code.m),
                 "clean": Out(1),
                 "framing_error": Out(1),
-                "few_zeros": In(config.erased_bits),
                 "erased": Out(config.erased_bits),
                 "limit": Out(config.limit_bits),
                 "needs_decoding": Out(1),
-                **(for_targets if config.syndrome else {}),
             }
         )
 
@@ -67,7 +68,7 @@ class Receiver(Unit):
         config, code = self._config, self._config.spec.code
         beat = named(m, self.valid & self.ready, "beat")
 
-        # With syndromes, what is read with a word's last beat may have to wait.
+        # A word may have to wait for its target, and then these registers must hold their values.
         def latched(value: Value, name: str, when: Value) -> Signal:
             register = Signal(value.shape(), name=name, reset_less=True)
             with m.If(when) if config.syndrome else nullcontext():
@@ -77,7 +78,7 @@ class Receiver(Unit):
         def gathered(
             data: Value, last: Value, beat: Value, n: int, name: str
         ) -> tuple[Value, Value]:
-            """A frame of `n` bits and whether it is misframed, once its last beat has come."""
+            """Shift beats into a frame of `n` bits. Return it, and whether it is misframed."""
             count = -(-n // config.width)
             if count == 1:
                 frame = latched(data[:n], f"{name}received", beat)
@@ -103,7 +104,7 @@ class Receiver(Unit):
                 self.target_data, self.target_last, target_beat, code.m, "target_"
             )
             parities, misframed = parities ^ target, misframed | is_bad
-        wait = (ZeroCounter.latency - _JUDGING_LATENCY) * config.erased_bits
+        wait = self.latency - _SYNDROME_LATENCY
         misframed = delayed(m, misframed, "misframed", cycles=1 + wait)
         if config.syndrome:
             self._pair(m, beat & self.last)
@@ -111,19 +112,21 @@ class Receiver(Unit):
             m.d.sync += self.arrived.eq(beat & self.last)
         checking = Signal()
         arrived = history(m, self.arrived, "arrived", wait, has_reset=True)[-1]
-        m.d.sync += [checking.eq(arrived), self.judged.eq(checking)]
+        m.d.sync += [checking.eq(arrived), self.checked.eq(checking)]
 
         syndrome = delayed(m, parities, "parities", cycles=1 + wait)
-        asked = latched(self.max_iterations, "asked", beat)
+        asked_limit = latched(self.max_iterations, "asked_limit", beat)
         most = config.spec.iterations
-        limit = delayed(m, Mux(asked > most, most, asked), "capped", cycles=1 + wait)
+        limit = delayed(
+            m, Mux(asked_limit > most, most, asked_limit), "capped_limit", cycles=1 + wait
+        )
         may_decode = Signal()
         m.d.sync += may_decode.eq(checking & ~misframed & limit.any())
         m.d.comb += [
-            self.syndrome.eq(delayed(m, syndrome, "judged_syndrome")),
-            self.clean.eq(~delayed_any(m, syndrome, "broken")),
-            self.framing_error.eq(delayed(m, misframed, "judged_misframed")),
-            self.limit.eq(delayed(m, limit, "judged_limit")),
+            self.syndrome.eq(delayed(m, syndrome, "final_syndrome")),
+            self.clean.eq(~delayed_any(m, syndrome, "any_unsatisfied")),
+            self.framing_error.eq(delayed(m, misframed, "final_misframed")),
+            self.limit.eq(delayed(m, limit, "final_limit")),
             self.needs_decoding.eq(may_decode & ~self.clean),
         ]
         if config.erased_bits:
@@ -133,6 +136,7 @@ class Receiver(Unit):
         return m
 
     def _pair(self, m: Module, word_ends: Value) -> None:
+        """Hold back a word or a target until the other is complete too."""
         target_ends = self.target_valid & self.takes_target & self.target_last
         has_word = Signal()
         has_target = Signal()

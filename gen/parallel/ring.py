@@ -1,17 +1,20 @@
-"""The decoder proper of the parallel core: a queue of syndromes, and the frames in flight."""
+"""The decoding loop of the parallel core: a queue of syndromes, and the frames in flight."""
 
 from amaranth import Cat, Module, Mux, Signal
 from amaranth.lib.wiring import In, Out
 
 from ..config import CoreConfig
 from ..units.ram import Ram
-from ..units.registers import count_ones, delayed, delayed_any
+from ..units.registers import count_ones, delayed, delayed_any, named
 from ..units.unit import Unit
 from .graph import TannerGraph
 
 
-class _Slot:
-    """What is known of the frame in one stage of the ring."""
+class _RingStage:
+    """The control registers that go with the frame in one stage of the ring.
+
+    `count` is its iterations so far, and `left` those that its `rule` may still take.
+    """
 
     def __init__(self, config: CoreConfig, name: str) -> None:
         def field(suffix: str, bits: int) -> Signal:
@@ -28,20 +31,20 @@ class _Slot:
 
 
 class Ring(Unit):
-    """Decodes `TannerGraph.period` frames at once, and does one iteration in every cycle.
+    """Decodes one frame in each pipeline stage of the Tanner graph, and so completes an iteration
+    in every cycle. Frames wait in a FIFO, and one that stops gives its place to the next with no
+    cycle lost. They finish in any order, so each has a tag, which counts up.
 
-    A frame that stops gives its place to the next with no cycle lost. Frames finish in any
-    order, so each has a tag, which counts up.
+    Latency: at least 3 cycles from `submit`, and then a trip round the graph for each iteration.
 
     Ports:
-        submit, syndrome, limit: queue a frame. The parent sees to it that there is room.
-        tag: its tag; in any cycle, the tag before which all frames have been submitted or never
-            will be.
-        flips_valid, flips_tag, flips: the bits to invert, as of a frame's latest iteration.
-        status_valid, status_tag, converged, iterations: likewise, the frame's state.
-        corrected: with those, the number of its flips; no bits unless they are counted.
-        oldest: the oldest tag that the parent still waits for.
-        oldest_is_done: no more will be said of that frame.
+        submit, syndrome, limit: queue a frame, with an iteration limit for each rule. The parent
+            makes sure that there is room.
+        tag: the frame's tag. In any cycle, no frame with an earlier tag is still to be submitted.
+        flips_valid, flips_tag, flips: the bits to invert, after each iteration of a frame.
+        status_valid, status_tag, converged, iterations, corrected: likewise, the frame's status.
+        oldest, oldest_is_done: the oldest tag that the parent waits for, and whether that frame is
+            past the queue and the ring.
     """
 
     kind = "ring"
@@ -70,33 +73,34 @@ class Ring(Unit):
     def circuit(self) -> Module:
         m = Module()
         m.submodules.graph = graph = TannerGraph(self._config.spec)
-        slots = [_Slot(self._config, f"stage_{i}") for i in range(graph.period)]
+        stages = [_RingStage(self._config, f"stage_{i}") for i in range(graph.latency)]
         take = Signal(init=1)
         m.d.sync += take.eq(graph.take)
         waiting, frontier = self._queue(m, graph, take)
-        self._circulate(m, graph, slots, take, waiting)
+        self._circulate(m, graph, stages, take, waiting)
 
-        in_flight = Cat(slot.valid & (slot.tag == self.oldest) for slot in slots).any()
+        in_flight = Cat(stage.valid & (stage.tag == self.oldest) for stage in stages).any()
         m.d.comb += [
             self.oldest_is_done.eq((self.oldest != frontier) & ~in_flight),
-            self.flips_valid.eq(slots[-4].valid),
-            self.flips_tag.eq(slots[-4].tag),
+            self.flips_valid.eq(stages[-4].valid),
+            self.flips_tag.eq(stages[-4].tag),
             self.flips.eq(graph.flips),
-            self.status_valid.eq(slots[-1].valid),
-            self.status_tag.eq(slots[-1].tag),
-            self.iterations.eq(slots[-1].count),
+            self.status_valid.eq(stages[-1].valid),
+            self.status_tag.eq(stages[-1].tag),
+            self.iterations.eq(stages[-1].count),
         ]
         if len(self.corrected):
             m.d.comb += self.corrected.eq(count_ones(m, graph.flips, "corrected"))
         return m
 
-    def _queue(self, m: Module, graph: TannerGraph, take: Signal) -> tuple[_Slot, Signal]:
-        """The frame that enters on `take`, and the tag before which all frames have entered."""
+    def _queue(self, m: Module, graph: TannerGraph, take: Signal) -> tuple[_RingStage, Signal]:
+        """Add the FIFO. Return the frame that enters on `take`, and the first tag yet to enter."""
         job = Cat(self.tag, self.limit, self.syndrome)
         m.submodules.jobs = jobs = Ram(width=len(job), depth=self._config.queue_depth)
-        written, read = Signal.like(self.tag, name="written"), Signal.like(self.tag, name="read")
-        is_empty = written == read
-        # The free place is written in every cycle, and kept by moving on: `submit` comes late.
+        written = Signal.like(self.tag, name="write_pointer")
+        read = Signal.like(self.tag, name="read_pointer")
+        is_empty = named(m, written == read, "is_empty")
+        # `submit` comes late, so it only moves the pointer. The free entry is written every cycle.
         m.d.comb += [
             jobs.write.eq(1),
             jobs.write_address.eq(written),
@@ -111,7 +115,7 @@ class Ring(Unit):
             m.d.sync += read.eq(read + 1)
 
         fetched = Signal()
-        waiting = _Slot(self._config, "waiting")
+        waiting = _RingStage(self._config, "waiting")
         with m.If(take):
             m.d.sync += [
                 fetched.eq(~is_empty),
@@ -127,21 +131,27 @@ class Ring(Unit):
         return waiting, frontier
 
     def _circulate(
-        self, m: Module, graph: TannerGraph, slots: list[_Slot], take: Signal, waiting: _Slot
+        self,
+        m: Module,
+        graph: TannerGraph,
+        stages: list[_RingStage],
+        take: Signal,
+        waiting: _RingStage,
     ) -> None:
-        for slot, previous in zip(slots, [slots[-1], *slots], strict=False):
-            m.d.sync += slot.fields.eq(previous.fields)
-        m.d.sync += [slots[1].left.eq(slots[0].left - 1), slots[1].count.eq(slots[0].count + 1)]
+        """Move each frame on a stage. After its last iteration, replace it or change its rule."""
+        for stage, previous in zip(stages, [stages[-1], *stages], strict=False):
+            m.d.sync += stage.fields.eq(previous.fields)
+        m.d.sync += [stages[1].left.eq(stages[0].left - 1), stages[1].count.eq(stages[0].count + 1)]
 
-        at_limit = delayed(m, slots[-4].left == 0, "at_limit")
-        is_last_rule = slots[-3].rule == len(self._config.spec.rules) - 1
+        at_limit = delayed(m, stages[-4].left == 0, "at_limit")
+        is_last_rule = stages[-3].rule == len(self._config.spec.rules) - 1
         must_take = Signal(init=1)
         must_restart = Signal(init=1)
         m.d.sync += [
-            must_take.eq(~slots[-3].valid | at_limit & is_last_rule),
-            must_restart.eq(~slots[-3].valid | at_limit),
+            must_take.eq(~stages[-3].valid | at_limit & is_last_rule),
+            must_restart.eq(~stages[-3].valid | at_limit),
         ]
-        satisfied = ~delayed_any(m, graph.unsatisfied, "broken")
+        satisfied = named(m, ~delayed_any(m, graph.unsatisfied, "any_unsatisfied"), "all_hold")
         m.d.comb += [
             graph.take.eq(must_take | satisfied),
             graph.restart.eq(must_restart | satisfied),
@@ -151,16 +161,16 @@ class Ring(Unit):
         if len(graph.next_rule):
             with m.If(must_restart):
                 m.d.sync += [
-                    slots[-1].rule.eq(slots[-2].rule + 1),
-                    slots[-1].left.eq(slots[-2].limit),
+                    stages[-1].rule.eq(stages[-2].rule + 1),
+                    stages[-1].left.eq(stages[-2].limit),
                 ]
-            m.d.comb += graph.next_rule.eq(Mux(take, 0, slots[-1].rule))
+            m.d.comb += graph.next_rule.eq(Mux(take, 0, stages[-1].rule))
         with m.If(take):
             m.d.sync += [
-                slots[0].valid.eq(waiting.valid),
-                slots[0].tag.eq(waiting.tag),
-                slots[0].left.eq(waiting.left),
-                slots[0].limit.eq(waiting.left),
-                slots[0].count.eq(0),
-                slots[0].rule.eq(0),
+                stages[0].valid.eq(waiting.valid),
+                stages[0].tag.eq(waiting.tag),
+                stages[0].left.eq(waiting.left),
+                stages[0].limit.eq(waiting.left),
+                stages[0].count.eq(0),
+                stages[0].rule.eq(0),
             ]

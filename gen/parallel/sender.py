@@ -1,4 +1,4 @@
-"""The output side of the parallel core."""
+"""The output side of the parallel core, which cuts words into beats."""
 
 from amaranth import Module, Mux, Signal
 from amaranth.lib import stream
@@ -11,9 +11,11 @@ from ..units.unit import Unit
 class Sender(Unit):
     """Cuts a word into beats, and pads the last with zeros.
 
+    Latency: none, combinational.
+
     Ports:
         valid, word: the word to send.
-        advance: the next may take its place.
+        advance: the next word may take its place.
         o, last: the beats.
     """
 

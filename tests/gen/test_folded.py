@@ -109,15 +109,18 @@ def test_mixed_weights_give_the_published_results():
 
 
 @pytest.mark.parametrize(
-    ("z", "lanes", "widest", "dealers"),
+    ("z", "lanes", "widest", "unpackers"),
     [(12, 4, 12, 1), (12, 4, 11, 2), (11, 4, 11, 0), (6, 12, 6, 0)],
     ids=["interleaved", "wide blocks", "uneven", "two ways"],
 )
-def test_data_that_lags_behind_its_handshakes(monkeypatch, z, lanes, widest, dealers):
+def test_data_that_lags_behind_its_handshakes(monkeypatch, z, lanes, widest, unpackers):
     monkeypatch.setattr(folding, "_WIDEST_NEARBY_BITS", 0)
     monkeypatch.setattr(folding, "_WIDEST_SHIFTED_BITS", widest)
     design = folded(random_qc_code(3, 4, z, seed=1), lanes, iterations=1, width=8)
-    assert "landing" in design.verilog and design.verilog.count(" dealer (") == dealers
+    assert (
+        "latency_buffer" in design.verilog
+        and design.verilog.count(" block_unpacker (") == unpackers
+    )
     assert_decodes(design, 8, idle=0.2, stall=0.7)
 
 
@@ -145,7 +148,7 @@ def test_what_only_long_codes_have(monkeypatch, z, lanes, sums):
     monkeypatch.setattr(folding, "_MOST_STEPS_WITHOUT_POSITIONS", 0)
     monkeypatch.setattr(check_bank, "_MOST_LANES_IN_A_SLICE", 2)
     design = folded(random_qc_code(3, 5, z, seed=2, sums=sums), lanes, iterations=3)
-    assert "least_is_elsewhere" in design.verilog and "bank_0_1" in design.verilog
+    assert "min1_is_elsewhere" in design.verilog and "bank_0_slice_1" in design.verilog
     assert_decodes(design, 10)
 
 
@@ -172,7 +175,7 @@ def test_a_single_rule_has_no_state_for_diversity():
 
 @pytest.mark.slow
 def test_a_long_code_spends_its_cycles_on_iterations_alone():
-    """Loading, unloading and waiting for verdicts must all hide behind the passes."""
+    """Loading, unloading and waiting for parity checks must all hide behind the passes."""
     design = generate(CoreConfig(spec=DecoderSpec(code="qc-5184"), arch="folded", parallelism=8))
     spec, steps = design.config.spec, 5184 // 8
     assert_decodes(design, 12, sim="verilator")

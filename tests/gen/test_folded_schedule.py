@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from faid.gen import CoreConfig
 from faid.gen.folded.folding import Folding
-from faid.gen.folded.layout import Layout
+from faid.gen.folded.layout import BlockLayout
 from faid.gen.folded.schedule import UPDATE_STEPS, decoding_schedule, loading_schedule
 from faid.gen.parallelism import parallelisms
 from faid.gen.units.linear import NOTHING
@@ -34,11 +34,11 @@ codes = st.builds(
 )
 
 
-def walk(layout, run):
-    """For each step of a run: the address that it completes, and the items in its lanes."""
-    first = layout.first_word(run.start)
-    for step, items in enumerate(layout.items(run.start)):
-        yield run.base + (first + step) % layout.words, items[items != NOTHING]
+def walk(layout, scan):
+    """For each step of a scan: the address that it completes, and the items in its lanes."""
+    first = layout.first_word(scan.start)
+    for step, items in enumerate(layout.items(scan.start)):
+        yield scan.base + (first + step) % layout.words, items[items != NOTHING]
 
 
 @given(codes, st.data(), st.sampled_from([loading_schedule, decoding_schedule]))
@@ -52,29 +52,29 @@ def test_a_pass_covers_h_with_no_clash_of_banks_and_no_hazard(code, data, plan):
         visits = {visit.bank: visit for visit in turn.visits if visit}
         # Several ways may share a bank, but only if they all visit one strand of it.
         assert all(
-            x._replace(run=x.run.base) == visits[x.bank]._replace(run=visits[x.bank].run.base)
+            x._replace(scan=x.scan.base) == visits[x.bank]._replace(scan=visits[x.bank].scan.base)
             for x in turn.visits
             if x
         )
         for socket, visit in enumerate(turn.visits):
             if visit and turn.columns:
                 way = socket // folding.degree
-                first_check = folding.first_check(strands[visit.bank, visit.run.base])
+                first_check = folding.first_check(strands[visit.bank, visit.scan.base])
                 first_column = (turn.columns[way].base // words * ways + way) * z
-                steps = zip(walk(layout, visit.run), walk(layout, turn.columns[way]), strict=True)
+                steps = zip(walk(layout, visit.scan), walk(layout, turn.columns[way]), strict=True)
                 for (address, checks), (_, columns) in steps:
                     h[first_check + checks, first_column + columns] += 1
                     assert ways > 1 or visit.position == len(times[visit.bank, address])
                     assert (code.row_weights[first_check + checks] == visit.weight).all()
         for bank, visit in visits.items():
-            strand = strands[bank, visit.run.base]
-            assert strand not in finished and visit.is_first != bool(times[bank, visit.run.base])
+            strand = strands[bank, visit.scan.base]
+            assert strand not in finished and visit.is_first != bool(times[bank, visit.scan.base])
             finished += [strand] * visit.is_last
-            for i, (address, _) in enumerate(walk(layout, visit.run)):
+            for i, (address, _) in enumerate(walk(layout, visit.scan)):
                 times[bank, address].append(number * words + i)
             marked = [x for i, x in enumerate(folding.partners[bank]) if visit.partners >> i & 1]
-            assert all(visits[other].run.start == visit.run.start for other in marked)
-            joined = [strand, *(strands[other, visits[other].run.base] for other in marked)]
+            assert all(visits[other].scan.start == visit.scan.start for other in marked)
+            joined = [strand, *(strands[other, visits[other].scan.base] for other in marked)]
             assert sorted(joined) == (folding.row[strand] if visit.is_last else [strand])
     assert sorted(finished) == sorted(strands.values())
     np.testing.assert_array_equal(h, code.h.toarray())
@@ -83,15 +83,15 @@ def test_a_pass_covers_h_with_no_clash_of_banks_and_no_hazard(code, data, plan):
 
 
 @given(st.sets(st.integers(0, 35), min_size=1, max_size=6), st.sampled_from([4, 9, 12, 18, 36]))
-def test_a_shifter_reaches_every_rotation_that_its_runs_need(starts, lanes):
-    layout = Layout(36, lanes)
+def test_a_shifter_reaches_every_rotation_that_its_scans_need(starts, lanes):
+    layout = BlockLayout(36, lanes)
     base, stride, levels = layout.shift(starts, to_stored=True)
     reached = {(base + stride * amount) % lanes for amount in range(1 << levels)}
     assert {x for start in starts for x in layout.rotations(start)} <= reached
 
 
 def test_rotations_in_a_progression_need_few_levels():
-    assert Layout(31, 31).shift([3, 10, 17, 24], to_stored=True).levels == 2
+    assert BlockLayout(31, 31).shift([3, 10, 17, 24], to_stored=True).levels == 2
 
 
 @pytest.mark.parametrize(
@@ -149,7 +149,7 @@ def test_no_lane_is_built_that_saves_no_cycle(code, asked, lanes, steps):
     assert (config.parallelism, config.lanes, Folding.of(config).steps) == (asked, lanes, steps)
 
 
-def test_ccsds_c2_closes_in_one_turn_with_no_hazard_and_no_crossing():
+def test_ccsds_c2_merges_in_one_turn_with_no_hazard_and_no_crossing():
     folding = Folding(load_code("ccsds-c2"), 73)
     turns, is_spaced = decoding_schedule(folding)
     assert is_spaced and len(turns) == 17 and folding.socket_banks == [[0], [1], [2], [3]]

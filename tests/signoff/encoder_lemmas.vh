@@ -4,19 +4,19 @@
 localparam SLOTS = 16, STAGES = 7;
 
 wire is_late = core.framer.is_late;
-wire is_spread = core.spreader.buffer.i_ready;
+wire is_spread = core.expander.buffer.i_ready;
 wire [4:0] in_use = core.store.in_use;
 wire [4:0] finished = core.store.finished;
 wire [3:0] arriving = core.store.arriving;
 wire [3:0] writing = core.store.messages_slot;
 wire [3:0] finishing = core.store.parities_slot;
 wire [3:0] oldest = core.store.fetched_count;
-wire [SLOTS-1:0] flags = core.store.flags;
+wire [SLOTS-1:0] flags = core.store.misframed_slots;
 wire [2*SLOTS-1:0] messages = core.store.messages_ram.contents;
 wire [3*SLOTS-1:0] parities = core.store.parities_ram.contents;
 // The two stages after the RAMs, the later one in the low bits.
 wire [1:0] is_read = {core.store.valid_early, core.store.o_valid};
-wire [1:0] is_bad = {core.store.is_bad_early, core.store.is_bad};
+wire [1:0] is_bad = {core.store.is_misframed_early, core.store.is_misframed};
 wire [1:0] is_last = {core.store.is_last_early, core.store.last};
 wire [3:0] message_read = {core.store.messages_ram.read_data, core.store.messages_held};
 wire [5:0] parity_read = {core.store.parities_ram.read_data, core.store.parities_held};

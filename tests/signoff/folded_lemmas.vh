@@ -17,10 +17,10 @@ wire [3:0] converged = {core.slots.slot_3_converged, core.slots.slot_2_converged
 wire [7:0] limit = {core.slots.slot_3_limit, core.slots.slot_2_limit, core.slots.slot_1_limit, core.slots.slot_0_limit};
 wire [7:0] iterations = {core.slots.slot_3_iterations, core.slots.slot_2_iterations, core.slots.slot_1_iterations, core.slots.slot_0_iterations};
 
-wire is_cutting = core.loader.cutter.o_valid;
-wire cuts_last = core.loader.cutter.last;
-wire [1:0] cuts_left = core.loader.cutter.left;
-wire [3:0] cuts_made = core.loader.cutter.spent;
+wire is_cutting = core.loader.beat_gearbox.o_valid;
+wire cuts_last = core.loader.beat_gearbox.last;
+wire [1:0] cuts_left = core.loader.beat_gearbox.left;
+wire [3:0] cuts_made = core.loader.beat_gearbox.spent;
 wire [1:0] loading_step = core.loader.sequencer.turn;
 wire saw_broken_check = core.loader.all_hold_seen;
 wire loaded = core.loader.loaded;
@@ -32,8 +32,8 @@ wire [3:0] left = {core.dispatcher.context_1_left, core.dispatcher.context_0_lef
 wire advance = core.dispatcher.passes_advance;
 wire [3:0] job = core.dispatcher.passes_job;
 wire [1:0] decoding_step = core.datapath.sequencer.turn;
-wire judged = core.dispatcher.passes_judged;
-wire judged_context = core.dispatcher.passes_judged_context;
+wire checked = core.dispatcher.passes_checked;
+wire checked_context = core.dispatcher.passes_checked_context;
 wire finished = core.dispatcher.finished;
 wire [1:0] finished_slot = core.dispatcher.finished_slot;
 wire [1:0] finished_iterations = core.dispatcher.iterations;
@@ -52,9 +52,9 @@ wire [1:0] is_blank = {core.unloader.is_blank_early, core.unloader.is_blank};
 wire [1:0] has_flip = {core.unloader.has_flips_early, core.unloader.has_flips};
 wire [1:0] bit_read = {core.unloader.words_ram.read_data, core.unloader.words_held};
 wire [1:0] flip_read = {core.unloader.corrections_ram.read_data, core.unloader.corrections_held};
-wire has_beat = core.unloader.cutter.o_valid;
-wire [3:0] missing_bits = core.unloader.cutter.spent;
-wire [7:0] gathered_bits = core.unloader.cutter.o_payload;
+wire has_beat = core.unloader.beat_gearbox.o_valid;
+wire [3:0] missing_bits = core.unloader.beat_gearbox.spent;
+wire [7:0] gathered_bits = core.unloader.beat_gearbox.o_payload;
 wire spare_is_empty = core.out_buffer.i_ready;
 wire [`WIDTH+`USER_BITS:0] spare = core.out_buffer.spare;
 
@@ -124,7 +124,7 @@ always @* begin
 
   // A context that is not due has exactly one pass under way.
   passes = decoding_step <= 2 && (advance || decoding_step == 0) && !(passed_0 & passed_1);
-  passes &= judged == (passed_0[15] || passed_1[15]) && (!judged || judged_context == passed_1[15]);
+  passes &= checked == (passed_0[15] || passed_1[15]) && (!checked || checked_context == passed_1[15]);
   passes &= is_taken[0] == 4'(is_due[0] + (advance && !job[0]) + $countones(passed_0));
   passes &= is_taken[1] == 4'(is_due[1] + (advance && job[0]) + $countones(passed_1));
   passes &= !advance || job[2:1] == context_slot[2*job[0]+:2];

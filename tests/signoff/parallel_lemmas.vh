@@ -6,9 +6,9 @@ localparam JOB = 3 + `LIMIT_BITS + `M, STATUS = `USER_BITS - 1, BEAT = `WIDTH + 
 wire position = core.receiver.position;
 wire arriving = core.receiver.arrived;
 wire checking = core.receiver.checking;
-wire judging = core.receiver.judged;
+wire is_checked = core.receiver.checked;
 wire [2:0] arrived = core.queue.words_ram.write_address;
-wire [2:0] judged = core.ring.tag;
+wire [2:0] checked = core.ring.tag;
 wire [2:0] frontier = core.ring.frontier;
 wire [2:0] oldest = core.queue.oldest;
 
@@ -29,23 +29,23 @@ wire [14:0] ring_tags = {core.ring.status_tag, core.ring.stage_3_tag, core.ring.
     core.ring.flips_tag, core.ring.stage_0_tag};
 
 wire [8*`N-1:0] words = core.queue.words_ram.contents;
-wire [8*3-1:0] verdicts = core.queue.verdicts_ram.contents;
+wire [8*3-1:0] all_flags = core.queue.flags_ram.contents;
 wire [8*`N-1:0] flips = core.queue.corrections_ram.contents;
 wire [8*STATUS-1:0] statuses = core.queue.statuses_ram.contents;
 wire is_read = core.queue.fetched;
 wire [`N-1:0] word_read = core.queue.words_ram.read_data;
-wire [2:0] verdict_read = core.queue.verdicts_ram.read_data;
+wire [2:0] flags_read = core.queue.flags_ram.read_data;
 wire [`N-1:0] flips_read = core.queue.corrections_ram.read_data;
 wire [STATUS-1:0] status_read = core.queue.statuses_ram.read_data;
 wire is_held = core.queue.valid;
 wire [`N-1:0] word_held = core.queue.words_held;
-wire [2:0] verdict_held = core.queue.verdicts_held;
+wire [2:0] flags_held = core.queue.flags_held;
 wire [`N-1:0] flips_held = core.queue.corrections_held;
 wire [STATUS-1:0] status_held = core.queue.statuses_held;
 wire spare_is_empty = core.out_buffer.i_ready;
 wire [BEAT-1:0] spare = core.out_buffer.spare;
 
-wire [2:0] queued = arrived - oldest, decided = judged - oldest, entered = frontier - oldest;
+wire [2:0] queued = arrived - oldest, decided = checked - oldest, entered = frontier - oldest;
 wire [2:0] job_count = jobs_written - jobs_read;
 
 // Frames that have left the queue, counted back from the port.
@@ -60,10 +60,10 @@ function is_limit(input [`LIMIT_BITS-1:0] limit);
 endfunction
 
 function [`USER_BITS+`N-1:0] result(
-    input [`N-1:0] word, input [2:0] verdict, input [`N-1:0] flips, input [STATUS-1:0] status);
-  if (verdict[0]) result = {status[STATUS-1:1], verdict[1], status[0], word ^ flips};
-  else result = {verdict[1], verdict[2] && !verdict[1], word};
-  if (verdict[1]) result[`N-1:0] = 0;
+    input [`N-1:0] word, input [2:0] flags, input [`N-1:0] flips, input [STATUS-1:0] status);
+  if (flags[0]) result = {status[STATUS-1:1], flags[1], status[0], word ^ flips};
+  else result = {flags[1], flags[2] && !flags[1], word};
+  if (flags[1]) result[`N-1:0] = 0;
 endfunction
 
 // With no graph to compute it, the result of a frame that needs iterations is the ring's last word
@@ -92,13 +92,13 @@ reg counts, order, limits, contents, is_pending;
 reg [3:0] floor;
 reg [JOB-1:0] job;
 reg [`N-1:0] its_word, its_flips;
-reg [2:0] its_verdict;
+reg [2:0] its_flags;
 reg [STATUS-1:0] its_status;
 integer i, j;
 always @* begin
   // Every frame is counted in exactly one place, and the queue never fills right up.
   counts = held == 4'(queued + arriving + past_queue) && 4'(queued + arriving + s_axis_tready) <= 6;
-  counts &= queued == 4'(decided + checking + judging);
+  counts &= queued == 4'(decided + checking + is_checked);
   counts &= position == beats_in && beats_out == 0 && (spare_is_empty || spare[`WIDTH]);
 
   // The frames in the ring differ, and are older than those that wait for it, which are in order.
@@ -144,23 +144,23 @@ always @* begin
   end
 
   // Wherever the followed frame can wait without limit, what is stored of it is right.
-  {its_word, its_verdict, its_flips, its_status} = 0;
+  {its_word, its_flags, its_flips, its_status} = 0;
   for (i = 0; i < 8; i = i + 1)
     if (followed_tag == i)
-      {its_word, its_verdict, its_flips, its_status} =
-          {words[i*`N+:`N], verdicts[i*3+:3], flips[i*`N+:`N], statuses[i*STATUS+:STATUS]};
+      {its_word, its_flags, its_flips, its_status} =
+          {words[i*`N+:`N], all_flags[i*3+:3], flips[i*`N+:`N], statuses[i*STATUS+:STATUS]};
   if (following) contents &= ahead < held;
   if (follows_queued) begin
     contents &= (!has_said_flips || its_flips == said_flips) && (!has_said_status || its_status == said_status);
     if (followed_age < queued) contents &= followed_is_misframed || its_word == followed_word;
     if (followed_age >= decided) contents &= !has_said_flips && !has_said_status;
-    else if (needs_iterations) contents &= its_verdict[1:0] == 1 && (is_pending || has_said_flips && has_said_status);
-    else contents &= !is_pending && !its_verdict[0] && expected == result(its_word, its_verdict, 0, 0);
+    else if (needs_iterations) contents &= its_flags[1:0] == 1 && (is_pending || has_said_flips && has_said_status);
+    else contents &= !is_pending && !its_flags[0] && expected == result(its_word, its_flags, 0, 0);
   end
   if (following && is_read && ahead == past_read)
-    contents &= expected == result(word_read, verdict_read, flips_read, status_read);
+    contents &= expected == result(word_read, flags_read, flips_read, status_read);
   if (following && is_held && ahead == past_held)
-    contents &= expected == result(word_held, verdict_held, flips_held, status_held);
+    contents &= expected == result(word_held, flags_held, flips_held, status_held);
   if (following && !spare_is_empty && ahead == past_spare)
     contents &= spare == {expected_user, 1'b1, expected_word};
 end

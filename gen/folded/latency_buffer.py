@@ -1,4 +1,4 @@
-"""From a stream whose data trails its handshake back to a plain one."""
+"""Turns a stream whose data trails its handshake back into a plain stream."""
 
 from amaranth import Cat, Module, Signal
 from amaranth.lib import stream
@@ -9,16 +9,19 @@ from ..units.registers import counter, delayed, history
 from ..units.unit import Unit
 
 
-class Landing(Unit):
-    """A short queue, which takes a word only if there will be room when its payload comes.
+class LatencyBuffer(Unit):
+    """Realigns a stream whose payload comes a fixed number of cycles after its handshake. It is a
+    short FIFO, which accepts a word only if there will be room when the payload comes.
+
+    Latency: at least 1 cycle from the payload's arrival.
 
     Ports:
-        i, i_last: the payload follows the rest by `lag` cycles.
-        o, o_last: the same words, `lag` + 1 cycles or more after they were taken.
+        i, i_last: the stream whose payload is late. `i_last` comes with the handshake.
+        o, o_last: the same words as a plain stream.
     """
 
     def __init__(self, width: int, lag: int) -> None:
-        self.kind, self._lag = f"landing_{width}", lag
+        self.kind, self._lag = f"latency_buffer_{width}", lag
         words = stream.Signature(width)
         super().__init__({"i": In(words), "i_last": In(1), "o": Out(words), "o_last": Out(1)})
 
@@ -28,12 +31,15 @@ class Landing(Unit):
         places = range(2 << (self._lag + 1).bit_length())
         width, takes = len(self.i.payload) + 1, self.i.valid & self.i.ready
         m.submodules.words = words = WriteThroughRam(width=width, depth=len(places))
-        lands = history(m, takes, "lands", self._lag, has_reset=True)[-1]
-        claimed, landed = counter(m, places, takes, "claimed"), counter(m, places, lands, "landed")
+        arrives = history(m, takes, "arrives", self._lag, has_reset=True)[-1]
+        reserved, written = (
+            counter(m, places, takes, "reserved"),
+            counter(m, places, arrives, "written"),
+        )
         oldest = Signal(places)
         m.d.comb += [
-            words.write.eq(lands),
-            words.write_address.eq(landed),
+            words.write.eq(arrives),
+            words.write_address.eq(written),
             words.write_data.eq(
                 Cat(self.i.payload, delayed(m, self.i_last, "was_last", cycles=self._lag))
             ),
@@ -43,7 +49,7 @@ class Landing(Unit):
         ]
         m.d.sync += [
             oldest.eq(words.read_address),
-            self.o.valid.eq(lands | (landed != words.read_address)),
-            self.i.ready.eq(~(claimed - oldest)[len(oldest) - 1]),
+            self.o.valid.eq(arrives | (written != words.read_address)),
+            self.i.ready.eq(~(reserved - oldest)[len(oldest) - 1]),
         ]
         return m

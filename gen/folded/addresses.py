@@ -1,22 +1,24 @@
-"""Where a pass stands, and the addresses and amounts that follow from that."""
+"""Counts the steps of a pass, and derives each step's RAM addresses and shift amounts."""
 
 from collections.abc import Callable, Hashable, Sequence
 
 from amaranth import Array, Const, Module, Mux, Signal, Value
 
-from ..units.registers import delayed
+from ..units.registers import delayed, named
 from ..units.table import look_up
-from .layout import Layout, Shift
-from .schedule import Run
+from .layout import BlockLayout, Shift
+from .schedule import Scan
 
-CURSOR_LATENCY = 3
+ADDRESS_LATENCY = 3
 # Some tools refuse a long constant, so a long table is cut into pages.
 _PAGE_BITS = 6
 
 
-def shortness(m: Module, layout: Layout, advance: Value, restart: Value | None = None) -> Signal:
-    """Whether the stored word that is due, of one block after another, lacks its top lane."""
-    drift, following = _drift(m, layout, "cut_drift", advance)
+def short_word_flag(
+    m: Module, layout: BlockLayout, advance: Value, restart: Value | None = None
+) -> Signal:
+    """Flag the short words, as `advance` goes through the stored words of block after block."""
+    drift, following = _drift(m, layout, "word_drift", advance)
     is_short = Signal(init=1)
     with m.If(advance):
         m.d.sync += is_short.eq(following < -layout.size % layout.words)
@@ -26,8 +28,8 @@ def shortness(m: Module, layout: Layout, advance: Value, restart: Value | None =
     return is_short
 
 
-def _drift(m: Module, layout: Layout, name: str, advance: Value) -> tuple[Signal, Signal]:
-    """Word * Z mod D, which is how far a word starts past a whole item, and its next value."""
+def _drift(m: Module, layout: BlockLayout, name: str, advance: Value) -> tuple[Signal, Signal]:
+    """Count word * Z mod D, the fraction of an item at which a word starts, and its next value."""
     words, rest = layout.words, layout.size % layout.words
     drift, following = (Signal(range(words), name=x) for x in (name, f"next_{name}"))
     # A negative step would be sign-extended implicitly, which linters warn of.
@@ -38,17 +40,19 @@ def _drift(m: Module, layout: Layout, name: str, advance: Value) -> tuple[Signal
     return drift, following
 
 
-class Cursor:
-    """Counts the words of each turn. Every sequence that it is given has an entry for each turn.
+class AddressGenerator:
+    """Builds a step counter, and the pipelined logic that turns it into addresses and shifts.
 
-    Its results come CURSOR_LATENCY cycles after the step, and equal ones are built once.
+    Every sequence that a method takes has an entry for each turn. Results come ADDRESS_LATENCY
+    cycles after the step, and equal ones are built only once.
     """
 
-    def __init__(self, m: Module, layout: Layout, turns: int, advance: Value) -> None:
+    def __init__(self, m: Module, layout: BlockLayout, turns: int, advance: Value) -> None:
         self._m, self._layout = m, layout
         self._built: dict[Hashable, Value] = {}
-        self.turn, word = Signal(range(turns), name="turn"), Signal(range(layout.words))
-        self.ends_turn = word == layout.words - 1
+        self.turn = Signal(range(turns), name="turn")
+        word = Signal(range(layout.words), name="word")
+        self.ends_turn = named(m, word == layout.words - 1, "ends_turn")
         self.at_end = self.ends_turn & (self.turn == turns - 1)
         with m.If(advance):
             m.d.sync += word.eq(Mux(self.ends_turn, 0, word + 1))
@@ -57,9 +61,10 @@ class Cursor:
         self._word = delayed(m, word, "word_1")
         if layout.is_uneven:
             self._drift = delayed(m, _drift(m, layout, "drift", advance)[0], "drift_1")
-            self.opens_turn = delayed(m, word == 0, "opens_turn", cycles=CURSOR_LATENCY)
+            self.starts_turn = delayed(m, word == 0, "starts_turn", cycles=ADDRESS_LATENCY)
 
-    def table(self, name: str, entries: Sequence[int], cycles: int = CURSOR_LATENCY) -> Value:
+    def table(self, name: str, entries: Sequence[int], cycles: int = ADDRESS_LATENCY) -> Value:
+        """The current turn's entry, `cycles` after the step."""
         if len(set(entries)) == 1:
             return Const(int(entries[0]))
         return self._once(
@@ -67,23 +72,23 @@ class Cursor:
             lambda: delayed(self._m, _paged_look_up(entries, self.turn), name, cycles=cycles),
         )
 
-    def address(self, name: str, runs: Sequence[Run], *, ahead: int = 0) -> Value:
-        """That of the stored word which holds the step's first item, or of one `ahead` of it."""
+    def address(self, name: str, scans: Sequence[Scan], *, ahead: int = 0) -> Value:
+        """The address of the stored word with the step's first item, or of the word `ahead` on."""
         m, words = self._m, self._layout.words
-        firsts = [(self._layout.first_word(run.start) + ahead) % words for run in runs]
-        starts = [run.base + first for run, first in zip(runs, firsts, strict=True)]
+        firsts = [(self._layout.first_word(scan.start) + ahead) % words for scan in scans]
+        starts = [scan.base + first for scan, first in zip(scans, firsts, strict=True)]
 
         def build() -> Value:
             unwrapped = self.table(f"{name}_start", starts, 1) + self._word
             wrapped = delayed(m, unwrapped, f"{name}_unwrapped")
             wrapped -= Mux(self._wraps(name, firsts, self._word), words, 0)
-            bits = (max(run.base for run in runs) + words - 1).bit_length()
+            bits = (max(scan.base for scan in scans) + words - 1).bit_length()
             return delayed(m, wrapped[:bits], f"{name}_address")
 
         return self._once(("address", *starts), build)
 
     def rotation(self, name: str, starts: Sequence[int], shift: Shift) -> Value:
-        """At most once in a run the address wraps round, and the rotation grows by one."""
+        """The amount for a rotator. The rotation grows by one where the address wraps round."""
         layout, per_stride = self._layout, pow(shift.stride, -1, self._layout.lanes)
         before, after = (
             [(x - shift.base) * per_stride % layout.lanes % (1 << shift.levels) for x in rotations]
@@ -93,17 +98,18 @@ class Cursor:
         def build() -> Value:
             wraps = self._wraps(name, list(map(layout.first_word, starts)), self._word)
             early, late = (
-                self.table(f"{name}_early", before, 2),
-                self.table(f"{name}_late", after, 2),
+                self.table(f"{name}_before_wrap", before, 2),
+                self.table(f"{name}_after_wrap", after, 2),
             )
             return delayed(self._m, Mux(wraps, late, early), f"{name}_amount")
 
         return self._once(("rotation", shift, *starts), build) if shift.levels else Const(0)
 
     def window(self, name: str, sources: Sequence[int], targets: Sequence[int], bits: int) -> Value:
-        """Where a word of one run begins, in a word of another that is moved to the top lanes.
+        """The amount for a realigner from the scans that start at `sources` to those at `targets`.
 
-        Within the run itself, that is 1 for a short word and otherwise 0.
+        It is the lane at which the target word begins, once the source word is moved to the top
+        lanes. From a scan to itself, that is 1 for a short word and otherwise 0.
         """
         size, words, lanes = self._layout.size, self._layout.words, self._layout.lanes
         stops = [start + size for start in sources]
@@ -123,10 +129,12 @@ class Cursor:
         return self._once(("window", bits, *sources, *targets), build) if bits else Const(0)
 
     def _wraps(self, name: str, firsts: Sequence[int], count: Signal) -> Value:
-        """Two cycles after the step: whether `count` and the turn's entry add up to D or more."""
+        """Whether `count` and the turn's entry add up to D or more, two cycles after the step."""
 
         def build() -> Value:
-            until = self.table(f"{name}_until", [self._layout.words - 1 - x for x in firsts], 1)
+            until = self.table(
+                f"{name}_wrap_limit", [self._layout.words - 1 - x for x in firsts], 1
+            )
             return delayed(self._m, count > until, f"{name}_wraps")
 
         return self._once((count.name, *firsts), build) if any(firsts) else Const(0)

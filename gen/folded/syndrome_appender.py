@@ -1,4 +1,4 @@
-"""Where each word meets the syndrome that it is to be decoded to."""
+"""Joins each received word with the syndrome that it is to be decoded to."""
 
 from amaranth import Module, Mux, Signal
 from amaranth.lib import stream, wiring
@@ -12,17 +12,21 @@ from ..units.timetable import Timetable
 from ..units.unit import Unit
 
 
-class Joiner(Unit):
-    """Sends each word's beats, then its syndrome's. It holds a syndrome, so either may come first.
+class SyndromeAppender(Unit):
+    """Sends each word's beats, and then the beats of its target syndrome. It buffers one syndrome,
+    so either may arrive first.
+
+    Latency: none for a word's beats. A syndrome can start to leave 3 cycles after it is complete.
 
     Ports:
-        i, word_described, word_misframed, word_limit: from the framer.
-        syndrome, syndrome_last: the core's second input.
+        i: the received words, from the framer.
+        word_described, word_misframed, word_limit: a word's framing error and iteration limit.
+        syndrome, syndrome_last: the core's second input stream.
         o: the beats of both.
-        described, misframed, limit: as the framer's, for both, one cycle after their last beat.
+        described, misframed, limit: the same for word and syndrome, 1 cycle after their last beat.
     """
 
-    kind = "joiner"
+    kind = "syndrome_appender"
 
     def __init__(self, interface: Interface) -> None:
         self._interface = interface
@@ -49,8 +53,8 @@ class Joiner(Unit):
         m.submodules.framer = framer
         wiring.connect(m, wiring.flipped(self.syndrome), framer.i)
 
-        passes = named(m, self.o.valid & self.o.ready, "passes")
-        sending = Timetable(m, "sending", first + beats, passes)
+        beat_leaves = named(m, self.o.valid & self.o.ready, "beat_leaves")
+        sending = Timetable(m, "sending", first + beats, beat_leaves)
         in_syndrome = sending.during(range(first, first + beats))
         is_running = Signal()
         is_held = Signal()
@@ -72,15 +76,15 @@ class Joiner(Unit):
             is_running.eq(1),
             is_held.eq(framer.completes | is_held & ~self.described),
             is_unread.eq(framer.completes | is_unread & ~(advance & reading.at_end)),
-            self.described.eq(passes & sending.at_end),
+            self.described.eq(beat_leaves & sending.at_end),
         ]
-        bad_word = Signal(reset_less=True)
-        bad_syndrome = Signal(reset_less=True)
-        limit = Signal(len(self.limit), reset_less=True)
+        word_was_misframed = Signal(reset_less=True)
+        syndrome_was_misframed = Signal(reset_less=True)
+        limit = Signal(len(self.limit), name="held_limit", reset_less=True)
         with m.If(self.word_described):
-            m.d.sync += [bad_word.eq(self.word_misframed), limit.eq(self.word_limit)]
+            m.d.sync += [word_was_misframed.eq(self.word_misframed), limit.eq(self.word_limit)]
         with m.If(framer.described):
-            m.d.sync += bad_syndrome.eq(framer.misframed)
+            m.d.sync += syndrome_was_misframed.eq(framer.misframed)
         m.d.comb += [
             framer.last.eq(self.syndrome_last),
             framer.has_room.eq(is_running & ~is_held),
@@ -89,7 +93,7 @@ class Joiner(Unit):
             self.i.ready.eq(self.o.ready & ~in_syndrome),
             self.o.valid.eq(Mux(in_syndrome, has_beat, self.i.valid)),
             self.o.payload.eq(Mux(in_syndrome, beat, self.i.payload)),
-            self.misframed.eq(bad_word | bad_syndrome),
+            self.misframed.eq(word_was_misframed | syndrome_was_misframed),
             self.limit.eq(limit),
         ]
         return m

@@ -1,0 +1,56 @@
+"""Partial results of the check node update, which cover some of a check's inputs."""
+
+from dataclasses import dataclass
+
+from amaranth import Cat, Const, Module, Value
+
+from ..units.registers import named
+from .planes import max_magnitude, maximum, minimum
+
+
+@dataclass(frozen=True)
+class Partials:
+    """Packs, unpacks and combines partial check results, as planes of `lanes` bits.
+
+    A partial is min1, then min2 if it can cover several inputs, then the product of the signs, and
+    then the parity of the flips.
+    """
+
+    s: int
+    lanes: int
+    has_min2: bool
+
+    @property
+    def size(self) -> int:
+        return self._magnitude_bits * (1 + self.has_min2) + 2 * self.lanes
+
+    @property
+    def _magnitude_bits(self) -> int:
+        return self.s.bit_length() * self.lanes
+
+    def min1(self, partial: Value) -> Value:
+        return partial[: self._magnitude_bits]
+
+    def min2(self, partial: Value) -> Value:
+        return partial[self._magnitude_bits : -2 * self.lanes]
+
+    def parities(self, partial: Value) -> Value:
+        return partial[-2 * self.lanes :]
+
+    def of_one(self, magnitude: Value, parities: Value) -> Value:
+        """The partial for a single input."""
+        return Cat(magnitude, [max_magnitude(self.s, self.lanes)] * self.has_min2, parities)
+
+    @property
+    def nothing(self) -> Value:
+        """The partial for no input, which changes nothing that it is combined with."""
+        return self.of_one(max_magnitude(self.s, self.lanes), Const(0, 2 * self.lanes))
+
+    def combined(self, m: Module, a: Value, b: Value) -> Value:
+        lanes, min1s = self.lanes, (self.min1(a), self.min1(b))
+        planes = [minimum(*min1s, lanes)]
+        if self.has_min2:
+            larger_min1 = named(m, maximum(*min1s, lanes), "larger_min1")
+            min2 = named(m, minimum(self.min2(a), self.min2(b), lanes), "smaller_min2")
+            planes.append(minimum(larger_min1, min2, lanes))
+        return Cat(*planes, self.parities(a) ^ self.parities(b))
