@@ -81,35 +81,42 @@ class Loader(Unit):
             for i, shift in enumerate(sequencer.to_checks)
         ]
 
-        def slot(name: str, valid: Value, step: Any) -> Value:
-            return counter(m, range(self._config.slots), valid & step.is_last, name)
-
         arrives = history(m, sequencer.valid, "arrives", 1, has_reset=True)[1]
         arriving = history(m, taken, "arriving", 1)[1]
         has_columns = unless(arriving.is_merge, arrives)
+        slot = self._slot(m, "writing", arrives, arriving)
         m.d.comb += [
             self.words.write.eq(unless(arriving.is_target, has_columns)),
-            self.words.address.eq(Cat(slot("writing", arrives, arriving), arriving.source)),
+            self.words.address.eq(Cat(slot, arriving.source)),
             self.words.data.eq(word),
         ]
 
-        shifted_at = 1 + stages
-        added_at = shifted_at + combining_latency(folding)
-        ahead, written_at = added_at - ACCUMULATOR_LATENCY, added_at + 1
         is_shifted, its_step = self._as_shifted(m, sequencer.valid, arrives, taken)
-        valid = history(m, is_shifted, "valid", written_at + 1, has_reset=True)
-        step = history(m, its_step, "step", written_at + 1)
-        written_slot, broken = slot("completing", valid[written_at], step[written_at]), []
+        self._add_syndrome(m, to_checks, is_shifted, its_step, ready=1 + stages)
+        return m
+
+    def _slot(self, m: Module, name: str, valid: Value, step: Any) -> Value:
+        """Count the frames that have passed a stage, which gives the slot that it works on."""
+        return counter(m, range(self._config.slots), valid & step.is_last, name)
+
+    def _add_syndrome(
+        self, m: Module, bits: list[Value], is_step: Value, controls: Any, *, ready: int
+    ) -> None:
+        """XOR each socket's `bits` into its bank. They follow their step by `ready` cycles."""
+        folding, lanes = self._folding, self._folding.lanes
+        added = ready + combining_latency(folding)
+        ahead, written = added - ACCUMULATOR_LATENCY, added + 1
+        valid = history(m, is_step, "valid", written + 1, has_reset=True)
+        step = history(m, controls, "step", written + 1)
+        written_slot, broken = self._slot(m, "completing", valid[written], step[written]), []
         parts = [Signal(lanes, name=f"part_{bank}") for bank in range(len(folding.depths))]
         for bank, depth in enumerate(folding.depths):
             visit = [visit_to(folding, each, bank) for each in step]
             addend = or_merged(
                 m,
                 f"bank_{bank}_merge",
-                to_bank(
-                    m, folding, step[shifted_at], bank, to_checks, combine=operator.xor, nothing=0
-                ),
-                visit[added_at].partners,
+                to_bank(m, folding, step[ready], bank, bits, combine=operator.xor, nothing=0),
+                visit[added].partners,
                 [parts[partner] for partner in folding.partners[bank]],
                 combine=operator.xor,
                 nothing=0,
@@ -125,23 +132,22 @@ class Loader(Unit):
                 address=visit[ahead].address,
                 is_first=visit[ahead].is_first,
             )
-            parities = without_spare_lane(parities, visit[added_at].is_short)
+            parities = without_spare_lane(parities, visit[added].is_short)
             syndrome = self.syndromes[bank]
-            is_visited = valid[written_at] & visits(folding, step[written_at], bank)
+            is_visited = valid[written] & visits(folding, step[written], bank)
             m.d.comb += [
                 parts[bank].eq(part),
-                syndrome.write.eq(is_visited & visit[written_at].is_last),
-                syndrome.address.eq(Cat(written_slot, visit[written_at].address)),
+                syndrome.write.eq(is_visited & visit[written].is_last),
+                syndrome.address.eq(Cat(written_slot, visit[written].address)),
                 syndrome.data.eq(delayed(m, parities, f"syndrome_{bank}_held")),
             ]
             completed = Signal(name=f"completed_{bank}")
             m.d.sync += completed.eq(syndrome.write)
             broken.append(completed & delayed_any(m, syndrome.data, f"any_unsatisfied_{bank}"))
 
-        ends = valid[written_at + 1] & step[written_at + 1].is_last
+        ends = valid[written + 1] & step[written + 1].is_last
         m.d.sync += self.loaded.eq(ends)
         m.d.comb += self.clean.eq(none_in_pass(m, Cat(broken).any(), ends, "all_hold"))
-        return m
 
     def _as_shifted(
         self, m: Module, valid: Value, was_valid: Value, step: Any
@@ -160,27 +166,25 @@ class Loader(Unit):
         size, lanes, width = folding.piece_bits, folding.lanes, len(self.i.payload)
         gives, short = lanes if folding.has_wide_blocks else size, "o" if layout.is_uneven else None
         count = folding.loaded_words if layout.is_uneven else folding.loaded_bits // gives
-        beat_gearbox = Gearbox(takes=width, gives=gives, words=count, lag=lag, short=short)
-        m.submodules.beat_gearbox, pieces = beat_gearbox, beat_gearbox.o
+        gearbox = Gearbox(takes=width, gives=gives, words=count, lag=lag, short=short)
+        m.submodules.beat_gearbox, pieces = gearbox, gearbox.o
         m.d.comb += [
-            beat_gearbox.i.payload.eq(delayed(m, self.i.payload, "beat", cycles=lag)),
-            beat_gearbox.i.valid.eq(self.i.valid),
-            self.i.ready.eq(beat_gearbox.i.ready),
+            gearbox.i.payload.eq(delayed(m, self.i.payload, "beat", cycles=lag)),
+            gearbox.i.valid.eq(self.i.valid),
+            self.i.ready.eq(gearbox.i.ready),
         ]
         if layout.is_uneven:
-            m.d.comb += beat_gearbox.is_short.eq(
-                short_word_flag(m, layout, beat_gearbox.o.valid & beat_gearbox.o.ready)
+            m.d.comb += gearbox.is_short.eq(
+                short_word_flag(m, layout, gearbox.o.valid & gearbox.o.ready)
             )
         if not layout.is_interleaved:
             return pieces
         if folding.has_wide_blocks:
-            m.submodules.block_packer = block_packer = Gearbox(
-                takes=lanes, gives=size, words=1, lag=lag
-            )
-            wiring.connect(m, pieces, block_packer.i)
-            pieces = block_packer.o
-        m.submodules.block_unpacker = block_unpacker = Gearbox(
+            m.submodules.packer = packer = Gearbox(takes=lanes, gives=size, words=1, lag=lag)
+            wiring.connect(m, pieces, packer.i)
+            pieces = packer.o
+        m.submodules.unpacker = unpacker = Gearbox(
             takes=size, gives=lanes, words=layout.words, lag=lag
         )
-        connect_transposed(m, pieces, block_unpacker.i, stride=layout.words)
-        return block_unpacker.o
+        connect_transposed(m, pieces, unpacker.i, stride=layout.words)
+        return unpacker.o

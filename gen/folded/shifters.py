@@ -128,10 +128,8 @@ class Realigner(Unit):
         amount: Value = Signal(levels, name="previous_amount", reset_less=True)
         with m.If(is_first_word):
             m.d.sync += first.eq(self.i)
-        was_short, next_amount = (
-            delayed(m, self.is_short, "was_short"),
-            delayed(m, self.amount, "next_amount"),
-        )
+        was_short = delayed(m, self.is_short, "was_short")
+        next_amount = delayed(m, self.amount, "next_amount")
         with m.If(delayed(m, self.valid, "was_valid")):
             m.d.sync += [previous.eq(Mux(was_short, self.i << 1, self.i)), amount.eq(next_amount)]
 

@@ -106,27 +106,25 @@ class Unloader(Unit):
         size, lanes, width = folding.piece_bits, folding.word_bits, self._config.width
         beats, short = -(-folding.code.n // width), "i" if layout.is_uneven else None
         takes = lanes if folding.has_wide_blocks else size
-        beat_gearbox = Gearbox(takes=takes, gives=width, words=beats, lag=lag, short=short)
-        m.submodules.beat_gearbox, leaving, last = beat_gearbox, beat_gearbox.o, beat_gearbox.last
+        gearbox = Gearbox(takes=takes, gives=width, words=beats, lag=lag, short=short)
+        m.submodules.beat_gearbox, leaving, last = gearbox, gearbox.o, gearbox.last
         if lag:
             m.submodules.latency_buffer = latency_buffer = LatencyBuffer(width, lag)
             wiring.connect(m, leaving, latency_buffer.i)
             m.d.comb += latency_buffer.i_last.eq(last)
             leaving, last = latency_buffer.o, latency_buffer.o_last
         wiring.connect(m, leaving, wiring.flipped(self.o))
-        m.d.comb += [self.last.eq(last), beat_gearbox.is_short.eq(is_short)]
+        m.d.comb += [self.last.eq(last), gearbox.is_short.eq(is_short)]
         if not layout.is_interleaved:
-            return beat_gearbox.i
-        m.submodules.block_packer = block_packer = Gearbox(
-            takes=lanes, gives=size, words=1, lag=lag
-        )
-        pieces = beat_gearbox.i
+            return gearbox.i
+        m.submodules.packer = packer = Gearbox(takes=lanes, gives=size, words=1, lag=lag)
+        pieces = gearbox.i
         if folding.has_wide_blocks:
             count = -(-beats * width // lanes)
-            m.submodules.block_unpacker = block_unpacker = Gearbox(
+            m.submodules.unpacker = unpacker = Gearbox(
                 takes=size, gives=lanes, words=count, lag=lag
             )
-            wiring.connect(m, block_unpacker.o, pieces)
-            pieces = block_unpacker.i
-        connect_transposed(m, block_packer.o, pieces, stride=lanes)
-        return block_packer.i
+            wiring.connect(m, unpacker.o, pieces)
+            pieces = unpacker.i
+        connect_transposed(m, packer.o, pieces, stride=lanes)
+        return packer.i

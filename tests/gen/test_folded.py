@@ -119,7 +119,7 @@ def test_data_that_lags_behind_its_handshakes(monkeypatch, z, lanes, widest, unp
     design = folded(random_qc_code(3, 4, z, seed=1), lanes, iterations=1, width=8)
     assert (
         "latency_buffer" in design.verilog
-        and design.verilog.count(" block_unpacker (") == unpackers
+        and design.verilog.count(" unpacker (") == unpackers
     )
     assert_decodes(design, 8, idle=0.2, stall=0.7)
 
