@@ -23,7 +23,7 @@ class BoardError(ToolError):
     """The board cannot be reached, or cannot be understood."""
 
 
-class Link:
+class SerialLink:
     """Sends commands and fetches reports. `retries` counts the requests that were repeated."""
 
     def __init__(self, port: Any, *, timeout: float) -> None:
@@ -99,7 +99,7 @@ def check_link(timeout: float) -> None:
 
 
 @contextlib.contextmanager
-def open_link(device: str, *, timeout: float) -> Iterator[Link]:
+def open_link(device: str, *, timeout: float) -> Iterator[SerialLink]:
     """Open a serial port. A request is repeated after `timeout` seconds without an answer."""
     check_link(timeout)
     import serial
@@ -121,4 +121,4 @@ def open_link(device: str, *, timeout: float) -> Iterator[Link]:
             "write to it"
         ) from None
     with port:
-        yield Link(port, timeout=timeout)
+        yield SerialLink(port, timeout=timeout)

@@ -14,7 +14,7 @@ from ...golden import DecoderSpec, InputError
 from ..reports.counts import COUNT_NAMES, Counts
 from ..rtl.frames import CoreFault
 from .experiment import Experiment
-from .link import ATTEMPTS, BoardError, Commands, Link
+from .link import ATTEMPTS, BoardError, Commands, SerialLink
 from .noise import noise_table
 
 _POLL_SECONDS = 0.02
@@ -23,7 +23,7 @@ _POLL_SECONDS = 0.02
 class RemoteTester:
     """The tester at the far end of a link, which must hold the decoder `spec`."""
 
-    def __init__(self, link: Link, spec: DecoderSpec) -> None:
+    def __init__(self, link: SerialLink, spec: DecoderSpec) -> None:
         self._link = link
         self._report = report = link.report()
         if report.decoder != protocol.decoder_identity(spec):

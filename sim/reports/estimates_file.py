@@ -102,5 +102,6 @@ class EstimatesFile:
 def records_of(jobs: dict[str, Any], source: str | Path) -> dict[str, Record]:
     try:
         return {key: Record.model_validate(job) for key, job in jobs.items()}
-    except ValidationError:
-        raise FORMAT.damaged(source) from None
+    except ValidationError as error:
+        place = "/".join(map(str, error.errors()[0]["loc"]))
+        raise FORMAT.damaged(source, f" at {place!r}" if place else "") from None

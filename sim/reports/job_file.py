@@ -35,9 +35,10 @@ class JobFormat(NamedTuple):
             if content["format"] != self.name:
                 raise ValueError
             is_newer, jobs = content["version"] > self.version, dict(content["jobs"])
-        except (KeyError, TypeError, ValueError, RecursionError):
+        except (KeyError, TypeError, ValueError, RecursionError) as error:
             if holds_jobs(text, self.name):
-                raise self.damaged(source) from None
+                line = f" on line {error.lineno}" if isinstance(error, json.JSONDecodeError) else ""
+                raise self.damaged(source, line) from None
             raise InputError(f"{source} is not {self.description}; name another file") from None
         if is_newer:
             raise InputError(f"{source} is in format {content['version']}; upgrade faid")
@@ -49,5 +50,5 @@ class JobFormat(NamedTuple):
         with locked(path):
             write_file(path, json.dumps(content | {"jobs": self.read(path) | jobs}) + "\n")
 
-    def damaged(self, path: str | Path) -> InputError:
-        return InputError(f"{path} is damaged; restore it, or delete it to start again")
+    def damaged(self, path: str | Path, where: str = "") -> InputError:
+        return InputError(f"{path} is damaged{where}; restore it, or delete it to start again")

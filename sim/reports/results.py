@@ -17,8 +17,15 @@ from typing import Any, Self
 
 from ...golden import BUILT_IN_RULES, InputError, load_rules
 from ...golden.catalogue import AUTO
-from ...golden.files.text import decode_text, read_bytes, read_text
-from ...golden.support.output import cannot_write, holds_data, is_stream, locked, write_file
+from ...golden.files.text import read_text
+from ...golden.support.output import (
+    cannot_write,
+    has_content,
+    holds_data,
+    is_stream,
+    locked,
+    write_file,
+)
 from .counts import COUNT_NAMES, Counts
 from .row_hashes import Identified, curve_hash, task_hash
 
@@ -134,13 +141,12 @@ class ResultsFile:
 
     def _open(self, *, widen: bool) -> "_CsvTable":
         """Read the file again and prepare it for appending. `widen` adds the optional columns."""
-        data = read_bytes(self.path) if holds_data(self.path) else b""
-        text = decode_text(data)
+        text = read_text(self.path) if holds_data(self.path) else ""
         table = _CsvTable(text if text.strip() else ",".join(COLUMNS), self.path)
         if widen:
             table = _CsvTable(_joined(table.widened_lines), self.path)
         # Lines can only be added to UTF-8 that ends with a whole line.
-        if (mended := _joined(table.lines).encode()) != data:
+        if not has_content(self.path, mended := _joined(table.lines)):
             write_file(self.path, mended)
         return table
 
@@ -210,7 +216,9 @@ class _CsvTable:
         if not self.header and _HASHES.search(line):
             raise ValueError(f"the header is missing; put this line on top: {','.join(COLUMNS)}")
         cells = _split_cells(line, self.delimiter) if self.header else []
-        if not any(cells) or cells[0].startswith("#"):
+        # In a column of the user's own, # starts a note and not a comment.
+        is_noted_row = _HASHES.search(line) and self.header[0] not in COLUMNS
+        if not any(cells) or (cells[0].startswith("#") and not is_noted_row):
             return line
         names = _names_of(cells, self.header)
         self.rows.append(_row(dict(itertools.zip_longest(names, cells, fillvalue=""))))
@@ -298,7 +306,9 @@ def _row(cells: dict[str, str]) -> Row:
         seed=cells["seed"],
         start=whole("start"),
         counts=Counts(
-            **{name: whole(name) for name in COUNT_NAMES}, message_errors=optional("message_errors")
+            **{name: whole(name) for name in COUNT_NAMES},
+            message_errors=optional("message_errors"),
+            failures=(),
         ),
         seconds=real("seconds"),
         sum_rules=cells.get("sum_rules", ""),

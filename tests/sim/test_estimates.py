@@ -143,7 +143,8 @@ def test_version_1_of_the_file_is_read_as_an_editor_saves_it(tmp_path):
         ("floor estimates", "guarantee checkpoint", "not a file of estimates"),
         ('"fer": ', '"fer": -', "damaged"),
         ('"fer": ', '"fer": NaN, "x": ', "damaged"),
-        ('"size": 128', '"size": 0', "damaged"),
+        ('"size": 128', '"size": 0', "damaged at 'replicas/0/size'"),
+        ('{"format"', '// mine\n{"format"', "damaged on line 1"),
         ('"8,2"', '"eight"', "damaged"),
         ('"round": 0', '"round": 0, "codewords": [[]]', "damaged"),
         ('"fer": ', '"independent": 0, "fer": ', "damaged"),
@@ -154,7 +155,7 @@ def test_a_spoilt_file_is_refused_and_left_alone(tmp_path, old, new, cause):
     path = tmp_path / "floor.json"
     text = (VECTORS / "estimates-1.json").read_text().replace(old, new)
     path.write_text(text)
-    for read in read_estimates, EstimatesFile:
+    for read in read_estimates, EstimatesFile, lambda path: read_points([path]):
         with pytest.raises(InputError, match=cause):
             read(path)
     assert path.read_text() == text

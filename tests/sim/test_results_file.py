@@ -166,6 +166,8 @@ def test_a_line_cut_anywhere_is_dropped_and_the_file_goes_on(path, text):
         VERSION_1.replace(",", ";").replace("0.", "0,").replace("5000", "5.000").encode(),
         f"My runs,,\n\n{VERSION_1},,,\n".encode(),
         VERSION_1.replace("format,", "note,Format,").replace("\n1,", "\ngood,1,").encode(),
+        VERSION_1.replace("format,", "run,format,").replace("\n1,", "\n#3,1,").encode(),
+        VERSION_1.replace("\n", ",née\r\n").encode("cp1252"),
     ],
 )
 def test_a_resaved_file_is_read_and_added_to(path, data):
