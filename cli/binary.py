@@ -17,7 +17,7 @@ from .outputs import Output, send
 from .word_input import name_of, open_source
 
 if TYPE_CHECKING:
-    from ..golden.files.recovery import Verdict
+    from ..golden.files.recovery import DamageReport
     from ..golden.words import Bits
 
 _DAMAGED = ".faid-damaged"
@@ -25,12 +25,12 @@ _MOST_RUNS_TOLD = 20
 
 
 def encode_file(source: str, options: DesignOptions, run: RunOptions) -> None:
-    from ..golden import Encoder, InputError
-    from ..golden.files.container import to_bytes, to_payloads
+    from ..golden import InputError
+    from ..golden.files.encoded import to_bytes, to_payloads
 
     options, output = _in_bytes(options, run), run.output
     code = options.load_code()
-    positions = Encoder(code).message_positions
+    positions = code.message_positions
     run.check(source, options, kinds.encoded(positions))
     if output is None and sys.stdout.isatty():
         raise InputError("encoded bytes would garble the terminal; add -o FILE, or a pipe")
@@ -47,12 +47,11 @@ def encode_file(source: str, options: DesignOptions, run: RunOptions) -> None:
 
 
 def decode_file(source: str, options: DesignOptions, run: RunOptions) -> None:
-    from ..golden import Encoder
     from ..golden.files.recovery import Recovery
 
     options, output = _in_bytes(options, run), run.output
     spec, name = options.spec(), name_of(source)
-    code, positions = spec.code, Encoder(spec.code).message_positions
+    code, positions = spec.code, spec.code.message_positions
     run.check(source, options, kinds.DECODED, Output(output and _damaged(output), kinds.DAMAGED))
     decoder, counts = run.decoder(options, spec), Counter[str]()
 
@@ -63,36 +62,36 @@ def decode_file(source: str, options: DesignOptions, run: RunOptions) -> None:
         return results.bits if spec.payload else results.bits[:, positions], results.ok
 
     def final_name(path: Path) -> Path:
-        return path if recovery.verdict.checksum == "holds" else _damaged(path)
+        return path if recovery.report.checksum == "holds" else _damaged(path)
 
     recovery = Recovery(decode, n=code.n, positions=positions, source=name)
     with open_source(source) as file:
         written = send(recovery.read(file, frames=run.batch(code)), output, rename=final_name)
-    verdict = recovery.verdict
-    summary: dict[str, Any] = {"payload": len(positions), "frames": verdict.frames}
+    report = recovery.report
+    summary: dict[str, Any] = {"payload": len(positions), "frames": report.frames}
     summary |= {
-        "failed": verdict.failed,
-        "bytes": verdict.length,
+        "failed": report.failed,
+        "bytes": report.length,
         **counts,
-        "checksum": verdict.checksum,
+        "checksum": report.checksum,
     }
     if run.as_json:
-        spans = {"damaged": verdict.doubtful, "suspect": [x.span for x in verdict.suspects]}
+        spans = {"damaged": report.doubtful, "suspect": [x.span for x in report.suspects]}
         for key, ranges in spans.items():
             summary[key] = [{"start": span.start, "stop": span.stop} for span in ranges]
     _summarise(written, summary, run.as_json)
-    for line in _explained(verdict, name, -(-code.n // 8)):
+    for line in _explained(report, name, -(-code.n // 8)):
         print(f"faid: {line}", file=sys.stderr)
     if written != output:
         print(f"faid: {output} is not written; the damaged file is {written}", file=sys.stderr)
-    if verdict.checksum != "holds":
+    if report.checksum != "holds":
         raise Exit(1)
 
 
 def _in_bytes(options: DesignOptions, run: RunOptions) -> DesignOptions:
     """The options with a payload of whole bytes, which by default is the greatest."""
     from ..golden import InputError
-    from ..golden.files.container import payload_bytes
+    from ..golden.files.encoded import payload_bytes
 
     if options.has("syndrome"):
         raise InputError(
@@ -121,36 +120,37 @@ def _damaged(output: Path) -> Path:
     return output if is_stream(output) else Path(f"{output}{_DAMAGED}")
 
 
-def _explained(verdict: "Verdict", source: str, frame_bytes: int) -> Iterator[str]:
-    from ..golden.files.recovery import State
+def _explained(report: "DamageReport", source: str, frame_bytes: int) -> Iterator[str]:
+    """The lines that tell the user which bytes may be wrong, and why."""
+    from ..golden.files.recovery import FrameState
 
     # A file may well have many blank frames, which must not crowd out those that failed.
-    told = sorted(verdict.suspects, key=lambda x: (-x.state, -len(x.frames)))[:_MOST_RUNS_TOLD]
+    told = sorted(report.suspects, key=lambda x: (-x.state, -len(x.frames)))[:_MOST_RUNS_TOLD]
     for state, frames, span in sorted(told, key=lambda suspect: suspect.frames.start):
         which = f"frames {frames[0]} to {frames[-1]}" if frames[1:] else f"frame {frames[0]}"
-        what = "failed to decode" if state is State.FAILED else "came out blank, as if wiped"
+        what = "failed to decode" if state is FrameState.FAILED else "came out blank, as if wiped"
         held = f"{_named(span)} of the output may be wrong" if span else "no data lay there"
         place = range(frames.start * frame_bytes, frames.stop * frame_bytes)
         yield f"{which} {what}: {held} ({_named(place)} of {source})"
-    if untold := len(verdict.suspects) - len(told):
+    if untold := len(report.suspects) - len(told):
         yield f"{untold:,} more runs of frames failed or are blank; --json lists them all"
-    if verdict.padding:
-        yield f"the last {verdict.padding:,} bytes of {source} follow the file, and are ignored"
+    if report.padding:
+        yield f"the last {report.padding:,} bytes of {source} follow the file, and are ignored"
 
-    whole = f"any of {_named(range(verdict.length))}" if verdict.length else "all"
-    if verdict.checksum == "holds":
-        if verdict.failed or not verdict.has_header:
-            harm = f"{verdict.failed:,} frame(s) failed to decode"
-            harm = harm if verdict.failed else "the header is damaged"
+    whole = f"any of {_named(range(report.length))}" if report.length else "all"
+    if report.checksum == "holds":
+        if report.failed or not report.has_header:
+            harm = f"{report.failed:,} frame(s) failed to decode"
+            harm = harm if report.failed else "the header is damaged"
             yield f"{harm}, but the checksum holds, so the output is intact"
         return
-    if verdict.checksum == "solved":
-        odds = 256 ** (4 - sum(map(len, verdict.doubtful)))
+    if report.checksum == "solved":
+        odds = 256 ** (4 - sum(map(len, report.doubtful)))
         yield (
             "those bytes were worked out from the checksum, and what is left of it agrees with "
             f"all the others; it would miss further damage once in {odds:,} times"
         )
-    elif verdict.checksum == "wrong":
+    elif report.checksum == "wrong":
         yield (
             "the checksum is wrong, and it alone shows a frame that was wiped, moved or "
             f"miscorrected: {whole} of the output may be wrong, and so may its length"
@@ -161,11 +161,11 @@ def _explained(verdict: "Verdict", source: str, frame_bytes: int) -> Iterator[st
             f"gained a frame, or has a damaged end: {whole} of the output may be wrong, and so "
             "may its length"
         )
-    if verdict.failed == verdict.frames:
+    if report.failed == report.frames:
         yield "every frame failed; check --code and --payload"
-    elif verdict.checksum == "lost" and (2 * verdict.failed > verdict.frames):
+    elif report.checksum == "lost" and (2 * report.failed > report.frames):
         yield "most frames failed; check --code and --payload"
-    elif verdict.checksum == "lost" and not verdict.has_header:
+    elif report.checksum == "lost" and not report.has_header:
         yield f"{source} has no header either; check that faid encode --binary wrote it"
 
 
@@ -174,7 +174,7 @@ def _named(span: range) -> str:
 
 
 def _summarise(output: Path | None, summary: dict[str, Any], as_json: bool) -> None:
-    """Only where standard output is not taken by the bytes."""
+    """Print the summary, unless standard output carries the bytes."""
     from ..golden.support.output import is_stream
 
     if as_json:

@@ -95,7 +95,7 @@ def convert(
     to = written_format(path, to)
     file = load_matrix_file(code, **options.given())
     check_outputs(Output(path, kinds.matrix(to)), reads=files_among(code), force=force)
-    write_code(file.code, path, format=to, punctured=() if drop_puncturing else file.punctured)
+    write_code(file.code.with_punctured(()) if drop_puncturing else file.code, path, format=to)
     warnings = list(file.warnings)
     if to == "qc" and file.code.exponents is None:
         warnings.append(

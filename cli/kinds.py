@@ -28,9 +28,9 @@ def _kind(name: str, recognises: Callable[[Path], object], *, resumes: bool = Fa
     return Kind(objection, resumes)
 
 
-def _marked(name: str, mark: str, *, resumes: bool = False) -> Kind:
-    """Text that has the pattern `mark` near its start."""
-    return _kind(name, lambda path: re.search(mark, _head_text(path)), resumes=resumes)
+def _marked(name: str, mark: str) -> Kind:
+    """A kind of text file that has the pattern `mark` near its start."""
+    return _kind(name, lambda path: re.search(mark, _head_text(path)))
 
 
 def _binary(name: str, mark: bytes) -> Kind:
@@ -38,7 +38,7 @@ def _binary(name: str, mark: bytes) -> Kind:
 
 
 def _sealed(owner: str) -> Kind:
-    """A generated file that people may edit, and that must therefore be unchanged."""
+    """A kind of generated file that people may edit, and that is replaced only if unchanged."""
     from ..gen.emit.seal import objection
 
     return Kind(lambda path: objection(path, owner))
@@ -118,7 +118,7 @@ _TOOL_FILES = {
 
 
 def words(length: int) -> Kind:
-    """Nothing but bits: a comment or a separator shows that faid did not write the file."""
+    """A file of nothing but words. A comment or a separator shows that faid did not write it."""
 
     def recognises(path: Path) -> bool:
         with path.open("rb") as file:
@@ -129,17 +129,17 @@ def words(length: int) -> Kind:
 
 
 def encoded(positions: "Indices") -> Kind:
-    """By its mark, which is at its start unless the message `positions` are scattered."""
+    """An encoded file, whose mark is at its start unless the message `positions` are scattered."""
 
     def recognises(path: Path) -> bool:
         import numpy as np
 
-        from ..golden.files.container import MARK, VERSION
+        from ..golden.files.encoded import HEADER
 
-        head, header = _head(path), MARK + bytes([VERSION])
+        head = _head(path)
         bits = np.unpackbits(np.frombuffer(head, np.uint8), bitorder="little")
         message = np.packbits(bits[positions[positions < len(bits)]], bitorder="little").tobytes()
-        return head.startswith(header) or header.startswith(message[: len(header)] or b"?")
+        return head.startswith(HEADER) or HEADER.startswith(message[: len(HEADER)] or b"?")
 
     return _kind("an encoded file", recognises)
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 
 class Kind(NamedTuple):
-    """What a command writes. If it `resumes`, the command adds to what the file holds.
+    """A kind of file that a command writes. If it `resumes`, the command adds to the file.
 
     `objection` says why a file that is there already may not be used so, or gives None.
     """
@@ -18,7 +18,7 @@ class Kind(NamedTuple):
 
 
 class Output(NamedTuple):
-    """A file that already holds `content` loses nothing when it is written again."""
+    """A file that a command will write. It loses nothing if it holds that `content` already."""
 
     path: Path | None
     kind: Kind
@@ -51,7 +51,7 @@ def check_outputs(*outputs: Output, reads: Iterable[str | Path] = (), force: boo
 def send(
     pieces: Iterable[bytes], path: Path | None, *, rename: Callable[[Path], Path] = lambda x: x
 ) -> Path | None:
-    """To standard output as they come, or to a file that appears whole. Returns that file."""
+    """Write to standard output as the pieces come, or to a file that appears whole. Return that."""
     from ..golden.support.output import write_files
 
     if path is not None:

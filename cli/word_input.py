@@ -1,4 +1,4 @@
-"""Words from a file or from standard input."""
+"""Reading words from a file or from standard input."""
 
 import contextlib
 import io
@@ -29,7 +29,7 @@ def read_words(path: str, length: int, *, syndrome: int = 0) -> "Bits":
 def stream_words(
     path: str, length: int, *, syndrome: int = 0, at_least: int = 1
 ) -> Iterator["Bits"]:
-    """Batches of `at_least` so many words, but for the last. Each has any `syndrome` at its end.
+    """Read words in batches of `at_least` so many, but for the last. Any `syndrome` ends a word.
 
     A file is checked whole first, so that a bad line cuts no output short. A pipe cannot be.
     """

@@ -1,18 +1,28 @@
 """The built-in codes and rules, and loading either by name or from a file."""
 
 import os
+import re
 from collections.abc import Callable
 from pathlib import Path
+from typing import NamedTuple
 
 from .code import Code
-from .files.matrices.reading import read_matrix_file
-from .files.matrices.source import MatrixFile
+from .files.reading import read_matrix_file
 from .files.rules import RuleSet, parse_rule_set
 from .files.text import read_text
 from .rule import AnyRule, Rule
 from .support.errors import InputError
 
 _DATA = Path(__file__).parent / "data"
+
+
+class LoadedCode(NamedTuple):
+    """A code, with the format of its file and notes on how that was read."""
+
+    code: Code
+    format: str
+    read_as: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
 
 
 def _tanner_155() -> Code:
@@ -48,28 +58,38 @@ def load_code(code: str | Path, *, circulant: int | None = None, format: str | N
 
     `circulant` supplies Z where the file lacks it, and `format` settles an ambiguous file.
     """
-    file = load_matrix_file(code, circulant=circulant, format=format)
-    if file.punctured:
+    loaded = load_matrix_file(code, circulant=circulant, format=format).code
+    if loaded.punctured:
         raise InputError(
-            f"{code} is punctured ({len(file.punctured):,} bits are not sent), and puncturing is "
+            f"{code} is punctured ({len(loaded.punctured):,} bits are not sent), and puncturing is "
             "not supported; to send every bit, use faid code convert --drop-puncturing"
         )
-    return file.code
+    return loaded
 
 
 def load_matrix_file(
     code: str | Path, *, circulant: int | None = None, format: str | None = None
-) -> MatrixFile:
-    """As `load_code`, but with all that the file says, puncturing included."""
+) -> LoadedCode:
+    """Load a code as `load_code` does, but even a punctured one, and say how it was read."""
     if not isinstance(code, str) or code not in BUILT_IN_CODES:
-        path = _existing(code, "code", BUILT_IN_CODES)
-        return read_matrix_file(path, circulant=circulant, format=format)
+        return _read_code(_existing(code, "code", BUILT_IN_CODES), circulant, format)
     if format is not None:
         raise InputError(f"{code} is built in, not a file; leave out --format")
-    built = read_matrix_file(_CODE_FILES[code]).code if code in _CODE_FILES else _tanner_155()
+    built = _read_code(_CODE_FILES[code]).code if code in _CODE_FILES else _tanner_155()
     if circulant is not None:
         built = Code(built.h, name=code, circulant=circulant)
-    return MatrixFile(built, "built-in", read_as=("a built-in code",))
+    return LoadedCode(built, "built-in", ("a built-in code",))
+
+
+def _read_code(path: Path, circulant: int | None = None, format: str | None = None) -> LoadedCode:
+    file = read_matrix_file(path, circulant=circulant, format=format)
+    # The name keeps nothing that a script or a spreadsheet would act on.
+    name = re.sub(r"[^\w.+-]", "_", path.stem).lstrip(".+-") or "code"
+    try:
+        code = Code(file.h, name=name, circulant=file.circulant or circulant)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    return LoadedCode(code.with_punctured(file.punctured), file.format, file.read_as, file.warnings)
 
 
 def default_rule(code: Code) -> str:

@@ -1,4 +1,4 @@
-"""What there is to say about a code at first sight: its figures, its faults and its picture."""
+"""A code's parameters, warnings about its flaws, and a picture of its matrix in characters."""
 
 from collections import Counter
 from itertools import pairwise
@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ..catalogue import LoadedCode
 from ..code import Code, Indices
-from ..files.matrices.source import MatrixFile
 from ..rule import MAX_COLUMN_WEIGHT
 from . import graph
 
@@ -16,9 +16,9 @@ _BRAILLE_BLANK = 0x2800
 _BRAILLE_DOTS = np.array([[1, 8], [2, 16], [4, 32], [64, 128]])
 
 
-def describe_code(code: Code | MatrixFile) -> dict[str, Any]:
+def describe_code(code: Code | LoadedCode) -> dict[str, Any]:
     """The figures and warnings of `faid code info`. Weights map a weight to how many have it."""
-    file = code if isinstance(code, MatrixFile) else MatrixFile(code, "array")
+    file = code if isinstance(code, LoadedCode) else LoadedCode(code, "array")
     code = file.code
     return {
         "name": code.name,
@@ -32,20 +32,20 @@ def describe_code(code: Code | MatrixFile) -> dict[str, Any]:
         "circulant": code.circulant,
         "column_weights": dict(sorted(Counter(code.column_weights.tolist()).items())),
         "row_weights": dict(sorted(Counter(code.row_weights.tolist()).items())),
-        "punctured": len(file.punctured),
-        "warnings": [*file.warnings, *_faults(code, len(file.punctured))],
+        "punctured": len(code.punctured),
+        "warnings": [*file.warnings, *_faults(code)],
     }
 
 
 def ones_in_tiles(code: Code, height: int, width: int) -> NDArray[np.intp]:
-    """H cut into tiles of that many rows and columns, with the number of ones in each."""
+    """Cut H into tiles of that many rows and columns, and count the ones in each."""
     shape = -(-code.m // height), -(-code.n // width)
     tiles = code.edge_rows // height * shape[1] + code.edge_columns // width
     return np.bincount(tiles, minlength=shape[0] * shape[1]).reshape(shape)
 
 
 def sketch_matrix(code: Code, *, width: int = 78, height: int = 24, braille: bool = True) -> str:
-    """H in at most that many characters, under a line that gives the scale."""
+    """Draw H in at most that many characters, under a line that gives the scale."""
     down, across = _BRAILLE_DOTS.shape if braille else (1, 1)
     columns = -(-code.n // (width * across))
     rows = max(-(-code.m // (height * down)), min(columns, -(-code.m // (8 * down))))
@@ -61,9 +61,9 @@ def sketch_matrix(code: Code, *, width: int = 78, height: int = 24, braille: boo
     return "\n".join([f"H, with a mark for {scale}:", *lines])
 
 
-def _faults(code: Code, punctured: int) -> list[str]:
+def _faults(code: Code) -> list[str]:
     faults = []
-    if punctured:
+    if punctured := len(code.punctured):
         faults.append(f"{_count(punctured, 'bit')} punctured: faid cannot decode this code")
     if code.girth == 4:
         faults.append(f"{_count(graph.count_4_cycles(code.h), '4-cycle')}: expect an error floor")
@@ -72,17 +72,12 @@ def _faults(code: Code, punctured: int) -> list[str]:
             f"{_count(len(repeats), 'repeated column')} (column {repeats[0][1]} equals column "
             f"{repeats[0][0]}): there are codewords of weight 2"
         )
-    for weights, weight, noun, place, effect in (
-        (
-            code.column_weights,
-            0,
-            "empty column",
-            "column",
-            "no check protects such a bit, and a FAID refuses it",
-        ),
-        (code.row_weights, 1, "degree-1 check", "row", "such a check fixes its bit at 0"),
+    unchecked = "no check protects such a bit, and a FAID refuses it"
+    for marks, noun, place, effect in (
+        (code.column_weights == 0, "empty column", "column", unchecked),
+        (code.row_weights == 1, "degree-1 check", "row", "such a check fixes its bit at 0"),
     ):
-        if (found := np.flatnonzero(weights == weight)).size:
+        if (found := np.flatnonzero(marks)).size:
             faults.append(f"{_count(len(found), noun)} ({_first(place, found)}): {effect}")
     if redundant := code.m - (code.n - code.k):
         faults.append(f"{_count(redundant, 'redundant row')}: H has rank {code.n - code.k:,}")
@@ -97,7 +92,7 @@ def _faults(code: Code, punctured: int) -> list[str]:
 
 
 def _repeated_columns(code: Code) -> list[tuple[int, int]]:
-    """Each column that equals an earlier one, after that one."""
+    """The pairs of equal columns, as (first, repeat)."""
     h, first_with = code.h.tocsc(), {}
     pairs = (
         (first_with.setdefault(h.indices[start:end].tobytes(), column), column)

@@ -1,1 +1,1 @@
-"""Readers and writers: matrices, rules, words, and text as people save it."""
+"""Users' files to plain arrays and back: matrices, rules, words and encoded files."""

@@ -18,10 +18,8 @@ from typing import Literal, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..code import Indices
 from ..support.errors import InputError
-from ..words import Bits, bits_at
-from .container import HEADER, MARK, TRAILER_BYTES, as_bits, payload_bytes, to_bytes, trailer
+from .encoded import HEADER, MARK, TRAILER_BYTES, BitRows, as_bits, payload_bytes, to_bytes, trailer
 
 Flags = NDArray[np.bool_]
 _PIECE_BYTES, _MOST_BYTES_IN_MEMORY = 1 << 20, 1 << 23
@@ -30,7 +28,7 @@ _MOST_FRAMES_RETRIED = 4096
 _MOST_BYTES_SOLVED = 3
 
 
-class State(IntEnum):
+class FrameState(IntEnum):
     """What a frame decoded to. A blank one is all zeros or all ones, as data may be too."""
 
     DATA = 0
@@ -41,14 +39,14 @@ class State(IntEnum):
 class Suspect(NamedTuple):
     """A run of frames in one state, and the bytes of the file that they hold, which may be none."""
 
-    state: State
+    state: FrameState
     frames: range
     span: range
 
 
 @dataclass(frozen=True, kw_only=True)
-class Verdict:
-    """What is known of a file of `length` bytes, in `frames` that `padding` bytes follow.
+class DamageReport:
+    """The damage to a file of `length` bytes, which lies in `frames` that `padding` bytes follow.
 
     The `checksum` is lost where the length is. It is solved where the `suspects` hold so few bytes
     that it could give them, and still agree with the rest.
@@ -73,7 +71,7 @@ class Verdict:
 
 
 class _Ending(NamedTuple):
-    """A frame's end at which the length fits. `misfit` is the checksum XOR the one expected."""
+    """A place at which the file may end. `misfit` is the checksum there XOR the one expected."""
 
     place: int
     length: int
@@ -81,20 +79,20 @@ class _Ending(NamedTuple):
 
 
 class Recovery:
-    """The bytes of one encoded file. Its `verdict` is known once `read` has given them all.
+    """A reader of one encoded file. Its `report` is known once `read` has given all the bytes.
 
     Words have `n` bits, with the payload at `positions`. `decode` gives their payloads, and whether
     each word is ok.
     """
 
-    verdict: Verdict
+    report: DamageReport
 
     def __init__(
         self,
-        decode: Callable[[Bits], tuple[Bits, Flags]],
+        decode: Callable[[BitRows], tuple[BitRows, Flags]],
         *,
         n: int,
-        positions: Indices,
+        positions: NDArray[np.intp],
         source: str,
     ) -> None:
         self._decode, self._n, self._positions, self._source = decode, n, positions, source
@@ -119,8 +117,8 @@ class Recovery:
                         self._check = zlib.crc32(piece, self._check)
                         yield piece
                     held.drop(sure)
-            self.verdict = self._judge()
-            yield from held.pieces(len(HEADER), len(HEADER) + self.verdict.length)
+            self.report = self._assess()
+            yield from held.pieces(len(HEADER), len(HEADER) + self.report.length)
 
     def _add(self, data: bytes) -> bool:
         """Decode frames, of which the last may be cut short. Returns whether all are ok."""
@@ -131,12 +129,12 @@ class Recovery:
         if missing and (is_blank[-1] or not ok[-1]):
             payloads[-1], ok[-1] = words[-1, self._positions], False
         for frame in np.flatnonzero(~ok)[: _MOST_FRAMES_RETRIED - len(self._received)].tolist():
-            payload = bits_at(words[frame : frame + 1], self._positions)
+            payload = words[frame : frame + 1].take(self._positions, axis=1)
             self._received[self._held.stop + frame * self._size] = to_bytes(payload)
         self._held.write(self._held.stop, joined := to_bytes(payloads))
-        self._states += np.where(ok, is_blank, State.FAILED).astype(np.uint8).tobytes()
+        self._states += np.where(ok, is_blank, FrameState.FAILED).astype(np.uint8).tobytes()
         self._header += joined[: len(HEADER) - len(self._header)]
-        is_read = State.FAILED not in self._states[: -(-len(HEADER) // self._size)]
+        is_read = FrameState.FAILED not in self._states[: -(-len(HEADER) // self._size)]
         if is_read and self._header[:-1] == MARK and self._header > HEADER:
             raise InputError(
                 f"{self._source} is in format {self._header[-1]}; upgrade faid to read it"
@@ -144,7 +142,7 @@ class Recovery:
         return bool(ok.all())
 
     def _lengths(self, start: int, stop: int) -> list[tuple[int, int]]:
-        """Each frame's end after `start`, up to `stop`, whose length fits: its place and that."""
+        """The place and the length of each trailer that could end a frame in (`start`, `stop`]."""
         first = max(start + 1, self._held.start + TRAILER_BYTES, len(HEADER) + TRAILER_BYTES)
         ends = np.arange(first + -first % self._size, stop + 1, self._size)
         data = np.frombuffer(self._held.read(first - TRAILER_BYTES, stop), np.uint8)
@@ -164,9 +162,9 @@ class Recovery:
                 yield _Ending(place, length, misfit)
 
     def _find_ending(self) -> _Ending | None:
-        """The last whose checksum holds, or else the last that no data follows."""
+        """Find the last ending whose checksum holds, or else the last that no data follows."""
         likely = None
-        last_data = self._states.rfind(State.DATA) * self._size
+        last_data = self._states.rfind(FrameState.DATA) * self._size
         # Where the damage is all in a frame's parity, its payload was right as it was received.
         for _ in range(2 if self._received else 1):
             sure, last = None, None
@@ -180,7 +178,7 @@ class Recovery:
             self._received = {at: self._held.swap(at, x) for at, x in self._received.items()}
         return likely
 
-    def _judge(self) -> Verdict:
+    def _assess(self) -> DamageReport:
         ending = self._find_ending()
         if ending is None:
             frames, length = len(self._states), max(0, self._held.stop - len(HEADER))
@@ -194,29 +192,31 @@ class Recovery:
         lost = [
             suspect
             for suspect in suspects
-            if suspect.state is State.FAILED or suspect.frames.start * self._size < len(HEADER)
+            if suspect.state is FrameState.FAILED or suspect.frames.start * self._size < len(HEADER)
         ]
         if ending and ending.misfit and self._solve(lost, ending):
             checksum, suspects = "solved", lost
-        return Verdict(
+        return DamageReport(
             checksum=checksum,
             has_header=self._header == HEADER,
             length=length,
             frames=frames,
-            failed=self._states.count(State.FAILED, 0, frames),
+            failed=self._states.count(FrameState.FAILED, 0, frames),
             padding=max(0, self._bytes_read - frames * self._frame_bytes),
             suspects=suspects,
         )
 
     def _refuse_what_is_not_one_file(self, frames: int, *, is_intact: bool) -> None:
         # Whole frames that all fail may be the right ones, from a channel that was too noisy.
-        may_be_noise = State.FAILED in self._states and not self._bytes_read % self._frame_bytes
-        if not (is_intact or may_be_noise or State.DATA in self._states):
+        may_be_noise = (
+            FrameState.FAILED in self._states and not self._bytes_read % self._frame_bytes
+        )
+        if not (is_intact or may_be_noise or FrameState.DATA in self._states):
             raise InputError(
                 f"no frame of {self._source} decodes to data; give a file that faid encode "
                 "--binary wrote, with the code and the payload that encoded it"
             )
-        second = self._states.find(State.DATA, frames)
+        second = self._states.find(FrameState.DATA, frames)
         place = second * self._size
         if second >= 0 and self._held.read(place, place + len(HEADER)) == HEADER:
             raise InputError(
@@ -230,7 +230,7 @@ class Recovery:
         places = np.clip(cuts * self._size - len(HEADER), 0, length).tolist()
         runs = zip(itertools.pairwise(cuts.tolist()), itertools.pairwise(places), strict=True)
         return [
-            Suspect(State(self._states[run[0]]), range(*run), range(*span))
+            Suspect(FrameState(self._states[run[0]]), range(*run), range(*span))
             for run, span in runs
             if self._states[run[0]]
         ]
@@ -258,7 +258,7 @@ class Recovery:
 
 
 class _Held:
-    """The places from `start` up to `stop`, which have not been given out, in a temporary file."""
+    """A temporary file of the bytes from `start` up to `stop`, which are not yet given out."""
 
     def __init__(self, file: "tempfile.SpooledTemporaryFile[bytes]") -> None:
         self._file, self.start, self.stop = file, 0, 0
@@ -268,7 +268,7 @@ class _Held:
         return self._file.read(max(0, stop - start))
 
     def pieces(self, start: int, stop: int) -> Iterator[bytes]:
-        """Those of the places from `start` up to `stop` that are held."""
+        """Give the bytes from `start` up to `stop`, as far as they are held."""
         for place in range(max(start, self.start), stop, _PIECE_BYTES):
             yield self.read(place, min(place + _PIECE_BYTES, stop))
 

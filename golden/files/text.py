@@ -1,13 +1,16 @@
-"""Reading users' text files, however an editor, a spreadsheet or a browser saved them."""
+"""Reading users' text files, however an editor, a shell or a spreadsheet saved them."""
 
 import codecs
 import contextlib
-import html
 import io
+import itertools
+import logging
 import re
 import unicodedata
 from collections.abc import Iterator
 from pathlib import Path
+
+from bs4.dammit import EncodingDetector, UnicodeDammit
 
 from ..support.errors import InputError
 
@@ -17,18 +20,17 @@ _BYTES_THAT_TELL = 4  # the longest byte order mark
 # A spreadsheet's error values start with # too, and must not hide the rest of their row.
 COMMENT_MARK = re.compile(r"#(?!N/A|[A-Z/0]{3,6}[!?])")
 
-_BYTE_ORDER_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+# Tried in turn where there is no byte order mark. The last takes any bytes, so the library never
+# guesses by statistics. Numbers are ASCII in every code page, so at worst a comment is garbled.
+_ENCODINGS = ("utf-8", "cp1252", "latin-1")
+# The library takes an empty text for a failure, and would print a warning.
+logging.getLogger("bs4.dammit").addHandler(logging.NullHandler())
 _TYPOGRAPHY = {
     "[\u2010-\u2014\u2212]": "-",
     "[\u2018\u2019\u201c\u201d]": '"',
     "[\u00a0\u2007\u2009\u202f\u3000]": " ",
     "[\ufeff\u200b-\u200f\u2060\u00ad]": "",
-    "[\x85\u2028\u2029]": "\n",
+    "[\u2028\u2029]": "\n",
 }
 _FIELD = re.compile(r"[^\s,;\"']+")
 _WHOLE_NUMBER = re.compile(r"[+-]?[0-9]{1,18}(\.0*)?")
@@ -54,81 +56,54 @@ def open_input(path: str | Path) -> Iterator[io.BufferedReader]:
 
 def read_bytes(path: str | Path) -> bytes:
     with open_input(path) as file:
-        return _read_rest(file, path)
-
-
-def _read_rest(file: io.BufferedIOBase, source: str | Path) -> bytes:
-    data = file.read(MAX_FILE_BYTES + 1)
+        data = file.read(MAX_FILE_BYTES + 1)
     if len(data) > MAX_FILE_BYTES:
-        raise InputError(f"{source} is beyond the limit of {MAX_FILE_BYTES >> 20} MiB; give less")
+        raise InputError(f"{path} is beyond the limit of {MAX_FILE_BYTES >> 20} MiB; give less")
     return data
 
 
-def decode_text(data: bytes) -> str:
-    """Text with plain minus signs and newlines, from UTF-8, -16, -32 or a Windows code page."""
-    encoding = _wide_encoding(data)
-    try:
-        text = data.decode(encoding or "utf-8")
-    except UnicodeDecodeError:
-        # Numbers are ASCII in every code page, so a wrong guess can only garble a comment.
-        text = data.decode(encoding or "cp1252", errors="replace")
-    if "\r" in text:
-        text = re.sub("\r+\n|\r", "\n", text)
-    text = text.rstrip("\x1a\0")
-    if _WEB_PAGE.match(text):
-        text = _page_text(text)
-    if not text.isascii():
-        for pattern, plain in _TYPOGRAPHY.items():
-            text = re.sub(pattern, plain, text)
-        text = _FULL_WIDTH.sub(lambda found: unicodedata.normalize("NFKC", found[0]), text)
-    return _MARKDOWN_FENCE.sub("", text) if "```" in text else text
+def read_text(path: str | Path) -> str:
+    return decode_text(read_bytes(path), str(path))
+
+
+def decode_text(data: bytes, source: str = "this") -> str:
+    """The text of a file, with plain minus signs, spaces and newlines."""
+    return _tidied(UnicodeDammit(data, user_encodings=_ENCODINGS).unicode_markup or "", source)
 
 
 def text_blocks(file: io.BufferedIOBase, source: str) -> Iterator[str]:
-    """`decode_text` of a file of any length, in blocks of whole lines, as they arrive."""
-    data = b""
-    while len(data) < _BYTES_THAT_TELL and (more := file.read1(_BLOCK_BYTES)):
-        data += more
-    encoding = _wide_encoding(data)
-    if _WEB_PAGE.match(data.decode(encoding or "utf-8-sig", errors="replace")):
-        yield decode_text(data + _read_rest(file, source))
-        return
-    decoder = encoding and codecs.getincrementaldecoder(encoding)(errors="replace")
-    rest = b""
-    while data:
-        rest += decoder.decode(data).encode() if decoder else data
+    """Decode a file of any length as it arrives, and give its text in blocks of whole lines."""
+    data, rest = file.read(_BYTES_THAT_TELL), ""
+    encoding = next(EncodingDetector(data, user_encodings=_ENCODINGS).encodings)
+    chunks = itertools.chain([data], iter(lambda: file.read1(_BLOCK_BYTES), b""))
+    for text in codecs.iterdecode(chunks, encoding, errors="replace"):
+        rest += text
         # A CR at the very end may be half of a CR LF.
-        end = max(rest.rfind(b"\n"), rest.rstrip(b"\r").rfind(b"\r")) + 1
-        if end:
-            yield decode_text(rest[:end])
+        if end := max(rest.rfind("\n"), rest.rstrip("\r").rfind("\r")) + 1:
+            yield _tidied(rest[:end], source)
         if len(rest := rest[end:]) > _LONGEST_LINE_BYTES:
             raise InputError(
                 f"{source} has a line of over {_LONGEST_LINE_BYTES >> 20} MiB; check it"
             )
-        data = file.read1(_BLOCK_BYTES)
-    yield decode_text(rest)
+    yield _tidied(rest, source)
 
 
-def _wide_encoding(data: bytes) -> str | None:
-    encoding = next((name for mark, name in _BYTE_ORDER_MARKS if data.startswith(mark)), None)
-    if encoding is None and len(data) >= 2 and (data[0] == 0) != (data[1] == 0):
-        return "utf-16-be" if data[0] == 0 else "utf-16-le"
-    return encoding
-
-
-def _page_text(page: str) -> str:
-    """A saved web page's preformatted text or tables, or else all that it shows."""
-    page = re.sub(r"(?is)<(head|script|style)\b.*?(</\1>|\Z)", "", page)
-    if blocks := re.findall(r"(?is)<pre\b.*?(?:</pre>|\Z)", page):
-        page = "\n".join(blocks)
-    elif blocks := re.findall(r"(?is)<table\b.*?(?:</table>|\Z)", page):
-        page = re.sub(r"(?i)</t[dh]>", ";", re.sub(r"\s+", " ", "".join(blocks)))
-    page = re.sub(r"(?i)<(br|/tr|/p|/div|/h[1-6]|/caption)\b[^<>]*>\n?", "\n", page)
-    return html.unescape(re.sub(r"<[^<>]*>", "", page))
-
-
-def read_text(path: str | Path) -> str:
-    return decode_text(read_bytes(path))
+def _tidied(text: str, source: str) -> str:
+    if "\r" in text:
+        text = re.sub("\r+\n|\r", "\n", text)
+    text = text.rstrip("\x1a\0")
+    if not text.isascii():
+        for pattern, plain in _TYPOGRAPHY.items():
+            text = re.sub(pattern, plain, text)
+        text = _FULL_WIDTH.sub(lambda found: unicodedata.normalize("NFKC", found[0]), text)
+    if _WEB_PAGE.match(text):
+        raise InputError(
+            f"{source} is a saved web page, on which any numbers may be the data; "
+            "download the raw file, or copy the data into a text file"
+        )
+    if text[:4].count("\0") == 2 == text[4:8].count("\0"):
+        raise InputError(f"{source} looks like UTF-16 without a byte order mark; save it as UTF-8")
+    return _MARKDOWN_FENCE.sub("", text) if "```" in text else text
 
 
 def numbered_fields(text: str, *, start: int = 1) -> Iterator[tuple[int, list[str]]]:

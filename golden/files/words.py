@@ -1,30 +1,30 @@
-"""Files of words, one a line."""
+"""Word files, with one word a line as the characters 0 and 1."""
 
 import re
 from collections.abc import Iterable, Iterator
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..support.errors import InputError
-from ..words import Bits
 from .text import integers, is_title, is_unknown_row, numbered_fields
 
 _OTHER_BASE = re.compile(r"(0x|[0-9]*[bh])?[0-9a-fxz_]+", re.IGNORECASE)
 
 
-def parse_words(text: str, length: int, *, source: str = "words") -> Bits:
+def parse_words(text: str, length: int, *, source: str = "words") -> NDArray[np.uint8]:
     """Read one word a line. Bits may be separated, and a title may stand above the first."""
     return join_words(parse_word_blocks([text], length, source=source), length)
 
 
-def join_words(batches: Iterable[Bits], length: int) -> Bits:
+def join_words(batches: Iterable[NDArray[np.uint8]], length: int) -> NDArray[np.uint8]:
     return np.concatenate([np.zeros((0, length), np.uint8), *batches])
 
 
 def parse_word_blocks(
     blocks: Iterable[str], length: int, *, source: str, syndrome: int = 0
-) -> Iterator[Bits]:
-    """As `parse_words`, for text that comes in blocks of whole lines.
+) -> Iterator[NDArray[np.uint8]]:
+    """Read words from text that comes in blocks of whole lines, and give a batch for each.
 
     On each line a `syndrome` of so many bits follows the word, and it is given as part of it.
     """
@@ -62,7 +62,7 @@ def _joined_bits(fields: list[str], place: str) -> str:
 
 
 def _is_title(word: str, fields: list[str], length: int) -> bool:
-    """A spoilt word must not pass for a title, so a title is text and could not be a word."""
+    """Whether a line is text that could not be a spoilt word."""
     strays = word.replace("0", "").replace("1", "")
     is_text = 2 * len(strays) > len(word) and any(c.isalpha() for c in strays)
     is_number = len(word) > 3 and _OTHER_BASE.fullmatch(word) and len(fields) != length

@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 
 from faid.golden import InputError
 from faid.golden.files import recovery
-from faid.golden.files.container import to_bytes, to_payloads
-from faid.golden.files.recovery import Recovery, State
+from faid.golden.files.encoded import to_bytes, to_payloads
+from faid.golden.files.recovery import FrameState, Recovery
 
 # A frame here is its payload, then a byte that says how the decoder is to treat it.
 GOOD, FAILS, FAILS_AND_GARBLES = 0, 1, 2
@@ -32,11 +32,11 @@ def reader(size):
 def unpacked(rows, frames=3, *, padding=b"", cut=0):
     data, reading = rows.tobytes() + padding, reader(rows.shape[1] - 1)
     output = b"".join(reading.read(io.BytesIO(data[: len(data) - cut]), frames=frames))
-    return output, reading.verdict
+    return output, reading.report
 
 
-def spans(verdict):
-    return [(span.start, span.stop) for span in verdict.doubtful]
+def spans(report):
+    return [(span.start, span.stop) for span in report.doubtful]
 
 
 FILES = st.binary(max_size=90) | st.builds(bytes, st.integers(0, 90))
@@ -55,17 +55,17 @@ def test_format_1():
 def test_any_file_comes_back_from_the_fewest_frames(data, size, first, second, padding):
     rows = packed(data, size, first)
     assert len(rows) == -(-(len(data) + 17) // size)
-    output, verdict = unpacked(rows, second, padding=padding)
-    assert (output, verdict.checksum, spans(verdict)) == (data, "holds", [])
-    assert (verdict.frames, verdict.failed, verdict.padding) == (len(rows), 0, len(padding))
+    output, report = unpacked(rows, second, padding=padding)
+    assert (output, report.checksum, spans(report)) == (data, "holds", [])
+    assert (report.frames, report.failed, report.padding) == (len(rows), 0, len(padding))
 
 
 @given(FILES, SIZES, BATCHES, st.sets(st.integers(0, 120), min_size=1), st.sampled_from([1, 2]))
 def test_frames_that_fail_with_their_payload_intact_cost_nothing(data, size, frames, places, mark):
     rows = packed(data, size)
     rows[failed := sorted({place % len(rows) for place in places}), -1] = mark
-    output, verdict = unpacked(rows, frames)
-    assert (output, verdict.checksum, verdict.failed) == (data, "holds", len(failed))
+    output, report = unpacked(rows, frames)
+    assert (output, report.checksum, report.failed) == (data, "holds", len(failed))
 
 
 def spoilt(rows, rng):
@@ -93,12 +93,12 @@ def test_no_wrong_byte_passes_as_good(size, monkeypatch):
         rows = packed(data, size)
         for _ in range(rng.integers(1, 4)):
             rows = spoilt(rows, rng)
-        output, verdict = unpacked(rows, rng.integers(1, 9), padding=bytes(rng.choice([0, 0, 50])))
+        output, report = unpacked(rows, rng.integers(1, 9), padding=bytes(rng.choice([0, 0, 50])))
         wrong = {i for i, byte in enumerate(output) if data[i : i + 1] != bytes([byte])}
-        assert wrong <= {i for span in verdict.doubtful for i in span}
-        assert abs(len(output) - len(data)) < size or verdict.checksum == "lost"
-        assert (output == data) >= (verdict.checksum == "holds")
-        seen.add(verdict.checksum)
+        assert wrong <= {i for span in report.doubtful for i in span}
+        assert abs(len(output) - len(data)) < size or report.checksum == "lost"
+        assert (output == data) >= (report.checksum == "holds")
+        seen.add(report.checksum)
     assert seen >= {"wrong", "lost"}
 
 
@@ -106,10 +106,10 @@ def test_no_wrong_byte_passes_as_good(size, monkeypatch):
 @pytest.mark.parametrize("cut", [1, 13, 100])
 def test_a_file_that_is_cut_short_gives_all_that_is_left(size, cut):
     rows = packed(TEXT, size)
-    output, verdict = unpacked(rows, cut=cut + 1)
+    output, report = unpacked(rows, cut=cut + 1)
     frames, rest = divmod(rows.size - cut - 1, size + 1)
     assert output.startswith(TEXT[: frames * size + rest - 5])
-    assert verdict.checksum != "holds" and spans(verdict)[-1][1] == len(output)
+    assert report.checksum != "holds" and spans(report)[-1][1] == len(output)
 
 
 @pytest.mark.parametrize("size", [8, 17, 40])
@@ -118,17 +118,17 @@ def test_a_wiped_end_loses_only_its_own_bytes(size, padding):
     for frame, kept in (0, slice(size - 5, 200)), (-1, slice(0, 200 - size + 12)):
         rows = packed(TEXT, size)
         rows[frame] = 0
-        output, verdict = unpacked(rows, padding=bytes(padding))
-        assert output[:200][kept] == TEXT[kept] and verdict.checksum != "holds"
+        output, report = unpacked(rows, padding=bytes(padding))
+        assert output[:200][kept] == TEXT[kept] and report.checksum != "holds"
         assert len(output) == 200 or frame == -1
-        assert verdict.suspects[0].state is State.BLANK
+        assert report.suspects[0].state is FrameState.BLANK
 
 
 def test_the_checksum_gives_three_lost_bytes_unless_others_are_wrong_too():
     rows = packed(TEXT, 8)
     rows[0] = 0
-    output, verdict = unpacked(rows)
-    assert (output, verdict.checksum, spans(verdict)) == (TEXT, "solved", [(0, 3)])
+    output, report = unpacked(rows)
+    assert (output, report.checksum, spans(report)) == (TEXT, "solved", [(0, 3)])
     rows[[4, 5]] = rows[[5, 4]]
     assert spans(unpacked(rows)[1]) == [(0, 3), (3, 200)]
 

@@ -3,13 +3,15 @@ import gzip
 import pickle
 import re
 import struct
+import subprocess
+import sys
 
 import numpy as np
 import pytest
 import scipy.io
 import scipy.sparse
 
-from faid.golden import Code, DecoderSpec, InputError, load_code
+from faid.golden import Code, DecoderSpec, InputError, load_code, write_code
 from faid.golden.catalogue import load_matrix_file
 from support import PUBLISHED_CODES, needs_published_codes
 from support.matrix_samples import (
@@ -89,12 +91,11 @@ def test_every_text_form_however_it_is_saved(read, kind):
         lines([["", *range(10)], *([i, *row] for i, row in enumerate(H))], ","),
         lines([range(10), *H], ","),
         lines([[f"{x},0" for x in row] for row in H], ";"),
-        "<html><h1>6 by 10</h1><table>"
-        + "".join("<tr>\n<td>" + "</td>\n<td>".join(map(str, row)) + "</td></tr>" for row in H)
-        + "</table><p>1 of 3</p></html>",
+        lines(H.tolist()).join(["{\n", "}"]),
+        "".join(f"{row}\n" for row in H.tolist()),
     ],
 )
-def test_matrices_pasted_from_programs_and_pages(read, text):
+def test_matrices_pasted_from_programs(read, text):
     assert read(text) == IRREGULAR
 
 
@@ -164,7 +165,6 @@ PADDED_OR_NOT = "3 1 0\n4 2 1\n4 3 2\n"
     ("content", "cure", "options", "code"),
     [
         (EXPONENTS, "--circulant", {"circulant": 7}, QC),
-        ("7\n" + EXPONENTS, "--circulant 7", {"circulant": 7}, QC),
         ("# Z = 7\n" + EXPONENTS, "a comment says 7", {"circulant": 7}, QC),
         (npy(SHIFTS), "--circulant", {"circulant": 7}, QC),
         (
@@ -238,6 +238,10 @@ REFUSALS = {
     "punctured keyword": (KEYWORDS + "punct_indx 0:1:1\n", r"punctured \(14 bits"),
     "punctured array": (saved(np.savez, H=H, puncture=[3]), "puncturing"),
     "unknown keyword": (KEYWORDS + "var_nodes_perm\n1 0 2 3\n", "h:8: .*var_nodes_perm"),
+    "Z alone": ("7\n" + EXPONENTS, "h:1: this number may be the circulant size"),
+    "a row too many": ("4 3 7\n" + EXPONENTS + "0 2 4 6\n", "h:1: the header"),
+    "two tables": (f"{H.tolist()}\n{H.tolist()}\n", "h:1: .*keep one matrix"),
+    "empty labelled row": ("1: 1 2 3\n2:\n3: 2 4 5\n", "h:2: a row is empty"),
     "cut exponents": ("4 3 7\n" + lines(SHIFTS[:2]), "h:1: the header"),
     "cut rows": ("28 21\n" + lines(lists(QC.h)[:-2]), "h:1: the header"),
     "large exponent": ("4 3 6\n" + EXPONENTS, "h:4: the exponent 6"),
@@ -297,7 +301,7 @@ def test_options_that_contradict_the_file(read):
 
 def test_no_decoder_takes_a_punctured_code(tmp_path):
     (tmp_path / "h").write_text(REFUSALS["punctured"][0])
-    assert load_matrix_file(tmp_path / "h").punctured == tuple(range(21, 28))
+    assert load_matrix_file(tmp_path / "h").code.punctured == tuple(range(21, 28))
     with pytest.raises(InputError, match="punctur"):
         DecoderSpec(code=tmp_path / "h")
 
@@ -306,3 +310,23 @@ def test_a_name_keeps_nothing_that_a_tool_would_act_on(tmp_path):
     path = tmp_path / "-=a`b $(c)\n*'; d.alist"
     path.write_text(ALIST)
     assert re.fullmatch(r"\w+", load_code(path).name)
+
+
+def test_plain_files_load_without_the_dialects(tmp_path):
+    for name in "h.alist", "h.qc", "h.npz":
+        write_code(QC, tmp_path / name, comment="a comment")
+    scipy.io.mmwrite(tmp_path / "h.mtx", QC.h.astype(float))
+    np.save(tmp_path / "h.npy", QC.h.toarray())
+    (tmp_path / "rows").write_text(lines(lists(QC.h)))
+    script = (
+        "import sys; from faid.golden import load_code\n"
+        "for name in 'h.alist h.qc h.npz h.mtx h.npy rows'.split():\n"
+        "    print(load_code(name).digest, any('dialects' in module for module in sys.modules))"
+    )
+    printed = subprocess.check_output([sys.executable, "-c", script], cwd=tmp_path, text=True)
+    assert printed.splitlines() == [f"{QC.digest} False"] * 5 + [f"{QC.digest} True"]
+
+
+def test_a_punctured_code_is_written_with_its_puncturing(tmp_path):
+    write_code(QC.with_punctured(range(7)), tmp_path / "h.qc")
+    assert load_matrix_file(tmp_path / "h.qc").code.punctured == tuple(range(7))

@@ -7,10 +7,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
-from faid.golden import Code, InputError, load_code, load_rules
-from faid.golden.files.matrices.reading import FORMATS, read_matrix_file
-from faid.golden.files.matrices.writing import write_code
+from faid.golden import Code, InputError, load_code, load_rules, write_code
+from faid.golden.files.reading import read_matrix_file
 from faid.golden.files.rules import format_rules, parse_rules
+from faid.golden.files.source import FORMATS
 from faid.golden.files.text import decode_text
 from faid.golden.files.words import parse_words
 from support.matrix_dialects import BARE, EXPONENTS, SIZED, random_blocks

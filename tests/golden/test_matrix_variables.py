@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from faid.golden import Code, InputError, load_code
+from faid.golden import InputError, load_code
 from support.matrix_dialects import octave, octave_file, octave_sparse
 from support.matrix_samples import IRREGULAR, QC, SHIFTS, lines, lists
 
@@ -18,30 +18,23 @@ SKEW = "%%MatrixMarket matrix coordinate integer skew-symmetric\n"
 COMPLEX = "%%MatrixMarket matrix coordinate complex hermitian\n"
 
 READ = {
-    "Z by arithmetic": (P + "N = 28; Z = (N + 2 * -7) / 2;\n" + EXPAND.replace("7", "Z"), QC),
+    "Z as a product": (P + "N = 7; Z = 1 * N;\n" + EXPAND.replace("7", "Z"), QC),
     "fields": (f"c.Z = 7;\nc.{P}c.H = ldpcQuasiCyclicMatrix(c.Z, c.P);\n", QC),
     "call within a call": (P + "cfg = ldpcEncoderConfig(ldpcQuasiCyclicMatrix(7, P));", QC),
     "block comment": ("%{\nP = [1 2; 3 4];\n%}\n" + P + EXPAND, QC),
     "later use of a name": (P + EXPAND + "H = full(H);\n[m, ~] = size(H);\nP = 0.01;\n", QC),
-    "transposed": (f"H = logical([{lines(H.T)}]');", IRREGULAR),
+    "logical": (f"H = logical([{lines(H)}]);", IRREGULAR),
+    "typed": (f"import numpy as np\nH: list = np.array({H.tolist()}).astype(int)", IRREGULAR),
     "numpy": (f"import numpy as np\nZ = 7\nB = np.array({SHIFTS}, dtype=int)\n", QC),
     "C, flat": ("#define Z 7\nconst int shifts[3 * 4] = " + FLAT, QC),
     "C, shape in constants": ("const int Z = 0x7, ROWS = 3, COLS = 4;\nint b[] = " + FLAT, QC),
-    "JSON twins": (json.dumps({"rows": ROWS, "cols": COLUMNS}), IRREGULAR),
-    "JSON numbered rows": (json.dumps({"checks": dict(enumerate(ROWS))}), IRREGULAR),
     "JSON shape": (json.dumps({"shape": [6, 10], "indices": ROWS}), IRREGULAR),
-    "JSON results": (json.dumps({"a": ROWS, "fer": [[1, 0.1], [2, 0.01]]}), IRREGULAR),
-    "JSON sums": (
-        json.dumps({"z": 3, "shifts": [[[0, 1], None, 2]]}),
-        Code.from_block_shifts([[0, 0, 0], [0, 0, 1], [0, 2, 2]], 3, shape=(1, 3)),
-    ),
+    "JSON null": (json.dumps({"z": 7, "shifts": SHIFTS}).replace("-1", "null"), QC),
     "Octave struct": (STRUCT + octave("n", "scalar", "4\n") + octave_sparse(IRREGULAR), IRREGULAR),
     "Octave by column": (
         octave_file(octave("H", "bool matrix", "6 10\n" + lines(H.T.reshape(-1, 1)), ndims=2)),
         IRREGULAR,
     ),
-    "skew": (SKEW + "2 2 1\n2 1 -1\n", Code([[0, 1], [1, 0]])),
-    "complex": (COMPLEX + "2 2 2\n1 1 1 0\n2 1 1 0\n", Code([[1, 1], [1, 0]])),
 }
 REFUSED = {
     "arithmetic": ("P = [0 1 + 2; 3 4 5];\n" + EXPAND, "h:1: 'P' has arithmetic"),
@@ -57,13 +50,29 @@ REFUSED = {
     "C, three dimensions": ("int b[2][2][3] = " + FLAT, "more than two dimensions"),
     "JSON cut short": (json.dumps({"checks": ROWS})[:-9], "damaged or cut short"),
     "JSON row lost": (json.dumps({"m": 6, "checks": ROWS[1:]}), "'m' is 6, but the matrix has 5"),
-    "JSON twins": (json.dumps({"rows": ROWS, "cols": COLUMNS[::-1]}), "disagree"),
+    "JSON twins": (json.dumps({"rows": ROWS, "cols": COLUMNS}), "NAME is 'rows', 'cols'"),
     "JSON field": (json.dumps({"field": "GF(16)", "checks": ROWS}), r"over GF\(16\)"),
     "JSON coefficients": (json.dumps({"checks": ROWS, "coefs": lists(H)}), "non-binary"),
     "JSON mask": (json.dumps({"z": 7, "shifts": SHIFTS, "mask": H[:3, :4].tolist()}), "may mask"),
+    "JSON results": (json.dumps({"a": ROWS, "fer": [[1, 0.1], [2, 0.01]]}), "NAME is 'a'$"),
+    "JSON key twice": (f'{{"H": {ROWS}, "H": {ROWS[1:]}}}', "'H' is given twice"),
+    "JSON pointers": (json.dumps({"indptr": [0, 2], "indices": [0, 1]}), "no two-dimensional"),
     "Octave cut short": (STRUCT + octave_sparse(IRREGULAR), "ends within 'code'"),
-    "skew diagonal": (SKEW + "2 2 1\n1 1 1\n", "h:3: .*empty diagonal"),
-    "imaginary": (COMPLEX + "2 2 1\n2 1 1 1\n", "h:3: .*complex numbers"),
+    "Octave entry lost": (octave_sparse(IRREGULAR)[:-9], "h:1: .*as many entries"),
+    "Octave cells": (
+        octave("c", "cell", "", rows=1, columns=2)
+        + octave_sparse(IRREGULAR).replace("name: H", "name: <cell-element>") * 2,
+        "NAME is 'c{1}', 'c{2}'".replace("{", r"\{"),
+    ),
+    "skew": (SKEW + "2 2 1\n2 1 -1\n", "h:1: 'skew-symmetric' is not supported"),
+    "complex": (COMPLEX + "2 2 1\n2 1 1 1\n", "h:1: 'complex' is not supported"),
+    "transposed": (f"H = [{lines(H.T)}]';", "'H' is computed"),
+    "logical of shifts": (f"Z = 7; H = logical([{lines(SHIFTS)}]);", "'H' is computed"),
+    "Z by arithmetic": (P + "Z = 3 + 4;\n" + EXPAND.replace("7", "Z"), "add --circulant"),
+    "derived": (P + "Z = 7; pcm = mod(P, 3);", "'pcm' is computed"),
+    "changed in a branch": (f"H = {H.tolist()}\nif a: H[0][0] = 0\n", "h:2: 'H' is changed"),
+    "changed in a tuple": (f"H = {H.tolist()}\nn, H = f()\n", "h:2: 'H' is changed"),
+    "added to": (f"H = {H.tolist()}\nH += [row]\n", "h:2: 'H' is changed"),
 }
 
 

@@ -18,7 +18,7 @@ def read(data):
 
 
 @pytest.mark.parametrize("newline", ["\n", "\r\n", "\r"])
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "cp1252", "utf-16", "utf-16-be"])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "cp1252", "utf-16", "utf-32"])
 def test_where_blocks_end_changes_no_word_and_no_line_number(monkeypatch, encoding, newline):
     for size in range(1, 40):
         monkeypatch.setattr(text, "_BLOCK_BYTES", size)

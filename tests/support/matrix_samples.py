@@ -1,6 +1,5 @@
 """Two small codes in every text form, written without faid's help, and ways to save a text."""
 
-import html
 import io
 
 import numpy as np
@@ -98,7 +97,7 @@ SAVES = {
     "BOM and CRLF": lambda text: text.replace("\n", "\r\n").encode("utf-8-sig"),
     "CR and an end mark": lambda text: (text.replace("\n", "\r") + "\x1a").encode(),
     "UTF-16": lambda text: text.encode("utf-16"),
-    "UTF-16 unmarked": lambda text: text.encode("utf-16-be"),
+    "UTF-32": lambda text: text.encode("utf-32"),
     "commas": lambda text: _spreadsheet(text, ",").encode(),
     "semicolons and quotes": lambda text: _spreadsheet(text, ";", '"').encode(),
     "tabs": lambda text: _spreadsheet(text, "\t").encode(),
@@ -108,5 +107,4 @@ SAVES = {
     "typography": lambda text: text.replace("-", "\u2212").replace(" ", "\u00a0").encode(),
     "full width": lambda text: text.replace("1", "\uff11").encode(),
     "Markdown": lambda text: f"```text\n{text}```\n".encode(),
-    "web page": lambda text: f"<html><h1>1</h1><pre>{html.escape(text)}</pre>2</html>".encode(),
 }

@@ -1,1 +1,1 @@
-"""Parity-check matrix files: reading the forms that people have, and writing three of them."""
+"""Writing a code to a matrix file."""

@@ -1,1 +1,0 @@
-"""The ways in which one table of numbers can hold a matrix."""

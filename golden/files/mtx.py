@@ -1,0 +1,78 @@
+"""MatrixMarket, in its coordinate and array layouts."""
+
+import re
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from .source import MatrixFile, Source, quoted
+from .sparse import Integers
+from .table import Numbers
+from .text import split_fields
+
+_FIELD = re.compile(r"Field:\W{0,9}GF\(([0-9^]{1,12})\)", re.IGNORECASE)
+_SYMMETRIES = ("symmetric", "hermitian")
+_WORDS = ("coordinate", "array", "pattern", "integer", "real", "double", "general", *_SYMMETRIES)
+
+
+def banner(source: Source) -> list[str]:
+    """The words of the %%MatrixMarket line, if there is one."""
+    comments = (split_fields(comment.lstrip("%").lower()) for comment in source.comments[:20])
+    return next((words for words in comments if words[:2] == ["matrixmarket", "matrix"]), [])
+
+
+def read_mtx(table: Numbers, source: Source) -> MatrixFile:
+    """Read the numbers here, because scipy.io adds up entries that come twice and names no line."""
+    kind = banner(source)[2:]
+    if (field := _FIELD.search("\n".join(source.comments))) and field[1] != "2":
+        raise source.error(
+            1, f"this is a non-binary matrix, over GF({field[1]}); give a binary code"
+        )
+    for word in kind[2:3] + ["complex"] * ("complex" in kind):
+        if word not in _WORDS:
+            raise source.error(1, f"{quoted(word)} is not supported; save H as integer general")
+    symmetry = next((word for word in kind if word in _SYMMETRIES), None)
+    if table.lengths[0] != (2 if "array" in kind else 3):
+        raise source.error(table.first_line, "expected the matrix's size here; correct the file")
+    m, n, *stated = table.row(0)
+    source.check_size(table.first_line, m, n, sum(stated))
+    if symmetry and m != n:
+        raise source.error(table.first_line, f"a {m} x {n} matrix cannot be {symmetry}; correct it")
+    words = [word for word in kind if word in _WORDS]
+    source.note(f"MatrixMarket ({' '.join(words) or 'without its banner'})")
+    source.note_header(table.row(0), "M and N" + ", then the number of entries" * len(stated))
+
+    body = table.after(1)
+    count = stated[0] if stated else n * (n + 1) // 2 if symmetry else m * n
+    if (found := len(body) if stated else len(body.values)) != count or not count:
+        raise source.error(
+            table.lines[-1], f"the header promises {count} entries, but {found} follow; correct it"
+        )
+    if stated:
+        source.note("indices count from 1")
+        entries = coordinates(body, source)
+    else:
+        places = np.triu_indices(n) if symmetry else np.divmod(np.arange(count), m)
+        used = np.flatnonzero(body.values)
+        entries = np.stack([part[used] for part in (*places[::-1], body.values, body.value_lines)])
+    if symmetry:
+        source.note("one triangle is stored, and the other is its mirror image")
+        entries = np.hstack([entries, entries[[1, 0, 2, 3]][:, entries[0] != entries[1]]])
+    return MatrixFile(matrix_of(entries, m, n, source), "mtx")
+
+
+def coordinates(table: Numbers, source: Source, first: int = 1) -> Integers:
+    """The rows, columns, values and lines of ROW COLUMN VALUE entries that count from `first`."""
+    grid = table.grid(source)
+    if grid.shape[1] not in (2, 3):
+        raise source.error(table.first_line, "expected ROW COLUMN VALUE here; correct the file")
+    values = grid[:, 2] if grid.shape[1] == 3 else np.ones_like(grid[:, 0])
+    return np.stack([grid[:, 0] - first, grid[:, 1] - first, values, table.lines])
+
+
+def matrix_of(entries: Integers, m: int, n: int, source: Source) -> csr_array:
+    """The matrix with these `coordinates`."""
+    for _, _, value, line in entries.T[(entries[2] < 0) | (entries[2] > 1)][:1]:
+        raise source.error(line, f"the value {value} makes this non-binary; give a binary code")
+    rows, columns, _, lines = entries[:, entries[2] == 1]
+    return source.matrix(rows, columns, m, n, lines)
