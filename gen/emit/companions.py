@@ -6,7 +6,7 @@ from typing import Any
 import jinja2
 import numpy as np
 
-from ...golden import Code, Encoder, InputError, SumRule
+from ...golden import Code, Encoder, InputError
 from ...golden.analysis.gf2 import MAX_ENTRIES
 from ...golden.support.samples import graded_errors, graded_words, nearly_erased_words
 from ...golden.words import Bits
@@ -28,7 +28,6 @@ _TEMPLATES = jinja2.Environment(
     trim_blocks=True,
     lstrip_blocks=True,
 )
-_TEMPLATES.tests["sum_rule"] = lambda rule: isinstance(rule, SumRule)
 
 
 def fill_template(template: str, **values: Any) -> str:
@@ -36,7 +35,7 @@ def fill_template(template: str, **values: Any) -> str:
 
 
 def render(template: str, config: CoreConfig, core: Interface | None = None, **values: Any) -> str:
-    """For the decoder, unless another `core` is given."""
+    """Fill in a template for the decoder, or for another `core` of the same design."""
     code, core = config.spec.whole_code, core or decoder_interface(config)
     return fill_template(
         template,
@@ -58,6 +57,7 @@ def check_clock(clock_mhz: float) -> float:
 
 
 def companion_files(config: CoreConfig, core: Interface, *, clock_mhz: float) -> dict[str, str]:
+    """The text of each file that goes with a core, by the file's name."""
     check_clock(clock_mhz)
     name = core.name
     create_clock = render("clock.sdc", config, core, clock_mhz=clock_mhz)
@@ -71,7 +71,7 @@ def companion_files(config: CoreConfig, core: Interface, *, clock_mhz: float) ->
 
 
 def _vectors(config: CoreConfig, core: Interface) -> list[tuple[Any, ...]]:
-    """For each frame: what goes in, its syndrome, what comes out, and its status ports."""
+    """List for each frame of the testbench what goes in, its syndrome, and what comes out."""
     code, rng = config.spec.code, np.random.default_rng(0)
     if core.is_encoder:
         frames = rng.integers(0, 2, (_TESTBENCH_FRAMES, core.takes), dtype=np.uint8)
@@ -96,7 +96,7 @@ def _is_quick_to_encode(code: Code) -> bool:
 
 
 def _pieces(word: Bits) -> list[str]:
-    """Literals that concatenate to `word`. Some tools refuse a single long one."""
+    """Split `word` into Verilog literals. Some tools refuse a single long one."""
     pieces = [word[start : start + 256] for start in range(0, len(word), 256)]
     return [
         f"{len(piece)}'h{int.from_bytes(np.packbits(piece, bitorder='little'), 'little'):x}"

@@ -16,7 +16,7 @@ _SEAL = re.compile(rb"Written by faid for ([\w ]+), with SHA-256 ([0-9a-f]{64})"
 
 
 def sealed(file: str, text: str, owner: str) -> str:
-    """`text` with its seal, which is a comment or, if the `file` is JSON, the last key."""
+    """Append the checksum to `text`, as a comment or, if the `file` is JSON, as the last key."""
     mark, end = f"Written by faid for {owner}, with SHA-256 ", "\n"
     if file.endswith(".json"):
         start, end = text.removesuffix("\n}\n") + f',\n  "seal": "{mark}', '"\n}\n'
@@ -31,13 +31,13 @@ def write_flow_files(contents: Mapping[Path, str]) -> None:
 
 
 def owner_of(path: Path) -> str | None:
-    """What the file was written for, even if it has been edited since."""
+    """Read which design or flow the file was written for, even if it has been edited since."""
     seals = _SEAL.findall(path.read_bytes())
     return seals[-1][0].decode() if seals else None
 
 
 def objection(path: Path, owner: str) -> str | None:
-    """Why replacing the file could lose work, or None if it is as faid wrote it for `owner`."""
+    """Say why replacing the file could lose work; None if it is as faid wrote it for `owner`."""
     data = path.read_bytes()
     *_, seal = None, *_SEAL.finditer(data)
     if seal is None:

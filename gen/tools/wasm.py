@@ -1,4 +1,4 @@
-"""Running the tools that come as WebAssembly: Amaranth's Yosys, and YoWASP's Yosys and nextpnr."""
+"""Running the tools that come as WebAssembly: YoWASP's Yosys and nextpnr."""
 
 import site
 import sys

@@ -9,6 +9,7 @@ from amaranth.lib.wiring import In, Out
 from ..config import CoreConfig
 from ..interface import Interface, decoder_interface
 from .erased import OnesFiller, ZeroCounter
+from .registers import named
 from .top import Port, TopModule
 from .unit import Unit
 
@@ -157,10 +158,16 @@ def port_members(core: Interface) -> dict[str, wiring.Member]:
 
 
 class SkidBuffer(Unit):
-    """A stream stage at full rate, in which `i.ready` and all of `o` come from registers."""
+    """Registers a stream at full rate: `i.ready` and all of `o` come from flip-flops.
+
+    Ports:
+        i: the stream that comes in. One spare beat is kept when `o` stalls.
+        o: the same beats, in order.
+    """
 
     i: Any
     o: Any
+    latency = 1
 
     def __init__(self, width: int, *, is_at_port: bool = True) -> None:
         self.kind = f"{'' if is_at_port else 'inner_'}skid_buffer_{width}"
@@ -171,8 +178,8 @@ class SkidBuffer(Unit):
         m = Module()
         spare = Signal(len(self.i.payload), reset_less=True)
         spare_is_empty = Signal(init=1)
-        offered = ~spare_is_empty | self.i.valid
-        moves = self.o.ready | ~self.o.valid
+        offered = named(m, ~spare_is_empty | self.i.valid, "offered")
+        moves = named(m, self.o.ready | ~self.o.valid, "moves")
 
         m.d.comb += self.i.ready.eq(spare_is_empty)
         m.d.sync += spare_is_empty.eq(moves | ~offered)

@@ -14,20 +14,20 @@ from .unit import Unit
 
 class CheckNode(Unit):
     """A min-sum check node of any degree, which holds one syndrome bit for each frame in flight.
-
     Messages are relative to the received bits, so the sign of each result is inverted where the
-    received bits break the check. As many frames pass in turn as the loop through the variable
-    nodes has cycles.
+    received bits break the check. Each port's cycle counts from a frame's arrival at `incoming`.
 
-    Ports, with the cycle in which each belongs to a frame that is at the inputs in cycle 0:
-        incoming[degree], flips (0): the outputs of the variable nodes.
-        unsatisfied (1): the decisions break this check.
-        restart (2): drop the messages, and send those of a first iteration instead.
-        take (2): also drop the frame, for the one that is waiting. With one rule it has no bits,
-            and `restart` does both.
-        next_rule (3): the rule of that first iteration; no bits unless the rules open differently.
-        queued (3): on `take`, the syndrome bit of the frame that waits from now on.
-        outgoing[degree] (4): the messages to the variable nodes.
+    As many frames pass in turn as the loop through the variable nodes has cycles.
+
+    Ports:
+        incoming[degree], flips (cycle 0): the outputs of the variable nodes.
+        unsatisfied (cycle 1): the decisions break this check.
+        restart (cycle 2): drop the messages, and send those of a first iteration instead.
+        take (cycle 2): also drop the frame, for the one that is waiting. With one rule it has
+            no bits, and `restart` does both.
+        next_rule (cycle 3): the rule of that first iteration; no bits if the rules start alike.
+        queued (cycle 3): on `take`, the syndrome bit of the frame that waits from now on.
+        outgoing[degree] (cycle 4): the messages to the variable nodes.
     """
 
     incoming: list[Signal]
@@ -45,7 +45,7 @@ class CheckNode(Unit):
     def __init__(self, degree: int, rules: Sequence[AnyRule], *, variable_latency: int = 1) -> None:
         self.kind = f"check_node_{degree}"
         self._s = s = rules[0].s
-        self._openings = [rule.initial_message for rule in rules]
+        self._initial_messages = [rule.initial_message for rule in rules]
         self._variable_latency = variable_latency
         rule_bits = (len(rules) - 1).bit_length()
         super().__init__(
@@ -55,7 +55,7 @@ class CheckNode(Unit):
                 "unsatisfied": Out(1),
                 "restart": In(1),
                 "take": In(min(rule_bits, 1)),
-                "next_rule": In(rule_bits if len(set(self._openings)) > 1 else 0),
+                "next_rule": In(rule_bits if len(set(self._initial_messages)) > 1 else 0),
                 "queued": In(1),
                 "outgoing": Out(message_bits(s)).array(degree),
             }
@@ -83,44 +83,58 @@ class CheckNode(Unit):
         own_signs = delayed(m, signs, "own_signs", cycles=2)
         minima = _least_of_the_others(m, [message[:-1] for message in arrived], self._s)
 
-        first = self._first_message(next_syndrome)
+        first = self._first_message(m, next_syndrome)
         for i, port in enumerate(self.outgoing):
             least = delayed(m, minima[i], f"least_{i}", cycles=2)
             message = Mux(restart, first, Cat(least, all_signs ^ own_signs[i]))
             m.d.comb += port.eq(delayed(m, message, f"leaving_{i}"))
         return m
 
-    def _first_message(self, syndrome: Value) -> Value:
-        """In a first iteration every input is the opening, so no variable node is needed."""
+    def _first_message(self, m: Module, syndrome: Value) -> Value:
+        """In a first iteration every input is the initial message, so it needs no variable node."""
         others = len(self.incoming) - 1
         bits = message_bits(self._s)
         choices = [
             Const(
                 (abs(level) if others else self._s) | (level < 0 and others % 2) << bits - 1, bits
             )
-            for level in self._openings
+            for level in self._initial_messages
         ]
         first = Array(choices)[self.next_rule] if len(self.next_rule) else choices[0]
-        return Cat(first[:-1], first[-1] ^ syndrome)
+        return named(m, Cat(first[:-1], first[-1] ^ syndrome), "first_message")
 
 
 def _least_of_the_others(m: Module, magnitudes: Sequence[Value], s: int) -> list[Value]:
-    """By a tree: minima go up it, and the minimum of all that lies outside a branch comes down."""
+    """Find for each edge the least magnitude of the others.
+
+    Minima go up a tree, and the minimum of all that lies outside each branch comes down.
+    """
     low_bits = [min(a, b) & 1 for b in range(4) for a in range(4)]
 
-    def least(a: Value | None, b: Value | None) -> Value | None:
+    def least(a: Value | None, b: Value | None, name: str) -> Value | None:
         if a is None or b is None:
             return b if a is None else a
         # A comparator would be mapped to a carry chain, and a table of both bits to more LUTs.
         low = [look_up(low_bits, Cat(a, b), width=1)] * (len(a) - 1)
-        return named(m, Cat(low, a[-1] & b[-1]), "lesser")
+        return named(m, Cat(low, a[-1] & b[-1]), name)
 
-    def outside(branches: Sequence[Value | None]) -> list[Value | None]:
+    def edges(branch: int, size: int) -> str:
+        first, last = branch * size, min((branch + 1) * size, len(magnitudes)) - 1
+        return f"{first}_to_{last}" if last > first else f"{first}"
+
+    def outside(branches: Sequence[Value | None], size: int) -> list[Value | None]:
+        """Each branch is the least magnitude of `size` edges."""
         if len(branches) <= 2:
             return [*reversed(branches)] if len(branches) == 2 else [None]
         padded = [*branches, None]
-        pairs = [least(padded[i], padded[i + 1]) for i in range(0, len(branches), 2)]
-        beyond = outside(pairs)
-        return [least(beyond[i // 2], padded[i ^ 1]) for i in range(len(branches))]
+        pairs = [
+            least(padded[i], padded[i + 1], f"least_of_{edges(i // 2, 2 * size)}")
+            for i in range(0, len(branches), 2)
+        ]
+        beyond = outside(pairs, 2 * size)
+        return [
+            least(beyond[i // 2], padded[i ^ 1], f"least_but_{edges(i, size)}")
+            for i in range(len(branches))
+        ]
 
-    return [Const(s) if value is None else value for value in outside(magnitudes)]
+    return [Const(s) if value is None else value for value in outside(magnitudes, 1)]

@@ -1,4 +1,4 @@
-"""Erased flash pages: telling them at a core's input, and sending them at its output."""
+"""Detecting erased flash pages at a core's input, and sending them as all ones at its output."""
 
 from amaranth import Module, Mux, Signal, Value, signed
 from amaranth.lib.wiring import In, Out
@@ -61,10 +61,10 @@ class ZeroCounter(Unit):
 
 
 class OnesFiller(Unit):
-    """Sets every bit of an erased page's beats but the padding, with no register.
+    """Sets every bit of an erased page's beats but the padding.
 
     Ports:
-        i, last, erased: a beat, and what is known of it.
+        i, last, erased: a beat, whether it ends its frame, and whether that is an erased page.
         o: the beat to send.
     """
 
@@ -73,6 +73,7 @@ class OnesFiller(Unit):
     erased: Signal
     o: Signal
     kind = "filler"
+    latency = 0
     has_clock = has_reset = False
 
     def __init__(self, interface: Interface) -> None:

@@ -1,4 +1,4 @@
-"""The input port of a core that needs whole frames."""
+"""The first stage of a core, which repairs frames whose `tlast` comes early or late."""
 
 from typing import Any
 
@@ -13,11 +13,14 @@ from .unit import Unit
 class Framer(Unit):
     """Gives every frame the right number of beats: it fills up a short one, and cuts a long one.
 
+    Latency: none for the beats, and 1 cycle for a frame's description.
+
     Ports:
         i, last, max_iterations: the core's input.
         has_room: a slot is free for the frame.
-        o: the beats. `completes` when a frame's last one is taken.
-        described, misframed, limit (capped at `iterations`): one cycle after `last`.
+        o, completes: the beats, and a pulse as a frame's last one is taken.
+        described, misframed, limit: a pulse one cycle after `last`, with whether the frame had the
+            wrong length, and its iteration limit, capped at the core's own.
     """
 
     i: Any
@@ -52,7 +55,7 @@ class Framer(Unit):
         beats, most = self._beats, self._iterations
         position = Signal(range(beats))
         at_end = Signal(init=beats == 1)
-        is_filling, is_late = Signal(), Signal()
+        is_filling, is_late = Signal(name="is_filling"), Signal(name="is_late")
         taken, passed = self.i.valid & self.i.ready, self.o.valid & self.o.ready
         asked = delayed(m, self.max_iterations, "asked")
         m.d.comb += [

@@ -28,7 +28,7 @@ class Moves(NamedTuple):
 
 
 def picked(vector: Value, places: ArrayLike) -> Value:
-    """The bits at `places`, and zero for each that is NOTHING."""
+    """Gather the bits at `places`, with a zero for each that is NOTHING."""
     places = np.ravel(places)
     is_zero = places == NOTHING
     runs_on = np.where(is_zero[:-1], is_zero[1:], np.diff(places) == 1)
@@ -40,13 +40,13 @@ def picked(vector: Value, places: ArrayLike) -> Value:
 
 
 def total(vectors: Sequence[Value]) -> Value:
-    """By a tree."""
+    """XOR the vectors together, by a tree."""
     half = len(vectors) // 2
     return total(vectors[:half]) ^ total(vectors[half:]) if half else vectors[0]
 
 
 def sparse_product(vector: Value, sources: Indices, targets: Indices, width: int) -> Value:
-    """Bit t is the sum of the `sources` that have t as their target."""
+    """Multiply by a sparse matrix: bit t is the XOR of the `sources` whose target is t."""
     order = np.lexsort([sources, targets])
     sources, targets = sources[order], targets[order]
     ranks = np.arange(len(targets)) - np.searchsorted(targets, targets)
@@ -56,16 +56,17 @@ def sparse_product(vector: Value, sources: Indices, targets: Indices, width: int
 
 
 def dense_product(vector: Value, matrix: Bits) -> Value:
-    """Synthesis merges equal rows, so g columns take at most 2**g LUTs, however long they are."""
+    """Multiply by a dense matrix. Equal rows merge, so g columns take at most 2**g LUTs."""
     columns = np.packbits(matrix.T, axis=1, bitorder="little")
     constants = (Const(int.from_bytes(column, "little"), len(matrix)) for column in columns)
     return total([Mux(bit, column, 0) for bit, column in zip(vector, constants, strict=True)])
 
 
 class Switchboard(NamedTuple):
-    """Makes the moves of the step that is due, into a vector of `width` bits.
+    """Multiplies a vector by a sparse matrix that changes with a timetable's step.
 
-    A move costs the same however often it is made, and those made in the same steps share a flag.
+    The product has `width` bits. A move costs the same however often it is made, and those made in
+    the same steps share a flag.
 
     Attributes:
         sources, targets, flags: for each different move, its bits and the number of its flag.
@@ -91,7 +92,7 @@ class Switchboard(NamedTuple):
         return cls(sources[starts], targets[starts], flags, is_off, width)
 
     def parts(self) -> Iterator[Self]:
-        """Boards for runs of the targets, each with few enough moves for one vector."""
+        """Split it by runs of the targets, each with few enough moves for one vector."""
         firsts = np.unique(self.targets[_MOST_MOVES::_MOST_MOVES]).tolist()
         for first, stop in itertools.pairwise([0, *firsts, self.width]):
             own = slice(*np.searchsorted(self.targets, [first, stop]))
@@ -102,7 +103,7 @@ class Switchboard(NamedTuple):
             )
 
     def product(self, m: Module, vector: Value, *, is_delayed: bool = False) -> Value:
-        """With one gate for each flag and source, and after it a register if `is_delayed`."""
+        """Multiply, with a gate for each flag and source, and then a register if `is_delayed`."""
         return Cat(part._product(m, vector, is_delayed) for part in self.parts())
 
     def _product(self, m: Module, vector: Value, is_delayed: bool) -> Value:

@@ -1,17 +1,12 @@
 """How a message is carried in hardware: a sign and a magnitude. Zero may have either sign."""
 
-from amaranth.lib import data
-
-
-def message_layout(s: int) -> data.StructLayout:
-    return data.StructLayout({"magnitude": s.bit_length(), "sign": 1})
-
 
 def message_bits(s: int) -> int:
     return s.bit_length() + 1
 
 
 def to_bits(level: int, s: int) -> int:
+    """Encode a level from -s to +s."""
     return abs(level) | (level < 0) << s.bit_length()
 
 

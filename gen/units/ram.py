@@ -12,10 +12,14 @@ _LEAST_BLOCK_DEPTH, _LEAST_BLOCK_BITS = 256, 8192
 
 
 class Ram(Unit):
-    """One write port, and one read port whose data follows a cycle later and is then held.
+    """A RAM with one write port and one read port. The contents start undefined, and so is a word
+    that is read in the cycle in which it is written.
 
-    The contents start undefined, and so is a word that is read in the cycle in which it is
-    written. Promising that lets synthesis use a block RAM with no logic around it.
+    Promising no more than that lets synthesis use a block RAM with no logic around it.
+
+    Ports:
+        write, write_address, write_data: store a word.
+        read, read_address, read_data: fetch a word, which stays until the next read.
     """
 
     write: Signal
@@ -25,6 +29,7 @@ class Ram(Unit):
     read_address: Signal
     read_data: Signal
     has_reset = False
+    latency = 1
 
     def __init__(self, *, width: int, depth: int) -> None:
         self.kind = f"ram_{depth}x{width}"
@@ -87,6 +92,7 @@ class WriteThroughRam(Ram):
             shape=len(self.write_data), depth=self._depth, init=[], attrs=attributes
         )
         reader = words.read_port(domain="comb")
+        reader.addr.name = "held_address"
         self._connect(m, words.write_port(), reader)
         with m.If(self.read):
             m.d.sync += reader.addr.eq(self.read_address)
@@ -125,7 +131,7 @@ def stored(
 
 
 def advanced(m: Module, flag: Value, name: str, advance: Value) -> tuple[Signal, Signal]:
-    """`flag` in step with the `blank` of `stored`, and with its word."""
+    """Delay `flag` by one advance, for the `blank` of `stored`, and by two, for its word."""
     early, late = Signal(name=f"{name}_early"), Signal(name=name)
     with m.If(advance):
         m.d.sync += [early.eq(flag), late.eq(early)]

@@ -9,14 +9,14 @@ COUNTING_LATENCY = 3
 
 
 def named(m: Module, value: Value, name: str) -> Signal:
-    """`value` on a wire. Amaranth writes an expression out again for each use, but a wire once."""
+    """Put `value` on a wire of that name. Amaranth then builds it once, and not at each use."""
     wire = Signal(value.shape(), name=name)
     m.d.comb += wire.eq(value)
     return wire
 
 
 def delayed(m: Module, value: Value, name: str, *, cycles: int = 1) -> Value:
-    """`value` as it was `cycles` clocks ago, which may be 0."""
+    """Delay `value` by `cycles` clocks, which may be 0."""
     if not cycles:
         return value
     for stage in range(1, cycles):
@@ -27,7 +27,7 @@ def delayed(m: Module, value: Value, name: str, *, cycles: int = 1) -> Value:
 
 
 def history(m: Module, value: Any, name: str, cycles: int, *, has_reset: bool = False) -> list[Any]:
-    """`value`, which may have a layout, as it was 0, 1 and up to `cycles` clocks ago."""
+    """List `value`, which may have a layout, as it was 0, 1 and up to `cycles` clocks ago."""
     values = [value]
     for age in range(1, cycles + 1):
         register = Signal(value.shape(), name=f"{name}_{age}", reset_less=not has_reset)
@@ -37,7 +37,7 @@ def history(m: Module, value: Any, name: str, cycles: int, *, has_reset: bool = 
 
 
 def counter(m: Module, values: range, step: Value, name: str) -> Signal:
-    """The number of clocks with `step` since reset. It wraps round at a power of two."""
+    """Count the clocks with `step` since reset. It wraps round at a power of two."""
     count = Signal(values, name=name)
     with m.If(step):
         m.d.sync += count.eq(count + 1)
@@ -52,7 +52,7 @@ def delayed_any(m: Module, bits: Value, name: str) -> Value:
 
 
 def count_ones(m: Module, bits: Value, name: str) -> Value:
-    """The ones among `bits`, COUNTING_LATENCY clocks ago. Each stage adds as many terms."""
+    """Count the ones among `bits`, in COUNTING_LATENCY stages that each add as many terms."""
     terms = [(bit, 1) for bit in bits]
     for stage in range(COUNTING_LATENCY):
         size = math.ceil(len(terms) ** (1 / (COUNTING_LATENCY - stage)))
@@ -62,7 +62,7 @@ def count_ones(m: Module, bits: Value, name: str) -> Value:
 
 
 def _added(terms: list[tuple[Value, int]]) -> tuple[Value, int]:
-    """By a tree. Each term comes with the most that it can be, and is no wider than that needs."""
+    """Add by a tree. Each term comes with its greatest value, and is no wider than that needs."""
     if len(terms) == 1:
         return terms[0]
     (a, a_most), (b, b_most) = _added(terms[::2]), _added(terms[1::2])

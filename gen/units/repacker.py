@@ -1,4 +1,4 @@
-"""Opening gaps in the frames of a stream, or closing them."""
+"""Moving the bits of a stream's frames to other places, to insert or remove shortened bits."""
 
 from typing import Any, NamedTuple
 
@@ -16,21 +16,23 @@ from .unit import Unit
 
 
 class Places(NamedTuple):
-    """Some bits of a frame of `beats`, in rising order."""
+    """The positions of some bits, in rising order, in a frame that is `beats` long."""
 
     bits: Indices
     beats: int
 
 
 class Repacker(Unit):
-    """Moves the bits at `sources` to `targets`, drops the others, and fills up with zeros.
+    """Moves chosen bits of each frame to new places, drops the others, and fills gaps with zeros.
 
-    Where it only opens gaps or only closes them, it keeps up with its longer side. A frame's last
-    beat does not leave before its last has come.
+    The bits at `sources` go to `targets`. Where it only opens gaps or only closes them, it keeps
+    up with its longer side. A frame's last beat does not leave before its last has come.
+
+    Latency: a beat leaves 1 cycle after the last of its bits has come, at the earliest.
 
     Ports:
         i, side: the beats, and what is to travel with their frame.
-        o, last, late_side: likewise.
+        o, last, late_side: the new beats, a mark on the last, and what travelled with them.
     """
 
     i: Any
@@ -86,9 +88,9 @@ class Repacker(Unit):
 
 
 def _schedule(sources: Places, targets: Places, width: int) -> tuple[Marks, Marks, Moves]:
-    """Whether each step takes a beat and gives one, and its moves.
+    """Plan whether each step takes a beat, whether it gives one, and which bits it moves.
 
-    Those come from the beat that was taken last, the one on offer, and the one that is begun.
+    The bits come from the beat that was taken last, the one on offer, and the one that is begun.
     """
     source_beats, source_lanes = np.divmod(sources.bits, width)
     target_beats, target_lanes = np.divmod(targets.bits, width)

@@ -1,14 +1,14 @@
-"""A variable node of any degree under sum rules, as adders.
+"""The logic of a variable node of any degree under sum rules: adders, and then a quantiser.
 
-Each worth is raised by the greatest weight, so that all sums are unsigned. What a sum means, with
-that and the channel weight, is left to the steps at which the outputs change.
+A message's worth is its signed weight L. Each is raised by the greatest weight, so that all sums
+are unsigned. The quantiser's thresholds allow for that, and for the channel weight.
 """
 
 from collections.abc import Sequence
 
 from amaranth import Cat, Const, Module, Signal, Value
 
-from ...golden import SumRule
+from ...golden.rule import AnyRule
 from .messages import message_bits, to_bits, to_level
 from .registers import delayed, named
 from .table import Tables, padded
@@ -19,13 +19,14 @@ _WIDEST_INDEX = 10
 
 
 def sum_latency(degree: int) -> int:
+    """The cycles that the tree of adders takes."""
     return (degree - 1).bit_length() // _ADDERS_IN_A_STAGE
 
 
 def sum_logic(
-    m: Module, rules: Sequence[SumRule], incoming: Sequence[Value], rule: Value
+    m: Module, rules: Sequence[AnyRule], incoming: Sequence[Value], rule: Value
 ) -> list[Value]:
-    """Each outgoing message, then the flip, `sum_latency` cycles later."""
+    """Build the node. Returns each outgoing message, then the flip, `sum_latency` cycles later."""
     degree, s, rules = len(incoming), rules[0].s, padded(rules)
     # These tables are regular, and come out a quarter smaller without wide LUTs.
     tables, most = Tables(m, f"_{degree}_map"), 2 * max(each.weights[-1] for each in rules)
@@ -36,8 +37,8 @@ def sum_logic(
     total, latency = _total(m, worths, most), sum_latency(degree)
     rule = delayed(m, rule, "late_rule", cycles=latency)
 
-    def stair(kind: str, x: Value, steps: list[list[int]], outputs: list[int]) -> Value:
-        """`outputs[k]` where x reaches k of this rule's `steps`."""
+    def quantised(kind: str, x: Value, steps: list[list[int]], outputs: list[int]) -> Value:
+        """Give `outputs[k]`, where k of the present rule's `steps` are at most x."""
         width = max(outputs).bit_length()
         if len(x) + len(rule) <= _WIDEST_INDEX:
             sums = range(1 << len(x))
@@ -61,12 +62,13 @@ def sum_logic(
     for edge, worth in enumerate(worths):
         others = Signal(range(most * (degree - 1) + 1), name=f"others_{edge}")
         m.d.comb += others.eq(total - delayed(m, worth, f"own_{edge}", cycles=latency))
-        messages.append(stair("quantise", others, steps, outputs))
-    return [*messages, stair("decide", total, [[_zero(each, degree)] for each in rules], [1, 0])]
+        messages.append(quantised("quantise", others, steps, outputs))
+    zeros = [[_zero(each, degree)] for each in rules]
+    return [*messages, quantised("decide", total, zeros, [1, 0])]
 
 
 def _total(m: Module, worths: Sequence[Value], most: int) -> Value:
-    """By a tree, in which each sum is as wide as its greatest value needs."""
+    """Add the worths by a tree, in which each sum is as wide as its greatest value needs."""
     terms = [(worth, most) for worth in worths]
     for level in range(1, (len(worths) - 1).bit_length() + 1):
         pairs, terms = [terms[i : i + 2] for i in range(0, len(terms), 2)], []
@@ -78,15 +80,16 @@ def _total(m: Module, worths: Sequence[Value], most: int) -> Value:
     return terms[0][0]
 
 
-def _zero(rule: SumRule, inputs: int) -> int:
+def _zero(rule: AnyRule, inputs: int) -> int:
     """The unsigned sum of that many inputs at which y plus their true worth is 0."""
     return inputs * rule.weights[-1] - rule.channel_weight
 
 
-def _message_steps(rule: SumRule, inputs: int) -> list[int]:
-    zero = _zero(rule, inputs)
-    below = [zero - threshold + 1 for threshold in reversed(rule.thresholds)]
-    above = [zero + threshold for threshold in rule.thresholds]
+def _message_steps(rule: AnyRule, inputs: int) -> list[int]:
+    """The unsigned sums at which the outgoing message changes, in rising order."""
+    zero, thresholds = _zero(rule, inputs), rule.thresholds or ()
+    below = [zero - threshold + 1 for threshold in reversed(thresholds)]
+    above = [zero + threshold for threshold in thresholds]
     # The sign may change anywhere among the sums that give 0. The roundest needs the least logic.
     free_bits = ((below[-1] - 1) ^ above[0]).bit_length() - 1
     return [*below, max(below[-1], above[0] >> free_bits << free_bits), *above]

@@ -1,4 +1,4 @@
-"""A read-only table in logic."""
+"""Look-up tables that are built from logic, and never from block RAM."""
 
 import itertools
 from collections import defaultdict
@@ -12,19 +12,41 @@ from .unit import Unit
 
 _Item = TypeVar("_Item")
 
+# For the comment on each module, by the first word of its kind.
+_CONTENTS = {
+    "phi": "an outgoing message, from the two other incoming messages",
+    "bound": "how many levels of the last message would flip the bit, from the two others",
+    "below": "whether the bit flips, from that bound and the last message",
+    "worth": "a message's signed weight L, raised by the greatest weight",
+    "quantise": "an outgoing message, from the sum of the other weights",
+    "decide": "whether the bit flips, from the sum of all the weights",
+}
 
-class Table(Unit):
-    """`entry` is `entries[index]`, with no latency. There are 2**n entries."""
+
+class LookupTable(Unit):
+    """Looks up an entry in one of a variable node's constant tables.
+
+    Ports:
+        index: the inputs, with the number of the rule on top if the rules differ here.
+    """
 
     index: Signal
     entry: Signal
     has_clock = has_reset = False
     keep_hierarchy = True
+    latency = 0
 
     def __init__(self, kind: str, entries: Sequence[int], *, width: int) -> None:
         self.kind = kind
         self._entries = entries
         super().__init__({"index": In(range(len(entries))), "entry": Out(width)})
+
+    def notes(self) -> list[str]:
+        role, part, *_ = self.kind.split("_")
+        step = {"class": "the class of the inputs", "step": "a threshold of each rule"}.get(part)
+        return (
+            [f"It gives {_CONTENTS[role]}."] if step is None else [f"It gives {step} for {role}."]
+        )
 
     def circuit(self) -> Module:
         m = Module()
@@ -33,7 +55,7 @@ class Table(Unit):
 
 
 class Tables:
-    """The tables of one module. Those of one `kind` and `suffix` must have the same entries.
+    """Adds tables to a module. Those of one `kind` and `suffix` must have the same entries.
 
     Synthesis gives wide LUTs to those whose suffix ends in _table.
     """
@@ -43,18 +65,17 @@ class Tables:
         self._instances = defaultdict(itertools.count)
 
     def look_up(self, kind: str, entries: Sequence[int], index: Value, width: int) -> Value:
-        """`index` may have more bits than `entries` need; they are dropped."""
+        """Give `entries[index]`. There are 2**n entries, and higher bits of `index` are dropped."""
         if len(entries) == 1:
             return Const(entries[0], width)
-        table = Table(f"{kind}{self._suffix}", entries, width=width)
-        name = f"{kind}_{next(self._instances[kind])}"
-        self._m.submodules[name], table.entry.name = table, f"{name}_entry"
+        table = LookupTable(f"{kind}{self._suffix}", entries, width=width)
+        self._m.submodules[f"{kind}_{next(self._instances[kind])}"] = table
         self._m.d.comb += table.index.eq(index)
         return table.entry
 
 
 def look_up(entries: Sequence[int], index: Value, *, width: int) -> Value:
-    """`entries[index]`, as one shift of a constant.
+    """Give `entries[index]`, by selecting bits from one long constant.
 
     That simulates far faster than a case statement or gates, and is never taken for a ROM and
     moved into block RAM.
@@ -66,7 +87,7 @@ def look_up(entries: Sequence[int], index: Value, *, width: int) -> Value:
 
 
 def padded(items: Sequence[_Item]) -> list[_Item]:
-    """Filled up to a power of two so that the added places need no logic of their own."""
+    """Fill a list up to a power of two, with repeats that need no logic of their own."""
     if len(items).bit_count() == 1:
         return list(items)
     half = 1 << len(items).bit_length() - 1

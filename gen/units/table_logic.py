@@ -1,4 +1,4 @@
-"""A variable node of degree 3 or less, as tables."""
+"""The logic of a variable node of degree 3 or less, as look-up tables."""
 
 import itertools
 from collections.abc import Callable, Sequence
@@ -17,7 +17,7 @@ _Entry = Callable[[AnyRule, int, int], int]
 def table_logic(
     m: Module, rules: Sequence[AnyRule], incoming: Sequence[Value], rule: Value
 ) -> list[Value]:
-    """Each outgoing message, then the flip, with no latency."""
+    """Build the node. Returns each outgoing message, then the flip, with no latency."""
     degree, s = len(incoming), rules[0].s
     look_up = Tables(m, "_table" if degree == MAX_TABLE_DEGREE else f"_{degree}_table").look_up
 
@@ -46,6 +46,7 @@ def _bound(rule: AnyRule, m1: int, m2: int) -> int:
 
 
 def _below(s: int) -> list[int]:
+    """List the flip for each bound and last message: whether its level is under the bound."""
     codes = range(1 << message_bits(s))
     return [int(to_level(third, s) + s < bound) for bound in codes for third in codes]
 
@@ -53,7 +54,7 @@ def _below(s: int) -> list[int]:
 def _tabulate(
     rules: Sequence[AnyRule], entry: _Entry, inputs: int
 ) -> tuple[list[int] | None, list[int]]:
-    """`entry` for each pair of messages, and for each rule unless they all agree.
+    """List `entry` for each pair of messages, and for each rule unless they all agree.
 
     With fewer than two `inputs`, the rest of the pair is 0, which a sum rule takes for no message.
     With more than two rules it pays to put pairs that no rule tells apart into one class. Then

@@ -1,4 +1,4 @@
-"""Control for work that takes the same steps for every frame."""
+"""A step counter with flags, which controls work that takes the same steps for every frame."""
 
 import numpy as np
 from amaranth import Cat, Const, Module, Mux, Signal, Value
@@ -10,7 +10,7 @@ Marks = NDArray[np.bool_]
 
 
 class Timetable:
-    """Goes round `steps`, one for each clock with `advance`, and says which step is due.
+    """Counts round `steps`, one for each clock with `advance`, and flags chosen sets of steps.
 
     Each flag is a register that changes at the ends of its spans, so its logic does not grow with
     their length. Flags must be asked for outside any `m.If`.
@@ -30,6 +30,7 @@ class Timetable:
         return self._flag(self._marked(steps))
 
     def outside(self, steps: ArrayLike) -> Value:
+        """Whether the step that is due is none of `steps`."""
         return self._flag(~self._marked(steps))
 
     def _marked(self, steps: ArrayLike) -> Marks:
@@ -58,7 +59,7 @@ class Timetable:
 
 
 def run_from(m: Module, name: str, steps: int, start: Value) -> tuple[Timetable, Value]:
-    """A timetable that `start` sends round once, a step a clock, and whether it is on its way."""
+    """Make a timetable that runs once after each `start`. Returns it, and whether it is running."""
     is_running = Signal(name=f"{name}_is_running")
     timetable = Timetable(m, name, steps, is_running)
     m.d.comb += is_running.eq(start | timetable.outside([0]))

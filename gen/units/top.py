@@ -1,4 +1,4 @@
-"""A top module that holds only units and wires, and says what each port and unit is for."""
+"""The top module of a core, which holds only units and wires, with a comment on each."""
 
 from typing import NamedTuple, TypeVar
 
@@ -20,13 +20,8 @@ class Port(NamedTuple):
     comment: str
 
 
-class Stage(NamedTuple):
-    unit: Unit
-    comment: str
-
-
 class TopModule(wiring.Component):
-    """Its Verilog is laid out for a reader. Logic belongs in its stages, or it shows as `_003_`.
+    """A component whose Verilog has a comment on each port and on each stage.
 
     The Verilog's ports are those of `leading`, then any others: `clk`, `rst` and `ports`.
     """
@@ -34,13 +29,10 @@ class TopModule(wiring.Component):
     def __init__(self, ports: dict[str, Port], *, leading: tuple[str, ...] = ()) -> None:
         comments = _CLOCKING | {name: port.comment for name, port in ports.items()}
         self.port_comments = {name: comments[name] for name in (*leading, *comments)}
-        self.stages: dict[str, Stage] = {}
+        self.stage_comments: dict[str, str] = {}
         super().__init__({name: port.member for name, port in ports.items()})
 
     def add_stage(self, m: Module, name: str, unit: _AnyUnit, comment: str) -> _AnyUnit:
-        """Make `unit` a submodule. The net on each of its outputs is called `name`_PORT."""
-        m.submodules[name] = unit
-        self.stages[name] = Stage(unit, comment)
-        for port, signal, _ in unit.named_ports():
-            signal.name = f"{name}_{port}"
+        """Make `unit` a submodule, with `comment` above its instance."""
+        m.submodules[name], self.stage_comments[name] = unit, comment
         return unit

@@ -1,4 +1,4 @@
-"""Emitting each kind of component as one Verilog module, however many instances it has."""
+"""Units: components that become one Verilog module for each kind, however many instances it has."""
 
 from abc import abstractmethod
 from typing import Any
@@ -11,7 +11,7 @@ class Unit(wiring.Component):
     """A component of which all instances with the same `kind` are the same circuit.
 
     Under a `ModuleLibrary` it becomes an instance of the module `NAME__kind`. Anywhere else it is
-    an ordinary component.
+    an ordinary component. Its docstring gives the module's comments, as `emit.header` describes.
     """
 
     kind: str
@@ -28,13 +28,18 @@ class Unit(wiring.Component):
             return platform.instantiate(self)
         return self.circuit()
 
-    def named_ports(self) -> list[tuple[str, Signal, bool]]:
-        """Each port that has bits: its name, its signal, and whether it is an input."""
-        return [
-            ("_".join(map(str, path)), value, member.flow == wiring.In)
-            for path, member, value in self.signature.flatten(self)
-            if len(value)
-        ]
+    def notes(self) -> list[str]:
+        """Further lines for the comment above the module, on what a docstring cannot know."""
+        return []
+
+
+def named_ports(component: wiring.Component) -> list[tuple[str, Signal, bool]]:
+    """List each port that has bits: its name in Verilog, its signal, and whether it is an input."""
+    return [
+        ("_".join(map(str, path)), value, member.flow == wiring.In)
+        for path, member, value in component.signature.flatten(component)
+        if len(value)
+    ]
 
 
 class ModuleLibrary:
@@ -47,13 +52,11 @@ class ModuleLibrary:
     def instantiate(self, unit: Unit) -> Instance:
         name = f"{self.prefix}__{unit.kind}"
         self.units.setdefault(name, unit)
-        ports = [
-            ("i" if is_input else "o", port, signal)
-            for port, signal, is_input in unit.named_ports()
-        ]
-        for direction, _, signal in ports:
-            # A net reads best under the name that its driver gave it.
-            if direction == "i":
+        ports = []
+        for port, signal, is_input in named_ports(unit):
+            ports.append(("i" if is_input else "o", port, signal))
+            # The writer calls a net INSTANCE_PORT after its driver, unless it has a better name.
+            if is_input or signal.name.replace("__", "_") == port:
                 signal.name = ""
         if unit.has_clock:
             ports.append(("i", "clk", ClockSignal()))

@@ -1,12 +1,11 @@
-"""The variable node unit."""
+"""The variable node unit, which applies a FAID's rule to the messages of one bit."""
 
 from collections.abc import Sequence
-from typing import cast
 
 from amaranth import Module, Signal
 from amaranth.lib.wiring import In, Out
 
-from ...golden.rule import AnyRule, SumRule
+from ...golden.rule import AnyRule
 from .messages import message_bits
 from .registers import delayed
 from .sum_logic import sum_latency, sum_logic
@@ -15,6 +14,7 @@ from .unit import Unit
 
 
 def variable_kind(degree: int) -> str:
+    """The end of the name of the Verilog module for a `VariableNode` of that degree."""
     return "variable_node" if degree == 3 else f"variable_node_{degree}"
 
 
@@ -24,15 +24,16 @@ def variable_latency(degree: int) -> int:
 
 
 class VariableNode(Unit):
-    """A variable node of any degree, on messages that are relative to its received bit.
+    """Computes the messages and the decision of one variable node. A message is a sign above a
+    magnitude, and is positive where it agrees with the received bit. The node therefore always
+    applies Phi_v(+C, m1, m2) = -Phi_v(-C, -m1, -m2), and does not need the bit itself.
 
-    A positive message agrees with the received bit. The node therefore always applies
-    Phi_v(+C, ...), and does not need the bit itself. Up to degree 3 it is made of tables, and
-    above that of adders. A greater `latency` keeps it in step with a heavier node.
+    Up to degree 3 it is made of tables, and above that of adders. A greater `latency` keeps it in
+    step with a heavier node.
 
     Ports:
         incoming[degree]: the messages from the checks.
-        next_rule: which of `rules` applies to the next cycle's `incoming`; no bits for one rule.
+        next_rule: which rule applies to the next cycle's `incoming`; no bits for one rule.
         outgoing[degree]: the messages to the checks, `latency` cycles after `incoming`.
         flip: the decision differs from the received bit; in step with `outgoing`.
     """
@@ -58,14 +59,33 @@ class VariableNode(Unit):
             }
         )
 
+    def notes(self) -> list[str]:
+        return [line for i, rule in enumerate(self._rules) for line in _rule_as_text(i, rule)]
+
     def circuit(self) -> Module:
         m = Module()
         degree, rule = len(self.incoming), delayed(m, self.next_rule, "rule")
         if degree <= MAX_TABLE_DEGREE:
             results = table_logic(m, self._rules, self.incoming, rule)
         else:
-            results = sum_logic(m, cast(Sequence[SumRule], self._rules), self.incoming, rule)
+            results = sum_logic(m, self._rules, self.incoming, rule)
         cycles = self.latency - variable_latency(degree) + 1
         for port, result in zip([*self.outgoing, self.flip], results, strict=True):
             m.d.comb += port.eq(delayed(m, result, f"{port.name}_held", cycles=cycles))
         return m
+
+
+def _rule_as_text(index: int, rule: AnyRule) -> list[str]:
+    """Show a rule's numbers and its table, which is the same way round as in a rule file."""
+    numbers = {"L": rule.weights, "T": rule.thresholds, "C": [rule.channel_weight]}
+    stated = "; ".join(f"{x} = {' '.join(map(str, row))}" for x, row in numbers.items() if row)
+    lines = ["", f"Rule {index + 1} (next_rule = {index}): {stated}"]
+    if rule.thresholds:
+        lines.append(
+            "It adds C to the others' signed weights L, and counts the T that this reaches."
+        )
+    lines.append("Phi_v(-C, m1, m2) at column weight 3, with m1 down and m2 across:")
+    levels = range(-rule.s, rule.s + 1)
+    rows = [("", levels), *zip(levels, rule.table, strict=True)]
+    heading, *table = (f"{m1:>4} |{''.join(f'{x:4}' for x in row)}" for m1, row in rows)
+    return [*lines, heading, f"  ---+{'-' * 4 * len(levels)}", *table]

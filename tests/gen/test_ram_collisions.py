@@ -39,10 +39,12 @@ def at_their_worst(verilog):
         ((attributes, name),) = memories
         assert name == "words", "model this memory too"
         on_collision = "write_data" if 'rw_addr_collision = "yes"' in attributes else "'bx"
-        ports = re.findall(r"^module .*\n|^  (?:input|output) .*\n", module[0], re.MULTILINE)
+        header = module[0][: module[0].index("\n);\n")].replace("output reg ", "output wire")
         size = re.search(r"  reg .*words .*\n", module[0])[0]
         data = size.partition("words")[0]
-        return f"""{"".join(ports)}{size}{data}word;
+        return f"""{header}
+);
+{size}{data}word;
   assign read_data = word;
   always @(posedge clk) begin
     if (write) words[write_address] <= write_data;

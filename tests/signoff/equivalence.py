@@ -82,6 +82,11 @@ class _Netlist:
         self.parts = {"its attributes": _meaningful(module["attributes"])}
         nets = module["netnames"]
         self.nets = {name: net["bits"] for name, net in nets.items() if not net["hide_name"]}
+        self._declared = [
+            (int(line[1]), net["bits"])
+            for net in nets.values()
+            if (line := re.match(r"gate\.v:(\d+)", net["attributes"].get("src", "")))
+        ]
         numbers = [bit for net in nets.values() for bit in net["bits"] if isinstance(bit, int)]
         self._new_bits = count(max(numbers, default=1) + 1)
 
@@ -98,15 +103,25 @@ class _Netlist:
                 self._cut(name, name)
 
     def cut_registers(self, shared_nets):
-        """Each goes by the first of `shared_nets` that it drives."""
+        """Each goes by the first of `shared_nets` that it drives, or else by its place in order."""
         labels = {}
         for net in shared_nets:
             for i, bit in enumerate(self.nets[net]):
                 labels.setdefault(bit, f"{net}:{i}")
-        for name, cell in list(self.cells.items()):
-            if cell["type"] == "$dff":
-                known = [labels[bit] for bit in cell["connections"]["Q"] if bit in labels]
-                self._cut(name, f"register:{known[0] if known else name}")
+        places = count()
+        for name in self._registers_as_written():
+            known = [labels[bit] for bit in self.cells[name]["connections"]["Q"] if bit in labels]
+            self._cut(name, f"register:{known[0] if known else next(places)}")
+
+    def _registers_as_written(self):
+        """Amaranth numbers its cells. The Verilog declares its registers in the same order."""
+
+        def place(name):
+            bits = self.cells[name]["connections"]["Q"]
+            lines = [line for line, net in self._declared if net == bits]
+            return min(lines, default=int(re.findall(r"\d+", name)[-1]))
+
+        return sorted((x for x, cell in self.cells.items() if cell["type"] == "$dff"), key=place)
 
     def _cut(self, name, label):
         cell = self.cells.pop(name)

@@ -61,12 +61,12 @@ def check_left_out_of_syndrome(design):
         if design.config.arch == "parallel"
         else ("__loader", "syndromes_0_data")
     )
-    return edited(design, module, rf"\b({syndrome} <= )(.*);", r"\1(\2) >> 1 << 1;")
+    return edited(design, module, rf"\b({syndrome} <=)([^;]*);", r"\1 (\2) >> 1 << 1;")
 
 
 def check_left_out_of_stopping(design):
     """Of a parallel core. Where the other checks imply that one, this changes nothing."""
-    return edited(design, "__ring", r"\| unsatisfied\[(\d+):0\]", r"| unsatisfied[\1:1]")
+    return edited(design, "__ring", r"(\|\w*unsatisfied\[\d+):0\]", r"\1:1]")
 
 
 def dropped_handshake(design):
@@ -75,12 +75,12 @@ def dropped_handshake(design):
 
 def missing_reset(design):
     """Of the one register that drives m_axis_tvalid."""
-    return edited(design, r"__skid_buffer_\d+", r"rst \? 1'h0 : ", "")
+    return edited(design, r"__skid_buffer_\d+", r"rst \? 1'b0 :", "")
 
 
 def reset_only_at_power_up(design):
     """As `missing_reset`, but with the initial value that an FPGA gives, so that no x shows it."""
-    return edited(missing_reset(design), r"__skid_buffer_\d+", "reg o_valid;", "reg o_valid = 0;")
+    return edited(missing_reset(design), r"__skid_buffer_\d+", r"(reg +o_valid)", r"\1 = 0")
 
 
 def lost_frames(design):
@@ -118,4 +118,4 @@ def wrong_minimum(design):
 
 
 def flip_left_out_of_parity(design):
-    return edited(design, r"__check_node_\d+", r"(= \^ {.*)flips", r"\1flips >> 1")
+    return edited(design, r"__check_node_\d+", r"(= \^{.*)flips", r"\1flips >> 1")

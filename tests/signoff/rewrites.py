@@ -1,13 +1,14 @@
-"""The Verilog writer's rewrites change no circuit: what it writes equals what Amaranth gave it."""
+"""The Verilog writer changes no circuit: what it writes equals the RTLIL that Amaranth writes."""
 
 import inspect
+import sys
 from types import ModuleType
 from typing import NamedTuple
 from unittest import mock
 
-from faid.gen import CoreConfig, build_core, build_encoder, generate
+from faid.gen import CoreConfig, Design, build_core, build_encoder
 from faid.gen.board.tester import Tester
-from faid.gen.emit import tidy, top_layout, verilog
+from faid.gen.emit import body, header, netlist, terms, verilog
 from faid.gen.emit.verilog import to_rtlil, to_verilog
 from faid.golden import DecoderSpec, ToolError, load_rules
 from support import SUM_RULE, vector_spec
@@ -23,6 +24,7 @@ from .stream_proofs import TWO_BEATS
 _NINE_BITS = DecoderSpec(code=TWO_BEATS, iterations=2)
 # It picks each beat with a shift.
 _TINY_PARALLEL = CoreConfig(spec=_NINE_BITS, width=8, queue_depth=8)
+_THREE_RULES = CoreConfig(spec=DecoderSpec(code=TWO_BEATS, rules=load_rules("diversity9")[:3]))
 # With three block columns, its sequencers' tables are shorter than their indices can reach.
 TINY_FOLDED = CoreConfig(spec=_NINE_BITS, width=8, arch="folded", parallelism=3)
 
@@ -38,37 +40,51 @@ class WrongRewrite(NamedTuple):
 
 
 # Its only effect is an x in place of a 0.
-SHORT_TABLE = WrongRewrite(tidy, '"A", 1 << sizes["B_WIDTH"])', '"A", 0)', config=TINY_FOLDED)
+SHORT_TABLE = WrongRewrite(
+    netlist, "size = 1 << offset.width", "size = value.width", config=TINY_FOLDED
+)
 _WRONG_REWRITES = {
-    "an operand padded at the wrong end": WrongRewrite(
-        tidy,
-        '_padded(cell, "A", width)',
-        r"""re.sub(r"(\\A {) (1'0) (\S+ \S+) }", r"\1 \3 \2 }", _padded(cell, "A", width))""",
-    ),
     "a select that runs off its table": SHORT_TABLE,
-    "an alias of the wrong net": WrongRewrite(
-        tidy, "alias: source\n", "alias: source.replace('judged', 'arrived')\n"
+    "an operand padded at the wrong end": WrongRewrite(
+        terms,
+        "[term, self.const(0, max(width - term.width, 0))]",
+        "[self.const(0, max(width - term.width, 0)), term]",
     ),
-    "a wire dropped that is read once": WrongRewrite(
-        tidy, "mentions[name] == own", "mentions[name] <= own + 1", "implicitly declared"
+    "a wrong neutral operand": WrongRewrite(terms, '-1 if op == "&" else 0', "-1"),
+    "a wrong test of one bit": WrongRewrite(terms, "a if b.value else self.invert(a)", "a"),
+    "brackets left out": WrongRewrite(terms, "args[0].op == op and ", ""),
+    "a concatenation in the wrong order": WrongRewrite(terms, "args[::-1]", "args"),
+    "a long constant in the wrong order": WrongRewrite(
+        terms, "reversed(range(0, width, ", "list(range(0, width, ", config=_THREE_RULES
     ),
-    "a wrong test for zero": WrongRewrite(tidy, r'r"\1~| "', r'r"\1~& "'),
-    "the wrong bits of a shift": WrongRewrite(
-        tidy, "[{widths[target] - 1}:0]", "[{widths[target]}:1]"
+    "a comparison cut too short": WrongRewrite(
+        netlist, "enumerate(nets, 1) if net]", "enumerate(nets) if net]"
     ),
-    "a port a bit too narrow": WrongRewrite(
-        top_layout, "{bits:{bits_width}}", "{bits.replace(':0', ':1')}", "the ports of"
+    "a carry dropped that is read": WrongRewrite(
+        netlist, "tuple(x)[:width]", "tuple(x)[: width - (op == '+')]"
+    ),
+    "the wrong bits of a shift": WrongRewrite(netlist, "shifted, 0, cell", "shifted, 1, cell"),
+    "branches in the wrong priority": WrongRewrite(netlist, "reversed(branches)", "branches"),
+    "nested conditions merged wrongly": WrongRewrite(netlist, '"&", test, high', '"|", test, high'),
+    "an else branch merged wrongly": WrongRewrite(
+        netlist, "self.invert(test)", "test", config=TINY_FOLDED
+    ),
+    "a case with wrong labels": WrongRewrite(
+        netlist, "int(labels[i], 2)", "int(labels[i][::-1], 2)", config=TINY_FOLDED
+    ),
+    "a wire that is never declared": WrongRewrite(
+        body, "for term in self._wires],", "for term in self._wires[1:]],", "implicitly declared"
     ),
     "a connection to the wrong net": WrongRewrite(
-        top_layout,
-        "nets[port]",
-        "nets[port.replace('flips_tag', 'status_tag') if name == 'queue' else port]",
+        body,
+        "nets[port])",
+        "nets[port.replace('flips_tag', 'status_tag') if cell.name == 'queue' else port])",
     ),
-    "too many attributes dropped": WrongRewrite(
-        verilog, "top|generator", "top|ram_style|generator", "the parts of"
+    "a RAM's attributes dropped": WrongRewrite(
+        body, "{attribute_lines(cell.attributes)}reg", "reg", "the parts of"
     ),
-    "too much dropped with the initial values": WrongRewrite(
-        verilog, "meminit_v2", "mem(?:init|wr)_v2", "one write port"
+    "a port a bit too narrow": WrongRewrite(
+        header, "{port.bits:{bits_width}}", "{port.bits.replace(':0', ':1')}", "the ports of"
     ),
 }
 
@@ -86,10 +102,16 @@ def refute(folder, slip):
     """Write a core with that slip in the writer."""
     source = inspect.getsource(slip.module)
     assert source.count(slip.right) == 1, f"no {slip.right} to plant a fault in"
-    names = {"__package__": slip.module.__package__}
-    exec(source.replace(slip.right, slip.wrong), names)
-    with mock.patch.dict(vars(verilog), {n: names[n] for n in names.keys() & vars(verilog).keys()}):
-        design = generate(slip.config)
+    with mock.patch.dict(sys.modules):
+        # Each of the writer's modules is run afresh, so that it imports the others' fresh copies.
+        for module in (terms, netlist, header, body, verilog):
+            text = inspect.getsource(module)
+            copy = ModuleType(module.__name__)
+            copy.__package__, sys.modules[module.__name__] = module.__package__, copy
+            exec(
+                text.replace(slip.right, slip.wrong) if module is slip.module else text, vars(copy)
+            )
+    design = Design(slip.config, copy.to_verilog(build_core(slip.config), slip.config.name))
     _assert_refuted(folder, design, slip.objection)
 
 

@@ -1,0 +1,116 @@
+"""The start of a Verilog module: a comment from its component's docstring, and its ports.
+
+The comment is the docstring's first paragraph, and the latency. That is the component's `latency`
+in cycles, or else the paragraph that starts with "Latency:". Under "Ports:", each entry of the form
+`name, name: text` is the comment on those members of the signature.
+"""
+
+import inspect
+import itertools
+import re
+import textwrap
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from amaranth.lib import wiring
+
+from ..units.top import TopModule
+from ..units.unit import Unit
+from .terms import LINE_WIDTH, indented
+
+_STREAM_PORT = re.compile(r"([sm]_axis\w*)_(tdata|tvalid|tready|tlast|tuser)")
+_INFO, _PARAMETER = "X_INTERFACE_INFO", "X_INTERFACE_PARAMETER"
+
+
+class Declaration(NamedTuple):
+    direction: str
+    net: str
+    bits: str
+    name: str
+
+
+def module_header(name: str, component: wiring.Component, ports: Mapping[str, Declaration]) -> str:
+    order = list(component.port_comments) if isinstance(component, TopModule) else None
+    groups = _groups(component, ports)
+    *_, last = order or [port for _, group in groups for port in group] or [""]
+    bits_width = max((len(port.bits) for port in ports.values()), default=0)
+    lines = {
+        key: f"{port.direction:6} {port.net:4} {port.bits:{bits_width}} {port.name}"
+        + ("" if key == last else ",")
+        for key, port in ports.items()
+    }
+    if isinstance(component, TopModule):
+        attributes, width = _interface_attributes(order or []), max(map(len, lines.values()))
+        listed = "\n".join(
+            f"{attribute_lines(attributes.get(port, {}))}{lines[port]:{width}}  // {text}"
+            for port, text in component.port_comments.items()
+        )
+    else:
+        listed = "\n\n".join(comment(x) + "\n".join(lines[p] for p in group) for x, group in groups)
+    is_kept = isinstance(component, Unit) and component.keep_hierarchy
+    attributes = attribute_lines({"keep_hierarchy": "yes"} if is_kept else {})
+    return f"{_summary(component)}{attributes}module {name}(\n{indented(listed)}\n);\n"
+
+
+def comment(text: str) -> str:
+    lines = textwrap.wrap(text, LINE_WIDTH - len("  // "), break_on_hyphens=False)
+    return "".join(f"// {line}\n" for line in lines)
+
+
+def attribute_lines(attributes: Mapping[str, str]) -> str:
+    return "".join(f'(* {key} = "{value}" *)\n' for key, value in attributes.items())
+
+
+def _paragraph(component: wiring.Component, start: str) -> str:
+    """The first that starts so, in the docstring of the component's class or else of a parent."""
+    docstrings = (inspect.cleandoc(cls.__doc__ or "") for cls in type(component).__mro__)
+    paragraphs = (paragraph for text in docstrings for paragraph in text.split("\n\n"))
+    return next((text for text in paragraphs if text and text.startswith(start)), "")
+
+
+def _summary(component: wiring.Component) -> str:
+    latency = _paragraph(component, "Latency:")
+    if isinstance(cycles := getattr(component, "latency", None), int):
+        latency = f"Latency: {cycles} cycle{'s' * (cycles != 1)}."
+    notes = component.notes() if isinstance(component, Unit) else []
+    text = comment(_paragraph(component, "")) + comment(latency)
+    return text + "".join(f"// {line}".rstrip() + "\n" for line in notes)
+
+
+def _groups(
+    component: wiring.Component, ports: Mapping[str, Declaration]
+) -> list[tuple[str, list[str]]]:
+    """Each comment with the ports under it: the clock and reset, then the signature in order."""
+    comments = {}
+    for entry in re.split(r"\n {4}(?! )", _paragraph(component, "Ports:"))[1:]:
+        members = re.sub(r"\[.*?]|\(.*?\)", "", entry).partition(":")[0]
+        comments |= dict.fromkeys(re.findall(r"\w+", members), " ".join(entry.split()))
+    # An interface or an array that has no comment is still a group of its own.
+    keyed = [
+        ((comments.get(path[0], ""), path[0] not in comments and path[1:] and path[0]), port)
+        for path, _, _ in component.signature.flatten(component)
+        if (port := "_".join(map(str, path))) in ports
+    ]
+    clocking = [port for port in ("clk", "rst") if port in ports]
+    groups = [("", clocking)] if clocking else []
+    by_key = itertools.groupby(keyed, lambda pair: pair[0])
+    return groups + [(text, [port for _, port in group]) for (text, _), group in by_key]
+
+
+def _interface_attributes(ports: list[str]) -> dict[str, dict[str, str]]:
+    """For each port, what Vivado's IP integrator needs to know of it (AMD's UG994)."""
+    members = [found for port in ports if (found := _STREAM_PORT.fullmatch(port))]
+    attributes = {
+        port: {_INFO: f"xilinx.com:interface:axis:1.0 {stream} {signal.upper()}"}
+        for port, stream, signal in (member.group(0, 1, 2) for member in members)
+    }
+    streams = ":".join(dict.fromkeys(member[1] for member in members))
+    attributes["clk"] = {
+        _INFO: "xilinx.com:signal:clock:1.0 clk CLK",
+        _PARAMETER: f"ASSOCIATED_BUSIF {streams}, ASSOCIATED_RESET rst",
+    }
+    attributes["rst"] = {
+        _INFO: "xilinx.com:signal:reset:1.0 rst RST",
+        _PARAMETER: "POLARITY ACTIVE_HIGH",
+    }
+    return attributes
