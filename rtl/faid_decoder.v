@@ -9,11 +9,11 @@
 
 /* verilator lint_save */
 /* verilator lint_off DECLFILENAME */  // one file holds all of the core's modules
-/* verilator lint_off UNUSEDSIGNAL */  // tdata's padding and counters' carries go unread
+/* verilator lint_off UNUSEDSIGNAL */  // tdata's padding and the far end of a shift go unread
 /* verilator lint_off VARHIDDEN */  // an instance may have the name of a signal inside it
 /* verilator lint_off CMPCONST */  // a limit of 2**n - 1 caps a port of n bits
-/* verilator lint_off CASEOVERLAP */  // a multiplexer with one-hot selects is written as a casez
 
+// A FAID with one unit for each node, which does one iteration of one frame in every cycle.
 module faid_decoder(
   (* X_INTERFACE_INFO = "xilinx.com:interface:axis:1.0 s_axis TVALID" *)
   input  wire         s_axis_tvalid,   // AXI4-Stream in: the source offers a beat
@@ -41,33 +41,37 @@ module faid_decoder(
   (* X_INTERFACE_INFO = "xilinx.com:interface:axis:1.0 s_axis TDATA" *)
   input  wire [159:0] s_axis_tdata     // received word: 155 bits in 1 beat, bit 0 first; padding is ignored
 );
-  wire out_buffer_i_ready;
-  wire [169:0] out_buffer_o_payload;
-  wire [154:0] queue_bits;
-  wire [8:0] queue_oldest;
-  wire [8:0] queue_tag;
-  wire [8:0] queue_user;
-  wire queue_valid;
   wire receiver_arrived;
+  wire [154:0] receiver_word;
+  wire receiver_judged;
+  wire [92:0] receiver_syndrome;
   wire receiver_clean;
   wire receiver_framing_error;
-  wire receiver_judged;
   wire [6:0] receiver_limit;
   wire receiver_needs_decoding;
-  wire [92:0] receiver_syndrome;
-  wire [154:0] receiver_word;
-  wire ring_converged;
-  wire [154:0] ring_flips;
-  wire [8:0] ring_flips_tag;
   wire ring_flips_valid;
+  wire [8:0] ring_flips_tag;
+  wire [154:0] ring_flips;
+  wire ring_status_valid;
+  wire [8:0] ring_status_tag;
+  wire ring_converged;
   wire [6:0] ring_iterations;
   wire ring_oldest_is_done;
-  wire [8:0] ring_status_tag;
-  wire ring_status_valid;
-  wire sender_advance;
-  wire sender_last;
+  wire [8:0] ring_tag;
+  wire [8:0] ring_oldest;
+  wire queue_valid;
+  wire [154:0] queue_bits;
+  wire [8:0] queue_user;
+  wire queue_advance;
   wire [159:0] sender_o_payload;
   wire sender_o_valid;
+  wire sender_last;
+  wire sender_o_ready;
+  wire [169:0] out_buffer_o_payload;
+
+  assign m_axis_tdata = out_buffer_o_payload[159:0];
+  assign m_axis_tlast = out_buffer_o_payload[160];
+  assign m_axis_tuser = out_buffer_o_payload[169:161];
 
   // Gathers beats into words, and finds their syndromes.
   faid_decoder__receiver receiver (
@@ -95,7 +99,7 @@ module faid_decoder(
     .submit(receiver_needs_decoding),
     .syndrome(receiver_syndrome),
     .limit(receiver_limit),
-    .tag(queue_tag),
+    .tag(ring_tag),
     .flips_valid(ring_flips_valid),
     .flips_tag(ring_flips_tag),
     .flips(ring_flips),
@@ -103,7 +107,7 @@ module faid_decoder(
     .status_tag(ring_status_tag),
     .converged(ring_converged),
     .iterations(ring_iterations),
-    .oldest(queue_oldest),
+    .oldest(ring_oldest),
     .oldest_is_done(ring_oldest_is_done)
   );
 
@@ -118,8 +122,8 @@ module faid_decoder(
     .needs_decoding(receiver_needs_decoding),
     .framing_error(receiver_framing_error),
     .clean(receiver_clean),
-    .tag(queue_tag),
-    .oldest(queue_oldest),
+    .tag(ring_tag),
+    .oldest(ring_oldest),
     .flips_valid(ring_flips_valid),
     .flips_tag(ring_flips_tag),
     .flips(ring_flips),
@@ -131,17 +135,17 @@ module faid_decoder(
     .valid(queue_valid),
     .bits(queue_bits),
     .user(queue_user),
-    .advance(sender_advance)
+    .advance(queue_advance)
   );
 
   // Cuts each word into beats.
   faid_decoder__sender sender (
     .valid(queue_valid),
     .word(queue_bits),
-    .advance(sender_advance),
+    .advance(queue_advance),
     .o_payload(sender_o_payload),
     .o_valid(sender_o_valid),
-    .o_ready(out_buffer_i_ready),
+    .o_ready(sender_o_ready),
     .last(sender_last)
   );
 
@@ -149,5699 +153,5508 @@ module faid_decoder(
   faid_decoder__skid_buffer_170 out_buffer (
     .clk(clk),
     .rst(rst),
-    .i_payload({ queue_user, sender_last, sender_o_payload }),
+    .i_payload({queue_user, sender_last, sender_o_payload}),
     .i_valid(sender_o_valid),
-    .i_ready(out_buffer_i_ready),
+    .i_ready(sender_o_ready),
     .o_payload(out_buffer_o_payload),
     .o_valid(m_axis_tvalid),
     .o_ready(m_axis_tready)
   );
-
-  assign m_axis_tdata = out_buffer_o_payload[159:0];
-  assign m_axis_tlast = out_buffer_o_payload[160];
-  assign m_axis_tuser = out_buffer_o_payload[169:161];
 endmodule
 
-(* keep_hierarchy = "yes" *)
-module faid_decoder__below_table(entry, index);
-  output entry;
-  wire entry;
-  input [5:0] index;
-  wire [5:0] index;
-  wire [63:0] _1_ = 64'hfff7f3f1e0c08000;
-  assign entry = _1_[index +: 1];
+// Gathers beats into words, and finds out which words need decoding.
+module faid_decoder__receiver(
+  input  wire         clk,
+  input  wire         rst,
+
+  // valid, ready, data, last, max_iterations: the core's input, which it only watches.
+  input  wire         valid,
+  input  wire         ready,
+  input  wire [159:0] data,
+  input  wire         last,
+  input  wire [6:0]   max_iterations,
+
+  // arrived, word: a frame is complete, one cycle after its last beat.
+  output reg          arrived,
+  output reg  [154:0] word,
+
+  // judged: two cycles after that, these hold for it:
+  output reg          judged,
+
+  // syndrome, clean, framing_error, erased, limit (capped), needs_decoding.
+  output reg  [92:0]  syndrome,
+  output wire         clean,
+  output reg          framing_error,
+  output reg  [6:0]   limit,
+  output wire         needs_decoding
+);
+  reg position;
+  reg misframed_early_1;
+  reg misframed;
+  reg checking;
+  reg [92:0] parities;
+  reg [6:0] asked;
+  reg [6:0] capped;
+  reg may_decode;
+  reg [4:0] broken;
+
+  assign clean = ~(|broken);
+  assign needs_decoding = may_decode & (|broken);
+  wire beat = valid & ready;
+
+  always @(posedge clk) begin
+    word <= data[154:0];
+    position <=
+      rst ? 1'b0 :
+      beat ? (last ? 1'b0 : position + (position != 1'b1)) :
+      position;
+    misframed_early_1 <= position != 1'b0;
+    misframed <= misframed_early_1;
+    arrived <= rst ? 1'b0 : beat & last;
+    checking <= rst ? 1'b0 : arrived;
+    judged <= rst ? 1'b0 : checking;
+    parities <=
+      {
+        ^{word[151], word[106], word[68], word[49], word[24]},
+        ^{word[150], word[105], word[67], word[48], word[23]},
+        ^{word[149], word[104], word[66], word[47], word[22]},
+        ^{word[148], word[103], word[65], word[46], word[21]},
+        ^{word[147], word[102], word[64], word[45], word[20]},
+        ^{word[146], word[101], word[63], word[44], word[19]},
+        ^{word[145], word[100], word[62], word[43], word[18]},
+        ^{word[144], word[99], word[92], word[42], word[17]},
+        ^{word[143], word[98], word[91], word[41], word[16]},
+        ^{word[142], word[97], word[90], word[40], word[15]},
+        ^{word[141], word[96], word[89], word[39], word[14]},
+        ^{word[140], word[95], word[88], word[38], word[13]},
+        ^{word[139], word[94], word[87], word[37], word[12]},
+        ^{word[138], word[93], word[86], word[36], word[11]},
+        ^{word[137], word[123], word[85], word[35], word[10]},
+        ^{word[136], word[122], word[84], word[34], word[9]},
+        ^{word[135], word[121], word[83], word[33], word[8]},
+        ^{word[134], word[120], word[82], word[32], word[7]},
+        ^{word[133], word[119], word[81], word[31], word[6]},
+        ^{word[132], word[118], word[80], word[61], word[5]},
+        ^{word[131], word[117], word[79], word[60], word[4]},
+        ^{word[130], word[116], word[78], word[59], word[3]},
+        ^{word[129], word[115], word[77], word[58], word[2]},
+        ^{word[128], word[114], word[76], word[57], word[1]},
+        ^{word[127], word[113], word[75], word[56], word[0]},
+        ^{word[126], word[112], word[74], word[55], word[30]},
+        ^{word[125], word[111], word[73], word[54], word[29]},
+        ^{word[124], word[110], word[72], word[53], word[28]},
+        ^{word[154], word[109], word[71], word[52], word[27]},
+        ^{word[153], word[108], word[70], word[51], word[26]},
+        ^{word[152], word[107], word[69], word[50], word[25]},
+        ^{word[141], word[101], word[81], word[40], word[4]},
+        ^{word[140], word[100], word[80], word[39], word[3]},
+        ^{word[139], word[99], word[79], word[38], word[2]},
+        ^{word[138], word[98], word[78], word[37], word[1]},
+        ^{word[137], word[97], word[77], word[36], word[0]},
+        ^{word[136], word[96], word[76], word[35], word[30]},
+        ^{word[135], word[95], word[75], word[34], word[29]},
+        ^{word[134], word[94], word[74], word[33], word[28]},
+        ^{word[133], word[93], word[73], word[32], word[27]},
+        ^{word[132], word[123], word[72], word[31], word[26]},
+        ^{word[131], word[122], word[71], word[61], word[25]},
+        ^{word[130], word[121], word[70], word[60], word[24]},
+        ^{word[129], word[120], word[69], word[59], word[23]},
+        ^{word[128], word[119], word[68], word[58], word[22]},
+        ^{word[127], word[118], word[67], word[57], word[21]},
+        ^{word[126], word[117], word[66], word[56], word[20]},
+        ^{word[125], word[116], word[65], word[55], word[19]},
+        ^{word[124], word[115], word[64], word[54], word[18]},
+        ^{word[154], word[114], word[63], word[53], word[17]},
+        ^{word[153], word[113], word[62], word[52], word[16]},
+        ^{word[152], word[112], word[92], word[51], word[15]},
+        ^{word[151], word[111], word[91], word[50], word[14]},
+        ^{word[150], word[110], word[90], word[49], word[13]},
+        ^{word[149], word[109], word[89], word[48], word[12]},
+        ^{word[148], word[108], word[88], word[47], word[11]},
+        ^{word[147], word[107], word[87], word[46], word[10]},
+        ^{word[146], word[106], word[86], word[45], word[9]},
+        ^{word[145], word[105], word[85], word[44], word[8]},
+        ^{word[144], word[104], word[84], word[43], word[7]},
+        ^{word[143], word[103], word[83], word[42], word[6]},
+        ^{word[142], word[102], word[82], word[41], word[5]},
+        ^{word[139], word[100], word[65], word[32], word[0]},
+        ^{word[138], word[99], word[64], word[31:30]},
+        ^{word[137], word[98], word[63], word[61], word[29]},
+        ^{word[136], word[97], word[62], word[60], word[28]},
+        ^{word[135], word[96], word[92], word[59], word[27]},
+        ^{word[134], word[95], word[91], word[58], word[26]},
+        ^{word[133], word[94], word[90], word[57], word[25]},
+        ^{word[132], word[93], word[89], word[56], word[24]},
+        ^{word[131], word[123], word[88], word[55], word[23]},
+        ^{word[130], word[122], word[87], word[54], word[22]},
+        ^{word[129], word[121], word[86], word[53], word[21]},
+        ^{word[128], word[120], word[85], word[52], word[20]},
+        ^{word[127], word[119], word[84], word[51], word[19]},
+        ^{word[126], word[118], word[83], word[50], word[18]},
+        ^{word[125], word[117], word[82], word[49], word[17]},
+        ^{word[124], word[116], word[81], word[48], word[16]},
+        ^{word[154], word[115], word[80], word[47], word[15]},
+        ^{word[153], word[114], word[79], word[46], word[14]},
+        ^{word[152], word[113], word[78], word[45], word[13]},
+        ^{word[151], word[112], word[77], word[44], word[12]},
+        ^{word[150], word[111], word[76], word[43], word[11]},
+        ^{word[149], word[110], word[75], word[42], word[10]},
+        ^{word[148], word[109], word[74], word[41], word[9]},
+        ^{word[147], word[108], word[73], word[40], word[8]},
+        ^{word[146], word[107], word[72], word[39], word[7]},
+        ^{word[145], word[106], word[71], word[38], word[6]},
+        ^{word[144], word[105], word[70], word[37], word[5]},
+        ^{word[143], word[104], word[69], word[36], word[4]},
+        ^{word[142], word[103], word[68], word[35], word[3]},
+        ^{word[141], word[102], word[67], word[34], word[2]},
+        ^{word[140], word[101], word[66], word[33], word[1]}
+      };
+    asked <= max_iterations;
+    capped <= asked > 7'd100 ? 7'd100 : asked;
+    may_decode <= rst ? 1'b0 : checking & ~misframed & (|capped);
+    syndrome <= parities;
+    broken <=
+      {
+        |parities[92:76], |parities[75:57], |parities[56:38], |parities[37:19],
+        |parities[18:0]
+      };
+    framing_error <= misframed;
+    limit <= capped;
+  end
 endmodule
 
-(* keep_hierarchy = "yes" *)
-module faid_decoder__bound_table(entry, index);
-  output [2:0] entry;
-  wire [2:0] entry;
-  input [5:0] index;
-  wire [5:0] index;
-  wire [255:0] _1_ = 256'h7765234576541234654301235432001221000000321000004321000154320012;
-  assign entry = _1_[{ index, 2'h0 } +: 3];
+// Decodes `TannerGraph.period` frames at once, and does one iteration in every cycle.
+module faid_decoder__ring(
+  input  wire         clk,
+  input  wire         rst,
+
+  // submit, syndrome, limit: queue a frame. The parent sees to it that there is room.
+  input  wire         submit,
+  input  wire [92:0]  syndrome,
+  input  wire [6:0]   limit,
+
+  // tag: its tag; in any cycle, the tag before which all frames have been submitted or never will
+  // be.
+  input  wire [8:0]   tag,
+
+  // flips_valid, flips_tag, flips: the bits to invert, as of a frame's latest iteration.
+  output reg          flips_valid,
+  output reg  [8:0]   flips_tag,
+  output wire [154:0] flips,
+
+  // status_valid, status_tag, converged, iterations: likewise, the frame's state.
+  output reg          status_valid,
+  output reg  [8:0]   status_tag,
+  output reg          converged,
+  output reg  [6:0]   iterations,
+
+  // oldest: the oldest tag that the parent still waits for.
+  input  wire [8:0]   oldest,
+
+  // oldest_is_done: no more will be said of that frame.
+  output wire         oldest_is_done
+);
+  reg take;
+  reg [8:0] written;
+  reg [8:0] read;
+  reg fetched;
+  reg waiting_valid;
+  reg [8:0] waiting_tag;
+  reg [6:0] waiting_left;
+  reg [8:0] frontier;
+  reg stage_0_valid;
+  reg [8:0] stage_0_tag;
+  reg [6:0] stage_0_left;
+  reg [6:0] stage_0_count;
+  reg [6:0] stage_1_left;
+  reg [6:0] stage_1_count;
+  reg stage_2_valid;
+  reg [8:0] stage_2_tag;
+  reg [6:0] stage_2_left;
+  reg [6:0] stage_2_count;
+  reg stage_3_valid;
+  reg [8:0] stage_3_tag;
+  reg [6:0] stage_3_left;
+  reg [6:0] stage_3_count;
+  reg [6:0] stage_4_left;
+  reg at_limit;
+  reg must_take;
+  reg must_restart;
+  reg [4:0] broken;
+
+  wire [92:0] graph_unsatisfied;
+  wire [108:0] jobs_read_data;
+
+  wire not_any_broken = ~(|broken);
+  wire must_take_or_not_any_broken = must_take | not_any_broken;
+  wire not_written_is_read = ~(written == read);
+  wire take_and_not_written_is_read = take & not_written_is_read;
+  assign oldest_is_done =
+    (oldest != frontier)
+    & ~(
+      |{
+        status_valid & (status_tag == oldest),
+        stage_3_valid & (stage_3_tag == oldest),
+        stage_2_valid & (stage_2_tag == oldest),
+        flips_valid & (flips_tag == oldest),
+        stage_0_valid & (stage_0_tag == oldest)
+      }
+    );
+  wire next_must_take = rst ? 1'b1 : ~stage_2_valid | at_limit;
+
+  faid_decoder__graph graph (
+    .clk(clk),
+    .flips(flips),
+    .unsatisfied(graph_unsatisfied),
+    .restart(must_restart | not_any_broken),
+    .take(must_take_or_not_any_broken),
+    .queued(jobs_read_data[108:16])
+  );
+
+  faid_decoder__ram_512x109 jobs (
+    .clk(clk),
+    .write(1'b1),
+    .write_address(written),
+    .write_data({syndrome, limit, tag}),
+    .read(take_and_not_written_is_read),
+    .read_address(read),
+    .read_data(jobs_read_data)
+  );
+
+  always @(posedge clk) begin
+    take <= rst ? 1'b1 : must_take_or_not_any_broken;
+    written <=
+      rst ? 9'd0 :
+      submit ? written + 9'd1 :
+      written;
+    read <=
+      rst ? 9'd0 :
+      take_and_not_written_is_read ? read + 9'd1 :
+      read;
+    fetched <=
+      rst ? 1'b0 :
+      take ? not_written_is_read :
+      fetched;
+    waiting_valid <=
+      rst ? 1'b0 :
+      take ? fetched :
+      waiting_valid;
+    waiting_tag <= take ? jobs_read_data[8:0] : waiting_tag;
+    waiting_left <= take ? jobs_read_data[15:9] : waiting_left;
+    frontier <=
+      rst ? 9'd0 :
+      waiting_valid ? waiting_tag :
+      (written == read) & ~fetched ? tag :
+      frontier;
+    stage_0_valid <=
+      rst ? 1'b0 :
+      take ? waiting_valid :
+      status_valid;
+    stage_0_tag <= take ? waiting_tag : status_tag;
+    stage_0_left <= take ? waiting_left : stage_4_left;
+    stage_0_count <= take ? 7'd0 : iterations;
+    flips_valid <= rst ? 1'b0 : stage_0_valid;
+    flips_tag <= stage_0_tag;
+    stage_1_left <= stage_0_left - 7'd1;
+    stage_1_count <= stage_0_count + 7'd1;
+    stage_2_valid <= rst ? 1'b0 : flips_valid;
+    stage_2_tag <= flips_tag;
+    stage_2_left <= stage_1_left;
+    stage_2_count <= stage_1_count;
+    stage_3_valid <= rst ? 1'b0 : stage_2_valid;
+    stage_3_tag <= stage_2_tag;
+    stage_3_left <= stage_2_left;
+    stage_3_count <= stage_2_count;
+    status_valid <= rst ? 1'b0 : stage_3_valid;
+    status_tag <= stage_3_tag;
+    stage_4_left <= stage_3_left;
+    iterations <= stage_3_count;
+    at_limit <= stage_1_left == 7'd0;
+    must_take <= next_must_take;
+    must_restart <= next_must_take;
+    broken <=
+      {
+        |graph_unsatisfied[92:76], |graph_unsatisfied[75:57],
+        |graph_unsatisfied[56:38], |graph_unsatisfied[37:19],
+        |graph_unsatisfied[18:0]
+      };
+    converged <= not_any_broken;
+  end
 endmodule
 
-(* keep_hierarchy = "yes" *)
-module faid_decoder__check_node_5(incoming_1, incoming_2, incoming_3, incoming_4, flips, restart, queued, clk, unsatisfied, outgoing_0, outgoing_1, outgoing_2, outgoing_3, outgoing_4, incoming_0);
-  input [2:0] incoming_1;
-  wire [2:0] incoming_1;
-  input [2:0] incoming_2;
-  wire [2:0] incoming_2;
-  input [2:0] incoming_3;
-  wire [2:0] incoming_3;
-  input [2:0] incoming_4;
-  wire [2:0] incoming_4;
-  input [4:0] flips;
-  wire [4:0] flips;
-  input restart;
-  wire restart;
-  input queued;
-  wire queued;
-  input clk;
-  wire clk;
-  output unsatisfied;
-  reg unsatisfied;
-  output [2:0] outgoing_0;
-  reg [2:0] outgoing_0;
-  output [2:0] outgoing_1;
-  reg [2:0] outgoing_1;
-  output [2:0] outgoing_2;
-  reg [2:0] outgoing_2;
-  output [2:0] outgoing_3;
-  reg [2:0] outgoing_3;
-  output [2:0] outgoing_4;
-  reg [2:0] outgoing_4;
-  input [2:0] incoming_0;
-  wire [2:0] incoming_0;
-  wire _000_;
-  wire _001_;
-  wire [2:0] _002_;
-  wire _004_;
-  wire [2:0] _005_;
-  wire _007_;
-  wire [2:0] _008_;
-  wire _009_;
-  wire _010_;
-  wire _011_;
-  wire _012_;
-  wire _013_;
-  wire _014_;
-  wire _015_;
-  wire _016_;
-  wire _017_;
-  wire _018_;
-  wire _019_;
-  wire _020_;
-  wire _021_;
-  wire _023_;
-  wire _024_;
-  wire _025_;
-  wire _026_;
-  wire _027_;
-  wire _028_;
-  wire _030_;
-  wire [2:0] _031_;
-  wire _033_;
-  wire [2:0] _034_;
-  wire _036_;
-  reg all_signs;
-  reg all_signs_early_1;
-  reg [2:0] arrived_0;
-  reg [2:0] arrived_1;
-  reg [2:0] arrived_2;
-  reg [2:0] arrived_3;
-  reg [2:0] arrived_4;
-  reg [1:0] least_0;
-  reg [1:0] least_0_early_1;
-  reg [1:0] least_1;
-  reg [1:0] least_1_early_1;
-  reg [1:0] least_2;
-  reg [1:0] least_2_early_1;
-  reg [1:0] least_3;
-  reg [1:0] least_3_early_1;
-  reg [1:0] least_4;
-  reg [1:0] least_4_early_1;
-  wire next_syndrome;
-  reg [4:0] own_signs;
-  reg [4:0] own_signs_early_1;
-  reg restarting;
-  reg syndrome_0;
-  reg syndrome_0_early_1;
-  reg syndrome_1;
-  reg syndrome_3;
-  reg syndrome_3_early_1;
-  reg waiting;
-  always @(posedge clk)
-    least_3_early_1 <= { _028_, _027_ };
-  always @(posedge clk)
-    least_3 <= least_3_early_1;
-  always @(posedge clk)
-    outgoing_3 <= _005_;
-  always @(posedge clk)
-    least_4_early_1 <= { _015_, _014_ };
-  always @(posedge clk)
-    least_4 <= least_4_early_1;
-  always @(posedge clk)
-    outgoing_4 <= _008_;
-  assign _000_ = ^ { syndrome_0, flips };
-  assign _011_ = ^ { syndrome_1, arrived_4[2], arrived_3[2], arrived_2[2], arrived_1[2], arrived_0[2] };
-  assign _030_ = all_signs ^ own_signs[0];
-  assign _031_ = restarting ? { next_syndrome, 2'h1 } : { _030_, least_0 };
-  assign _033_ = all_signs ^ own_signs[1];
-  assign _034_ = restarting ? { next_syndrome, 2'h1 } : { _033_, least_1 };
-  assign _001_ = all_signs ^ own_signs[2];
-  assign _002_ = restarting ? { next_syndrome, 2'h1 } : { _001_, least_2 };
-  assign _004_ = all_signs ^ own_signs[3];
-  assign _005_ = restarting ? { next_syndrome, 2'h1 } : { _004_, least_3 };
-  assign _007_ = all_signs ^ own_signs[4];
-  assign _008_ = restarting ? { next_syndrome, 2'h1 } : { _007_, least_4 };
-  assign next_syndrome = restarting ? waiting : syndrome_3;
-  wire [15:0] _102_ = 16'ha2e0;
-  assign _009_ = _102_[{ arrived_1[1:0], arrived_0[1:0] } +: 1];
-  assign _010_ = arrived_0[1] & arrived_1[1];
-  wire [15:0] _103_ = 16'ha2e0;
-  assign _012_ = _103_[{ arrived_3[1:0], arrived_2[1:0] } +: 1];
-  assign _013_ = arrived_2[1] & arrived_3[1];
-  wire [15:0] _104_ = 16'ha2e0;
-  assign _014_ = _104_[{ _013_, _012_, _010_, _009_ } +: 1];
-  assign _015_ = _010_ & _013_;
-  wire [15:0] _105_ = 16'ha2e0;
-  assign _016_ = _105_[{ _013_, _012_, arrived_4[1:0] } +: 1];
-  assign _017_ = arrived_4[1] & _013_;
-  wire [15:0] _106_ = 16'ha2e0;
-  assign _018_ = _106_[{ _010_, _009_, arrived_4[1:0] } +: 1];
-  assign _019_ = arrived_4[1] & _010_;
-  wire [15:0] _107_ = 16'ha2e0;
-  assign _020_ = _107_[{ arrived_1[1:0], _017_, _016_ } +: 1];
-  assign _021_ = _017_ & arrived_1[1];
-  wire [15:0] _108_ = 16'ha2e0;
-  assign _023_ = _108_[{ arrived_0[1:0], _017_, _016_ } +: 1];
-  assign _024_ = _017_ & arrived_0[1];
-  wire [15:0] _109_ = 16'ha2e0;
-  assign _025_ = _109_[{ arrived_3[1:0], _019_, _018_ } +: 1];
-  assign _026_ = _019_ & arrived_3[1];
-  wire [15:0] _110_ = 16'ha2e0;
-  assign _027_ = _110_[{ arrived_2[1:0], _019_, _018_ } +: 1];
-  assign _028_ = _019_ & arrived_2[1];
-  always @(posedge clk)
-    restarting <= restart;
-  always @(posedge clk)
-    syndrome_0_early_1 <= next_syndrome;
-  always @(posedge clk)
-    syndrome_0 <= syndrome_0_early_1;
-  always @(posedge clk)
-    syndrome_1 <= syndrome_0;
-  always @(posedge clk)
-    syndrome_3_early_1 <= syndrome_1;
-  always @(posedge clk)
-    syndrome_3 <= syndrome_3_early_1;
-  always @(posedge clk)
-    waiting <= _036_;
-  always @(posedge clk)
-    unsatisfied <= _000_;
-  always @(posedge clk)
-    arrived_0 <= incoming_0;
-  always @(posedge clk)
-    arrived_1 <= incoming_1;
-  always @(posedge clk)
-    arrived_2 <= incoming_2;
-  always @(posedge clk)
-    arrived_3 <= incoming_3;
-  always @(posedge clk)
-    arrived_4 <= incoming_4;
-  always @(posedge clk)
-    all_signs_early_1 <= _011_;
-  always @(posedge clk)
-    all_signs <= all_signs_early_1;
-  always @(posedge clk)
-    own_signs_early_1 <= { arrived_4[2], arrived_3[2], arrived_2[2], arrived_1[2], arrived_0[2] };
-  always @(posedge clk)
-    own_signs <= own_signs_early_1;
-  always @(posedge clk)
-    least_0_early_1 <= { _021_, _020_ };
-  always @(posedge clk)
-    least_0 <= least_0_early_1;
-  always @(posedge clk)
-    outgoing_0 <= _031_;
-  always @(posedge clk)
-    least_1_early_1 <= { _024_, _023_ };
-  always @(posedge clk)
-    least_1 <= least_1_early_1;
-  always @(posedge clk)
-    outgoing_1 <= _034_;
-  always @(posedge clk)
-    least_2_early_1 <= { _026_, _025_ };
-  always @(posedge clk)
-    least_2 <= least_2_early_1;
-  always @(posedge clk)
-    outgoing_2 <= _002_;
-  assign _036_ = restarting ? queued : waiting;
+// Keeps each word and what is said of it, and offers the oldest once it is done.
+module faid_decoder__queue(
+  input  wire         clk,
+  input  wire         rst,
+
+  // has_room: the core may take another beat.
+  output reg          has_room,
+
+  // arrived, word, judged, needs_decoding, framing_error, clean, erased: from the receiver.
+  input  wire         arrived,
+  input  wire [154:0] word,
+  input  wire         judged,
+  input  wire         needs_decoding,
+  input  wire         framing_error,
+  input  wire         clean,
+
+  // tag, oldest: the next frame to be judged, and the next to be fetched.
+  output reg  [8:0]   tag,
+  output reg  [8:0]   oldest,
+
+  input  wire         flips_valid,
+  input  wire [8:0]   flips_tag,
+  input  wire [154:0] flips,
+  input  wire         status_valid,
+  input  wire [8:0]   status_tag,
+
+  // flips_*, status_*, converged, iterations, corrected, oldest_is_done: from the ring.
+  input  wire         converged,
+  input  wire [6:0]   iterations,
+  input  wire         oldest_is_done,
+
+  // valid, bits, user: a decoded word or its payload, and its status.
+  output reg          valid,
+  output wire [154:0] bits,
+  output wire [8:0]   user,
+
+  // advance: the next may take its place.
+  input  wire         advance
+);
+  reg [8:0] newest;
+  reg [154:0] words_held;
+  reg [2:0] verdicts_held;
+  reg [154:0] corrections_held;
+  reg [7:0] statuses_held;
+  reg fetched;
+
+  wire [154:0] words_read_data;
+  wire [2:0] verdicts_read_data;
+  wire [154:0] corrections_read_data;
+  wire [7:0] statuses_read_data;
+
+  assign bits =
+    verdicts_held[1] ? 155'd0 :
+    words_held ^ (verdicts_held[0] ? corrections_held : 155'd0);
+  assign user =
+    {
+      verdicts_held[0] ? statuses_held[7:1] : 7'd0, verdicts_held[1],
+      verdicts_held[0] ? statuses_held[0] :
+      verdicts_held[2] & ~verdicts_held[1]
+    };
+  wire [8:0] newest_minus_oldest = newest - oldest;
+
+  faid_decoder__ram_512x155 words (
+    .clk(clk),
+    .write(arrived),
+    .write_address(newest),
+    .write_data(word),
+    .read(advance),
+    .read_address(oldest),
+    .read_data(words_read_data)
+  );
+
+  faid_decoder__ram_512x3 verdicts (
+    .clk(clk),
+    .write(judged),
+    .write_address(tag),
+    .write_data({clean, framing_error, needs_decoding}),
+    .read(advance),
+    .read_address(oldest),
+    .read_data(verdicts_read_data)
+  );
+
+  faid_decoder__ram_512x155 corrections (
+    .clk(clk),
+    .write(flips_valid),
+    .write_address(flips_tag),
+    .write_data(flips),
+    .read(advance),
+    .read_address(oldest),
+    .read_data(corrections_read_data)
+  );
+
+  faid_decoder__ram_512x8 statuses (
+    .clk(clk),
+    .write(status_valid),
+    .write_address(status_tag),
+    .write_data({iterations, converged}),
+    .read(advance),
+    .read_address(oldest),
+    .read_data(statuses_read_data)
+  );
+
+  always @(posedge clk) begin
+    newest <=
+      rst ? 9'd0 :
+      arrived ? newest + 9'd1 :
+      newest;
+    tag <=
+      rst ? 9'd0 :
+      judged ? tag + 9'd1 :
+      tag;
+    oldest <=
+      rst ? 9'd0 :
+      advance & oldest_is_done ? oldest + 9'd1 :
+      oldest;
+    has_room <= rst ? 1'b0 : ~(&newest_minus_oldest[8:2]);
+    words_held <= advance ? words_read_data : words_held;
+    verdicts_held <= advance ? verdicts_read_data : verdicts_held;
+    corrections_held <= advance ? corrections_read_data : corrections_held;
+    statuses_held <= advance ? statuses_read_data : statuses_held;
+    fetched <=
+      rst ? 1'b0 :
+      advance ? oldest_is_done :
+      fetched;
+    valid <=
+      rst ? 1'b0 :
+      advance ? fetched :
+      valid;
+  end
 endmodule
 
-module faid_decoder__graph(take, queued, clk, flips, unsatisfied, restart);
-  input take;
-  wire take;
-  input [92:0] queued;
-  wire [92:0] queued;
-  input clk;
-  wire clk;
-  output [154:0] flips;
-  wire [154:0] flips;
-  output [92:0] unsatisfied;
-  wire [92:0] unsatisfied;
-  input restart;
-  wire restart;
+// Cuts a word into beats, and pads the last with zeros.
+module faid_decoder__sender(
+  // valid, word: the word to send.
+  input  wire         valid,
+  input  wire [154:0] word,
+
+  // advance: the next may take its place.
+  output wire         advance,
+
+  // o, last: the beats.
+  output wire [159:0] o_payload,
+  output wire         o_valid,
+  input  wire         o_ready,
+  output wire         last
+);
+  assign o_payload = {5'd0, word};
+
+  assign advance = o_ready;
+  assign o_valid = valid;
+  assign last = 1'b1;
+endmodule
+
+// Registers a stream at full rate: `i.ready` and all of `o` come from flip-flops.
+// Latency: 1 cycle.
+module faid_decoder__skid_buffer_170(
+  input  wire         clk,
+  input  wire         rst,
+
+  // i: the stream that comes in. One spare beat is kept when `o` stalls.
+  input  wire [169:0] i_payload,
+  input  wire         i_valid,
+  output reg          i_ready,
+
+  // o: the same beats, in order.
+  output reg  [169:0] o_payload,
+  output reg          o_valid,
+  input  wire         o_ready
+);
+  reg [169:0] spare;
+
+  wire moves = o_ready | ~o_valid;
+  wire offered = ~i_ready | i_valid;
+  wire [169:0] next_spare = i_ready ? i_payload : spare;
+
+  always @(posedge clk) begin
+    i_ready <= rst ? 1'b1 : moves | ~offered;
+    spare <= next_spare;
+    o_valid <=
+      rst ? 1'b0 :
+      moves ? offered :
+      o_valid;
+    o_payload <=
+      rst ? 170'd0 :
+      moves & offered ? next_spare :
+      o_payload;
+  end
+endmodule
+
+// A loop of `period` registers, round which a frame goes once in each iteration.
+module faid_decoder__graph(
+  input  wire         clk,
+
+  output wire [154:0] flips,
+  output wire [92:0]  unsatisfied,
+  input  wire         restart,
+  input  wire         take,
+  input  wire [92:0]  queued
+);
+  wire [2:0] v0_to_c30;
+  wire [2:0] v0_to_c57;
+  wire [2:0] v0_to_c68;
+  wire flip_0;
+  wire [2:0] v1_to_c0;
+  wire [2:0] v1_to_c58;
+  wire [2:0] v1_to_c69;
+  wire flip_1;
+  wire [2:0] v2_to_c1;
+  wire [2:0] v2_to_c59;
+  wire [2:0] v2_to_c70;
+  wire flip_2;
+  wire [2:0] v3_to_c2;
+  wire [2:0] v3_to_c60;
+  wire [2:0] v3_to_c71;
+  wire flip_3;
+  wire [2:0] v4_to_c3;
+  wire [2:0] v4_to_c61;
+  wire [2:0] v4_to_c72;
+  wire flip_4;
+  wire [2:0] v5_to_c4;
+  wire [2:0] v5_to_c31;
+  wire [2:0] v5_to_c73;
+  wire flip_5;
+  wire [2:0] v6_to_c5;
+  wire [2:0] v6_to_c32;
+  wire [2:0] v6_to_c74;
+  wire flip_6;
+  wire [2:0] v7_to_c6;
+  wire [2:0] v7_to_c33;
+  wire [2:0] v7_to_c75;
+  wire flip_7;
+  wire [2:0] v8_to_c7;
+  wire [2:0] v8_to_c34;
+  wire [2:0] v8_to_c76;
+  wire flip_8;
+  wire [2:0] v9_to_c8;
+  wire [2:0] v9_to_c35;
+  wire [2:0] v9_to_c77;
+  wire flip_9;
+  wire [2:0] v10_to_c9;
+  wire [2:0] v10_to_c36;
+  wire [2:0] v10_to_c78;
+  wire flip_10;
+  wire [2:0] v11_to_c10;
+  wire [2:0] v11_to_c37;
+  wire [2:0] v11_to_c79;
+  wire flip_11;
+  wire [2:0] v12_to_c11;
+  wire [2:0] v12_to_c38;
+  wire [2:0] v12_to_c80;
+  wire flip_12;
+  wire [2:0] v13_to_c12;
+  wire [2:0] v13_to_c39;
+  wire [2:0] v13_to_c81;
+  wire flip_13;
+  wire [2:0] v14_to_c13;
+  wire [2:0] v14_to_c40;
+  wire [2:0] v14_to_c82;
+  wire flip_14;
+  wire [2:0] v15_to_c14;
+  wire [2:0] v15_to_c41;
+  wire [2:0] v15_to_c83;
+  wire flip_15;
+  wire [2:0] v16_to_c15;
+  wire [2:0] v16_to_c42;
+  wire [2:0] v16_to_c84;
+  wire flip_16;
+  wire [2:0] v17_to_c16;
+  wire [2:0] v17_to_c43;
+  wire [2:0] v17_to_c85;
+  wire flip_17;
+  wire [2:0] v18_to_c17;
+  wire [2:0] v18_to_c44;
+  wire [2:0] v18_to_c86;
+  wire flip_18;
+  wire [2:0] v19_to_c18;
+  wire [2:0] v19_to_c45;
+  wire [2:0] v19_to_c87;
+  wire flip_19;
+  wire [2:0] v20_to_c19;
+  wire [2:0] v20_to_c46;
+  wire [2:0] v20_to_c88;
+  wire flip_20;
+  wire [2:0] v21_to_c20;
+  wire [2:0] v21_to_c47;
+  wire [2:0] v21_to_c89;
+  wire flip_21;
+  wire [2:0] v22_to_c21;
+  wire [2:0] v22_to_c48;
+  wire [2:0] v22_to_c90;
+  wire flip_22;
+  wire [2:0] v23_to_c22;
+  wire [2:0] v23_to_c49;
+  wire [2:0] v23_to_c91;
+  wire flip_23;
+  wire [2:0] v24_to_c23;
+  wire [2:0] v24_to_c50;
+  wire [2:0] v24_to_c92;
+  wire flip_24;
+  wire [2:0] v25_to_c24;
+  wire [2:0] v25_to_c51;
+  wire [2:0] v25_to_c62;
+  wire flip_25;
+  wire [2:0] v26_to_c25;
+  wire [2:0] v26_to_c52;
+  wire [2:0] v26_to_c63;
+  wire flip_26;
+  wire [2:0] v27_to_c26;
+  wire [2:0] v27_to_c53;
+  wire [2:0] v27_to_c64;
+  wire flip_27;
+  wire [2:0] v28_to_c27;
+  wire [2:0] v28_to_c54;
+  wire [2:0] v28_to_c65;
+  wire flip_28;
+  wire [2:0] v29_to_c28;
+  wire [2:0] v29_to_c55;
+  wire [2:0] v29_to_c66;
+  wire flip_29;
+  wire [2:0] v30_to_c29;
+  wire [2:0] v30_to_c56;
+  wire [2:0] v30_to_c67;
+  wire flip_30;
+  wire [2:0] v31_to_c29;
+  wire [2:0] v31_to_c52;
+  wire [2:0] v31_to_c74;
+  wire flip_31;
+  wire [2:0] v32_to_c30;
+  wire [2:0] v32_to_c53;
+  wire [2:0] v32_to_c75;
+  wire flip_32;
+  wire [2:0] v33_to_c0;
+  wire [2:0] v33_to_c54;
+  wire [2:0] v33_to_c76;
+  wire flip_33;
+  wire [2:0] v34_to_c1;
+  wire [2:0] v34_to_c55;
+  wire [2:0] v34_to_c77;
+  wire flip_34;
+  wire [2:0] v35_to_c2;
+  wire [2:0] v35_to_c56;
+  wire [2:0] v35_to_c78;
+  wire flip_35;
+  wire [2:0] v36_to_c3;
+  wire [2:0] v36_to_c57;
+  wire [2:0] v36_to_c79;
+  wire flip_36;
+  wire [2:0] v37_to_c4;
+  wire [2:0] v37_to_c58;
+  wire [2:0] v37_to_c80;
+  wire flip_37;
+  wire [2:0] v38_to_c5;
+  wire [2:0] v38_to_c59;
+  wire [2:0] v38_to_c81;
+  wire flip_38;
+  wire [2:0] v39_to_c6;
+  wire [2:0] v39_to_c60;
+  wire [2:0] v39_to_c82;
+  wire flip_39;
+  wire [2:0] v40_to_c7;
+  wire [2:0] v40_to_c61;
+  wire [2:0] v40_to_c83;
+  wire flip_40;
+  wire [2:0] v41_to_c8;
+  wire [2:0] v41_to_c31;
+  wire [2:0] v41_to_c84;
+  wire flip_41;
+  wire [2:0] v42_to_c9;
+  wire [2:0] v42_to_c32;
+  wire [2:0] v42_to_c85;
+  wire flip_42;
+  wire [2:0] v43_to_c10;
+  wire [2:0] v43_to_c33;
+  wire [2:0] v43_to_c86;
+  wire flip_43;
+  wire [2:0] v44_to_c11;
+  wire [2:0] v44_to_c34;
+  wire [2:0] v44_to_c87;
+  wire flip_44;
+  wire [2:0] v45_to_c12;
+  wire [2:0] v45_to_c35;
+  wire [2:0] v45_to_c88;
+  wire flip_45;
+  wire [2:0] v46_to_c13;
+  wire [2:0] v46_to_c36;
+  wire [2:0] v46_to_c89;
+  wire flip_46;
+  wire [2:0] v47_to_c14;
+  wire [2:0] v47_to_c37;
+  wire [2:0] v47_to_c90;
+  wire flip_47;
+  wire [2:0] v48_to_c15;
+  wire [2:0] v48_to_c38;
+  wire [2:0] v48_to_c91;
+  wire flip_48;
+  wire [2:0] v49_to_c16;
+  wire [2:0] v49_to_c39;
+  wire [2:0] v49_to_c92;
+  wire flip_49;
+  wire [2:0] v50_to_c17;
+  wire [2:0] v50_to_c40;
+  wire [2:0] v50_to_c62;
+  wire flip_50;
+  wire [2:0] v51_to_c18;
+  wire [2:0] v51_to_c41;
+  wire [2:0] v51_to_c63;
+  wire flip_51;
+  wire [2:0] v52_to_c19;
+  wire [2:0] v52_to_c42;
+  wire [2:0] v52_to_c64;
+  wire flip_52;
+  wire [2:0] v53_to_c20;
+  wire [2:0] v53_to_c43;
+  wire [2:0] v53_to_c65;
+  wire flip_53;
+  wire [2:0] v54_to_c21;
+  wire [2:0] v54_to_c44;
+  wire [2:0] v54_to_c66;
+  wire flip_54;
+  wire [2:0] v55_to_c22;
+  wire [2:0] v55_to_c45;
+  wire [2:0] v55_to_c67;
+  wire flip_55;
+  wire [2:0] v56_to_c23;
+  wire [2:0] v56_to_c46;
+  wire [2:0] v56_to_c68;
+  wire flip_56;
+  wire [2:0] v57_to_c24;
+  wire [2:0] v57_to_c47;
+  wire [2:0] v57_to_c69;
+  wire flip_57;
+  wire [2:0] v58_to_c25;
+  wire [2:0] v58_to_c48;
+  wire [2:0] v58_to_c70;
+  wire flip_58;
+  wire [2:0] v59_to_c26;
+  wire [2:0] v59_to_c49;
+  wire [2:0] v59_to_c71;
+  wire flip_59;
+  wire [2:0] v60_to_c27;
+  wire [2:0] v60_to_c50;
+  wire [2:0] v60_to_c72;
+  wire flip_60;
+  wire [2:0] v61_to_c28;
+  wire [2:0] v61_to_c51;
+  wire [2:0] v61_to_c73;
+  wire flip_61;
+  wire [2:0] v62_to_c27;
+  wire [2:0] v62_to_c42;
+  wire [2:0] v62_to_c86;
+  wire flip_62;
+  wire [2:0] v63_to_c28;
+  wire [2:0] v63_to_c43;
+  wire [2:0] v63_to_c87;
+  wire flip_63;
+  wire [2:0] v64_to_c29;
+  wire [2:0] v64_to_c44;
+  wire [2:0] v64_to_c88;
+  wire flip_64;
+  wire [2:0] v65_to_c30;
+  wire [2:0] v65_to_c45;
+  wire [2:0] v65_to_c89;
+  wire flip_65;
+  wire [2:0] v66_to_c0;
+  wire [2:0] v66_to_c46;
+  wire [2:0] v66_to_c90;
+  wire flip_66;
+  wire [2:0] v67_to_c1;
+  wire [2:0] v67_to_c47;
+  wire [2:0] v67_to_c91;
+  wire flip_67;
+  wire [2:0] v68_to_c2;
+  wire [2:0] v68_to_c48;
+  wire [2:0] v68_to_c92;
+  wire flip_68;
+  wire [2:0] v69_to_c3;
+  wire [2:0] v69_to_c49;
+  wire [2:0] v69_to_c62;
+  wire flip_69;
+  wire [2:0] v70_to_c4;
+  wire [2:0] v70_to_c50;
+  wire [2:0] v70_to_c63;
+  wire flip_70;
+  wire [2:0] v71_to_c5;
+  wire [2:0] v71_to_c51;
+  wire [2:0] v71_to_c64;
+  wire flip_71;
+  wire [2:0] v72_to_c6;
+  wire [2:0] v72_to_c52;
+  wire [2:0] v72_to_c65;
+  wire flip_72;
+  wire [2:0] v73_to_c7;
+  wire [2:0] v73_to_c53;
+  wire [2:0] v73_to_c66;
+  wire flip_73;
+  wire [2:0] v74_to_c8;
+  wire [2:0] v74_to_c54;
+  wire [2:0] v74_to_c67;
+  wire flip_74;
+  wire [2:0] v75_to_c9;
+  wire [2:0] v75_to_c55;
+  wire [2:0] v75_to_c68;
+  wire flip_75;
+  wire [2:0] v76_to_c10;
+  wire [2:0] v76_to_c56;
+  wire [2:0] v76_to_c69;
+  wire flip_76;
+  wire [2:0] v77_to_c11;
+  wire [2:0] v77_to_c57;
+  wire [2:0] v77_to_c70;
+  wire flip_77;
+  wire [2:0] v78_to_c12;
+  wire [2:0] v78_to_c58;
+  wire [2:0] v78_to_c71;
+  wire flip_78;
+  wire [2:0] v79_to_c13;
+  wire [2:0] v79_to_c59;
+  wire [2:0] v79_to_c72;
+  wire flip_79;
+  wire [2:0] v80_to_c14;
+  wire [2:0] v80_to_c60;
+  wire [2:0] v80_to_c73;
+  wire flip_80;
+  wire [2:0] v81_to_c15;
+  wire [2:0] v81_to_c61;
+  wire [2:0] v81_to_c74;
+  wire flip_81;
+  wire [2:0] v82_to_c16;
+  wire [2:0] v82_to_c31;
+  wire [2:0] v82_to_c75;
+  wire flip_82;
+  wire [2:0] v83_to_c17;
+  wire [2:0] v83_to_c32;
+  wire [2:0] v83_to_c76;
+  wire flip_83;
+  wire [2:0] v84_to_c18;
+  wire [2:0] v84_to_c33;
+  wire [2:0] v84_to_c77;
+  wire flip_84;
+  wire [2:0] v85_to_c19;
+  wire [2:0] v85_to_c34;
+  wire [2:0] v85_to_c78;
+  wire flip_85;
+  wire [2:0] v86_to_c20;
+  wire [2:0] v86_to_c35;
+  wire [2:0] v86_to_c79;
+  wire flip_86;
+  wire [2:0] v87_to_c21;
+  wire [2:0] v87_to_c36;
+  wire [2:0] v87_to_c80;
+  wire flip_87;
+  wire [2:0] v88_to_c22;
+  wire [2:0] v88_to_c37;
+  wire [2:0] v88_to_c81;
+  wire flip_88;
+  wire [2:0] v89_to_c23;
+  wire [2:0] v89_to_c38;
+  wire [2:0] v89_to_c82;
+  wire flip_89;
+  wire [2:0] v90_to_c24;
+  wire [2:0] v90_to_c39;
+  wire [2:0] v90_to_c83;
+  wire flip_90;
+  wire [2:0] v91_to_c25;
+  wire [2:0] v91_to_c40;
+  wire [2:0] v91_to_c84;
+  wire flip_91;
+  wire [2:0] v92_to_c26;
+  wire [2:0] v92_to_c41;
+  wire [2:0] v92_to_c85;
+  wire flip_92;
+  wire [2:0] v93_to_c23;
+  wire [2:0] v93_to_c53;
+  wire [2:0] v93_to_c79;
+  wire flip_93;
+  wire [2:0] v94_to_c24;
+  wire [2:0] v94_to_c54;
+  wire [2:0] v94_to_c80;
+  wire flip_94;
+  wire [2:0] v95_to_c25;
+  wire [2:0] v95_to_c55;
+  wire [2:0] v95_to_c81;
+  wire flip_95;
+  wire [2:0] v96_to_c26;
+  wire [2:0] v96_to_c56;
+  wire [2:0] v96_to_c82;
+  wire flip_96;
+  wire [2:0] v97_to_c27;
+  wire [2:0] v97_to_c57;
+  wire [2:0] v97_to_c83;
+  wire flip_97;
+  wire [2:0] v98_to_c28;
+  wire [2:0] v98_to_c58;
+  wire [2:0] v98_to_c84;
+  wire flip_98;
+  wire [2:0] v99_to_c29;
+  wire [2:0] v99_to_c59;
+  wire [2:0] v99_to_c85;
+  wire flip_99;
+  wire [2:0] v100_to_c30;
+  wire [2:0] v100_to_c60;
+  wire [2:0] v100_to_c86;
+  wire flip_100;
+  wire [2:0] v101_to_c0;
+  wire [2:0] v101_to_c61;
+  wire [2:0] v101_to_c87;
+  wire flip_101;
+  wire [2:0] v102_to_c1;
+  wire [2:0] v102_to_c31;
+  wire [2:0] v102_to_c88;
+  wire flip_102;
+  wire [2:0] v103_to_c2;
+  wire [2:0] v103_to_c32;
+  wire [2:0] v103_to_c89;
+  wire flip_103;
+  wire [2:0] v104_to_c3;
+  wire [2:0] v104_to_c33;
+  wire [2:0] v104_to_c90;
+  wire flip_104;
+  wire [2:0] v105_to_c4;
+  wire [2:0] v105_to_c34;
+  wire [2:0] v105_to_c91;
+  wire flip_105;
+  wire [2:0] v106_to_c5;
+  wire [2:0] v106_to_c35;
+  wire [2:0] v106_to_c92;
+  wire flip_106;
+  wire [2:0] v107_to_c6;
+  wire [2:0] v107_to_c36;
+  wire [2:0] v107_to_c62;
+  wire flip_107;
+  wire [2:0] v108_to_c7;
+  wire [2:0] v108_to_c37;
+  wire [2:0] v108_to_c63;
+  wire flip_108;
+  wire [2:0] v109_to_c8;
+  wire [2:0] v109_to_c38;
+  wire [2:0] v109_to_c64;
+  wire flip_109;
+  wire [2:0] v110_to_c9;
+  wire [2:0] v110_to_c39;
+  wire [2:0] v110_to_c65;
+  wire flip_110;
+  wire [2:0] v111_to_c10;
+  wire [2:0] v111_to_c40;
+  wire [2:0] v111_to_c66;
+  wire flip_111;
+  wire [2:0] v112_to_c11;
+  wire [2:0] v112_to_c41;
+  wire [2:0] v112_to_c67;
+  wire flip_112;
+  wire [2:0] v113_to_c12;
+  wire [2:0] v113_to_c42;
+  wire [2:0] v113_to_c68;
+  wire flip_113;
+  wire [2:0] v114_to_c13;
+  wire [2:0] v114_to_c43;
+  wire [2:0] v114_to_c69;
+  wire flip_114;
+  wire [2:0] v115_to_c14;
+  wire [2:0] v115_to_c44;
+  wire [2:0] v115_to_c70;
+  wire flip_115;
+  wire [2:0] v116_to_c15;
+  wire [2:0] v116_to_c45;
+  wire [2:0] v116_to_c71;
+  wire flip_116;
+  wire [2:0] v117_to_c16;
+  wire [2:0] v117_to_c46;
+  wire [2:0] v117_to_c72;
+  wire flip_117;
+  wire [2:0] v118_to_c17;
+  wire [2:0] v118_to_c47;
+  wire [2:0] v118_to_c73;
+  wire flip_118;
+  wire [2:0] v119_to_c18;
+  wire [2:0] v119_to_c48;
+  wire [2:0] v119_to_c74;
+  wire flip_119;
+  wire [2:0] v120_to_c19;
+  wire [2:0] v120_to_c49;
+  wire [2:0] v120_to_c75;
+  wire flip_120;
+  wire [2:0] v121_to_c20;
+  wire [2:0] v121_to_c50;
+  wire [2:0] v121_to_c76;
+  wire flip_121;
+  wire [2:0] v122_to_c21;
+  wire [2:0] v122_to_c51;
+  wire [2:0] v122_to_c77;
+  wire flip_122;
+  wire [2:0] v123_to_c22;
+  wire [2:0] v123_to_c52;
+  wire [2:0] v123_to_c78;
+  wire flip_123;
+  wire [2:0] v124_to_c15;
+  wire [2:0] v124_to_c44;
+  wire [2:0] v124_to_c65;
+  wire flip_124;
+  wire [2:0] v125_to_c16;
+  wire [2:0] v125_to_c45;
+  wire [2:0] v125_to_c66;
+  wire flip_125;
+  wire [2:0] v126_to_c17;
+  wire [2:0] v126_to_c46;
+  wire [2:0] v126_to_c67;
+  wire flip_126;
+  wire [2:0] v127_to_c18;
+  wire [2:0] v127_to_c47;
+  wire [2:0] v127_to_c68;
+  wire flip_127;
+  wire [2:0] v128_to_c19;
+  wire [2:0] v128_to_c48;
+  wire [2:0] v128_to_c69;
+  wire flip_128;
+  wire [2:0] v129_to_c20;
+  wire [2:0] v129_to_c49;
+  wire [2:0] v129_to_c70;
+  wire flip_129;
+  wire [2:0] v130_to_c21;
+  wire [2:0] v130_to_c50;
+  wire [2:0] v130_to_c71;
+  wire flip_130;
+  wire [2:0] v131_to_c22;
+  wire [2:0] v131_to_c51;
+  wire [2:0] v131_to_c72;
+  wire flip_131;
+  wire [2:0] v132_to_c23;
+  wire [2:0] v132_to_c52;
+  wire [2:0] v132_to_c73;
+  wire flip_132;
+  wire [2:0] v133_to_c24;
+  wire [2:0] v133_to_c53;
+  wire [2:0] v133_to_c74;
+  wire flip_133;
+  wire [2:0] v134_to_c25;
+  wire [2:0] v134_to_c54;
+  wire [2:0] v134_to_c75;
+  wire flip_134;
+  wire [2:0] v135_to_c26;
+  wire [2:0] v135_to_c55;
+  wire [2:0] v135_to_c76;
+  wire flip_135;
+  wire [2:0] v136_to_c27;
+  wire [2:0] v136_to_c56;
+  wire [2:0] v136_to_c77;
+  wire flip_136;
+  wire [2:0] v137_to_c28;
+  wire [2:0] v137_to_c57;
+  wire [2:0] v137_to_c78;
+  wire flip_137;
+  wire [2:0] v138_to_c29;
+  wire [2:0] v138_to_c58;
+  wire [2:0] v138_to_c79;
+  wire flip_138;
+  wire [2:0] v139_to_c30;
+  wire [2:0] v139_to_c59;
+  wire [2:0] v139_to_c80;
+  wire flip_139;
+  wire [2:0] v140_to_c0;
+  wire [2:0] v140_to_c60;
+  wire [2:0] v140_to_c81;
+  wire flip_140;
+  wire [2:0] v141_to_c1;
+  wire [2:0] v141_to_c61;
+  wire [2:0] v141_to_c82;
+  wire flip_141;
+  wire [2:0] v142_to_c2;
+  wire [2:0] v142_to_c31;
+  wire [2:0] v142_to_c83;
+  wire flip_142;
+  wire [2:0] v143_to_c3;
+  wire [2:0] v143_to_c32;
+  wire [2:0] v143_to_c84;
+  wire flip_143;
+  wire [2:0] v144_to_c4;
+  wire [2:0] v144_to_c33;
+  wire [2:0] v144_to_c85;
+  wire flip_144;
+  wire [2:0] v145_to_c5;
+  wire [2:0] v145_to_c34;
+  wire [2:0] v145_to_c86;
+  wire flip_145;
+  wire [2:0] v146_to_c6;
+  wire [2:0] v146_to_c35;
+  wire [2:0] v146_to_c87;
+  wire flip_146;
+  wire [2:0] v147_to_c7;
+  wire [2:0] v147_to_c36;
+  wire [2:0] v147_to_c88;
+  wire flip_147;
+  wire [2:0] v148_to_c8;
+  wire [2:0] v148_to_c37;
+  wire [2:0] v148_to_c89;
+  wire flip_148;
+  wire [2:0] v149_to_c9;
+  wire [2:0] v149_to_c38;
+  wire [2:0] v149_to_c90;
+  wire flip_149;
+  wire [2:0] v150_to_c10;
+  wire [2:0] v150_to_c39;
+  wire [2:0] v150_to_c91;
+  wire flip_150;
+  wire [2:0] v151_to_c11;
+  wire [2:0] v151_to_c40;
+  wire [2:0] v151_to_c92;
+  wire flip_151;
+  wire [2:0] v152_to_c12;
+  wire [2:0] v152_to_c41;
+  wire [2:0] v152_to_c62;
+  wire flip_152;
+  wire [2:0] v153_to_c13;
+  wire [2:0] v153_to_c42;
+  wire [2:0] v153_to_c63;
+  wire flip_153;
+  wire [2:0] v154_to_c14;
+  wire [2:0] v154_to_c43;
+  wire [2:0] v154_to_c64;
+  wire flip_154;
+  wire unsatisfied_0;
   wire [2:0] c0_to_v1;
-  wire [2:0] c0_to_v101;
-  wire [2:0] c0_to_v140;
   wire [2:0] c0_to_v33;
   wire [2:0] c0_to_v66;
-  wire [2:0] c10_to_v11;
-  wire [2:0] c10_to_v111;
-  wire [2:0] c10_to_v150;
-  wire [2:0] c10_to_v43;
-  wire [2:0] c10_to_v76;
-  wire [2:0] c11_to_v112;
-  wire [2:0] c11_to_v12;
-  wire [2:0] c11_to_v151;
-  wire [2:0] c11_to_v44;
-  wire [2:0] c11_to_v77;
-  wire [2:0] c12_to_v113;
-  wire [2:0] c12_to_v13;
-  wire [2:0] c12_to_v152;
-  wire [2:0] c12_to_v45;
-  wire [2:0] c12_to_v78;
-  wire [2:0] c13_to_v114;
-  wire [2:0] c13_to_v14;
-  wire [2:0] c13_to_v153;
-  wire [2:0] c13_to_v46;
-  wire [2:0] c13_to_v79;
-  wire [2:0] c14_to_v115;
-  wire [2:0] c14_to_v15;
-  wire [2:0] c14_to_v154;
-  wire [2:0] c14_to_v47;
-  wire [2:0] c14_to_v80;
-  wire [2:0] c15_to_v116;
-  wire [2:0] c15_to_v124;
-  wire [2:0] c15_to_v16;
-  wire [2:0] c15_to_v48;
-  wire [2:0] c15_to_v81;
-  wire [2:0] c16_to_v117;
-  wire [2:0] c16_to_v125;
-  wire [2:0] c16_to_v17;
-  wire [2:0] c16_to_v49;
-  wire [2:0] c16_to_v82;
-  wire [2:0] c17_to_v118;
-  wire [2:0] c17_to_v126;
-  wire [2:0] c17_to_v18;
-  wire [2:0] c17_to_v50;
-  wire [2:0] c17_to_v83;
-  wire [2:0] c18_to_v119;
-  wire [2:0] c18_to_v127;
-  wire [2:0] c18_to_v19;
-  wire [2:0] c18_to_v51;
-  wire [2:0] c18_to_v84;
-  wire [2:0] c19_to_v120;
-  wire [2:0] c19_to_v128;
-  wire [2:0] c19_to_v20;
-  wire [2:0] c19_to_v52;
-  wire [2:0] c19_to_v85;
-  wire [2:0] c1_to_v102;
-  wire [2:0] c1_to_v141;
+  wire [2:0] c0_to_v101;
+  wire [2:0] c0_to_v140;
+  wire unsatisfied_1;
   wire [2:0] c1_to_v2;
   wire [2:0] c1_to_v34;
   wire [2:0] c1_to_v67;
-  wire [2:0] c20_to_v121;
-  wire [2:0] c20_to_v129;
+  wire [2:0] c1_to_v102;
+  wire [2:0] c1_to_v141;
+  wire unsatisfied_2;
+  wire [2:0] c2_to_v3;
+  wire [2:0] c2_to_v35;
+  wire [2:0] c2_to_v68;
+  wire [2:0] c2_to_v103;
+  wire [2:0] c2_to_v142;
+  wire unsatisfied_3;
+  wire [2:0] c3_to_v4;
+  wire [2:0] c3_to_v36;
+  wire [2:0] c3_to_v69;
+  wire [2:0] c3_to_v104;
+  wire [2:0] c3_to_v143;
+  wire unsatisfied_4;
+  wire [2:0] c4_to_v5;
+  wire [2:0] c4_to_v37;
+  wire [2:0] c4_to_v70;
+  wire [2:0] c4_to_v105;
+  wire [2:0] c4_to_v144;
+  wire unsatisfied_5;
+  wire [2:0] c5_to_v6;
+  wire [2:0] c5_to_v38;
+  wire [2:0] c5_to_v71;
+  wire [2:0] c5_to_v106;
+  wire [2:0] c5_to_v145;
+  wire unsatisfied_6;
+  wire [2:0] c6_to_v7;
+  wire [2:0] c6_to_v39;
+  wire [2:0] c6_to_v72;
+  wire [2:0] c6_to_v107;
+  wire [2:0] c6_to_v146;
+  wire unsatisfied_7;
+  wire [2:0] c7_to_v8;
+  wire [2:0] c7_to_v40;
+  wire [2:0] c7_to_v73;
+  wire [2:0] c7_to_v108;
+  wire [2:0] c7_to_v147;
+  wire unsatisfied_8;
+  wire [2:0] c8_to_v9;
+  wire [2:0] c8_to_v41;
+  wire [2:0] c8_to_v74;
+  wire [2:0] c8_to_v109;
+  wire [2:0] c8_to_v148;
+  wire unsatisfied_9;
+  wire [2:0] c9_to_v10;
+  wire [2:0] c9_to_v42;
+  wire [2:0] c9_to_v75;
+  wire [2:0] c9_to_v110;
+  wire [2:0] c9_to_v149;
+  wire unsatisfied_10;
+  wire [2:0] c10_to_v11;
+  wire [2:0] c10_to_v43;
+  wire [2:0] c10_to_v76;
+  wire [2:0] c10_to_v111;
+  wire [2:0] c10_to_v150;
+  wire unsatisfied_11;
+  wire [2:0] c11_to_v12;
+  wire [2:0] c11_to_v44;
+  wire [2:0] c11_to_v77;
+  wire [2:0] c11_to_v112;
+  wire [2:0] c11_to_v151;
+  wire unsatisfied_12;
+  wire [2:0] c12_to_v13;
+  wire [2:0] c12_to_v45;
+  wire [2:0] c12_to_v78;
+  wire [2:0] c12_to_v113;
+  wire [2:0] c12_to_v152;
+  wire unsatisfied_13;
+  wire [2:0] c13_to_v14;
+  wire [2:0] c13_to_v46;
+  wire [2:0] c13_to_v79;
+  wire [2:0] c13_to_v114;
+  wire [2:0] c13_to_v153;
+  wire unsatisfied_14;
+  wire [2:0] c14_to_v15;
+  wire [2:0] c14_to_v47;
+  wire [2:0] c14_to_v80;
+  wire [2:0] c14_to_v115;
+  wire [2:0] c14_to_v154;
+  wire unsatisfied_15;
+  wire [2:0] c15_to_v16;
+  wire [2:0] c15_to_v48;
+  wire [2:0] c15_to_v81;
+  wire [2:0] c15_to_v116;
+  wire [2:0] c15_to_v124;
+  wire unsatisfied_16;
+  wire [2:0] c16_to_v17;
+  wire [2:0] c16_to_v49;
+  wire [2:0] c16_to_v82;
+  wire [2:0] c16_to_v117;
+  wire [2:0] c16_to_v125;
+  wire unsatisfied_17;
+  wire [2:0] c17_to_v18;
+  wire [2:0] c17_to_v50;
+  wire [2:0] c17_to_v83;
+  wire [2:0] c17_to_v118;
+  wire [2:0] c17_to_v126;
+  wire unsatisfied_18;
+  wire [2:0] c18_to_v19;
+  wire [2:0] c18_to_v51;
+  wire [2:0] c18_to_v84;
+  wire [2:0] c18_to_v119;
+  wire [2:0] c18_to_v127;
+  wire unsatisfied_19;
+  wire [2:0] c19_to_v20;
+  wire [2:0] c19_to_v52;
+  wire [2:0] c19_to_v85;
+  wire [2:0] c19_to_v120;
+  wire [2:0] c19_to_v128;
+  wire unsatisfied_20;
   wire [2:0] c20_to_v21;
   wire [2:0] c20_to_v53;
   wire [2:0] c20_to_v86;
-  wire [2:0] c21_to_v122;
-  wire [2:0] c21_to_v130;
+  wire [2:0] c20_to_v121;
+  wire [2:0] c20_to_v129;
+  wire unsatisfied_21;
   wire [2:0] c21_to_v22;
   wire [2:0] c21_to_v54;
   wire [2:0] c21_to_v87;
-  wire [2:0] c22_to_v123;
-  wire [2:0] c22_to_v131;
+  wire [2:0] c21_to_v122;
+  wire [2:0] c21_to_v130;
+  wire unsatisfied_22;
   wire [2:0] c22_to_v23;
   wire [2:0] c22_to_v55;
   wire [2:0] c22_to_v88;
-  wire [2:0] c23_to_v132;
+  wire [2:0] c22_to_v123;
+  wire [2:0] c22_to_v131;
+  wire unsatisfied_23;
   wire [2:0] c23_to_v24;
   wire [2:0] c23_to_v56;
   wire [2:0] c23_to_v89;
   wire [2:0] c23_to_v93;
-  wire [2:0] c24_to_v133;
+  wire [2:0] c23_to_v132;
+  wire unsatisfied_24;
   wire [2:0] c24_to_v25;
   wire [2:0] c24_to_v57;
   wire [2:0] c24_to_v90;
   wire [2:0] c24_to_v94;
-  wire [2:0] c25_to_v134;
+  wire [2:0] c24_to_v133;
+  wire unsatisfied_25;
   wire [2:0] c25_to_v26;
   wire [2:0] c25_to_v58;
   wire [2:0] c25_to_v91;
   wire [2:0] c25_to_v95;
-  wire [2:0] c26_to_v135;
+  wire [2:0] c25_to_v134;
+  wire unsatisfied_26;
   wire [2:0] c26_to_v27;
   wire [2:0] c26_to_v59;
   wire [2:0] c26_to_v92;
   wire [2:0] c26_to_v96;
-  wire [2:0] c27_to_v136;
+  wire [2:0] c26_to_v135;
+  wire unsatisfied_27;
   wire [2:0] c27_to_v28;
   wire [2:0] c27_to_v60;
   wire [2:0] c27_to_v62;
   wire [2:0] c27_to_v97;
-  wire [2:0] c28_to_v137;
+  wire [2:0] c27_to_v136;
+  wire unsatisfied_28;
   wire [2:0] c28_to_v29;
   wire [2:0] c28_to_v61;
   wire [2:0] c28_to_v63;
   wire [2:0] c28_to_v98;
-  wire [2:0] c29_to_v138;
+  wire [2:0] c28_to_v137;
+  wire unsatisfied_29;
   wire [2:0] c29_to_v30;
   wire [2:0] c29_to_v31;
   wire [2:0] c29_to_v64;
   wire [2:0] c29_to_v99;
-  wire [2:0] c2_to_v103;
-  wire [2:0] c2_to_v142;
-  wire [2:0] c2_to_v3;
-  wire [2:0] c2_to_v35;
-  wire [2:0] c2_to_v68;
+  wire [2:0] c29_to_v138;
+  wire unsatisfied_30;
   wire [2:0] c30_to_v0;
-  wire [2:0] c30_to_v100;
-  wire [2:0] c30_to_v139;
   wire [2:0] c30_to_v32;
   wire [2:0] c30_to_v65;
+  wire [2:0] c30_to_v100;
+  wire [2:0] c30_to_v139;
+  wire unsatisfied_31;
+  wire [2:0] c31_to_v5;
+  wire [2:0] c31_to_v41;
+  wire [2:0] c31_to_v82;
   wire [2:0] c31_to_v102;
   wire [2:0] c31_to_v142;
-  wire [2:0] c31_to_v41;
-  wire [2:0] c31_to_v5;
-  wire [2:0] c31_to_v82;
+  wire unsatisfied_32;
+  wire [2:0] c32_to_v6;
+  wire [2:0] c32_to_v42;
+  wire [2:0] c32_to_v83;
   wire [2:0] c32_to_v103;
   wire [2:0] c32_to_v143;
-  wire [2:0] c32_to_v42;
-  wire [2:0] c32_to_v6;
-  wire [2:0] c32_to_v83;
+  wire unsatisfied_33;
+  wire [2:0] c33_to_v7;
+  wire [2:0] c33_to_v43;
+  wire [2:0] c33_to_v84;
   wire [2:0] c33_to_v104;
   wire [2:0] c33_to_v144;
-  wire [2:0] c33_to_v43;
-  wire [2:0] c33_to_v7;
-  wire [2:0] c33_to_v84;
+  wire unsatisfied_34;
+  wire [2:0] c34_to_v8;
+  wire [2:0] c34_to_v44;
+  wire [2:0] c34_to_v85;
   wire [2:0] c34_to_v105;
   wire [2:0] c34_to_v145;
-  wire [2:0] c34_to_v44;
-  wire [2:0] c34_to_v8;
-  wire [2:0] c34_to_v85;
-  wire [2:0] c35_to_v106;
-  wire [2:0] c35_to_v146;
+  wire unsatisfied_35;
+  wire [2:0] c35_to_v9;
   wire [2:0] c35_to_v45;
   wire [2:0] c35_to_v86;
-  wire [2:0] c35_to_v9;
+  wire [2:0] c35_to_v106;
+  wire [2:0] c35_to_v146;
+  wire unsatisfied_36;
   wire [2:0] c36_to_v10;
-  wire [2:0] c36_to_v107;
-  wire [2:0] c36_to_v147;
   wire [2:0] c36_to_v46;
   wire [2:0] c36_to_v87;
-  wire [2:0] c37_to_v108;
+  wire [2:0] c36_to_v107;
+  wire [2:0] c36_to_v147;
+  wire unsatisfied_37;
   wire [2:0] c37_to_v11;
-  wire [2:0] c37_to_v148;
   wire [2:0] c37_to_v47;
   wire [2:0] c37_to_v88;
-  wire [2:0] c38_to_v109;
+  wire [2:0] c37_to_v108;
+  wire [2:0] c37_to_v148;
+  wire unsatisfied_38;
   wire [2:0] c38_to_v12;
-  wire [2:0] c38_to_v149;
   wire [2:0] c38_to_v48;
   wire [2:0] c38_to_v89;
-  wire [2:0] c39_to_v110;
+  wire [2:0] c38_to_v109;
+  wire [2:0] c38_to_v149;
+  wire unsatisfied_39;
   wire [2:0] c39_to_v13;
-  wire [2:0] c39_to_v150;
   wire [2:0] c39_to_v49;
   wire [2:0] c39_to_v90;
-  wire [2:0] c3_to_v104;
-  wire [2:0] c3_to_v143;
-  wire [2:0] c3_to_v36;
-  wire [2:0] c3_to_v4;
-  wire [2:0] c3_to_v69;
-  wire [2:0] c40_to_v111;
+  wire [2:0] c39_to_v110;
+  wire [2:0] c39_to_v150;
+  wire unsatisfied_40;
   wire [2:0] c40_to_v14;
-  wire [2:0] c40_to_v151;
   wire [2:0] c40_to_v50;
   wire [2:0] c40_to_v91;
-  wire [2:0] c41_to_v112;
+  wire [2:0] c40_to_v111;
+  wire [2:0] c40_to_v151;
+  wire unsatisfied_41;
   wire [2:0] c41_to_v15;
-  wire [2:0] c41_to_v152;
   wire [2:0] c41_to_v51;
   wire [2:0] c41_to_v92;
-  wire [2:0] c42_to_v113;
-  wire [2:0] c42_to_v153;
+  wire [2:0] c41_to_v112;
+  wire [2:0] c41_to_v152;
+  wire unsatisfied_42;
   wire [2:0] c42_to_v16;
   wire [2:0] c42_to_v52;
   wire [2:0] c42_to_v62;
-  wire [2:0] c43_to_v114;
-  wire [2:0] c43_to_v154;
+  wire [2:0] c42_to_v113;
+  wire [2:0] c42_to_v153;
+  wire unsatisfied_43;
   wire [2:0] c43_to_v17;
   wire [2:0] c43_to_v53;
   wire [2:0] c43_to_v63;
-  wire [2:0] c44_to_v115;
-  wire [2:0] c44_to_v124;
+  wire [2:0] c43_to_v114;
+  wire [2:0] c43_to_v154;
+  wire unsatisfied_44;
   wire [2:0] c44_to_v18;
   wire [2:0] c44_to_v54;
   wire [2:0] c44_to_v64;
-  wire [2:0] c45_to_v116;
-  wire [2:0] c45_to_v125;
+  wire [2:0] c44_to_v115;
+  wire [2:0] c44_to_v124;
+  wire unsatisfied_45;
   wire [2:0] c45_to_v19;
   wire [2:0] c45_to_v55;
   wire [2:0] c45_to_v65;
-  wire [2:0] c46_to_v117;
-  wire [2:0] c46_to_v126;
+  wire [2:0] c45_to_v116;
+  wire [2:0] c45_to_v125;
+  wire unsatisfied_46;
   wire [2:0] c46_to_v20;
   wire [2:0] c46_to_v56;
   wire [2:0] c46_to_v66;
-  wire [2:0] c47_to_v118;
-  wire [2:0] c47_to_v127;
+  wire [2:0] c46_to_v117;
+  wire [2:0] c46_to_v126;
+  wire unsatisfied_47;
   wire [2:0] c47_to_v21;
   wire [2:0] c47_to_v57;
   wire [2:0] c47_to_v67;
-  wire [2:0] c48_to_v119;
-  wire [2:0] c48_to_v128;
+  wire [2:0] c47_to_v118;
+  wire [2:0] c47_to_v127;
+  wire unsatisfied_48;
   wire [2:0] c48_to_v22;
   wire [2:0] c48_to_v58;
   wire [2:0] c48_to_v68;
-  wire [2:0] c49_to_v120;
-  wire [2:0] c49_to_v129;
+  wire [2:0] c48_to_v119;
+  wire [2:0] c48_to_v128;
+  wire unsatisfied_49;
   wire [2:0] c49_to_v23;
   wire [2:0] c49_to_v59;
   wire [2:0] c49_to_v69;
-  wire [2:0] c4_to_v105;
-  wire [2:0] c4_to_v144;
-  wire [2:0] c4_to_v37;
-  wire [2:0] c4_to_v5;
-  wire [2:0] c4_to_v70;
-  wire [2:0] c50_to_v121;
-  wire [2:0] c50_to_v130;
+  wire [2:0] c49_to_v120;
+  wire [2:0] c49_to_v129;
+  wire unsatisfied_50;
   wire [2:0] c50_to_v24;
   wire [2:0] c50_to_v60;
   wire [2:0] c50_to_v70;
-  wire [2:0] c51_to_v122;
-  wire [2:0] c51_to_v131;
+  wire [2:0] c50_to_v121;
+  wire [2:0] c50_to_v130;
+  wire unsatisfied_51;
   wire [2:0] c51_to_v25;
   wire [2:0] c51_to_v61;
   wire [2:0] c51_to_v71;
-  wire [2:0] c52_to_v123;
-  wire [2:0] c52_to_v132;
+  wire [2:0] c51_to_v122;
+  wire [2:0] c51_to_v131;
+  wire unsatisfied_52;
   wire [2:0] c52_to_v26;
   wire [2:0] c52_to_v31;
   wire [2:0] c52_to_v72;
-  wire [2:0] c53_to_v133;
+  wire [2:0] c52_to_v123;
+  wire [2:0] c52_to_v132;
+  wire unsatisfied_53;
   wire [2:0] c53_to_v27;
   wire [2:0] c53_to_v32;
   wire [2:0] c53_to_v73;
   wire [2:0] c53_to_v93;
-  wire [2:0] c54_to_v134;
+  wire [2:0] c53_to_v133;
+  wire unsatisfied_54;
   wire [2:0] c54_to_v28;
   wire [2:0] c54_to_v33;
   wire [2:0] c54_to_v74;
   wire [2:0] c54_to_v94;
-  wire [2:0] c55_to_v135;
+  wire [2:0] c54_to_v134;
+  wire unsatisfied_55;
   wire [2:0] c55_to_v29;
   wire [2:0] c55_to_v34;
   wire [2:0] c55_to_v75;
   wire [2:0] c55_to_v95;
-  wire [2:0] c56_to_v136;
+  wire [2:0] c55_to_v135;
+  wire unsatisfied_56;
   wire [2:0] c56_to_v30;
   wire [2:0] c56_to_v35;
   wire [2:0] c56_to_v76;
   wire [2:0] c56_to_v96;
+  wire [2:0] c56_to_v136;
+  wire unsatisfied_57;
   wire [2:0] c57_to_v0;
-  wire [2:0] c57_to_v137;
   wire [2:0] c57_to_v36;
   wire [2:0] c57_to_v77;
   wire [2:0] c57_to_v97;
+  wire [2:0] c57_to_v137;
+  wire unsatisfied_58;
   wire [2:0] c58_to_v1;
-  wire [2:0] c58_to_v138;
   wire [2:0] c58_to_v37;
   wire [2:0] c58_to_v78;
   wire [2:0] c58_to_v98;
-  wire [2:0] c59_to_v139;
+  wire [2:0] c58_to_v138;
+  wire unsatisfied_59;
   wire [2:0] c59_to_v2;
   wire [2:0] c59_to_v38;
   wire [2:0] c59_to_v79;
   wire [2:0] c59_to_v99;
-  wire [2:0] c5_to_v106;
-  wire [2:0] c5_to_v145;
-  wire [2:0] c5_to_v38;
-  wire [2:0] c5_to_v6;
-  wire [2:0] c5_to_v71;
-  wire [2:0] c60_to_v100;
-  wire [2:0] c60_to_v140;
+  wire [2:0] c59_to_v139;
+  wire unsatisfied_60;
   wire [2:0] c60_to_v3;
   wire [2:0] c60_to_v39;
   wire [2:0] c60_to_v80;
-  wire [2:0] c61_to_v101;
-  wire [2:0] c61_to_v141;
+  wire [2:0] c60_to_v100;
+  wire [2:0] c60_to_v140;
+  wire unsatisfied_61;
   wire [2:0] c61_to_v4;
   wire [2:0] c61_to_v40;
   wire [2:0] c61_to_v81;
-  wire [2:0] c62_to_v107;
-  wire [2:0] c62_to_v152;
+  wire [2:0] c61_to_v101;
+  wire [2:0] c61_to_v141;
+  wire unsatisfied_62;
   wire [2:0] c62_to_v25;
   wire [2:0] c62_to_v50;
   wire [2:0] c62_to_v69;
-  wire [2:0] c63_to_v108;
-  wire [2:0] c63_to_v153;
+  wire [2:0] c62_to_v107;
+  wire [2:0] c62_to_v152;
+  wire unsatisfied_63;
   wire [2:0] c63_to_v26;
   wire [2:0] c63_to_v51;
   wire [2:0] c63_to_v70;
-  wire [2:0] c64_to_v109;
-  wire [2:0] c64_to_v154;
+  wire [2:0] c63_to_v108;
+  wire [2:0] c63_to_v153;
+  wire unsatisfied_64;
   wire [2:0] c64_to_v27;
   wire [2:0] c64_to_v52;
   wire [2:0] c64_to_v71;
-  wire [2:0] c65_to_v110;
-  wire [2:0] c65_to_v124;
+  wire [2:0] c64_to_v109;
+  wire [2:0] c64_to_v154;
+  wire unsatisfied_65;
   wire [2:0] c65_to_v28;
   wire [2:0] c65_to_v53;
   wire [2:0] c65_to_v72;
-  wire [2:0] c66_to_v111;
-  wire [2:0] c66_to_v125;
+  wire [2:0] c65_to_v110;
+  wire [2:0] c65_to_v124;
+  wire unsatisfied_66;
   wire [2:0] c66_to_v29;
   wire [2:0] c66_to_v54;
   wire [2:0] c66_to_v73;
-  wire [2:0] c67_to_v112;
-  wire [2:0] c67_to_v126;
+  wire [2:0] c66_to_v111;
+  wire [2:0] c66_to_v125;
+  wire unsatisfied_67;
   wire [2:0] c67_to_v30;
   wire [2:0] c67_to_v55;
   wire [2:0] c67_to_v74;
+  wire [2:0] c67_to_v112;
+  wire [2:0] c67_to_v126;
+  wire unsatisfied_68;
   wire [2:0] c68_to_v0;
-  wire [2:0] c68_to_v113;
-  wire [2:0] c68_to_v127;
   wire [2:0] c68_to_v56;
   wire [2:0] c68_to_v75;
+  wire [2:0] c68_to_v113;
+  wire [2:0] c68_to_v127;
+  wire unsatisfied_69;
   wire [2:0] c69_to_v1;
-  wire [2:0] c69_to_v114;
-  wire [2:0] c69_to_v128;
   wire [2:0] c69_to_v57;
   wire [2:0] c69_to_v76;
-  wire [2:0] c6_to_v107;
-  wire [2:0] c6_to_v146;
-  wire [2:0] c6_to_v39;
-  wire [2:0] c6_to_v7;
-  wire [2:0] c6_to_v72;
-  wire [2:0] c70_to_v115;
-  wire [2:0] c70_to_v129;
+  wire [2:0] c69_to_v114;
+  wire [2:0] c69_to_v128;
+  wire unsatisfied_70;
   wire [2:0] c70_to_v2;
   wire [2:0] c70_to_v58;
   wire [2:0] c70_to_v77;
-  wire [2:0] c71_to_v116;
-  wire [2:0] c71_to_v130;
+  wire [2:0] c70_to_v115;
+  wire [2:0] c70_to_v129;
+  wire unsatisfied_71;
   wire [2:0] c71_to_v3;
   wire [2:0] c71_to_v59;
   wire [2:0] c71_to_v78;
-  wire [2:0] c72_to_v117;
-  wire [2:0] c72_to_v131;
+  wire [2:0] c71_to_v116;
+  wire [2:0] c71_to_v130;
+  wire unsatisfied_72;
   wire [2:0] c72_to_v4;
   wire [2:0] c72_to_v60;
   wire [2:0] c72_to_v79;
-  wire [2:0] c73_to_v118;
-  wire [2:0] c73_to_v132;
+  wire [2:0] c72_to_v117;
+  wire [2:0] c72_to_v131;
+  wire unsatisfied_73;
   wire [2:0] c73_to_v5;
   wire [2:0] c73_to_v61;
   wire [2:0] c73_to_v80;
+  wire [2:0] c73_to_v118;
+  wire [2:0] c73_to_v132;
+  wire unsatisfied_74;
+  wire [2:0] c74_to_v6;
+  wire [2:0] c74_to_v31;
+  wire [2:0] c74_to_v81;
   wire [2:0] c74_to_v119;
   wire [2:0] c74_to_v133;
-  wire [2:0] c74_to_v31;
-  wire [2:0] c74_to_v6;
-  wire [2:0] c74_to_v81;
+  wire unsatisfied_75;
+  wire [2:0] c75_to_v7;
+  wire [2:0] c75_to_v32;
+  wire [2:0] c75_to_v82;
   wire [2:0] c75_to_v120;
   wire [2:0] c75_to_v134;
-  wire [2:0] c75_to_v32;
-  wire [2:0] c75_to_v7;
-  wire [2:0] c75_to_v82;
+  wire unsatisfied_76;
+  wire [2:0] c76_to_v8;
+  wire [2:0] c76_to_v33;
+  wire [2:0] c76_to_v83;
   wire [2:0] c76_to_v121;
   wire [2:0] c76_to_v135;
-  wire [2:0] c76_to_v33;
-  wire [2:0] c76_to_v8;
-  wire [2:0] c76_to_v83;
-  wire [2:0] c77_to_v122;
-  wire [2:0] c77_to_v136;
+  wire unsatisfied_77;
+  wire [2:0] c77_to_v9;
   wire [2:0] c77_to_v34;
   wire [2:0] c77_to_v84;
-  wire [2:0] c77_to_v9;
+  wire [2:0] c77_to_v122;
+  wire [2:0] c77_to_v136;
+  wire unsatisfied_78;
   wire [2:0] c78_to_v10;
-  wire [2:0] c78_to_v123;
-  wire [2:0] c78_to_v137;
   wire [2:0] c78_to_v35;
   wire [2:0] c78_to_v85;
+  wire [2:0] c78_to_v123;
+  wire [2:0] c78_to_v137;
+  wire unsatisfied_79;
   wire [2:0] c79_to_v11;
-  wire [2:0] c79_to_v138;
   wire [2:0] c79_to_v36;
   wire [2:0] c79_to_v86;
   wire [2:0] c79_to_v93;
-  wire [2:0] c7_to_v108;
-  wire [2:0] c7_to_v147;
-  wire [2:0] c7_to_v40;
-  wire [2:0] c7_to_v73;
-  wire [2:0] c7_to_v8;
+  wire [2:0] c79_to_v138;
+  wire unsatisfied_80;
   wire [2:0] c80_to_v12;
-  wire [2:0] c80_to_v139;
   wire [2:0] c80_to_v37;
   wire [2:0] c80_to_v87;
   wire [2:0] c80_to_v94;
+  wire [2:0] c80_to_v139;
+  wire unsatisfied_81;
   wire [2:0] c81_to_v13;
-  wire [2:0] c81_to_v140;
   wire [2:0] c81_to_v38;
   wire [2:0] c81_to_v88;
   wire [2:0] c81_to_v95;
+  wire [2:0] c81_to_v140;
+  wire unsatisfied_82;
   wire [2:0] c82_to_v14;
-  wire [2:0] c82_to_v141;
   wire [2:0] c82_to_v39;
   wire [2:0] c82_to_v89;
   wire [2:0] c82_to_v96;
-  wire [2:0] c83_to_v142;
+  wire [2:0] c82_to_v141;
+  wire unsatisfied_83;
   wire [2:0] c83_to_v15;
   wire [2:0] c83_to_v40;
   wire [2:0] c83_to_v90;
   wire [2:0] c83_to_v97;
-  wire [2:0] c84_to_v143;
+  wire [2:0] c83_to_v142;
+  wire unsatisfied_84;
   wire [2:0] c84_to_v16;
   wire [2:0] c84_to_v41;
   wire [2:0] c84_to_v91;
   wire [2:0] c84_to_v98;
-  wire [2:0] c85_to_v144;
+  wire [2:0] c84_to_v143;
+  wire unsatisfied_85;
   wire [2:0] c85_to_v17;
   wire [2:0] c85_to_v42;
   wire [2:0] c85_to_v92;
   wire [2:0] c85_to_v99;
-  wire [2:0] c86_to_v100;
-  wire [2:0] c86_to_v145;
+  wire [2:0] c85_to_v144;
+  wire unsatisfied_86;
   wire [2:0] c86_to_v18;
   wire [2:0] c86_to_v43;
   wire [2:0] c86_to_v62;
-  wire [2:0] c87_to_v101;
-  wire [2:0] c87_to_v146;
+  wire [2:0] c86_to_v100;
+  wire [2:0] c86_to_v145;
+  wire unsatisfied_87;
   wire [2:0] c87_to_v19;
   wire [2:0] c87_to_v44;
   wire [2:0] c87_to_v63;
-  wire [2:0] c88_to_v102;
-  wire [2:0] c88_to_v147;
+  wire [2:0] c87_to_v101;
+  wire [2:0] c87_to_v146;
+  wire unsatisfied_88;
   wire [2:0] c88_to_v20;
   wire [2:0] c88_to_v45;
   wire [2:0] c88_to_v64;
-  wire [2:0] c89_to_v103;
-  wire [2:0] c89_to_v148;
+  wire [2:0] c88_to_v102;
+  wire [2:0] c88_to_v147;
+  wire unsatisfied_89;
   wire [2:0] c89_to_v21;
   wire [2:0] c89_to_v46;
   wire [2:0] c89_to_v65;
-  wire [2:0] c8_to_v109;
-  wire [2:0] c8_to_v148;
-  wire [2:0] c8_to_v41;
-  wire [2:0] c8_to_v74;
-  wire [2:0] c8_to_v9;
-  wire [2:0] c90_to_v104;
-  wire [2:0] c90_to_v149;
+  wire [2:0] c89_to_v103;
+  wire [2:0] c89_to_v148;
+  wire unsatisfied_90;
   wire [2:0] c90_to_v22;
   wire [2:0] c90_to_v47;
   wire [2:0] c90_to_v66;
-  wire [2:0] c91_to_v105;
-  wire [2:0] c91_to_v150;
+  wire [2:0] c90_to_v104;
+  wire [2:0] c90_to_v149;
+  wire unsatisfied_91;
   wire [2:0] c91_to_v23;
   wire [2:0] c91_to_v48;
   wire [2:0] c91_to_v67;
-  wire [2:0] c92_to_v106;
-  wire [2:0] c92_to_v151;
+  wire [2:0] c91_to_v105;
+  wire [2:0] c91_to_v150;
+  wire unsatisfied_92;
   wire [2:0] c92_to_v24;
   wire [2:0] c92_to_v49;
   wire [2:0] c92_to_v68;
-  wire [2:0] c9_to_v10;
-  wire [2:0] c9_to_v110;
-  wire [2:0] c9_to_v149;
-  wire [2:0] c9_to_v42;
-  wire [2:0] c9_to_v75;
-  wire flip_0;
-  wire flip_1;
-  wire flip_10;
-  wire flip_100;
-  wire flip_101;
-  wire flip_102;
-  wire flip_103;
-  wire flip_104;
-  wire flip_105;
-  wire flip_106;
-  wire flip_107;
-  wire flip_108;
-  wire flip_109;
-  wire flip_11;
-  wire flip_110;
-  wire flip_111;
-  wire flip_112;
-  wire flip_113;
-  wire flip_114;
-  wire flip_115;
-  wire flip_116;
-  wire flip_117;
-  wire flip_118;
-  wire flip_119;
-  wire flip_12;
-  wire flip_120;
-  wire flip_121;
-  wire flip_122;
-  wire flip_123;
-  wire flip_124;
-  wire flip_125;
-  wire flip_126;
-  wire flip_127;
-  wire flip_128;
-  wire flip_129;
-  wire flip_13;
-  wire flip_130;
-  wire flip_131;
-  wire flip_132;
-  wire flip_133;
-  wire flip_134;
-  wire flip_135;
-  wire flip_136;
-  wire flip_137;
-  wire flip_138;
-  wire flip_139;
-  wire flip_14;
-  wire flip_140;
-  wire flip_141;
-  wire flip_142;
-  wire flip_143;
-  wire flip_144;
-  wire flip_145;
-  wire flip_146;
-  wire flip_147;
-  wire flip_148;
-  wire flip_149;
-  wire flip_15;
-  wire flip_150;
-  wire flip_151;
-  wire flip_152;
-  wire flip_153;
-  wire flip_154;
-  wire flip_16;
-  wire flip_17;
-  wire flip_18;
-  wire flip_19;
-  wire flip_2;
-  wire flip_20;
-  wire flip_21;
-  wire flip_22;
-  wire flip_23;
-  wire flip_24;
-  wire flip_25;
-  wire flip_26;
-  wire flip_27;
-  wire flip_28;
-  wire flip_29;
-  wire flip_3;
-  wire flip_30;
-  wire flip_31;
-  wire flip_32;
-  wire flip_33;
-  wire flip_34;
-  wire flip_35;
-  wire flip_36;
-  wire flip_37;
-  wire flip_38;
-  wire flip_39;
-  wire flip_4;
-  wire flip_40;
-  wire flip_41;
-  wire flip_42;
-  wire flip_43;
-  wire flip_44;
-  wire flip_45;
-  wire flip_46;
-  wire flip_47;
-  wire flip_48;
-  wire flip_49;
-  wire flip_5;
-  wire flip_50;
-  wire flip_51;
-  wire flip_52;
-  wire flip_53;
-  wire flip_54;
-  wire flip_55;
-  wire flip_56;
-  wire flip_57;
-  wire flip_58;
-  wire flip_59;
-  wire flip_6;
-  wire flip_60;
-  wire flip_61;
-  wire flip_62;
-  wire flip_63;
-  wire flip_64;
-  wire flip_65;
-  wire flip_66;
-  wire flip_67;
-  wire flip_68;
-  wire flip_69;
-  wire flip_7;
-  wire flip_70;
-  wire flip_71;
-  wire flip_72;
-  wire flip_73;
-  wire flip_74;
-  wire flip_75;
-  wire flip_76;
-  wire flip_77;
-  wire flip_78;
-  wire flip_79;
-  wire flip_8;
-  wire flip_80;
-  wire flip_81;
-  wire flip_82;
-  wire flip_83;
-  wire flip_84;
-  wire flip_85;
-  wire flip_86;
-  wire flip_87;
-  wire flip_88;
-  wire flip_89;
-  wire flip_9;
-  wire flip_90;
-  wire flip_91;
-  wire flip_92;
-  wire flip_93;
-  wire flip_94;
-  wire flip_95;
-  wire flip_96;
-  wire flip_97;
-  wire flip_98;
-  wire flip_99;
-  wire unsatisfied_0;
-  wire unsatisfied_1;
-  wire unsatisfied_10;
-  wire unsatisfied_11;
-  wire unsatisfied_12;
-  wire unsatisfied_13;
-  wire unsatisfied_14;
-  wire unsatisfied_15;
-  wire unsatisfied_16;
-  wire unsatisfied_17;
-  wire unsatisfied_18;
-  wire unsatisfied_19;
-  wire unsatisfied_2;
-  wire unsatisfied_20;
-  wire unsatisfied_21;
-  wire unsatisfied_22;
-  wire unsatisfied_23;
-  wire unsatisfied_24;
-  wire unsatisfied_25;
-  wire unsatisfied_26;
-  wire unsatisfied_27;
-  wire unsatisfied_28;
-  wire unsatisfied_29;
-  wire unsatisfied_3;
-  wire unsatisfied_30;
-  wire unsatisfied_31;
-  wire unsatisfied_32;
-  wire unsatisfied_33;
-  wire unsatisfied_34;
-  wire unsatisfied_35;
-  wire unsatisfied_36;
-  wire unsatisfied_37;
-  wire unsatisfied_38;
-  wire unsatisfied_39;
-  wire unsatisfied_4;
-  wire unsatisfied_40;
-  wire unsatisfied_41;
-  wire unsatisfied_42;
-  wire unsatisfied_43;
-  wire unsatisfied_44;
-  wire unsatisfied_45;
-  wire unsatisfied_46;
-  wire unsatisfied_47;
-  wire unsatisfied_48;
-  wire unsatisfied_49;
-  wire unsatisfied_5;
-  wire unsatisfied_50;
-  wire unsatisfied_51;
-  wire unsatisfied_52;
-  wire unsatisfied_53;
-  wire unsatisfied_54;
-  wire unsatisfied_55;
-  wire unsatisfied_56;
-  wire unsatisfied_57;
-  wire unsatisfied_58;
-  wire unsatisfied_59;
-  wire unsatisfied_6;
-  wire unsatisfied_60;
-  wire unsatisfied_61;
-  wire unsatisfied_62;
-  wire unsatisfied_63;
-  wire unsatisfied_64;
-  wire unsatisfied_65;
-  wire unsatisfied_66;
-  wire unsatisfied_67;
-  wire unsatisfied_68;
-  wire unsatisfied_69;
-  wire unsatisfied_7;
-  wire unsatisfied_70;
-  wire unsatisfied_71;
-  wire unsatisfied_72;
-  wire unsatisfied_73;
-  wire unsatisfied_74;
-  wire unsatisfied_75;
-  wire unsatisfied_76;
-  wire unsatisfied_77;
-  wire unsatisfied_78;
-  wire unsatisfied_79;
-  wire unsatisfied_8;
-  wire unsatisfied_80;
-  wire unsatisfied_81;
-  wire unsatisfied_82;
-  wire unsatisfied_83;
-  wire unsatisfied_84;
-  wire unsatisfied_85;
-  wire unsatisfied_86;
-  wire unsatisfied_87;
-  wire unsatisfied_88;
-  wire unsatisfied_89;
-  wire unsatisfied_9;
-  wire unsatisfied_90;
-  wire unsatisfied_91;
-  wire unsatisfied_92;
-  wire [2:0] v0_to_c30;
-  wire [2:0] v0_to_c57;
-  wire [2:0] v0_to_c68;
-  wire [2:0] v100_to_c30;
-  wire [2:0] v100_to_c60;
-  wire [2:0] v100_to_c86;
-  wire [2:0] v101_to_c0;
-  wire [2:0] v101_to_c61;
-  wire [2:0] v101_to_c87;
-  wire [2:0] v102_to_c1;
-  wire [2:0] v102_to_c31;
-  wire [2:0] v102_to_c88;
-  wire [2:0] v103_to_c2;
-  wire [2:0] v103_to_c32;
-  wire [2:0] v103_to_c89;
-  wire [2:0] v104_to_c3;
-  wire [2:0] v104_to_c33;
-  wire [2:0] v104_to_c90;
-  wire [2:0] v105_to_c34;
-  wire [2:0] v105_to_c4;
-  wire [2:0] v105_to_c91;
-  wire [2:0] v106_to_c35;
-  wire [2:0] v106_to_c5;
-  wire [2:0] v106_to_c92;
-  wire [2:0] v107_to_c36;
-  wire [2:0] v107_to_c6;
-  wire [2:0] v107_to_c62;
-  wire [2:0] v108_to_c37;
-  wire [2:0] v108_to_c63;
-  wire [2:0] v108_to_c7;
-  wire [2:0] v109_to_c38;
-  wire [2:0] v109_to_c64;
-  wire [2:0] v109_to_c8;
-  wire [2:0] v10_to_c36;
-  wire [2:0] v10_to_c78;
-  wire [2:0] v10_to_c9;
-  wire [2:0] v110_to_c39;
-  wire [2:0] v110_to_c65;
-  wire [2:0] v110_to_c9;
-  wire [2:0] v111_to_c10;
-  wire [2:0] v111_to_c40;
-  wire [2:0] v111_to_c66;
-  wire [2:0] v112_to_c11;
-  wire [2:0] v112_to_c41;
-  wire [2:0] v112_to_c67;
-  wire [2:0] v113_to_c12;
-  wire [2:0] v113_to_c42;
-  wire [2:0] v113_to_c68;
-  wire [2:0] v114_to_c13;
-  wire [2:0] v114_to_c43;
-  wire [2:0] v114_to_c69;
-  wire [2:0] v115_to_c14;
-  wire [2:0] v115_to_c44;
-  wire [2:0] v115_to_c70;
-  wire [2:0] v116_to_c15;
-  wire [2:0] v116_to_c45;
-  wire [2:0] v116_to_c71;
-  wire [2:0] v117_to_c16;
-  wire [2:0] v117_to_c46;
-  wire [2:0] v117_to_c72;
-  wire [2:0] v118_to_c17;
-  wire [2:0] v118_to_c47;
-  wire [2:0] v118_to_c73;
-  wire [2:0] v119_to_c18;
-  wire [2:0] v119_to_c48;
-  wire [2:0] v119_to_c74;
-  wire [2:0] v11_to_c10;
-  wire [2:0] v11_to_c37;
-  wire [2:0] v11_to_c79;
-  wire [2:0] v120_to_c19;
-  wire [2:0] v120_to_c49;
-  wire [2:0] v120_to_c75;
-  wire [2:0] v121_to_c20;
-  wire [2:0] v121_to_c50;
-  wire [2:0] v121_to_c76;
-  wire [2:0] v122_to_c21;
-  wire [2:0] v122_to_c51;
-  wire [2:0] v122_to_c77;
-  wire [2:0] v123_to_c22;
-  wire [2:0] v123_to_c52;
-  wire [2:0] v123_to_c78;
-  wire [2:0] v124_to_c15;
-  wire [2:0] v124_to_c44;
-  wire [2:0] v124_to_c65;
-  wire [2:0] v125_to_c16;
-  wire [2:0] v125_to_c45;
-  wire [2:0] v125_to_c66;
-  wire [2:0] v126_to_c17;
-  wire [2:0] v126_to_c46;
-  wire [2:0] v126_to_c67;
-  wire [2:0] v127_to_c18;
-  wire [2:0] v127_to_c47;
-  wire [2:0] v127_to_c68;
-  wire [2:0] v128_to_c19;
-  wire [2:0] v128_to_c48;
-  wire [2:0] v128_to_c69;
-  wire [2:0] v129_to_c20;
-  wire [2:0] v129_to_c49;
-  wire [2:0] v129_to_c70;
-  wire [2:0] v12_to_c11;
-  wire [2:0] v12_to_c38;
-  wire [2:0] v12_to_c80;
-  wire [2:0] v130_to_c21;
-  wire [2:0] v130_to_c50;
-  wire [2:0] v130_to_c71;
-  wire [2:0] v131_to_c22;
-  wire [2:0] v131_to_c51;
-  wire [2:0] v131_to_c72;
-  wire [2:0] v132_to_c23;
-  wire [2:0] v132_to_c52;
-  wire [2:0] v132_to_c73;
-  wire [2:0] v133_to_c24;
-  wire [2:0] v133_to_c53;
-  wire [2:0] v133_to_c74;
-  wire [2:0] v134_to_c25;
-  wire [2:0] v134_to_c54;
-  wire [2:0] v134_to_c75;
-  wire [2:0] v135_to_c26;
-  wire [2:0] v135_to_c55;
-  wire [2:0] v135_to_c76;
-  wire [2:0] v136_to_c27;
-  wire [2:0] v136_to_c56;
-  wire [2:0] v136_to_c77;
-  wire [2:0] v137_to_c28;
-  wire [2:0] v137_to_c57;
-  wire [2:0] v137_to_c78;
-  wire [2:0] v138_to_c29;
-  wire [2:0] v138_to_c58;
-  wire [2:0] v138_to_c79;
-  wire [2:0] v139_to_c30;
-  wire [2:0] v139_to_c59;
-  wire [2:0] v139_to_c80;
-  wire [2:0] v13_to_c12;
-  wire [2:0] v13_to_c39;
-  wire [2:0] v13_to_c81;
-  wire [2:0] v140_to_c0;
-  wire [2:0] v140_to_c60;
-  wire [2:0] v140_to_c81;
-  wire [2:0] v141_to_c1;
-  wire [2:0] v141_to_c61;
-  wire [2:0] v141_to_c82;
-  wire [2:0] v142_to_c2;
-  wire [2:0] v142_to_c31;
-  wire [2:0] v142_to_c83;
-  wire [2:0] v143_to_c3;
-  wire [2:0] v143_to_c32;
-  wire [2:0] v143_to_c84;
-  wire [2:0] v144_to_c33;
-  wire [2:0] v144_to_c4;
-  wire [2:0] v144_to_c85;
-  wire [2:0] v145_to_c34;
-  wire [2:0] v145_to_c5;
-  wire [2:0] v145_to_c86;
-  wire [2:0] v146_to_c35;
-  wire [2:0] v146_to_c6;
-  wire [2:0] v146_to_c87;
-  wire [2:0] v147_to_c36;
-  wire [2:0] v147_to_c7;
-  wire [2:0] v147_to_c88;
-  wire [2:0] v148_to_c37;
-  wire [2:0] v148_to_c8;
-  wire [2:0] v148_to_c89;
-  wire [2:0] v149_to_c38;
-  wire [2:0] v149_to_c9;
-  wire [2:0] v149_to_c90;
-  wire [2:0] v14_to_c13;
-  wire [2:0] v14_to_c40;
-  wire [2:0] v14_to_c82;
-  wire [2:0] v150_to_c10;
-  wire [2:0] v150_to_c39;
-  wire [2:0] v150_to_c91;
-  wire [2:0] v151_to_c11;
-  wire [2:0] v151_to_c40;
-  wire [2:0] v151_to_c92;
-  wire [2:0] v152_to_c12;
-  wire [2:0] v152_to_c41;
-  wire [2:0] v152_to_c62;
-  wire [2:0] v153_to_c13;
-  wire [2:0] v153_to_c42;
-  wire [2:0] v153_to_c63;
-  wire [2:0] v154_to_c14;
-  wire [2:0] v154_to_c43;
-  wire [2:0] v154_to_c64;
-  wire [2:0] v15_to_c14;
-  wire [2:0] v15_to_c41;
-  wire [2:0] v15_to_c83;
-  wire [2:0] v16_to_c15;
-  wire [2:0] v16_to_c42;
-  wire [2:0] v16_to_c84;
-  wire [2:0] v17_to_c16;
-  wire [2:0] v17_to_c43;
-  wire [2:0] v17_to_c85;
-  wire [2:0] v18_to_c17;
-  wire [2:0] v18_to_c44;
-  wire [2:0] v18_to_c86;
-  wire [2:0] v19_to_c18;
-  wire [2:0] v19_to_c45;
-  wire [2:0] v19_to_c87;
-  wire [2:0] v1_to_c0;
-  wire [2:0] v1_to_c58;
-  wire [2:0] v1_to_c69;
-  wire [2:0] v20_to_c19;
-  wire [2:0] v20_to_c46;
-  wire [2:0] v20_to_c88;
-  wire [2:0] v21_to_c20;
-  wire [2:0] v21_to_c47;
-  wire [2:0] v21_to_c89;
-  wire [2:0] v22_to_c21;
-  wire [2:0] v22_to_c48;
-  wire [2:0] v22_to_c90;
-  wire [2:0] v23_to_c22;
-  wire [2:0] v23_to_c49;
-  wire [2:0] v23_to_c91;
-  wire [2:0] v24_to_c23;
-  wire [2:0] v24_to_c50;
-  wire [2:0] v24_to_c92;
-  wire [2:0] v25_to_c24;
-  wire [2:0] v25_to_c51;
-  wire [2:0] v25_to_c62;
-  wire [2:0] v26_to_c25;
-  wire [2:0] v26_to_c52;
-  wire [2:0] v26_to_c63;
-  wire [2:0] v27_to_c26;
-  wire [2:0] v27_to_c53;
-  wire [2:0] v27_to_c64;
-  wire [2:0] v28_to_c27;
-  wire [2:0] v28_to_c54;
-  wire [2:0] v28_to_c65;
-  wire [2:0] v29_to_c28;
-  wire [2:0] v29_to_c55;
-  wire [2:0] v29_to_c66;
-  wire [2:0] v2_to_c1;
-  wire [2:0] v2_to_c59;
-  wire [2:0] v2_to_c70;
-  wire [2:0] v30_to_c29;
-  wire [2:0] v30_to_c56;
-  wire [2:0] v30_to_c67;
-  wire [2:0] v31_to_c29;
-  wire [2:0] v31_to_c52;
-  wire [2:0] v31_to_c74;
-  wire [2:0] v32_to_c30;
-  wire [2:0] v32_to_c53;
-  wire [2:0] v32_to_c75;
-  wire [2:0] v33_to_c0;
-  wire [2:0] v33_to_c54;
-  wire [2:0] v33_to_c76;
-  wire [2:0] v34_to_c1;
-  wire [2:0] v34_to_c55;
-  wire [2:0] v34_to_c77;
-  wire [2:0] v35_to_c2;
-  wire [2:0] v35_to_c56;
-  wire [2:0] v35_to_c78;
-  wire [2:0] v36_to_c3;
-  wire [2:0] v36_to_c57;
-  wire [2:0] v36_to_c79;
-  wire [2:0] v37_to_c4;
-  wire [2:0] v37_to_c58;
-  wire [2:0] v37_to_c80;
-  wire [2:0] v38_to_c5;
-  wire [2:0] v38_to_c59;
-  wire [2:0] v38_to_c81;
-  wire [2:0] v39_to_c6;
-  wire [2:0] v39_to_c60;
-  wire [2:0] v39_to_c82;
-  wire [2:0] v3_to_c2;
-  wire [2:0] v3_to_c60;
-  wire [2:0] v3_to_c71;
-  wire [2:0] v40_to_c61;
-  wire [2:0] v40_to_c7;
-  wire [2:0] v40_to_c83;
-  wire [2:0] v41_to_c31;
-  wire [2:0] v41_to_c8;
-  wire [2:0] v41_to_c84;
-  wire [2:0] v42_to_c32;
-  wire [2:0] v42_to_c85;
-  wire [2:0] v42_to_c9;
-  wire [2:0] v43_to_c10;
-  wire [2:0] v43_to_c33;
-  wire [2:0] v43_to_c86;
-  wire [2:0] v44_to_c11;
-  wire [2:0] v44_to_c34;
-  wire [2:0] v44_to_c87;
-  wire [2:0] v45_to_c12;
-  wire [2:0] v45_to_c35;
-  wire [2:0] v45_to_c88;
-  wire [2:0] v46_to_c13;
-  wire [2:0] v46_to_c36;
-  wire [2:0] v46_to_c89;
-  wire [2:0] v47_to_c14;
-  wire [2:0] v47_to_c37;
-  wire [2:0] v47_to_c90;
-  wire [2:0] v48_to_c15;
-  wire [2:0] v48_to_c38;
-  wire [2:0] v48_to_c91;
-  wire [2:0] v49_to_c16;
-  wire [2:0] v49_to_c39;
-  wire [2:0] v49_to_c92;
-  wire [2:0] v4_to_c3;
-  wire [2:0] v4_to_c61;
-  wire [2:0] v4_to_c72;
-  wire [2:0] v50_to_c17;
-  wire [2:0] v50_to_c40;
-  wire [2:0] v50_to_c62;
-  wire [2:0] v51_to_c18;
-  wire [2:0] v51_to_c41;
-  wire [2:0] v51_to_c63;
-  wire [2:0] v52_to_c19;
-  wire [2:0] v52_to_c42;
-  wire [2:0] v52_to_c64;
-  wire [2:0] v53_to_c20;
-  wire [2:0] v53_to_c43;
-  wire [2:0] v53_to_c65;
-  wire [2:0] v54_to_c21;
-  wire [2:0] v54_to_c44;
-  wire [2:0] v54_to_c66;
-  wire [2:0] v55_to_c22;
-  wire [2:0] v55_to_c45;
-  wire [2:0] v55_to_c67;
-  wire [2:0] v56_to_c23;
-  wire [2:0] v56_to_c46;
-  wire [2:0] v56_to_c68;
-  wire [2:0] v57_to_c24;
-  wire [2:0] v57_to_c47;
-  wire [2:0] v57_to_c69;
-  wire [2:0] v58_to_c25;
-  wire [2:0] v58_to_c48;
-  wire [2:0] v58_to_c70;
-  wire [2:0] v59_to_c26;
-  wire [2:0] v59_to_c49;
-  wire [2:0] v59_to_c71;
-  wire [2:0] v5_to_c31;
-  wire [2:0] v5_to_c4;
-  wire [2:0] v5_to_c73;
-  wire [2:0] v60_to_c27;
-  wire [2:0] v60_to_c50;
-  wire [2:0] v60_to_c72;
-  wire [2:0] v61_to_c28;
-  wire [2:0] v61_to_c51;
-  wire [2:0] v61_to_c73;
-  wire [2:0] v62_to_c27;
-  wire [2:0] v62_to_c42;
-  wire [2:0] v62_to_c86;
-  wire [2:0] v63_to_c28;
-  wire [2:0] v63_to_c43;
-  wire [2:0] v63_to_c87;
-  wire [2:0] v64_to_c29;
-  wire [2:0] v64_to_c44;
-  wire [2:0] v64_to_c88;
-  wire [2:0] v65_to_c30;
-  wire [2:0] v65_to_c45;
-  wire [2:0] v65_to_c89;
-  wire [2:0] v66_to_c0;
-  wire [2:0] v66_to_c46;
-  wire [2:0] v66_to_c90;
-  wire [2:0] v67_to_c1;
-  wire [2:0] v67_to_c47;
-  wire [2:0] v67_to_c91;
-  wire [2:0] v68_to_c2;
-  wire [2:0] v68_to_c48;
-  wire [2:0] v68_to_c92;
-  wire [2:0] v69_to_c3;
-  wire [2:0] v69_to_c49;
-  wire [2:0] v69_to_c62;
-  wire [2:0] v6_to_c32;
-  wire [2:0] v6_to_c5;
-  wire [2:0] v6_to_c74;
-  wire [2:0] v70_to_c4;
-  wire [2:0] v70_to_c50;
-  wire [2:0] v70_to_c63;
-  wire [2:0] v71_to_c5;
-  wire [2:0] v71_to_c51;
-  wire [2:0] v71_to_c64;
-  wire [2:0] v72_to_c52;
-  wire [2:0] v72_to_c6;
-  wire [2:0] v72_to_c65;
-  wire [2:0] v73_to_c53;
-  wire [2:0] v73_to_c66;
-  wire [2:0] v73_to_c7;
-  wire [2:0] v74_to_c54;
-  wire [2:0] v74_to_c67;
-  wire [2:0] v74_to_c8;
-  wire [2:0] v75_to_c55;
-  wire [2:0] v75_to_c68;
-  wire [2:0] v75_to_c9;
-  wire [2:0] v76_to_c10;
-  wire [2:0] v76_to_c56;
-  wire [2:0] v76_to_c69;
-  wire [2:0] v77_to_c11;
-  wire [2:0] v77_to_c57;
-  wire [2:0] v77_to_c70;
-  wire [2:0] v78_to_c12;
-  wire [2:0] v78_to_c58;
-  wire [2:0] v78_to_c71;
-  wire [2:0] v79_to_c13;
-  wire [2:0] v79_to_c59;
-  wire [2:0] v79_to_c72;
-  wire [2:0] v7_to_c33;
-  wire [2:0] v7_to_c6;
-  wire [2:0] v7_to_c75;
-  wire [2:0] v80_to_c14;
-  wire [2:0] v80_to_c60;
-  wire [2:0] v80_to_c73;
-  wire [2:0] v81_to_c15;
-  wire [2:0] v81_to_c61;
-  wire [2:0] v81_to_c74;
-  wire [2:0] v82_to_c16;
-  wire [2:0] v82_to_c31;
-  wire [2:0] v82_to_c75;
-  wire [2:0] v83_to_c17;
-  wire [2:0] v83_to_c32;
-  wire [2:0] v83_to_c76;
-  wire [2:0] v84_to_c18;
-  wire [2:0] v84_to_c33;
-  wire [2:0] v84_to_c77;
-  wire [2:0] v85_to_c19;
-  wire [2:0] v85_to_c34;
-  wire [2:0] v85_to_c78;
-  wire [2:0] v86_to_c20;
-  wire [2:0] v86_to_c35;
-  wire [2:0] v86_to_c79;
-  wire [2:0] v87_to_c21;
-  wire [2:0] v87_to_c36;
-  wire [2:0] v87_to_c80;
-  wire [2:0] v88_to_c22;
-  wire [2:0] v88_to_c37;
-  wire [2:0] v88_to_c81;
-  wire [2:0] v89_to_c23;
-  wire [2:0] v89_to_c38;
-  wire [2:0] v89_to_c82;
-  wire [2:0] v8_to_c34;
-  wire [2:0] v8_to_c7;
-  wire [2:0] v8_to_c76;
-  wire [2:0] v90_to_c24;
-  wire [2:0] v90_to_c39;
-  wire [2:0] v90_to_c83;
-  wire [2:0] v91_to_c25;
-  wire [2:0] v91_to_c40;
-  wire [2:0] v91_to_c84;
-  wire [2:0] v92_to_c26;
-  wire [2:0] v92_to_c41;
-  wire [2:0] v92_to_c85;
-  wire [2:0] v93_to_c23;
-  wire [2:0] v93_to_c53;
-  wire [2:0] v93_to_c79;
-  wire [2:0] v94_to_c24;
-  wire [2:0] v94_to_c54;
-  wire [2:0] v94_to_c80;
-  wire [2:0] v95_to_c25;
-  wire [2:0] v95_to_c55;
-  wire [2:0] v95_to_c81;
-  wire [2:0] v96_to_c26;
-  wire [2:0] v96_to_c56;
-  wire [2:0] v96_to_c82;
-  wire [2:0] v97_to_c27;
-  wire [2:0] v97_to_c57;
-  wire [2:0] v97_to_c83;
-  wire [2:0] v98_to_c28;
-  wire [2:0] v98_to_c58;
-  wire [2:0] v98_to_c84;
-  wire [2:0] v99_to_c29;
-  wire [2:0] v99_to_c59;
-  wire [2:0] v99_to_c85;
-  wire [2:0] v9_to_c35;
-  wire [2:0] v9_to_c77;
-  wire [2:0] v9_to_c8;
-  faid_decoder__check_node_5 check_0 (
-    .clk(clk),
-    .flips({ flip_140, flip_101, flip_66, flip_33, flip_1 }),
-    .incoming_0(v1_to_c0),
-    .incoming_1(v33_to_c0),
-    .incoming_2(v66_to_c0),
-    .incoming_3(v101_to_c0),
-    .incoming_4(v140_to_c0),
-    .outgoing_0(c0_to_v1),
-    .outgoing_1(c0_to_v33),
-    .outgoing_2(c0_to_v66),
-    .outgoing_3(c0_to_v101),
-    .outgoing_4(c0_to_v140),
-    .queued(queued[0]),
-    .restart(restart),
-    .unsatisfied(unsatisfied_0)
-  );
-  faid_decoder__check_node_5 check_1 (
-    .clk(clk),
-    .flips({ flip_141, flip_102, flip_67, flip_34, flip_2 }),
-    .incoming_0(v2_to_c1),
-    .incoming_1(v34_to_c1),
-    .incoming_2(v67_to_c1),
-    .incoming_3(v102_to_c1),
-    .incoming_4(v141_to_c1),
-    .outgoing_0(c1_to_v2),
-    .outgoing_1(c1_to_v34),
-    .outgoing_2(c1_to_v67),
-    .outgoing_3(c1_to_v102),
-    .outgoing_4(c1_to_v141),
-    .queued(queued[1]),
-    .restart(restart),
-    .unsatisfied(unsatisfied_1)
-  );
-  faid_decoder__check_node_5 check_10 (
-    .clk(clk),
-    .flips({ flip_150, flip_111, flip_76, flip_43, flip_11 }),
-    .incoming_0(v11_to_c10),
-    .incoming_1(v43_to_c10),
-    .incoming_2(v76_to_c10),
-    .incoming_3(v111_to_c10),
-    .incoming_4(v150_to_c10),
-    .outgoing_0(c10_to_v11),
-    .outgoing_1(c10_to_v43),
-    .outgoing_2(c10_to_v76),
-    .outgoing_3(c10_to_v111),
-    .outgoing_4(c10_to_v150),
-    .queued(queued[10]),
-    .restart(restart),
-    .unsatisfied(unsatisfied_10)
-  );
-  faid_decoder__check_node_5 check_11 (
-    .clk(clk),
-    .flips({ flip_151, flip_112, flip_77, flip_44, flip_12 }),
-    .incoming_0(v12_to_c11),
-    .incoming_1(v44_to_c11),
-    .incoming_2(v77_to_c11),
-    .incoming_3(v112_to_c11),
-    .incoming_4(v151_to_c11),
-    .outgoing_0(c11_to_v12),
-    .outgoing_1(c11_to_v44),
-    .outgoing_2(c11_to_v77),
-    .outgoing_3(c11_to_v112),
-    .outgoing_4(c11_to_v151),
-    .queued(queued[11]),
-    .restart(restart),
-    .unsatisfied(unsatisfied_11)
-  );
-  faid_decoder__check_node_5 check_12 (
-    .clk(clk),
-    .flips({ flip_152, flip_113, flip_78, flip_45, flip_13 }),
-    .incoming_0(v13_to_c12),
-    .incoming_1(v45_to_c12),
-    .incoming_2(v78_to_c12),
-    .incoming_3(v113_to_c12),
-    .incoming_4(v152_to_c12),
-    .outgoing_0(c12_to_v13),
-    .outgoing_1(c12_to_v45),
-    .outgoing_2(c12_to_v78),
-    .outgoing_3(c12_to_v113),
-    .outgoing_4(c12_to_v152),
-    .queued(queued[12]),
-    .restart(restart),
-    .unsatisfied(unsatisfied_12)
-  );
-  faid_decoder__check_node_5 check_13 (
-    .clk(clk),
-    .flips({ flip_153, flip_114, flip_79, flip_46, flip_14 }),
-    .incoming_0(v14_to_c13),
-    .incoming_1(v46_to_c13),
-    .incoming_2(v79_to_c13),
-    .incoming_3(v114_to_c13),
-    .incoming_4(v153_to_c13),
-    .outgoing_0(c13_to_v14),
-    .outgoing_1(c13_to_v46),
-    .outgoing_2(c13_to_v79),
-    .outgoing_3(c13_to_v114),
-    .outgoing_4(c13_to_v153),
-    .queued(queued[13]),
-    .restart(restart),
-    .unsatisfied(unsatisfied_13)
-  );
-  faid_decoder__check_node_5 check_14 (
-    .clk(clk),
-    .flips({ flip_154, flip_115, flip_80, flip_47, flip_15 }),
-    .incoming_0(v15_to_c14),
-    .incoming_1(v47_to_c14),
-    .incoming_2(v80_to_c14),
-    .incoming_3(v115_to_c14),
-    .incoming_4(v154_to_c14),
-    .outgoing_0(c14_to_v15),
-    .outgoing_1(c14_to_v47),
-    .outgoing_2(c14_to_v80),
-    .outgoing_3(c14_to_v115),
-    .outgoing_4(c14_to_v154),
-    .queued(queued[14]),
-    .restart(restart),
-    .unsatisfied(unsatisfied_14)
-  );
-  faid_decoder__check_node_5 check_15 (
-    .clk(clk),
-    .flips({ flip_124, flip_116, flip_81, flip_48, flip_16 }),
-    .incoming_0(v16_to_c15),
-    .incoming_1(v48_to_c15),
-    .incoming_2(v81_to_c15),
-    .incoming_3(v116_to_c15),
-    .incoming_4(v124_to_c15),
-    .outgoing_0(c15_to_v16),
-    .outgoing_1(c15_to_v48),
-    .outgoing_2(c15_to_v81),
-    .outgoing_3(c15_to_v116),
-    .outgoing_4(c15_to_v124),
-    .queued(queued[15]),
-    .restart(restart),
-    .unsatisfied(unsatisfied_15)
-  );
-  faid_decoder__check_node_5 check_16 (
-    .clk(clk),
-    .flips({ flip_125, flip_117, flip_82, flip_49, flip_17 }),
-    .incoming_0(v17_to_c16),
-    .incoming_1(v49_to_c16),
-    .incoming_2(v82_to_c16),
-    .incoming_3(v117_to_c16),
-    .incoming_4(v125_to_c16),
-    .outgoing_0(c16_to_v17),
-    .outgoing_1(c16_to_v49),
-    .outgoing_2(c16_to_v82),
-    .outgoing_3(c16_to_v117),
-    .outgoing_4(c16_to_v125),
-    .queued(queued[16]),
-    .restart(restart),
-    .unsatisfied(unsatisfied_16)
-  );
-  faid_decoder__check_node_5 check_17 (
-    .clk(clk),
-    .flips({ flip_126, flip_118, flip_83, flip_50, flip_18 }),
-    .incoming_0(v18_to_c17),
-    .incoming_1(v50_to_c17),
-    .incoming_2(v83_to_c17),
-    .incoming_3(v118_to_c17),
-    .incoming_4(v126_to_c17),
-    .outgoing_0(c17_to_v18),
-    .outgoing_1(c17_to_v50),
-    .outgoing_2(c17_to_v83),
-    .outgoing_3(c17_to_v118),
-    .outgoing_4(c17_to_v126),
-    .queued(queued[17]),
-    .restart(restart),
-    .unsatisfied(unsatisfied_17)
-  );
-  faid_decoder__check_node_5 check_18 (
-    .clk(clk),
-    .flips({ flip_127, flip_119, flip_84, flip_51, flip_19 }),
-    .incoming_0(v19_to_c18),
-    .incoming_1(v51_to_c18),
-    .incoming_2(v84_to_c18),
-    .incoming_3(v119_to_c18),
-    .incoming_4(v127_to_c18),
-    .outgoing_0(c18_to_v19),
-    .outgoing_1(c18_to_v51),
-    .outgoing_2(c18_to_v84),
-    .outgoing_3(c18_to_v119),
-    .outgoing_4(c18_to_v127),
-    .queued(queued[18]),
-    .restart(restart),
-    .unsatisfied(unsatisfied_18)
-  );
-  faid_decoder__check_node_5 check_19 (
-    .clk(clk),
-    .flips({ flip_128, flip_120, flip_85, flip_52, flip_20 }),
-    .incoming_0(v20_to_c19),
-    .incoming_1(v52_to_c19),
-    .incoming_2(v85_to_c19),
-    .incoming_3(v120_to_c19),
-    .incoming_4(v128_to_c19),
-    .outgoing_0(c19_to_v20),
-    .outgoing_1(c19_to_v52),
-    .outgoing_2(c19_to_v85),
-    .outgoing_3(c19_to_v120),
-    .outgoing_4(c19_to_v128),
-    .queued(queued[19]),
-    .restart(restart),
-    .unsatisfied(unsatisfied_19)
-  );
-  faid_decoder__check_node_5 check_2 (
-    .clk(clk),
-    .flips({ flip_142, flip_103, flip_68, flip_35, flip_3 }),
-    .incoming_0(v3_to_c2),
-    .incoming_1(v35_to_c2),
-    .incoming_2(v68_to_c2),
-    .incoming_3(v103_to_c2),
-    .incoming_4(v142_to_c2),
-    .outgoing_0(c2_to_v3),
-    .outgoing_1(c2_to_v35),
-    .outgoing_2(c2_to_v68),
-    .outgoing_3(c2_to_v103),
-    .outgoing_4(c2_to_v142),
-    .queued(queued[2]),
-    .restart(restart),
-    .unsatisfied(unsatisfied_2)
-  );
-  faid_decoder__check_node_5 check_20 (
-    .clk(clk),
-    .flips({ flip_129, flip_121, flip_86, flip_53, flip_21 }),
-    .incoming_0(v21_to_c20),
-    .incoming_1(v53_to_c20),
-    .incoming_2(v86_to_c20),
-    .incoming_3(v121_to_c20),
-    .incoming_4(v129_to_c20),
-    .outgoing_0(c20_to_v21),
-    .outgoing_1(c20_to_v53),
-    .outgoing_2(c20_to_v86),
-    .outgoing_3(c20_to_v121),
-    .outgoing_4(c20_to_v129),
-    .queued(queued[20]),
-    .restart(restart),
-    .unsatisfied(unsatisfied_20)
-  );
-  faid_decoder__check_node_5 check_21 (
-    .clk(clk),
-    .flips({ flip_130, flip_122, flip_87, flip_54, flip_22 }),
-    .incoming_0(v22_to_c21),
-    .incoming_1(v54_to_c21),
-    .incoming_2(v87_to_c21),
-    .incoming_3(v122_to_c21),
-    .incoming_4(v130_to_c21),
-    .outgoing_0(c21_to_v22),
-    .outgoing_1(c21_to_v54),
-    .outgoing_2(c21_to_v87),
-    .outgoing_3(c21_to_v122),
-    .outgoing_4(c21_to_v130),
-    .queued(queued[21]),
-    .restart(restart),
-    .unsatisfied(unsatisfied_21)
-  );
-  faid_decoder__check_node_5 check_22 (
-    .clk(clk),
-    .flips({ flip_131, flip_123, flip_88, flip_55, flip_23 }),
-    .incoming_0(v23_to_c22),
-    .incoming_1(v55_to_c22),
-    .incoming_2(v88_to_c22),
-    .incoming_3(v123_to_c22),
-    .incoming_4(v131_to_c22),
-    .outgoing_0(c22_to_v23),
-    .outgoing_1(c22_to_v55),
-    .outgoing_2(c22_to_v88),
-    .outgoing_3(c22_to_v123),
-    .outgoing_4(c22_to_v131),
-    .queued(queued[22]),
-    .restart(restart),
-    .unsatisfied(unsatisfied_22)
-  );
-  faid_decoder__check_node_5 check_23 (
-    .clk(clk),
-    .flips({ flip_132, flip_93, flip_89, flip_56, flip_24 }),
-    .incoming_0(v24_to_c23),
-    .incoming_1(v56_to_c23),
-    .incoming_2(v89_to_c23),
-    .incoming_3(v93_to_c23),
-    .incoming_4(v132_to_c23),
-    .outgoing_0(c23_to_v24),
-    .outgoing_1(c23_to_v56),
-    .outgoing_2(c23_to_v89),
-    .outgoing_3(c23_to_v93),
-    .outgoing_4(c23_to_v132),
-    .queued(queued[23]),
-    .restart(restart),
-    .unsatisfied(unsatisfied_23)
-  );
-  faid_decoder__check_node_5 check_24 (
-    .clk(clk),
-    .flips({ flip_133, flip_94, flip_90, flip_57, flip_25 }),
-    .incoming_0(v25_to_c24),
-    .incoming_1(v57_to_c24),
-    .incoming_2(v90_to_c24),
-    .incoming_3(v94_to_c24),
-    .incoming_4(v133_to_c24),
-    .outgoing_0(c24_to_v25),
-    .outgoing_1(c24_to_v57),
-    .outgoing_2(c24_to_v90),
-    .outgoing_3(c24_to_v94),
-    .outgoing_4(c24_to_v133),
-    .queued(queued[24]),
-    .restart(restart),
-    .unsatisfied(unsatisfied_24)
-  );
-  faid_decoder__check_node_5 check_25 (
-    .clk(clk),
-    .flips({ flip_134, flip_95, flip_91, flip_58, flip_26 }),
-    .incoming_0(v26_to_c25),
-    .incoming_1(v58_to_c25),
-    .incoming_2(v91_to_c25),
-    .incoming_3(v95_to_c25),
-    .incoming_4(v134_to_c25),
-    .outgoing_0(c25_to_v26),
-    .outgoing_1(c25_to_v58),
-    .outgoing_2(c25_to_v91),
-    .outgoing_3(c25_to_v95),
-    .outgoing_4(c25_to_v134),
-    .queued(queued[25]),
-    .restart(restart),
-    .unsatisfied(unsatisfied_25)
-  );
-  faid_decoder__check_node_5 check_26 (
-    .clk(clk),
-    .flips({ flip_135, flip_96, flip_92, flip_59, flip_27 }),
-    .incoming_0(v27_to_c26),
-    .incoming_1(v59_to_c26),
-    .incoming_2(v92_to_c26),
-    .incoming_3(v96_to_c26),
-    .incoming_4(v135_to_c26),
-    .outgoing_0(c26_to_v27),
-    .outgoing_1(c26_to_v59),
-    .outgoing_2(c26_to_v92),
-    .outgoing_3(c26_to_v96),
-    .outgoing_4(c26_to_v135),
-    .queued(queued[26]),
-    .restart(restart),
-    .unsatisfied(unsatisfied_26)
-  );
-  faid_decoder__check_node_5 check_27 (
-    .clk(clk),
-    .flips({ flip_136, flip_97, flip_62, flip_60, flip_28 }),
-    .incoming_0(v28_to_c27),
-    .incoming_1(v60_to_c27),
-    .incoming_2(v62_to_c27),
-    .incoming_3(v97_to_c27),
-    .incoming_4(v136_to_c27),
-    .outgoing_0(c27_to_v28),
-    .outgoing_1(c27_to_v60),
-    .outgoing_2(c27_to_v62),
-    .outgoing_3(c27_to_v97),
-    .outgoing_4(c27_to_v136),
-    .queued(queued[27]),
-    .restart(restart),
-    .unsatisfied(unsatisfied_27)
-  );
-  faid_decoder__check_node_5 check_28 (
-    .clk(clk),
-    .flips({ flip_137, flip_98, flip_63, flip_61, flip_29 }),
-    .incoming_0(v29_to_c28),
-    .incoming_1(v61_to_c28),
-    .incoming_2(v63_to_c28),
-    .incoming_3(v98_to_c28),
-    .incoming_4(v137_to_c28),
-    .outgoing_0(c28_to_v29),
-    .outgoing_1(c28_to_v61),
-    .outgoing_2(c28_to_v63),
-    .outgoing_3(c28_to_v98),
-    .outgoing_4(c28_to_v137),
-    .queued(queued[28]),
-    .restart(restart),
-    .unsatisfied(unsatisfied_28)
-  );
-  faid_decoder__check_node_5 check_29 (
-    .clk(clk),
-    .flips({ flip_138, flip_99, flip_64, flip_31, flip_30 }),
-    .incoming_0(v30_to_c29),
-    .incoming_1(v31_to_c29),
-    .incoming_2(v64_to_c29),
-    .incoming_3(v99_to_c29),
-    .incoming_4(v138_to_c29),
-    .outgoing_0(c29_to_v30),
-    .outgoing_1(c29_to_v31),
-    .outgoing_2(c29_to_v64),
-    .outgoing_3(c29_to_v99),
-    .outgoing_4(c29_to_v138),
-    .queued(queued[29]),
-    .restart(restart),
-    .unsatisfied(unsatisfied_29)
-  );
-  faid_decoder__check_node_5 check_3 (
-    .clk(clk),
-    .flips({ flip_143, flip_104, flip_69, flip_36, flip_4 }),
-    .incoming_0(v4_to_c3),
-    .incoming_1(v36_to_c3),
-    .incoming_2(v69_to_c3),
-    .incoming_3(v104_to_c3),
-    .incoming_4(v143_to_c3),
-    .outgoing_0(c3_to_v4),
-    .outgoing_1(c3_to_v36),
-    .outgoing_2(c3_to_v69),
-    .outgoing_3(c3_to_v104),
-    .outgoing_4(c3_to_v143),
-    .queued(queued[3]),
-    .restart(restart),
-    .unsatisfied(unsatisfied_3)
-  );
-  faid_decoder__check_node_5 check_30 (
-    .clk(clk),
-    .flips({ flip_139, flip_100, flip_65, flip_32, flip_0 }),
-    .incoming_0(v0_to_c30),
-    .incoming_1(v32_to_c30),
-    .incoming_2(v65_to_c30),
-    .incoming_3(v100_to_c30),
-    .incoming_4(v139_to_c30),
-    .outgoing_0(c30_to_v0),
-    .outgoing_1(c30_to_v32),
-    .outgoing_2(c30_to_v65),
-    .outgoing_3(c30_to_v100),
-    .outgoing_4(c30_to_v139),
-    .queued(queued[30]),
-    .restart(restart),
-    .unsatisfied(unsatisfied_30)
-  );
-  faid_decoder__check_node_5 check_31 (
-    .clk(clk),
-    .flips({ flip_142, flip_102, flip_82, flip_41, flip_5 }),
-    .incoming_0(v5_to_c31),
-    .incoming_1(v41_to_c31),
-    .incoming_2(v82_to_c31),
-    .incoming_3(v102_to_c31),
-    .incoming_4(v142_to_c31),
-    .outgoing_0(c31_to_v5),
-    .outgoing_1(c31_to_v41),
-    .outgoing_2(c31_to_v82),
-    .outgoing_3(c31_to_v102),
-    .outgoing_4(c31_to_v142),
-    .queued(queued[31]),
-    .restart(restart),
-    .unsatisfied(unsatisfied_31)
-  );
-  faid_decoder__check_node_5 check_32 (
-    .clk(clk),
-    .flips({ flip_143, flip_103, flip_83, flip_42, flip_6 }),
-    .incoming_0(v6_to_c32),
-    .incoming_1(v42_to_c32),
-    .incoming_2(v83_to_c32),
-    .incoming_3(v103_to_c32),
-    .incoming_4(v143_to_c32),
-    .outgoing_0(c32_to_v6),
-    .outgoing_1(c32_to_v42),
-    .outgoing_2(c32_to_v83),
-    .outgoing_3(c32_to_v103),
-    .outgoing_4(c32_to_v143),
-    .queued(queued[32]),
-    .restart(restart),
-    .unsatisfied(unsatisfied_32)
-  );
-  faid_decoder__check_node_5 check_33 (
-    .clk(clk),
-    .flips({ flip_144, flip_104, flip_84, flip_43, flip_7 }),
-    .incoming_0(v7_to_c33),
-    .incoming_1(v43_to_c33),
-    .incoming_2(v84_to_c33),
-    .incoming_3(v104_to_c33),
-    .incoming_4(v144_to_c33),
-    .outgoing_0(c33_to_v7),
-    .outgoing_1(c33_to_v43),
-    .outgoing_2(c33_to_v84),
-    .outgoing_3(c33_to_v104),
-    .outgoing_4(c33_to_v144),
-    .queued(queued[33]),
-    .restart(restart),
-    .unsatisfied(unsatisfied_33)
-  );
-  faid_decoder__check_node_5 check_34 (
-    .clk(clk),
-    .flips({ flip_145, flip_105, flip_85, flip_44, flip_8 }),
-    .incoming_0(v8_to_c34),
-    .incoming_1(v44_to_c34),
-    .incoming_2(v85_to_c34),
-    .incoming_3(v105_to_c34),
-    .incoming_4(v145_to_c34),
-    .outgoing_0(c34_to_v8),
-    .outgoing_1(c34_to_v44),
-    .outgoing_2(c34_to_v85),
-    .outgoing_3(c34_to_v105),
-    .outgoing_4(c34_to_v145),
-    .queued(queued[34]),
-    .restart(restart),
-    .unsatisfied(unsatisfied_34)
-  );
-  faid_decoder__check_node_5 check_35 (
-    .clk(clk),
-    .flips({ flip_146, flip_106, flip_86, flip_45, flip_9 }),
-    .incoming_0(v9_to_c35),
-    .incoming_1(v45_to_c35),
-    .incoming_2(v86_to_c35),
-    .incoming_3(v106_to_c35),
-    .incoming_4(v146_to_c35),
-    .outgoing_0(c35_to_v9),
-    .outgoing_1(c35_to_v45),
-    .outgoing_2(c35_to_v86),
-    .outgoing_3(c35_to_v106),
-    .outgoing_4(c35_to_v146),
-    .queued(queued[35]),
-    .restart(restart),
-    .unsatisfied(unsatisfied_35)
-  );
-  faid_decoder__check_node_5 check_36 (
-    .clk(clk),
-    .flips({ flip_147, flip_107, flip_87, flip_46, flip_10 }),
-    .incoming_0(v10_to_c36),
-    .incoming_1(v46_to_c36),
-    .incoming_2(v87_to_c36),
-    .incoming_3(v107_to_c36),
-    .incoming_4(v147_to_c36),
-    .outgoing_0(c36_to_v10),
-    .outgoing_1(c36_to_v46),
-    .outgoing_2(c36_to_v87),
-    .outgoing_3(c36_to_v107),
-    .outgoing_4(c36_to_v147),
-    .queued(queued[36]),
-    .restart(restart),
-    .unsatisfied(unsatisfied_36)
-  );
-  faid_decoder__check_node_5 check_37 (
-    .clk(clk),
-    .flips({ flip_148, flip_108, flip_88, flip_47, flip_11 }),
-    .incoming_0(v11_to_c37),
-    .incoming_1(v47_to_c37),
-    .incoming_2(v88_to_c37),
-    .incoming_3(v108_to_c37),
-    .incoming_4(v148_to_c37),
-    .outgoing_0(c37_to_v11),
-    .outgoing_1(c37_to_v47),
-    .outgoing_2(c37_to_v88),
-    .outgoing_3(c37_to_v108),
-    .outgoing_4(c37_to_v148),
-    .queued(queued[37]),
-    .restart(restart),
-    .unsatisfied(unsatisfied_37)
-  );
-  faid_decoder__check_node_5 check_38 (
-    .clk(clk),
-    .flips({ flip_149, flip_109, flip_89, flip_48, flip_12 }),
-    .incoming_0(v12_to_c38),
-    .incoming_1(v48_to_c38),
-    .incoming_2(v89_to_c38),
-    .incoming_3(v109_to_c38),
-    .incoming_4(v149_to_c38),
-    .outgoing_0(c38_to_v12),
-    .outgoing_1(c38_to_v48),
-    .outgoing_2(c38_to_v89),
-    .outgoing_3(c38_to_v109),
-    .outgoing_4(c38_to_v149),
-    .queued(queued[38]),
-    .restart(restart),
-    .unsatisfied(unsatisfied_38)
-  );
-  faid_decoder__check_node_5 check_39 (
-    .clk(clk),
-    .flips({ flip_150, flip_110, flip_90, flip_49, flip_13 }),
-    .incoming_0(v13_to_c39),
-    .incoming_1(v49_to_c39),
-    .incoming_2(v90_to_c39),
-    .incoming_3(v110_to_c39),
-    .incoming_4(v150_to_c39),
-    .outgoing_0(c39_to_v13),
-    .outgoing_1(c39_to_v49),
-    .outgoing_2(c39_to_v90),
-    .outgoing_3(c39_to_v110),
-    .outgoing_4(c39_to_v150),
-    .queued(queued[39]),
-    .restart(restart),
-    .unsatisfied(unsatisfied_39)
-  );
-  faid_decoder__check_node_5 check_4 (
-    .clk(clk),
-    .flips({ flip_144, flip_105, flip_70, flip_37, flip_5 }),
-    .incoming_0(v5_to_c4),
-    .incoming_1(v37_to_c4),
-    .incoming_2(v70_to_c4),
-    .incoming_3(v105_to_c4),
-    .incoming_4(v144_to_c4),
-    .outgoing_0(c4_to_v5),
-    .outgoing_1(c4_to_v37),
-    .outgoing_2(c4_to_v70),
-    .outgoing_3(c4_to_v105),
-    .outgoing_4(c4_to_v144),
-    .queued(queued[4]),
-    .restart(restart),
-    .unsatisfied(unsatisfied_4)
-  );
-  faid_decoder__check_node_5 check_40 (
-    .clk(clk),
-    .flips({ flip_151, flip_111, flip_91, flip_50, flip_14 }),
-    .incoming_0(v14_to_c40),
-    .incoming_1(v50_to_c40),
-    .incoming_2(v91_to_c40),
-    .incoming_3(v111_to_c40),
-    .incoming_4(v151_to_c40),
-    .outgoing_0(c40_to_v14),
-    .outgoing_1(c40_to_v50),
-    .outgoing_2(c40_to_v91),
-    .outgoing_3(c40_to_v111),
-    .outgoing_4(c40_to_v151),
-    .queued(queued[40]),
-    .restart(restart),
-    .unsatisfied(unsatisfied_40)
-  );
-  faid_decoder__check_node_5 check_41 (
-    .clk(clk),
-    .flips({ flip_152, flip_112, flip_92, flip_51, flip_15 }),
-    .incoming_0(v15_to_c41),
-    .incoming_1(v51_to_c41),
-    .incoming_2(v92_to_c41),
-    .incoming_3(v112_to_c41),
-    .incoming_4(v152_to_c41),
-    .outgoing_0(c41_to_v15),
-    .outgoing_1(c41_to_v51),
-    .outgoing_2(c41_to_v92),
-    .outgoing_3(c41_to_v112),
-    .outgoing_4(c41_to_v152),
-    .queued(queued[41]),
-    .restart(restart),
-    .unsatisfied(unsatisfied_41)
-  );
-  faid_decoder__check_node_5 check_42 (
-    .clk(clk),
-    .flips({ flip_153, flip_113, flip_62, flip_52, flip_16 }),
-    .incoming_0(v16_to_c42),
-    .incoming_1(v52_to_c42),
-    .incoming_2(v62_to_c42),
-    .incoming_3(v113_to_c42),
-    .incoming_4(v153_to_c42),
-    .outgoing_0(c42_to_v16),
-    .outgoing_1(c42_to_v52),
-    .outgoing_2(c42_to_v62),
-    .outgoing_3(c42_to_v113),
-    .outgoing_4(c42_to_v153),
-    .queued(queued[42]),
-    .restart(restart),
-    .unsatisfied(unsatisfied_42)
-  );
-  faid_decoder__check_node_5 check_43 (
-    .clk(clk),
-    .flips({ flip_154, flip_114, flip_63, flip_53, flip_17 }),
-    .incoming_0(v17_to_c43),
-    .incoming_1(v53_to_c43),
-    .incoming_2(v63_to_c43),
-    .incoming_3(v114_to_c43),
-    .incoming_4(v154_to_c43),
-    .outgoing_0(c43_to_v17),
-    .outgoing_1(c43_to_v53),
-    .outgoing_2(c43_to_v63),
-    .outgoing_3(c43_to_v114),
-    .outgoing_4(c43_to_v154),
-    .queued(queued[43]),
-    .restart(restart),
-    .unsatisfied(unsatisfied_43)
-  );
-  faid_decoder__check_node_5 check_44 (
-    .clk(clk),
-    .flips({ flip_124, flip_115, flip_64, flip_54, flip_18 }),
-    .incoming_0(v18_to_c44),
-    .incoming_1(v54_to_c44),
-    .incoming_2(v64_to_c44),
-    .incoming_3(v115_to_c44),
-    .incoming_4(v124_to_c44),
-    .outgoing_0(c44_to_v18),
-    .outgoing_1(c44_to_v54),
-    .outgoing_2(c44_to_v64),
-    .outgoing_3(c44_to_v115),
-    .outgoing_4(c44_to_v124),
-    .queued(queued[44]),
-    .restart(restart),
-    .unsatisfied(unsatisfied_44)
-  );
-  faid_decoder__check_node_5 check_45 (
-    .clk(clk),
-    .flips({ flip_125, flip_116, flip_65, flip_55, flip_19 }),
-    .incoming_0(v19_to_c45),
-    .incoming_1(v55_to_c45),
-    .incoming_2(v65_to_c45),
-    .incoming_3(v116_to_c45),
-    .incoming_4(v125_to_c45),
-    .outgoing_0(c45_to_v19),
-    .outgoing_1(c45_to_v55),
-    .outgoing_2(c45_to_v65),
-    .outgoing_3(c45_to_v116),
-    .outgoing_4(c45_to_v125),
-    .queued(queued[45]),
-    .restart(restart),
-    .unsatisfied(unsatisfied_45)
-  );
-  faid_decoder__check_node_5 check_46 (
-    .clk(clk),
-    .flips({ flip_126, flip_117, flip_66, flip_56, flip_20 }),
-    .incoming_0(v20_to_c46),
-    .incoming_1(v56_to_c46),
-    .incoming_2(v66_to_c46),
-    .incoming_3(v117_to_c46),
-    .incoming_4(v126_to_c46),
-    .outgoing_0(c46_to_v20),
-    .outgoing_1(c46_to_v56),
-    .outgoing_2(c46_to_v66),
-    .outgoing_3(c46_to_v117),
-    .outgoing_4(c46_to_v126),
-    .queued(queued[46]),
-    .restart(restart),
-    .unsatisfied(unsatisfied_46)
-  );
-  faid_decoder__check_node_5 check_47 (
-    .clk(clk),
-    .flips({ flip_127, flip_118, flip_67, flip_57, flip_21 }),
-    .incoming_0(v21_to_c47),
-    .incoming_1(v57_to_c47),
-    .incoming_2(v67_to_c47),
-    .incoming_3(v118_to_c47),
-    .incoming_4(v127_to_c47),
-    .outgoing_0(c47_to_v21),
-    .outgoing_1(c47_to_v57),
-    .outgoing_2(c47_to_v67),
-    .outgoing_3(c47_to_v118),
-    .outgoing_4(c47_to_v127),
-    .queued(queued[47]),
-    .restart(restart),
-    .unsatisfied(unsatisfied_47)
-  );
-  faid_decoder__check_node_5 check_48 (
-    .clk(clk),
-    .flips({ flip_128, flip_119, flip_68, flip_58, flip_22 }),
-    .incoming_0(v22_to_c48),
-    .incoming_1(v58_to_c48),
-    .incoming_2(v68_to_c48),
-    .incoming_3(v119_to_c48),
-    .incoming_4(v128_to_c48),
-    .outgoing_0(c48_to_v22),
-    .outgoing_1(c48_to_v58),
-    .outgoing_2(c48_to_v68),
-    .outgoing_3(c48_to_v119),
-    .outgoing_4(c48_to_v128),
-    .queued(queued[48]),
-    .restart(restart),
-    .unsatisfied(unsatisfied_48)
-  );
-  faid_decoder__check_node_5 check_49 (
-    .clk(clk),
-    .flips({ flip_129, flip_120, flip_69, flip_59, flip_23 }),
-    .incoming_0(v23_to_c49),
-    .incoming_1(v59_to_c49),
-    .incoming_2(v69_to_c49),
-    .incoming_3(v120_to_c49),
-    .incoming_4(v129_to_c49),
-    .outgoing_0(c49_to_v23),
-    .outgoing_1(c49_to_v59),
-    .outgoing_2(c49_to_v69),
-    .outgoing_3(c49_to_v120),
-    .outgoing_4(c49_to_v129),
-    .queued(queued[49]),
-    .restart(restart),
-    .unsatisfied(unsatisfied_49)
-  );
-  faid_decoder__check_node_5 check_5 (
-    .clk(clk),
-    .flips({ flip_145, flip_106, flip_71, flip_38, flip_6 }),
-    .incoming_0(v6_to_c5),
-    .incoming_1(v38_to_c5),
-    .incoming_2(v71_to_c5),
-    .incoming_3(v106_to_c5),
-    .incoming_4(v145_to_c5),
-    .outgoing_0(c5_to_v6),
-    .outgoing_1(c5_to_v38),
-    .outgoing_2(c5_to_v71),
-    .outgoing_3(c5_to_v106),
-    .outgoing_4(c5_to_v145),
-    .queued(queued[5]),
-    .restart(restart),
-    .unsatisfied(unsatisfied_5)
-  );
-  faid_decoder__check_node_5 check_50 (
-    .clk(clk),
-    .flips({ flip_130, flip_121, flip_70, flip_60, flip_24 }),
-    .incoming_0(v24_to_c50),
-    .incoming_1(v60_to_c50),
-    .incoming_2(v70_to_c50),
-    .incoming_3(v121_to_c50),
-    .incoming_4(v130_to_c50),
-    .outgoing_0(c50_to_v24),
-    .outgoing_1(c50_to_v60),
-    .outgoing_2(c50_to_v70),
-    .outgoing_3(c50_to_v121),
-    .outgoing_4(c50_to_v130),
-    .queued(queued[50]),
-    .restart(restart),
-    .unsatisfied(unsatisfied_50)
-  );
-  faid_decoder__check_node_5 check_51 (
-    .clk(clk),
-    .flips({ flip_131, flip_122, flip_71, flip_61, flip_25 }),
-    .incoming_0(v25_to_c51),
-    .incoming_1(v61_to_c51),
-    .incoming_2(v71_to_c51),
-    .incoming_3(v122_to_c51),
-    .incoming_4(v131_to_c51),
-    .outgoing_0(c51_to_v25),
-    .outgoing_1(c51_to_v61),
-    .outgoing_2(c51_to_v71),
-    .outgoing_3(c51_to_v122),
-    .outgoing_4(c51_to_v131),
-    .queued(queued[51]),
-    .restart(restart),
-    .unsatisfied(unsatisfied_51)
-  );
-  faid_decoder__check_node_5 check_52 (
-    .clk(clk),
-    .flips({ flip_132, flip_123, flip_72, flip_31, flip_26 }),
-    .incoming_0(v26_to_c52),
-    .incoming_1(v31_to_c52),
-    .incoming_2(v72_to_c52),
-    .incoming_3(v123_to_c52),
-    .incoming_4(v132_to_c52),
-    .outgoing_0(c52_to_v26),
-    .outgoing_1(c52_to_v31),
-    .outgoing_2(c52_to_v72),
-    .outgoing_3(c52_to_v123),
-    .outgoing_4(c52_to_v132),
-    .queued(queued[52]),
-    .restart(restart),
-    .unsatisfied(unsatisfied_52)
-  );
-  faid_decoder__check_node_5 check_53 (
-    .clk(clk),
-    .flips({ flip_133, flip_93, flip_73, flip_32, flip_27 }),
-    .incoming_0(v27_to_c53),
-    .incoming_1(v32_to_c53),
-    .incoming_2(v73_to_c53),
-    .incoming_3(v93_to_c53),
-    .incoming_4(v133_to_c53),
-    .outgoing_0(c53_to_v27),
-    .outgoing_1(c53_to_v32),
-    .outgoing_2(c53_to_v73),
-    .outgoing_3(c53_to_v93),
-    .outgoing_4(c53_to_v133),
-    .queued(queued[53]),
-    .restart(restart),
-    .unsatisfied(unsatisfied_53)
-  );
-  faid_decoder__check_node_5 check_54 (
-    .clk(clk),
-    .flips({ flip_134, flip_94, flip_74, flip_33, flip_28 }),
-    .incoming_0(v28_to_c54),
-    .incoming_1(v33_to_c54),
-    .incoming_2(v74_to_c54),
-    .incoming_3(v94_to_c54),
-    .incoming_4(v134_to_c54),
-    .outgoing_0(c54_to_v28),
-    .outgoing_1(c54_to_v33),
-    .outgoing_2(c54_to_v74),
-    .outgoing_3(c54_to_v94),
-    .outgoing_4(c54_to_v134),
-    .queued(queued[54]),
-    .restart(restart),
-    .unsatisfied(unsatisfied_54)
-  );
-  faid_decoder__check_node_5 check_55 (
-    .clk(clk),
-    .flips({ flip_135, flip_95, flip_75, flip_34, flip_29 }),
-    .incoming_0(v29_to_c55),
-    .incoming_1(v34_to_c55),
-    .incoming_2(v75_to_c55),
-    .incoming_3(v95_to_c55),
-    .incoming_4(v135_to_c55),
-    .outgoing_0(c55_to_v29),
-    .outgoing_1(c55_to_v34),
-    .outgoing_2(c55_to_v75),
-    .outgoing_3(c55_to_v95),
-    .outgoing_4(c55_to_v135),
-    .queued(queued[55]),
-    .restart(restart),
-    .unsatisfied(unsatisfied_55)
-  );
-  faid_decoder__check_node_5 check_56 (
-    .clk(clk),
-    .flips({ flip_136, flip_96, flip_76, flip_35, flip_30 }),
-    .incoming_0(v30_to_c56),
-    .incoming_1(v35_to_c56),
-    .incoming_2(v76_to_c56),
-    .incoming_3(v96_to_c56),
-    .incoming_4(v136_to_c56),
-    .outgoing_0(c56_to_v30),
-    .outgoing_1(c56_to_v35),
-    .outgoing_2(c56_to_v76),
-    .outgoing_3(c56_to_v96),
-    .outgoing_4(c56_to_v136),
-    .queued(queued[56]),
-    .restart(restart),
-    .unsatisfied(unsatisfied_56)
-  );
-  faid_decoder__check_node_5 check_57 (
-    .clk(clk),
-    .flips({ flip_137, flip_97, flip_77, flip_36, flip_0 }),
-    .incoming_0(v0_to_c57),
-    .incoming_1(v36_to_c57),
-    .incoming_2(v77_to_c57),
-    .incoming_3(v97_to_c57),
-    .incoming_4(v137_to_c57),
-    .outgoing_0(c57_to_v0),
-    .outgoing_1(c57_to_v36),
-    .outgoing_2(c57_to_v77),
-    .outgoing_3(c57_to_v97),
-    .outgoing_4(c57_to_v137),
-    .queued(queued[57]),
-    .restart(restart),
-    .unsatisfied(unsatisfied_57)
-  );
-  faid_decoder__check_node_5 check_58 (
-    .clk(clk),
-    .flips({ flip_138, flip_98, flip_78, flip_37, flip_1 }),
-    .incoming_0(v1_to_c58),
-    .incoming_1(v37_to_c58),
-    .incoming_2(v78_to_c58),
-    .incoming_3(v98_to_c58),
-    .incoming_4(v138_to_c58),
-    .outgoing_0(c58_to_v1),
-    .outgoing_1(c58_to_v37),
-    .outgoing_2(c58_to_v78),
-    .outgoing_3(c58_to_v98),
-    .outgoing_4(c58_to_v138),
-    .queued(queued[58]),
-    .restart(restart),
-    .unsatisfied(unsatisfied_58)
-  );
-  faid_decoder__check_node_5 check_59 (
-    .clk(clk),
-    .flips({ flip_139, flip_99, flip_79, flip_38, flip_2 }),
-    .incoming_0(v2_to_c59),
-    .incoming_1(v38_to_c59),
-    .incoming_2(v79_to_c59),
-    .incoming_3(v99_to_c59),
-    .incoming_4(v139_to_c59),
-    .outgoing_0(c59_to_v2),
-    .outgoing_1(c59_to_v38),
-    .outgoing_2(c59_to_v79),
-    .outgoing_3(c59_to_v99),
-    .outgoing_4(c59_to_v139),
-    .queued(queued[59]),
-    .restart(restart),
-    .unsatisfied(unsatisfied_59)
-  );
-  faid_decoder__check_node_5 check_6 (
-    .clk(clk),
-    .flips({ flip_146, flip_107, flip_72, flip_39, flip_7 }),
-    .incoming_0(v7_to_c6),
-    .incoming_1(v39_to_c6),
-    .incoming_2(v72_to_c6),
-    .incoming_3(v107_to_c6),
-    .incoming_4(v146_to_c6),
-    .outgoing_0(c6_to_v7),
-    .outgoing_1(c6_to_v39),
-    .outgoing_2(c6_to_v72),
-    .outgoing_3(c6_to_v107),
-    .outgoing_4(c6_to_v146),
-    .queued(queued[6]),
-    .restart(restart),
-    .unsatisfied(unsatisfied_6)
-  );
-  faid_decoder__check_node_5 check_60 (
-    .clk(clk),
-    .flips({ flip_140, flip_100, flip_80, flip_39, flip_3 }),
-    .incoming_0(v3_to_c60),
-    .incoming_1(v39_to_c60),
-    .incoming_2(v80_to_c60),
-    .incoming_3(v100_to_c60),
-    .incoming_4(v140_to_c60),
-    .outgoing_0(c60_to_v3),
-    .outgoing_1(c60_to_v39),
-    .outgoing_2(c60_to_v80),
-    .outgoing_3(c60_to_v100),
-    .outgoing_4(c60_to_v140),
-    .queued(queued[60]),
-    .restart(restart),
-    .unsatisfied(unsatisfied_60)
-  );
-  faid_decoder__check_node_5 check_61 (
-    .clk(clk),
-    .flips({ flip_141, flip_101, flip_81, flip_40, flip_4 }),
-    .incoming_0(v4_to_c61),
-    .incoming_1(v40_to_c61),
-    .incoming_2(v81_to_c61),
-    .incoming_3(v101_to_c61),
-    .incoming_4(v141_to_c61),
-    .outgoing_0(c61_to_v4),
-    .outgoing_1(c61_to_v40),
-    .outgoing_2(c61_to_v81),
-    .outgoing_3(c61_to_v101),
-    .outgoing_4(c61_to_v141),
-    .queued(queued[61]),
-    .restart(restart),
-    .unsatisfied(unsatisfied_61)
-  );
-  faid_decoder__check_node_5 check_62 (
-    .clk(clk),
-    .flips({ flip_152, flip_107, flip_69, flip_50, flip_25 }),
-    .incoming_0(v25_to_c62),
-    .incoming_1(v50_to_c62),
-    .incoming_2(v69_to_c62),
-    .incoming_3(v107_to_c62),
-    .incoming_4(v152_to_c62),
-    .outgoing_0(c62_to_v25),
-    .outgoing_1(c62_to_v50),
-    .outgoing_2(c62_to_v69),
-    .outgoing_3(c62_to_v107),
-    .outgoing_4(c62_to_v152),
-    .queued(queued[62]),
-    .restart(restart),
-    .unsatisfied(unsatisfied_62)
-  );
-  faid_decoder__check_node_5 check_63 (
-    .clk(clk),
-    .flips({ flip_153, flip_108, flip_70, flip_51, flip_26 }),
-    .incoming_0(v26_to_c63),
-    .incoming_1(v51_to_c63),
-    .incoming_2(v70_to_c63),
-    .incoming_3(v108_to_c63),
-    .incoming_4(v153_to_c63),
-    .outgoing_0(c63_to_v26),
-    .outgoing_1(c63_to_v51),
-    .outgoing_2(c63_to_v70),
-    .outgoing_3(c63_to_v108),
-    .outgoing_4(c63_to_v153),
-    .queued(queued[63]),
-    .restart(restart),
-    .unsatisfied(unsatisfied_63)
-  );
-  faid_decoder__check_node_5 check_64 (
-    .clk(clk),
-    .flips({ flip_154, flip_109, flip_71, flip_52, flip_27 }),
-    .incoming_0(v27_to_c64),
-    .incoming_1(v52_to_c64),
-    .incoming_2(v71_to_c64),
-    .incoming_3(v109_to_c64),
-    .incoming_4(v154_to_c64),
-    .outgoing_0(c64_to_v27),
-    .outgoing_1(c64_to_v52),
-    .outgoing_2(c64_to_v71),
-    .outgoing_3(c64_to_v109),
-    .outgoing_4(c64_to_v154),
-    .queued(queued[64]),
-    .restart(restart),
-    .unsatisfied(unsatisfied_64)
-  );
-  faid_decoder__check_node_5 check_65 (
-    .clk(clk),
-    .flips({ flip_124, flip_110, flip_72, flip_53, flip_28 }),
-    .incoming_0(v28_to_c65),
-    .incoming_1(v53_to_c65),
-    .incoming_2(v72_to_c65),
-    .incoming_3(v110_to_c65),
-    .incoming_4(v124_to_c65),
-    .outgoing_0(c65_to_v28),
-    .outgoing_1(c65_to_v53),
-    .outgoing_2(c65_to_v72),
-    .outgoing_3(c65_to_v110),
-    .outgoing_4(c65_to_v124),
-    .queued(queued[65]),
-    .restart(restart),
-    .unsatisfied(unsatisfied_65)
-  );
-  faid_decoder__check_node_5 check_66 (
-    .clk(clk),
-    .flips({ flip_125, flip_111, flip_73, flip_54, flip_29 }),
-    .incoming_0(v29_to_c66),
-    .incoming_1(v54_to_c66),
-    .incoming_2(v73_to_c66),
-    .incoming_3(v111_to_c66),
-    .incoming_4(v125_to_c66),
-    .outgoing_0(c66_to_v29),
-    .outgoing_1(c66_to_v54),
-    .outgoing_2(c66_to_v73),
-    .outgoing_3(c66_to_v111),
-    .outgoing_4(c66_to_v125),
-    .queued(queued[66]),
-    .restart(restart),
-    .unsatisfied(unsatisfied_66)
-  );
-  faid_decoder__check_node_5 check_67 (
-    .clk(clk),
-    .flips({ flip_126, flip_112, flip_74, flip_55, flip_30 }),
-    .incoming_0(v30_to_c67),
-    .incoming_1(v55_to_c67),
-    .incoming_2(v74_to_c67),
-    .incoming_3(v112_to_c67),
-    .incoming_4(v126_to_c67),
-    .outgoing_0(c67_to_v30),
-    .outgoing_1(c67_to_v55),
-    .outgoing_2(c67_to_v74),
-    .outgoing_3(c67_to_v112),
-    .outgoing_4(c67_to_v126),
-    .queued(queued[67]),
-    .restart(restart),
-    .unsatisfied(unsatisfied_67)
-  );
-  faid_decoder__check_node_5 check_68 (
-    .clk(clk),
-    .flips({ flip_127, flip_113, flip_75, flip_56, flip_0 }),
-    .incoming_0(v0_to_c68),
-    .incoming_1(v56_to_c68),
-    .incoming_2(v75_to_c68),
-    .incoming_3(v113_to_c68),
-    .incoming_4(v127_to_c68),
-    .outgoing_0(c68_to_v0),
-    .outgoing_1(c68_to_v56),
-    .outgoing_2(c68_to_v75),
-    .outgoing_3(c68_to_v113),
-    .outgoing_4(c68_to_v127),
-    .queued(queued[68]),
-    .restart(restart),
-    .unsatisfied(unsatisfied_68)
-  );
-  faid_decoder__check_node_5 check_69 (
-    .clk(clk),
-    .flips({ flip_128, flip_114, flip_76, flip_57, flip_1 }),
-    .incoming_0(v1_to_c69),
-    .incoming_1(v57_to_c69),
-    .incoming_2(v76_to_c69),
-    .incoming_3(v114_to_c69),
-    .incoming_4(v128_to_c69),
-    .outgoing_0(c69_to_v1),
-    .outgoing_1(c69_to_v57),
-    .outgoing_2(c69_to_v76),
-    .outgoing_3(c69_to_v114),
-    .outgoing_4(c69_to_v128),
-    .queued(queued[69]),
-    .restart(restart),
-    .unsatisfied(unsatisfied_69)
-  );
-  faid_decoder__check_node_5 check_7 (
-    .clk(clk),
-    .flips({ flip_147, flip_108, flip_73, flip_40, flip_8 }),
-    .incoming_0(v8_to_c7),
-    .incoming_1(v40_to_c7),
-    .incoming_2(v73_to_c7),
-    .incoming_3(v108_to_c7),
-    .incoming_4(v147_to_c7),
-    .outgoing_0(c7_to_v8),
-    .outgoing_1(c7_to_v40),
-    .outgoing_2(c7_to_v73),
-    .outgoing_3(c7_to_v108),
-    .outgoing_4(c7_to_v147),
-    .queued(queued[7]),
-    .restart(restart),
-    .unsatisfied(unsatisfied_7)
-  );
-  faid_decoder__check_node_5 check_70 (
-    .clk(clk),
-    .flips({ flip_129, flip_115, flip_77, flip_58, flip_2 }),
-    .incoming_0(v2_to_c70),
-    .incoming_1(v58_to_c70),
-    .incoming_2(v77_to_c70),
-    .incoming_3(v115_to_c70),
-    .incoming_4(v129_to_c70),
-    .outgoing_0(c70_to_v2),
-    .outgoing_1(c70_to_v58),
-    .outgoing_2(c70_to_v77),
-    .outgoing_3(c70_to_v115),
-    .outgoing_4(c70_to_v129),
-    .queued(queued[70]),
-    .restart(restart),
-    .unsatisfied(unsatisfied_70)
-  );
-  faid_decoder__check_node_5 check_71 (
-    .clk(clk),
-    .flips({ flip_130, flip_116, flip_78, flip_59, flip_3 }),
-    .incoming_0(v3_to_c71),
-    .incoming_1(v59_to_c71),
-    .incoming_2(v78_to_c71),
-    .incoming_3(v116_to_c71),
-    .incoming_4(v130_to_c71),
-    .outgoing_0(c71_to_v3),
-    .outgoing_1(c71_to_v59),
-    .outgoing_2(c71_to_v78),
-    .outgoing_3(c71_to_v116),
-    .outgoing_4(c71_to_v130),
-    .queued(queued[71]),
-    .restart(restart),
-    .unsatisfied(unsatisfied_71)
-  );
-  faid_decoder__check_node_5 check_72 (
-    .clk(clk),
-    .flips({ flip_131, flip_117, flip_79, flip_60, flip_4 }),
-    .incoming_0(v4_to_c72),
-    .incoming_1(v60_to_c72),
-    .incoming_2(v79_to_c72),
-    .incoming_3(v117_to_c72),
-    .incoming_4(v131_to_c72),
-    .outgoing_0(c72_to_v4),
-    .outgoing_1(c72_to_v60),
-    .outgoing_2(c72_to_v79),
-    .outgoing_3(c72_to_v117),
-    .outgoing_4(c72_to_v131),
-    .queued(queued[72]),
-    .restart(restart),
-    .unsatisfied(unsatisfied_72)
-  );
-  faid_decoder__check_node_5 check_73 (
-    .clk(clk),
-    .flips({ flip_132, flip_118, flip_80, flip_61, flip_5 }),
-    .incoming_0(v5_to_c73),
-    .incoming_1(v61_to_c73),
-    .incoming_2(v80_to_c73),
-    .incoming_3(v118_to_c73),
-    .incoming_4(v132_to_c73),
-    .outgoing_0(c73_to_v5),
-    .outgoing_1(c73_to_v61),
-    .outgoing_2(c73_to_v80),
-    .outgoing_3(c73_to_v118),
-    .outgoing_4(c73_to_v132),
-    .queued(queued[73]),
-    .restart(restart),
-    .unsatisfied(unsatisfied_73)
-  );
-  faid_decoder__check_node_5 check_74 (
-    .clk(clk),
-    .flips({ flip_133, flip_119, flip_81, flip_31, flip_6 }),
-    .incoming_0(v6_to_c74),
-    .incoming_1(v31_to_c74),
-    .incoming_2(v81_to_c74),
-    .incoming_3(v119_to_c74),
-    .incoming_4(v133_to_c74),
-    .outgoing_0(c74_to_v6),
-    .outgoing_1(c74_to_v31),
-    .outgoing_2(c74_to_v81),
-    .outgoing_3(c74_to_v119),
-    .outgoing_4(c74_to_v133),
-    .queued(queued[74]),
-    .restart(restart),
-    .unsatisfied(unsatisfied_74)
-  );
-  faid_decoder__check_node_5 check_75 (
-    .clk(clk),
-    .flips({ flip_134, flip_120, flip_82, flip_32, flip_7 }),
-    .incoming_0(v7_to_c75),
-    .incoming_1(v32_to_c75),
-    .incoming_2(v82_to_c75),
-    .incoming_3(v120_to_c75),
-    .incoming_4(v134_to_c75),
-    .outgoing_0(c75_to_v7),
-    .outgoing_1(c75_to_v32),
-    .outgoing_2(c75_to_v82),
-    .outgoing_3(c75_to_v120),
-    .outgoing_4(c75_to_v134),
-    .queued(queued[75]),
-    .restart(restart),
-    .unsatisfied(unsatisfied_75)
-  );
-  faid_decoder__check_node_5 check_76 (
-    .clk(clk),
-    .flips({ flip_135, flip_121, flip_83, flip_33, flip_8 }),
-    .incoming_0(v8_to_c76),
-    .incoming_1(v33_to_c76),
-    .incoming_2(v83_to_c76),
-    .incoming_3(v121_to_c76),
-    .incoming_4(v135_to_c76),
-    .outgoing_0(c76_to_v8),
-    .outgoing_1(c76_to_v33),
-    .outgoing_2(c76_to_v83),
-    .outgoing_3(c76_to_v121),
-    .outgoing_4(c76_to_v135),
-    .queued(queued[76]),
-    .restart(restart),
-    .unsatisfied(unsatisfied_76)
-  );
-  faid_decoder__check_node_5 check_77 (
-    .clk(clk),
-    .flips({ flip_136, flip_122, flip_84, flip_34, flip_9 }),
-    .incoming_0(v9_to_c77),
-    .incoming_1(v34_to_c77),
-    .incoming_2(v84_to_c77),
-    .incoming_3(v122_to_c77),
-    .incoming_4(v136_to_c77),
-    .outgoing_0(c77_to_v9),
-    .outgoing_1(c77_to_v34),
-    .outgoing_2(c77_to_v84),
-    .outgoing_3(c77_to_v122),
-    .outgoing_4(c77_to_v136),
-    .queued(queued[77]),
-    .restart(restart),
-    .unsatisfied(unsatisfied_77)
-  );
-  faid_decoder__check_node_5 check_78 (
-    .clk(clk),
-    .flips({ flip_137, flip_123, flip_85, flip_35, flip_10 }),
-    .incoming_0(v10_to_c78),
-    .incoming_1(v35_to_c78),
-    .incoming_2(v85_to_c78),
-    .incoming_3(v123_to_c78),
-    .incoming_4(v137_to_c78),
-    .outgoing_0(c78_to_v10),
-    .outgoing_1(c78_to_v35),
-    .outgoing_2(c78_to_v85),
-    .outgoing_3(c78_to_v123),
-    .outgoing_4(c78_to_v137),
-    .queued(queued[78]),
-    .restart(restart),
-    .unsatisfied(unsatisfied_78)
-  );
-  faid_decoder__check_node_5 check_79 (
-    .clk(clk),
-    .flips({ flip_138, flip_93, flip_86, flip_36, flip_11 }),
-    .incoming_0(v11_to_c79),
-    .incoming_1(v36_to_c79),
-    .incoming_2(v86_to_c79),
-    .incoming_3(v93_to_c79),
-    .incoming_4(v138_to_c79),
-    .outgoing_0(c79_to_v11),
-    .outgoing_1(c79_to_v36),
-    .outgoing_2(c79_to_v86),
-    .outgoing_3(c79_to_v93),
-    .outgoing_4(c79_to_v138),
-    .queued(queued[79]),
-    .restart(restart),
-    .unsatisfied(unsatisfied_79)
-  );
-  faid_decoder__check_node_5 check_8 (
-    .clk(clk),
-    .flips({ flip_148, flip_109, flip_74, flip_41, flip_9 }),
-    .incoming_0(v9_to_c8),
-    .incoming_1(v41_to_c8),
-    .incoming_2(v74_to_c8),
-    .incoming_3(v109_to_c8),
-    .incoming_4(v148_to_c8),
-    .outgoing_0(c8_to_v9),
-    .outgoing_1(c8_to_v41),
-    .outgoing_2(c8_to_v74),
-    .outgoing_3(c8_to_v109),
-    .outgoing_4(c8_to_v148),
-    .queued(queued[8]),
-    .restart(restart),
-    .unsatisfied(unsatisfied_8)
-  );
-  faid_decoder__check_node_5 check_80 (
-    .clk(clk),
-    .flips({ flip_139, flip_94, flip_87, flip_37, flip_12 }),
-    .incoming_0(v12_to_c80),
-    .incoming_1(v37_to_c80),
-    .incoming_2(v87_to_c80),
-    .incoming_3(v94_to_c80),
-    .incoming_4(v139_to_c80),
-    .outgoing_0(c80_to_v12),
-    .outgoing_1(c80_to_v37),
-    .outgoing_2(c80_to_v87),
-    .outgoing_3(c80_to_v94),
-    .outgoing_4(c80_to_v139),
-    .queued(queued[80]),
-    .restart(restart),
-    .unsatisfied(unsatisfied_80)
-  );
-  faid_decoder__check_node_5 check_81 (
-    .clk(clk),
-    .flips({ flip_140, flip_95, flip_88, flip_38, flip_13 }),
-    .incoming_0(v13_to_c81),
-    .incoming_1(v38_to_c81),
-    .incoming_2(v88_to_c81),
-    .incoming_3(v95_to_c81),
-    .incoming_4(v140_to_c81),
-    .outgoing_0(c81_to_v13),
-    .outgoing_1(c81_to_v38),
-    .outgoing_2(c81_to_v88),
-    .outgoing_3(c81_to_v95),
-    .outgoing_4(c81_to_v140),
-    .queued(queued[81]),
-    .restart(restart),
-    .unsatisfied(unsatisfied_81)
-  );
-  faid_decoder__check_node_5 check_82 (
-    .clk(clk),
-    .flips({ flip_141, flip_96, flip_89, flip_39, flip_14 }),
-    .incoming_0(v14_to_c82),
-    .incoming_1(v39_to_c82),
-    .incoming_2(v89_to_c82),
-    .incoming_3(v96_to_c82),
-    .incoming_4(v141_to_c82),
-    .outgoing_0(c82_to_v14),
-    .outgoing_1(c82_to_v39),
-    .outgoing_2(c82_to_v89),
-    .outgoing_3(c82_to_v96),
-    .outgoing_4(c82_to_v141),
-    .queued(queued[82]),
-    .restart(restart),
-    .unsatisfied(unsatisfied_82)
-  );
-  faid_decoder__check_node_5 check_83 (
-    .clk(clk),
-    .flips({ flip_142, flip_97, flip_90, flip_40, flip_15 }),
-    .incoming_0(v15_to_c83),
-    .incoming_1(v40_to_c83),
-    .incoming_2(v90_to_c83),
-    .incoming_3(v97_to_c83),
-    .incoming_4(v142_to_c83),
-    .outgoing_0(c83_to_v15),
-    .outgoing_1(c83_to_v40),
-    .outgoing_2(c83_to_v90),
-    .outgoing_3(c83_to_v97),
-    .outgoing_4(c83_to_v142),
-    .queued(queued[83]),
-    .restart(restart),
-    .unsatisfied(unsatisfied_83)
-  );
-  faid_decoder__check_node_5 check_84 (
-    .clk(clk),
-    .flips({ flip_143, flip_98, flip_91, flip_41, flip_16 }),
-    .incoming_0(v16_to_c84),
-    .incoming_1(v41_to_c84),
-    .incoming_2(v91_to_c84),
-    .incoming_3(v98_to_c84),
-    .incoming_4(v143_to_c84),
-    .outgoing_0(c84_to_v16),
-    .outgoing_1(c84_to_v41),
-    .outgoing_2(c84_to_v91),
-    .outgoing_3(c84_to_v98),
-    .outgoing_4(c84_to_v143),
-    .queued(queued[84]),
-    .restart(restart),
-    .unsatisfied(unsatisfied_84)
-  );
-  faid_decoder__check_node_5 check_85 (
-    .clk(clk),
-    .flips({ flip_144, flip_99, flip_92, flip_42, flip_17 }),
-    .incoming_0(v17_to_c85),
-    .incoming_1(v42_to_c85),
-    .incoming_2(v92_to_c85),
-    .incoming_3(v99_to_c85),
-    .incoming_4(v144_to_c85),
-    .outgoing_0(c85_to_v17),
-    .outgoing_1(c85_to_v42),
-    .outgoing_2(c85_to_v92),
-    .outgoing_3(c85_to_v99),
-    .outgoing_4(c85_to_v144),
-    .queued(queued[85]),
-    .restart(restart),
-    .unsatisfied(unsatisfied_85)
-  );
-  faid_decoder__check_node_5 check_86 (
-    .clk(clk),
-    .flips({ flip_145, flip_100, flip_62, flip_43, flip_18 }),
-    .incoming_0(v18_to_c86),
-    .incoming_1(v43_to_c86),
-    .incoming_2(v62_to_c86),
-    .incoming_3(v100_to_c86),
-    .incoming_4(v145_to_c86),
-    .outgoing_0(c86_to_v18),
-    .outgoing_1(c86_to_v43),
-    .outgoing_2(c86_to_v62),
-    .outgoing_3(c86_to_v100),
-    .outgoing_4(c86_to_v145),
-    .queued(queued[86]),
-    .restart(restart),
-    .unsatisfied(unsatisfied_86)
-  );
-  faid_decoder__check_node_5 check_87 (
-    .clk(clk),
-    .flips({ flip_146, flip_101, flip_63, flip_44, flip_19 }),
-    .incoming_0(v19_to_c87),
-    .incoming_1(v44_to_c87),
-    .incoming_2(v63_to_c87),
-    .incoming_3(v101_to_c87),
-    .incoming_4(v146_to_c87),
-    .outgoing_0(c87_to_v19),
-    .outgoing_1(c87_to_v44),
-    .outgoing_2(c87_to_v63),
-    .outgoing_3(c87_to_v101),
-    .outgoing_4(c87_to_v146),
-    .queued(queued[87]),
-    .restart(restart),
-    .unsatisfied(unsatisfied_87)
-  );
-  faid_decoder__check_node_5 check_88 (
-    .clk(clk),
-    .flips({ flip_147, flip_102, flip_64, flip_45, flip_20 }),
-    .incoming_0(v20_to_c88),
-    .incoming_1(v45_to_c88),
-    .incoming_2(v64_to_c88),
-    .incoming_3(v102_to_c88),
-    .incoming_4(v147_to_c88),
-    .outgoing_0(c88_to_v20),
-    .outgoing_1(c88_to_v45),
-    .outgoing_2(c88_to_v64),
-    .outgoing_3(c88_to_v102),
-    .outgoing_4(c88_to_v147),
-    .queued(queued[88]),
-    .restart(restart),
-    .unsatisfied(unsatisfied_88)
-  );
-  faid_decoder__check_node_5 check_89 (
-    .clk(clk),
-    .flips({ flip_148, flip_103, flip_65, flip_46, flip_21 }),
-    .incoming_0(v21_to_c89),
-    .incoming_1(v46_to_c89),
-    .incoming_2(v65_to_c89),
-    .incoming_3(v103_to_c89),
-    .incoming_4(v148_to_c89),
-    .outgoing_0(c89_to_v21),
-    .outgoing_1(c89_to_v46),
-    .outgoing_2(c89_to_v65),
-    .outgoing_3(c89_to_v103),
-    .outgoing_4(c89_to_v148),
-    .queued(queued[89]),
-    .restart(restart),
-    .unsatisfied(unsatisfied_89)
-  );
-  faid_decoder__check_node_5 check_9 (
-    .clk(clk),
-    .flips({ flip_149, flip_110, flip_75, flip_42, flip_10 }),
-    .incoming_0(v10_to_c9),
-    .incoming_1(v42_to_c9),
-    .incoming_2(v75_to_c9),
-    .incoming_3(v110_to_c9),
-    .incoming_4(v149_to_c9),
-    .outgoing_0(c9_to_v10),
-    .outgoing_1(c9_to_v42),
-    .outgoing_2(c9_to_v75),
-    .outgoing_3(c9_to_v110),
-    .outgoing_4(c9_to_v149),
-    .queued(queued[9]),
-    .restart(restart),
-    .unsatisfied(unsatisfied_9)
-  );
-  faid_decoder__check_node_5 check_90 (
-    .clk(clk),
-    .flips({ flip_149, flip_104, flip_66, flip_47, flip_22 }),
-    .incoming_0(v22_to_c90),
-    .incoming_1(v47_to_c90),
-    .incoming_2(v66_to_c90),
-    .incoming_3(v104_to_c90),
-    .incoming_4(v149_to_c90),
-    .outgoing_0(c90_to_v22),
-    .outgoing_1(c90_to_v47),
-    .outgoing_2(c90_to_v66),
-    .outgoing_3(c90_to_v104),
-    .outgoing_4(c90_to_v149),
-    .queued(queued[90]),
-    .restart(restart),
-    .unsatisfied(unsatisfied_90)
-  );
-  faid_decoder__check_node_5 check_91 (
-    .clk(clk),
-    .flips({ flip_150, flip_105, flip_67, flip_48, flip_23 }),
-    .incoming_0(v23_to_c91),
-    .incoming_1(v48_to_c91),
-    .incoming_2(v67_to_c91),
-    .incoming_3(v105_to_c91),
-    .incoming_4(v150_to_c91),
-    .outgoing_0(c91_to_v23),
-    .outgoing_1(c91_to_v48),
-    .outgoing_2(c91_to_v67),
-    .outgoing_3(c91_to_v105),
-    .outgoing_4(c91_to_v150),
-    .queued(queued[91]),
-    .restart(restart),
-    .unsatisfied(unsatisfied_91)
-  );
-  faid_decoder__check_node_5 check_92 (
-    .clk(clk),
-    .flips({ flip_151, flip_106, flip_68, flip_49, flip_24 }),
-    .incoming_0(v24_to_c92),
-    .incoming_1(v49_to_c92),
-    .incoming_2(v68_to_c92),
-    .incoming_3(v106_to_c92),
-    .incoming_4(v151_to_c92),
-    .outgoing_0(c92_to_v24),
-    .outgoing_1(c92_to_v49),
-    .outgoing_2(c92_to_v68),
-    .outgoing_3(c92_to_v106),
-    .outgoing_4(c92_to_v151),
-    .queued(queued[92]),
-    .restart(restart),
-    .unsatisfied(unsatisfied_92)
-  );
+  wire [2:0] c92_to_v106;
+  wire [2:0] c92_to_v151;
+
+  assign flips =
+    {
+      flip_154, flip_153, flip_152, flip_151, flip_150, flip_149, flip_148,
+      flip_147, flip_146, flip_145, flip_144, flip_143, flip_142, flip_141,
+      flip_140, flip_139, flip_138, flip_137, flip_136, flip_135, flip_134,
+      flip_133, flip_132, flip_131, flip_130, flip_129, flip_128, flip_127,
+      flip_126, flip_125, flip_124, flip_123, flip_122, flip_121, flip_120,
+      flip_119, flip_118, flip_117, flip_116, flip_115, flip_114, flip_113,
+      flip_112, flip_111, flip_110, flip_109, flip_108, flip_107, flip_106,
+      flip_105, flip_104, flip_103, flip_102, flip_101, flip_100, flip_99,
+      flip_98, flip_97, flip_96, flip_95, flip_94, flip_93, flip_92, flip_91,
+      flip_90, flip_89, flip_88, flip_87, flip_86, flip_85, flip_84, flip_83,
+      flip_82, flip_81, flip_80, flip_79, flip_78, flip_77, flip_76, flip_75,
+      flip_74, flip_73, flip_72, flip_71, flip_70, flip_69, flip_68, flip_67,
+      flip_66, flip_65, flip_64, flip_63, flip_62, flip_61, flip_60, flip_59,
+      flip_58, flip_57, flip_56, flip_55, flip_54, flip_53, flip_52, flip_51,
+      flip_50, flip_49, flip_48, flip_47, flip_46, flip_45, flip_44, flip_43,
+      flip_42, flip_41, flip_40, flip_39, flip_38, flip_37, flip_36, flip_35,
+      flip_34, flip_33, flip_32, flip_31, flip_30, flip_29, flip_28, flip_27,
+      flip_26, flip_25, flip_24, flip_23, flip_22, flip_21, flip_20, flip_19,
+      flip_18, flip_17, flip_16, flip_15, flip_14, flip_13, flip_12, flip_11,
+      flip_10, flip_9, flip_8, flip_7, flip_6, flip_5, flip_4, flip_3, flip_2,
+      flip_1, flip_0
+    };
+  assign unsatisfied =
+    {
+      unsatisfied_92, unsatisfied_91, unsatisfied_90, unsatisfied_89,
+      unsatisfied_88, unsatisfied_87, unsatisfied_86, unsatisfied_85,
+      unsatisfied_84, unsatisfied_83, unsatisfied_82, unsatisfied_81,
+      unsatisfied_80, unsatisfied_79, unsatisfied_78, unsatisfied_77,
+      unsatisfied_76, unsatisfied_75, unsatisfied_74, unsatisfied_73,
+      unsatisfied_72, unsatisfied_71, unsatisfied_70, unsatisfied_69,
+      unsatisfied_68, unsatisfied_67, unsatisfied_66, unsatisfied_65,
+      unsatisfied_64, unsatisfied_63, unsatisfied_62, unsatisfied_61,
+      unsatisfied_60, unsatisfied_59, unsatisfied_58, unsatisfied_57,
+      unsatisfied_56, unsatisfied_55, unsatisfied_54, unsatisfied_53,
+      unsatisfied_52, unsatisfied_51, unsatisfied_50, unsatisfied_49,
+      unsatisfied_48, unsatisfied_47, unsatisfied_46, unsatisfied_45,
+      unsatisfied_44, unsatisfied_43, unsatisfied_42, unsatisfied_41,
+      unsatisfied_40, unsatisfied_39, unsatisfied_38, unsatisfied_37,
+      unsatisfied_36, unsatisfied_35, unsatisfied_34, unsatisfied_33,
+      unsatisfied_32, unsatisfied_31, unsatisfied_30, unsatisfied_29,
+      unsatisfied_28, unsatisfied_27, unsatisfied_26, unsatisfied_25,
+      unsatisfied_24, unsatisfied_23, unsatisfied_22, unsatisfied_21,
+      unsatisfied_20, unsatisfied_19, unsatisfied_18, unsatisfied_17,
+      unsatisfied_16, unsatisfied_15, unsatisfied_14, unsatisfied_13,
+      unsatisfied_12, unsatisfied_11, unsatisfied_10, unsatisfied_9,
+      unsatisfied_8, unsatisfied_7, unsatisfied_6, unsatisfied_5, unsatisfied_4,
+      unsatisfied_3, unsatisfied_2, unsatisfied_1, unsatisfied_0
+    };
+
   faid_decoder__variable_node variable_0 (
     .clk(clk),
-    .flip(flip_0),
     .incoming_0(c30_to_v0),
     .incoming_1(c57_to_v0),
     .incoming_2(c68_to_v0),
     .outgoing_0(v0_to_c30),
     .outgoing_1(v0_to_c57),
-    .outgoing_2(v0_to_c68)
+    .outgoing_2(v0_to_c68),
+    .flip(flip_0)
   );
+
   faid_decoder__variable_node variable_1 (
     .clk(clk),
-    .flip(flip_1),
     .incoming_0(c0_to_v1),
     .incoming_1(c58_to_v1),
     .incoming_2(c69_to_v1),
     .outgoing_0(v1_to_c0),
     .outgoing_1(v1_to_c58),
-    .outgoing_2(v1_to_c69)
+    .outgoing_2(v1_to_c69),
+    .flip(flip_1)
   );
-  faid_decoder__variable_node variable_10 (
-    .clk(clk),
-    .flip(flip_10),
-    .incoming_0(c9_to_v10),
-    .incoming_1(c36_to_v10),
-    .incoming_2(c78_to_v10),
-    .outgoing_0(v10_to_c9),
-    .outgoing_1(v10_to_c36),
-    .outgoing_2(v10_to_c78)
-  );
-  faid_decoder__variable_node variable_100 (
-    .clk(clk),
-    .flip(flip_100),
-    .incoming_0(c30_to_v100),
-    .incoming_1(c60_to_v100),
-    .incoming_2(c86_to_v100),
-    .outgoing_0(v100_to_c30),
-    .outgoing_1(v100_to_c60),
-    .outgoing_2(v100_to_c86)
-  );
-  faid_decoder__variable_node variable_101 (
-    .clk(clk),
-    .flip(flip_101),
-    .incoming_0(c0_to_v101),
-    .incoming_1(c61_to_v101),
-    .incoming_2(c87_to_v101),
-    .outgoing_0(v101_to_c0),
-    .outgoing_1(v101_to_c61),
-    .outgoing_2(v101_to_c87)
-  );
-  faid_decoder__variable_node variable_102 (
-    .clk(clk),
-    .flip(flip_102),
-    .incoming_0(c1_to_v102),
-    .incoming_1(c31_to_v102),
-    .incoming_2(c88_to_v102),
-    .outgoing_0(v102_to_c1),
-    .outgoing_1(v102_to_c31),
-    .outgoing_2(v102_to_c88)
-  );
-  faid_decoder__variable_node variable_103 (
-    .clk(clk),
-    .flip(flip_103),
-    .incoming_0(c2_to_v103),
-    .incoming_1(c32_to_v103),
-    .incoming_2(c89_to_v103),
-    .outgoing_0(v103_to_c2),
-    .outgoing_1(v103_to_c32),
-    .outgoing_2(v103_to_c89)
-  );
-  faid_decoder__variable_node variable_104 (
-    .clk(clk),
-    .flip(flip_104),
-    .incoming_0(c3_to_v104),
-    .incoming_1(c33_to_v104),
-    .incoming_2(c90_to_v104),
-    .outgoing_0(v104_to_c3),
-    .outgoing_1(v104_to_c33),
-    .outgoing_2(v104_to_c90)
-  );
-  faid_decoder__variable_node variable_105 (
-    .clk(clk),
-    .flip(flip_105),
-    .incoming_0(c4_to_v105),
-    .incoming_1(c34_to_v105),
-    .incoming_2(c91_to_v105),
-    .outgoing_0(v105_to_c4),
-    .outgoing_1(v105_to_c34),
-    .outgoing_2(v105_to_c91)
-  );
-  faid_decoder__variable_node variable_106 (
-    .clk(clk),
-    .flip(flip_106),
-    .incoming_0(c5_to_v106),
-    .incoming_1(c35_to_v106),
-    .incoming_2(c92_to_v106),
-    .outgoing_0(v106_to_c5),
-    .outgoing_1(v106_to_c35),
-    .outgoing_2(v106_to_c92)
-  );
-  faid_decoder__variable_node variable_107 (
-    .clk(clk),
-    .flip(flip_107),
-    .incoming_0(c6_to_v107),
-    .incoming_1(c36_to_v107),
-    .incoming_2(c62_to_v107),
-    .outgoing_0(v107_to_c6),
-    .outgoing_1(v107_to_c36),
-    .outgoing_2(v107_to_c62)
-  );
-  faid_decoder__variable_node variable_108 (
-    .clk(clk),
-    .flip(flip_108),
-    .incoming_0(c7_to_v108),
-    .incoming_1(c37_to_v108),
-    .incoming_2(c63_to_v108),
-    .outgoing_0(v108_to_c7),
-    .outgoing_1(v108_to_c37),
-    .outgoing_2(v108_to_c63)
-  );
-  faid_decoder__variable_node variable_109 (
-    .clk(clk),
-    .flip(flip_109),
-    .incoming_0(c8_to_v109),
-    .incoming_1(c38_to_v109),
-    .incoming_2(c64_to_v109),
-    .outgoing_0(v109_to_c8),
-    .outgoing_1(v109_to_c38),
-    .outgoing_2(v109_to_c64)
-  );
-  faid_decoder__variable_node variable_11 (
-    .clk(clk),
-    .flip(flip_11),
-    .incoming_0(c10_to_v11),
-    .incoming_1(c37_to_v11),
-    .incoming_2(c79_to_v11),
-    .outgoing_0(v11_to_c10),
-    .outgoing_1(v11_to_c37),
-    .outgoing_2(v11_to_c79)
-  );
-  faid_decoder__variable_node variable_110 (
-    .clk(clk),
-    .flip(flip_110),
-    .incoming_0(c9_to_v110),
-    .incoming_1(c39_to_v110),
-    .incoming_2(c65_to_v110),
-    .outgoing_0(v110_to_c9),
-    .outgoing_1(v110_to_c39),
-    .outgoing_2(v110_to_c65)
-  );
-  faid_decoder__variable_node variable_111 (
-    .clk(clk),
-    .flip(flip_111),
-    .incoming_0(c10_to_v111),
-    .incoming_1(c40_to_v111),
-    .incoming_2(c66_to_v111),
-    .outgoing_0(v111_to_c10),
-    .outgoing_1(v111_to_c40),
-    .outgoing_2(v111_to_c66)
-  );
-  faid_decoder__variable_node variable_112 (
-    .clk(clk),
-    .flip(flip_112),
-    .incoming_0(c11_to_v112),
-    .incoming_1(c41_to_v112),
-    .incoming_2(c67_to_v112),
-    .outgoing_0(v112_to_c11),
-    .outgoing_1(v112_to_c41),
-    .outgoing_2(v112_to_c67)
-  );
-  faid_decoder__variable_node variable_113 (
-    .clk(clk),
-    .flip(flip_113),
-    .incoming_0(c12_to_v113),
-    .incoming_1(c42_to_v113),
-    .incoming_2(c68_to_v113),
-    .outgoing_0(v113_to_c12),
-    .outgoing_1(v113_to_c42),
-    .outgoing_2(v113_to_c68)
-  );
-  faid_decoder__variable_node variable_114 (
-    .clk(clk),
-    .flip(flip_114),
-    .incoming_0(c13_to_v114),
-    .incoming_1(c43_to_v114),
-    .incoming_2(c69_to_v114),
-    .outgoing_0(v114_to_c13),
-    .outgoing_1(v114_to_c43),
-    .outgoing_2(v114_to_c69)
-  );
-  faid_decoder__variable_node variable_115 (
-    .clk(clk),
-    .flip(flip_115),
-    .incoming_0(c14_to_v115),
-    .incoming_1(c44_to_v115),
-    .incoming_2(c70_to_v115),
-    .outgoing_0(v115_to_c14),
-    .outgoing_1(v115_to_c44),
-    .outgoing_2(v115_to_c70)
-  );
-  faid_decoder__variable_node variable_116 (
-    .clk(clk),
-    .flip(flip_116),
-    .incoming_0(c15_to_v116),
-    .incoming_1(c45_to_v116),
-    .incoming_2(c71_to_v116),
-    .outgoing_0(v116_to_c15),
-    .outgoing_1(v116_to_c45),
-    .outgoing_2(v116_to_c71)
-  );
-  faid_decoder__variable_node variable_117 (
-    .clk(clk),
-    .flip(flip_117),
-    .incoming_0(c16_to_v117),
-    .incoming_1(c46_to_v117),
-    .incoming_2(c72_to_v117),
-    .outgoing_0(v117_to_c16),
-    .outgoing_1(v117_to_c46),
-    .outgoing_2(v117_to_c72)
-  );
-  faid_decoder__variable_node variable_118 (
-    .clk(clk),
-    .flip(flip_118),
-    .incoming_0(c17_to_v118),
-    .incoming_1(c47_to_v118),
-    .incoming_2(c73_to_v118),
-    .outgoing_0(v118_to_c17),
-    .outgoing_1(v118_to_c47),
-    .outgoing_2(v118_to_c73)
-  );
-  faid_decoder__variable_node variable_119 (
-    .clk(clk),
-    .flip(flip_119),
-    .incoming_0(c18_to_v119),
-    .incoming_1(c48_to_v119),
-    .incoming_2(c74_to_v119),
-    .outgoing_0(v119_to_c18),
-    .outgoing_1(v119_to_c48),
-    .outgoing_2(v119_to_c74)
-  );
-  faid_decoder__variable_node variable_12 (
-    .clk(clk),
-    .flip(flip_12),
-    .incoming_0(c11_to_v12),
-    .incoming_1(c38_to_v12),
-    .incoming_2(c80_to_v12),
-    .outgoing_0(v12_to_c11),
-    .outgoing_1(v12_to_c38),
-    .outgoing_2(v12_to_c80)
-  );
-  faid_decoder__variable_node variable_120 (
-    .clk(clk),
-    .flip(flip_120),
-    .incoming_0(c19_to_v120),
-    .incoming_1(c49_to_v120),
-    .incoming_2(c75_to_v120),
-    .outgoing_0(v120_to_c19),
-    .outgoing_1(v120_to_c49),
-    .outgoing_2(v120_to_c75)
-  );
-  faid_decoder__variable_node variable_121 (
-    .clk(clk),
-    .flip(flip_121),
-    .incoming_0(c20_to_v121),
-    .incoming_1(c50_to_v121),
-    .incoming_2(c76_to_v121),
-    .outgoing_0(v121_to_c20),
-    .outgoing_1(v121_to_c50),
-    .outgoing_2(v121_to_c76)
-  );
-  faid_decoder__variable_node variable_122 (
-    .clk(clk),
-    .flip(flip_122),
-    .incoming_0(c21_to_v122),
-    .incoming_1(c51_to_v122),
-    .incoming_2(c77_to_v122),
-    .outgoing_0(v122_to_c21),
-    .outgoing_1(v122_to_c51),
-    .outgoing_2(v122_to_c77)
-  );
-  faid_decoder__variable_node variable_123 (
-    .clk(clk),
-    .flip(flip_123),
-    .incoming_0(c22_to_v123),
-    .incoming_1(c52_to_v123),
-    .incoming_2(c78_to_v123),
-    .outgoing_0(v123_to_c22),
-    .outgoing_1(v123_to_c52),
-    .outgoing_2(v123_to_c78)
-  );
-  faid_decoder__variable_node variable_124 (
-    .clk(clk),
-    .flip(flip_124),
-    .incoming_0(c15_to_v124),
-    .incoming_1(c44_to_v124),
-    .incoming_2(c65_to_v124),
-    .outgoing_0(v124_to_c15),
-    .outgoing_1(v124_to_c44),
-    .outgoing_2(v124_to_c65)
-  );
-  faid_decoder__variable_node variable_125 (
-    .clk(clk),
-    .flip(flip_125),
-    .incoming_0(c16_to_v125),
-    .incoming_1(c45_to_v125),
-    .incoming_2(c66_to_v125),
-    .outgoing_0(v125_to_c16),
-    .outgoing_1(v125_to_c45),
-    .outgoing_2(v125_to_c66)
-  );
-  faid_decoder__variable_node variable_126 (
-    .clk(clk),
-    .flip(flip_126),
-    .incoming_0(c17_to_v126),
-    .incoming_1(c46_to_v126),
-    .incoming_2(c67_to_v126),
-    .outgoing_0(v126_to_c17),
-    .outgoing_1(v126_to_c46),
-    .outgoing_2(v126_to_c67)
-  );
-  faid_decoder__variable_node variable_127 (
-    .clk(clk),
-    .flip(flip_127),
-    .incoming_0(c18_to_v127),
-    .incoming_1(c47_to_v127),
-    .incoming_2(c68_to_v127),
-    .outgoing_0(v127_to_c18),
-    .outgoing_1(v127_to_c47),
-    .outgoing_2(v127_to_c68)
-  );
-  faid_decoder__variable_node variable_128 (
-    .clk(clk),
-    .flip(flip_128),
-    .incoming_0(c19_to_v128),
-    .incoming_1(c48_to_v128),
-    .incoming_2(c69_to_v128),
-    .outgoing_0(v128_to_c19),
-    .outgoing_1(v128_to_c48),
-    .outgoing_2(v128_to_c69)
-  );
-  faid_decoder__variable_node variable_129 (
-    .clk(clk),
-    .flip(flip_129),
-    .incoming_0(c20_to_v129),
-    .incoming_1(c49_to_v129),
-    .incoming_2(c70_to_v129),
-    .outgoing_0(v129_to_c20),
-    .outgoing_1(v129_to_c49),
-    .outgoing_2(v129_to_c70)
-  );
-  faid_decoder__variable_node variable_13 (
-    .clk(clk),
-    .flip(flip_13),
-    .incoming_0(c12_to_v13),
-    .incoming_1(c39_to_v13),
-    .incoming_2(c81_to_v13),
-    .outgoing_0(v13_to_c12),
-    .outgoing_1(v13_to_c39),
-    .outgoing_2(v13_to_c81)
-  );
-  faid_decoder__variable_node variable_130 (
-    .clk(clk),
-    .flip(flip_130),
-    .incoming_0(c21_to_v130),
-    .incoming_1(c50_to_v130),
-    .incoming_2(c71_to_v130),
-    .outgoing_0(v130_to_c21),
-    .outgoing_1(v130_to_c50),
-    .outgoing_2(v130_to_c71)
-  );
-  faid_decoder__variable_node variable_131 (
-    .clk(clk),
-    .flip(flip_131),
-    .incoming_0(c22_to_v131),
-    .incoming_1(c51_to_v131),
-    .incoming_2(c72_to_v131),
-    .outgoing_0(v131_to_c22),
-    .outgoing_1(v131_to_c51),
-    .outgoing_2(v131_to_c72)
-  );
-  faid_decoder__variable_node variable_132 (
-    .clk(clk),
-    .flip(flip_132),
-    .incoming_0(c23_to_v132),
-    .incoming_1(c52_to_v132),
-    .incoming_2(c73_to_v132),
-    .outgoing_0(v132_to_c23),
-    .outgoing_1(v132_to_c52),
-    .outgoing_2(v132_to_c73)
-  );
-  faid_decoder__variable_node variable_133 (
-    .clk(clk),
-    .flip(flip_133),
-    .incoming_0(c24_to_v133),
-    .incoming_1(c53_to_v133),
-    .incoming_2(c74_to_v133),
-    .outgoing_0(v133_to_c24),
-    .outgoing_1(v133_to_c53),
-    .outgoing_2(v133_to_c74)
-  );
-  faid_decoder__variable_node variable_134 (
-    .clk(clk),
-    .flip(flip_134),
-    .incoming_0(c25_to_v134),
-    .incoming_1(c54_to_v134),
-    .incoming_2(c75_to_v134),
-    .outgoing_0(v134_to_c25),
-    .outgoing_1(v134_to_c54),
-    .outgoing_2(v134_to_c75)
-  );
-  faid_decoder__variable_node variable_135 (
-    .clk(clk),
-    .flip(flip_135),
-    .incoming_0(c26_to_v135),
-    .incoming_1(c55_to_v135),
-    .incoming_2(c76_to_v135),
-    .outgoing_0(v135_to_c26),
-    .outgoing_1(v135_to_c55),
-    .outgoing_2(v135_to_c76)
-  );
-  faid_decoder__variable_node variable_136 (
-    .clk(clk),
-    .flip(flip_136),
-    .incoming_0(c27_to_v136),
-    .incoming_1(c56_to_v136),
-    .incoming_2(c77_to_v136),
-    .outgoing_0(v136_to_c27),
-    .outgoing_1(v136_to_c56),
-    .outgoing_2(v136_to_c77)
-  );
-  faid_decoder__variable_node variable_137 (
-    .clk(clk),
-    .flip(flip_137),
-    .incoming_0(c28_to_v137),
-    .incoming_1(c57_to_v137),
-    .incoming_2(c78_to_v137),
-    .outgoing_0(v137_to_c28),
-    .outgoing_1(v137_to_c57),
-    .outgoing_2(v137_to_c78)
-  );
-  faid_decoder__variable_node variable_138 (
-    .clk(clk),
-    .flip(flip_138),
-    .incoming_0(c29_to_v138),
-    .incoming_1(c58_to_v138),
-    .incoming_2(c79_to_v138),
-    .outgoing_0(v138_to_c29),
-    .outgoing_1(v138_to_c58),
-    .outgoing_2(v138_to_c79)
-  );
-  faid_decoder__variable_node variable_139 (
-    .clk(clk),
-    .flip(flip_139),
-    .incoming_0(c30_to_v139),
-    .incoming_1(c59_to_v139),
-    .incoming_2(c80_to_v139),
-    .outgoing_0(v139_to_c30),
-    .outgoing_1(v139_to_c59),
-    .outgoing_2(v139_to_c80)
-  );
-  faid_decoder__variable_node variable_14 (
-    .clk(clk),
-    .flip(flip_14),
-    .incoming_0(c13_to_v14),
-    .incoming_1(c40_to_v14),
-    .incoming_2(c82_to_v14),
-    .outgoing_0(v14_to_c13),
-    .outgoing_1(v14_to_c40),
-    .outgoing_2(v14_to_c82)
-  );
-  faid_decoder__variable_node variable_140 (
-    .clk(clk),
-    .flip(flip_140),
-    .incoming_0(c0_to_v140),
-    .incoming_1(c60_to_v140),
-    .incoming_2(c81_to_v140),
-    .outgoing_0(v140_to_c0),
-    .outgoing_1(v140_to_c60),
-    .outgoing_2(v140_to_c81)
-  );
-  faid_decoder__variable_node variable_141 (
-    .clk(clk),
-    .flip(flip_141),
-    .incoming_0(c1_to_v141),
-    .incoming_1(c61_to_v141),
-    .incoming_2(c82_to_v141),
-    .outgoing_0(v141_to_c1),
-    .outgoing_1(v141_to_c61),
-    .outgoing_2(v141_to_c82)
-  );
-  faid_decoder__variable_node variable_142 (
-    .clk(clk),
-    .flip(flip_142),
-    .incoming_0(c2_to_v142),
-    .incoming_1(c31_to_v142),
-    .incoming_2(c83_to_v142),
-    .outgoing_0(v142_to_c2),
-    .outgoing_1(v142_to_c31),
-    .outgoing_2(v142_to_c83)
-  );
-  faid_decoder__variable_node variable_143 (
-    .clk(clk),
-    .flip(flip_143),
-    .incoming_0(c3_to_v143),
-    .incoming_1(c32_to_v143),
-    .incoming_2(c84_to_v143),
-    .outgoing_0(v143_to_c3),
-    .outgoing_1(v143_to_c32),
-    .outgoing_2(v143_to_c84)
-  );
-  faid_decoder__variable_node variable_144 (
-    .clk(clk),
-    .flip(flip_144),
-    .incoming_0(c4_to_v144),
-    .incoming_1(c33_to_v144),
-    .incoming_2(c85_to_v144),
-    .outgoing_0(v144_to_c4),
-    .outgoing_1(v144_to_c33),
-    .outgoing_2(v144_to_c85)
-  );
-  faid_decoder__variable_node variable_145 (
-    .clk(clk),
-    .flip(flip_145),
-    .incoming_0(c5_to_v145),
-    .incoming_1(c34_to_v145),
-    .incoming_2(c86_to_v145),
-    .outgoing_0(v145_to_c5),
-    .outgoing_1(v145_to_c34),
-    .outgoing_2(v145_to_c86)
-  );
-  faid_decoder__variable_node variable_146 (
-    .clk(clk),
-    .flip(flip_146),
-    .incoming_0(c6_to_v146),
-    .incoming_1(c35_to_v146),
-    .incoming_2(c87_to_v146),
-    .outgoing_0(v146_to_c6),
-    .outgoing_1(v146_to_c35),
-    .outgoing_2(v146_to_c87)
-  );
-  faid_decoder__variable_node variable_147 (
-    .clk(clk),
-    .flip(flip_147),
-    .incoming_0(c7_to_v147),
-    .incoming_1(c36_to_v147),
-    .incoming_2(c88_to_v147),
-    .outgoing_0(v147_to_c7),
-    .outgoing_1(v147_to_c36),
-    .outgoing_2(v147_to_c88)
-  );
-  faid_decoder__variable_node variable_148 (
-    .clk(clk),
-    .flip(flip_148),
-    .incoming_0(c8_to_v148),
-    .incoming_1(c37_to_v148),
-    .incoming_2(c89_to_v148),
-    .outgoing_0(v148_to_c8),
-    .outgoing_1(v148_to_c37),
-    .outgoing_2(v148_to_c89)
-  );
-  faid_decoder__variable_node variable_149 (
-    .clk(clk),
-    .flip(flip_149),
-    .incoming_0(c9_to_v149),
-    .incoming_1(c38_to_v149),
-    .incoming_2(c90_to_v149),
-    .outgoing_0(v149_to_c9),
-    .outgoing_1(v149_to_c38),
-    .outgoing_2(v149_to_c90)
-  );
-  faid_decoder__variable_node variable_15 (
-    .clk(clk),
-    .flip(flip_15),
-    .incoming_0(c14_to_v15),
-    .incoming_1(c41_to_v15),
-    .incoming_2(c83_to_v15),
-    .outgoing_0(v15_to_c14),
-    .outgoing_1(v15_to_c41),
-    .outgoing_2(v15_to_c83)
-  );
-  faid_decoder__variable_node variable_150 (
-    .clk(clk),
-    .flip(flip_150),
-    .incoming_0(c10_to_v150),
-    .incoming_1(c39_to_v150),
-    .incoming_2(c91_to_v150),
-    .outgoing_0(v150_to_c10),
-    .outgoing_1(v150_to_c39),
-    .outgoing_2(v150_to_c91)
-  );
-  faid_decoder__variable_node variable_151 (
-    .clk(clk),
-    .flip(flip_151),
-    .incoming_0(c11_to_v151),
-    .incoming_1(c40_to_v151),
-    .incoming_2(c92_to_v151),
-    .outgoing_0(v151_to_c11),
-    .outgoing_1(v151_to_c40),
-    .outgoing_2(v151_to_c92)
-  );
-  faid_decoder__variable_node variable_152 (
-    .clk(clk),
-    .flip(flip_152),
-    .incoming_0(c12_to_v152),
-    .incoming_1(c41_to_v152),
-    .incoming_2(c62_to_v152),
-    .outgoing_0(v152_to_c12),
-    .outgoing_1(v152_to_c41),
-    .outgoing_2(v152_to_c62)
-  );
-  faid_decoder__variable_node variable_153 (
-    .clk(clk),
-    .flip(flip_153),
-    .incoming_0(c13_to_v153),
-    .incoming_1(c42_to_v153),
-    .incoming_2(c63_to_v153),
-    .outgoing_0(v153_to_c13),
-    .outgoing_1(v153_to_c42),
-    .outgoing_2(v153_to_c63)
-  );
-  faid_decoder__variable_node variable_154 (
-    .clk(clk),
-    .flip(flip_154),
-    .incoming_0(c14_to_v154),
-    .incoming_1(c43_to_v154),
-    .incoming_2(c64_to_v154),
-    .outgoing_0(v154_to_c14),
-    .outgoing_1(v154_to_c43),
-    .outgoing_2(v154_to_c64)
-  );
-  faid_decoder__variable_node variable_16 (
-    .clk(clk),
-    .flip(flip_16),
-    .incoming_0(c15_to_v16),
-    .incoming_1(c42_to_v16),
-    .incoming_2(c84_to_v16),
-    .outgoing_0(v16_to_c15),
-    .outgoing_1(v16_to_c42),
-    .outgoing_2(v16_to_c84)
-  );
-  faid_decoder__variable_node variable_17 (
-    .clk(clk),
-    .flip(flip_17),
-    .incoming_0(c16_to_v17),
-    .incoming_1(c43_to_v17),
-    .incoming_2(c85_to_v17),
-    .outgoing_0(v17_to_c16),
-    .outgoing_1(v17_to_c43),
-    .outgoing_2(v17_to_c85)
-  );
-  faid_decoder__variable_node variable_18 (
-    .clk(clk),
-    .flip(flip_18),
-    .incoming_0(c17_to_v18),
-    .incoming_1(c44_to_v18),
-    .incoming_2(c86_to_v18),
-    .outgoing_0(v18_to_c17),
-    .outgoing_1(v18_to_c44),
-    .outgoing_2(v18_to_c86)
-  );
-  faid_decoder__variable_node variable_19 (
-    .clk(clk),
-    .flip(flip_19),
-    .incoming_0(c18_to_v19),
-    .incoming_1(c45_to_v19),
-    .incoming_2(c87_to_v19),
-    .outgoing_0(v19_to_c18),
-    .outgoing_1(v19_to_c45),
-    .outgoing_2(v19_to_c87)
-  );
+
   faid_decoder__variable_node variable_2 (
     .clk(clk),
-    .flip(flip_2),
     .incoming_0(c1_to_v2),
     .incoming_1(c59_to_v2),
     .incoming_2(c70_to_v2),
     .outgoing_0(v2_to_c1),
     .outgoing_1(v2_to_c59),
-    .outgoing_2(v2_to_c70)
+    .outgoing_2(v2_to_c70),
+    .flip(flip_2)
   );
-  faid_decoder__variable_node variable_20 (
-    .clk(clk),
-    .flip(flip_20),
-    .incoming_0(c19_to_v20),
-    .incoming_1(c46_to_v20),
-    .incoming_2(c88_to_v20),
-    .outgoing_0(v20_to_c19),
-    .outgoing_1(v20_to_c46),
-    .outgoing_2(v20_to_c88)
-  );
-  faid_decoder__variable_node variable_21 (
-    .clk(clk),
-    .flip(flip_21),
-    .incoming_0(c20_to_v21),
-    .incoming_1(c47_to_v21),
-    .incoming_2(c89_to_v21),
-    .outgoing_0(v21_to_c20),
-    .outgoing_1(v21_to_c47),
-    .outgoing_2(v21_to_c89)
-  );
-  faid_decoder__variable_node variable_22 (
-    .clk(clk),
-    .flip(flip_22),
-    .incoming_0(c21_to_v22),
-    .incoming_1(c48_to_v22),
-    .incoming_2(c90_to_v22),
-    .outgoing_0(v22_to_c21),
-    .outgoing_1(v22_to_c48),
-    .outgoing_2(v22_to_c90)
-  );
-  faid_decoder__variable_node variable_23 (
-    .clk(clk),
-    .flip(flip_23),
-    .incoming_0(c22_to_v23),
-    .incoming_1(c49_to_v23),
-    .incoming_2(c91_to_v23),
-    .outgoing_0(v23_to_c22),
-    .outgoing_1(v23_to_c49),
-    .outgoing_2(v23_to_c91)
-  );
-  faid_decoder__variable_node variable_24 (
-    .clk(clk),
-    .flip(flip_24),
-    .incoming_0(c23_to_v24),
-    .incoming_1(c50_to_v24),
-    .incoming_2(c92_to_v24),
-    .outgoing_0(v24_to_c23),
-    .outgoing_1(v24_to_c50),
-    .outgoing_2(v24_to_c92)
-  );
-  faid_decoder__variable_node variable_25 (
-    .clk(clk),
-    .flip(flip_25),
-    .incoming_0(c24_to_v25),
-    .incoming_1(c51_to_v25),
-    .incoming_2(c62_to_v25),
-    .outgoing_0(v25_to_c24),
-    .outgoing_1(v25_to_c51),
-    .outgoing_2(v25_to_c62)
-  );
-  faid_decoder__variable_node variable_26 (
-    .clk(clk),
-    .flip(flip_26),
-    .incoming_0(c25_to_v26),
-    .incoming_1(c52_to_v26),
-    .incoming_2(c63_to_v26),
-    .outgoing_0(v26_to_c25),
-    .outgoing_1(v26_to_c52),
-    .outgoing_2(v26_to_c63)
-  );
-  faid_decoder__variable_node variable_27 (
-    .clk(clk),
-    .flip(flip_27),
-    .incoming_0(c26_to_v27),
-    .incoming_1(c53_to_v27),
-    .incoming_2(c64_to_v27),
-    .outgoing_0(v27_to_c26),
-    .outgoing_1(v27_to_c53),
-    .outgoing_2(v27_to_c64)
-  );
-  faid_decoder__variable_node variable_28 (
-    .clk(clk),
-    .flip(flip_28),
-    .incoming_0(c27_to_v28),
-    .incoming_1(c54_to_v28),
-    .incoming_2(c65_to_v28),
-    .outgoing_0(v28_to_c27),
-    .outgoing_1(v28_to_c54),
-    .outgoing_2(v28_to_c65)
-  );
-  faid_decoder__variable_node variable_29 (
-    .clk(clk),
-    .flip(flip_29),
-    .incoming_0(c28_to_v29),
-    .incoming_1(c55_to_v29),
-    .incoming_2(c66_to_v29),
-    .outgoing_0(v29_to_c28),
-    .outgoing_1(v29_to_c55),
-    .outgoing_2(v29_to_c66)
-  );
+
   faid_decoder__variable_node variable_3 (
     .clk(clk),
-    .flip(flip_3),
     .incoming_0(c2_to_v3),
     .incoming_1(c60_to_v3),
     .incoming_2(c71_to_v3),
     .outgoing_0(v3_to_c2),
     .outgoing_1(v3_to_c60),
-    .outgoing_2(v3_to_c71)
+    .outgoing_2(v3_to_c71),
+    .flip(flip_3)
   );
-  faid_decoder__variable_node variable_30 (
-    .clk(clk),
-    .flip(flip_30),
-    .incoming_0(c29_to_v30),
-    .incoming_1(c56_to_v30),
-    .incoming_2(c67_to_v30),
-    .outgoing_0(v30_to_c29),
-    .outgoing_1(v30_to_c56),
-    .outgoing_2(v30_to_c67)
-  );
-  faid_decoder__variable_node variable_31 (
-    .clk(clk),
-    .flip(flip_31),
-    .incoming_0(c29_to_v31),
-    .incoming_1(c52_to_v31),
-    .incoming_2(c74_to_v31),
-    .outgoing_0(v31_to_c29),
-    .outgoing_1(v31_to_c52),
-    .outgoing_2(v31_to_c74)
-  );
-  faid_decoder__variable_node variable_32 (
-    .clk(clk),
-    .flip(flip_32),
-    .incoming_0(c30_to_v32),
-    .incoming_1(c53_to_v32),
-    .incoming_2(c75_to_v32),
-    .outgoing_0(v32_to_c30),
-    .outgoing_1(v32_to_c53),
-    .outgoing_2(v32_to_c75)
-  );
-  faid_decoder__variable_node variable_33 (
-    .clk(clk),
-    .flip(flip_33),
-    .incoming_0(c0_to_v33),
-    .incoming_1(c54_to_v33),
-    .incoming_2(c76_to_v33),
-    .outgoing_0(v33_to_c0),
-    .outgoing_1(v33_to_c54),
-    .outgoing_2(v33_to_c76)
-  );
-  faid_decoder__variable_node variable_34 (
-    .clk(clk),
-    .flip(flip_34),
-    .incoming_0(c1_to_v34),
-    .incoming_1(c55_to_v34),
-    .incoming_2(c77_to_v34),
-    .outgoing_0(v34_to_c1),
-    .outgoing_1(v34_to_c55),
-    .outgoing_2(v34_to_c77)
-  );
-  faid_decoder__variable_node variable_35 (
-    .clk(clk),
-    .flip(flip_35),
-    .incoming_0(c2_to_v35),
-    .incoming_1(c56_to_v35),
-    .incoming_2(c78_to_v35),
-    .outgoing_0(v35_to_c2),
-    .outgoing_1(v35_to_c56),
-    .outgoing_2(v35_to_c78)
-  );
-  faid_decoder__variable_node variable_36 (
-    .clk(clk),
-    .flip(flip_36),
-    .incoming_0(c3_to_v36),
-    .incoming_1(c57_to_v36),
-    .incoming_2(c79_to_v36),
-    .outgoing_0(v36_to_c3),
-    .outgoing_1(v36_to_c57),
-    .outgoing_2(v36_to_c79)
-  );
-  faid_decoder__variable_node variable_37 (
-    .clk(clk),
-    .flip(flip_37),
-    .incoming_0(c4_to_v37),
-    .incoming_1(c58_to_v37),
-    .incoming_2(c80_to_v37),
-    .outgoing_0(v37_to_c4),
-    .outgoing_1(v37_to_c58),
-    .outgoing_2(v37_to_c80)
-  );
-  faid_decoder__variable_node variable_38 (
-    .clk(clk),
-    .flip(flip_38),
-    .incoming_0(c5_to_v38),
-    .incoming_1(c59_to_v38),
-    .incoming_2(c81_to_v38),
-    .outgoing_0(v38_to_c5),
-    .outgoing_1(v38_to_c59),
-    .outgoing_2(v38_to_c81)
-  );
-  faid_decoder__variable_node variable_39 (
-    .clk(clk),
-    .flip(flip_39),
-    .incoming_0(c6_to_v39),
-    .incoming_1(c60_to_v39),
-    .incoming_2(c82_to_v39),
-    .outgoing_0(v39_to_c6),
-    .outgoing_1(v39_to_c60),
-    .outgoing_2(v39_to_c82)
-  );
+
   faid_decoder__variable_node variable_4 (
     .clk(clk),
-    .flip(flip_4),
     .incoming_0(c3_to_v4),
     .incoming_1(c61_to_v4),
     .incoming_2(c72_to_v4),
     .outgoing_0(v4_to_c3),
     .outgoing_1(v4_to_c61),
-    .outgoing_2(v4_to_c72)
+    .outgoing_2(v4_to_c72),
+    .flip(flip_4)
   );
-  faid_decoder__variable_node variable_40 (
-    .clk(clk),
-    .flip(flip_40),
-    .incoming_0(c7_to_v40),
-    .incoming_1(c61_to_v40),
-    .incoming_2(c83_to_v40),
-    .outgoing_0(v40_to_c7),
-    .outgoing_1(v40_to_c61),
-    .outgoing_2(v40_to_c83)
-  );
-  faid_decoder__variable_node variable_41 (
-    .clk(clk),
-    .flip(flip_41),
-    .incoming_0(c8_to_v41),
-    .incoming_1(c31_to_v41),
-    .incoming_2(c84_to_v41),
-    .outgoing_0(v41_to_c8),
-    .outgoing_1(v41_to_c31),
-    .outgoing_2(v41_to_c84)
-  );
-  faid_decoder__variable_node variable_42 (
-    .clk(clk),
-    .flip(flip_42),
-    .incoming_0(c9_to_v42),
-    .incoming_1(c32_to_v42),
-    .incoming_2(c85_to_v42),
-    .outgoing_0(v42_to_c9),
-    .outgoing_1(v42_to_c32),
-    .outgoing_2(v42_to_c85)
-  );
-  faid_decoder__variable_node variable_43 (
-    .clk(clk),
-    .flip(flip_43),
-    .incoming_0(c10_to_v43),
-    .incoming_1(c33_to_v43),
-    .incoming_2(c86_to_v43),
-    .outgoing_0(v43_to_c10),
-    .outgoing_1(v43_to_c33),
-    .outgoing_2(v43_to_c86)
-  );
-  faid_decoder__variable_node variable_44 (
-    .clk(clk),
-    .flip(flip_44),
-    .incoming_0(c11_to_v44),
-    .incoming_1(c34_to_v44),
-    .incoming_2(c87_to_v44),
-    .outgoing_0(v44_to_c11),
-    .outgoing_1(v44_to_c34),
-    .outgoing_2(v44_to_c87)
-  );
-  faid_decoder__variable_node variable_45 (
-    .clk(clk),
-    .flip(flip_45),
-    .incoming_0(c12_to_v45),
-    .incoming_1(c35_to_v45),
-    .incoming_2(c88_to_v45),
-    .outgoing_0(v45_to_c12),
-    .outgoing_1(v45_to_c35),
-    .outgoing_2(v45_to_c88)
-  );
-  faid_decoder__variable_node variable_46 (
-    .clk(clk),
-    .flip(flip_46),
-    .incoming_0(c13_to_v46),
-    .incoming_1(c36_to_v46),
-    .incoming_2(c89_to_v46),
-    .outgoing_0(v46_to_c13),
-    .outgoing_1(v46_to_c36),
-    .outgoing_2(v46_to_c89)
-  );
-  faid_decoder__variable_node variable_47 (
-    .clk(clk),
-    .flip(flip_47),
-    .incoming_0(c14_to_v47),
-    .incoming_1(c37_to_v47),
-    .incoming_2(c90_to_v47),
-    .outgoing_0(v47_to_c14),
-    .outgoing_1(v47_to_c37),
-    .outgoing_2(v47_to_c90)
-  );
-  faid_decoder__variable_node variable_48 (
-    .clk(clk),
-    .flip(flip_48),
-    .incoming_0(c15_to_v48),
-    .incoming_1(c38_to_v48),
-    .incoming_2(c91_to_v48),
-    .outgoing_0(v48_to_c15),
-    .outgoing_1(v48_to_c38),
-    .outgoing_2(v48_to_c91)
-  );
-  faid_decoder__variable_node variable_49 (
-    .clk(clk),
-    .flip(flip_49),
-    .incoming_0(c16_to_v49),
-    .incoming_1(c39_to_v49),
-    .incoming_2(c92_to_v49),
-    .outgoing_0(v49_to_c16),
-    .outgoing_1(v49_to_c39),
-    .outgoing_2(v49_to_c92)
-  );
+
   faid_decoder__variable_node variable_5 (
     .clk(clk),
-    .flip(flip_5),
     .incoming_0(c4_to_v5),
     .incoming_1(c31_to_v5),
     .incoming_2(c73_to_v5),
     .outgoing_0(v5_to_c4),
     .outgoing_1(v5_to_c31),
-    .outgoing_2(v5_to_c73)
+    .outgoing_2(v5_to_c73),
+    .flip(flip_5)
   );
-  faid_decoder__variable_node variable_50 (
-    .clk(clk),
-    .flip(flip_50),
-    .incoming_0(c17_to_v50),
-    .incoming_1(c40_to_v50),
-    .incoming_2(c62_to_v50),
-    .outgoing_0(v50_to_c17),
-    .outgoing_1(v50_to_c40),
-    .outgoing_2(v50_to_c62)
-  );
-  faid_decoder__variable_node variable_51 (
-    .clk(clk),
-    .flip(flip_51),
-    .incoming_0(c18_to_v51),
-    .incoming_1(c41_to_v51),
-    .incoming_2(c63_to_v51),
-    .outgoing_0(v51_to_c18),
-    .outgoing_1(v51_to_c41),
-    .outgoing_2(v51_to_c63)
-  );
-  faid_decoder__variable_node variable_52 (
-    .clk(clk),
-    .flip(flip_52),
-    .incoming_0(c19_to_v52),
-    .incoming_1(c42_to_v52),
-    .incoming_2(c64_to_v52),
-    .outgoing_0(v52_to_c19),
-    .outgoing_1(v52_to_c42),
-    .outgoing_2(v52_to_c64)
-  );
-  faid_decoder__variable_node variable_53 (
-    .clk(clk),
-    .flip(flip_53),
-    .incoming_0(c20_to_v53),
-    .incoming_1(c43_to_v53),
-    .incoming_2(c65_to_v53),
-    .outgoing_0(v53_to_c20),
-    .outgoing_1(v53_to_c43),
-    .outgoing_2(v53_to_c65)
-  );
-  faid_decoder__variable_node variable_54 (
-    .clk(clk),
-    .flip(flip_54),
-    .incoming_0(c21_to_v54),
-    .incoming_1(c44_to_v54),
-    .incoming_2(c66_to_v54),
-    .outgoing_0(v54_to_c21),
-    .outgoing_1(v54_to_c44),
-    .outgoing_2(v54_to_c66)
-  );
-  faid_decoder__variable_node variable_55 (
-    .clk(clk),
-    .flip(flip_55),
-    .incoming_0(c22_to_v55),
-    .incoming_1(c45_to_v55),
-    .incoming_2(c67_to_v55),
-    .outgoing_0(v55_to_c22),
-    .outgoing_1(v55_to_c45),
-    .outgoing_2(v55_to_c67)
-  );
-  faid_decoder__variable_node variable_56 (
-    .clk(clk),
-    .flip(flip_56),
-    .incoming_0(c23_to_v56),
-    .incoming_1(c46_to_v56),
-    .incoming_2(c68_to_v56),
-    .outgoing_0(v56_to_c23),
-    .outgoing_1(v56_to_c46),
-    .outgoing_2(v56_to_c68)
-  );
-  faid_decoder__variable_node variable_57 (
-    .clk(clk),
-    .flip(flip_57),
-    .incoming_0(c24_to_v57),
-    .incoming_1(c47_to_v57),
-    .incoming_2(c69_to_v57),
-    .outgoing_0(v57_to_c24),
-    .outgoing_1(v57_to_c47),
-    .outgoing_2(v57_to_c69)
-  );
-  faid_decoder__variable_node variable_58 (
-    .clk(clk),
-    .flip(flip_58),
-    .incoming_0(c25_to_v58),
-    .incoming_1(c48_to_v58),
-    .incoming_2(c70_to_v58),
-    .outgoing_0(v58_to_c25),
-    .outgoing_1(v58_to_c48),
-    .outgoing_2(v58_to_c70)
-  );
-  faid_decoder__variable_node variable_59 (
-    .clk(clk),
-    .flip(flip_59),
-    .incoming_0(c26_to_v59),
-    .incoming_1(c49_to_v59),
-    .incoming_2(c71_to_v59),
-    .outgoing_0(v59_to_c26),
-    .outgoing_1(v59_to_c49),
-    .outgoing_2(v59_to_c71)
-  );
+
   faid_decoder__variable_node variable_6 (
     .clk(clk),
-    .flip(flip_6),
     .incoming_0(c5_to_v6),
     .incoming_1(c32_to_v6),
     .incoming_2(c74_to_v6),
     .outgoing_0(v6_to_c5),
     .outgoing_1(v6_to_c32),
-    .outgoing_2(v6_to_c74)
+    .outgoing_2(v6_to_c74),
+    .flip(flip_6)
   );
-  faid_decoder__variable_node variable_60 (
-    .clk(clk),
-    .flip(flip_60),
-    .incoming_0(c27_to_v60),
-    .incoming_1(c50_to_v60),
-    .incoming_2(c72_to_v60),
-    .outgoing_0(v60_to_c27),
-    .outgoing_1(v60_to_c50),
-    .outgoing_2(v60_to_c72)
-  );
-  faid_decoder__variable_node variable_61 (
-    .clk(clk),
-    .flip(flip_61),
-    .incoming_0(c28_to_v61),
-    .incoming_1(c51_to_v61),
-    .incoming_2(c73_to_v61),
-    .outgoing_0(v61_to_c28),
-    .outgoing_1(v61_to_c51),
-    .outgoing_2(v61_to_c73)
-  );
-  faid_decoder__variable_node variable_62 (
-    .clk(clk),
-    .flip(flip_62),
-    .incoming_0(c27_to_v62),
-    .incoming_1(c42_to_v62),
-    .incoming_2(c86_to_v62),
-    .outgoing_0(v62_to_c27),
-    .outgoing_1(v62_to_c42),
-    .outgoing_2(v62_to_c86)
-  );
-  faid_decoder__variable_node variable_63 (
-    .clk(clk),
-    .flip(flip_63),
-    .incoming_0(c28_to_v63),
-    .incoming_1(c43_to_v63),
-    .incoming_2(c87_to_v63),
-    .outgoing_0(v63_to_c28),
-    .outgoing_1(v63_to_c43),
-    .outgoing_2(v63_to_c87)
-  );
-  faid_decoder__variable_node variable_64 (
-    .clk(clk),
-    .flip(flip_64),
-    .incoming_0(c29_to_v64),
-    .incoming_1(c44_to_v64),
-    .incoming_2(c88_to_v64),
-    .outgoing_0(v64_to_c29),
-    .outgoing_1(v64_to_c44),
-    .outgoing_2(v64_to_c88)
-  );
-  faid_decoder__variable_node variable_65 (
-    .clk(clk),
-    .flip(flip_65),
-    .incoming_0(c30_to_v65),
-    .incoming_1(c45_to_v65),
-    .incoming_2(c89_to_v65),
-    .outgoing_0(v65_to_c30),
-    .outgoing_1(v65_to_c45),
-    .outgoing_2(v65_to_c89)
-  );
-  faid_decoder__variable_node variable_66 (
-    .clk(clk),
-    .flip(flip_66),
-    .incoming_0(c0_to_v66),
-    .incoming_1(c46_to_v66),
-    .incoming_2(c90_to_v66),
-    .outgoing_0(v66_to_c0),
-    .outgoing_1(v66_to_c46),
-    .outgoing_2(v66_to_c90)
-  );
-  faid_decoder__variable_node variable_67 (
-    .clk(clk),
-    .flip(flip_67),
-    .incoming_0(c1_to_v67),
-    .incoming_1(c47_to_v67),
-    .incoming_2(c91_to_v67),
-    .outgoing_0(v67_to_c1),
-    .outgoing_1(v67_to_c47),
-    .outgoing_2(v67_to_c91)
-  );
-  faid_decoder__variable_node variable_68 (
-    .clk(clk),
-    .flip(flip_68),
-    .incoming_0(c2_to_v68),
-    .incoming_1(c48_to_v68),
-    .incoming_2(c92_to_v68),
-    .outgoing_0(v68_to_c2),
-    .outgoing_1(v68_to_c48),
-    .outgoing_2(v68_to_c92)
-  );
-  faid_decoder__variable_node variable_69 (
-    .clk(clk),
-    .flip(flip_69),
-    .incoming_0(c3_to_v69),
-    .incoming_1(c49_to_v69),
-    .incoming_2(c62_to_v69),
-    .outgoing_0(v69_to_c3),
-    .outgoing_1(v69_to_c49),
-    .outgoing_2(v69_to_c62)
-  );
+
   faid_decoder__variable_node variable_7 (
     .clk(clk),
-    .flip(flip_7),
     .incoming_0(c6_to_v7),
     .incoming_1(c33_to_v7),
     .incoming_2(c75_to_v7),
     .outgoing_0(v7_to_c6),
     .outgoing_1(v7_to_c33),
-    .outgoing_2(v7_to_c75)
+    .outgoing_2(v7_to_c75),
+    .flip(flip_7)
   );
-  faid_decoder__variable_node variable_70 (
-    .clk(clk),
-    .flip(flip_70),
-    .incoming_0(c4_to_v70),
-    .incoming_1(c50_to_v70),
-    .incoming_2(c63_to_v70),
-    .outgoing_0(v70_to_c4),
-    .outgoing_1(v70_to_c50),
-    .outgoing_2(v70_to_c63)
-  );
-  faid_decoder__variable_node variable_71 (
-    .clk(clk),
-    .flip(flip_71),
-    .incoming_0(c5_to_v71),
-    .incoming_1(c51_to_v71),
-    .incoming_2(c64_to_v71),
-    .outgoing_0(v71_to_c5),
-    .outgoing_1(v71_to_c51),
-    .outgoing_2(v71_to_c64)
-  );
-  faid_decoder__variable_node variable_72 (
-    .clk(clk),
-    .flip(flip_72),
-    .incoming_0(c6_to_v72),
-    .incoming_1(c52_to_v72),
-    .incoming_2(c65_to_v72),
-    .outgoing_0(v72_to_c6),
-    .outgoing_1(v72_to_c52),
-    .outgoing_2(v72_to_c65)
-  );
-  faid_decoder__variable_node variable_73 (
-    .clk(clk),
-    .flip(flip_73),
-    .incoming_0(c7_to_v73),
-    .incoming_1(c53_to_v73),
-    .incoming_2(c66_to_v73),
-    .outgoing_0(v73_to_c7),
-    .outgoing_1(v73_to_c53),
-    .outgoing_2(v73_to_c66)
-  );
-  faid_decoder__variable_node variable_74 (
-    .clk(clk),
-    .flip(flip_74),
-    .incoming_0(c8_to_v74),
-    .incoming_1(c54_to_v74),
-    .incoming_2(c67_to_v74),
-    .outgoing_0(v74_to_c8),
-    .outgoing_1(v74_to_c54),
-    .outgoing_2(v74_to_c67)
-  );
-  faid_decoder__variable_node variable_75 (
-    .clk(clk),
-    .flip(flip_75),
-    .incoming_0(c9_to_v75),
-    .incoming_1(c55_to_v75),
-    .incoming_2(c68_to_v75),
-    .outgoing_0(v75_to_c9),
-    .outgoing_1(v75_to_c55),
-    .outgoing_2(v75_to_c68)
-  );
-  faid_decoder__variable_node variable_76 (
-    .clk(clk),
-    .flip(flip_76),
-    .incoming_0(c10_to_v76),
-    .incoming_1(c56_to_v76),
-    .incoming_2(c69_to_v76),
-    .outgoing_0(v76_to_c10),
-    .outgoing_1(v76_to_c56),
-    .outgoing_2(v76_to_c69)
-  );
-  faid_decoder__variable_node variable_77 (
-    .clk(clk),
-    .flip(flip_77),
-    .incoming_0(c11_to_v77),
-    .incoming_1(c57_to_v77),
-    .incoming_2(c70_to_v77),
-    .outgoing_0(v77_to_c11),
-    .outgoing_1(v77_to_c57),
-    .outgoing_2(v77_to_c70)
-  );
-  faid_decoder__variable_node variable_78 (
-    .clk(clk),
-    .flip(flip_78),
-    .incoming_0(c12_to_v78),
-    .incoming_1(c58_to_v78),
-    .incoming_2(c71_to_v78),
-    .outgoing_0(v78_to_c12),
-    .outgoing_1(v78_to_c58),
-    .outgoing_2(v78_to_c71)
-  );
-  faid_decoder__variable_node variable_79 (
-    .clk(clk),
-    .flip(flip_79),
-    .incoming_0(c13_to_v79),
-    .incoming_1(c59_to_v79),
-    .incoming_2(c72_to_v79),
-    .outgoing_0(v79_to_c13),
-    .outgoing_1(v79_to_c59),
-    .outgoing_2(v79_to_c72)
-  );
+
   faid_decoder__variable_node variable_8 (
     .clk(clk),
-    .flip(flip_8),
     .incoming_0(c7_to_v8),
     .incoming_1(c34_to_v8),
     .incoming_2(c76_to_v8),
     .outgoing_0(v8_to_c7),
     .outgoing_1(v8_to_c34),
-    .outgoing_2(v8_to_c76)
+    .outgoing_2(v8_to_c76),
+    .flip(flip_8)
   );
-  faid_decoder__variable_node variable_80 (
-    .clk(clk),
-    .flip(flip_80),
-    .incoming_0(c14_to_v80),
-    .incoming_1(c60_to_v80),
-    .incoming_2(c73_to_v80),
-    .outgoing_0(v80_to_c14),
-    .outgoing_1(v80_to_c60),
-    .outgoing_2(v80_to_c73)
-  );
-  faid_decoder__variable_node variable_81 (
-    .clk(clk),
-    .flip(flip_81),
-    .incoming_0(c15_to_v81),
-    .incoming_1(c61_to_v81),
-    .incoming_2(c74_to_v81),
-    .outgoing_0(v81_to_c15),
-    .outgoing_1(v81_to_c61),
-    .outgoing_2(v81_to_c74)
-  );
-  faid_decoder__variable_node variable_82 (
-    .clk(clk),
-    .flip(flip_82),
-    .incoming_0(c16_to_v82),
-    .incoming_1(c31_to_v82),
-    .incoming_2(c75_to_v82),
-    .outgoing_0(v82_to_c16),
-    .outgoing_1(v82_to_c31),
-    .outgoing_2(v82_to_c75)
-  );
-  faid_decoder__variable_node variable_83 (
-    .clk(clk),
-    .flip(flip_83),
-    .incoming_0(c17_to_v83),
-    .incoming_1(c32_to_v83),
-    .incoming_2(c76_to_v83),
-    .outgoing_0(v83_to_c17),
-    .outgoing_1(v83_to_c32),
-    .outgoing_2(v83_to_c76)
-  );
-  faid_decoder__variable_node variable_84 (
-    .clk(clk),
-    .flip(flip_84),
-    .incoming_0(c18_to_v84),
-    .incoming_1(c33_to_v84),
-    .incoming_2(c77_to_v84),
-    .outgoing_0(v84_to_c18),
-    .outgoing_1(v84_to_c33),
-    .outgoing_2(v84_to_c77)
-  );
-  faid_decoder__variable_node variable_85 (
-    .clk(clk),
-    .flip(flip_85),
-    .incoming_0(c19_to_v85),
-    .incoming_1(c34_to_v85),
-    .incoming_2(c78_to_v85),
-    .outgoing_0(v85_to_c19),
-    .outgoing_1(v85_to_c34),
-    .outgoing_2(v85_to_c78)
-  );
-  faid_decoder__variable_node variable_86 (
-    .clk(clk),
-    .flip(flip_86),
-    .incoming_0(c20_to_v86),
-    .incoming_1(c35_to_v86),
-    .incoming_2(c79_to_v86),
-    .outgoing_0(v86_to_c20),
-    .outgoing_1(v86_to_c35),
-    .outgoing_2(v86_to_c79)
-  );
-  faid_decoder__variable_node variable_87 (
-    .clk(clk),
-    .flip(flip_87),
-    .incoming_0(c21_to_v87),
-    .incoming_1(c36_to_v87),
-    .incoming_2(c80_to_v87),
-    .outgoing_0(v87_to_c21),
-    .outgoing_1(v87_to_c36),
-    .outgoing_2(v87_to_c80)
-  );
-  faid_decoder__variable_node variable_88 (
-    .clk(clk),
-    .flip(flip_88),
-    .incoming_0(c22_to_v88),
-    .incoming_1(c37_to_v88),
-    .incoming_2(c81_to_v88),
-    .outgoing_0(v88_to_c22),
-    .outgoing_1(v88_to_c37),
-    .outgoing_2(v88_to_c81)
-  );
-  faid_decoder__variable_node variable_89 (
-    .clk(clk),
-    .flip(flip_89),
-    .incoming_0(c23_to_v89),
-    .incoming_1(c38_to_v89),
-    .incoming_2(c82_to_v89),
-    .outgoing_0(v89_to_c23),
-    .outgoing_1(v89_to_c38),
-    .outgoing_2(v89_to_c82)
-  );
+
   faid_decoder__variable_node variable_9 (
     .clk(clk),
-    .flip(flip_9),
     .incoming_0(c8_to_v9),
     .incoming_1(c35_to_v9),
     .incoming_2(c77_to_v9),
     .outgoing_0(v9_to_c8),
     .outgoing_1(v9_to_c35),
-    .outgoing_2(v9_to_c77)
+    .outgoing_2(v9_to_c77),
+    .flip(flip_9)
   );
+
+  faid_decoder__variable_node variable_10 (
+    .clk(clk),
+    .incoming_0(c9_to_v10),
+    .incoming_1(c36_to_v10),
+    .incoming_2(c78_to_v10),
+    .outgoing_0(v10_to_c9),
+    .outgoing_1(v10_to_c36),
+    .outgoing_2(v10_to_c78),
+    .flip(flip_10)
+  );
+
+  faid_decoder__variable_node variable_11 (
+    .clk(clk),
+    .incoming_0(c10_to_v11),
+    .incoming_1(c37_to_v11),
+    .incoming_2(c79_to_v11),
+    .outgoing_0(v11_to_c10),
+    .outgoing_1(v11_to_c37),
+    .outgoing_2(v11_to_c79),
+    .flip(flip_11)
+  );
+
+  faid_decoder__variable_node variable_12 (
+    .clk(clk),
+    .incoming_0(c11_to_v12),
+    .incoming_1(c38_to_v12),
+    .incoming_2(c80_to_v12),
+    .outgoing_0(v12_to_c11),
+    .outgoing_1(v12_to_c38),
+    .outgoing_2(v12_to_c80),
+    .flip(flip_12)
+  );
+
+  faid_decoder__variable_node variable_13 (
+    .clk(clk),
+    .incoming_0(c12_to_v13),
+    .incoming_1(c39_to_v13),
+    .incoming_2(c81_to_v13),
+    .outgoing_0(v13_to_c12),
+    .outgoing_1(v13_to_c39),
+    .outgoing_2(v13_to_c81),
+    .flip(flip_13)
+  );
+
+  faid_decoder__variable_node variable_14 (
+    .clk(clk),
+    .incoming_0(c13_to_v14),
+    .incoming_1(c40_to_v14),
+    .incoming_2(c82_to_v14),
+    .outgoing_0(v14_to_c13),
+    .outgoing_1(v14_to_c40),
+    .outgoing_2(v14_to_c82),
+    .flip(flip_14)
+  );
+
+  faid_decoder__variable_node variable_15 (
+    .clk(clk),
+    .incoming_0(c14_to_v15),
+    .incoming_1(c41_to_v15),
+    .incoming_2(c83_to_v15),
+    .outgoing_0(v15_to_c14),
+    .outgoing_1(v15_to_c41),
+    .outgoing_2(v15_to_c83),
+    .flip(flip_15)
+  );
+
+  faid_decoder__variable_node variable_16 (
+    .clk(clk),
+    .incoming_0(c15_to_v16),
+    .incoming_1(c42_to_v16),
+    .incoming_2(c84_to_v16),
+    .outgoing_0(v16_to_c15),
+    .outgoing_1(v16_to_c42),
+    .outgoing_2(v16_to_c84),
+    .flip(flip_16)
+  );
+
+  faid_decoder__variable_node variable_17 (
+    .clk(clk),
+    .incoming_0(c16_to_v17),
+    .incoming_1(c43_to_v17),
+    .incoming_2(c85_to_v17),
+    .outgoing_0(v17_to_c16),
+    .outgoing_1(v17_to_c43),
+    .outgoing_2(v17_to_c85),
+    .flip(flip_17)
+  );
+
+  faid_decoder__variable_node variable_18 (
+    .clk(clk),
+    .incoming_0(c17_to_v18),
+    .incoming_1(c44_to_v18),
+    .incoming_2(c86_to_v18),
+    .outgoing_0(v18_to_c17),
+    .outgoing_1(v18_to_c44),
+    .outgoing_2(v18_to_c86),
+    .flip(flip_18)
+  );
+
+  faid_decoder__variable_node variable_19 (
+    .clk(clk),
+    .incoming_0(c18_to_v19),
+    .incoming_1(c45_to_v19),
+    .incoming_2(c87_to_v19),
+    .outgoing_0(v19_to_c18),
+    .outgoing_1(v19_to_c45),
+    .outgoing_2(v19_to_c87),
+    .flip(flip_19)
+  );
+
+  faid_decoder__variable_node variable_20 (
+    .clk(clk),
+    .incoming_0(c19_to_v20),
+    .incoming_1(c46_to_v20),
+    .incoming_2(c88_to_v20),
+    .outgoing_0(v20_to_c19),
+    .outgoing_1(v20_to_c46),
+    .outgoing_2(v20_to_c88),
+    .flip(flip_20)
+  );
+
+  faid_decoder__variable_node variable_21 (
+    .clk(clk),
+    .incoming_0(c20_to_v21),
+    .incoming_1(c47_to_v21),
+    .incoming_2(c89_to_v21),
+    .outgoing_0(v21_to_c20),
+    .outgoing_1(v21_to_c47),
+    .outgoing_2(v21_to_c89),
+    .flip(flip_21)
+  );
+
+  faid_decoder__variable_node variable_22 (
+    .clk(clk),
+    .incoming_0(c21_to_v22),
+    .incoming_1(c48_to_v22),
+    .incoming_2(c90_to_v22),
+    .outgoing_0(v22_to_c21),
+    .outgoing_1(v22_to_c48),
+    .outgoing_2(v22_to_c90),
+    .flip(flip_22)
+  );
+
+  faid_decoder__variable_node variable_23 (
+    .clk(clk),
+    .incoming_0(c22_to_v23),
+    .incoming_1(c49_to_v23),
+    .incoming_2(c91_to_v23),
+    .outgoing_0(v23_to_c22),
+    .outgoing_1(v23_to_c49),
+    .outgoing_2(v23_to_c91),
+    .flip(flip_23)
+  );
+
+  faid_decoder__variable_node variable_24 (
+    .clk(clk),
+    .incoming_0(c23_to_v24),
+    .incoming_1(c50_to_v24),
+    .incoming_2(c92_to_v24),
+    .outgoing_0(v24_to_c23),
+    .outgoing_1(v24_to_c50),
+    .outgoing_2(v24_to_c92),
+    .flip(flip_24)
+  );
+
+  faid_decoder__variable_node variable_25 (
+    .clk(clk),
+    .incoming_0(c24_to_v25),
+    .incoming_1(c51_to_v25),
+    .incoming_2(c62_to_v25),
+    .outgoing_0(v25_to_c24),
+    .outgoing_1(v25_to_c51),
+    .outgoing_2(v25_to_c62),
+    .flip(flip_25)
+  );
+
+  faid_decoder__variable_node variable_26 (
+    .clk(clk),
+    .incoming_0(c25_to_v26),
+    .incoming_1(c52_to_v26),
+    .incoming_2(c63_to_v26),
+    .outgoing_0(v26_to_c25),
+    .outgoing_1(v26_to_c52),
+    .outgoing_2(v26_to_c63),
+    .flip(flip_26)
+  );
+
+  faid_decoder__variable_node variable_27 (
+    .clk(clk),
+    .incoming_0(c26_to_v27),
+    .incoming_1(c53_to_v27),
+    .incoming_2(c64_to_v27),
+    .outgoing_0(v27_to_c26),
+    .outgoing_1(v27_to_c53),
+    .outgoing_2(v27_to_c64),
+    .flip(flip_27)
+  );
+
+  faid_decoder__variable_node variable_28 (
+    .clk(clk),
+    .incoming_0(c27_to_v28),
+    .incoming_1(c54_to_v28),
+    .incoming_2(c65_to_v28),
+    .outgoing_0(v28_to_c27),
+    .outgoing_1(v28_to_c54),
+    .outgoing_2(v28_to_c65),
+    .flip(flip_28)
+  );
+
+  faid_decoder__variable_node variable_29 (
+    .clk(clk),
+    .incoming_0(c28_to_v29),
+    .incoming_1(c55_to_v29),
+    .incoming_2(c66_to_v29),
+    .outgoing_0(v29_to_c28),
+    .outgoing_1(v29_to_c55),
+    .outgoing_2(v29_to_c66),
+    .flip(flip_29)
+  );
+
+  faid_decoder__variable_node variable_30 (
+    .clk(clk),
+    .incoming_0(c29_to_v30),
+    .incoming_1(c56_to_v30),
+    .incoming_2(c67_to_v30),
+    .outgoing_0(v30_to_c29),
+    .outgoing_1(v30_to_c56),
+    .outgoing_2(v30_to_c67),
+    .flip(flip_30)
+  );
+
+  faid_decoder__variable_node variable_31 (
+    .clk(clk),
+    .incoming_0(c29_to_v31),
+    .incoming_1(c52_to_v31),
+    .incoming_2(c74_to_v31),
+    .outgoing_0(v31_to_c29),
+    .outgoing_1(v31_to_c52),
+    .outgoing_2(v31_to_c74),
+    .flip(flip_31)
+  );
+
+  faid_decoder__variable_node variable_32 (
+    .clk(clk),
+    .incoming_0(c30_to_v32),
+    .incoming_1(c53_to_v32),
+    .incoming_2(c75_to_v32),
+    .outgoing_0(v32_to_c30),
+    .outgoing_1(v32_to_c53),
+    .outgoing_2(v32_to_c75),
+    .flip(flip_32)
+  );
+
+  faid_decoder__variable_node variable_33 (
+    .clk(clk),
+    .incoming_0(c0_to_v33),
+    .incoming_1(c54_to_v33),
+    .incoming_2(c76_to_v33),
+    .outgoing_0(v33_to_c0),
+    .outgoing_1(v33_to_c54),
+    .outgoing_2(v33_to_c76),
+    .flip(flip_33)
+  );
+
+  faid_decoder__variable_node variable_34 (
+    .clk(clk),
+    .incoming_0(c1_to_v34),
+    .incoming_1(c55_to_v34),
+    .incoming_2(c77_to_v34),
+    .outgoing_0(v34_to_c1),
+    .outgoing_1(v34_to_c55),
+    .outgoing_2(v34_to_c77),
+    .flip(flip_34)
+  );
+
+  faid_decoder__variable_node variable_35 (
+    .clk(clk),
+    .incoming_0(c2_to_v35),
+    .incoming_1(c56_to_v35),
+    .incoming_2(c78_to_v35),
+    .outgoing_0(v35_to_c2),
+    .outgoing_1(v35_to_c56),
+    .outgoing_2(v35_to_c78),
+    .flip(flip_35)
+  );
+
+  faid_decoder__variable_node variable_36 (
+    .clk(clk),
+    .incoming_0(c3_to_v36),
+    .incoming_1(c57_to_v36),
+    .incoming_2(c79_to_v36),
+    .outgoing_0(v36_to_c3),
+    .outgoing_1(v36_to_c57),
+    .outgoing_2(v36_to_c79),
+    .flip(flip_36)
+  );
+
+  faid_decoder__variable_node variable_37 (
+    .clk(clk),
+    .incoming_0(c4_to_v37),
+    .incoming_1(c58_to_v37),
+    .incoming_2(c80_to_v37),
+    .outgoing_0(v37_to_c4),
+    .outgoing_1(v37_to_c58),
+    .outgoing_2(v37_to_c80),
+    .flip(flip_37)
+  );
+
+  faid_decoder__variable_node variable_38 (
+    .clk(clk),
+    .incoming_0(c5_to_v38),
+    .incoming_1(c59_to_v38),
+    .incoming_2(c81_to_v38),
+    .outgoing_0(v38_to_c5),
+    .outgoing_1(v38_to_c59),
+    .outgoing_2(v38_to_c81),
+    .flip(flip_38)
+  );
+
+  faid_decoder__variable_node variable_39 (
+    .clk(clk),
+    .incoming_0(c6_to_v39),
+    .incoming_1(c60_to_v39),
+    .incoming_2(c82_to_v39),
+    .outgoing_0(v39_to_c6),
+    .outgoing_1(v39_to_c60),
+    .outgoing_2(v39_to_c82),
+    .flip(flip_39)
+  );
+
+  faid_decoder__variable_node variable_40 (
+    .clk(clk),
+    .incoming_0(c7_to_v40),
+    .incoming_1(c61_to_v40),
+    .incoming_2(c83_to_v40),
+    .outgoing_0(v40_to_c7),
+    .outgoing_1(v40_to_c61),
+    .outgoing_2(v40_to_c83),
+    .flip(flip_40)
+  );
+
+  faid_decoder__variable_node variable_41 (
+    .clk(clk),
+    .incoming_0(c8_to_v41),
+    .incoming_1(c31_to_v41),
+    .incoming_2(c84_to_v41),
+    .outgoing_0(v41_to_c8),
+    .outgoing_1(v41_to_c31),
+    .outgoing_2(v41_to_c84),
+    .flip(flip_41)
+  );
+
+  faid_decoder__variable_node variable_42 (
+    .clk(clk),
+    .incoming_0(c9_to_v42),
+    .incoming_1(c32_to_v42),
+    .incoming_2(c85_to_v42),
+    .outgoing_0(v42_to_c9),
+    .outgoing_1(v42_to_c32),
+    .outgoing_2(v42_to_c85),
+    .flip(flip_42)
+  );
+
+  faid_decoder__variable_node variable_43 (
+    .clk(clk),
+    .incoming_0(c10_to_v43),
+    .incoming_1(c33_to_v43),
+    .incoming_2(c86_to_v43),
+    .outgoing_0(v43_to_c10),
+    .outgoing_1(v43_to_c33),
+    .outgoing_2(v43_to_c86),
+    .flip(flip_43)
+  );
+
+  faid_decoder__variable_node variable_44 (
+    .clk(clk),
+    .incoming_0(c11_to_v44),
+    .incoming_1(c34_to_v44),
+    .incoming_2(c87_to_v44),
+    .outgoing_0(v44_to_c11),
+    .outgoing_1(v44_to_c34),
+    .outgoing_2(v44_to_c87),
+    .flip(flip_44)
+  );
+
+  faid_decoder__variable_node variable_45 (
+    .clk(clk),
+    .incoming_0(c12_to_v45),
+    .incoming_1(c35_to_v45),
+    .incoming_2(c88_to_v45),
+    .outgoing_0(v45_to_c12),
+    .outgoing_1(v45_to_c35),
+    .outgoing_2(v45_to_c88),
+    .flip(flip_45)
+  );
+
+  faid_decoder__variable_node variable_46 (
+    .clk(clk),
+    .incoming_0(c13_to_v46),
+    .incoming_1(c36_to_v46),
+    .incoming_2(c89_to_v46),
+    .outgoing_0(v46_to_c13),
+    .outgoing_1(v46_to_c36),
+    .outgoing_2(v46_to_c89),
+    .flip(flip_46)
+  );
+
+  faid_decoder__variable_node variable_47 (
+    .clk(clk),
+    .incoming_0(c14_to_v47),
+    .incoming_1(c37_to_v47),
+    .incoming_2(c90_to_v47),
+    .outgoing_0(v47_to_c14),
+    .outgoing_1(v47_to_c37),
+    .outgoing_2(v47_to_c90),
+    .flip(flip_47)
+  );
+
+  faid_decoder__variable_node variable_48 (
+    .clk(clk),
+    .incoming_0(c15_to_v48),
+    .incoming_1(c38_to_v48),
+    .incoming_2(c91_to_v48),
+    .outgoing_0(v48_to_c15),
+    .outgoing_1(v48_to_c38),
+    .outgoing_2(v48_to_c91),
+    .flip(flip_48)
+  );
+
+  faid_decoder__variable_node variable_49 (
+    .clk(clk),
+    .incoming_0(c16_to_v49),
+    .incoming_1(c39_to_v49),
+    .incoming_2(c92_to_v49),
+    .outgoing_0(v49_to_c16),
+    .outgoing_1(v49_to_c39),
+    .outgoing_2(v49_to_c92),
+    .flip(flip_49)
+  );
+
+  faid_decoder__variable_node variable_50 (
+    .clk(clk),
+    .incoming_0(c17_to_v50),
+    .incoming_1(c40_to_v50),
+    .incoming_2(c62_to_v50),
+    .outgoing_0(v50_to_c17),
+    .outgoing_1(v50_to_c40),
+    .outgoing_2(v50_to_c62),
+    .flip(flip_50)
+  );
+
+  faid_decoder__variable_node variable_51 (
+    .clk(clk),
+    .incoming_0(c18_to_v51),
+    .incoming_1(c41_to_v51),
+    .incoming_2(c63_to_v51),
+    .outgoing_0(v51_to_c18),
+    .outgoing_1(v51_to_c41),
+    .outgoing_2(v51_to_c63),
+    .flip(flip_51)
+  );
+
+  faid_decoder__variable_node variable_52 (
+    .clk(clk),
+    .incoming_0(c19_to_v52),
+    .incoming_1(c42_to_v52),
+    .incoming_2(c64_to_v52),
+    .outgoing_0(v52_to_c19),
+    .outgoing_1(v52_to_c42),
+    .outgoing_2(v52_to_c64),
+    .flip(flip_52)
+  );
+
+  faid_decoder__variable_node variable_53 (
+    .clk(clk),
+    .incoming_0(c20_to_v53),
+    .incoming_1(c43_to_v53),
+    .incoming_2(c65_to_v53),
+    .outgoing_0(v53_to_c20),
+    .outgoing_1(v53_to_c43),
+    .outgoing_2(v53_to_c65),
+    .flip(flip_53)
+  );
+
+  faid_decoder__variable_node variable_54 (
+    .clk(clk),
+    .incoming_0(c21_to_v54),
+    .incoming_1(c44_to_v54),
+    .incoming_2(c66_to_v54),
+    .outgoing_0(v54_to_c21),
+    .outgoing_1(v54_to_c44),
+    .outgoing_2(v54_to_c66),
+    .flip(flip_54)
+  );
+
+  faid_decoder__variable_node variable_55 (
+    .clk(clk),
+    .incoming_0(c22_to_v55),
+    .incoming_1(c45_to_v55),
+    .incoming_2(c67_to_v55),
+    .outgoing_0(v55_to_c22),
+    .outgoing_1(v55_to_c45),
+    .outgoing_2(v55_to_c67),
+    .flip(flip_55)
+  );
+
+  faid_decoder__variable_node variable_56 (
+    .clk(clk),
+    .incoming_0(c23_to_v56),
+    .incoming_1(c46_to_v56),
+    .incoming_2(c68_to_v56),
+    .outgoing_0(v56_to_c23),
+    .outgoing_1(v56_to_c46),
+    .outgoing_2(v56_to_c68),
+    .flip(flip_56)
+  );
+
+  faid_decoder__variable_node variable_57 (
+    .clk(clk),
+    .incoming_0(c24_to_v57),
+    .incoming_1(c47_to_v57),
+    .incoming_2(c69_to_v57),
+    .outgoing_0(v57_to_c24),
+    .outgoing_1(v57_to_c47),
+    .outgoing_2(v57_to_c69),
+    .flip(flip_57)
+  );
+
+  faid_decoder__variable_node variable_58 (
+    .clk(clk),
+    .incoming_0(c25_to_v58),
+    .incoming_1(c48_to_v58),
+    .incoming_2(c70_to_v58),
+    .outgoing_0(v58_to_c25),
+    .outgoing_1(v58_to_c48),
+    .outgoing_2(v58_to_c70),
+    .flip(flip_58)
+  );
+
+  faid_decoder__variable_node variable_59 (
+    .clk(clk),
+    .incoming_0(c26_to_v59),
+    .incoming_1(c49_to_v59),
+    .incoming_2(c71_to_v59),
+    .outgoing_0(v59_to_c26),
+    .outgoing_1(v59_to_c49),
+    .outgoing_2(v59_to_c71),
+    .flip(flip_59)
+  );
+
+  faid_decoder__variable_node variable_60 (
+    .clk(clk),
+    .incoming_0(c27_to_v60),
+    .incoming_1(c50_to_v60),
+    .incoming_2(c72_to_v60),
+    .outgoing_0(v60_to_c27),
+    .outgoing_1(v60_to_c50),
+    .outgoing_2(v60_to_c72),
+    .flip(flip_60)
+  );
+
+  faid_decoder__variable_node variable_61 (
+    .clk(clk),
+    .incoming_0(c28_to_v61),
+    .incoming_1(c51_to_v61),
+    .incoming_2(c73_to_v61),
+    .outgoing_0(v61_to_c28),
+    .outgoing_1(v61_to_c51),
+    .outgoing_2(v61_to_c73),
+    .flip(flip_61)
+  );
+
+  faid_decoder__variable_node variable_62 (
+    .clk(clk),
+    .incoming_0(c27_to_v62),
+    .incoming_1(c42_to_v62),
+    .incoming_2(c86_to_v62),
+    .outgoing_0(v62_to_c27),
+    .outgoing_1(v62_to_c42),
+    .outgoing_2(v62_to_c86),
+    .flip(flip_62)
+  );
+
+  faid_decoder__variable_node variable_63 (
+    .clk(clk),
+    .incoming_0(c28_to_v63),
+    .incoming_1(c43_to_v63),
+    .incoming_2(c87_to_v63),
+    .outgoing_0(v63_to_c28),
+    .outgoing_1(v63_to_c43),
+    .outgoing_2(v63_to_c87),
+    .flip(flip_63)
+  );
+
+  faid_decoder__variable_node variable_64 (
+    .clk(clk),
+    .incoming_0(c29_to_v64),
+    .incoming_1(c44_to_v64),
+    .incoming_2(c88_to_v64),
+    .outgoing_0(v64_to_c29),
+    .outgoing_1(v64_to_c44),
+    .outgoing_2(v64_to_c88),
+    .flip(flip_64)
+  );
+
+  faid_decoder__variable_node variable_65 (
+    .clk(clk),
+    .incoming_0(c30_to_v65),
+    .incoming_1(c45_to_v65),
+    .incoming_2(c89_to_v65),
+    .outgoing_0(v65_to_c30),
+    .outgoing_1(v65_to_c45),
+    .outgoing_2(v65_to_c89),
+    .flip(flip_65)
+  );
+
+  faid_decoder__variable_node variable_66 (
+    .clk(clk),
+    .incoming_0(c0_to_v66),
+    .incoming_1(c46_to_v66),
+    .incoming_2(c90_to_v66),
+    .outgoing_0(v66_to_c0),
+    .outgoing_1(v66_to_c46),
+    .outgoing_2(v66_to_c90),
+    .flip(flip_66)
+  );
+
+  faid_decoder__variable_node variable_67 (
+    .clk(clk),
+    .incoming_0(c1_to_v67),
+    .incoming_1(c47_to_v67),
+    .incoming_2(c91_to_v67),
+    .outgoing_0(v67_to_c1),
+    .outgoing_1(v67_to_c47),
+    .outgoing_2(v67_to_c91),
+    .flip(flip_67)
+  );
+
+  faid_decoder__variable_node variable_68 (
+    .clk(clk),
+    .incoming_0(c2_to_v68),
+    .incoming_1(c48_to_v68),
+    .incoming_2(c92_to_v68),
+    .outgoing_0(v68_to_c2),
+    .outgoing_1(v68_to_c48),
+    .outgoing_2(v68_to_c92),
+    .flip(flip_68)
+  );
+
+  faid_decoder__variable_node variable_69 (
+    .clk(clk),
+    .incoming_0(c3_to_v69),
+    .incoming_1(c49_to_v69),
+    .incoming_2(c62_to_v69),
+    .outgoing_0(v69_to_c3),
+    .outgoing_1(v69_to_c49),
+    .outgoing_2(v69_to_c62),
+    .flip(flip_69)
+  );
+
+  faid_decoder__variable_node variable_70 (
+    .clk(clk),
+    .incoming_0(c4_to_v70),
+    .incoming_1(c50_to_v70),
+    .incoming_2(c63_to_v70),
+    .outgoing_0(v70_to_c4),
+    .outgoing_1(v70_to_c50),
+    .outgoing_2(v70_to_c63),
+    .flip(flip_70)
+  );
+
+  faid_decoder__variable_node variable_71 (
+    .clk(clk),
+    .incoming_0(c5_to_v71),
+    .incoming_1(c51_to_v71),
+    .incoming_2(c64_to_v71),
+    .outgoing_0(v71_to_c5),
+    .outgoing_1(v71_to_c51),
+    .outgoing_2(v71_to_c64),
+    .flip(flip_71)
+  );
+
+  faid_decoder__variable_node variable_72 (
+    .clk(clk),
+    .incoming_0(c6_to_v72),
+    .incoming_1(c52_to_v72),
+    .incoming_2(c65_to_v72),
+    .outgoing_0(v72_to_c6),
+    .outgoing_1(v72_to_c52),
+    .outgoing_2(v72_to_c65),
+    .flip(flip_72)
+  );
+
+  faid_decoder__variable_node variable_73 (
+    .clk(clk),
+    .incoming_0(c7_to_v73),
+    .incoming_1(c53_to_v73),
+    .incoming_2(c66_to_v73),
+    .outgoing_0(v73_to_c7),
+    .outgoing_1(v73_to_c53),
+    .outgoing_2(v73_to_c66),
+    .flip(flip_73)
+  );
+
+  faid_decoder__variable_node variable_74 (
+    .clk(clk),
+    .incoming_0(c8_to_v74),
+    .incoming_1(c54_to_v74),
+    .incoming_2(c67_to_v74),
+    .outgoing_0(v74_to_c8),
+    .outgoing_1(v74_to_c54),
+    .outgoing_2(v74_to_c67),
+    .flip(flip_74)
+  );
+
+  faid_decoder__variable_node variable_75 (
+    .clk(clk),
+    .incoming_0(c9_to_v75),
+    .incoming_1(c55_to_v75),
+    .incoming_2(c68_to_v75),
+    .outgoing_0(v75_to_c9),
+    .outgoing_1(v75_to_c55),
+    .outgoing_2(v75_to_c68),
+    .flip(flip_75)
+  );
+
+  faid_decoder__variable_node variable_76 (
+    .clk(clk),
+    .incoming_0(c10_to_v76),
+    .incoming_1(c56_to_v76),
+    .incoming_2(c69_to_v76),
+    .outgoing_0(v76_to_c10),
+    .outgoing_1(v76_to_c56),
+    .outgoing_2(v76_to_c69),
+    .flip(flip_76)
+  );
+
+  faid_decoder__variable_node variable_77 (
+    .clk(clk),
+    .incoming_0(c11_to_v77),
+    .incoming_1(c57_to_v77),
+    .incoming_2(c70_to_v77),
+    .outgoing_0(v77_to_c11),
+    .outgoing_1(v77_to_c57),
+    .outgoing_2(v77_to_c70),
+    .flip(flip_77)
+  );
+
+  faid_decoder__variable_node variable_78 (
+    .clk(clk),
+    .incoming_0(c12_to_v78),
+    .incoming_1(c58_to_v78),
+    .incoming_2(c71_to_v78),
+    .outgoing_0(v78_to_c12),
+    .outgoing_1(v78_to_c58),
+    .outgoing_2(v78_to_c71),
+    .flip(flip_78)
+  );
+
+  faid_decoder__variable_node variable_79 (
+    .clk(clk),
+    .incoming_0(c13_to_v79),
+    .incoming_1(c59_to_v79),
+    .incoming_2(c72_to_v79),
+    .outgoing_0(v79_to_c13),
+    .outgoing_1(v79_to_c59),
+    .outgoing_2(v79_to_c72),
+    .flip(flip_79)
+  );
+
+  faid_decoder__variable_node variable_80 (
+    .clk(clk),
+    .incoming_0(c14_to_v80),
+    .incoming_1(c60_to_v80),
+    .incoming_2(c73_to_v80),
+    .outgoing_0(v80_to_c14),
+    .outgoing_1(v80_to_c60),
+    .outgoing_2(v80_to_c73),
+    .flip(flip_80)
+  );
+
+  faid_decoder__variable_node variable_81 (
+    .clk(clk),
+    .incoming_0(c15_to_v81),
+    .incoming_1(c61_to_v81),
+    .incoming_2(c74_to_v81),
+    .outgoing_0(v81_to_c15),
+    .outgoing_1(v81_to_c61),
+    .outgoing_2(v81_to_c74),
+    .flip(flip_81)
+  );
+
+  faid_decoder__variable_node variable_82 (
+    .clk(clk),
+    .incoming_0(c16_to_v82),
+    .incoming_1(c31_to_v82),
+    .incoming_2(c75_to_v82),
+    .outgoing_0(v82_to_c16),
+    .outgoing_1(v82_to_c31),
+    .outgoing_2(v82_to_c75),
+    .flip(flip_82)
+  );
+
+  faid_decoder__variable_node variable_83 (
+    .clk(clk),
+    .incoming_0(c17_to_v83),
+    .incoming_1(c32_to_v83),
+    .incoming_2(c76_to_v83),
+    .outgoing_0(v83_to_c17),
+    .outgoing_1(v83_to_c32),
+    .outgoing_2(v83_to_c76),
+    .flip(flip_83)
+  );
+
+  faid_decoder__variable_node variable_84 (
+    .clk(clk),
+    .incoming_0(c18_to_v84),
+    .incoming_1(c33_to_v84),
+    .incoming_2(c77_to_v84),
+    .outgoing_0(v84_to_c18),
+    .outgoing_1(v84_to_c33),
+    .outgoing_2(v84_to_c77),
+    .flip(flip_84)
+  );
+
+  faid_decoder__variable_node variable_85 (
+    .clk(clk),
+    .incoming_0(c19_to_v85),
+    .incoming_1(c34_to_v85),
+    .incoming_2(c78_to_v85),
+    .outgoing_0(v85_to_c19),
+    .outgoing_1(v85_to_c34),
+    .outgoing_2(v85_to_c78),
+    .flip(flip_85)
+  );
+
+  faid_decoder__variable_node variable_86 (
+    .clk(clk),
+    .incoming_0(c20_to_v86),
+    .incoming_1(c35_to_v86),
+    .incoming_2(c79_to_v86),
+    .outgoing_0(v86_to_c20),
+    .outgoing_1(v86_to_c35),
+    .outgoing_2(v86_to_c79),
+    .flip(flip_86)
+  );
+
+  faid_decoder__variable_node variable_87 (
+    .clk(clk),
+    .incoming_0(c21_to_v87),
+    .incoming_1(c36_to_v87),
+    .incoming_2(c80_to_v87),
+    .outgoing_0(v87_to_c21),
+    .outgoing_1(v87_to_c36),
+    .outgoing_2(v87_to_c80),
+    .flip(flip_87)
+  );
+
+  faid_decoder__variable_node variable_88 (
+    .clk(clk),
+    .incoming_0(c22_to_v88),
+    .incoming_1(c37_to_v88),
+    .incoming_2(c81_to_v88),
+    .outgoing_0(v88_to_c22),
+    .outgoing_1(v88_to_c37),
+    .outgoing_2(v88_to_c81),
+    .flip(flip_88)
+  );
+
+  faid_decoder__variable_node variable_89 (
+    .clk(clk),
+    .incoming_0(c23_to_v89),
+    .incoming_1(c38_to_v89),
+    .incoming_2(c82_to_v89),
+    .outgoing_0(v89_to_c23),
+    .outgoing_1(v89_to_c38),
+    .outgoing_2(v89_to_c82),
+    .flip(flip_89)
+  );
+
   faid_decoder__variable_node variable_90 (
     .clk(clk),
-    .flip(flip_90),
     .incoming_0(c24_to_v90),
     .incoming_1(c39_to_v90),
     .incoming_2(c83_to_v90),
     .outgoing_0(v90_to_c24),
     .outgoing_1(v90_to_c39),
-    .outgoing_2(v90_to_c83)
+    .outgoing_2(v90_to_c83),
+    .flip(flip_90)
   );
+
   faid_decoder__variable_node variable_91 (
     .clk(clk),
-    .flip(flip_91),
     .incoming_0(c25_to_v91),
     .incoming_1(c40_to_v91),
     .incoming_2(c84_to_v91),
     .outgoing_0(v91_to_c25),
     .outgoing_1(v91_to_c40),
-    .outgoing_2(v91_to_c84)
+    .outgoing_2(v91_to_c84),
+    .flip(flip_91)
   );
+
   faid_decoder__variable_node variable_92 (
     .clk(clk),
-    .flip(flip_92),
     .incoming_0(c26_to_v92),
     .incoming_1(c41_to_v92),
     .incoming_2(c85_to_v92),
     .outgoing_0(v92_to_c26),
     .outgoing_1(v92_to_c41),
-    .outgoing_2(v92_to_c85)
+    .outgoing_2(v92_to_c85),
+    .flip(flip_92)
   );
+
   faid_decoder__variable_node variable_93 (
     .clk(clk),
-    .flip(flip_93),
     .incoming_0(c23_to_v93),
     .incoming_1(c53_to_v93),
     .incoming_2(c79_to_v93),
     .outgoing_0(v93_to_c23),
     .outgoing_1(v93_to_c53),
-    .outgoing_2(v93_to_c79)
+    .outgoing_2(v93_to_c79),
+    .flip(flip_93)
   );
+
   faid_decoder__variable_node variable_94 (
     .clk(clk),
-    .flip(flip_94),
     .incoming_0(c24_to_v94),
     .incoming_1(c54_to_v94),
     .incoming_2(c80_to_v94),
     .outgoing_0(v94_to_c24),
     .outgoing_1(v94_to_c54),
-    .outgoing_2(v94_to_c80)
+    .outgoing_2(v94_to_c80),
+    .flip(flip_94)
   );
+
   faid_decoder__variable_node variable_95 (
     .clk(clk),
-    .flip(flip_95),
     .incoming_0(c25_to_v95),
     .incoming_1(c55_to_v95),
     .incoming_2(c81_to_v95),
     .outgoing_0(v95_to_c25),
     .outgoing_1(v95_to_c55),
-    .outgoing_2(v95_to_c81)
+    .outgoing_2(v95_to_c81),
+    .flip(flip_95)
   );
+
   faid_decoder__variable_node variable_96 (
     .clk(clk),
-    .flip(flip_96),
     .incoming_0(c26_to_v96),
     .incoming_1(c56_to_v96),
     .incoming_2(c82_to_v96),
     .outgoing_0(v96_to_c26),
     .outgoing_1(v96_to_c56),
-    .outgoing_2(v96_to_c82)
+    .outgoing_2(v96_to_c82),
+    .flip(flip_96)
   );
+
   faid_decoder__variable_node variable_97 (
     .clk(clk),
-    .flip(flip_97),
     .incoming_0(c27_to_v97),
     .incoming_1(c57_to_v97),
     .incoming_2(c83_to_v97),
     .outgoing_0(v97_to_c27),
     .outgoing_1(v97_to_c57),
-    .outgoing_2(v97_to_c83)
+    .outgoing_2(v97_to_c83),
+    .flip(flip_97)
   );
+
   faid_decoder__variable_node variable_98 (
     .clk(clk),
-    .flip(flip_98),
     .incoming_0(c28_to_v98),
     .incoming_1(c58_to_v98),
     .incoming_2(c84_to_v98),
     .outgoing_0(v98_to_c28),
     .outgoing_1(v98_to_c58),
-    .outgoing_2(v98_to_c84)
+    .outgoing_2(v98_to_c84),
+    .flip(flip_98)
   );
+
   faid_decoder__variable_node variable_99 (
     .clk(clk),
-    .flip(flip_99),
     .incoming_0(c29_to_v99),
     .incoming_1(c59_to_v99),
     .incoming_2(c85_to_v99),
     .outgoing_0(v99_to_c29),
     .outgoing_1(v99_to_c59),
-    .outgoing_2(v99_to_c85)
+    .outgoing_2(v99_to_c85),
+    .flip(flip_99)
   );
-  assign flips = { flip_154, flip_153, flip_152, flip_151, flip_150, flip_149, flip_148, flip_147, flip_146, flip_145, flip_144, flip_143, flip_142, flip_141, flip_140, flip_139, flip_138, flip_137, flip_136, flip_135, flip_134, flip_133, flip_132, flip_131, flip_130, flip_129, flip_128, flip_127, flip_126, flip_125, flip_124, flip_123, flip_122, flip_121, flip_120, flip_119, flip_118, flip_117, flip_116, flip_115, flip_114, flip_113, flip_112, flip_111, flip_110, flip_109, flip_108, flip_107, flip_106, flip_105, flip_104, flip_103, flip_102, flip_101, flip_100, flip_99, flip_98, flip_97, flip_96, flip_95, flip_94, flip_93, flip_92, flip_91, flip_90, flip_89, flip_88, flip_87, flip_86, flip_85, flip_84, flip_83, flip_82, flip_81, flip_80, flip_79, flip_78, flip_77, flip_76, flip_75, flip_74, flip_73, flip_72, flip_71, flip_70, flip_69, flip_68, flip_67, flip_66, flip_65, flip_64, flip_63, flip_62, flip_61, flip_60, flip_59, flip_58, flip_57, flip_56, flip_55, flip_54, flip_53, flip_52, flip_51, flip_50, flip_49, flip_48, flip_47, flip_46, flip_45, flip_44, flip_43, flip_42, flip_41, flip_40, flip_39, flip_38, flip_37, flip_36, flip_35, flip_34, flip_33, flip_32, flip_31, flip_30, flip_29, flip_28, flip_27, flip_26, flip_25, flip_24, flip_23, flip_22, flip_21, flip_20, flip_19, flip_18, flip_17, flip_16, flip_15, flip_14, flip_13, flip_12, flip_11, flip_10, flip_9, flip_8, flip_7, flip_6, flip_5, flip_4, flip_3, flip_2, flip_1, flip_0 };
-  assign unsatisfied[92] = unsatisfied_92;
-  assign unsatisfied[91] = unsatisfied_91;
-  assign unsatisfied[90] = unsatisfied_90;
-  assign unsatisfied[89] = unsatisfied_89;
-  assign unsatisfied[88] = unsatisfied_88;
-  assign unsatisfied[87] = unsatisfied_87;
-  assign unsatisfied[86] = unsatisfied_86;
-  assign unsatisfied[85] = unsatisfied_85;
-  assign unsatisfied[84] = unsatisfied_84;
-  assign unsatisfied[83] = unsatisfied_83;
-  assign unsatisfied[82] = unsatisfied_82;
-  assign unsatisfied[81] = unsatisfied_81;
-  assign unsatisfied[80] = unsatisfied_80;
-  assign unsatisfied[79] = unsatisfied_79;
-  assign unsatisfied[78] = unsatisfied_78;
-  assign unsatisfied[77] = unsatisfied_77;
-  assign unsatisfied[76] = unsatisfied_76;
-  assign unsatisfied[75] = unsatisfied_75;
-  assign unsatisfied[74] = unsatisfied_74;
-  assign unsatisfied[73] = unsatisfied_73;
-  assign unsatisfied[72] = unsatisfied_72;
-  assign unsatisfied[71] = unsatisfied_71;
-  assign unsatisfied[70] = unsatisfied_70;
-  assign unsatisfied[69] = unsatisfied_69;
-  assign unsatisfied[68] = unsatisfied_68;
-  assign unsatisfied[67] = unsatisfied_67;
-  assign unsatisfied[66] = unsatisfied_66;
-  assign unsatisfied[65] = unsatisfied_65;
-  assign unsatisfied[64] = unsatisfied_64;
-  assign unsatisfied[63] = unsatisfied_63;
-  assign unsatisfied[62] = unsatisfied_62;
-  assign unsatisfied[61] = unsatisfied_61;
-  assign unsatisfied[60] = unsatisfied_60;
-  assign unsatisfied[59] = unsatisfied_59;
-  assign unsatisfied[58] = unsatisfied_58;
-  assign unsatisfied[57] = unsatisfied_57;
-  assign unsatisfied[56] = unsatisfied_56;
-  assign unsatisfied[55] = unsatisfied_55;
-  assign unsatisfied[54] = unsatisfied_54;
-  assign unsatisfied[53] = unsatisfied_53;
-  assign unsatisfied[52] = unsatisfied_52;
-  assign unsatisfied[51] = unsatisfied_51;
-  assign unsatisfied[50] = unsatisfied_50;
-  assign unsatisfied[49] = unsatisfied_49;
-  assign unsatisfied[48] = unsatisfied_48;
-  assign unsatisfied[47] = unsatisfied_47;
-  assign unsatisfied[46] = unsatisfied_46;
-  assign unsatisfied[45] = unsatisfied_45;
-  assign unsatisfied[44] = unsatisfied_44;
-  assign unsatisfied[43] = unsatisfied_43;
-  assign unsatisfied[42] = unsatisfied_42;
-  assign unsatisfied[41] = unsatisfied_41;
-  assign unsatisfied[40] = unsatisfied_40;
-  assign unsatisfied[39] = unsatisfied_39;
-  assign unsatisfied[38] = unsatisfied_38;
-  assign unsatisfied[37] = unsatisfied_37;
-  assign unsatisfied[36] = unsatisfied_36;
-  assign unsatisfied[35] = unsatisfied_35;
-  assign unsatisfied[34] = unsatisfied_34;
-  assign unsatisfied[33] = unsatisfied_33;
-  assign unsatisfied[32] = unsatisfied_32;
-  assign unsatisfied[31] = unsatisfied_31;
-  assign unsatisfied[30] = unsatisfied_30;
-  assign unsatisfied[29] = unsatisfied_29;
-  assign unsatisfied[28] = unsatisfied_28;
-  assign unsatisfied[27] = unsatisfied_27;
-  assign unsatisfied[26] = unsatisfied_26;
-  assign unsatisfied[25] = unsatisfied_25;
-  assign unsatisfied[24] = unsatisfied_24;
-  assign unsatisfied[23] = unsatisfied_23;
-  assign unsatisfied[22] = unsatisfied_22;
-  assign unsatisfied[21] = unsatisfied_21;
-  assign unsatisfied[20] = unsatisfied_20;
-  assign unsatisfied[19] = unsatisfied_19;
-  assign unsatisfied[18] = unsatisfied_18;
-  assign unsatisfied[17] = unsatisfied_17;
-  assign unsatisfied[16] = unsatisfied_16;
-  assign unsatisfied[15] = unsatisfied_15;
-  assign unsatisfied[14] = unsatisfied_14;
-  assign unsatisfied[13] = unsatisfied_13;
-  assign unsatisfied[12] = unsatisfied_12;
-  assign unsatisfied[11] = unsatisfied_11;
-  assign unsatisfied[10] = unsatisfied_10;
-  assign unsatisfied[9] = unsatisfied_9;
-  assign unsatisfied[8] = unsatisfied_8;
-  assign unsatisfied[7] = unsatisfied_7;
-  assign unsatisfied[6] = unsatisfied_6;
-  assign unsatisfied[5] = unsatisfied_5;
-  assign unsatisfied[4] = unsatisfied_4;
-  assign unsatisfied[3] = unsatisfied_3;
-  assign unsatisfied[2] = unsatisfied_2;
-  assign unsatisfied[1] = unsatisfied_1;
-  assign unsatisfied[0] = unsatisfied_0;
+
+  faid_decoder__variable_node variable_100 (
+    .clk(clk),
+    .incoming_0(c30_to_v100),
+    .incoming_1(c60_to_v100),
+    .incoming_2(c86_to_v100),
+    .outgoing_0(v100_to_c30),
+    .outgoing_1(v100_to_c60),
+    .outgoing_2(v100_to_c86),
+    .flip(flip_100)
+  );
+
+  faid_decoder__variable_node variable_101 (
+    .clk(clk),
+    .incoming_0(c0_to_v101),
+    .incoming_1(c61_to_v101),
+    .incoming_2(c87_to_v101),
+    .outgoing_0(v101_to_c0),
+    .outgoing_1(v101_to_c61),
+    .outgoing_2(v101_to_c87),
+    .flip(flip_101)
+  );
+
+  faid_decoder__variable_node variable_102 (
+    .clk(clk),
+    .incoming_0(c1_to_v102),
+    .incoming_1(c31_to_v102),
+    .incoming_2(c88_to_v102),
+    .outgoing_0(v102_to_c1),
+    .outgoing_1(v102_to_c31),
+    .outgoing_2(v102_to_c88),
+    .flip(flip_102)
+  );
+
+  faid_decoder__variable_node variable_103 (
+    .clk(clk),
+    .incoming_0(c2_to_v103),
+    .incoming_1(c32_to_v103),
+    .incoming_2(c89_to_v103),
+    .outgoing_0(v103_to_c2),
+    .outgoing_1(v103_to_c32),
+    .outgoing_2(v103_to_c89),
+    .flip(flip_103)
+  );
+
+  faid_decoder__variable_node variable_104 (
+    .clk(clk),
+    .incoming_0(c3_to_v104),
+    .incoming_1(c33_to_v104),
+    .incoming_2(c90_to_v104),
+    .outgoing_0(v104_to_c3),
+    .outgoing_1(v104_to_c33),
+    .outgoing_2(v104_to_c90),
+    .flip(flip_104)
+  );
+
+  faid_decoder__variable_node variable_105 (
+    .clk(clk),
+    .incoming_0(c4_to_v105),
+    .incoming_1(c34_to_v105),
+    .incoming_2(c91_to_v105),
+    .outgoing_0(v105_to_c4),
+    .outgoing_1(v105_to_c34),
+    .outgoing_2(v105_to_c91),
+    .flip(flip_105)
+  );
+
+  faid_decoder__variable_node variable_106 (
+    .clk(clk),
+    .incoming_0(c5_to_v106),
+    .incoming_1(c35_to_v106),
+    .incoming_2(c92_to_v106),
+    .outgoing_0(v106_to_c5),
+    .outgoing_1(v106_to_c35),
+    .outgoing_2(v106_to_c92),
+    .flip(flip_106)
+  );
+
+  faid_decoder__variable_node variable_107 (
+    .clk(clk),
+    .incoming_0(c6_to_v107),
+    .incoming_1(c36_to_v107),
+    .incoming_2(c62_to_v107),
+    .outgoing_0(v107_to_c6),
+    .outgoing_1(v107_to_c36),
+    .outgoing_2(v107_to_c62),
+    .flip(flip_107)
+  );
+
+  faid_decoder__variable_node variable_108 (
+    .clk(clk),
+    .incoming_0(c7_to_v108),
+    .incoming_1(c37_to_v108),
+    .incoming_2(c63_to_v108),
+    .outgoing_0(v108_to_c7),
+    .outgoing_1(v108_to_c37),
+    .outgoing_2(v108_to_c63),
+    .flip(flip_108)
+  );
+
+  faid_decoder__variable_node variable_109 (
+    .clk(clk),
+    .incoming_0(c8_to_v109),
+    .incoming_1(c38_to_v109),
+    .incoming_2(c64_to_v109),
+    .outgoing_0(v109_to_c8),
+    .outgoing_1(v109_to_c38),
+    .outgoing_2(v109_to_c64),
+    .flip(flip_109)
+  );
+
+  faid_decoder__variable_node variable_110 (
+    .clk(clk),
+    .incoming_0(c9_to_v110),
+    .incoming_1(c39_to_v110),
+    .incoming_2(c65_to_v110),
+    .outgoing_0(v110_to_c9),
+    .outgoing_1(v110_to_c39),
+    .outgoing_2(v110_to_c65),
+    .flip(flip_110)
+  );
+
+  faid_decoder__variable_node variable_111 (
+    .clk(clk),
+    .incoming_0(c10_to_v111),
+    .incoming_1(c40_to_v111),
+    .incoming_2(c66_to_v111),
+    .outgoing_0(v111_to_c10),
+    .outgoing_1(v111_to_c40),
+    .outgoing_2(v111_to_c66),
+    .flip(flip_111)
+  );
+
+  faid_decoder__variable_node variable_112 (
+    .clk(clk),
+    .incoming_0(c11_to_v112),
+    .incoming_1(c41_to_v112),
+    .incoming_2(c67_to_v112),
+    .outgoing_0(v112_to_c11),
+    .outgoing_1(v112_to_c41),
+    .outgoing_2(v112_to_c67),
+    .flip(flip_112)
+  );
+
+  faid_decoder__variable_node variable_113 (
+    .clk(clk),
+    .incoming_0(c12_to_v113),
+    .incoming_1(c42_to_v113),
+    .incoming_2(c68_to_v113),
+    .outgoing_0(v113_to_c12),
+    .outgoing_1(v113_to_c42),
+    .outgoing_2(v113_to_c68),
+    .flip(flip_113)
+  );
+
+  faid_decoder__variable_node variable_114 (
+    .clk(clk),
+    .incoming_0(c13_to_v114),
+    .incoming_1(c43_to_v114),
+    .incoming_2(c69_to_v114),
+    .outgoing_0(v114_to_c13),
+    .outgoing_1(v114_to_c43),
+    .outgoing_2(v114_to_c69),
+    .flip(flip_114)
+  );
+
+  faid_decoder__variable_node variable_115 (
+    .clk(clk),
+    .incoming_0(c14_to_v115),
+    .incoming_1(c44_to_v115),
+    .incoming_2(c70_to_v115),
+    .outgoing_0(v115_to_c14),
+    .outgoing_1(v115_to_c44),
+    .outgoing_2(v115_to_c70),
+    .flip(flip_115)
+  );
+
+  faid_decoder__variable_node variable_116 (
+    .clk(clk),
+    .incoming_0(c15_to_v116),
+    .incoming_1(c45_to_v116),
+    .incoming_2(c71_to_v116),
+    .outgoing_0(v116_to_c15),
+    .outgoing_1(v116_to_c45),
+    .outgoing_2(v116_to_c71),
+    .flip(flip_116)
+  );
+
+  faid_decoder__variable_node variable_117 (
+    .clk(clk),
+    .incoming_0(c16_to_v117),
+    .incoming_1(c46_to_v117),
+    .incoming_2(c72_to_v117),
+    .outgoing_0(v117_to_c16),
+    .outgoing_1(v117_to_c46),
+    .outgoing_2(v117_to_c72),
+    .flip(flip_117)
+  );
+
+  faid_decoder__variable_node variable_118 (
+    .clk(clk),
+    .incoming_0(c17_to_v118),
+    .incoming_1(c47_to_v118),
+    .incoming_2(c73_to_v118),
+    .outgoing_0(v118_to_c17),
+    .outgoing_1(v118_to_c47),
+    .outgoing_2(v118_to_c73),
+    .flip(flip_118)
+  );
+
+  faid_decoder__variable_node variable_119 (
+    .clk(clk),
+    .incoming_0(c18_to_v119),
+    .incoming_1(c48_to_v119),
+    .incoming_2(c74_to_v119),
+    .outgoing_0(v119_to_c18),
+    .outgoing_1(v119_to_c48),
+    .outgoing_2(v119_to_c74),
+    .flip(flip_119)
+  );
+
+  faid_decoder__variable_node variable_120 (
+    .clk(clk),
+    .incoming_0(c19_to_v120),
+    .incoming_1(c49_to_v120),
+    .incoming_2(c75_to_v120),
+    .outgoing_0(v120_to_c19),
+    .outgoing_1(v120_to_c49),
+    .outgoing_2(v120_to_c75),
+    .flip(flip_120)
+  );
+
+  faid_decoder__variable_node variable_121 (
+    .clk(clk),
+    .incoming_0(c20_to_v121),
+    .incoming_1(c50_to_v121),
+    .incoming_2(c76_to_v121),
+    .outgoing_0(v121_to_c20),
+    .outgoing_1(v121_to_c50),
+    .outgoing_2(v121_to_c76),
+    .flip(flip_121)
+  );
+
+  faid_decoder__variable_node variable_122 (
+    .clk(clk),
+    .incoming_0(c21_to_v122),
+    .incoming_1(c51_to_v122),
+    .incoming_2(c77_to_v122),
+    .outgoing_0(v122_to_c21),
+    .outgoing_1(v122_to_c51),
+    .outgoing_2(v122_to_c77),
+    .flip(flip_122)
+  );
+
+  faid_decoder__variable_node variable_123 (
+    .clk(clk),
+    .incoming_0(c22_to_v123),
+    .incoming_1(c52_to_v123),
+    .incoming_2(c78_to_v123),
+    .outgoing_0(v123_to_c22),
+    .outgoing_1(v123_to_c52),
+    .outgoing_2(v123_to_c78),
+    .flip(flip_123)
+  );
+
+  faid_decoder__variable_node variable_124 (
+    .clk(clk),
+    .incoming_0(c15_to_v124),
+    .incoming_1(c44_to_v124),
+    .incoming_2(c65_to_v124),
+    .outgoing_0(v124_to_c15),
+    .outgoing_1(v124_to_c44),
+    .outgoing_2(v124_to_c65),
+    .flip(flip_124)
+  );
+
+  faid_decoder__variable_node variable_125 (
+    .clk(clk),
+    .incoming_0(c16_to_v125),
+    .incoming_1(c45_to_v125),
+    .incoming_2(c66_to_v125),
+    .outgoing_0(v125_to_c16),
+    .outgoing_1(v125_to_c45),
+    .outgoing_2(v125_to_c66),
+    .flip(flip_125)
+  );
+
+  faid_decoder__variable_node variable_126 (
+    .clk(clk),
+    .incoming_0(c17_to_v126),
+    .incoming_1(c46_to_v126),
+    .incoming_2(c67_to_v126),
+    .outgoing_0(v126_to_c17),
+    .outgoing_1(v126_to_c46),
+    .outgoing_2(v126_to_c67),
+    .flip(flip_126)
+  );
+
+  faid_decoder__variable_node variable_127 (
+    .clk(clk),
+    .incoming_0(c18_to_v127),
+    .incoming_1(c47_to_v127),
+    .incoming_2(c68_to_v127),
+    .outgoing_0(v127_to_c18),
+    .outgoing_1(v127_to_c47),
+    .outgoing_2(v127_to_c68),
+    .flip(flip_127)
+  );
+
+  faid_decoder__variable_node variable_128 (
+    .clk(clk),
+    .incoming_0(c19_to_v128),
+    .incoming_1(c48_to_v128),
+    .incoming_2(c69_to_v128),
+    .outgoing_0(v128_to_c19),
+    .outgoing_1(v128_to_c48),
+    .outgoing_2(v128_to_c69),
+    .flip(flip_128)
+  );
+
+  faid_decoder__variable_node variable_129 (
+    .clk(clk),
+    .incoming_0(c20_to_v129),
+    .incoming_1(c49_to_v129),
+    .incoming_2(c70_to_v129),
+    .outgoing_0(v129_to_c20),
+    .outgoing_1(v129_to_c49),
+    .outgoing_2(v129_to_c70),
+    .flip(flip_129)
+  );
+
+  faid_decoder__variable_node variable_130 (
+    .clk(clk),
+    .incoming_0(c21_to_v130),
+    .incoming_1(c50_to_v130),
+    .incoming_2(c71_to_v130),
+    .outgoing_0(v130_to_c21),
+    .outgoing_1(v130_to_c50),
+    .outgoing_2(v130_to_c71),
+    .flip(flip_130)
+  );
+
+  faid_decoder__variable_node variable_131 (
+    .clk(clk),
+    .incoming_0(c22_to_v131),
+    .incoming_1(c51_to_v131),
+    .incoming_2(c72_to_v131),
+    .outgoing_0(v131_to_c22),
+    .outgoing_1(v131_to_c51),
+    .outgoing_2(v131_to_c72),
+    .flip(flip_131)
+  );
+
+  faid_decoder__variable_node variable_132 (
+    .clk(clk),
+    .incoming_0(c23_to_v132),
+    .incoming_1(c52_to_v132),
+    .incoming_2(c73_to_v132),
+    .outgoing_0(v132_to_c23),
+    .outgoing_1(v132_to_c52),
+    .outgoing_2(v132_to_c73),
+    .flip(flip_132)
+  );
+
+  faid_decoder__variable_node variable_133 (
+    .clk(clk),
+    .incoming_0(c24_to_v133),
+    .incoming_1(c53_to_v133),
+    .incoming_2(c74_to_v133),
+    .outgoing_0(v133_to_c24),
+    .outgoing_1(v133_to_c53),
+    .outgoing_2(v133_to_c74),
+    .flip(flip_133)
+  );
+
+  faid_decoder__variable_node variable_134 (
+    .clk(clk),
+    .incoming_0(c25_to_v134),
+    .incoming_1(c54_to_v134),
+    .incoming_2(c75_to_v134),
+    .outgoing_0(v134_to_c25),
+    .outgoing_1(v134_to_c54),
+    .outgoing_2(v134_to_c75),
+    .flip(flip_134)
+  );
+
+  faid_decoder__variable_node variable_135 (
+    .clk(clk),
+    .incoming_0(c26_to_v135),
+    .incoming_1(c55_to_v135),
+    .incoming_2(c76_to_v135),
+    .outgoing_0(v135_to_c26),
+    .outgoing_1(v135_to_c55),
+    .outgoing_2(v135_to_c76),
+    .flip(flip_135)
+  );
+
+  faid_decoder__variable_node variable_136 (
+    .clk(clk),
+    .incoming_0(c27_to_v136),
+    .incoming_1(c56_to_v136),
+    .incoming_2(c77_to_v136),
+    .outgoing_0(v136_to_c27),
+    .outgoing_1(v136_to_c56),
+    .outgoing_2(v136_to_c77),
+    .flip(flip_136)
+  );
+
+  faid_decoder__variable_node variable_137 (
+    .clk(clk),
+    .incoming_0(c28_to_v137),
+    .incoming_1(c57_to_v137),
+    .incoming_2(c78_to_v137),
+    .outgoing_0(v137_to_c28),
+    .outgoing_1(v137_to_c57),
+    .outgoing_2(v137_to_c78),
+    .flip(flip_137)
+  );
+
+  faid_decoder__variable_node variable_138 (
+    .clk(clk),
+    .incoming_0(c29_to_v138),
+    .incoming_1(c58_to_v138),
+    .incoming_2(c79_to_v138),
+    .outgoing_0(v138_to_c29),
+    .outgoing_1(v138_to_c58),
+    .outgoing_2(v138_to_c79),
+    .flip(flip_138)
+  );
+
+  faid_decoder__variable_node variable_139 (
+    .clk(clk),
+    .incoming_0(c30_to_v139),
+    .incoming_1(c59_to_v139),
+    .incoming_2(c80_to_v139),
+    .outgoing_0(v139_to_c30),
+    .outgoing_1(v139_to_c59),
+    .outgoing_2(v139_to_c80),
+    .flip(flip_139)
+  );
+
+  faid_decoder__variable_node variable_140 (
+    .clk(clk),
+    .incoming_0(c0_to_v140),
+    .incoming_1(c60_to_v140),
+    .incoming_2(c81_to_v140),
+    .outgoing_0(v140_to_c0),
+    .outgoing_1(v140_to_c60),
+    .outgoing_2(v140_to_c81),
+    .flip(flip_140)
+  );
+
+  faid_decoder__variable_node variable_141 (
+    .clk(clk),
+    .incoming_0(c1_to_v141),
+    .incoming_1(c61_to_v141),
+    .incoming_2(c82_to_v141),
+    .outgoing_0(v141_to_c1),
+    .outgoing_1(v141_to_c61),
+    .outgoing_2(v141_to_c82),
+    .flip(flip_141)
+  );
+
+  faid_decoder__variable_node variable_142 (
+    .clk(clk),
+    .incoming_0(c2_to_v142),
+    .incoming_1(c31_to_v142),
+    .incoming_2(c83_to_v142),
+    .outgoing_0(v142_to_c2),
+    .outgoing_1(v142_to_c31),
+    .outgoing_2(v142_to_c83),
+    .flip(flip_142)
+  );
+
+  faid_decoder__variable_node variable_143 (
+    .clk(clk),
+    .incoming_0(c3_to_v143),
+    .incoming_1(c32_to_v143),
+    .incoming_2(c84_to_v143),
+    .outgoing_0(v143_to_c3),
+    .outgoing_1(v143_to_c32),
+    .outgoing_2(v143_to_c84),
+    .flip(flip_143)
+  );
+
+  faid_decoder__variable_node variable_144 (
+    .clk(clk),
+    .incoming_0(c4_to_v144),
+    .incoming_1(c33_to_v144),
+    .incoming_2(c85_to_v144),
+    .outgoing_0(v144_to_c4),
+    .outgoing_1(v144_to_c33),
+    .outgoing_2(v144_to_c85),
+    .flip(flip_144)
+  );
+
+  faid_decoder__variable_node variable_145 (
+    .clk(clk),
+    .incoming_0(c5_to_v145),
+    .incoming_1(c34_to_v145),
+    .incoming_2(c86_to_v145),
+    .outgoing_0(v145_to_c5),
+    .outgoing_1(v145_to_c34),
+    .outgoing_2(v145_to_c86),
+    .flip(flip_145)
+  );
+
+  faid_decoder__variable_node variable_146 (
+    .clk(clk),
+    .incoming_0(c6_to_v146),
+    .incoming_1(c35_to_v146),
+    .incoming_2(c87_to_v146),
+    .outgoing_0(v146_to_c6),
+    .outgoing_1(v146_to_c35),
+    .outgoing_2(v146_to_c87),
+    .flip(flip_146)
+  );
+
+  faid_decoder__variable_node variable_147 (
+    .clk(clk),
+    .incoming_0(c7_to_v147),
+    .incoming_1(c36_to_v147),
+    .incoming_2(c88_to_v147),
+    .outgoing_0(v147_to_c7),
+    .outgoing_1(v147_to_c36),
+    .outgoing_2(v147_to_c88),
+    .flip(flip_147)
+  );
+
+  faid_decoder__variable_node variable_148 (
+    .clk(clk),
+    .incoming_0(c8_to_v148),
+    .incoming_1(c37_to_v148),
+    .incoming_2(c89_to_v148),
+    .outgoing_0(v148_to_c8),
+    .outgoing_1(v148_to_c37),
+    .outgoing_2(v148_to_c89),
+    .flip(flip_148)
+  );
+
+  faid_decoder__variable_node variable_149 (
+    .clk(clk),
+    .incoming_0(c9_to_v149),
+    .incoming_1(c38_to_v149),
+    .incoming_2(c90_to_v149),
+    .outgoing_0(v149_to_c9),
+    .outgoing_1(v149_to_c38),
+    .outgoing_2(v149_to_c90),
+    .flip(flip_149)
+  );
+
+  faid_decoder__variable_node variable_150 (
+    .clk(clk),
+    .incoming_0(c10_to_v150),
+    .incoming_1(c39_to_v150),
+    .incoming_2(c91_to_v150),
+    .outgoing_0(v150_to_c10),
+    .outgoing_1(v150_to_c39),
+    .outgoing_2(v150_to_c91),
+    .flip(flip_150)
+  );
+
+  faid_decoder__variable_node variable_151 (
+    .clk(clk),
+    .incoming_0(c11_to_v151),
+    .incoming_1(c40_to_v151),
+    .incoming_2(c92_to_v151),
+    .outgoing_0(v151_to_c11),
+    .outgoing_1(v151_to_c40),
+    .outgoing_2(v151_to_c92),
+    .flip(flip_151)
+  );
+
+  faid_decoder__variable_node variable_152 (
+    .clk(clk),
+    .incoming_0(c12_to_v152),
+    .incoming_1(c41_to_v152),
+    .incoming_2(c62_to_v152),
+    .outgoing_0(v152_to_c12),
+    .outgoing_1(v152_to_c41),
+    .outgoing_2(v152_to_c62),
+    .flip(flip_152)
+  );
+
+  faid_decoder__variable_node variable_153 (
+    .clk(clk),
+    .incoming_0(c13_to_v153),
+    .incoming_1(c42_to_v153),
+    .incoming_2(c63_to_v153),
+    .outgoing_0(v153_to_c13),
+    .outgoing_1(v153_to_c42),
+    .outgoing_2(v153_to_c63),
+    .flip(flip_153)
+  );
+
+  faid_decoder__variable_node variable_154 (
+    .clk(clk),
+    .incoming_0(c14_to_v154),
+    .incoming_1(c43_to_v154),
+    .incoming_2(c64_to_v154),
+    .outgoing_0(v154_to_c14),
+    .outgoing_1(v154_to_c43),
+    .outgoing_2(v154_to_c64),
+    .flip(flip_154)
+  );
+
+  faid_decoder__check_node_5 check_0 (
+    .clk(clk),
+    .incoming_0(v1_to_c0),
+    .incoming_1(v33_to_c0),
+    .incoming_2(v66_to_c0),
+    .incoming_3(v101_to_c0),
+    .incoming_4(v140_to_c0),
+    .flips({flip_140, flip_101, flip_66, flip_33, flip_1}),
+    .unsatisfied(unsatisfied_0),
+    .restart(restart),
+    .queued(queued[0]),
+    .outgoing_0(c0_to_v1),
+    .outgoing_1(c0_to_v33),
+    .outgoing_2(c0_to_v66),
+    .outgoing_3(c0_to_v101),
+    .outgoing_4(c0_to_v140)
+  );
+
+  faid_decoder__check_node_5 check_1 (
+    .clk(clk),
+    .incoming_0(v2_to_c1),
+    .incoming_1(v34_to_c1),
+    .incoming_2(v67_to_c1),
+    .incoming_3(v102_to_c1),
+    .incoming_4(v141_to_c1),
+    .flips({flip_141, flip_102, flip_67, flip_34, flip_2}),
+    .unsatisfied(unsatisfied_1),
+    .restart(restart),
+    .queued(queued[1]),
+    .outgoing_0(c1_to_v2),
+    .outgoing_1(c1_to_v34),
+    .outgoing_2(c1_to_v67),
+    .outgoing_3(c1_to_v102),
+    .outgoing_4(c1_to_v141)
+  );
+
+  faid_decoder__check_node_5 check_2 (
+    .clk(clk),
+    .incoming_0(v3_to_c2),
+    .incoming_1(v35_to_c2),
+    .incoming_2(v68_to_c2),
+    .incoming_3(v103_to_c2),
+    .incoming_4(v142_to_c2),
+    .flips({flip_142, flip_103, flip_68, flip_35, flip_3}),
+    .unsatisfied(unsatisfied_2),
+    .restart(restart),
+    .queued(queued[2]),
+    .outgoing_0(c2_to_v3),
+    .outgoing_1(c2_to_v35),
+    .outgoing_2(c2_to_v68),
+    .outgoing_3(c2_to_v103),
+    .outgoing_4(c2_to_v142)
+  );
+
+  faid_decoder__check_node_5 check_3 (
+    .clk(clk),
+    .incoming_0(v4_to_c3),
+    .incoming_1(v36_to_c3),
+    .incoming_2(v69_to_c3),
+    .incoming_3(v104_to_c3),
+    .incoming_4(v143_to_c3),
+    .flips({flip_143, flip_104, flip_69, flip_36, flip_4}),
+    .unsatisfied(unsatisfied_3),
+    .restart(restart),
+    .queued(queued[3]),
+    .outgoing_0(c3_to_v4),
+    .outgoing_1(c3_to_v36),
+    .outgoing_2(c3_to_v69),
+    .outgoing_3(c3_to_v104),
+    .outgoing_4(c3_to_v143)
+  );
+
+  faid_decoder__check_node_5 check_4 (
+    .clk(clk),
+    .incoming_0(v5_to_c4),
+    .incoming_1(v37_to_c4),
+    .incoming_2(v70_to_c4),
+    .incoming_3(v105_to_c4),
+    .incoming_4(v144_to_c4),
+    .flips({flip_144, flip_105, flip_70, flip_37, flip_5}),
+    .unsatisfied(unsatisfied_4),
+    .restart(restart),
+    .queued(queued[4]),
+    .outgoing_0(c4_to_v5),
+    .outgoing_1(c4_to_v37),
+    .outgoing_2(c4_to_v70),
+    .outgoing_3(c4_to_v105),
+    .outgoing_4(c4_to_v144)
+  );
+
+  faid_decoder__check_node_5 check_5 (
+    .clk(clk),
+    .incoming_0(v6_to_c5),
+    .incoming_1(v38_to_c5),
+    .incoming_2(v71_to_c5),
+    .incoming_3(v106_to_c5),
+    .incoming_4(v145_to_c5),
+    .flips({flip_145, flip_106, flip_71, flip_38, flip_6}),
+    .unsatisfied(unsatisfied_5),
+    .restart(restart),
+    .queued(queued[5]),
+    .outgoing_0(c5_to_v6),
+    .outgoing_1(c5_to_v38),
+    .outgoing_2(c5_to_v71),
+    .outgoing_3(c5_to_v106),
+    .outgoing_4(c5_to_v145)
+  );
+
+  faid_decoder__check_node_5 check_6 (
+    .clk(clk),
+    .incoming_0(v7_to_c6),
+    .incoming_1(v39_to_c6),
+    .incoming_2(v72_to_c6),
+    .incoming_3(v107_to_c6),
+    .incoming_4(v146_to_c6),
+    .flips({flip_146, flip_107, flip_72, flip_39, flip_7}),
+    .unsatisfied(unsatisfied_6),
+    .restart(restart),
+    .queued(queued[6]),
+    .outgoing_0(c6_to_v7),
+    .outgoing_1(c6_to_v39),
+    .outgoing_2(c6_to_v72),
+    .outgoing_3(c6_to_v107),
+    .outgoing_4(c6_to_v146)
+  );
+
+  faid_decoder__check_node_5 check_7 (
+    .clk(clk),
+    .incoming_0(v8_to_c7),
+    .incoming_1(v40_to_c7),
+    .incoming_2(v73_to_c7),
+    .incoming_3(v108_to_c7),
+    .incoming_4(v147_to_c7),
+    .flips({flip_147, flip_108, flip_73, flip_40, flip_8}),
+    .unsatisfied(unsatisfied_7),
+    .restart(restart),
+    .queued(queued[7]),
+    .outgoing_0(c7_to_v8),
+    .outgoing_1(c7_to_v40),
+    .outgoing_2(c7_to_v73),
+    .outgoing_3(c7_to_v108),
+    .outgoing_4(c7_to_v147)
+  );
+
+  faid_decoder__check_node_5 check_8 (
+    .clk(clk),
+    .incoming_0(v9_to_c8),
+    .incoming_1(v41_to_c8),
+    .incoming_2(v74_to_c8),
+    .incoming_3(v109_to_c8),
+    .incoming_4(v148_to_c8),
+    .flips({flip_148, flip_109, flip_74, flip_41, flip_9}),
+    .unsatisfied(unsatisfied_8),
+    .restart(restart),
+    .queued(queued[8]),
+    .outgoing_0(c8_to_v9),
+    .outgoing_1(c8_to_v41),
+    .outgoing_2(c8_to_v74),
+    .outgoing_3(c8_to_v109),
+    .outgoing_4(c8_to_v148)
+  );
+
+  faid_decoder__check_node_5 check_9 (
+    .clk(clk),
+    .incoming_0(v10_to_c9),
+    .incoming_1(v42_to_c9),
+    .incoming_2(v75_to_c9),
+    .incoming_3(v110_to_c9),
+    .incoming_4(v149_to_c9),
+    .flips({flip_149, flip_110, flip_75, flip_42, flip_10}),
+    .unsatisfied(unsatisfied_9),
+    .restart(restart),
+    .queued(queued[9]),
+    .outgoing_0(c9_to_v10),
+    .outgoing_1(c9_to_v42),
+    .outgoing_2(c9_to_v75),
+    .outgoing_3(c9_to_v110),
+    .outgoing_4(c9_to_v149)
+  );
+
+  faid_decoder__check_node_5 check_10 (
+    .clk(clk),
+    .incoming_0(v11_to_c10),
+    .incoming_1(v43_to_c10),
+    .incoming_2(v76_to_c10),
+    .incoming_3(v111_to_c10),
+    .incoming_4(v150_to_c10),
+    .flips({flip_150, flip_111, flip_76, flip_43, flip_11}),
+    .unsatisfied(unsatisfied_10),
+    .restart(restart),
+    .queued(queued[10]),
+    .outgoing_0(c10_to_v11),
+    .outgoing_1(c10_to_v43),
+    .outgoing_2(c10_to_v76),
+    .outgoing_3(c10_to_v111),
+    .outgoing_4(c10_to_v150)
+  );
+
+  faid_decoder__check_node_5 check_11 (
+    .clk(clk),
+    .incoming_0(v12_to_c11),
+    .incoming_1(v44_to_c11),
+    .incoming_2(v77_to_c11),
+    .incoming_3(v112_to_c11),
+    .incoming_4(v151_to_c11),
+    .flips({flip_151, flip_112, flip_77, flip_44, flip_12}),
+    .unsatisfied(unsatisfied_11),
+    .restart(restart),
+    .queued(queued[11]),
+    .outgoing_0(c11_to_v12),
+    .outgoing_1(c11_to_v44),
+    .outgoing_2(c11_to_v77),
+    .outgoing_3(c11_to_v112),
+    .outgoing_4(c11_to_v151)
+  );
+
+  faid_decoder__check_node_5 check_12 (
+    .clk(clk),
+    .incoming_0(v13_to_c12),
+    .incoming_1(v45_to_c12),
+    .incoming_2(v78_to_c12),
+    .incoming_3(v113_to_c12),
+    .incoming_4(v152_to_c12),
+    .flips({flip_152, flip_113, flip_78, flip_45, flip_13}),
+    .unsatisfied(unsatisfied_12),
+    .restart(restart),
+    .queued(queued[12]),
+    .outgoing_0(c12_to_v13),
+    .outgoing_1(c12_to_v45),
+    .outgoing_2(c12_to_v78),
+    .outgoing_3(c12_to_v113),
+    .outgoing_4(c12_to_v152)
+  );
+
+  faid_decoder__check_node_5 check_13 (
+    .clk(clk),
+    .incoming_0(v14_to_c13),
+    .incoming_1(v46_to_c13),
+    .incoming_2(v79_to_c13),
+    .incoming_3(v114_to_c13),
+    .incoming_4(v153_to_c13),
+    .flips({flip_153, flip_114, flip_79, flip_46, flip_14}),
+    .unsatisfied(unsatisfied_13),
+    .restart(restart),
+    .queued(queued[13]),
+    .outgoing_0(c13_to_v14),
+    .outgoing_1(c13_to_v46),
+    .outgoing_2(c13_to_v79),
+    .outgoing_3(c13_to_v114),
+    .outgoing_4(c13_to_v153)
+  );
+
+  faid_decoder__check_node_5 check_14 (
+    .clk(clk),
+    .incoming_0(v15_to_c14),
+    .incoming_1(v47_to_c14),
+    .incoming_2(v80_to_c14),
+    .incoming_3(v115_to_c14),
+    .incoming_4(v154_to_c14),
+    .flips({flip_154, flip_115, flip_80, flip_47, flip_15}),
+    .unsatisfied(unsatisfied_14),
+    .restart(restart),
+    .queued(queued[14]),
+    .outgoing_0(c14_to_v15),
+    .outgoing_1(c14_to_v47),
+    .outgoing_2(c14_to_v80),
+    .outgoing_3(c14_to_v115),
+    .outgoing_4(c14_to_v154)
+  );
+
+  faid_decoder__check_node_5 check_15 (
+    .clk(clk),
+    .incoming_0(v16_to_c15),
+    .incoming_1(v48_to_c15),
+    .incoming_2(v81_to_c15),
+    .incoming_3(v116_to_c15),
+    .incoming_4(v124_to_c15),
+    .flips({flip_124, flip_116, flip_81, flip_48, flip_16}),
+    .unsatisfied(unsatisfied_15),
+    .restart(restart),
+    .queued(queued[15]),
+    .outgoing_0(c15_to_v16),
+    .outgoing_1(c15_to_v48),
+    .outgoing_2(c15_to_v81),
+    .outgoing_3(c15_to_v116),
+    .outgoing_4(c15_to_v124)
+  );
+
+  faid_decoder__check_node_5 check_16 (
+    .clk(clk),
+    .incoming_0(v17_to_c16),
+    .incoming_1(v49_to_c16),
+    .incoming_2(v82_to_c16),
+    .incoming_3(v117_to_c16),
+    .incoming_4(v125_to_c16),
+    .flips({flip_125, flip_117, flip_82, flip_49, flip_17}),
+    .unsatisfied(unsatisfied_16),
+    .restart(restart),
+    .queued(queued[16]),
+    .outgoing_0(c16_to_v17),
+    .outgoing_1(c16_to_v49),
+    .outgoing_2(c16_to_v82),
+    .outgoing_3(c16_to_v117),
+    .outgoing_4(c16_to_v125)
+  );
+
+  faid_decoder__check_node_5 check_17 (
+    .clk(clk),
+    .incoming_0(v18_to_c17),
+    .incoming_1(v50_to_c17),
+    .incoming_2(v83_to_c17),
+    .incoming_3(v118_to_c17),
+    .incoming_4(v126_to_c17),
+    .flips({flip_126, flip_118, flip_83, flip_50, flip_18}),
+    .unsatisfied(unsatisfied_17),
+    .restart(restart),
+    .queued(queued[17]),
+    .outgoing_0(c17_to_v18),
+    .outgoing_1(c17_to_v50),
+    .outgoing_2(c17_to_v83),
+    .outgoing_3(c17_to_v118),
+    .outgoing_4(c17_to_v126)
+  );
+
+  faid_decoder__check_node_5 check_18 (
+    .clk(clk),
+    .incoming_0(v19_to_c18),
+    .incoming_1(v51_to_c18),
+    .incoming_2(v84_to_c18),
+    .incoming_3(v119_to_c18),
+    .incoming_4(v127_to_c18),
+    .flips({flip_127, flip_119, flip_84, flip_51, flip_19}),
+    .unsatisfied(unsatisfied_18),
+    .restart(restart),
+    .queued(queued[18]),
+    .outgoing_0(c18_to_v19),
+    .outgoing_1(c18_to_v51),
+    .outgoing_2(c18_to_v84),
+    .outgoing_3(c18_to_v119),
+    .outgoing_4(c18_to_v127)
+  );
+
+  faid_decoder__check_node_5 check_19 (
+    .clk(clk),
+    .incoming_0(v20_to_c19),
+    .incoming_1(v52_to_c19),
+    .incoming_2(v85_to_c19),
+    .incoming_3(v120_to_c19),
+    .incoming_4(v128_to_c19),
+    .flips({flip_128, flip_120, flip_85, flip_52, flip_20}),
+    .unsatisfied(unsatisfied_19),
+    .restart(restart),
+    .queued(queued[19]),
+    .outgoing_0(c19_to_v20),
+    .outgoing_1(c19_to_v52),
+    .outgoing_2(c19_to_v85),
+    .outgoing_3(c19_to_v120),
+    .outgoing_4(c19_to_v128)
+  );
+
+  faid_decoder__check_node_5 check_20 (
+    .clk(clk),
+    .incoming_0(v21_to_c20),
+    .incoming_1(v53_to_c20),
+    .incoming_2(v86_to_c20),
+    .incoming_3(v121_to_c20),
+    .incoming_4(v129_to_c20),
+    .flips({flip_129, flip_121, flip_86, flip_53, flip_21}),
+    .unsatisfied(unsatisfied_20),
+    .restart(restart),
+    .queued(queued[20]),
+    .outgoing_0(c20_to_v21),
+    .outgoing_1(c20_to_v53),
+    .outgoing_2(c20_to_v86),
+    .outgoing_3(c20_to_v121),
+    .outgoing_4(c20_to_v129)
+  );
+
+  faid_decoder__check_node_5 check_21 (
+    .clk(clk),
+    .incoming_0(v22_to_c21),
+    .incoming_1(v54_to_c21),
+    .incoming_2(v87_to_c21),
+    .incoming_3(v122_to_c21),
+    .incoming_4(v130_to_c21),
+    .flips({flip_130, flip_122, flip_87, flip_54, flip_22}),
+    .unsatisfied(unsatisfied_21),
+    .restart(restart),
+    .queued(queued[21]),
+    .outgoing_0(c21_to_v22),
+    .outgoing_1(c21_to_v54),
+    .outgoing_2(c21_to_v87),
+    .outgoing_3(c21_to_v122),
+    .outgoing_4(c21_to_v130)
+  );
+
+  faid_decoder__check_node_5 check_22 (
+    .clk(clk),
+    .incoming_0(v23_to_c22),
+    .incoming_1(v55_to_c22),
+    .incoming_2(v88_to_c22),
+    .incoming_3(v123_to_c22),
+    .incoming_4(v131_to_c22),
+    .flips({flip_131, flip_123, flip_88, flip_55, flip_23}),
+    .unsatisfied(unsatisfied_22),
+    .restart(restart),
+    .queued(queued[22]),
+    .outgoing_0(c22_to_v23),
+    .outgoing_1(c22_to_v55),
+    .outgoing_2(c22_to_v88),
+    .outgoing_3(c22_to_v123),
+    .outgoing_4(c22_to_v131)
+  );
+
+  faid_decoder__check_node_5 check_23 (
+    .clk(clk),
+    .incoming_0(v24_to_c23),
+    .incoming_1(v56_to_c23),
+    .incoming_2(v89_to_c23),
+    .incoming_3(v93_to_c23),
+    .incoming_4(v132_to_c23),
+    .flips({flip_132, flip_93, flip_89, flip_56, flip_24}),
+    .unsatisfied(unsatisfied_23),
+    .restart(restart),
+    .queued(queued[23]),
+    .outgoing_0(c23_to_v24),
+    .outgoing_1(c23_to_v56),
+    .outgoing_2(c23_to_v89),
+    .outgoing_3(c23_to_v93),
+    .outgoing_4(c23_to_v132)
+  );
+
+  faid_decoder__check_node_5 check_24 (
+    .clk(clk),
+    .incoming_0(v25_to_c24),
+    .incoming_1(v57_to_c24),
+    .incoming_2(v90_to_c24),
+    .incoming_3(v94_to_c24),
+    .incoming_4(v133_to_c24),
+    .flips({flip_133, flip_94, flip_90, flip_57, flip_25}),
+    .unsatisfied(unsatisfied_24),
+    .restart(restart),
+    .queued(queued[24]),
+    .outgoing_0(c24_to_v25),
+    .outgoing_1(c24_to_v57),
+    .outgoing_2(c24_to_v90),
+    .outgoing_3(c24_to_v94),
+    .outgoing_4(c24_to_v133)
+  );
+
+  faid_decoder__check_node_5 check_25 (
+    .clk(clk),
+    .incoming_0(v26_to_c25),
+    .incoming_1(v58_to_c25),
+    .incoming_2(v91_to_c25),
+    .incoming_3(v95_to_c25),
+    .incoming_4(v134_to_c25),
+    .flips({flip_134, flip_95, flip_91, flip_58, flip_26}),
+    .unsatisfied(unsatisfied_25),
+    .restart(restart),
+    .queued(queued[25]),
+    .outgoing_0(c25_to_v26),
+    .outgoing_1(c25_to_v58),
+    .outgoing_2(c25_to_v91),
+    .outgoing_3(c25_to_v95),
+    .outgoing_4(c25_to_v134)
+  );
+
+  faid_decoder__check_node_5 check_26 (
+    .clk(clk),
+    .incoming_0(v27_to_c26),
+    .incoming_1(v59_to_c26),
+    .incoming_2(v92_to_c26),
+    .incoming_3(v96_to_c26),
+    .incoming_4(v135_to_c26),
+    .flips({flip_135, flip_96, flip_92, flip_59, flip_27}),
+    .unsatisfied(unsatisfied_26),
+    .restart(restart),
+    .queued(queued[26]),
+    .outgoing_0(c26_to_v27),
+    .outgoing_1(c26_to_v59),
+    .outgoing_2(c26_to_v92),
+    .outgoing_3(c26_to_v96),
+    .outgoing_4(c26_to_v135)
+  );
+
+  faid_decoder__check_node_5 check_27 (
+    .clk(clk),
+    .incoming_0(v28_to_c27),
+    .incoming_1(v60_to_c27),
+    .incoming_2(v62_to_c27),
+    .incoming_3(v97_to_c27),
+    .incoming_4(v136_to_c27),
+    .flips({flip_136, flip_97, flip_62, flip_60, flip_28}),
+    .unsatisfied(unsatisfied_27),
+    .restart(restart),
+    .queued(queued[27]),
+    .outgoing_0(c27_to_v28),
+    .outgoing_1(c27_to_v60),
+    .outgoing_2(c27_to_v62),
+    .outgoing_3(c27_to_v97),
+    .outgoing_4(c27_to_v136)
+  );
+
+  faid_decoder__check_node_5 check_28 (
+    .clk(clk),
+    .incoming_0(v29_to_c28),
+    .incoming_1(v61_to_c28),
+    .incoming_2(v63_to_c28),
+    .incoming_3(v98_to_c28),
+    .incoming_4(v137_to_c28),
+    .flips({flip_137, flip_98, flip_63, flip_61, flip_29}),
+    .unsatisfied(unsatisfied_28),
+    .restart(restart),
+    .queued(queued[28]),
+    .outgoing_0(c28_to_v29),
+    .outgoing_1(c28_to_v61),
+    .outgoing_2(c28_to_v63),
+    .outgoing_3(c28_to_v98),
+    .outgoing_4(c28_to_v137)
+  );
+
+  faid_decoder__check_node_5 check_29 (
+    .clk(clk),
+    .incoming_0(v30_to_c29),
+    .incoming_1(v31_to_c29),
+    .incoming_2(v64_to_c29),
+    .incoming_3(v99_to_c29),
+    .incoming_4(v138_to_c29),
+    .flips({flip_138, flip_99, flip_64, flip_31, flip_30}),
+    .unsatisfied(unsatisfied_29),
+    .restart(restart),
+    .queued(queued[29]),
+    .outgoing_0(c29_to_v30),
+    .outgoing_1(c29_to_v31),
+    .outgoing_2(c29_to_v64),
+    .outgoing_3(c29_to_v99),
+    .outgoing_4(c29_to_v138)
+  );
+
+  faid_decoder__check_node_5 check_30 (
+    .clk(clk),
+    .incoming_0(v0_to_c30),
+    .incoming_1(v32_to_c30),
+    .incoming_2(v65_to_c30),
+    .incoming_3(v100_to_c30),
+    .incoming_4(v139_to_c30),
+    .flips({flip_139, flip_100, flip_65, flip_32, flip_0}),
+    .unsatisfied(unsatisfied_30),
+    .restart(restart),
+    .queued(queued[30]),
+    .outgoing_0(c30_to_v0),
+    .outgoing_1(c30_to_v32),
+    .outgoing_2(c30_to_v65),
+    .outgoing_3(c30_to_v100),
+    .outgoing_4(c30_to_v139)
+  );
+
+  faid_decoder__check_node_5 check_31 (
+    .clk(clk),
+    .incoming_0(v5_to_c31),
+    .incoming_1(v41_to_c31),
+    .incoming_2(v82_to_c31),
+    .incoming_3(v102_to_c31),
+    .incoming_4(v142_to_c31),
+    .flips({flip_142, flip_102, flip_82, flip_41, flip_5}),
+    .unsatisfied(unsatisfied_31),
+    .restart(restart),
+    .queued(queued[31]),
+    .outgoing_0(c31_to_v5),
+    .outgoing_1(c31_to_v41),
+    .outgoing_2(c31_to_v82),
+    .outgoing_3(c31_to_v102),
+    .outgoing_4(c31_to_v142)
+  );
+
+  faid_decoder__check_node_5 check_32 (
+    .clk(clk),
+    .incoming_0(v6_to_c32),
+    .incoming_1(v42_to_c32),
+    .incoming_2(v83_to_c32),
+    .incoming_3(v103_to_c32),
+    .incoming_4(v143_to_c32),
+    .flips({flip_143, flip_103, flip_83, flip_42, flip_6}),
+    .unsatisfied(unsatisfied_32),
+    .restart(restart),
+    .queued(queued[32]),
+    .outgoing_0(c32_to_v6),
+    .outgoing_1(c32_to_v42),
+    .outgoing_2(c32_to_v83),
+    .outgoing_3(c32_to_v103),
+    .outgoing_4(c32_to_v143)
+  );
+
+  faid_decoder__check_node_5 check_33 (
+    .clk(clk),
+    .incoming_0(v7_to_c33),
+    .incoming_1(v43_to_c33),
+    .incoming_2(v84_to_c33),
+    .incoming_3(v104_to_c33),
+    .incoming_4(v144_to_c33),
+    .flips({flip_144, flip_104, flip_84, flip_43, flip_7}),
+    .unsatisfied(unsatisfied_33),
+    .restart(restart),
+    .queued(queued[33]),
+    .outgoing_0(c33_to_v7),
+    .outgoing_1(c33_to_v43),
+    .outgoing_2(c33_to_v84),
+    .outgoing_3(c33_to_v104),
+    .outgoing_4(c33_to_v144)
+  );
+
+  faid_decoder__check_node_5 check_34 (
+    .clk(clk),
+    .incoming_0(v8_to_c34),
+    .incoming_1(v44_to_c34),
+    .incoming_2(v85_to_c34),
+    .incoming_3(v105_to_c34),
+    .incoming_4(v145_to_c34),
+    .flips({flip_145, flip_105, flip_85, flip_44, flip_8}),
+    .unsatisfied(unsatisfied_34),
+    .restart(restart),
+    .queued(queued[34]),
+    .outgoing_0(c34_to_v8),
+    .outgoing_1(c34_to_v44),
+    .outgoing_2(c34_to_v85),
+    .outgoing_3(c34_to_v105),
+    .outgoing_4(c34_to_v145)
+  );
+
+  faid_decoder__check_node_5 check_35 (
+    .clk(clk),
+    .incoming_0(v9_to_c35),
+    .incoming_1(v45_to_c35),
+    .incoming_2(v86_to_c35),
+    .incoming_3(v106_to_c35),
+    .incoming_4(v146_to_c35),
+    .flips({flip_146, flip_106, flip_86, flip_45, flip_9}),
+    .unsatisfied(unsatisfied_35),
+    .restart(restart),
+    .queued(queued[35]),
+    .outgoing_0(c35_to_v9),
+    .outgoing_1(c35_to_v45),
+    .outgoing_2(c35_to_v86),
+    .outgoing_3(c35_to_v106),
+    .outgoing_4(c35_to_v146)
+  );
+
+  faid_decoder__check_node_5 check_36 (
+    .clk(clk),
+    .incoming_0(v10_to_c36),
+    .incoming_1(v46_to_c36),
+    .incoming_2(v87_to_c36),
+    .incoming_3(v107_to_c36),
+    .incoming_4(v147_to_c36),
+    .flips({flip_147, flip_107, flip_87, flip_46, flip_10}),
+    .unsatisfied(unsatisfied_36),
+    .restart(restart),
+    .queued(queued[36]),
+    .outgoing_0(c36_to_v10),
+    .outgoing_1(c36_to_v46),
+    .outgoing_2(c36_to_v87),
+    .outgoing_3(c36_to_v107),
+    .outgoing_4(c36_to_v147)
+  );
+
+  faid_decoder__check_node_5 check_37 (
+    .clk(clk),
+    .incoming_0(v11_to_c37),
+    .incoming_1(v47_to_c37),
+    .incoming_2(v88_to_c37),
+    .incoming_3(v108_to_c37),
+    .incoming_4(v148_to_c37),
+    .flips({flip_148, flip_108, flip_88, flip_47, flip_11}),
+    .unsatisfied(unsatisfied_37),
+    .restart(restart),
+    .queued(queued[37]),
+    .outgoing_0(c37_to_v11),
+    .outgoing_1(c37_to_v47),
+    .outgoing_2(c37_to_v88),
+    .outgoing_3(c37_to_v108),
+    .outgoing_4(c37_to_v148)
+  );
+
+  faid_decoder__check_node_5 check_38 (
+    .clk(clk),
+    .incoming_0(v12_to_c38),
+    .incoming_1(v48_to_c38),
+    .incoming_2(v89_to_c38),
+    .incoming_3(v109_to_c38),
+    .incoming_4(v149_to_c38),
+    .flips({flip_149, flip_109, flip_89, flip_48, flip_12}),
+    .unsatisfied(unsatisfied_38),
+    .restart(restart),
+    .queued(queued[38]),
+    .outgoing_0(c38_to_v12),
+    .outgoing_1(c38_to_v48),
+    .outgoing_2(c38_to_v89),
+    .outgoing_3(c38_to_v109),
+    .outgoing_4(c38_to_v149)
+  );
+
+  faid_decoder__check_node_5 check_39 (
+    .clk(clk),
+    .incoming_0(v13_to_c39),
+    .incoming_1(v49_to_c39),
+    .incoming_2(v90_to_c39),
+    .incoming_3(v110_to_c39),
+    .incoming_4(v150_to_c39),
+    .flips({flip_150, flip_110, flip_90, flip_49, flip_13}),
+    .unsatisfied(unsatisfied_39),
+    .restart(restart),
+    .queued(queued[39]),
+    .outgoing_0(c39_to_v13),
+    .outgoing_1(c39_to_v49),
+    .outgoing_2(c39_to_v90),
+    .outgoing_3(c39_to_v110),
+    .outgoing_4(c39_to_v150)
+  );
+
+  faid_decoder__check_node_5 check_40 (
+    .clk(clk),
+    .incoming_0(v14_to_c40),
+    .incoming_1(v50_to_c40),
+    .incoming_2(v91_to_c40),
+    .incoming_3(v111_to_c40),
+    .incoming_4(v151_to_c40),
+    .flips({flip_151, flip_111, flip_91, flip_50, flip_14}),
+    .unsatisfied(unsatisfied_40),
+    .restart(restart),
+    .queued(queued[40]),
+    .outgoing_0(c40_to_v14),
+    .outgoing_1(c40_to_v50),
+    .outgoing_2(c40_to_v91),
+    .outgoing_3(c40_to_v111),
+    .outgoing_4(c40_to_v151)
+  );
+
+  faid_decoder__check_node_5 check_41 (
+    .clk(clk),
+    .incoming_0(v15_to_c41),
+    .incoming_1(v51_to_c41),
+    .incoming_2(v92_to_c41),
+    .incoming_3(v112_to_c41),
+    .incoming_4(v152_to_c41),
+    .flips({flip_152, flip_112, flip_92, flip_51, flip_15}),
+    .unsatisfied(unsatisfied_41),
+    .restart(restart),
+    .queued(queued[41]),
+    .outgoing_0(c41_to_v15),
+    .outgoing_1(c41_to_v51),
+    .outgoing_2(c41_to_v92),
+    .outgoing_3(c41_to_v112),
+    .outgoing_4(c41_to_v152)
+  );
+
+  faid_decoder__check_node_5 check_42 (
+    .clk(clk),
+    .incoming_0(v16_to_c42),
+    .incoming_1(v52_to_c42),
+    .incoming_2(v62_to_c42),
+    .incoming_3(v113_to_c42),
+    .incoming_4(v153_to_c42),
+    .flips({flip_153, flip_113, flip_62, flip_52, flip_16}),
+    .unsatisfied(unsatisfied_42),
+    .restart(restart),
+    .queued(queued[42]),
+    .outgoing_0(c42_to_v16),
+    .outgoing_1(c42_to_v52),
+    .outgoing_2(c42_to_v62),
+    .outgoing_3(c42_to_v113),
+    .outgoing_4(c42_to_v153)
+  );
+
+  faid_decoder__check_node_5 check_43 (
+    .clk(clk),
+    .incoming_0(v17_to_c43),
+    .incoming_1(v53_to_c43),
+    .incoming_2(v63_to_c43),
+    .incoming_3(v114_to_c43),
+    .incoming_4(v154_to_c43),
+    .flips({flip_154, flip_114, flip_63, flip_53, flip_17}),
+    .unsatisfied(unsatisfied_43),
+    .restart(restart),
+    .queued(queued[43]),
+    .outgoing_0(c43_to_v17),
+    .outgoing_1(c43_to_v53),
+    .outgoing_2(c43_to_v63),
+    .outgoing_3(c43_to_v114),
+    .outgoing_4(c43_to_v154)
+  );
+
+  faid_decoder__check_node_5 check_44 (
+    .clk(clk),
+    .incoming_0(v18_to_c44),
+    .incoming_1(v54_to_c44),
+    .incoming_2(v64_to_c44),
+    .incoming_3(v115_to_c44),
+    .incoming_4(v124_to_c44),
+    .flips({flip_124, flip_115, flip_64, flip_54, flip_18}),
+    .unsatisfied(unsatisfied_44),
+    .restart(restart),
+    .queued(queued[44]),
+    .outgoing_0(c44_to_v18),
+    .outgoing_1(c44_to_v54),
+    .outgoing_2(c44_to_v64),
+    .outgoing_3(c44_to_v115),
+    .outgoing_4(c44_to_v124)
+  );
+
+  faid_decoder__check_node_5 check_45 (
+    .clk(clk),
+    .incoming_0(v19_to_c45),
+    .incoming_1(v55_to_c45),
+    .incoming_2(v65_to_c45),
+    .incoming_3(v116_to_c45),
+    .incoming_4(v125_to_c45),
+    .flips({flip_125, flip_116, flip_65, flip_55, flip_19}),
+    .unsatisfied(unsatisfied_45),
+    .restart(restart),
+    .queued(queued[45]),
+    .outgoing_0(c45_to_v19),
+    .outgoing_1(c45_to_v55),
+    .outgoing_2(c45_to_v65),
+    .outgoing_3(c45_to_v116),
+    .outgoing_4(c45_to_v125)
+  );
+
+  faid_decoder__check_node_5 check_46 (
+    .clk(clk),
+    .incoming_0(v20_to_c46),
+    .incoming_1(v56_to_c46),
+    .incoming_2(v66_to_c46),
+    .incoming_3(v117_to_c46),
+    .incoming_4(v126_to_c46),
+    .flips({flip_126, flip_117, flip_66, flip_56, flip_20}),
+    .unsatisfied(unsatisfied_46),
+    .restart(restart),
+    .queued(queued[46]),
+    .outgoing_0(c46_to_v20),
+    .outgoing_1(c46_to_v56),
+    .outgoing_2(c46_to_v66),
+    .outgoing_3(c46_to_v117),
+    .outgoing_4(c46_to_v126)
+  );
+
+  faid_decoder__check_node_5 check_47 (
+    .clk(clk),
+    .incoming_0(v21_to_c47),
+    .incoming_1(v57_to_c47),
+    .incoming_2(v67_to_c47),
+    .incoming_3(v118_to_c47),
+    .incoming_4(v127_to_c47),
+    .flips({flip_127, flip_118, flip_67, flip_57, flip_21}),
+    .unsatisfied(unsatisfied_47),
+    .restart(restart),
+    .queued(queued[47]),
+    .outgoing_0(c47_to_v21),
+    .outgoing_1(c47_to_v57),
+    .outgoing_2(c47_to_v67),
+    .outgoing_3(c47_to_v118),
+    .outgoing_4(c47_to_v127)
+  );
+
+  faid_decoder__check_node_5 check_48 (
+    .clk(clk),
+    .incoming_0(v22_to_c48),
+    .incoming_1(v58_to_c48),
+    .incoming_2(v68_to_c48),
+    .incoming_3(v119_to_c48),
+    .incoming_4(v128_to_c48),
+    .flips({flip_128, flip_119, flip_68, flip_58, flip_22}),
+    .unsatisfied(unsatisfied_48),
+    .restart(restart),
+    .queued(queued[48]),
+    .outgoing_0(c48_to_v22),
+    .outgoing_1(c48_to_v58),
+    .outgoing_2(c48_to_v68),
+    .outgoing_3(c48_to_v119),
+    .outgoing_4(c48_to_v128)
+  );
+
+  faid_decoder__check_node_5 check_49 (
+    .clk(clk),
+    .incoming_0(v23_to_c49),
+    .incoming_1(v59_to_c49),
+    .incoming_2(v69_to_c49),
+    .incoming_3(v120_to_c49),
+    .incoming_4(v129_to_c49),
+    .flips({flip_129, flip_120, flip_69, flip_59, flip_23}),
+    .unsatisfied(unsatisfied_49),
+    .restart(restart),
+    .queued(queued[49]),
+    .outgoing_0(c49_to_v23),
+    .outgoing_1(c49_to_v59),
+    .outgoing_2(c49_to_v69),
+    .outgoing_3(c49_to_v120),
+    .outgoing_4(c49_to_v129)
+  );
+
+  faid_decoder__check_node_5 check_50 (
+    .clk(clk),
+    .incoming_0(v24_to_c50),
+    .incoming_1(v60_to_c50),
+    .incoming_2(v70_to_c50),
+    .incoming_3(v121_to_c50),
+    .incoming_4(v130_to_c50),
+    .flips({flip_130, flip_121, flip_70, flip_60, flip_24}),
+    .unsatisfied(unsatisfied_50),
+    .restart(restart),
+    .queued(queued[50]),
+    .outgoing_0(c50_to_v24),
+    .outgoing_1(c50_to_v60),
+    .outgoing_2(c50_to_v70),
+    .outgoing_3(c50_to_v121),
+    .outgoing_4(c50_to_v130)
+  );
+
+  faid_decoder__check_node_5 check_51 (
+    .clk(clk),
+    .incoming_0(v25_to_c51),
+    .incoming_1(v61_to_c51),
+    .incoming_2(v71_to_c51),
+    .incoming_3(v122_to_c51),
+    .incoming_4(v131_to_c51),
+    .flips({flip_131, flip_122, flip_71, flip_61, flip_25}),
+    .unsatisfied(unsatisfied_51),
+    .restart(restart),
+    .queued(queued[51]),
+    .outgoing_0(c51_to_v25),
+    .outgoing_1(c51_to_v61),
+    .outgoing_2(c51_to_v71),
+    .outgoing_3(c51_to_v122),
+    .outgoing_4(c51_to_v131)
+  );
+
+  faid_decoder__check_node_5 check_52 (
+    .clk(clk),
+    .incoming_0(v26_to_c52),
+    .incoming_1(v31_to_c52),
+    .incoming_2(v72_to_c52),
+    .incoming_3(v123_to_c52),
+    .incoming_4(v132_to_c52),
+    .flips({flip_132, flip_123, flip_72, flip_31, flip_26}),
+    .unsatisfied(unsatisfied_52),
+    .restart(restart),
+    .queued(queued[52]),
+    .outgoing_0(c52_to_v26),
+    .outgoing_1(c52_to_v31),
+    .outgoing_2(c52_to_v72),
+    .outgoing_3(c52_to_v123),
+    .outgoing_4(c52_to_v132)
+  );
+
+  faid_decoder__check_node_5 check_53 (
+    .clk(clk),
+    .incoming_0(v27_to_c53),
+    .incoming_1(v32_to_c53),
+    .incoming_2(v73_to_c53),
+    .incoming_3(v93_to_c53),
+    .incoming_4(v133_to_c53),
+    .flips({flip_133, flip_93, flip_73, flip_32, flip_27}),
+    .unsatisfied(unsatisfied_53),
+    .restart(restart),
+    .queued(queued[53]),
+    .outgoing_0(c53_to_v27),
+    .outgoing_1(c53_to_v32),
+    .outgoing_2(c53_to_v73),
+    .outgoing_3(c53_to_v93),
+    .outgoing_4(c53_to_v133)
+  );
+
+  faid_decoder__check_node_5 check_54 (
+    .clk(clk),
+    .incoming_0(v28_to_c54),
+    .incoming_1(v33_to_c54),
+    .incoming_2(v74_to_c54),
+    .incoming_3(v94_to_c54),
+    .incoming_4(v134_to_c54),
+    .flips({flip_134, flip_94, flip_74, flip_33, flip_28}),
+    .unsatisfied(unsatisfied_54),
+    .restart(restart),
+    .queued(queued[54]),
+    .outgoing_0(c54_to_v28),
+    .outgoing_1(c54_to_v33),
+    .outgoing_2(c54_to_v74),
+    .outgoing_3(c54_to_v94),
+    .outgoing_4(c54_to_v134)
+  );
+
+  faid_decoder__check_node_5 check_55 (
+    .clk(clk),
+    .incoming_0(v29_to_c55),
+    .incoming_1(v34_to_c55),
+    .incoming_2(v75_to_c55),
+    .incoming_3(v95_to_c55),
+    .incoming_4(v135_to_c55),
+    .flips({flip_135, flip_95, flip_75, flip_34, flip_29}),
+    .unsatisfied(unsatisfied_55),
+    .restart(restart),
+    .queued(queued[55]),
+    .outgoing_0(c55_to_v29),
+    .outgoing_1(c55_to_v34),
+    .outgoing_2(c55_to_v75),
+    .outgoing_3(c55_to_v95),
+    .outgoing_4(c55_to_v135)
+  );
+
+  faid_decoder__check_node_5 check_56 (
+    .clk(clk),
+    .incoming_0(v30_to_c56),
+    .incoming_1(v35_to_c56),
+    .incoming_2(v76_to_c56),
+    .incoming_3(v96_to_c56),
+    .incoming_4(v136_to_c56),
+    .flips({flip_136, flip_96, flip_76, flip_35, flip_30}),
+    .unsatisfied(unsatisfied_56),
+    .restart(restart),
+    .queued(queued[56]),
+    .outgoing_0(c56_to_v30),
+    .outgoing_1(c56_to_v35),
+    .outgoing_2(c56_to_v76),
+    .outgoing_3(c56_to_v96),
+    .outgoing_4(c56_to_v136)
+  );
+
+  faid_decoder__check_node_5 check_57 (
+    .clk(clk),
+    .incoming_0(v0_to_c57),
+    .incoming_1(v36_to_c57),
+    .incoming_2(v77_to_c57),
+    .incoming_3(v97_to_c57),
+    .incoming_4(v137_to_c57),
+    .flips({flip_137, flip_97, flip_77, flip_36, flip_0}),
+    .unsatisfied(unsatisfied_57),
+    .restart(restart),
+    .queued(queued[57]),
+    .outgoing_0(c57_to_v0),
+    .outgoing_1(c57_to_v36),
+    .outgoing_2(c57_to_v77),
+    .outgoing_3(c57_to_v97),
+    .outgoing_4(c57_to_v137)
+  );
+
+  faid_decoder__check_node_5 check_58 (
+    .clk(clk),
+    .incoming_0(v1_to_c58),
+    .incoming_1(v37_to_c58),
+    .incoming_2(v78_to_c58),
+    .incoming_3(v98_to_c58),
+    .incoming_4(v138_to_c58),
+    .flips({flip_138, flip_98, flip_78, flip_37, flip_1}),
+    .unsatisfied(unsatisfied_58),
+    .restart(restart),
+    .queued(queued[58]),
+    .outgoing_0(c58_to_v1),
+    .outgoing_1(c58_to_v37),
+    .outgoing_2(c58_to_v78),
+    .outgoing_3(c58_to_v98),
+    .outgoing_4(c58_to_v138)
+  );
+
+  faid_decoder__check_node_5 check_59 (
+    .clk(clk),
+    .incoming_0(v2_to_c59),
+    .incoming_1(v38_to_c59),
+    .incoming_2(v79_to_c59),
+    .incoming_3(v99_to_c59),
+    .incoming_4(v139_to_c59),
+    .flips({flip_139, flip_99, flip_79, flip_38, flip_2}),
+    .unsatisfied(unsatisfied_59),
+    .restart(restart),
+    .queued(queued[59]),
+    .outgoing_0(c59_to_v2),
+    .outgoing_1(c59_to_v38),
+    .outgoing_2(c59_to_v79),
+    .outgoing_3(c59_to_v99),
+    .outgoing_4(c59_to_v139)
+  );
+
+  faid_decoder__check_node_5 check_60 (
+    .clk(clk),
+    .incoming_0(v3_to_c60),
+    .incoming_1(v39_to_c60),
+    .incoming_2(v80_to_c60),
+    .incoming_3(v100_to_c60),
+    .incoming_4(v140_to_c60),
+    .flips({flip_140, flip_100, flip_80, flip_39, flip_3}),
+    .unsatisfied(unsatisfied_60),
+    .restart(restart),
+    .queued(queued[60]),
+    .outgoing_0(c60_to_v3),
+    .outgoing_1(c60_to_v39),
+    .outgoing_2(c60_to_v80),
+    .outgoing_3(c60_to_v100),
+    .outgoing_4(c60_to_v140)
+  );
+
+  faid_decoder__check_node_5 check_61 (
+    .clk(clk),
+    .incoming_0(v4_to_c61),
+    .incoming_1(v40_to_c61),
+    .incoming_2(v81_to_c61),
+    .incoming_3(v101_to_c61),
+    .incoming_4(v141_to_c61),
+    .flips({flip_141, flip_101, flip_81, flip_40, flip_4}),
+    .unsatisfied(unsatisfied_61),
+    .restart(restart),
+    .queued(queued[61]),
+    .outgoing_0(c61_to_v4),
+    .outgoing_1(c61_to_v40),
+    .outgoing_2(c61_to_v81),
+    .outgoing_3(c61_to_v101),
+    .outgoing_4(c61_to_v141)
+  );
+
+  faid_decoder__check_node_5 check_62 (
+    .clk(clk),
+    .incoming_0(v25_to_c62),
+    .incoming_1(v50_to_c62),
+    .incoming_2(v69_to_c62),
+    .incoming_3(v107_to_c62),
+    .incoming_4(v152_to_c62),
+    .flips({flip_152, flip_107, flip_69, flip_50, flip_25}),
+    .unsatisfied(unsatisfied_62),
+    .restart(restart),
+    .queued(queued[62]),
+    .outgoing_0(c62_to_v25),
+    .outgoing_1(c62_to_v50),
+    .outgoing_2(c62_to_v69),
+    .outgoing_3(c62_to_v107),
+    .outgoing_4(c62_to_v152)
+  );
+
+  faid_decoder__check_node_5 check_63 (
+    .clk(clk),
+    .incoming_0(v26_to_c63),
+    .incoming_1(v51_to_c63),
+    .incoming_2(v70_to_c63),
+    .incoming_3(v108_to_c63),
+    .incoming_4(v153_to_c63),
+    .flips({flip_153, flip_108, flip_70, flip_51, flip_26}),
+    .unsatisfied(unsatisfied_63),
+    .restart(restart),
+    .queued(queued[63]),
+    .outgoing_0(c63_to_v26),
+    .outgoing_1(c63_to_v51),
+    .outgoing_2(c63_to_v70),
+    .outgoing_3(c63_to_v108),
+    .outgoing_4(c63_to_v153)
+  );
+
+  faid_decoder__check_node_5 check_64 (
+    .clk(clk),
+    .incoming_0(v27_to_c64),
+    .incoming_1(v52_to_c64),
+    .incoming_2(v71_to_c64),
+    .incoming_3(v109_to_c64),
+    .incoming_4(v154_to_c64),
+    .flips({flip_154, flip_109, flip_71, flip_52, flip_27}),
+    .unsatisfied(unsatisfied_64),
+    .restart(restart),
+    .queued(queued[64]),
+    .outgoing_0(c64_to_v27),
+    .outgoing_1(c64_to_v52),
+    .outgoing_2(c64_to_v71),
+    .outgoing_3(c64_to_v109),
+    .outgoing_4(c64_to_v154)
+  );
+
+  faid_decoder__check_node_5 check_65 (
+    .clk(clk),
+    .incoming_0(v28_to_c65),
+    .incoming_1(v53_to_c65),
+    .incoming_2(v72_to_c65),
+    .incoming_3(v110_to_c65),
+    .incoming_4(v124_to_c65),
+    .flips({flip_124, flip_110, flip_72, flip_53, flip_28}),
+    .unsatisfied(unsatisfied_65),
+    .restart(restart),
+    .queued(queued[65]),
+    .outgoing_0(c65_to_v28),
+    .outgoing_1(c65_to_v53),
+    .outgoing_2(c65_to_v72),
+    .outgoing_3(c65_to_v110),
+    .outgoing_4(c65_to_v124)
+  );
+
+  faid_decoder__check_node_5 check_66 (
+    .clk(clk),
+    .incoming_0(v29_to_c66),
+    .incoming_1(v54_to_c66),
+    .incoming_2(v73_to_c66),
+    .incoming_3(v111_to_c66),
+    .incoming_4(v125_to_c66),
+    .flips({flip_125, flip_111, flip_73, flip_54, flip_29}),
+    .unsatisfied(unsatisfied_66),
+    .restart(restart),
+    .queued(queued[66]),
+    .outgoing_0(c66_to_v29),
+    .outgoing_1(c66_to_v54),
+    .outgoing_2(c66_to_v73),
+    .outgoing_3(c66_to_v111),
+    .outgoing_4(c66_to_v125)
+  );
+
+  faid_decoder__check_node_5 check_67 (
+    .clk(clk),
+    .incoming_0(v30_to_c67),
+    .incoming_1(v55_to_c67),
+    .incoming_2(v74_to_c67),
+    .incoming_3(v112_to_c67),
+    .incoming_4(v126_to_c67),
+    .flips({flip_126, flip_112, flip_74, flip_55, flip_30}),
+    .unsatisfied(unsatisfied_67),
+    .restart(restart),
+    .queued(queued[67]),
+    .outgoing_0(c67_to_v30),
+    .outgoing_1(c67_to_v55),
+    .outgoing_2(c67_to_v74),
+    .outgoing_3(c67_to_v112),
+    .outgoing_4(c67_to_v126)
+  );
+
+  faid_decoder__check_node_5 check_68 (
+    .clk(clk),
+    .incoming_0(v0_to_c68),
+    .incoming_1(v56_to_c68),
+    .incoming_2(v75_to_c68),
+    .incoming_3(v113_to_c68),
+    .incoming_4(v127_to_c68),
+    .flips({flip_127, flip_113, flip_75, flip_56, flip_0}),
+    .unsatisfied(unsatisfied_68),
+    .restart(restart),
+    .queued(queued[68]),
+    .outgoing_0(c68_to_v0),
+    .outgoing_1(c68_to_v56),
+    .outgoing_2(c68_to_v75),
+    .outgoing_3(c68_to_v113),
+    .outgoing_4(c68_to_v127)
+  );
+
+  faid_decoder__check_node_5 check_69 (
+    .clk(clk),
+    .incoming_0(v1_to_c69),
+    .incoming_1(v57_to_c69),
+    .incoming_2(v76_to_c69),
+    .incoming_3(v114_to_c69),
+    .incoming_4(v128_to_c69),
+    .flips({flip_128, flip_114, flip_76, flip_57, flip_1}),
+    .unsatisfied(unsatisfied_69),
+    .restart(restart),
+    .queued(queued[69]),
+    .outgoing_0(c69_to_v1),
+    .outgoing_1(c69_to_v57),
+    .outgoing_2(c69_to_v76),
+    .outgoing_3(c69_to_v114),
+    .outgoing_4(c69_to_v128)
+  );
+
+  faid_decoder__check_node_5 check_70 (
+    .clk(clk),
+    .incoming_0(v2_to_c70),
+    .incoming_1(v58_to_c70),
+    .incoming_2(v77_to_c70),
+    .incoming_3(v115_to_c70),
+    .incoming_4(v129_to_c70),
+    .flips({flip_129, flip_115, flip_77, flip_58, flip_2}),
+    .unsatisfied(unsatisfied_70),
+    .restart(restart),
+    .queued(queued[70]),
+    .outgoing_0(c70_to_v2),
+    .outgoing_1(c70_to_v58),
+    .outgoing_2(c70_to_v77),
+    .outgoing_3(c70_to_v115),
+    .outgoing_4(c70_to_v129)
+  );
+
+  faid_decoder__check_node_5 check_71 (
+    .clk(clk),
+    .incoming_0(v3_to_c71),
+    .incoming_1(v59_to_c71),
+    .incoming_2(v78_to_c71),
+    .incoming_3(v116_to_c71),
+    .incoming_4(v130_to_c71),
+    .flips({flip_130, flip_116, flip_78, flip_59, flip_3}),
+    .unsatisfied(unsatisfied_71),
+    .restart(restart),
+    .queued(queued[71]),
+    .outgoing_0(c71_to_v3),
+    .outgoing_1(c71_to_v59),
+    .outgoing_2(c71_to_v78),
+    .outgoing_3(c71_to_v116),
+    .outgoing_4(c71_to_v130)
+  );
+
+  faid_decoder__check_node_5 check_72 (
+    .clk(clk),
+    .incoming_0(v4_to_c72),
+    .incoming_1(v60_to_c72),
+    .incoming_2(v79_to_c72),
+    .incoming_3(v117_to_c72),
+    .incoming_4(v131_to_c72),
+    .flips({flip_131, flip_117, flip_79, flip_60, flip_4}),
+    .unsatisfied(unsatisfied_72),
+    .restart(restart),
+    .queued(queued[72]),
+    .outgoing_0(c72_to_v4),
+    .outgoing_1(c72_to_v60),
+    .outgoing_2(c72_to_v79),
+    .outgoing_3(c72_to_v117),
+    .outgoing_4(c72_to_v131)
+  );
+
+  faid_decoder__check_node_5 check_73 (
+    .clk(clk),
+    .incoming_0(v5_to_c73),
+    .incoming_1(v61_to_c73),
+    .incoming_2(v80_to_c73),
+    .incoming_3(v118_to_c73),
+    .incoming_4(v132_to_c73),
+    .flips({flip_132, flip_118, flip_80, flip_61, flip_5}),
+    .unsatisfied(unsatisfied_73),
+    .restart(restart),
+    .queued(queued[73]),
+    .outgoing_0(c73_to_v5),
+    .outgoing_1(c73_to_v61),
+    .outgoing_2(c73_to_v80),
+    .outgoing_3(c73_to_v118),
+    .outgoing_4(c73_to_v132)
+  );
+
+  faid_decoder__check_node_5 check_74 (
+    .clk(clk),
+    .incoming_0(v6_to_c74),
+    .incoming_1(v31_to_c74),
+    .incoming_2(v81_to_c74),
+    .incoming_3(v119_to_c74),
+    .incoming_4(v133_to_c74),
+    .flips({flip_133, flip_119, flip_81, flip_31, flip_6}),
+    .unsatisfied(unsatisfied_74),
+    .restart(restart),
+    .queued(queued[74]),
+    .outgoing_0(c74_to_v6),
+    .outgoing_1(c74_to_v31),
+    .outgoing_2(c74_to_v81),
+    .outgoing_3(c74_to_v119),
+    .outgoing_4(c74_to_v133)
+  );
+
+  faid_decoder__check_node_5 check_75 (
+    .clk(clk),
+    .incoming_0(v7_to_c75),
+    .incoming_1(v32_to_c75),
+    .incoming_2(v82_to_c75),
+    .incoming_3(v120_to_c75),
+    .incoming_4(v134_to_c75),
+    .flips({flip_134, flip_120, flip_82, flip_32, flip_7}),
+    .unsatisfied(unsatisfied_75),
+    .restart(restart),
+    .queued(queued[75]),
+    .outgoing_0(c75_to_v7),
+    .outgoing_1(c75_to_v32),
+    .outgoing_2(c75_to_v82),
+    .outgoing_3(c75_to_v120),
+    .outgoing_4(c75_to_v134)
+  );
+
+  faid_decoder__check_node_5 check_76 (
+    .clk(clk),
+    .incoming_0(v8_to_c76),
+    .incoming_1(v33_to_c76),
+    .incoming_2(v83_to_c76),
+    .incoming_3(v121_to_c76),
+    .incoming_4(v135_to_c76),
+    .flips({flip_135, flip_121, flip_83, flip_33, flip_8}),
+    .unsatisfied(unsatisfied_76),
+    .restart(restart),
+    .queued(queued[76]),
+    .outgoing_0(c76_to_v8),
+    .outgoing_1(c76_to_v33),
+    .outgoing_2(c76_to_v83),
+    .outgoing_3(c76_to_v121),
+    .outgoing_4(c76_to_v135)
+  );
+
+  faid_decoder__check_node_5 check_77 (
+    .clk(clk),
+    .incoming_0(v9_to_c77),
+    .incoming_1(v34_to_c77),
+    .incoming_2(v84_to_c77),
+    .incoming_3(v122_to_c77),
+    .incoming_4(v136_to_c77),
+    .flips({flip_136, flip_122, flip_84, flip_34, flip_9}),
+    .unsatisfied(unsatisfied_77),
+    .restart(restart),
+    .queued(queued[77]),
+    .outgoing_0(c77_to_v9),
+    .outgoing_1(c77_to_v34),
+    .outgoing_2(c77_to_v84),
+    .outgoing_3(c77_to_v122),
+    .outgoing_4(c77_to_v136)
+  );
+
+  faid_decoder__check_node_5 check_78 (
+    .clk(clk),
+    .incoming_0(v10_to_c78),
+    .incoming_1(v35_to_c78),
+    .incoming_2(v85_to_c78),
+    .incoming_3(v123_to_c78),
+    .incoming_4(v137_to_c78),
+    .flips({flip_137, flip_123, flip_85, flip_35, flip_10}),
+    .unsatisfied(unsatisfied_78),
+    .restart(restart),
+    .queued(queued[78]),
+    .outgoing_0(c78_to_v10),
+    .outgoing_1(c78_to_v35),
+    .outgoing_2(c78_to_v85),
+    .outgoing_3(c78_to_v123),
+    .outgoing_4(c78_to_v137)
+  );
+
+  faid_decoder__check_node_5 check_79 (
+    .clk(clk),
+    .incoming_0(v11_to_c79),
+    .incoming_1(v36_to_c79),
+    .incoming_2(v86_to_c79),
+    .incoming_3(v93_to_c79),
+    .incoming_4(v138_to_c79),
+    .flips({flip_138, flip_93, flip_86, flip_36, flip_11}),
+    .unsatisfied(unsatisfied_79),
+    .restart(restart),
+    .queued(queued[79]),
+    .outgoing_0(c79_to_v11),
+    .outgoing_1(c79_to_v36),
+    .outgoing_2(c79_to_v86),
+    .outgoing_3(c79_to_v93),
+    .outgoing_4(c79_to_v138)
+  );
+
+  faid_decoder__check_node_5 check_80 (
+    .clk(clk),
+    .incoming_0(v12_to_c80),
+    .incoming_1(v37_to_c80),
+    .incoming_2(v87_to_c80),
+    .incoming_3(v94_to_c80),
+    .incoming_4(v139_to_c80),
+    .flips({flip_139, flip_94, flip_87, flip_37, flip_12}),
+    .unsatisfied(unsatisfied_80),
+    .restart(restart),
+    .queued(queued[80]),
+    .outgoing_0(c80_to_v12),
+    .outgoing_1(c80_to_v37),
+    .outgoing_2(c80_to_v87),
+    .outgoing_3(c80_to_v94),
+    .outgoing_4(c80_to_v139)
+  );
+
+  faid_decoder__check_node_5 check_81 (
+    .clk(clk),
+    .incoming_0(v13_to_c81),
+    .incoming_1(v38_to_c81),
+    .incoming_2(v88_to_c81),
+    .incoming_3(v95_to_c81),
+    .incoming_4(v140_to_c81),
+    .flips({flip_140, flip_95, flip_88, flip_38, flip_13}),
+    .unsatisfied(unsatisfied_81),
+    .restart(restart),
+    .queued(queued[81]),
+    .outgoing_0(c81_to_v13),
+    .outgoing_1(c81_to_v38),
+    .outgoing_2(c81_to_v88),
+    .outgoing_3(c81_to_v95),
+    .outgoing_4(c81_to_v140)
+  );
+
+  faid_decoder__check_node_5 check_82 (
+    .clk(clk),
+    .incoming_0(v14_to_c82),
+    .incoming_1(v39_to_c82),
+    .incoming_2(v89_to_c82),
+    .incoming_3(v96_to_c82),
+    .incoming_4(v141_to_c82),
+    .flips({flip_141, flip_96, flip_89, flip_39, flip_14}),
+    .unsatisfied(unsatisfied_82),
+    .restart(restart),
+    .queued(queued[82]),
+    .outgoing_0(c82_to_v14),
+    .outgoing_1(c82_to_v39),
+    .outgoing_2(c82_to_v89),
+    .outgoing_3(c82_to_v96),
+    .outgoing_4(c82_to_v141)
+  );
+
+  faid_decoder__check_node_5 check_83 (
+    .clk(clk),
+    .incoming_0(v15_to_c83),
+    .incoming_1(v40_to_c83),
+    .incoming_2(v90_to_c83),
+    .incoming_3(v97_to_c83),
+    .incoming_4(v142_to_c83),
+    .flips({flip_142, flip_97, flip_90, flip_40, flip_15}),
+    .unsatisfied(unsatisfied_83),
+    .restart(restart),
+    .queued(queued[83]),
+    .outgoing_0(c83_to_v15),
+    .outgoing_1(c83_to_v40),
+    .outgoing_2(c83_to_v90),
+    .outgoing_3(c83_to_v97),
+    .outgoing_4(c83_to_v142)
+  );
+
+  faid_decoder__check_node_5 check_84 (
+    .clk(clk),
+    .incoming_0(v16_to_c84),
+    .incoming_1(v41_to_c84),
+    .incoming_2(v91_to_c84),
+    .incoming_3(v98_to_c84),
+    .incoming_4(v143_to_c84),
+    .flips({flip_143, flip_98, flip_91, flip_41, flip_16}),
+    .unsatisfied(unsatisfied_84),
+    .restart(restart),
+    .queued(queued[84]),
+    .outgoing_0(c84_to_v16),
+    .outgoing_1(c84_to_v41),
+    .outgoing_2(c84_to_v91),
+    .outgoing_3(c84_to_v98),
+    .outgoing_4(c84_to_v143)
+  );
+
+  faid_decoder__check_node_5 check_85 (
+    .clk(clk),
+    .incoming_0(v17_to_c85),
+    .incoming_1(v42_to_c85),
+    .incoming_2(v92_to_c85),
+    .incoming_3(v99_to_c85),
+    .incoming_4(v144_to_c85),
+    .flips({flip_144, flip_99, flip_92, flip_42, flip_17}),
+    .unsatisfied(unsatisfied_85),
+    .restart(restart),
+    .queued(queued[85]),
+    .outgoing_0(c85_to_v17),
+    .outgoing_1(c85_to_v42),
+    .outgoing_2(c85_to_v92),
+    .outgoing_3(c85_to_v99),
+    .outgoing_4(c85_to_v144)
+  );
+
+  faid_decoder__check_node_5 check_86 (
+    .clk(clk),
+    .incoming_0(v18_to_c86),
+    .incoming_1(v43_to_c86),
+    .incoming_2(v62_to_c86),
+    .incoming_3(v100_to_c86),
+    .incoming_4(v145_to_c86),
+    .flips({flip_145, flip_100, flip_62, flip_43, flip_18}),
+    .unsatisfied(unsatisfied_86),
+    .restart(restart),
+    .queued(queued[86]),
+    .outgoing_0(c86_to_v18),
+    .outgoing_1(c86_to_v43),
+    .outgoing_2(c86_to_v62),
+    .outgoing_3(c86_to_v100),
+    .outgoing_4(c86_to_v145)
+  );
+
+  faid_decoder__check_node_5 check_87 (
+    .clk(clk),
+    .incoming_0(v19_to_c87),
+    .incoming_1(v44_to_c87),
+    .incoming_2(v63_to_c87),
+    .incoming_3(v101_to_c87),
+    .incoming_4(v146_to_c87),
+    .flips({flip_146, flip_101, flip_63, flip_44, flip_19}),
+    .unsatisfied(unsatisfied_87),
+    .restart(restart),
+    .queued(queued[87]),
+    .outgoing_0(c87_to_v19),
+    .outgoing_1(c87_to_v44),
+    .outgoing_2(c87_to_v63),
+    .outgoing_3(c87_to_v101),
+    .outgoing_4(c87_to_v146)
+  );
+
+  faid_decoder__check_node_5 check_88 (
+    .clk(clk),
+    .incoming_0(v20_to_c88),
+    .incoming_1(v45_to_c88),
+    .incoming_2(v64_to_c88),
+    .incoming_3(v102_to_c88),
+    .incoming_4(v147_to_c88),
+    .flips({flip_147, flip_102, flip_64, flip_45, flip_20}),
+    .unsatisfied(unsatisfied_88),
+    .restart(restart),
+    .queued(queued[88]),
+    .outgoing_0(c88_to_v20),
+    .outgoing_1(c88_to_v45),
+    .outgoing_2(c88_to_v64),
+    .outgoing_3(c88_to_v102),
+    .outgoing_4(c88_to_v147)
+  );
+
+  faid_decoder__check_node_5 check_89 (
+    .clk(clk),
+    .incoming_0(v21_to_c89),
+    .incoming_1(v46_to_c89),
+    .incoming_2(v65_to_c89),
+    .incoming_3(v103_to_c89),
+    .incoming_4(v148_to_c89),
+    .flips({flip_148, flip_103, flip_65, flip_46, flip_21}),
+    .unsatisfied(unsatisfied_89),
+    .restart(restart),
+    .queued(queued[89]),
+    .outgoing_0(c89_to_v21),
+    .outgoing_1(c89_to_v46),
+    .outgoing_2(c89_to_v65),
+    .outgoing_3(c89_to_v103),
+    .outgoing_4(c89_to_v148)
+  );
+
+  faid_decoder__check_node_5 check_90 (
+    .clk(clk),
+    .incoming_0(v22_to_c90),
+    .incoming_1(v47_to_c90),
+    .incoming_2(v66_to_c90),
+    .incoming_3(v104_to_c90),
+    .incoming_4(v149_to_c90),
+    .flips({flip_149, flip_104, flip_66, flip_47, flip_22}),
+    .unsatisfied(unsatisfied_90),
+    .restart(restart),
+    .queued(queued[90]),
+    .outgoing_0(c90_to_v22),
+    .outgoing_1(c90_to_v47),
+    .outgoing_2(c90_to_v66),
+    .outgoing_3(c90_to_v104),
+    .outgoing_4(c90_to_v149)
+  );
+
+  faid_decoder__check_node_5 check_91 (
+    .clk(clk),
+    .incoming_0(v23_to_c91),
+    .incoming_1(v48_to_c91),
+    .incoming_2(v67_to_c91),
+    .incoming_3(v105_to_c91),
+    .incoming_4(v150_to_c91),
+    .flips({flip_150, flip_105, flip_67, flip_48, flip_23}),
+    .unsatisfied(unsatisfied_91),
+    .restart(restart),
+    .queued(queued[91]),
+    .outgoing_0(c91_to_v23),
+    .outgoing_1(c91_to_v48),
+    .outgoing_2(c91_to_v67),
+    .outgoing_3(c91_to_v105),
+    .outgoing_4(c91_to_v150)
+  );
+
+  faid_decoder__check_node_5 check_92 (
+    .clk(clk),
+    .incoming_0(v24_to_c92),
+    .incoming_1(v49_to_c92),
+    .incoming_2(v68_to_c92),
+    .incoming_3(v106_to_c92),
+    .incoming_4(v151_to_c92),
+    .flips({flip_151, flip_106, flip_68, flip_49, flip_24}),
+    .unsatisfied(unsatisfied_92),
+    .restart(restart),
+    .queued(queued[92]),
+    .outgoing_0(c92_to_v24),
+    .outgoing_1(c92_to_v49),
+    .outgoing_2(c92_to_v68),
+    .outgoing_3(c92_to_v106),
+    .outgoing_4(c92_to_v151)
+  );
 endmodule
 
-(* keep_hierarchy = "yes" *)
-module faid_decoder__phi_table(entry, index);
-  output [2:0] entry;
-  wire [2:0] entry;
-  input [5:0] index;
-  wire [5:0] index;
-  wire [255:0] _1_ = 256'h7765155575503110650032105001332113333333512333335112332250013321;
-  assign entry = _1_[{ index, 2'h0 } +: 3];
-endmodule
+// A RAM with one write port and one read port. The contents start undefined, and so is a word
+// that is read in the cycle in which it is written.
+// Latency: 1 cycle.
+module faid_decoder__ram_512x109(
+  input  wire         clk,
 
-module faid_decoder__queue(word, judged, needs_decoding, framing_error, clean, flips_valid, flips_tag, flips, status_valid, status_tag, converged, iterations, oldest_is_done, advance, clk, rst, has_room, tag, oldest, valid, bits
-, user, arrived);
-  input [154:0] word;
-  wire [154:0] word;
-  input judged;
-  wire judged;
-  input needs_decoding;
-  wire needs_decoding;
-  input framing_error;
-  wire framing_error;
-  input clean;
-  wire clean;
-  input flips_valid;
-  wire flips_valid;
-  input [8:0] flips_tag;
-  wire [8:0] flips_tag;
-  input [154:0] flips;
-  wire [154:0] flips;
-  input status_valid;
-  wire status_valid;
-  input [8:0] status_tag;
-  wire [8:0] status_tag;
-  input converged;
-  wire converged;
-  input [6:0] iterations;
-  wire [6:0] iterations;
-  input oldest_is_done;
-  wire oldest_is_done;
-  input advance;
-  wire advance;
-  input clk;
-  wire clk;
-  input rst;
-  wire rst;
-  output has_room;
-  reg has_room;
-  output [8:0] tag;
-  reg [8:0] tag;
-  output [8:0] oldest;
-  reg [8:0] oldest;
-  output valid;
-  reg valid;
-  output [154:0] bits;
-  wire [154:0] bits;
-  output [8:0] user;
-  wire [8:0] user;
-  input arrived;
-  wire arrived;
-  wire [9:0] _00_;
-  wire _01_;
-  wire _02_;
-  wire _03_;
-  wire [6:0] _04_;
-  wire [9:0] _11_;
-  wire _16_;
-  wire [9:0] _17_;
-  wire [9:0] _18_;
-  wire _19_;
-  wire _20_;
-  wire [154:0] _21_;
-  wire [154:0] _22_;
-  wire _23_;
-  wire _25_;
-  wire _27_;
-  wire _29_;
-  wire [7:0] _31_;
-  wire [154:0] _33_;
-  wire [2:0] _35_;
-  wire [154:0] _37_;
-  wire _39_;
-  wire [8:0] _41_;
-  wire [8:0] _43_;
-  wire [8:0] _45_;
-  wire [8:0] _47_;
-  wire [8:0] _49_;
-  wire [8:0] _51_;
-  reg [154:0] corrections_held;
-  reg fetched;
-  reg [8:0] newest;
-  wire [154:0] read_data;
-  wire [2:0] \read_data$29 ;
-  wire [154:0] \read_data$31 ;
-  wire [7:0] \read_data$33 ;
-  reg [7:0] statuses_held;
-  reg [2:0] verdicts_held;
-  reg [154:0] words_held;
-  assign _00_ = { 1'h0, newest } + 10'h001;
-  assign _11_ = { 1'h0, tag } + 10'h001;
-  assign _16_ = advance & oldest_is_done;
-  assign _17_ = { 1'h0, oldest } + 10'h001;
-  assign _18_ = { 1'h0, newest } - { 1'h0, oldest };
-  assign _19_ = & _18_[8:2];
-  assign _20_ = ~ _19_;
-  assign _21_ = verdicts_held[0] ? corrections_held : 155'h000000000000000000000000000000000000000;
-  assign _22_ = words_held ^ _21_;
-  assign bits = verdicts_held[1] ? 155'h000000000000000000000000000000000000000 : _22_;
-  assign _01_ = ~ verdicts_held[1];
-  assign _02_ = verdicts_held[2] & _01_;
-  assign _03_ = verdicts_held[0] ? statuses_held[0] : _02_;
-  assign _04_ = verdicts_held[0] ? statuses_held[7:1] : 7'h00;
-  always @(posedge clk)
-    newest <= _51_;
-  always @(posedge clk)
-    tag <= _47_;
-  always @(posedge clk)
-    oldest <= _43_;
-  always @(posedge clk)
-    has_room <= _39_;
-  always @(posedge clk)
-    words_held <= _37_;
-  always @(posedge clk)
-    verdicts_held <= _35_;
-  always @(posedge clk)
-    corrections_held <= _33_;
-  always @(posedge clk)
-    statuses_held <= _31_;
-  always @(posedge clk)
-    fetched <= _29_;
-  always @(posedge clk)
-    valid <= _25_;
-  assign _23_ = advance ? fetched : valid;
-  assign _25_ = rst ? 1'h0 : _23_;
-  assign _27_ = advance ? oldest_is_done : fetched;
-  assign _29_ = rst ? 1'h0 : _27_;
-  assign _31_ = advance ? \read_data$33  : statuses_held;
-  assign _33_ = advance ? \read_data$31  : corrections_held;
-  assign _35_ = advance ? \read_data$29  : verdicts_held;
-  assign _37_ = advance ? read_data : words_held;
-  assign _39_ = rst ? 1'h0 : _20_;
-  assign _41_ = _16_ ? _17_[8:0] : oldest;
-  assign _43_ = rst ? 9'h000 : _41_;
-  assign _45_ = judged ? _11_[8:0] : tag;
-  assign _47_ = rst ? 9'h000 : _45_;
-  assign _49_ = arrived ? _00_[8:0] : newest;
-  assign _51_ = rst ? 9'h000 : _49_;
-  faid_decoder__ram_512x155 corrections (
-    .clk(clk),
-    .read(advance),
-    .read_address(oldest),
-    .read_data(\read_data$31 ),
-    .write(flips_valid),
-    .write_address(flips_tag),
-    .write_data(flips)
-  );
-  faid_decoder__ram_512x8 statuses (
-    .clk(clk),
-    .read(advance),
-    .read_address(oldest),
-    .read_data(\read_data$33 ),
-    .write(status_valid),
-    .write_address(status_tag),
-    .write_data({ iterations, converged })
-  );
-  faid_decoder__ram_512x3 verdicts (
-    .clk(clk),
-    .read(advance),
-    .read_address(oldest),
-    .read_data(\read_data$29 ),
-    .write(judged),
-    .write_address(tag),
-    .write_data({ clean, framing_error, needs_decoding })
-  );
-  faid_decoder__ram_512x155 words (
-    .clk(clk),
-    .read(advance),
-    .read_address(oldest),
-    .read_data(read_data),
-    .write(arrived),
-    .write_address(newest),
-    .write_data(word)
-  );
-  assign user = { _04_, verdicts_held[1], _03_ };
-endmodule
+  // write, write_address, write_data: store a word.
+  input  wire         write,
+  input  wire [8:0]   write_address,
+  input  wire [108:0] write_data,
 
-module faid_decoder__ram_512x109(write_address, write_data, read, read_address, clk, read_data, write);
-  input [8:0] write_address;
-  wire [8:0] write_address;
-  input [108:0] write_data;
-  wire [108:0] write_data;
-  input read;
-  wire read;
-  input [8:0] read_address;
-  wire [8:0] read_address;
-  input clk;
-  wire clk;
-  output [108:0] read_data;
-  wire [108:0] read_data;
-  input write;
-  wire write;
-  (* no_rw_check = "1" *)
+  // read, read_address, read_data: fetch a word, which stays until the next read.
+  input  wire         read,
+  input  wire [8:0]   read_address,
+  output reg  [108:0] read_data
+);
   (* ram_style = "block" *)
   (* ramstyle = "no_rw_check" *)
+  (* no_rw_check = "1" *)
   reg [108:0] words [511:0];
+
   always @(posedge clk) begin
-    if (write)
-      words[write_address] <= write_data;
+    if (write) words[write_address] <= write_data;
+    if (read) read_data <= words[read_address];
   end
-  reg [108:0] _0_;
-  always @(posedge clk) begin
-    if (read) begin
-      _0_ <= words[read_address];
-    end
-  end
-  assign read_data = _0_;
 endmodule
 
-module faid_decoder__ram_512x155(write_address, write_data, read, read_address, clk, read_data, write);
-  input [8:0] write_address;
-  wire [8:0] write_address;
-  input [154:0] write_data;
-  wire [154:0] write_data;
-  input read;
-  wire read;
-  input [8:0] read_address;
-  wire [8:0] read_address;
-  input clk;
-  wire clk;
-  output [154:0] read_data;
-  wire [154:0] read_data;
-  input write;
-  wire write;
-  (* no_rw_check = "1" *)
+// A RAM with one write port and one read port. The contents start undefined, and so is a word
+// that is read in the cycle in which it is written.
+// Latency: 1 cycle.
+module faid_decoder__ram_512x155(
+  input  wire         clk,
+
+  // write, write_address, write_data: store a word.
+  input  wire         write,
+  input  wire [8:0]   write_address,
+  input  wire [154:0] write_data,
+
+  // read, read_address, read_data: fetch a word, which stays until the next read.
+  input  wire         read,
+  input  wire [8:0]   read_address,
+  output reg  [154:0] read_data
+);
   (* ram_style = "block" *)
   (* ramstyle = "no_rw_check" *)
+  (* no_rw_check = "1" *)
   reg [154:0] words [511:0];
+
   always @(posedge clk) begin
-    if (write)
-      words[write_address] <= write_data;
+    if (write) words[write_address] <= write_data;
+    if (read) read_data <= words[read_address];
   end
-  reg [154:0] _0_;
-  always @(posedge clk) begin
-    if (read) begin
-      _0_ <= words[read_address];
-    end
-  end
-  assign read_data = _0_;
 endmodule
 
-module faid_decoder__ram_512x3(write_address, write_data, read, read_address, clk, read_data, write);
-  input [8:0] write_address;
-  wire [8:0] write_address;
-  input [2:0] write_data;
-  wire [2:0] write_data;
-  input read;
-  wire read;
-  input [8:0] read_address;
-  wire [8:0] read_address;
-  input clk;
-  wire clk;
-  output [2:0] read_data;
-  wire [2:0] read_data;
-  input write;
-  wire write;
-  (* no_rw_check = "1" *)
+// A RAM with one write port and one read port. The contents start undefined, and so is a word
+// that is read in the cycle in which it is written.
+// Latency: 1 cycle.
+module faid_decoder__ram_512x3(
+  input  wire       clk,
+
+  // write, write_address, write_data: store a word.
+  input  wire       write,
+  input  wire [8:0] write_address,
+  input  wire [2:0] write_data,
+
+  // read, read_address, read_data: fetch a word, which stays until the next read.
+  input  wire       read,
+  input  wire [8:0] read_address,
+  output reg  [2:0] read_data
+);
   (* ram_style = "auto" *)
   (* ramstyle = "no_rw_check" *)
+  (* no_rw_check = "1" *)
   reg [2:0] words [511:0];
+
   always @(posedge clk) begin
-    if (write)
-      words[write_address] <= write_data;
+    if (write) words[write_address] <= write_data;
+    if (read) read_data <= words[read_address];
   end
-  reg [2:0] _0_;
-  always @(posedge clk) begin
-    if (read) begin
-      _0_ <= words[read_address];
-    end
-  end
-  assign read_data = _0_;
 endmodule
 
-module faid_decoder__ram_512x8(write_address, write_data, read, read_address, clk, read_data, write);
-  input [8:0] write_address;
-  wire [8:0] write_address;
-  input [7:0] write_data;
-  wire [7:0] write_data;
-  input read;
-  wire read;
-  input [8:0] read_address;
-  wire [8:0] read_address;
-  input clk;
-  wire clk;
-  output [7:0] read_data;
-  wire [7:0] read_data;
-  input write;
-  wire write;
-  (* no_rw_check = "1" *)
+// A RAM with one write port and one read port. The contents start undefined, and so is a word
+// that is read in the cycle in which it is written.
+// Latency: 1 cycle.
+module faid_decoder__ram_512x8(
+  input  wire       clk,
+
+  // write, write_address, write_data: store a word.
+  input  wire       write,
+  input  wire [8:0] write_address,
+  input  wire [7:0] write_data,
+
+  // read, read_address, read_data: fetch a word, which stays until the next read.
+  input  wire       read,
+  input  wire [8:0] read_address,
+  output reg  [7:0] read_data
+);
   (* ram_style = "auto" *)
   (* ramstyle = "no_rw_check" *)
+  (* no_rw_check = "1" *)
   reg [7:0] words [511:0];
+
   always @(posedge clk) begin
-    if (write)
-      words[write_address] <= write_data;
+    if (write) words[write_address] <= write_data;
+    if (read) read_data <= words[read_address];
   end
-  reg [7:0] _0_;
-  always @(posedge clk) begin
-    if (read) begin
-      _0_ <= words[read_address];
-    end
-  end
-  assign read_data = _0_;
 endmodule
 
-module faid_decoder__receiver(ready, data, last, max_iterations, clk, rst, arrived, word, judged, syndrome, clean, framing_error, limit, needs_decoding, valid);
-  input ready;
-  wire ready;
-  input [159:0] data;
-  wire [159:0] data;
-  input last;
-  wire last;
-  input [6:0] max_iterations;
-  wire [6:0] max_iterations;
-  input clk;
-  wire clk;
-  input rst;
-  wire rst;
-  output arrived;
-  reg arrived;
-  output [154:0] word;
-  reg [154:0] word;
-  output judged;
-  reg judged;
-  output [92:0] syndrome;
-  reg [92:0] syndrome;
-  output clean;
-  wire clean;
-  output framing_error;
-  reg framing_error;
-  output [6:0] limit;
-  reg [6:0] limit;
-  output needs_decoding;
-  wire needs_decoding;
-  input valid;
-  wire valid;
-  wire _000_;
-  wire _001_;
-  wire _002_;
-  wire _003_;
-  wire [6:0] _004_;
-  wire _005_;
-  wire _006_;
-  wire _007_;
-  wire _008_;
-  wire _009_;
-  wire _010_;
-  wire _011_;
-  wire _012_;
-  wire _013_;
-  wire _014_;
-  wire _020_;
-  wire _021_;
-  wire _022_;
-  wire _023_;
-  wire _024_;
-  wire _025_;
-  wire _026_;
-  wire _027_;
-  wire _029_;
-  wire _030_;
-  wire _031_;
-  wire _032_;
-  wire _033_;
-  wire _034_;
-  wire _035_;
-  wire _036_;
-  wire _037_;
-  wire _038_;
-  wire _039_;
-  wire _040_;
-  wire _041_;
-  wire _042_;
-  wire _043_;
-  wire _044_;
-  wire _045_;
-  wire _046_;
-  wire _047_;
-  wire _048_;
-  wire _049_;
-  wire [1:0] _050_;
-  wire _051_;
-  wire _052_;
-  wire _053_;
-  wire _054_;
-  wire _055_;
-  wire _056_;
-  wire _057_;
-  wire _058_;
-  wire _059_;
-  wire _060_;
-  wire [1:0] _061_;
-  wire _062_;
-  wire _063_;
-  wire _064_;
-  wire _065_;
-  wire _066_;
-  wire _067_;
-  wire _068_;
-  wire _069_;
-  wire _070_;
-  wire _071_;
-  wire _073_;
-  wire _074_;
-  wire _075_;
-  wire _076_;
-  wire _077_;
-  wire _078_;
-  wire _079_;
-  wire _080_;
-  wire _081_;
-  wire _082_;
-  wire _083_;
-  wire _084_;
-  wire _085_;
-  wire _086_;
-  wire _087_;
-  wire _088_;
-  wire _089_;
-  wire _090_;
-  wire _091_;
-  wire _092_;
-  wire _093_;
-  wire _094_;
-  wire _095_;
-  wire _096_;
-  wire _097_;
-  wire _098_;
-  wire _099_;
-  wire _100_;
-  wire _101_;
-  wire _102_;
-  wire _103_;
-  wire _104_;
-  wire _105_;
-  wire _106_;
-  wire _107_;
-  wire _108_;
-  wire _109_;
-  wire _110_;
-  wire _111_;
-  wire _112_;
-  wire _113_;
-  wire _114_;
-  wire _115_;
-  wire _117_;
-  wire _119_;
-  wire _121_;
-  wire _123_;
-  wire _125_;
-  wire _127_;
-  reg [6:0] asked;
-  wire beat;
-  reg [4:0] broken;
-  reg [6:0] capped;
-  reg checking;
-  reg may_decode;
-  reg misframed;
-  reg misframed_early_1;
-  reg [92:0] parities;
-  reg position;
-  assign beat = valid & ready;
-  assign _000_ = | broken;
-  assign clean = ~ _000_;
-  assign needs_decoding = may_decode & _000_;
-  assign _039_ = ~ position;
-  assign _050_ = { 1'h0, position } + { 1'h0, _039_ };
-  assign _061_ = last ? 2'h0 : _050_;
-  assign _083_ = beat & last;
-  assign _094_ = ^ { word[140], word[101], word[66], word[33], word[1] };
-  assign _105_ = ^ { word[141], word[102], word[67], word[34], word[2] };
-  assign _001_ = ^ { word[142], word[103], word[68], word[35], word[3] };
-  assign _012_ = ^ { word[143], word[104], word[69], word[36], word[4] };
-  assign _020_ = ^ { word[144], word[105], word[70], word[37], word[5] };
-  assign _021_ = ^ { word[145], word[106], word[71], word[38], word[6] };
-  assign _022_ = ^ { word[146], word[107], word[72], word[39], word[7] };
-  assign _023_ = ^ { word[147], word[108], word[73], word[40], word[8] };
-  assign _024_ = ^ { word[148], word[109], word[74], word[41], word[9] };
-  assign _025_ = ^ { word[149], word[110], word[75], word[42], word[10] };
-  assign _026_ = ^ { word[150], word[111], word[76], word[43], word[11] };
-  assign _027_ = ^ { word[151], word[112], word[77], word[44], word[12] };
-  assign _029_ = ^ { word[152], word[113], word[78], word[45], word[13] };
-  assign _030_ = ^ { word[153], word[114], word[79], word[46], word[14] };
-  assign _031_ = ^ { word[154], word[115], word[80], word[47], word[15] };
-  assign _032_ = ^ { word[124], word[116], word[81], word[48], word[16] };
-  assign _033_ = ^ { word[125], word[117], word[82], word[49], word[17] };
-  assign _034_ = ^ { word[126], word[118], word[83], word[50], word[18] };
-  assign _035_ = ^ { word[127], word[119], word[84], word[51], word[19] };
-  assign _036_ = ^ { word[128], word[120], word[85], word[52], word[20] };
-  assign _037_ = ^ { word[129], word[121], word[86], word[53], word[21] };
-  assign _038_ = ^ { word[130], word[122], word[87], word[54], word[22] };
-  assign _040_ = ^ { word[131], word[123], word[88], word[55], word[23] };
-  assign _041_ = ^ { word[132], word[93], word[89], word[56], word[24] };
-  assign _042_ = ^ { word[133], word[94], word[90], word[57], word[25] };
-  assign _043_ = ^ { word[134], word[95], word[91], word[58], word[26] };
-  assign _044_ = ^ { word[135], word[96], word[92], word[59], word[27] };
-  assign _045_ = ^ { word[136], word[97], word[62], word[60], word[28] };
-  assign _046_ = ^ { word[137], word[98], word[63], word[61], word[29] };
-  assign _047_ = ^ { word[138], word[99], word[64], word[31:30] };
-  assign _048_ = ^ { word[139], word[100], word[65], word[32], word[0] };
-  assign _049_ = ^ { word[142], word[102], word[82], word[41], word[5] };
-  assign _051_ = ^ { word[143], word[103], word[83], word[42], word[6] };
-  assign _052_ = ^ { word[144], word[104], word[84], word[43], word[7] };
-  assign _053_ = ^ { word[145], word[105], word[85], word[44], word[8] };
-  assign _054_ = ^ { word[146], word[106], word[86], word[45], word[9] };
-  assign _055_ = ^ { word[147], word[107], word[87], word[46], word[10] };
-  assign _056_ = ^ { word[148], word[108], word[88], word[47], word[11] };
-  assign _057_ = ^ { word[149], word[109], word[89], word[48], word[12] };
-  assign _058_ = ^ { word[150], word[110], word[90], word[49], word[13] };
-  assign _059_ = ^ { word[151], word[111], word[91], word[50], word[14] };
-  assign _060_ = ^ { word[152], word[112], word[92], word[51], word[15] };
-  assign _062_ = ^ { word[153], word[113], word[62], word[52], word[16] };
-  assign _063_ = ^ { word[154], word[114], word[63], word[53], word[17] };
-  assign _064_ = ^ { word[124], word[115], word[64], word[54], word[18] };
-  assign _065_ = ^ { word[125], word[116], word[65], word[55], word[19] };
-  assign _066_ = ^ { word[126], word[117], word[66], word[56], word[20] };
-  assign _067_ = ^ { word[127], word[118], word[67], word[57], word[21] };
-  assign _068_ = ^ { word[128], word[119], word[68], word[58], word[22] };
-  assign _069_ = ^ { word[129], word[120], word[69], word[59], word[23] };
-  assign _070_ = ^ { word[130], word[121], word[70], word[60], word[24] };
-  assign _071_ = ^ { word[131], word[122], word[71], word[61], word[25] };
-  assign _073_ = ^ { word[132], word[123], word[72], word[31], word[26] };
-  assign _074_ = ^ { word[133], word[93], word[73], word[32], word[27] };
-  assign _075_ = ^ { word[134], word[94], word[74], word[33], word[28] };
-  assign _076_ = ^ { word[135], word[95], word[75], word[34], word[29] };
-  assign _077_ = ^ { word[136], word[96], word[76], word[35], word[30] };
-  assign _078_ = ^ { word[137], word[97], word[77], word[36], word[0] };
-  assign _079_ = ^ { word[138], word[98], word[78], word[37], word[1] };
-  assign _080_ = ^ { word[139], word[99], word[79], word[38], word[2] };
-  assign _081_ = ^ { word[140], word[100], word[80], word[39], word[3] };
-  assign _082_ = ^ { word[141], word[101], word[81], word[40], word[4] };
-  assign _084_ = ^ { word[152], word[107], word[69], word[50], word[25] };
-  assign _085_ = ^ { word[153], word[108], word[70], word[51], word[26] };
-  assign _086_ = ^ { word[154], word[109], word[71], word[52], word[27] };
-  assign _087_ = ^ { word[124], word[110], word[72], word[53], word[28] };
-  assign _088_ = ^ { word[125], word[111], word[73], word[54], word[29] };
-  assign _089_ = ^ { word[126], word[112], word[74], word[55], word[30] };
-  assign _090_ = ^ { word[127], word[113], word[75], word[56], word[0] };
-  assign _091_ = ^ { word[128], word[114], word[76], word[57], word[1] };
-  assign _092_ = ^ { word[129], word[115], word[77], word[58], word[2] };
-  assign _093_ = ^ { word[130], word[116], word[78], word[59], word[3] };
-  assign _095_ = ^ { word[131], word[117], word[79], word[60], word[4] };
-  assign _096_ = ^ { word[132], word[118], word[80], word[61], word[5] };
-  assign _097_ = ^ { word[133], word[119], word[81], word[31], word[6] };
-  assign _098_ = ^ { word[134], word[120], word[82], word[32], word[7] };
-  assign _099_ = ^ { word[135], word[121], word[83], word[33], word[8] };
-  assign _100_ = ^ { word[136], word[122], word[84], word[34], word[9] };
-  assign _101_ = ^ { word[137], word[123], word[85], word[35], word[10] };
-  assign _102_ = ^ { word[138], word[93], word[86], word[36], word[11] };
-  assign _103_ = ^ { word[139], word[94], word[87], word[37], word[12] };
-  assign _104_ = ^ { word[140], word[95], word[88], word[38], word[13] };
-  assign _106_ = ^ { word[141], word[96], word[89], word[39], word[14] };
-  assign _107_ = ^ { word[142], word[97], word[90], word[40], word[15] };
-  assign _108_ = ^ { word[143], word[98], word[91], word[41], word[16] };
-  assign _109_ = ^ { word[144], word[99], word[92], word[42], word[17] };
-  assign _110_ = ^ { word[145], word[100], word[62], word[43], word[18] };
-  assign _111_ = ^ { word[146], word[101], word[63], word[44], word[19] };
-  assign _112_ = ^ { word[147], word[102], word[64], word[45], word[20] };
-  assign _113_ = ^ { word[148], word[103], word[65], word[46], word[21] };
-  assign _114_ = ^ { word[149], word[104], word[66], word[47], word[22] };
-  assign _115_ = ^ { word[150], word[105], word[67], word[48], word[23] };
-  assign _002_ = ^ { word[151], word[106], word[68], word[49], word[24] };
-  assign _003_ = asked > 7'h64;
-  assign _004_ = _003_ ? 7'h64 : asked;
-  assign _005_ = ~ misframed;
-  assign _006_ = checking & _005_;
-  assign _007_ = | capped;
-  assign _008_ = _006_ & _007_;
-  assign _009_ = | parities[18:0];
-  assign _010_ = | parities[37:19];
-  assign _011_ = | parities[56:38];
-  assign _013_ = | parities[75:57];
-  assign _014_ = | parities[92:76];
-  always @(posedge clk)
-    word <= data[154:0];
-  always @(posedge clk)
-    position <= _121_;
-  always @(posedge clk)
-    misframed_early_1 <= position;
-  always @(posedge clk)
-    misframed <= misframed_early_1;
-  always @(posedge clk)
-    arrived <= _117_;
-  always @(posedge clk)
-    checking <= _127_;
-  always @(posedge clk)
-    judged <= _125_;
-  always @(posedge clk)
-    parities <= { _002_, _115_, _114_, _113_, _112_, _111_, _110_, _109_, _108_, _107_, _106_, _104_, _103_, _102_, _101_, _100_, _099_, _098_, _097_, _096_, _095_, _093_, _092_, _091_, _090_, _089_, _088_, _087_, _086_, _085_, _084_, _082_, _081_, _080_, _079_, _078_, _077_, _076_, _075_, _074_, _073_, _071_, _070_, _069_, _068_, _067_, _066_, _065_, _064_, _063_, _062_, _060_, _059_, _058_, _057_, _056_, _055_, _054_, _053_, _052_, _051_, _049_, _048_, _047_, _046_, _045_, _044_, _043_, _042_, _041_, _040_, _038_, _037_, _036_, _035_, _034_, _033_, _032_, _031_, _030_, _029_, _027_, _026_, _025_, _024_, _023_, _022_, _021_, _020_, _012_, _001_, _105_, _094_ };
-  always @(posedge clk)
-    asked <= max_iterations;
-  always @(posedge clk)
-    capped <= _004_;
-  always @(posedge clk)
-    may_decode <= _123_;
-  always @(posedge clk)
-    syndrome <= parities;
-  always @(posedge clk)
-    broken <= { _014_, _013_, _011_, _010_, _009_ };
-  always @(posedge clk)
-    framing_error <= misframed;
-  always @(posedge clk)
-    limit <= capped;
-  assign _117_ = rst ? 1'h0 : _083_;
-  assign _119_ = beat ? _061_[0] : position;
-  assign _121_ = rst ? 1'h0 : _119_;
-  assign _123_ = rst ? 1'h0 : _008_;
-  assign _125_ = rst ? 1'h0 : checking;
-  assign _127_ = rst ? 1'h0 : arrived;
-endmodule
-
-module faid_decoder__ring(syndrome, limit, tag, oldest, clk, rst, flips_valid, flips_tag, flips, status_valid, status_tag, converged, iterations, oldest_is_done, submit);
-  input [92:0] syndrome;
-  wire [92:0] syndrome;
-  input [6:0] limit;
-  wire [6:0] limit;
-  input [8:0] tag;
-  wire [8:0] tag;
-  input [8:0] oldest;
-  wire [8:0] oldest;
-  input clk;
-  wire clk;
-  input rst;
-  wire rst;
-  output flips_valid;
-  reg flips_valid;
-  output [8:0] flips_tag;
-  reg [8:0] flips_tag;
-  output [154:0] flips;
-  wire [154:0] flips;
-  output status_valid;
-  reg status_valid;
-  output [8:0] status_tag;
-  reg [8:0] status_tag;
-  output converged;
-  reg converged;
-  output [6:0] iterations;
-  reg [6:0] iterations;
-  output oldest_is_done;
-  wire oldest_is_done;
-  input submit;
-  wire submit;
-  wire [9:0] _000_;
-  wire _001_;
-  wire _002_;
-  wire _005_;
-  wire _006_;
-  wire _007_;
-  wire _008_;
-  wire _009_;
-  wire _010_;
-  wire [9:0] _011_;
-  wire _012_;
-  wire _013_;
-  wire _014_;
-  wire _015_;
-  wire _016_;
-  wire _017_;
-  wire _018_;
-  wire _019_;
-  wire _020_;
-  wire _021_;
-  wire _022_;
-  wire _023_;
-  wire _024_;
-  wire _025_;
-  wire _026_;
-  wire _027_;
-  wire _028_;
-  wire _029_;
-  wire _030_;
-  wire _031_;
-  wire _032_;
-  wire _033_;
-  wire _034_;
-  wire _035_;
-  wire _036_;
-  wire _037_;
-  wire _038_;
-  wire _039_;
-  wire _044_;
-  wire _055_;
-  wire _060_;
-  wire [7:0] _061_;
-  wire [7:0] _062_;
-  wire _063_;
-  wire _065_;
-  wire _067_;
-  wire _069_;
-  wire _071_;
-  wire _073_;
-  wire [6:0] _075_;
-  wire [6:0] _077_;
-  wire [8:0] _079_;
-  wire _081_;
-  wire _083_;
-  wire [8:0] _085_;
-  wire [8:0] _087_;
-  wire [8:0] _089_;
-  wire [6:0] _091_;
-  wire [8:0] _093_;
-  wire _095_;
-  wire _097_;
-  wire _099_;
-  wire _101_;
-  wire [8:0] _103_;
-  wire [8:0] _105_;
-  wire [8:0] _107_;
-  wire [8:0] _109_;
-  wire _111_;
-  reg at_limit;
-  reg [4:0] broken;
-  reg fetched;
-  reg [8:0] frontier;
-  reg must_restart;
-  reg must_take;
-  reg [8:0] read;
-  wire [108:0] read_data;
-  reg [6:0] stage_0_count;
-  reg [6:0] stage_0_left;
-  reg [8:0] stage_0_tag;
-  reg stage_0_valid;
-  reg [6:0] stage_1_count;
-  reg [6:0] stage_1_left;
-  reg [6:0] stage_2_count;
-  reg [6:0] stage_2_left;
-  reg [8:0] stage_2_tag;
-  reg stage_2_valid;
-  reg [6:0] stage_3_count;
-  reg [6:0] stage_3_left;
-  reg [8:0] stage_3_tag;
-  reg stage_3_valid;
-  reg [6:0] stage_4_left;
-  reg take;
-  wire [92:0] unsatisfied;
-  reg [6:0] waiting_left;
-  reg [8:0] waiting_tag;
-  reg waiting_valid;
-  reg [8:0] written;
-  assign _030_ = flips_valid & _029_;
-  assign _031_ = stage_2_tag == oldest;
-  assign _032_ = stage_2_valid & _031_;
-  assign _034_ = stage_3_tag == oldest;
-  assign _035_ = stage_3_valid & _034_;
-  assign _036_ = status_tag == oldest;
-  assign _037_ = status_valid & _036_;
-  assign _038_ = | { _037_, _035_, _032_, _030_, _028_ };
-  assign _039_ = ~ _038_;
-  assign oldest_is_done = _026_ & _039_;
-  always @(posedge clk)
-    take <= _111_;
-  always @(posedge clk)
-    written <= _109_;
-  always @(posedge clk)
-    read <= _105_;
-  always @(posedge clk)
-    fetched <= _101_;
-  always @(posedge clk)
-    waiting_valid <= _097_;
-  always @(posedge clk)
-    waiting_tag <= _093_;
-  always @(posedge clk)
-    waiting_left <= _091_;
-  always @(posedge clk)
-    frontier <= _089_;
-  always @(posedge clk)
-    stage_0_valid <= _083_;
-  always @(posedge clk)
-    stage_0_tag <= _079_;
-  always @(posedge clk)
-    stage_0_left <= _077_;
-  always @(posedge clk)
-    stage_0_count <= _075_;
-  always @(posedge clk)
-    flips_valid <= _073_;
-  always @(posedge clk)
-    flips_tag <= stage_0_tag;
-  always @(posedge clk)
-    stage_1_left <= _061_[6:0];
-  always @(posedge clk)
-    stage_1_count <= _062_[6:0];
-  always @(posedge clk)
-    stage_2_valid <= _071_;
-  always @(posedge clk)
-    stage_2_tag <= flips_tag;
-  always @(posedge clk)
-    stage_2_left <= stage_1_left;
-  always @(posedge clk)
-    stage_2_count <= stage_1_count;
-  always @(posedge clk)
-    stage_3_valid <= _069_;
-  always @(posedge clk)
-    stage_3_tag <= stage_2_tag;
-  always @(posedge clk)
-    stage_3_left <= stage_2_left;
-  always @(posedge clk)
-    stage_3_count <= stage_2_count;
-  always @(posedge clk)
-    status_valid <= _067_;
-  always @(posedge clk)
-    status_tag <= stage_3_tag;
-  always @(posedge clk)
-    stage_4_left <= stage_3_left;
-  always @(posedge clk)
-    iterations <= stage_3_count;
-  always @(posedge clk)
-    at_limit <= _001_;
-  always @(posedge clk)
-    must_take <= _065_;
-  always @(posedge clk)
-    must_restart <= _063_;
-  always @(posedge clk)
-    broken <= { _013_, _012_, _010_, _009_, _008_ };
-  always @(posedge clk)
-    converged <= _015_;
-  assign _000_ = { 1'h0, written } + 10'h001;
-  assign _011_ = { 1'h0, read } + 10'h001;
-  assign _022_ = written == read;
-  assign _033_ = ~ _022_;
-  assign _044_ = written == read;
-  assign _055_ = ~ fetched;
-  assign _060_ = _044_ & _055_;
-  assign _061_ = { 1'h0, stage_0_left } - 8'h01;
-  assign _062_ = { 1'h0, stage_0_count } + 8'h01;
-  assign _001_ = ~| stage_1_left;
-  assign _002_ = ~ stage_2_valid;
-  assign _005_ = _002_ | at_limit;
-  assign _006_ = ~ stage_2_valid;
-  assign _007_ = _006_ | at_limit;
-  assign _008_ = | unsatisfied[18:0];
-  assign _009_ = | unsatisfied[37:19];
-  assign _010_ = | unsatisfied[56:38];
-  assign _012_ = | unsatisfied[75:57];
-  assign _013_ = | unsatisfied[92:76];
-  assign _014_ = | broken;
-  assign _015_ = ~ _014_;
-  assign _016_ = written == read;
-  assign _017_ = ~ _016_;
-  assign _018_ = take & _017_;
-  assign _019_ = | broken;
-  assign _020_ = ~ _019_;
-  assign _021_ = must_take | _020_;
-  assign _023_ = | broken;
-  assign _024_ = ~ _023_;
-  assign _025_ = must_restart | _024_;
-  assign _026_ = oldest != frontier;
-  assign _027_ = stage_0_tag == oldest;
-  assign _028_ = stage_0_valid & _027_;
-  assign _029_ = flips_tag == oldest;
-  assign _063_ = rst ? 1'h1 : _007_;
-  assign _065_ = rst ? 1'h1 : _005_;
-  assign _067_ = rst ? 1'h0 : stage_3_valid;
-  assign _069_ = rst ? 1'h0 : stage_2_valid;
-  assign _071_ = rst ? 1'h0 : flips_valid;
-  assign _073_ = rst ? 1'h0 : stage_0_valid;
-  assign _075_ = take ? 7'h00 : iterations;
-  assign _077_ = take ? waiting_left : stage_4_left;
-  assign _079_ = take ? waiting_tag : status_tag;
-  assign _081_ = take ? waiting_valid : status_valid;
-  assign _083_ = rst ? 1'h0 : _081_;
-  assign _085_ = _060_ ? tag : frontier;
-  assign _087_ = waiting_valid ? waiting_tag : _085_;
-  assign _089_ = rst ? 9'h000 : _087_;
-  assign _091_ = take ? read_data[15:9] : waiting_left;
-  assign _093_ = take ? read_data[8:0] : waiting_tag;
-  assign _095_ = take ? fetched : waiting_valid;
-  assign _097_ = rst ? 1'h0 : _095_;
-  assign _099_ = take ? _033_ : fetched;
-  assign _101_ = rst ? 1'h0 : _099_;
-  assign _103_ = _018_ ? _011_[8:0] : read;
-  assign _105_ = rst ? 9'h000 : _103_;
-  assign _107_ = submit ? _000_[8:0] : written;
-  assign _109_ = rst ? 9'h000 : _107_;
-  assign _111_ = rst ? 1'h1 : _021_;
-  faid_decoder__graph graph (
-    .clk(clk),
-    .flips(flips),
-    .queued(read_data[108:16]),
-    .restart(_025_),
-    .take(_021_),
-    .unsatisfied(unsatisfied)
-  );
-  faid_decoder__ram_512x109 jobs (
-    .clk(clk),
-    .read(_018_),
-    .read_address(read),
-    .read_data(read_data),
-    .write(1'h1),
-    .write_address(written),
-    .write_data({ syndrome, limit, tag })
-  );
-endmodule
-
-module faid_decoder__sender(word, o_ready, advance, o_payload, o_valid, last, valid);
-  input [154:0] word;
-  wire [154:0] word;
-  input o_ready;
-  wire o_ready;
-  output advance;
-  wire advance;
-  output [159:0] o_payload;
-  wire [159:0] o_payload;
-  output o_valid;
-  wire o_valid;
-  output last;
-  wire last;
-  input valid;
-  wire valid;
-  assign advance = o_ready;
-  assign o_payload = { 5'h00, word };
-  assign o_valid = valid;
-  assign last = 1'h1;
-endmodule
-
-module faid_decoder__skid_buffer_170(i_valid, o_ready, clk, rst, i_ready, o_payload, o_valid, i_payload);
-  input i_valid;
-  wire i_valid;
-  input o_ready;
-  wire o_ready;
-  input clk;
-  wire clk;
-  input rst;
-  wire rst;
-  output i_ready;
-  reg i_ready;
-  output [169:0] o_payload;
-  reg [169:0] o_payload;
-  output o_valid;
-  reg o_valid;
-  input [169:0] i_payload;
-  wire [169:0] i_payload;
-  wire _00_;
-  wire _01_;
-  wire _02_;
-  wire _03_;
-  wire _04_;
-  wire _05_;
-  wire _06_;
-  wire [169:0] _07_;
-  wire _11_;
-  wire _13_;
-  wire _14_;
-  wire _15_;
-  wire _16_;
-  wire _17_;
-  wire _18_;
-  wire _19_;
-  wire [169:0] _21_;
-  wire _23_;
-  wire [169:0] _25_;
-  wire [169:0] _27_;
-  wire _29_;
-  wire _31_;
-  reg [169:0] spare;
-  assign _00_ = ~ o_valid;
-  assign _11_ = o_ready | _00_;
-  assign _13_ = ~ i_ready;
-  assign _14_ = _13_ | i_valid;
-  assign _15_ = ~ _14_;
-  assign _16_ = _11_ | _15_;
-  assign _17_ = ~ o_valid;
-  assign _18_ = o_ready | _17_;
-  assign _19_ = ~ i_ready;
-  assign _01_ = _19_ | i_valid;
-  assign _02_ = ~ o_valid;
-  assign _03_ = o_ready | _02_;
-  assign _04_ = ~ i_ready;
-  assign _05_ = _04_ | i_valid;
-  assign _06_ = _03_ & _05_;
-  assign _07_ = i_ready ? i_payload : spare;
-  always @(posedge clk)
-    i_ready <= _23_;
-  always @(posedge clk)
-    spare <= _21_;
-  always @(posedge clk)
-    o_valid <= _31_;
-  always @(posedge clk)
-    o_payload <= _27_;
-  assign _21_ = i_ready ? i_payload : spare;
-  assign _23_ = rst ? 1'h1 : _16_;
-  assign _25_ = _06_ ? _07_ : o_payload;
-  assign _27_ = rst ? 170'h0000000000000000000000000000000000000000000 : _25_;
-  assign _29_ = _18_ ? _01_ : o_valid;
-  assign _31_ = rst ? 1'h0 : _29_;
-endmodule
-
+// Computes the messages and the decision of one variable node. A message is a sign above a
+// magnitude, and is positive where it agrees with the received bit. The node therefore always
+// applies Phi_v(+C, m1, m2) = -Phi_v(-C, -m1, -m2), and does not need the bit itself.
+// Latency: 1 cycle.
+//
+// Rule 1 (next_rule = 0): L = 1 2 3; C = 1
+// Phi_v(-C, m1, m2) at column weight 3, with m1 down and m2 across:
+//      |  -3  -2  -1   0   1   2   3
+//   ---+----------------------------
+//   -3 |  -3  -3  -3  -3  -3  -3  -1
+//   -2 |  -3  -3  -3  -3  -2  -1   1
+//   -1 |  -3  -3  -2  -2  -1  -1   1
+//    0 |  -3  -3  -2  -1   0   0   1
+//    1 |  -3  -2  -1   0   0   1   2
+//    2 |  -3  -1  -1   0   1   1   3
+//    3 |  -1   1   1   1   2   3   3
 (* keep_hierarchy = "yes" *)
-module faid_decoder__variable_node(incoming_1, incoming_2, clk, outgoing_0, outgoing_1, outgoing_2, flip, incoming_0);
-  input [2:0] incoming_1;
-  wire [2:0] incoming_1;
-  input [2:0] incoming_2;
-  wire [2:0] incoming_2;
-  input clk;
-  wire clk;
-  output [2:0] outgoing_0;
-  reg [2:0] outgoing_0;
-  output [2:0] outgoing_1;
-  reg [2:0] outgoing_1;
-  output [2:0] outgoing_2;
-  reg [2:0] outgoing_2;
-  output flip;
-  reg flip;
-  input [2:0] incoming_0;
-  wire [2:0] incoming_0;
-  wire below_0_entry;
-  wire [2:0] bound_0_entry;
+module faid_decoder__variable_node(
+  input  wire       clk,
+
+  // incoming[degree]: the messages from the checks.
+  input  wire [2:0] incoming_0,
+  input  wire [2:0] incoming_1,
+  input  wire [2:0] incoming_2,
+
+  // outgoing[degree]: the messages to the checks, `latency` cycles after `incoming`.
+  output reg  [2:0] outgoing_0,
+  output reg  [2:0] outgoing_1,
+  output reg  [2:0] outgoing_2,
+
+  // flip: the decision differs from the received bit; in step with `outgoing`.
+  output reg        flip
+);
   wire [2:0] phi_0_entry;
   wire [2:0] phi_1_entry;
   wire [2:0] phi_2_entry;
-  always @(posedge clk)
-    outgoing_0 <= phi_0_entry;
-  always @(posedge clk)
-    outgoing_1 <= phi_1_entry;
-  always @(posedge clk)
-    outgoing_2 <= phi_2_entry;
-  always @(posedge clk)
-    flip <= below_0_entry;
-  faid_decoder__below_table below_0 (
-    .entry(below_0_entry),
-    .index({ bound_0_entry, incoming_2 })
-  );
-  faid_decoder__bound_table bound_0 (
-    .entry(bound_0_entry),
-    .index({ incoming_1, incoming_0 })
-  );
+  wire [2:0] bound_0_entry;
+  wire below_0_entry;
+
+  wire [5:0] phi_2_index = {incoming_1, incoming_0};
+
   faid_decoder__phi_table phi_0 (
-    .entry(phi_0_entry),
-    .index({ incoming_2, incoming_1 })
+    .index({incoming_2, incoming_1}),
+    .entry(phi_0_entry)
   );
+
   faid_decoder__phi_table phi_1 (
-    .entry(phi_1_entry),
-    .index({ incoming_2, incoming_0 })
+    .index({incoming_2, incoming_0}),
+    .entry(phi_1_entry)
   );
+
   faid_decoder__phi_table phi_2 (
-    .entry(phi_2_entry),
-    .index({ incoming_1, incoming_0 })
+    .index(phi_2_index),
+    .entry(phi_2_entry)
   );
+
+  faid_decoder__bound_table bound_0 (
+    .index(phi_2_index),
+    .entry(bound_0_entry)
+  );
+
+  faid_decoder__below_table below_0 (
+    .index({bound_0_entry, incoming_2}),
+    .entry(below_0_entry)
+  );
+
+  always @(posedge clk) begin
+    outgoing_0 <= phi_0_entry;
+    outgoing_1 <= phi_1_entry;
+    outgoing_2 <= phi_2_entry;
+    flip <= below_0_entry;
+  end
+endmodule
+
+// A min-sum check node of any degree, which holds one syndrome bit for each frame in flight.
+// Messages are relative to the received bits, so the sign of each result is inverted where the
+// received bits break the check. Each port's cycle counts from a frame's arrival at `incoming`.
+// Latency: 4 cycles.
+(* keep_hierarchy = "yes" *)
+module faid_decoder__check_node_5(
+  input  wire       clk,
+
+  // incoming[degree], flips (cycle 0): the outputs of the variable nodes.
+  input  wire [2:0] incoming_0,
+  input  wire [2:0] incoming_1,
+  input  wire [2:0] incoming_2,
+  input  wire [2:0] incoming_3,
+  input  wire [2:0] incoming_4,
+  input  wire [4:0] flips,
+
+  // unsatisfied (cycle 1): the decisions break this check.
+  output reg        unsatisfied,
+
+  // restart (cycle 2): drop the messages, and send those of a first iteration instead.
+  input  wire       restart,
+
+  // queued (cycle 3): on `take`, the syndrome bit of the frame that waits from now on.
+  input  wire       queued,
+
+  // outgoing[degree] (cycle 4): the messages to the variable nodes.
+  output reg  [2:0] outgoing_0,
+  output reg  [2:0] outgoing_1,
+  output reg  [2:0] outgoing_2,
+  output reg  [2:0] outgoing_3,
+  output reg  [2:0] outgoing_4
+);
+  reg restarting;
+  reg syndrome_0_early_1;
+  reg syndrome_0;
+  reg syndrome_1;
+  reg syndrome_3_early_1;
+  reg syndrome_3;
+  reg waiting;
+  reg [2:0] arrived_0;
+  reg [2:0] arrived_1;
+  reg [2:0] arrived_2;
+  reg [2:0] arrived_3;
+  reg [2:0] arrived_4;
+  reg all_signs_early_1;
+  reg all_signs;
+  reg [4:0] own_signs_early_1;
+  reg [4:0] own_signs;
+  reg [1:0] least_0_early_1;
+  reg [1:0] least_0;
+  reg [1:0] least_1_early_1;
+  reg [1:0] least_1;
+  reg [1:0] least_2_early_1;
+  reg [1:0] least_2;
+  reg [1:0] least_3_early_1;
+  reg [1:0] least_3;
+  reg [1:0] least_4_early_1;
+  reg [1:0] least_4;
+
+  wire next_syndrome = restarting ? waiting : syndrome_3;
+  wire [15:0] least_but_0_table = 16'ha2e0;
+  wire least_but_0_entry = least_but_0_table[{arrived_3[1:0], arrived_2[1:0]} +: 1];
+  wire least_but_0_entry__2 =
+    least_but_0_table[{arrived_2[1] & arrived_3[1], least_but_0_entry, arrived_4[1:0]} +: 1];
+  wire least_but_0_and = arrived_4[1] & (arrived_2[1] & arrived_3[1]);
+  wire [1:0] least_but_0 =
+    {
+      least_but_0_and & arrived_1[1],
+      least_but_0_table[{arrived_1[1:0], least_but_0_and, least_but_0_entry__2} +: 1]
+    };
+  wire [2:0] first_message = {next_syndrome, 2'd1};
+  wire [1:0] least_but_1 =
+    {
+      least_but_0_and & arrived_0[1],
+      least_but_0_table[{arrived_0[1:0], least_but_0_and, least_but_0_entry__2} +: 1]
+    };
+  wire least_but_2_entry = least_but_0_table[{arrived_1[1:0], arrived_0[1:0]} +: 1];
+  wire least_but_2_entry__2 =
+    least_but_0_table[{arrived_0[1] & arrived_1[1], least_but_2_entry, arrived_4[1:0]} +: 1];
+  wire least_but_2_and = arrived_4[1] & (arrived_0[1] & arrived_1[1]);
+  wire [1:0] least_but_2 =
+    {
+      least_but_2_and & arrived_3[1],
+      least_but_0_table[{arrived_3[1:0], least_but_2_and, least_but_2_entry__2} +: 1]
+    };
+  wire [1:0] least_but_3 =
+    {
+      least_but_2_and & arrived_2[1],
+      least_but_0_table[{arrived_2[1:0], least_but_2_and, least_but_2_entry__2} +: 1]
+    };
+  wire [1:0] least_of_0_to_3 =
+    {
+      arrived_0[1] & arrived_1[1] & (arrived_2[1] & arrived_3[1]),
+      least_but_0_table[{
+        arrived_2[1] & arrived_3[1], least_but_0_entry,
+        arrived_0[1] & arrived_1[1], least_but_2_entry
+      } +: 1]
+    };
+
+  always @(posedge clk) begin
+    restarting <= restart;
+    syndrome_0_early_1 <= next_syndrome;
+    syndrome_0 <= syndrome_0_early_1;
+    syndrome_1 <= syndrome_0;
+    syndrome_3_early_1 <= syndrome_1;
+    syndrome_3 <= syndrome_3_early_1;
+    waiting <= restarting ? queued : waiting;
+    unsatisfied <= ^{syndrome_0, flips};
+    arrived_0 <= incoming_0;
+    arrived_1 <= incoming_1;
+    arrived_2 <= incoming_2;
+    arrived_3 <= incoming_3;
+    arrived_4 <= incoming_4;
+    all_signs_early_1 <=
+      ^{
+        syndrome_1, arrived_4[2], arrived_3[2], arrived_2[2], arrived_1[2],
+        arrived_0[2]
+      };
+    all_signs <= all_signs_early_1;
+    own_signs_early_1 <= {arrived_4[2], arrived_3[2], arrived_2[2], arrived_1[2], arrived_0[2]};
+    own_signs <= own_signs_early_1;
+    least_0_early_1 <= least_but_0;
+    least_0 <= least_0_early_1;
+    outgoing_0 <= restarting ? first_message : {all_signs ^ own_signs[0], least_0};
+    least_1_early_1 <= least_but_1;
+    least_1 <= least_1_early_1;
+    outgoing_1 <= restarting ? first_message : {all_signs ^ own_signs[1], least_1};
+    least_2_early_1 <= least_but_2;
+    least_2 <= least_2_early_1;
+    outgoing_2 <= restarting ? first_message : {all_signs ^ own_signs[2], least_2};
+    least_3_early_1 <= least_but_3;
+    least_3 <= least_3_early_1;
+    outgoing_3 <= restarting ? first_message : {all_signs ^ own_signs[3], least_3};
+    least_4_early_1 <= least_of_0_to_3;
+    least_4 <= least_4_early_1;
+    outgoing_4 <= restarting ? first_message : {all_signs ^ own_signs[4], least_4};
+  end
+endmodule
+
+// Looks up an entry in one of a variable node's constant tables.
+// Latency: 0 cycles.
+// It gives an outgoing message, from the two other incoming messages.
+(* keep_hierarchy = "yes" *)
+module faid_decoder__phi_table(
+  // index: the inputs, with the number of the rule on top if the rules differ here.
+  input  wire [5:0] index,
+
+  output wire [2:0] entry
+);
+  wire [255:0] entry_table =
+    256'h7765155575503110650032105001332113333333512333335112332250013321;
+  assign entry = entry_table[{index, 2'd0} +: 3];
+endmodule
+
+// Looks up an entry in one of a variable node's constant tables.
+// Latency: 0 cycles.
+// It gives how many levels of the last message would flip the bit, from the two others.
+(* keep_hierarchy = "yes" *)
+module faid_decoder__bound_table(
+  // index: the inputs, with the number of the rule on top if the rules differ here.
+  input  wire [5:0] index,
+
+  output wire [2:0] entry
+);
+  wire [255:0] entry_table =
+    256'h7765234576541234654301235432001221000000321000004321000154320012;
+  assign entry = entry_table[{index, 2'd0} +: 3];
+endmodule
+
+// Looks up an entry in one of a variable node's constant tables.
+// Latency: 0 cycles.
+// It gives whether the bit flips, from that bound and the last message.
+(* keep_hierarchy = "yes" *)
+module faid_decoder__below_table(
+  // index: the inputs, with the number of the rule on top if the rules differ here.
+  input  wire [5:0] index,
+
+  output wire       entry
+);
+  wire [63:0] entry_table = 64'hfff7f3f1e0c08000;
+  assign entry = entry_table[index +: 1];
 endmodule
 
 /* verilator lint_restore */
-// Written by faid for faid_decoder, with SHA-256 048a58b2c1c06e24f673cdf6eb2e386fbc537339523893b3c686c6e6fc8ee226
+// Written by faid for faid_decoder, with SHA-256 5a1e6829c9f3ca858181976a19815f086372bf575e23e0220c8a6e39f4e71fc8

@@ -142,24 +142,24 @@ class ModuleBody:
                 if term.op in ("slice", "select"):
                     selected.add(term.args[0])
 
-        def visit(term: Term, feeds: str, *, is_all_of_it: bool = False) -> None:
+        def visit(term: Term, feeds: str, wish: str = "") -> None:
             if not (count := uses.pop(term, 0)):
                 return
             for arg in term.args:
                 visit(arg, term.name or feeds)
             is_needed = term.op in ("net", "case") or term in selected
             if not term.name and (is_needed or (count > 1 and not _is_short(term))):
-                role = "" if is_all_of_it else _ROLES.get(term.op, "flag")
-                self._offer(term, spelled_out(term) or f"{feeds}_{role}")
+                role = _ROLES.get(term.op, "flag")
+                self._offer(term, spelled_out(term) or wish or f"{feeds}_{role}")
             if term.name and term.op != "net":
                 self._wires.append(term)
 
         for name, term in roots:
-            visit(term, name, is_all_of_it=True)
+            visit(term, name, name)
         for enable, target, new in self._updates:
-            self._offer(target if target.op == "net" else target.args[0], "register")
+            self._offer(store := target.args[0] if target.args else target, "register")
             for term in (enable, *target.args, new):
-                visit(term, f"next_{target.name or target.args[0].name}", is_all_of_it=term is new)
+                visit(term, store.name, f"next_{store.name}" if term is new else "")
 
     def _offer(self, term: Term, name: str) -> None:
         if not term.name and term.op != "const":

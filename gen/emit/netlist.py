@@ -97,7 +97,7 @@ class NetlistReader(Terms):
                 return self.cat(self._fields(cell))
             case nir.Matches():
                 tests = (self._matches(cell.value, pattern) for pattern in cell.patterns)
-                return reduce(lambda a, b: self.bitwise("|", a, b), tests, self.const(0, 1))
+                return reduce(lambda a, b: self.combine("|", a, b), tests, self.const(0, 1))
             case nir.Operator(operator=op, inputs=inputs) if op in _NARROWABLE:
                 return self._arithmetic(op, [self.read(tuple(x)[:width]) for x in inputs])
             case nir.Operator(operator=op, inputs=inputs) if op in _COMPARISONS:
@@ -121,8 +121,8 @@ class NetlistReader(Terms):
             return self.mux(*operands)
         if op == "~":
             return self.invert(*operands)
-        if op in "&|^":
-            return self.bitwise(op, *operands)
+        if op in "&|^+":
+            return self.combine(op, *operands)
         return self.make(op, operands[0].width, *operands)
 
     def _shift(self, op: str, term: Term, distance: Term) -> Term:
@@ -209,9 +209,9 @@ class NetlistReader(Terms):
     def _choice(self, test: Term, high: Term, low: Term) -> Term:
         """Nested conditions merge into one, so that a register reads as a list of priorities."""
         if high.op == "?" and high.args[2] is low:
-            return self.mux(self.bitwise("&", test, high.args[0]), high.args[1], low)
+            return self.mux(self.combine("&", test, high.args[0]), high.args[1], low)
         if low.op == "?" and low.args[2] is high:
-            return self.mux(self.bitwise("&", self.invert(test), low.args[0]), low.args[1], high)
+            return self.mux(self.combine("&", self.invert(test), low.args[0]), low.args[1], high)
         return self.mux(test, high, low)
 
 

@@ -61,12 +61,16 @@ class Terms:
         return term if width == term.width else self.make("slice", width, term, value=low)
 
     def cat(self, parts: Iterable[Term]) -> Term:
-        parts = [part for part in parts if part.width] or [self.const(0, 0)]
-        return self.make("cat", sum(p.width for p in parts), *parts) if parts[1:] else parts[0]
+        runs = [self.const(0, 0)]
+        for part in parts:
+            if part.op == runs[-1].op == "const":
+                low = runs.pop()
+                part = self.const(part.value << low.width | low.value, part.width + low.width)
+            runs.append(part)
+        runs = [run for run in runs if run.width] or runs
+        return self.make("cat", sum(run.width for run in runs), *runs) if runs[1:] else runs[0]
 
     def widened(self, term: Term, width: int) -> Term:
-        if term.op == "const":
-            return self.const(term.value, max(width, term.width))
         return self.cat([term, self.const(0, max(width - term.width, 0))])
 
     def invert(self, term: Term) -> Term:
@@ -74,7 +78,8 @@ class Terms:
             return self.const(~term.value, term.width)
         return term.args[0] if term.op == "~" else self.make("~", term.width, term)
 
-    def bitwise(self, op: str, a: Term, b: Term) -> Term:
+    def combine(self, op: str, a: Term, b: Term) -> Term:
+        """Apply &, |, ^ or +, whose operands may be swapped."""
         neutral = self.const(-1 if op == "&" else 0, a.width)
         return a if b is neutral else b if a is neutral else self.make(op, a.width, a, b)
 
