@@ -21,7 +21,7 @@ app = Typer()
 
 @dataclasses.dataclass(kw_only=True)
 class TesterOptions(DesignOptions):
-    """The tester sends whole codewords of its own, so it offers none of the codec's options."""
+    """Hides the codec's options, since the tester sends whole codewords of its own."""
 
     payload: int | None = dataclasses.field(default=None, init=False)
     encoder: bool = dataclasses.field(default=False, init=False)

@@ -28,7 +28,7 @@ _LIST_METAVAR = re.compile(r"A,B|.*,\.\.\.")
 
 
 class _Command(TyperCommand):
-    """A command that drops no repeated option: a list adds up, and any other must agree."""
+    """Checks repeated options: the values of a list add up, and any others must agree."""
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
         joined = []
@@ -36,7 +36,7 @@ class _Command(TyperCommand):
             flag = option.opts[0]
             if _LIST_METAVAR.fullmatch(option.metavar or ""):
                 joined += [flag, ",".join(dict.fromkeys(values))]
-            elif len(set(map(_meaning, values))) > 1:
+            elif len(set(map(_comparable, values))) > 1:
                 from ..golden import InputError
 
                 given = " and ".join(option.opts + option.secondary_opts)
@@ -48,7 +48,7 @@ class _Command(TyperCommand):
         return super().parse_args(ctx, [*args[:end], *joined, *args[end:]])
 
     def _repeated(self, ctx: Any, args: list[str]) -> list[tuple[Any, list[Any]]]:
-        """Each option that takes one value and was given several, with those values."""
+        """List each option that takes one value and was given several, with those values."""
         options = [p for p in self.params if p.param_type_name == "option" and not p.multiple]
         collecting = copy.copy(self)
         collecting.params = list(map(copy.copy, options))
@@ -88,8 +88,8 @@ def list_built_ins(takes: str) -> str | None:
     return "\n".join(["\b", *lines]) if lists else None
 
 
-def _meaning(value: str | bool) -> str | Decimal:
-    """What is compared of an option's value, so that 1e3 agrees with 1000."""
+def _comparable(value: str | bool) -> str | Decimal:
+    """Read a value as a number if it is one, so that 1e3 agrees with 1000."""
     with contextlib.suppress(ArithmeticError):
         return number if (number := Decimal(value)).is_finite() else str(value)
     return str(value)

@@ -19,7 +19,7 @@ def print_json(result: Mapping[str, Any]) -> None:
 
 
 def json_list(key: str, batches: Iterable[Sequence[Any]], **others: Any) -> Iterator[str]:
-    """What `print_json` prints for one long list and `others`, in pieces as the list comes."""
+    """Yield a JSON object of one long list and `others` in pieces, as the `batches` come."""
     opening, closing = json.dumps({key: [], **others}).split("[]", maxsplit=1)
     started = False
     for batch in filter(None, batches):
@@ -29,9 +29,10 @@ def json_list(key: str, batches: Iterable[Sequence[Any]], **others: Any) -> Iter
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[Any]], *, keys: int = 1) -> None:
-    """A table too wide for the terminal is printed in parts, each led by its first `keys` columns.
+    """Print a table, in parts if it is too wide for the terminal.
 
-    In a file or a pipe a row stays on one line, unless COLUMNS is set.
+    Each part repeats the first `keys` columns. In a file or a pipe a row stays on one line,
+    unless COLUMNS is set.
     """
     table = [list(header), *([format_value(value) for value in row] for row in rows)]
     widths = [max(map(len, column)) for column in zip(*table, strict=True)]
@@ -77,7 +78,7 @@ def format_value(value: Any) -> str:
 
 @contextmanager
 def show_progress() -> Iterator[Callable[[str, float | None], None]]:
-    """A live bar on a terminal. In a log, a line for each stage and one every so often."""
+    """Give a progress callback that draws a bar on a terminal, and prints lines in a log."""
     # Work that opens a display of its own meanwhile gets this one.
     with _new_display() as progress, displaying(lambda: nullcontext(progress)):
         yield progress
@@ -118,9 +119,10 @@ def _new_display() -> Iterator[Callable[[str, float | None], None]]:
 
 
 class _Log:
-    """What follows a colon in a stage is detail, which does not earn a line of its own.
+    """Prints a line for each stage of the work, for a standard error that is not a terminal.
 
-    A thread repeats the latest stage, so that a step that reports nothing still shows life.
+    A change after the stage's colon is detail, and gets no line. A thread repeats the latest stage,
+    so that a step that reports nothing still shows life.
     """
 
     def __init__(self) -> None:

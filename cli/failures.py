@@ -11,7 +11,7 @@ _LEAST_MEBIBYTES = 256
 
 
 def require_memory() -> None:
-    """With less, numpy crashes as it loads, before anything could say why."""
+    """Exit if memory is so short that numpy would crash as it loads, without saying why."""
     limit = resource.getrlimit(resource.RLIMIT_AS)[0] >> 20
     if 0 <= limit < _LEAST_MEBIBYTES:
         print(f"faid: out of memory; raise the ulimit, which is {limit} MiB", file=sys.stderr)
@@ -19,7 +19,7 @@ def require_memory() -> None:
 
 
 def open_closed_streams() -> None:
-    """Otherwise the next file to be opened would take the place of a closed stream."""
+    """Point any closed standard stream at /dev/null, or the next open file would replace it."""
     while (descriptor := os.open(os.devnull, os.O_RDWR)) <= 2:
         os.set_inheritable(descriptor, True)
     os.close(descriptor)
@@ -30,7 +30,7 @@ def open_closed_streams() -> None:
 
 @contextlib.contextmanager
 def explaining_failures() -> Iterator[None]:
-    """Only a fault of faid's own gets a traceback."""
+    """Turn an error into one line and an exit status. Only a bug in faid gets a traceback."""
     try:
         try:
             yield
@@ -83,7 +83,7 @@ def _is_output_stuck() -> bool:
 
 
 def _drop_unwritten_output() -> None:
-    """Python would try again at exit, and complain."""
+    """Discard output that cannot be written, or Python would try again at exit and complain."""
     for stream in (sys.stdout, sys.stderr):
         try:
             stream.flush()

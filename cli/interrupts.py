@@ -16,7 +16,7 @@ _SHOW_CURSOR = b"\x1b[?25h"
 
 @contextlib.contextmanager
 def ending_on_signals() -> Iterator[None]:
-    """The first signal raises KeyboardInterrupt, and the process exits with 128 plus its number.
+    """Raise KeyboardInterrupt on the first signal, and then exit with 128 plus its number.
 
     Compiled code does not notice a signal, so a second thread ends the process if this one is slow.
     """
@@ -53,8 +53,7 @@ def ending_on_signals() -> Iterator[None]:
 
 @contextlib.contextmanager
 def reporting(finished: Sized, report: Callable[..., None]) -> Iterator[None]:
-    """Call `report` after the block. If the block is cut short with some work `finished`, call it
-    all the same, with `interrupted=True`."""
+    """Call `report` after the block, with `interrupted=True` if it ends early with work done."""
     try:
         yield
     except BaseException:

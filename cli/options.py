@@ -46,7 +46,7 @@ Waveform = Annotated[Path | None, Option(metavar="VCD", help="Save a waveform.")
 
 
 def _option(metavar: str, description: str, default: str | None = None) -> Any:
-    """None stands for "not given", so the help states the default itself."""
+    """Declare an option that is None unless given, with a default that only its help states."""
     suffix = f"  [default: {default}]" if default else ""
     return Option(metavar=metavar, help=description + suffix, show_default=False)
 
@@ -57,7 +57,7 @@ def _flag(field: str) -> str:
 
 @dataclass(kw_only=True)
 class CodeFileOptions:
-    """What a matrix file may leave open."""
+    """Holds the options that say what a matrix file may leave open."""
 
     circulant: Annotated[int | None, _option("Z", "Circulant size, if the file lacks it.")] = None
     format: Annotated[str | None, _option("FORMAT", "The file's format, if in doubt.")] = None
@@ -68,14 +68,14 @@ class CodeFileOptions:
         return load_code(code, **self.given("circulant", "format"))
 
     def given(self, *names: str) -> dict[str, Any]:
-        """Those of the options `names`, or of all, that the user gave."""
+        """Return the options that the user gave, among `names` or else among all."""
         options = ((field.name, getattr(self, field.name)) for field in dataclasses.fields(self))
         return {
             k: v for k, v in options if v is not None and v is not False and k in (names or [k])
         }
 
     def as_typed(self) -> str:
-        """The options again, for a command that the user can paste."""
+        """Write the options out again, for a command that the user can paste."""
         pairs = ((_flag(key), value) for key, value in self.given().items())
         return shlex.join(str(word) for pair in pairs for word in pair if word is not True)
 
@@ -95,7 +95,7 @@ class CodeOptions(CodeFileOptions):
         return shorten(self.whole_code, self.payload)
 
     def files(self) -> list[Path]:
-        """The files that these options read."""
+        """List the files that these options read."""
         return files_among(self.code)
 
 
@@ -176,18 +176,18 @@ class CoreOptions(SpecOptions):
         if encoder:
             check_encoder_size(self.whole_code)
 
-    def shape(self) -> dict[str, Any]:
-        """What the user has fixed of a `CoreConfig`, beside its decoder."""
+    def hardware(self) -> dict[str, Any]:
+        """Return the fields of `CoreConfig` that the user gave, but for its decoder."""
         return self.given("arch", "parallelism", "width", "queue_depth", "name", *_FEATURES)
 
     def config(self) -> "CoreConfig":
         from ..gen import CoreConfig
 
         self._draft_config()  # a bad option is refused before the search for auto
-        return CoreConfig(spec=self.spec(), **self.shape())
+        return CoreConfig(spec=self.spec(), **self.hardware())
 
     def _draft_config(self) -> "CoreConfig | None":
-        """The configuration with a fixed rule in place of `auto`; None if the rule is another."""
+        """Configure the core with a fixed rule in place of `auto`. Any other rule gives None."""
         from ..gen import CoreConfig
         from ..golden import SumRule
         from ..golden.catalogue import default_rule
@@ -195,10 +195,10 @@ class CoreOptions(SpecOptions):
         if (self.rule or default_rule(self.whole_code)) != AUTO:
             return None
         rule = SumRule(weights=(1, 2, 3), thresholds=(1, 2, 3), channel_weight=1)
-        return CoreConfig(spec=self._spec(rule), **self.shape())
+        return CoreConfig(spec=self._spec(rule), **self.hardware())
 
     def advised_config(self) -> "CoreConfig":
-        """`config`, after a note if the default architecture does not suit the code."""
+        """Return `config()`, and print a note if the default architecture ill suits the code."""
         from ..gen.limits import check_size
         from ..gen.synth.fit import folding_advice
 
@@ -235,16 +235,13 @@ class DesignOptions(CoreOptions):
         if self.design is None:
             super().check_limits(decoder=decoder, encoder=encoder)
 
-    def _draft_config(self) -> "CoreConfig | None":
-        return super()._draft_config() if self.design is None else None
-
     def has(self, feature: str) -> bool:
         return getattr(self if self.design is None else self.config(), feature)
 
     def config(self) -> "CoreConfig":
-        from ..gen.design import stored_config
+        from ..gen.design import read_manifest
 
-        return super().config() if self.design is None else stored_config(self.design)
+        return super().config() if self.design is None else read_manifest(self.design)[0]
 
     def load_code(self) -> "Code":
         return super().load_code() if self.design is None else self.spec().code
@@ -253,26 +250,23 @@ class DesignOptions(CoreOptions):
         return super().spec() if self.design is None else self.config().spec
 
     def files(self) -> list[Path]:
-        if self.design is None:
-            return super().files()
-        from ..gen.design import stored_files
+        from ..gen.design import read_manifest
 
-        return stored_files(self.design)
+        return super().files() if self.design is None else read_manifest(self.design)[1]
 
     def load(self) -> "Design":
         from ..gen import generate, load_design
         from ..gen.limits import is_quick
 
-        if self.design is None:
-            config = self.advised_config()
-            if is_quick(config):
-                return generate(config)
-            with show_progress() as progress:
-                return generate(config, progress=progress)
-        return load_design(self.design)
+        if self.design is not None:
+            return load_design(self.design)
+        if is_quick(config := self.advised_config()):
+            return generate(config)
+        with show_progress() as progress:
+            return generate(config, progress=progress)
 
     def load_encoder(self) -> "Design":
-        """A design for its encoder's sake. The decoder, which can take minutes, may be empty."""
+        """Load or generate the encoder. The decoder, which can take minutes, may be left empty."""
         from ..gen.design import Design, generate_encoder
 
         if self.design is not None:
@@ -311,7 +305,7 @@ def with_option_groups(command: Callable[..., None]) -> Callable[..., None]:
 
 
 def files_among(*names: str | None) -> list[Path]:
-    """The names of codes and rules that are not built in."""
+    """Pick out the codes and rules that are files, and not built in."""
     return [Path(name) for name in names if name and name not in (*CODES, *RULES, AUTO)]
 
 

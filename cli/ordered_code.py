@@ -1,4 +1,4 @@
-"""What `code build qc --payload --rate` says of the code that it chose, and of how to use it."""
+"""The report of `code build qc --payload --rate` on the code that it chose."""
 
 import shlex
 from pathlib import Path
@@ -10,7 +10,7 @@ if TYPE_CHECKING:
 
 
 def describe(ordered: "Ordered", file: Path, *, as_json: bool) -> dict[str, Any]:
-    """The fields of the report, in the form for JSON or in that for text."""
+    """Give the fields of the report, in the form for JSON or in that for text."""
     from ..gen.folded.architecture import allowed_parallelisms
 
     code, payload, distance = ordered.code, ordered.payload, ordered.distance
@@ -24,11 +24,11 @@ def describe(ordered: "Ordered", file: Path, *, as_json: bool) -> dict[str, Any]
     else:
         fields["distance"] = distance if ordered.distance_is_exact else f"at least {distance}"
         fields["parallelisms"] = " ".join(map(str, lanes))
-    return fields | _use(code, payload, file)
+    return fields | _generate_command(code, payload, file)
 
 
-def _use(code: "Code", payload: int, file: Path) -> dict[str, str | None]:
-    """The command that generates the code's cores, less any core that is past a limit."""
+def _generate_command(code: "Code", payload: int, file: Path) -> dict[str, str | None]:
+    """Give the command that generates the code's cores, less any core that is past a limit."""
     from ..gen.folded.architecture import Folded
     from ..gen.limits import check_encoder_size, check_parity_span
     from ..golden import InputError, shorten

@@ -58,7 +58,7 @@ class ThroughputOptions:
                 target=self.target or DEFAULT_TARGET,
                 clock_mhz=clock_mhz,
                 seed=self.seed,
-                **core.shape(),
+                **core.hardware(),
             )
 
     def report(self, sizing: "Sizing") -> dict[str, Any]:

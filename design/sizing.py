@@ -1,4 +1,4 @@
-"""From a throughput to the smallest core that should reach it."""
+"""The search for the smallest core that should reach a throughput."""
 
 import math
 from dataclasses import dataclass, replace
@@ -13,8 +13,8 @@ from ..gen.synth.estimate import estimate_fmax, estimate_size
 from ..gen.synth.fit import is_likely_to_fit
 from ..gen.synth.targets import find_target
 from ..gen.timing import expected_cycles
-from ..golden import DecoderSpec, InputError, bsc
-from ..golden.channel import check_alpha
+from ..golden import DecoderSpec, InputError
+from ..golden.channel import BSC
 from ..golden.support.seeds import check_seed
 from ..sim import fast
 
@@ -27,7 +27,7 @@ _BITS_IN_A_BATCH = 1 << 22
 
 @dataclass(frozen=True, kw_only=True)
 class Sizing:
-    """A core, and what is expected of it.
+    """Holds a core's configuration, with its expected size and speed.
 
     `iterations` is the mean, and `failed` the share not decoded, in a simulated sample. The rest
     are estimates. `throughput` is coded bits a second at `clock_mhz`.
@@ -57,9 +57,9 @@ def size_core(
     seed: int = 1,
     **options: str | int | bool,
 ) -> Sizing:
-    """The folded core with the least P that should fit `target` and decode `throughput` coded bits
-    a second at `alpha`, or the parallel core if that should too and is smaller.
+    """Choose a core that should fit `target`, and decode `throughput` coded bits a second.
 
+    Each architecture offers its slowest core that should do so at `alpha`, and the smallest wins.
     `options` are those of `CoreConfig` that are not to be chosen. The clock is the estimated Fmax,
     unless `clock_mhz` is given. Raises InputError if no core should do.
     """
@@ -70,7 +70,7 @@ def size_core(
     device, given = find_target(target), replace(CoreConfig(spec=spec), **options)
     if clock_mhz is not None:
         check_clock(clock_mhz)
-    iterations, failed = _sample(spec, check_alpha(alpha), check_seed(seed))
+    iterations, failed = _simulate(spec, BSC(alpha), check_seed(seed))
 
     def sized(config: CoreConfig) -> Sizing:
         size, fmax = estimate_size(config, device.family), estimate_fmax(config, device)
@@ -119,12 +119,12 @@ def options_of(config: CoreConfig) -> str:
     return f"--arch {config.arch}{lanes} --width {config.width}"
 
 
-def _sample(spec: DecoderSpec, alpha: float, seed: int) -> tuple[list[int], float]:
-    """Each frame's iterations, and the share that fail. The decoder is symmetric, so 0 is sent."""
+def _simulate(spec: DecoderSpec, channel: BSC, seed: int) -> tuple[list[int], float]:
+    """Decode a sample, and return each frame's iterations and the share that fail."""
     n, rng = spec.code.n, np.random.default_rng(seed)
     frames, size = min(max(_SAMPLE_BITS // n, _FEWEST_FRAMES), _MOST_FRAMES), _BITS_IN_A_BATCH // n
     batches = [
-        fast.decode(spec, bsc(np.zeros((len(batch), n), np.uint8), alpha, rng))
+        fast.decode(spec, channel.sample(spec.code, len(batch), rng).bits)
         for batch in np.array_split(range(frames), -(-frames // max(size, 1)))
     ]
     iterations = np.concatenate([batch.iterations for batch in batches])

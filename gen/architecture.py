@@ -16,13 +16,14 @@ from .units.axis import DecoderPorts
 
 
 class Architecture(ABC):
-    """Builds the core of one configuration, and predicts its size and timing without building it.
+    """Knows one configuration's core, and predicts its size and timing without building it.
 
-    `name` is the value of `CoreConfig.arch`. `is_full_rate` says that the core can take a beat in
-    every cycle for long, so that the board tester needs more than one noise generator.
+    `name` is the value of `CoreConfig.arch`, and `core` the Amaranth component. `is_full_rate` says
+    that it can take a beat in every cycle for long, so that the board tester needs faster noise.
     """
 
     name: ClassVar[str]
+    core: ClassVar[type[DecoderPorts]]
     is_full_rate: ClassVar[bool]
 
     def __init__(self, config: CoreConfig) -> None:
@@ -42,10 +43,6 @@ class Architecture(ABC):
     @abstractmethod
     def candidates(cls, config: CoreConfig, width: int) -> Iterator[CoreConfig]:
         """Yield this architecture's variants of `config`, slowest first. A `width` of 0 is free."""
-
-    @abstractmethod
-    def build(self) -> DecoderPorts:
-        """Make the core as an Amaranth component."""
 
     @abstractmethod
     def check_size(self) -> None:

@@ -94,7 +94,7 @@ class CoreConfig:
 
     @property
     def architecture(self) -> "Architecture":
-        """The object that builds this core, and knows its limits, timing and size."""
+        """The object that knows this core's component, limits, timing and size."""
         from .core import find_architecture  # late, because the cores import this module
 
         return find_architecture(self.arch)(self)

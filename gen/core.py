@@ -22,7 +22,7 @@ def find_architecture(name: str) -> type[Architecture]:
 def build_core(config: CoreConfig) -> DecoderPorts:
     """Make the decoder, in the `sync` domain and with the same ports as the Verilog top module."""
     check_width(config.width)
-    return config.architecture.build()
+    return config.architecture.core(config)
 
 
 def build_encoder(config: CoreConfig) -> StreamPorts:

@@ -22,7 +22,7 @@ from .limits import check_size
 
 @dataclass(frozen=True)
 class Design:
-    """A configuration, and Verilog that is meant to implement it."""
+    """Holds a configuration, and the Verilog that is meant to implement it."""
 
     config: CoreConfig
     verilog: str = field(repr=False)
@@ -53,7 +53,7 @@ class Design:
 
 
 class Half(NamedTuple):
-    """One core of a design."""
+    """Holds one core of a design: its decoder or its encoder."""
 
     config: CoreConfig
     interface: Interface
@@ -69,7 +69,10 @@ def half_of(design: Design, *, encoder: bool = False) -> Half:
 
 
 def generate(config: CoreConfig | None = None, *, progress: Progress = silent) -> Design:
-    """The same configuration always gives the same bytes. One past a limit is refused at once."""
+    """Generate a design's Verilog, which is always the same for one configuration.
+
+    A configuration that is past a limit is refused at once.
+    """
     config = config or CoreConfig()
     check_size(config)
     encoder = generate_encoder(config, progress=progress) if config.encoder else None
@@ -85,38 +88,23 @@ def generate_encoder(config: CoreConfig, *, progress: Progress = silent) -> str:
 
 
 def load_design(path: str | Path) -> Design:
-    """What `Design.write` left in a folder, with its Verilog as it is now, edited or not.
+    """Read what `Design.write` left in a folder, with its Verilog as it is now, edited or not.
 
     Where a folder holds several cores, `path` names the manifest of one.
     """
-    _, config, sources = _locate(path)
+    config, (_, *sources) = read_manifest(Path(path))
     return Design(config, *map(read_text, sources))
 
 
-def stored_config(path: str | Path) -> CoreConfig:
-    return _locate(path)[1]
-
-
-def stored_files(path: str | Path) -> list[Path]:
-    """The manifest and the Verilog that `load_design` reads."""
-    manifest, _, sources = _locate(path)
-    return [manifest, *sources]
-
-
-def _locate(path: str | Path) -> tuple[Path, CoreConfig, list[Path]]:
-    """The manifest, what it says, and the Verilog that it names."""
-    manifest = _find_manifest(Path(path))
-    config = parse_manifest(read_text(manifest), source=str(manifest))
-    return manifest, config, [manifest.with_name(f"{name}.v") for name in config.core_names]
-
-
-def _find_manifest(path: Path) -> Path:
-    if not path.is_dir():
-        return path
-    # Names that start with a dot are macOS's notes on other files.
-    manifests = sorted(path.glob(f"[!.]*{MANIFEST}"))
-    if not manifests:
-        raise InputError(f"{path} holds no design; run faid generate -o on it first")
-    if len(manifests) > 1:
-        raise InputError(f"{path} holds several designs; name one, such as {manifests[0]}")
-    return manifests[0]
+def read_manifest(path: Path) -> tuple[CoreConfig, list[Path]]:
+    """Return a stored design's configuration, and its files: the manifest, then the Verilog."""
+    if path.is_dir():
+        # Names that start with a dot are macOS's notes on other files.
+        manifests = sorted(path.glob(f"[!.]*{MANIFEST}"))
+        if not manifests:
+            raise InputError(f"{path} holds no design; run faid generate -o on it first")
+        if len(manifests) > 1:
+            raise InputError(f"{path} holds several designs; name one, such as {manifests[0]}")
+        path = manifests[0]
+    config = parse_manifest(read_text(path), source=str(path))
+    return config, [path, *(path.with_name(f"{name}.v") for name in config.core_names)]

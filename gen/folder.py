@@ -16,17 +16,18 @@ _ENDINGS = (".v", ".core", ".lpf", ".sdc", ".xdc", "_tb.v")
 
 
 def own_files(folder: Path, config: CoreConfig) -> list[Path]:
+    """List the files that the design consists of."""
     first, *others = (folder / f"{name}{end}" for name in config.core_names for end in _ENDINGS)
     return [first, folder / f"{config.name}{MANIFEST}", *others]
 
 
 def stale_files(folder: Path, config: CoreConfig) -> list[Path]:
-    """The encoder of an earlier design of this name, if the new one has none to replace it."""
+    """List the encoder files of an earlier design of this name, if the new one has no encoder."""
     files = [folder / f"{config.encoder_name}{end}" for end in _ENDINGS]
     files = [path for path in files if path.is_file()]
     if config.encoder or (folder / f"{config.encoder_name}{MANIFEST}").exists():
         return []
-    # A file that was written before there were seals still names its design.
+    # A file that was written before there were checksums still names its design.
     marks = [f"// in {config.name}{MANIFEST}", f'"faid:encoders:{config.encoder_name}:']
     is_encoder = _had_encoder(folder / f"{config.name}{MANIFEST}") or any(
         owner_of(path) == config.name or any(mark.encode() in path.read_bytes() for mark in marks)
@@ -38,14 +39,14 @@ def stale_files(folder: Path, config: CoreConfig) -> list[Path]:
 def replaced_files(
     folder: Path, config: CoreConfig, sources: Iterable[str | None] = ()
 ) -> dict[Path, str | None]:
-    """What writing a design would replace or delete, with any `sources` of its cores."""
+    """List what writing a design would replace or delete, with any `sources` of its cores."""
     cores = (folder / f"{name}.v" for name in config.core_names)
     files = own_files(folder, config) + stale_files(folder, config)
     return dict.fromkeys(files) | dict(zip(cores, sources, strict=False))
 
 
 def stale_bitstreams(folder: Path, name: str, verilog: str) -> list[Path]:
-    """Those that `build_bitstream` made of other Verilog. Their originals stay in `work`."""
+    """List the bitstreams that were built from other Verilog, and have a copy in `work`."""
     if has_content(folder / f"{name}.v", verilog):
         return []
     copies = ((path, folder / "work" / path.name) for path in folder.glob(f"{name}.bi[nt]"))

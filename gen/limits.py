@@ -5,7 +5,7 @@ At each limit, generating takes a few minutes. A stored design opens whatever it
 
 import numpy as np
 
-from ..golden import Code, Encoder, InputError
+from ..golden import Code, InputError
 from .config import MAX_WIDTH, CoreConfig
 from .parallelism import block_size
 
@@ -38,7 +38,7 @@ def check_encoder_size(code: Code) -> None:
 
 def check_parity_span(code: Code) -> None:
     """Check the encoder's parity register. `code` is shortened to any payload."""
-    bits = code.n - int(np.setdiff1d(np.arange(code.n), Encoder(code).message_positions)[0])
+    bits = code.n - int(np.setdiff1d(np.arange(code.n), code.message_positions)[0])
     what = "the span from an encoder's first parity bit to the end"
     check_limit(what, bits, MAX_PARITY_SPAN, "choose a code whose last columns can hold the parity")
 

@@ -1,4 +1,4 @@
-"""What a core must answer, by the golden model, and frames to try it on.
+"""The outputs that a core must give, by the golden model.
 
 Here a frame is one row of bits: what `s_axis` takes, followed by its syndrome if there is one.
 """
@@ -17,7 +17,7 @@ GOOD, FRAMING_ERROR = 1, 2
 
 
 class Answers(NamedTuple):
-    """For each frame: `m_axis_tdata`, `m_axis_tuser`, `m_axis_corrected` and `m_axis_erased`.
+    """Holds each frame's `m_axis_tdata`, `m_axis_tuser`, `m_axis_corrected` and `m_axis_erased`.
 
     A port that the core lacks gives 0.
     """
@@ -29,6 +29,7 @@ class Answers(NamedTuple):
 
 
 def answers(config: CoreConfig, core: Interface, frames: Bits, limit: int | None = None) -> Answers:
+    """Work out what the decoder or encoder `core` must send for `frames`."""
     zeros = np.zeros(len(frames), dtype=np.int64)
     if core.is_encoder:
         return Answers(Encoder(config.spec.code).encode(frames), zeros + GOOD, zeros, zeros)
@@ -45,10 +46,11 @@ def answers(config: CoreConfig, core: Interface, frames: Bits, limit: int | None
 
 
 def to_users(results: Decoded) -> NDArray[np.int64]:
+    """Pack each result's status as `m_axis_tuser` carries it."""
     return results.iterations.astype(np.int64) << 2 | results.ok
 
 
 def with_syndromes(code: Code, words: Bits, rng: np.random.Generator) -> Bits:
-    """Frames that have the errors of `words`, but on random words, each with its syndrome."""
+    """Move the errors of `words` onto random words, and follow each with its syndrome."""
     offsets = rng.integers(0, 2, words.shape, dtype=np.uint8)
     return np.hstack([words ^ offsets, code.syndrome(offsets)])

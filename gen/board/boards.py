@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from ...golden import InputError
-from ..synth.targets import TARGETS, Target
+from ..synth.targets import TARGETS, Device
 from .pll import PllWriter, write_ecp5_pll, write_ice40_pll
 
 # The folder lies beside gen/, in the checkout and in an installed package alike.
@@ -14,7 +14,10 @@ CONSTRAINTS = Path(__file__).parents[2] / "constraints"
 
 @dataclass(frozen=True, kw_only=True)
 class Toolchain:
-    """`constraints` and `layout` name both an option of nextpnr and the suffix of its file."""
+    """Names the tools and files that take one family's netlist to a bitstream.
+
+    `constraints` and `layout` are both an option of nextpnr and the suffix of its file.
+    """
 
     write_pll: PllWriter
     constraints: str
@@ -26,13 +29,14 @@ class Toolchain:
 
 @dataclass(frozen=True, kw_only=True)
 class Board:
-    """`core` holds the options of a core that fits, where those of `CoreConfig` would not.
+    """Describes a development board: its FPGA, its clocks, and how to load a bitstream.
 
-    `jumpers` says how to set the board for `loader`.
+    `core` holds the options of a core that fits, where the defaults would not. `jumpers` says how
+    to set the board for `loader`.
     """
 
     name: str
-    target: Target
+    device: Device
     toolchain: Toolchain
     device_options: tuple[str, ...]
     oscillator_mhz: int
@@ -68,7 +72,7 @@ BOARDS = {
     for board in (
         Board(
             name="ulx3s-85f",
-            target=TARGETS["ecp5-85k"],
+            device=TARGETS["ecp5-85k"],
             toolchain=_TRELLIS,
             device_options=("--85k", "--package", "CABGA381", "--speed", "6"),
             oscillator_mhz=25,
@@ -78,7 +82,7 @@ BOARDS = {
         ),
         Board(
             name="ice40-hx8k-b-evn",
-            target=TARGETS["ice40-hx8k"],
+            device=TARGETS["ice40-hx8k"],
             toolchain=_ICESTORM,
             device_options=("--hx8k", "--package", "ct256"),
             oscillator_mhz=12,

@@ -1,4 +1,4 @@
-"""From a design to the bitstream of its tester."""
+"""The flow that builds a board's bitstream, which holds a core and its tester."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,6 +10,7 @@ from ...golden.support.seeds import check_seed
 from ..design import Design
 from ..emit.seal import write_flow_files
 from ..folder import check_unedited, replaced_files
+from ..synth.targets import Size
 from ..synth.yowasp import map_to_cells, place_and_route, run_yowasp
 from . import protocol
 from .boards import Board, find_board
@@ -22,7 +23,7 @@ _LEAST_MHZ, _MOST_MHZ = 16, 275  # what the PLLs of both families can give
 
 @dataclass(frozen=True, kw_only=True)
 class BoardBuild:
-    """A routed tester. If it missed timing, there is no `bitstream`.
+    """Describes a routed tester. If it missed timing, there is no `bitstream`.
 
     `clock_mhz` is what the PLL gives, and `design` is the identity that the board reports.
     """
@@ -52,7 +53,7 @@ def build_bitstream(
     `force` is as in `Design.write`.
     """
     chosen, name = find_board(board), design.config.name
-    family, toolchain = chosen.target.family, chosen.toolchain
+    family, toolchain = chosen.device.family, chosen.toolchain
     clock_mhz = chosen.clock_mhz if clock_mhz is None else clock_mhz
     if not _LEAST_MHZ <= clock_mhz <= _MOST_MHZ:
         raise InputError(f"the clock is {clock_mhz:g} MHz; give {_LEAST_MHZ} to {_MOST_MHZ}")
@@ -64,19 +65,20 @@ def build_bitstream(
     work = Path(folder) / "work"
     sources, clock_mhz = write_sources(design, chosen, work, clock_mhz=clock_mhz)
     cells = map_to_cells(family, sources, f"{name}__board", folder=work, progress=progress)
-    luts = sum(count * family.lut_cells.get(cell, 0) for cell, count in cells.items())
-    brams = sum(count * family.bram_cells.get(cell, 0) for cell, count in cells.items())
-    ffs = sum(count for cell, count in cells.items() if cell.startswith(family.ff_prefix))
-    require_fit(chosen, logic_cells=max(luts, ffs), brams=brams)
+    luts, ffs, brams = family.count(cells)
+    if short := chosen.device.shortfall(Size(max(luts, ffs), brams)):
+        what, needed, has = short
+        raise InputError(
+            f"the tester needs {needed:,} {what} and {board} has {has:,}; use --arch folded, with "
+            "a smaller --parallelism or --width"
+        )
 
     layout = f"layout.{toolchain.layout}"
     options = [*chosen.device_options, f"--{toolchain.constraints}", chosen.constraints.name]
     # nextpnr reads its seed as a C int.
     options += [f"--{toolchain.layout}", layout, "--seed", str(seed % 2**31)]
-    report = place_and_route(
-        family, [*options, "--freq", str(clock_mhz)], folder=work, progress=progress
-    )
-    fmax_mhz = min(clock["achieved"] for clock in report["fmax"].values())
+    options += ["--freq", str(clock_mhz)]
+    luts, fmax_mhz = place_and_route(family, options, folder=work, progress=progress)
 
     bitstream = None
     if fmax_mhz >= clock_mhz:
@@ -90,7 +92,7 @@ def build_bitstream(
         board=board,
         bitstream=bitstream,
         design=protocol.format_identity(protocol.identity(design.verilog)),
-        luts=report["utilization"][family.placed_lut]["used"],
+        luts=luts,
         ffs=ffs,
         brams=brams,
         clock_mhz=clock_mhz,
@@ -109,15 +111,3 @@ def write_sources(
     sources[pll.name] = pll.read_text()
     write_flow_files({work / file: text for file, text in sources.items()})
     return list(sources), clock_mhz
-
-
-def require_fit(board: Board, *, logic_cells: int, brams: int) -> None:
-    for what, needed, available in (
-        ("logic cells", logic_cells, board.target.logic_cells),
-        ("block RAMs", brams, board.target.brams),
-    ):
-        if available is not None and needed > available:
-            raise InputError(
-                f"the tester needs {needed:,} {what} and {board.name} has {available:,}; use "
-                "--arch folded, with a smaller --parallelism or --width"
-            )

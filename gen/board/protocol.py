@@ -5,7 +5,6 @@ bytes, each low bits first. Only its first byte has bit 7 set, so a damaged pack
 ignored, never takes the next one with it.
 """
 
-import dataclasses
 import hashlib
 import json
 import re
@@ -58,7 +57,7 @@ class Report(NamedTuple):
     beat_bits: int
     lanes: int  # of the noise source
     codewords: int
-    patience: int  # a bound on a frame's cycles
+    patience: int  # a timeout: more cycles than any frame takes
     accepted: int  # commands since reset other than REPORT, modulo 2**24, which shows a lost one
     running: int  # 1 while frames run
     frames: int
@@ -76,7 +75,7 @@ def pack(kind: int, value: int = 0) -> bytes:
 
 
 def unpack(data: bytes) -> Iterator[tuple[int, int]]:
-    """The kind and value of each undamaged packet in `data`."""
+    """Yield the kind and value of each undamaged packet in `data`."""
     for packet in _PACKET.findall(data):
         kind = packet[0] & 0x7F
         value = sum(septet << SEPTET * i for i, septet in enumerate(packet[1:CHECKED_BYTES]))
@@ -85,13 +84,13 @@ def unpack(data: bytes) -> Iterator[tuple[int, int]]:
 
 
 def identity(text: str) -> int:
-    """A hash that fits a packet."""
+    """Hash `text` to a value that fits a packet."""
     return int.from_bytes(hashlib.sha256(text.encode()).digest()) % (1 << VALUE_BITS)
 
 
 def decoder_identity(spec: DecoderSpec) -> int:
-    """The same for every core that decodes alike, whatever its architecture, width or name."""
-    rules = [dataclasses.astuple(rule) for rule in spec.rules]
+    """Hash the code, rules and iteration limit, but not the architecture, width or name."""
+    rules = [rule.key for rule in spec.rules]
     return identity(json.dumps([spec.code.digest, rules, spec.iterations]))
 
 

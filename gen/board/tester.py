@@ -31,9 +31,9 @@ _MOST_CODEWORDS = 64
 
 @dataclass(frozen=True, kw_only=True)
 class Shape:
-    """All that a host must know of a tester, besides the decoder, to predict its counts.
+    """Holds the tester's parameters, from which a host can predict its counts.
 
-    `patience` is more cycles than any frame takes.
+    `lanes` are those of the noise source, and `patience` is more cycles than any frame takes.
     """
 
     beat_bits: int
@@ -55,7 +55,17 @@ class Shape:
 
 
 class Tester(wiring.Component):
-    """Instantiates the Verilog of `design`. A bit on `rx` and `tx` lasts `bit_cycles`."""
+    """Measures a decoder's error rates on the chip, under the control of a host on a UART.
+
+    Latency: a command acts a few cycles after its last byte, and only REPORT is answered.
+
+    Ports:
+        rx: the serial line from the host, 8N1.
+        tx: the serial line to the host.
+        running: high while frames are sent and counted.
+
+    It instantiates the Verilog of `design`. A bit on `rx` and `tx` lasts `bit_cycles`.
+    """
 
     rx: Signal
     tx: Signal
@@ -173,7 +183,7 @@ class Tester(wiring.Component):
 
 
 def _domain_with_reset(m: Module, name: str, reset: Signal) -> DomainRenamer:
-    """Moves a unit to the same clock with another reset. A ResetInserter misses instances."""
+    """Move a unit to the same clock with another reset. A ResetInserter misses instances."""
     domain = ClockDomain(name)
     m.domains += domain
     m.d.comb += [domain.clk.eq(ClockSignal()), domain.rst.eq(reset)]
@@ -181,7 +191,7 @@ def _domain_with_reset(m: Module, name: str, reset: Signal) -> DomainRenamer:
 
 
 def board_sources(design: Design, board: Board, *, bit_cycles: int) -> dict[str, str]:
-    """The Verilog files of the top module `NAME__board`, by name, but for its `NAME__pll`."""
+    """Write the Verilog of the top module `NAME__board` but for its PLL, keyed by file name."""
     if design.config.spec.payload or design.config.syndrome:
         raise InputError(
             "the tester sends and checks whole codewords; generate the design without "

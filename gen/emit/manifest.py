@@ -1,11 +1,11 @@
 """The manifest: a core's whole configuration as JSON, from which it can be generated again."""
 
-import dataclasses
 import json
 import re
 from typing import Any
 
-from ...golden import Code, DecoderSpec, InputError, Rule, SumRule
+from ...golden import Code, DecoderSpec, InputError
+from ...golden.rule import rule_from_fields
 from ..config import CoreConfig
 
 FORMAT = "faid design"
@@ -26,16 +26,16 @@ def format_manifest(config: CoreConfig) -> str:
         matrix["rows"] = [code.edge_columns[code.row_edges(row)].tolist() for row in range(code.m)]
     codec: dict[str, Any] = {flag: True for flag in _FLAGS if getattr(config, flag)}
     codec |= {"payload": config.spec.payload} if config.spec.payload else {}
-    has_sums = any(isinstance(rule, SumRule) for rule in config.spec.rules)
+    rule_version = max(rule.format_version for rule in config.spec.rules)
     erased = {"erased": config.spec.erased_zeros} if config.erased_bits else {}
     manifest = {
         "format": FORMAT,
-        "version": 4 if erased else 3 if codec else 2 if has_sums else 1,
+        "version": 4 if erased else 3 if codec else rule_version,
         **{key: getattr(config, key) for key in _OPTIONS if getattr(config, key) is not None},
         **codec,
         **erased,
         "iterations": config.spec.iterations,
-        "rules": [dataclasses.asdict(rule) for rule in config.spec.rules],
+        "rules": [rule.fields for rule in config.spec.rules],
         "code": matrix,
     }
     # One line for each list of numbers. A string holds no raw newline, so none can match.
@@ -54,8 +54,8 @@ def parse_manifest(text: str, *, source: str = "manifest") -> CoreConfig:
         if manifest["version"] > FORMAT_VERSION:
             raise InputError(f"it is in format {manifest['version']}; upgrade faid to read it")
         spec = DecoderSpec(
-            code=_code(manifest["code"]),
-            rules=[(Rule if "table" in rule else SumRule)(**rule) for rule in manifest["rules"]],
+            code=_parse_code(manifest["code"]),
+            rules=[rule_from_fields(fields) for fields in manifest["rules"]],
             iterations=manifest["iterations"],
             payload=manifest.get("payload"),
             erased=manifest.get("erased"),
@@ -78,7 +78,7 @@ def parse_manifest(text: str, *, source: str = "manifest") -> CoreConfig:
         ) from None
 
 
-def _code(matrix: dict[str, Any]) -> Code:
+def _parse_code(matrix: dict[str, Any]) -> Code:
     name, circulant = str(matrix["name"]), matrix["circulant"]
     if "exponents" in matrix:
         return Code.from_exponents(matrix["exponents"], circulant, name=name)

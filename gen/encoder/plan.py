@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from ...golden import Encoder, InputError
+from ...golden import InputError
 from ...golden.analysis import gf2
 from ...golden.code import Indices
 from ...golden.words import Bits
@@ -28,8 +28,11 @@ _PIPELINE_CYCLES = 12
 
 
 class Recurrence(NamedTuple):
-    """A step: each bit of the state becomes its `predecessor`, plus `feedback` times the bits at
-    `taps`, plus `gains` times the piece of the syndrome."""
+    """Describes one step of Horner's rule, as a shift register with feedback.
+
+    Each bit of the state becomes its predecessor, plus `feedback` times the bits at `taps`, plus
+    `gains` times the next piece of the syndrome.
+    """
 
     predecessors: Indices
     taps: Indices
@@ -38,15 +41,19 @@ class Recurrence(NamedTuple):
 
 
 class Plan:
-    """The least logic that keeps up with the decoder's rate of clean frames.
+    """Schedules the encoder with the least logic that keeps up with the decoder.
 
     Attributes:
         message, parity: the places of those bits in the sent word.
         beats, head_beats: the beats of the sent word, and those before the first with parity.
-        last_beat: the last of them that holds message.
+        tail_beats, tail_bits: the rest of the word, from the first beat with parity on.
+        last_beat: the last beat that holds message.
         words, word_bits: each block of the syndrome leaves its register in so many words.
-        stride: the bits of each block that a step of the dense product takes.
+        stride, piece_bits: the bits that a step of the dense product takes of each block, and all.
+        pieces, steps: the steps that a word of the syndrome lasts for, and those of a frame.
         period: the cycles from one frame to the next.
+        latency: the most cycles from a frame's first beat in until its slot can be read.
+        slots: the frames that are under way at full rate, as a power of two.
     """
 
     def __init__(self, config: CoreConfig) -> None:
@@ -54,15 +61,18 @@ class Plan:
         self.width, self.beats, self._n = config.width, config.beats, spec.code.n
         self._code, self._columns = spec.whole_code, spec.sent_columns
         self.checks, self._z = self._code.m, block_size(self._code)
-        self.message = Encoder(spec.code).message_positions
+        self.message = spec.code.message_positions
         if not len(self.message):
             raise InputError(f"{self._code.name} has no message bits; leave out --encoder")
         self.parity = np.setdiff1d(np.arange(self._n), self.message)
         check_parity_span(spec.code)
         self.head_beats = int(self.parity[0]) // self.width
+        self.tail_beats = self.beats - self.head_beats
+        self.tail_bits = self._n - self.head_beats * self.width
         self.last_beat = int(self.message[-1]) // self.width
         self.word_bits = min(self.width, self._z)
         self.words = -(-self._z // self.word_bits)
+        self.last_word_bits = self._z - (self.words - 1) * self.word_bits
 
         cycles = max(self.beats, config.architecture.frame_cycles())
         strides = [
@@ -73,70 +83,39 @@ class Plan:
         ]
         self.stride = min(strides, key=lambda stride: max(cycles, self._period(stride)))
         self.period = self._period(self.stride)
-
-    def _pieces(self, stride: int) -> int:
-        return -(-self.word_bits // stride)
+        self.pieces = -(-self.word_bits // self.stride)
+        self.steps = self.words * self.pieces
+        self.piece_bits = self.checks // self._z * self.stride
+        self.latency = self.last_beat + self.words + self.steps + self.tail_beats + _PIPELINE_CYCLES
+        self.slots = 1 << ((self.latency + self.beats - 1) // self.period).bit_length()
 
     def _period(self, stride: int) -> int:
-        """No register may be needed for a frame before the last one has left it."""
-        steps = self.words * self._pieces(stride)
+        """Count a frame's cycles, such that it needs no register before the last has left it."""
+        steps = self.words * -(-self.word_bits // stride)
         solving = steps + max(self.tail_beats, self.words - 1) if steps > 1 else 1
         return max(self.beats, self.last_beat + self.words, solving)
 
-    @property
-    def pieces(self) -> int:
-        """The steps of the dense product that a word of the syndrome lasts for."""
-        return self._pieces(self.stride)
-
-    @property
-    def steps(self) -> int:
-        return self.words * self.pieces
-
-    @property
-    def piece_bits(self) -> int:
-        return self.checks // self._z * self.stride
-
-    @property
-    def tail_beats(self) -> int:
-        return self.beats - self.head_beats
-
-    @property
-    def tail_bits(self) -> int:
-        return self._n - self.head_beats * self.width
-
-    @property
-    def latency(self) -> int:
-        """The most cycles from a frame's first beat in until its slot can be read."""
-        return self.last_beat + self.words + self.steps + self.tail_beats + _PIPELINE_CYCLES
-
-    @property
-    def slots(self) -> int:
-        """The frames that are under way at full rate, as a power of two."""
-        return 1 << ((self.latency + self.beats - 1) // self.period).bit_length()
-
     def rotation(self) -> Indices:
-        """The syndrome's register turns by a beat in each step, so that a block column's bits
-        always enter at the same places. This is where each of its bits comes from."""
+        """Give the source of each bit of the syndrome's register, as it rotates by a beat.
+
+        The rotation lets a block column's bits always enter at the same places.
+        """
         return self._shifted(np.arange(self.checks), self.width)
 
     def additions(self) -> Moves:
-        """The sparse product: from the lanes of each beat to the syndrome's register."""
+        """List the XORs of the sparse product, from each beat into the syndrome's register."""
         edges = self._code.h[:, self._columns[self.message]].tocoo()
         steps, lanes = np.divmod(self.message[edges.col], self.width)
         return Moves(steps, lanes, self._shifted(edges.row, self.width * (self.last_beat - steps)))
 
     def word(self, bits: int) -> Indices:
-        """The first `bits` of each block of that register, piece by piece."""
+        """Locate the first `bits` of each block of the syndrome's register, piece by piece."""
         within = np.arange(self.pieces * self.stride).reshape(self.pieces, 1, self.stride)
         blocks = np.arange(0, self.checks, self._z)[:, None]
         return np.where(within < bits, blocks + within, NOTHING)
 
-    @property
-    def last_word_bits(self) -> int:
-        return self._z - (self.words - 1) * self.word_bits
-
     def recurrence(self) -> Recurrence:
-        """The state is the sent word from its first beat with parity on, then the single checks."""
+        """Derive the dense product. Its state is the word's tail, and then the single checks."""
         checks, h = self.checks, self._code.h
         # Both kinds of basis vector are columns of [I H], and are known by their number there.
         vectors = sparse.hstack([sparse.eye_array(checks, dtype=np.uint8), h], format="csc")

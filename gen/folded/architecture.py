@@ -36,6 +36,7 @@ class Folded(Architecture):
     """Has P variable node units, and does an iteration in about N / P cycles."""
 
     name = "folded"
+    core = FoldedCore
     is_full_rate = False
 
     @classmethod
@@ -64,9 +65,6 @@ class Folded(Architecture):
     def candidates(cls, config: CoreConfig, width: int) -> Iterator[CoreConfig]:
         for lanes in allowed_parallelisms(config.spec.whole_code):
             yield replace(config, arch=cls.name, parallelism=lanes, width=width)
-
-    def build(self) -> FoldedCore:
-        return FoldedCore(self.config)
 
     def check_size(self) -> None:
         _check_size(self.wired_code(), self.config.lanes)

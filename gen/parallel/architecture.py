@@ -22,6 +22,7 @@ class Parallel(Architecture):
     """Has a unit for each node of the shortened code, and does an iteration in every cycle."""
 
     name = "parallel"
+    core = ParallelCore
     is_full_rate = True
 
     @classmethod
@@ -40,9 +41,6 @@ class Parallel(Architecture):
         yield (config := replace(config, arch=cls.name, parallelism=None, width=width))
         while not width and config.beats > 1 and config.width < _WIDEST_CANDIDATE:
             yield (config := replace(config, width=2 * config.width))
-
-    def build(self) -> ParallelCore:
-        return ParallelCore(self.config)
 
     def check_size(self) -> None:
         code = self.wired_code()

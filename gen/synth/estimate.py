@@ -5,16 +5,11 @@ from typing import NamedTuple
 
 from ..config import CoreConfig
 from ..units.table_logic import MAX_TABLE_DEGREE
-from .targets import TARGETS, Family, Target
+from .targets import TARGETS, Device, Family, Size
 
 _SUM_LUTS_AN_EDGE = 12
 # Beyond this size, Fmax falls with this power of the size, as the wires grow longer.
 _SMALL_CORE_CELLS, _SPREADING = 12_000, 0.2
-
-
-class Size(NamedTuple):
-    logic_cells: int
-    brams: int
 
 
 class Resources(NamedTuple):
@@ -90,7 +85,7 @@ def estimate_size(config: CoreConfig, family: Family) -> Size:
     return Size(round(max(luts + costs.lone_ff * ffs, ffs / costs.ffs_in_a_cell)), brams)
 
 
-def estimate_fmax(config: CoreConfig, device: Target) -> float:
+def estimate_fmax(config: CoreConfig, device: Device) -> float:
     """Estimate Fmax in MHz, on the low side. A family that is not routed gets the ECP5's."""
     family = device.family if device.family.placed_lut else TARGETS["ecp5-85k"].family
     cells = estimate_size(config, family).logic_cells

@@ -1,4 +1,4 @@
-"""From a design to its size and speed on an FPGA."""
+"""The flow that synthesises and routes a core, to measure its size and speed."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -15,15 +15,14 @@ from ..emit.seal import write_flow_files
 from ..interface import Interface
 from ..tools.processes import work_folder
 from ..units.axis import port_members
-from .estimate import Size
 from .fit import check_fit, require_fit
-from .targets import find_target
+from .targets import Size, find_target
 from .yowasp import cells_packed, map_to_cells, place_and_route
 
 
 @dataclass(frozen=True, kw_only=True)
 class Synthesis:
-    """The size and speed of a core.
+    """Holds the size and speed of a core, as the tools measured them.
 
     For a routed core `luts` is nextpnr's count of logic cells, and the counts include the
     harness that stands in for pins. Otherwise `fmax_mhz` is None, and `luts` is every LUT of
@@ -71,26 +70,24 @@ def synthesise(
         work = Path(folder or scratch)
         write_flow_files({work / name: text for name, text in sources.items()})
         cells = map_to_cells(family, list(sources), top, folder=work, progress=progress)
-        luts = sum(count * family.lut_cells.get(cell, 0) for cell, count in cells.items())
-        brams = sum(count * family.bram_cells.get(cell, 0) for cell, count in cells.items())
-        ffs = sum(count for cell, count in cells.items() if cell.startswith(family.ff_prefix))
+        luts, ffs, brams = family.count(cells)
         fmax_mhz = None
         if placed_lut:
             require_fit(config, target, Size(max(luts, ffs), brams), encoder=encoder)
-            options = [*device.device_options, "--freq", str(clock_mhz), "--seed", str(seed)]
+            options = [*device.options, "--freq", str(clock_mhz), "--seed", str(seed)]
             try:
-                report = place_and_route(family, options, folder=work, progress=progress)
+                luts, routed_mhz = place_and_route(family, options, folder=work, progress=progress)
             except ToolError:
                 # Only packing shows how many flip-flops can share a cell with a LUT.
                 packed = Size(cells_packed(placed_lut, folder=work), brams)
                 require_fit(config, target, packed, encoder=encoder)
                 raise
-            luts = report["utilization"][placed_lut]["used"]
-            fmax_mhz = round(min(clock["achieved"] for clock in report["fmax"].values()), 2)
+            fmax_mhz = round(routed_mhz, 2)
     return Synthesis(target=target, luts=luts, ffs=ffs, brams=brams, fmax_mhz=fmax_mhz, cells=cells)
 
 
 def _harness(config: CoreConfig, core: Interface) -> str:
+    """Write a top module that feeds and drains the core's ports, so that it needs few pins."""
     used = {In: 0, Out: 0}
     connections = {}
     for port, member in port_members(core).items():

@@ -1,13 +1,19 @@
 """The FPGAs that `faid synth` knows."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from ...golden import InputError
 
 
+class Size(NamedTuple):
+    logic_cells: int
+    brams: int
+
+
 @dataclass(frozen=True, kw_only=True)
 class Family:
-    """How to synthesise for a family, and what its cells are called.
+    """Says how to synthesise for a family of FPGAs, and what its cells are called.
 
     `synthesis` is Yosys commands in which {top} stands for the top module. `lut_cells` and
     `bram_cells` give how many LUTs, or blocks of RAM, each cell of Yosys takes. `placed_lut` is
@@ -21,13 +27,28 @@ class Family:
     ff_prefix: str
     placed_lut: str | None = None
 
+    def count(self, cells: dict[str, int]) -> tuple[int, int, int]:
+        """Add up the LUTs, flip-flops and block RAMs among a netlist's `cells`."""
+        return (
+            sum(count * self.lut_cells.get(cell, 0) for cell, count in cells.items()),
+            sum(count for cell, count in cells.items() if cell.startswith(self.ff_prefix)),
+            sum(count * self.bram_cells.get(cell, 0) for cell, count in cells.items()),
+        )
+
 
 @dataclass(frozen=True, kw_only=True)
-class Target:
+class Device:
+    """Describes an FPGA. One with no `size` stands for its whole family, and any core fits it."""
+
     family: Family
-    device_options: tuple[str, ...] = ()
-    logic_cells: int | None = None
-    brams: int | None = None
+    options: tuple[str, ...] = ()
+    size: Size | None = None
+
+    def shortfall(self, needed: Size, margin: float = 1) -> tuple[str, int, int] | None:
+        """Name the resource that is shortest, even times `margin`, with the need and the supply."""
+        shares = zip(("logic cells", "block RAMs"), needed, self.size or (), strict=False)
+        short = [(what, need, has) for what, need, has in shares if need > margin * has]
+        return max(short, key=lambda each: each[1] / each[2], default=None)
 
 
 _ECP5 = Family(
@@ -65,23 +86,23 @@ _XC7 = Family(
 )
 
 
-def _ecp5(size: str, logic_cells: int, brams: int) -> Target:
-    options = (f"--{size}", "--package", "CABGA381", "--speed", "8")
-    return Target(family=_ECP5, device_options=options, logic_cells=logic_cells, brams=brams)
+def _ecp5(name: str, size: Size) -> Device:
+    options = (f"--{name}", "--package", "CABGA381", "--speed", "8")
+    return Device(family=_ECP5, options=options, size=size)
 
 
 TARGETS = {
-    "ecp5-25k": _ecp5("25k", 24_288, 56),
-    "ecp5-45k": _ecp5("45k", 43_848, 108),
-    "ecp5-85k": _ecp5("85k", 83_640, 208),
-    "ice40-hx8k": Target(
-        family=_ICE40, device_options=("--hx8k", "--package", "ct256"), logic_cells=7_680, brams=32
+    "ecp5-25k": _ecp5("25k", Size(24_288, 56)),
+    "ecp5-45k": _ecp5("45k", Size(43_848, 108)),
+    "ecp5-85k": _ecp5("85k", Size(83_640, 208)),
+    "ice40-hx8k": Device(
+        family=_ICE40, options=("--hx8k", "--package", "ct256"), size=Size(7_680, 32)
     ),
-    "xc7": Target(family=_XC7),
+    "xc7": Device(family=_XC7),
 }
 
 
-def find_target(name: str) -> Target:
+def find_target(name: str) -> Device:
     if name not in TARGETS:
         raise InputError(f"there is no target {name!r}; choose one of {', '.join(TARGETS)}")
     return TARGETS[name]

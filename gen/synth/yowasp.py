@@ -7,7 +7,6 @@ import json
 import re
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import Any
 
 from ...golden.support.progress import Progress, silent
 from ..emit.seal import write_flow_files
@@ -65,8 +64,8 @@ def map_to_cells(
 
 def place_and_route(
     family: Family, options: Sequence[str], *, folder: Path, progress: Progress = silent
-) -> dict[str, Any]:
-    """Route netlist.json, and return nextpnr's report. Missed timing is not an error here."""
+) -> tuple[int, float]:
+    """Route netlist.json, and return its logic cells and its Fmax in MHz, however low."""
     most_left = 1
 
     def watch(line: str) -> None:
@@ -82,11 +81,13 @@ def place_and_route(
     arguments += ["--timing-allow-fail", *options]
     package, tool = f"nextpnr_{family.name}", f"nextpnr-{family.name}"
     run_yowasp(package, tool, arguments, folder=folder, on_line=watch)
-    return json.loads((folder / "report.json").read_text())
+    report = json.loads((folder / "report.json").read_text())
+    fmax_mhz = min(clock["achieved"] for clock in report["fmax"].values())
+    return report["utilization"][family.placed_lut]["used"], fmax_mhz
 
 
 def cells_packed(cell: str, *, folder: Path) -> int:
-    """How many of `cell` nextpnr set out to place, or 0 if it did not get that far."""
+    """Read from its log how many of `cell` nextpnr set out to place, or 0 if it failed earlier."""
     log = folder / "nextpnr.log"
     used = log.exists() and re.search(rf"\b{cell}: +(\d+)/", log.read_text(errors="replace"))
     return int(used[1]) if used else 0

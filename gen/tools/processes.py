@@ -37,7 +37,7 @@ class ToolFailure(ToolError):
 
 
 def package_folder(package: str, *, tool: str, extra: str) -> Path:
-    """Where an optional package is installed."""
+    """Find where an optional package is installed, or say how to install it."""
     spec = importlib.util.find_spec(package)
     if spec is None or spec.origin is None:
         # With faid installed in this interpreter, pip fetches the extra's packages and no more.
@@ -48,6 +48,7 @@ def package_folder(package: str, *, tool: str, extra: str) -> Path:
 
 @contextlib.contextmanager
 def work_folder(parent: str | None = None) -> Iterator[Path]:
+    """Make a temporary folder, which is deleted on leaving and by `abandon_tools`."""
     _work_folders.add(folder := tempfile.mkdtemp(prefix="faid-", dir=parent))
     try:
         yield Path(folder)
@@ -65,7 +66,7 @@ def start_tool(
     environment: Environment | None = None,
     **streams: IO[bytes] | int,
 ) -> Iterator[subprocess.Popen[bytes]]:
-    """The running tool. On leaving, it is ended with all that it has started."""
+    """Start a tool, and on leaving end it with every process that it has started."""
     variables = {**os.environ, **(environment or {})}
     try:
         process = subprocess.Popen(
@@ -126,7 +127,7 @@ def run_tool(
 
 
 def abandon_tools() -> None:
-    """For a program that is about to exit while other threads are still at work."""
+    """End all tools and delete their folders, before an exit that does not wait for threads."""
     for process in list(_running):
         _end(process)
     for folder in list(_work_folders):
@@ -134,7 +135,7 @@ def abandon_tools() -> None:
 
 
 def explain_failure(name: str, log: str, status: int = 0) -> str:
-    """By a shortage, or else by the log's first line that reports an error, or else its last."""
+    """Say in one line why a tool failed: a shortage, or its log's first error or last line."""
     if shortage := shortage_in(log):
         return f"{name} {shortage}"
     if status == -signal.SIGKILL or (status < 0 and memory_limit()):
@@ -145,7 +146,7 @@ def explain_failure(name: str, log: str, status: int = 0) -> str:
 
 
 def _full_disk(folder: Path) -> str:
-    """On a full disk, a tool's complaint does not reach its log either."""
+    """Test for a full disk, on which a tool's complaint does not reach its log either."""
     try:
         (folder / "room").write_bytes(bytes(1 << 16))
     except OSError as error:
@@ -162,7 +163,7 @@ def _end(process: subprocess.Popen[bytes]) -> None:
 
 
 def _kill_tree(process: psutil.Process) -> None:
-    """A process is stopped first, so that it starts nothing new while its children are listed."""
+    """Kill a process and its descendants. Each is stopped first, so that it starts no more."""
     process.suspend()
     for child in process.children():
         with contextlib.suppress(psutil.Error):

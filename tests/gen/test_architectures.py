@@ -19,6 +19,7 @@ from faid.gen.limits import is_quick
 from faid.gen.synth.estimate import Resources, estimate_size
 from faid.gen.synth.targets import TARGETS
 from faid.gen.timing import Pipeline, expected_cycles
+from faid.gen.units.axis import DecoderPorts
 from faid.golden import DecoderSpec, InputError
 from support import ROOT
 
@@ -80,10 +81,15 @@ def test_the_help_lists_every_architecture(faid):
     assert f"--arch {NAMES} " in faid("generate", "--help").out
 
 
+class ThirdCore(DecoderPorts):
+    _MustUse__silence = True
+
+
 class Third(Architecture):
     """Gives answers that neither real architecture would."""
 
     name = "third"
+    core = ThirdCore
     is_full_rate = True
 
     @classmethod
@@ -97,9 +103,6 @@ class Third(Architecture):
     @classmethod
     def candidates(cls, config, width):
         yield replace(config, arch=cls.name, parallelism=5, width=width)
-
-    def build(self):
-        return "the third core"
 
     def check_size(self):
         if self.config.parallelism > 5:
@@ -142,7 +145,7 @@ def third(monkeypatch):
 def test_a_third_architecture_gives_its_own_core_and_defaults(third):
     assert (third.parallelism, third.lanes, third.width) == (3, 33, 520)
     assert (third.contexts, third.slots) == (3, 9)
-    assert build_core(third) == "the third core"
+    assert type(build_core(third)) is ThirdCore
     ports = decoder_interface(third)
     assert (ports.capacity, ports.patience) == (13, 12_345)
     assert Shape.of(third).patience == 12_345 + 5184

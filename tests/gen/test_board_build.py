@@ -13,7 +13,7 @@ from faid.gen.board.boards import BOARDS
 from faid.gen.board.pll import write_ecp5_pll
 from faid.gen.board.tester import board_sources
 from faid.golden import DecoderSpec, InputError
-from support import small_design
+from support import SUM_RULE, small_design
 
 pytestmark = pytest.mark.xdist_group("board")
 PLATFORMS = {"ulx3s-85f": ULX3S_85F_Platform, "ice40-hx8k-b-evn": ICE40HX8KBEVNPlatform}
@@ -83,9 +83,11 @@ def test_the_esp32_is_held_off_on_every_revision_of_the_ulx3s(design):
     assert {pins[port] for port in re.findall(r"assign (\w+) = 1;", top)} == {"L2", "F1"}
 
 
-def test_a_tester_that_is_too_big_is_refused():
+def test_a_tester_that_is_too_big_is_refused(design, monkeypatch, tmp_path):
+    monkeypatch.setattr(flow, "write_sources", lambda *_, clock_mhz: ([], clock_mhz))
+    monkeypatch.setattr(flow, "map_to_cells", lambda *_, **__: {"SB_LUT4": 7680, "SB_RAM40_4K": 33})
     with pytest.raises(InputError, match=r"needs 33 block RAMs .* has 32; use --arch folded"):
-        flow.require_fit(BOARDS["ice40-hx8k-b-evn"], logic_cells=7680, brams=33)
+        flow.build_bitstream(design, "ice40-hx8k-b-evn", tmp_path)
 
 
 @pytest.mark.parametrize(
@@ -102,6 +104,8 @@ def test_bad_input_writes_nothing(faid, design, tmp_path, arguments, message):
 def test_version_1_of_the_protocol():
     assert protocol.pack(protocol.Command.LAST_FRAME, 999).hex(" ") == "87 67 07 00 00 00 00 0b 44"
     assert protocol.format_identity(protocol.decoder_identity(DecoderSpec())) == "145e31648f1"
+    mixed = DecoderSpec(rules=["faid7", SUM_RULE], iterations=9)
+    assert protocol.format_identity(protocol.decoder_identity(mixed)) == "2672a1906fe"
     assert " ".join(f"{command.value}={command.name}" for command in protocol.Command) == (
         "1=REPORT 2=CLEAR 3=TABLE 4=STAGE 5=STORE 6=SEED 7=LAST_FRAME 8=LAST_ERROR 9=START"
     )
