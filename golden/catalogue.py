@@ -125,10 +125,10 @@ def load_rule_set(rule: str | Path, *, code: Code | None = None) -> RuleSet:
         return RuleSet(auto_rules(code.whole))
     if isinstance(rule, str) and rule in _CLOSED_FORM_RULES:
         return RuleSet((_CLOSED_FORM_RULES[rule](),))
-    path = _RULE_FILES.get(rule) if isinstance(rule, str) else None
-    return parse_rule_set(
-        read_text(path or _existing(rule, "rule", (AUTO, *BUILT_IN_RULES))), source=str(rule)
-    )
+    if isinstance(rule, str) and rule in _RULE_FILES:
+        return parse_rule_set(_RULE_FILES[rule].read_text("utf-8"), source=rule)
+    path = _existing(rule, "rule", (AUTO, *BUILT_IN_RULES))
+    return parse_rule_set(read_text(path), source=str(rule))
 
 
 def _existing(name: str | Path, kind: str, built_ins: tuple[str, ...]) -> Path:

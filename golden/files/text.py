@@ -10,8 +10,6 @@ import unicodedata
 from collections.abc import Iterator
 from pathlib import Path
 
-from bs4.dammit import EncodingDetector, UnicodeDammit
-
 from ..support.errors import InputError
 
 MAX_FILE_BYTES = 1 << 28
@@ -68,11 +66,15 @@ def read_text(path: str | Path) -> str:
 
 def decode_text(data: bytes, source: str = "this") -> str:
     """The text of a file, with plain minus signs, spaces and newlines."""
+    from bs4.dammit import UnicodeDammit  # slow to import, and built-in rules do without it
+
     return _tidied(UnicodeDammit(data, user_encodings=_ENCODINGS).unicode_markup or "", source)
 
 
 def text_blocks(file: io.BufferedIOBase, source: str) -> Iterator[str]:
     """Decode a file of any length as it arrives, and give its text in blocks of whole lines."""
+    from bs4.dammit import EncodingDetector
+
     data, rest = file.read(_BYTES_THAT_TELL), ""
     encoding = next(EncodingDetector(data, user_encodings=_ENCODINGS).encodings)
     chunks = itertools.chain([data], iter(lambda: file.read1(_BLOCK_BYTES), b""))

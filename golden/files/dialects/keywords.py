@@ -57,7 +57,8 @@ def read_keywords(lines: list[Line], source: Source) -> MatrixFile:
     if len(matrices) != 1 or not {"nb_rows", "nb_cols"} <= sections.keys():
         raise source.error(
             None,
-            f"these keywords give no one H; give nb_rows, nb_cols and one of {', '.join(_MATRICES)}",
+            "a keyword is missing or extra; give nb_rows, nb_cols and one of "
+            + ", ".join(_MATRICES),
         )
     m, n = sections["nb_rows"].number(source), sections["nb_cols"].number(source)
     source.check_size(sections["nb_cols"].line, m, n)
