@@ -51,7 +51,7 @@ class SyndromeAccumulator(Unit):
         shifts = Signal()
         is_whole = Signal()
         m.d.sync += [rotates.eq(self.valid), clears.eq(ends), is_whole.eq(ends)]
-        sums = Signal(plan.checks, reset_less=True)
+        sums = Signal(plan.checks, name="syndrome", reset_less=True)
         if leaving[-1]:
             added ^= picked(sums, plan.rotation())
         added = named(m, added, "added")

@@ -30,8 +30,7 @@ class FoldedCore(DecoderPorts):
     frame is loaded and one unloaded while others are decoded. A frame that needs no iteration
     bypasses the datapath.
 
-    Latency: about N / P cycles for a word with a zero syndrome, and one pass more for each
-    iteration.
+    Latency: the time to load a word and to fill its first beat out, and a pass for each iteration.
     """
 
     def elaborate(self, platform: Any) -> Module:

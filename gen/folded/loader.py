@@ -1,6 +1,5 @@
 """The input side of the folded core, which stores each word and computes its syndrome."""
 
-import operator
 from typing import Any
 
 from amaranth import Cat, Const, Module, Mux, Signal, Value
@@ -115,10 +114,10 @@ class Loader(Unit):
             addend = or_merged(
                 m,
                 f"bank_{bank}_merge",
-                to_bank(m, folding, step[ready], bank, bits, combine=operator.xor, nothing=0),
+                to_bank(m, folding, step[ready], bank, bits, combine=_xor, nothing=0),
                 visit[added].partners,
                 [parts[partner] for partner in folding.partners[bank]],
-                combine=operator.xor,
+                combine=_xor,
                 nothing=0,
             )
             part, parities = accumulate(
@@ -188,3 +187,7 @@ class Loader(Unit):
         )
         connect_transposed(m, pieces, unpacker.i, stride=layout.words)
         return unpacker.o
+
+
+def _xor(_: str, a: Value, b: Value) -> Value:
+    return a ^ b

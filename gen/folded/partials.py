@@ -46,11 +46,11 @@ class Partials:
         """The partial for no input, which changes nothing that it is combined with."""
         return self.of_one(max_magnitude(self.s, self.lanes), Const(0, 2 * self.lanes))
 
-    def combined(self, m: Module, a: Value, b: Value) -> Value:
+    def combined(self, m: Module, name: str, a: Value, b: Value) -> Value:
         lanes, min1s = self.lanes, (self.min1(a), self.min1(b))
         planes = [minimum(*min1s, lanes)]
         if self.has_min2:
-            larger_min1 = named(m, maximum(*min1s, lanes), "larger_min1")
-            min2 = named(m, minimum(self.min2(a), self.min2(b), lanes), "smaller_min2")
+            larger_min1 = named(m, maximum(*min1s, lanes), f"{name}_larger_min1")
+            min2 = named(m, minimum(self.min2(a), self.min2(b), lanes), f"{name}_smaller_min2")
             planes.append(minimum(larger_min1, min2, lanes))
         return Cat(*planes, self.parities(a) ^ self.parities(b))

@@ -9,7 +9,8 @@ from ..units.registers import delayed, named
 from .folding import Folding
 from .planes import unless
 
-Combine = Callable[[Value, Value], Value]
+# Combines two values, and starts the name of any wire that it needs with the string.
+Combine = Callable[[str, Value, Value], Value]
 
 
 def visits(folding: Folding, step: Any, bank: int) -> Value:
@@ -48,10 +49,10 @@ def to_bank(
                 part = Mux(Cat(choice for _, choice in sockets).any(), part, nothing)
             parts.append(named(m, part, f"way_{way}_to_bank_{bank}"))
     for level in range(combining_latency(folding)):
-        pairs = [parts[i : i + 2] for i in range(0, len(parts), 2)]
-        combined = (combine(*pair) if pair[1:] else pair[0] for pair in pairs)
+        pairs = {f"bank_{bank}_tree_{level}_{i}": parts[i : i + 2] for i in range(0, len(parts), 2)}
         parts = [
-            delayed(m, part, f"bank_{bank}_tree_{level}_{i}") for i, part in enumerate(combined)
+            delayed(m, combine(name, *pair) if pair[1:] else pair[0], name)
+            for name, pair in pairs.items()
         ]
     return parts[0]
 
@@ -81,7 +82,7 @@ def or_merged(
     while len(parts) > 1:
         first, second, *parts = parts
         node = f"{name}_{len(parts)}"
-        parts.append(combine(named(m, first, f"{node}_a"), named(m, second, f"{node}_b")))
+        parts.append(combine(node, named(m, first, f"{node}_a"), named(m, second, f"{node}_b")))
     return Mux(marks.any(), parts[0], own)
 
 

@@ -90,7 +90,7 @@ class Receiver(Unit):
             position = Signal(range(count + 1), name=f"{name}position")
             with m.If(beat):
                 m.d.sync += position.eq(Mux(last, 0, position + (position != count)))
-            return frame[:n], latched(position != count - 1, f"{name}misframed_early_1", beat)
+            return frame[:n], latched(position != count - 1, f"{name}has_wrong_length", beat)
 
         word, misframed = gathered(self.data, self.last, beat, code.n, "")
         m.d.comb += self.word.eq(word)

@@ -2,11 +2,14 @@
 
 import numpy as np
 import pytest
+from amaranth.sim import Simulator
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from faid.gen import CoreConfig, generate
 from faid.gen.folded import check_bank, folding
+from faid.gen.folded.corrections import CorrectionCounter
+from faid.gen.folded.datapath import Datapath
 from faid.gen.parallelism import parallelisms
 from faid.golden import Code, DecoderSpec, Encoder, decode, load_code, load_rules
 from faid.golden.support.samples import graded_words
@@ -117,10 +120,7 @@ def test_data_that_lags_behind_its_handshakes(monkeypatch, z, lanes, widest, unp
     monkeypatch.setattr(folding, "_WIDEST_NEARBY_BITS", 0)
     monkeypatch.setattr(folding, "_WIDEST_SHIFTED_BITS", widest)
     design = folded(random_qc_code(3, 4, z, seed=1), lanes, iterations=1, width=8)
-    assert (
-        "latency_buffer" in design.verilog
-        and design.verilog.count(" unpacker (") == unpackers
-    )
+    assert "latency_buffer" in design.verilog and design.verilog.count(" unpacker (") == unpackers
     assert_decodes(design, 8, idle=0.2, stall=0.7)
 
 
@@ -150,6 +150,36 @@ def test_what_only_long_codes_have(monkeypatch, z, lanes, sums):
     design = folded(random_qc_code(3, 5, z, seed=2, sums=sums), lanes, iterations=3)
     assert "min1_is_elsewhere" in design.verilog and "bank_0_slice_1" in design.verilog
     assert_decodes(design, 10)
+
+
+def cycles_between(unit, cause, effect, *, steps):
+    """From the last of so many cycles with `cause` to the first with `effect`."""
+    seen = []
+
+    async def bench(context):
+        for cycle in range(steps + 40):
+            context.set(cause, cycle < steps)
+            seen.append(context.get(effect))
+            await context.tick()
+
+    simulator = Simulator(unit)
+    simulator.add_clock(1e-6)
+    simulator.add_testbench(bench)
+    simulator.run()
+    return seen.index(1) - (steps - 1)
+
+
+@pytest.mark.parametrize("lanes", [3, 14], ids=["uneven", "two ways"])
+def test_the_latencies_in_the_verilogs_comments_are_true(lanes):
+    spec = DecoderSpec(code=small_qc_code())
+    config = CoreConfig(spec=spec, arch="folded", parallelism=lanes, count_corrections=True)
+    plan = folding.Folding.of(config)
+    datapath, counter = Datapath(config, plan), CorrectionCounter(config, plan)
+    for unit, cause, effect in [
+        (datapath, datapath.passes.advance, datapath.passes.checked),
+        (counter, counter.flips.write, counter.counted),
+    ]:
+        assert cycles_between(unit, cause, effect, steps=plan.steps) == unit.latency
 
 
 def test_a_frame_of_one_step():
