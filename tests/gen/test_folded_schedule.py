@@ -127,10 +127,10 @@ def test_a_wrong_parallelism_gets_the_right_ones(lanes):
         CoreConfig(spec=spec, arch="folded", parallelism=lanes)
 
 
-def test_at_weight_3_sums_of_circulants_keep_their_released_defaults():
+def test_sums_of_circulants_have_the_defaults_of_other_quasi_cyclic_codes():
     code = random_qc_code(2, 20, 64, seed=1, sums=True)
     config = CoreConfig(spec=DecoderSpec(code=code), arch="folded")
-    assert code.exponents is None and (config.parallelism, config.width) == (1, 8)
+    assert code.exponents is None and (config.parallelism, config.width) == (32, 32)
 
 
 @pytest.mark.parametrize(
