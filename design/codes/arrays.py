@@ -81,6 +81,8 @@ def build_latin(
 
 
 class _Array(Growth):
+    """Builds an array of permutation matrices, each given by an element of the `group`."""
+
     def __init__(self, group: Group, rows: int, weights: Nodes, **search: Any) -> None:
         z = math.prod(group)
         super().__init__(weights, z=z, m=rows * z, row_weight=len(weights), **search)
@@ -116,10 +118,11 @@ class _Array(Growth):
                 yield self.block_column(self.subtract(0, picks), rows)
 
     def lightest_rows(self, count: int) -> NDArray[np.intp]:
+        """Choose the `count` block rows that have the fewest ones, breaking ties at random."""
         if count == self.rows:
             return np.arange(count)
-        lots = self.rng.permutation(self.rows)
-        return np.sort(np.lexsort([lots, self.graph.row_weights[self.first_checks]])[:count])
+        ties = self.rng.permutation(self.rows)
+        return np.sort(np.lexsort([ties, self.graph.row_weights[self.first_checks]])[:count])
 
     def block_column(self, shifts: ArrayLike, rows: NDArray[np.intp]) -> Nodes:
         return self.first_checks[rows] + self.subtract(self.elements[:, None], shifts)
@@ -135,6 +138,8 @@ class _Array(Growth):
 
 
 class _SymmetricArray(_Array):
+    """Builds an array in which each block row is the one above times a root of unity."""
+
     def propose(self, root: int) -> Iterator[Nodes | None]:
         """Yield the block columns whose shifts are multiples of the roots of unity, shuffled."""
         for multiple in self.rng.permutation(self.z):

@@ -10,7 +10,7 @@ class BudgetSpent(Exception):
 
 @dataclass
 class BuildBudget:
-    """Allows so much `work`, in units of about a nanosecond, and so many `dead_ends`."""
+    """Limits a search to so much `work`, of about a nanosecond a unit, and `dead_ends`."""
 
     work: float = math.inf
     dead_ends: float = math.inf

@@ -76,6 +76,8 @@ def build_for_payload(
 
 @dataclass(frozen=True)
 class _Request:
+    """Tries the array shapes that suit one payload and rate, and advises if none does."""
+
     payload: int
     rate: float
     seed: int

@@ -73,13 +73,12 @@ def sets_through(
     budget = budget or BuildBudget()
     budget.spend(_START_WORK + n)
     while True:
-        found = np.full((batch, limits.size + 1), -1, dtype=np.int32)
+        found = np.empty((batch, limits.size + 1), dtype=np.int32)
         count = _advance(*graph, *state, found, root, limits.odd, limits.elementary, forest)
         budget.spend(int(registers[5]) * (_CHECK_WORK + _EDGE_WORK * int(graph.row_weights.max())))
-        sets, odd = found[:count, :-1], found[:count, -1]
-        sizes = (sets >= 0).sum(axis=1)
-        classes = set(zip(sizes.tolist(), odd.tolist(), strict=True))
-        yield {(a, b): sets[(sizes == a) & (odd == b), :a] for a, b in classes}
+        sets, tags = found[:count], found[:count, -1]
+        classes = {tag: divmod(tag, limits.odd + 1) for tag in set(tags.tolist())}
+        yield {(a, b): sets[tags == tag, :a] for tag, (a, b) in classes.items()}
         if not registers[0]:
             return
 
@@ -112,8 +111,9 @@ def _advance(
 ) -> int:
     """Go on with the search until `found` is full, the steps are used up, or the trail is empty.
 
-    Fewer than `forest` variables hold no cycle, and none of them has weight 2. The last of the
-    `registers` is left with the number of visits to checks.
+    A row of `found` holds a set's members, and ends in a tag for its class. Fewer than `forest`
+    variables hold no cycle, and none of them has weight 2. The last of the `registers` is left
+    with the number of visits to checks.
     """
     depth, size, odd, given_up, surplus, _ = registers
     closing = -1 - _BAN if elementary else -1
@@ -144,7 +144,7 @@ def _advance(
         elif odd == given_up:
             for i in range(size):
                 found[count, i] = members[i]
-            found[count, -1] = odd
+            found[count, -1] = size * (odd_limit + 1) + odd
             count += 1
         elif needs_several:
             if room and surplus and to_mend <= room + surplus:

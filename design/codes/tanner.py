@@ -15,7 +15,7 @@ FAR = 1 << 30
 
 
 class Tanner(NamedTuple):
-    """Variable v meets `checks[v, :column_weights[v]]`; `variables` is the same for checks."""
+    """A Tanner graph: variable v meets `checks[v, :column_weights[v]]`, and checks likewise."""
 
     checks: Nodes
     column_weights: Nodes

@@ -25,7 +25,7 @@ _FRESH = 1  # no batch starts at this frame, so a seed that goes on with it is n
 
 @dataclass(frozen=True, kw_only=True)
 class Trial:
-    """How rules are simulated: each until it makes `errors` errors or has run `frames` frames.
+    """Sets how rules are simulated: each until it has `errors` errors or `frames` frames.
 
     All rules meet the same frames. The default `alpha` is where faid7's FER is about 1e-4.
     """

@@ -25,7 +25,7 @@ _CLIMBERS = 100
 
 @dataclass(frozen=True, kw_only=True)
 class Candidate:
-    """A rule, its cost, how many good rules it dominates, and how many bad ones it does not."""
+    """A scored rule, with how many good rules it dominates and how many bad dominate it."""
 
     rule: AnyRule
     cost: int

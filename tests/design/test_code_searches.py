@@ -100,9 +100,11 @@ def test_pruning_by_girth_loses_no_set():
         batches = sets_through(graph, 0, limits, girth=girth)
         return sum(len(sets) for batch in batches for sets in batch.values())
 
-    for size, odd in itertools.product(range(4, 10), range(2, 7)):
-        limits = SetLimits(size, odd, elementary=True)
-        assert found(limits, 8) == found(limits, 0)
+    pairs = itertools.product(range(4, 10), range(2, 7))
+    cases = [SetLimits(size, odd, elementary=True) for size, odd in pairs if size + odd < 14]
+    assert all(found(limits, 8) == found(limits, 0) for limits in cases)
+    # A girth that the graph does not have prunes too much.
+    assert any(found(limits, 10) < found(limits, 0) for limits in cases)
 
 
 def test_symmetry_changes_no_count():

@@ -17,9 +17,10 @@ def table_of(form):
 
 @pytest.mark.parametrize(
     ("name", "row_weight", "published"),
-    [("faid5", 5, 0.0978), ("faid7", 5, 0.1012), ("faid7", 6, 0.0738), ("faid7", 12, 0.0233)],
+    [("faid5", 5, 0.0978), ("faid7", 5, 0.1012), ("faid7", 12, 0.0233)],
 )
 def test_thresholds(name, row_weight, published):
+    """The test of the command has faid7 at row weight 6."""
     assert threshold(load_rules(name)[0], row_weight) == pytest.approx(published, abs=2e-4)
 
 
