@@ -44,6 +44,12 @@ class ModuleBody:
         self._registers = [reader.result(i) for i, _ in self._cells(nir.FlipFlop, nir.SyncReadPort)]
         self._updates = list(self._clocked())
         self._wires: list[Term] = []
+        self._attributes = {
+            reader.read(nets): attribute_lines(signal.attrs)
+            for signal, nets in netlist.signals.items()
+            if signal.attrs
+        }
+        assert self._attributes.keys() <= {*self._registers}, "only a register takes attributes"
         self._name_signals()
         self._name_the_rest()
 
@@ -56,6 +62,7 @@ class ModuleBody:
                 "reg" if name in registers else "wire",
                 _range(term).strip(),
                 _escaped(name),
+                self._attributes.get(term, "") if name in registers else "",
             )
             for name, term in self._ports.items()
         }
@@ -69,7 +76,11 @@ class ModuleBody:
                 f"{self._reader.result(i).name} [{cell.depth - 1}:0];"
                 for i, cell in self._cells(nir.Memory)
             ],
-            [f"reg {_range(x)}{x.name};" for x in self._registers if not self._is_port(x)],
+            [
+                f"{self._attributes.get(term, '')}reg {_range(term)}{term.name};"
+                for term in self._registers
+                if not self._is_port(term)
+            ],
             [f"wire {_range(x)}{x.name};" for x in outputs if not self._is_port(x)],
             [self._wire(term) for term in self._wires],
             *(

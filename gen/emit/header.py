@@ -27,6 +27,7 @@ class Declaration(NamedTuple):
     net: str
     bits: str
     name: str
+    attributes: str
 
 
 def module_header(name: str, component: wiring.Component, ports: Mapping[str, Declaration]) -> str:
@@ -35,7 +36,7 @@ def module_header(name: str, component: wiring.Component, ports: Mapping[str, De
     *_, last = order or [port for _, group in groups for port in group] or [""]
     bits_width = max((len(port.bits) for port in ports.values()), default=0)
     lines = {
-        key: f"{port.direction:6} {port.net:4} {port.bits:{bits_width}} {port.name}"
+        key: f"{port.attributes}{port.direction:6} {port.net:4} {port.bits:{bits_width}} {port.name}"
         + ("" if key == last else ",")
         for key, port in ports.items()
     }

@@ -7,6 +7,7 @@ states the two stay equal for all time. A wrong pairing can only make the proof 
 
 import json
 import re
+from collections import defaultdict
 from itertools import count
 
 from faid.gen.synth.yowasp import run_yosys
@@ -20,7 +21,7 @@ _TO_CELLS = (
 _READERS = {"gold": "read_rtlil gold.il", "gate": "read_verilog -noautowire gate.v"}
 # These say where a thing came from, or how it starts.
 _IGNORED = re.compile(
-    r"src|top|generator|hdlname|amaranth\..*|cells_not_processed|module_not_derived|INIT"
+    r"src|top|generator|hdlname|amaranth\..*|cells_not_processed|module_not_derived|INIT|init|unused_bits"
 )
 
 
@@ -87,6 +88,9 @@ class _Netlist:
             for net in nets.values()
             if (line := re.match(r"gate\.v:(\d+)", net["attributes"].get("src", "")))
         ]
+        self._net_attributes = defaultdict(dict)
+        for net in nets.values():
+            self._net_attributes[tuple(net["bits"])] |= _meaningful(net["attributes"])
         numbers = [bit for net in nets.values() for bit in net["bits"] if isinstance(bit, int)]
         self._new_bits = count(max(numbers, default=1) + 1)
 
@@ -126,7 +130,9 @@ class _Netlist:
     def _cut(self, name, label):
         cell = self.cells.pop(name)
         assert label not in self.parts, f"two parts go by the name {label}"
-        attributes = {} if cell["type"] == "$dff" else _meaningful(cell["attributes"])
+        attributes = _meaningful(cell["attributes"])
+        if cell["type"] == "$dff":
+            attributes = self._net_attributes[tuple(cell["connections"]["Q"])]
         self.parts[label] = cell["type"], _meaningful(cell["parameters"]), attributes
         for port, bits in cell["connections"].items():
             if bits:

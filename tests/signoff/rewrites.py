@@ -24,7 +24,7 @@ from .stream_proofs import TWO_BEATS
 _NINE_BITS = DecoderSpec(code=TWO_BEATS, iterations=2)
 # It picks each beat with a shift.
 _TINY_PARALLEL = CoreConfig(spec=_NINE_BITS, width=8, queue_depth=8)
-_THREE_RULES = CoreConfig(spec=DecoderSpec(code=TWO_BEATS, rules=load_rules("diversity9")[:3]))
+_TWO_RULES = CoreConfig(spec=DecoderSpec(code=TWO_BEATS, rules=load_rules("diversity9")[:2]))
 # With three block columns, its sequencers' tables are shorter than their indices can reach.
 TINY_FOLDED = CoreConfig(spec=_NINE_BITS, width=8, arch="folded", parallelism=3)
 
@@ -51,21 +51,25 @@ _WRONG_REWRITES = {
         "[self.const(0, max(width - term.width, 0)), term]",
     ),
     "a wrong neutral operand": WrongRewrite(terms, '-1 if op == "&" else 0', "-1"),
-    "a wrong test of one bit": WrongRewrite(terms, "a if b.value else self.invert(a)", "a"),
-    "brackets left out": WrongRewrite(terms, "args[0].op == op and ", ""),
+    "a wrong test of one bit": WrongRewrite(
+        terms, "a if b.value else self.invert(a)", "a", config=TINY_FOLDED
+    ),
+    "brackets left out": WrongRewrite(terms, "args[0].op == op and ", "", config=TINY_FOLDED),
     "a concatenation in the wrong order": WrongRewrite(terms, "args[::-1]", "args"),
     "a long constant in the wrong order": WrongRewrite(
-        terms, "reversed(range(0, width, ", "list(range(0, width, ", config=_THREE_RULES
+        terms, "reversed(range(0, width, ", "list(range(0, width, ", config=_TWO_RULES
     ),
     "a comparison cut too short": WrongRewrite(
-        netlist, "enumerate(nets, 1) if net]", "enumerate(nets) if net]"
+        netlist, "max(used, default=0)", "min(max(used, default=0), 2)"
     ),
     "a carry dropped that is read": WrongRewrite(
         netlist, "tuple(x)[:width]", "tuple(x)[: width - (op == '+')]"
     ),
     "the wrong bits of a shift": WrongRewrite(netlist, "shifted, 0, cell", "shifted, 1, cell"),
     "branches in the wrong priority": WrongRewrite(netlist, "reversed(branches)", "branches"),
-    "nested conditions merged wrongly": WrongRewrite(netlist, '"&", test, high', '"|", test, high'),
+    "nested conditions merged wrongly": WrongRewrite(
+        netlist, '"&", test, high', '"|", test, high', config=TINY_FOLDED
+    ),
     "an else branch merged wrongly": WrongRewrite(
         netlist, "self.invert(test)", "test", config=TINY_FOLDED
     ),
@@ -82,6 +86,9 @@ _WRONG_REWRITES = {
     ),
     "a RAM's attributes dropped": WrongRewrite(
         body, "{attribute_lines(cell.attributes)}reg", "reg", "the parts of"
+    ),
+    "a register's attributes dropped": WrongRewrite(
+        body, "{self._attributes.get(term, '')}reg", "reg", "the parts of", TINY_FOLDED
     ),
     "a port a bit too narrow": WrongRewrite(
         header, "{port.bits:{bits_width}}", "{port.bits.replace(':0', ':1')}", "the ports of"
