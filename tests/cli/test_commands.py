@@ -7,7 +7,8 @@ from pathlib import Path
 import pytest
 
 from faid.cli import simulation
-from support import ROOT, VECTORS, small_design, with_wrong_table
+from faid.golden import write_code
+from support import ROOT, VECTORS, small_design, small_qc_code, with_wrong_table
 
 
 def test_help_imports_nothing_heavy():
@@ -30,9 +31,13 @@ def test_decode_prints_the_reference_vectors(faid):
 
 @pytest.mark.parametrize("engine", ["golden", "icarus"])
 def test_encode_spoil_decode(faid, engine):
-    codeword = faid("encode", "-", stdin="10" * 32).out.strip()
+    write_code(code := small_qc_code(), "small.qc")
+    codeword = faid(
+        "encode", "-", "--code", "small.qc", stdin=("10" * code.n)[: code.k]
+    ).out.strip()
     spoilt = codeword[:-1] + "10"[int(codeword[-1])]
-    assert faid("decode", "-", "--engine", engine, stdin=spoilt).out == f"{codeword} 1 ok\n"
+    run = faid("decode", "-", "--code", "small.qc", "--engine", engine, stdin=spoilt)
+    assert "1" in codeword and run.out == f"{codeword} 1 ok\n"
 
 
 def test_code_info(faid):
@@ -99,9 +104,9 @@ def test_synth_exits_with_1_on_missed_timing(faid):
         ("compare --alpha 0.6", "from 0 to 0.5"),
         ("compare --alpha nan", "from 0 to 0.5"),
         ("compare --alpha one", "cannot read --alpha"),
-        ("compare --frames 0", "1 or more"),
-        ("compare --seed -1", "seed"),
-        ("verify --sim xsim", "no simulator"),
+        ("compare --code tiny.qc --frames 0", "1 or more"),
+        ("compare --code tiny.qc --seed -1", "seed"),
+        ("verify --code tiny.qc --sim xsim", "no simulator"),
         ("verify --design .", "holds no design"),
         ("verify --design . --width 8", "already fixes --width"),
         ("synth --target z80", "no target"),
@@ -109,6 +114,7 @@ def test_synth_exits_with_1_on_missed_timing(faid):
 )
 def test_bad_input_gets_one_line_and_no_output(faid, command, cause):
     Path("weight2.qc").write_text("4 2 5\n0 0 0 0\n0 1 2 3\n")
+    Path("tiny.qc").write_text("2 3 3\n0 0\n0 1\n0 2\n")
     Path("bad.rules").write_text("-1 -1 0\n-1 -1 1\n0 0 1\n")
     Path("short.words").write_text("0101\n")
     run = faid(*command.split())

@@ -83,15 +83,18 @@ def test_whole_blocks_that_are_not_sent_cost_no_cycles():
 
 
 def test_added_ports_follow_the_released_ones():
-    plain = _verilog_ports(small_design().verilog, "faid_decoder")
+    plain = small_design().verilog
     design = small_design(count_corrections=True, syndrome=True, encoder=True)
     added = ["output 5 m_axis_corrected", "input 32 s_axis_syndrome_tdata"]
     added += [
         f"{way} 1 s_axis_syndrome_t{x}"
         for way, x in [("input", "valid"), ("output", "ready"), ("input", "last")]
     ]
-    assert _verilog_ports(design.verilog, "faid_decoder") == plain + added
-    assert small_design(encoder=True).verilog == small_design().verilog
+    assert (
+        _verilog_ports(design.verilog, "faid_decoder")
+        == _verilog_ports(plain, "faid_decoder") + added
+    )
+    assert small_design(encoder=True).verilog == plain
     assert "output 2 m_axis_tuser" in _verilog_ports(design.encoder_verilog, "faid_decoder_encoder")
 
 

@@ -7,7 +7,7 @@ from faid.gen import CoreConfig, Design, build_core, generate, load_design
 from faid.gen.emit import companions
 from faid.golden import Code, DecoderSpec, InputError, write_code
 from faid.golden.analysis import gf2
-from support import SUM_RULE, random_code, small_design
+from support import SUM_RULE, random_code, small_design, small_qc_code
 
 
 def long_code(columns, circulant):
@@ -66,7 +66,8 @@ def test_generate_checks_its_outputs_before_it_loads_the_code(faid, tmp_path, mo
 
 
 def test_generate_names_its_stages(faid):
-    assert faid("generate", "-o", "core").err.splitlines() == [
+    write_code(small_qc_code(), "small.qc")
+    assert faid("generate", "--code", "small.qc", "-o", "core").err.splitlines() == [
         "Elaborating the circuit",
         "Writing the Verilog",
         "Writing the testbench",
