@@ -105,6 +105,8 @@ class NetlistReader(Terms):
                 used = [i for nets in inputs for i, net in enumerate(nets, 1) if net]
                 a, b = (self.read(tuple(nets)[: max(used, default=0)]) for nets in inputs)
                 return self.compare(op.removeprefix("u"), a, b)
+            case nir.Operator(operator="s<" | "s>" | "s<=" | "s>=" as op, inputs=inputs):
+                return self.compare(op, *map(self.read, inputs))
             case nir.Operator(operator=op, inputs=[nets]) if op in _REDUCTIONS:
                 return self.reduce(_REDUCTIONS[op], self.read(nets))
             case nir.Operator(operator="<<" | "u>>" as op, inputs=[nets, distance]):

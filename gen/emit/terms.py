@@ -29,6 +29,7 @@ class Term:
         const, table: the number `value`, and a constant that bits are selected from.
         net: an input, a register, a memory or an instance's output.
         slice, select, word: bits from `value` up, bits from an operand up, and a memory's word.
+        s<, s>, s<=, s>=: comparisons of two's complement numbers.
         cat: a concatenation, with the lowest bits first.
         case: a selector, each label followed by its result, and any default.
     """
@@ -125,6 +126,8 @@ def expression(term: Term, *, as_list: bool = False) -> str:
             arms.append(_joined([_unless_choice(select), f"? {_unless_choice(high)} :"], "  "))
         arms.append(mention(rest))
         return "\n".join(arms) if as_list and arms[2:] else _joined(arms)
+    if op.startswith("s"):
+        return _joined([f"$signed({mention(args[0])})", f"{op[1:]} $signed({mention(args[1])})"])
     if len(args) == 1:
         return op + _operand(args[0], bare="")
     # Only a chain that Verilog would group in the same way loses its brackets.
