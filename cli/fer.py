@@ -73,8 +73,8 @@ def fer(
     for each a,b.
     """
     from ..golden.support.seeds import check_seed
+    from ..sim.decoders import check_engine
     from ..sim.fer import FailureFile, Limits, Task, measure
-    from ..sim.fer.task import check_engine
     from ..sim.fer.workers import check_workers
     from ..sim.reports.results import ResultsFile
 

@@ -70,8 +70,8 @@ def floor(
     share that ends in each a,b, from 16 words of each replica.
     """
     from ..golden.support.seeds import check_seed
+    from ..sim.decoders import check_engine
     from ..sim.fer import FailureFile, Limits
-    from ..sim.fer.task import check_engine
     from ..sim.fer.workers import check_workers
     from ..sim.floor import FloorTask, estimate
     from ..sim.floor.task import check_alphas

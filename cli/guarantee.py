@@ -73,8 +73,8 @@ def guarantee(
     `alpha`, `fer`, `low` and `high`.
     """
     from ..sim import guarantee as proof
+    from ..sim.decoders import engine_for
     from ..sim.guarantee.bounds import check_sampling
-    from ..sim.guarantee.symmetry import decoder_symmetries
     from ..sim.reports.results import spell_sum_rules
 
     alphas = None if fer_at is None else parse_alphas(fer_at)
@@ -86,15 +86,15 @@ def guarantee(
         reads=[*options.files(), *files_among(decoder)],
         force=force,
     )
-    chosen = _load_decoder(options, decoder)
+    chosen = engine_for(_load_decoder(options, decoder))
     if alphas:
-        check_sampling(chosen, alphas, samples, seed)
+        check_sampling(chosen, samples, seed)
     bounds = None
     results: list[Guarantee] = []
 
     def report(**notes: bool) -> None:
-        order = len(decoder_symmetries(chosen))
-        rules = {"sum_rules": text} if (text := spell_sum_rules(chosen)) else {}
+        order = len(chosen.symmetries(proof.symmetries(chosen.code)))
+        rules = {"sum_rules": text} if (text := spell_sum_rules(chosen.decoder)) else {}
         (_print_json if as_json else _print_tables)(results, order, bounds, seed, **rules, **notes)
 
     with reporting(results, report), show_progress() as progress:
@@ -133,7 +133,7 @@ def _load_decoder(options: SpecOptions, name: str | None) -> "DecoderSpec | Riva
 def _save(results: list["Guarantee"], n: int, failures: Path | None, slowest: Path | None) -> None:
     from ..golden.support.output import write_files
     from ..golden.words import format_word
-    from ..sim.guarantee.tally import to_words
+    from ..sim.fast.patterns import to_words
 
     def text(patterns: list[tuple[int, ...]]) -> str:
         return "".join(format_word(word) + "\n" for word in to_words(patterns, n))

@@ -10,7 +10,7 @@ from .options import DEFAULT_ITERATIONS, DEFAULT_RULE, CodeOptions, files_among
 
 if TYPE_CHECKING:
     from ..golden import Code
-    from ..sim.fer.task import Decoder
+    from ..sim.decoders import AnyDecoder
 
 Decoders = Annotated[
     list[str] | None,
@@ -35,7 +35,7 @@ Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Da
 
 def load_decoders(
     names: list[str] | None, code: "Code", iterations: int | None
-) -> dict[str, "Decoder"]:
+) -> dict[str, "AnyDecoder"]:
     from ..golden.catalogue import AUTO, default_rule
     from ..sim.fer import load_decoder
 

@@ -7,9 +7,11 @@ import numpy as np
 from numpy.random import Generator
 
 from ...golden import Code, DecoderSpec, SumRule
+from ...golden.channel import BSC
 from ...golden.support.progress import Progress, silent
+from ...sim.decoders import engine_for
 from ...sim.fast import simulate
-from ...sim.floor.judge import Judge
+from ...sim.floor.oracle import FailureOracle
 from ...sim.floor.words import Population
 from .failures import FRAMES_PER_WORD, failing_words, strata_of
 from .first import below, first_rule
@@ -80,8 +82,9 @@ def _failures(
     waits = (budget.stages + 1) * limit * _FEWEST_LANES
     iterations = (budget.planting_work / code.h.nnz / len(alphas) - waits) / budget.stages
     size = _within(iterations / (FRAMES_PER_WORD * mean_iterations + limit), *_WORDS_A_STAGE)
-    judge, strata = Judge(spec, foot, lanes=budget.words_raced), strata_of(code, rng)
-    found = [failing_words(judge, strata, alpha, size, budget.stages, rng) for alpha in alphas]
+    oracle = FailureOracle(engine_for(spec), BSC(foot), lanes=budget.words_raced)
+    strata = strata_of(code, rng)
+    found = [failing_words(oracle, strata, BSC(x), size, budget.stages, rng) for x in alphas]
     return [each for each in found if each.fer]
 
 

@@ -8,7 +8,8 @@ import numpy as np
 from numpy.random import Generator
 
 from ...golden import Code
-from ...sim.floor.judge import Judge
+from ...golden.channel import BSC
+from ...sim.floor.oracle import FailureOracle
 from ...sim.floor.planting import Strata
 from ...sim.floor.traps import find_traps
 from ...sim.floor.words import Population, noise, stacked
@@ -38,7 +39,7 @@ def _fewest_odd(kinds: list[tuple[int, int]], size: int) -> list[tuple[int, int]
 
 
 def failing_words(
-    judge: Judge, strata: Strata, alpha: float, size: int, stages: int, rng: Generator
+    oracle: FailureOracle, strata: Strata, channel: BSC, size: int, stages: int, rng: Generator
 ) -> Population:
     """Failing words, each with the part of the FER that it stands for.
 
@@ -46,19 +47,19 @@ def failing_words(
     to matter, for about `size` more.
     """
     frames = FRAMES_PER_WORD * size
-    plain = noise(frames // 4, judge.decoder.code.n, alpha, rng)
+    plain = noise(frames // 4, oracle.code.n, channel, rng)
     # What the channel often does by itself needs no planting.
-    is_rare = strata.volumes(alpha) < 1
+    is_rare = strata.volumes(channel) < 1
     draws = rng.multinomial(frames, is_rare / is_rare.sum()) if is_rare.any() else 0 * is_rare
-    words = stacked([plain[judge.fails(plain)], strata.failures(judge, draws, alpha, rng)])
+    words = stacked([plain[oracle.fails(plain)], strata.failures(oracle, draws, channel, rng)])
 
     def weighed() -> Population:
-        return Population(words, 1 / (plain.shape[0] + strata.gains(words, alpha) @ draws))
+        return Population(words, 1 / (plain.shape[0] + strata.gains(words, channel) @ draws))
 
     for _ in range(stages - 1 if words.shape[0] else 0):
         known = weighed().resampled(size, rng)
-        more = strata.allocate(known, strata.gains(known.words, alpha), alpha, plain.shape[0])
-        words, draws = stacked([words, strata.failures(judge, more, alpha, rng)]), draws + more
+        more = strata.allocate(known, strata.gains(known.words, channel), channel, plain.shape[0])
+        words, draws = stacked([words, strata.failures(oracle, more, channel, rng)]), draws + more
     return weighed()
 
 

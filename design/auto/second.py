@@ -4,6 +4,7 @@ import itertools
 import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from typing import cast
 
 import numpy as np
 from numpy.random import Generator
@@ -60,8 +61,7 @@ class Race:
     def __init__(
         self, first: DecoderSpec, failures: Sequence[Population], words: int, rng: Generator
     ) -> None:
-        (rule,) = first.rules
-        assert isinstance(rule, SumRule)
+        rule = cast(SumRule, first.rules[0])
         self._spec, self._first, self._words, self._rng = first, rule, words, rng
         each, self._deepest = words // len(failures), failures[-1]
         self._course = Course(first, [thinned(found, each, _ROOT, rng) for found in failures])

@@ -5,6 +5,7 @@ from concurrent.futures import Future, wait
 from typing import Any
 
 from ...golden import DecoderSpec
+from ...sim.decoders import engine_for
 from ...sim.fer.workers import Workers
 from ...sim.floor.jobs import Clock, warm_up
 
@@ -56,7 +57,7 @@ class Budget:
 def _timed(
     spec: DecoderSpec, left: float | None, function: Callable[..., Any], *arguments: Any
 ) -> tuple[Any, float, bool]:
-    warm_up(spec)
+    warm_up(engine_for(spec))
     clock = Clock(left or 0)
     result = function(*arguments) if left is None else function(*arguments, clock.is_late)
     return result, clock.seconds, clock.was_late

@@ -1,6 +1,7 @@
 """The rules that a search tries: tables at column weight 3, and sum rules on any other code."""
 
 from collections.abc import Hashable, Sequence
+from typing import cast
 
 import numpy as np
 from numpy.random import Generator
@@ -60,11 +61,11 @@ class SumCandidates:
         self, parents: DecoderSpec, strangers: Sequence[AnyRule], words: Words, rng: Generator
     ) -> list[AnyRule]:
         lineage = _lineage(parents.rules, strangers, 3 * _LITTER, rng)
-        return [self._near(rule, rng) for rule in lineage if isinstance(rule, SumRule)]
+        return [self._near(cast(SumRule, rule), rng) for rule in lineage]
 
     def action(self, rule: AnyRule) -> Hashable:
         """Many sum rules differ in their numbers alone."""
-        assert isinstance(rule, SumRule)
+        rule = cast(SumRule, rule)
         totals, others = self._probes @ rule.values + rule.channel_weight
         return rule.initial_message, (totals < 0).tobytes(), rule.quantise(others).tobytes()
 
@@ -92,7 +93,7 @@ def placed(rule: AnyRule, slot: int, rules: Sequence[AnyRule]) -> tuple[AnyRule,
     weighs as much as the message with which the first rule opens.
     """
     rules = (*rules[:slot], rule, *rules[slot + 1 :])
-    if isinstance(rule, SumRule):
+    if rule.kind != "table":
         return rules
     return tuple(
         Rule(each.table, channel_weight=max(1, rules[0].initial_message)) for each in rules

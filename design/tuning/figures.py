@@ -4,8 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from ...golden.support.progress import Progress
+from ...sim.decoders import AnyDecoder
 from ...sim.fer.run import Limits, Run
-from ...sim.fer.task import Decoder, Task
+from ...sim.fer.task import Task
 from ...sim.fer.workers import Workers
 from ...sim.floor.run import FloorRun
 from ...sim.floor.task import FloorTask
@@ -34,7 +35,7 @@ class Figure:
 
 def figures_of(
     name: str,
-    decoder: Decoder,
+    decoder: AnyDecoder,
     alphas: Sequence[float],
     *,
     seed: int,

@@ -10,7 +10,7 @@ import numpy as np
 from ...golden import Code, DecoderSpec, InputError, load_rules
 from ...golden.catalogue import default_rule, sets_for
 from ...golden.support.progress import Progress, silent
-from ...sim.fer.task import Decoder
+from ...sim.decoders import AnyDecoder
 from ...sim.fer.workers import Workers, start_workers
 from ...sim.rivals import Rival
 from .budget import Budget, OutOfTime
@@ -118,7 +118,7 @@ def _test(goal: Goal, best: Tuning, seconds: float, workers: Workers, progress: 
         return replace(best, verdict=nothing.format(best.name))
     sets = {default_rule(code): goal.default.rules} | {x: load_rules(x) for x in sets_for(code)}
     built_ins = {name: goal.spec(rules) for name, rules in sets.items() if len(rules) <= goal.rules}
-    entrants: dict[str, tuple[Decoder, int]] = {best.name: (best.spec, _TUNED_PARTS)}
+    entrants: dict[str, tuple[AnyDecoder, int]] = {best.name: (best.spec, _TUNED_PARTS)}
     entrants |= {name: (spec, _BUILT_IN_PARTS) for name, spec in built_ins.items()}
     for name in _RIVALS:
         entrants[name] = Rival(name, code=code, iterations=goal.iterations), _RIVAL_PARTS

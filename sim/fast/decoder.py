@@ -1,28 +1,29 @@
 """The fast decoder: each rule has its own lanes, and hands its failures to the next."""
 
+import dataclasses
 from collections.abc import Iterable, Iterator
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from ...golden import Decoded, DecoderSpec
 from ...golden.decoder import as_returned, run_engine
 from ...golden.words import Bits
-from ..kernels.native import host
-from .lanes import Finished, Lanes
+from ..engine import Finished, Runner
+from ..reports.counts import Counts
+from .first_iteration import FirstIterationFilter
+from .lanes import Lanes
 from .patterns import Patterns
 
 _BITS_PER_BATCH = 1 << 20
 _NOTHING = Patterns.from_rows(np.zeros((0, 0), np.int32), np.zeros(0, np.int64))
 
 
-class Decoder:
-    """Decodes a stream of patterns on one thread, in memory that does not grow.
+class Decoder(Runner):
+    """Runs a FAID on a stream of patterns, in memory that does not grow.
 
-    It yields only the frames that end on a word other than zero, or that take `report_from`
-    iterations or more. That may be changed while it runs. `frames` is their number, if known.
-    Without `words`, their `received` and `bits` may be empty, which is quicker. With `targets`,
-    each word is followed by the syndrome that it is to reach.
+    `frames` and `words` are as for `Engine.compile`. With `targets`, each word is followed by the
+    syndrome that it is to reach.
     """
 
     def __init__(
@@ -38,11 +39,6 @@ class Decoder:
         self._spec, self._frames, self._words, self._targets = spec, frames, words, targets
         self._stages: list[Lanes] = []
 
-    @property
-    def iterations(self) -> int:
-        """The total over all frames, yielded or not."""
-        return sum(stage.iterations for stage in self._stages)
-
     def run(self, batches: Iterable[Patterns]) -> Iterator[Finished]:
         for patterns in batches:
             yield from self._feed(0, patterns, drain=False)
@@ -50,6 +46,18 @@ class Decoder:
         while stage < len(self._stages):  # draining one stage may open the next
             yield from self._feed(stage, _NOTHING, drain=True)
             stage += 1
+        self.iterations = sum(lanes.iterations for lanes in self._stages)
+
+    def count(
+        self,
+        noise: Iterable[Patterns],
+        frames: int,
+        keep: int = 0,
+        message: NDArray[np.bool_] | None = None,
+    ) -> Counts:
+        first = FirstIterationFilter(self._spec)
+        counts = super().count(map(first.rest_of, noise), frames, keep, message)
+        return dataclasses.replace(counts, iterations=counts.iterations + first.corrected)
 
     def _feed(self, stage: int, patterns: Patterns, *, drain: bool) -> Iterator[Finished]:
         # Depth first, with a stack of our own because there may be any number of rules.
@@ -106,12 +114,3 @@ def _decode_whole(spec: DecoderSpec, received: Bits, targets: Bits) -> Decoded:
         result.iterations[finished.tags] = finished.iterations
         result.ok[finished.tags] = finished.ok
     return result
-
-
-def trace(spec: DecoderSpec, words: Bits) -> Iterator[Bits]:
-    """The words' decisions after each iteration of each rule, with no early stop."""
-    lanes = host().lanes
-    batches = [words[start : start + lanes] for start in range(0, len(words), lanes)]
-    for rule in spec.rules:
-        traces = [Lanes(spec.code, rule, spec.iterations).trace(batch) for batch in batches]
-        yield from map(np.concatenate, zip(*traces, strict=True))

@@ -2,21 +2,21 @@
 
 import dataclasses
 import functools
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from enum import IntEnum
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ...golden import Code, SumRule
+from ...golden import Code, Rule, SumRule
 from ...golden.rule import AnyRule
 from ...golden.words import Bits
+from ..engine import Finished
 from ..kernels.language import Function, Value
 from ..kernels.native import Array8, Array32, Array64, Kernel, Native, aligned_words, host
 from .iteration import Mask, iterate
-from .node import LOOK_AHEAD
-from .patterns import Patterns, Tags
+from .node import LOOK_AHEAD, Node
+from .patterns import Patterns
 from .sum_node import SumNode
 from .table_node import Table, TableNode, decision_staircases, table_data, table_staircases
 
@@ -26,24 +26,6 @@ _PASSES_PER_CALL = 256
 _EDGE_UPDATES_BEFORE_COMPILING = 10_000_000
 
 
-class Finished(NamedTuple):
-    """Some frames that are done, in no particular order."""
-
-    tags: Tags
-    received: Bits
-    bits: Bits
-    iterations: NDArray[np.int64]
-    ok: NDArray[np.bool_]
-
-    def where(self, chosen: NDArray[np.bool_]) -> "Finished":
-        return self._make(field[chosen] for field in self)
-
-    @property
-    def corrected(self) -> NDArray[np.bool_]:
-        """Whether the decisions are all 0, which is the word that error patterns stand on."""
-        return np.logical_not(self.bits.any(axis=1))
-
-
 class _Counter(IntEnum):
     PASSES = 0
     ADMITTED = 1
@@ -51,20 +33,27 @@ class _Counter(IntEnum):
     REPORTED = 3
 
 
+def _sum_nodes(rule: SumRule, column_weight: int, lanes: int) -> tuple[NDArray, Node, Node]:
+    shared = SumNode.to_fit(rule, column_weight)
+    data = shared.data(rule)
+    return data, shared, dataclasses.replace(shared, built_in=tuple(data.tolist()))
+
+
+def _table_nodes(rule: Rule, column_weight: int, lanes: int) -> tuple[NDArray, Node, Node]:
+    node = functools.partial(TableNode, decision_staircases(rule))
+    return table_data(rule, lanes), node(Table.SHARED), node(table_staircases(rule))
+
+
+# For each kind of rule: its data, the node that reads the data, and a node with the rule built in.
+_NODES: dict[str, Callable] = {"sum": _sum_nodes, "table": _table_nodes}
+
+
 class _RuleKernel:
     """A rule starts as data, at no cost, and is compiled in once that would have paid."""
 
     def __init__(self, rule: AnyRule, column_weight: int, lanes: int) -> None:
         self.edge_updates, self._lanes = 0, lanes
-        if isinstance(rule, SumRule):
-            self._shared = node = SumNode.to_fit(rule, column_weight)
-            self.data = node.data(rule)
-            self._own = dataclasses.replace(node, built_in=tuple(self.data.tolist()))
-        else:
-            decision = decision_staircases(rule)
-            self._shared = TableNode(decision, Table.SHARED)
-            self.data = table_data(rule, lanes)
-            self._own = TableNode(decision, table_staircases(rule))
+        self.data, self._shared, self._own = _NODES[rule.kind](rule, column_weight, lanes)
 
     def native(self, targets: bool = False) -> Native:
         worn_in = self.edge_updates >= _EDGE_UPDATES_BEFORE_COMPILING
@@ -125,18 +114,11 @@ class Lanes:
         With `drain`, go on until no frame is in flight.
         """
         code, counters, more = self._code, self._counters, True
-        counters[_Counter.ADMITTED] = 0
+        graph, counters[_Counter.ADMITTED] = (code.n, code.m, *graph_arrays(code)), 0
         while more:
             step, passes = self._rule.native(self._targets), int(counters[_Counter.PASSES])
             more = self._run(
-                *(
-                    step.address,
-                    code.n,
-                    code.m,
-                    *graph_arrays(code),
-                    self._rule.data,
-                    *self._planes,
-                ),
+                *(step.address, *graph, self._rule.data, *self._planes),
                 *(self._lane_tags, self._lane_starts, counters, len(patterns.tags), *patterns),
                 *(self._reports, self._report_bits, self._length, self._report_bits.shape[1]),
                 *(self._limit, report_from, drain),

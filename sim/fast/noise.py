@@ -10,6 +10,8 @@ from fractions import Fraction
 import numpy as np
 from numpy.typing import NDArray
 
+from ...golden import InputError
+from ...golden.channel import BSC
 from ..kernels.language import Function, Value, Variable
 from ..kernels.native import Array32, Array64, Kernel
 from .patterns import Patterns
@@ -23,12 +25,21 @@ _COIN_BITS = 64 - _GAP_BITS
 _PCG_MULTIPLIER = 0x2360ED051FC65DA44385DF649FCCF645
 
 
-def bsc_patterns(n: int, alpha: float, frames: int, seed: Sequence[int]) -> Iterator[Patterns]:
-    """The frames in which the channel flips some bit, tagged with their number among all."""
-    if alpha == 0:
+def channel_patterns(channel: BSC, n: int, frames: int, seed: Sequence[int]) -> Iterator[Patterns]:
+    """Draw the frames in which the channel flips some bit, tagged with their number among all."""
+    return _SAMPLERS[type(channel)](channel, n, frames, _generator(seed))
+
+
+def _generator(seed: Sequence[int]) -> np.random.PCG64:
+    if np.ndim(seed) != 1 or min(seed, default=0) < 0:
+        raise InputError(f"the seed is {seed}; give a list of whole numbers from 0 up, such as [1]")
+    return np.random.PCG64(list(seed))
+
+
+def _bsc_patterns(channel: BSC, n: int, frames: int, source: np.random.PCG64) -> Iterator[Patterns]:
+    if (alpha := channel.alpha) == 0:
         return
-    generator = np.random.PCG64(list(seed)).state["state"]
-    halves = (divmod(generator[key], 1 << 64) for key in ("state", "inc"))
+    halves = (divmod(source.state["state"][key], 1 << 64) for key in ("state", "inc"))
     stream, table = np.array([*halves], dtype=np.uint64), _alias_table(float(alpha))
     # Where the next draw starts, counted from the frame that is open, and that frame's errors.
     frame, place, begun = 0, np.zeros(1, dtype=np.int64), np.zeros(0, dtype=np.int32)
@@ -48,9 +59,12 @@ def bsc_patterns(n: int, alpha: float, frames: int, seed: Sequence[int]) -> Iter
         yield Patterns(starts[: whole + 1], positions, tags[:whole])
 
 
+_SAMPLERS = {BSC: _bsc_patterns}
+
+
 def weight_patterns(n: int, weight: int, frames: int, seed: Sequence[int]) -> Iterator[Patterns]:
     """Patterns drawn independently and uniformly from all of a weight, tagged in order."""
-    stream, size = np.random.PCG64(list(seed)), max(1, _DRAWS_PER_BATCH // max(1, weight))
+    stream, size = _generator(seed), max(1, _DRAWS_PER_BATCH // max(1, weight))
     for start in range(0, frames, size):
         count = min(size, frames - start)
         rows = np.empty((count, weight), dtype=np.int32)

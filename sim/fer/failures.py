@@ -1,6 +1,6 @@
-"""Patterns that a decoder failed on, each with the trapping set that held it.
+"""Saves the error patterns that a decoder fails on, each with the trapping set that it ends in.
 
-Their file is a file of words, so `faid decode` and `faid verify --words` replay it as it is.
+The file is a file of words, so `faid decode` and `faid verify --words` replay it as it is.
 """
 
 import re
@@ -12,14 +12,14 @@ from typing import NamedTuple
 import numpy as np
 
 from ...golden import Code, InputError
+from ...golden.channel import BSC
 from ...golden.files.text import read_text
 from ...golden.files.words import parse_words
 from ...golden.support.output import holds_data, locked, write_file
 from ...golden.words import Bits, format_word
-from ..fast import decoder as faids
-from ..rivals import Rival
-from ..rivals import engine as rivals
-from .task import Decoder, Task
+from ..engine import Engine
+from ..fast.patterns import to_words
+from .task import Task
 
 _MARK = "# faid failures, format"
 _HEADER = f"{_MARK} 1: words received when the zero word was sent"
@@ -39,8 +39,7 @@ def is_failures(text: str) -> bool:
 
 
 class FailureFile:
-    """Keeps the first `keep` failures of each task. What the file holds, or gains from another
-    run, stays."""
+    """A file that keeps the first `keep` failures of each task, beside those of other runs."""
 
     def __init__(self, path: str | Path, code: Code, *, keep: int = 100) -> None:
         if keep < 1:
@@ -64,13 +63,10 @@ class FailureFile:
 
     def add(self, task: Task, patterns: Sequence[Sequence[int]]) -> None:
         row = task.blank_row
-        words = np.zeros((len(patterns), row.n), np.uint8)
-        for word, pattern in zip(words, patterns, strict=True):
-            word[list(pattern)] = 1
-        by_text = {format_word(word): word for word in words}
+        by_text = {format_word(word): word for word in to_words(patterns, row.n)}
         if not (new := self._wanted(task, by_text)):
             return
-        found = trapping_sets(task.decoder, np.array([by_text[x] for x in new]), alpha=task.alpha)
+        found = trapping_sets(task.runs_on, np.array([by_text[x] for x in new]), task.channel)
         sets, name = dict(zip(new, found, strict=True)), " ".join(row.decoder.split())
         with locked(self.path):
             self._read()
@@ -101,18 +97,14 @@ class FailureFile:
         write_file(self.path, f"{self._text}\n".encode(errors="replace"))
 
 
-def trapping_sets(
-    decoder: Decoder, words: Bits, *, alpha: float | None = None
-) -> list[tuple[int, int]]:
-    """For words received when zero was sent: a wrong bits and b failing checks, at the iteration
-    with the fewest failing checks. A trapped decoder often oscillates, so its last says little."""
-    code = decoder.code
+def trapping_sets(engine: Engine, words: Bits, channel: BSC) -> list[tuple[int, int]]:
+    """Find the (a, b) trapping set of each error pattern: a wrong bits and b failing checks.
+
+    A trapped decoder often oscillates, so the iteration with the fewest failing checks is taken.
+    """
+    code = engine.code
     a, b = words.sum(axis=1), code.syndrome(words).sum(axis=1)
-    if isinstance(decoder, Rival):
-        trace = rivals.trace(decoder, words, alpha=alpha)
-    else:
-        trace = faids.trace(decoder, words)
-    for decided in trace:
+    for decided in engine.trace(words, channel):
         wrong, failing = decided.sum(axis=1), code.syndrome(decided).sum(axis=1)
         closer = (b > 0) & ((failing < b) | (failing == b) & (wrong < a))
         a, b = np.where(closer, wrong, a), np.where(closer, failing, b)

@@ -1,4 +1,4 @@
-"""One decoder at one crossover probability, and its frames cut into blocks.
+"""A task is one decoder at one crossover probability. Its frames are run in blocks.
 
 Where a block begins and ends, and what its noise is, depend on the task alone. That is why neither
 the number of workers nor an interruption can change the counts.
@@ -7,35 +7,30 @@ the number of workers nor an interruption can change the counts.
 import functools
 import os
 import time
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ...golden import BUILT_IN_RULES, Code, DecoderSpec, InputError
 from ...golden.catalogue import AUTO
-from ...golden.channel import check_alpha
-from ...golden.decoder import decode_whole
+from ...golden.channel import BSC
 from ...golden.spec import DEFAULT_ITERATIONS
 from ...golden.support.seeds import check_seed
-from .. import fast, rivals
-from ..fast.noise import bsc_patterns
-from ..reports.counts import Counts, count_message_errors
+from ..decoders import AnyDecoder, engine_for
+from ..engine import Engine
+from ..fast.noise import channel_patterns
+from ..reports.counts import Counts
 from ..reports.results import Row
-from ..rivals.rival import Rival, is_rival
-from .message import message_bits, message_mask
+from ..rivals.rival import RIVALS, Rival, is_rival
 
-Decoder = DecoderSpec | Rival
-ENGINES = ("fast", "golden")
-# Blocks start small, for runs that soon have their errors, and grow to about a second's work.
+# Blocks start small, for runs that soon have their errors, and grow to the engine's `block_bits`.
 _FIRST_BLOCK, _GROWTH = 1000, 8
-_LARGEST_BLOCK_BITS = {DecoderSpec: 1 << 29, Rival: 1 << 27}
-_GOLDEN_BITS_AT_ONCE = 1 << 22
 
 
-def load_decoder(name: str, *, code: Code, iterations: int | None = None) -> Decoder:
-    """A rival, or the FAID of `auto`, a built-in rule or a rule file.
+def load_decoder(name: str, *, code: Code, iterations: int | None = None) -> DecoderSpec | Rival:
+    """Make a rival by its name, or the FAID of `auto`, a built-in rule or a rule file.
 
     Without `iterations`, a FAID has the limit that its rules state, and any other decoder 100.
     """
@@ -43,47 +38,47 @@ def load_decoder(name: str, *, code: Code, iterations: int | None = None) -> Dec
         limit = DEFAULT_ITERATIONS if iterations is None else iterations
         return Rival(name, code=code, iterations=limit)
     if name not in (AUTO, *BUILT_IN_RULES) and not os.path.exists(name):
-        known = ", ".join([AUTO, *BUILT_IN_RULES, *rivals.RIVALS])
+        known = ", ".join([AUTO, *BUILT_IN_RULES, *RIVALS])
         raise InputError(f"there is no decoder {name}; give a rule file, or one of {known}")
     return DecoderSpec(code=code, rules=name, iterations=iterations)
 
 
-def check_engine(engine: str) -> None:
-    if engine not in ENGINES:
-        raise InputError(f"there is no engine {engine!r}; choose {', '.join(ENGINES)}")
-
-
 @dataclass(frozen=True, kw_only=True)
 class Task:
-    """`name` labels the decoder. `engine` chooses what runs a FAID, and changes no count."""
+    """A decoder whose frame error rate is to be measured on the BSC at `alpha`.
 
-    decoder: Decoder
+    `name` labels the decoder. `engine` chooses what runs a FAID, and changes no count.
+    """
+
+    decoder: AnyDecoder
     alpha: float
     seed: int = 1
     name: str | None = None
     engine: str = "fast"
+    channel: BSC = field(init=False, repr=False)
+    runs_on: Engine = field(init=False, repr=False)
 
     def __post_init__(self) -> None:
-        check_alpha(self.alpha)
+        object.__setattr__(self, "channel", BSC(self.alpha))
         check_seed(self.seed)
-        check_engine(self.engine)
+        object.__setattr__(self, "runs_on", engine_for(self.decoder, self.engine))
 
     @functools.cached_property
     def blank_row(self) -> Row:
         """The task's row before any frame has run."""
         return Row.of(
-            self.decoder,
+            self.runs_on.decoder,
             source="software",
-            alpha=self.alpha,
+            alpha=self.channel.key,
             seed=self.seed,
             counts=Counts(),
             name=self.name,
-            message_bits=message_bits(self.decoder.code),
+            message_bits=self.runs_on.code.message_bits,
         )
 
     def blocks(self, start: int, stop: int | None) -> Iterator[range]:
         """The blocks that cover the frames from `start` to `stop`, or without end."""
-        largest = max(1, _LARGEST_BLOCK_BITS[type(self.decoder)] // self.decoder.code.n)
+        largest = max(1, self.runs_on.block_bits // self.runs_on.code.n)
         end = 0
         while stop is None or start < stop:
             size = min(max(_FIRST_BLOCK, end // _GROWTH), largest)
@@ -93,54 +88,19 @@ class Task:
                 start = end
 
     def run(self, block: range, keep_failures: int = 0) -> tuple[Counts, float]:
-        """A block's counts, and the CPU seconds that it took, compiling aside."""
-        simulate = _compiled(self.decoder, self.engine)
-        key = int(self.blank_row.task[1:], 16)
+        """Decode a block. Return its counts, and its CPU seconds without those of compiling."""
+        engine, frames = self.runs_on, len(block)
+        message, key = _warm_up(engine), int(self.blank_row.task[1:], 16)
         seed = [*divmod(key, 1 << 32), *divmod(block.start, 1 << 32)]
         began = time.thread_time()
-        counts = simulate(self.alpha, len(block), seed=seed, keep_failures=keep_failures)
-        return counts, time.thread_time() - began
+        noise = channel_patterns(self.channel, engine.code.n, frames, seed)
+        runner = engine.compile(self.channel, frames=frames)
+        return runner.count(noise, frames, keep_failures, message), time.thread_time() - began
 
 
 @functools.lru_cache(maxsize=16)
-def _compiled(decoder: Decoder, engine: str) -> Callable[..., Counts]:
-    message = message_mask(decoder.code)
-    if isinstance(decoder, Rival):
-        simulate = functools.partial(rivals.simulate, decoder, message=message)
-    elif engine == "fast":
-        simulate = functools.partial(fast.simulate, decoder, message=message)
-    else:
-        return functools.partial(_simulate_golden, decoder, message=message)
-    simulate(0.1, 1, seed=[0])
-    return simulate
-
-
-def _simulate_golden(
-    spec: DecoderSpec,
-    alpha: float,
-    frames: int,
-    *,
-    seed: Sequence[int],
-    keep_failures: int,
-    message: NDArray[np.bool_] | None,
-) -> Counts:
-    n, total = spec.code.n, Counts(frames=frames)
-    size = max(1, _GOLDEN_BITS_AT_ONCE // n)
-    for starts, positions, tags in bsc_patterns(n, alpha, frames, seed):
-        for first in range(0, len(tags), size):
-            bounds = starts[first : first + size + 1]
-            received = np.zeros((len(bounds) - 1, n), np.uint8)
-            rows = np.repeat(np.arange(len(received)), np.diff(bounds))
-            received[rows, positions[bounds[0] : bounds[-1]]] = 1
-            bits, iterations, ok = decode_whole(spec, received)
-            wrong = np.flatnonzero(bits.any(axis=1))
-            kept = received[wrong[: keep_failures - len(total.failures)]]
-            total += Counts(
-                errors=len(wrong),
-                undetected=int(ok[wrong].sum()),
-                bit_errors=int(bits.sum()),
-                iterations=int(iterations.sum()),
-                message_errors=count_message_errors(bits, message),
-                failures=tuple(tuple(np.flatnonzero(word).tolist()) for word in kept),
-            )
-    return total
+def _warm_up(engine: Engine) -> NDArray[np.bool_] | None:
+    """Compile the kernels, and find the message bits, once in each process."""
+    channel = BSC(0.1)
+    engine.compile(channel, frames=1).count(channel_patterns(channel, engine.code.n, 1, [0]), 1)
+    return engine.code.message_mask

@@ -1,4 +1,4 @@
-"""What runs the blocks: this machine's threads, or a Dask cluster."""
+"""Starts the workers of a run, which are this machine's threads or a Dask cluster."""
 
 import functools
 import importlib.metadata
@@ -17,7 +17,7 @@ _SAME_FAID = "install the same faid there as here"
 
 
 class Workers(NamedTuple):
-    """`submit(function, *arguments)`, and how many calls can run at once just now."""
+    """`submit(function, *arguments)` starts a call. `capacity()` says how many can run at once."""
 
     submit: Callable[..., Future]
     capacity: Callable[[], int]
@@ -72,6 +72,8 @@ def _cluster(address: str) -> Iterator[Workers]:
         except FaidError:
             raise
         except ImportError as error:
+            if not (error.name or "faid").startswith("faid"):
+                raise ToolError(f"a worker lacks {error.name}; install it there") from error
             raise ToolError(_misfit(f"a worker of {address}", error)) from error
         except (Exception, CancelledError) as error:
             raise ToolError(
@@ -81,14 +83,23 @@ def _cluster(address: str) -> Iterator[Workers]:
 
 
 def _sealed(function: Callable[..., Any], *arguments: Any) -> bytes:
-    """A call that `pickle.loads` makes. Dask waits for ever on a task that it cannot unpack, but
-    it carries these bytes unopened, and reports an error in opening them as the task's own."""
+    """Pickle a call, so that `pickle.loads` makes it.
+
+    Dask waits for ever on a task that it cannot unpickle. But it carries these bytes unopened, and
+    reports an error in opening them as the task's own.
+    """
+    from distributed.protocol.pickle import dumps  # it sends a class of __main__ with its code
 
     class Call:
         def __reduce__(self) -> tuple[Callable[..., Any], tuple]:
             return function, arguments
 
-    return pickle.dumps(Call())
+    try:
+        return dumps(Call())
+    except (TypeError, pickle.PicklingError) as error:
+        raise InputError(
+            f"the decoder cannot go to a worker ({error}); make it picklable"
+        ) from None
 
 
 @functools.cache

@@ -12,7 +12,8 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-from .judge import Judge
+from ...golden.channel import BSC
+from .oracle import FailureOracle
 from .planting import Draws, Strata
 from .words import Population, Reals, Words, noise, redrawn, stacked
 
@@ -29,7 +30,7 @@ class Step(NamedTuple):
     """`trust` is the number of plain frames that the population is worth, `draws` are planted, and
     a move redraws `share` of the bits."""
 
-    alpha: float
+    channel: BSC
     trust: float
     draws: Draws
     share: float
@@ -38,14 +39,14 @@ class Step(NamedTuple):
 class Route(NamedTuple):
     """`frames` of Monte Carlo at `start`, and then the steps. BP is set for `setting`."""
 
-    setting: float
-    start: float
+    setting: BSC
+    start: BSC
     frames: int
     steps: list[Step]
 
     @property
-    def end(self) -> float:
-        return self.steps[-1].alpha if self.steps else self.start
+    def end(self) -> BSC:
+        return self.steps[-1].channel if self.steps else self.start
 
     def scaled(self, factor: int) -> Self:
         """The same route, for a population that is so many times larger."""
@@ -53,7 +54,7 @@ class Route(NamedTuple):
         return self._replace(frames=self.frames * factor, steps=steps)
 
 
-class Stage(NamedTuple):
+class DescentStage(NamedTuple):
     """The failing words at the end of a `route`.
 
     `joined` are the words before they were resampled and moved, among which the rarest kinds still
@@ -71,54 +72,62 @@ class Stage(NamedTuple):
 class Descent:
     """One population of `size` words, each of which tries `moves` moves at each step."""
 
-    def __init__(self, judge: Judge, strata: Strata, size: int, moves: int, rng: Generator) -> None:
-        self._judge, self._strata, self._rng = judge, strata, rng
-        self._n, self._size, self._moves = judge.decoder.code.n, size, moves
+    def __init__(
+        self, oracle: FailureOracle, strata: Strata, size: int, moves: int, rng: Generator
+    ) -> None:
+        self._oracle, self._strata, self._rng = oracle, strata, rng
+        self._n, self._size, self._moves = oracle.code.n, size, moves
         # For each word of the latest population, a number for the fresh word that it comes from.
         self._ancestors: NDArray[np.intp] = np.zeros(0, np.intp)
 
-    def follow(self, route: Route) -> Iterator[Stage]:
+    def follow(self, route: Route) -> Iterator[DescentStage]:
         """A stage for each alpha of the route."""
         words = self._plain_failures(route.start, route.frames)
         yield (stage := self._first(route._replace(steps=[]), words))
         for step in route.steps:
             if stage.population.fer:
-                carried = self._carried(stage, step.alpha)
-                stage, _ = self._next(stage.route, carried, self._gains(carried, step.alpha), step)
+                carried = self._carried(stage, step.channel)
+                stage, _ = self._next(
+                    stage.route, carried, self._gains(carried, step.channel), step
+                )
             else:
                 stage = stage._replace(route=route._replace(steps=[*stage.route.steps, step]))
             yield stage
 
-    def scout(self, alphas: Sequence[float], is_late: Callable[[], bool]) -> Iterator[Stage]:
+    def scout(self, channels: Sequence[BSC], is_late: Callable[[], bool]) -> Iterator[DescentStage]:
         """A stage for each alpha that is reached."""
-        start, share = alphas[0], _FIRST_SHARE
+        start, share = channels[0], _FIRST_SHARE
         words, frames = self._plain_failures(start, self._size), self._size
         while (found := words.shape[0]) < 0.9 * self._size:
             if is_late() or frames >= _MOST_FRAMES_PER_WORD * self._size:
                 return
             more = int(frames * min(1, self._size / max(1, found) - 1))
             words, frames = stacked([words, self._plain_failures(start, more)]), frames + more
-        yield (stage := self._first(Route(self._judge.alpha, start, frames, []), words))
-        for alpha in alphas[1:]:
+        yield (stage := self._first(Route(self._oracle.channel, start, frames, []), words))
+        for channel in channels[1:]:
             if is_late() or stage.population.fer < _LEAST_FER:
                 return
-            carried = self._carried(stage, alpha)
-            gains, trust = self._gains(carried, alpha), _INDEPENDENCE * self._size / carried.fer
-            step = Step(alpha, trust, self._strata.allocate(carried, gains, alpha, trust), share)
+            carried = self._carried(stage, channel)
+            gains, trust = self._gains(carried, channel), _INDEPENDENCE * self._size / carried.fer
+            step = Step(
+                channel, trust, self._strata.allocate(carried, gains, channel, trust), share
+            )
             stage, accepted = self._next(stage.route, carried, gains, step)
             # Acceptance falls about exponentially with the share.
             share *= np.log(_ACCEPTANCE) / np.log(np.clip(accepted, 0.02, 0.6))
             share = min(share, 0.9)
             yield stage
 
-    def _first(self, route: Route, words: Words) -> Stage:
+    def _first(self, route: Route, words: Words) -> DescentStage:
         self._ancestors = np.arange(count := words.shape[0])
         population = Population(words, np.full(count, 1 / route.frames))
-        return Stage(route, population, population, Population(words[:0], np.zeros(0)), count)
+        return DescentStage(
+            route, population, population, Population(words[:0], np.zeros(0)), count
+        )
 
     def _next(
         self, route: Route, carried: Population, gains: Reals, step: Step
-    ) -> tuple[Stage, float]:
+    ) -> tuple[DescentStage, float]:
         """The stage after a step, and the part of its moves that were accepted."""
         joined, planted = self._joined(carried, gains, step)
         # The families of the words that were drawn afresh are all but independent, so their shares
@@ -126,16 +135,18 @@ class Descent:
         shares = np.bincount(self._ancestors, joined.masses / joined.fer)
         population, accepted = self._moved(joined, step)
         route = route._replace(steps=[*route.steps, step])
-        return Stage(route, population, joined, planted, float(1 / (shares @ shares))), accepted
+        return DescentStage(
+            route, population, joined, planted, float(1 / (shares @ shares))
+        ), accepted
 
-    def _plain_failures(self, alpha: float, frames: int) -> Words:
-        size, found = max(1, int(_ERRORS_AT_ONCE / (self._n * alpha + 1))), []
+    def _plain_failures(self, channel: BSC, frames: int) -> Words:
+        size, found = max(1, int(_ERRORS_AT_ONCE / (self._n * channel.alpha + 1))), []
         for first in range(0, frames, size):
-            words = noise(min(size, frames - first), self._n, alpha, self._rng)
-            found.append(words[self._judge.fails(words)])
+            words = noise(min(size, frames - first), self._n, channel, self._rng)
+            found.append(words[self._oracle.fails(words)])
         return stacked(found)
 
-    def _carried(self, stage: Stage, to: float) -> Population:
+    def _carried(self, stage: DescentStage, to: BSC) -> Population:
         return self._resampled(stage.population.carried(stage.route.end, to))
 
     def _resampled(self, population: Population) -> Population:
@@ -143,16 +154,16 @@ class Descent:
         self._ancestors = self._ancestors[chosen]
         return population.standing_in(population.words[chosen])
 
-    def _gains(self, population: Population, alpha: float) -> Reals:
-        return self._strata.gains(population.words, alpha)
+    def _gains(self, population: Population, channel: BSC) -> Reals:
+        return self._strata.gains(population.words, channel)
 
     def _joined(
         self, carried: Population, gains: Reals, step: Step
     ) -> tuple[Population, Population]:
         """Each word is weighed by the plain frames that all ways of finding it are worth together:
         the balance heuristic of Veach and Guibas (SIGGRAPH 1995)."""
-        planted = self._strata.failures(self._judge, step.draws, step.alpha, self._rng)
-        worth = self._strata.gains(planted, step.alpha) @ step.draws
+        planted = self._strata.failures(self._oracle, step.draws, step.channel, self._rng)
+        worth = self._strata.gains(planted, step.channel) @ step.draws
         kept = carried.masses * (step.trust / (step.trust + gains @ step.draws))
         masses = np.append(kept, 1 / (step.trust + worth))
         newcomers = self._ancestors.max() + 1 + np.arange(len(worth))
@@ -165,8 +176,8 @@ class Descent:
         size, history = self._size, [self._resampled(population).words]
         accepted = 0
         for _ in range(self._moves):
-            proposed = redrawn(history[-1], step.share, step.alpha, self._rng)
-            fails = self._judge.fails(proposed)
+            proposed = redrawn(history[-1], step.share, step.channel, self._rng)
+            fails = self._oracle.fails(proposed)
             history.append(stacked([history[-1], proposed])[np.arange(size) + size * fails])
             accepted += int(fails.sum())
         self._ancestors = np.tile(self._ancestors, len(history))

@@ -7,9 +7,8 @@ from numpy.random import Generator
 from numpy.typing import NDArray
 
 from ...golden import Code
-from ..fer.message import message_mask
-from .judge import Judge
 from .knowledge import Knowledge, Sets
+from .oracle import FailureOracle
 from .traps import LARGEST_SET
 from .words import Population, Words, stacked, weights_of
 
@@ -26,12 +25,12 @@ class Endings(NamedTuple):
     learnt: Knowledge
 
 
-def endings_of(judge: Judge, population: Population, rng: Generator) -> Endings:
+def endings_of(oracle: FailureOracle, population: Population, rng: Generator) -> Endings:
     # They are chosen whatever their mass, because a wrong codeword is often a tiny part of it.
     chosen = rng.permutation(len(population.masses))[:_WORDS_DECODED]
     words, shares = population.words[chosen], population.masses[chosen]
-    shares, (decided, ok) = shares / shares.sum(), judge.decisions(words)
-    mask = message_mask(code := judge.decoder.code)
+    shares, (decided, ok) = shares / shares.sum(), oracle.decisions(words)
+    code, mask = oracle.code, oracle.code.message_mask
     message = None if mask is None else float(shares @ (decided @ mask))
 
     # A decoder that oscillates may end far from its trapping set, which a light word lies near.

@@ -17,8 +17,8 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_array, eye_array, hstack
 
 from ...golden import Code
+from ..engine import Permutations
 from ..fast.patterns import Positions
-from ..guarantee.symmetry import Permutations
 from ..kernels.jit import jit
 from .traps import LARGEST_SET, Ranking, graph_of
 

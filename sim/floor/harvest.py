@@ -5,9 +5,11 @@ from collections.abc import Callable, Iterator, Sequence
 from numpy.random import Generator
 
 from ...golden import DecoderSpec
+from ...golden.channel import BSC
+from ..decoders import engine_for
 from .descent import Descent
-from .judge import Judge
 from .ladder import find_start, ladder
+from .oracle import FailureOracle
 from .planting import Strata
 from .traps import Traps
 from .words import Population
@@ -28,10 +30,10 @@ def harvest(
     It is one scout's descent with `size` words, so their masses give only a rough FER. It ends
     early if it is late, or finds no failure.
     """
-    judge, rungs = Judge(spec, max(alphas)), ladder(spec.code.n, alphas)
-    start, _ = find_start(rungs, max(alphas), lambda _: judge, rng, is_late)
-    descent = Descent(judge, Strata(traps, spec.code.n), size, _MOVES, rng)
+    oracle, rungs = FailureOracle(engine_for(spec), BSC(max(alphas))), ladder(spec.code.n, alphas)
+    start, _ = find_start(rungs, max(alphas), lambda _: oracle, rng, is_late)
+    descent = Descent(oracle, Strata(traps, spec.code.n), size, _MOVES, rng)
     above = [[alpha] for alpha in sorted(alphas, reverse=True) if alpha > rungs[start]]
     for way in [*above, rungs[start::-1]]:
-        for alpha, stage in zip(way, descent.scout(way, is_late), strict=False):
-            yield alpha, stage.population
+        for stage in descent.scout(list(map(BSC, way)), is_late):
+            yield stage.route.end.alpha, stage.population

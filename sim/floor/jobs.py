@@ -14,20 +14,19 @@ import numpy as np
 from numpy.random import Generator
 
 from ...golden import Code
+from ...golden.channel import BSC
+from ..engine import Engine, Permutations
 from ..fer.failures import trapping_sets
-from ..fer.task import Decoder
-from ..guarantee.symmetry import Permutations, symmetries
-from ..guarantee.trial import depends_on_alpha
+from ..guarantee.symmetry import symmetries
 from ..reports.estimates import FEWEST_REPLICAS
 from ..reports.estimates_file import Replica, Sample, Survey
 from ..reports.statistics import sum_lower_bound
-from ..rivals import Rival
-from .descent import Descent, Route, Stage
+from .descent import Descent, DescentStage, Route
 from .endings import endings_of, places_of
 from .exhaustive import Reach, find_codewords
-from .judge import Judge
-from .knowledge import REPLICA_WALKS, Knowledge, Search, Sets, distinct, search
+from .knowledge import REPLICA_WALKS, Knowledge, Sets, SetSearch, distinct, search
 from .ladder import find_start, ladder
+from .oracle import FailureOracle
 from .planting import Strata
 from .task import FloorTask
 from .traps import Ranking, find_traps
@@ -35,11 +34,7 @@ from .words import noise, weights_of
 
 # The effort doubles from round to round, this many times.
 DOUBLINGS = 6
-# The first round is small, so that a short run has one. Slower decoders have fewer lanes to fill.
-_FAID_WORDS, _BP_WORDS, _MIN_SUM_WORDS = 128, 32, 64
 _FIRST_MOVES, _MOST_MOVES = 4, 16
-# With more edges, a FAID is quicker in fewer lanes, and as many words as lanes cost little more.
-_EDGES_OF_A_LONG_CODE, _LANES_OF_A_LONG_CODE = 8000, 256
 # A replica may have so many times the words of its scout, if it has at least so many.
 _SCALES = {1: 0, 2: 64, 4: 256}
 _SEARCH_VISITS_PER_EDGE = 40_000
@@ -65,7 +60,7 @@ class Allowance(NamedTuple):
 class Way(NamedTuple):
     """The falling alphas of one descent. BP is set for `setting`."""
 
-    setting: float
+    setting: BSC
     alphas: list[float]
 
 
@@ -82,28 +77,26 @@ class Jobs:
     """A task's jobs, which any worker can run."""
 
     def __init__(self, task: FloorTask) -> None:
-        self._task, self._decoder, self._code = task, task.decoder, task.decoder.code
+        self._task, self._engine, self._code = task, task.runs_on, task.runs_on.code
 
     def size(self, round: int) -> int:
         """The words in each population of a round."""
-        if not isinstance(self._decoder, Rival):
-            return (_lanes(self._code) or _FAID_WORDS) * _effort(round)
-        return (_BP_WORDS if depends_on_alpha(self._decoder) else _MIN_SUM_WORDS) * _effort(round)
+        return self._engine.batch_frames * _effort(round)
 
     def survey(
         self, round: int, known: Knowledge, reach: Reach, allowance: Allowance
     ) -> tuple[Survey, Guide]:
         """Go on with the search for codewords, and see how far down a descent gets in time."""
-        code, rng, judges = self._code, self._begin(round, 0), []
+        code, rng, oracles = self._code, self._begin(round, 0), []
         alphas = sorted(filter(None, self._task.alphas), reverse=True)
 
-        def judge_at(alpha: float) -> Judge:
-            judges.append(self._judge(alpha))
-            return judges[-1]
+        def oracle_at(channel: BSC) -> FailureOracle:
+            oracles.append(FailureOracle(self._engine, channel, self._engine.narrow_lanes))
+            return oracles[-1]
 
         clock, rungs = Clock(allowance.seconds * _FOR_CODEWORDS), ladder(code.n, alphas)
-        start, upper_bounds = find_start(rungs, alphas[0], judge_at, rng, clock.is_late)
-        work, probes = _SEARCH_VISITS_PER_EDGE * code.h.nnz * _effort(round), len(judges)
+        start, upper_bounds = find_start(rungs, alphas[0], oracle_at, rng, clock.is_late)
+        work, probes = _SEARCH_VISITS_PER_EDGE * code.h.nnz * _effort(round), len(oracles)
         codewords, reach = find_codewords(code, symmetries(code), reach, work, clock.is_late)
         new, ways = [Knowledge(codewords, [])], self._ways(alphas, rungs[start::-1])
 
@@ -117,24 +110,26 @@ class Jobs:
         new.append(found.abridged())
         scouted, lower_bounds = [], {}
         for way in ways:
-            judge = judge_at(way.setting)
-            if not (stages := self._scout(round, way, judge, strata, rng, scouting)):
+            oracle = oracle_at(way.setting)
+            if not (stages := self._scout(round, way, oracle, strata, rng, scouting)):
                 continue
             scouted.append(way._replace(alphas=way.alphas[: len(stages)]))
-            new.append(endings_of(judge, stages[-1].joined, rng).learnt)
+            new.append(endings_of(oracle, stages[-1].joined, rng).learnt)
             for alpha in filter(functools.partial(self._is_measured, stages[0].route), alphas):
                 if alpha in way.alphas:
                     nearest = stages[min(way.alphas.index(alpha), len(stages) - 1)]
-                    lower_bounds[alpha] = _lower_bound(nearest, alpha)
+                    lower_bounds[alpha] = _lower_bound(nearest, BSC(alpha))
         ending = "out of time" if scouting.was_late else "no failure"
         passes, learnt = 1 + self._scale(round), Knowledge.of(new)
         survey = Survey(
             ending="complete" if scouted == ways else ending,
             budget=allowance.budget,
             seconds=clock.seconds,
-            frames=sum(judge.frames for judge in judges),
+            frames=sum(oracle.frames for oracle in oracles),
             replica_seconds=own_seconds + slower * scouting.seconds,
-            replica_frames=passes * sum(judge.frames for judge in judges[probes:]) * bool(scouted),
+            replica_frames=passes
+            * sum(oracle.frames for oracle in oracles[probes:])
+            * bool(scouted),
             lower_bounds=lower_bounds,
             upper_bounds=upper_bounds,
             searched=reach,
@@ -148,66 +143,72 @@ class Jobs:
         strata, _, found = self._search(round, guide, rng, Clock(guide.searching))
         samples, failures, new = {}, {}, [found]
         for way in guide.ways:
-            judge = self._judge(way.setting)
-            if not (stages := self._scout(round, way, judge, strata, rng, Clock())):
+            oracle = FailureOracle(self._engine, way.setting, self._engine.narrow_lanes)
+            if not (stages := self._scout(round, way, oracle, strata, rng, Clock())):
                 continue
             route = stages[-1].route.scaled(self._scale(round))
-            for stage in Descent(judge, strata, size, _moves(round), rng).follow(route):
-                if not self._is_measured(route, alpha := stage.route.end):
+            for stage in Descent(oracle, strata, size, _moves(round), rng).follow(route):
+                if not self._is_measured(route, alpha := stage.route.end.alpha):
                     continue
                 if alpha in self._task.alphas and stage.population.fer:
-                    samples[alpha], failures[alpha], learnt = self._examine(judge, stage, keep, rng)
+                    samples[alpha], failures[alpha], learnt = self._examine(
+                        oracle, stage, keep, rng
+                    )
                     new.append(learnt)
-                elif alpha in (*self._task.alphas, route.end):
+                elif alpha in (*self._task.alphas, route.end.alpha):
                     samples[alpha] = Sample(fer=stage.population.fer)
         learnt = Knowledge.of(new).abridged()._asdict()
         replica = Replica(round=round, size=size, seconds=clock.seconds, samples=samples, **learnt)
         return replica, failures
 
-    def _search(self, round: int, guide: Guide, rng: Generator, clock: "Clock") -> Search:
+    def _search(self, round: int, guide: Guide, rng: Generator, clock: "Clock") -> SetSearch:
         if all(len(way.alphas) == 1 for way in guide.ways):
-            return Search(Strata({}, self._code.n), {}, Knowledge([], []))
+            return SetSearch(Strata({}, self._code.n), {}, Knowledge([], []))
         return search(self._code, guide.known, guide.ranking, _effort(round), rng, clock.is_late)
 
     def _scout(
-        self, round: int, way: Way, judge: Judge, strata: Strata, rng: Generator, clock: "Clock"
-    ) -> list[Stage]:
+        self,
+        round: int,
+        way: Way,
+        oracle: FailureOracle,
+        strata: Strata,
+        rng: Generator,
+        clock: "Clock",
+    ) -> list[DescentStage]:
         size, moves = self.size(round) // self._scale(round), _moves(round) // 2
-        return list(Descent(judge, strata, size, moves, rng).scout(way.alphas, clock.is_late))
+        descent = Descent(oracle, strata, size, moves, rng)
+        return list(descent.scout(list(map(BSC, way.alphas)), clock.is_late))
 
     def _scale(self, round: int) -> int:
         return max(scale for scale, least in _SCALES.items() if self.size(round) >= least)
-
-    def _judge(self, alpha: float) -> Judge:
-        return Judge(self._decoder, alpha, self._task.engine, _lanes(self._code))
 
     def _ways(self, alphas: list[float], down: list[float]) -> list[Way]:
         """Plain Monte Carlo above the start. Below it BP, which is another decoder at each alpha,
         needs a descent to each."""
         ends = [alpha for alpha in alphas if alpha in down]
-        ends = ends if depends_on_alpha(self._decoder) else ends[-1:]
-        above = [Way(alpha, [alpha]) for alpha in alphas if alpha not in down]
-        return above + [Way(end, down[: down.index(end) + 1]) for end in ends]
+        ends = ends if self._engine.uses_channel else ends[-1:]
+        above = [Way(BSC(alpha), [alpha]) for alpha in alphas if alpha not in down]
+        return above + [Way(BSC(end), down[: down.index(end) + 1]) for end in ends]
 
     def _is_measured(self, route: Route, alpha: float) -> bool:
-        return alpha == route.setting or not depends_on_alpha(self._decoder)
+        return alpha == route.setting.alpha or not self._engine.uses_channel
 
     def _examine(
-        self, judge: Judge, stage: Stage, keep: int, rng: Generator
+        self, oracle: FailureOracle, stage: DescentStage, keep: int, rng: Generator
     ) -> tuple[Sample, Sets, Knowledge]:
-        population, alpha, fer = stage.population, stage.route.end, stage.population.fer
+        population, channel, fer = stage.population, stage.route.end, stage.population.fer
         shares = np.bincount(weights_of(population.words), population.masses / fer)
         weights = np.rint(1000 * shares).astype(int).tolist()
         # Its own stream, so that `keep` changes no estimate.
         words = population.words[rng.spawn(1)[0].permutation(len(population.masses))]
         traced = words[:_WORDS_TRACED].toarray().astype(np.uint8)
-        sets = trapping_sets(self._decoder, traced, alpha=alpha)
-        message, undetected, learnt = endings_of(judge, stage.joined, rng)
+        sets = trapping_sets(self._engine, traced, channel)
+        message, undetected, learnt = endings_of(oracle, stage.joined, rng)
         sample = Sample(
             fer=_rounded(fer),
             message_fer=None if message is None else _rounded(fer * message),
             undetected_fer=_rounded(fer * undetected),
-            lower_bound=_rounded(_lower_bound(stage, alpha)),
+            lower_bound=_rounded(_lower_bound(stage, channel)),
             independent=_rounded(stage.independent),
             weights={weight: share for weight, share in enumerate(weights) if share},
             trapping_sets=Counter(f"{a},{b}" for a, b in sets),
@@ -216,7 +217,7 @@ class Jobs:
 
     def _begin(self, *job: int) -> Generator:
         """A job's randomness. What it needs is compiled first, which is not counted as its time."""
-        warm_up(self._decoder, self._task.engine, _lanes(self._code))
+        warm_up(self._engine, self._engine.narrow_lanes)
         find_codewords(*_smallest_code(), Reach(), 0, lambda: False)
         return np.random.default_rng([*divmod(int(self._task.key[1:], 16), 1 << 32), *job])
 
@@ -242,12 +243,8 @@ def _moves(round: int) -> int:
     return min(_FIRST_MOVES * _effort(round), _MOST_MOVES)
 
 
-def _lanes(code: Code) -> int | None:
-    return _LANES_OF_A_LONG_CODE if code.h.nnz > _EDGES_OF_A_LONG_CODE else None
-
-
-def _lower_bound(stage: Stage, alpha: float) -> float:
-    masses = stage.planted.carried(stage.route.end, alpha).masses
+def _lower_bound(stage: DescentStage, channel: BSC) -> float:
+    masses = stage.planted.carried(stage.route.end, channel).masses
     return sum_lower_bound(masses, _CONFIDENCE_OF_A_BOUND)
 
 
@@ -261,9 +258,10 @@ def _smallest_code() -> tuple[Code, Permutations]:
 
 
 @functools.lru_cache(maxsize=16)
-def warm_up(decoder: Decoder, engine: str = "fast", lanes: int | None = None) -> None:
+def warm_up(engine: Engine, lanes: int | None = None) -> None:
     """Compile all that a descent needs."""
     rng, (code, group) = np.random.default_rng(0), _smallest_code()
     traps = find_traps(code, group, 1, rng, lambda: False)
-    Strata(traps, code.n).gains(noise(1, code.n, 0.1, rng), 0.1)
-    Judge(decoder, 0.1, engine, lanes).fails(noise(1, decoder.code.n, 0.5, rng))
+    light, heavy = BSC(0.1), BSC(0.5)
+    Strata(traps, code.n).gains(noise(1, code.n, light, rng), light)
+    FailureOracle(engine, light, lanes).fails(noise(1, engine.code.n, heavy, rng))

@@ -7,8 +7,9 @@ import numpy as np
 from numpy.random import Generator
 
 from ...golden import Code
+from ..engine import Permutations
 from ..fast.patterns import Positions
-from ..guarantee.symmetry import Permutations, symmetries
+from ..guarantee.symmetry import symmetries
 from .exhaustive import find_small_sets
 from .planting import Strata
 from .traps import LARGEST_SET, Ranking, graph_of, tabu_search, traps_of, with_images
@@ -50,7 +51,7 @@ class Knowledge(NamedTuple):
         return self._replace(codewords=lightest)
 
 
-class Search(NamedTuple):
+class SetSearch(NamedTuple):
     """The `strata` to plant in, the `ranking` to go on from, and some codewords `found`."""
 
     strata: Strata
@@ -65,7 +66,7 @@ def search(
     effort: int,
     rng: Generator,
     is_late: Callable[[], bool],
-) -> Search:
+) -> SetSearch:
     """A survey has no `ranking`, and starts with an exhaustive search."""
     group, walks = symmetries(code), (_WALKS_PER_BIT * code.n + _MORE_WALKS) * effort
     unusual = find_unusual_sets(code, _UNUSUAL_WALKS * effort, rng, is_late)
@@ -83,7 +84,7 @@ def search(
         traps[kind] = np.unique(both, axis=0)
     room = min(code.n, _SETS_PLANTED)
     others = [*_by_size(known.sets, group, room), *_by_size(unusual, group, room)]
-    return Search(Strata(traps, code.n, others), ranking, Knowledge(distinct(found), []))
+    return SetSearch(Strata(traps, code.n, others), ranking, Knowledge(distinct(found), []))
 
 
 def _codewords_among(sets: Sets, code: Code) -> Sets:

@@ -5,8 +5,9 @@ from collections.abc import Callable, Iterable
 
 from numpy.random import Generator
 
+from ...golden.channel import BSC
 from ..reports.statistics import binomial_interval
-from .judge import Judge
+from .oracle import FailureOracle
 from .words import noise
 
 _HIGHEST_ALPHA = 0.5
@@ -34,7 +35,7 @@ def ladder(n: int, alphas: Iterable[float]) -> list[float]:
 def find_start(
     rungs: list[float],
     first: float,
-    judge_at: Callable[[float], Judge],
+    oracle_at: Callable[[BSC], FailureOracle],
     rng: Generator,
     is_late: Callable[[], bool],
 ) -> tuple[int, dict[float, float]]:
@@ -42,11 +43,12 @@ def find_start(
     bisection from the rung `first`. Each probe also leaves an upper bound on its FER."""
     rare, common, place, bounds = -1, len(rungs) - 1, rungs.index(first), {}
     while not bounds or (rare + 1 < common and not is_late()):
-        judge, errors, frames = judge_at(rungs[place]), 0, 0
+        channel = BSC(rungs[place])
+        oracle, errors, frames = oracle_at(channel), 0, 0
         for batch in _PROBE_BATCHES:
             if errors < _COMMON_ERRORS:
-                words = noise(batch, judge.decoder.code.n, rungs[place], rng)
-                errors, frames = errors + int(judge.fails(words).sum()), frames + batch
+                words = noise(batch, oracle.code.n, channel, rng)
+                errors, frames = errors + int(oracle.fails(words).sum()), frames + batch
         bounds[rungs[place]] = binomial_interval(errors, frames)[1]
         rare, common = (place, common) if errors < _COMMON_ERRORS else (rare, place)
         place = (rare + common) // 2

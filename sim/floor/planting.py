@@ -13,9 +13,10 @@ from numpy.random import Generator
 from numpy.typing import NDArray
 from scipy.special import comb
 
+from ...golden.channel import BSC
 from ..fast.patterns import Positions
 from ..kernels.jit import jit
-from .judge import Judge
+from .oracle import FailureOracle
 from .traps import LARGEST_SET, Traps
 from .words import Population, Reals, Words, noise, stacked, words_of
 
@@ -55,25 +56,25 @@ class Strata:
         self._index = by_bit.indptr.astype(np.int64), by_bit.indices.astype(np.uint32)
         self._kind_of_set = np.arange(len(sizes), dtype=np.uint32).repeat(counts)
 
-    def volumes(self, alpha: float) -> Reals:
-        return self._subsets * alpha ** self._planted.astype(float)
+    def volumes(self, channel: BSC) -> Reals:
+        return self._subsets * channel.chance_all_wrong(self._planted)
 
-    def gains(self, words: Words, alpha: float) -> Reals:
+    def gains(self, words: Words, channel: BSC) -> Reals:
         """For each word and stratum, the plain frames that one draw is worth."""
         counts = np.zeros((words.shape[0], len(self._sets), LARGEST_SET + 1), np.int32)
         starts, positions = words.indptr.astype(np.int64), words.indices.astype(np.int32)
         _count_overlaps(starts, positions, *self._index, self._kind_of_set, counts)
         held = counts @ _BINOMIALS
-        return held[:, self._kinds, self._planted] / self.volumes(alpha)
+        return held[:, self._kinds, self._planted] / self.volumes(channel)
 
-    def failures(self, judge: Judge, draws: Draws, alpha: float, rng: Generator) -> Words:
+    def failures(self, oracle: FailureOracle, draws: Draws, channel: BSC, rng: Generator) -> Words:
         """The words that fail, of `draws[s]` from each stratum s."""
         strata = np.repeat(np.arange(len(draws)), draws)
-        size = max(1, int(_ERRORS_AT_ONCE / (self._n * alpha + LARGEST_SET)))
-        found = [noise(0, self._n, alpha, rng)]
+        size = max(1, int(_ERRORS_AT_ONCE / (self._n * channel.alpha + LARGEST_SET)))
+        found = [noise(0, self._n, channel, rng)]
         for batch in (strata[i : i + size] for i in range(0, len(strata), size)):
-            words = self._subsets_of(batch, rng) + noise(len(batch), self._n, alpha, rng)
-            found.append(words[judge.fails(words)])
+            words = self._subsets_of(batch, rng) + noise(len(batch), self._n, channel, rng)
+            found.append(words[oracle.fails(words)])
         return stacked(found)
 
     def _subsets_of(self, strata: NDArray[np.integer], rng: Generator) -> Words:
@@ -85,7 +86,7 @@ class Strata:
         starts = np.append(0, self._planted[strata].cumsum())
         return words_of(starts, np.concatenate(parts), self._n)
 
-    def allocate(self, known: Population, gains: Reals, alpha: float, trust: float) -> Draws:
+    def allocate(self, known: Population, gains: Reals, channel: BSC, trust: float) -> Draws:
         """Share out draws, mostly so as to make the FER of the `known` failures least uncertain.
         The rest look for others, in each stratum that could matter. `trust` is the number of plain
         frames that the population is worth."""
@@ -98,7 +99,7 @@ class Strata:
             draws *= min(budget / draws.sum(), size / (finds @ draws))
 
         # The draws for one find, if a stratum held all of the FER.
-        rarity = self.volumes(alpha) / known.fer
+        rarity = self.volumes(channel) / known.fer
         exploring = np.where(rarity < budget / 10, _EXPLORING_FINDS_PER_WORD * size * rarity, 0)
         exploring = np.minimum(exploring, budget / 2 / max(1, np.count_nonzero(exploring >= 1)))
         exploring += self._is_half_a_codeword * _CODEWORD_DRAWS_PER_WORD * size

@@ -76,7 +76,7 @@ class FloorRun:
         saved = save.records.get(task.key) if save else None
         work = saved.model_dump(include={"surveys", "replicas"}) if saved else {}
         self._record = Record(**vars(task.at(0).blank_row), alphas=list(task.alphas), **work)
-        if save and not self._known(math.inf).fits(task.decoder.code):
+        if save and not self._known(math.inf).fits(task.runs_on.code):
             raise FORMAT.damaged(save.path)
         self._jobs = Jobs(task)
         self._points: list[Estimate] | None = None

@@ -2,11 +2,14 @@
 
 import functools
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from ...golden import InputError
 from ...golden.channel import check_alpha
-from ..fer.task import Decoder, Task
+from ...golden.support.seeds import check_seed
+from ..decoders import AnyDecoder, engine_for
+from ..engine import Engine
+from ..fer.task import Task
 from ..reports.results import Row
 from ..reports.row_hashes import task_hash
 
@@ -27,28 +30,29 @@ class _Level(Task):
     @functools.cached_property
     def blank_row(self) -> Row:
         row = super().blank_row
-        return replace(row, task=task_hash(row.curve, "estimate", self.alpha, self.seed))
+        return replace(row, task=task_hash(row.curve, "estimate", self.channel.key, self.seed))
 
 
 @dataclass(frozen=True, kw_only=True)
 class FloorTask:
     """`name` labels the decoder. `engine` chooses what runs a FAID, and changes no estimate."""
 
-    decoder: Decoder
+    decoder: AnyDecoder
     alphas: Sequence[float]
     seed: int = 1
     name: str | None = None
     engine: str = "fast"
+    runs_on: Engine = field(init=False, repr=False)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "alphas", tuple(dict.fromkeys(map(float, self.alphas))))
         check_alphas(self.alphas)
-        self.at(0)  # a task checks the seed and the engine
+        check_seed(self.seed)
+        object.__setattr__(self, "runs_on", engine_for(self.decoder, self.engine))
 
     def at(self, alpha: float) -> Task:
         """What a file of failures keeps this alpha's words under."""
-        settings = {"seed": self.seed, "name": self.name, "engine": self.engine}
-        return _Level(decoder=self.decoder, alpha=alpha, **settings)
+        return _Level(decoder=self.runs_on, alpha=alpha, seed=self.seed, name=self.name)
 
     @functools.cached_property
     def key(self) -> str:

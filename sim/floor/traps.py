@@ -14,8 +14,8 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
 from ...golden import Code
+from ..engine import Permutations
 from ..fast.patterns import Positions
-from ..guarantee.symmetry import Permutations
 from ..kernels.jit import jit
 from .words import Reals
 

@@ -1,6 +1,5 @@
-"""Batches of error patterns, one in each row of a sparse matrix."""
+"""Batches of error patterns as the rows of a sparse matrix, and weighted samples of them."""
 
-import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple, Self
 
@@ -9,6 +8,7 @@ from numpy.random import Generator
 from numpy.typing import NDArray
 from scipy.sparse import csr_array, vstack
 
+from ...golden.channel import BSC
 from ..fast.patterns import Patterns
 
 # A csr_array of truth values. SciPy declares no types.
@@ -33,29 +33,26 @@ def as_patterns(words: Words) -> Patterns:
     return Patterns(starts, positions, np.arange(words.shape[0]))
 
 
-def noise(count: int, n: int, alpha: float, rng: Generator) -> Words:
-    """Words from the BSC, drawn as the gaps between their errors."""
-    bits, ones = count * n, np.array([-1])
-    while ones[-1] < bits:
-        draws = rng.standard_exponential(int(bits * alpha + 4 * math.sqrt(bits * alpha)) + 1)
-        gaps = 1 + (draws / -math.log1p(-alpha)).astype(np.int64)
-        ones = np.append(ones, ones[-1] + gaps.cumsum())
-    starts = np.searchsorted(ones[1:], np.arange(count + 1) * n)
-    return words_of(starts, ones[1 : starts[-1] + 1] % n, n)
+def noise(count: int, n: int, channel: BSC, rng: Generator) -> Words:
+    """Draw so many error patterns of `n` bits from the channel."""
+    ones = channel.error_positions(count * n, rng)
+    return words_of(np.searchsorted(ones, np.arange(count + 1) * n), ones % n, n)
 
 
-def redrawn(words: Words, share: float, alpha: float, rng: Generator) -> Words:
-    """Each bit is drawn afresh from the BSC with chance `share`. This is reversible under the BSC,
-    so taking the results that fail, and no others, keeps the distribution of failing words."""
-    count, n = words.shape
-    # The noise below also falls on errors, and brings some of them back.
-    stays = rng.random(words.nnz) >= share * (1 - alpha) / (1 - share * alpha)
+def redrawn(words: Words, share: float, channel: BSC, rng: Generator) -> Words:
+    """Draw each bit afresh from the channel with chance `share`.
+
+    This move is reversible under the channel. So accepting the results that fail, and no others,
+    keeps the distribution of failing words.
+    """
+    (count, n), (removal, fresh) = words.shape, channel.redrawing(share)
+    stays = rng.random(words.nnz) >= removal
     kept = words_of(np.append(0, stays.cumsum())[words.indptr], words.indices[stays], n)
-    return kept + noise(count, n, share * alpha, rng)
+    return kept + noise(count, n, fresh, rng)
 
 
 class Population(NamedTuple):
-    """Failing words, each with the part of the FER that it stands for."""
+    """A weighted sample of failing words. A word's mass is the part of the FER it stands for."""
 
     words: Words
     masses: Reals
@@ -69,26 +66,24 @@ class Population(NamedTuple):
     def fer(self) -> float:
         return float(self.masses.sum())
 
-    def carried(self, alpha: float, to: float) -> Self:
-        """The same words, reweighted from one crossover probability to another."""
-        errors, n = weights_of(self.words), self.words.shape[1]
-        clean = math.log1p(-to) - math.log1p(-alpha)
-        ratios = np.exp(errors * math.log(to / alpha) + (n - errors) * clean)
+    def carried(self, channel: BSC, to: BSC) -> Self:
+        """Reweight the words from one channel to another."""
+        ratios = to.likelihood_ratio(channel, self.words.shape[1], weights_of(self.words))
         return self._replace(masses=self.masses * ratios)
 
     def distinct(self) -> Self:
-        """Each word once, with the mass of all its copies."""
+        """Keep each word once, with the mass of all its copies."""
         keys = np.random.default_rng(0).integers(1 << 63, size=self.words.shape[1], dtype=np.uint64)
         _, first, copies = np.unique(self.words @ keys, return_index=True, return_inverse=True)
         return type(self)(self.words[first], np.bincount(copies, self.masses).astype(float))
 
     def drawn(self, count: int, rng: Generator) -> NDArray[np.intp]:
-        """The places of `count` words, each as often as its mass asks: systematic resampling."""
+        """Choose `count` indices in proportion to the masses, by systematic resampling."""
         ends = self.masses.cumsum()
         return np.searchsorted(ends[:-1], (np.arange(count) + rng.random()) / count * ends[-1])
 
     def standing_in(self, words: Words) -> Self:
-        """These words, which share the FER equally."""
+        """Make a population of other words, which share this one's FER equally."""
         return type(self)(words, np.full(words.shape[0], self.fer / words.shape[0]))
 
     def resampled(self, count: int, rng: Generator) -> Self:

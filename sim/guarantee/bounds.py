@@ -1,4 +1,4 @@
-"""FER far below the reach of Monte Carlo, from the share of patterns of each weight that fail.
+"""Bounds a FER below Monte Carlo's reach, from the share of each weight's patterns that fail.
 
 FER is the sum over w of that share times the binomial chance of w errors. Low weights are counted
 exactly, the next ones are sampled, and the rest are too unlikely to matter.
@@ -10,19 +10,17 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import bdtrc, gammaln, xlog1py, xlogy
 
-from ...golden import DecoderSpec, InputError
-from ...golden.channel import check_alpha
+from ...golden import InputError
+from ...golden.channel import BSC
 from ...golden.support.progress import Progress, silent
 from ...golden.support.seeds import check_seed
-from ..fast import simulate_weight
+from ..decoders import AnyDecoder, engine_for
+from ..engine import Engine
 from ..fast.noise import weight_patterns
 from ..kernels.threads import Threads
 from ..reports.statistics import binomial_interval
-from ..rivals import Rival
 from .tally import Guarantee
-from .trial import Trial, depends_on_alpha
 
 _RISK = 0.05
 _PILOT_FAILURES, _WANTED_FAILURES = 10, 400
@@ -62,20 +60,16 @@ class FerBounds:
     samples: tuple[WeightSample, ...]
 
 
-def check_sampling(
-    decoder: DecoderSpec | Rival, alphas: Sequence[float], samples: int, seed: int
-) -> None:
-    if depends_on_alpha(decoder):
-        raise InputError("BP changes with alpha, so its counts give no FER; use faid fer")
+def check_sampling(engine: Engine, samples: int, seed: int) -> None:
+    if engine.uses_channel:
+        raise InputError("BP and its like change with alpha, so counts give no FER; use faid fer")
     if samples < 1:
         raise InputError(f"the number of samples is {samples}; give 1 or more")
     check_seed(seed)
-    for alpha in alphas:
-        check_alpha(alpha)
 
 
 def fer_bounds(
-    decoder: DecoderSpec | Rival,
+    decoder: AnyDecoder,
     exact: Sequence[Guarantee],
     alphas: Sequence[float],
     *,
@@ -84,28 +78,36 @@ def fer_bounds(
     jobs: int | None = None,
     progress: Progress = silent,
 ) -> FerBounds:
-    """`exact` holds this decoder's `guarantee` of weight 1, 2 and so on. Each further weight that
-    matters gets up to `samples` random patterns."""
-    check_sampling(decoder, alphas, samples, seed)
+    """Bound the FER at each of `alphas`, from exact counts at low weights and samples above them.
+
+    `exact` holds this decoder's `guarantee` of weight 1, 2 and so on. Each further weight that
+    matters gets up to `samples` random patterns.
+    """
+    engine, channels = engine_for(decoder), list(map(BSC, alphas))
+    check_sampling(engine, samples, seed)
     if [result.weight for result in exact] != list(range(1, len(exact) + 1)):
         raise InputError("the exact counts leave a gap; give those of weight 1, 2, 3 and so on")
-    n, alpha = decoder.code.n, np.array(alphas, dtype=float)
-    sums, sampled = np.zeros((3, len(alpha))), []  # the estimate, the low and the high bound
+
+    def chances(weight: int) -> np.ndarray:
+        """On each channel, the chance of just so many errors, and that of more."""
+        return np.reshape([x.chance_of_weight(engine.code.n, weight) for x in channels], (-1, 2)).T
+
+    sums, sampled = np.zeros((3, len(channels))), []  # the estimate, the low and the high bound
     for result in exact:
-        sums += result.failures / result.patterns * _chance(n, result.weight, alpha)
+        sums += result.failures / result.patterns * chances(result.weight)[0]
 
     weight = len(exact)
     with Threads(jobs) as pool:
-        while ((beyond := bdtrc(weight, n, alpha)) > _NEGLIGIBLE * sums[2]).any():
+        while ((beyond := chances(weight)[1]) > _NEGLIGIBLE * sums[2]).any():
             weight += 1
             progress(f"sampling: weight {weight}", None)
-            draw = functools.partial(_count_failures, pool, decoder, weight, seed)
+            draw = functools.partial(_count_failures, pool, engine, weight, seed)
             count = _sample_size(draw, samples)
             failures = draw(0, count)
             # These risks add up to less than _RISK, however many weights there turn out to be.
             risk = _RISK / (len(sampled) + 1) / (len(sampled) + 2)
             low, high = binomial_interval(failures, count, 1 - risk)
-            sums += np.outer([failures / count, low, high], _chance(n, weight, alpha))
+            sums += np.outer([failures / count, low, high], chances(weight)[0])
             sampled.append(
                 WeightSample(weight=weight, samples=count, failures=failures, low=low, high=high)
             )
@@ -117,13 +119,8 @@ def fer_bounds(
     return FerBounds(points=tuple(points), samples=tuple(sampled))
 
 
-def _chance(n: int, weight: int, alpha: np.ndarray) -> np.ndarray:
-    ways = gammaln(n + 1) - gammaln(weight + 1) - gammaln(n - weight + 1)
-    return np.exp(ways + xlogy(weight, alpha) + xlog1py(n - weight, -alpha))
-
-
 def _sample_size(draw: Callable[[int, int], int], most: int) -> int:
-    """Set by a pilot that is then thrown away: a binomial interval needs a size fixed before."""
+    """Choose the size from a pilot that is thrown away: a binomial interval needs it fixed."""
     count, failures, trial = _FIRST_BLOCK // 4, 0, 0
     while failures < _PILOT_FAILURES:
         count, trial = count * 4, trial + 1
@@ -134,22 +131,13 @@ def _sample_size(draw: Callable[[int, int], int], most: int) -> int:
 
 
 def _count_failures(
-    pool: Threads,
-    decoder: DecoderSpec | Rival,
-    weight: int,
-    seed: int,
-    trial: int,
-    count: int,
+    pool: Threads, engine: Engine, weight: int, seed: int, trial: int, count: int
 ) -> int:
-    n = decoder.code.n
-    size = max(1, _BITS_PER_BLOCK // n)
+    size = max(1, _BITS_PER_BLOCK // engine.code.n)
 
     def block(start: int) -> int:
         frames, key = min(size, count - start), [weight, trial, start // size, seed]
-        if isinstance(decoder, DecoderSpec):
-            return simulate_weight(decoder, weight, frames, seed=key).errors
-        noise = weight_patterns(n, weight, frames, key)
-        leaders = ((rows.reshape(-1, weight), tags) for _, rows, tags in noise)
-        return Trial(decoder, weight).run(leaders).failing_orbits
+        noise = weight_patterns(engine.code.n, weight, frames, key)
+        return engine.compile(None, frames=frames).count(noise, frames).errors
 
     return sum(pool.map(block, range(0, count, size)))

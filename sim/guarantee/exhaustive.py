@@ -1,6 +1,5 @@
-"""Every error pattern of a weight, on all cores."""
+"""Decodes every error pattern of a weight, on all cores, and refuses a job that is too large."""
 
-import dataclasses
 import hashlib
 import math
 import time
@@ -11,15 +10,15 @@ from typing import Any
 
 import numpy as np
 
-from ...golden import DecoderSpec, FaidError, InputError
+from ...golden import FaidError, InputError
 from ...golden.support.progress import Progress, silent
+from ..decoders import AnyDecoder, engine_for
 from ..fast.noise import weight_patterns
-from ..fast.patterns import Positions
+from ..fast.patterns import Patterns, Positions
 from ..kernels.threads import Threads, check_jobs, usable_cores
-from ..rivals import Rival
 from .checkpoint import load_checkpoint, save_checkpoint
 from .orbits import Orbits
-from .symmetry import decoder_symmetries
+from .symmetry import symmetries
 from .tally import Guarantee
 from .trial import Trial
 
@@ -32,7 +31,7 @@ _SECONDS_OF_TIMING = 0.1
 
 
 def guarantee(
-    decoder: DecoderSpec | Rival,
+    decoder: AnyDecoder,
     weight: int,
     *,
     alpha: float | None = None,
@@ -44,12 +43,13 @@ def guarantee(
 ) -> Guarantee:
     """Decode one pattern from each orbit of the code's symmetries, and count for all patterns.
 
-    `alpha` is for BP alone. A run resumes from the file `checkpoint`, and keeps it up to date.
-    A job that would take more than `max_hours` is refused, with its size.
+    `alpha` is for a decoder that depends on the channel, such as BP. A run resumes from the file
+    `checkpoint`, and keeps it up to date. A job that would take more than `max_hours` is refused.
     """
-    trial, jobs = Trial(decoder, weight, alpha, keep_failures), check_jobs(jobs)
+    engine = engine_for(decoder)
+    trial, jobs = Trial(engine, weight, alpha, keep_failures), check_jobs(jobs)
     stage = describe_job(trial, max_hours=max_hours, jobs=jobs)
-    group, patterns = decoder_symmetries(decoder), math.comb(decoder.code.n, weight)
+    group, patterns = engine.symmetries(symmetries(engine.code)), math.comb(engine.code.n, weight)
     orbits = Orbits(group, weight)
     shares = orbits.shares()
     job, done, total = _job_key(trial, group, shares), 0, Guarantee(weight=weight)
@@ -60,7 +60,8 @@ def guarantee(
         return time.monotonic()
 
     def run(stems: Positions) -> Guarantee:
-        return trial.run(threads.while_wanted(orbits.leaders(stems)))
+        leaders = threads.while_wanted(orbits.leaders(stems))
+        return trial.run(Patterns.from_rows(rows, sizes) for rows, sizes in leaders)
 
     if checkpoint is not None:
         done, total = load_checkpoint(Path(checkpoint), job, weight)
@@ -85,37 +86,37 @@ def guarantee(
 
 
 def guarantee_up_to(
-    decoder: DecoderSpec | Rival,
+    decoder: AnyDecoder,
     weight: int,
     *,
     on_weight: Callable[[Guarantee], None] = lambda result: None,
     **settings: Any,
 ) -> list[Guarantee]:
-    """`guarantee` of each weight from 1 up, with the same settings.
+    """Run `guarantee` for each weight from 1 up, with the same settings.
 
     `on_weight` receives each result as it is finished.
     """
-    n = decoder.code.n
-    if not 1 <= weight <= n:
+    engine = engine_for(decoder)
+    if not 1 <= weight <= (n := engine.code.n):
         raise InputError(f"the weight is {weight}; give 1 to {n}, the code's length")
     # A hopeless job is refused before any work is done.
-    largest = Trial(decoder, min(weight, max(1, n // 2)), settings.get("alpha"))
+    largest = Trial(engine, min(weight, max(1, n // 2)), settings.get("alpha"))
     jobs = check_jobs(settings.get("jobs"))
     describe_job(largest, max_hours=settings.get("max_hours", _MAX_HOURS), jobs=jobs)
     results = []
     for each in range(1, weight + 1):
-        results.append(guarantee(decoder, each, **settings))
+        results.append(guarantee(engine, each, **settings))
         on_weight(results[-1])
     return results
 
 
 def describe_job(trial: Trial, *, max_hours: float, jobs: int) -> str:
-    """The size of the job in words. Raises InputError if it would take too long."""
+    """Describe the size of the job, or raise InputError if it would take too long."""
     if not max_hours > 0:
         raise InputError(f"--max-hours is {max_hours}; give a positive number")
-    code = trial.decoder.code
+    code = trial.engine.code
     patterns = Decimal(math.comb(code.n, trial.weight))
-    order = len(decoder_symmetries(trial.decoder))
+    order = len(trial.engine.symmetries(symmetries(code)))
     orbits = (patterns / order).to_integral_value("ROUND_CEILING")
     size = f"weight {trial.weight} has {_figure(patterns)} patterns"
     if 1 < order < orbits:
@@ -130,12 +131,12 @@ def describe_job(trial: Trial, *, max_hours: float, jobs: int) -> str:
 
 
 def _seconds_per_pattern(trial: Trial) -> float:
-    """From ever larger random samples. The least is taken, as the first ones pay for compiling."""
-    n, rates, seconds, count = trial.decoder.code.n, [], 0.0, 256
+    """Time ever larger random samples, and take the least: the first ones pay for compiling."""
+    n, rates, seconds, count = trial.engine.code.n, [], 0.0, 256
     while len(rates) < 3 or seconds < _SECONDS_OF_TIMING:
         sample = weight_patterns(n, trial.weight, count, [0])
         began = time.thread_time()
-        trial.run((rows.reshape(len(tags), -1), tags) for _, rows, tags in sample)
+        trial.run(sample)
         seconds = time.thread_time() - began
         rates.append(seconds / count)
         count *= 4 if seconds < _SECONDS_OF_TIMING else 1
@@ -144,14 +145,11 @@ def _seconds_per_pattern(trial: Trial) -> float:
 
 def _job_key(trial: Trial, group: np.ndarray, shares: list[Positions]) -> str:
     """A hash of all that the shares and their results depend on."""
-    decoder = trial.decoder
-    if isinstance(decoder, Rival):
-        kind = decoder.name
-    else:
-        kind = list(map(dataclasses.astuple, decoder.rules))
+    decoder = trial.engine.decoder
     settings = decoder.iterations, trial.weight, trial.alpha, trial.keep_failures
     layout = group.tolist(), [share[0].tolist() for share in shares]
-    return hashlib.sha256(repr((decoder.code.digest, kind, settings, layout)).encode()).hexdigest()
+    parts = decoder.code.digest, decoder.key, settings, layout
+    return hashlib.sha256(repr(parts).encode()).hexdigest()
 
 
 def _figure(number: Decimal) -> str:

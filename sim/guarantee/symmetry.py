@@ -12,10 +12,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import bmat
 
-from ...golden import Code, DecoderSpec
-from ..rivals.rival import LayeredOffsetMinSum, Rival
+from ...golden import Code
+from ..engine import Permutations
 
-Permutations = NDArray[np.int32]
 _Colours = NDArray[np.uint64]
 
 _LARGEST_ORDER = 4096
@@ -38,26 +37,6 @@ def symmetries(code: Code) -> Permutations:
     elements = np.unique(group.elements, axis=0)
     elements.setflags(write=False)
     return elements
-
-
-def decoder_symmetries(decoder: DecoderSpec | Rival) -> Permutations:
-    """Those of the code's that map failures onto failures. Under a layered schedule, they must
-    also keep the order in which each bit hears from its checks."""
-    code, group = decoder.code, symmetries(decoder.code)
-    if not (isinstance(decoder, Rival) and isinstance(decoder.algorithm, LayeredOffsetMinSum)):
-        return group
-    keys = _scrambled(_scrambled(np.arange(1, code.n + 1, dtype=np.uint64)))
-    by_column = code.h.tocsc().astype(np.uint64)
-    by_column.sort_indices()
-    turns = np.arange(code.h.nnz) - np.repeat(by_column.indptr[:-1], code.column_weights)
-
-    def checks_in_order(permutation: Permutations) -> _Colours:
-        checks = _scrambled(by_column @ keys[permutation])
-        heard = _scrambled(checks[by_column.indices] + turns.astype(np.uint64))
-        return np.diff(np.append(np.uint64(0), heard).cumsum()[by_column.indptr])
-
-    model = checks_in_order(group[0])
-    return group[[np.array_equal(checks_in_order(g), model[g]) for g in group]]
 
 
 def _more_symmetries(code: Code, group: "_Group") -> Iterator[Permutations]:

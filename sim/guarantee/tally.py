@@ -1,13 +1,8 @@
-"""What trying the patterns of one weight comes to."""
+"""The result of decoding every error pattern of one weight."""
 
 import itertools
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Self
-
-import numpy as np
-
-from ...golden.words import Bits
 
 Pattern = tuple[int, ...]
 SLOWEST_KEPT = 32
@@ -54,11 +49,3 @@ class Guarantee:
             failing=failing[:keep_failures],
             slowest=tuple(sorted(self.slowest + other.slowest, reverse=True)[:SLOWEST_KEPT]),
         )
-
-
-def to_words(patterns: Sequence[Pattern], n: int) -> Bits:
-    """What is received when the zero word is sent and these patterns strike."""
-    words = np.zeros((len(patterns), n), dtype=np.uint8)
-    for word, pattern in zip(words, patterns, strict=True):
-        word[list(pattern)] = 1
-    return words

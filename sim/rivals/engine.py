@@ -1,30 +1,65 @@
-"""The compiled rivals on given words, and on BSC noise. They use one thread and free the GIL."""
+"""The compiled rivals as an engine, and as functions. A call uses one thread and frees the GIL."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ...golden import Decoded
-from ...golden.channel import check_alpha
+from ...golden.channel import BSC
 from ...golden.words import Bits, as_words
-from ..fast.noise import bsc_patterns
+from ..engine import Engine, Permutations
+from ..fast.noise import channel_patterns
 from ..fast.patterns import Patterns
 from ..reports.counts import Counts
-from .lanes import Lanes, MessageErrors
-from .rival import Rival
+from .lanes import RivalRunner
+from .rival import BeliefPropagation, LayeredOffsetMinSum, Rival
 
-# Lanes stand idle while a batch's last frames finish, so batches are large.
-_ONES_PER_BATCH = 1 << 19
+
+class RivalEngine(Engine[Rival]):
+    @property
+    def uses_channel(self) -> bool:
+        return isinstance(self.decoder.algorithm, BeliefPropagation)
+
+    @property
+    def batch_frames(self) -> int:
+        return 32 if self.uses_channel else 64  # BP's numbers are wider, so it has fewer lanes
+
+    def compile(
+        self, channel: BSC | None, *, frames: int | None = None, words: bool = True
+    ) -> RivalRunner:
+        return RivalRunner(self.decoder, channel, words=words)
+
+    def trace(self, words: Bits, channel: BSC | None) -> Iterator[Bits]:
+        size = self.compile(channel).lanes
+        batches = (words[start : start + size] for start in range(0, len(words), size))
+        traces = [self.compile(channel).trace(batch) for batch in batches]
+        return map(np.concatenate, zip(*traces, strict=True))
+
+    def symmetries(self, group: Permutations) -> Permutations:
+        """A layered schedule needs those that keep the order in which a bit hears its checks."""
+        if not isinstance(self.decoder.algorithm, LayeredOffsetMinSum):
+            return group
+        code = self.code
+        bit_keys, turn_keys = np.random.default_rng(0).integers(1 << 63, size=(2, code.n + code.m))
+        h, by_turn = code.h.astype(np.int64), code.h.T.tocsr().sorted_indices()
+        turns = np.arange(h.nnz) - np.repeat(by_turn.indptr[:-1], code.column_weights)
+        by_turn.data = turn_keys[turns]
+
+        def checks_in_order(permutation: Permutations) -> NDArray[np.int64]:
+            """For each bit, a hash of the bits of its first check, of its second, and so on."""
+            return by_turn @ (h @ bit_keys[permutation])
+
+        model = checks_in_order(group[0])
+        return group[[np.array_equal(checks_in_order(g), model[g]) for g in group]]
 
 
 def decode(rival: Rival, words: ArrayLike, *, alpha: float | None = None) -> Decoded:
     """Decode received words, one a row. BP needs `alpha`."""
-    received = as_words(words, rival.code.n)
-    bits = np.zeros(received.shape, np.uint8)
-    patterns = Patterns.from_words(received.view(bool), np.arange(len(received)))
-    iterations, ok, _ = Lanes(rival, alpha).run(patterns, bits)
-    return Decoded(bits, iterations, ok)
+    received, n = as_words(words, rival.code.n), rival.code.n
+    runner = RivalRunner(rival, None if alpha is None else BSC(alpha))
+    packed, iterations, ok, _ = runner.decode(Patterns.from_words(received.view(bool)))
+    return Decoded(np.unpackbits(packed, axis=1, count=n, bitorder="little"), iterations, ok)
 
 
 def simulate(
@@ -36,46 +71,9 @@ def simulate(
     keep_failures: int = 0,
     message: NDArray[np.bool_] | None = None,
 ) -> Counts:
-    """As the fast engine's `simulate`, and on the same noise. The zero word is sent: the kernel
-    sees only syndromes, so any other codeword would give the same counts."""
-    lanes, total = Lanes(rival, check_alpha(alpha)), Counts(frames=frames)
-    for patterns in _joined(bsc_patterns(rival.code.n, alpha, frames, seed)):
-        count = len(patterns.tags)
-        lost = None if message is None else MessageErrors(message, np.zeros(count, np.bool_))
-        iterations, ok, weights = lanes.run(patterns, message_errors=lost)
-        wrong, (starts, positions, _) = np.flatnonzero(weights), patterns
-        kept = wrong[: keep_failures - len(total.failures)]
-        total += Counts(
-            errors=len(wrong),
-            undetected=int(ok[wrong].sum()),
-            bit_errors=int(weights[wrong].sum()),
-            iterations=int(iterations.sum()),
-            message_errors=None if lost is None else int(lost.frames.sum()),
-            failures=tuple(tuple(positions[starts[i] : starts[i + 1]].tolist()) for i in kept),
-        )
-    return total
+    """Count a rival's errors as `faid.sim.fast.simulate` counts a FAID's, on the same noise.
 
-
-def trace(rival: Rival, words: Bits, *, alpha: float | None = None) -> Iterator[Bits]:
-    """The words' decisions after each iteration up to the limit, with no early stop."""
-    size = Lanes(rival, alpha).count
-    traces = [Lanes(rival, alpha).trace(words[i : i + size]) for i in range(0, len(words), size)]
-    return map(np.concatenate, zip(*traces, strict=True))
-
-
-def _joined(batches: Iterable[Patterns]) -> Iterator[Patterns]:
-    parts: list[Patterns] = []
-    ones = 0
-
-    def whole() -> Patterns:
-        starts, positions, tags = map(np.concatenate, zip(*parts, strict=True))
-        return Patterns(np.append(starts, ones), positions, tags)
-
-    for starts, positions, tags in batches:
-        parts.append(Patterns(starts[:-1] + ones, positions[: starts[-1]], tags))
-        ones += int(starts[-1])
-        if ones >= _ONES_PER_BATCH:
-            yield whole()
-            parts, ones = [], 0
-    if parts:
-        yield whole()
+    The zero word is sent. The kernel sees only syndromes, so any codeword gives the same counts.
+    """
+    noise = channel_patterns(channel := BSC(alpha), rival.code.n, frames, seed)
+    return RivalRunner(rival, channel).count(noise, frames, keep_failures, message)

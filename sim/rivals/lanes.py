@@ -1,37 +1,26 @@
 """A rival at work on many frames. A lane takes a new frame as soon as its own is done."""
 
 import functools
-from collections.abc import Iterator
-from typing import NamedTuple
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ...golden import Code
+from ...golden.channel import BSC
 from ...golden.words import Bits
+from ..engine import DENSE_BITS, Finished, Runner
 from ..fast.patterns import Patterns
 from ..kernels.language import Function, Value
 from ..kernels.native import Array8, Array32, Array64, Kernel, aligned_words
+from ..reports.counts import Counts
 from .arithmetic import VECTOR_BYTES, channel_vector, number_type
 from .iteration import Mask, Weights, iterate
 from .rival import Rival
 
 _MASKS_PER_VECTOR = VECTOR_BYTES // 8
-
-
-class Outcomes(NamedTuple):
-    """For each frame: its iterations, its flag, and the weight of the decided word."""
-
-    iterations: NDArray[np.int32]
-    ok: NDArray[np.bool_]
-    weights: NDArray[np.int32]
-
-
-class MessageErrors(NamedTuple):
-    """The bits that carry the message, and the frames that decide a one at any of them."""
-
-    message: NDArray[np.bool_]
-    frames: NDArray[np.bool_]
+# Lanes stand idle while a call's last frames finish, so a call takes many.
+_ONES_PER_CALL, _DENSE_PARTS_PER_CALL = 1 << 19, 64
 
 
 class _Graph:
@@ -58,52 +47,75 @@ def _census(weights: NDArray[np.intp]) -> Weights:
 _graph = functools.lru_cache(maxsize=16)(_Graph)
 
 
-class Lanes:
-    """The memory of one vector of frames, `count` of them."""
+class RivalRunner(Runner):
+    """Runs a rival in a vector of so many `lanes`. `words` is as for `Engine.compile`."""
 
-    def __init__(self, rival: Rival, alpha: float | None) -> None:
+    def __init__(self, rival: Rival, channel: BSC | None, *, words: bool = True) -> None:
         code, algorithm = rival.code, rival.algorithm
-        self._rival, self._graph = rival, _graph(code)
+        self._rival, self._graph, self._words = rival, _graph(code), words
         graph, dtype = self._graph, number_type(algorithm, int(code.column_weights.max()))
-        channel = channel_vector(algorithm, rival.channel_value(alpha), dtype)
+        values = channel_vector(algorithm, rival.channel_value(channel), dtype)
         self._step = iterate.compiled(
             algorithm=algorithm, dtype=dtype, rows=graph.rows, columns=graph.columns
         )
-        self.count = len(channel)
+        self.lanes = len(values)
         messages = aligned_words((code.h.nnz + code.n) * _MASKS_PER_VECTOR).view(np.uint8)
-        messages.reshape(-1, VECTOR_BYTES)[:] = channel.view(np.uint8)
+        messages.reshape(-1, VECTOR_BYTES)[:] = values.view(np.uint8)
         received, self._syndrome, self._flips, self._masks = (
             aligned_words(size + _MASKS_PER_VECTOR) for size in (code.n, code.m, code.n, len(Mask))
         )
         self._arguments = (
-            *(graph.edge_columns, graph.column_edges, graph.row_places, channel.view(np.uint8)),
+            *(graph.edge_columns, graph.column_edges, graph.row_places, values.view(np.uint8)),
             *(messages, received, self._syndrome, self._flips, self._masks),
         )
 
-    def run(
+    def run(self, batches: Iterable[Patterns]) -> Iterator[Finished]:
+        n = self._rival.code.n
+        size = max(1, DENSE_BITS // n)
+        for patterns in (x for batch in batches for x in batch.split(size * _DENSE_PARTS_PER_CALL)):
+            packed, iterations, ok, wrong = self.decode(patterns)
+            self.iterations += int(iterations.sum())
+            for first in range(0, len(ok), size):
+                part = slice(first, first + size)
+                rows = first + np.flatnonzero(wrong[part] | (iterations[part] >= self.report_from))
+                if not len(rows):
+                    continue
+                received = bits = np.zeros((len(rows), 0), np.uint8)
+                if self._words:
+                    received = patterns.to_words(n, rows)
+                    bits = np.unpackbits(packed[rows], axis=1, count=n, bitorder="little")
+                spent = iterations[rows].astype(np.int64)
+                yield Finished(patterns.tags[rows], received, bits, spent, ok[rows])
+
+    def count(
         self,
-        patterns: Patterns,
-        decided: Bits | None = None,
-        *,
-        message_errors: MessageErrors | None = None,
-    ) -> Outcomes:
-        """Decode every pattern. `decided` and the frames of `message_errors`, if given, are zero
-        and get an entry for each."""
+        noise: Iterable[Patterns],
+        frames: int,
+        keep: int = 0,
+        message: NDArray[np.bool_] | None = None,
+    ) -> Counts:
+        return super().count(_joined(noise), frames, keep, message)
+
+    def decode(
+        self, patterns: Patterns
+    ) -> tuple[Bits, NDArray[np.int32], NDArray[np.bool_], NDArray[np.bool_]]:
+        """For each pattern: the packed decisions, the iterations, `ok`, and whether any is 1."""
         code, graph, frames = self._rival.code, self._graph, len(patterns.tags)
-        iterations, weights = np.zeros((2, frames), np.int32)
-        outcomes = Outcomes(iterations, np.zeros(frames, bool), weights)
+        packed, iterations = (
+            np.zeros((frames, -(-code.n // 8)), np.uint8),
+            np.zeros(frames, np.int32),
+        )
+        ok, wrong = np.zeros((2, frames), bool)
         _run(
             *(self._step.address, *self._arguments, code.n, code.m, self._rival.iterations),
             *(graph.column_place, graph.column_starts, graph.column_rows),
-            *(frames, patterns.starts, patterns.positions, *outcomes, decided is not None),
-            np.zeros(0, np.uint8) if decided is None else decided,
-            *(message_errors or (np.zeros(code.n, bool), np.zeros(frames, bool))),
-            lanes=self.count,
+            *(frames, patterns.starts, patterns.positions, packed, iterations, ok, wrong),
+            lanes=self.lanes,
         )
-        return outcomes
+        return packed, iterations, ok, wrong
 
     def trace(self, words: Bits) -> Iterator[Bits]:
-        """The decisions on up to `count` words after each iteration, with no early stop."""
+        """Yield the decisions on up to `lanes` words after each iteration, with no early stop."""
         code, lanes = self._rival.code, np.arange(len(words), dtype=np.uint64)[:, None]
         failing = code.syndrome(words)[:, self._graph.row_order]
         self._syndrome[: code.m] = (failing << lanes).sum(axis=0)
@@ -111,6 +123,24 @@ class Lanes:
             self._masks.view(np.int64)[Mask.FRESH] = 0 if iteration else -1
             self._step(*self._arguments)
             yield words ^ (self._flips[self._graph.column_place] >> lanes & 1).astype(np.uint8)
+
+
+def _joined(batches: Iterable[Patterns]) -> Iterator[Patterns]:
+    parts: list[Patterns] = []
+    ones = 0
+
+    def whole() -> Patterns:
+        starts, positions, tags = map(np.concatenate, zip(*parts, strict=True))
+        return Patterns(np.append(starts, ones), positions, tags)
+
+    for starts, positions, tags in batches:
+        parts.append(Patterns(starts[:-1] + ones, positions[: starts[-1]], tags))
+        ones += int(starts[-1])
+        if ones >= _ONES_PER_CALL:
+            yield whole()
+            parts, ones = [], 0
+    if parts:
+        yield whole()
 
 
 @Kernel
@@ -135,13 +165,10 @@ def _run(
     frames: Value,
     starts: Array64,
     positions: Array32,
+    packed: Array8,
     iterations: Array32,
     ok: Array8,
-    weights: Array32,
-    wants_words: Value,
-    decided: Array8,
-    message: Array8,
-    message_is_wrong: Array8,
+    wrong: Array8,
     *,
     lanes: int,
 ) -> None:
@@ -159,10 +186,8 @@ def _run(
             yield column_rows[place]
 
     def note_one(of: Value, position: Value) -> None:
-        weights[of] += 1
-        message_is_wrong[of] |= message[position]
-        with f.when(wants_words.differs(0)):
-            decided[of * n + position] = 1
+        wrong[of] = 1
+        packed[of * (n + 7 >> 3) + (position >> 3)] |= one << (position & 7)
 
     def admit(lane: Value) -> None:
         bit, fails, k = one << lane, f.variable(0), f.variable(starts[frame])

@@ -1,12 +1,11 @@
-"""The description of a rival decoder, which feeds both its compiled kernel and its numpy twin."""
+"""Describes a rival decoder, for both its compiled kernel and its reference model."""
 
 import dataclasses
-import math
 from dataclasses import dataclass
 from pathlib import Path
 
 from ...golden import Code, InputError, load_code
-from ...golden.channel import check_alpha
+from ...golden.channel import BSC
 from ...golden.files.rules import check_iterations
 from ...golden.spec import DEFAULT_ITERATIONS
 
@@ -22,9 +21,6 @@ class BeliefPropagation:
 
     def __post_init__(self) -> None:
         _check_range("clip", self.clip, 1, _LARGEST_LLR_SUM)
-
-    def channel_llr(self, alpha: float) -> float:
-        return min(math.log((1 - alpha) / alpha), self.clip) if check_alpha(alpha) else self.clip
 
 
 @dataclass(frozen=True)
@@ -115,13 +111,13 @@ class Rival:
         """What stands for the algorithm in the hashes of stored results."""
         return self.name
 
-    def channel_value(self, alpha: float | None) -> float:
-        """What a received 0 adds to a variable's sum. Only BP needs to know `alpha`."""
+    def channel_value(self, channel: BSC | None) -> float:
+        """What a received 0 adds to a variable's sum. Only BP needs to know the channel."""
         if not isinstance(self.algorithm, BeliefPropagation):
             return self.algorithm.channel
-        if alpha is None:
+        if channel is None:
             raise InputError("BP needs the crossover probability; give alpha")
-        return self.algorithm.channel_llr(alpha)
+        return min(channel.llr, self.algorithm.clip)
 
 
 def _parse(name: str) -> Algorithm:

@@ -12,6 +12,7 @@ import numpy as np
 from faid.design.tuning.goal import Goal, survey
 from faid.gen import CoreConfig, generate
 from faid.golden import DecoderSpec, Encoder, decode
+from faid.golden.channel import BSC
 from faid.sim import fast, stream
 from faid.sim.floor.harvest import harvest
 from faid.sim.floor.words import noise, stacked
@@ -24,7 +25,7 @@ def chosen_words(spec, alpha):
     """For each rule, words that it decodes, and then words that fail."""
     rng, code = np.random.default_rng(1), spec.code
     _, traps = survey(Goal(code=code, alphas=[alpha]), rng)
-    errors = [noise(8, code.n, alpha, rng)]
+    errors = [noise(8, code.n, BSC(alpha), rng)]
     for count in range(1, len(spec.rules)):
         earlier = DecoderSpec(code=code, rules=spec.rules[:count], iterations=LIMIT)
         errors += [found.words for _, found in harvest(earlier, [alpha], traps, 64, rng)]

@@ -8,11 +8,13 @@ from faid.design.auto import choice
 from faid.design.auto.failures import failing_words, strata_of, thinned
 from faid.design.auto.first import first_rule
 from faid.golden import Code, DecoderSpec, InputError, decode, load_code, load_rules
+from faid.golden.channel import BSC
 from faid.golden.evolution.auto import best_rule
 from faid.golden.evolution.degrees import Degrees
 from faid.golden.files.rules import parse_rules
 from faid.sim import fast
-from faid.sim.floor.judge import Judge
+from faid.sim.decoders import engine_for
+from faid.sim.floor.oracle import FailureOracle
 from faid.sim.floor.words import Population, noise
 from support import FAULTS, SUM_RULE, random_code
 
@@ -96,7 +98,9 @@ def test_auto_refuses_columns_that_no_decoder_takes():
 
 def test_planted_failures_stand_for_the_counted_fer():
     spec, rng = DecoderSpec(code=SMALL, rules=SUM_RULE, iterations=20), np.random.default_rng(1)
-    found = failing_words(Judge(spec, 0.003), strata_of(SMALL, rng), 0.003, 512, 3, rng)
+    found = failing_words(
+        FailureOracle(engine_for(spec), BSC(0.003)), strata_of(SMALL, rng), BSC(0.003), 512, 3, rng
+    )
     counts = fast.simulate(spec, 0.003, 500_000, seed=[1])
     assert counts.errors > 500
     assert found.fer == pytest.approx(counts.errors / counts.frames, rel=0.15)
@@ -104,7 +108,7 @@ def test_planted_failures_stand_for_the_counted_fer():
 
 def test_thinning_keeps_the_mass_and_some_of_the_lightest_words():
     rng = np.random.default_rng(1)
-    population = Population(noise(400, 64, 0.5, rng), np.repeat([1.0, 1e-3], 200))
+    population = Population(noise(400, 64, BSC(0.5), rng), np.repeat([1.0, 1e-3], 200))
     samples = [thinned(population, 60, 3, rng).masses for _ in range(50)]
     assert {len(masses) for masses in samples} == {60}
     assert np.mean([masses.sum() for masses in samples]) == pytest.approx(200.2, rel=0.05)
@@ -126,6 +130,7 @@ def test_a_sector_gets_a_second_rule_that_lowers_its_floor():
     spec, rng = DecoderSpec(code=FAULTS / "sector-2k.qc"), np.random.default_rng(1)
     strata, first = strata_of(spec.code, rng), DecoderSpec(code=spec.code, rules=spec.rules[0])
     alone, both = (
-        failing_words(Judge(x, 0.003), strata, 0.003, 128, 3, rng).fer for x in (first, spec)
+        failing_words(FailureOracle(engine_for(x), BSC(0.003)), strata, BSC(0.003), 128, 3, rng).fer
+        for x in (first, spec)
     )
     assert alone > 1e-6 and 0 < both < 2e-11

@@ -12,6 +12,7 @@ from faid.design.tuning.goal import Goal, _default_alphas, survey
 from faid.design.tuning.scoring import Slot
 from faid.design.tuning.verdict import Verdict, hardest
 from faid.golden import DecoderSpec, Rule, SumRule, load_code, load_rules
+from faid.golden.channel import BSC
 from faid.sim.fast import simulate
 from faid.sim.floor.words import noise
 from support import SUM_RULE, random_code, small_qc_code
@@ -114,7 +115,7 @@ def test_sum_rules_that_act_alike_are_tried_once():
 
 def test_a_litter_of_tables_is_sifted():
     parents = DecoderSpec(iterations=20)
-    words = noise(200, 155, 0.07, rng())
+    words = noise(200, 155, BSC(0.07), rng())
     litter = TableCandidates(parents.code).litter(parents, NINE, words, rng())
     plain = relatives(np.array([NINE[0].table] * len(litter), np.int8), 5, rng())
     sifted, unsifted = (

@@ -3,9 +3,10 @@ import pytest
 
 from faid import golden
 from faid.golden import Code, DecoderSpec, InputError, Rule, SumRule, bsc
+from faid.golden.channel import BSC
 from faid.sim import fast
 from faid.sim.fast import iteration, lanes, noise, tables
-from faid.sim.fast.screen import Screen
+from faid.sim.fast.first_iteration import FirstIterationFilter
 from faid.sim.fast.sum_node import SumNode
 from faid.sim.fast.table_node import Table, TableNode, decision_staircases
 from faid.sim.kernels import native
@@ -151,14 +152,17 @@ def test_noise_on_codewords_and_long_limits():
         (random_qc_code(4, 6, 16, seed=1, weights=[4]), SUM_RULE, 0.02),
     ],
 )
-def test_the_screen_keeps_just_the_frames_that_one_iteration_corrects(code, rules, alpha):
+def test_the_filter_drops_just_the_frames_that_one_iteration_corrects(code, rules, alpha):
     spec = DecoderSpec(code=code, rules=rules, iterations=1)
-    (patterns,), screen = noise.bsc_patterns(spec.code.n, alpha, 3000, [1]), Screen(spec)
+    (patterns,), first = (
+        noise.channel_patterns(BSC(alpha), spec.code.n, 3000, [1]),
+        FirstIterationFilter(spec),
+    )
     words = dense([patterns], spec.code.n, 3000)
     is_left = golden.decode(spec, words).bits.any(axis=1)
-    rest = screen.rest_of(patterns)
+    rest = first.rest_of(patterns)
     np.testing.assert_array_equal(dense([rest], spec.code.n, 3000), words * is_left[:, None])
-    assert 0 < screen.corrected == len(patterns.tags) - is_left.sum()
+    assert 0 < first.corrected == len(patterns.tags) - is_left.sum()
 
 
 @pytest.mark.parametrize("alpha", [0.03, 0.1], ids=["screened", "too noisy to screen"])
@@ -167,7 +171,7 @@ def test_counts_are_the_golden_models_at_every_vector_width(without, alpha, monk
     monkeypatch.setenv("FAID_CPU_WITHOUT", without)
     rules = *golden.load_rules("diversity9")[:3], SUM_RULE
     spec = DecoderSpec(code=small_qc_code(), rules=rules, iterations=4)
-    words = dense(noise.bsc_patterns(28, alpha, 5000, [7]), 28, 5000)
+    words = dense(noise.channel_patterns(BSC(alpha), 28, 5000, [7]), 28, 5000)
     bits, iterations, ok = golden.decode(spec, words)
     wrong = bits.any(axis=1)
     assert (wrong & ok).any()

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from faid.golden.channel import BSC
 from faid.sim.fast import noise
 
 
@@ -14,7 +15,7 @@ def flat_errors(n, alpha, frames, seed):
     return np.concatenate(
         [
             np.repeat(tags, np.diff(starts)) * n + positions[: starts[-1]]
-            for starts, positions, tags in noise.bsc_patterns(n, alpha, frames, seed)
+            for starts, positions, tags in noise.channel_patterns(BSC(alpha), n, frames, seed)
         ]
     )
 
@@ -49,7 +50,9 @@ def test_batches_neither_split_a_frame_nor_change_the_noise(n, alpha, monkeypatc
     np.testing.assert_array_equal(
         flat_errors(n, alpha, 19_000, [5]), expected[expected < 19_000 * n]
     )
-    tags = np.concatenate([batch.tags for batch in noise.bsc_patterns(n, alpha, 19_000, [5])])
+    tags = np.concatenate(
+        [batch.tags for batch in noise.channel_patterns(BSC(alpha), n, 19_000, [5])]
+    )
     assert (np.diff(tags) > 0).all()
 
 

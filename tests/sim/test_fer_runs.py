@@ -12,6 +12,8 @@ import numpy as np
 import pytest
 
 from faid.golden import Code, DecoderSpec, Encoder, InputError, ToolError, load_code
+from faid.golden.channel import BSC
+from faid.sim.decoders import engine_for
 from faid.sim.fer import FailureFile, Limits, Task, load_decoder, measure, workers
 from faid.sim.fer.failures import trapping_sets
 from faid.sim.reports.results import ResultsFile, read_rows
@@ -119,7 +121,7 @@ def test_a_word_near_another_codeword_is_trapped_by_that_codeword(decoder):
     codewords = Encoder(TANNER).random_codewords(20, np.random.default_rng(1))
     words = codewords ^ np.eye(20, 155, dtype=np.uint8)
     expected = [(weight, 0) for weight in codewords.sum(axis=1)]
-    assert trapping_sets(decoder, words, alpha=0.01) == expected
+    assert trapping_sets(engine_for(decoder), words, BSC(0.01)) == expected
 
 
 def test_bp_on_the_tanner_code_falls_mostly_into_8_2_sets(tmp_path):

@@ -9,18 +9,19 @@ from scipy.sparse import csr_array
 from scipy.stats import binom
 
 from faid.golden import Code, DecoderSpec, decode, load_code
-from faid.sim.fast.decoder import trace
+from faid.golden.channel import BSC
+from faid.sim.decoders import engine_for
 from faid.sim.fer import load_decoder
 from faid.sim.floor.descent import Descent
 from faid.sim.floor.harvest import harvest
-from faid.sim.floor.judge import Judge
 from faid.sim.floor.ladder import ladder
+from faid.sim.floor.oracle import FailureOracle
 from faid.sim.floor.planting import Strata
 from faid.sim.floor.traps import find_traps
 from faid.sim.floor.words import Population, noise, redrawn, weights_of
 from faid.sim.guarantee import symmetries
 from faid.sim.reports.statistics import codeword_lower_bound, mean_interval, sum_lower_bound
-from faid.sim.rivals import RIVALS, twin
+from faid.sim.rivals import RIVALS, reference
 from support import random_code, small_qc_code, vector_spec
 
 TANNER = load_code("tanner-155")
@@ -37,8 +38,8 @@ def traps_of(code, walks):
 @pytest.mark.parametrize("alpha", [0.002, 0.1, 0.5])
 def test_noise_is_the_bsc_and_stays_so_when_redrawn(alpha):
     source, count, n = rng(), 40_000, 30
-    first = noise(count, n, alpha, source)
-    second = redrawn(first, 0.4, alpha, source)
+    first = noise(count, n, BSC(alpha), source)
+    second = redrawn(first, 0.4, BSC(alpha), source)
     for words in first, second:
         seen = np.bincount(weights_of(words), minlength=n + 1)
         due = count * binom.pmf(np.arange(n + 1), n, alpha)
@@ -53,7 +54,7 @@ def test_carried_words_have_their_chance_at_the_new_alpha():
     def chances(alpha):
         return alpha ** weights_of(words) * (1 - alpha) ** (5 - weights_of(words))
 
-    carried = Population(words, chances(0.3)).carried(0.3, 0.01)
+    carried = Population(words, chances(0.3)).carried(BSC(0.3), BSC(0.01))
     np.testing.assert_allclose(carried.masses, chances(0.01))
     resampled = carried.resampled(1000, rng())
     assert resampled.fer == pytest.approx(1)
@@ -62,45 +63,47 @@ def test_carried_words_have_their_chance_at_the_new_alpha():
 
 @pytest.mark.parametrize("engine", ["fast", "golden"])
 @pytest.mark.parametrize("rule", ["faid7", "diversity9", "mixed"])
-def test_the_judge_fails_what_the_golden_model_fails(rule, engine):
+def test_the_oracle_fails_what_the_golden_model_fails(rule, engine):
     spec, source = vector_spec(rule), rng()
-    judge, iterations = Judge(spec, 0.1, engine), 0
+    oracle = FailureOracle(engine_for(spec, engine), BSC(0.1))
     for count in 70, 0, 3:
-        words = noise(count, spec.code.n, 0.08, source)
+        words = noise(count, spec.code.n, BSC(0.08), source)
         result = decode(spec, words.toarray())
-        wrong, iterations = result.bits.any(axis=1), iterations + result.iterations.sum()
-        np.testing.assert_array_equal(judge.fails(words), wrong)
+        wrong = result.bits.any(axis=1)
+        np.testing.assert_array_equal(oracle.fails(words), wrong)
         if count:
-            decided, ok = judge.decisions(words)
+            decided, ok = oracle.decisions(words)
             np.testing.assert_array_equal(decided.toarray(), result.bits)
             np.testing.assert_array_equal(ok, result.ok)
         assert count < 70 or 0 < wrong.sum() < count
-    assert (judge.frames, judge.iterations) == (73, iterations if engine == "fast" else 0)
+    assert oracle.frames == 73
 
 
 def test_a_wrong_codeword_is_a_failure_that_no_later_rule_sees():
     spec = DecoderSpec(code=small_qc_code(), rules="diversity9", iterations=6)
-    words = noise(2000, spec.code.n, 0.2, rng())
+    words = noise(2000, spec.code.n, BSC(0.2), rng())
     result = decode(spec, words.toarray())
     assert (result.ok & result.bits.any(axis=1)).any()
-    np.testing.assert_array_equal(Judge(spec, 0.2).fails(words), result.bits.any(axis=1))
+    np.testing.assert_array_equal(
+        FailureOracle(engine_for(spec), BSC(0.2)).fails(words), result.bits.any(axis=1)
+    )
 
 
 @pytest.mark.parametrize("rule", ["faid7", "mixed"])
 def test_a_trace_of_more_words_than_lanes_passes_through_each_golden_result(rule):
     spec = vector_spec(rule)
-    words = noise(600, spec.code.n, 0.06, rng()).toarray().astype(np.uint8)
-    result, steps = decode(spec, words), np.array([words, *trace(spec, words)])
+    words = noise(600, spec.code.n, BSC(0.06), rng()).toarray().astype(np.uint8)
+    result, steps = decode(spec, words), np.array([words, *engine_for(spec).trace(words, None)])
     assert 0 < result.ok.sum() < len(words) and len(steps) == 1 + spec.total_iterations
     np.testing.assert_array_equal(steps[result.iterations, np.arange(len(words))], result.bits)
 
 
 @pytest.mark.parametrize("name", RIVALS)
-def test_the_judge_fails_what_a_rival_fails(name):
-    rival, words = load_decoder(name, code=TANNER, iterations=8), noise(100, 155, 0.06, rng())
-    wrong = twin.decode(rival, words.toarray(), alpha=0.02).bits.any(axis=1)
+def test_the_oracle_fails_what_a_rival_fails(name):
+    rival, words = load_decoder(name, code=TANNER, iterations=8), noise(100, 155, BSC(0.06), rng())
+    wrong = reference.decode(rival, words.toarray(), alpha=0.02).bits.any(axis=1)
     assert 0 < wrong.sum() < 100
-    np.testing.assert_array_equal(Judge(rival, 0.02).fails(words), wrong)
+    np.testing.assert_array_equal(FailureOracle(engine_for(rival), BSC(0.02)).fails(words), wrong)
 
 
 def test_the_search_finds_the_published_trapping_sets_of_the_tanner_code():
@@ -139,11 +142,11 @@ def test_planted_words_weigh_up_to_the_chance_of_holding_a_subset():
             return np.ones(words.shape[0], bool)
 
     strata = Strata({(3, 1): sets}, 7)
-    words = strata.failures(Hopeless(), draws, alpha, rng())
+    words = strata.failures(Hopeless(), draws, BSC(alpha), rng())
     everything = np.array(list(itertools.product([0, 1], repeat=7)))
     weights = everything[(everything[:, sets].sum(axis=2) >= 2).any(axis=1)].sum(axis=1)
     chance = (alpha**weights * (1 - alpha) ** (7 - weights)).sum()
-    assert (1 / (strata.gains(words, alpha) @ draws)).sum() == pytest.approx(chance, rel=0.015)
+    assert (1 / (strata.gains(words, BSC(alpha)) @ draws)).sum() == pytest.approx(chance, rel=0.015)
 
 
 def test_a_harvest_holds_failing_words_that_add_up_to_the_fer():
@@ -160,9 +163,10 @@ def test_a_harvest_holds_failing_words_that_add_up_to_the_fer():
 
 @pytest.mark.slow
 def test_a_descent_tells_its_own_variance():
-    judge, source = Judge(DecoderSpec(code=small_qc_code(), iterations=6), 0.1), rng()
-    descent = Descent(judge, Strata({}, judge.decoder.code.n), 128, 4, source)
-    *_, scouted = descent.scout([0.04, 0.03, 0.022, 0.016], lambda: False)
+    engine = engine_for(DecoderSpec(code=small_qc_code(), iterations=6))
+    oracle, source = FailureOracle(engine, BSC(0.1)), rng()
+    descent = Descent(oracle, Strata({}, oracle.code.n), 128, 4, source)
+    *_, scouted = descent.scout(list(map(BSC, [0.04, 0.03, 0.022, 0.016])), lambda: False)
     ends = [list(descent.follow(scouted.route))[-1] for _ in range(150)]
     rates = np.array([end.population.fer for end in ends])
     told = np.mean([1 / end.independent for end in ends])

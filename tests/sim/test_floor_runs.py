@@ -13,7 +13,7 @@ import pytest
 from faid.golden import Code, DecoderSpec, Encoder, InputError, SumRule, decode, load_code
 from faid.sim.fer import FailureFile, Limits, Task, load_decoder, measure
 from faid.sim.floor import FloorTask, estimate, jobs, read_estimates, run
-from faid.sim.rivals import twin
+from faid.sim.rivals import reference
 from support import (
     FAULTS,
     VECTORS,
@@ -73,7 +73,9 @@ def test_any_decoder_gets_the_rates_of_all_its_failing_words(name, tmp_path, mon
     distance = weights[1:][~decoder.code.syndrome(words[1:]).any(axis=1)].min()
     for point in figures([task(decoder, [0.05, 0.002])], Limits(errors=800)):
         alpha, is_rival = point.alpha, name != "sum.rules"
-        result = twin.decode(decoder, words, alpha=alpha) if is_rival else decode(decoder, words)
+        result = (
+            reference.decode(decoder, words, alpha=alpha) if is_rival else decode(decoder, words)
+        )
         chances, wrong = alpha**weights * (1 - alpha) ** (14 - weights), result.bits.any(axis=1)
         exact = chances @ wrong
         assert point.fer == pytest.approx(exact, rel=0.12) and point.lower_bound < exact

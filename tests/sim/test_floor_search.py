@@ -4,10 +4,12 @@ import numpy as np
 import pytest
 
 from faid.golden import Code, DecoderSpec, decode, load_code
+from faid.golden.channel import BSC
+from faid.sim.decoders import engine_for
 from faid.sim.floor.endings import endings_of
 from faid.sim.floor.exhaustive import Reach, find_codewords, find_small_sets
-from faid.sim.floor.judge import Judge
 from faid.sim.floor.knowledge import Knowledge, search
+from faid.sim.floor.oracle import FailureOracle
 from faid.sim.floor.traps import traps_of, with_images
 from faid.sim.floor.unusual import find_unusual_sets
 from faid.sim.floor.words import Population, noise
@@ -117,11 +119,11 @@ def test_what_is_handed_on_is_planted_with_its_images():
 
 def test_failing_words_teach_their_trapping_sets_and_their_codewords():
     code, rng = small_qc_code(), np.random.default_rng(1)
-    spec, words = DecoderSpec(code=code, iterations=6), noise(1500, code.n, 0.12, rng)
+    spec, words = DecoderSpec(code=code, iterations=6), noise(1500, code.n, BSC(0.12), rng)
     result = decode(spec, words.toarray())
     wrong = result.bits.any(axis=1)
     failures = Population(words[wrong], masses := rng.random(wrong.sum()))
-    _, undetected, learnt = endings_of(Judge(spec, 0.12), failures, rng)
+    _, undetected, learnt = endings_of(FailureOracle(engine_for(spec), BSC(0.12)), failures, rng)
     assert 0 < undetected == pytest.approx(masses @ result.ok[wrong] / masses.sum())
     assert learnt.fits(code) and len(learnt.codewords[0]) == 6 and len(learnt.sets) > 8
     for bits in learnt.sets:

@@ -9,6 +9,7 @@ from faid import golden
 from faid.golden import Code, DecoderSpec, InputError, SumRule, load_code, load_rules
 from faid.golden.files.words import parse_words
 from faid.sim import fast, rivals
+from faid.sim.fast.patterns import to_words
 from faid.sim.guarantee import (
     Guarantee,
     checkpoint,
@@ -19,8 +20,6 @@ from faid.sim.guarantee import (
     symmetries,
     symmetry,
 )
-from faid.sim.guarantee.symmetry import decoder_symmetries
-from faid.sim.guarantee.tally import to_words
 from faid.sim.reports.statistics import binomial_interval
 from support import SUM_RULE, VECTORS, random_code, small_qc_code, vector_spec
 
@@ -106,10 +105,13 @@ def test_the_papers_rules_correct_any_five_errors(faid, rule, slowest):
 
 def test_a_layered_schedule_keeps_only_the_symmetries_that_keep_its_order():
     layered, tanner = "layered-offset-min-sum", DecoderSpec().code
-    assert len(decoder_symmetries(rivals.Rival("offset-min-sum"))) == 465
-    assert len(decoder_symmetries(rivals.Rival(layered))) == 155
     shuffled = Code(tanner.h[np.random.default_rng(1).permutation(tanner.m)])
-    assert len(decoder_symmetries(rivals.Rival(layered, code=shuffled))) == 1
+    for name, code, order in (
+        ("offset-min-sum", tanner, 465),
+        (layered, tanner, 155),
+        (layered, shuffled, 1),
+    ):
+        assert len(engine_for(rivals.Rival(name, code=code)).symmetries(symmetries(code))) == order
 
 
 @pytest.mark.parametrize("name", ["min-sum", "layered-offset-min-sum"])

@@ -5,9 +5,10 @@ import pytest
 from scipy.stats import fisher_exact
 
 from faid.golden import Code, Encoder, InputError, bsc, load_code
-from faid.sim.fast.noise import bsc_patterns
-from faid.sim.rivals import RIVALS, Rival, decode, simulate, twin
-from faid.sim.rivals.engine import trace
+from faid.golden.channel import BSC
+from faid.sim.decoders import engine_for
+from faid.sim.fast.noise import channel_patterns
+from faid.sim.rivals import RIVALS, Rival, decode, reference, simulate
 from support import PUBLISHED_CODES, assert_same_results, needs_published_codes, random_code
 
 TANNER = load_code("tanner-155")
@@ -42,11 +43,11 @@ def noisy_codewords(code, alpha, frames=150):
         "layered-offset-min-sum:bits=4:channel=7",
     ],
 )
-def test_the_kernel_equals_its_twin(name, code):
+def test_the_kernel_equals_its_reference(name, code):
     # BP is chaotic on frames that fail, so rounding may show there after some dozens of iterations.
     rival = Rival(name, code=code, iterations=12 if name.startswith("bp") else 40)
     _, words = noisy_codewords(code, 0.07)
-    expected = twin.decode(rival, words, alpha=0.07)
+    expected = reference.decode(rival, words, alpha=0.07)
     assert 0 < expected.ok.sum() < len(words)
     assert_same_results(decode(rival, words, alpha=0.07), expected)
 
@@ -55,7 +56,7 @@ def test_the_kernel_equals_its_twin(name, code):
 def test_the_lightest_and_heaviest_columns(name):
     code = random_code(24, 64, seed=1, weights=[1, 2, 2, 3, 3, 32])
     rival, (_, words) = Rival(name, code=code, iterations=2), noisy_codewords(code, 0.2, 60)
-    expected = twin.decode(rival, words, alpha=0.2)
+    expected = reference.decode(rival, words, alpha=0.2)
     assert 0 < expected.ok.sum() < len(words)
     assert_same_results(decode(rival, words, alpha=0.2), expected)
 
@@ -68,7 +69,7 @@ def test_narrower_vectors_give_the_same_counts(name, monkeypatch):
 
 
 @pytest.mark.parametrize("name", RIVALS)
-@pytest.mark.parametrize("engine", [decode, twin.decode])
+@pytest.mark.parametrize("engine", [decode, reference.decode])
 def test_the_codeword_sent_does_not_matter(name, engine):
     rival, (sent, words) = Rival(name, iterations=20), noisy_codewords(TANNER, 0.07)
     on_zero = engine(rival, words ^ sent, alpha=0.07)
@@ -78,7 +79,7 @@ def test_the_codeword_sent_does_not_matter(name, engine):
     )
 
 
-@pytest.mark.parametrize("engine", [decode, twin.decode])
+@pytest.mark.parametrize("engine", [decode, reference.decode])
 def test_a_tie_keeps_the_received_bit(engine):
     result = engine(Rival("min-sum", code=Code([[1, 1]]), iterations=3), [[0, 1], [1, 0], [1, 1]])
     assert result.bits.tolist() == [[0, 1], [1, 0], [1, 1]]
@@ -89,7 +90,7 @@ def test_a_tie_keeps_the_received_bit(engine):
 def test_bp_is_safe_at_extreme_alpha(alpha):
     rival, (_, words) = Rival("bp", iterations=2), noisy_codewords(TANNER, 0.01, 40)
     result = decode(rival, words, alpha=alpha)
-    assert_same_results(result, twin.decode(rival, words, alpha=alpha))
+    assert_same_results(result, reference.decode(rival, words, alpha=alpha))
     assert (result.bits == words).all() == (alpha == 0.5)
 
 
@@ -103,7 +104,7 @@ def test_a_heavy_column_lowers_the_clip_and_cannot_overflow():
 @pytest.mark.parametrize("name", RIVALS)
 def test_simulate_counts_what_decode_returns(name):
     rival, words = Rival(name, code=irregular_code(), iterations=9), np.zeros((900, 50), np.uint8)
-    for starts, positions, tags in bsc_patterns(50, 0.04, 900, [5]):
+    for starts, positions, tags in channel_patterns(BSC(0.04), 50, 900, [5]):
         words[np.repeat(tags, np.diff(starts)), positions[: starts[-1]]] = 1
     bits, iterations, ok = decode(rival, words, alpha=0.04)
     wrong = bits.any(axis=1)
@@ -117,7 +118,8 @@ def test_simulate_counts_what_decode_returns(name):
 def test_a_trace_passes_through_each_result(name):
     rival = Rival(name, code=irregular_code(), iterations=9)
     _, words = noisy_codewords(rival.code, 0.07)
-    result, steps = decode(rival, words, alpha=0.07), [words, *trace(rival, words, alpha=0.07)]
+    result, steps = decode(rival, words, alpha=0.07), [words]
+    steps += engine_for(rival).trace(words, BSC(0.07))
     assert (np.array(steps)[result.iterations, np.arange(len(words))] == result.bits).all()
 
 

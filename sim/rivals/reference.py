@@ -1,4 +1,4 @@
-"""The rivals in plain numpy and double precision, as the textbooks write them.
+"""Reference models of the rivals, in plain numpy and double precision, as textbooks write them.
 
 They share no decoding logic with the compiled kernels, which are tested against them.
 """
@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.sparse import csr_array
 
 from ...golden import Code, Decoded
+from ...golden.channel import BSC
 from ...golden.words import as_words
 from .rival import Algorithm, BeliefPropagation, LayeredOffsetMinSum, Rival
 
@@ -18,7 +19,7 @@ Values = NDArray[np.floating]
 
 def decode(rival: Rival, words: ArrayLike, *, alpha: float | None = None) -> Decoded:
     """Decode received words, one a row. BP needs `alpha`."""
-    code, channel = rival.code, rival.channel_value(alpha)
+    code, channel = rival.code, rival.channel_value(None if alpha is None else BSC(alpha))
     words = as_words(words, code.n)
     clean = np.count_nonzero(code.syndrome(words), axis=1) == 0
     result = Decoded(words.copy(), np.zeros(len(words), np.int32), clean)

@@ -1,4 +1,4 @@
-"""Setting aside the frames that the first iteration corrects, at a fraction of its cost.
+"""A filter that drops the frames which the first iteration corrects, at a fraction of its cost.
 
 Every check then sends the same magnitude, so a decision needs only a count of broken checks, and
 no message has to be stored.
@@ -18,27 +18,24 @@ from .patterns import Patterns
 _MOST_NEIGHBOURS = 2
 
 
-class Screen:
-    """For the noise of one run, in which no pattern is empty. `corrected` counts what it keeps."""
+class FirstIterationFilter:
+    """Filters one run's noise, in which no pattern is empty. `corrected` counts those dropped."""
 
     def __init__(self, spec: DecoderSpec) -> None:
         code, rule = spec.code, spec.rules[0]
         self.corrected, self._code = 0, code
         self._degree = degree = int(code.column_weights.max())
         self._most_errors = 0.0
-        if (
-            rule.initial_message > 0
-            and code.column_weights.min() == degree
-            and 1 not in code.row_weights
-        ):
-            worth, broken = int(rule.values[rule.s + rule.initial_message]), np.arange(degree + 1)
+        first, is_regular = rule.initial_message, code.column_weights.min() == degree
+        if first > 0 and is_regular and 1 not in code.row_weights:
+            worth, broken = int(rule.values[rule.s + first]), np.arange(degree + 1)
             self._to_flip = int((rule.channel_weight + worth * (degree - 2 * broken) >= 0).sum())
             if self._to_flip <= degree:
                 neighbours = degree * code.h.nnz / code.m
                 self._most_errors = (_MOST_NEIGHBOURS * code.n / neighbours) ** 0.5
 
     def rest_of(self, patterns: Patterns) -> Patterns:
-        """Those that may need more than one iteration, in order."""
+        """Return the patterns that may need more than one iteration, in order."""
         code, count, errors = self._code, len(patterns.tags), int(patterns.starts[-1])
         if not 0 < errors <= self._most_errors * count:
             return patterns
@@ -46,7 +43,7 @@ class Screen:
         column_checks = code.edge_rows[code.edges_by_column].astype(np.int32)
         planes = (aligned_words(size * lanes // 64) for size in (code.n, code.m, 1))
         rest = Patterns._make(map(np.empty_like, patterns))
-        left = _screen(
+        left = _filter(
             *(code.n, code.m, row_starts, edge_columns, column_checks, *planes),
             *(count, *patterns, np.zeros(errors + 1, np.uint8), *rest),
             lanes=lanes,
@@ -58,7 +55,7 @@ class Screen:
 
 
 @Kernel
-def _screen(
+def _filter(
     f: Function,
     n: Value,
     m: Value,

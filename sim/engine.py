@@ -1,0 +1,207 @@
+"""The interface between the software decoders and the runs that use them.
+
+A run holds an `Engine`, which is a decoder with the code that executes it. Each of its threads
+calls `engine.compile(channel)` for a `Runner`, and streams error patterns through that. The word
+sent is always zero, so a pattern is also the word received. `decoders.py` chooses the engine.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Generic, NamedTuple, Protocol, TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ..golden import Code, Decoded, InputError, load_code
+from ..golden.channel import BSC
+from ..golden.spec import DEFAULT_ITERATIONS
+from ..golden.words import Batch, Bits
+from .reports.counts import Counts, count_message_errors
+
+if TYPE_CHECKING:
+    from .fast.patterns import Patterns
+
+__all__ = ["Decoder"]
+
+Permutations = NDArray[np.int32]
+# The most bits that are held at once as whole words, one in each byte.
+DENSE_BITS = 1 << 21
+
+
+class Decoder(ABC):
+    """Subclass this to run your own decoder in `measure`, `estimate` and `guarantee`.
+
+    Keep its parameters and any state on `self`. A task copies the object, and each thread decodes
+    with a copy of that. Saved results belong to a hash of the object and of the code that it runs.
+
+    `name` labels it, in place of the name of its class. Set `uses_channel` if it depends on the
+    channel, as belief propagation does. Set `keeps_symmetries` if it treats all bits and all checks
+    alike, whatever their order: `guarantee` then decodes one pattern of each orbit, and not all.
+    """
+
+    name: str = ""
+    uses_channel: bool = False
+    keeps_symmetries: bool = False
+
+    def __init__(
+        self, *, code: Code | str | Path = "tanner-155", iterations: int = DEFAULT_ITERATIONS
+    ) -> None:
+        self.code = code if isinstance(code, Code) else load_code(code)
+        self.iterations = iterations
+
+    @abstractmethod
+    def decode(self, batch: Batch, channel: BSC | None) -> tuple[ArrayLike, ArrayLike]:
+        """Decode the rows of `batch.bits`, and return the decided bits and each row's iterations.
+
+        `channel` has `alpha` and `llr`, and is None unless `uses_channel` is set. The result must
+        depend on a word's errors alone, and not on the codeword that was sent, nor on chance.
+        """
+
+
+class Finished(NamedTuple):
+    """The results of some frames, in no particular order. `tags` are those of their patterns."""
+
+    tags: NDArray[np.int64]
+    received: Bits
+    bits: Bits
+    iterations: NDArray[np.int64]
+    ok: NDArray[np.bool_]
+
+    def where(self, chosen: NDArray[np.bool_]) -> "Finished":
+        return self._make(field[chosen] for field in self)
+
+    @property
+    def corrected(self) -> NDArray[np.bool_]:
+        """Whether each frame was decoded to the zero word, which was sent."""
+        return np.logical_not(self.bits.any(axis=1))
+
+
+class Runner(ABC):
+    """Decodes streams of error patterns on one thread.
+
+    `run` yields the frames that are not corrected, and those that take `report_from` iterations or
+    more. That may be changed while it runs. `iterations` is the total of the finished runs.
+    """
+
+    report_from: int = np.iinfo(np.int32).max
+    iterations: int = 0
+
+    @abstractmethod
+    def run(self, batches: Iterable["Patterns"]) -> Iterator[Finished]: ...
+
+    def count(
+        self,
+        noise: Iterable["Patterns"],
+        frames: int,
+        keep: int = 0,
+        message: NDArray[np.bool_] | None = None,
+    ) -> Counts:
+        """Count the errors among `frames`, of which `noise` holds those that are not clean.
+
+        It keeps the first `keep` failures. `message` is true at the message bits, if known.
+        """
+        if not 0 <= frames < 1 << 62 or keep < 0:
+            raise InputError(f"cannot run {frames} frames and keep {keep}; give counts from 0 up")
+        errors = undetected = bit_errors = message_errors = 0
+        kept: list[tuple[int, tuple[int, ...]]] = []
+        for wrong in self.run(noise):
+            errors += len(wrong.tags)
+            undetected += int(np.count_nonzero(wrong.ok))
+            bit_errors += int(np.count_nonzero(wrong.bits))
+            message_errors += count_message_errors(wrong.bits, message) or 0
+            if keep:
+                early = wrong.where(wrong.tags < (kept[-1][0] if len(kept) == keep else frames))
+                flipped = (tuple(np.flatnonzero(word).tolist()) for word in early.received)
+                kept = sorted([*kept, *zip(early.tags.tolist(), flipped, strict=True)])[:keep]
+        return Counts(
+            frames=frames,
+            errors=errors,
+            undetected=undetected,
+            bit_errors=bit_errors,
+            iterations=self.iterations,
+            message_errors=None if message is None else message_errors,
+            failures=tuple(positions for _, positions in kept),
+        )
+
+
+class ArrayRunner(Runner):
+    """Runs a function that decodes whole words of `n` bits in numpy arrays."""
+
+    def __init__(self, n: int, decode: Callable[[Batch], Decoded]) -> None:
+        self._n, self.decode = n, decode
+
+    def run(self, batches: Iterable["Patterns"]) -> Iterator[Finished]:
+        for patterns in (part for batch in batches for part in batch.split(DENSE_BITS // self._n)):
+            received = patterns.to_words(self._n)
+            bits, iterations, ok = self.decode(Batch(received))
+            self.iterations += int(iterations.sum())
+            done = Finished(patterns.tags, received, bits, iterations.astype(np.int64), ok)
+            yield done.where(~done.corrected | (done.iterations >= self.report_from))
+
+
+class Described(Protocol):
+    """What every decoder tells a run. `key` stands for its algorithm in stored hashes."""
+
+    @property
+    def code(self) -> Code: ...
+    @property
+    def iterations(self) -> int: ...
+    @property
+    def key(self) -> Any: ...
+
+
+_Decoder = TypeVar("_Decoder", bound=Described, covariant=True)
+
+
+@dataclass(frozen=True)
+class Engine(ABC, Generic[_Decoder]):
+    """A decoder with the code that executes it. It can be pickled, and shared between threads."""
+
+    decoder: _Decoder
+
+    # About a second's work. It cuts `measure`'s frames into blocks, and so chooses their noise.
+    block_bits = 1 << 27
+
+    @property
+    def code(self) -> Code:
+        return self.decoder.code
+
+    @property
+    def uses_channel(self) -> bool:
+        """Whether it is another decoder on each channel, as BP is."""
+        return False
+
+    @property
+    def rule_count(self) -> int:
+        """How many rules are tried in turn, each for up to `decoder.iterations`."""
+        return 1
+
+    @property
+    def batch_frames(self) -> int:
+        """The fewest frames that are worth a call of `run`."""
+        return 128
+
+    @property
+    def narrow_lanes(self) -> int | None:
+        """The `frames` to compile for, if that makes short batches quicker."""
+        return None
+
+    @abstractmethod
+    def compile(
+        self, channel: BSC | None, *, frames: int | None = None, words: bool = True
+    ) -> Runner:
+        """Make a runner. `channel` may be None unless the engine `uses_channel`.
+
+        `frames` is how many there will be, if known, and changes no result. Without `words`, the
+        results' `received` and `bits` may be empty, which is quicker.
+        """
+
+    @abstractmethod
+    def trace(self, words: Bits, channel: BSC | None) -> Iterator[Bits]:
+        """Yield the decisions after each iteration that can be seen, with no early stop."""
+
+    def symmetries(self, group: Permutations) -> Permutations:
+        """Those of the code's symmetries that map failures onto failures, the identity first."""
+        return group
