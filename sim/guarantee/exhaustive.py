@@ -97,7 +97,8 @@ def guarantee_up_to(
     `on_weight` receives each result as it is finished.
     """
     engine = engine_for(decoder)
-    if not 1 <= weight <= (n := engine.code.n):
+    n = engine.code.n
+    if not 1 <= weight <= n:
         raise InputError(f"the weight is {weight}; give 1 to {n}, the code's length")
     # A hopeless job is refused before any work is done.
     largest = Trial(engine, min(weight, max(1, n // 2)), settings.get("alpha"))

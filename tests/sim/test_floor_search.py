@@ -114,7 +114,7 @@ def test_what_is_handed_on_is_planted_with_its_images():
     known = Knowledge.of([Knowledge([], [[0, 40, 99]]), Knowledge([], [[0, 40, 99]])])
     strata = search(code, known, {}, 1, rng, lambda: True).strata
     assert known.sets == [[0, 40, 99]]
-    assert strata.volumes(0.1) == pytest.approx([465 * 3 * 0.1**2, 465 * 0.1**3])
+    assert strata.volumes(BSC(0.1)) == pytest.approx([465 * 3 * 0.1**2, 465 * 0.1**3])
 
 
 def test_failing_words_teach_their_trapping_sets_and_their_codewords():

@@ -9,6 +9,7 @@ from faid import golden
 from faid.golden import Code, DecoderSpec, InputError, SumRule, load_code, load_rules
 from faid.golden.files.words import parse_words
 from faid.sim import fast, rivals
+from faid.sim.decoders import engine_for
 from faid.sim.fast.patterns import to_words
 from faid.sim.guarantee import (
     Guarantee,

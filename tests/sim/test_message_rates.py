@@ -7,7 +7,6 @@ from faid.golden import Code, DecoderSpec, Encoder, SumRule, load_code, shorten
 from faid.golden.decoder import decode_whole
 from faid.sim import rivals
 from faid.sim.fer import Limits, Task, measure
-from faid.sim.fer.message import message_mask
 from faid.sim.reports.results import ResultsFile
 from support import FAULTS
 
@@ -47,7 +46,7 @@ def test_a_fifth_of_the_lost_frames_lose_data_and_the_count_resumes(tmp_path):
 def test_a_code_too_large_to_eliminate_has_no_mask():
     n = 40_000
     code = Code.from_edges(np.arange(n) // 4, np.arange(n), m=n // 4, n=n, circulant=1)
-    assert message_mask(code) is None
+    assert code.message_mask is None
     task = Task(decoder=DecoderSpec(code=code, rules=RULE, iterations=1), alpha=0.1)
     (point,) = measure([task], Limits(frames=2), jobs=1)
     assert (point.errors, point.message_fer, point.uber) == (2, None, None)
