@@ -8,27 +8,9 @@ from typer import Option, Typer
 from . import kinds
 from .display import print_json, print_notes, show_progress
 from .interrupts import reporting
-from .options import (
-    Alphas,
-    CodeOptions,
-    Force,
-    Jobs,
-    Json,
-    Seed,
-    parse_alphas,
-    with_option_groups,
-)
-from .outputs import Output, check_outputs
-from .rate_options import (
-    Decoders,
-    Engine,
-    Failures,
-    Iterations,
-    Keep,
-    Scheduler,
-    input_files,
-    load_decoders,
-)
+from .options import Alphas, CodeOptions, parse_alphas, with_option_groups
+from .outputs import Output
+from .rate_options import Decoders, Iterations, RateOptions
 from .rate_tables import as_dicts, print_points
 
 if TYPE_CHECKING:
@@ -50,14 +32,8 @@ def fer(
     save: Annotated[
         Path | None, Option(metavar="CSV", help="Add counts to this file, and resume from it.")
     ] = None,
-    failures: Failures = None,
-    keep: Keep = 100,
-    engine: Engine = "fast",
-    jobs: Jobs = None,
-    scheduler: Scheduler = None,
-    seed: Seed = 1,
-    force: Force = False,
-    as_json: Json = False,
+    *,
+    run: RateOptions,
 ) -> None:
     """Measure frame error rates by Monte Carlo.
 
@@ -72,54 +48,42 @@ def fer(
     bits; `mean_iterations`; and `seconds`. With --failures, `trapping_sets` counts the saved words
     for each a,b.
     """
-    from ..golden.support.seeds import check_seed
-    from ..sim.decoders import check_engine
-    from ..sim.fer import FailureFile, Limits, Task, measure
-    from ..sim.fer.workers import check_workers
+    from ..sim.fer import Limits, Task, measure
     from ..sim.reports.results import ResultsFile
 
-    alphas, code = dict.fromkeys(parse_alphas(alpha)), options.load_code()
+    alphas = dict.fromkeys(parse_alphas(alpha))
     limits = Limits(errors=errors, frames=frames, seconds=seconds)
-    check_seed(seed)
-    check_engine(engine)
-    check_workers(jobs, scheduler)
-    check_outputs(
-        Output(save, kinds.RESULTS),
-        Output(failures, kinds.FAILURES),
-        reads=input_files(options, decoder or []),
-        force=force,
-    )
-    decoders = load_decoders(decoder, code, iterations)
+    decoders = run.load_decoders(options, decoder, iterations, Output(save, kinds.RESULTS))
     tasks = [
-        Task(decoder=decoder, name=name, alpha=alpha, seed=seed, engine=engine)
+        Task(decoder=decoder, name=name, alpha=alpha, seed=run.seed, engine=run.engine)
         for name, decoder in decoders.items()
         for alpha in alphas
     ]
-    kept = None if failures is None else FailureFile(failures, code, keep=keep)
+    kept = run.failure_file(options)
     results = None if save is None else ResultsFile(save)
     points: list[Point] = []
 
     def report(**notes: bool) -> None:
         censuses = (kept.census(task) if kept else {} for task in tasks[: len(points)])
         sets = [{f"{a},{b}": count for (a, b), count in each.items()} for each in censuses]
-        if as_json:
+        if run.as_json:
             pairs = zip(as_dicts(points), sets, strict=True)
             listed = [point | {"trapping_sets": found} if kept else point for point, found in pairs]
-            print_json({"points": listed, "seed": seed, **notes})
+            print_json({"points": listed, "seed": run.seed, **notes})
             return
         print_points(points)
         for point, found in zip(points, sets, strict=True):
             if found:
                 census = ", ".join(f"({name}) {count}" for name, count in found.items())
                 print(f"trapping sets of {point.decoder} at {point.alpha:g}: {census}")
-        print_notes({"seed": seed, **notes})
+        print_notes({"seed": run.seed, **notes})
 
     with reporting(points, report), show_progress() as progress:
         measure(
             tasks,
             limits,
-            jobs=jobs,
-            scheduler=scheduler,
+            jobs=run.jobs,
+            scheduler=run.scheduler,
             save=results,
             failures=kept,
             progress=progress,

@@ -8,18 +8,9 @@ from typer import Option, Typer
 from . import kinds
 from .display import print_json, print_notes, show_progress
 from .interrupts import reporting
-from .options import Alphas, CodeOptions, Force, Jobs, Json, Seed, parse_alphas, with_option_groups
-from .outputs import Output, check_outputs
-from .rate_options import (
-    Decoders,
-    Engine,
-    Failures,
-    Iterations,
-    Keep,
-    Scheduler,
-    input_files,
-    load_decoders,
-)
+from .options import Alphas, CodeOptions, parse_alphas, with_option_groups
+from .outputs import Output
+from .rate_options import Decoders, Iterations, RateOptions
 from .rate_tables import as_dicts, print_causes, print_estimates, warnings_of
 
 if TYPE_CHECKING:
@@ -45,14 +36,8 @@ def floor(
     save: Annotated[
         Path | None, Option(metavar="FILE", help="Add estimates to this file, and resume from it.")
     ] = None,
-    failures: Failures = None,
-    keep: Keep = 100,
-    engine: Engine = "fast",
-    jobs: Jobs = None,
-    scheduler: Scheduler = None,
-    seed: Seed = 1,
-    force: Force = False,
-    as_json: Json = False,
+    *,
+    run: RateOptions,
 ) -> None:
     """Estimate frame error rates below the reach of Monte Carlo.
 
@@ -69,52 +54,40 @@ def floor(
     `weights` gives the share of the FER that each number of errors causes, and `trapping_sets` the
     share that ends in each a,b, from 16 words of each replica.
     """
-    from ..golden.support.seeds import check_seed
-    from ..sim.decoders import check_engine
-    from ..sim.fer import FailureFile, Limits
-    from ..sim.fer.workers import check_workers
+    from ..sim.fer import Limits
     from ..sim.floor import FloorTask, estimate
     from ..sim.floor.task import check_alphas
     from ..sim.reports.estimates_file import EstimatesFile
 
-    alphas, code = parse_alphas(alpha), options.load_code()
+    alphas = parse_alphas(alpha)
     is_limited = (errors, frames, seconds) != (None, None, None)
     limits = Limits(errors=errors, frames=frames, seconds=seconds) if is_limited else None
     check_alphas(alphas)
-    check_seed(seed)
-    check_engine(engine)
-    check_workers(jobs, scheduler)
-    check_outputs(
-        Output(save, kinds.ESTIMATES),
-        Output(failures, kinds.FAILURES),
-        reads=input_files(options, decoder or []),
-        force=force,
-    )
-    decoders = load_decoders(decoder, code, iterations)
+    decoders = run.load_decoders(options, decoder, iterations, Output(save, kinds.ESTIMATES))
     tasks = [
-        FloorTask(decoder=decoder, name=name, alphas=alphas, seed=seed, engine=engine)
+        FloorTask(decoder=decoder, name=name, alphas=alphas, seed=run.seed, engine=run.engine)
         for name, decoder in decoders.items()
     ]
     if save:
         EstimatesFile(save)  # a damaged one is refused before the failures file is made
-    kept = None if failures is None else FailureFile(failures, code, keep=keep)
+    kept = run.failure_file(options)
     points: list[Estimate] = []
 
     def report(**notes: bool) -> None:
-        if as_json:
+        if run.as_json:
             listed = {"points": as_dicts(points), "warnings": warnings_of(points)}
-            print_json({**listed, "seed": seed, **notes})
+            print_json({**listed, "seed": run.seed, **notes})
         else:
             print_estimates(points)
             print_causes(points)
-            print_notes({"seed": seed, **notes})
+            print_notes({"seed": run.seed, **notes})
 
     with reporting(points, report), show_progress() as progress:
         estimate(
             tasks,
             limits,
-            jobs=jobs,
-            scheduler=scheduler,
+            jobs=run.jobs,
+            scheduler=run.scheduler,
             save=save,
             failures=kept,
             progress=progress,

@@ -1,16 +1,27 @@
 """The options that fer and floor share."""
 
-from collections.abc import Iterable
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
-from .options import DEFAULT_ITERATIONS, DEFAULT_RULE, CodeOptions, files_among
+from . import kinds
+from .options import (
+    DEFAULT_ITERATIONS,
+    DEFAULT_RULE,
+    CodeOptions,
+    Force,
+    Jobs,
+    Json,
+    Seed,
+    files_among,
+)
+from .outputs import Output, check_outputs
 
 if TYPE_CHECKING:
-    from ..golden import Code
     from ..sim.decoders import AnyDecoder
+    from ..sim.fer import FailureFile
 
 Decoders = Annotated[
     list[str] | None,
@@ -25,28 +36,48 @@ Iterations = Annotated[
     int | None,
     Option(metavar="N", help=f"Iteration limit of each rule.  [default: {DEFAULT_ITERATIONS}]"),
 ]
-Failures = Annotated[
-    Path | None, Option(metavar="WORDS", help="Save failing words and their trapping sets.")
-]
-Keep = Annotated[int, Option(metavar="K", help="Failing words to save at each point.")]
-Engine = Annotated[str, Option(metavar="fast|golden", help="What runs a FAID.")]
 Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.")]
 
 
-def load_decoders(
-    names: list[str] | None, code: "Code", iterations: int | None
-) -> dict[str, "AnyDecoder"]:
-    from ..golden.catalogue import AUTO, default_rule
-    from ..sim.fer import load_decoder
+@dataclass(kw_only=True)
+class RateOptions:
+    """How a run of fer or floor is done, whatever it measures."""
 
-    names = names or [default_rule(code)]
-    # The search for auto comes last, so that a mistyped name is refused at once.
-    in_turn = sorted(names, key=lambda name: name == AUTO)
-    loaded = {name: load_decoder(name, code=code, iterations=iterations) for name in in_turn}
-    return {name: loaded[name] for name in names}
+    failures: Annotated[
+        Path | None, Option(metavar="WORDS", help="Save failing words and their trapping sets.")
+    ] = None
+    keep: Annotated[int, Option(metavar="K", help="Failing words to save at each point.")] = 100
+    engine: Annotated[str, Option(metavar="fast|golden", help="What runs a FAID.")] = "fast"
+    jobs: Jobs = None
+    scheduler: Scheduler = None
+    seed: Seed = 1
+    force: Force = False
+    as_json: Json = False
 
+    def load_decoders(
+        self, options: CodeOptions, names: list[str] | None, iterations: int | None, save: Output
+    ) -> dict[str, "AnyDecoder"]:
+        """Check the options and the outputs, and then load the decoders, which may take long."""
+        from ..golden.catalogue import AUTO, default_rule
+        from ..golden.support.seeds import check_seed
+        from ..sim.decoders import check_engine
+        from ..sim.fer import load_decoder
+        from ..sim.fer.workers import check_workers
+        from ..sim.rivals.rival import is_rival
 
-def input_files(options: CodeOptions, decoders: Iterable[str]) -> list[str | Path]:
-    from ..sim.rivals.rival import is_rival
+        code = options.load_code()
+        names = names or [default_rule(code)]
+        check_seed(self.seed)
+        check_engine(self.engine)
+        check_workers(self.jobs, self.scheduler)
+        reads = [*options.files(), *files_among(*(name for name in names if not is_rival(name)))]
+        check_outputs(save, Output(self.failures, kinds.FAILURES), reads=reads, force=self.force)
+        # The search for auto comes last, so that a mistyped name is refused at once.
+        in_turn = sorted(names, key=lambda name: name == AUTO)
+        loaded = {name: load_decoder(name, code=code, iterations=iterations) for name in in_turn}
+        return {name: loaded[name] for name in names}
 
-    return [*options.files(), *files_among(*(name for name in decoders if not is_rival(name)))]
+    def failure_file(self, options: CodeOptions) -> "FailureFile | None":
+        from ..sim.fer import FailureFile
+
+        return self.failures and FailureFile(self.failures, options.load_code(), keep=self.keep)

@@ -29,7 +29,7 @@ _SLOW = 3
 _WORDS_A_STAGE, _ENTRIES = (8, 128), (4, 128)
 
 
-class Budget(NamedTuple):
+class SearchEffort(NamedTuple):
     """What the search for a second rule may spend. Work is the number of messages computed."""
 
     # The foot's alpha is divided by each of these.
@@ -42,8 +42,8 @@ class Budget(NamedTuple):
 
 
 # A long code's messages outgrow the caches, and its floor begins nearer its foot.
-_SHORT = Budget((1, 2, 6), 3, 512, (100, 100), planting_work=16e9, racing_work=40e9)
-_LONG = Budget((1, 1.7), 2, _FEWEST_LANES, (40, 70), planting_work=14e9, racing_work=14e9)
+_SHORT = SearchEffort((1, 2, 6), 3, 512, (100, 100), planting_work=16e9, racing_work=40e9)
+_LONG = SearchEffort((1, 1.7), 2, _FEWEST_LANES, (40, 70), planting_work=14e9, racing_work=14e9)
 
 
 def choose_rules(code: Code, progress: Progress = silent, seed: int = 0) -> tuple[SumRule, ...]:
@@ -74,7 +74,7 @@ def choose_rules(code: Code, progress: Progress = silent, seed: int = 0) -> tupl
 
 
 def _failures(
-    spec: DecoderSpec, foot: float, mean_iterations: float, budget: Budget, rng: Generator
+    spec: DecoderSpec, foot: float, mean_iterations: float, budget: SearchEffort, rng: Generator
 ) -> list[Population]:
     """The failing words at each alpha at which there are any."""
     code, limit, alphas = spec.code, spec.iterations, [foot / each for each in budget.divisors]

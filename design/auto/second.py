@@ -12,8 +12,8 @@ from numpy.random import Generator
 from ...golden import DecoderSpec, SumRule
 from ...golden.evolution.auto import neighbours, starting_rules
 from ...golden.evolution.degrees import Degrees
-from ...sim.fast.tables import Outcome, try_rules
-from ...sim.floor.words import Population, Reals, as_patterns, stacked
+from ...sim.floor.leftovers import Leftovers
+from ...sim.floor.words import Population, Reals
 from .failures import thinned
 
 # A rule with other L or T costs more cells, and must lower the FER by this factor more. With few
@@ -42,15 +42,12 @@ class Course:
 
     def __init__(self, first: DecoderSpec, failures: Sequence[Population]) -> None:
         self._first = first
-        self._patterns = as_patterns(stacked([each.words for each in failures]))
-        self._alphas = np.repeat(np.arange(len(failures)), [len(each.masses) for each in failures])
+        self._words = Leftovers(first, [each.words for each in failures])
         self._shares = np.concatenate([each.masses / each.fer for each in failures])
-        self._is_lost = try_rules(first, self._patterns) == Outcome.MISCORRECTS
 
     def left_by(self, rule: SumRule) -> tuple[Reals, Reals]:
         """At each alpha, the share of the FER that is left after `rule`, and that of the words."""
-        outcomes = try_rules(replace(self._first, rules=rule), self._patterns)
-        fails, alphas = self._is_lost | (outcomes != Outcome.CORRECTS), self._alphas
+        fails, alphas = self._words.fail_after(replace(self._first, rules=rule)), self._words.groups
         words = (np.bincount(alphas, fails) + 0.5) / np.bincount(alphas)
         return np.bincount(alphas, self._shares * fails).astype(float), words
 

@@ -4,6 +4,8 @@ Annealing has no slope to follow on these. But a table that corrects one rare pa
 that correct others, so such tables are kept, and their offspring tried by the ten thousand.
 """
 
+from dataclasses import replace
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -30,7 +32,7 @@ class Breeder:
 
     def __init__(self, spec: DecoderSpec, words: Bits, most: int, rng: np.random.Generator) -> None:
         self._spec, self._words, self._rng = spec, words, rng
-        self._patterns = Patterns.from_words(words, np.arange(len(words)))
+        self._patterns = Patterns.from_words(words)
         self._pool = np.array([rule.table for rule in spec.rules], dtype=np.int8)
         self._corrects = self._try_on_all(self._pool)
         self._swapper = Swapper(len(words), most, rng)
@@ -92,6 +94,5 @@ class Breeder:
         return with_table(self._spec.rules[0], table)
 
     def _try_on_all(self, tables: Tables) -> NDArray[np.bool_]:
-        code, limit = self._spec.code, self._spec.iterations
-        specs = (DecoderSpec(code=code, rules=self._as_rule(t), iterations=limit) for t in tables)
+        specs = (replace(self._spec, rules=self._as_rule(table)) for table in tables)
         return np.array([try_rules(spec, self._patterns) for spec in specs]) == Outcome.CORRECTS

@@ -7,6 +7,7 @@ while there is room for more, breeding takes over.
 """
 
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -47,7 +48,7 @@ class CoverSearch:
         self._spec, self._words = spec, words
         self._max_rules, self._max_classes = max_rules, max_classes
         self._rng = np.random.default_rng(seed)
-        self._everything = self._patterns(np.arange(len(words)))
+        self._everything = Patterns.from_words(words)
         self._rules = list(map(as_table_rule, spec.rules))
         self._outcomes = [self._try(rule, self._everything) for rule in self._rules]
         self._hopeless = self._verdicts(self._outcomes) == Outcome.MISCORRECTS
@@ -90,9 +91,7 @@ class CoverSearch:
         # Bred tables are unlike each other, and would break any bound on the classes.
         may_breed = self._max_classes is None and len(left) <= _MOST_PATTERNS_TO_BREED_FOR
         if may_breed and self._useless >= _USELESS_RULES_BEFORE_BREEDING:
-            spec = DecoderSpec(
-                code=self._spec.code, rules=self._rules, iterations=self._spec.iterations
-            )
+            spec = replace(self._spec, rules=self._rules)
             room = self._max_rules - len(self._spec.rules)
             self._breeder = Breeder(spec, self._words[~self._hopeless], room, self._rng)
 
@@ -127,7 +126,7 @@ class CoverSearch:
         self, slot: int, start: int, chosen: NDArray[np.intp], weights: NDArray[np.float64]
     ) -> Rule:
         """A rule for `slot`, by way of small changes to the one in `start`."""
-        patterns = self._patterns(chosen)
+        patterns = Patterns.from_words(self._words[chosen])
         tables = np.array([rule.table for rule in self._rules], dtype=np.int8)
         mover = Mover(np.delete(tables, slot, axis=0), self._max_classes, self._rng)
         best, table = self._rules[start], tables[start]
@@ -159,9 +158,5 @@ class CoverSearch:
             verdicts = np.where(verdicts == Outcome.GIVES_UP, outcome, verdicts)
         return verdicts
 
-    def _patterns(self, chosen: NDArray[np.intp]) -> Patterns:
-        return Patterns.from_words(self._words[chosen], np.arange(len(chosen)))
-
     def _try(self, rule: Rule, patterns: Patterns) -> Outcomes:
-        spec = DecoderSpec(code=self._spec.code, rules=rule, iterations=self._spec.iterations)
-        return try_rules(spec, patterns)
+        return try_rules(replace(self._spec, rules=rule), patterns)

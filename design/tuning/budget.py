@@ -16,7 +16,7 @@ class OutOfTime(Exception):
     pass
 
 
-class Budget:
+class CpuBudget:
     """Counts the CPU time of the jobs and of this thread. Compiling for `spec` is not counted."""
 
     def __init__(self, spec: DecoderSpec, workers: Workers, report: Callable[[], None]) -> None:

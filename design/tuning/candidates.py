@@ -10,8 +10,9 @@ from ...golden import Code, DecoderSpec, Rule, SumRule, load_rules
 from ...golden.evolution.auto import best_rule, greatest_weight, starting_rules
 from ...golden.evolution.degrees import Degrees
 from ...golden.rule import AnyRule
-from ...sim.fast.tables import Outcome, try_rules, try_tables
-from ...sim.floor.words import Words, as_patterns
+from ...sim.fast.tables import Outcome, try_tables
+from ...sim.floor.leftovers import fails
+from ...sim.floor.words import Words
 from ..diversity.moves import relatives
 from ..rules.references import default_rules
 
@@ -38,7 +39,7 @@ class TableCandidates:
         tables = [rule.table for rule in _lineage(parents.rules, strangers, _TABLES_TRIED, rng)]
         tables = relatives(np.array(tables, dtype=np.int8), _MEAN_STEPS, rng)
         tables = rng.permutation(np.unique(tables, axis=0))
-        solved = np.flatnonzero(try_rules(parents, as_patterns(words)) == Outcome.CORRECTS)
+        solved = np.flatnonzero(~fails(parents, words))
         tried = words[rng.permutation(solved)[:_WORDS_TRIED]].toarray().astype(np.uint8)
         merits = (try_tables(parents, tables, tried) == Outcome.CORRECTS).sum(axis=1)
         return list(map(Rule, tables[np.argsort(-merits, kind="stable")[:_LITTER]]))
@@ -95,9 +96,8 @@ def placed(rule: AnyRule, slot: int, rules: Sequence[AnyRule]) -> tuple[AnyRule,
     rules = (*rules[:slot], rule, *rules[slot + 1 :])
     if rule.kind != "table":
         return rules
-    return tuple(
-        Rule(each.table, channel_weight=max(1, rules[0].initial_message)) for each in rules
-    )
+    weight = max(1, rules[0].initial_message)
+    return tuple(Rule(each.table, channel_weight=weight) for each in rules)
 
 
 def _lineage(

@@ -10,9 +10,9 @@ from ...golden import DecoderSpec
 from ...golden.rule import AnyRule
 from ...sim.floor.traps import Traps
 from ...sim.floor.words import Population
-from .budget import Budget
+from .budget import CpuBudget
 from .candidates import Candidates
-from .scoring import Sample, Slot
+from .scoring import Slot, WordSample
 
 FINALISTS = 4
 # These three grow with the effort.
@@ -26,7 +26,7 @@ _BREEDING, _JUDGING = range(2)
 
 class Round:
     def __init__(
-        self, slot: Slot, traps: Traps, effort: int, budget: Budget, rng: Generator
+        self, slot: Slot, traps: Traps, effort: int, budget: CpuBudget, rng: Generator
     ) -> None:
         self._slot, self._traps, self._effort, self._budget = slot, traps, effort, budget
         self._rng, self._sources = rng, rng.spawn(2)
@@ -60,7 +60,7 @@ class Round:
             litters = []
             for k, source in enumerate(rng.spawn(_LITTERS)):
                 parents = slot.spec(best[k::_LITTERS][:_PARENTS] or best)
-                call = candidates.litter, parents, strangers, quick.words, source
+                call = candidates.litter, parents, strangers, quick.failures.words, source
                 litters.append(self._budget.submit(*call))
             best = race([child for job in litters for child in self._budget.result(job)])
         return best[:FINALISTS]
@@ -88,7 +88,7 @@ class Round:
             self._harvests[screen, use] = jobs
         return self._harvests[screen, use]
 
-    def _costs(self, rules: list[AnyRule], sample: Sample) -> dict[AnyRule, float]:
+    def _costs(self, rules: list[AnyRule], sample: WordSample) -> dict[AnyRule, float]:
         """From the least up."""
         batches = (rules[i : i + _RULES_IN_A_JOB] for i in range(0, len(rules), _RULES_IN_A_JOB))
         jobs = [self._budget.submit(self._slot.costs, batch, sample) for batch in batches]

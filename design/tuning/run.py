@@ -13,11 +13,11 @@ from ...golden.support.progress import Progress, silent
 from ...sim.decoders import AnyDecoder
 from ...sim.fer.workers import Workers, start_workers
 from ...sim.rivals import Rival
-from .budget import Budget, OutOfTime
+from .budget import CpuBudget, OutOfTime
 from .figures import Figure, figures_of
 from .goal import Goal, survey
-from .search import Search
-from .verdict import Verdict, hardest
+from .search import SetTuner
+from .verdict import SetComparison, hardest
 
 TUNED = "tuned"
 _RIVALS = ("bp", "offset-min-sum", "layered-offset-min-sum")
@@ -96,12 +96,12 @@ def _search(
         done = max(budget.seconds / seconds, best.rounds / rounds)
         progress(stage if workers.capacity() else "waiting for a worker", min(done, 1))
 
-    budget = Budget(default, workers, report)
+    budget = CpuBudget(default, workers, report)
     with contextlib.suppress(OutOfTime):
         budget.allowed = max(seconds, _SECONDS_FOR_ANY_SURVEY)
         job = budget.submit(survey, goal, np.random.default_rng([goal.seed, 0]), hurried=True)
         goal, traps = budget.result(job)
-        search, best = Search(goal, traps, budget), replace(best, alphas=tuple(goal.alphas))
+        search, best = SetTuner(goal, traps, budget), replace(best, alphas=tuple(goal.alphas))
         budget.allowed = seconds
         while search.rounds < rounds:
             stage = f"searching: round {search.rounds + 1}"
@@ -138,7 +138,7 @@ def _test(goal: Goal, best: Tuning, seconds: float, workers: Workers, progress: 
 
     rows = tuple(figure for each in figures.values() for figure in each)
     best = replace(best, tested={best.name: best.spec} | built_ins, figures=rows)
-    verdict = hardest([Verdict(figures[best.name], figures[name]) for name in built_ins])
+    verdict = hardest([SetComparison(figures[best.name], figures[name]) for name in built_ins])
     if verdict.is_lost:
         best = replace(best, spec=built_ins[verdict.rival], name=verdict.rival)
     said = str(verdict) if TUNED in figures else nothing.format(best.name)

@@ -6,15 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
-from numpy.typing import NDArray
 
 from ...golden import DecoderSpec
 from ...golden.rule import AnyRule
 from ...sim.fast import simulate
-from ...sim.fast.tables import Outcome, try_rules
 from ...sim.floor.harvest import harvest
+from ...sim.floor.leftovers import Leftovers, fails
 from ...sim.floor.traps import Traps
-from ...sim.floor.words import Population, Words, as_patterns, stacked
+from ...sim.floor.words import Population
 from .candidates import placed
 from .goal import Goal
 
@@ -27,12 +26,10 @@ _PRICE_OF_ITERATIONS = 1
 _SLOW = 1 / 3
 
 
-class Sample(NamedTuple):
-    """Words of equal mass for each aim. `lost` ones are miscorrected before they reach the slot."""
+class WordSample(NamedTuple):
+    """Equally weighted `failures` for each of the slot's alphas, and a `seed` for plain frames."""
 
-    words: Words
-    aims: NDArray[np.intp]
-    lost: NDArray[np.bool_]
+    failures: Leftovers
     seed: int
 
 
@@ -88,37 +85,28 @@ class Slot:
             rung = Population.of([found[alpha] for _, found in harvests if alpha in found])
             masses = rung.masses
             if len(screens) > 1:
-                masses = masses / sum(_fails(screen, rung.words) for screen in screens)
+                masses = masses / sum(fails(screen, rung.words) for screen in screens)
             aim = int(aims[abs(aims - place).argmin()])
             share = 0.5 ** abs(aim - place) / masses.sum()
             near.setdefault(aim, []).append(Population(rung.words, masses * share))
         return list(map(Population.of, near.values()))
 
-    def sample(self, pools: Sequence[Population], count: int, rng: Generator) -> Sample:
+    def sample(self, pools: Sequence[Population], count: int, rng: Generator) -> WordSample:
         each = count // len(pools)
         parts = [pool.resampled(min(each, 2 * len(pool.masses)), rng).words for pool in pools]
-        words = stacked(parts)
-        aims = np.repeat(np.arange(len(parts)), [part.shape[0] for part in parts])
-        lost = np.zeros(len(aims), np.bool_)
-        if self.index:
-            earlier = self.spec(self.rules[: self.index])
-            lost = try_rules(earlier, as_patterns(words)) == Outcome.MISCORRECTS
-        return Sample(words, aims, lost, int(rng.integers(1 << 63)))
+        earlier = self.spec(self.rules[: self.index]) if self.index else None
+        return WordSample(Leftovers(earlier, parts), int(rng.integers(1 << 63)))
 
-    def costs(self, rules: Sequence[AnyRule], sample: Sample) -> list[float]:
+    def costs(self, rules: Sequence[AnyRule], sample: WordSample) -> list[float]:
         """The mean over the aims of the logarithm of the set's FER, up to a constant."""
         return [self._cost(self.spec([rule]), sample) for rule in rules]
 
-    def _cost(self, spec: DecoderSpec, sample: Sample) -> float:
-        fails = sample.lost | _fails(spec, sample.words)
-        cost = np.log(np.bincount(sample.aims, fails) + 1).mean()
+    def _cost(self, spec: DecoderSpec, sample: WordSample) -> float:
+        failed = sample.failures.fail_after(spec)
+        cost = np.log(np.bincount(sample.failures.groups, failed) + 1).mean()
         if self.index == 0:
-            frames = len(fails) // 2 + 1
+            frames = len(failed) // 2 + 1
             runs = (simulate(spec, a, frames, seed=[sample.seed]) for a in self.goal.alphas)
             cost += _PRICE_OF_ITERATIONS * np.log([run.iterations + 1 for run in runs]).mean()
         # Rounded, so that the last digit of a logarithm decides no tie.
         return round(float(cost), 9)
-
-
-def _fails(spec: DecoderSpec, words: Words) -> NDArray[np.bool_]:
-    return try_rules(spec, as_patterns(words)) != Outcome.CORRECTS

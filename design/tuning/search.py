@@ -7,7 +7,7 @@ import numpy as np
 
 from ...golden.rule import AnyRule
 from ...sim.floor.traps import Traps
-from .budget import Budget
+from .budget import CpuBudget
 from .candidates import candidates_for, placed
 from .goal import Goal
 from .round import FINALISTS, Round
@@ -17,10 +17,10 @@ _MOST_EFFORT = 32
 _REMEMBERED = 32
 
 
-class Search:
+class SetTuner:
     """`rules` are the best so far. Until the set is full, each round may add one."""
 
-    def __init__(self, goal: Goal, traps: Traps, budget: Budget) -> None:
+    def __init__(self, goal: Goal, traps: Traps, budget: CpuBudget) -> None:
         self.rules, self.rounds = goal.default.rules, 0
         self._goal, self._traps, self._budget = goal, traps, budget
         self._candidates = candidates_for(goal.code)

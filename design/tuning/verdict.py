@@ -6,7 +6,7 @@ from statistics import geometric_mean
 from .figures import Figure
 
 
-class Verdict:
+class SetComparison:
     """From the figures of the two at the same alphas.
 
     `ratio` is the geometric mean of our FER over theirs, at the alphas where that is known.
@@ -39,6 +39,6 @@ class Verdict:
         return f"The tuned set is not shown to be better than {self.rival}{also}."
 
 
-def hardest(verdicts: Sequence[Verdict]) -> Verdict:
+def hardest(verdicts: Sequence[SetComparison]) -> SetComparison:
     """The one against the strongest rival."""
     return max(verdicts, key=lambda verdict: (verdict.is_lost, not verdict.is_won, verdict.ratio))

@@ -12,7 +12,7 @@ from ...golden.words import Bits
 from ..engine import Finished, Runner
 from ..reports.counts import Counts
 from .first_iteration import FirstIterationFilter
-from .lanes import Lanes
+from .lanes import RuleLanes
 from .patterns import Patterns
 
 _BITS_PER_BATCH = 1 << 20
@@ -37,7 +37,7 @@ class Decoder(Runner):
     ) -> None:
         self.report_from = spec.total_iterations + 1 if report_from is None else report_from
         self._spec, self._frames, self._words, self._targets = spec, frames, words, targets
-        self._stages: list[Lanes] = []
+        self._stages: list[RuleLanes] = []
 
     def run(self, batches: Iterable[Patterns]) -> Iterator[Finished]:
         for patterns in batches:
@@ -81,7 +81,9 @@ class Decoder(Runner):
             # A later rule starts from the received words.
             rule, words = spec.rules[stage], self._words or stage + 1 < len(spec.rules)
             options = {"words": words, "targets": self._targets}
-            self._stages.append(Lanes(spec.code, rule, spec.iterations, self._frames, **options))
+            self._stages.append(
+                RuleLanes(spec.code, rule, spec.iterations, self._frames, **options)
+            )
         report_from = self.report_from - stage * spec.iterations
         return self._stages[stage].feed(patterns, report_from=report_from, drain=drain)
 

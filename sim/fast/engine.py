@@ -11,7 +11,7 @@ from ...golden.words import Bits
 from ..engine import ArrayRunner, Engine, Runner
 from ..kernels.native import host
 from .decoder import Decoder
-from .lanes import Lanes
+from .lanes import RuleLanes
 
 # With more edges, a FAID is quicker in fewer lanes, and as many words as lanes cost little more.
 _EDGES_OF_A_LONG_CODE, _LANES_OF_A_LONG_CODE = 8000, 256
@@ -41,7 +41,7 @@ class FastEngine(Engine[DecoderSpec]):
         spec, lanes = self.decoder, host().lanes
         batches = [words[start : start + lanes] for start in range(0, len(words), lanes)]
         for rule in spec.rules:
-            traces = [Lanes(spec.code, rule, spec.iterations).trace(batch) for batch in batches]
+            traces = [RuleLanes(spec.code, rule, spec.iterations).trace(batch) for batch in batches]
             yield from map(np.concatenate, zip(*traces, strict=True))
 
 

@@ -11,7 +11,7 @@ from ..kernels.native import Array32, Array64, Kernel
 from .node import Column, Node, everywhere
 
 
-class Mask(IntEnum):
+class Flag(IntEnum):
     """The planes that say something of each lane as a whole."""
 
     BUSY = 0  # it holds a frame
@@ -48,13 +48,13 @@ def iterate(
     messages, received, decided, masks = (
         planes.vectors(words) for planes in (messages, received, decided, masks)
     )
-    zeros, fresh = f.constant(0, length=words), masks[Mask.FRESH]
+    zeros, fresh = f.constant(0, length=words), masks[Flag.FRESH]
     noisy, unsatisfied, wrong = (f.variable(zeros) for _ in range(3))
 
     def target(check: Value) -> Value:
         return received[n + check] if targets else zeros
 
-    opening = node.opening(rule, zeros)
+    initial = node.initial_message(rule, zeros)
     with f.range(0, m) as check:
         first, last = row_starts[check], row_starts[check + 1]
         syndrome, negative = f.variable(target(check)), f.variable(zeros)
@@ -70,13 +70,13 @@ def iterate(
                 every[k].set(every[k] & planes[k + 1])
         noisy.set(noisy | syndrome)
 
-        # A fresh lane's edges hold another frame's leavings, in place of the opening message.
+        # A fresh lane's edges hold another frame's leavings, in place of the initial message.
         others = last - first - 1
-        opening_sign = opening[0] & everywhere((others & 1).equals(1), zeros)
-        negative.set(syndrome ^ (negative & ~fresh | opening_sign & fresh))
+        initial_sign = initial[0] & everywhere((others & 1).equals(1), zeros)
+        negative.set(syndrome ^ (negative & ~fresh | initial_sign & fresh))
         for k in range(s):
             every[k].set(
-                every[k] & ~fresh | (opening[k + 1] | everywhere(others < 1, zeros)) & fresh
+                every[k] & ~fresh | (initial[k + 1] | everywhere(others < 1, zeros)) & fresh
             )
             all_but_one[k].set(all_but_one[k] & ~fresh)
         with f.range(first, last) as edge:
@@ -103,4 +103,4 @@ def iterate(
         with f.range(row_starts[check], row_starts[check + 1]) as edge:
             parity.set(parity ^ decided[edge_columns[edge]])
         unsatisfied.set(unsatisfied | parity)
-    masks[Mask.NOISY], masks[Mask.UNSATISFIED], masks[Mask.WRONG] = noisy, unsatisfied, wrong
+    masks[Flag.NOISY], masks[Flag.UNSATISFIED], masks[Flag.WRONG] = noisy, unsatisfied, wrong

@@ -14,11 +14,11 @@ from ...golden.words import Bits
 from ..engine import Finished
 from ..kernels.language import Function, Value
 from ..kernels.native import Array8, Array32, Array64, Kernel, Native, aligned_words, host
-from .iteration import Mask, iterate
+from .iteration import Flag, iterate
 from .node import LOOK_AHEAD, Node
 from .patterns import Patterns
 from .sum_node import SumNode
-from .table_node import Table, TableNode, decision_staircases, table_data, table_staircases
+from .table_node import TableLayout, TableNode, decision_staircases, table_data, table_staircases
 
 # The kernel comes back this often, so that Ctrl-C is heard.
 _PASSES_PER_CALL = 256
@@ -41,7 +41,7 @@ def _sum_nodes(rule: SumRule, column_weight: int, lanes: int) -> tuple[NDArray, 
 
 def _table_nodes(rule: Rule, column_weight: int, lanes: int) -> tuple[NDArray, Node, Node]:
     node = functools.partial(TableNode, decision_staircases(rule))
-    return table_data(rule, lanes), node(Table.SHARED), node(table_staircases(rule))
+    return table_data(rule, lanes), node(TableLayout.SHARED), node(table_staircases(rule))
 
 
 # For each kind of rule: its data, the node that reads the data, and a node with the rule built in.
@@ -71,7 +71,7 @@ def graph_arrays(code: Code) -> tuple[NDArray[np.int32], ...]:
     return tuple(np.ascontiguousarray(array, dtype=np.int32) for array in arrays)
 
 
-class Lanes:
+class RuleLanes:
     """The frames in flight under one rule. They stay in flight from one `feed` to the next.
 
     `frames`, if known, is how many there will be in all: a few run faster in narrow vectors.
@@ -96,7 +96,7 @@ class Lanes:
         self._targets, self._length = targets, code.n + code.m * targets
         self._rule = _rule_kernel(rule, int(code.column_weights.max()), lanes)
         self._run = _run.compiled(lanes=lanes)
-        planes = code.h.nnz * (rule.s + 1), self._length, self._length, len(Mask)
+        planes = code.h.nnz * (rule.s + 1), self._length, self._length, len(Flag)
         self._planes = [aligned_words(count * lanes // 64) for count in planes]
         self._lane_tags, self._lane_starts = np.zeros((2, lanes), dtype=np.int64)
         self._counters = np.zeros(len(_Counter), dtype=np.int64)
@@ -139,7 +139,7 @@ class Lanes:
         )
         received[:, : (count + 7) // 8] = np.packbits(words.T, axis=1, bitorder="little")
         for iteration in range(self._limit):
-            masks[Mask.FRESH] = 0 if iteration else 0xFF
+            masks[Flag.FRESH] = 0 if iteration else 0xFF
             self._rule.native()(code.n, code.m, *graph_arrays(code), self._rule.data, *self._planes)
             yield np.unpackbits(decided, axis=1, count=count, bitorder="little").T
 
@@ -178,7 +178,7 @@ def _run(
 ) -> Value:
     """Fill the free lanes, iterate, empty those that are done, and again. Gives 0 once finished."""
     words, one = lanes // 64, f.constant(1)
-    busy, fresh, noisy, unsatisfied, wrong = (masks.at(mask * words) for mask in Mask)
+    busy, fresh, noisy, unsatisfied, wrong = (masks.at(mask * words) for mask in Flag)
     counters[_Counter.REPORTED] = 0
     now, admitted, total, reported = (f.variable(counters[counter]) for counter in _Counter)
     pause, more = now + _PASSES_PER_CALL, f.variable(1)

@@ -35,7 +35,7 @@ class Node(Protocol):
     @property
     def s(self) -> int: ...
 
-    def opening(self, rule: Array, zeros: Value) -> list[Value]:
+    def initial_message(self, rule: Array, zeros: Value) -> list[Value]:
         """The planes of the message that every variable sends first."""
         ...
 
@@ -44,7 +44,7 @@ class Node(Protocol):
         ...
 
 
-def opening_bits(rule: AnyRule) -> list[bool]:
+def initial_bits(rule: AnyRule) -> list[bool]:
     return [rule.initial_message < 0, *(abs(rule.initial_message) > k for k in range(rule.s))]
 
 

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from ...golden import InputError
 from ...golden.channel import BSC
-from ..kernels.language import Function, Value, Variable
+from ..kernels.language import Function, Local, Value
 from ..kernels.native import Array32, Array64, Kernel
 from .patterns import Patterns
 
@@ -139,7 +139,7 @@ def _place_errors(
     return opened
 
 
-def _next_draw(f: Function, high: Variable, low: Variable, increment: tuple[Value, Value]) -> Value:
+def _next_draw(f: Function, high: Local, low: Local, increment: tuple[Value, Value]) -> Value:
     """A step of numpy's PCG64, whose own loop takes as long as all the rest of a draw."""
     times_high, times_low = map(f.constant, divmod(_PCG_MULTIPLIER, 1 << 64))
     sum_low, top_bit = low * times_low + increment[1], 1 << 63

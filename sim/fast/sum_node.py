@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 
 from ...golden import SumRule
 from ..kernels.language import Array, Function, Value
-from .node import LOOK_AHEAD, Column, any_of, opening_bits, read_planes
+from .node import LOOK_AHEAD, Column, any_of, initial_bits, read_planes
 
 _WORDS_IN_A_CACHE_LINE = 8
 # A plane for each binary digit, the lowest first.
@@ -47,9 +47,9 @@ class SumNode:
         numbers = [*changes, *(threshold - 1 for threshold in rule.thresholds)]
         bits = [number >> k & 1 for number in numbers for k in range(self.digits)]
         channel = [rule.channel_weight >> k & 1 for k in range(self.width)]
-        return np.array([*opening_bits(rule), *bits, *channel], dtype=np.int32)
+        return np.array([*initial_bits(rule), *bits, *channel], dtype=np.int32)
 
-    def opening(self, rule: Array, zeros: Value) -> list[Value]:
+    def initial_message(self, rule: Array, zeros: Value) -> list[Value]:
         return read_planes(rule, self.s + 1, zeros)
 
     def updater(self, f: Function, rule: Array, zeros: Value) -> Callable[[Column], None]:

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from ...golden.rule import AnyRule
 from ..kernels.language import Array, Function, Value
-from .node import Column, any_of, opening_bits, read_planes
+from .node import Column, any_of, initial_bits, read_planes
 
 # steps[i] is the least j at which something holds of the levels (i, j), counted from -s; one more
 # than the greatest if it never does. Rules are ordered, so that is all there is to know.
@@ -19,7 +19,7 @@ Staircase = tuple[int, ...]
 Staircases = tuple[Staircase, ...]
 
 
-class Table(Enum):
+class TableLayout(Enum):
     """A table that is not compiled in, but read from the kernel's argument `rule`."""
 
     SHARED = auto()  # as `table_data` lays it out
@@ -31,14 +31,14 @@ class TableNode:
     """Applies Phi_v(+C, m1, m2) as a short OR of ANDs."""
 
     decision: Staircases
-    table: Staircases | Table
+    table: Staircases | TableLayout
 
     @property
     def s(self) -> int:
         return len(self.decision) // 2
 
-    def opening(self, rule: Array, zeros: Value) -> list[Value]:
-        if self.table is Table.BY_LANE:
+    def initial_message(self, rule: Array, zeros: Value) -> list[Value]:
+        if self.table is TableLayout.BY_LANE:
             return [rule.vectors_like(zeros)[plane] for plane in range(self.s + 1)]
         return read_planes(rule, self.s + 1, zeros)
 
@@ -66,9 +66,9 @@ class TableNode:
     ) -> Callable[[int, int], Value]:
         """Says whether the output on edge k exceeds a level, counted from -s."""
         table = self.table
-        if table is Table.SHARED:
+        if table is TableLayout.SHARED:
             return _table_from_memory(f, rule.at(self.s + 1), inputs)
-        if table is Table.BY_LANE:
+        if table is TableLayout.BY_LANE:
             return _table_by_lane(rule.vectors_like(inputs[0][0]).at(self.s + 1), inputs)
         return lambda k, level: _above(table[level], inputs[k - 1], inputs[k - 2])
 
@@ -87,7 +87,7 @@ def decision_staircases(rule: AnyRule) -> Staircases:
 def table_data(rule: AnyRule, lanes: int) -> NDArray[np.int32]:
     """What the kernel reads at run time: the planes of the first message, then the table."""
     byte_offsets = np.ravel(table_staircases(rule)) * (lanes // 8)
-    return np.concatenate([opening_bits(rule), byte_offsets]).astype(np.int32)
+    return np.concatenate([initial_bits(rule), byte_offsets]).astype(np.int32)
 
 
 def lane_data(tables: NDArray[np.int8]) -> NDArray[np.bool_]:
@@ -98,8 +98,8 @@ def lane_data(tables: NDArray[np.int8]) -> NDArray[np.bool_]:
     s = tables.shape[-1] // 2
     plus = -tables[:, ::-1, ::-1]
     first, entries = plus[:, s, s], plus[:, *np.triu_indices(2 * s + 1)].T
-    opening = [first < 0, *(abs(first) > k for k in range(s))]
-    return np.concatenate([opening, *(entries > level for level in range(-s, s))])
+    initial = [first < 0, *(abs(first) > k for k in range(s))]
+    return np.concatenate([initial, *(entries > level for level in range(-s, s))])
 
 
 def _staircases(holds: NDArray[np.bool_]) -> Staircases:

@@ -10,10 +10,10 @@ from ...golden.words import Bits
 from ..kernels.language import Function, Value
 from ..kernels.native import Array32, Array64, Kernel, aligned_words, host
 from .decoder import Decoder
-from .iteration import Mask, iterate
+from .iteration import Flag, iterate
 from .lanes import graph_arrays
 from .patterns import Patterns
-from .table_node import Table, TableNode, decision_staircases, lane_data
+from .table_node import TableLayout, TableNode, decision_staircases, lane_data
 
 Outcomes = NDArray[np.int8]
 
@@ -42,9 +42,11 @@ def try_tables(spec: DecoderSpec, tables: NDArray[np.int8], errors: Bits) -> Out
     """
     code, rule, lanes = spec.code, spec.rules[0], host().lanes
     code.require_column_weight_3("a table rule")
-    step = iterate.compiled(lanes=lanes, node=TableNode(decision_staircases(rule), Table.BY_LANE))
+    step = iterate.compiled(
+        lanes=lanes, node=TableNode(decision_staircases(rule), TableLayout.BY_LANE)
+    )
     run, words = _run.compiled(lanes=lanes), lanes // 64
-    counts = 3 * code.n * (rule.s + 1), code.n, code.n, len(Mask), 2
+    counts = 3 * code.n * (rule.s + 1), code.n, code.n, len(Flag), 2
     _, received, *_, ends = planes = [aligned_words(count * words) for count in counts]
     fixed = step.address, code.n, code.m, *graph_arrays(code)
 
@@ -93,7 +95,7 @@ def _run(
     at another in the second."""
     words = lanes // 64
     fresh, unsatisfied, wrong = (
-        masks.at(mask * words) for mask in (Mask.FRESH, Mask.UNSATISFIED, Mask.WRONG)
+        masks.at(mask * words) for mask in (Flag.FRESH, Flag.UNSATISFIED, Flag.WRONG)
     )
     stopped_right, stopped_wrong = ends, ends.at(words)
     for word in range(words):

@@ -54,7 +54,7 @@ class FailureFile:
         return self._failures.setdefault(task.blank_row.task, [])
 
     def census(self, task: Task) -> dict[tuple[int, int], int]:
-        """How many of a task's failures each (a, b) has, the commonest first."""
+        """Count a task's failures by their (a, b) trapping set, the commonest first."""
         return dict(Counter(failure.trapping_set for failure in self.of(task)).most_common())
 
     def room(self, task: Task) -> int:
@@ -77,13 +77,13 @@ class FailureFile:
             self._write()
 
     def _wanted(self, task: Task, words: Iterable[str]) -> list[str]:
-        """Those of the words that are new, and for which there is room."""
+        """Pick the words that are new, as far as there is room for them."""
         known = {failure.word for failure in self.of(task)}
         room = max(0, self._keep - len(self.of(task)))
         return [word for word in words if word not in known][:room]
 
     def _read(self) -> None:
-        """Take up what the file holds now. A device or a pipe gives nothing back."""
+        """Read what the file holds now. A device or a pipe gives nothing back."""
         text = (read_text(self.path).strip() if holds_data(self.path) else "") or self._text
         if not is_failures(text) or (_MARK in text and f"{_MARK} 1:" not in text):
             raise InputError(f"{self.path} is not a file of failures in format 1; name a new file")

@@ -1,4 +1,4 @@
-"""Running tasks until they have enough errors, frames or time."""
+"""Runs each task's blocks on the workers, until it has enough errors, frames or time."""
 
 import dataclasses
 import math
@@ -23,8 +23,10 @@ _MOST_SECONDS_UNSAVED = 10
 
 @dataclass(frozen=True, kw_only=True)
 class Limits:
-    """A point ends at the first of these that it reaches, saved counts included. `seconds` is CPU
-    time over all workers. With none given, it ends at 100 errors."""
+    """When a run stops: at the first of these limits that it reaches, saved counts included.
+
+    `seconds` is CPU time over all workers. With no limit given, a run stops at 100 errors.
+    """
 
     errors: int | None = None
     frames: int | None = None
@@ -55,7 +57,7 @@ def measure(
     progress: Progress = silent,
     on_point: Callable[[Point], None] = lambda point: None,
 ) -> list[Point]:
-    """A point for each task, from `jobs` threads (default: every core) or from a Dask cluster.
+    """Measure each task's FER, on `jobs` threads (default: every core) or on a Dask cluster.
 
     Counts that `save` already holds are taken up, and new ones are added to it. `on_point`
     receives each point as it is finished.
@@ -69,7 +71,7 @@ def measure(
 
 
 class Run:
-    """One task's counts so far. Blocks are counted in their order, whichever ends first."""
+    """Runs one task's blocks, and adds up their counts in order, whichever ends first."""
 
     def __init__(
         self, task: Task, save: ResultsFile | None = None, failures: FailureFile | None = None

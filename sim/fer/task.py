@@ -65,7 +65,7 @@ class Task:
 
     @functools.cached_property
     def blank_row(self) -> Row:
-        """The task's row before any frame has run."""
+        """The task's row of results before any frame has run, with its labels and hashes."""
         return Row.of(
             self.runs_on.decoder,
             source="software",
@@ -77,7 +77,7 @@ class Task:
         )
 
     def blocks(self, start: int, stop: int | None) -> Iterator[range]:
-        """The blocks that cover the frames from `start` to `stop`, or without end."""
+        """Yield the blocks that cover the frames from `start` to `stop`, or without end."""
         largest = max(1, self.runs_on.block_bits // self.runs_on.code.n)
         end = 0
         while stop is None or start < stop:

@@ -1,8 +1,8 @@
-"""Carrying a population of failing words down through ever smaller alphas.
+"""Sequential Monte Carlo: carries a weighted sample of failing words down to ever smaller alphas.
 
-At each step the words are reweighted, joined by planted ones, resampled and moved. A `scout`
-adapts as it goes, and records its route. A replica that follows the route adapts nothing, which
-makes its estimate unbiased.
+At each step the words are reweighted, joined by planted ones, resampled and moved. `scout` is a
+pilot run, which adapts its settings as it goes and records them as a route. `follow` repeats a
+route and adapts nothing, which makes its estimate unbiased.
 """
 
 from collections.abc import Callable, Iterator, Sequence
@@ -27,8 +27,11 @@ _LEAST_FER = 1e-200
 
 
 class Step(NamedTuple):
-    """`trust` is the number of plain frames that the population is worth, `draws` are planted, and
-    a move redraws `share` of the bits."""
+    """The settings for one step down to `channel`.
+
+    `trust` is the number of plain frames that the population is worth, `draws` are the words to
+    plant in each stratum, and a move redraws `share` of the bits.
+    """
 
     channel: BSC
     trust: float
@@ -37,9 +40,8 @@ class Step(NamedTuple):
 
 
 class Route(NamedTuple):
-    """`frames` of Monte Carlo at `start`, and then the steps. BP is set for `setting`."""
+    """The settings of a descent: `frames` of plain Monte Carlo on `start`, and then `steps`."""
 
-    setting: BSC
     start: BSC
     frames: int
     steps: list[Step]
@@ -49,7 +51,7 @@ class Route(NamedTuple):
         return self.steps[-1].channel if self.steps else self.start
 
     def scaled(self, factor: int) -> Self:
-        """The same route, for a population that is so many times larger."""
+        """Scale the route for a population that is so many times larger."""
         steps = [s._replace(trust=s.trust * factor, draws=s.draws * factor) for s in self.steps]
         return self._replace(frames=self.frames * factor, steps=steps)
 
@@ -70,7 +72,7 @@ class DescentStage(NamedTuple):
 
 
 class Descent:
-    """One population of `size` words, each of which tries `moves` moves at each step."""
+    """Carries `size` failing words down. Each tries `moves` Markov moves at each step."""
 
     def __init__(
         self, oracle: FailureOracle, strata: Strata, size: int, moves: int, rng: Generator
@@ -81,21 +83,20 @@ class Descent:
         self._ancestors: NDArray[np.intp] = np.zeros(0, np.intp)
 
     def follow(self, route: Route) -> Iterator[DescentStage]:
-        """A stage for each alpha of the route."""
+        """Follow a route, and yield the population at each of its channels."""
         words = self._plain_failures(route.start, route.frames)
         yield (stage := self._first(route._replace(steps=[]), words))
         for step in route.steps:
             if stage.population.fer:
                 carried = self._carried(stage, step.channel)
-                stage, _ = self._next(
-                    stage.route, carried, self._gains(carried, step.channel), step
-                )
+                gains = self._strata.gains(carried.words, step.channel)
+                stage, _ = self._next(stage.route, carried, gains, step)
             else:
                 stage = stage._replace(route=route._replace(steps=[*stage.route.steps, step]))
             yield stage
 
     def scout(self, channels: Sequence[BSC], is_late: Callable[[], bool]) -> Iterator[DescentStage]:
-        """A stage for each alpha that is reached."""
+        """Make a route through `channels`, and yield the population at each that it reaches."""
         start, share = channels[0], _FIRST_SHARE
         words, frames = self._plain_failures(start, self._size), self._size
         while (found := words.shape[0]) < 0.9 * self._size:
@@ -103,15 +104,15 @@ class Descent:
                 return
             more = int(frames * min(1, self._size / max(1, found) - 1))
             words, frames = stacked([words, self._plain_failures(start, more)]), frames + more
-        yield (stage := self._first(Route(self._oracle.channel, start, frames, []), words))
+        yield (stage := self._first(Route(start, frames, []), words))
         for channel in channels[1:]:
             if is_late() or stage.population.fer < _LEAST_FER:
                 return
             carried = self._carried(stage, channel)
-            gains, trust = self._gains(carried, channel), _INDEPENDENCE * self._size / carried.fer
-            step = Step(
-                channel, trust, self._strata.allocate(carried, gains, channel, trust), share
-            )
+            gains = self._strata.gains(carried.words, channel)
+            trust = _INDEPENDENCE * self._size / carried.fer
+            draws = self._strata.allocate(carried, gains, channel, trust)
+            step = Step(channel, trust, draws, share)
             stage, accepted = self._next(stage.route, carried, gains, step)
             # Acceptance falls about exponentially with the share.
             share *= np.log(_ACCEPTANCE) / np.log(np.clip(accepted, 0.02, 0.6))
@@ -121,23 +122,21 @@ class Descent:
     def _first(self, route: Route, words: Words) -> DescentStage:
         self._ancestors = np.arange(count := words.shape[0])
         population = Population(words, np.full(count, 1 / route.frames))
-        return DescentStage(
-            route, population, population, Population(words[:0], np.zeros(0)), count
-        )
+        none = Population(words[:0], np.zeros(0))
+        return DescentStage(route, population, population, none, count)
 
     def _next(
         self, route: Route, carried: Population, gains: Reals, step: Step
     ) -> tuple[DescentStage, float]:
-        """The stage after a step, and the part of its moves that were accepted."""
+        """Take a step. Return the new stage, and the share of its moves that were accepted."""
         joined, planted = self._joined(carried, gains, step)
         # The families of the words that were drawn afresh are all but independent, so their shares
         # tell the variance (Chan and Lai, Annals of Statistics 2013).
         shares = np.bincount(self._ancestors, joined.masses / joined.fer)
         population, accepted = self._moved(joined, step)
         route = route._replace(steps=[*route.steps, step])
-        return DescentStage(
-            route, population, joined, planted, float(1 / (shares @ shares))
-        ), accepted
+        independent = float(1 / (shares @ shares))
+        return DescentStage(route, population, joined, planted, independent), accepted
 
     def _plain_failures(self, channel: BSC, frames: int) -> Words:
         size, found = max(1, int(_ERRORS_AT_ONCE / (self._n * channel.alpha + 1))), []
@@ -154,14 +153,14 @@ class Descent:
         self._ancestors = self._ancestors[chosen]
         return population.standing_in(population.words[chosen])
 
-    def _gains(self, population: Population, channel: BSC) -> Reals:
-        return self._strata.gains(population.words, channel)
-
     def _joined(
         self, carried: Population, gains: Reals, step: Step
     ) -> tuple[Population, Population]:
-        """Each word is weighed by the plain frames that all ways of finding it are worth together:
-        the balance heuristic of Veach and Guibas (SIGGRAPH 1995)."""
+        """Add planted failures to the carried words. Return both together, and the planted alone.
+
+        Each word is weighted by the plain frames that all ways of finding it are worth together:
+        the balance heuristic of Veach and Guibas (SIGGRAPH 1995).
+        """
         planted = self._strata.failures(self._oracle, step.draws, step.channel, self._rng)
         worth = self._strata.gains(planted, step.channel) @ step.draws
         kept = carried.masses * (step.trust / (step.trust + gains @ step.draws))
@@ -171,8 +170,10 @@ class Descent:
         return Population(stacked([carried.words, planted]), masses), Population(planted, 1 / worth)
 
     def _moved(self, population: Population, step: Step) -> tuple[Population, float]:
-        """Every state that the words pass through (Dau and Chopin, JRSS B 2022), and the part of
-        the moves that were accepted."""
+        """Resample and move the words. Return them, and the share of the moves that were accepted.
+
+        Every state that a word passes through is kept (Dau and Chopin, JRSS B 2022).
+        """
         size, history = self._size, [self._resampled(population).words]
         accepted = 0
         for _ in range(self._moves):

@@ -1,4 +1,4 @@
-"""What a decoder makes of its failing words: lost messages, wrong codewords and trapping sets."""
+"""Sorts failing words by how their decoding ends: lost messages, codewords and trapping sets."""
 
 from typing import NamedTuple
 
@@ -17,8 +17,10 @@ _SETS_LEARNT = 16
 
 
 class Endings(NamedTuple):
-    """The shares of the FER that have a wrong message bit, if it is known where the message lies,
-    and that end on a wrong codeword."""
+    """The shares of the FER that have a wrong `message` bit, and that end on a wrong codeword.
+
+    `message` is None if the message bits are not known. `learnt` are the sets that words end in.
+    """
 
     message: float | None
     undetected: float
@@ -43,7 +45,7 @@ def endings_of(oracle: FailureOracle, population: Population, rng: Generator) ->
 
 
 def _is_trapping_set(sets: Words, code: Code) -> NDArray[np.bool_]:
-    """Whether each is small, and most of its edges end in checks that it leaves even."""
+    """Whether each set is small, and most of its edges end in checks that it leaves even."""
     met = sets.astype(np.int32) @ code.h.T
     met.data %= 2
     return (weights_of(sets) <= LARGEST_SET) & (2 * met.sum(axis=1) < sets @ code.column_weights)

@@ -1,4 +1,4 @@
-"""A code's light codewords and small trapping sets, by exhaustive search, weight by weight.
+"""Finds a code's light codewords and small trapping sets by exhaustive search, weight by weight.
 
 A set grows from its root, and each step tries in turn the bits of which it must gain one. A bit
 that has been tried is barred from then on, so no set is met twice. A branch ends once the bits that
@@ -41,16 +41,21 @@ class Reach(NamedTuple):
 def find_codewords(
     code: Code, group: Permutations, begin: Reach, work: int, is_late: Callable[[], bool]
 ) -> tuple[list[list[int]], Reach]:
-    """Go on with the search for about `work` visits to edges. A codeword that holds no other is
-    found, or else one of its images under `group` is, as the places of its ones."""
+    """Continue the search for codewords from `begin`, for about `work` visits to edges.
+
+    Each codeword that contains no other is found, or else one of its images under `group` is. It
+    is given as the positions of its ones.
+    """
     return _deepen(code, group, 0, _MOST_CODEWORDS, begin, work, is_late)
 
 
 def find_small_sets(
     code: Code, group: Permutations, work: int, is_late: Callable[[], bool]
 ) -> Ranking:
-    """The sets with up to two odd checks, or an image of each, by rising a + b as far as `work`
-    reaches. A set that falls into two such sets may be left out."""
+    """Find the sets with up to two odd checks, by rising a + b, as far as `work` reaches.
+
+    An image under `group` may stand for a set. One that splits into two such sets may be left out.
+    """
     rows: dict[int, list[list[int]]] = {}
     for bits in _deepen(code, group, _MOST_ODD_CHECKS, _MOST_SETS, Reach(), work, is_late)[0]:
         a = bisect.bisect_left(bits, code.n)
@@ -67,7 +72,7 @@ def _deepen(
     work: int,
     is_late: Callable[[], bool],
 ) -> tuple[list[list[int]], Reach]:
-    """Sets with up to `most_odd` odd checks, of which check c is listed as the bit N + c."""
+    """Find sets with up to `most_odd` odd checks, of which check c is listed as the bit N + c."""
     h = csr_array(hstack([code.h, eye_array(code.m)])) if most_odd else code.h
     graph, leaders = graph_of(h), group.min(axis=0)
     # Heavy bits come first, because barring them prunes the most. Each orbit has one root.
@@ -102,9 +107,11 @@ def _search(
     row_starts: Positions,
     row_columns: Positions,
 ) -> int:
-    """Search from each root among `bits`, and bar them all. The codewords that are as heavy as
-    `words` is wide go there, after the first `count`. Returns their new number. Each has at
-    most `most_odd` of the bits that lie beyond `is_root`."""
+    """Search from each root among `bits`, and bar them all. Return the new `count`.
+
+    The codewords that are as heavy as `words` is wide go there, after the first `count`. Each has
+    at most `most_odd` of the bits that lie beyond `is_root`.
+    """
     n, weight, work = len(scores), words.shape[1], left[0]
     is_odd, seen_at = np.zeros(len(row_starts) - 1, np.int32), np.zeros(n, np.int64)
     # The bits to try as member d are choices[ends[d]:ends[d + 1]], and next_choice[d] is next.

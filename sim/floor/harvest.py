@@ -1,4 +1,4 @@
-"""A decoder's failing words at given alphas, however rare they are, for searches among rules."""
+"""Collects a decoder's failing words, however rare they are, for the searches among rules."""
 
 from collections.abc import Callable, Iterator, Sequence
 
@@ -25,9 +25,9 @@ def harvest(
     rng: Generator,
     is_late: Callable[[], bool] = lambda: False,
 ) -> Iterator[tuple[float, Population]]:
-    """The failing words at each of `alphas` and at the rungs between them, from the highest down.
+    """Yield the failing words at each of `alphas` and at those between, from the highest down.
 
-    It is one scout's descent with `size` words, so their masses give only a rough FER. It ends
+    It is one pilot descent with `size` words, so their masses give only a rough FER. It ends
     early if it is late, or finds no failure.
     """
     oracle, rungs = FailureOracle(engine_for(spec), BSC(max(alphas))), ladder(spec.code.n, alphas)

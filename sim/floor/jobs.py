@@ -1,7 +1,9 @@
-"""The two kinds of job that estimate a task's FER.
+"""The two kinds of job that estimate a task's FER: surveys and replicas.
 
-A round is a survey, and then replicas, each with a search and a scout of its own. What a job finds
-depends on the task, on its number and on the earlier rounds alone, unless it runs out of time.
+A survey searches the code for codewords and trapping sets, and plans the descents. A replica is one
+independent estimate, with a search and a pilot run of its own. A round is a survey and its
+replicas. What a job finds depends on the task, on its number and on the earlier rounds alone,
+unless it runs out of time.
 """
 
 import functools
@@ -21,7 +23,7 @@ from ..guarantee.symmetry import symmetries
 from ..reports.estimates import FEWEST_REPLICAS
 from ..reports.estimates_file import Replica, Sample, Survey
 from ..reports.statistics import sum_lower_bound
-from .descent import Descent, DescentStage, Route
+from .descent import Descent, DescentStage
 from .endings import endings_of, places_of
 from .exhaustive import Reach, find_codewords
 from .knowledge import REPLICA_WALKS, Knowledge, Sets, SetSearch, distinct, search
@@ -46,7 +48,7 @@ _WORDS_TRACED = 16
 # A population may hold about so many copies of a word.
 _COPIES = 8
 
-# For each alpha, some words as the places of their errors.
+# For each alpha, some failing words as lists of error positions.
 Failures = dict[float, Sets]
 
 
@@ -57,8 +59,8 @@ class Allowance(NamedTuple):
     budget: float | None = None
 
 
-class Way(NamedTuple):
-    """The falling alphas of one descent. BP is set for `setting`."""
+class DescentPlan(NamedTuple):
+    """The falling alphas of one descent, and the channel that a decoder such as BP is set for."""
 
     setting: BSC
     alphas: list[float]
@@ -69,18 +71,18 @@ class Guide(NamedTuple):
 
     known: Knowledge
     ranking: Ranking | None
-    ways: list[Way]
+    plans: list[DescentPlan]
     searching: float
 
 
 class Jobs:
-    """A task's jobs, which any worker can run."""
+    """Runs a task's surveys and replicas, on any worker."""
 
     def __init__(self, task: FloorTask) -> None:
         self._task, self._engine, self._code = task, task.runs_on, task.runs_on.code
 
     def size(self, round: int) -> int:
-        """The words in each population of a round."""
+        """The number of words in each population of a round."""
         return self._engine.batch_frames * _effort(round)
 
     def survey(
@@ -98,10 +100,10 @@ class Jobs:
         start, upper_bounds = find_start(rungs, alphas[0], oracle_at, rng, clock.is_late)
         work, probes = _SEARCH_VISITS_PER_EDGE * code.h.nnz * _effort(round), len(oracles)
         codewords, reach = find_codewords(code, symmetries(code), reach, work, clock.is_late)
-        new, ways = [Knowledge(codewords, [])], self._ways(alphas, rungs[start::-1])
+        new, plans = [Knowledge(codewords, [])], self._plans(alphas, rungs[start::-1])
 
         allowed, known = allowance.seconds * _FOR_SETS, Knowledge.of([known, *new])
-        searching, guide = Clock(allowed), Guide(known, None, ways, allowed * REPLICA_WALKS)
+        searching, guide = Clock(allowed), Guide(known, None, plans, allowed * REPLICA_WALKS)
         strata, ranking, found = self._search(round, guide, rng, searching)
         # A replica takes this long to search, and then so many times as long as a scout.
         own_seconds, slower = searching.seconds * REPLICA_WALKS, max(2.5, self._scale(round))
@@ -109,27 +111,27 @@ class Jobs:
         scouting = Clock(left / (1 + FEWEST_REPLICAS * slower))
         new.append(found.abridged())
         scouted, lower_bounds = [], {}
-        for way in ways:
-            oracle = oracle_at(way.setting)
-            if not (stages := self._scout(round, way, oracle, strata, rng, scouting)):
+        for plan in plans:
+            oracle = oracle_at(plan.setting)
+            pilot = self._pilot(round, oracle, strata, rng)
+            if not (stages := list(pilot.scout(list(map(BSC, plan.alphas)), scouting.is_late))):
                 continue
-            scouted.append(way._replace(alphas=way.alphas[: len(stages)]))
+            scouted.append(plan._replace(alphas=plan.alphas[: len(stages)]))
             new.append(endings_of(oracle, stages[-1].joined, rng).learnt)
-            for alpha in filter(functools.partial(self._is_measured, stages[0].route), alphas):
-                if alpha in way.alphas:
-                    nearest = stages[min(way.alphas.index(alpha), len(stages) - 1)]
+            for alpha in alphas:
+                if alpha in plan.alphas and self._is_measured(plan, alpha):
+                    nearest = stages[min(plan.alphas.index(alpha), len(stages) - 1)]
                     lower_bounds[alpha] = _lower_bound(nearest, BSC(alpha))
         ending = "out of time" if scouting.was_late else "no failure"
         passes, learnt = 1 + self._scale(round), Knowledge.of(new)
+        scouting_frames = sum(oracle.frames for oracle in oracles[probes:])
         survey = Survey(
-            ending="complete" if scouted == ways else ending,
+            ending="complete" if scouted == plans else ending,
             budget=allowance.budget,
             seconds=clock.seconds,
             frames=sum(oracle.frames for oracle in oracles),
             replica_seconds=own_seconds + slower * scouting.seconds,
-            replica_frames=passes
-            * sum(oracle.frames for oracle in oracles[probes:])
-            * bool(scouted),
+            replica_frames=passes * scouting_frames if scouted else 0,
             lower_bounds=lower_bounds,
             upper_bounds=upper_bounds,
             searched=reach,
@@ -138,22 +140,22 @@ class Jobs:
         return survey, Guide(Knowledge.of([known, learnt]), ranking, scouted, guide.searching)
 
     def replica(self, round: int, number: int, guide: Guide, keep: int) -> tuple[Replica, Failures]:
-        """One estimate at each alpha that the ways reach, and `keep` of its failing words."""
+        """Estimate the FER at each alpha that the plans reach, and keep `keep` failing words."""
         rng, clock, size = self._begin(round, 1 + number), Clock(), self.size(round)
         strata, _, found = self._search(round, guide, rng, Clock(guide.searching))
         samples, failures, new = {}, {}, [found]
-        for way in guide.ways:
-            oracle = FailureOracle(self._engine, way.setting, self._engine.narrow_lanes)
-            if not (stages := self._scout(round, way, oracle, strata, rng, Clock())):
+        for plan in guide.plans:
+            oracle = FailureOracle(self._engine, plan.setting, self._engine.narrow_lanes)
+            pilot = self._pilot(round, oracle, strata, rng)
+            if not (stages := list(pilot.scout(list(map(BSC, plan.alphas)), lambda: False))):
                 continue
             route = stages[-1].route.scaled(self._scale(round))
             for stage in Descent(oracle, strata, size, _moves(round), rng).follow(route):
-                if not self._is_measured(route, alpha := stage.route.end.alpha):
+                if not self._is_measured(plan, alpha := stage.route.end.alpha):
                     continue
                 if alpha in self._task.alphas and stage.population.fer:
-                    samples[alpha], failures[alpha], learnt = self._examine(
-                        oracle, stage, keep, rng
-                    )
+                    results = self._examine(oracle, stage, keep, rng)
+                    samples[alpha], failures[alpha], learnt = results
                     new.append(learnt)
                 elif alpha in (*self._task.alphas, route.end.alpha):
                     samples[alpha] = Sample(fer=stage.population.fer)
@@ -162,36 +164,29 @@ class Jobs:
         return replica, failures
 
     def _search(self, round: int, guide: Guide, rng: Generator, clock: "Clock") -> SetSearch:
-        if all(len(way.alphas) == 1 for way in guide.ways):
+        if all(len(plan.alphas) == 1 for plan in guide.plans):
             return SetSearch(Strata({}, self._code.n), {}, Knowledge([], []))
         return search(self._code, guide.known, guide.ranking, _effort(round), rng, clock.is_late)
 
-    def _scout(
-        self,
-        round: int,
-        way: Way,
-        oracle: FailureOracle,
-        strata: Strata,
-        rng: Generator,
-        clock: "Clock",
-    ) -> list[DescentStage]:
+    def _pilot(self, round: int, oracle: FailureOracle, strata: Strata, rng: Generator) -> Descent:
         size, moves = self.size(round) // self._scale(round), _moves(round) // 2
-        descent = Descent(oracle, strata, size, moves, rng)
-        return list(descent.scout(list(map(BSC, way.alphas)), clock.is_late))
+        return Descent(oracle, strata, size, moves, rng)
 
     def _scale(self, round: int) -> int:
         return max(scale for scale, least in _SCALES.items() if self.size(round) >= least)
 
-    def _ways(self, alphas: list[float], down: list[float]) -> list[Way]:
-        """Plain Monte Carlo above the start. Below it BP, which is another decoder at each alpha,
-        needs a descent to each."""
+    def _plans(self, alphas: list[float], down: list[float]) -> list[DescentPlan]:
+        """Plan plain Monte Carlo above the start of `down`, and one descent below it.
+
+        BP is another decoder at each alpha, so it needs a descent to each.
+        """
         ends = [alpha for alpha in alphas if alpha in down]
         ends = ends if self._engine.uses_channel else ends[-1:]
-        above = [Way(BSC(alpha), [alpha]) for alpha in alphas if alpha not in down]
-        return above + [Way(BSC(end), down[: down.index(end) + 1]) for end in ends]
+        above = [DescentPlan(BSC(alpha), [alpha]) for alpha in alphas if alpha not in down]
+        return above + [DescentPlan(BSC(end), down[: down.index(end) + 1]) for end in ends]
 
-    def _is_measured(self, route: Route, alpha: float) -> bool:
-        return alpha == route.setting.alpha or not self._engine.uses_channel
+    def _is_measured(self, plan: DescentPlan, alpha: float) -> bool:
+        return alpha == plan.setting.alpha or not self._engine.uses_channel
 
     def _examine(
         self, oracle: FailureOracle, stage: DescentStage, keep: int, rng: Generator
@@ -216,13 +211,15 @@ class Jobs:
         return sample, distinct(places_of(words[: _COPIES * keep]))[:keep], learnt
 
     def _begin(self, *job: int) -> Generator:
-        """A job's randomness. What it needs is compiled first, which is not counted as its time."""
+        """Compile what a job needs, before its clock starts, and seed its random numbers."""
         warm_up(self._engine, self._engine.narrow_lanes)
         find_codewords(*_smallest_code(), Reach(), 0, lambda: False)
         return np.random.default_rng([*divmod(int(self._task.key[1:], 16), 1 << 32), *job])
 
 
 class Clock:
+    """Measures this thread's CPU time against an allowance."""
+
     def __init__(self, allowed: float = math.inf) -> None:
         self._began, self._allowed, self.was_late = time.thread_time(), allowed, False
 

@@ -1,4 +1,4 @@
-"""The sets of bits that a job plants errors in: those of its own search, and those handed to it."""
+"""Gathers the sets of bits that a job plants errors in, from its own search and earlier jobs."""
 
 from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple, Self
@@ -15,7 +15,7 @@ from .planting import Strata
 from .traps import LARGEST_SET, Ranking, graph_of, tabu_search, traps_of, with_images
 from .unusual import find_unusual_sets
 
-# Sets of bits, each as its places in rising order.
+# Sets of bits, each as its positions in rising order.
 Sets = list[list[int]]
 
 _WALKS_PER_BIT, _MORE_WALKS, _UNUSUAL_WALKS = 2, 1024, 256
@@ -35,7 +35,7 @@ class Knowledge(NamedTuple):
 
     @classmethod
     def of(cls, parts: Iterable[Self]) -> Self:
-        """All that the parts hold, each set once and the latest first."""
+        """Merge the parts, with each set once and the latest first."""
         both = zip(*reversed([cls([], []), *parts]), strict=True)
         return cls(*(distinct(bits for sets in kind for bits in sets) for kind in both))
 
@@ -46,7 +46,7 @@ class Knowledge(NamedTuple):
         return is_sound and _codewords_among(self.codewords, code) == self.codewords
 
     def abridged(self) -> Self:
-        """With only the lightest few of its codewords."""
+        """Drop all but the lightest few codewords."""
         lightest = sorted(self.codewords, key=len)[:_CODEWORDS_HANDED_ON]
         return self._replace(codewords=lightest)
 
@@ -67,7 +67,7 @@ def search(
     rng: Generator,
     is_late: Callable[[], bool],
 ) -> SetSearch:
-    """A survey has no `ranking`, and starts with an exhaustive search."""
+    """Search for sets to plant in. With no `ranking` to go on from, start exhaustively."""
     group, walks = symmetries(code), (_WALKS_PER_BIT * code.n + _MORE_WALKS) * effort
     unusual = find_unusual_sets(code, _UNUSUAL_WALKS * effort, rng, is_late)
     if ranking is None:

@@ -1,4 +1,4 @@
-"""The alphas that a descent passes through, and the one that it starts from."""
+"""Chooses the alphas that a descent passes through, its rungs, and the one that it starts from."""
 
 import math
 from collections.abc import Callable, Iterable
@@ -20,7 +20,7 @@ _COMMON_ERRORS, _PROBE_BATCHES = 8, (64, 192, 768)
 
 
 def ladder(n: int, alphas: Iterable[float]) -> list[float]:
-    """Rising alphas from the least of `alphas` up, among which they all are."""
+    """List the rungs from the least of `alphas` up to 0.5, in short steps that meet them all."""
     first, *goals = sorted({*alphas, _HIGHEST_ALPHA})
     rungs = [first]
     for goal in goals:
@@ -39,8 +39,10 @@ def find_start(
     rng: Generator,
     is_late: Callable[[], bool],
 ) -> tuple[int, dict[float, float]]:
-    """The place of the lowest rung at which failures are common, or else of the top one, by
-    bisection from the rung `first`. Each probe also leaves an upper bound on its FER."""
+    """Find the index of the lowest rung at which failures are common, or else of the top one.
+
+    It bisects from the rung `first`, and also returns an upper bound on the FER at each probe.
+    """
     rare, common, place, bounds = -1, len(rungs) - 1, rungs.index(first), {}
     while not bounds or (rare + 1 < common and not is_late()):
         channel = BSC(rungs[place])

@@ -33,7 +33,7 @@ _WEIGHTS_ALWAYS_PLANTED, _CODEWORD_DRAWS_PER_WORD = 2, 1 / 16
 
 
 class Strata:
-    """Each of the `others` is one more kind, of sets of one size in rows."""
+    """Plants errors in `traps`. Each of `others` is one more kind: sets of one size, in rows."""
 
     def __init__(self, traps: Traps, n: int, others: Sequence[Positions] = ()) -> None:
         self._n, self._sets = n, [*traps.values(), *others]
@@ -68,7 +68,7 @@ class Strata:
         return held[:, self._kinds, self._planted] / self.volumes(channel)
 
     def failures(self, oracle: FailureOracle, draws: Draws, channel: BSC, rng: Generator) -> Words:
-        """The words that fail, of `draws[s]` from each stratum s."""
+        """Draw `draws[s]` words from each stratum s, and return those that fail."""
         strata = np.repeat(np.arange(len(draws)), draws)
         size = max(1, int(_ERRORS_AT_ONCE / (self._n * channel.alpha + LARGEST_SET)))
         found = [noise(0, self._n, channel, rng)]
@@ -87,9 +87,11 @@ class Strata:
         return words_of(starts, np.concatenate(parts), self._n)
 
     def allocate(self, known: Population, gains: Reals, channel: BSC, trust: float) -> Draws:
-        """Share out draws, mostly so as to make the FER of the `known` failures least uncertain.
-        The rest look for others, in each stratum that could matter. `trust` is the number of plain
-        frames that the population is worth."""
+        """Share out draws among the strata, mostly to lower the variance of the `known` failures.
+
+        The rest look for other failures, in each stratum that could matter. `trust` is the number
+        of plain frames that the population is worth.
+        """
         size, finds = len(known.masses), known.masses @ gains
         budget = _DRAWS_PER_WORD * size
         draws = np.ones(len(finds))

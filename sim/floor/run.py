@@ -1,4 +1,4 @@
-"""Running surveys and replicas until a task has had its time."""
+"""Schedules each task's surveys and replicas on the workers, until it reaches a limit."""
 
 import math
 from collections import deque
@@ -38,7 +38,7 @@ def estimate(
     progress: Progress = silent,
     on_point: Callable[[Estimate], None] = lambda point: None,
 ) -> list[Estimate]:
-    """An estimate at each alpha of each task, from `jobs` threads or from a Dask cluster.
+    """Estimate the FER at each alpha of each task, on `jobs` threads or on a Dask cluster.
 
     The limits are each task's, over all its alphas, and `errors` counts the words of the replicas'
     populations. With none, a task runs for 60 seconds, then for up to 5 minutes until each interval
@@ -67,7 +67,7 @@ class _Job(NamedTuple):
 
 
 class FloorRun:
-    """One task's record so far. Jobs are taken in their order, whichever ends first."""
+    """Runs one task's jobs, and records their results in order, whichever ends first."""
 
     def __init__(
         self, task: FloorTask, save: EstimatesFile | None = None, kept: FailureFile | None = None
@@ -111,7 +111,7 @@ class FloorRun:
                 job.future.cancel()
 
     def _forget_a_hurried_round(self, seconds: float) -> None:
-        """More time would be wasted on descents that stop short."""
+        """Drop a last round that ran out of time, if there is more now: its descents stop short."""
         surveys, replicas = self._record.surveys, self._record.replicas
         if surveys and surveys[-1].ending == "out of time" and seconds > (surveys[-1].budget or 0):
             surveys.pop()
@@ -119,7 +119,7 @@ class FloorRun:
             self._points = None
 
     def _next(self, given: Limits | None, workers: Workers) -> _Job | None:
-        """The job to start now, if one is due and can start."""
+        """Start the next job, if one is due and can start."""
         jobs, surveys, running = self._jobs, self._record.surveys, len(self._running)
         limits = given or Limits(seconds=_MOST_SECONDS if self._shortfall() else _USUAL_SECONDS)
         budget, round = limits.seconds or math.inf, len(surveys) - 1
@@ -163,13 +163,13 @@ class FloorRun:
         return _Job(workers.submit(*call), take, is_replica=True)
 
     def _known(self, round: float) -> Knowledge:
-        """What the rounds before this one have learnt."""
+        """Gather the codewords and trapping sets that the rounds before this one found."""
         jobs = [*enumerate(self._record.surveys), *((r.round, r) for r in self._record.replicas)]
         earlier = (job for own, job in sorted(jobs, key=lambda pair: pair[0]) if own < round)
         return Knowledge.of(Knowledge(job.codewords, job.sets) for job in earlier)
 
     def _shortfall(self) -> float:
-        """How many more replicas an answer at every alpha should take."""
+        """Estimate how many more replicas it will take to have an answer at every alpha."""
         record = self._record
         if len(record.replicas) < FEWEST_REPLICAS or not record.surveys:
             return max(1, FEWEST_REPLICAS - len(record.replicas))
@@ -234,7 +234,7 @@ class FloorRun:
             self._save.save(self._task.key, self._record)
 
     def _stage(self, limits: Limits | None, workers: int) -> tuple[str, float]:
-        """What is being done and how long it should take, and the part of it that is done."""
+        """Describe the work for the progress display, and give the share of it that is done."""
         record, totals = self._record, self._totals(0)
         heading = f"{record.decoder} on {record.code}".replace(":", " ")
         if not workers:

@@ -1,4 +1,4 @@
-"""One decoder at several crossover probabilities, whose FER is to be estimated."""
+"""A floor task is one decoder with the crossover probabilities at which to estimate its FER."""
 
 import functools
 from collections.abc import Sequence
@@ -25,7 +25,7 @@ def check_alphas(alphas: Sequence[float]) -> None:
 
 
 class _Level(Task):
-    """One alpha, under a hash that no Monte Carlo task has."""
+    """A floor task at one alpha. Its hash differs from that of every Monte Carlo task."""
 
     @functools.cached_property
     def blank_row(self) -> Row:
@@ -35,7 +35,10 @@ class _Level(Task):
 
 @dataclass(frozen=True, kw_only=True)
 class FloorTask:
-    """`name` labels the decoder. `engine` chooses what runs a FAID, and changes no estimate."""
+    """A decoder whose frame error rate is to be estimated on the BSC at each of `alphas`.
+
+    `name` labels the decoder. `engine` chooses what runs a FAID, and changes no estimate.
+    """
 
     decoder: AnyDecoder
     alphas: Sequence[float]
@@ -51,7 +54,7 @@ class FloorTask:
         object.__setattr__(self, "runs_on", engine_for(self.decoder, self.engine))
 
     def at(self, alpha: float) -> Task:
-        """What a file of failures keeps this alpha's words under."""
+        """Make the task under which a `FailureFile` keeps this alpha's words."""
         return _Level(decoder=self.runs_on, alpha=alpha, seed=self.seed, name=self.name)
 
     @functools.cached_property

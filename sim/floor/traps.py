@@ -1,4 +1,4 @@
-"""Small sets of bits with few odd checks, found from the graph alone by tabu search.
+"""Finds small trapping sets from the Tanner graph alone, by tabu search.
 
 A set of a bits with b odd checks is an (a, b) trapping set, and a codeword if b is 0. The search
 is not exhaustive, so that it is quick on any code.
@@ -45,7 +45,7 @@ _PARTS = 16
 def find_traps(
     code: Code, group: Permutations, walks: int, rng: Generator, is_late: Callable[[], bool]
 ) -> Traps:
-    """For each size, the sets with the fewest odd checks, and their images under `group`."""
+    """Find the sets of each size with the fewest odd checks, and their images under `group`."""
     return traps_of(tabu_search(code, group, {}, walks, rng, is_late), group)
 
 
@@ -57,7 +57,7 @@ def tabu_search(
     rng: Generator,
     is_late: Callable[[], bool],
 ) -> Ranking:
-    """The best of the `known` sets and of those that so many walks find."""
+    """Rank the `known` sets together with those that so many walks find, and keep the best."""
     graph, room = graph_of(code.h), _room(code.n)
     keys = rng.integers(1 << 63, size=code.n, dtype=np.uint64)
     single_bits = itertools.cycle(rng.permutation(code.n))
@@ -79,7 +79,7 @@ def tabu_search(
 
 
 def traps_of(ranking: Ranking, group: Permutations) -> Traps:
-    """The best sets of each size with their images, by kind."""
+    """Add the images of the best sets of each size, and group them by (a, b)."""
     traps = {}
     for a, rows in ranking.items():
         sets, sources = with_images(rows[:, 1:], group, _room(group.shape[1]))
@@ -89,14 +89,17 @@ def traps_of(ranking: Ranking, group: Permutations) -> Traps:
 
 
 def graph_of(h: csr_array) -> list[Positions]:
-    """Where each column's rows start, those rows, and the same for each row's columns."""
+    """Give H's index arrays for the kernels: the compressed columns, then the compressed rows."""
     columns = h.tocsc()
     return [np.array(x, np.int32) for x in (columns.indptr, columns.indices, h.indptr, h.indices)]
 
 
 def walk(graph: list[Positions], starts: Positions, bonuses: Reals, rng: Generator) -> Positions:
-    """Tabu search from each row of `starts`, which is a size and so many bits. A bit's bonus
-    counts as so many odd checks fewer. `[walk, a]` holds b and the bits of the best set of a."""
+    """Run a tabu search from each row of `starts`, which holds a size and then so many bits.
+
+    A bit's bonus counts as so many odd checks fewer. In the result, `[walk, a]` holds b and then
+    the bits of the best set of size a.
+    """
     best = np.full((len(starts), LARGEST_SET + 1, LARGEST_SET + 1), NO_SET, np.int32)
     parts = np.rint(_PARTS * bonuses).astype(np.int32)
     _walk(starts, parts, rng.integers(1 << 63, dtype=np.uint64), best, *graph)
@@ -106,8 +109,10 @@ def walk(graph: list[Positions], starts: Positions, bonuses: Reals, rng: Generat
 def with_images(
     sets: Positions, group: Permutations, room: int
 ) -> tuple[Positions, NDArray[np.intp]]:
-    """The distinct images of the first sets, in whole orbits until there are `room`, and for each
-    the place of the set that it is an image of."""
+    """List the distinct images of the first sets, in whole orbits, until there are `room`.
+
+    It also returns, for each image, the index of the set that it comes from.
+    """
     keys = np.random.default_rng(0).integers(1 << 63, size=group.shape[1], dtype=np.uint64)
     order, step = len(group), max(_FEWEST_SETS_AT_ONCE, room // len(group) // 4)
     # An orbit is known by the least key of its sets.
@@ -131,7 +136,7 @@ def _room(n: int) -> int:
 
 
 def _starts(found: Ranking, single_bits: Iterator[int], count: int, rng: Generator) -> Positions:
-    """Rows of a size and so many bits. Good sets overlap, so half of the walks start from one."""
+    """Choose `starts` for `walk`. Good sets overlap, so half of the walks start from one."""
     starts = np.ones((count, LARGEST_SET + 1), np.int32)
     starts[:, 1] = list(itertools.islice(single_bits, count))
     sizes = rng.choice(_SIZES, count) * rng.integers(2, size=count)
@@ -143,7 +148,7 @@ def _starts(found: Ranking, single_bits: Iterator[int], count: int, rng: Generat
 
 
 def _best_first(rows: Positions, keys: NDArray[np.uint64]) -> Positions:
-    """The distinct sets, by their number of odd checks."""
+    """Drop repeated sets, and sort the rest by their number of odd checks."""
     rows = rows[np.unique(keys[rows[:, 1:]].sum(axis=1), return_index=True)[1]]
     return rows[np.argsort(rows[:, 0], kind="stable")]
 

@@ -1,4 +1,4 @@
-"""Trapping sets and codewords among the bits that a search for few odd checks passes over.
+"""Finds trapping sets and codewords among the bits that the plain tabu search passes over.
 
 That search keeps to the lightest columns, and to the kinds of bit of which there are many. This
 one gives a bonus to heavy columns, and to those whose surroundings in the graph are rare.
@@ -21,7 +21,7 @@ _SETS_KEPT = 16
 def find_unusual_sets(
     code: Code, walks: int, rng: Generator, is_late: Callable[[], bool]
 ) -> list[list[int]]:
-    """For each size, the few sets whose edges least often end in an odd check."""
+    """For each size, find the few sets whose edges least often end in an odd check."""
     weights = code.column_weights
     surroundings = np.column_stack([weights, code.h.T @ code.row_weights.astype(np.int64)])
     _, classes, counts = np.unique(surroundings, axis=0, return_inverse=True, return_counts=True)

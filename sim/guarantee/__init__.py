@@ -1,4 +1,4 @@
-"""Guaranteed correction: every error pattern of a weight, and the FER that follows from it."""
+"""Proves what a decoder corrects by trying every pattern of a weight, and bounds its FER."""
 
 from .bounds import FerBounds, fer_bounds
 from .exhaustive import guarantee, guarantee_up_to

@@ -33,7 +33,7 @@ _WIDEST_RATIO = 10
 
 @dataclass(frozen=True, kw_only=True)
 class WeightSample:
-    """`failures` among `samples` random patterns, and bounds on the share of all that fail."""
+    """The `failures` among `samples` random patterns of a weight, and bounds on the true share."""
 
     weight: int
     samples: int
@@ -44,7 +44,7 @@ class WeightSample:
 
 @dataclass(frozen=True, kw_only=True)
 class FerPoint:
-    """`fer` is None unless the bounds are within a factor of 10 of each other."""
+    """Bounds on the FER at one alpha. `fer` is None unless they are within a factor of 10."""
 
     alpha: float
     fer: float | None

@@ -1,4 +1,4 @@
-"""The file in which long runs record how far they are. One file serves any number of jobs."""
+"""Records in a file how far long runs have got. One file serves any number of jobs."""
 
 from pathlib import Path
 from typing import Any
@@ -10,7 +10,7 @@ _FORMAT = JobFormat("faid guarantee checkpoint", 1, "a checkpoint of faid guaran
 
 
 def load_checkpoint(path: Path, job: str, weight: int) -> tuple[int, Guarantee]:
-    """How many of the job's shares are done, and what they came to."""
+    """Read how many of the job's shares are done, and their total result."""
     entry = _FORMAT.read(path).get(job, {"shares": 0, "result": {"weight": weight}})
     try:
         fields = {name: _frozen(value) for name, value in entry["result"].items()}

@@ -145,7 +145,7 @@ def _seconds_per_pattern(trial: Trial) -> float:
 
 
 def _job_key(trial: Trial, group: np.ndarray, shares: list[Positions]) -> str:
-    """A hash of all that the shares and their results depend on."""
+    """Hash all that the shares and their results depend on, to name the job in a checkpoint."""
     decoder = trial.engine.decoder
     settings = decoder.iterations, trial.weight, trial.alpha, trial.keep_failures
     layout = group.tolist(), [share[0].tolist() for share in shares]

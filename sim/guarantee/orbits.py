@@ -1,4 +1,4 @@
-"""One error pattern from each orbit of a group, by Read's orderly generation.
+"""Lists one error pattern from each orbit of a group, by Read's orderly generation.
 
 An orbit's leader is the pattern whose rising list of positions comes first. Without its last
 position a leader is again a leader, so leaders grow from leaders and nothing needs remembering.
@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..fast.patterns import Positions
-from ..kernels.language import Function, Value, Variable
+from ..kernels.language import Function, Local, Value
 from ..kernels.native import Array32, Array64, Kernel
 from .symmetry import Permutations
 
@@ -36,7 +36,7 @@ class Orbits:
         self._tables = [np.pad(t.ravel(), (0, _BLOCK)).astype(np.int32) for t in (*tables, movers)]
 
     def shares(self) -> list[Positions]:
-        """Short leaders, the stems, in runs that have at most about equally many descendants."""
+        """Cut the work into shares of about equal size, each an array of short leaders: stems."""
         n, size = self._n, max(1, _PATTERN_BITS_PER_SHARE // self._n)
         stems, missing = np.zeros((1, 0), dtype=np.int32), self._weight
         while missing > 1 and math.comb(n - stems.shape[1], missing) > size:
@@ -49,7 +49,7 @@ class Orbits:
         return np.split(stems, np.flatnonzero(np.diff(work // size)) + 1)
 
     def leaders(self, stems: Positions) -> Iterator[Leaders]:
-        """Batches of the leaders that start with one of `stems`, with the sizes of their orbits."""
+        """Yield batches of the leaders that start with one of `stems`, and their orbits' sizes."""
         if self._weight == 0:
             yield stems, np.ones(1, dtype=np.int64)
             return
@@ -108,7 +108,7 @@ def _extend(
     def block(array: Array32, start: Value) -> Array32:
         return array.at(start).vectors(_BLOCK)
 
-    def least(so_far: Variable, position: Value, counts: Value) -> None:
+    def least(so_far: Local, position: Value, counts: Value) -> None:
         so_far.set((counts & (position < so_far)).choose(position, so_far))
 
     def differences(g: Value, stem: Array32, last: Value | None = None) -> tuple[Value, Value]:
@@ -126,18 +126,18 @@ def _extend(
             visit(last)
         return gained, lost
 
-    def judge(g: Value, stem: Array32, last: Value) -> None:
+    def compare(g: Value, stem: Array32, last: Value) -> None:
         member[last] = 1
         gained, lost = differences(g, stem, last)
         member[last] = 0
         beaten[last] |= (gained < lost).as_int()
         stabiliser[last] += gained.equals(lost).as_int()
 
-    def judge_all(g: Value, stem: Array32, start: Value, blocks: Value) -> None:
+    def compare_all(g: Value, stem: Array32, start: Value, blocks: Value) -> None:
         """For a mover of one of the stem's positions, and every last position."""
         _, lost = differences(g, stem)
         with f.when(lost.equals(n)), f.range(start, stop) as last:
-            judge(g, stem, last)
+            compare(g, stem, last)
         # The image falls behind at `lost`, unless the last position lands there or lower.
         with f.when(lost < n):
             with f.range(0, blocks) as k:
@@ -145,9 +145,9 @@ def _extend(
                 block(beaten, start)[k] |= lands_lower.choose(~zeros, zeros)
             last = preimages[g * n + lost]
             with f.when((last >= start) & (last < stop) & beaten[last].equals(0)):
-                judge(g, stem, last)
+                compare(g, stem, last)
 
-    def judge_own_movers(stem: Array32, last: Value) -> None:
+    def compare_own_movers(stem: Array32, last: Value) -> None:
         """These send `last` to the first position, so the second one nearly always decides."""
         second = f.variable(length.equals(1).choose(last, n))
         with f.when(length > 1):
@@ -159,7 +159,7 @@ def _extend(
                 rival.set((image < rival).choose(image, rival))
             beaten[last] |= (rival < second).as_int()
             with f.when(rival.equals(second)):
-                judge(g, stem, last)
+                compare(g, stem, last)
 
     with f.loop(lambda: (done[0] < stem_count) & (count + n <= room)):
         stem, first, start = stems.at(done[0] * length), f.variable(n), f.variable(0)
@@ -172,13 +172,13 @@ def _extend(
             block(beaten, start)[k] = block(stabiliser, start)[k] = zeros
         with f.range(0, length) as k, f.when(lowest[stem[k]].equals(first)):
             with f.range(mover_starts[stem[k]], mover_starts[stem[k] + 1]) as mover:
-                judge_all(movers[mover], stem, start, blocks)
+                compare_all(movers[mover], stem, start, blocks)
 
         with f.range(start, stop) as last:
             head = (last < first).choose(last, first)
             with f.when(beaten[last].equals(0) & (lowest[last] >= head)):
                 with f.when(lowest[last].equals(head)):
-                    judge_own_movers(stem, last)
+                    compare_own_movers(stem, last)
                 with f.range(0, length) as k:
                     rows[count * (length + 1) + k] = stem[k]
                 rows[count * (length + 1) + length] = last

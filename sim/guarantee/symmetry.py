@@ -1,4 +1,4 @@
-"""The permutations of a code's bits that map its checks onto its checks.
+"""Finds a code's symmetries: the permutations of its bits that map its checks onto its checks.
 
 They are found by individualisation and refinement, and each is then verified against H. Any group
 of true symmetries gives exact counts, so the search may stop early at no cost but time.
@@ -25,7 +25,7 @@ _SEARCH_EDGE_VISITS = 20_000_000
 
 @functools.lru_cache(maxsize=4)
 def symmetries(code: Code) -> Permutations:
-    """A group of symmetries, the identity first: row g sends bit i to bit `[g, i]`."""
+    """Find a group of the code's symmetries, the identity first: g sends bit i to `[g, i]`."""
     group, identity = _Group(code), np.arange(code.n, dtype=np.int32)
     # Found afresh, because equal codes may have been given different circulant sizes.
     if z := Code(code.h).circulant:
@@ -40,8 +40,8 @@ def symmetries(code: Code) -> Permutations:
 
 
 def _more_symmetries(code: Code, group: "_Group") -> Iterator[Permutations]:
-    """Symmetries that `group` lacks. It may grow meanwhile, which spares work."""
-    search = _Search(code)
+    """Yield symmetries that `group` lacks. It may grow meanwhile, which spares work."""
+    search = _Refinement(code)
     for depth in reversed(range(len(search.base))):
         fixed, settled = search.base[:depth], np.zeros(code.n, dtype=np.bool_)
         for image in search.alike(depth, search.path[depth]):
@@ -68,7 +68,7 @@ class _Group:
         self.elements: Permutations = np.arange(code.n, dtype=np.int32)[None]
 
     def add(self, generator: Permutations) -> bool:
-        """False, and no change, if it is no symmetry or the group would grow too large to use."""
+        """Add a generator, or return False if it is no symmetry or the group grows too large."""
         if not is_symmetry(self._code, generator):
             return False
         generators, elements = [*self._generators, generator], list(self.elements)
@@ -84,7 +84,7 @@ class _Group:
         return True
 
 
-class _Search:
+class _Refinement:
     """Marks bits one after another, the `base`, until colour refinement tells all bits apart.
 
     `path[d]` is the colouring with d bits marked. A symmetry carries it to a like colouring.

@@ -80,7 +80,7 @@ class Value:
         return Value(builder, builder.shuffle_vector(first, first, zeros))
 
 
-class Variable(Value):
+class Local(Value):
     """Stands for whatever was last `set`."""
 
     @property
@@ -154,11 +154,11 @@ class Function:
         kind = _WORD if length is None else ir.VectorType(ir.IntType(bits), length)
         return Value(self._builder, ir.Constant(kind, value))
 
-    def variable(self, initial: Value | int) -> Variable:
+    def variable(self, initial: Value | int) -> Local:
         value = _word(initial)
         slot = self._entry.alloca(value.type)
         self._builder.store(value, slot)
-        return Variable(self._builder, slot)
+        return Local(self._builder, slot)
 
     def array(self, address: Value, bits: int) -> Array:
         pointer = self._builder.inttoptr(address.ir, ir.IntType(bits).as_pointer())

@@ -27,7 +27,7 @@ _COMPILER_LOCK = threading.Lock()
 
 
 @dataclass(frozen=True)
-class Target:
+class Processor:
     """A processor, in LLVM's terms."""
 
     triple: str
@@ -47,13 +47,13 @@ class Target:
         return target.create_target_machine(self.cpu, self.features, opt=2, jit=True)
 
 
-def host() -> Target:
+def host() -> Processor:
     """This processor, less the features that `FAID_CPU_WITHOUT` names, such as avx512f."""
     return _host(os.environ.get("FAID_CPU_WITHOUT", ""))
 
 
 @functools.cache
-def _host(without: str) -> Target:
+def _host(without: str) -> Processor:
     try:
         present = dict(llvm.get_host_cpu_features())
     except RuntimeError:  # LLVM cannot tell on some systems, and the processor's name must do
@@ -64,7 +64,7 @@ def _host(without: str) -> Target:
     features += [f"-{name}" for name in sorted(present) if not present[name] or name in dropped]
     if "avx2" in dropped:
         features = [feature for feature in features if feature != "+avx512f"]
-    return Target(llvm.get_process_triple(), llvm.get_host_cpu_name(), ",".join(features))
+    return Processor(llvm.get_process_triple(), llvm.get_host_cpu_name(), ",".join(features))
 
 
 class Kernel:
@@ -102,7 +102,7 @@ class Kernel:
 class Native:
     """A kernel in memory. `address` is good for as long as this object lives."""
 
-    def __init__(self, kernel: Kernel, target: Target, object_code: bytes) -> None:
+    def __init__(self, kernel: Kernel, target: Processor, object_code: bytes) -> None:
         self._widths = kernel.widths
         empty = llvm.parse_assembly("")
         self._engine = llvm.create_mcjit_compiler(empty, target.machine())
@@ -123,7 +123,7 @@ def aligned_words(count: int) -> NDArray[np.uint64]:
     return spare[-spare.ctypes.data % 64 // 8 :][:count]
 
 
-def compile_object(source: str, target: Target) -> bytes:
+def compile_object(source: str, target: Processor) -> bytes:
     machine, module = target.machine(), llvm.parse_assembly(source)
     module.triple, module.data_layout = target.triple, str(machine.target_data)
     module.verify()
@@ -135,7 +135,7 @@ def compile_object(source: str, target: Target) -> bytes:
 
 
 @functools.lru_cache(maxsize=256)
-def _load(kernel: Kernel, target: Target, **constants: Hashable) -> Native:
+def _load(kernel: Kernel, target: Processor, **constants: Hashable) -> Native:
     source = kernel.source(**constants)
     entry = cache_path("kernels", source, repr(target), llvmlite.__version__)
     if stored := find_cached(entry):

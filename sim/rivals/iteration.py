@@ -25,7 +25,7 @@ from .rival import Algorithm, LayeredOffsetMinSum
 Weights = tuple[tuple[int, int], ...]
 
 
-class Mask(IntEnum):
+class RivalFlag(IntEnum):
     FRESH = 0  # in: the lane starts a new frame
     FAILING = 1  # out: a check fails
     NONZERO = 2  # out: the decided word is not zero
@@ -53,7 +53,7 @@ def iterate(
     has a mask for each check, and `received` and `flips` one for each variable."""
     ops = arithmetic_for(algorithm, masks.address.builder, dtype)
     b, vectors = ops.builder, messages.vectors(VECTOR_BYTES)
-    prior, fresh = ops.unpack(channel.vectors(VECTOR_BYTES)[0]), ops.lanes(masks[Mask.FRESH])
+    prior, fresh = ops.unpack(channel.vectors(VECTOR_BYTES)[0]), ops.lanes(masks[RivalFlag.FRESH])
     failing, nonzero = f.variable(0), f.variable(0)
 
     def answers(check: Value, inputs: list[Vector]) -> Iterator[Vector]:
@@ -101,7 +101,7 @@ def iterate(
     for check, edges in _nodes(f, rows):
         bits = (flips[edge_columns[edge]] for edge in edges)
         failing.set(failing | functools.reduce(operator.xor, bits, syndrome[check]))
-    masks[Mask.FAILING], masks[Mask.NONZERO] = failing, nonzero
+    masks[RivalFlag.FAILING], masks[RivalFlag.NONZERO] = failing, nonzero
 
 
 def _nodes(f: Function, weights: Weights) -> Iterator[tuple[Value, list[Value]]]:

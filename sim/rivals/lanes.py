@@ -15,7 +15,7 @@ from ..kernels.language import Function, Value
 from ..kernels.native import Array8, Array32, Array64, Kernel, aligned_words
 from ..reports.counts import Counts
 from .arithmetic import VECTOR_BYTES, channel_vector, number_type
-from .iteration import Mask, Weights, iterate
+from .iteration import RivalFlag, Weights, iterate
 from .rival import Rival
 
 _MASKS_PER_VECTOR = VECTOR_BYTES // 8
@@ -62,7 +62,8 @@ class RivalRunner(Runner):
         messages = aligned_words((code.h.nnz + code.n) * _MASKS_PER_VECTOR).view(np.uint8)
         messages.reshape(-1, VECTOR_BYTES)[:] = values.view(np.uint8)
         received, self._syndrome, self._flips, self._masks = (
-            aligned_words(size + _MASKS_PER_VECTOR) for size in (code.n, code.m, code.n, len(Mask))
+            aligned_words(size + _MASKS_PER_VECTOR)
+            for size in (code.n, code.m, code.n, len(RivalFlag))
         )
         self._arguments = (
             *(graph.edge_columns, graph.column_edges, graph.row_places, values.view(np.uint8)),
@@ -120,7 +121,7 @@ class RivalRunner(Runner):
         failing = code.syndrome(words)[:, self._graph.row_order]
         self._syndrome[: code.m] = (failing << lanes).sum(axis=0)
         for iteration in range(self._rival.iterations):
-            self._masks.view(np.int64)[Mask.FRESH] = 0 if iteration else -1
+            self._masks.view(np.int64)[RivalFlag.FRESH] = 0 if iteration else -1
             self._step(*self._arguments)
             yield words ^ (self._flips[self._graph.column_place] >> lanes & 1).astype(np.uint8)
 
@@ -210,21 +211,21 @@ def _run(
 
     def retire(lane: Value) -> None:
         done = frame_in[lane]
-        iterations[done], ok[done] = now - began[lane], ~masks[Mask.FAILING] >> lane & 1
-        with f.when((masks[Mask.NONZERO] >> lane & 1).equals(1)), f.range(0, n) as position:
+        iterations[done], ok[done] = now - began[lane], ~masks[RivalFlag.FAILING] >> lane & 1
+        with f.when((masks[RivalFlag.NONZERO] >> lane & 1).equals(1)), f.range(0, n) as position:
             column = column_place[position]
             with f.when(((received[column] ^ flips[column]) >> lane & 1).equals(1)):
                 note_one(done, position)
 
     with f.loop(lambda: (frame < frames) | busy.differs(0)):
-        masks[Mask.FRESH] = ~busy
+        masks[RivalFlag.FRESH] = ~busy
         with f.loop(lambda: (frame < frames) & busy.differs(every_lane)):
             admit((~busy).lowest_bit())
         graph = edge_columns, column_edges, row_places
         f.call(step, *graph, channel, messages, received, syndrome, flips, masks)
         now.set(now + 1)
         ages = began.vectors(lanes)[0]
-        done = busy & (~masks[Mask.FAILING] | ages.equals((now - limit).spread(ages)).as_int())
+        done = busy & (~masks[RivalFlag.FAILING] | ages.equals((now - limit).spread(ages)).as_int())
         with f.set_bits(done) as lane:
             retire(lane)
         busy.set(busy & ~done)

@@ -91,7 +91,7 @@ def test_an_early_stop_leaves_an_earlier_runs_rules(faid, monkeypatch):
     def fail(*_):
         raise ToolError("the workers are gone")
 
-    monkeypatch.setattr("faid.design.tuning.search.Search.advance", fail)
+    monkeypatch.setattr("faid.design.tuning.search.SetTuner.advance", fail)
     Path("set").write_text(earlier := format_rules(load_rules("tanner-t6")))
     assert faid(*TUNE, "--alpha", 0.05).status == 2 and Path("set").read_text() == earlier
 

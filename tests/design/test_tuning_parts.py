@@ -10,7 +10,7 @@ from faid.design.tuning import Figure
 from faid.design.tuning.candidates import SumCandidates, TableCandidates, placed
 from faid.design.tuning.goal import Goal, _default_alphas, survey
 from faid.design.tuning.scoring import Slot
-from faid.design.tuning.verdict import Verdict, hardest
+from faid.design.tuning.verdict import SetComparison, hardest
 from faid.golden import DecoderSpec, Rule, SumRule, load_code, load_rules
 from faid.golden.channel import BSC
 from faid.sim.fast import simulate
@@ -151,14 +151,14 @@ def figures(name, *rates):
     ],
 )
 def test_verdicts(ours, ratio, said):
-    verdict = Verdict(figures("tuned", *ours), figures("auto", 1e-4, 1e-2))
+    verdict = SetComparison(figures("tuned", *ours), figures("auto", 1e-4, 1e-2))
     assert verdict.ratio == pytest.approx(ratio) and said in str(verdict)
     assert (verdict.is_won, verdict.is_lost) == (said.startswith("is better"), "written" in said)
 
 
 def test_the_strongest_built_in_set_decides():
     rivals = {"weak": 1e-2, "best": 1e-5, "good": 5e-5, "unknown": -1}
-    verdicts = [Verdict(figures("tuned", 1e-4), figures(*rival)) for rival in rivals.items()]
+    verdicts = [SetComparison(figures("tuned", 1e-4), figures(*rival)) for rival in rivals.items()]
     assert hardest(verdicts).rival == "best"
     assert hardest([verdicts[0], verdicts[3]]).rival == "unknown"
 

@@ -8,7 +8,7 @@ from faid.sim import fast
 from faid.sim.fast import iteration, lanes, noise, tables
 from faid.sim.fast.first_iteration import FirstIterationFilter
 from faid.sim.fast.sum_node import SumNode
-from faid.sim.fast.table_node import Table, TableNode, decision_staircases
+from faid.sim.fast.table_node import TableLayout, TableNode, decision_staircases
 from faid.sim.kernels import native
 from faid.sim.reports.counts import Counts
 from faid.sim.reports.statistics import binomial_interval
@@ -188,13 +188,13 @@ def test_counts_are_the_golden_models_at_every_vector_width(without, alpha, monk
 @pytest.mark.parametrize(
     ("target", "elf_machine"),
     [
-        (native.Target("aarch64-unknown-linux-gnu", "cortex-a72"), 183),
-        (native.Target("x86_64-unknown-linux-gnu", "haswell", "+avx2"), 62),
+        (native.Processor("aarch64-unknown-linux-gnu", "cortex-a72"), 183),
+        (native.Processor("x86_64-unknown-linux-gnu", "haswell", "+avx2"), 62),
     ],
 )
 def test_kernels_compile_for_other_processors(target, elf_machine):
     decision = decision_staircases(golden.load_rules("faid7")[0])
-    nodes = *(TableNode(decision, table) for table in Table), SumNode.to_fit(SUM_RULE, 4)
+    nodes = *(TableNode(decision, table) for table in TableLayout), SumNode.to_fit(SUM_RULE, 4)
     for source in (
         *(iteration.iterate.source(lanes=target.lanes, node=node) for node in nodes),
         lanes._run.source(lanes=target.lanes),

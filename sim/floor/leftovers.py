@@ -1,0 +1,29 @@
+"""Tries rules on the words that a set's earlier rules fail on, for the searches among rules."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...golden import DecoderSpec
+from ..fast.tables import Outcome, try_rules
+from .words import Words, as_patterns, stacked
+
+
+def fails(spec: DecoderSpec, words: Words) -> NDArray[np.bool_]:
+    return try_rules(spec, as_patterns(words)) != Outcome.CORRECTS
+
+
+class Leftovers:
+    """Error patterns from some `parts`, one for each alpha. `groups` gives each word's part."""
+
+    def __init__(self, earlier: DecoderSpec | None, parts: Sequence[Words]) -> None:
+        self.words = stacked(parts)
+        self.groups = np.repeat(np.arange(len(parts)), [part.shape[0] for part in parts])
+        self._lost = np.zeros(len(self.groups), np.bool_)
+        if earlier is not None:
+            self._lost = try_rules(earlier, as_patterns(self.words)) == Outcome.MISCORRECTS
+
+    def fail_after(self, spec: DecoderSpec) -> NDArray[np.bool_]:
+        """Which words still fail. One that an earlier rule miscorrects never reaches `spec`."""
+        return self._lost | fails(spec, self.words)
