@@ -15,6 +15,7 @@ from faid.sim.engine import Decoder
 from faid.sim.fer import FailureFile, Limits, Task, measure
 from faid.sim.floor import FloorTask, estimate, read_estimates
 from faid.sim.guarantee import fer_bounds, guarantee, guarantee_up_to
+from faid.sim.plot import plot_curves
 from faid.sim.results import ResultsFile, read_rows
 from support import ROOT, local_cluster, small_qc_code
 
@@ -179,6 +180,14 @@ def test_a_task_keeps_the_decoder_as_it_was():
     assert first.curve != changed.curve and first.errors < changed.errors
 
 
+def test_two_settings_of_one_class_are_two_curves_beside_ours():
+    decoders = *(GallagerB(votes, code=CODE, iterations=5) for votes in (2, 3)), OURS
+    points = measure([Task(decoder=x, alpha=0.05) for x in decoders], Limits(frames=500))
+    labels = [text.get_text() for text in plot_curves(points).get_legend().texts]
+    assert len({label for label in labels if label.startswith("GallagerB")}) == 2
+    assert any(label.startswith("faid7") for label in labels)
+
+
 def test_a_global_that_changes_after_the_task_is_made_is_refused():
     mine = defined("VOTES = 2\n" + GALLAGER_B.replace(">= self.votes", ">= VOTES"))
     task = Task(decoder=mine(code=CODE, iterations=5), alpha=0.05)
@@ -244,6 +253,7 @@ def test_a_scripts_own_class_runs_on_a_cluster_under_the_same_key(tmp_path):
     (script := tmp_path / "mine.py").write_text(f"""{IMPORTS}{GALLAGER_B}{picklable}
 import sys
 from faid.sim.fer import Limits, Task, measure
+from faid.sim.plot import plot_curves
 from faid.sim.results import ResultsFile
 decoder = GallagerB(iterations=5)
 tasks = [Task(decoder=x, alpha=0.03) for x in (decoder, Mine(decoder.code))]
