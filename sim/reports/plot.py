@@ -42,7 +42,7 @@ _MOST_LABELS_INSIDE = 6
 _BESIDE: dict[str, Any] = {"loc": "upper left", "bbox_to_anchor": (1, 1), "frameon": False}
 _LABELS_IN_A_COLUMN, _INCHES_PER_CHARACTER = 22, 0.065
 # In units of the font's size: a character's width, and the room that a tilted label needs.
-_CHARACTER_WIDTH, _TILTED_WIDTH = 0.535, 0.97
+_CHARACTER_WIDTH, _TILTED_WIDTH = 0.535, 1.07
 _UNDATED = {"png": {}, "pdf": {"CreationDate": None}, "svg": {"Date": None}}
 
 AnyPoint = Point | Estimate
