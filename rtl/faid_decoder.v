@@ -13,7 +13,12 @@
 /* verilator lint_off VARHIDDEN */  // an instance may have the name of a signal inside it
 /* verilator lint_off CMPCONST */  // a limit of 2**n - 1 caps a port of n bits
 
-// A FAID with one unit for each node, which does one iteration of one frame in every cycle.
+// Decodes with one unit for each node of the Tanner graph, at one iteration in every cycle. Only
+// the syndrome of a word enters the ring, and only the bits to invert leave it, while the word
+// waits in RAM. A word that needs no iteration never enters, so the core takes a frame in every
+// cycle for as long as frames need one iteration or fewer on average.
+// Latency: 8 cycles for a word with a zero syndrome, or 10 and a trip round the ring for each
+// iteration. Looking for erased pages adds 1.
 module faid_decoder(
   (* X_INTERFACE_INFO = "xilinx.com:interface:axis:1.0 s_axis TVALID" *)
   input  wire         s_axis_tvalid,   // AXI4-Stream in: the source offers a beat
@@ -43,7 +48,7 @@ module faid_decoder(
 );
   wire receiver_arrived;
   wire [154:0] receiver_word;
-  wire receiver_judged;
+  wire receiver_checked;
   wire [92:0] receiver_syndrome;
   wire receiver_clean;
   wire receiver_framing_error;
@@ -84,7 +89,7 @@ module faid_decoder(
     .max_iterations(max_iterations),
     .arrived(receiver_arrived),
     .word(receiver_word),
-    .judged(receiver_judged),
+    .checked(receiver_checked),
     .syndrome(receiver_syndrome),
     .clean(receiver_clean),
     .framing_error(receiver_framing_error),
@@ -118,7 +123,7 @@ module faid_decoder(
     .has_room(s_axis_tready),
     .arrived(receiver_arrived),
     .word(receiver_word),
-    .judged(receiver_judged),
+    .checked(receiver_checked),
     .needs_decoding(receiver_needs_decoding),
     .framing_error(receiver_framing_error),
     .clean(receiver_clean),
@@ -162,26 +167,28 @@ module faid_decoder(
   );
 endmodule
 
-// Gathers beats into words, and finds out which words need decoding.
+// Gathers beats into a word, computes its syndrome, and finds out whether it needs decoding. If
+// the core takes target syndromes, a frame is complete once both its word and its target are. The
+// latency is from the frame's last beat to `checked`.
+// Latency: 3 cycles.
 module faid_decoder__receiver(
   input  wire         clk,
   input  wire         rst,
 
-  // valid, ready, data, last, max_iterations: the core's input, which it only watches.
+  // valid, ready, data, last, max_iterations: the core's input stream, which it only watches.
   input  wire         valid,
   input  wire         ready,
   input  wire [159:0] data,
   input  wire         last,
   input  wire [6:0]   max_iterations,
 
-  // arrived, word: a frame is complete, one cycle after its last beat.
+  // arrived, word: a frame is complete, 1 cycle after its last beat.
   output reg          arrived,
   output reg  [154:0] word,
 
-  // judged: two cycles after that, these hold for it:
-  output reg          judged,
-
-  // syndrome, clean, framing_error, erased, limit (capped), needs_decoding.
+  // checked, syndrome, clean, framing_error, erased, limit, needs_decoding: the findings on that
+  // frame. It is `clean` if its syndrome is zero, and `limit` is `max_iterations`, capped.
+  output reg          checked,
   output reg  [92:0]  syndrome,
   output wire         clean,
   output reg          framing_error,
@@ -189,17 +196,17 @@ module faid_decoder__receiver(
   output wire         needs_decoding
 );
   reg position;
-  reg misframed_early_1;
+  reg has_wrong_length;
   reg misframed;
   reg checking;
   reg [92:0] parities;
-  reg [6:0] asked;
-  reg [6:0] capped;
+  reg [6:0] asked_limit;
+  reg [6:0] capped_limit;
   reg may_decode;
-  reg [4:0] broken;
+  reg [4:0] any_unsatisfied;
 
-  assign clean = ~(|broken);
-  assign needs_decoding = may_decode & (|broken);
+  assign clean = ~(|any_unsatisfied);
+  assign needs_decoding = may_decode & (|any_unsatisfied);
   wire beat = valid & ready;
 
   always @(posedge clk) begin
@@ -208,11 +215,11 @@ module faid_decoder__receiver(
       rst ? 1'b0 :
       beat ? (last ? 1'b0 : position + (position != 1'b1)) :
       position;
-    misframed_early_1 <= position != 1'b0;
-    misframed <= misframed_early_1;
+    has_wrong_length <= position != 1'b0;
+    misframed <= has_wrong_length;
     arrived <= rst ? 1'b0 : beat & last;
     checking <= rst ? 1'b0 : arrived;
-    judged <= rst ? 1'b0 : checking;
+    checked <= rst ? 1'b0 : checking;
     parities <=
       {
         ^{word[151], word[106], word[68], word[49], word[24]},
@@ -309,54 +316,56 @@ module faid_decoder__receiver(
         ^{word[141], word[102], word[67], word[34], word[2]},
         ^{word[140], word[101], word[66], word[33], word[1]}
       };
-    asked <= max_iterations;
-    capped <= asked > 7'd100 ? 7'd100 : asked;
-    may_decode <= rst ? 1'b0 : checking & ~misframed & (|capped);
+    asked_limit <= max_iterations;
+    capped_limit <= asked_limit > 7'd100 ? 7'd100 : asked_limit;
+    may_decode <= rst ? 1'b0 : checking & ~misframed & (|capped_limit);
     syndrome <= parities;
-    broken <=
+    any_unsatisfied <=
       {
         |parities[92:76], |parities[75:57], |parities[56:38], |parities[37:19],
         |parities[18:0]
       };
     framing_error <= misframed;
-    limit <= capped;
+    limit <= capped_limit;
   end
 endmodule
 
-// Decodes `TannerGraph.period` frames at once, and does one iteration in every cycle.
+// Decodes one frame in each pipeline stage of the Tanner graph, and so completes an iteration in
+// every cycle. Frames wait in a FIFO, and one that stops gives its place to the next with no
+// cycle lost. They finish in any order, so each has a tag, which counts up.
+// Latency: at least 3 cycles from `submit`, and then a trip round the graph for each iteration.
 module faid_decoder__ring(
   input  wire         clk,
   input  wire         rst,
 
-  // submit, syndrome, limit: queue a frame. The parent sees to it that there is room.
+  // submit, syndrome, limit: queue a frame, with an iteration limit for each rule. The parent makes
+  // sure that there is room.
   input  wire         submit,
   input  wire [92:0]  syndrome,
   input  wire [6:0]   limit,
 
-  // tag: its tag; in any cycle, the tag before which all frames have been submitted or never will
-  // be.
+  // tag: the frame's tag. In any cycle, no frame with an earlier tag is still to be submitted.
   input  wire [8:0]   tag,
 
-  // flips_valid, flips_tag, flips: the bits to invert, as of a frame's latest iteration.
+  // flips_valid, flips_tag, flips: the bits to invert, after each iteration of a frame.
   output reg          flips_valid,
   output reg  [8:0]   flips_tag,
   output wire [154:0] flips,
 
-  // status_valid, status_tag, converged, iterations: likewise, the frame's state.
+  // status_valid, status_tag, converged, iterations, corrected: likewise, the frame's status.
   output reg          status_valid,
   output reg  [8:0]   status_tag,
   output reg          converged,
   output reg  [6:0]   iterations,
 
-  // oldest: the oldest tag that the parent still waits for.
+  // oldest, oldest_is_done: the oldest tag that the parent waits for, and whether that frame is
+  // past the queue and the ring.
   input  wire [8:0]   oldest,
-
-  // oldest_is_done: no more will be said of that frame.
   output wire         oldest_is_done
 );
   reg take;
-  reg [8:0] written;
-  reg [8:0] read;
+  reg [8:0] write_pointer;
+  reg [8:0] read_pointer;
   reg fetched;
   reg waiting_valid;
   reg [8:0] waiting_tag;
@@ -380,15 +389,14 @@ module faid_decoder__ring(
   reg at_limit;
   reg must_take;
   reg must_restart;
-  reg [4:0] broken;
+  reg [4:0] any_unsatisfied;
 
   wire [92:0] graph_unsatisfied;
   wire [108:0] jobs_read_data;
 
-  wire not_any_broken = ~(|broken);
-  wire must_take_or_not_any_broken = must_take | not_any_broken;
-  wire not_written_is_read = ~(written == read);
-  wire take_and_not_written_is_read = take & not_written_is_read;
+  wire all_hold = ~(|any_unsatisfied);
+  wire must_take_or_all_hold = must_take | all_hold;
+  wire is_empty = write_pointer == read_pointer;
   assign oldest_is_done =
     (oldest != frontier)
     & ~(
@@ -404,36 +412,36 @@ module faid_decoder__ring(
 
   faid_decoder__graph graph (
     .clk(clk),
+    .restart(must_restart | all_hold),
+    .take(must_take_or_all_hold),
+    .queued(jobs_read_data[108:16]),
     .flips(flips),
-    .unsatisfied(graph_unsatisfied),
-    .restart(must_restart | not_any_broken),
-    .take(must_take_or_not_any_broken),
-    .queued(jobs_read_data[108:16])
+    .unsatisfied(graph_unsatisfied)
   );
 
   faid_decoder__ram_512x109 jobs (
     .clk(clk),
     .write(1'b1),
-    .write_address(written),
+    .write_address(write_pointer),
     .write_data({syndrome, limit, tag}),
-    .read(take_and_not_written_is_read),
-    .read_address(read),
+    .read(take & ~is_empty),
+    .read_address(read_pointer),
     .read_data(jobs_read_data)
   );
 
   always @(posedge clk) begin
-    take <= rst ? 1'b1 : must_take_or_not_any_broken;
-    written <=
+    take <= rst ? 1'b1 : must_take_or_all_hold;
+    write_pointer <=
       rst ? 9'd0 :
-      submit ? written + 9'd1 :
-      written;
-    read <=
+      submit ? write_pointer + 9'd1 :
+      write_pointer;
+    read_pointer <=
       rst ? 9'd0 :
-      take_and_not_written_is_read ? read + 9'd1 :
-      read;
+      take & ~is_empty ? read_pointer + 9'd1 :
+      read_pointer;
     fetched <=
       rst ? 1'b0 :
-      take ? not_written_is_read :
+      take ? ~is_empty :
       fetched;
     waiting_valid <=
       rst ? 1'b0 :
@@ -444,7 +452,7 @@ module faid_decoder__ring(
     frontier <=
       rst ? 9'd0 :
       waiting_valid ? waiting_tag :
-      (written == read) & ~fetched ? tag :
+      is_empty & ~fetched ? tag :
       frontier;
     stage_0_valid <=
       rst ? 1'b0 :
@@ -472,17 +480,20 @@ module faid_decoder__ring(
     at_limit <= stage_1_left == 7'd0;
     must_take <= next_must_take;
     must_restart <= next_must_take;
-    broken <=
+    any_unsatisfied <=
       {
         |graph_unsatisfied[92:76], |graph_unsatisfied[75:57],
         |graph_unsatisfied[56:38], |graph_unsatisfied[37:19],
         |graph_unsatisfied[18:0]
       };
-    converged <= not_any_broken;
+    converged <= all_hold;
   end
 endmodule
 
-// Keeps each word and what is said of it, and offers the oldest once it is done.
+// Stores each frame's word, flips and status in RAMs, at an address that is the frame's tag. It
+// offers the oldest frame, corrected, once that is done, so frames leave in the order in which
+// they came.
+// Latency: 2 cycles from `oldest_is_done` to `valid`, while `advance` is high.
 module faid_decoder__queue(
   input  wire         clk,
   input  wire         rst,
@@ -490,57 +501,62 @@ module faid_decoder__queue(
   // has_room: the core may take another beat.
   output reg          has_room,
 
-  // arrived, word, judged, needs_decoding, framing_error, clean, erased: from the receiver.
+  // arrived, word: a word from the receiver.
   input  wire         arrived,
   input  wire [154:0] word,
-  input  wire         judged,
+
+  // checked, needs_decoding, framing_error, clean, erased: the receiver's findings on that word,
+  // which is `clean` if its syndrome is zero.
+  input  wire         checked,
   input  wire         needs_decoding,
   input  wire         framing_error,
   input  wire         clean,
 
-  // tag, oldest: the next frame to be judged, and the next to be fetched.
+  // tag, oldest: the tags of the next frame to be checked, and of the next to be read.
   output reg  [8:0]   tag,
   output reg  [8:0]   oldest,
 
+  // flips_valid, flips_tag, flips: the bits to invert, from the ring after each iteration.
   input  wire         flips_valid,
   input  wire [8:0]   flips_tag,
   input  wire [154:0] flips,
+
+  // status_valid, status_tag, converged, iterations, corrected: likewise, the frame's status.
   input  wire         status_valid,
   input  wire [8:0]   status_tag,
-
-  // flips_*, status_*, converged, iterations, corrected, oldest_is_done: from the ring.
   input  wire         converged,
   input  wire [6:0]   iterations,
+
+  // oldest_is_done: the ring has finished the oldest frame, or never gets it.
   input  wire         oldest_is_done,
 
-  // valid, bits, user: a decoded word or its payload, and its status.
+  // valid, bits, user: a decoded word or its payload, and its status, for the sender.
   output reg          valid,
   output wire [154:0] bits,
   output wire [8:0]   user,
 
-  // advance: the next may take its place.
+  // advance: the next frame may take its place.
   input  wire         advance
 );
   reg [8:0] newest;
   reg [154:0] words_held;
-  reg [2:0] verdicts_held;
+  reg [2:0] flags_held;
   reg [154:0] corrections_held;
   reg [7:0] statuses_held;
   reg fetched;
 
   wire [154:0] words_read_data;
-  wire [2:0] verdicts_read_data;
+  wire [2:0] flags_read_data;
   wire [154:0] corrections_read_data;
   wire [7:0] statuses_read_data;
 
   assign bits =
-    verdicts_held[1] ? 155'd0 :
-    words_held ^ (verdicts_held[0] ? corrections_held : 155'd0);
+    flags_held[1] ? 155'd0 :
+    words_held ^ (flags_held[0] ? corrections_held : 155'd0);
   assign user =
     {
-      verdicts_held[0] ? statuses_held[7:1] : 7'd0, verdicts_held[1],
-      verdicts_held[0] ? statuses_held[0] :
-      verdicts_held[2] & ~verdicts_held[1]
+      flags_held[0] ? statuses_held[7:1] : 7'd0, flags_held[1],
+      flags_held[0] ? statuses_held[0] : flags_held[2] & ~flags_held[1]
     };
   wire [8:0] newest_minus_oldest = newest - oldest;
 
@@ -554,14 +570,14 @@ module faid_decoder__queue(
     .read_data(words_read_data)
   );
 
-  faid_decoder__ram_512x3 verdicts (
+  faid_decoder__ram_512x3 flags (
     .clk(clk),
-    .write(judged),
+    .write(checked),
     .write_address(tag),
     .write_data({clean, framing_error, needs_decoding}),
     .read(advance),
     .read_address(oldest),
-    .read_data(verdicts_read_data)
+    .read_data(flags_read_data)
   );
 
   faid_decoder__ram_512x155 corrections (
@@ -591,7 +607,7 @@ module faid_decoder__queue(
       newest;
     tag <=
       rst ? 9'd0 :
-      judged ? tag + 9'd1 :
+      checked ? tag + 9'd1 :
       tag;
     oldest <=
       rst ? 9'd0 :
@@ -599,7 +615,7 @@ module faid_decoder__queue(
       oldest;
     has_room <= rst ? 1'b0 : ~(&newest_minus_oldest[8:2]);
     words_held <= advance ? words_read_data : words_held;
-    verdicts_held <= advance ? verdicts_read_data : verdicts_held;
+    flags_held <= advance ? flags_read_data : flags_held;
     corrections_held <= advance ? corrections_read_data : corrections_held;
     statuses_held <= advance ? statuses_read_data : statuses_held;
     fetched <=
@@ -614,12 +630,13 @@ module faid_decoder__queue(
 endmodule
 
 // Cuts a word into beats, and pads the last with zeros.
+// Latency: none, combinational.
 module faid_decoder__sender(
   // valid, word: the word to send.
   input  wire         valid,
   input  wire [154:0] word,
 
-  // advance: the next may take its place.
+  // advance: the next word may take its place.
   output wire         advance,
 
   // o, last: the beats.
@@ -671,15 +688,27 @@ module faid_decoder__skid_buffer_170(
   end
 endmodule
 
-// A loop of `period` registers, round which a frame goes once in each iteration.
+// The variable and check nodes, wired as H says. Their registers form a loop, round which a frame
+// goes once in each iteration, and each stage holds a different frame. The latency is that of one
+// trip. The last four stages belong to the check nodes, and are called A to D here.
+// Latency: 5 cycles.
 module faid_decoder__graph(
   input  wire         clk,
 
-  output wire [154:0] flips,
-  output wire [92:0]  unsatisfied,
+  // restart: in stage C, start the frame again from its first iteration, as for another rule.
   input  wire         restart,
+
+  // take: in stage C, replace the frame with a new one.
   input  wire         take,
-  input  wire [92:0]  queued
+
+  // next_rule, queued: in stage D, the rule for the next iteration, and a new frame's syndrome.
+  input  wire [92:0]  queued,
+
+  // flips: in stage A, the bits to invert, as this iteration decided them.
+  output wire [154:0] flips,
+
+  // unsatisfied: in stage B, the checks that those decisions break.
+  output wire [92:0]  unsatisfied
 );
   wire [2:0] v0_to_c30;
   wire [2:0] v0_to_c57;
@@ -5657,4 +5686,4 @@ module faid_decoder__below_table(
 endmodule
 
 /* verilator lint_restore */
-// Written by faid for faid_decoder, with SHA-256 5a1e6829c9f3ca858181976a19815f086372bf575e23e0220c8a6e39f4e71fc8
+// Written by faid for faid_decoder, with SHA-256 d5a87341e01adb2be05390c245e8f0cf9eabcc9753eb109ab85cb9b36b3da235

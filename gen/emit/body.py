@@ -59,10 +59,10 @@ class ModuleBody:
         return {
             name: Declaration(
                 "output" if name in self._outputs else "input",
-                "reg" if name in registers else "wire",
+                "reg" if _escaped(name) in registers else "wire",
                 _range(term).strip(),
                 _escaped(name),
-                self._attributes.get(term, "") if name in registers else "",
+                self._attributes.get(term, "") if term.name == _escaped(name) else "",
             )
             for name, term in self._ports.items()
         }
@@ -116,15 +116,15 @@ class ModuleBody:
                 yield reader.read([cell.en]), reader.result(i), reader.word(cell)
 
     def _name_signals(self) -> None:
-        """Where a net has several names in the source, a port's wins, and then the first."""
+        """Where a net has several names in the source, a port's wins, then the first free one."""
         netlist, read = self._netlist, self._reader.read
-        signals = [signal for module in netlist.modules for signal in module.signal_names]
+        signals = [x for each in netlist.modules for x in each.signal_names if x.name != "$signal"]
         self._taken |= self._ports.keys()
         for name, term in self._ports.items():
             if not term.name and term.op != "const":
                 term.name = _escaped(name)
         for signal in signals:
-            if signal.name != "$signal":
+            if signal.name not in self._taken:
                 self._offer(read(netlist.signals[signal]), signal.name)
         for i, cell in self._cells(nir.Memory):
             self._offer(self._reader.result(i), cell.name)
@@ -134,6 +134,8 @@ class ModuleBody:
                 if term.op == "net":
                     self._offer(term, f"{stem}_{port}")
             cell.name = self._fresh(f"{stem}_unit" if stem in self._taken else stem)
+        for signal in signals:
+            self._offer(read(netlist.signals[signal]), signal.name)
         for signal, fields in netlist.signal_fields.items():
             if len(fields) > 1 and (whole := read(netlist.signals[signal])).name:
                 for path, field in fields.items():

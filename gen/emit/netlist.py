@@ -66,24 +66,30 @@ class NetlistReader(Terms):
     def result(self, index: int) -> Term:
         """The output of a cell."""
         if index not in self._results:
-            self._results[index] = self._convert(self._cells[index], self._widths[index])
+            self._results[index] = self._convert(self._cells[index], self._widths.get(index))
         return self._results[index]
 
     def _used_widths(self, netlist: nir.Netlist) -> dict[int, int]:
         """Amaranth gives each sum a carry. Without those that go unread, it reads as count + 1."""
-        widths: dict[int, int] = defaultdict(int)
+        # Amaranth repeats an expression for each use. At one width, the copies become one term.
+        firsts: dict[object, int] = {}
+        originals = {
+            index: firsts.setdefault((cell.operator, cell.inputs), index)
+            for index, cell in enumerate(self._cells)
+            if isinstance(cell, nir.Operator) and cell.operator in _NARROWABLE
+        }
+        widths = dict.fromkeys(originals.values(), 0)
         wanted: list[Iterable[int]] = list(netlist.signals.values())
-        wanted += [cell.input_nets() for cell in self._cells if not _is_narrowable(cell)]
+        wanted += [cell.input_nets() for i, cell in enumerate(self._cells) if i not in originals]
         while wanted:
-            for index, bit in dict(
-                divmod(n, 1 << _CELL_SHIFT) for n in sorted(wanted.pop())
-            ).items():
-                if _is_narrowable(cell := self._cells[index]) and bit >= widths[index]:
-                    widths[index] = bit + 1
-                    wanted += [tuple(operand)[: bit + 1] for operand in cell.inputs]
-        return widths
+            tops = dict(divmod(net, 1 << _CELL_SHIFT) for net in sorted(wanted.pop()))
+            for index, bit in tops.items():
+                if index in originals and bit >= widths[originals[index]]:
+                    widths[originals[index]] = bit + 1
+                    wanted += [tuple(operand)[: bit + 1] for operand in self._cells[index].inputs]
+        return {index: widths[original] for index, original in originals.items()}
 
-    def _convert(self, cell: Any, width: int) -> Term:
+    def _convert(self, cell: Any, width: int | None) -> Term:
         match cell:
             case nir.FlipFlop():
                 return Term("net", len(cell.data))
@@ -212,10 +218,6 @@ class NetlistReader(Terms):
         """Nested conditions merge into one, so that a register reads as a list of priorities."""
         if high.op == "?" and high.args[2] is low:
             return self.mux(self.combine("&", test, high.args[0]), high.args[1], low)
-        if low.op == "?" and low.args[2] is high:
+        if low.op == "?" and low.args[2] is high and high.op != "const":
             return self.mux(self.combine("&", self.invert(test), low.args[0]), low.args[1], high)
         return self.mux(test, high, low)
-
-
-def _is_narrowable(cell: Any) -> bool:
-    return isinstance(cell, nir.Operator) and cell.operator in _NARROWABLE

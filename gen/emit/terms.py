@@ -123,7 +123,9 @@ def expression(term: Term, *, as_list: bool = False) -> str:
         arms, rest = [], term
         while rest is term or (rest.op == "?" and not rest.name):
             select, high, rest = rest.args
-            arms.append(_joined([_unless_choice(select), f"? {_unless_choice(high)} :"], "  "))
+            test, result = _unless_choice(select), f"? {_unless_choice(high)} :"
+            arm = _joined([test, result])
+            arms.append(f"{test}\n{indented(result)}" if "\n" in arm else arm)
         arms.append(mention(rest))
         return "\n".join(arms) if as_list and arms[2:] else _joined(arms)
     if op.startswith("s"):
@@ -203,6 +205,6 @@ def _enclosed(opening: str, text: str, closing: str) -> str:
     return f"{opening}\n{indented(text)}\n{closing}" if "\n" in text else opening + text + closing
 
 
-def _joined(parts: Sequence[str], indent: str = "") -> str:
+def _joined(parts: Sequence[str]) -> str:
     line = " ".join(parts)
-    return line if len(line) <= _TEXT_WIDTH and "\n" not in line else f"\n{indent}".join(parts)
+    return line if len(line) <= _TEXT_WIDTH and "\n" not in line else "\n".join(parts)

@@ -21,9 +21,13 @@ from faid.golden import DecoderSpec, load_rules
 from support import SUM_RULE, unit_verilog
 
 _MODULE = re.compile(r"((?:^//.*\n)*)(?:^\(\*.*\n)?^module (\w+)\(\n((?s:.*?))^\);", re.M)
-_PORT = re.compile(r"^  (?:input |output) (?:wire|reg ) +(?:\[\d+:0\] +)?(\w+),?(?: +//.*)?$", re.M)
+_PORT = re.compile(
+    r"^  (?:input |output) (?:wire|reg ) +(?:\[\d+:0\] +)?\\?(\w+) ?,?(?: +//.*)?$", re.M
+)
 # Yosys's and Amaranth's numbers, their usual disguises, and the writer's own for a name used twice.
-_NUMBERED = re.compile(r"\b_\d+_|\$\d|\$signal|\b(?:[a-z]|tmp|net|sig|wire|register)_?\d+\b|__\d+\b")
+_NUMBERED = re.compile(
+    r"\b_\d+_|\$\d|\$signal|\b(?:[a-z]|tmp|net|sig|wire|register)_?\d+\b|__\d+\b"
+)
 _SIZED = re.compile(r"\d+'[bdh]\w+")
 
 _CONFIGS = {

@@ -18,7 +18,11 @@ _TO_CELLS = (
     "proc -norom -noopt; check -assert; opt_expr -keepdc; "
     "memory_collect; memory_nordff; dffunmap; opt_clean"
 )
-_READERS = {"gold": "read_rtlil gold.il", "gate": "read_verilog -noautowire gate.v"}
+_READERS = {
+    # The writer merges a plain submodule, which Amaranth calls PARENT.NAME, into its parent.
+    "gold": "read_rtlil gold.il; proc -norom -noopt; flatten -noscopeinfo t:*.*; delete *.*",
+    "gate": "read_verilog -noautowire gate.v",
+}
 # These say where a thing came from, or how it starts.
 _IGNORED = re.compile(
     r"src|top|generator|hdlname|amaranth\..*|cells_not_processed|module_not_derived|INIT|init|unused_bits"
