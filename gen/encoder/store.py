@@ -33,8 +33,7 @@ class FrameStore(Unit):
     Latency: 3 cycles from a frame's last beat of parity to its first beat out.
 
     Ports:
-        has_room, completes: a slot is free, and a frame takes it as its last beat leaves the
-            framer.
+        has_room, completes: a slot is free, and a frame's last beat takes it.
         described, misframed: whether the newest frame has a framing error.
         has_message, message: a beat of the codeword, with zeros for its parity.
         has_parity, parity: a beat from the solver.

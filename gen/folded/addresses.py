@@ -19,7 +19,7 @@ def short_word_flag(
 ) -> Signal:
     """Flag the short words, as `advance` goes through the stored words of block after block."""
     drift, following = _drift(m, layout, "word_drift", advance)
-    is_short = Signal(init=1)
+    is_short = Signal(name="next_is_short", init=1)
     with m.If(advance):
         m.d.sync += is_short.eq(following < -layout.size % layout.words)
         if restart is not None:

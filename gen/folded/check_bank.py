@@ -21,6 +21,7 @@ from .planes import (
     max_magnitude,
     maximum,
     minimum,
+    named_planes,
     planes_of,
     unless,
     without_spare_lane,
@@ -173,22 +174,28 @@ class CheckBank(Unit):
         return choose(named(m, elsewhere, "min1_is_elsewhere"), state.min1, state.min2)
 
     def _update(self, m: Module, before: Value, visit: Any, syndrome: Value) -> Value:
+        def wire(name: str, value: Value) -> Value:
+            return named_planes(m, value, name, lanes)
+
         lanes, partials = self._lanes, self._partials
         state: Any = self._state(before[:-lanes])
-        magnitude = partials.min1(self.incoming)
-        demoted, min2, position = state.min1, state.min2, state.position
+        magnitude = wire("incoming_min1", partials.min1(self.incoming))
+        min1 = demoted = wire("old_min1", state.min1)
+        min2, position = wire("old_min2", state.min2), state.position
         if partials.has_min2:
             # The new min2 is the larger of the two min1s, unless either min2 is lower.
-            min2 = named(m, minimum(min2, partials.min2(self.incoming), lanes), "smaller_min2")
-            demoted = named(m, minimum(demoted, min2, lanes), "min2_floor")
+            min2 = wire("smaller_min2", minimum(min2, partials.min2(self.incoming), lanes))
+            demoted = wire("min2_floor", minimum(min1, min2, lanes))
         if self._folding.keeps_positions:
-            is_new_min1 = named(m, is_less(magnitude, state.min1, lanes), "is_new_min1")
+            is_new_min1 = named(m, is_less(magnitude, min1, lanes), "is_new_min1")
             position = choose(is_new_min1, in_every_lane(visit.position, lanes), position)
             # A partner's min1 came from no edge of this strand, so it must become min2 as well.
             demoted = named(m, unless(visit.partners, demoted), "demoted_min1")
+        min2 = maximum(demoted, wire("min2_candidate", minimum(min2, magnitude, lanes)), lanes)
+        parities = partials.parities(before) ^ partials.parities(self.incoming)
         return Cat(
-            minimum(state.min1, magnitude, lanes),
-            maximum(demoted, named(m, minimum(min2, magnitude, lanes), "min2_candidate"), lanes),
-            position,
-            partials.parities(before) ^ partials.parities(self.incoming) ^ syndrome.replicate(2),
+            wire("new_min1", minimum(min1, magnitude, lanes)),
+            named(m, min2, "new_min2"),
+            named(m, position, "new_position"),
+            named(m, parities ^ syndrome.replicate(2), "new_parities"),
         )

@@ -29,7 +29,8 @@ def c2v_mode(
     # These gates follow the registers, so that synthesis drops those whose inputs are constant.
     is_initial = delayed(m, job.is_initial, f"{name}_is_initial")
     is_idle = delayed(m, is_idle, f"{name}_is_idle")
-    mode = Cat(Const(1), ~is_initial, gated(delayed(m, initial, f"{name}_initial"), is_initial))
+    initial = gated(delayed(m, initial, f"{name}_initial"), is_initial)
+    mode = Cat(Const(1), ~is_initial, named(m, initial, f"{name}_initial_or_zero"))
     layout = data.StructLayout({"is_busy": 1, "from_state": 1, "initial": message_bits(s)})
     return layout(named(m, unless(is_idle, mode), name))
 
@@ -43,7 +44,8 @@ def c2v_messages(m: Module, name: str, state: Value, own: Value, mode: Any, *, l
     if len(sent):
         min1, min2 = magnitudes[: len(sent)], magnitudes[len(sent) :]
         # No edge is below min1, so one that differs has a bit that min1 lacks.
-        differs = functools.reduce(operator.or_, planes_of(sent & ~min1, lanes))
+        excess = named(m, sent & ~min1, f"{name}_bits_above_min1")
+        differs = functools.reduce(operator.or_, planes_of(excess, lanes))
         magnitudes = choose(named(m, differs, f"{name}_is_not_min1"), min1, min2)
     signs = gated(state[-lanes:], mode.is_busy) ^ gated(own[-lanes:], mode.from_state)
     later = named(m, Cat(gated(magnitudes, mode.from_state), signs), f"{name}_from_state")

@@ -146,12 +146,8 @@ class FoldedCore(DecoderPorts):
         return expander.o
 
     def _add_counter(self, m: Module, datapath: Datapath, slots: Slots, folding: Folding) -> None:
-        counter = self.add_stage(
-            m,
-            "corrections",
-            CorrectionCounter(self.config, folding),
-            "Counts the flips of each pass.",
-        )
+        counter = CorrectionCounter(self.config, folding)
+        self.add_stage(m, "corrections", counter, "Counts the flips of each pass.")
         wiring.connect(m, datapath.flips, counter.flips)
         m.d.comb += [
             slots.counted.eq(counter.counted),

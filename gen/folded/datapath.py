@@ -128,16 +128,18 @@ class _Pipeline:
         m, folding, ahead = self._m, self._folding, self.at.bank_input - UPDATE_LATENCY
         banks: list[_Bank] = []
         for i, (depth, syndrome) in enumerate(zip(folding.depths, syndromes, strict=True)):
+            read_visit = visit_to(m, "read_visit", folding, self.step[0], i)
+            visit = visit_to(m, "update_visit", folding, self.step[ahead], i)
             banks.append([])
             for k, part in enumerate(self._slices):
                 bank = CheckBank(self._config, folding, depth, part, self._schedule.is_spaced)
                 m.submodules[f"bank_{i}_slice_{k}"] = bank
                 banks[i].append(bank)
                 m.d.comb += [
-                    bank.read_visit.eq(visit_to(folding, self.step[0], i)),
+                    bank.read_visit.eq(read_visit),
                     bank.read_job.eq(self.job[0]),
                     bank.active.eq(self.valid[ahead] & visits(folding, self.step[ahead], i)),
-                    bank.visit.eq(visit_to(folding, self.step[ahead], i)),
+                    bank.visit.eq(visit),
                     bank.job.eq(self.job[ahead]),
                     bank.syndrome.write.eq(syndrome.write),
                     bank.syndrome.address.eq(syndrome.address),
@@ -179,7 +181,8 @@ class _Pipeline:
         """Drive each socket's `v2c`, whose last plane is the flips. Return the flips by column."""
         m, folding, lanes, at = self._m, self._folding, self._folding.lanes, self.at
         rules, sequencer, words = self._config.spec.rules, self._sequencer, []
-        shortening = ShorteningMask(m, folding, self._schedule, rules, self.valid[at.node_input])
+        turns, valid = self._schedule.turns, self.valid[at.node_input]
+        shortening = ShorteningMask(m, folding, turns, rules, valid)
         job, controls = self.job[at.node_input], self.step[at.node_output - 1]
         for way in folding.ways:
             sockets = folding.sockets_of(way)
@@ -223,7 +226,7 @@ class _Pipeline:
                 m,
                 f"bank_{i}_merge",
                 to_bank(m, folding, self.step[at.shifted_back], i, each, **tree),
-                visit_to(folding, self.step[at.bank_input], i).partners,
+                visit_to(m, "merge_visit", folding, self.step[at.bank_input], i).partners,
                 [parts[partner] for partner in folding.partners[i]],
                 **tree,
             )

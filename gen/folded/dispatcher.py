@@ -75,10 +75,12 @@ class Dispatcher(Unit):
         m.d.sync += self.finished.eq(0)
         for i, context in enumerate(contexts):
             is_first_free = Cat(earlier.is_taken for earlier in contexts[:i]).all()
+            is_exhausted = context.at_limit & (context.rule == len(self._config.spec.rules) - 1)
+            stops = named(m, self.passes.satisfied | is_exhausted, f"context_{i}_stops")
             with m.If(~context.is_taken):
                 self._start(m, context, self.submit & is_first_free)
             with m.Elif(self.passes.checked & (self.passes.checked_context == i)):
-                self._end_pass(m, context)
+                self._end_pass(m, context, stops)
             # A pass outlasts this register's delay.
             m.d.sync += context.at_limit.eq(context.left == 1)
 
@@ -110,9 +112,7 @@ class Dispatcher(Unit):
             context.limit.eq(self.limit),
         ]
 
-    def _end_pass(self, m: Module, context: _Context) -> None:
-        rules = len(self._config.spec.rules)
-        stops = self.passes.satisfied | context.at_limit & (context.rule == rules - 1)
+    def _end_pass(self, m: Module, context: _Context, stops: Value) -> None:
         m.d.sync += [
             self.finished.eq(stops),
             self.finished_slot.eq(context.slot),
@@ -124,7 +124,7 @@ class Dispatcher(Unit):
             context.count.eq(context.count + 1),
             context.left.eq(context.left - 1),
         ]
-        if rules > 1:
+        if len(context.rule):
             with m.If(context.at_limit):
                 m.d.sync += [
                     context.is_initial.eq(1),

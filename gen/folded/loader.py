@@ -110,7 +110,7 @@ class Loader(Unit):
         written_slot, broken = self._slot(m, "completing", valid[written], step[written]), []
         parts = [Signal(lanes, name=f"part_{bank}") for bank in range(len(folding.depths))]
         for bank, depth in enumerate(folding.depths):
-            visit = [visit_to(folding, each, bank) for each in step]
+            visit = [visit_to(m, f"visit_{i}", folding, x, bank) for i, x in enumerate(step)]
             addend = or_merged(
                 m,
                 f"bank_{bank}_merge",

@@ -4,8 +4,7 @@ from dataclasses import dataclass
 
 from amaranth import Cat, Const, Module, Value
 
-from ..units.registers import named
-from .planes import max_magnitude, maximum, minimum
+from .planes import max_magnitude, maximum, minimum, named_planes
 
 
 @dataclass(frozen=True)
@@ -47,10 +46,13 @@ class Partials:
         return self.of_one(max_magnitude(self.s, self.lanes), Const(0, 2 * self.lanes))
 
     def combined(self, m: Module, name: str, a: Value, b: Value) -> Value:
-        lanes, min1s = self.lanes, (self.min1(a), self.min1(b))
-        planes = [minimum(*min1s, lanes)]
+        def wire(role: str, value: Value) -> Value:
+            return named_planes(m, value, f"{name}_{role}", lanes)
+
+        lanes = self.lanes
+        min1s = wire("left_min1", self.min1(a)), wire("right_min1", self.min1(b))
+        planes = [wire("min1", minimum(*min1s, lanes))]
         if self.has_min2:
-            larger_min1 = named(m, maximum(*min1s, lanes), f"{name}_larger_min1")
-            min2 = named(m, minimum(self.min2(a), self.min2(b), lanes), f"{name}_smaller_min2")
-            planes.append(minimum(larger_min1, min2, lanes))
+            min2 = wire("smaller_min2", minimum(self.min2(a), self.min2(b), lanes))
+            planes.append(minimum(wire("larger_min1", maximum(*min1s, lanes)), min2, lanes))
         return Cat(*planes, self.parities(a) ^ self.parities(b))

@@ -2,11 +2,19 @@
 
 from collections.abc import Sequence
 
-from amaranth import Cat, Const, Mux, Value
+from amaranth import Cat, Const, Module, Mux, Value
+
+from ..units.registers import named
 
 
 def planes_of(value: Value, lanes: int) -> list[Value]:
     return [value[start : start + lanes] for start in range(0, len(value), lanes)]
+
+
+def named_planes(m: Module, value: Value, name: str, lanes: int) -> Value:
+    """Put `value` on a wire, and each of its planes too, which the Verilog then goes by."""
+    planes = (named(m, x, f"{name}_bit_{i}") for i, x in enumerate(planes_of(value, lanes)))
+    return named(m, Cat(planes), name)
 
 
 def in_every_lane(value: Value, lanes: int) -> Value:

@@ -18,11 +18,11 @@ def visits(folding: Folding, step: Any, bank: int) -> Value:
     return Cat(choice for _, choice in _sockets_of(folding, step, bank, folding.sockets)).any()
 
 
-def visit_to(folding: Folding, step: Any, bank: int) -> Any:
+def visit_to(m: Module, name: str, folding: Folding, step: Any, bank: int) -> Any:
     """The controls that `step` has for `bank`, which are valid only if it visits it."""
     sockets = _sockets_of(folding, step, bank, folding.sockets)
-    layout = step.sockets[0].visit.shape()
-    return layout(_one_of([(step.sockets[i].visit, choice) for i, choice in sockets]))
+    visit = _one_of([(step.sockets[i].visit, choice) for i, choice in sockets])
+    return named(m, step.sockets[0].visit.shape()(visit), f"bank_{bank}_{name}")
 
 
 def combining_latency(folding: Folding) -> int:
@@ -44,6 +44,7 @@ def to_bank(
     parts = []
     for way in folding.ways:
         if sockets := _sockets_of(folding, step, bank, folding.sockets_of(way)):
+            sockets = [(i, named(m, x, f"socket_{i}_visits_bank_{bank}")) for i, x in sockets]
             part = _one_of([(by_socket[socket], choice) for socket, choice in sockets])
             if folding.can_miss(way, bank):
                 part = Mux(Cat(choice for _, choice in sockets).any(), part, nothing)

@@ -15,7 +15,7 @@ from ..units.registers import delayed, named
 from ..units.timetable import Marks, Timetable
 from .folding import Folding
 from .planes import choose, max_magnitude
-from .schedule import Scan, Schedule
+from .schedule import Scan, Turn
 
 
 class ShorteningMask:
@@ -25,15 +25,10 @@ class ShorteningMask:
     """
 
     def __init__(
-        self,
-        m: Module,
-        folding: Folding,
-        schedule: Schedule,
-        rules: Sequence[AnyRule],
-        valid: Value,
+        self, m: Module, folding: Folding, turns: list[Turn], rules: Sequence[AnyRule], valid: Value
     ) -> None:
-        self._m, self._folding, self._turns, self._rules = m, folding, schedule.turns, rules
-        self._steps = len(schedule.turns) * folding.layout.words
+        self._m, self._folding, self._turns, self._rules = m, folding, turns, rules
+        self._steps = len(turns) * folding.layout.words
         self._is_shortened = np.arange(folding.padded_bits) < folding.code.n
         self._is_shortened[folding.sent] = False
         if folding.has_shortening:
@@ -52,9 +47,8 @@ class ShorteningMask:
             return block * folding.layout.size, scan.start
 
         starts = [start_of(turn.columns[way]) if turn.columns else None for turn in self._turns]
-        mask = delayed(
-            self._m, self._plane(self._is_shortened, starts), f"is_shortened_{way}", cycles=latency
-        )
+        mask = self._plane(self._is_shortened, starts)
+        mask = delayed(self._m, mask, f"is_shortened_{way}", cycles=latency)
         certain = Cat(max_magnitude(self._rules[0].s, folding.lanes), Const(0, folding.lanes))
         kept = [*(choose(mask, certain, planes) for planes in v2c), flips & ~mask]
         return [named(self._m, value, f"masked_{way}_{i}") for i, value in enumerate(kept)]
@@ -75,14 +69,14 @@ class ShorteningMask:
         starts = [start_of(turn.columns[way]) if turn.columns else None for turn in self._turns]
         magnitudes, signs = planes[:-lanes], planes[-lanes:]
         if (is_single := (lost > 0) & (code.row_weights - lost == 1)).any():
-            single = named(
-                self._m, Mux(is_initial, self._plane(is_single, starts), 0), f"is_single_{socket}"
-            )
+            single = Mux(is_initial, self._plane(is_single, starts), 0)
+            single = named(self._m, single, f"is_single_{socket}")
             magnitudes = choose(single, max_magnitude(self._rules[0].s, lanes), magnitudes)
         if any(are_negative := [each.initial_message < 0 for each in self._rules]):
             is_negative = Value.cast(Array(map(int, are_negative))[rule])
             signs ^= Mux(is_initial & is_negative, self._plane(lost % 2 == 1, starts), 0)
-        return named(self._m, Cat(magnitudes, signs), f"c2v_corrected_{socket}")
+        magnitudes = named(self._m, magnitudes, f"c2v_{socket}_corrected_magnitudes")
+        return Cat(magnitudes, named(self._m, signs, f"c2v_{socket}_corrected_signs"))
 
     def _plane(self, is_marked: Marks, starts: Sequence[tuple[int, int] | None]) -> Value:
         """A plane of the lanes at a marked bit or check, given each turn's block and scan start."""

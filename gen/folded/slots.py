@@ -35,8 +35,7 @@ class Slots(Unit):
     Latency: 1 cycle from `loaded` to `submit`, and from `finished` to `is_done`.
 
     Ports:
-        has_room, completes: a slot is free, and a frame takes it as its last beat leaves the
-            framer.
+        has_room, completes: a slot is free, and a frame's last beat takes it.
         described, misframed, limit: the newest frame's framing error and iteration limit.
         zeros_counted, few_zeros: whether a frame is an erased page, known before it is loaded.
         loaded, clean: the loader has stored a frame, and whether its syndrome is zero.

@@ -65,6 +65,7 @@ def accumulate(
 
 def none_in_pass(m: Module, event: Value, ends: Value, name: str) -> Value:
     """Whether a pass had no `event`, valid in the cycle after it `ends`."""
-    seen = Signal(name=f"{name}_seen")
-    m.d.sync += seen.eq(Mux(ends, 0, seen | event))
-    return delayed(m, ~(seen | event), name)
+    seen = Signal(name=f"{name}_failed")
+    so_far = named(m, seen | event, f"{name}_failed_so_far")
+    m.d.sync += seen.eq(Mux(ends, 0, so_far))
+    return delayed(m, ~so_far, name)

@@ -53,7 +53,7 @@ class Unloader(Unit):
     def circuit(self) -> Module:
         m = Module()
         folding = self._folding
-        is_short = Signal()
+        is_short = Signal(name="word_is_short")
         words, count = self._beats(m, is_short), folding.words_to_send(self._config.width)
         advance = words.ready
 

@@ -1,5 +1,7 @@
 """The folded core against the golden model."""
 
+import re
+
 import numpy as np
 import pytest
 from amaranth.sim import Simulator
@@ -198,9 +200,12 @@ def test_diversity_gives_the_published_results():
 
 
 def test_a_single_rule_has_no_state_for_diversity():
-    one, three = (folded(small_qc_code(), 1, rules=r) for r in ("faid7", "three of diversity9"))
+    one, three = (
+        re.sub("//.*", "", folded(small_qc_code(), 1, rules=rules).verilog)
+        for rules in ("faid7", "three of diversity9")
+    )
     for name in ("context_0_rule", "context_0_limit", "next_rule"):
-        assert name in three.verilog and name not in one.verilog
+        assert name in three and name not in one
 
 
 @pytest.mark.slow

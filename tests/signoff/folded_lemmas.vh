@@ -22,7 +22,7 @@ wire cuts_last = core.loader.beat_gearbox.last;
 wire [1:0] cuts_left = core.loader.beat_gearbox.left;
 wire [3:0] cuts_made = core.loader.beat_gearbox.spent;
 wire [1:0] loading_step = core.loader.sequencer.turn;
-wire saw_broken_check = core.loader.all_hold_seen;
+wire saw_broken_check = core.loader.all_hold_failed;
 wire loaded = core.loader.loaded;
 
 wire [1:0] is_taken = {core.dispatcher.context_1_is_taken, core.dispatcher.context_0_is_taken};
