@@ -19,6 +19,7 @@ from ..units.unit import Unit
 from .terms import LINE_WIDTH, indented
 
 _STREAM_PORT = re.compile(r"([sm]_axis\w*)_(tdata|tvalid|tready|tlast|tuser)")
+_LAST_COMMA = re.compile(r",(?=( +// .*)?\Z)")
 _INFO, _PARAMETER = "X_INTERFACE_INFO", "X_INTERFACE_PARAMETER"
 
 
@@ -31,26 +32,24 @@ class Declaration(NamedTuple):
 
 
 def module_header(name: str, component: wiring.Component, ports: Mapping[str, Declaration]) -> str:
-    order = list(component.port_comments) if isinstance(component, TopModule) else None
-    groups = _groups(component, ports)
-    *_, last = order or [port for _, group in groups for port in group] or [""]
-    bits_width = max((len(port.bits) for port in ports.values()), default=0)
+    width = max((len(port.bits) for port in ports.values()), default=0)
     lines = {
-        key: f"{port.attributes}{port.direction:6} {port.net:4} {port.bits:{bits_width}} {port.name}"
-        + ("" if key == last else ",")
-        for key, port in ports.items()
+        key: f"{x.attributes}{x.direction:6} {x.net:4} {x.bits:{width}} {x.name},"
+        for key, x in ports.items()
     }
     if isinstance(component, TopModule):
-        attributes, width = _interface_attributes(order or []), max(map(len, lines.values()))
+        attributes = _interface_attributes(list(component.port_comments))
         listed = "\n".join(
-            f"{attribute_lines(attributes.get(port, {}))}{lines[port]:{width}}  // {text}"
+            f"{attribute_lines(attributes.get(port, {}))}"
+            f"{lines[port]:{max(map(len, lines.values()))}}  // {text}"
             for port, text in component.port_comments.items()
         )
     else:
-        listed = "\n\n".join(comment(x) + "\n".join(lines[p] for p in group) for x, group in groups)
-    is_kept = isinstance(component, Unit) and component.keep_hierarchy
-    attributes = attribute_lines({"keep_hierarchy": "yes"} if is_kept else {})
-    return f"{_summary(component)}{attributes}module {name}(\n{indented(listed)}\n);\n"
+        groups = _groups(component, ports)
+        listed = "\n\n".join(comment(x) + "\n".join(map(lines.__getitem__, y)) for x, y in groups)
+    listed = _LAST_COMMA.sub(" ", listed, count=1).rstrip()
+    kept = {"keep_hierarchy": "yes"} if getattr(component, "keep_hierarchy", False) else {}
+    return f"{_summary(component)}{attribute_lines(kept)}module {name}(\n{indented(listed)}\n);\n"
 
 
 def comment(text: str) -> str:

@@ -91,7 +91,7 @@ _WRONG_REWRITES = {
         body, "{self._attributes.get(term, '')}reg", "reg", "the parts of", TINY_FOLDED
     ),
     "a port a bit too narrow": WrongRewrite(
-        header, "{port.bits:{bits_width}}", "{port.bits.replace(':0', ':1')}", "the ports of"
+        header, "{x.bits:{width}}", "{x.bits.replace(':0', ':1')}", "the ports of"
     ),
 }
 
