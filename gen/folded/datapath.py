@@ -164,11 +164,11 @@ class _Pipeline:
         states = [
             self._whole(f"bank_{i}_state", [x.outgoing for x in b]) for i, b in enumerate(banks)
         ]
-        rules, c2v = self._config.spec.rules, []
+        rules, early_job, c2v = self._config.spec.rules, job[at.bank_output - 1], []
         for i, shift in enumerate(self._sequencer.to_variables):
             early, now = step[at.bank_output - 1].sockets[i], step[at.bank_output]
             is_idle = early.is_idle[: any(not group[i] for group in folding.groups)]
-            mode = c2v_mode(m, f"order_{i}", rules, early.visit, job[at.bank_output - 1], is_idle)
+            mode = c2v_mode(m, f"order_{i}", rules, early.visit, early_job, is_idle)
             state = named(m, to_socket(folding, now, i, states), f"socket_{i}_state")
             expanded = c2v_messages(
                 m, f"c2v_{i}", state, edges.word_select(i, kept), mode, lanes=lanes

@@ -110,7 +110,8 @@ class Loader(Unit):
         written_slot, broken = self._slot(m, "completing", valid[written], step[written]), []
         parts = [Signal(lanes, name=f"part_{bank}") for bank in range(len(folding.depths))]
         for bank, depth in enumerate(folding.depths):
-            visit = [visit_to(m, f"visit_{i}", folding, x, bank) for i, x in enumerate(step)]
+            cycles = ahead, added, written
+            visit = {i: visit_to(m, f"visit_{i}", folding, step[i], bank) for i in cycles}
             addend = or_merged(
                 m,
                 f"bank_{bank}_merge",
