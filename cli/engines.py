@@ -11,7 +11,7 @@ from typer import Option
 from . import kinds
 from .display import show_progress
 from .options import DesignOptions, Force, Json, Waveform
-from .outputs import Kind, Output, check_outputs
+from .outputs import FileKind, Output, check_outputs
 from .word_input import word_files
 
 if TYPE_CHECKING:
@@ -64,7 +64,7 @@ class RunOptions:
         self,
         source: str,
         options: DesignOptions,
-        kind: Kind,
+        kind: FileKind,
         *others: Output,
         also_reads: str | None = None,
     ) -> None:

@@ -41,10 +41,12 @@ def plot(
     JSON keys: `points` as in faid fer, `estimates` as in faid floor, `warnings` and `plot`.
     """
     from ..sim.reports.plot import plot_curves
-    from ..sim.reports.saved import read_points
+    from ..sim.reports.points import points_of
+    from ..sim.reports.saved import read_saved
 
     check_outputs(Output(output, kinds.IMAGE), reads=files, force=force)
-    points, estimates = read_points(files)
+    rows, estimates = read_saved(files)
+    points = points_of(rows)
     plot_curves([*points, *estimates], output, title=title)
     if as_json:
         print_json({**_listed(points, estimates), "plot": str(output)})

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from .outputs import Kind, Output
+from .outputs import FileKind, Output
 
 if TYPE_CHECKING:
     from ..gen import CoreConfig, Design
@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 _HEAD_BYTES = 1 << 16
 
 
-def _kind(name: str, recognises: Callable[[Path], object], *, resumes: bool = False) -> Kind:
+def _kind(name: str, recognises: Callable[[Path], object], *, resumes: bool = False) -> FileKind:
     def objection(path: Path) -> str | None:
         from ..golden import InputError
 
@@ -25,23 +25,23 @@ def _kind(name: str, recognises: Callable[[Path], object], *, resumes: bool = Fa
                 return None
         return f"exists and is not {name}"
 
-    return Kind(objection, resumes)
+    return FileKind(objection, resumes)
 
 
-def _marked(name: str, mark: str) -> Kind:
+def _marked(name: str, mark: str) -> FileKind:
     """A kind of text file that has the pattern `mark` near its start."""
     return _kind(name, lambda path: re.search(mark, _head_text(path)))
 
 
-def _binary(name: str, mark: bytes) -> Kind:
+def _binary(name: str, mark: bytes) -> FileKind:
     return _kind(name, lambda path: re.search(mark, _head(path), re.DOTALL))
 
 
-def _sealed(owner: str) -> Kind:
+def _sealed(owner: str) -> FileKind:
     """A kind of generated file that people may edit, and that is replaced only if unchanged."""
     from ..gen.emit.seal import objection
 
-    return Kind(lambda path: objection(path, owner))
+    return FileKind(lambda path: objection(path, owner))
 
 
 def _head_text(path: Path) -> str:
@@ -74,7 +74,7 @@ def _is_failures(path: Path) -> bool:
     return is_failures(read_text(path))
 
 
-def _jobs(name: str, format: str) -> Kind:
+def _jobs(name: str, format: str) -> FileKind:
     def recognises(path: Path) -> bool:
         from ..sim.reports.job_file import holds_jobs
 
@@ -117,7 +117,7 @@ _TOOL_FILES = {
 }
 
 
-def words(length: int) -> Kind:
+def words(length: int) -> FileKind:
     """A file of nothing but words. A comment or a separator shows that faid did not write it."""
 
     def recognises(path: Path) -> bool:
@@ -128,7 +128,7 @@ def words(length: int) -> Kind:
     return _kind(f"a plain list of {length}-bit words", recognises)
 
 
-def encoded(positions: "Indices") -> Kind:
+def encoded(positions: "Indices") -> FileKind:
     """An encoded file, whose mark is at its start unless the message `positions` are scattered."""
 
     def recognises(path: Path) -> bool:
@@ -144,7 +144,7 @@ def encoded(positions: "Indices") -> Kind:
     return _kind("an encoded file", recognises)
 
 
-def matrix(format: str) -> Kind:
+def matrix(format: str) -> FileKind:
     def recognises(path: Path) -> bool:
         from ..golden.catalogue import load_matrix_file
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 
-class Kind(NamedTuple):
+class FileKind(NamedTuple):
     """A kind of file that a command writes. If it `resumes`, the command adds to the file.
 
     `objection` says why a file that is there already may not be used so, or gives None.
@@ -21,7 +21,7 @@ class Output(NamedTuple):
     """A file that a command will write. It loses nothing if it holds that `content` already."""
 
     path: Path | None
-    kind: Kind
+    kind: FileKind
     content: str | None = None
 
 

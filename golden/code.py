@@ -14,30 +14,14 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.sparse import csr_array
 
 from .analysis import gf2, graph
+from .files.sparse import binary_matrix, check_size, circulant_ones
 from .support.errors import InputError
 from .words import Bits, as_words
 
 Indices = NDArray[np.intp]
 
-MAX_SIZE = 1 << 18
-MAX_ONES = 1 << 22
 # Elimination takes about M * M * N / Z bit operations, and this many take a few seconds.
 _QUICK_BIT_OPERATIONS = 1 << 41
-
-
-def check_size(m: int, n: int, ones: int = 0) -> None:
-    """Refuse a matrix that is too large, before anything is allocated for it."""
-    if max(m, n) > MAX_SIZE:
-        raise InputError(
-            f"a size of {max(m, n):,} is beyond the limit of {MAX_SIZE:,} bits or checks; "
-            "choose a smaller code"
-        )
-    if min(m, n) < 1:
-        raise InputError(f"H cannot be {m} x {n}; give it at least one row and one column")
-    if ones > MAX_ONES:
-        raise InputError(
-            f"H has {ones:,} ones, beyond the limit of {MAX_ONES:,}; choose a sparser code"
-        )
 
 
 @dataclass(frozen=True, eq=False, init=False)
@@ -62,7 +46,7 @@ class Code:
     _whole: "Code | None" = None
 
     def __init__(self, matrix: Any, *, name: str = "code", circulant: int | None = None) -> None:
-        object.__setattr__(self, "h", _binary_matrix(matrix))
+        object.__setattr__(self, "h", binary_matrix(matrix))
         object.__setattr__(self, "name", name)
         if circulant is None:
             common = math.gcd(self.n, self.m)
@@ -131,16 +115,8 @@ class Code:
             )
         if len(np.unique(blocks, axis=0)) < len(blocks):
             raise InputError(f"a block of {name} has the same shift twice; give it once")
-        rows, columns, shifts = blocks.astype(np.intp).T
-        k = np.arange(circulant)[:, None]
-        return cls.from_edges(
-            rows * circulant + k,
-            columns * circulant + (k + shifts) % circulant,
-            m=m,
-            n=n,
-            name=name,
-            circulant=circulant,
-        )
+        rows, columns = circulant_ones(blocks, circulant)
+        return cls.from_edges(rows, columns, m=m, n=n, name=name, circulant=circulant)
 
     @property
     def n(self) -> int:
@@ -333,38 +309,3 @@ def shorten(code: Code, payload: int | None) -> Code:
 def row_space(code: Code) -> gf2.RowSpace:
     """The span of H, whose pivots are the parity positions."""
     return gf2.RowSpace(code.h, code.circulant or 1)
-
-
-def _binary_matrix(matrix: Any) -> csr_array:
-    try:
-        h = _sparse_copy(matrix if hasattr(matrix, "tocsr") else np.asarray(matrix))
-    except InputError:
-        raise
-    except (TypeError, ValueError):
-        raise InputError("H is not a matrix; give a two-dimensional array of 0 and 1") from None
-    h.sum_duplicates()
-    h.eliminate_zeros()
-    if not h.nnz:
-        raise InputError("H has no checks; give a two-dimensional array with some ones")
-    if (wrong := h.data[h.data != 1]).size:
-        raise InputError(f"H holds the value {wrong[0]}; non-binary codes are not supported")
-    h = csr_array((np.ones(h.nnz, dtype=np.uint8), h.indices, h.indptr), h.shape)
-    for array in (h.data, h.indices, h.indptr):
-        array.setflags(write=False)
-    return h
-
-
-def _sparse_copy(matrix: Any) -> csr_array:
-    m, n = matrix.shape
-    is_dense = isinstance(matrix, np.ndarray)
-    check_size(m, n)
-    check_size(m, n, int(np.count_nonzero(matrix)) if is_dense else matrix.nnz)
-    if is_dense and matrix.dtype.kind in "biuf":
-        # By way of the ones alone, because SciPy takes neither half floats nor swapped bytes.
-        places = np.nonzero(matrix)
-        wide = np.float64 if matrix.dtype.kind == "f" else np.int64
-        return csr_array((matrix[places].astype(wide), places), (m, n))
-    matrix = matrix.copy()
-    if hasattr(matrix, "check_format"):
-        matrix.check_format()  # SciPy's compiled code trusts the indices
-    return csr_array(matrix)

@@ -6,7 +6,8 @@ from pathlib import Path
 from matplotlib.figure import Figure
 
 from faid.sim.reports.plot import AnyPoint, save_figure
-from faid.sim.reports.saved import read_points
+from faid.sim.reports.points import points_of
+from faid.sim.reports.saved import read_saved
 
 DOCS = Path(__file__).resolve().parent.parent / "docs"
 _CODE = "qc-5184"
@@ -25,7 +26,8 @@ def curve(points: Sequence[AnyPoint], decoder: str) -> list[tuple[float, float]]
 
 
 def main() -> None:
-    counts, estimates = read_points([DOCS / "paper/counts.csv", DOCS / "paper/estimates.json"])
+    rows, estimates = read_saved([DOCS / "paper/counts.csv", DOCS / "paper/estimates.json"])
+    counts = points_of(rows)
     figure = Figure(figsize=(6.4, 3.1), dpi=100, layout="constrained")
     axes = figure.add_subplot(xscale="log", yscale="log")
     for decoder, (label, colour) in _CURVES.items():

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ...golden import Code, InputError
-from ...golden.code import check_size
+from ...golden.files.sparse import check_size
 from ...golden.support.progress import Progress, silent
 from .budget import BuildBudget
 from .goals import Goals

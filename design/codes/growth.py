@@ -9,7 +9,7 @@ from fractions import Fraction
 import numpy as np
 
 from ...golden import InputError
-from ...golden.code import check_size
+from ...golden.files.sparse import check_size
 from ...golden.support.progress import Progress
 from ...golden.support.seeds import check_seed
 from .budget import BuildBudget

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from ...golden import InputError
-from ...golden.code import MAX_SIZE
+from ...golden.files.sparse import MAX_SIZE
 from ...golden.support.progress import Progress, silent
 from ...golden.support.seeds import check_seed
 from .arrays import check_full_array

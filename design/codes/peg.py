@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...golden import Code, InputError
-from ...golden.code import check_size
+from ...golden.files.sparse import check_size
 from ...golden.support.progress import Progress, silent
 from .goals import Goals
 from .growth import Growth, check_shape

@@ -21,7 +21,7 @@ from ..engine import Engine, Permutations
 from ..fer.failures import trapping_sets
 from ..guarantee.symmetry import symmetries
 from ..reports.estimates import FEWEST_REPLICAS
-from ..reports.estimates_file import Replica, Sample, Survey
+from ..reports.estimates_file import Replica, ReplicaPoint, Survey
 from ..reports.statistics import sum_lower_bound
 from .descent import Descent, DescentStage
 from .endings import endings_of, places_of
@@ -158,7 +158,7 @@ class Jobs:
                     samples[alpha], failures[alpha], learnt = results
                     new.append(learnt)
                 elif alpha in (*self._task.alphas, route.end.alpha):
-                    samples[alpha] = Sample(fer=stage.population.fer)
+                    samples[alpha] = ReplicaPoint(fer=stage.population.fer)
         learnt = Knowledge.of(new).abridged()._asdict()
         replica = Replica(round=round, size=size, seconds=clock.seconds, samples=samples, **learnt)
         return replica, failures
@@ -190,7 +190,7 @@ class Jobs:
 
     def _examine(
         self, oracle: FailureOracle, stage: DescentStage, keep: int, rng: Generator
-    ) -> tuple[Sample, Sets, Knowledge]:
+    ) -> tuple[ReplicaPoint, Sets, Knowledge]:
         population, channel, fer = stage.population, stage.route.end, stage.population.fer
         shares = np.bincount(weights_of(population.words), population.masses / fer)
         weights = np.rint(1000 * shares).astype(int).tolist()
@@ -199,7 +199,7 @@ class Jobs:
         traced = words[:_WORDS_TRACED].toarray().astype(np.uint8)
         sets = trapping_sets(self._engine, traced, channel)
         message, undetected, learnt = endings_of(oracle, stage.joined, rng)
-        sample = Sample(
+        sample = ReplicaPoint(
             fer=_rounded(fer),
             message_fer=None if message is None else _rounded(fer * message),
             undetected_fer=_rounded(fer * undetected),

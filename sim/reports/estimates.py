@@ -8,7 +8,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from .estimates_file import Record, Replica, Sample, Survey
+from .estimates_file import Record, Replica, ReplicaPoint, Survey
 from .statistics import codeword_lower_bound, mean_interval
 
 FEWEST_REPLICAS = 4
@@ -170,7 +170,7 @@ def _largest(replicas: Sequence[Replica]) -> list[Replica]:
 
 
 def _scaled_rate(
-    fer: float, samples: Sequence[Sample], sizes: Iterable[int], name: str
+    fer: float, samples: Sequence[ReplicaPoint], sizes: Iterable[int], name: str
 ) -> float | None:
     """Scale `fer` by the share that the rate `name` has in the samples that recorded it."""
     part = whole = 0.0

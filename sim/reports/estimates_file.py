@@ -43,7 +43,7 @@ class Survey(Findings):
     searched: tuple[NonNegativeInt, NonNegativeInt] | None = None
 
 
-class Sample(BaseModel):
+class ReplicaPoint(BaseModel):
     """One replica at one alpha. Of its failing words, `weights` has the thousandths that have each
     weight, and `trapping_sets` has how many of a few ended in each "a,b". `fer` is as sure as a
     count of `independent` failures would be. What is None was not recorded."""
@@ -63,7 +63,7 @@ class Replica(Findings):
     round: NonNegativeInt
     size: PositiveInt
     seconds: Amount
-    samples: dict[Alpha, Sample]
+    samples: dict[Alpha, ReplicaPoint]
 
 
 class Record(BaseModel):

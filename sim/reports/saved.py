@@ -1,4 +1,4 @@
-"""The points in saved files, whether these hold counts or estimates."""
+"""Reading saved files, whether they hold counts or estimates."""
 
 from collections.abc import Iterable
 from pathlib import Path
@@ -7,8 +7,7 @@ from ...golden.files.text import read_text
 from .estimates import Estimate, estimates_of
 from .estimates_file import FORMAT, records_of
 from .job_file import holds_jobs
-from .points import Point, points_of
-from .results import parse_rows
+from .results import Row, parse_rows
 
 
 def read_estimates(path: str | Path) -> list[Estimate]:
@@ -16,7 +15,8 @@ def read_estimates(path: str | Path) -> list[Estimate]:
     return estimates_of(records_of(FORMAT.parse(read_text(path), path), path).values())
 
 
-def read_points(paths: Iterable[str | Path]) -> tuple[list[Point], list[Estimate]]:
+def read_saved(paths: Iterable[str | Path]) -> tuple[list[Row], list[Estimate]]:
+    """Read results files and estimates files, in any mixture."""
     rows, records = [], []
     for path in paths:
         text = read_text(path)
@@ -24,4 +24,4 @@ def read_points(paths: Iterable[str | Path]) -> tuple[list[Point], list[Estimate
             records += records_of(FORMAT.parse(text, path), path).values()
         else:
             rows += parse_rows(text, path)
-    return points_of(rows), estimates_of(records)
+    return rows, estimates_of(records)

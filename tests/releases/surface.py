@@ -248,7 +248,7 @@ def built_ins():
 
 def rules_digest(name):
     rules = [
-        (getattr(rule, "thresholds", rule.table), rule.weights, rule.channel_weight)
+        (getattr(rule, "thresholds", None) or rule.table, rule.weights, rule.channel_weight)
         for rule in load_rules(name)
     ]
     return hashlib.sha256(repr(rules).encode()).hexdigest()

@@ -70,6 +70,8 @@ def test_python_names_members_and_arguments(release):
         assert name in now
         if name.endswith(("DecoderSpec", "load_decoder")):
             parameters = [WIDENED.get(parameter, parameter) for parameter in parameters]
+        if name.endswith("plot_curves"):
+            parameters = ["path/=None" if x == "path/" else x for x in parameters]
         assert parameters is None or accepts(now[name], parameters), name
 
 

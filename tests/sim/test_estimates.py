@@ -8,11 +8,11 @@ import pytest
 from faid.golden import InputError
 from faid.sim.floor import read_estimates
 from faid.sim.reports.estimates import estimates_of
-from faid.sim.reports.estimates_file import EstimatesFile, Record, Replica, Sample, Survey
+from faid.sim.reports.estimates_file import EstimatesFile, Record, Replica, ReplicaPoint, Survey
 from faid.sim.reports.plot import draw_curves
 from faid.sim.reports.points import points_of
 from faid.sim.reports.results import read_rows
-from faid.sim.reports.saved import read_points
+from faid.sim.reports.saved import read_saved
 from support import ROOT, VECTORS
 
 AGREEING = [0.9e-9, 1e-9, 1e-9, 1.1e-9]
@@ -29,7 +29,9 @@ def record(rates, *, bound=0.0, size=100, seed="1", curve="c1", alphas=(0.01,), 
         lower_bounds={0.01: bound},
         upper_bounds={0.05: 0.01},
     )
-    samples = [Sample(fer=fer, weights={5 + i % 2: 1000}, **more) for i, fer in enumerate(rates)]
+    samples = [
+        ReplicaPoint(fer=fer, weights={5 + i % 2: 1000}, **more) for i, fer in enumerate(rates)
+    ]
     replicas = [Replica(round=0, size=size, seconds=1, samples={0.01: s}) for s in samples]
     labels = {"code": "tanner-155", "decoder": "faid7", "max_iterations": 100, "sum_rules": ""}
     return Record(
@@ -132,7 +134,7 @@ def test_version_1_of_the_file_is_read_as_an_editor_saves_it(tmp_path):
     text = json.dumps(json.loads(stored.read_text()), indent=2)
     for encoding in "utf-8-sig", "utf-16":
         path.write_text(f"\n{text}\n", encoding, newline="\r\n")
-        assert read_points([path]) == ([], [point])
+        assert read_saved([path]) == ([], [point])
 
 
 @pytest.mark.parametrize(
@@ -155,7 +157,7 @@ def test_a_spoilt_file_is_refused_and_left_alone(tmp_path, old, new, cause):
     path = tmp_path / "floor.json"
     text = (VECTORS / "estimates-1.json").read_text().replace(old, new)
     path.write_text(text)
-    for read in read_estimates, EstimatesFile, lambda path: read_points([path]):
+    for read in read_estimates, EstimatesFile, lambda path: read_saved([path]):
         with pytest.raises(InputError, match=cause):
             read(path)
     assert path.read_text() == text
