@@ -9,7 +9,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Generic, NamedTuple, Protocol, TypeVar
+from typing import TYPE_CHECKING, Generic, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -19,6 +19,7 @@ from ..golden.channel import BSC
 from ..golden.spec import DEFAULT_ITERATIONS
 from ..golden.words import Batch, Bits
 from .reports.counts import Counts, count_message_errors
+from .reports.row_hashes import Identified
 
 if TYPE_CHECKING:
     from .fast.patterns import Patterns
@@ -91,6 +92,10 @@ class Runner(ABC):
     @abstractmethod
     def run(self, batches: Iterable["Patterns"]) -> Iterator[Finished]: ...
 
+    def prepare(self, noise: Iterable["Patterns"]) -> Iterable["Patterns"]:
+        """Regroup or thin out a channel's noise, if that makes `count` quicker."""
+        return noise
+
     def count(
         self,
         noise: Iterable["Patterns"],
@@ -106,7 +111,7 @@ class Runner(ABC):
             raise InputError(f"cannot run {frames} frames and keep {keep}; give counts from 0 up")
         errors = undetected = bit_errors = message_errors = 0
         kept: list[tuple[int, tuple[int, ...]]] = []
-        for wrong in self.run(noise):
+        for wrong in self.run(self.prepare(noise)):
             errors += len(wrong.tags)
             undetected += int(np.count_nonzero(wrong.ok))
             bit_errors += int(np.count_nonzero(wrong.bits))
@@ -141,18 +146,7 @@ class ArrayRunner(Runner):
             yield done.where(~done.corrected | (done.iterations >= self.report_from))
 
 
-class Described(Protocol):
-    """What every decoder tells a run. `key` stands for its algorithm in stored hashes."""
-
-    @property
-    def code(self) -> Code: ...
-    @property
-    def iterations(self) -> int: ...
-    @property
-    def key(self) -> Any: ...
-
-
-_Decoder = TypeVar("_Decoder", bound=Described, covariant=True)
+_Decoder = TypeVar("_Decoder", bound=Identified, covariant=True)
 
 
 @dataclass(frozen=True)

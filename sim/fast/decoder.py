@@ -1,16 +1,14 @@
 """The fast decoder: each rule has its own lanes, and hands its failures to the next."""
 
-import dataclasses
 from collections.abc import Iterable, Iterator
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from ...golden import Decoded, DecoderSpec
 from ...golden.decoder import as_returned, run_engine
 from ...golden.words import Bits
 from ..engine import Finished, Runner
-from ..reports.counts import Counts
 from .first_iteration import FirstIterationFilter
 from .lanes import RuleLanes
 from .patterns import Patterns
@@ -38,6 +36,7 @@ class Decoder(Runner):
         self.report_from = spec.total_iterations + 1 if report_from is None else report_from
         self._spec, self._frames, self._words, self._targets = spec, frames, words, targets
         self._stages: list[RuleLanes] = []
+        self._filtered = 0  # frames that took one iteration, and never reached the lanes
 
     def run(self, batches: Iterable[Patterns]) -> Iterator[Finished]:
         for patterns in batches:
@@ -46,18 +45,12 @@ class Decoder(Runner):
         while stage < len(self._stages):  # draining one stage may open the next
             yield from self._feed(stage, _NOTHING, drain=True)
             stage += 1
-        self.iterations = sum(lanes.iterations for lanes in self._stages)
+        self.iterations = self._filtered + sum(lanes.iterations for lanes in self._stages)
 
-    def count(
-        self,
-        noise: Iterable[Patterns],
-        frames: int,
-        keep: int = 0,
-        message: NDArray[np.bool_] | None = None,
-    ) -> Counts:
+    def prepare(self, noise: Iterable[Patterns]) -> Iterator[Patterns]:
         first = FirstIterationFilter(self._spec)
-        counts = super().count(map(first.rest_of, noise), frames, keep, message)
-        return dataclasses.replace(counts, iterations=counts.iterations + first.corrected)
+        yield from map(first.rest_of, noise)
+        self._filtered += first.corrected
 
     def _feed(self, stage: int, patterns: Patterns, *, drain: bool) -> Iterator[Finished]:
         # Depth first, with a stack of our own because there may be any number of rules.

@@ -35,6 +35,13 @@ class Patterns(NamedTuple):
         """Patterns of one weight, each a row of positions."""
         return cls(np.arange(len(rows) + 1) * rows.shape[1], rows.ravel(), tags)
 
+    @classmethod
+    def joined(cls, parts: Sequence[Self]) -> Self:
+        offsets = np.cumsum([0, *(part.starts[-1] for part in parts)])
+        ends = (part.starts[1:] + offset for part, offset in zip(parts, offsets, strict=False))
+        positions = np.concatenate([part.positions[: part.starts[-1]] for part in parts])
+        return cls(np.concatenate([[0], *ends]), positions, np.concatenate([x.tags for x in parts]))
+
     def split(self, frames: int) -> Iterator[Self]:
         """Cut the batch into parts of so many `frames`, or of one."""
         for first in range(0, len(self.tags), size := max(1, frames)):

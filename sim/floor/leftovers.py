@@ -15,15 +15,18 @@ def fails(spec: DecoderSpec, words: Words) -> NDArray[np.bool_]:
 
 
 class Leftovers:
-    """Error patterns from some `parts`, one for each alpha. `groups` gives each word's part."""
+    """Error patterns from some `parts`, one for each alpha. `groups` gives each word's part.
+
+    The `lost` words are those that the `earlier` rules miscorrect, which no later rule ever sees.
+    """
 
     def __init__(self, earlier: DecoderSpec | None, parts: Sequence[Words]) -> None:
         self.words = stacked(parts)
         self.groups = np.repeat(np.arange(len(parts)), [part.shape[0] for part in parts])
-        self._lost = np.zeros(len(self.groups), np.bool_)
+        self.lost = np.zeros(len(self.groups), np.bool_)
         if earlier is not None:
-            self._lost = try_rules(earlier, as_patterns(self.words)) == Outcome.MISCORRECTS
+            self.lost = try_rules(earlier, as_patterns(self.words)) == Outcome.MISCORRECTS
 
     def fail_after(self, spec: DecoderSpec) -> NDArray[np.bool_]:
-        """Which words still fail. One that an earlier rule miscorrects never reaches `spec`."""
-        return self._lost | fails(spec, self.words)
+        """Tell which words still fail when `spec` follows the earlier rules."""
+        return self.lost | fails(spec, self.words)

@@ -13,14 +13,12 @@ from ..engine import DENSE_BITS, Finished, Runner
 from ..fast.patterns import Patterns
 from ..kernels.language import Function, Value
 from ..kernels.native import Array8, Array32, Array64, Kernel, aligned_words
-from ..reports.counts import Counts
 from .arithmetic import VECTOR_BYTES, channel_vector, number_type
 from .iteration import RivalFlag, Weights, iterate
 from .rival import Rival
 
 _MASKS_PER_VECTOR = VECTOR_BYTES // 8
-# Lanes stand idle while a call's last frames finish, so a call takes many.
-_ONES_PER_CALL, _DENSE_PARTS_PER_CALL = 1 << 19, 64
+_FRAMES_PER_CALL, _ONES_PER_CALL, _DENSE_PARTS_PER_CALL = 1 << 14, 1 << 19, 64
 
 
 class _Graph:
@@ -88,14 +86,17 @@ class RivalRunner(Runner):
                 spent = iterations[rows].astype(np.int64)
                 yield Finished(patterns.tags[rows], received, bits, spent, ok[rows])
 
-    def count(
-        self,
-        noise: Iterable[Patterns],
-        frames: int,
-        keep: int = 0,
-        message: NDArray[np.bool_] | None = None,
-    ) -> Counts:
-        return super().count(_joined(noise), frames, keep, message)
+    def prepare(self, noise: Iterable[Patterns]) -> Iterator[Patterns]:
+        """Join batches, because lanes stand idle while a call's last frames finish."""
+        parts: list[Patterns] = []
+        for batch in noise:
+            parts.append(batch)
+            frames, ones = sum(len(x.tags) for x in parts), sum(x.starts[-1] for x in parts)
+            if frames >= _FRAMES_PER_CALL or ones >= _ONES_PER_CALL:
+                yield Patterns.joined(parts)
+                parts = []
+        if parts:
+            yield Patterns.joined(parts)
 
     def decode(
         self, patterns: Patterns
@@ -124,24 +125,6 @@ class RivalRunner(Runner):
             self._masks.view(np.int64)[RivalFlag.FRESH] = 0 if iteration else -1
             self._step(*self._arguments)
             yield words ^ (self._flips[self._graph.column_place] >> lanes & 1).astype(np.uint8)
-
-
-def _joined(batches: Iterable[Patterns]) -> Iterator[Patterns]:
-    parts: list[Patterns] = []
-    ones = 0
-
-    def whole() -> Patterns:
-        starts, positions, tags = map(np.concatenate, zip(*parts, strict=True))
-        return Patterns(np.append(starts, ones), positions, tags)
-
-    for starts, positions, tags in batches:
-        parts.append(Patterns(starts[:-1] + ones, positions[: starts[-1]], tags))
-        ones += int(starts[-1])
-        if ones >= _ONES_PER_CALL:
-            yield whole()
-            parts, ones = [], 0
-    if parts:
-        yield whole()
 
 
 @Kernel

@@ -60,7 +60,7 @@ def test_a_cost_is_the_logarithm_of_the_sets_fer(code):
     sample = slot.sample(slot.pooled(harvests(slot, rules)), 20_000, rng())
     costs = np.array(slot.costs(rules, sample))
     truth = np.log([fer(slot.spec([NINE[0], rule]), 0.04) for rule in rules])
-    assert sample.lost.any() or code.n == 155
+    assert sample.failures.lost.any() or code.n == 155
     assert costs - costs[0] == pytest.approx(truth - truth[0], abs=0.12) and truth[2] < truth[0]
 
 

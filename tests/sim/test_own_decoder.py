@@ -170,6 +170,20 @@ def test_any_edit_changes_the_key_and_a_comment_does_not(edit):
     assert first == moved != edited
 
 
+def test_an_edit_to_a_module_of_helpers_changes_the_key(tmp_path, monkeypatch):
+    monkeypatch.syspath_prepend(tmp_path)
+    (tmp_path / "my_helpers.py").write_text("def votes(): return 2\n")
+    source = GALLAGER_B.replace(">= self.votes", ">= my_helpers.votes()")
+    inside = source.replace("        code, received", "        import my_helpers; code, received")
+    decoders = [
+        defined(x)(code=CODE, iterations=5) for x in ("import my_helpers\n" + source, inside)
+    ]
+    before = list(map(key, decoders))
+    exec("def votes(): return 3", vars(sys.modules["my_helpers"]))
+    assert len({*before, *map(key, decoders)}) == 4
+    del sys.modules["my_helpers"]
+
+
 def test_a_task_keeps_the_decoder_as_it_was():
     decoder = GallagerB(2, code=CODE, iterations=5)
     tasks = [Task(decoder=decoder, alpha=0.05)]
