@@ -1,4 +1,4 @@
-"""Words that the first rule of `auto` fails on, found by planting errors in trapping sets.
+"""Finds words that the first rule of `auto` fails on, by planting errors in trapping sets.
 
 `faid floor` descends through many alphas, which takes minutes on a long code. A choice among rules
 needs only rough shares of the failures, so these are planted at the alpha itself.

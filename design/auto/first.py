@@ -1,4 +1,4 @@
-"""The first rule of `auto`, which is for the waterfall.
+"""Chooses the first rule of `auto`, which sets the waterfall.
 
 Density evolution proposes it. That theory is of a random graph, in which columns of weight 2 form
 chains that no rule corrects, so it expects more wrong bits the longer the code is. A rule must give

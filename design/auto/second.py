@@ -1,4 +1,4 @@
-"""The second rule of `auto`: a race among sum rules on the words that the first fails on."""
+"""Chooses the second rule of `auto`, by trying sum rules on the words that the first fails on."""
 
 import itertools
 import math
@@ -37,8 +37,8 @@ _FINALISTS = 3
 _WATERFALL_AT_THE_FOOT = 0.03
 
 
-class Course:
-    """Some of the words that `first` fails on, at each of some alphas."""
+class Scorer:
+    """Scores rules on a sample of the words that `first` fails on, at each of some alphas."""
 
     def __init__(self, first: DecoderSpec, failures: Sequence[Population]) -> None:
         self._first = first
@@ -53,7 +53,7 @@ class Course:
 
 
 class Race:
-    """Rules to follow `first`, judged on so many `words` of its `failures` at falling alphas."""
+    """Searches for a rule to follow `first`, on so many `words` of its `failures`."""
 
     def __init__(
         self, first: DecoderSpec, failures: Sequence[Population], words: int, rng: Generator
@@ -61,7 +61,7 @@ class Race:
         rule = cast(SumRule, first.rules[0])
         self._spec, self._first, self._words, self._rng = first, rule, words, rng
         each, self._deepest = words // len(failures), failures[-1]
-        self._course = Course(first, [thinned(found, each, _ROOT, rng) for found in failures])
+        self._scorer = Scorer(first, [thinned(found, each, _ROOT, rng) for found in failures])
         # Adders are as wide as the heavier rule needs.
         self._greatest_weight = (1 << rule.weights[-1].bit_length()) - 1
         # For each rule, the share of the FER that it may leave at each alpha, and its cost.
@@ -73,7 +73,7 @@ class Race:
         """The best of so many rules, unless none gains anything."""
         for done, rule in enumerate(itertools.islice(self._candidates(entries), entries)):
             on_share(done / entries)
-            left, words = self._course.left_by(rule)
+            left, words = self._scorer.left_by(rule)
             self._left[rule] = left + _DOUBT * words
             self._costs[rule] = self._cost(rule, self._left[rule])
             if left.min() * _LEAST_GAIN < 1:
@@ -85,10 +85,10 @@ class Race:
     def _final(self, ranking: Sequence[SumRule]) -> SumRule:
         """The leaders correct nearly every word at the lowest alpha, so they meet harder ones."""
         hard = thinned(self._deepest, 2 * self._words, _ROOT_OF_THE_FINAL, self._rng)
-        course = Course(self._spec, [hard])
+        scorer = Scorer(self._spec, [hard])
 
         def cost(rule: SumRule) -> float:
-            left = np.append(self._left[rule][:-1], course.left_by(rule)[0] + _LEAST_SHARE)
+            left = np.append(self._left[rule][:-1], scorer.left_by(rule)[0] + _LEAST_SHARE)
             left[0] += _WATERFALL_AT_THE_FOOT
             return self._cost(rule, left)
 

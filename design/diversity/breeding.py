@@ -1,4 +1,4 @@
-"""Rules for patterns that almost no rule corrects.
+"""Breeds rules for the patterns that almost no rule corrects, by a genetic search.
 
 Annealing has no slope to follow on these. But a table that corrects one rare pattern has relatives
 that correct others, so such tables are kept, and their offspring tried by the ten thousand.

@@ -1,4 +1,4 @@
-"""Random changes to tables: free ones, and ones within a bound on a set's cost in hardware."""
+"""Changes tables at random, freely or within a bound on a set's cost in hardware."""
 
 import numpy as np
 from numpy.typing import NDArray

@@ -1,4 +1,4 @@
-"""From a decoder and a number of errors to a set of rules that corrects them all."""
+"""Adds rules to a decoder until it corrects every pattern of up to so many errors."""
 
 from collections.abc import Callable
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""A set of rules that is tuned to one code, by simulation on that code.
+"""Tunes a set of rules to one code, by simulation on that code.
 
 Each round looks for a better rule for one slot of the set:
 

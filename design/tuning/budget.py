@@ -1,4 +1,4 @@
-"""Jobs on the workers, which draw on one allowance of CPU time."""
+"""Runs the search's jobs on the workers, within one allowance of CPU time."""
 
 from collections.abc import Callable
 from concurrent.futures import Future, wait

@@ -1,4 +1,4 @@
-"""The rules that a search tries: tables at column weight 3, and sum rules on any other code."""
+"""Generates the rules to try: tables at column weight 3, and sum rules on any other code."""
 
 from collections.abc import Hashable, Sequence
 from typing import cast

@@ -1,4 +1,4 @@
-"""A decoder's FER at each aim of a search, on words that the search never saw."""
+"""Measures a decoder's FER at each target alpha, on words that the search never saw."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -19,8 +19,11 @@ _MOST_WORDS = 20_000
 
 @dataclass(frozen=True, kw_only=True)
 class Figure:
-    """`low` and `high` are the 95 % interval of `fer`, or bounds if that is None. Its `method` is
-    "counted", as `errors` in `frames`, or "estimated", as by `faid floor`."""
+    """A decoder's FER at one alpha, from the final test.
+
+    `low` and `high` are the 95 % interval of `fer`, or bounds if that is None. `method` is
+    "counted", as `errors` in `frames`, or "estimated", as by `faid floor`.
+    """
 
     decoder: str
     alpha: float
@@ -43,7 +46,7 @@ def figures_of(
     workers: Workers,
     progress: Progress,
 ) -> list[Figure]:
-    """For falling `alphas`. Errors are counted while they are common, and estimated below that."""
+    """Find the FER at falling `alphas`: by counting while errors are common, then by estimate."""
     points: list[Point] = []
     for alpha in alphas:
         is_in_reach = not points or points[-1].errors >= _MOST_ERRORS

@@ -1,4 +1,4 @@
-"""What a tuned set is for, and the alphas that it aims at if none are given."""
+"""States the goal of a tuning run, and chooses its target alphas if none are given."""
 
 import itertools
 from collections.abc import Callable, Iterable, Sequence

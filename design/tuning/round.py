@@ -1,4 +1,4 @@
-"""One round of the search: breeding rules for a slot, and judging the best on other words."""
+"""Runs one round of the search: it breeds rules for a slot, and tests the best on other words."""
 
 import math
 from collections.abc import Hashable, Sequence
@@ -38,7 +38,7 @@ class Round:
     ) -> list[AnyRule]:
         """The best few of `starts` and their offspring. A lone rule learns from its `rivals`."""
         slot, rng = self._slot, self._rng
-        if not (pools := self._pools([slot.holder, *rivals], _BREEDING)):
+        if not (pools := self._pools([slot.incumbent, *rivals], _BREEDING)):
             return []
         full = slot.sample(pools, self._words, rng)
         quick = slot.sample(pools, max(_SAMPLE_WORDS, self._words // _QUICK_SAMPLE), rng)
@@ -66,27 +66,29 @@ class Round:
         return best[:FINALISTS]
 
     def judge(self, finalists: list[AnyRule]) -> AnyRule:
-        """The best of them and the slot's holder, which wins a tie, on words of a new harvest."""
-        field = list(dict.fromkeys([self._slot.holder, *finalists]))
+        """Pick the best of them on new words. The slot's incumbent takes part, and wins a tie."""
+        field = list(dict.fromkeys([self._slot.incumbent, *finalists]))
         if pools := self._pools(field, _JUDGING):
             field = list(self._costs(field, self._slot.sample(pools, 2 * self._words, self._rng)))
         return field[0]
 
     def _pools(self, rules: Sequence[AnyRule], use: int) -> list[Population]:
         slot = self._slot
-        screens = dict.fromkeys(map(slot.screen, rules))
-        jobs = [(screen, job) for screen in screens for job in self._harvest(screen, use)]
-        self._harvest(slot.screen(slot.holder), _JUDGING)  # work for another worker meanwhile
-        return slot.pooled([(screen, self._budget.result(job)) for screen, job in jobs])
+        prefilters = dict.fromkeys(map(slot.prefilter, rules))
+        jobs = [
+            (prefilter, job) for prefilter in prefilters for job in self._harvest(prefilter, use)
+        ]
+        self._harvest(slot.prefilter(slot.incumbent), _JUDGING)  # work for another worker meanwhile
+        return slot.pooled([(prefilter, self._budget.result(job)) for prefilter, job in jobs])
 
-    def _harvest(self, screen: DecoderSpec, use: int) -> list[Future]:
-        if (screen, use) not in self._harvests:
+    def _harvest(self, prefilter: DecoderSpec, use: int) -> list[Future]:
+        if (prefilter, use) not in self._harvests:
             words = _HARVEST_WORDS * self._effort
-            call = self._slot.harvest, screen, self._traps, min(words, _WORDS_IN_A_JOB)
+            call = self._slot.harvest, prefilter, self._traps, min(words, _WORDS_IN_A_JOB)
             sources = self._sources[use].spawn(math.ceil(words / _WORDS_IN_A_JOB))
             jobs = [self._budget.submit(*call, source, hurried=True) for source in sources]
-            self._harvests[screen, use] = jobs
-        return self._harvests[screen, use]
+            self._harvests[prefilter, use] = jobs
+        return self._harvests[prefilter, use]
 
     def _costs(self, rules: list[AnyRule], sample: WordSample) -> dict[AnyRule, float]:
         """From the least up."""

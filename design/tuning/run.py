@@ -1,4 +1,4 @@
-"""From a code to a tuned set of rules: the survey, the search, and the test of its result."""
+"""Tunes a set of rules in three steps: a survey of the code, the search, and a final test."""
 
 import contextlib
 import math
@@ -30,8 +30,9 @@ _TUNED_PARTS, _BUILT_IN_PARTS, _RIVAL_PARTS = 5, 3, 1
 
 @dataclass(frozen=True, kw_only=True)
 class Tuning:
-    """`spec` is the best decoder known, and `name` is "tuned", or that of a built-in set.
+    """The result of `tune`.
 
+    `spec` is the best decoder known, and `name` is "tuned", or that of a built-in set.
     `figures` are those of the test, which ran the FAIDs `tested` and the rivals, and `verdict` says
     what they show. `is_better` means that the tuned set beat every built-in one. `seconds` is the
     search's CPU time.

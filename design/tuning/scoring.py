@@ -1,4 +1,4 @@
-"""Scoring rules for one slot of a set, on the words that the other rules leave to it."""
+"""Scores rules for one slot of a set, on the words that the other rules fail on."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -42,13 +42,13 @@ class Slot:
     index: int
 
     @property
-    def holder(self) -> AnyRule:
+    def incumbent(self) -> AnyRule:
         """The rule to beat. For an empty slot it is the last again, which would add nothing."""
         return self.rules[min(self.index, len(self.rules) - 1)]
 
     @property
     def aims(self) -> Sequence[float]:
-        """The founder of a set needs a good threshold, and leaves the floor to the others."""
+        """The target alphas. The first rule of an unfinished set aims at the waterfall alone."""
         is_founder = self.index == 0 and len(self.rules) < self.goal.rules
         return self.goal.alphas[:1] if is_founder else self.goal.alphas
 
@@ -59,33 +59,33 @@ class Slot:
     def fitted(self, rule: AnyRule) -> AnyRule:
         return placed(rule, self.index, self.rules)[self.index]
 
-    def screen(self, rule: AnyRule) -> DecoderSpec:
+    def prefilter(self, rule: AnyRule) -> DecoderSpec:
         """A decoder that fails wherever the set would, with `rule` in this slot."""
         others = self.rules[: self.index] + self.rules[self.index + 1 :]
         return self.spec(others) if others else self.spec([rule], _SLOW)
 
     def harvest(
         self,
-        screen: DecoderSpec,
+        prefilter: DecoderSpec,
         traps: Traps,
         size: int,
         rng: Generator,
         is_late: Callable[[], bool],
     ) -> Harvest:
-        """From the highest aim to the lowest. The rungs between them cost nothing more."""
+        """Collect the prefilter's failures at the target alphas, and at those between them."""
         alphas = self.aims
-        found = harvest(screen, alphas, traps, size, rng, is_late)
+        found = harvest(prefilter, alphas, traps, size, rng, is_late)
         return {alpha: words.distinct() for alpha, words in found if alpha <= alphas[0]}
 
     def pooled(self, harvests: Sequence[tuple[DecoderSpec, Harvest]]) -> list[Population]:
-        """For each aim, the words that any screen fails. Those of nearby rungs count for less."""
+        """Pool the prefilters' failures for each target alpha. Nearby alphas count for less."""
         rungs = sorted({alpha for _, found in harvests for alpha in found})
-        aims, screens, near = np.searchsorted(rungs, self.aims), dict(harvests).keys(), {}
+        aims, prefilters, near = np.searchsorted(rungs, self.aims), dict(harvests).keys(), {}
         for place, alpha in enumerate(rungs):
             rung = Population.of([found[alpha] for _, found in harvests if alpha in found])
             masses = rung.masses
-            if len(screens) > 1:
-                masses = masses / sum(fails(screen, rung.words) for screen in screens)
+            if len(prefilters) > 1:
+                masses = masses / sum(fails(prefilter, rung.words) for prefilter in prefilters)
             aim = int(aims[abs(aims - place).argmin()])
             share = 0.5 ** abs(aim - place) / masses.sum()
             near.setdefault(aim, []).append(Population(rung.words, masses * share))
@@ -98,7 +98,7 @@ class Slot:
         return WordSample(Leftovers(earlier, parts), int(rng.integers(1 << 63)))
 
     def costs(self, rules: Sequence[AnyRule], sample: WordSample) -> list[float]:
-        """The mean over the aims of the logarithm of the set's FER, up to a constant."""
+        """Score each rule by the set's mean log FER over the target alphas, up to a constant."""
         return [self._cost(self.spec([rule]), sample) for rule in rules]
 
     def _cost(self, spec: DecoderSpec, sample: WordSample) -> float:

@@ -18,7 +18,7 @@ _REMEMBERED = 32
 
 
 class SetTuner:
-    """`rules` are the best so far. Until the set is full, each round may add one."""
+    """Improves `rules`, the best so far, round by round. A round may add one, if there is room."""
 
     def __init__(self, goal: Goal, traps: Traps, budget: CpuBudget) -> None:
         self.rules, self.rounds = goal.default.rules, 0
@@ -37,7 +37,7 @@ class SetTuner:
 
         starts = [*self.rules, *self._finalists, *([] if passes else self._candidates.starts)]
         finalists = round.breed(self._candidates, starts, self._finalists[:FINALISTS])
-        if (winner := round.judge(finalists)) != slot.holder:
+        if (winner := round.judge(finalists)) != slot.incumbent:
             self.rules = placed(winner, slot.index, self.rules)
         self._finalists = list(dict.fromkeys([*finalists, *self._finalists]))[:_REMEMBERED]
         self.rounds += 1

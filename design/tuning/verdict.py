@@ -1,4 +1,4 @@
-"""Whether a tuned set is better than a built-in one, by their figures."""
+"""Decides from their measured FERs whether a tuned set is better than a built-in one."""
 
 from collections.abc import Sequence
 from statistics import geometric_mean
@@ -7,7 +7,7 @@ from .figures import Figure
 
 
 class SetComparison:
-    """From the figures of the two at the same alphas.
+    """Compares a tuned set with a built-in one, by their figures at the same alphas.
 
     `ratio` is the geometric mean of our FER over theirs, at the alphas where that is known.
     """
@@ -40,5 +40,5 @@ class SetComparison:
 
 
 def hardest(verdicts: Sequence[SetComparison]) -> SetComparison:
-    """The one against the strongest rival."""
+    """Pick the comparison with the strongest built-in set."""
     return max(verdicts, key=lambda verdict: (verdict.is_lost, not verdict.is_won, verdict.ratio))

@@ -1,4 +1,4 @@
-"""The fast decoder: each rule has its own lanes, and hands its failures to the next."""
+"""Decodes with a FAID's rules in turn: each has its own lanes, and passes its failures on."""
 
 from collections.abc import Iterable, Iterator
 

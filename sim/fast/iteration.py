@@ -12,7 +12,7 @@ from .node import Column, Node, everywhere
 
 
 class Flag(IntEnum):
-    """The planes that say something of each lane as a whole."""
+    """The flags that each lane has, with one plane for each flag."""
 
     BUSY = 0  # it holds a frame
     FRESH = 1  # this is the frame's first iteration
@@ -40,7 +40,7 @@ def iterate(
     node: Node,
     targets: bool = False,
 ) -> None:
-    """Checks, variables, then the parity test.
+    """Update the checks and then the variables, and test the parity of the decisions.
 
     With `targets`, the N planes of `received` are followed by M of the syndrome to be reached.
     """
@@ -70,7 +70,7 @@ def iterate(
                 every[k].set(every[k] & planes[k + 1])
         noisy.set(noisy | syndrome)
 
-        # A fresh lane's edges hold another frame's leavings, in place of the initial message.
+        # A fresh lane's edges hold an earlier frame's messages, in place of the initial message.
         others = last - first - 1
         initial_sign = initial[0] & everywhere((others & 1).equals(1), zeros)
         negative.set(syndrome ^ (negative & ~fresh | initial_sign & fresh))

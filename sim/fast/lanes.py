@@ -1,4 +1,4 @@
-"""One rule at work on a stream of frames. A lane takes a new frame as soon as its own is done."""
+"""Runs one rule on a stream of frames. A vector lane takes a new frame when its own is done."""
 
 import dataclasses
 import functools
@@ -49,7 +49,7 @@ _NODES: dict[str, Callable] = {"sum": _sum_nodes, "table": _table_nodes}
 
 
 class _RuleKernel:
-    """A rule starts as data, at no cost, and is compiled in once that would have paid."""
+    """Chooses a rule's kernel: first one that reads it as data, and later one with it built in."""
 
     def __init__(self, rule: AnyRule, column_weight: int, lanes: int) -> None:
         self.edge_updates, self._lanes = 0, lanes
@@ -72,7 +72,7 @@ def graph_arrays(code: Code) -> tuple[NDArray[np.int32], ...]:
 
 
 class RuleLanes:
-    """The frames in flight under one rule. They stay in flight from one `feed` to the next.
+    """Decodes frames under one rule. Unfinished ones stay in their lanes until the next `feed`.
 
     `frames`, if known, is how many there will be in all: a few run faster in narrow vectors.
     Without `words`, a finished frame's `received` and `bits` are empty, which is quicker. With

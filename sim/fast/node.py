@@ -1,4 +1,4 @@
-"""What the iteration asks of a variable node, whatever its kind of rule.
+"""The interface between the iteration kernel and the variable node of each kind of rule.
 
 Messages are relative to their variable's received bit, so a node always sees the channel value +C.
 An edge holds s + 1 planes: "negative", then "the magnitude is at least k" for k = 1..s. The sign of
@@ -18,7 +18,7 @@ LOOK_AHEAD = 12
 
 
 class Column(NamedTuple):
-    """One variable as the kernel reaches it."""
+    """Gives a node access to one variable's edges and decision."""
 
     variable: Value
     places: tuple[Value, Value]  # where its edges start and stop among those of all variables
@@ -27,7 +27,7 @@ class Column(NamedTuple):
 
 
 class Node(Protocol):
-    """A constant of the kernel: nodes that are equal share their machine code.
+    """Emits a variable node into the kernel. Nodes that are equal share their machine code.
 
     `rule` is the data that the kernel reads at run time, and `zeros` is a plane of them.
     """
@@ -40,7 +40,7 @@ class Node(Protocol):
         ...
 
     def updater(self, f: Function, rule: Array, zeros: Value) -> Callable[[Column], None]:
-        """What decides a variable, and replaces each of its inputs with its output."""
+        """Return a function that decides a variable, and replaces each input with its output."""
         ...
 
 

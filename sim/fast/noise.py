@@ -1,4 +1,4 @@
-"""Random error patterns, at a cost that follows the number of errors and not of bits.
+"""Draws random error patterns, at a cost that follows the number of errors and not of bits.
 
 All of it is integer arithmetic on one PCG64 stream, so a seed gives the same patterns everywhere.
 """

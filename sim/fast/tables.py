@@ -1,4 +1,4 @@
-"""What rules make of given error patterns, for the searches among rules."""
+"""Tries rules or raw tables on given error patterns, for the searches among rules."""
 
 from enum import IntEnum
 
@@ -19,7 +19,7 @@ Outcomes = NDArray[np.int8]
 
 
 class Outcome(IntEnum):
-    """What one rule makes of an error pattern. The next rule is tried only if it gives up."""
+    """How one rule ends on an error pattern. The next rule is tried only if it gives up."""
 
     MISCORRECTS = -1
     GIVES_UP = 0

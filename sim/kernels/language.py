@@ -1,4 +1,4 @@
-"""Just enough of a language to write kernels in: running the Python emits their LLVM IR.
+"""A small language for writing kernels in Python: running the Python emits their LLVM IR.
 
 Every scalar is a 64-bit integer, compared as signed and shifted and divided as unsigned.
 """

@@ -1,4 +1,4 @@
-"""Kernels as machine code: compiled when first needed, kept on disk, and called without the GIL."""
+"""Compiles kernels to machine code on first use, caches it, and calls it without the GIL."""
 
 import contextlib
 import ctypes

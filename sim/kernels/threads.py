@@ -1,4 +1,4 @@
-"""This machine's threads, for work that Ctrl-C must not wait for."""
+"""A thread pool that Ctrl-C does not have to wait for."""
 
 import os
 import queue

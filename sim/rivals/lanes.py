@@ -1,4 +1,4 @@
-"""A rival at work on many frames. A lane takes a new frame as soon as its own is done."""
+"""Runs a rival on a stream of frames. A vector lane takes a new frame when its own is done."""
 
 import functools
 from collections.abc import Iterable, Iterator

@@ -30,8 +30,11 @@ def fer(spec, alpha, frames=300_000):
 
 def harvests(slot, rules, size=4096):
     _, traps = survey(slot.goal, rng())
-    screens = dict.fromkeys(map(slot.screen, rules))
-    return [(screen, slot.harvest(screen, traps, size, rng(), lambda: False)) for screen in screens]
+    prefilters = dict.fromkeys(map(slot.prefilter, rules))
+    return [
+        (prefilter, slot.harvest(prefilter, traps, size, rng(), lambda: False))
+        for prefilter in prefilters
+    ]
 
 
 def test_the_default_alphas_lie_in_the_waterfall_and_in_the_floor():
