@@ -87,7 +87,7 @@ def stream_model(folder, design, *, patience, encoder=False, **options):
     macros |= {"PATIENCE": patience, "LIMIT_BITS": max(1, core.limit_bits)}
     for size in ("width", "gives", "beats_out", "iterations", "user_bits", "capacity"):
         macros[size.upper()] = getattr(core, size)
-    verilog = _with_named_steps(_with_honest_rams(verilog))
+    verilog = _with_honest_rams(verilog)
     verilog += _golden_module(config, core, macros["LIMIT_BITS"])
     return Model(folder, "stream_properties", verilog, macros, **options)
 
@@ -130,20 +130,7 @@ def _with_honest_rams(verilog):
         )
 
     verilog = re.sub(r"module \w+__ram_(\d+)x(\d+)\(.*?(?=endmodule)", honest, verilog, flags=re.S)
-    return re.sub(r"(__ram_\w+) \\?(\w+)\S* +\(", r"\1 \2_ram (", verilog)
-
-
-def _with_named_steps(verilog):
-    """The lemmas need a name for the counter in each of the folded core's sequencers."""
-
-    def named(module):
-        return (
-            re.sub(r"\\\$signal\S* ", "turn ", module[0])
-            if " turn;" not in module[0]
-            else module[0]
-        )
-
-    return re.sub(r"module \w+_sequencer\(.*?endmodule", named, verilog, flags=re.S)
+    return re.sub(r"(__ram_\w+) (\w+) \(", r"\1 \2_ram (", verilog)
 
 
 def order(work, design):
