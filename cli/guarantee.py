@@ -133,7 +133,7 @@ def _load_decoder(options: SpecOptions, name: str | None) -> "DecoderSpec | Riva
 def _save(results: list["Guarantee"], n: int, failures: Path | None, slowest: Path | None) -> None:
     from ..golden.support.output import write_files
     from ..golden.words import format_word
-    from ..sim.fast.patterns import to_words
+    from ..sim.kernels.patterns import to_words
 
     def text(patterns: list[tuple[int, ...]]) -> str:
         return "".join(format_word(word) + "\n" for word in to_words(patterns, n))

@@ -100,7 +100,7 @@ def synth(
     `brams` counts 18 Kb halves.
     """
     from ..gen import synthesise
-    from ..gen.design import half_of
+    from ..gen.design import core_source
     from ..gen.synth.fit import check_fit
     from ..gen.synth.targets import find_target
     from ..golden import InputError
@@ -117,7 +117,7 @@ def synth(
         check_fit(options.config(), target)
     find_target(target)
     design = options.load_encoder() if encoder else options.load()
-    half = half_of(design, encoder=encoder)
+    half = core_source(design, encoder=encoder)
     if output is not None:
         files = kinds.synthesis_files(output, half.interface.name)
         check_outputs(*files, reads=options.files(), force=force)

@@ -39,7 +39,7 @@ class Design:
         config, folder = self.config, Path(folder)
         cores, files = {}, {f"{config.name}{MANIFEST}": format_manifest(config)}
         for is_encoder in [False, True][: len(config.core_names)]:
-            _, core, verilog = half_of(self, encoder=is_encoder)
+            _, core, verilog = core_source(self, encoder=is_encoder)
             cores[f"{core.name}.v"] = verilog
             files |= companion_files(config, core, clock_mhz=clock_mhz)
         # The cores were sealed as they were generated, so an edit still shows in a copy.
@@ -52,7 +52,7 @@ class Design:
         return list(contents)
 
 
-class Half(NamedTuple):
+class CoreSource(NamedTuple):
     """Holds one core of a design: its decoder or its encoder."""
 
     config: CoreConfig
@@ -60,12 +60,12 @@ class Half(NamedTuple):
     verilog: str
 
 
-def half_of(design: Design, *, encoder: bool = False) -> Half:
+def core_source(design: Design, *, encoder: bool = False) -> CoreSource:
     if not encoder:
-        return Half(design.config, decoder_interface(design.config), design.verilog)
+        return CoreSource(design.config, decoder_interface(design.config), design.verilog)
     if design.encoder_verilog is None:
         raise InputError(f"{design.config.name} has no encoder; generate it with --encoder")
-    return Half(design.config, encoder_interface(design.config), design.encoder_verilog)
+    return CoreSource(design.config, encoder_interface(design.config), design.encoder_verilog)
 
 
 def generate(config: CoreConfig | None = None, *, progress: Progress = silent) -> Design:

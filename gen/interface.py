@@ -11,7 +11,7 @@ class Interface:
 
     `takes` and `gives` are the bits of an input and an output frame. An encoder has 0 `iterations`.
     The core never holds more than `capacity` frames, and has hung if it has input but sends no beat
-    for `patience` cycles.
+    for `timeout` cycles.
     """
 
     name: str
@@ -20,7 +20,7 @@ class Interface:
     gives: int
     user_bits: int
     capacity: int
-    patience: int
+    timeout: int
     iterations: int = 0
     corrected_bits: int = 0
     syndrome_bits: int = 0
@@ -56,7 +56,7 @@ def decoder_interface(config: CoreConfig) -> Interface:
         gives=spec.payload or spec.code.n,
         user_bits=config.user_bits,
         capacity=config.architecture.capacity(),
-        patience=config.architecture.timeout(),
+        timeout=config.architecture.timeout(),
         iterations=spec.iterations,
         corrected_bits=config.corrected_bits,
         syndrome_bits=spec.code.m * config.syndrome,

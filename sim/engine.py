@@ -9,7 +9,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Generic, NamedTuple, TypeVar
+from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -18,11 +18,9 @@ from ..golden import Code, Decoded, InputError, load_code
 from ..golden.channel import BSC
 from ..golden.spec import DEFAULT_ITERATIONS
 from ..golden.words import Batch, Bits
+from .kernels.patterns import Patterns
 from .reports.counts import Counts, count_message_errors
 from .reports.row_hashes import Identified
-
-if TYPE_CHECKING:
-    from .fast.patterns import Patterns
 
 __all__ = ["Decoder"]
 
@@ -90,15 +88,15 @@ class Runner(ABC):
     iterations: int = 0
 
     @abstractmethod
-    def run(self, batches: Iterable["Patterns"]) -> Iterator[Finished]: ...
+    def run(self, batches: Iterable[Patterns]) -> Iterator[Finished]: ...
 
-    def prepare(self, noise: Iterable["Patterns"]) -> Iterable["Patterns"]:
+    def prepare(self, noise: Iterable[Patterns]) -> Iterable[Patterns]:
         """Regroup or thin out a channel's noise, if that makes `count` quicker."""
         return noise
 
     def count(
         self,
-        noise: Iterable["Patterns"],
+        noise: Iterable[Patterns],
         frames: int,
         keep: int = 0,
         message: NDArray[np.bool_] | None = None,
@@ -137,7 +135,7 @@ class ArrayRunner(Runner):
     def __init__(self, n: int, decode: Callable[[Batch], Decoded]) -> None:
         self._n, self.decode = n, decode
 
-    def run(self, batches: Iterable["Patterns"]) -> Iterator[Finished]:
+    def run(self, batches: Iterable[Patterns]) -> Iterator[Finished]:
         for patterns in (part for batch in batches for part in batch.split(DENSE_BITS // self._n)):
             received = patterns.to_words(self._n)
             bits, iterations, ok = self.decode(Batch(received))

@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 
 from ...golden import DecoderSpec, Rule
 from ...golden.words import Bits
-from ...sim.fast.patterns import Patterns
 from ...sim.fast.tables import Outcome, try_rules, try_tables
+from ...sim.kernels.patterns import Patterns
 from ..rules.partitions import Tables, random_tables, with_table
 from .moves import relatives
 from .swapping import Swapper

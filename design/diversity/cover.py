@@ -16,8 +16,8 @@ from numpy.typing import NDArray
 from ...golden import DecoderSpec, Rule
 from ...golden.rule import AnyRule
 from ...golden.words import Bits
-from ...sim.fast.patterns import Patterns
 from ...sim.fast.tables import Outcome, Outcomes, try_rules
+from ...sim.kernels.patterns import Patterns
 from ..rules.partitions import with_table
 from .breeding import Breeder
 from .moves import Mover, as_table_rule

@@ -12,8 +12,8 @@ from ...golden.rule import AnyRule
 from ...golden.support.progress import Progress, silent
 from ...golden.support.seeds import check_seed
 from ...golden.words import Bits
-from ...sim.fast.patterns import to_words
 from ...sim.guarantee import guarantee_up_to, symmetries
+from ...sim.kernels.patterns import to_words
 from ..rules.ranking import require_table_code
 from .cover import CoverSearch
 from .moves import count_classes

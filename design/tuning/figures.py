@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from ...golden.support.progress import Progress
 from ...sim.decoders import AnyDecoder
-from ...sim.fer.run import Limits, Run
+from ...sim.fer.run import FerRun, Limits
 from ...sim.fer.task import Task
 from ...sim.fer.workers import Workers
 from ...sim.floor.run import FloorRun
@@ -53,7 +53,7 @@ def figures_of(
         frames = None if is_in_reach else _FRAMES_FOR_ITERATIONS
         limits = Limits(errors=_MOST_ERRORS, frames=frames, seconds=seconds / (len(alphas) + 1))
         task = Task(decoder=decoder, name=name, alpha=alpha, seed=seed)
-        points.append(Run(task).until(limits, workers, progress))
+        points.append(FerRun(task).until(limits, workers, progress))
     figures = {point.alpha: _counted(point) for point in points}
 
     rare = [point.alpha for point in points if point.errors < _FEWEST_ERRORS]

@@ -30,16 +30,16 @@ _MOST_CODEWORDS = 64
 
 
 @dataclass(frozen=True, kw_only=True)
-class Shape:
+class BoardParameters:
     """Holds the tester's parameters, from which a host can predict its counts.
 
-    `lanes` are those of the noise source, and `patience` is more cycles than any frame takes.
+    `lanes` are those of the noise source, and `timeout` is more cycles than any frame takes.
     """
 
     beat_bits: int
     lanes: int
     codewords: int
-    patience: int
+    timeout: int
 
     @classmethod
     def of(cls, config: CoreConfig) -> Self:
@@ -50,7 +50,7 @@ class Shape:
             beat_bits=beat_bits,
             lanes=LANES_PER_GENERATOR * min(generators, _MOST_GENERATORS),
             codewords=min(max(2, _CODEWORD_BEATS // config.beats), _MOST_CODEWORDS),
-            patience=core.timeout() + n,
+            timeout=core.timeout() + n,
         )
 
 
@@ -73,7 +73,7 @@ class Tester(wiring.Component):
 
     def __init__(self, design: Design, *, bit_cycles: int) -> None:
         self._design, self._bit_cycles = design, bit_cycles
-        self._shape = Shape.of(design.config)
+        self._shape = BoardParameters.of(design.config)
         super().__init__({"rx": In(1), "tx": Out(1), "running": Out(1)})
 
     def elaborate(self, platform: Any) -> Module:

@@ -163,5 +163,5 @@ def encoder_interface(config: CoreConfig) -> Interface:
         gives=config.spec.code.n,
         user_bits=2,
         capacity=plan.slots + 4,
-        patience=2 * (plan.latency + plan.period) + 200,
+        timeout=2 * (plan.latency + plan.period) + 200,
     )

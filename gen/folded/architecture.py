@@ -12,11 +12,11 @@ from ..parallelism import block_size, parallelisms, steps_of, useful_lanes
 from ..synth.estimate import Resources
 from ..timing import Pipeline
 from ..units.messages import message_bits
+from .accumulator import MOST_WORDS_IN_REGISTERS
 from .core import FoldedCore
 from .datapath import Cycles
 from .folding import Folding
 from .shifters import stages_for
-from .tally import MOST_WORDS_IN_REGISTERS
 
 MAX_PARALLELISM = 2048
 MAX_BLOCK_COLUMNS = 32_768
@@ -97,12 +97,12 @@ class Folded(Architecture):
         # Between two passes of a frame come its syndrome check and one pass of each other frame.
         # Sums of circulants add steps to a pass, at most three for each word of checks.
         config, code = self.config, self.wired_code()
-        closing = 3 * code.m if code.circulant and code.exponents is None else 0
+        merging = 3 * code.m if code.circulant and code.exponents is None else 0
         bits_in_a_step = code.n / steps_of(code, config.lanes)
         narrowest = min(bits_in_a_step, block_size(code))
-        steps = math.ceil(code.n / bits_in_a_step + closing / narrowest)
+        steps = math.ceil(code.n / bits_in_a_step + merging / narrowest)
         beats = -(-code.n // config.width) + config.syndrome * (code.m // config.width + 8)
-        transfer = math.ceil(2 * (beats * config.width + closing) / narrowest) + beats
+        transfer = math.ceil(2 * (beats * config.width + merging) / narrowest) + beats
         iteration = config.contexts * (steps + 1) + 48
         return config.spec.total_iterations * iteration + 4 * transfer + 200
 
@@ -113,12 +113,12 @@ class Folded(Architecture):
         folding, width = Folding.of(self.config), self.config.width
         layout = folding.layout
         stages = stages_for((folding.lanes - 1 + layout.is_uneven).bit_length())
-        closing = len(folding.closings) * layout.words
+        merging = len(folding.merges) * layout.words
         gathering = layout.words * layout.is_interleaved
         beats = -(-len(folding.loaded_places) // width)
         return Pipeline(
-            transfer=max(beats, folding.loaded_words + closing, folding.words_to_send(width)),
-            steps=folding.steps + closing,
+            transfer=max(beats, folding.loaded_words + merging, folding.words_to_send(width)),
+            steps=folding.steps + merging,
             after_loading=_INPUT_CYCLES + stages + gathering,
             after_pass=_CONTROL_CYCLES + Cycles.of(folding, stages).checked,
             after_unloading=_OUTPUT_CYCLES + gathering + 2 * folding.data_lag,

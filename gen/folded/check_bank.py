@@ -10,6 +10,7 @@ from ..config import CoreConfig
 from ..units.ram import STORED_LATENCY, stored
 from ..units.registers import delayed, delayed_any, history, named
 from ..units.unit import Unit
+from .accumulator import ACCUMULATOR_LATENCY, accumulate
 from .folding import Folding
 from .links import check_writes, job_layout
 from .partials import Partials
@@ -27,7 +28,6 @@ from .planes import (
     without_spare_lane,
 )
 from .sequencer import visit_layout
-from .tally import ACCUMULATOR_LATENCY, accumulate
 
 # Each slice of a bank has its own copy of the controls, which cannot reach far in one cycle.
 _MOST_LANES_IN_A_SLICE = 48
@@ -59,7 +59,7 @@ class CheckBank(Unit):
             a rule's first iteration only the sign is valid, and it is the syndrome.
         active, visit, job: update a word of checks.
         incoming: {flips, signs, magnitudes} to accumulate, 3 cycles after `active`.
-        part: the word's state before that update, in the same form, for a merge with other banks.
+        partial: the state before that update, in the same form, for a merge with other banks.
         unsatisfied: 6 cycles after `active`, the flips break a check that this update completed.
         syndrome: the loader's write port for the syndromes of the received words.
     """
@@ -93,7 +93,7 @@ class CheckBank(Unit):
                 "visit": visit,
                 "job": job,
                 "incoming": In(self._partials.size),
-                "part": Out(self._partials.size if folding.closings else 0),
+                "partial": Out(self._partials.size if folding.merges else 0),
                 "unsatisfied": Out(1),
                 "syndrome": In(check_writes(config, folding, lanes)),
             }
@@ -123,7 +123,9 @@ class CheckBank(Unit):
             address=visit[1].address,
             is_first=visit[1].is_first,
         )
-        m.d.comb += self.part.eq(self._partials.of_one(before[: len(most)], before[-2 * lanes :]))
+        m.d.comb += self.partial.eq(
+            self._partials.of_one(before[: len(most)], before[-2 * lanes :])
+        )
         completing = active[update - 1] & visit[update - 1].is_last
         completes, _, completed = history(m, completing, "completes", 3, has_reset=True)[1:]
         parities = without_spare_lane(

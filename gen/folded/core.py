@@ -62,7 +62,7 @@ class FoldedCore(DecoderPorts):
             self._add_counter(m, datapath, slots, folding)
         if config.erased_bits:
             zeros = self._count_zeros(m)
-            m.d.comb += [slots.zeros_counted.eq(zeros.judged), slots.few_zeros.eq(zeros.is_erased)]
+            m.d.comb += [slots.zeros_counted.eq(zeros.counted), slots.few_zeros.eq(zeros.is_erased)]
         if config.spec.payload:
             self._send_payload(m, unloader, slots, folding)
         else:

@@ -13,6 +13,7 @@ from ..units.ram import STORED_LATENCY, stored
 from ..units.registers import delayed, history, named
 from ..units.unit import Unit
 from ..units.variable_node import VariableNode, variable_latency
+from .accumulator import none_in_pass
 from .check_bank import UPDATE_LATENCY, CheckBank, bank_slices, read_latency
 from .check_messages import c2v_messages, c2v_mode
 from .folding import Folding
@@ -25,7 +26,6 @@ from .schedule import decoding_schedule
 from .sequencer import Sequencer, step_layout
 from .shifters import shifted, stages_for
 from .shortening import ShorteningMask
-from .tally import none_in_pass
 
 
 class Cycles(NamedTuple):
@@ -168,7 +168,7 @@ class _Pipeline:
         for i, shift in enumerate(self._sequencer.to_variables):
             early, now = step[at.bank_output - 1].sockets[i], step[at.bank_output]
             is_idle = early.is_idle[: any(not group[i] for group in folding.groups)]
-            mode = c2v_mode(m, f"order_{i}", rules, early.visit, early_job, is_idle)
+            mode = c2v_mode(m, f"c2v_mode_{i}", rules, early.visit, early_job, is_idle)
             state = named(m, to_socket(folding, now, i, states), f"socket_{i}_state")
             expanded = c2v_messages(
                 m, f"c2v_{i}", state, edges.word_select(i, kept), mode, lanes=lanes
@@ -220,7 +220,10 @@ class _Pipeline:
         partials = Partials(self._config.spec.s, lanes, has_min2=len(folding.ways) > 1)
         tree = {"combine": functools.partial(partials.combined, m), "nothing": partials.nothing}
         each = [partials.of_one(partials.min1(x), partials.parities(x)) for x in v2c]
-        parts = [self._whole(f"part_{i}", [x.part for x in bank]) for i, bank in enumerate(banks)]
+        parts = [
+            self._whole(f"bank_{i}_partial", [x.partial for x in bank])
+            for i, bank in enumerate(banks)
+        ]
         for i, bank in enumerate(banks):
             incoming = or_merged(
                 m,

@@ -47,7 +47,7 @@ class Folding:
         degree: the inputs of a variable node, which is the greatest column weight.
         ways, sockets: their indices. Each way has `degree` sockets.
         groups: for each group of block columns, the circulant at each socket.
-        closings: for each merge turn, the strand at each socket.
+        merges: for each merge turn, the strand at each socket.
         weight, bank, base: for each strand, its number of circulants, its bank and first address.
         row: for each strand, all the strands of its block row.
         depths: the words in each bank.
@@ -81,7 +81,7 @@ class Folding:
             [edge for block in group for edge in self._assign_sockets(block)]
             for group in _grouped(blocks, ways)
         ]
-        self.closings = self._merge_turns([row for row in rows if len(row) > 1])
+        self.merges = self._merge_turns([row for row in rows if len(row) > 1])
         self.socket_banks = [
             sorted({self.bank[edge.strand] for edge in edges if edge})
             for edges in zip(*self.groups, strict=True)
@@ -142,24 +142,24 @@ class Folding:
         """Pack the rows into few merge turns, in which no two strands share a socket or bank."""
         # The last strand of a row is only in blocks that have all the others too.
         homes = {edge.strand: group for group in self.groups for edge in group if edge}
-        closings: list[Sockets] = []
+        merges: list[Sockets] = []
         for row in rows:
             own = {i: x.strand for i, x in enumerate(homes[row[-1]]) if x and x.strand in row}
             banks = {self.bank[strand] for strand in row}
-            for merge in closings:
+            for merge in merges:
                 if not any(
                     x and (i in own or self.bank[x.strand] in banks) for i, x in enumerate(merge)
                 ):
                     break
             else:
-                closings.append(merge := [None] * len(self.sockets))
+                merges.append(merge := [None] * len(self.sockets))
             for socket, strand in own.items():
                 merge[socket] = Circulant(strand, 0)
-        return closings
+        return merges
 
     @property
     def has_idle_sockets(self) -> bool:
-        return bool(self.closings) or self.has_targets or any(None in x for x in self.groups)
+        return bool(self.merges) or self.has_targets or any(None in x for x in self.groups)
 
     @property
     def has_shortening(self) -> bool:

@@ -9,6 +9,7 @@ from amaranth.lib.wiring import In, Out
 from ..config import CoreConfig
 from ..units.registers import counter, delayed, delayed_any, history
 from ..units.unit import Unit
+from .accumulator import ACCUMULATOR_LATENCY, accumulate, none_in_pass
 from .addresses import short_word_flag
 from .folding import Folding
 from .gearbox import Gearbox, connect_transposed
@@ -18,7 +19,6 @@ from .routing import combining_latency, or_merged, to_bank, visit_to, visits
 from .schedule import loading_schedule
 from .sequencer import Sequencer, step_layout
 from .shifters import shifted, stages_for
-from .tally import ACCUMULATOR_LATENCY, accumulate, none_in_pass
 
 
 class Loader(Unit):
@@ -108,7 +108,7 @@ class Loader(Unit):
         valid = history(m, is_step, "valid", written + 1, has_reset=True)
         step = history(m, controls, "step", written + 1)
         written_slot, broken = self._slot(m, "completing", valid[written], step[written]), []
-        parts = [Signal(lanes, name=f"part_{bank}") for bank in range(len(folding.depths))]
+        parts = [Signal(lanes, name=f"partial_{bank}") for bank in range(len(folding.depths))]
         for bank, depth in enumerate(folding.depths):
             cycles = ahead, added, written
             visit = {i: visit_to(m, f"visit_{i}", folding, step[i], bank) for i in cycles}

@@ -68,7 +68,7 @@ def loading_schedule(folding: Folding) -> Schedule:
     if folding.has_targets:
         turns = [*map(_without_last_visits, turns), *_target_turns(folding)]
     return Schedule(
-        [*turns, *(_merge_turn(folding, x, 0) for x in folding.closings)], is_spaced=False
+        [*turns, *(_merge_turn(folding, x, 0) for x in folding.merges)], is_spaced=False
     )
 
 
@@ -87,7 +87,7 @@ def decoding_schedule(folding: Folding) -> Schedule:
     order = _spaced_order(folding, phases)
     turns = _turns(folding, order or range(len(starts)), starts)
     earlier = [phases[group] for group in order or ()]
-    for merge in folding.closings:
+    for merge in folding.merges:
         while (word := _clear_word(folding, earlier, merge)) is None:
             turns.append(Turn([], [None] * len(merge)))
             earlier.append({})

@@ -56,7 +56,7 @@ def step_layout(folding: Folding) -> data.StructLayout:
             "to_columns": data.ArrayLayout(control, len(folding.ways)),
             "sockets": data.ArrayLayout(data.StructLayout(socket), len(folding.sockets)),
             "is_last": 1,
-            "is_merge": int(bool(folding.closings)),
+            "is_merge": int(bool(folding.merges)),
             "is_target": int(folding.has_targets),
         }
     )
@@ -93,7 +93,7 @@ class Sequencer(Unit):
             {
                 "advance": In(1),
                 "at_end": Out(1),
-                "is_merge": Out(int(bool(folding.closings))),
+                "is_merge": Out(int(bool(folding.merges))),
                 "valid": Out(1),
                 "step": Out(step_layout(folding).size),
             }
@@ -104,7 +104,7 @@ class Sequencer(Unit):
         folding, turns = self._folding, self.schedule.turns
         generator = AddressGenerator(m, folding.layout, len(turns), self.advance)
         m.d.comb += self.at_end.eq(generator.at_end)
-        if folding.closings:
+        if folding.merges:
             last = sum(bool(each.columns) for each in turns) - 1
             has_no_more_columns = generator.turn >= last if last else 1
             with m.If(self.advance & generator.ends_turn):

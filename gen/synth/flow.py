@@ -9,7 +9,7 @@ from ...golden import ToolError
 from ...golden.support.progress import Progress, silent
 from ...golden.support.seeds import check_seed
 from ..config import CoreConfig
-from ..design import Design, half_of
+from ..design import Design, core_source
 from ..emit.companions import DEFAULT_CLOCK_MHZ, check_clock, render
 from ..emit.seal import write_flow_files
 from ..interface import Interface
@@ -54,7 +54,7 @@ def synthesise(
     runs. With `route` off, a core of any size is synthesised. With `encoder`, the core is the
     design's encoder.
     """
-    device, (config, core, verilog) = find_target(target), half_of(design, encoder=encoder)
+    device, (config, core, verilog) = find_target(target), core_source(design, encoder=encoder)
     family = device.family
     clock_mhz = check_clock(DEFAULT_CLOCK_MHZ if clock_mhz is None else clock_mhz)
     check_seed(seed)

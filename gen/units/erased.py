@@ -14,14 +14,14 @@ class ZeroCounter(Unit):
 
     Ports:
         valid, ready, data, last: the core's input, which it only watches.
-        judged, is_erased: `latency` cycles after `last`. A misframed word may give either answer.
+        counted, is_erased: `latency` cycles after `last`. A misframed word may give either answer.
     """
 
     valid: Signal
     ready: Signal
     data: Signal
     last: Signal
-    judged: Signal
+    counted: Signal
     is_erased: Signal
     kind = "zero_counter"
     latency = COUNTING_LATENCY + 1
@@ -34,7 +34,7 @@ class ZeroCounter(Unit):
                 "ready": In(1),
                 "data": In(config.width),
                 "last": In(1),
-                "judged": Out(1),
+                "counted": Out(1),
                 "is_erased": Out(1),
             }
         )
@@ -55,7 +55,7 @@ class ZeroCounter(Unit):
             with m.If(is_first | self.is_erased):
                 before = Mux(is_first, self._most, spare.as_unsigned())
                 m.d.sync += spare.eq(before - count)
-        m.d.sync += self.judged.eq(beat & last)
+        m.d.sync += self.counted.eq(beat & last)
         m.d.comb += self.is_erased.eq(~spare[-1])
         return m
 

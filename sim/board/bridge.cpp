@@ -16,9 +16,9 @@ constexpr int kBitsPerByte = 10;  // start, data and stop
 constexpr int kQuietBytes = 4;    // after which an idle tester has nothing more to say
 constexpr int kWakingCycles = 2000;  // the board resets itself
 
-class Board {
+class SimulatedBoard {
  public:
-  Board(VerilatedContext* context, int bit_cycles) : top_(context), bit_cycles_(bit_cycles) {
+  SimulatedBoard(VerilatedContext* context, int bit_cycles) : top_(context), bit_cycles_(bit_cycles) {
     top_.rx = 1;
     for (int i = 0; i < kWakingCycles; ++i) tick();
   }
@@ -69,7 +69,7 @@ int main(int, char** argv) {
   VerilatedContext context;
   context.randReset(2);  // registers and RAM wake up with arbitrary contents
   context.randSeed(1);
-  Board board(&context, std::atoi(argv[1]));
+  SimulatedBoard board(&context, std::atoi(argv[1]));
   for (;;) {
     pollfd input{STDIN_FILENO, POLLIN, 0};
     if (poll(&input, 1, board.is_idle() ? -1 : 0) <= 0) {

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...gen.board.noise import LANES_PER_GENERATOR
-from ...gen.board.tester import Shape
+from ...gen.board.tester import BoardParameters
 from ...golden import DecoderSpec, Encoder, decode
 from ...golden.words import Bits
 from ..reports.counts import Counts
@@ -24,13 +24,13 @@ class Experiment:
     """A tester's run at one alpha. It goes in blocks, each seeded by its first frame's number."""
 
     spec: DecoderSpec
-    shape: Shape
+    shape: BoardParameters
     alpha: float
     seed: int
 
     @property
     def block_frames(self) -> int:
-        return max(1, _BLOCK_CYCLES >> self.shape.patience.bit_length())
+        return max(1, _BLOCK_CYCLES >> self.shape.timeout.bit_length())
 
     def seeds(self, start: int) -> Words:
         """Derive a row of seed words for each generator, so that no two blocks share noise."""

@@ -9,7 +9,7 @@ import numpy as np
 from ...gen.board import protocol
 from ...gen.board.noise import DRAW_BITS, SEED_BITS
 from ...gen.board.protocol import VALUE_BITS, Command, Report
-from ...gen.board.tester import Shape
+from ...gen.board.tester import BoardParameters
 from ...golden import DecoderSpec, InputError
 from ..reports.counts import COUNT_NAMES, Counts
 from ..rtl.frames import CoreFault
@@ -32,7 +32,9 @@ class RemoteTester:
                 "--design with the folder that faid board build wrote"
             )
         self.design = report.design
-        self.shape = Shape(**{f.name: getattr(report, f.name) for f in dataclasses.fields(Shape)})
+        self.shape = BoardParameters(
+            **{f.name: getattr(report, f.name) for f in dataclasses.fields(BoardParameters)}
+        )
         self._loaded: Experiment | None = None
 
     def run(
@@ -83,7 +85,7 @@ class RemoteTester:
             # A report's cycles are read after its frames, so only the last report's are sure.
             if report.frames != still_frames:
                 still_frames, still_since = report.frames, report.cycles
-            elif earlier.cycles - still_since > self.shape.patience:
+            elif earlier.cycles - still_since > self.shape.timeout:
                 raise CoreFault(f"the core on the board hangs after {report.frames:,} frames")
             watch(_counts(report))
             time.sleep(_POLL_SECONDS)

@@ -9,15 +9,15 @@ from ...golden import Decoded, DecoderSpec
 from ...golden.decoder import as_returned, run_engine
 from ...golden.words import Bits
 from ..engine import Finished, Runner
+from ..kernels.patterns import Patterns
 from .first_iteration import FirstIterationFilter
 from .lanes import RuleLanes
-from .patterns import Patterns
 
 _BITS_PER_BATCH = 1 << 20
 _NOTHING = Patterns.from_rows(np.zeros((0, 0), np.int32), np.zeros(0, np.int64))
 
 
-class Decoder(Runner):
+class FastRunner(Runner):
     """Runs a FAID on a stream of patterns, in memory that does not grow.
 
     `frames` and `words` are as for `Engine.compile`. With `targets`, each word is followed by the
@@ -104,7 +104,7 @@ def _decode_whole(spec: DecoderSpec, received: Bits, targets: Bits) -> Decoded:
 
     batches = (errors_of(slice(start, start + size)) for start in range(0, count, size))
     result = Decoded(received.copy(), np.empty(count, np.int32), np.empty(count, np.bool_))
-    for finished in Decoder(spec, report_from=0, frames=count, targets=True).run(batches):
+    for finished in FastRunner(spec, report_from=0, frames=count, targets=True).run(batches):
         result.bits[finished.tags] ^= finished.bits[:, : code.n]
         result.iterations[finished.tags] = finished.iterations
         result.ok[finished.tags] = finished.ok

@@ -10,7 +10,7 @@ from ...golden.decoder import decode_whole
 from ...golden.words import Bits
 from ..engine import ArrayRunner, Engine, Runner
 from ..kernels.native import host
-from .decoder import Decoder
+from .decoder import FastRunner
 from .lanes import RuleLanes
 
 # With more edges, a FAID is quicker in fewer lanes, and as many words as lanes cost little more.
@@ -35,7 +35,7 @@ class FastEngine(Engine[DecoderSpec]):
     def compile(
         self, channel: BSC | None, *, frames: int | None = None, words: bool = True
     ) -> Runner:
-        return Decoder(self.decoder, frames=frames, words=words)
+        return FastRunner(self.decoder, frames=frames, words=words)
 
     def trace(self, words: Bits, channel: BSC | None) -> Iterator[Bits]:
         spec, lanes = self.decoder, host().lanes

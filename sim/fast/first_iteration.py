@@ -11,8 +11,8 @@ import numpy as np
 from ...golden import DecoderSpec
 from ..kernels.language import Function, Value
 from ..kernels.native import Array8, Array32, Array64, Kernel, aligned_words, host
+from ..kernels.patterns import Patterns
 from .lanes import graph_arrays
-from .patterns import Patterns
 
 # Where more errors of a frame than this share a check with another, too few frames pass.
 _MOST_NEIGHBOURS = 2

@@ -14,9 +14,9 @@ from ...golden.words import Bits
 from ..engine import Finished
 from ..kernels.language import Function, Value
 from ..kernels.native import Array8, Array32, Array64, Kernel, Native, aligned_words, host
+from ..kernels.patterns import Patterns
 from .iteration import Flag, iterate
 from .node import LOOK_AHEAD, Node
-from .patterns import Patterns
 from .sum_node import SumNode
 from .table_node import TableLayout, TableNode, decision_staircases, table_data, table_staircases
 

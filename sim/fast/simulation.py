@@ -7,9 +7,9 @@ from numpy.typing import NDArray
 
 from ...golden import DecoderSpec, InputError
 from ...golden.channel import BSC
+from ..kernels.noise import channel_patterns, weight_patterns
 from ..reports.counts import Counts
-from .decoder import Decoder
-from .noise import channel_patterns, weight_patterns
+from .decoder import FastRunner
 
 
 def simulate(
@@ -27,7 +27,7 @@ def simulate(
     The result depends on the arguments alone. The GIL is released while it works.
     """
     noise = channel_patterns(BSC(alpha), spec.code.n, frames, seed)
-    return Decoder(spec, frames=frames).count(noise, frames, keep_failures, message)
+    return FastRunner(spec, frames=frames).count(noise, frames, keep_failures, message)
 
 
 def simulate_weight(
@@ -37,4 +37,4 @@ def simulate_weight(
     if not 0 <= weight <= spec.code.n:
         raise InputError(f"the weight is {weight}; give 0 to {spec.code.n}, the code's length")
     noise = weight_patterns(spec.code.n, weight, frames, seed)
-    return Decoder(spec, frames=frames).count(noise, frames, keep_failures)
+    return FastRunner(spec, frames=frames).count(noise, frames, keep_failures)

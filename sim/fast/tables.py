@@ -9,10 +9,10 @@ from ...golden import DecoderSpec
 from ...golden.words import Bits
 from ..kernels.language import Function, Value
 from ..kernels.native import Array32, Array64, Kernel, aligned_words, host
-from .decoder import Decoder
+from ..kernels.patterns import Patterns
+from .decoder import FastRunner
 from .iteration import Flag, iterate
 from .lanes import graph_arrays
-from .patterns import Patterns
 from .table_node import TableLayout, TableNode, decision_staircases, lane_data
 
 Outcomes = NDArray[np.int8]
@@ -29,7 +29,7 @@ class Outcome(IntEnum):
 def try_rules(spec: DecoderSpec, errors: Patterns) -> Outcomes:
     """The outcome of the spec's rules on each pattern, whose tag is its place."""
     outcomes = np.full(len(errors.tags), Outcome.CORRECTS, dtype=np.int8)
-    for wrong in Decoder(spec, frames=len(outcomes), words=False).run([errors]):
+    for wrong in FastRunner(spec, frames=len(outcomes), words=False).run([errors]):
         outcomes[wrong.tags] = np.where(wrong.ok, Outcome.MISCORRECTS, Outcome.GIVES_UP)
     return outcomes
 

@@ -18,7 +18,7 @@ from ...golden.files.words import parse_words
 from ...golden.support.output import holds_data, locked, write_file
 from ...golden.words import Bits, format_word
 from ..engine import Engine
-from ..fast.patterns import to_words
+from ..kernels.patterns import to_words
 from .task import Task
 
 _MARK = "# faid failures, format"

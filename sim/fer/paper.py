@@ -16,7 +16,7 @@ from ..reports.points import Point, points_of
 from ..reports.results import ResultsFile
 from ..reports.saved import read_estimates
 from ..rivals import Rival
-from .run import Limits, Run
+from .run import FerRun, Limits
 from .task import Task, load_decoder
 from .workers import Workers, start_workers
 
@@ -119,7 +119,7 @@ def reproduce(
     with start_workers(jobs, scheduler) as workers:
         floors, results = EstimatesFile(folder / ESTIMATES_FILE), ResultsFile(folder / COUNTS_FILE)
         for tasks, floor in curves:
-            runs = [Run(task, results) for task in tasks]
+            runs = [FerRun(task, results) for task in tasks]
             for point in _descend(runs, seconds - floor_seconds, workers, progress):
                 if point.frames:
                     on_point(point)
@@ -187,7 +187,7 @@ def _check_among(kind: str, given: Collection[str], known: Collection[str]) -> N
 
 
 def _descend(
-    curve: Sequence[Run], seconds: float, workers: Workers, progress: Progress
+    curve: Sequence[FerRun], seconds: float, workers: Workers, progress: Progress
 ) -> Iterator[Point]:
     """Count a curve's points from high alpha to low, within `seconds` in all.
 
@@ -195,7 +195,7 @@ def _descend(
     last that can tell anything, and takes the other half too.
     """
 
-    def extend(run: Run, share: float) -> None:
+    def extend(run: FerRun, share: float) -> None:
         unspent = seconds - sum(other.point.seconds for other in curve)
         if (allowed := min(share, run.point.seconds + unspent)) > 0:
             run.until(Limits(errors=_ENOUGH_ERRORS, seconds=allowed), workers, progress)

@@ -65,12 +65,12 @@ def measure(
     points = []
     with start_workers(jobs, scheduler) as workers:
         for task in tasks:
-            points.append(Run(task, save, failures).until(limits or Limits(), workers, progress))
+            points.append(FerRun(task, save, failures).until(limits or Limits(), workers, progress))
             on_point(points[-1])
     return points
 
 
-class Run:
+class FerRun:
     """Runs one task's blocks, and adds up their counts in order, whichever ends first."""
 
     def __init__(

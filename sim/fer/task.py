@@ -20,7 +20,7 @@ from ...golden.spec import DEFAULT_ITERATIONS
 from ...golden.support.seeds import check_seed
 from ..decoders import AnyDecoder, engine_for
 from ..engine import Engine
-from ..fast.noise import channel_patterns
+from ..kernels.noise import channel_patterns
 from ..reports.counts import Counts
 from ..reports.results import Row
 from ..rivals.rival import RIVALS, Rival, is_rival

@@ -18,8 +18,8 @@ from scipy.sparse import csr_array, eye_array, hstack
 
 from ...golden import Code
 from ..engine import Permutations
-from ..fast.patterns import Positions
 from ..kernels.jit import jit
+from ..kernels.patterns import Positions
 from .traps import LARGEST_SET, Ranking, graph_of
 
 # A search ends at the weight that has this many: they outweigh the heavier ones.

@@ -8,8 +8,8 @@ from numpy.random import Generator
 
 from ...golden import Code
 from ..engine import Permutations
-from ..fast.patterns import Positions
 from ..guarantee.symmetry import symmetries
+from ..kernels.patterns import Positions
 from .exhaustive import find_small_sets
 from .planting import Strata
 from .traps import LARGEST_SET, Ranking, graph_of, tabu_search, traps_of, with_images

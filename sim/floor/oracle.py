@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from ...golden.channel import BSC
 from ..engine import Engine
-from ..fast.patterns import Patterns
+from ..kernels.patterns import Patterns
 from .words import Words, as_patterns, stacked, words_of
 
 

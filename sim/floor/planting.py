@@ -14,8 +14,8 @@ from numpy.typing import NDArray
 from scipy.special import comb
 
 from ...golden.channel import BSC
-from ..fast.patterns import Positions
 from ..kernels.jit import jit
+from ..kernels.patterns import Positions
 from .oracle import FailureOracle
 from .traps import LARGEST_SET, Traps
 from .words import Population, Reals, Words, noise, stacked, words_of
@@ -28,7 +28,7 @@ _ERRORS_AT_ONCE = 1 << 19
 _FITTING_PASSES = 30
 _DRAWS_PER_WORD = 32
 _EXPLORING_FINDS_PER_WORD = 1 / 32
-# Half of a codeword's bits defeat any decoder, however small a part of the FER that is.
+# CoreSource of a codeword's bits defeat any decoder, however small a part of the FER that is.
 _WEIGHTS_ALWAYS_PLANTED, _CODEWORD_DRAWS_PER_WORD = 2, 1 / 16
 
 

@@ -15,8 +15,8 @@ from scipy.sparse import csr_array
 
 from ...golden import Code
 from ..engine import Permutations
-from ..fast.patterns import Positions
 from ..kernels.jit import jit
+from ..kernels.patterns import Positions
 from .words import Reals
 
 LARGEST_SET = 16

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_array, vstack
 
 from ...golden.channel import BSC
-from ..fast.patterns import Patterns
+from ..kernels.patterns import Patterns
 
 # A csr_array of truth values. SciPy declares no types.
 Words = Any

@@ -17,7 +17,7 @@ from ...golden.support.progress import Progress, silent
 from ...golden.support.seeds import check_seed
 from ..decoders import AnyDecoder, engine_for
 from ..engine import Engine
-from ..fast.noise import weight_patterns
+from ..kernels.noise import weight_patterns
 from ..kernels.threads import Threads
 from ..reports.statistics import binomial_interval
 from .tally import Guarantee

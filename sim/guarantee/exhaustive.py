@@ -13,14 +13,14 @@ import numpy as np
 from ...golden import FaidError, InputError
 from ...golden.support.progress import Progress, silent
 from ..decoders import AnyDecoder, engine_for
-from ..fast.noise import weight_patterns
-from ..fast.patterns import Patterns, Positions
+from ..kernels.noise import weight_patterns
+from ..kernels.patterns import Patterns, Positions
 from ..kernels.threads import Threads, check_jobs, usable_cores
 from .checkpoint import load_checkpoint, save_checkpoint
 from .orbits import Orbits
 from .symmetry import symmetries
 from .tally import Guarantee
-from .trial import Trial
+from .trial import WeightTrial
 
 _MAX_HOURS = 24
 _SECONDS_BETWEEN_SAVES = 10
@@ -47,7 +47,7 @@ def guarantee(
     `checkpoint`, and keeps it up to date. A job that would take more than `max_hours` is refused.
     """
     engine = engine_for(decoder)
-    trial, jobs = Trial(engine, weight, alpha, keep_failures), check_jobs(jobs)
+    trial, jobs = WeightTrial(engine, weight, alpha, keep_failures), check_jobs(jobs)
     stage = describe_job(trial, max_hours=max_hours, jobs=jobs)
     group, patterns = engine.symmetries(symmetries(engine.code)), math.comb(engine.code.n, weight)
     orbits = Orbits(group, weight)
@@ -101,7 +101,7 @@ def guarantee_up_to(
     if not 1 <= weight <= n:
         raise InputError(f"the weight is {weight}; give 1 to {n}, the code's length")
     # A hopeless job is refused before any work is done.
-    largest = Trial(engine, min(weight, max(1, n // 2)), settings.get("alpha"))
+    largest = WeightTrial(engine, min(weight, max(1, n // 2)), settings.get("alpha"))
     jobs = check_jobs(settings.get("jobs"))
     describe_job(largest, max_hours=settings.get("max_hours", _MAX_HOURS), jobs=jobs)
     results = []
@@ -111,7 +111,7 @@ def guarantee_up_to(
     return results
 
 
-def describe_job(trial: Trial, *, max_hours: float, jobs: int) -> str:
+def describe_job(trial: WeightTrial, *, max_hours: float, jobs: int) -> str:
     """Describe the size of the job, or raise InputError if it would take too long."""
     if not max_hours > 0:
         raise InputError(f"--max-hours is {max_hours}; give a positive number")
@@ -131,7 +131,7 @@ def describe_job(trial: Trial, *, max_hours: float, jobs: int) -> str:
     return size
 
 
-def _seconds_per_pattern(trial: Trial) -> float:
+def _seconds_per_pattern(trial: WeightTrial) -> float:
     """Time ever larger random samples, and take the least: the first ones pay for compiling."""
     n, rates, seconds, count = trial.engine.code.n, [], 0.0, 256
     while len(rates) < 3 or seconds < _SECONDS_OF_TIMING:
@@ -144,7 +144,7 @@ def _seconds_per_pattern(trial: Trial) -> float:
     return min(rates)
 
 
-def _job_key(trial: Trial, group: np.ndarray, shares: list[Positions]) -> str:
+def _job_key(trial: WeightTrial, group: np.ndarray, shares: list[Positions]) -> str:
     """Hash all that the shares and their results depend on, to name the job in a checkpoint."""
     decoder = trial.engine.decoder
     settings = decoder.iterations, trial.weight, trial.alpha, trial.keep_failures

@@ -10,9 +10,9 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from ..fast.patterns import Positions
 from ..kernels.language import Function, Local, Value
 from ..kernels.native import Array32, Array64, Kernel
+from ..kernels.patterns import Positions
 from .symmetry import Permutations
 
 _BLOCK = 16  # positions that are ruled out at once

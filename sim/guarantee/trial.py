@@ -9,12 +9,12 @@ import numpy as np
 from ...golden import InputError
 from ...golden.channel import BSC
 from ..engine import Engine, Finished
-from ..fast.patterns import Patterns
+from ..kernels.patterns import Patterns
 from .tally import SLOWEST_KEPT, Guarantee
 
 
 @dataclass(frozen=True)
-class Trial:
+class WeightTrial:
     """A decoder on patterns of one weight. `alpha` is for one that depends on the channel."""
 
     engine: Engine

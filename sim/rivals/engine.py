@@ -9,8 +9,8 @@ from ...golden import Decoded
 from ...golden.channel import BSC
 from ...golden.words import Bits, as_words
 from ..engine import Engine, Permutations
-from ..fast.noise import channel_patterns
-from ..fast.patterns import Patterns
+from ..kernels.noise import channel_patterns
+from ..kernels.patterns import Patterns
 from ..reports.counts import Counts
 from .lanes import RivalRunner
 from .rival import BeliefPropagation, LayeredOffsetMinSum, Rival

@@ -10,9 +10,9 @@ from ...golden import Code
 from ...golden.channel import BSC
 from ...golden.words import Bits
 from ..engine import DENSE_BITS, Finished, Runner
-from ..fast.patterns import Patterns
 from ..kernels.language import Function, Value
 from ..kernels.native import Array8, Array32, Array64, Kernel, aligned_words
+from ..kernels.patterns import Patterns
 from .arithmetic import VECTOR_BYTES, channel_vector, number_type
 from .iteration import RivalFlag, Weights, iterate
 from .rival import Rival

@@ -54,7 +54,7 @@ class Bench(Testbed):
 
     async def set_limit(self, limit: int) -> None:
         """Set the iteration limit of later frames. Those sent before may still be in the core."""
-        assert await self.wait_for_input(self.core.patience), "the core hung"
+        assert await self.wait_for_input(self.core.timeout), "the core hung"
         self._limit = min(limit, (1 << self.core.limit_bits) - 1)
         self.drive_limit(self._limit)
 
@@ -210,7 +210,7 @@ async def syndromes(bench: Bench) -> None:
     for first, second in (0, 1), (1, 0):
         bench.sources[second].pause = True
         bench.submit(bench.words(2)[:1])
-        assert await bench.wait_for_input(core.patience, stream=first), "the core hung"
+        assert await bench.wait_for_input(core.timeout, stream=first), "the core hung"
         await ClockCycles(bench.dut.clk, 32)
         assert bench.sink.idle() and bench.sink.empty(), "a frame came out before it had gone in"
         bench.sources[second].pause = False

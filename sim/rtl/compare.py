@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...gen import Design
-from ...gen.design import half_of
+from ...gen.design import core_source
 from ...gen.model import with_syndromes
 from ...golden import Decoded, Encoder, InputError
 from ...golden.channel import BSC
@@ -83,7 +83,7 @@ def compare(
     if min(counts, default=1) < 1:
         raise InputError(f"the number of frames is {frames}; give 1 or more")
     if sim == "verilator":
-        build_driver(half_of(design), progress)
+        build_driver(core_source(design), progress)
     config, spec = design.config, design.config.spec
     progress("Comparing", None)
     encoder = Encoder(spec.code)

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ...gen.design import Half
+from ...gen.design import CoreSource
 from ...gen.tools.processes import ToolFailure, run_tool
 from ...golden.support.progress import Progress, silent
 from ...golden.words import Bits
@@ -15,7 +15,7 @@ from .verilator import build_simulator
 _FAULT_STATUS = 3
 
 
-def build_driver(half: Half, progress: Progress = silent) -> Path:
+def build_driver(half: CoreSource, progress: Progress = silent) -> Path:
     """Compile the core together with driver.cpp, or find the executable in the cache."""
     core = half.interface
     ports = {"LIMIT": core.iterations, "CORRECTED": core.corrected_bits}
@@ -27,13 +27,13 @@ def build_driver(half: Half, progress: Progress = silent) -> Path:
 
 
 def stream_compiled(
-    half: Half, frames: Bits, folder: Path, job: dict[str, Any], progress: Progress
+    half: CoreSource, frames: Bits, folder: Path, job: dict[str, Any], progress: Progress
 ) -> None:
     """Run the frames through the driver, which leaves the file `output` in `folder`."""
     core = half.interface
     sent = [to_bytes(part, core.width).tobytes() for part in np.hsplit(frames, [core.takes])]
     arguments = [core.beats_in, core.syndrome_beats, core.beats_out, core.width // 8, job["limit"]]
-    arguments += [core.patience, int(100 * job["idle"]), int(100 * job["stall"]), job["seed"]]
+    arguments += [core.timeout, int(100 * job["idle"]), int(100 * job["stall"]), job["seed"]]
     (folder / "input").write_bytes(b"".join(sent))
     with open(folder / "input", "rb") as stdin, open(folder / "output", "wb") as stdout:
         try:

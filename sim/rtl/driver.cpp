@@ -2,7 +2,7 @@
 // HAS_CORRECTED, HAS_SYNDROME and HAS_ERASED say which ports it has.
 //
 // Arguments: the beats of a frame in, of its syndrome and of a frame out; bytes a beat,
-//            max_iterations, patience, percent idle, percent stalled, seed.
+//            max_iterations, timeout, percent idle, percent stalled, seed.
 // Standard input:  the beats of every frame, then those of every syndrome.
 // Standard output: the beats of every frame; as 32 bits, each frame's tuser, then each one's count,
 //                  then each one's erased flag; as 64 bits, the cycles from first beat in to last
@@ -43,7 +43,7 @@ int main(int argc, char **argv) {
     if (argc != 10) return 2;
     auto argument = [argv](int i) { return std::strtoull(argv[i], nullptr, 10); };
     const size_t beats_in = argument(1), syndrome_beats = argument(2), beats = argument(3);
-    const size_t beat_bytes = argument(4), patience = argument(6);
+    const size_t beat_bytes = argument(4), timeout = argument(6);
     const unsigned idle = argument(7), stalled = argument(8);
     std::mt19937_64 random(argument(9));
 
@@ -132,7 +132,7 @@ int main(int argc, char **argv) {
         }
         held = core.m_axis_tvalid && !core.m_axis_tready;
         waited = core.m_axis_tvalid || !taken.empty() ? 0 : waited + !is_starved;
-        if (waited > patience) fail("the core hung", frame);
+        if (waited > timeout) fail("the core hung", frame);
         tick();
     }
     core.final();

@@ -13,7 +13,7 @@ from xml.etree import ElementTree
 
 import numpy as np
 
-from ...gen.design import Half
+from ...gen.design import CoreSource
 from ...gen.emit.manifest import format_manifest
 from ...gen.tools.processes import Environment, ToolFailure, explain_failure, run_tool
 from ...golden import InputError, ToolError
@@ -51,7 +51,7 @@ def report(**event: Any) -> None:
 
 
 def run_bench(
-    half: Half, module: str, job: Mapping[str, Any], *, folder: Path, **options: Any
+    half: CoreSource, module: str, job: Mapping[str, Any], *, folder: Path, **options: Any
 ) -> Mapping[str, str | None]:
     """Run a test module of this package on a core. Its `Testbed` reads `job` from `folder`."""
     (folder / MANIFEST).write_text(format_manifest(half.config))

@@ -3,13 +3,13 @@
 from dataclasses import replace
 
 from ...gen import Design
-from ...gen.design import Half, half_of
+from ...gen.design import CoreSource, core_source
 from ...gen.emit.companions import render
 
 
-def looped_back(design: Design) -> Half:
+def looped_back(design: Design) -> CoreSource:
     """Wire a core that takes messages, and the noise on a second stream in a syndrome's place."""
-    decoder, encoder = half_of(design), half_of(design, encoder=True)
+    decoder, encoder = core_source(design), core_source(design, encoder=True)
     first, second = encoder.interface, decoder.interface
     core = replace(
         second,
@@ -17,7 +17,7 @@ def looped_back(design: Design) -> Half:
         takes=first.takes,
         syndrome_bits=first.gives,
         capacity=first.capacity + second.capacity,
-        patience=first.patience + second.patience,
+        timeout=first.timeout + second.timeout,
     )
     top = render("loop_back.v", design.config, core, syndrome_beats=second.syndrome_beats)
-    return Half(design.config, core, decoder.verilog + encoder.verilog + top)
+    return CoreSource(design.config, core, decoder.verilog + encoder.verilog + top)

@@ -16,8 +16,8 @@ from ...golden import Code, DecoderSpec
 from ...golden.code import Indices
 from ...golden.support.progress import Progress, silent
 from ...golden.words import Bits
-from ..fast.decoder import Decoder
-from ..fast.patterns import Patterns
+from ..fast.decoder import FastRunner
+from ..kernels.patterns import Patterns
 from .coverage import last_rule
 
 # Low limits come first, as they simulate quickly. At 1, a rule sends only its initial messages.
@@ -65,7 +65,7 @@ def _search(
     code, rules = spec.code, spec.rules[: max(wanted) + 1]
     size = min(max(_WALKS_OF_A_RULE * len(rules), _FEWEST_WALKS), _MOST_WALKS)
     limited = DecoderSpec(code=code, rules=rules, iterations=limit, erased=None)
-    decoder, walks = Decoder(limited, report_from=0, frames=size), _Walks(code, size, rng)
+    decoder, walks = FastRunner(limited, report_from=0, frames=size), _Walks(code, size, rng)
     found: dict[int, list[Bits]] = {rule: [] for rule in wanted}
     lacking = list(wanted)
     for _ in range(min(_MOST_STEPS, -(-_MOST_DECODINGS // len(rules)))):

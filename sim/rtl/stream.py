@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...gen import CoreConfig, Design
-from ...gen.design import Half, half_of
+from ...gen.design import CoreSource, core_source
 from ...gen.model import Answers, answers
 from ...gen.tools.processes import work_folder
 from ...golden import InputError
@@ -39,7 +39,7 @@ def stream(
     cycles in which a source offers nothing and the sink takes nothing. Verilator is driven from
     compiled code, unless a `waveform` (VCD) is wanted.
     """
-    half, frames = half_of(design), as_frames(design.config, words, syndromes)
+    half, frames = core_source(design), as_frames(design.config, words, syndromes)
     job = dict(limit=design.config.spec.limit(max_iterations), idle=idle, stall=stall, seed=seed)
     results, cycles, latency = _run(half, frames, sim, job, waveform, progress)
     return Streamed(as_decoded(half.interface, results), cycles, latency)
@@ -57,7 +57,7 @@ def stream_encoder(
     progress: Progress = silent,
 ) -> Encoded:
     """Send messages through a simulation of the design's encoder, as `stream` does words."""
-    half = half_of(design, encoder=True)
+    half = core_source(design, encoder=True)
     frames = as_words(messages, half.interface.takes)
     job = dict(limit=0, idle=idle, stall=stall, seed=seed)
     results, cycles, latency = _run(half, frames, sim, job, waveform, progress)
@@ -75,7 +75,7 @@ def as_frames(config: CoreConfig, words: ArrayLike, syndromes: ArrayLike | None)
 
 
 def _run(
-    half: Half,
+    half: CoreSource,
     frames: Bits,
     sim: str,
     job: dict[str, Any],

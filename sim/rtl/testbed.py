@@ -165,4 +165,4 @@ class Testbed:
                 self.last_beat_out = cycle
                 held -= is_last
             waited = 0 if offered or moves or not self._awaiting else waited + 1
-            assert waited <= self.core.patience, "the core hung"
+            assert waited <= self.core.timeout, "the core hung"

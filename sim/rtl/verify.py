@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...gen import Design
-from ...gen.design import Half, half_of
+from ...gen.design import CoreSource, core_source
 from ...gen.tools.processes import work_folder
 from ...golden import InputError
 from ...golden.files.words import parse_words
@@ -147,13 +147,13 @@ def verify(
     return Verification(tuple(scenarios), measure_coverage(config.spec, passed, activity, given_up))
 
 
-def _benches(design: Design) -> list[tuple[Half, str, Sequence[str]]]:
+def _benches(design: Design) -> list[tuple[CoreSource, str, Sequence[str]]]:
     """List the simulations, each as its core, the prefix of its scenarios, and their tests."""
     decoding = [*SCENARIOS, *["each_rule"] * (len(design.config.spec.rules) > 1)]
     decoding += ["syndromes"] * design.config.syndrome
     decoding += ["erased_pages"] * design.config.erased_bits
-    benches: list[tuple[Half, str, Sequence[str]]] = [(half_of(design), "", decoding)]
+    benches: list[tuple[CoreSource, str, Sequence[str]]] = [(core_source(design), "", decoding)]
     if design.config.encoder:
-        benches.append((half_of(design, encoder=True), "encoder_", [*_OF_STREAMS, "lone_bits"]))
+        benches.append((core_source(design, encoder=True), "encoder_", [*_OF_STREAMS, "lone_bits"]))
         benches.append((looped_back(design), "", ["loop_back"]))
     return benches

@@ -10,7 +10,7 @@ import pytest
 from faid.design.sizing import size_core
 from faid.gen import CoreConfig, build_core, generate
 from faid.gen.architecture import Architecture
-from faid.gen.board.tester import Shape
+from faid.gen.board.tester import BoardParameters
 from faid.gen.core import ARCHITECTURES
 from faid.gen.emit.manifest import format_manifest, parse_manifest
 from faid.gen.encoder.plan import Plan
@@ -147,9 +147,9 @@ def test_a_third_architecture_gives_its_own_core_and_defaults(third):
     assert (third.contexts, third.slots) == (3, 9)
     assert type(build_core(third)) is ThirdCore
     ports = decoder_interface(third)
-    assert (ports.capacity, ports.patience) == (13, 12_345)
-    assert Shape.of(third).patience == 12_345 + 5184
-    assert Shape.of(third).lanes > Shape.of(replace(third, arch="folded")).lanes
+    assert (ports.capacity, ports.timeout) == (13, 12_345)
+    assert BoardParameters.of(third).timeout == 12_345 + 5184
+    assert BoardParameters.of(third).lanes > BoardParameters.of(replace(third, arch="folded")).lanes
     assert Plan(third).stride == 1 < Plan(replace(third, arch="folded", parallelism=288)).stride
 
 

@@ -110,7 +110,7 @@ def test_version_1_of_the_protocol():
         "1=REPORT 2=CLEAR 3=TABLE 4=STAGE 5=STORE 6=SEED 7=LAST_FRAME 8=LAST_ERROR 9=START"
     )
     assert " ".join(protocol.Report._fields) == (
-        "tag version decoder design beat_bits lanes codewords patience accepted running frames "
+        "tag version decoder design beat_bits lanes codewords timeout accepted running frames "
         "errors undetected bit_errors iterations cycles"
     )
 

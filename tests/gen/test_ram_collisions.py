@@ -9,7 +9,7 @@ from signoff.check import design_of
 from signoff.integration import CODECS, ERASING
 
 from faid.gen import CoreConfig
-from faid.gen.design import half_of
+from faid.gen.design import core_source
 from faid.gen.model import answers, with_syndromes
 from faid.golden import DecoderSpec, Encoder
 from faid.golden.support.samples import graded_words
@@ -63,7 +63,7 @@ def assert_works(design):
     frames = graded_words(Encoder(code), 12, rng)
     frames = with_syndromes(code, frames, rng) if config.syndrome else frames
     words, syndromes = np.hsplit(frames, [code.n])
-    expected = answers(config, half_of(design).interface, frames)
+    expected = answers(config, core_source(design).interface, frames)
     for pauses in {}, {"idle": 0.3, "stall": 0.5}:
         more = {"syndromes": syndromes} if config.syndrome else {}
         actual = stream(design, words, **more, **pauses).decoded

@@ -10,7 +10,7 @@ import pytest
 
 from faid.gen import load_design
 from faid.sim.board import virtual
-from faid.sim.guarantee.trial import Trial
+from faid.sim.guarantee.trial import WeightTrial
 from faid.sim.reports.results import read_rows
 from releases.surface import rules_digest
 from releases.test_interface import RELEASES, recorded
@@ -132,7 +132,7 @@ def test_failing_words(faid, runs, name):
 
 @stored_by("guarantee")
 def test_checkpoint(faid, runs, name, monkeypatch):
-    monkeypatch.setattr(Trial, "run", lambda *_: pytest.fail("finished work is done again"))
+    monkeypatch.setattr(WeightTrial, "run", lambda *_: pytest.fail("finished work is done again"))
     repeat(faid, runs[name])
 
 

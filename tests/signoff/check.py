@@ -8,7 +8,7 @@ from functools import cache
 from pathlib import Path
 
 from faid.gen import CoreConfig, generate
-from faid.gen.design import half_of
+from faid.gen.design import core_source
 from faid.gen.emit.manifest import format_manifest
 from faid.golden.support.output import write_file
 from support import ROOT
@@ -17,7 +17,7 @@ design_of = cache(generate)
 
 
 def halves_of(design):
-    return [half_of(design, encoder=x) for x in dict.fromkeys([False, design.config.encoder])]
+    return [core_source(design, encoder=x) for x in dict.fromkeys([False, design.config.encoder])]
 
 
 @dataclass(frozen=True)

@@ -28,7 +28,7 @@ _COVERS = ["stalled_output", "full_core", "reset_of_busy_core", "good_frame", "m
 
 
 def _model(work, design, **options):
-    return stream_model(work.folder, design, encoder=True, **{"patience": _PATIENCE, **options})
+    return stream_model(work.folder, design, encoder=True, **{"timeout": _PATIENCE, **options})
 
 
 def order(work, design):

@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 
 from faid.gen import CoreConfig
-from faid.gen.design import half_of
+from faid.gen.design import core_source
 from faid.gen.synth.targets import TARGETS
 from faid.gen.synth.yowasp import map_to_cells, run_yosys
 from faid.gen.tools.processes import package_folder
@@ -42,7 +42,7 @@ def _synthesise(folder, half, family):
 def netlist_passes(target, work, design):
     """Of the design's encoder if it has one, and otherwise of its decoder."""
     family, is_encoder = TARGETS[target].family, design.config.encoder
-    half = half_of(design, encoder=is_encoder)
+    half = core_source(design, encoder=is_encoder)
     cells = work.once("synthesis", _synthesise, work.folder, half, family)
     netlist = re.sub(
         r"DP16KD #\(\n(.*?)\n  \)",

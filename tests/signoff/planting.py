@@ -94,7 +94,7 @@ def flips_under_wrong_tag(design):
 
 def flips_from_wrong_slot(design):
     """Of a folded core: one frame gets another's corrections."""
-    return edited(design, "__unloader", r"(\.read_address\(.*)\bslot\b", r"\1~slot")
+    return edited(design, "__unloader", r"(read_address = .*)\bslot\b", r"\1~slot")
 
 
 def parity_from_wrong_slot(design):

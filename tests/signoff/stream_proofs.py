@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from faid.gen import CoreConfig, Design
-from faid.gen.design import half_of
+from faid.gen.design import core_source
 from faid.gen.model import answers
 from faid.golden import Code, DecoderSpec
 
@@ -36,12 +36,12 @@ class Plan(NamedTuple):
     """How to prove an architecture, with its `nodes` cut out so that they may send anything.
 
     `steps` are sets of properties with the depth of their induction; each may use those before it.
-    A frame waits at most `patience` cycles, and covers and faults show within `cycles`.
+    A frame waits at most `timeout` cycles, and covers and faults show within `cycles`.
     `tuser_cycles` bounds the one proof that is not for all time.
     """
 
     nodes: str
-    patience: int
+    timeout: int
     cycles: int
     tuser_cycles: int
     steps: list[tuple[list[str], int]]
@@ -51,7 +51,7 @@ class Plan(NamedTuple):
 PLANS = {
     "parallel": Plan(
         nodes="*__graph",
-        patience=20,
+        timeout=20,
         cycles=32,
         tuser_cycles=20,
         steps=[
@@ -65,7 +65,7 @@ PLANS = {
     ),
     "folded": Plan(
         nodes="*__check_bank* *__variable_node",
-        patience=72,
+        timeout=72,
         cycles=88,
         tuser_cycles=36,
         steps=[
@@ -81,10 +81,10 @@ PLANS = {
 }
 
 
-def stream_model(folder, design, *, patience, encoder=False, **options):
-    config, core, verilog = half_of(design, encoder=encoder)
+def stream_model(folder, design, *, timeout, encoder=False, **options):
+    config, core, verilog = core_source(design, encoder=encoder)
     macros = {"CORE": core.name, "N": core.takes, "BEATS": core.beats_in, "M": config.spec.code.m}
-    macros |= {"PATIENCE": patience, "LIMIT_BITS": max(1, core.limit_bits)}
+    macros |= {"PATIENCE": timeout, "LIMIT_BITS": max(1, core.limit_bits)}
     for size in ("width", "gives", "beats_out", "iterations", "user_bits", "capacity"):
         macros[size.upper()] = getattr(core, size)
     verilog = _with_honest_rams(verilog)
@@ -139,7 +139,7 @@ def order(work, design):
     plan = PLANS[arch]
 
     def model_of(core):
-        options = {"patience": plan.patience, "cut": plan.nodes, "lemmas": f"{arch}_lemmas.vh"}
+        options = {"timeout": plan.timeout, "cut": plan.nodes, "lemmas": f"{arch}_lemmas.vh"}
         return stream_model(work.folder, core, **options)
 
     model, proved = model_of(design), []
@@ -168,7 +168,7 @@ def two_beats(work, design):
     plan = PLANS[design.config.arch]
 
     def model_of(core):
-        return stream_model(work.folder, core, patience=plan.patience, cut=f"{plan.nodes} golden")
+        return stream_model(work.folder, core, timeout=plan.timeout, cut=f"{plan.nodes} golden")
 
     model = model_of(design)
     model.prove_by_pdr([*HANDSHAKE, "never_misplaces_tlast"])

@@ -25,14 +25,14 @@ def tie_in_sum_overturns(design):
 
 def idle_socket_listens(design):
     """Of a folded core: a light column gets a message on an edge that it does not have."""
-    return edited(design, "__datapath", r"( order_1 =)[^?;]*\?", r"\1 1'b0 ?")
+    return edited(design, "__datapath", r"( c2v_mode_1 =)[^?;]*\?", r"\1 1'b0 ?")
 
 
 def partner_left_out(design):
     """Of a folded core: a strand gets its partner's signs, but not its least magnitude."""
     most = f"{{{2 * design.config.lanes}{{1'b1}}}}"
-    return edited(design, r"__check_bank_\w+", r"(assign part =\s*{[^,]*,)[^}]*", rf"\1{most}")
+    return edited(design, r"__check_bank_\w+", r"(assign partial =\s*{[^,]*,)[^}]*", rf"\1{most}")
 
 
 def partner_left_out_of_syndrome(design):
-    return edited(design, "__loader", r"\? part_1 :", "? 0 :")
+    return edited(design, "__loader", r"\? partial_1 :", "? 0 :")

@@ -7,7 +7,7 @@ import pytest
 from scipy import stats
 
 from faid.gen import CoreConfig
-from faid.gen.board.tester import Shape
+from faid.gen.board.tester import BoardParameters
 from faid.golden import InputError
 from faid.sim.board.experiment import Experiment
 from faid.sim.board.noise import NoiseModel, noise_table, xoroshiro
@@ -18,7 +18,7 @@ SIGNIFICANCE = 1e-4
 
 def experiment(alpha=0.03, seed=1):
     config = CoreConfig()
-    return Experiment(spec=config.spec, shape=Shape.of(config), alpha=alpha, seed=seed)
+    return Experiment(spec=config.spec, shape=BoardParameters.of(config), alpha=alpha, seed=seed)
 
 
 def fits(observed, probabilities):

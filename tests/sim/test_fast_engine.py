@@ -5,11 +5,11 @@ from faid import golden
 from faid.golden import Code, DecoderSpec, InputError, Rule, SumRule, bsc
 from faid.golden.channel import BSC
 from faid.sim import fast
-from faid.sim.fast import iteration, lanes, noise, tables
+from faid.sim.fast import iteration, lanes, tables
 from faid.sim.fast.first_iteration import FirstIterationFilter
 from faid.sim.fast.sum_node import SumNode
 from faid.sim.fast.table_node import TableLayout, TableNode, decision_staircases
-from faid.sim.kernels import native
+from faid.sim.kernels import native, noise
 from faid.sim.reports.counts import Counts
 from faid.sim.reports.statistics import binomial_interval
 from support import (

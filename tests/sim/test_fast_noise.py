@@ -7,8 +7,8 @@ import pytest
 from scipy import stats
 
 from faid.golden.channel import BSC
-from faid.sim.fast import noise
-from faid.sim.fast.patterns import Patterns
+from faid.sim.kernels import noise
+from faid.sim.kernels.patterns import Patterns
 
 
 def flat_errors(n, alpha, frames, seed):

@@ -10,7 +10,6 @@ from faid.golden import Code, DecoderSpec, InputError, SumRule, load_code, load_
 from faid.golden.files.words import parse_words
 from faid.sim import fast, rivals
 from faid.sim.decoders import engine_for
-from faid.sim.fast.patterns import to_words
 from faid.sim.guarantee import (
     Guarantee,
     checkpoint,
@@ -21,6 +20,7 @@ from faid.sim.guarantee import (
     symmetries,
     symmetry,
 )
+from faid.sim.kernels.patterns import to_words
 from faid.sim.reports.statistics import binomial_interval
 from support import SUM_RULE, VECTORS, random_code, small_qc_code, vector_spec
 

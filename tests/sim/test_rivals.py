@@ -7,7 +7,7 @@ from scipy.stats import fisher_exact
 from faid.golden import Code, Encoder, InputError, bsc, load_code
 from faid.golden.channel import BSC
 from faid.sim.decoders import engine_for
-from faid.sim.fast.noise import channel_patterns
+from faid.sim.kernels.noise import channel_patterns
 from faid.sim.rivals import RIVALS, Rival, decode, reference, simulate
 from support import PUBLISHED_CODES, assert_same_results, needs_published_codes, random_code
 

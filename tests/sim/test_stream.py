@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from faid.gen import CoreConfig, Design, generate
-from faid.gen.design import half_of
+from faid.gen.design import core_source
 from faid.golden import ToolError, decode
 from faid.sim import CoreFault, compare, stream
 from faid.sim.rtl.compiled import build_driver
@@ -114,7 +114,7 @@ def test_a_damaged_cache_is_built_again_by_a_compiler_of_any_name(monkeypatch, t
     compiler.write_text(f"#!/bin/sh\ntouch {tmp_path}/used\nexec {command}\n")
     compiler.chmod(0o755)
     monkeypatch.setenv("CXX", str(compiler))
-    driver = build_driver(half_of(design))
+    driver = build_driver(core_source(design))
     for file in (driver, next(tmp_path.glob("cache/verilator-library/*/*/*"))):
         file.write_bytes(file.read_bytes()[:1000])
     (tmp_path / "used").unlink()

@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 
 from ...golden import InputError
 from ...golden.channel import BSC
-from ..kernels.language import Function, Local, Value
-from ..kernels.native import Array32, Array64, Kernel
+from .language import Function, Local, Value
+from .native import Array32, Array64, Kernel
 from .patterns import Patterns
 
 _DRAWS_PER_BATCH = 1 << 16
