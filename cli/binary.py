@@ -17,7 +17,7 @@ from .outputs import Output, send
 from .word_input import name_of, open_source
 
 if TYPE_CHECKING:
-    from ..golden.files.recovery import DamageReport
+    from ..formats.recovery import DamageReport
     from ..golden.words import Bits
 
 _DAMAGED = ".faid-damaged"
@@ -25,8 +25,8 @@ _MOST_RUNS_TOLD = 20
 
 
 def encode_file(source: str, options: DesignOptions, run: RunOptions) -> None:
+    from ..formats.encoded import to_bytes, to_payloads
     from ..golden import InputError
-    from ..golden.files.encoded import to_bytes, to_payloads
 
     options, output = _in_bytes(options, run), run.output
     code = options.load_code()
@@ -47,7 +47,7 @@ def encode_file(source: str, options: DesignOptions, run: RunOptions) -> None:
 
 
 def decode_file(source: str, options: DesignOptions, run: RunOptions) -> None:
-    from ..golden.files.recovery import Recovery
+    from ..formats.recovery import Recovery
 
     options, output = _in_bytes(options, run), run.output
     spec, name = options.spec(), name_of(source)
@@ -90,8 +90,8 @@ def decode_file(source: str, options: DesignOptions, run: RunOptions) -> None:
 
 def _in_bytes(options: DesignOptions, run: RunOptions) -> DesignOptions:
     """The options with a payload of whole bytes, which by default is the greatest."""
+    from ..formats.encoded import payload_bytes
     from ..golden import InputError
-    from ..golden.files.encoded import payload_bytes
 
     if options.has("syndrome"):
         raise InputError(
@@ -115,14 +115,14 @@ def _in_bytes(options: DesignOptions, run: RunOptions) -> DesignOptions:
 
 
 def _damaged(output: Path) -> Path:
-    from ..golden.support.output import is_stream
+    from ..base.output import is_stream
 
     return output if is_stream(output) else Path(f"{output}{_DAMAGED}")
 
 
 def _explained(report: "DamageReport", source: str, frame_bytes: int) -> Iterator[str]:
     """The lines that tell the user which bytes may be wrong, and why."""
-    from ..golden.files.recovery import FrameState
+    from ..formats.recovery import FrameState
 
     # A file may well have many blank frames, which must not crowd out those that failed.
     told = sorted(report.suspects, key=lambda x: (-x.state, -len(x.frames)))[:_MOST_RUNS_TOLD]
@@ -175,7 +175,7 @@ def _named(span: range) -> str:
 
 def _summarise(output: Path | None, summary: dict[str, Any], as_json: bool) -> None:
     """Print the summary, unless standard output carries the bytes."""
-    from ..golden.support.output import is_stream
+    from ..base.output import is_stream
 
     if as_json:
         print_json({"file": str(output), **summary})

@@ -88,7 +88,7 @@ def convert(
     """
     from ..golden import InputError
     from ..golden.catalogue import load_matrix_file
-    from ..golden.files.matrices.writing import write_code, written_format
+    from ..golden.code_files import write_code, written_format
 
     if (path := target or output) is None or (target and output):
         raise InputError("name one file to write, as in -o code.alist")

@@ -304,7 +304,7 @@ def _build_to_order(payload: int, rate: float, weight: str | None, options: QcOp
 
 
 def _check_output(options: BuildOptions) -> None:
-    from ..golden.files.matrices.writing import written_format
+    from ..golden.code_files import written_format
 
     kind = matrix(written_format(options.output))
     check_outputs(Output(options.output, kind), force=options.force)
@@ -312,7 +312,7 @@ def _check_output(options: BuildOptions) -> None:
 
 def _save(code: "Code", command: str, goals: "Goals", options: BuildOptions, **chosen: Any) -> None:
     from ..design.codes import count_trapping_sets
-    from ..golden.files.matrices.writing import write_code
+    from ..golden.code_files import write_code
 
     with show_progress() as progress:
         left = {

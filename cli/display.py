@@ -87,7 +87,7 @@ def show_progress() -> Iterator[Callable[[str, float | None], None]]:
 @contextmanager
 def displaying(opener: Callable[[], AbstractContextManager[Any]]) -> Iterator[None]:
     """Let the choice of a default rule show its progress in the display that `opener` gives."""
-    from ..golden.support.progress import display
+    from ..base.progress import display
 
     token = display.set(opener)
     try:

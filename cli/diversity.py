@@ -49,10 +49,10 @@ def diversify(
     JSON keys: `rules`, `iterations` (in all), `classes`, `failures` and `failing_orbits` (of
     --rule), `remaining`, `remaining_orbits`, `seed` and `file`.
     """
+    from ..base.output import write_file
     from ..design import diversity
     from ..design.rules.ranking import require_table_code
-    from ..golden.files.rules import format_rules
-    from ..golden.support.output import write_file
+    from ..golden.rule_files import format_rules
 
     require_table_code(options.load_code())
     outputs = Output(output, kinds.RULES), Output(checkpoint, kinds.CHECKPOINT)

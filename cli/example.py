@@ -29,7 +29,7 @@ def example(
 
     JSON keys: `files`.
     """
-    from ..golden.support.output import write_files
+    from ..base.output import write_files
 
     sources = [path for pattern in _FILES for path in sorted(_EXAMPLES.glob(pattern))]
     copies = {output / path.relative_to(_EXAMPLES): path.read_text("utf-8") for path in sources}

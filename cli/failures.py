@@ -50,8 +50,8 @@ def explaining_failures() -> Iterator[None]:
 
 def _explain(error: Exception) -> tuple[str, int] | None:
     try:
+        from ..base.shortages import memory_limit, more_memory, shortage_in
         from ..golden import FaidError, InputError, ToolError
-        from ..golden.support.shortages import memory_limit, more_memory, shortage_in
     except (ImportError, MemoryError, OSError, SystemError):
         cause = str(error).strip().rpartition("\n")[2] or type(error).__name__
         return f"cannot load its libraries ({cause}); if memory is short, raise ulimit -v", 2

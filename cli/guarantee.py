@@ -131,7 +131,7 @@ def _load_decoder(options: SpecOptions, name: str | None) -> "DecoderSpec | Riva
 
 
 def _save(results: list["Guarantee"], n: int, failures: Path | None, slowest: Path | None) -> None:
-    from ..golden.support.output import write_files
+    from ..base.output import write_files
     from ..golden.words import format_word
     from ..sim.kernels.patterns import to_words
 

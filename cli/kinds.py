@@ -45,7 +45,7 @@ def _sealed(owner: str) -> FileKind:
 
 
 def _head_text(path: Path) -> str:
-    from ..golden.files.text import decode_text
+    from ..formats.text import decode_text
 
     return decode_text(_head(path))
 
@@ -68,7 +68,7 @@ def _is_results(path: Path) -> bool:
 
 
 def _is_failures(path: Path) -> bool:
-    from ..golden.files.text import read_text
+    from ..formats.text import read_text
     from ..sim.fer.failures import is_failures
 
     return is_failures(read_text(path))
@@ -134,7 +134,7 @@ def encoded(positions: "Indices") -> FileKind:
     def recognises(path: Path) -> bool:
         import numpy as np
 
-        from ..golden.files.encoded import HEADER
+        from ..formats.encoded import HEADER
 
         head = _head(path)
         bits = np.unpackbits(np.frombuffer(head, np.uint8), bitorder="little")

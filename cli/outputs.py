@@ -27,8 +27,8 @@ class Output(NamedTuple):
 
 def check_outputs(*outputs: Output, reads: Iterable[str | Path] = (), force: bool) -> None:
     """Refuse to replace a file among `reads`, or one of another kind, unless by `force`."""
+    from ..base.output import has_content, holds_data, is_stream, write_file
     from ..golden import InputError
-    from ..golden.support.output import has_content, holds_data, is_stream, write_file
 
     files = [(o.path, o.kind, o.content) for o in outputs if o.path and not is_stream(o.path)]
     reads, foreign = list(reads), []
@@ -52,7 +52,7 @@ def send(
     pieces: Iterable[bytes], path: Path | None, *, rename: Callable[[Path], Path] = lambda x: x
 ) -> Path | None:
     """Write to standard output as the pieces come, or to a file that appears whole. Return that."""
-    from ..golden.support.output import write_files
+    from ..base.output import write_files
 
     if path is not None:
         write_files({path: pieces}, rename=rename)

@@ -58,11 +58,11 @@ class RateOptions:
         self, options: CodeOptions, names: list[str] | None, iterations: int | None, save: Output
     ) -> dict[str, "AnyDecoder"]:
         """Check the options and the outputs, and then load the decoders, which may take long."""
+        from ..base.seeds import check_seed
+        from ..base.workers import check_workers
         from ..golden.catalogue import AUTO, default_rule
-        from ..golden.support.seeds import check_seed
         from ..sim.decoders import check_engine
         from ..sim.fer import load_decoder
-        from ..sim.fer.workers import check_workers
         from ..sim.rivals.rival import is_rival
 
         code = options.load_code()

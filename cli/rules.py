@@ -16,7 +16,7 @@ from .rule_options import RuleName
 
 if TYPE_CHECKING:
     from ..golden import Code, SumRule
-    from ..golden.evolution.degrees import Degrees
+    from ..golden.analysis.degrees import Degrees
     from ..golden.rule import AnyRule
 
 app = Typer()
@@ -81,9 +81,9 @@ def threshold(
 
     JSON keys: `thresholds`, one for each rule, and `threshold`, the greatest.
     """
+    from ..design.auto.climb import best_rule
     from ..design.rules.evolution import default_error_rate, threshold_of
     from ..golden import load_rules
-    from ..golden.evolution.auto import best_rule
 
     loaded, degrees = _ensemble(code, column_weight, row_weight)
     is_endless = rule == AUTO and loaded is None
@@ -118,7 +118,7 @@ def _ensemble(
 ) -> tuple["Code | None", "Degrees"]:
     """Return the code, if one is given, and the degree distribution to evolve."""
     from ..golden import InputError
-    from ..golden.evolution.degrees import Degrees
+    from ..golden.analysis.degrees import Degrees
 
     if code.code is not None and (column_weight, row_weight) != (None, None):
         raise InputError("--code already fixes --column-weight and --row-weight; leave them out")

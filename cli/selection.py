@@ -126,12 +126,12 @@ def select(
     JSON keys: `scored`, `accepted`, `tau`, `alpha`, `seed`, `written`, `file`, `candidates`,
     `baseline`, `retest` and `warnings`.
     """
+    from ..base.output import write_file
+    from ..base.threads import check_jobs
     from ..design.rules.ranking import retest
     from ..design.rules.selection import rank_selection, select_rules
     from ..golden import FaidError, InputError
-    from ..golden.files.rules import format_rules
-    from ..golden.support.output import write_file
-    from ..sim.kernels.threads import check_jobs
+    from ..golden.rule_files import format_rules
 
     if keep is not None and keep < 1:
         raise InputError(f"--keep is {keep}; give 1 or more")
@@ -207,9 +207,9 @@ def references(
     others that are in the best third on some code, the bad rules are those whose worst ratio is
     greatest.
     """
+    from ..base.output import write_files
     from ..design.rules.references import derive_references
-    from ..golden.files.rules import format_rules
-    from ..golden.support.output import write_files
+    from ..golden.rule_files import format_rules
 
     outputs = Output(good, kinds.RULES), Output(bad, kinds.RULES)
     check_outputs(*outputs, reads=files_among(*codes), force=force)

@@ -20,8 +20,8 @@ def save_trace(
     """Trace the words, each followed by any syndrome. Returns the set that each one ends in."""
     import numpy as np
 
+    from ..base.output import write_file
     from ..golden import InputError, trace
-    from ..golden.support.output import write_file
     from ..golden.tracing import check_messages
 
     code, traces, sets, messages = spec.code, [], [], 0

@@ -83,8 +83,8 @@ def isolation(
     Any code will do, but only variables of weight 3 form a named topology.
     """
     from ..design.trapping.isolation import examine_subgraph
+    from ..formats.text import integers
     from ..golden import InputError
-    from ..golden.files.text import integers
 
     columns = integers(variables.strip("[]() ").replace(",", " ").split())
     if columns is None:

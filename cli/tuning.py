@@ -58,9 +58,9 @@ def tune(
     name), `better`, `verdict`, `warnings`, `alphas`, `points`, `cells`, `rounds`, `seconds` (of the
     search), `seed` and `file`.
     """
+    from ..base.output import holds_data, is_stream, write_file
     from ..design import tuning
-    from ..golden.files.rules import format_rules
-    from ..golden.support.output import holds_data, is_stream, write_file
+    from ..golden.rule_files import format_rules
 
     code, alphas = options.load_code(), [] if alpha is None else parse_alphas(alpha)
     check_outputs(Output(output, kinds.RULES), reads=options.files(), force=force)

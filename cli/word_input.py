@@ -21,7 +21,7 @@ def name_of(path: str) -> str:
 
 
 def read_words(path: str, length: int, *, syndrome: int = 0) -> "Bits":
-    from ..golden.files.words import join_words
+    from ..formats.words import join_words
 
     return join_words(stream_words(path, length, syndrome=syndrome), length + syndrome)
 
@@ -33,8 +33,8 @@ def stream_words(
 
     A file is checked whole first, so that a bad line cuts no output short. A pipe cannot be.
     """
-    from ..golden.files.text import text_blocks
-    from ..golden.files.words import join_words, parse_word_blocks
+    from ..formats.text import text_blocks
+    from ..formats.words import join_words, parse_word_blocks
 
     source = name_of(path)
     with open_source(path) as file:
@@ -59,8 +59,8 @@ def stream_words(
 
 
 def open_source(path: str) -> contextlib.AbstractContextManager[io.BufferedIOBase]:
+    from ..formats.text import open_input
     from ..golden import InputError
-    from ..golden.files.text import open_input
 
     if path != "-":
         return open_input(path)

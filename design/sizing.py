@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..base.seeds import check_seed
 from ..gen import CoreConfig
 from ..gen.core import ARCHITECTURES
 from ..gen.emit.companions import check_clock
@@ -15,7 +16,6 @@ from ..gen.synth.targets import find_target
 from ..gen.timing import expected_cycles
 from ..golden import DecoderSpec, InputError
 from ..golden.channel import BSC
-from ..golden.support.seeds import check_seed
 from ..sim import fast
 
 __all__ = ["Sizing", "size_core"]

@@ -4,10 +4,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
+from ..base.output import write_files
+from ..base.progress import Progress, silent
+from ..formats.text import read_text
 from ..golden import InputError
-from ..golden.files.text import read_text
-from ..golden.support.output import write_files
-from ..golden.support.progress import Progress, silent
 from .config import CoreConfig
 from .core import build_core, build_encoder
 from .emit.companions import DEFAULT_CLOCK_MHZ, companion_files, render

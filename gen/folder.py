@@ -6,8 +6,8 @@ import json
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
+from ..base.output import has_content, holds_data
 from ..golden import InputError
-from ..golden.support.output import has_content, holds_data
 from .config import CoreConfig
 from .emit.seal import objection, owner_of
 

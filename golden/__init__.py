@@ -1,16 +1,16 @@
 """The specification: codes, rules, the channel, and the plain numpy decoder."""
 
+from ..base.errors import FaidError, InputError, ToolError
 from .analysis.survey import describe_code
 from .catalogue import BUILT_IN_CODES, BUILT_IN_RULES, load_code, load_rules
 from .channel import bsc
 from .code import Code, shorten
+from .code_files import write_code
 from .decoder import Decoded, decode
 from .encoder import Encoder
-from .files.matrices.writing import write_code
-from .files.rules import format_rules
 from .rule import Rule, SumRule
+from .rule_files import format_rules
 from .spec import DecoderSpec
-from .support.errors import FaidError, InputError, ToolError
 from .tracing import Trace, trace
 
 __all__ = [

@@ -6,12 +6,12 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
+from ..base.errors import InputError
+from ..formats.reading import read_matrix_file
+from ..formats.text import read_text
 from .code import Code
-from .files.reading import read_matrix_file
-from .files.rules import RuleSet, parse_rule_set
-from .files.text import read_text
 from .rule import AnyRule, Rule
-from .support.errors import InputError
+from .rule_files import RuleSet, parse_rule_set
 
 _DATA = Path(__file__).parent / "data"
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from ..base.errors import InputError
 from .code import Code
-from .support.errors import InputError
 from .words import Batch, Bits
 
 

@@ -13,9 +13,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.sparse import csr_array
 
+from ..base.errors import InputError
+from ..formats.sparse import binary_matrix, check_size, circulant_ones
 from .analysis import gf2, graph
-from .files.sparse import binary_matrix, check_size, circulant_ones
-from .support.errors import InputError
 from .words import Bits, as_words
 
 Indices = NDArray[np.intp]

@@ -12,11 +12,11 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.sparse import csr_array
 
+from ..base.errors import InputError
 from .code import Code
 from .erased import Erased
 from .rule import AnyRule, Messages
 from .spec import DecoderSpec
-from .support.errors import InputError
 from .words import Bits, as_words, bits_at, format_word
 
 _MESSAGES_PER_BATCH = 1 << 21

@@ -3,8 +3,8 @@
 from numbers import Integral
 from typing import Literal
 
+from ..base.errors import InputError
 from .code import Code
-from .support.errors import InputError
 
 Erased = int | Literal["auto"] | None
 # That of the built-in code flash-4k, which keeps its default under any name.

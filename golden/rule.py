@@ -11,8 +11,8 @@ from typing import Any, ClassVar, Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ..base.errors import InputError
 from .code import Code
-from .support.errors import InputError
 from .words import Bits
 
 Messages = NDArray[np.int8]

@@ -6,12 +6,13 @@ from pathlib import Path
 
 import numpy as np
 
+from ..base.errors import InputError
+from ..formats.rules import check_iterations
 from .catalogue import AUTO, default_rule, load_code, load_rule_set
 from .code import Code, Indices, shorten
 from .erased import Erased, erased_threshold
-from .files.rules import RuleSet, check_iterations
 from .rule import AnyRule, check_column_weights
-from .support.errors import InputError
+from .rule_files import RuleSet
 
 DEFAULT_ITERATIONS = 100
 

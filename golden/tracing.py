@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..base.errors import InputError
 from .code import Code, Indices
 from .decoder import as_targets, decode, iterate
 from .rule import Messages
 from .spec import DecoderSpec
-from .support.errors import InputError
 from .words import Bits, as_words
 
 MAX_MESSAGES = 1 << 28

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .support.errors import InputError
+from ..base.errors import InputError
 
 Bits = NDArray[np.uint8]
 _SHORTEST_RUN = 64

@@ -8,10 +8,10 @@ from typing import Self
 
 import numpy as np
 
+from ..formats.rules import check_iterations
+from ..gen.samples import graded_errors
 from ..golden import Code, Decoded, Encoder, InputError
 from ..golden.channel import BSC
-from ..golden.files.rules import check_iterations
-from ..golden.support.samples import graded_errors
 from ..golden.words import Batch, Bits, as_words
 from .engine import ArrayRunner, Decoder, Engine, Permutations
 from .fingerprint import fingerprint

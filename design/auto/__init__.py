@@ -3,11 +3,11 @@
 import contextlib
 import functools
 
+from ...base.cache import cache_path, find_cached, source_digest, store_cached
+from ...base.progress import display
 from ...golden import Code, InputError
-from ...golden.files.rules import format_rules, parse_rules
 from ...golden.rule import AnyRule
-from ...golden.support.cache import cache_path, find_cached, source_digest, store_cached
-from ...golden.support.progress import display
+from ...golden.rule_files import format_rules, parse_rules
 
 # The source on which the choice depends, so that no cache outlives the search that filled it.
 _SOURCES = "golden", "sim", "design/auto"

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
+from ...base.progress import Progress, silent
 from ...golden import Code, DecoderSpec, SumRule
 from ...golden.channel import BSC
-from ...golden.support.progress import Progress, silent
 from ...sim.decoders import engine_for
 from ...sim.fast import simulate
 from ...sim.floor.oracle import FailureOracle

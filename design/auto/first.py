@@ -9,10 +9,10 @@ code the rules that may leave more wrong bits get a trial on the code itself.
 import math
 
 from ...golden import Code, DecoderSpec
-from ...golden.evolution.auto import Choice, best_rule, best_wide_rule
-from ...golden.evolution.degrees import Degrees
-from ...golden.evolution.merit import Success
+from ...golden.analysis.degrees import Degrees
 from ...sim.fast import simulate
+from .climb import Choice, best_rule, best_wide_rule
+from .merit import Success
 
 _LENIENT = Success(wrong_bits=0.3, iterations=50), Success(wrong_bits=1.5, iterations=50)
 _LONG = 1024

@@ -10,10 +10,10 @@ import numpy as np
 from numpy.random import Generator
 
 from ...golden import DecoderSpec, SumRule
-from ...golden.evolution.auto import neighbours, starting_rules
-from ...golden.evolution.degrees import Degrees
+from ...golden.analysis.degrees import Degrees
 from ...sim.floor.leftovers import Leftovers
 from ...sim.floor.words import Population, Reals
+from .climb import neighbours, starting_rules
 from .failures import thinned
 
 # A rule with other L or T costs more cells, and must lower the FER by this factor more. With few

@@ -12,9 +12,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ...base.progress import Progress, silent
+from ...formats.sparse import check_size
 from ...golden import Code, InputError
-from ...golden.files.sparse import check_size
-from ...golden.support.progress import Progress, silent
 from .budget import BuildBudget
 from .goals import Goals
 from .growth import Growth, check_shape

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
+from ...base.progress import Progress, silent
 from ...golden import Code, InputError
-from ...golden.support.progress import Progress, silent
 
 Paths = NDArray[np.int32]
 

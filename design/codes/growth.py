@@ -8,10 +8,10 @@ from fractions import Fraction
 
 import numpy as np
 
+from ...base.progress import Progress
+from ...base.seeds import check_seed
+from ...formats.sparse import check_size
 from ...golden import InputError
-from ...golden.files.sparse import check_size
-from ...golden.support.progress import Progress
-from ...golden.support.seeds import check_seed
 from .budget import BuildBudget
 from .goals import Goals
 from .search import SetLimits, TrapClass, sets_through

@@ -5,8 +5,8 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
+from ...base.progress import Progress, silent
 from ...golden import Code, InputError
-from ...golden.support.progress import Progress, silent
 from .arrays import MOST_GIRTH, build_qc
 from .budget import BudgetSpent, BuildBudget
 from .goals import Goals

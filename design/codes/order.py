@@ -4,10 +4,10 @@ import math
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
+from ...base.progress import Progress, silent
+from ...base.seeds import check_seed
+from ...formats.sparse import MAX_SIZE
 from ...golden import InputError
-from ...golden.files.sparse import MAX_SIZE
-from ...golden.support.progress import Progress, silent
-from ...golden.support.seeds import check_seed
 from .arrays import check_full_array
 from .budget import BuildBudget
 from .goals import Goals

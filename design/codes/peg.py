@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ...base.progress import Progress, silent
+from ...formats.sparse import check_size
 from ...golden import Code, InputError
-from ...golden.files.sparse import check_size
-from ...golden.support.progress import Progress, silent
 from .goals import Goals
 from .growth import Growth, check_shape
 from .tanner import Nodes

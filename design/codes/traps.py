@@ -14,8 +14,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ...base.progress import Progress, silent
 from ...golden import Code, InputError
-from ...golden.support.progress import Progress, silent
 from .budget import BuildBudget
 from .search import BATCH, SetLimits, SetsByClass, TrapClass, sets_through
 from .tanner import Nodes, Tanner

@@ -7,10 +7,10 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from ...base.progress import Progress, silent
+from ...base.seeds import check_seed
 from ...golden import DecoderSpec, InputError
 from ...golden.rule import AnyRule
-from ...golden.support.progress import Progress, silent
-from ...golden.support.seeds import check_seed
 from ...golden.words import Bits
 from ...sim.guarantee import guarantee_up_to, symmetries
 from ...sim.kernels.patterns import to_words

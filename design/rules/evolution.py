@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from ...golden import Code, InputError
-from ...golden.evolution.degrees import Degrees
-from ...golden.evolution.density import Floats, Indices, SumNodes, Tails, converges
+from ...golden.analysis.degrees import Degrees
+from ...golden.analysis.density import Floats, Indices, SumNodes, Tails, converges
 from ...golden.rule import AnyRule
 from .decisions import decides_one
 

@@ -3,13 +3,13 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
+from ...base.progress import Progress, silent
+from ...base.seeds import check_seed
+from ...base.threads import Threads
 from ...golden import Code, DecoderSpec, InputError, load_rules
 from ...golden.channel import check_alpha
 from ...golden.rule import AnyRule
-from ...golden.support.progress import Progress, silent
-from ...golden.support.seeds import check_seed
 from ...sim.fast import simulate
-from ...sim.kernels.threads import Threads
 from ...sim.reports.counts import Counts
 from ...sim.reports.statistics import binomial_interval
 

@@ -6,10 +6,10 @@ from pathlib import Path
 
 import numpy as np
 
+from ...base.progress import Progress, silent
+from ...base.seeds import check_seed
 from ...golden import InputError, Rule, load_rules
 from ...golden.rule import AnyRule
-from ...golden.support.progress import Progress, silent
-from ...golden.support.seeds import check_seed
 from .partitions import check_levels, distinct_tables
 from .ranking import Trial, estimated_fer, measure_rules
 

@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
+from ...base.progress import Progress, silent
+from ...base.seeds import check_seed
 from ...golden import InputError, Rule, load_rules
 from ...golden.rule import AnyRule
-from ...golden.support.progress import Progress, silent
-from ...golden.support.seeds import check_seed
 from ...sim.reports.counts import Counts
 from ..trapping.topology import Topology, topologies
 from .domination import CostFunction

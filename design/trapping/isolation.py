@@ -9,9 +9,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...formats.rules import check_iterations
 from ...golden import Code, InputError
 from ...golden.decoder import check_update, decide, variable_update
-from ...golden.files.rules import check_iterations
 from ...golden.rule import AnyRule
 from ...golden.words import Bits
 from .topology import Topology

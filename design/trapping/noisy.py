@@ -9,8 +9,8 @@ import itertools
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ...formats.rules import check_iterations
 from ...golden import InputError
-from ...golden.files.rules import check_iterations
 from ...golden.rule import AnyRule
 from ...sim.kernels.jit import jit
 from ..rules.decisions import decides_one

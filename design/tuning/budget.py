@@ -4,9 +4,9 @@ from collections.abc import Callable
 from concurrent.futures import Future, wait
 from typing import Any
 
+from ...base.workers import Workers
 from ...golden import DecoderSpec
 from ...sim.decoders import engine_for
-from ...sim.fer.workers import Workers
 from ...sim.floor.jobs import Clock, warm_up
 
 _SECONDS_BETWEEN_REPORTS = 0.5

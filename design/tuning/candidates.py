@@ -7,12 +7,12 @@ import numpy as np
 from numpy.random import Generator
 
 from ...golden import Code, DecoderSpec, Rule, SumRule, load_rules
-from ...golden.evolution.auto import best_rule, greatest_weight, starting_rules
-from ...golden.evolution.degrees import Degrees
+from ...golden.analysis.degrees import Degrees
 from ...golden.rule import AnyRule
 from ...sim.fast.tables import Outcome, try_tables
 from ...sim.floor.leftovers import fails
 from ...sim.floor.words import Words
+from ..auto.climb import best_rule, greatest_weight, starting_rules
 from ..diversity.moves import relatives
 from ..rules.references import default_rules
 

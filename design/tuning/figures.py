@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from ...golden.support.progress import Progress
+from ...base.progress import Progress
+from ...base.workers import Workers
 from ...sim.decoders import AnyDecoder
 from ...sim.fer.run import FerRun, Limits
 from ...sim.fer.task import Task
-from ...sim.fer.workers import Workers
 from ...sim.floor.run import FloorRun
 from ...sim.floor.task import FloorTask
 from ...sim.reports.points import Point

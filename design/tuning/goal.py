@@ -7,10 +7,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.random import Generator
 
+from ...base.seeds import check_seed
+from ...formats.rules import check_iterations
 from ...golden import Code, DecoderSpec, InputError
-from ...golden.files.rules import check_iterations
 from ...golden.rule import AnyRule, check_column_weights
-from ...golden.support.seeds import check_seed
 from ...sim.floor.harvest import harvest
 from ...sim.floor.task import LEAST_ALPHA
 from ...sim.floor.traps import Traps, find_traps

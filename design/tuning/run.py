@@ -7,11 +7,11 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from ...base.progress import Progress, silent
+from ...base.workers import Workers, start_workers
 from ...golden import Code, DecoderSpec, InputError, load_rules
 from ...golden.catalogue import default_rule, sets_for
-from ...golden.support.progress import Progress, silent
 from ...sim.decoders import AnyDecoder
-from ...sim.fer.workers import Workers, start_workers
 from ...sim.rivals import Rival
 from .budget import CpuBudget, OutOfTime
 from .figures import Figure, figures_of

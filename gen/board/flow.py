@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 from pathlib import Path
 
+from ...base.output import write_files
+from ...base.progress import Progress, silent
+from ...base.seeds import check_seed
 from ...golden import InputError
-from ...golden.support.output import write_files
-from ...golden.support.progress import Progress, silent
-from ...golden.support.seeds import check_seed
 from ..design import Design
 from ..emit.seal import write_flow_files
 from ..folder import check_unedited, replaced_files

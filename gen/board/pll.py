@@ -5,7 +5,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
-from ...golden.support.output import write_file
+from ...base.output import write_file
 from ..emit.companions import fill_template
 from ..synth.yowasp import run_yowasp
 

@@ -8,7 +8,7 @@ import re
 from collections.abc import Mapping
 from pathlib import Path
 
-from ...golden.support.output import write_files
+from ...base.output import write_files
 
 # The owner of what synthesis leaves behind. No design can have a name with a space.
 TOOL_FLOW = "the FPGA flow"

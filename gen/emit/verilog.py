@@ -13,7 +13,7 @@ from amaranth.back import rtlil
 from amaranth.hdl._ir import build_netlist
 from amaranth.lib import wiring
 
-from ...golden.support.progress import Progress, silent
+from ...base.progress import Progress, silent
 from ..units.top import TopModule
 from ..units.unit import ModuleLibrary, named_ports
 from .body import ModuleBody

@@ -5,15 +5,15 @@ from pathlib import Path
 
 from amaranth.lib.wiring import In, Out
 
+from ...base.processes import work_folder
+from ...base.progress import Progress, silent
+from ...base.seeds import check_seed
 from ...golden import ToolError
-from ...golden.support.progress import Progress, silent
-from ...golden.support.seeds import check_seed
 from ..config import CoreConfig
 from ..design import Design, core_source
 from ..emit.companions import DEFAULT_CLOCK_MHZ, check_clock, render
 from ..emit.seal import write_flow_files
 from ..interface import Interface
-from ..tools.processes import work_folder
 from ..units.axis import port_members
 from .fit import check_fit, require_fit
 from .targets import Size, find_target

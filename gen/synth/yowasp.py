@@ -8,10 +8,10 @@ import re
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from ...golden.support.progress import Progress, silent
+from ...base.processes import package_folder
+from ...base.progress import Progress, silent
+from ...base.wasm import run_wasm
 from ..emit.seal import write_flow_files
-from ..tools.processes import package_folder
-from ..tools.wasm import run_wasm
 from .targets import Family
 
 _PLACEMENT = re.compile(r"Info: (Running (main analytical|simulated annealing) placer)")

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
-from ..support.errors import InputError
+from ...base.errors import InputError
 
 Packed = NDArray[np.uint64]
 MAX_ENTRIES = 1 << 33

@@ -6,9 +6,9 @@ import time
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+from ...base.processes import package_folder
 from ...gen.board import protocol
 from ...gen.board.protocol import PACKET_BYTES, Command, Report
-from ...gen.tools.processes import package_folder
 from ...golden import InputError, ToolError
 
 ATTEMPTS = 4

@@ -6,11 +6,11 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from ...base.progress import Progress, silent
+from ...base.seeds import check_seed
 from ...gen import Design
 from ...gen.board.protocol import format_identity
 from ...golden import DecoderSpec, InputError
-from ...golden.support.progress import Progress, silent
-from ...golden.support.seeds import check_seed
 from ..fer import Limits
 from ..fer.run import counting_stage
 from ..reports.counts import COUNT_NAMES, Counts

@@ -5,11 +5,11 @@ import os
 from collections.abc import Iterator
 from pathlib import Path
 
+from ...base.processes import start_tool
+from ...base.progress import Progress, silent
 from ...gen import Design
 from ...gen.board.boards import find_board
 from ...gen.board.tester import board_sources
-from ...gen.tools.processes import start_tool
-from ...golden.support.progress import Progress, silent
 from ..rtl.verilator import build_simulator
 
 # These two are all that differs from a bitstream. Short bits keep the simulated UART quick.

@@ -11,11 +11,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...base.output import holds_data, locked, write_file
+from ...formats.text import read_text
+from ...formats.words import parse_words
 from ...golden import Code, InputError
 from ...golden.channel import BSC
-from ...golden.files.text import read_text
-from ...golden.files.words import parse_words
-from ...golden.support.output import holds_data, locked, write_file
 from ...golden.words import Bits, format_word
 from ..engine import Engine
 from ..kernels.patterns import to_words

@@ -5,8 +5,9 @@ from collections.abc import Callable, Collection, Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple, TypeVar
 
+from ...base.progress import Progress, silent
+from ...base.workers import Workers, start_workers
 from ...golden import DecoderSpec, InputError, load_code
-from ...golden.support.progress import Progress, silent
 from ..floor.run import FloorRun
 from ..floor.task import FloorTask
 from ..reports.estimates import Estimate
@@ -18,7 +19,6 @@ from ..reports.saved import read_estimates
 from ..rivals import Rival
 from .run import FerRun, Limits
 from .task import Task, load_decoder
-from .workers import Workers, start_workers
 
 __all__ = ["reproduce"]
 

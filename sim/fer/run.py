@@ -8,14 +8,14 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, wait
 from dataclasses import dataclass
 
+from ...base.progress import Progress, silent
+from ...base.workers import Workers, start_workers
 from ...golden import InputError
-from ...golden.support.progress import Progress, silent
 from ..reports.counts import Counts
 from ..reports.points import Point
 from ..reports.results import ResultsFile, distinct
 from .failures import FailureFile
 from .task import Task
-from .workers import Workers, start_workers
 
 _SECONDS_BETWEEN_REPORTS = 0.5
 _MOST_SECONDS_UNSAVED = 10

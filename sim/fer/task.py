@@ -13,11 +13,11 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
+from ...base.seeds import check_seed
 from ...golden import BUILT_IN_RULES, Code, DecoderSpec, InputError
 from ...golden.catalogue import AUTO
 from ...golden.channel import BSC
 from ...golden.spec import DEFAULT_ITERATIONS
-from ...golden.support.seeds import check_seed
 from ..decoders import AnyDecoder, engine_for
 from ..engine import Engine
 from ..kernels.noise import channel_patterns

@@ -7,10 +7,10 @@ from concurrent.futures import Future, wait
 from pathlib import Path
 from typing import NamedTuple
 
-from ...golden.support.progress import Progress, silent
+from ...base.progress import Progress, silent
+from ...base.workers import Workers, start_workers
 from ..fer.failures import FailureFile
 from ..fer.run import Limits
-from ..fer.workers import Workers, start_workers
 from ..reports.estimates import FEWEST_REPLICAS, Estimate, estimates_of
 from ..reports.estimates_file import FORMAT, EstimatesFile, Record, Replica, Survey
 from .exhaustive import Reach

@@ -4,9 +4,9 @@ import functools
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
+from ...base.seeds import check_seed
 from ...golden import InputError
 from ...golden.channel import check_alpha
-from ...golden.support.seeds import check_seed
 from ..decoders import AnyDecoder, engine_for
 from ..engine import Engine
 from ..fer.task import Task

@@ -11,14 +11,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...base.progress import Progress, silent
+from ...base.seeds import check_seed
+from ...base.threads import Threads
 from ...golden import InputError
 from ...golden.channel import BSC
-from ...golden.support.progress import Progress, silent
-from ...golden.support.seeds import check_seed
 from ..decoders import AnyDecoder, engine_for
 from ..engine import Engine
 from ..kernels.noise import weight_patterns
-from ..kernels.threads import Threads
 from ..reports.statistics import binomial_interval
 from .tally import Guarantee
 

@@ -10,12 +10,12 @@ from typing import Any
 
 import numpy as np
 
+from ...base.progress import Progress, silent
+from ...base.threads import Threads, check_jobs, usable_cores
 from ...golden import FaidError, InputError
-from ...golden.support.progress import Progress, silent
 from ..decoders import AnyDecoder, engine_for
 from ..kernels.noise import weight_patterns
 from ..kernels.patterns import Patterns, Positions
-from ..kernels.threads import Threads, check_jobs, usable_cores
 from .checkpoint import load_checkpoint, save_checkpoint
 from .orbits import Orbits
 from .symmetry import symmetries

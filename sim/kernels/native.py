@@ -15,8 +15,8 @@ import numpy as np
 from llvmlite import binding as llvm
 from numpy.typing import NDArray
 
+from ...base.cache import cache_path, find_cached, store_cached
 from ...golden import InputError
-from ...golden.support.cache import cache_path, find_cached, store_cached
 from .language import Array, Function, Value
 
 Array8 = Annotated[Array, 8]

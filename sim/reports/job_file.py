@@ -5,9 +5,9 @@ import re
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from ...base.output import holds_data, locked, write_file
+from ...formats.text import read_text
 from ...golden import InputError
-from ...golden.files.text import read_text
-from ...golden.support.output import holds_data, locked, write_file
 
 
 def holds_jobs(text: str, format: str) -> bool:

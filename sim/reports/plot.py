@@ -17,9 +17,9 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from scipy.cluster.hierarchy import DisjointSet
 
+from ...base.output import write_file
 from ...golden import BUILT_IN_CODES, BUILT_IN_RULES, InputError, load_code, load_rules
-from ...golden.files.rules import parse_rules
-from ...golden.support.output import write_file
+from ...golden.rule_files import parse_rules
 from .estimates import Estimate
 from .points import Point
 from .row_hashes import short_hash

@@ -15,17 +15,10 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any, Self
 
+from ...base.output import cannot_write, has_content, holds_data, is_stream, locked, write_file
+from ...formats.text import read_text
 from ...golden import BUILT_IN_RULES, InputError, load_rules
 from ...golden.catalogue import AUTO
-from ...golden.files.text import read_text
-from ...golden.support.output import (
-    cannot_write,
-    has_content,
-    holds_data,
-    is_stream,
-    locked,
-    write_file,
-)
 from .counts import COUNT_NAMES, Counts
 from .row_hashes import Identified, curve_hash, task_hash
 

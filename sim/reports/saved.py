@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from pathlib import Path
 
-from ...golden.files.text import read_text
+from ...formats.text import read_text
 from .estimates import Estimate, estimates_of
 from .estimates_file import FORMAT, records_of
 from .job_file import holds_jobs

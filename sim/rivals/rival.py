@@ -4,9 +4,9 @@ import dataclasses
 from dataclasses import dataclass
 from pathlib import Path
 
+from ...formats.rules import check_iterations
 from ...golden import Code, InputError, load_code
 from ...golden.channel import BSC
-from ...golden.files.rules import check_iterations
 from ...golden.spec import DEFAULT_ITERATIONS
 
 # exp() of this is still a normal double. It bounds the sum of a column's BP messages.

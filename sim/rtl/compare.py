@@ -6,16 +6,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...base.progress import Progress, silent
+from ...base.seeds import check_seed
+from ...base.threads import Threads
 from ...gen import Design
 from ...gen.design import core_source
 from ...gen.model import with_syndromes
 from ...golden import Decoded, Encoder, InputError
 from ...golden.channel import BSC
 from ...golden.decoder import as_returned, decode_whole, run_engine
-from ...golden.support.progress import Progress, silent
-from ...golden.support.seeds import check_seed
 from ...golden.words import format_word
-from ..kernels.threads import Threads
 from ..reports.counts import Counts
 from .compiled import build_driver
 from .launch import check_simulator

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from ...base.processes import ToolFailure, run_tool
+from ...base.progress import Progress, silent
 from ...gen.design import CoreSource
-from ...gen.tools.processes import ToolFailure, run_tool
-from ...golden.support.progress import Progress, silent
 from ...golden.words import Bits
 from .frames import CoreFault, to_bytes
 from .verilator import build_simulator

@@ -13,12 +13,12 @@ from xml.etree import ElementTree
 
 import numpy as np
 
+from ...base.output import write_file
+from ...base.processes import Environment, ToolFailure, explain_failure, run_tool
+from ...base.progress import Progress, silent
 from ...gen.design import CoreSource
 from ...gen.emit.manifest import format_manifest
-from ...gen.tools.processes import Environment, ToolFailure, explain_failure, run_tool
 from ...golden import InputError, ToolError
-from ...golden.support.output import write_file
-from ...golden.support.progress import Progress, silent
 from .verilator import build_simulator
 
 SIMULATORS = ("icarus", "verilator")

@@ -12,9 +12,9 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
+from ...base.progress import Progress, silent
 from ...golden import Code, DecoderSpec
 from ...golden.code import Indices
-from ...golden.support.progress import Progress, silent
 from ...golden.words import Bits
 from ..fast.decoder import FastRunner
 from ..kernels.patterns import Patterns

@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ...base.processes import work_folder
+from ...base.progress import Progress, silent
+from ...base.seeds import check_seed
 from ...gen import CoreConfig, Design
 from ...gen.design import CoreSource, core_source
 from ...gen.model import Answers, answers
-from ...gen.tools.processes import work_folder
 from ...golden import InputError
 from ...golden.decoder import as_targets
-from ...golden.support.progress import Progress, silent
-from ...golden.support.seeds import check_seed
 from ...golden.words import Bits, as_words
 from .compiled import stream_compiled
 from .frames import CoreFault, Encoded, Streamed, as_decoded, parse_output

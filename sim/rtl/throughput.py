@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...base.progress import Progress, silent
 from ...gen import Design
 from ...golden import Encoder
-from ...golden.support.progress import Progress, silent
 from .compare import compare
 from .frames import CoreFault
 from .stream import stream_encoder

@@ -10,13 +10,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ...base.processes import work_folder
+from ...base.progress import Progress, silent
+from ...base.seeds import check_seed
+from ...formats.words import parse_words
 from ...gen import Design
 from ...gen.design import CoreSource, core_source
-from ...gen.tools.processes import work_folder
 from ...golden import InputError
-from ...golden.files.words import parse_words
-from ...golden.support.progress import Progress, silent
-from ...golden.support.seeds import check_seed
 from .coverage import Coverage, PassedFrame, measure_coverage
 from .launch import Event, check_simulator, run_bench
 from .loop_back import looped_back

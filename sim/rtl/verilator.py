@@ -10,12 +10,12 @@ import tempfile
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from ...gen.tools.processes import package_folder, run_tool, work_folder
+from ...base.cache import cache_path, find_cached, store_cached
+from ...base.output import write_files
+from ...base.processes import package_folder, run_tool, work_folder
+from ...base.progress import Progress, silent
+from ...base.threads import usable_cores
 from ...golden import ToolError
-from ...golden.support.cache import cache_path, find_cached, store_cached
-from ...golden.support.output import write_files
-from ...golden.support.progress import Progress, silent
-from ..kernels.threads import usable_cores
 
 # Small functions at -O1 compile in seconds, and run nearly as fast as anything slower to build.
 _VERILATE = ["--cc", "--exe", "--prefix", "Vtop", "-Mdir", "obj", "--timescale", "1ns/1ps"]

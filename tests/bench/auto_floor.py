@@ -14,10 +14,10 @@ from pathlib import Path
 import numpy as np
 
 from faid.design.auto.choice import choose_rules
+from faid.design.auto.climb import best_rule
 from faid.design.auto.first import below
 from faid.golden import Code, DecoderSpec, load_code
-from faid.golden.evolution.auto import best_rule
-from faid.golden.evolution.degrees import Degrees
+from faid.golden.analysis.degrees import Degrees
 from faid.sim.fast import simulate
 from faid.sim.fer import Limits
 from faid.sim.floor import FloorTask, estimate

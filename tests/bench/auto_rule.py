@@ -8,10 +8,10 @@ import sys
 import time
 from pathlib import Path
 
+from faid.design.auto.climb import best_rule
 from faid.design.auto.first import first_rule
 from faid.golden import DecoderSpec, SumRule, load_code
-from faid.golden.evolution.auto import best_rule
-from faid.golden.evolution.degrees import Degrees
+from faid.golden.analysis.degrees import Degrees
 from faid.sim.fer import Limits, Task, load_decoder, measure
 from faid.sim.results import ResultsFile
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from faid.cli.display import print_table
 from faid.golden import Code, load_code
-from faid.golden.files.matrices.writing import write_code
+from faid.golden.code_files import write_code
 
 PUBLISHED = Path(__file__).parents[3] / "shared" / "codes" / "3x25x480.txt"
 

@@ -3,10 +3,10 @@
 import sys
 from pathlib import Path
 
+from faid.base.processes import work_folder
 from faid.cli.display import print_table
 from faid.gen.synth.targets import TARGETS
 from faid.gen.synth.yowasp import map_to_cells
-from faid.gen.tools.processes import work_folder
 from faid.gen.units.variable_node import VariableNode
 from faid.golden import DecoderSpec, SumRule, load_rules
 

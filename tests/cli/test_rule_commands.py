@@ -4,7 +4,7 @@ import pytest
 
 from faid.design.rules.evolution import code_threshold
 from faid.golden import load_rules
-from faid.golden.files.matrices.writing import write_code
+from faid.golden.code_files import write_code
 from support import random_code, small_qc_code
 
 LIGHT = random_code(60, 30, seed=1, weights=[1, 2])

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from faid.golden import Rule
-from faid.golden.files.rules import format_rules
+from faid.golden.rule_files import format_rules
 from support import SUM_RULE, VECTORS
 
 MIXED = "--code", VECTORS / "mixed.qc"

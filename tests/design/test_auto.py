@@ -5,13 +5,13 @@ import pytest
 
 from faid.design import auto
 from faid.design.auto import choice
+from faid.design.auto.climb import best_rule
 from faid.design.auto.failures import failing_words, strata_of, thinned
 from faid.design.auto.first import first_rule
 from faid.golden import Code, DecoderSpec, InputError, decode, load_code, load_rules
+from faid.golden.analysis.degrees import Degrees
 from faid.golden.channel import BSC
-from faid.golden.evolution.auto import best_rule
-from faid.golden.evolution.degrees import Degrees
-from faid.golden.files.rules import parse_rules
+from faid.golden.rule_files import parse_rules
 from faid.sim import fast
 from faid.sim.decoders import engine_for
 from faid.sim.floor.oracle import FailureOracle

@@ -4,8 +4,8 @@ import pytest
 from faid.design.diversity import breeding, cover, diversify, moves
 from faid.design.diversity.swapping import Swapper
 from faid.design.rules.decisions import decides_one
+from faid.formats.words import parse_words
 from faid.golden import DecoderSpec, Rule, SumRule, load_rules
-from faid.golden.files.words import parse_words
 from faid.sim import fast
 from faid.sim.guarantee import guarantee, guarantee_up_to
 from support import VECTORS, random_sum_rules, small_qc_code

@@ -7,7 +7,7 @@ from faid.design.rules.evolution import TableNodes, code_threshold, threshold
 from faid.design.rules.linear import linear_form
 from faid.design.rules.partitions import all_tables
 from faid.golden import InputError, Rule, SumRule, load_rules
-from faid.golden.evolution.density import converges
+from faid.golden.analysis.density import converges
 from support import SUM_RULE, random_code
 
 

@@ -13,8 +13,8 @@ from faid.gen.folded import check_bank, folding
 from faid.gen.folded.corrections import CorrectionCounter
 from faid.gen.folded.datapath import Datapath
 from faid.gen.parallelism import parallelisms
+from faid.gen.samples import graded_words
 from faid.golden import Code, DecoderSpec, Encoder, decode, load_code, load_rules
-from faid.golden.support.samples import graded_words
 from faid.sim import stream, verify
 from faid.sim.rtl.verify import SCENARIOS
 from support import (

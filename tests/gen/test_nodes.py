@@ -4,7 +4,7 @@ import pytest
 from faid.gen.units.check_node import CheckNode
 from faid.gen.units.variable_node import VariableNode
 from faid.golden import load_rules
-from faid.golden.files.rules import format_rules
+from faid.golden.rule_files import format_rules
 from faid.sim.rtl.launch import run_cocotb
 from support import ODD_RULES, SUM_RULE, VECTOR_RULES, random_sum_rules, unit_verilog
 

@@ -5,10 +5,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from faid.formats import recovery
+from faid.formats.encoded import to_bytes, to_payloads
+from faid.formats.recovery import FrameState, Recovery
 from faid.golden import InputError
-from faid.golden.files import recovery
-from faid.golden.files.encoded import to_bytes, to_payloads
-from faid.golden.files.recovery import FrameState, Recovery
 
 # A frame here is its payload, then a byte that says how the decoder is to treat it.
 GOOD, FAILS, FAILS_AND_GARBLES = 0, 1, 2

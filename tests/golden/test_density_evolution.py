@@ -3,11 +3,11 @@ import itertools
 import numpy as np
 import pytest
 
+from faid.design.auto.climb import best_rule
 from faid.golden import Code, DecoderSpec, SumRule, decode, load_code
+from faid.golden.analysis.degrees import Degrees
+from faid.golden.analysis.density import CheckNodes, SumNodes, converges
 from faid.golden.decoder import check_update, decide, variable_update
-from faid.golden.evolution.auto import best_rule
-from faid.golden.evolution.degrees import Degrees
-from faid.golden.evolution.density import CheckNodes, SumNodes, converges
 from support import SUM_RULE, random_code, random_sum_rules
 
 LIGHT_RULE = SumRule(weights=(3, 7, 12), thresholds=(3, 7, 10), channel_weight=4)

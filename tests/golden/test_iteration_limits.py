@@ -9,7 +9,7 @@ import pytest
 from faid.cli.options import DesignOptions
 from faid.design import auto
 from faid.golden import DecoderSpec, InputError, format_rules
-from faid.golden.files.rules import parse_rule_set
+from faid.golden.rule_files import parse_rule_set
 from faid.sim.fer import Task
 from support import ROOT, SUM_RULE, VECTORS
 

@@ -7,12 +7,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
+from faid.formats.reading import read_matrix_file
+from faid.formats.source import FORMATS
+from faid.formats.text import decode_text
+from faid.formats.words import parse_words
 from faid.golden import Code, InputError, load_code, load_rules, write_code
-from faid.golden.files.reading import read_matrix_file
-from faid.golden.files.rules import format_rules, parse_rules
-from faid.golden.files.source import FORMATS
-from faid.golden.files.text import decode_text
-from faid.golden.files.words import parse_words
+from faid.golden.rule_files import format_rules, parse_rules
 from support.matrix_dialects import BARE, EXPONENTS, SIZED, random_blocks
 from support.matrix_samples import IRREGULAR, SAVES, TEXTS, alist, lines
 

@@ -1,7 +1,7 @@
 import pytest
 
+from faid.base.output import write_files
 from faid.golden import InputError
-from faid.golden.support.output import write_files
 
 
 def test_a_failure_leaves_the_old_files_and_nothing_else(tmp_path):

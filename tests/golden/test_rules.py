@@ -1,7 +1,7 @@
 import pytest
 
 from faid.golden import BUILT_IN_RULES, DecoderSpec, InputError, Rule, SumRule, load_rules
-from faid.golden.files.rules import format_rules, parse_rules
+from faid.golden.rule_files import format_rules, parse_rules
 from support import SUM_RULE
 
 THREE_LEVELS = "-1 -1 0\n-1 -1 0\n0 0 1\n"

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 import scipy.sparse
 
+from faid.formats.sparse import MAX_SIZE
 from faid.golden import Code, InputError, load_code
 from faid.golden.analysis import gf2, graph
 from faid.golden.analysis.survey import describe_code, sketch_matrix
-from faid.golden.files.sparse import MAX_SIZE
 
 
 def plain_girth(h):

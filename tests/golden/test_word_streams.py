@@ -3,9 +3,9 @@ import io
 import numpy as np
 import pytest
 
+from faid.formats import text
+from faid.formats.words import join_words, parse_word_blocks
 from faid.golden import InputError
-from faid.golden.files import text
-from faid.golden.files.words import join_words, parse_word_blocks
 from faid.golden.words import format_word
 
 WORDS = np.random.default_rng(1).integers(0, 2, (9, 12), dtype=np.uint8)

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
+from faid.base.output import write_file
 from faid.gen import CoreConfig, generate
 from faid.gen.design import core_source
 from faid.gen.emit.manifest import format_manifest
-from faid.golden.support.output import write_file
 from support import ROOT
 
 design_of = cache(generate)

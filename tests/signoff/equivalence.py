@@ -10,8 +10,8 @@ import re
 from collections import defaultdict
 from itertools import count
 
+from faid.base.output import write_file, write_files
 from faid.gen.synth.yowasp import run_yosys
-from faid.golden.support.output import write_file, write_files
 
 # Nothing here may take an x for a value of its choice, as most of Yosys's optimisations do.
 _TO_CELLS = (

@@ -5,11 +5,11 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
+from faid.base.processes import package_folder
 from faid.gen import CoreConfig
 from faid.gen.design import core_source
 from faid.gen.synth.targets import TARGETS
 from faid.gen.synth.yowasp import map_to_cells, run_yosys
-from faid.gen.tools.processes import package_folder
 
 from .check import Check
 from .faults import BENCH, SMALL_FOLDED, assert_passes

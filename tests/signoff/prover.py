@@ -10,8 +10,8 @@ from pathlib import Path
 
 import z3
 
+from faid.base.output import write_file, write_files
 from faid.gen.synth.yowasp import run_yosys
-from faid.golden.support.output import write_file, write_files
 
 SOURCES = ["tests/signoff/prover.py"]
 # Only so that a proof that no longer converges fails, rather than runs for ever.

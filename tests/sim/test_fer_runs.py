@@ -11,10 +11,11 @@ import time
 import numpy as np
 import pytest
 
+from faid.base import workers
 from faid.golden import Code, DecoderSpec, Encoder, InputError, ToolError, load_code
 from faid.golden.channel import BSC
 from faid.sim.decoders import engine_for
-from faid.sim.fer import FailureFile, Limits, Task, load_decoder, measure, workers
+from faid.sim.fer import FailureFile, Limits, Task, load_decoder, measure
 from faid.sim.fer.failures import trapping_sets
 from faid.sim.reports.results import ResultsFile, read_rows
 from faid.sim.rivals import RIVALS, Rival
@@ -158,7 +159,7 @@ def hide_faid():
 
 
 def change_faid():
-    sys.modules["faid.sim.fer.workers"]._release = lambda: "0.0.1"
+    sys.modules["faid.base.workers"]._release = lambda: "0.0.1"
 
 
 @pytest.mark.parametrize(("spoil", "cause"), [(hide_faid, "import faid"), (change_faid, "0.0.1")])
@@ -182,7 +183,7 @@ def test_a_worker_that_dies_as_the_run_starts_does_not_end_it():
     from distributed import Client
 
     with local_cluster(2) as cluster, Client(cluster) as client:
-        source = "import os, faid.sim.fer.workers as w; w._release = lambda: os._exit(1)"
+        source = "import os, faid.base.workers as w; w._release = lambda: os._exit(1)"
         client.run(exec, source, {}, workers=[cluster.workers[0].worker_address])
         limits = Limits(frames=5000)
         spread = counts([task()], limits, scheduler=cluster.scheduler_address)

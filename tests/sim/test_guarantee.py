@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from faid import golden
+from faid.formats.words import parse_words
 from faid.golden import Code, DecoderSpec, InputError, SumRule, load_code, load_rules
-from faid.golden.files.words import parse_words
 from faid.sim import fast, rivals
 from faid.sim.decoders import engine_for
 from faid.sim.guarantee import (

@@ -4,7 +4,7 @@ from types import SimpleNamespace
 import pytest
 
 from faid.golden import DecoderSpec, InputError, load_rules
-from faid.golden.files.rules import parse_rules
+from faid.golden.rule_files import parse_rules
 from faid.sim.reports.counts import Counts
 from faid.sim.reports.points import points_of
 from faid.sim.reports.results import ResultsFile, Row, read_rows

@@ -7,8 +7,8 @@ import pytest
 
 from faid.gen import CoreConfig, Design, generate
 from faid.golden import DecoderSpec, SumRule, decode
-from faid.golden.files.matrices.writing import write_code
-from faid.golden.files.rules import format_rules
+from faid.golden.code_files import write_code
+from faid.golden.rule_files import format_rules
 from faid.sim import verify
 from faid.sim.rtl.rule_words import find_rule_words
 from support import FAULTS, SUM_RULE

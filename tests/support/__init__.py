@@ -10,10 +10,10 @@ import pytest
 from amaranth import Module
 from amaranth.lib import wiring
 
+from faid.formats.words import parse_words
 from faid.gen import CoreConfig, Design, generate
 from faid.gen.emit.verilog import to_verilog
 from faid.golden import Code, Decoded, DecoderSpec, Rule, SumRule
-from faid.golden.files.words import parse_words
 
 ROOT = Path(__file__).parents[2]
 VECTORS = ROOT / "tests" / "vectors"

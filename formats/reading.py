@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from scipy.sparse import csr_array
 
-from ..support.errors import InputError
+from ..base.errors import InputError
 from . import alist, arrays, mtx, qc
 from .source import ALISTS, BINARY_FORMATS, FORMATS, Line, MatrixFile, Offer, Refusal, Source
 from .sparse import MAX_SIZE, are_equal, weights_of

@@ -5,9 +5,9 @@ from collections import Counter
 from dataclasses import dataclass
 from typing import Self
 
+from ...base.errors import InputError
 from ..code import Code
 from ..rule import MAX_COLUMN_WEIGHT, check_column_weights
-from ..support.errors import InputError
 
 WeightCounts = tuple[tuple[int, int], ...]
 

@@ -2,7 +2,7 @@
 
 import re
 
-from ...support.errors import InputError
+from ...base.errors import InputError
 from ..source import Line
 
 # Stands for a line break that continues its statement, so that lines can still be counted.

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
 
-from ..support.errors import InputError
+from ..base.errors import InputError
 from .text import integers, is_title, numbered_fields
 
 # Format 1 has tables alone, format 2 adds sum rules, and format 3 the iteration limit.

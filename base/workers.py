@@ -8,9 +8,9 @@ from concurrent.futures import CancelledError, Future
 from contextlib import AbstractContextManager, contextmanager
 from typing import Any, NamedTuple, cast
 
-from ...golden import FaidError, InputError, ToolError
-from ...golden.support.cache import source_digest
-from ..kernels.threads import Threads, check_jobs
+from .cache import source_digest
+from .errors import FaidError, InputError, ToolError
+from .threads import Threads, check_jobs
 
 _SECONDS_TO_CONNECT = 10
 _SAME_FAID = "install the same faid there as here"

@@ -4,8 +4,8 @@ import itertools
 from functools import lru_cache
 from typing import NamedTuple
 
-from ..rule import SumRule
-from .degrees import Degrees
+from ...golden.analysis.degrees import Degrees
+from ...golden.rule import SumRule
 from .merit import MeritRanker, RuleNumbers, Success, alpha_of
 
 # The L and T from which the search starts, by the greatest L3 that it may reach: 2, 3 or 4 bits.

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from ..support.errors import InputError
+from ..base.errors import InputError
 from .text import integers, is_title, is_unknown_row, numbered_fields
 
 _OTHER_BASE = re.compile(r"(0x|[0-9]*[bh])?[0-9a-fxz_]+", re.IGNORECASE)

@@ -5,12 +5,12 @@ from pathlib import Path
 
 import numpy as np
 
-from ...code import Code
-from ...support.errors import InputError
-from ...support.output import write_file
-from ..alist import alist_rows
-from ..arrays import npz_bytes
-from ..qc import qc_rows
+from ..base.errors import InputError
+from ..base.output import write_file
+from ..formats.alist import alist_rows
+from ..formats.arrays import npz_bytes
+from ..formats.qc import qc_rows
+from .code import Code
 
 WRITTEN_FORMATS = ("alist", "qc", "npz")
 

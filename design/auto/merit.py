@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .degrees import Degrees, WeightCounts, node_shares
-from .density import Floats, SumNodes, converges
+from ...golden.analysis.degrees import Degrees, WeightCounts, node_shares
+from ...golden.analysis.density import Floats, SumNodes, converges
 
 # L1, L2, L3, T1, T2, T3 and C.
 RuleNumbers = tuple[int, ...]

@@ -8,9 +8,9 @@ from typing import Any
 
 import platformdirs
 
-from ...golden.support.cache import cache_path, is_usable
-from ...golden.support.shortages import memory_limit
+from .cache import cache_path, is_usable
 from .processes import run_tool
+from .shortages import memory_limit
 
 # To do without bounds checks, Wasmtime reserves over 4 GiB of addresses, which ulimit -v forbids.
 _FRUGAL_WASMTIME = """import wasmtime

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple, SupportsInt
 import numpy as np
 from scipy.sparse import coo_array, csr_array
 
-from ..support.errors import InputError
+from ..base.errors import InputError
 from .sparse import Integers, binary_matrix, check_size
 
 Line = tuple[int, str]

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from ..rule import AnyRule, rule_from_fields
-from ..support.errors import InputError
-from .rule_text import check_iterations, read_rule_text, rule_text
+from ..base.errors import InputError
+from ..formats.rules import check_iterations, read_rule_text, rule_text
+from .rule import AnyRule, rule_from_fields
 
 
 class RuleSet(NamedTuple):

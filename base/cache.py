@@ -23,7 +23,7 @@ def cache_path(kind: str, *ingredients: str) -> Path:
 @functools.cache
 def source_digest(*folders: str) -> str:
     """A hash of the Python source in these folders of faid, whatever its line endings."""
-    digest, root = hashlib.sha256(), Path(__file__).parents[2]
+    digest, root = hashlib.sha256(), Path(__file__).parents[1]
     for folder in folders:
         for file in sorted((root / folder).rglob("[!.]*.py")):
             digest.update(b"\n".join(file.read_bytes().splitlines()))

@@ -12,7 +12,7 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from ..support.errors import InputError
+from ..base.errors import InputError
 
 BitRows = NDArray[np.uint8]
 

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import CancelledError, Future
 from typing import Any, Self, TypeVar
 
-from ...golden import InputError
+from .errors import InputError
 
 _MOST_JOBS = 1024
 _Result = TypeVar("_Result")

@@ -16,8 +16,8 @@ from typing import IO
 
 import psutil
 
-from ...golden import ToolError
-from ...golden.support.shortages import memory_limit, more_memory, shortage_in
+from .errors import ToolError
+from .shortages import memory_limit, more_memory, shortage_in
 
 # A value of None takes a variable out of the tool's environment.
 Environment = Mapping[str, str | None]

@@ -18,7 +18,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..support.errors import InputError
+from ..base.errors import InputError
 from .encoded import HEADER, MARK, TRAILER_BYTES, BitRows, as_bits, payload_bytes, to_bytes, trailer
 
 Flags = NDArray[np.bool_]

@@ -10,7 +10,7 @@ import unicodedata
 from collections.abc import Iterator
 from pathlib import Path
 
-from ..support.errors import InputError
+from ..base.errors import InputError
 
 MAX_FILE_BYTES = 1 << 28
 _BLOCK_BYTES, _LONGEST_LINE_BYTES = 1 << 20, 1 << 24

@@ -12,7 +12,7 @@ from typing import IO, Any, NamedTuple
 import numpy as np
 import scipy.sparse
 
-from ..support.errors import InputError
+from ..base.errors import InputError
 from .source import MatrixFile, Source
 from .sparse import binary_matrix
 from .text import MAX_FILE_BYTES

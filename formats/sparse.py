@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
-from ..support.errors import InputError
+from ..base.errors import InputError
 
 Integers = NDArray[np.integer]
 

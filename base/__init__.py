@@ -1,0 +1,1 @@
+"""What every layer shares, and nothing about decoding: errors, output, the cache and workers."""

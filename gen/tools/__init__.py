@@ -1,1 +1,0 @@
-"""Running outside programs."""

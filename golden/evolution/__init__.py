@@ -1,1 +1,0 @@
-"""Density evolution, and the rule that it chooses for a code."""

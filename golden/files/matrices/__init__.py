@@ -1,1 +1,0 @@
-"""Writing a code to a matrix file."""

@@ -1,1 +1,0 @@
-"""What every layer shares: errors, output, progress, seeds, test frames and the cache."""
