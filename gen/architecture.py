@@ -10,9 +10,9 @@ from typing import ClassVar
 
 from ..golden import Code
 from .config import CoreConfig
+from .stream.axis import DecoderPorts
 from .synth.estimate import Resources
 from .timing import Pipeline
-from .units.axis import DecoderPorts
 
 
 class Architecture(ABC):

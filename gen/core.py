@@ -8,7 +8,7 @@ from .encoder.plan import encoder_interface, plan_of
 from .folded.architecture import Folded
 from .limits import check_encoder_size, check_width
 from .parallel.architecture import Parallel
-from .units.axis import DecoderPorts, StreamPorts
+from .stream.axis import DecoderPorts, StreamPorts
 
 ARCHITECTURES: dict[str, type[Architecture]] = {each.name: each for each in (Parallel, Folded)}
 

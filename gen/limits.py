@@ -7,7 +7,7 @@ import numpy as np
 
 from ..golden import Code, InputError
 from .config import MAX_WIDTH, CoreConfig
-from .parallelism import block_size
+from .folded.plan.parallelism import block_size
 
 MAX_ENCODER_CHECKS = 16_384
 MAX_DENSE_ENTRIES = 1 << 22

@@ -13,7 +13,7 @@ from ..design import Design
 from ..emit.companions import render
 from ..emit.verilog import to_verilog
 from ..interface import decoder_interface
-from ..units.axis import port_members
+from ..stream.axis import port_members
 from . import protocol
 from .boards import Board
 from .codewords import Codewords

@@ -10,11 +10,11 @@ from ...golden import Code, Encoder, InputError
 from ...golden.analysis.gf2 import MAX_ENTRIES
 from ...golden.words import Bits
 from ..config import CoreConfig
+from ..folded.plan.parallelism import block_size
 from ..interface import Interface, decoder_interface
 from ..model import answers, with_syndromes
-from ..parallelism import block_size
 from ..samples import graded_errors, graded_words, nearly_erased_words
-from ..units.axis import port_members
+from ..stream.axis import port_members
 
 DEFAULT_CLOCK_MHZ = 100.0
 _TESTBENCH_FRAMES = 24

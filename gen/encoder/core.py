@@ -7,9 +7,9 @@ from amaranth import Module
 from amaranth.lib import wiring
 
 from ..interface import Interface
-from ..units.axis import StreamPorts
-from ..units.framer import Framer
-from ..units.repacker import Places, Repacker
+from ..stream.axis import StreamPorts
+from ..stream.framer import Framer
+from ..stream.repacker import Places, Repacker
 from .plan import Plan
 from .solver import ParitySolver
 from .store import FrameStore

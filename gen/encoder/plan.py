@@ -18,9 +18,9 @@ from ...golden.analysis import gf2
 from ...golden.code import Indices
 from ...golden.words import Bits
 from ..config import CoreConfig
+from ..folded.plan.parallelism import block_size
 from ..interface import Interface
 from ..limits import MAX_DENSE_ENTRIES, check_parity_span
-from ..parallelism import block_size
 from ..units.linear import NOTHING, Moves
 
 # The most cycles that a frame spends in the pipeline, beside the steps that the plan counts.

@@ -8,15 +8,15 @@ from ...golden import Code, InputError
 from ..architecture import Architecture
 from ..config import CoreConfig
 from ..limits import check_limit, scaled_limit
-from ..parallelism import block_size, parallelisms, steps_of, useful_lanes
 from ..synth.estimate import Resources
 from ..timing import Pipeline
 from ..units.messages import message_bits
-from .accumulator import MOST_WORDS_IN_REGISTERS
 from .core import FoldedCore
-from .datapath import Cycles
-from .folding import Folding
-from .shifters import stages_for
+from .datapath.accumulator import MOST_WORDS_IN_REGISTERS
+from .datapath.pipeline import Cycles
+from .datapath.shifters import stages_for
+from .plan.folding import Folding
+from .plan.parallelism import block_size, parallelisms, steps_of, useful_lanes
 
 MAX_PARALLELISM = 2048
 MAX_BLOCK_COLUMNS = 32_768

@@ -12,17 +12,17 @@ import numpy as np
 from amaranth import Module
 from amaranth.lib import wiring
 
-from ..units.axis import DecoderPorts
-from ..units.framer import Framer
-from ..units.repacker import Places, Repacker
-from .corrections import CorrectionCounter
-from .datapath import Datapath
-from .dispatcher import Dispatcher
-from .folding import Folding
-from .loader import Loader
-from .slots import Slots
-from .syndrome_appender import SyndromeAppender
-from .unloader import Unloader
+from ..stream.axis import DecoderPorts
+from ..stream.framer import Framer
+from ..stream.repacker import Places, Repacker
+from .control.dispatcher import Dispatcher
+from .control.slots import Slots
+from .datapath.corrections import CorrectionCounter
+from .datapath.pipeline import Datapath
+from .io.loader import Loader
+from .io.syndrome_appender import SyndromeAppender
+from .io.unloader import Unloader
+from .plan.folding import Folding
 
 
 class FoldedCore(DecoderPorts):

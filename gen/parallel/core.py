@@ -4,7 +4,7 @@ from typing import Any
 
 from amaranth import Module
 
-from ..units.axis import DecoderPorts
+from ..stream.axis import DecoderPorts
 from ..units.linear import picked
 from .queue import FrameQueue
 from .receiver import Receiver

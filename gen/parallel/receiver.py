@@ -6,7 +6,7 @@ from amaranth import Cat, Module, Mux, Signal, Value
 from amaranth.lib.wiring import In, Out
 
 from ..config import CoreConfig
-from ..units.erased import ZeroCounter
+from ..stream.erased import ZeroCounter
 from ..units.registers import delayed, delayed_any, history, named
 from ..units.unit import Unit
 

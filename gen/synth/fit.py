@@ -3,7 +3,7 @@
 from ...golden import InputError
 from ..config import CoreConfig
 from ..folded.architecture import Folded
-from ..parallelism import steps_of
+from ..folded.plan.parallelism import steps_of
 from .estimate import estimate_size
 from .targets import TARGETS, Device, Size, find_target
 

@@ -14,7 +14,7 @@ from ..design import Design, core_source
 from ..emit.companions import DEFAULT_CLOCK_MHZ, check_clock, render
 from ..emit.seal import write_flow_files
 from ..interface import Interface
-from ..units.axis import port_members
+from ..stream.axis import port_members
 from .fit import check_fit, require_fit
 from .targets import Size, find_target
 from .yowasp import cells_packed, map_to_cells, place_and_route

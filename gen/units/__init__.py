@@ -1,1 +1,1 @@
-"""The parts that the cores are built from: node units, RAM, registers and AXI4-Stream."""
+"""The parts that the cores are built from: node units, RAMs, tables and registers."""

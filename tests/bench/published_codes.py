@@ -11,7 +11,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from faid.gen.parallelism import parallelisms
+from faid.gen.folded.plan.parallelism import parallelisms
 from faid.golden.catalogue import load_matrix_file
 
 PUBLISHED = Path(__file__).parents[3] / "shared" / "codes"

@@ -16,10 +16,10 @@ from faid.gen.emit.manifest import format_manifest, parse_manifest
 from faid.gen.encoder.plan import Plan
 from faid.gen.interface import decoder_interface
 from faid.gen.limits import is_quick
+from faid.gen.stream.axis import DecoderPorts
 from faid.gen.synth.estimate import Resources, estimate_size
 from faid.gen.synth.targets import TARGETS
 from faid.gen.timing import Pipeline, expected_cycles
-from faid.gen.units.axis import DecoderPorts
 from faid.golden import DecoderSpec, InputError
 from support import ROOT
 

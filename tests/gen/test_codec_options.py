@@ -13,9 +13,9 @@ from signoff.integration import CODECS
 
 from faid.gen import CoreConfig, generate, load_design
 from faid.gen.emit.manifest import format_manifest, parse_manifest
-from faid.gen.folded.folding import Folding
+from faid.gen.folded.plan.folding import Folding
+from faid.gen.folded.plan.parallelism import parallelisms
 from faid.gen.model import with_syndromes
-from faid.gen.parallelism import parallelisms
 from faid.golden import Code, DecoderSpec, Encoder, InputError, bsc, decode
 from faid.sim import compare, stream, verify
 from faid.sim.board import virtual_board

@@ -7,7 +7,7 @@ from faid.gen.design import generate_encoder
 from faid.gen.emit.verilog import to_rtlil
 from faid.gen.encoder import sparse
 from faid.gen.encoder.plan import plan_of
-from faid.gen.parallelism import parallelisms
+from faid.gen.folded.plan.parallelism import parallelisms
 from faid.gen.units import linear
 from faid.golden import Code, DecoderSpec, Encoder, InputError, load_code
 from faid.sim import stream_encoder, verify

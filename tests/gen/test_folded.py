@@ -9,10 +9,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from faid.gen import CoreConfig, generate
-from faid.gen.folded import check_bank, folding
-from faid.gen.folded.corrections import CorrectionCounter
-from faid.gen.folded.datapath import Datapath
-from faid.gen.parallelism import parallelisms
+from faid.gen.folded.datapath import check_bank
+from faid.gen.folded.datapath.corrections import CorrectionCounter
+from faid.gen.folded.datapath.pipeline import Datapath
+from faid.gen.folded.plan import folding
+from faid.gen.folded.plan.parallelism import parallelisms
 from faid.gen.samples import graded_words
 from faid.golden import Code, DecoderSpec, Encoder, decode, load_code, load_rules
 from faid.sim import stream, verify

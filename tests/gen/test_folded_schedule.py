@@ -8,10 +8,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from faid.gen import CoreConfig
-from faid.gen.folded.folding import Folding
-from faid.gen.folded.layout import BlockLayout
-from faid.gen.folded.schedule import UPDATE_STEPS, decoding_schedule, loading_schedule
-from faid.gen.parallelism import parallelisms
+from faid.gen.folded.plan.folding import Folding
+from faid.gen.folded.plan.layout import BlockLayout
+from faid.gen.folded.plan.parallelism import parallelisms
+from faid.gen.folded.plan.schedule import UPDATE_STEPS, decoding_schedule, loading_schedule
 from faid.gen.units.linear import NOTHING
 from faid.golden import Code, DecoderSpec, InputError, load_code
 from support import random_code

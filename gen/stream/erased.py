@@ -5,8 +5,8 @@ from amaranth.lib.wiring import In, Out
 
 from ..config import CoreConfig
 from ..interface import Interface
-from .registers import COUNTING_LATENCY, count_ones, history, named
-from .unit import Unit
+from ..units.registers import COUNTING_LATENCY, count_ones, history, named
+from ..units.unit import Unit
 
 
 class ZeroCounter(Unit):

@@ -6,15 +6,15 @@ from amaranth import Cat, Module, Mux, Signal, Value
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from ..config import CoreConfig
-from ..units.ram import advanced, stored
-from ..units.registers import delayed
-from ..units.unit import Unit
-from .addresses import short_word_flag
-from .folding import Folding
-from .gearbox import Gearbox, connect_transposed
-from .latency_buffer import LatencyBuffer
-from .links import column_writes
+from ...config import CoreConfig
+from ...stream.gearbox import Gearbox, connect_transposed
+from ...stream.latency_buffer import LatencyBuffer
+from ...units.ram import advanced, stored
+from ...units.registers import delayed
+from ...units.unit import Unit
+from ..control.addresses import short_word_flag
+from ..control.links import column_writes
+from ..plan.folding import Folding
 
 
 class Unloader(Unit):

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from amaranth import Cat, Const, Module, Mux, Value
 
-from ..units.registers import named
+from ...units.registers import named
 
 
 def planes_of(value: Value, lanes: int) -> list[Value]:

@@ -6,8 +6,8 @@ from amaranth import Module, Mux, Signal
 from amaranth.lib import stream
 from amaranth.lib.wiring import In, Out
 
-from .registers import delayed
-from .unit import Unit
+from ..units.registers import delayed
+from ..units.unit import Unit
 
 
 class Framer(Unit):

@@ -6,13 +6,14 @@ from amaranth import Cat, Const, Module, Mux, Value
 from amaranth.lib import data
 from amaranth.lib.wiring import In, Out
 
-from ..config import CoreConfig
-from ..units.ram import STORED_LATENCY, stored
-from ..units.registers import delayed, delayed_any, history, named
-from ..units.unit import Unit
+from ...config import CoreConfig
+from ...units.ram import STORED_LATENCY, stored
+from ...units.registers import delayed, delayed_any, history, named
+from ...units.unit import Unit
+from ..control.links import check_writes, job_layout
+from ..control.sequencer import visit_layout
+from ..plan.folding import Folding
 from .accumulator import ACCUMULATOR_LATENCY, accumulate
-from .folding import Folding
-from .links import check_writes, job_layout
 from .partials import Partials
 from .planes import (
     choose,
@@ -27,7 +28,6 @@ from .planes import (
     unless,
     without_spare_lane,
 )
-from .sequencer import visit_layout
 
 # Each slice of a bank has its own copy of the controls, which cannot reach far in one cycle.
 _MOST_LANES_IN_A_SLICE = 48

@@ -1,6 +1,6 @@
 """The values of P that a folded core can have, and the cycles of an iteration with each."""
 
-from ..golden import Code
+from ....golden import Code
 
 
 def block_size(code: Code) -> int:

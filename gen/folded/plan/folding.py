@@ -9,11 +9,11 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from ...golden import Code
-from ...golden.code import Indices
-from ..config import CoreConfig
-from ..parallelism import block_size, steps_of, useful_lanes
+from ....golden import Code
+from ....golden.code import Indices
+from ...config import CoreConfig
 from .layout import BlockLayout
+from .parallelism import block_size, steps_of, useful_lanes
 
 _COLOURING_ROUNDS = 100
 # The widest gearbox whose data keeps up with its handshake, and the widest that shifts a block.

@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 from amaranth import Const, Module, Mux, Signal, Value
 
-from ..units.ram import Ram, WriteThroughRam
-from ..units.registers import delayed, history, named
+from ...units.ram import Ram, WriteThroughRam
+from ...units.registers import delayed, history, named
 
 ACCUMULATOR_LATENCY = 2
 # One LUT chooses between two words and the start, which is less than any RAM takes.

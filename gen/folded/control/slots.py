@@ -5,9 +5,9 @@ from typing import Any
 from amaranth import Array, Cat, Module, Signal, Value
 from amaranth.lib.wiring import In, Out
 
-from ..config import CoreConfig
-from ..units.registers import counter, named
-from ..units.unit import Unit
+from ...config import CoreConfig
+from ...units.registers import counter, named
+from ...units.unit import Unit
 
 
 class _FrameRecord:

@@ -5,8 +5,8 @@ from typing import Any
 
 from amaranth import Cat, Const, Module, Mux, Value
 
-from ..units.registers import delayed, named
-from .folding import Folding
+from ...units.registers import delayed, named
+from ..plan.folding import Folding
 from .planes import unless
 
 # Combines two values, and starts the name of any wire that it needs with the string.

@@ -8,11 +8,11 @@ from amaranth.lib import stream
 from amaranth.lib.wiring import In, Out
 
 from ...golden.code import Indices
+from ..units.linear import Moves, Switchboard
+from ..units.registers import named
+from ..units.timetable import Marks, Timetable
+from ..units.unit import Unit
 from .axis import SkidBuffer
-from .linear import Moves, Switchboard
-from .registers import named
-from .timetable import Marks, Timetable
-from .unit import Unit
 
 
 class Places(NamedTuple):

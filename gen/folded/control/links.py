@@ -3,9 +3,9 @@
 from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
-from ..config import CoreConfig
-from .folding import Folding
-from .layout import BlockLayout
+from ...config import CoreConfig
+from ..plan.folding import Folding
+from ..plan.layout import BlockLayout
 
 
 def job_layout(config: CoreConfig) -> data.StructLayout:

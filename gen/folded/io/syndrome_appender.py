@@ -4,12 +4,12 @@ from amaranth import Module, Mux, Signal
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from ..interface import Interface
-from ..units.framer import Framer
-from ..units.ram import advanced, stored
-from ..units.registers import named
-from ..units.timetable import Timetable
-from ..units.unit import Unit
+from ...interface import Interface
+from ...stream.framer import Framer
+from ...units.ram import advanced, stored
+from ...units.registers import named
+from ...units.timetable import Timetable
+from ...units.unit import Unit
 
 
 class SyndromeAppender(Unit):

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...golden.code import Indices
-from ..units.linear import NOTHING
+from ....golden.code import Indices
+from ...units.linear import NOTHING
 
 
 class Shift(NamedTuple):

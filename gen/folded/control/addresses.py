@@ -4,10 +4,10 @@ from collections.abc import Callable, Hashable, Sequence
 
 from amaranth import Array, Const, Module, Mux, Signal, Value
 
-from ..units.registers import delayed, named
-from ..units.table import look_up
-from .layout import BlockLayout, Shift
-from .schedule import Scan
+from ...units.registers import delayed, named
+from ...units.table import look_up
+from ..plan.layout import BlockLayout, Shift
+from ..plan.schedule import Scan
 
 ADDRESS_LATENCY = 3
 # Some tools refuse a long constant, so a long table is cut into pages.

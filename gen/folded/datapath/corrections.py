@@ -3,12 +3,12 @@
 from amaranth import Module, Mux, Signal
 from amaranth.lib.wiring import In, Out
 
-from ..config import CoreConfig
-from ..units.registers import COUNTING_LATENCY, count_ones, delayed, history
-from ..units.timetable import Timetable
-from ..units.unit import Unit
-from .folding import Folding
-from .links import column_writes
+from ...config import CoreConfig
+from ...units.registers import COUNTING_LATENCY, count_ones, delayed, history
+from ...units.timetable import Timetable
+from ...units.unit import Unit
+from ..control.links import column_writes
+from ..plan.folding import Folding
 
 
 class CorrectionCounter(Unit):

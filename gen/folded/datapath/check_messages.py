@@ -8,9 +8,9 @@ from typing import Any
 from amaranth import Array, Cat, Const, Module, Mux, Value
 from amaranth.lib import data
 
-from ...golden.rule import AnyRule
-from ..units.messages import message_bits
-from ..units.registers import delayed, named
+from ....golden.rule import AnyRule
+from ...units.messages import message_bits
+from ...units.registers import delayed, named
 from .planes import choose, gated, in_every_lane, planes_of, unless
 
 

@@ -6,19 +6,19 @@ from amaranth import Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from ..config import CoreConfig
-from ..units.registers import counter, delayed, delayed_any, history
-from ..units.unit import Unit
-from .accumulator import ACCUMULATOR_LATENCY, accumulate, none_in_pass
-from .addresses import short_word_flag
-from .folding import Folding
-from .gearbox import Gearbox, connect_transposed
-from .links import check_writes, column_writes
-from .planes import unless, without_spare_lane
-from .routing import combining_latency, or_merged, to_bank, visit_to, visits
-from .schedule import loading_schedule
-from .sequencer import Sequencer, step_layout
-from .shifters import shifted, stages_for
+from ...config import CoreConfig
+from ...stream.gearbox import Gearbox, connect_transposed
+from ...units.registers import counter, delayed, delayed_any, history
+from ...units.unit import Unit
+from ..control.addresses import short_word_flag
+from ..control.links import check_writes, column_writes
+from ..control.sequencer import Sequencer, step_layout
+from ..datapath.accumulator import ACCUMULATOR_LATENCY, accumulate, none_in_pass
+from ..datapath.planes import unless, without_spare_lane
+from ..datapath.routing import combining_latency, or_merged, to_bank, visit_to, visits
+from ..datapath.shifters import shifted, stages_for
+from ..plan.folding import Folding
+from ..plan.schedule import loading_schedule
 
 
 class Loader(Unit):

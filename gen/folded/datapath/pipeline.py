@@ -7,23 +7,23 @@ from typing import Any, NamedTuple
 from amaranth import Cat, Const, Module, Signal, Value
 from amaranth.lib.wiring import In, Out
 
-from ..config import CoreConfig
-from ..units.messages import message_bits
-from ..units.ram import STORED_LATENCY, stored
-from ..units.registers import delayed, history, named
-from ..units.unit import Unit
-from ..units.variable_node import VariableNode, variable_latency
+from ...config import CoreConfig
+from ...units.messages import message_bits
+from ...units.ram import STORED_LATENCY, stored
+from ...units.registers import delayed, history, named
+from ...units.unit import Unit
+from ...units.variable_node import VariableNode, variable_latency
+from ..control.links import check_writes, column_writes, job_layout, passes_signature
+from ..control.sequencer import Sequencer, step_layout
+from ..plan.folding import Folding
+from ..plan.layout import Shift
+from ..plan.schedule import decoding_schedule
 from .accumulator import none_in_pass
 from .check_bank import UPDATE_LATENCY, CheckBank, bank_slices, read_latency
 from .check_messages import c2v_messages, c2v_mode
-from .folding import Folding
-from .layout import Shift
-from .links import check_writes, column_writes, job_layout, passes_signature
 from .partials import Partials
 from .planes import side_by_side, some_lanes, unless, without_spare_lane
 from .routing import combining_latency, or_merged, to_bank, to_socket, visit_to, visits
-from .schedule import decoding_schedule
-from .sequencer import Sequencer, step_layout
 from .shifters import shifted, stages_for
 from .shortening import ShorteningMask
 

@@ -8,10 +8,10 @@ from amaranth.lib.wiring import In, Out
 
 from ..config import CoreConfig
 from ..interface import Interface, decoder_interface
+from ..units.registers import named
+from ..units.top import Port, TopModule
+from ..units.unit import Unit
 from .erased import OnesFiller, ZeroCounter
-from .registers import named
-from .top import Port, TopModule
-from .unit import Unit
 
 # Users may connect the Verilog's ports by position, so those that an option adds follow these.
 _RELEASED_ORDER = (

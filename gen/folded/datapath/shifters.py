@@ -5,9 +5,9 @@ from typing import Any, cast
 from amaranth import Cat, Module, Mux, Signal, Value
 from amaranth.lib.wiring import In, Out
 
-from ..units.registers import delayed, named
-from ..units.unit import Unit
-from .layout import BlockLayout, Shift
+from ...units.registers import delayed, named
+from ...units.unit import Unit
+from ..plan.layout import BlockLayout, Shift
 from .planes import planes_of
 
 # Two levels are one six-input LUT.

@@ -7,13 +7,13 @@ from amaranth import Module
 from amaranth.lib import data
 from amaranth.lib.wiring import In, Out
 
-from ..units.registers import delayed, history
-from ..units.unit import Unit
+from ...units.registers import delayed, history
+from ...units.unit import Unit
+from ..plan.folding import Folding
+from ..plan.layout import Shift
+from ..plan.schedule import Scan, Schedule, Visit
 from .addresses import ADDRESS_LATENCY, AddressGenerator
-from .folding import Folding
-from .layout import Shift
 from .links import shift_control_layout
-from .schedule import Scan, Schedule, Visit
 
 
 def _address_fields(folding: Folding, words: int) -> dict[str, Any]:

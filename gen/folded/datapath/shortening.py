@@ -9,13 +9,13 @@ from collections.abc import Sequence
 import numpy as np
 from amaranth import Array, Cat, Const, Module, Mux, Value
 
-from ...golden.rule import AnyRule
-from ..units.linear import NOTHING
-from ..units.registers import delayed, named
-from ..units.timetable import Marks, Timetable
-from .folding import Folding
+from ....golden.rule import AnyRule
+from ...units.linear import NOTHING
+from ...units.registers import delayed, named
+from ...units.timetable import Marks, Timetable
+from ..plan.folding import Folding
+from ..plan.schedule import Scan, Turn
 from .planes import choose, max_magnitude
-from .schedule import Scan, Turn
 
 
 class ShorteningMask:

@@ -1,0 +1,1 @@
+"""The folded core's control: which frame and which addresses each cycle works on."""

@@ -1,0 +1,1 @@
+"""The folded core's datapath: check state, shifters and variable nodes."""

@@ -1,0 +1,1 @@
+"""The folded core's input and output: loading words, and sending the decoded ones."""
