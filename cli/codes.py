@@ -39,7 +39,7 @@ def info(
 
     file = load_matrix_file(code, **options.given())
     if plot is not None:
-        from ..sim.reports.matrix_plot import plot_matrix
+        from ..sim.matrix_plot import plot_matrix
 
         check_outputs(Output(plot, kinds.IMAGE), reads=files_among(code), force=force)
         plot_matrix(file.code, plot)

@@ -14,7 +14,7 @@ from .rate_options import Decoders, Iterations, RateOptions
 from .rate_tables import as_dicts, print_points
 
 if TYPE_CHECKING:
-    from ..sim.reports.points import Point
+    from ..sim.points import Point
 
 app = Typer()
 
@@ -49,7 +49,7 @@ def fer(
     for each a,b.
     """
     from ..sim.fer import Limits, Task, measure
-    from ..sim.reports.results import ResultsFile
+    from ..sim.results.rows import ResultsFile
 
     alphas = dict.fromkeys(parse_alphas(alpha))
     limits = Limits(errors=errors, frames=frames, seconds=seconds)

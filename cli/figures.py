@@ -14,8 +14,8 @@ from .rate_options import Scheduler
 from .rate_tables import as_dicts, print_estimates, print_points, warnings_of
 
 if TYPE_CHECKING:
-    from ..sim.reports.estimates import Estimate
-    from ..sim.reports.points import Point
+    from ..sim.points import Point
+    from ..sim.results.estimates import Estimate
 
 app = Typer()
 
@@ -40,9 +40,9 @@ def plot(
 
     JSON keys: `points` as in faid fer, `estimates` as in faid floor, `warnings` and `plot`.
     """
-    from ..sim.reports.plot import plot_curves
-    from ..sim.reports.points import points_of
-    from ..sim.reports.saved import read_saved
+    from ..sim.plot import plot_curves
+    from ..sim.points import points_of
+    from ..sim.results.saved import read_saved
 
     check_outputs(Output(output, kinds.IMAGE), reads=files, force=force)
     rows, estimates = read_saved(files)

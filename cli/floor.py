@@ -57,7 +57,7 @@ def floor(
     from ..sim.fer import Limits
     from ..sim.floor import FloorTask, estimate
     from ..sim.floor.task import check_alphas
-    from ..sim.reports.estimates_file import EstimatesFile
+    from ..sim.results.estimates_file import EstimatesFile
 
     alphas = parse_alphas(alpha)
     is_limited = (errors, frames, seconds) != (None, None, None)

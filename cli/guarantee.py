@@ -75,7 +75,7 @@ def guarantee(
     from ..sim import guarantee as proof
     from ..sim.decoders import engine_for
     from ..sim.guarantee.bounds import check_sampling
-    from ..sim.reports.results import spell_sum_rules
+    from ..sim.results.rows import spell_sum_rules
 
     alphas = None if fer_at is None else parse_alphas(fer_at)
     words = kinds.words(options.load_code().n)

@@ -62,7 +62,7 @@ def _is_rules(path: Path) -> bool:
 
 
 def _is_results(path: Path) -> bool:
-    from ..sim.reports.results import is_results
+    from ..sim.results.rows import is_results
 
     return is_results(_head_text(path))
 
@@ -76,7 +76,7 @@ def _is_failures(path: Path) -> bool:
 
 def _jobs(name: str, format: str) -> FileKind:
     def recognises(path: Path) -> bool:
-        from ..sim.reports.job_file import holds_jobs
+        from ..sim.results.job_file import holds_jobs
 
         return holds_jobs(_head_text(path), format)
 

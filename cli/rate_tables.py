@@ -9,8 +9,8 @@ from .display import print_notes, print_table
 
 if TYPE_CHECKING:
     from ..design.tuning import Figure
-    from ..sim.reports.estimates import Estimate
-    from ..sim.reports.points import Point
+    from ..sim.points import Point
+    from ..sim.results.estimates import Estimate
 
     AnyPoints = Sequence[Point | Estimate]
 

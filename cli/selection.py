@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from ..design.rules.domination import CostFunction
     from ..design.rules.ranking import Trial
     from ..design.rules.selection import Candidate
-    from ..sim.reports.counts import Counts
+    from ..sim.results.counts import Counts
 
 app = Typer()
 
@@ -247,7 +247,7 @@ def _candidate_fields(candidate: "Candidate") -> dict[str, Any]:
 
 
 def _count_fields(counts: "Counts") -> dict[str, Any]:
-    from ..sim.reports.statistics import binomial_interval
+    from ..sim.results.statistics import binomial_interval
 
     low, high = binomial_interval(counts.errors, counts.frames)
     fer = counts.errors / counts.frames

@@ -44,10 +44,10 @@ def demo(
 ) -> None:
     """Generate the default core, simulate it in Icarus beside the golden model, and plot FER."""
     from .. import gen, sim
-    from ..sim.reports.counts import Counts
-    from ..sim.reports.plot import plot_curves
-    from ..sim.reports.points import points_of
-    from ..sim.reports.results import Row
+    from ..sim.plot import plot_curves
+    from ..sim.points import points_of
+    from ..sim.results.counts import Counts
+    from ..sim.results.rows import Row
 
     config, plot = gen.CoreConfig(), output / "fer.png"
     check_outputs(*kinds.design_files(output, config), Output(plot, kinds.IMAGE), force=force)
@@ -177,7 +177,7 @@ def compare(
     and `cycles`.
     """
     from ..sim import compare
-    from ..sim.reports.results import ResultsFile, Row
+    from ..sim.results.rows import ResultsFile, Row
     from ..sim.rtl.verilator import has_verilator
 
     alphas = parse_alphas(alpha)

@@ -42,7 +42,7 @@ def topologies(
     from ..design.trapping.topology import topologies_up_to
 
     if output is not None:
-        from ..sim.reports.plot import image_format
+        from ..sim.plot import image_format
 
         image_format(output)
         check_outputs(Output(output, kinds.IMAGE), force=force)

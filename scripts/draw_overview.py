@@ -5,9 +5,9 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
-from faid.sim.reports.plot import AnyPoint, save_figure
-from faid.sim.reports.points import points_of
-from faid.sim.reports.saved import read_saved
+from faid.sim.plot import AnyPoint, save_figure
+from faid.sim.points import points_of
+from faid.sim.results.saved import read_saved
 
 DOCS = Path(__file__).resolve().parent.parent / "docs"
 _CODE = "qc-5184"

@@ -14,7 +14,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from vcd.reader import TokenKind, tokenize
 
-from faid.sim.reports.plot import save_figure
+from faid.sim.plot import save_figure
 
 ROOT = Path(__file__).resolve().parent.parent
 Cycle = dict[str, int | None]

@@ -19,8 +19,8 @@ from ..golden.channel import BSC
 from ..golden.spec import DEFAULT_ITERATIONS
 from ..golden.words import Batch, Bits
 from .kernels.patterns import Patterns
-from .reports.counts import Counts, count_message_errors
-from .reports.row_hashes import Identified
+from .results.counts import Counts, count_message_errors
+from .results.row_hashes import Identified
 
 __all__ = ["Decoder"]
 

@@ -10,7 +10,7 @@ from matplotlib.collections import PolyCollection
 
 from ...golden import Rule, SumRule
 from ...golden.rule import AnyRule
-from ...sim.reports.plot import save_figure
+from ...sim.plot import save_figure
 from ..gallery import gallery
 from .partitions import plane_partition
 

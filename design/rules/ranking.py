@@ -10,8 +10,8 @@ from ...golden import Code, DecoderSpec, InputError, load_rules
 from ...golden.channel import check_alpha
 from ...golden.rule import AnyRule
 from ...sim.fast import simulate
-from ...sim.reports.counts import Counts
-from ...sim.reports.statistics import binomial_interval
+from ...sim.results.counts import Counts
+from ...sim.results.statistics import binomial_interval
 
 __all__ = ["Trial"]
 

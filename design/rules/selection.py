@@ -10,7 +10,7 @@ from ...base.progress import Progress, silent
 from ...base.seeds import check_seed
 from ...golden import InputError, Rule, load_rules
 from ...golden.rule import AnyRule
-from ...sim.reports.counts import Counts
+from ...sim.results.counts import Counts
 from ..trapping.topology import Topology, topologies
 from .domination import CostFunction
 from .partitions import Tables, distinct_tables, neighbour_tables

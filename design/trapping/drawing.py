@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from scipy.spatial.distance import cdist
 
-from ...sim.reports.plot import save_figure
+from ...sim.plot import save_figure
 from ..gallery import gallery
 from .topology import Topology
 

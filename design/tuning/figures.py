@@ -10,7 +10,7 @@ from ...sim.fer.run import FerRun, Limits
 from ...sim.fer.task import Task
 from ...sim.floor.run import FloorRun
 from ...sim.floor.task import FloorTask
-from ...sim.reports.points import Point
+from ...sim.points import Point
 
 _MOST_ERRORS, _FEWEST_ERRORS = 1000, 30
 _FRAMES_FOR_ITERATIONS = 10_000

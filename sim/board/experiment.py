@@ -9,7 +9,7 @@ from ...gen.board.noise import LANES_PER_GENERATOR
 from ...gen.board.tester import BoardParameters
 from ...golden import DecoderSpec, Encoder, decode
 from ...golden.words import Bits
-from ..reports.counts import Counts
+from ..results.counts import Counts
 from .noise import NoiseModel, Words, noise_table
 
 # Twice the bits of a generator's state, which they reach through its own linear steps.

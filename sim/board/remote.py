@@ -11,7 +11,7 @@ from ...gen.board.noise import DRAW_BITS, SEED_BITS
 from ...gen.board.protocol import VALUE_BITS, Command, Report
 from ...gen.board.tester import BoardParameters
 from ...golden import DecoderSpec, InputError
-from ..reports.counts import COUNT_NAMES, Counts
+from ..results.counts import COUNT_NAMES, Counts
 from ..rtl.frames import CoreFault
 from .experiment import Experiment
 from .link import ATTEMPTS, BoardError, Commands, SerialLink

@@ -13,9 +13,9 @@ from ...gen.board.protocol import format_identity
 from ...golden import DecoderSpec, InputError
 from ..fer import Limits
 from ..fer.run import counting_stage
-from ..reports.counts import COUNT_NAMES, Counts
-from ..reports.points import Point
-from ..reports.results import ResultsFile, Row, distinct
+from ..points import Point
+from ..results.counts import COUNT_NAMES, Counts
+from ..results.rows import ResultsFile, Row, distinct
 from ..rtl.frames import CoreFault
 from .experiment import Experiment
 from .link import check_link, open_link

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from ...golden import DecoderSpec, InputError
 from ...golden.channel import BSC
 from ..kernels.noise import channel_patterns, weight_patterns
-from ..reports.counts import Counts
+from ..results.counts import Counts
 from .decoder import FastRunner
 
 

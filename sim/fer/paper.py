@@ -10,12 +10,12 @@ from ...base.workers import Workers, start_workers
 from ...golden import DecoderSpec, InputError, load_code
 from ..floor.run import FloorRun
 from ..floor.task import FloorTask
-from ..reports.estimates import Estimate
-from ..reports.estimates_file import EstimatesFile
-from ..reports.plot import plot_curves
-from ..reports.points import Point, points_of
-from ..reports.results import ResultsFile
-from ..reports.saved import read_estimates
+from ..plot import plot_curves
+from ..points import Point, points_of
+from ..results.estimates import Estimate
+from ..results.estimates_file import EstimatesFile
+from ..results.rows import ResultsFile
+from ..results.saved import read_estimates
 from ..rivals import Rival
 from .run import FerRun, Limits
 from .task import Task, load_decoder

@@ -11,9 +11,9 @@ from dataclasses import dataclass
 from ...base.progress import Progress, silent
 from ...base.workers import Workers, start_workers
 from ...golden import InputError
-from ..reports.counts import Counts
-from ..reports.points import Point
-from ..reports.results import ResultsFile, distinct
+from ..points import Point
+from ..results.counts import Counts
+from ..results.rows import ResultsFile, distinct
 from .failures import FailureFile
 from .task import Task
 

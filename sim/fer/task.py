@@ -21,8 +21,8 @@ from ...golden.spec import DEFAULT_ITERATIONS
 from ..decoders import AnyDecoder, engine_for
 from ..engine import Engine
 from ..kernels.noise import channel_patterns
-from ..reports.counts import Counts
-from ..reports.results import Row
+from ..results.counts import Counts
+from ..results.rows import Row
 from ..rivals.rival import RIVALS, Rival, is_rival
 
 # Blocks start small, for runs that soon have their errors, and grow to the engine's `block_bits`.

@@ -5,8 +5,8 @@ the mean of the largest replicas, eight or more if there are as many, and `mean_
 reports/statistics.py gives its interval.
 """
 
-from ..reports.estimates import Estimate
-from ..reports.saved import read_estimates
+from ..results.estimates import Estimate
+from ..results.saved import read_estimates
 from .run import estimate
 from .task import FloorTask
 

@@ -20,9 +20,9 @@ from ...golden.channel import BSC
 from ..engine import Engine, Permutations
 from ..fer.failures import trapping_sets
 from ..guarantee.symmetry import symmetries
-from ..reports.estimates import FEWEST_REPLICAS
-from ..reports.estimates_file import Replica, ReplicaPoint, Survey
-from ..reports.statistics import sum_lower_bound
+from ..results.estimates import FEWEST_REPLICAS
+from ..results.estimates_file import Replica, ReplicaPoint, Survey
+from ..results.statistics import sum_lower_bound
 from .descent import Descent, DescentStage
 from .endings import endings_of, places_of
 from .exhaustive import Reach, find_codewords

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable
 from numpy.random import Generator
 
 from ...golden.channel import BSC
-from ..reports.statistics import binomial_interval
+from ..results.statistics import binomial_interval
 from .oracle import FailureOracle
 from .words import noise
 

@@ -11,8 +11,8 @@ from ...base.progress import Progress, silent
 from ...base.workers import Workers, start_workers
 from ..fer.failures import FailureFile
 from ..fer.run import Limits
-from ..reports.estimates import FEWEST_REPLICAS, Estimate, estimates_of
-from ..reports.estimates_file import FORMAT, EstimatesFile, Record, Replica, Survey
+from ..results.estimates import FEWEST_REPLICAS, Estimate, estimates_of
+from ..results.estimates_file import FORMAT, EstimatesFile, Record, Replica, Survey
 from .exhaustive import Reach
 from .jobs import DOUBLINGS, Allowance, Failures, Guide, Jobs
 from .knowledge import Knowledge

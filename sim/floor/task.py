@@ -10,8 +10,8 @@ from ...golden.channel import check_alpha
 from ..decoders import AnyDecoder, engine_for
 from ..engine import Engine
 from ..fer.task import Task
-from ..reports.results import Row
-from ..reports.row_hashes import task_hash
+from ..results.row_hashes import task_hash
+from ..results.rows import Row
 
 LEAST_ALPHA = 1e-9
 

@@ -19,7 +19,7 @@ from ...golden.channel import BSC
 from ..decoders import AnyDecoder, engine_for
 from ..engine import Engine
 from ..kernels.noise import weight_patterns
-from ..reports.statistics import binomial_interval
+from ..results.statistics import binomial_interval
 from .tally import Guarantee
 
 _RISK = 0.05

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any
 
-from ..reports.job_file import JobFormat
+from ..results.job_file import JobFormat
 from .tally import Guarantee
 
 _FORMAT = JobFormat("faid guarantee checkpoint", 1, "a checkpoint of faid guarantee")

@@ -11,7 +11,7 @@ from ...golden.words import Bits, as_words
 from ..engine import Engine, Permutations
 from ..kernels.noise import channel_patterns
 from ..kernels.patterns import Patterns
-from ..reports.counts import Counts
+from ..results.counts import Counts
 from .lanes import RivalRunner
 from .rival import BeliefPropagation, LayeredOffsetMinSum, Rival
 

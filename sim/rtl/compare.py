@@ -16,7 +16,7 @@ from ...golden import Decoded, Encoder, InputError
 from ...golden.channel import BSC
 from ...golden.decoder import as_returned, decode_whole, run_engine
 from ...golden.words import format_word
-from ..reports.counts import Counts
+from ..results.counts import Counts
 from .compiled import build_driver
 from .launch import check_simulator
 from .stream import stream

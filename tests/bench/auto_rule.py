@@ -13,7 +13,7 @@ from faid.design.auto.first import first_rule
 from faid.golden import DecoderSpec, SumRule, load_code
 from faid.golden.analysis.degrees import Degrees
 from faid.sim.fer import Limits, Task, load_decoder, measure
-from faid.sim.results import ResultsFile
+from faid.sim.results.rows import ResultsFile
 
 PUBLISHED = Path(__file__).parents[3] / "shared" / "codes"
 ITERATIONS, SEED = 50, 2024

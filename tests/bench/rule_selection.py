@@ -16,7 +16,7 @@ from faid.design.rules.partitions import random_tables
 from faid.design.rules.ranking import Trial, estimated_fer, measure_rules
 from faid.design.rules.selection import default_cost, select_rules
 from faid.golden import Rule, load_code, load_rules
-from faid.sim.reports.statistics import binomial_interval
+from faid.sim.results.statistics import binomial_interval
 
 RANKING_BITS, FINAL_BITS = 300_000_000, 2_000_000_000
 

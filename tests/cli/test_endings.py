@@ -13,7 +13,7 @@ import psutil
 import pytest
 
 from faid.golden import load_rules, write_code
-from faid.sim.reports.results import read_rows
+from faid.sim.results.rows import read_rows
 from support import small_qc_code
 
 FAID = [str(Path(sys.executable).with_name("faid"))]

@@ -8,9 +8,9 @@ from faid.design import auto
 from faid.golden import DecoderSpec, SumRule
 from faid.sim.fer import Task
 from faid.sim.fer.paper import FIGURES, figure_decoders
-from faid.sim.reports.plot import draw_curves
-from faid.sim.reports.points import points_of
-from faid.sim.reports.results import read_rows
+from faid.sim.plot import draw_curves
+from faid.sim.points import points_of
+from faid.sim.results.rows import read_rows
 from support import ROOT, SUM_RULE, VECTORS, small_design, with_wrong_table
 
 MIXED = ["--code", VECTORS / "mixed.qc", "--iterations", 6, "--alpha", 0.05]

@@ -5,8 +5,8 @@ import pytest
 
 from faid.sim.fer import Task
 from faid.sim.fer.paper import FIGURES, figure_decoders, figure_estimates
-from faid.sim.reports.points import points_of
-from faid.sim.reports.results import read_rows
+from faid.sim.points import points_of
+from faid.sim.results.rows import read_rows
 from support import ROOT
 
 SMALL = ["--code", "my code.qc", "--iterations", 6]

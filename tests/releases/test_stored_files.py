@@ -11,7 +11,7 @@ import pytest
 from faid.gen import load_design
 from faid.sim.board import virtual
 from faid.sim.guarantee.trial import WeightTrial
-from faid.sim.reports.results import read_rows
+from faid.sim.results.rows import read_rows
 from releases.surface import rules_digest
 from releases.test_interface import RELEASES, recorded
 

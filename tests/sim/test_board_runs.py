@@ -18,7 +18,7 @@ from faid.sim.board import BoardError, experiment, sweep_board, virtual_board
 from faid.sim.board.experiment import Experiment
 from faid.sim.board.link import open_link
 from faid.sim.board.remote import RemoteTester
-from faid.sim.reports.results import read_rows
+from faid.sim.results.rows import read_rows
 from faid.sim.rtl.frames import CoreFault
 from support import random_code, small_design
 from support.folded_codes import random_qc_code

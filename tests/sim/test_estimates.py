@@ -7,12 +7,12 @@ import pytest
 
 from faid.golden import InputError
 from faid.sim.floor import read_estimates
-from faid.sim.reports.estimates import estimates_of
-from faid.sim.reports.estimates_file import EstimatesFile, Record, Replica, ReplicaPoint, Survey
-from faid.sim.reports.plot import draw_curves
-from faid.sim.reports.points import points_of
-from faid.sim.reports.results import read_rows
-from faid.sim.reports.saved import read_saved
+from faid.sim.plot import draw_curves
+from faid.sim.points import points_of
+from faid.sim.results.estimates import estimates_of
+from faid.sim.results.estimates_file import EstimatesFile, Record, Replica, ReplicaPoint, Survey
+from faid.sim.results.rows import read_rows
+from faid.sim.results.saved import read_saved
 from support import ROOT, VECTORS
 
 AGREEING = [0.9e-9, 1e-9, 1e-9, 1.1e-9]

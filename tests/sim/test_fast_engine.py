@@ -10,8 +10,8 @@ from faid.sim.fast.first_iteration import FirstIterationFilter
 from faid.sim.fast.sum_node import SumNode
 from faid.sim.fast.table_node import TableLayout, TableNode, decision_staircases
 from faid.sim.kernels import native, noise
-from faid.sim.reports.counts import Counts
-from faid.sim.reports.statistics import binomial_interval
+from faid.sim.results.counts import Counts
+from faid.sim.results.statistics import binomial_interval
 from support import (
     ODD_RULES,
     SUM_RULE,

@@ -17,7 +17,7 @@ from faid.golden.channel import BSC
 from faid.sim.decoders import engine_for
 from faid.sim.fer import FailureFile, Limits, Task, load_decoder, measure
 from faid.sim.fer.failures import trapping_sets
-from faid.sim.reports.results import ResultsFile, read_rows
+from faid.sim.results.rows import ResultsFile, read_rows
 from faid.sim.rivals import RIVALS, Rival
 from support import cluster_that_loses_a_worker, local_cluster, vector_spec
 

@@ -21,7 +21,7 @@ from faid.sim.guarantee import (
     symmetry,
 )
 from faid.sim.kernels.patterns import to_words
-from faid.sim.reports.statistics import binomial_interval
+from faid.sim.results.statistics import binomial_interval
 from support import SUM_RULE, VECTORS, random_code, small_qc_code, vector_spec
 
 

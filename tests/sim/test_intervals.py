@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from faid.sim.reports.statistics import binomial_interval
+from faid.sim.results.statistics import binomial_interval
 
 
 def chance_of_at_most(errors, frames, rate):

@@ -7,7 +7,7 @@ from faid.golden import Code, DecoderSpec, Encoder, SumRule, load_code, shorten
 from faid.golden.decoder import decode_whole
 from faid.sim import rivals
 from faid.sim.fer import Limits, Task, measure
-from faid.sim.reports.results import ResultsFile
+from faid.sim.results.rows import ResultsFile
 from support import FAULTS
 
 TAIL = load_code(FAULTS / "tail.qc")

@@ -16,7 +16,7 @@ from faid.sim.fer import FailureFile, Limits, Task, measure
 from faid.sim.floor import FloorTask, estimate, read_estimates
 from faid.sim.guarantee import fer_bounds, guarantee, guarantee_up_to
 from faid.sim.plot import plot_curves
-from faid.sim.results import ResultsFile, read_rows
+from faid.sim.results.rows import ResultsFile, read_rows
 from support import ROOT, local_cluster, small_qc_code
 
 CODE = small_qc_code()
@@ -268,7 +268,7 @@ def test_a_scripts_own_class_runs_on_a_cluster_under_the_same_key(tmp_path):
 import sys
 from faid.sim.fer import Limits, Task, measure
 from faid.sim.plot import plot_curves
-from faid.sim.results import ResultsFile
+from faid.sim.results.rows import ResultsFile
 decoder = GallagerB(iterations=5)
 tasks = [Task(decoder=x, alpha=0.03) for x in (decoder, Mine(decoder.code))]
 measure(tasks, Limits(frames=2000), save=ResultsFile("counts.csv"), scheduler=sys.argv[1])

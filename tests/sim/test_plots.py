@@ -4,10 +4,10 @@ import matplotlib
 from matplotlib.figure import Figure
 
 from faid.golden import Code, DecoderSpec, load_code
-from faid.sim.reports.counts import Counts
-from faid.sim.reports.plot import plot_curves
-from faid.sim.reports.points import points_of
-from faid.sim.reports.results import Row
+from faid.sim.plot import plot_curves
+from faid.sim.points import points_of
+from faid.sim.results.counts import Counts
+from faid.sim.results.rows import Row
 from faid.sim.rivals import RIVALS, Rival
 from support import SUM_RULE, random_code, small_qc_code
 

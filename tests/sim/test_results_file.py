@@ -5,9 +5,9 @@ import pytest
 
 from faid.golden import DecoderSpec, InputError, load_rules
 from faid.golden.rule_files import parse_rules
-from faid.sim.reports.counts import Counts
-from faid.sim.reports.points import points_of
-from faid.sim.reports.results import ResultsFile, Row, read_rows
+from faid.sim.points import points_of
+from faid.sim.results.counts import Counts
+from faid.sim.results.rows import ResultsFile, Row, read_rows
 from faid.sim.rivals import Rival
 from support import SUM_RULE, vector_spec
 

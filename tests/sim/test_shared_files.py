@@ -8,8 +8,8 @@ import pytest
 
 from faid.golden import DecoderSpec
 from faid.sim.fer import FailureFile, Limits, Task, measure
-from faid.sim.reports.job_file import JobFormat
-from faid.sim.reports.results import COLUMNS, ResultsFile, read_rows
+from faid.sim.results.job_file import JobFormat
+from faid.sim.results.rows import COLUMNS, ResultsFile, read_rows
 
 SPEC = DecoderSpec()
 FER = "fer", "--alpha", 0.08, "--frames", 200

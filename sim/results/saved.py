@@ -7,7 +7,7 @@ from ...formats.text import read_text
 from .estimates import Estimate, estimates_of
 from .estimates_file import FORMAT, records_of
 from .job_file import holds_jobs
-from .results import Row, parse_rows
+from .rows import Row, parse_rows
 
 
 def read_estimates(path: str | Path) -> list[Estimate]:

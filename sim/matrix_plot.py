@@ -4,8 +4,8 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
-from ...golden import Code
-from ...golden.analysis.survey import ones_in_tiles
+from ..golden import Code
+from ..golden.analysis.survey import ones_in_tiles
 from .plot import save_figure
 
 _MAX_TILES = 1000  # a side, so that each has a pixel of its own

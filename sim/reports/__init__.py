@@ -1,1 +1,0 @@
-"""Counts, intervals, results files and plots."""
