@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from . import (
+from .commands import (
     board,
     codes,
     construction,
@@ -21,9 +21,9 @@ from . import (
     tuning,
     words,
 )
-from .conventions import apply_conventions, list_built_ins
-from .failures import explaining_failures, open_closed_streams, require_memory
-from .interrupts import ending_on_signals
+from .support.conventions import apply_conventions, list_built_ins
+from .support.failures import explaining_failures, open_closed_streams, require_memory
+from .support.interrupts import ending_on_signals
 
 app = typer.Typer(
     help="Generate, verify and measure finite alphabet iterative LDPC decoders for FPGAs.",

@@ -13,7 +13,7 @@ from pathlib import Path
 
 import numpy as np
 
-from faid.cli.display import print_table
+from faid.cli.support.display import print_table
 
 ALPHA, PIECE = 0.002, 10**6
 

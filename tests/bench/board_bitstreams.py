@@ -4,7 +4,7 @@ import json
 import subprocess
 import sys
 
-from faid.cli.display import print_table
+from faid.cli.support.display import print_table
 from faid.gen.board.boards import BOARDS
 
 rows = []

@@ -1,6 +1,6 @@
 """How busy the noise source keeps the default core, in Verilator. It takes about two minutes."""
 
-from faid.cli.display import print_table, show_progress
+from faid.cli.support.display import print_table, show_progress
 from faid.gen import generate
 from faid.sim.board import sweep_board
 

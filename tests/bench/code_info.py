@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from faid.cli.display import print_table
+from faid.cli.support.display import print_table
 from faid.golden import Code, load_code
 from faid.golden.code_files import write_code
 

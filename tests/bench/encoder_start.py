@@ -6,7 +6,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from faid.cli.display import print_table
+from faid.cli.support.display import print_table
 
 FAULTS = Path(__file__).parents[1] / "faults"
 MOST_SECONDS = 4

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from faid.cli.display import print_table
+from faid.cli.support.display import print_table
 from faid.gen import CoreConfig, generate
 from faid.golden import DecoderSpec, Encoder, bsc, decode, load_code
 from faid.sim import stream

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from faid.cli.display import print_table, show_progress
+from faid.cli.support.display import print_table, show_progress
 from faid.gen import generate, synthesise
 from faid.golden import decode
 from faid.sim import compare, stream

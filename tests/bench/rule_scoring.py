@@ -2,7 +2,7 @@
 
 import time
 
-from faid.cli.display import print_table
+from faid.cli.support.display import print_table
 from faid.design.rules.selection import default_cost, select_rules
 from faid.design.trapping.topology import topologies
 

@@ -11,7 +11,7 @@ from dataclasses import replace
 import numpy as np
 from scipy.stats import binom, mannwhitneyu
 
-from faid.cli.display import print_table
+from faid.cli.support.display import print_table
 from faid.design.rules.partitions import random_tables
 from faid.design.rules.ranking import Trial, estimated_fer, measure_rules
 from faid.design.rules.selection import default_cost, select_rules

@@ -6,7 +6,7 @@ The cells are synthesised and not routed. The bits a cycle are simulated, on the
 import argparse
 from dataclasses import replace
 
-from faid.cli.display import print_table
+from faid.cli.support.display import print_table
 from faid.gen import CoreConfig, generate
 from faid.gen.synth.flow import synthesise
 from faid.golden import DecoderSpec, load_code

@@ -4,7 +4,7 @@ import sys
 from pathlib import Path
 
 from faid.base.processes import work_folder
-from faid.cli.display import print_table
+from faid.cli.support.display import print_table
 from faid.gen.synth.targets import TARGETS
 from faid.gen.synth.yowasp import map_to_cells
 from faid.gen.units.variable_node import VariableNode

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from faid.cli import simulation
+from faid.cli.commands import simulation
 from faid.golden import write_code
 from support import ROOT, VECTORS, small_design, small_qc_code, with_wrong_table
 

@@ -113,7 +113,7 @@ def test_ctrl_c_keeps_the_finished_weights():
 def test_code_that_ignores_a_signal_is_ended_all_the_same():
     program = """if True:
         import os, time
-        from faid.cli.interrupts import ending_on_signals
+        from faid.cli.support.interrupts import ending_on_signals
         with ending_on_signals():
             try:
                 os.kill(os.getpid(), 15)

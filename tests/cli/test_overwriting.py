@@ -6,8 +6,8 @@ from pathlib import Path
 import pytest
 import typer
 
-from faid.cli import kinds
 from faid.cli.main import app
+from faid.cli.support import kinds
 from faid.golden import load_code, write_code
 from support import small_design, small_qc_code
 

@@ -2,8 +2,8 @@ import json
 
 import pytest
 
-from faid.cli import conventions
-from faid.cli.display import json_list, print_table
+from faid.cli.support import conventions
+from faid.cli.support.display import json_list, print_table
 from faid.golden import BUILT_IN_CODES, BUILT_IN_RULES
 from faid.sim.rivals import RIVALS
 

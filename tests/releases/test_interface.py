@@ -6,8 +6,8 @@ from pathlib import Path
 
 import pytest
 
-from faid.cli import simulation
-from faid.cli.engines import RunOptions
+from faid.cli.commands import simulation
+from faid.cli.support.engines import RunOptions
 from faid.design.codes import improve
 from releases import surface
 from releases.manual import MEMBERS, Manual

@@ -5,7 +5,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-from faid.cli.display import print_table
+from faid.cli.support.display import print_table
 
 _KEYS = "luts", "ffs", "brams", "fmax_mhz", "bits_per_cycle", "throughput_gbps"
 _TITLES = "core", "LUTs or cells", "flip-flops", "block RAMs", "MHz", "bits a cycle", "Gb/s"

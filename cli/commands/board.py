@@ -1,0 +1,201 @@
+"""Commands for the on-chip FER tester."""
+
+import dataclasses
+import shlex
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Exit, Option, Typer
+
+from ..support import kinds
+from ..support.display import print_fields, print_json, print_table, show_progress
+from ..support.interrupts import reporting
+from ..support.options import (
+    Alphas,
+    DesignOptions,
+    Force,
+    Json,
+    Seed,
+    parse_alphas,
+    with_option_groups,
+)
+from ..support.outputs import Output, check_outputs
+
+if TYPE_CHECKING:
+    from ...sim.board.sweep import BoardSweep
+
+app = Typer()
+
+
+@dataclasses.dataclass(kw_only=True)
+class TesterOptions(DesignOptions):
+    """Hides the codec's options, since the tester sends whole codewords of its own."""
+
+    payload: int | None = dataclasses.field(default=None, init=False)
+    encoder: bool = dataclasses.field(default=False, init=False)
+    count_corrections: bool = dataclasses.field(default=False, init=False)
+    syndrome: bool = dataclasses.field(default=False, init=False)
+
+
+@app.command()
+@with_option_groups
+def build(
+    options: TesterOptions,
+    board: Annotated[
+        str,
+        Option(
+            "--board",
+            metavar="BOARD",
+            help="ulx3s-85f, or ice40-hx8k-b-evn, whose default core is folded and 8 bits wide.",
+        ),
+    ] = "ulx3s-85f",
+    output: Annotated[
+        Path | None,
+        Option("--output", "-o", metavar="DIR", help="Where to write.  [default: build/BOARD]"),
+    ] = None,
+    clock_mhz: Annotated[
+        float | None, Option(metavar="MHZ", help="The PLL's clock.  [default: the board's]")
+    ] = None,
+    seed: Seed = 1,
+    force: Force = False,
+    as_json: Json = False,
+) -> None:
+    """Make a bitstream that holds a core, a noise source, counters and a UART.
+
+    The sources and logs stay in DIR/work. If timing is missed, it writes no bitstream and exits
+    with 1.
+    """
+    from ...gen.board.boards import find_board
+    from ...gen.board.flow import build_bitstream
+
+    chosen = find_board(board)
+    if options.design is None:
+        options = dataclasses.replace(options, **chosen.core | options.given())
+    design, folder = options.load(), output or Path("build", board)
+    check_outputs(*kinds.board_files(folder, design, chosen), reads=options.files(), force=force)
+    with show_progress() as progress:
+        result = build_bitstream(
+            design, board, folder, clock_mhz=clock_mhz, seed=seed, force=force, progress=progress
+        )
+    met = result.bitstream is not None
+
+    if as_json:
+        bitstream = str(result.bitstream) if met else None
+        print_json({**vars(result), "bitstream": bitstream, "timing_met": met, "seed": seed})
+    else:
+        next_steps = {
+            **({"set the jumpers": chosen.jumpers} if chosen.jumpers else {}),
+            "load it": shlex.join([*chosen.loader, str(result.bitstream)]),
+            "run it": f"faid board run --design {shlex.quote(str(folder))} --port DEVICE",
+        }
+        print_fields(
+            {
+                "board": f"{board}, routed",
+                "design": result.design,
+                "logic cells": result.luts,
+                "flip-flops": result.ffs,
+                "block RAMs": result.brams,
+                "Fmax": f"{result.fmax_mhz} MHz",
+                f"meets {result.clock_mhz:g} MHz": met,
+                "seed": str(seed),
+                "bitstream": result.bitstream or "none; lower --clock-mhz, or try another --seed",
+                **(next_steps if met else {}),
+            }
+        )
+    if not met:
+        raise Exit(1)
+
+
+@app.command()
+@with_option_groups
+def run(
+    options: TesterOptions,
+    port: Annotated[
+        str | None, Option(metavar="DEVICE", help="The board's serial port, such as /dev/ttyUSB0.")
+    ] = None,
+    simulate: Annotated[
+        bool, Option("--simulate", help="In place of a board, run the tester in Verilator.")
+    ] = False,
+    alpha: Alphas = "0.05,0.04,0.03",
+    errors: Annotated[int | None, Option(metavar="E", help="Stop at this many errors.")] = None,
+    frames: Annotated[int | None, Option(metavar="F", help="Stop at this many frames.")] = None,
+    save: Annotated[
+        Path | None, Option(metavar="CSV", help="Add counts to this file, and resume from it.")
+    ] = None,
+    check: Annotated[
+        int, Option(metavar="F", help="Frames of each point to repeat in software.")
+    ] = 1000,
+    timeout: Annotated[float, Option(metavar="T", help="Seconds to wait for an answer.")] = 1,
+    seed: Seed = 1,
+    force: Force = False,
+    as_json: Json = False,
+) -> None:
+    """Measure frame error rates on a board that holds the tester.
+
+    Each point stops at the first limit that it reaches; with none given, at 100 errors. An alpha is
+    0, or from 1e-6 to 0.5.
+
+    JSON keys: the `points` of faid fer, with `seconds` as wall time and with `cycles_per_frame`;
+    `design`, a hash of the core's Verilog; `checked`; `retries`; and `seed`.
+    """
+    from ...golden import InputError
+    from ...sim.board import sweep_board
+
+    if simulate == (port is not None):
+        raise InputError("give either --port with the board's serial port, or --simulate")
+    alphas, spec = parse_alphas(alpha), options.spec()
+    tester = options.load() if port is None else port
+    check_outputs(Output(save, kinds.RESULTS), reads=options.files(), force=force)
+    so_far: list[BoardSweep] = []
+
+    def report(**notes: bool) -> None:
+        _print_sweep(so_far[-1], simulate, seed, as_json, **notes)
+
+    with reporting(so_far, report), show_progress() as progress:
+        sweep_board(
+            tester,
+            spec,
+            alphas,
+            errors=errors,
+            frames=frames,
+            seed=seed,
+            check=check,
+            timeout=timeout,
+            save=save,
+            progress=progress,
+            on_point=so_far.append,
+        )
+
+
+def _print_sweep(
+    sweep: "BoardSweep", simulated: bool, seed: int, as_json: bool, **notes: bool
+) -> None:
+    pairs = list(zip(sweep.points, sweep.cycles_per_frame, strict=True))
+    if as_json:
+        points = [{**vars(point), "cycles_per_frame": cycles} for point, cycles in pairs]
+        facts = {"design": sweep.design, "checked": sweep.checked, "retries": sweep.retries}
+        print_json({"points": points, **facts, "seed": seed, **notes})
+        return
+    counts = ("alpha", "frames", "errors", "undetected")
+    print_table(
+        (*counts, "FER", "95 % interval", "mean iterations", "cycles a frame"),
+        (
+            (
+                *(getattr(p, name) for name in counts),
+                f"{p.fer:.2e}" if p.errors else f"< {p.high:.2e}",
+                f"{p.low:.2e} to {p.high:.2e}" if p.errors else None,
+                f"{p.mean_iterations:.2f}",
+                cycles and f"{cycles:.3f}",
+            )
+            for p, cycles in pairs
+        ),
+    )
+    print_fields(
+        {
+            "design": f"{sweep.design}, simulated" if simulated else sweep.design,
+            "equal to software": f"{sweep.checked:,} frames",
+            "retries": sweep.retries,
+            "seed": str(seed),
+            **notes,
+        }
+    )

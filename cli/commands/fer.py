@@ -1,0 +1,91 @@
+"""The command that counts frame errors by Monte Carlo."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Option, Typer
+
+from ..support import kinds
+from ..support.display import print_json, print_notes, show_progress
+from ..support.interrupts import reporting
+from ..support.options import Alphas, CodeOptions, parse_alphas, with_option_groups
+from ..support.outputs import Output
+from ..support.rate_options import Decoders, Iterations, RateOptions
+from ..support.rate_tables import as_dicts, print_points
+
+if TYPE_CHECKING:
+    from ...sim.points import Point
+
+app = Typer()
+
+
+@app.command()
+@with_option_groups
+def fer(
+    options: CodeOptions,
+    alpha: Alphas,
+    decoder: Decoders = None,
+    iterations: Iterations = None,
+    errors: Annotated[int | None, Option(metavar="E", help="Stop at this many errors.")] = None,
+    frames: Annotated[int | None, Option(metavar="F", help="Stop at this many frames.")] = None,
+    seconds: Annotated[float | None, Option(metavar="T", help="Stop at this CPU time.")] = None,
+    save: Annotated[
+        Path | None, Option(metavar="CSV", help="Add counts to this file, and resume from it.")
+    ] = None,
+    *,
+    run: RateOptions,
+) -> None:
+    """Measure frame error rates by Monte Carlo.
+
+    Each point stops at the first limit that it reaches; with none given, at 100 errors. The limits
+    include the counts already saved. --frames is exact, and the others are tested after each block
+    of frames.
+
+    JSON keys: `points`, each with `decoder`, `alpha`, `code`, `max_iterations`, `source`,
+    `sum_rules` and `curve` as in the results file; `frames`, `errors`, `undetected` and `fer`; its
+    interval `low` and `high`; `message_fer`, the share of frames with a wrong message bit, and
+    `uber`, the FER over the number of message bits, each null if it is not known; `ber`, over all N
+    bits; `mean_iterations`; and `seconds`. With --failures, `trapping_sets` counts the saved words
+    for each a,b.
+    """
+    from ...sim.fer import Limits, Task, measure
+    from ...sim.results.rows import ResultsFile
+
+    alphas = dict.fromkeys(parse_alphas(alpha))
+    limits = Limits(errors=errors, frames=frames, seconds=seconds)
+    decoders = run.load_decoders(options, decoder, iterations, Output(save, kinds.RESULTS))
+    tasks = [
+        Task(decoder=decoder, name=name, alpha=alpha, seed=run.seed, engine=run.engine)
+        for name, decoder in decoders.items()
+        for alpha in alphas
+    ]
+    kept = run.failure_file(options)
+    results = None if save is None else ResultsFile(save)
+    points: list[Point] = []
+
+    def report(**notes: bool) -> None:
+        censuses = (kept.census(task) if kept else {} for task in tasks[: len(points)])
+        sets = [{f"{a},{b}": count for (a, b), count in each.items()} for each in censuses]
+        if run.as_json:
+            pairs = zip(as_dicts(points), sets, strict=True)
+            listed = [point | {"trapping_sets": found} if kept else point for point, found in pairs]
+            print_json({"points": listed, "seed": run.seed, **notes})
+            return
+        print_points(points)
+        for point, found in zip(points, sets, strict=True):
+            if found:
+                census = ", ".join(f"({name}) {count}" for name, count in found.items())
+                print(f"trapping sets of {point.decoder} at {point.alpha:g}: {census}")
+        print_notes({"seed": run.seed, **notes})
+
+    with reporting(points, report), show_progress() as progress:
+        measure(
+            tasks,
+            limits,
+            jobs=run.jobs,
+            scheduler=run.scheduler,
+            save=results,
+            failures=kept,
+            progress=progress,
+            on_point=points.append,
+        )

@@ -1,0 +1,95 @@
+"""The command that estimates error floors."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Option, Typer
+
+from ..support import kinds
+from ..support.display import print_json, print_notes, show_progress
+from ..support.interrupts import reporting
+from ..support.options import Alphas, CodeOptions, parse_alphas, with_option_groups
+from ..support.outputs import Output
+from ..support.rate_options import Decoders, Iterations, RateOptions
+from ..support.rate_tables import as_dicts, print_causes, print_estimates, warnings_of
+
+if TYPE_CHECKING:
+    from ...sim.floor import Estimate
+
+app = Typer()
+
+
+@app.command()
+@with_option_groups
+def floor(
+    options: CodeOptions,
+    alpha: Alphas,
+    decoder: Decoders = None,
+    iterations: Iterations = None,
+    seconds: Annotated[
+        float | None, Option(metavar="T", help="CPU time of each decoder, over all its alphas.")
+    ] = None,
+    errors: Annotated[
+        int | None, Option(metavar="E", help="Stop when the replicas hold this many words.")
+    ] = None,
+    frames: Annotated[int | None, Option(metavar="F", help="Stop near this many frames.")] = None,
+    save: Annotated[
+        Path | None, Option(metavar="FILE", help="Add estimates to this file, and resume from it.")
+    ] = None,
+    *,
+    run: RateOptions,
+) -> None:
+    """Estimate frame error rates below the reach of Monte Carlo.
+
+    Each decoder stops at the first limit that it reaches. With none given, it runs for 60 seconds,
+    then for up to 5 minutes until each interval spans a factor of 3 or less, and then for up to an
+    hour until no warning is left. The time includes saved work and leaves out compiling, and the
+    first four replicas may take a quarter more. An alpha is 0, or from 1e-9 to 0.5. The lowest sets
+    the cost, except that bp needs a descent to each.
+
+    JSON keys: `warnings`, and `points`, each with the labels of faid fer; `fer`, `low` and `high`;
+    `message_fer`, `uber` and `undetected_fer`; `lower_bound`; `replicas`; `seconds`; and `warning`.
+    Where the run supports no figure, `fer` is null, and `low` and `high` are bounds. No codeword
+    weighs `no_codeword_up_to` or less, and `lightest_codeword` is the least weight that was met.
+    `weights` gives the share of the FER that each number of errors causes, and `trapping_sets` the
+    share that ends in each a,b, from 16 words of each replica.
+    """
+    from ...sim.fer import Limits
+    from ...sim.floor import FloorTask, estimate
+    from ...sim.floor.task import check_alphas
+    from ...sim.results.estimates_file import EstimatesFile
+
+    alphas = parse_alphas(alpha)
+    is_limited = (errors, frames, seconds) != (None, None, None)
+    limits = Limits(errors=errors, frames=frames, seconds=seconds) if is_limited else None
+    check_alphas(alphas)
+    decoders = run.load_decoders(options, decoder, iterations, Output(save, kinds.ESTIMATES))
+    tasks = [
+        FloorTask(decoder=decoder, name=name, alphas=alphas, seed=run.seed, engine=run.engine)
+        for name, decoder in decoders.items()
+    ]
+    if save:
+        EstimatesFile(save)  # a damaged one is refused before the failures file is made
+    kept = run.failure_file(options)
+    points: list[Estimate] = []
+
+    def report(**notes: bool) -> None:
+        if run.as_json:
+            listed = {"points": as_dicts(points), "warnings": warnings_of(points)}
+            print_json({**listed, "seed": run.seed, **notes})
+        else:
+            print_estimates(points)
+            print_causes(points)
+            print_notes({"seed": run.seed, **notes})
+
+    with reporting(points, report), show_progress() as progress:
+        estimate(
+            tasks,
+            limits,
+            jobs=run.jobs,
+            scheduler=run.scheduler,
+            save=save,
+            failures=kept,
+            progress=progress,
+            on_point=points.append,
+        )

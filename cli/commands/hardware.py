@@ -1,0 +1,162 @@
+"""Commands that make hardware: generate and synth."""
+
+import dataclasses
+from pathlib import Path
+from typing import Annotated
+
+from typer import Exit, Option, Typer
+
+from ..support import kinds
+from ..support.display import print_fields, print_json, show_progress
+from ..support.options import (
+    DEFAULT_TARGET,
+    TARGET_NAMES,
+    CoreOptions,
+    DesignOptions,
+    Force,
+    Json,
+    Seed,
+    with_option_groups,
+)
+from ..support.outputs import check_outputs
+from ..support.throughput import ThroughputOptions, warn_of
+
+app = Typer()
+
+
+@app.command()
+@with_option_groups
+def generate(
+    output: Annotated[Path, Option("--output", "-o", metavar="DIR", help="Where to write.")],
+    options: CoreOptions,
+    choice: ThroughputOptions,
+    clock_mhz: Annotated[
+        float | None,
+        Option(
+            metavar="MHZ",
+            help="For the constraint files.  [default: 100, or what --throughput expects]",
+        ),
+    ] = None,
+    force: Force = False,
+    as_json: Json = False,
+) -> None:
+    """Write a core as Verilog, with its manifest, FuseSoC file, constraints and testbench.
+
+    With --throughput and --alpha, it chooses the architecture and the parallelism itself. An --arch
+    or --width that you give is kept.
+
+    It replaces an earlier design of the same name, encoder included, unless a file was edited.
+
+    JSON keys: `files`. With --throughput, also `arch`, `parallelism`, `width`, `target`, `alpha`,
+    `seed` and `expected`.
+    """
+    from ... import gen
+    from ...gen.emit.companions import DEFAULT_CLOCK_MHZ, check_clock
+
+    # These two options name the files, so the check need not wait for the search for auto.
+    files = kinds.design_files(output, gen.CoreConfig(**options.given("name", "encoder")))
+    check_outputs(*files, reads=options.files(), force=force)
+    if sizing := choice.sizing(options, clock_mhz):
+        config, clock_mhz = sizing.config, sizing.clock_mhz
+        warn_of(sizing)
+    else:
+        clock_mhz = check_clock(DEFAULT_CLOCK_MHZ if clock_mhz is None else clock_mhz)
+        config = options.advised_config()
+    with show_progress() as progress:
+        design = gen.generate(config, progress=progress)
+        progress("Writing the testbench", None)
+        paths = design.write(output, clock_mhz=clock_mhz, force=force)
+    if as_json:
+        print_json({"files": list(map(str, paths)), **(choice.report(sizing) if sizing else {})})
+        return
+    if sizing:
+        choice.explain(sizing)
+    print(*paths, sep="\n")
+
+
+@app.command()
+@with_option_groups
+def synth(
+    options: DesignOptions,
+    target: Annotated[str, Option(metavar="FPGA", help=TARGET_NAMES)] = DEFAULT_TARGET,
+    clock_mhz: Annotated[
+        float | None, Option(metavar="MHZ", help="Exit with 1 if the routed core is slower.")
+    ] = None,
+    route: Annotated[bool, Option(help="Place and route, where the target allows.")] = True,
+    alpha: Annotated[float, Option(metavar="A", help="Crossover for the throughput.")] = 0.01,
+    output: Annotated[
+        Path | None, Option("--output", "-o", metavar="DIR", help="Keep the logs and netlist.")
+    ] = None,
+    seed: Seed = 1,
+    force: Force = False,
+    as_json: Json = False,
+) -> None:
+    """Report a core's cells, routed Fmax and throughput. xc7 is synthesised, not routed.
+
+    With --encoder, the report is on the encoder alone.
+
+    JSON keys: `luts`, `ffs`, `brams`, `fmax_mhz`, `timing_met`, `bits_per_cycle` and
+    `throughput_gbps`. On xc7, `luts` includes inverters, shift registers and distributed RAM, and
+    `brams` counts 18 Kb halves.
+    """
+    from ...gen import synthesise
+    from ...gen.design import core_source
+    from ...gen.synth.fit import check_fit
+    from ...gen.synth.targets import find_target
+    from ...golden import InputError
+    from ...golden.channel import check_alpha
+    from ...sim.rtl.throughput import measure_throughput
+
+    check_alpha(alpha)
+    if clock_mhz is not None and not route:
+        raise InputError("--clock-mhz is checked by routing; leave out --no-route")
+    encoder = options.encoder
+    if route and options.design is None and not encoder:
+        # Merely generating a parallel core for a long code takes a while, and so may shortening it.
+        options.check_limits(decoder=True, encoder=False)
+        check_fit(options.config(), target)
+    find_target(target)
+    design = options.load_encoder() if encoder else options.load()
+    half = core_source(design, encoder=encoder)
+    if output is not None:
+        files = kinds.synthesis_files(output, half.interface.name)
+        check_outputs(*files, reads=options.files(), force=force)
+    with show_progress() as progress:
+        result = synthesise(
+            design,
+            target,
+            encoder=encoder,
+            clock_mhz=clock_mhz,
+            route=route,
+            seed=seed,
+            folder=output,
+            progress=progress,
+        )
+        flow = measure_throughput(design, alpha, encoder=encoder, seed=seed, progress=progress)
+    fmax = result.fmax_mhz
+    bits_per_cycle = design.config.spec.code.n * flow.frames / flow.cycles
+    gbps = fmax and bits_per_cycle * fmax / 1000
+    met = None if fmax is None or clock_mhz is None else fmax >= clock_mhz
+
+    if as_json:
+        rates = {"alpha": alpha, "bits_per_cycle": bits_per_cycle, "throughput_gbps": gbps}
+        notes = {"timing_met": met, "seed": seed, "core": half.interface.name}
+        print_json({**dataclasses.asdict(result), **rates, **notes})
+    else:
+        rate = f"{bits_per_cycle:.4g} coded bits a cycle" + f" at alpha {alpha}" * (not encoder)
+        print_fields(
+            {
+                **({"core": half.interface.name} if encoder else {}),
+                "target": f"{target}, {'routed' if fmax else 'synthesised, not routed'}",
+                "logic cells" if fmax else "LUTs": result.luts,
+                "flip-flops": result.ffs,
+                "block RAMs": result.brams,
+                "Fmax": fmax and f"{fmax} MHz",
+                "simulated": f"{rate}, over {flow.frames:,} frames",
+                "throughput": gbps and f"{gbps:.3g} Gb/s coded",
+                **({} if met is None else {f"meets {clock_mhz:g} MHz": met}),
+                "seed": str(seed),
+            }
+        )
+    if met is False:
+        raise Exit(1)

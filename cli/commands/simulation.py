@@ -1,0 +1,238 @@
+"""Commands that simulate the Verilog: demo, verify and compare."""
+
+import dataclasses
+import shlex
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Exit, Option, Typer
+
+from ..support import kinds
+from ..support.display import print_json, print_notes, print_table, show_progress
+from ..support.interrupts import reporting
+from ..support.options import (
+    Alphas,
+    DesignOptions,
+    Force,
+    Json,
+    Seed,
+    Sim,
+    Waveform,
+    parse_alphas,
+    with_option_groups,
+)
+from ..support.outputs import Output, check_outputs
+from ..support.word_input import read_words, word_files
+
+if TYPE_CHECKING:
+    from ...sim import Comparison, Mismatch
+
+app = Typer()
+_DEMO_FRAMES = {0.05: 500, 0.06: 250, 0.07: 100, 0.08: 60, 0.1: 30}
+
+
+@app.command()
+def demo(
+    output: Annotated[Path, Option("--output", "-o", metavar="DIR", help="Where to write.")] = Path(
+        "faid-demo"
+    ),
+    seed: Seed = 1,
+    force: Force = False,
+    as_json: Json = False,
+) -> None:
+    """Generate the default core, simulate it in Icarus beside the golden model, and plot FER."""
+    from ... import gen, sim
+    from ...sim.plot import plot_curves
+    from ...sim.points import points_of
+    from ...sim.results.counts import Counts
+    from ...sim.results.rows import Row
+
+    config, plot = gen.CoreConfig(), output / "fer.png"
+    check_outputs(*kinds.design_files(output, config), Output(plot, kinds.IMAGE), force=force)
+    with show_progress() as progress:
+        design = gen.generate(config, progress=progress)
+        alphas, frames = list(_DEMO_FRAMES), list(_DEMO_FRAMES.values())
+        points = sim.compare(design, alphas, frames, seed=seed, progress=progress)
+    verilog = design.write(output, force=force)[0]
+    rows = [
+        Row.of(config.spec, source=source, alpha=p.alpha, seed=seed, counts=counts)
+        for p in points
+        for source, counts in [
+            ("software", Counts(frames=p.frames, errors=p.golden_errors)),
+            ("rtl", p.rtl_counts),
+        ]
+    ]
+    mismatches = sum(point.mismatches for point in points)
+    plot_curves(points_of(rows), plot, title=f"(155, 64) Tanner code: {mismatches} mismatches")
+    files = {"verilog": str(verilog), "plot": str(plot)}
+    _print_comparisons(points, as_json, sim="icarus", seed=seed, **files)
+    _exit_on_mismatch(points, DesignOptions(), "icarus")
+
+
+@app.command()
+@with_option_groups
+def verify(
+    options: DesignOptions,
+    sim: Sim = "icarus",
+    frames: Annotated[int, Option(metavar="F", help="Random frames in back_to_back.")] = 60,
+    words: Annotated[str | None, Option(metavar="FILE", help="Send these words too.")] = None,
+    only: Annotated[str | None, Option(metavar="SCENARIO", help="Run just this one.")] = None,
+    waveform: Waveform = None,
+    seed: Seed = 1,
+    force: Force = False,
+    as_json: Json = False,
+) -> None:
+    """Run the cocotb bench on a core's Verilog. Exits with 1 on a mismatch.
+
+    With an encoder, it tests that too, and then encoder, channel and decoder in a row. Those are
+    three simulations, and a waveform is of the first that fails, or else of the last.
+
+    JSON keys: `frames`, `mismatches`, `scenarios` and `coverage`, which counts only frames that
+    came back right. In it, `table_entries_used` of the `table_entries` were read, and
+    `unused_entries` lists the rest by rule, m1 and m2. Off column weight 3, m1 and m2 are a message
+    and the answer on the same edge, and `entries` says which is counted. `iterations`, `converged`,
+    `failed`, `misframed` and `erased` count frames. `input_stalls` and `output_stalls` count cycles
+    with tvalid and no tready, `input_gaps` cycles without tvalid inside a frame, and `busy_resets`
+    resets of a core that held a frame. `corrected_by_rule` counts the frames that converged under
+    each rule in turn, and `rules_without_word` lists the rules, from 1, that were never seen to
+    succeed because no word was found for them.
+    """
+    from ...sim import verify
+
+    reads = [*options.files(), *word_files(words)]
+    check_outputs(Output(waveform, kinds.WAVEFORM), reads=reads, force=force)
+    design = options.load()
+    code, own_words, syndromes = design.config.spec.code, None, None
+    if words is not None:
+        given = read_words(words, code.n, syndrome=code.m * design.config.syndrome)
+        own_words = given[:, : code.n]
+        syndromes = given[:, code.n :] if design.config.syndrome else None
+    with show_progress() as progress:
+        result = verify(
+            design,
+            sim=sim,
+            frames=frames,
+            words=own_words,
+            syndromes=syndromes,
+            only=only,
+            seed=seed,
+            waveform=waveform,
+            progress=progress,
+        )
+    totals = {"frames": result.frames, "mismatches": result.mismatches}
+    if as_json:
+        print_json({**totals, "sim": sim, "seed": seed, **dataclasses.asdict(result)})
+    else:
+        rows = [
+            (s.name, s.frames, len(s.mismatches), "pass" if s.passed else "FAIL")
+            for s in result.scenarios
+        ]
+        passed = all(scenario.passed for scenario in result.scenarios)
+        rows.append(("all", result.frames, result.mismatches, "pass" if passed else "FAIL"))
+        print_table(("scenario", "frames", "mismatches", "result"), rows)
+        print(*result.coverage.lines(), sep="\n")
+        print_notes({"sim": sim, "seed": seed})
+
+    for failed in (scenario for scenario in result.scenarios if not scenario.passed):
+        replay = ["--sim", sim, "--frames", str(frames), "--seed", str(seed), "--only", failed.name]
+        replay += ["--words", words] if words else []
+        _explain(
+            f"{failed.name}: {failed.fault or 'the RTL differs from the golden model'}",
+            failed.mismatches[0] if failed.mismatches else None,
+            f"faid verify {shlex.join(replay)} --waveform mismatch.vcd {options.as_typed()}",
+        )
+        raise Exit(1)
+
+
+@app.command()
+@with_option_groups
+def compare(
+    options: DesignOptions,
+    alpha: Alphas = "0.06",
+    frames: Annotated[int, Option(metavar="F", help="Frames at each alpha.")] = 200,
+    sim: Annotated[
+        str | None,
+        Option(
+            metavar="icarus|verilator",
+            help="The simulator.  [default: icarus; verilator, if installed, above 1000 frames]",
+        ),
+    ] = None,
+    idle: Annotated[float, Option(metavar="SHARE", help="Cycles with no input offered.")] = 0,
+    stall: Annotated[float, Option(metavar="SHARE", help="Cycles with no output taken.")] = 0,
+    save: Annotated[
+        Path | None, Option(metavar="CSV", help="Add the RTL's counts to this file, for faid plot.")
+    ] = None,
+    seed: Seed = 1,
+    force: Force = False,
+    as_json: Json = False,
+) -> None:
+    """Send the same BSC frames through Verilog and golden model. Exits with 1 on a mismatch.
+
+    A core that takes syndromes gets random words in place of codewords. After a mismatch, --save
+    adds nothing.
+
+    JSON keys: `points`, each with `alpha`, `frames`, `rtl_errors`, `golden_errors`, `mismatches`
+    and `cycles`.
+    """
+    from ...sim import compare
+    from ...sim.results.rows import ResultsFile, Row
+    from ...sim.rtl.verilator import has_verilator
+
+    alphas = parse_alphas(alpha)
+    sim = sim or ("verilator" if frames > 1000 and has_verilator() else "icarus")
+    design = options.load()
+    check_outputs(Output(save, kinds.RESULTS), reads=options.files(), force=force)
+    results = None if save is None else ResultsFile(save)
+    points: list[Comparison] = []
+
+    def report(**notes: bool) -> None:
+        _print_comparisons(points, as_json, sim=sim, seed=seed, **notes)
+        if results and any(point.mismatches for point in points):
+            print(f"Nothing is added to {save}, because the RTL has mismatches.", file=sys.stderr)
+        elif results:
+            spec = design.config.spec
+            for p in points:
+                row = Row.of(spec, source="rtl", alpha=p.alpha, seed=seed, counts=p.rtl_counts)
+                if row not in results.rows:
+                    results.append(row)
+
+    with reporting(points, report), show_progress() as progress:
+        settings = {"sim": sim, "idle": idle, "stall": stall, "seed": seed}
+        compare(design, alphas, frames, **settings, progress=progress, on_point=points.append)
+    _exit_on_mismatch(points, options, sim)
+
+
+def _print_comparisons(points: Sequence["Comparison"], as_json: bool, **notes: Any) -> None:
+    if as_json:
+        print_json({"points": [dataclasses.asdict(point) for point in points], **notes})
+        return
+    heads = "alpha", "frames", "RTL errors", "golden errors", "RTL FER", "golden FER"
+    rows = []
+    for p in points:
+        errors = p.rtl_errors, p.golden_errors
+        rates, cycles = [f"{count / p.frames:.2e}" for count in errors], p.cycles / p.frames
+        rows.append((p.alpha, p.frames, *errors, *rates, p.mismatches, f"{cycles:.2f}"))
+    print_table((*heads, "mismatches", "cycles a frame"), rows)
+    print_notes(notes)
+
+
+def _exit_on_mismatch(points: Sequence["Comparison"], options: DesignOptions, sim: str) -> None:
+    for point in points:
+        if mismatch := point.first_mismatch:
+            _explain(
+                f"alpha {point.alpha}: the RTL differs from the golden model",
+                mismatch,
+                f"echo {mismatch.word} | "
+                f"faid decode - --engine {sim} --waveform mismatch.vcd {options.as_typed()}",
+            )
+            raise Exit(1)
+
+
+def _explain(failure: str, mismatch: "Mismatch | None", replay: str) -> None:
+    lines = [failure]
+    if mismatch:
+        lines += [f"  received  {mismatch.word}", f"  golden    {mismatch.golden}"]
+        lines += [f"  RTL       {mismatch.rtl}"]
+    print(*lines, "Replay it with a waveform:", f"  {replay.strip()}", sep="\n", file=sys.stderr)

@@ -1,0 +1,154 @@
+"""The command that tunes a set of rules to a code."""
+
+import dataclasses
+import shlex
+import sys
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Option, Typer
+
+from ..support import kinds
+from ..support.display import print_fields, print_json, print_table, show_progress
+from ..support.interrupts import reporting
+from ..support.options import CodeOptions, Force, Jobs, Json, Seed, parse_alphas, with_option_groups
+from ..support.outputs import Output, check_outputs
+from ..support.rate_options import Scheduler
+from ..support.rate_tables import as_dicts, rate_and_interval
+from ..support.rule_options import BestSoFar
+
+if TYPE_CHECKING:
+    from ...design.tuning import Tuning
+    from ...golden import DecoderSpec
+
+app = Typer()
+
+
+@app.command()
+@with_option_groups
+def tune(
+    options: CodeOptions,
+    output: BestSoFar,
+    alpha: Annotated[
+        str | None,
+        Option(metavar="A,B", help="Up to 16 alphas to aim at.  [default: waterfall and floor]"),
+    ] = None,
+    rules: Annotated[int, Option(metavar="R", help="The most rules in the set, up to 32.")] = 4,
+    iterations: Annotated[
+        int, Option(metavar="N", help="Iterations of the whole set, shared equally.")
+    ] = 200,
+    minutes: Annotated[
+        float, Option(metavar="T", help="CPU time over all workers; the test takes a quarter.")
+    ] = 10,
+    rounds: Annotated[
+        int | None, Option(metavar="N", help="Search for just N rounds, as a former run did.")
+    ] = None,
+    seed: Seed = 1,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+    force: Force = False,
+    as_json: Json = False,
+) -> None:
+    """Search for a set of rules that suits a code, and test it against the rivals.
+
+    It writes the better of that set and the built-in one. A stopped run leaves its best so far. If
+    some alpha is left without a figure, the built-in set wins only where the tuned one is clearly
+    worse at all the others. The exit status is 0 either way.
+
+    JSON keys: `rules` (how many), `iterations` (the limit of each), `written` (tuned, or a built-in
+    name), `better`, `verdict`, `warnings`, `alphas`, `points`, `cells`, `rounds`, `seconds` (of the
+    search), `seed` and `file`.
+    """
+    from ...base.output import holds_data, is_stream, write_file
+    from ...design import tuning
+    from ...golden.rule_files import format_rules
+
+    code, alphas = options.load_code(), [] if alpha is None else parse_alphas(alpha)
+    check_outputs(Output(output, kinds.RULES), reads=options.files(), force=force)
+    written: list[Tuning] = []
+
+    def command(best: "Tuning") -> str:
+        words = ["--alpha", ",".join(map(str, best.alphas))] if best.alphas else []
+        settings = {"rules": rules, "iterations": iterations, "rounds": best.rounds, "seed": seed}
+        words += (word for key, n in settings.items() if n for word in (f"--{key}", str(n)))
+        return " ".join(filter(None, ["faid rule tune", options.as_typed(), shlex.join(words)]))
+
+    def save(best: "Tuning") -> None:
+        spec, comment = best.spec, f"{best.verdict}\nFrom: {command(best)}"
+        write_file(output, format_rules(spec.rules, comment=comment, iterations=spec.iterations))
+
+    def keep(best: "Tuning") -> None:
+        # Until a round has ended, an earlier run's rules are worth more than these.
+        if best.rounds or not holds_data(output):
+            written[:] = [best]
+            if not is_stream(output):  # which cannot be written over
+                save(best)
+
+    def report(**notes: bool) -> None:
+        save(best := written[0])
+        fields = {"file": str(output), "written": best.name, "rules": len(best.spec.rules)}
+        fields |= {"iterations": best.spec.iterations, "rounds": best.rounds, "seed": seed}
+        warnings = [] if best.is_better else [best.verdict]
+        if as_json:
+            cells = _cells(best, options.payload)
+            fields |= {"alphas": best.alphas, "points": as_dicts(best.figures)}
+            fields |= {"cells": cells, "better": best.is_better, "verdict": best.verdict}
+            print_json(fields | {"seconds": best.seconds, "warnings": warnings, **notes})
+        else:
+            _print_report(best, options.payload, fields | notes)
+        for warning in warnings:
+            print(f"warning: {warning}", file=sys.stderr)
+
+    with reporting(written, report), show_progress() as progress:
+        written[:] = [
+            tuning.tune(
+                code,
+                alphas,
+                rules=rules,
+                iterations=iterations,
+                minutes=minutes,
+                rounds=rounds,
+                seed=seed,
+                jobs=jobs,
+                scheduler=scheduler,
+                progress=progress,
+                on_best=keep,
+            )
+        ]
+
+
+def _cells(best: "Tuning", payload: int | None) -> list[dict[str, Any]]:
+    from ...gen.core import ARCHITECTURES, CoreConfig
+    from ...gen.synth.estimate import estimate_size
+    from ...gen.synth.targets import TARGETS
+
+    def row(name: str, searched: "DecoderSpec") -> dict[str, Any]:
+        # Only a spec that knows its payload lets the folded core use the whole code's circulants.
+        spec = dataclasses.replace(searched, payload=payload)
+        cores = {arch: CoreConfig(spec=spec, arch=arch) for arch in ARCHITECTURES}
+        sizes = {arch: estimate_size(core, family).logic_cells for arch, core in cores.items()}
+        return {"decoder": name, **sizes, "parallelism": cores["folded"].lanes}
+
+    family = TARGETS["ecp5-85k"].family
+    return [row(name, spec) for name, spec in best.tested.items()]
+
+
+def _print_report(best: "Tuning", payload: int | None, fields: dict[str, Any]) -> None:
+    if best.figures:
+        print_table(
+            ("alpha", "decoder", "FER", "95 % interval", "method", "mean iterations"),
+            (
+                (f.alpha, f.decoder, *rate_and_interval(f), f.method, f"{f.mean_iterations:.2f}")
+                for f in sorted(best.figures, key=lambda figure: -figure.alpha)
+            ),
+            keys=2,
+        )
+        print()
+        cells = _cells(best, payload)
+        columns = [key for key in cells[0] if key != "parallelism"]
+        titles = {"decoder": "estimated ECP5 cells"}
+        titles["folded"] = f"folded, P = {cells[0]['parallelism']}"
+        header = [titles.get(key, key) for key in columns]
+        print_table(header, ([row[key] for key in columns] for row in cells))
+        print(f"\n{best.verdict}\n")
+    limit = f"{best.spec.iterations} for each rule"
+    print_fields(fields | {"iterations": limit, "seed": str(fields["seed"])})

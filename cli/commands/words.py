@@ -1,0 +1,143 @@
+"""Commands that turn words into words: decode and encode."""
+
+import sys
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Option, Typer
+
+from ..support import kinds
+from ..support.binary import decode_file, encode_file
+from ..support.display import json_list
+from ..support.engines import SIMULATORS, RunOptions
+from ..support.options import DesignOptions, with_option_groups
+from ..support.outputs import Output, send
+from ..support.tracing import describe_set, save_trace
+from ..support.word_input import read_words, stream_words
+
+if TYPE_CHECKING:
+    from ...golden import Decoded
+
+app = Typer()
+
+
+@app.command()
+@with_option_groups
+def decode(
+    words: Annotated[str, Argument(help="A file of received words; - is standard input.")],
+    options: DesignOptions,
+    run: RunOptions,
+    trace: Annotated[
+        Path | None,
+        Option(
+            metavar="FILE.npz",
+            help="Save each iteration's messages and decisions, from the golden model, and name "
+            "the trapping set that each failing word ends in.",
+        ),
+    ] = None,
+    sent: Annotated[
+        str | None,
+        Option(metavar="WORDS", help="For --trace: the words that were sent, if not all zero."),
+    ] = None,
+) -> None:
+    """Decode words. Prints BITS ITERATIONS ok|fail|erased for each, and the count if asked.
+
+    With --syndrome, each line is WORD SYNDROME. With --binary, exits with 1 unless the file's
+    checksum holds.
+
+    JSON keys: `frames`, each with `bits`, `iterations`, `ok` and, if asked, `corrected` and
+    `erased`. With --trace, each has `trapping_set`: null, or its `iteration`, `variables`, and
+    `unsatisfied` and `satisfied` checks.
+    With --binary and -o, they are `file`, `payload`, `frames`, `failed`, `bytes`,
+    `checksum` (holds, solved, wrong or lost), and two lists of ranges of bytes, from a `start` up
+    to but not including a `stop`. `damaged` has every byte that may be wrong, and `suspect` those
+    of frames that failed or are blank. `corrected` is then the total over the frames that decoded.
+    """
+    from ...golden import InputError
+
+    if sent is not None and trace is None:
+        raise InputError("--sent serves only to explain a trace; add --trace FILE.npz")
+    if run.binary and trace is not None:
+        raise InputError("--trace takes words as text; leave out --binary")
+    run.check_limits(options, encoder=False)
+    if run.binary:
+        return decode_file(words, options, run)
+    run.check(words, options, kinds.LINES, Output(trace, kinds.TRACE), also_reads=sent)
+    code = (spec := options.spec()).code
+    syndrome, decoder = code.m * options.has("syndrome"), run.decoder(options, spec)
+    if trace is None:
+        frames = stream_words(words, code.n, syndrome=syndrome, at_least=run.least_batch(code))
+        batches, more = map(decoder, frames), {}
+    else:
+        frames = read_words(words, code.n, syndrome=syndrome)
+        sets = save_trace(trace, spec, frames, sent)
+        batches, more = [decoder(frames)], {"trapping_set": [x and x._asdict() for x in sets]}
+        for frame, found in enumerate(sets):
+            if found and not run.as_json:
+                print(describe_set(frame, found, is_sent_known=bool(sent)), file=sys.stderr)
+    if run.as_json:
+        _send_text(json_list("frames", (_as_dicts(x, more) for x in batches)), run.output)
+    else:
+        _send_text((_lines(map(x.line, range(len(x.ok)))) for x in batches), run.output)
+
+
+@app.command()
+@with_option_groups
+def encode(
+    messages: Annotated[str, Argument(help="A file of messages; - is standard input.")],
+    options: DesignOptions,
+    run: RunOptions,
+) -> None:
+    """Encode messages of K bits, or of the payload's. Prints one codeword a line.
+
+    With --syndrome, takes words of N bits and prints their syndromes.
+
+    JSON keys: `codewords` and `message_positions`, or `syndromes`. With --binary and -o, they are
+    `file`, `payload` and `frames`.
+    """
+    from ...golden import InputError
+    from ...golden.words import format_word
+
+    run.check_limits(options, encoder=True)
+    if run.binary:
+        return encode_file(messages, options, run)
+    run.check(messages, options, kinds.LINES)
+    code = options.load_code()
+    # A design that has both is asked for syndromes by the flag.
+    if options.syndrome or (options.has("syndrome") and not options.has("encoder")):
+        if run.engine in SIMULATORS:
+            raise InputError("no core computes syndromes; leave out --engine")
+        key, notes, results = "syndromes", {}, map(code.syndrome, stream_words(messages, code.n))
+    else:
+        positions = code.message_positions
+        key, notes = "codewords", {"message_positions": positions.tolist()}
+        given = stream_words(messages, len(positions), at_least=run.least_batch(code))
+        results = map(run.encoder(options, code), given)
+    batches = (list(map(format_word, words)) for words in results)
+    text = json_list(key, batches, **notes) if run.as_json else map(_lines, batches)
+    _send_text(text, run.output)
+
+
+def _send_text(pieces: Iterator[str], output: Path | None) -> None:
+    if output is not None:
+        send((piece.encode() for piece in pieces), output)
+        return
+    # A calling program's standard output may take text alone.
+    for piece in pieces:
+        print(piece, end="", flush=True)
+
+
+def _lines(lines: Iterable[str]) -> str:
+    return "".join(f"{line}\n" for line in lines)
+
+
+def _as_dicts(results: "Decoded", more: dict[str, list[Any]]) -> list[dict[str, Any]]:
+    from ...golden.words import format_word
+
+    arrays = {key: getattr(results, key) for key in ("iterations", "ok", "corrected", "erased")}
+    columns = {key: values.tolist() for key, values in arrays.items() if values is not None} | more
+    return [
+        {"bits": format_word(bits), **{key: values[frame] for key, values in columns.items()}}
+        for frame, bits in enumerate(results.bits)
+    ]

@@ -1,0 +1,1 @@
+"""What the commands share: options, output checks, display and error handling."""

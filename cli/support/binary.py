@@ -1,0 +1,185 @@
+"""What encode and decode do with --binary: a file of bytes in, and a file of bytes out."""
+
+import copy
+import sys
+from collections import Counter
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from typer import Exit
+
+from . import kinds
+from .display import print_json, print_notes
+from .engines import RunOptions
+from .options import DesignOptions
+from .outputs import Output, send
+from .word_input import name_of, open_source
+
+if TYPE_CHECKING:
+    from ...formats.recovery import DamageReport
+    from ...golden.words import Bits
+
+_DAMAGED = ".faid-damaged"
+_MOST_RUNS_TOLD = 20
+
+
+def encode_file(source: str, options: DesignOptions, run: RunOptions) -> None:
+    from ...formats.encoded import to_bytes, to_payloads
+    from ...golden import InputError
+
+    options, output = _in_bytes(options, run), run.output
+    code = options.load_code()
+    positions = code.message_positions
+    run.check(source, options, kinds.encoded(positions))
+    if output is None and sys.stdout.isatty():
+        raise InputError("encoded bytes would garble the terminal; add -o FILE, or a pipe")
+    tally = Counter(frames=0)
+
+    def encoded(batches: Iterator["Bits"]) -> Iterator[bytes]:
+        for words in map(run.encoder(options, code), batches):
+            tally["frames"] += len(words)
+            yield to_bytes(words)
+
+    with open_source(source) as file:
+        send(encoded(to_payloads(file, len(positions), frames=run.batch(code))), output)
+    _summarise(output, {"payload": len(positions), **tally}, run.as_json)
+
+
+def decode_file(source: str, options: DesignOptions, run: RunOptions) -> None:
+    from ...formats.recovery import Recovery
+
+    options, output = _in_bytes(options, run), run.output
+    spec, name = options.spec(), name_of(source)
+    code, positions = spec.code, spec.code.message_positions
+    run.check(source, options, kinds.DECODED, Output(output and _damaged(output), kinds.DAMAGED))
+    decoder, counts = run.decoder(options, spec), Counter[str]()
+
+    def decode(words: "Bits") -> tuple["Bits", Any]:
+        results = decoder(words)
+        if results.corrected is not None:
+            counts.update(corrected=int(results.corrected[results.ok].sum()))
+        return results.bits if spec.payload else results.bits[:, positions], results.ok
+
+    def final_name(path: Path) -> Path:
+        return path if recovery.report.checksum == "holds" else _damaged(path)
+
+    recovery = Recovery(decode, n=code.n, positions=positions, source=name)
+    with open_source(source) as file:
+        written = send(recovery.read(file, frames=run.batch(code)), output, rename=final_name)
+    report = recovery.report
+    summary: dict[str, Any] = {"payload": len(positions), "frames": report.frames}
+    summary |= {
+        "failed": report.failed,
+        "bytes": report.length,
+        **counts,
+        "checksum": report.checksum,
+    }
+    if run.as_json:
+        spans = {"damaged": report.doubtful, "suspect": [x.span for x in report.suspects]}
+        for key, ranges in spans.items():
+            summary[key] = [{"start": span.start, "stop": span.stop} for span in ranges]
+    _summarise(written, summary, run.as_json)
+    for line in _explained(report, name, -(-code.n // 8)):
+        print(f"faid: {line}", file=sys.stderr)
+    if written != output:
+        print(f"faid: {output} is not written; the damaged file is {written}", file=sys.stderr)
+    if report.checksum != "holds":
+        raise Exit(1)
+
+
+def _in_bytes(options: DesignOptions, run: RunOptions) -> DesignOptions:
+    """The options with a payload of whole bytes, which by default is the greatest."""
+    from ...formats.encoded import payload_bytes
+    from ...golden import InputError
+
+    if options.has("syndrome"):
+        raise InputError(
+            "a file is sent as codewords, which need no syndrome; leave out --syndrome"
+        )
+    if options.erased is not None and options.erased.lower() != "none":
+        raise InputError("a file's checksum already shows an erased page; leave out --erased")
+    if run.as_json and run.output is None:
+        raise InputError("the bytes and the JSON cannot share standard output; add -o FILE")
+    k = options.load_code().k
+    if options.design is None and options.payload is None:
+        options = copy.copy(options)  # which keeps the code that it has read
+        options.payload = k = max(8, k - k % 8)
+    elif options.design is not None and k % 8:
+        raise InputError(
+            f"the messages of {options.design} have {k} bits, which are not whole bytes; "
+            f"generate it with --payload {max(8, k - k % 8)}"
+        )
+    payload_bytes(k)
+    return options
+
+
+def _damaged(output: Path) -> Path:
+    from ...base.output import is_stream
+
+    return output if is_stream(output) else Path(f"{output}{_DAMAGED}")
+
+
+def _explained(report: "DamageReport", source: str, frame_bytes: int) -> Iterator[str]:
+    """The lines that tell the user which bytes may be wrong, and why."""
+    from ...formats.recovery import FrameState
+
+    # A file may well have many blank frames, which must not crowd out those that failed.
+    told = sorted(report.suspects, key=lambda x: (-x.state, -len(x.frames)))[:_MOST_RUNS_TOLD]
+    for state, frames, span in sorted(told, key=lambda suspect: suspect.frames.start):
+        which = f"frames {frames[0]} to {frames[-1]}" if frames[1:] else f"frame {frames[0]}"
+        what = "failed to decode" if state is FrameState.FAILED else "came out blank, as if wiped"
+        held = f"{_named(span)} of the output may be wrong" if span else "no data lay there"
+        place = range(frames.start * frame_bytes, frames.stop * frame_bytes)
+        yield f"{which} {what}: {held} ({_named(place)} of {source})"
+    if untold := len(report.suspects) - len(told):
+        yield f"{untold:,} more runs of frames failed or are blank; --json lists them all"
+    if report.padding:
+        yield f"the last {report.padding:,} bytes of {source} follow the file, and are ignored"
+
+    whole = f"any of {_named(range(report.length))}" if report.length else "all"
+    if report.checksum == "holds":
+        if report.failed or not report.has_header:
+            harm = f"{report.failed:,} frame(s) failed to decode"
+            harm = harm if report.failed else "the header is damaged"
+            yield f"{harm}, but the checksum holds, so the output is intact"
+        return
+    if report.checksum == "solved":
+        odds = 256 ** (4 - sum(map(len, report.doubtful)))
+        yield (
+            "those bytes were worked out from the checksum, and what is left of it agrees with "
+            f"all the others; it would miss further damage once in {odds:,} times"
+        )
+    elif report.checksum == "wrong":
+        yield (
+            "the checksum is wrong, and it alone shows a frame that was wiped, moved or "
+            f"miscorrected: {whole} of the output may be wrong, and so may its length"
+        )
+    else:
+        yield (
+            f"the length and the checksum are lost, because {source} is cut short, has lost or "
+            f"gained a frame, or has a damaged end: {whole} of the output may be wrong, and so "
+            "may its length"
+        )
+    if report.failed == report.frames:
+        yield "every frame failed; check --code and --payload"
+    elif report.checksum == "lost" and (2 * report.failed > report.frames):
+        yield "most frames failed; check --code and --payload"
+    elif report.checksum == "lost" and not report.has_header:
+        yield f"{source} has no header either; check that faid encode --binary wrote it"
+
+
+def _named(span: range) -> str:
+    return f"bytes {span.start} to {span.stop - 1}"
+
+
+def _summarise(output: Path | None, summary: dict[str, Any], as_json: bool) -> None:
+    """Print the summary, unless standard output carries the bytes."""
+    from ...base.output import is_stream
+
+    if as_json:
+        print_json({"file": str(output), **summary})
+    elif output is not None and not is_stream(output):
+        print_notes({"file": output, **summary})
+    elif "corrected" in summary:
+        print(f"corrected: {summary['corrected']}", file=sys.stderr)

@@ -1,0 +1,104 @@
+"""What every command has in common, applied to all at once so that none can lack it."""
+
+import contextlib
+import copy
+import inspect
+import re
+import textwrap
+from collections import Counter
+from collections.abc import Callable
+from decimal import Decimal
+from typing import Any, cast, get_args
+
+from typer import BadParameter, Typer
+from typer.core import TyperCommand
+
+# The catalogue needs numpy, which is too slow to load for --help. A test holds these to it.
+CODES = ("tanner-155", "ccsds-c2", "flash-4k", "latin-2388", "peg-504", "qc-5184")
+RULES = (
+    *("ccsds-c2-tuned", "diversity9", "faid5", "faid7", "faid7-lt", "faid7-peg"),
+    *("flash-4k-tuned", "latin-2388-tuned", "peg-504-tuned", "qc-5184-tuned"),
+    *("tanner-t6", "tanner-t7", "tanner-t7-40"),
+)
+RIVALS = ("bp", "min-sum", "offset-min-sum", "layered-offset-min-sum")
+AUTO = "auto"
+_POWER_OF_TEN = re.compile(r"[0-9]+\.?[0-9]*[eE]\+?[0-9]{1,2}")
+# How the help shows an option that takes a list with commas.
+_LIST_METAVAR = re.compile(r"A,B|.*,\.\.\.")
+
+
+class _Command(TyperCommand):
+    """Checks repeated options: the values of a list add up, and any others must agree."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        joined = []
+        for option, values in self._repeated(ctx, args):
+            flag = option.opts[0]
+            if _LIST_METAVAR.fullmatch(option.metavar or ""):
+                joined += [flag, ",".join(dict.fromkeys(values))]
+            elif len(set(map(_comparable, values))) > 1:
+                from ...golden import InputError
+
+                given = " and ".join(option.opts + option.secondary_opts)
+                if not option.is_flag:
+                    given = " and ".join(f"{flag} {value}" for value in dict.fromkeys(values))
+                raise InputError(f"{given} contradict each other; give only one")
+        # The parser keeps the last value of each option.
+        end = args.index("--") if "--" in args else len(args)
+        return super().parse_args(ctx, [*args[:end], *joined, *args[end:]])
+
+    def _repeated(self, ctx: Any, args: list[str]) -> list[tuple[Any, list[Any]]]:
+        """List each option that takes one value and was given several, with those values."""
+        options = [p for p in self.params if p.param_type_name == "option" and not p.multiple]
+        collecting = copy.copy(self)
+        collecting.params = list(map(copy.copy, options))
+        for option in collecting.params:
+            option.multiple = True
+        collecting.params += [p for p in self.params if p not in options]
+        given, _, order = collecting.make_parser(ctx).parse_args(list(args))
+        counts = Counter(parameter.name for parameter in order)
+        return [(option, given[option.name]) for option in options if counts[option.name] > 1]
+
+
+def apply_conventions(app: Typer) -> None:
+    """Let whole numbers be written as 1e6, check repeated options, and list built-in names."""
+    for group in app.registered_groups:
+        if group.typer_instance:
+            apply_conventions(group.typer_instance)
+    for command in app.registered_commands:
+        takes = ""
+        for parameter in inspect.signature(cast(Callable, command.callback)).parameters.values():
+            kind, description = get_args(parameter.annotation)
+            takes += f"{description.metavar or parameter.name.upper()} "
+            if kind in (int, int | None):
+                description.parser = whole_number
+        command.cls, command.epilog = _Command, list_built_ins(takes)
+
+
+def list_built_ins(takes: str) -> str | None:
+    lists = [
+        f"Built-in {kind.lower()}s: {', '.join(names)}"
+        for kind, names in (("CODE", CODES), ("RULE", (AUTO, *RULES)), ("RIVAL", RIVALS))
+        if kind in takes
+    ]
+    # \b keeps Typer from wrapping the lines, which could break a name at its hyphen.
+    lines = (
+        textwrap.fill(line, 76, subsequent_indent="  ", break_on_hyphens=False) for line in lists
+    )
+    return "\n".join(["\b", *lines]) if lists else None
+
+
+def _comparable(value: str | bool) -> str | Decimal:
+    """Read a value as a number if it is one, so that 1e3 agrees with 1000."""
+    with contextlib.suppress(ArithmeticError):
+        return number if (number := Decimal(value)).is_finite() else str(value)
+    return str(value)
+
+
+def whole_number(text: str | int) -> int:
+    if _POWER_OF_TEN.fullmatch(str(text)) and Decimal(text) == int(Decimal(text)):
+        return int(Decimal(text))
+    try:
+        return int(text)
+    except ValueError:
+        raise BadParameter(f"{text!r} is not a whole number, such as 2500 or 1e6.") from None

@@ -1,0 +1,75 @@
+"""What decode does with --trace: it saves every iteration, and names each failure's set."""
+
+import io
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from .word_input import name_of, read_words
+
+if TYPE_CHECKING:
+    from ...golden import DecoderSpec
+    from ...golden.tracing import TrappingSet
+    from ...golden.words import Bits
+
+_FORMAT_VERSION = 1
+
+
+def save_trace(
+    path: Path, spec: "DecoderSpec", frames: "Bits", sent_file: str | None
+) -> list["TrappingSet | None"]:
+    """Trace the words, each followed by any syndrome. Returns the set that each one ends in."""
+    import numpy as np
+
+    from ...base.output import write_file
+    from ...golden import InputError, trace
+    from ...golden.tracing import check_messages
+
+    code, traces, sets, messages = spec.code, [], [], 0
+    if not len(frames):
+        raise InputError("there is no word to trace; give one or more")
+    sent = [None] * len(frames) if sent_file is None else read_words(sent_file, code.n)
+    if len(sent) != len(frames):
+        raise InputError(
+            f"{name_of(str(sent_file))} has {len(sent)} words for {len(frames)} received; "
+            "give one for each"
+        )
+    for number, (frame, original) in enumerate(zip(frames, sent, strict=True), start=1):
+        syndrome = frame[code.n :] if len(frame) > code.n else None
+        traces.append(trace(spec, frame[: code.n], syndrome=syndrome))
+        messages = check_messages(messages + traces[-1].to_checks.size)
+        try:
+            sets.append(traces[-1].trapping_set(original))
+        except InputError as error:
+            raise InputError(f"{sent_file}, word {number}: {error}") from None
+    lengths, keys = [len(each.rules) for each in traces], ("to_checks", "to_variables", "decisions")
+    np.savez_compressed(
+        archive := io.BytesIO(),
+        faid_trace_format=_FORMAT_VERSION,
+        edge_rows=code.edge_rows,
+        edge_columns=code.edge_columns,
+        received=frames[:, : code.n],
+        frame=np.repeat(np.arange(len(traces)), lengths),
+        iteration=np.concatenate([np.arange(1, length + 1) for length in lengths]),
+        rule=np.concatenate([each.rules for each in traces]),
+        **{key: np.concatenate([getattr(each, key) for each in traces]) for key in keys},
+    )
+    write_file(path, archive.getvalue())
+    return sets
+
+
+def describe_set(frame: int, found: "TrappingSet", *, is_sent_known: bool) -> str:
+    def listed(what: str, places: list[int] | None) -> str:
+        return f"\n  {what}: {' '.join(map(str, places or ['none']))}"
+
+    unsatisfied = listed("unsatisfied checks", found.unsatisfied)
+    if found.variables is None:
+        return (
+            f"Frame {frame} comes closest at iteration {found.iteration}. "
+            f"To see its wrong variables, add --sent.{unsatisfied}"
+        )
+    return (
+        f"Frame {frame} ends in a ({len(found.variables)},{len(found.unsatisfied)}) set at "
+        f"iteration {found.iteration}{'' if is_sent_known else ', if the zero word was sent'}."
+        f"{listed('variables', found.variables)}{unsatisfied}"
+        f"{listed('satisfied checks', found.satisfied)}"
+    )

@@ -1,0 +1,69 @@
+"""Reading words from a file or from standard input."""
+
+import contextlib
+import io
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, cast
+
+if TYPE_CHECKING:
+    from ...golden.words import Bits
+
+
+def word_files(path: str | None) -> list[Path]:
+    """The file that is read, which the shell may have put on standard input."""
+    return [] if path is None else [Path("/dev/stdin" if path == "-" else path)]
+
+
+def name_of(path: str) -> str:
+    return "standard input" if path == "-" else path
+
+
+def read_words(path: str, length: int, *, syndrome: int = 0) -> "Bits":
+    from ...formats.words import join_words
+
+    return join_words(stream_words(path, length, syndrome=syndrome), length + syndrome)
+
+
+def stream_words(
+    path: str, length: int, *, syndrome: int = 0, at_least: int = 1
+) -> Iterator["Bits"]:
+    """Read words in batches of `at_least` so many, but for the last. Any `syndrome` ends a word.
+
+    A file is checked whole first, so that a bad line cuts no output short. A pipe cannot be.
+    """
+    from ...formats.text import text_blocks
+    from ...formats.words import join_words, parse_word_blocks
+
+    source = name_of(path)
+    with open_source(path) as file:
+
+        def blocks() -> Iterator["Bits"]:
+            text = text_blocks(file, source)
+            return parse_word_blocks(text, length, source=source, syndrome=syndrome)
+
+        if file.seekable():
+            start = file.tell()
+            for _ in blocks():
+                pass
+            file.seek(start)
+        waiting = []
+        for words in blocks():
+            waiting.append(words)
+            if sum(map(len, waiting)) >= at_least:
+                yield join_words(waiting, length + syndrome)
+                waiting = []
+        if waiting:
+            yield join_words(waiting, length + syndrome)
+
+
+def open_source(path: str) -> contextlib.AbstractContextManager[io.BufferedIOBase]:
+    from ...formats.text import open_input
+    from ...golden import InputError
+
+    if path != "-":
+        return open_input(path)
+    if sys.stdin is None:
+        raise InputError("standard input is closed; name a file of words, or pipe them in")
+    return contextlib.nullcontext(cast(io.BufferedIOBase, sys.stdin.buffer))
