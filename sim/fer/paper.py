@@ -49,7 +49,7 @@ class PaperFigure(NamedTuple):
 
 
 def _offset_min_sums(flooding: tuple[int, int], layered: tuple[int, int]) -> Iterator[str]:
-    """Name both rivals, with the settings that tests/bench/tune_rivals.py chose for the code."""
+    """Name both rivals, with the settings that benchmarks/tune_rivals.py chose for the code."""
     for schedule, (channel, offset) in ("", flooding), ("layered-", layered):
         yield f"{schedule}offset-min-sum:bits=6:channel={channel}:offset={offset}"
 

@@ -18,7 +18,7 @@ from support import small_qc_code
 
 FAID = [str(Path(sys.executable).with_name("faid"))]
 SMALL = "--code small.qc --iterations 4"
-# Only a hang is to fail here. tests/bench/interrupts.py measures how soon commands end.
+# Only a hang is to fail here. benchmarks/interrupts.py measures how soon commands end.
 PATIENCE = 60
 
 

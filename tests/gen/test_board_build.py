@@ -1,4 +1,4 @@
-"""All of a bitstream but the routing, which is in tests/bench/board_bitstreams.py."""
+"""All of a bitstream but the routing, which is in benchmarks/board_bitstreams.py."""
 
 import re
 

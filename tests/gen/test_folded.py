@@ -75,7 +75,7 @@ def test_the_whole_bench(code, lanes, rules, width):
     ],
 )
 def test_both_cores_run_tuned_tables_and_sums(code, arch):
-    """On a small code of the same column weight. tests/bench/tuned_cores.py has the real ones."""
+    """On a small code of the same column weight. benchmarks/tuned_cores.py has the real ones."""
     weight = int(load_code(code).column_weights.max())
     small = random_qc_code(weight, 6, 5, seed=1, weights=[weight])
     spec = DecoderSpec(code=small, rules=f"{code}-tuned", iterations=3)

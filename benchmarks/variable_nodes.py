@@ -10,7 +10,7 @@ from faid.gen.synth.yowasp import map_to_cells
 from faid.gen.units.variable_node import VariableNode
 from faid.golden import DecoderSpec, SumRule, load_rules
 
-sys.path.insert(0, str(Path(__file__).parents[1]))
+sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 from support import unit_verilog
 
 AUTO = DecoderSpec(code="ccsds-c2").rules[0]

@@ -6,7 +6,7 @@ A stopped run goes on where it was. Give parts of names to run only some.
 import sys
 from pathlib import Path
 
-sys.path.insert(0, str(Path(__file__).parents[1]))
+sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 from support.synth_runs import print_runs
 
 C2, QC = "--code ccsds-c2 --arch folded", "--code qc-5184 --arch folded"

@@ -1,4 +1,4 @@
-"""The fast engine beside the bare kernel: python tests/bench/fast_engine.py [YARDSTICK.c]
+"""The fast engine beside the bare kernel: python benchmarks/fast_engine.py [YARDSTICK.c]
 
 One-thread figures are CPU time. Two threads and the warm start are wall time: use a quiet machine.
 """
@@ -14,7 +14,7 @@ from pathlib import Path
 from faid.golden import DecoderSpec
 from faid.sim import fast
 
-YARDSTICK = sys.argv[1] if sys.argv[1:] else Path(__file__).parents[3] / "shared" / "yardstick.c"
+YARDSTICK = sys.argv[1] if sys.argv[1:] else Path(__file__).parents[2] / "shared" / "yardstick.c"
 FRAMES = 20_000_000
 
 

@@ -1,6 +1,6 @@
 """Selected rules against random ones and the paper's, on codes that played no part in selection.
 
-    python tests/bench/rule_selection.py LEVELS CODE...
+    python benchmarks/rule_selection.py LEVELS CODE...
 
 Takes about half a minute of CPU time for each code.
 """

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from faid.cli.support.display import print_table
 
-FAULTS = Path(__file__).parents[1] / "faults"
+FAULTS = Path(__file__).parents[1] / "tests" / "faults"
 MOST_SECONDS = 4
 CODES = [("flash-4k", 33728), (FAULTS / "z2880.qc", 43200), (FAULTS / "s16384.qc", 16384)]
 

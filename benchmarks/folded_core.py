@@ -7,10 +7,10 @@ import os
 import sys
 from pathlib import Path
 
-sys.path.insert(0, str(Path(__file__).parents[1]))
+sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 from support.synth_runs import print_runs
 
-os.chdir(Path(__file__).parents[3] / "shared" / "codes")
+os.chdir(Path(__file__).parents[2] / "shared" / "codes")
 IRISC = "--code iRISC_dv3_R050_N1296.bmat --circulant 54"
 QC, LATIN = "--code qc-5184 --alpha 0.002", "--code latin-2388 --alpha 0.005"
 FLASH = "--code flash-4k --rule flash-4k-tuned --iterations 50"

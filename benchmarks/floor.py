@@ -1,9 +1,9 @@
 """How far faid floor reaches on one thread, and how often its intervals hold the truth.
 
-    python tests/bench/floor.py reach
-    python tests/bench/floor.py coverage [CODE ...]
-    python tests/bench/floor.py long
-    python tests/bench/floor.py planted
+    python benchmarks/floor.py reach
+    python benchmarks/floor.py coverage [CODE ...]
+    python benchmarks/floor.py long
+    python benchmarks/floor.py planted
 
 The truth comes from methods that share nothing with the estimates but the decoder. Where none
 reaches, a far longer estimate stands in for it.
@@ -19,7 +19,7 @@ from faid.sim.fer import Limits, Task, load_decoder, measure
 from faid.sim.floor import FloorTask, estimate
 from faid.sim.guarantee import fer_bounds, guarantee_up_to
 
-sys.path.insert(0, str(Path(__file__).parents[1]))
+sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 from support.planted import planted, share
 
 SEEDS, SECONDS = range(101, 121), 10

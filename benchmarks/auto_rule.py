@@ -1,4 +1,4 @@
-"""The first rule of auto beside BP: python tests/bench/auto_rule.py [RESULTS.csv]
+"""The first rule of auto beside BP: python benchmarks/auto_rule.py [RESULTS.csv]
 
 It takes about six minutes of one core. Counts are added to RESULTS.csv, and taken up from it, so
 BP need run only once.
@@ -15,7 +15,7 @@ from faid.golden.analysis.degrees import Degrees
 from faid.sim.fer import Limits, Task, load_decoder, measure
 from faid.sim.results.rows import ResultsFile
 
-PUBLISHED = Path(__file__).parents[3] / "shared" / "codes"
+PUBLISHED = Path(__file__).parents[2] / "shared" / "codes"
 ITERATIONS, SEED = 50, 2024
 # For each code: the alpha at which BP is run, a lower one, and a rule picked in a few tries.
 TUNED_ON = {

@@ -1,6 +1,6 @@
 """Chooses an offset min-sum's quantisation for a code.
 
-    python tests/bench/tune_rivals.py [layered-]offset-min-sum CODE ALPHA:FRAMES [ALPHA:FRAMES ...]
+    python benchmarks/tune_rivals.py [layered-]offset-min-sum CODE ALPHA:FRAMES [ALPHA:FRAMES ...]
 
 In each round all candidates get the same noise, and the best quarter go on. The noise is not that
 of `faid fer`, so the choice cannot flatter a curve.

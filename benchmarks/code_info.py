@@ -13,7 +13,7 @@ from faid.cli.support.display import print_table
 from faid.golden import Code, load_code
 from faid.golden.code_files import write_code
 
-PUBLISHED = Path(__file__).parents[3] / "shared" / "codes" / "3x25x480.txt"
+PUBLISHED = Path(__file__).parents[2] / "shared" / "codes" / "3x25x480.txt"
 
 
 def measure(path):

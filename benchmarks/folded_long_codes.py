@@ -11,7 +11,7 @@ from faid.gen import CoreConfig, generate
 from faid.golden import DecoderSpec, Encoder, bsc, decode, load_code
 from faid.sim import stream
 
-PUBLISHED = Path(__file__).parents[3] / "shared" / "codes"
+PUBLISHED = Path(__file__).parents[2] / "shared" / "codes"
 CORES = [
     (load_code("tanner-155"), 1),
     (load_code("tanner-155"), 31),

@@ -9,7 +9,7 @@ from faid.golden import DecoderSpec
 from faid.sim.rtl.throughput import measure_throughput
 
 CODE, ALPHA, LANES = "qc-5184", 0.002, (1, 4, 8, 18, 32, 72)
-PLOT = Path(__file__).parents[2] / "docs" / "images" / "folded.png"
+PLOT = Path(__file__).parents[1] / "docs" / "images" / "folded.png"
 
 spec, points = DecoderSpec(code=CODE), []
 print("| P | W | LUTs | flip-flops | block RAMs | coded bits a cycle |")

@@ -1,4 +1,4 @@
-"""What a sum rule costs beside faid7: python tests/bench/sum_rules.py [OLDER_FAID_PACKAGE]
+"""What a sum rule costs beside faid7: python benchmarks/sum_rules.py [OLDER_FAID_PACKAGE]
 
 Figures are one thread's CPU time. Every frame is too noisy to decode and runs to a high limit, so
 no lane idles, and noise and counting, which cost both kinds the same, do not dilute the ratio.
@@ -18,7 +18,7 @@ from faid.golden import Code, DecoderSpec, SumRule, load_code
 from faid.sim import fast
 from faid.sim.kernels.native import host
 
-PUBLISHED = Path(__file__).parents[3] / "shared" / "codes"
+PUBLISHED = Path(__file__).parents[2] / "shared" / "codes"
 CASES = {
     "ccsds-c2": ((2, 4, 7), (2, 5, 8), 9),
     PUBLISHED / "WIMAX_288_576.alist": ((2, 4, 9), (2, 4, 8), 5),

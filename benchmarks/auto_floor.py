@@ -1,4 +1,4 @@
-"""The rule auto against density evolution's rule: python tests/bench/auto_floor.py [NAME...]
+"""The rule auto against density evolution's rule: python benchmarks/auto_floor.py [NAME...]
 
 For each published code, it takes the alpha at which that one rule has a FER of about 1e-7, and
 estimates both decoders there. It also counts their errors in the waterfall, on the same frames. No
@@ -22,7 +22,7 @@ from faid.sim.fast import simulate
 from faid.sim.fer import Limits
 from faid.sim.floor import FloorTask, estimate
 
-SHARED = Path(__file__).parents[3] / "shared"
+SHARED = Path(__file__).parents[2] / "shared"
 SEED, WATERFALL_EDGES = 2026, 1e8
 
 

@@ -14,7 +14,7 @@ from pathlib import Path
 from faid.gen.folded.plan.parallelism import parallelisms
 from faid.golden.catalogue import load_matrix_file
 
-PUBLISHED = Path(__file__).parents[3] / "shared" / "codes"
+PUBLISHED = Path(__file__).parents[2] / "shared" / "codes"
 CIRCULANTS = {"iRISC_dv3_R050_N1296.bmat": 54, "flash4K_base_matrix_6.dat": 256}
 LONGEST_PARALLEL, MOST_LANES, ITERATIONS = 600, 128, 8
 
