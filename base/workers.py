@@ -105,7 +105,7 @@ def _sealed(function: Callable[..., Any], *arguments: Any) -> bytes:
 @functools.cache
 def _release() -> str:
     """The version, and a hash of the source that decides the counts: commits share a version."""
-    digest = source_digest("golden", "sim")
+    digest = source_digest("base", "formats", "golden", "sim")
     return f"{importlib.metadata.version('faid')} (source {digest[:8]})"
 
 

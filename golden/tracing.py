@@ -86,8 +86,8 @@ def trace(spec: DecoderSpec, word: ArrayLike, *, syndrome: ArrayLike | None = No
         incoming = to_variables[i - 1] if i % spec.iterations else start
         results = iterate(code, spec.rules[rule], received.T, incoming, targets.T)
         to_checks[i], to_variables[i], decisions[i] = results
-    arrays = (each[:, :, 0] for each in (to_checks, to_variables, decisions))
-    return Trace(code, received[0], targets[0], rules, *arrays)
+    rows = to_checks[..., 0], to_variables[..., 0], decisions[..., 0]
+    return Trace(code, received[0], targets[0], rules, *rows)
 
 
 def check_messages(count: int) -> int:

@@ -9,9 +9,9 @@ from typing import Self
 import numpy as np
 
 from ..formats.rules import check_iterations
-from ..gen.samples import graded_errors
 from ..golden import Code, Decoded, Encoder, InputError
 from ..golden.channel import BSC
+from ..golden.samples import graded_errors
 from ..golden.words import Batch, Bits, as_words
 from .engine import ArrayRunner, Decoder, Engine, Permutations
 from .fingerprint import fingerprint

@@ -4,7 +4,9 @@ import re
 import subprocess
 import sys
 import tomllib
+from collections import Counter, defaultdict
 from fnmatch import fnmatch
+from graphlib import TopologicalSorter
 from importlib.metadata import packages_distributions, version
 
 import pytest
@@ -12,7 +14,7 @@ from packaging.requirements import Requirement
 
 from support import ROOT
 
-LAYERS = ["golden", "gen", "sim", "design", "cli"]
+LAYERS = ["base", "formats", "golden", "gen", "sim", "design", "cli"]
 PYTHON_PAGE = ROOT / "docs" / "python.md"
 PYPROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())
 
@@ -31,27 +33,48 @@ def test_every_source_file_goes_into_the_wheel():
                 assert any(fnmatch(path.name, pattern) for pattern in patterns), path
 
 
-def imports(path):
-    """The top-level packages that a file imports, with faid's own named by their layer."""
+def imported_modules(path):
+    """What a file imports, each as the parts of its name. Ours start at the layer."""
     package = path.relative_to(ROOT).parts[:-1]
     for node in ast.walk(ast.parse(path.read_text())):
         if isinstance(node, ast.Import):
-            yield from (alias.name.split(".")[0] for alias in node.names)
+            yield from (alias.name.split(".") for alias in node.names)
         elif isinstance(node, ast.ImportFrom):
             base = package[: len(package) + 1 - node.level] if node.level else ()
             for alias in node.names:
-                yield [*base, *(node.module or alias.name).split(".")][0]
+                yield [*base, *(node.module or alias.name).split(".")]
+
+
+def imports(path):
+    return {parts[0] for parts in imported_modules(path)}
 
 
 @pytest.mark.parametrize("layer", LAYERS[:-1])
 def test_imports_run_one_way(layer):
     forbidden = {"faid", *LAYERS[LAYERS.index(layer) + 1 :]}
-    if layer == "golden":
+    if LAYERS.index(layer) <= LAYERS.index("golden"):
         forbidden |= {"amaranth", "cocotb", "numba", "llvmlite"}
     for path in (ROOT / layer).rglob("*.py"):
         # The one exception: the catalogue calls the search for auto, by a late import.
         allowed = {"design"} if path == ROOT / "golden" / "catalogue.py" else set()
-        assert not (forbidden - allowed) & set(imports(path)), path
+        assert not (forbidden - allowed) & imports(path), path
+
+
+@pytest.mark.parametrize("folder", ["sim", "design", "gen/folded", "cli"])
+def test_imports_run_one_way_between_the_parts_of_a_folder(folder):
+    prefix, uses = folder.split("/"), defaultdict(set)
+    for path in (ROOT / folder).rglob("*.py"):
+        part = path.relative_to(ROOT / folder).parts[0].removesuffix(".py")
+        inside = (name for name in imported_modules(path) if name[: len(prefix)] == prefix)
+        uses[part] |= {name[len(prefix)] for name in inside if name != prefix} - {part}
+    assert any(uses.values())
+    TopologicalSorter(uses).prepare()  # raises CycleError
+
+
+def test_each_class_name_has_one_meaning():
+    sources = (path.read_text() for layer in LAYERS for path in (ROOT / layer).rglob("*.py"))
+    names = Counter(name for text in sources for name in re.findall(r"(?m)^class (\w+)", text))
+    assert [name for name, count in names.items() if count > 1] == []
 
 
 def test_a_plain_install_brings_every_library_that_is_imported():

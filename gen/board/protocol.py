@@ -57,7 +57,7 @@ class Report(NamedTuple):
     beat_bits: int
     lanes: int  # of the noise source
     codewords: int
-    timeout: int  # a timeout: more cycles than any frame takes
+    timeout: int  # more cycles than any frame takes
     accepted: int  # commands since reset other than REPORT, modulo 2**24, which shows a lost one
     running: int  # 1 while frames run
     frames: int

@@ -8,12 +8,12 @@ import numpy as np
 
 from ...golden import Code, Encoder, InputError
 from ...golden.analysis.gf2 import MAX_ENTRIES
+from ...golden.samples import graded_errors, graded_words, nearly_erased_words
 from ...golden.words import Bits
 from ..config import CoreConfig
 from ..folded.plan.parallelism import block_size
 from ..interface import Interface, decoder_interface
 from ..model import answers, with_syndromes
-from ..samples import graded_errors, graded_words, nearly_erased_words
 from ..stream.axis import port_members
 
 DEFAULT_CLOCK_MHZ = 100.0

@@ -28,7 +28,7 @@ _ERRORS_AT_ONCE = 1 << 19
 _FITTING_PASSES = 30
 _DRAWS_PER_WORD = 32
 _EXPLORING_FINDS_PER_WORD = 1 / 32
-# CoreSource of a codeword's bits defeat any decoder, however small a part of the FER that is.
+# Half of a codeword's bits defeat any decoder, however small a part of the FER that is.
 _WEIGHTS_ALWAYS_PLANTED, _CODEWORD_DRAWS_PER_WORD = 2, 1 / 16
 
 

@@ -10,9 +10,9 @@ from scipy import sparse
 
 from ...gen.interface import decoder_interface
 from ...gen.model import FRAMING_ERROR, GOOD, Answers, answers, with_syndromes
-from ...gen.samples import graded_errors, graded_words, nearly_erased_words
 from ...golden import Code, Encoder
 from ...golden.analysis import gf2
+from ...golden.samples import graded_errors, graded_words, nearly_erased_words
 from ...golden.words import Bits, format_word
 from .coverage import covering_words
 from .frames import format_frame, to_bytes

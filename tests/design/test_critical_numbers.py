@@ -81,7 +81,7 @@ def test_isolated_decoding_is_decoding_in_a_tree(rule):
 
 
 def test_critical_numbers():
-    # CoreSource of a codeword is as near to it as to zero, and so a symmetric decoder fails on some half.
+    # Half of a codeword is as near to it as to zero, and so a symmetric decoder fails on some half.
     assert critical_number(FAID7, topologies(6, 0)[0]) == 3
     assert critical_number(FAID7, topologies(4, 4)[0]) is None
     assert critical_number(FAID7, topologies(4, 4)[0], iterations=1) == 2

@@ -14,8 +14,8 @@ from faid.gen.folded.datapath.corrections import CorrectionCounter
 from faid.gen.folded.datapath.pipeline import Datapath
 from faid.gen.folded.plan import folding
 from faid.gen.folded.plan.parallelism import parallelisms
-from faid.gen.samples import graded_words
 from faid.golden import Code, DecoderSpec, Encoder, decode, load_code, load_rules
+from faid.golden.samples import graded_words
 from faid.sim import stream, verify
 from faid.sim.rtl.verify import SCENARIOS
 from support import (

@@ -11,8 +11,8 @@ from signoff.integration import CODECS, ERASING
 from faid.gen import CoreConfig
 from faid.gen.design import core_source
 from faid.gen.model import answers, with_syndromes
-from faid.gen.samples import graded_words
 from faid.golden import DecoderSpec, Encoder
+from faid.golden.samples import graded_words
 from faid.sim import CoreFault, stream, stream_encoder
 from support import random_code
 from support.marks import slow_but_for

@@ -6,8 +6,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from faid.gen.samples import graded_words
 from faid.golden import DecoderSpec, Encoder, InputError, Rule, SumRule, bsc, decode, load_rules
+from faid.golden.samples import graded_words
 from support import (
     SUM_RULE,
     VECTOR_RULES,

@@ -6,7 +6,6 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from faid.gen.samples import graded_errors, graded_words
 from faid.golden import (
     Code,
     DecoderSpec,
@@ -17,6 +16,7 @@ from faid.golden import (
     load_rules,
     shorten,
 )
+from faid.golden.samples import graded_errors, graded_words
 from faid.sim import fast
 from faid.sim.fer import Limits, Task, measure
 from faid.sim.floor import FloorTask, estimate

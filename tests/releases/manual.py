@@ -6,7 +6,9 @@ import re
 MEMBERS = {
     f"{owner}.{member}"
     for owner, members in {
-        "Code": "from_exponents n",
+        "Batch": "bits",
+        "Code": "column_starts column_weights edge_columns edge_rows edges_by_column "
+        "from_exponents h n syndrome",
         "CoreConfig": "encoder limit_bits name spec user_bits width",
         "Counts": "errors",
         "Decoded": "bits corrected erased iterations ok",
@@ -19,6 +21,8 @@ MEMBERS = {
         "Point": "fer",
         "Rule": "from_closed_form",
         "Streamed": "decoded",
+        "Trace": "decisions to_checks to_variables trapping_set",
+        "TrappingSet": "unsatisfied variables",
     }.items()
     for member in members.split()
 }

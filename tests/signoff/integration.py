@@ -9,8 +9,8 @@ import numpy as np
 from faid.base.processes import run_tool, work_folder
 from faid.gen import CoreConfig
 from faid.gen.emit.verilog import LINT_WAIVERS
-from faid.gen.samples import graded_words
 from faid.golden import Code, DecoderSpec, Encoder, SumRule, ToolError, decode
+from faid.golden.samples import graded_words
 from faid.sim import CoreFault, stream, stream_encoder
 from faid.sim.rtl.verilator import run_verilator
 from support import ODD_RULES, assert_same_results, random_code, small_qc_code

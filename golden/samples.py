@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ..golden.code import Code
-from ..golden.encoder import Encoder
-from ..golden.words import Bits
+from .code import Code
+from .encoder import Encoder
+from .words import Bits
 
 
 def graded_words(encoder: Encoder, frames: int, rng: np.random.Generator) -> Bits:
