@@ -9,7 +9,7 @@
 module faid_decoder_tb;
   localparam FRAMES = 24, WIDTH = 160;
   localparam BEATS_IN = 1, BEATS_OUT = 1;
-  localparam PATIENCE = 1210;  // cycles without output that count as a hang
+  localparam TIMEOUT = 1210;  // cycles without output that count as a hang
 
   reg [BEATS_IN*WIDTH-1:0] given[0:FRAMES-1];
   reg [BEATS_OUT*WIDTH-1:0] expected[0:FRAMES-1];
@@ -63,7 +63,7 @@ module faid_decoder_tb;
         checked <= checked + 1;
         waited <= 0;
       end
-      if (waited > PATIENCE) $fatal(1, "FAIL: frame %0d never came", checked / BEATS_OUT);
+      if (waited > TIMEOUT) $fatal(1, "FAIL: frame %0d never came", checked / BEATS_OUT);
       if (checked == FRAMES * BEATS_OUT) begin
         $display("PASS: %0d frames", FRAMES);
         $finish;
@@ -146,4 +146,4 @@ module faid_decoder_tb;
     user[23] = 13;
   end
 endmodule
-// Written by faid for faid_decoder, with SHA-256 15785f309fb74b443c76bf1fd01a598d68f2b59b4d60cd24e7d1de01335e0d26
+// Written by faid for faid_decoder, with SHA-256 5e3d9eb24cb870683691314fa296f3bc69753e1403a43ddc46bf82e1d65175c0
