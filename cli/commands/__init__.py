@@ -1,1 +1,1 @@
-"""The commands, grouped as --help lists them."""
+"""The commands, which only parse, call and print. main.py lists them."""

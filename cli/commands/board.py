@@ -3,28 +3,33 @@
 import dataclasses
 import shlex
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
-from typer import Exit, Option, Typer
+from typer import Exit, Option
 
+from ...gen.board.boards import find_board
+from ...gen.board.flow import build_bitstream
+from ...golden import InputError
+from ...sim.board import sweep_board
+from ...sim.board.sweep import BoardSweep
 from ..support import kinds
 from ..support.display import print_fields, print_json, print_table, show_progress
-from ..support.interrupts import reporting
-from ..support.options import (
+from ..support.flags import (
     Alphas,
-    DesignOptions,
+    Errors,
     Force,
+    Frames,
     Json,
+    SavedCounts,
     Seed,
+    option,
+    output_option,
     parse_alphas,
-    with_option_groups,
 )
+from ..support.hardware_files import board_files
+from ..support.interrupts import reporting
+from ..support.options import DesignOptions
 from ..support.outputs import Output, check_outputs
-
-if TYPE_CHECKING:
-    from ...sim.board.sweep import BoardSweep
-
-app = Typer()
 
 
 @dataclasses.dataclass(kw_only=True)
@@ -37,25 +42,16 @@ class TesterOptions(DesignOptions):
     syndrome: bool = dataclasses.field(default=False, init=False)
 
 
-@app.command()
-@with_option_groups
 def build(
     options: TesterOptions,
     board: Annotated[
         str,
-        Option(
-            "--board",
-            metavar="BOARD",
-            help="ulx3s-85f, or ice40-hx8k-b-evn, whose default core is folded and 8 bits wide.",
+        option(
+            "BOARD", "ulx3s-85f, or ice40-hx8k-b-evn, whose default core is folded and 8 bits wide."
         ),
     ] = "ulx3s-85f",
-    output: Annotated[
-        Path | None,
-        Option("--output", "-o", metavar="DIR", help="Where to write.  [default: build/BOARD]"),
-    ] = None,
-    clock_mhz: Annotated[
-        float | None, Option(metavar="MHZ", help="The PLL's clock.  [default: the board's]")
-    ] = None,
+    output: Annotated[Path | None, output_option("DIR", "Where to write.", "build/BOARD")] = None,
+    clock_mhz: Annotated[float | None, option("MHZ", "The PLL's clock.", "the board's")] = None,
     seed: Seed = 1,
     force: Force = False,
     as_json: Json = False,
@@ -65,14 +61,11 @@ def build(
     The sources and logs stay in DIR/work. If timing is missed, it writes no bitstream and exits
     with 1.
     """
-    from ...gen.board.boards import find_board
-    from ...gen.board.flow import build_bitstream
-
     chosen = find_board(board)
     if options.design is None:
         options = dataclasses.replace(options, **chosen.core | options.given())
     design, folder = options.load(), output or Path("build", board)
-    check_outputs(*kinds.board_files(folder, design, chosen), reads=options.files(), force=force)
+    check_outputs(*board_files(folder, design, chosen), reads=options.files(), force=force)
     with show_progress() as progress:
         result = build_bitstream(
             design, board, folder, clock_mhz=clock_mhz, seed=seed, force=force, progress=progress
@@ -106,26 +99,20 @@ def build(
         raise Exit(1)
 
 
-@app.command()
-@with_option_groups
 def run(
     options: TesterOptions,
     port: Annotated[
-        str | None, Option(metavar="DEVICE", help="The board's serial port, such as /dev/ttyUSB0.")
+        str | None, option("DEVICE", "The board's serial port, such as /dev/ttyUSB0.")
     ] = None,
     simulate: Annotated[
         bool, Option("--simulate", help="In place of a board, run the tester in Verilator.")
     ] = False,
     alpha: Alphas = "0.05,0.04,0.03",
-    errors: Annotated[int | None, Option(metavar="E", help="Stop at this many errors.")] = None,
-    frames: Annotated[int | None, Option(metavar="F", help="Stop at this many frames.")] = None,
-    save: Annotated[
-        Path | None, Option(metavar="CSV", help="Add counts to this file, and resume from it.")
-    ] = None,
-    check: Annotated[
-        int, Option(metavar="F", help="Frames of each point to repeat in software.")
-    ] = 1000,
-    timeout: Annotated[float, Option(metavar="T", help="Seconds to wait for an answer.")] = 1,
+    errors: Errors = None,
+    frames: Frames = None,
+    save: SavedCounts = None,
+    check: Annotated[int, option("F", "Frames of each point to repeat in software.")] = 1000,
+    timeout: Annotated[float, option("T", "Seconds to wait for an answer.")] = 1,
     seed: Seed = 1,
     force: Force = False,
     as_json: Json = False,
@@ -138,9 +125,6 @@ def run(
     JSON keys: the `points` of faid fer, with `seconds` as wall time and with `cycles_per_frame`;
     `design`, a hash of the core's Verilog; `checked`; `retries`; and `seed`.
     """
-    from ...golden import InputError
-    from ...sim.board import sweep_board
-
     if simulate == (port is not None):
         raise InputError("give either --port with the board's serial port, or --simulate")
     alphas, spec = parse_alphas(alpha), options.spec()
@@ -168,7 +152,7 @@ def run(
 
 
 def _print_sweep(
-    sweep: "BoardSweep", simulated: bool, seed: int, as_json: bool, **notes: bool
+    sweep: BoardSweep, simulated: bool, seed: int, as_json: bool, **notes: bool
 ) -> None:
     pairs = list(zip(sweep.points, sweep.cycles_per_frame, strict=True))
     if as_json:

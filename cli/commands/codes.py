@@ -4,25 +4,23 @@ import sys
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Option, Typer
+from typer import Argument, Option
 
+from ...golden import InputError
+from ...golden.analysis.survey import describe_code, sketch_matrix
+from ...golden.catalogue import load_matrix_file
+from ...golden.code_files import write_code, written_format
 from ..support import kinds
 from ..support.display import print_fields, print_json
-from ..support.options import CodeFileOptions, Force, Json, files_among, with_option_groups
+from ..support.flags import CodeName, Force, Json, files_among, option, output_option
+from ..support.options import CodeFileOptions
 from ..support.outputs import Output, check_outputs
 
-app = Typer()
-CodeArgument = Annotated[str, Argument(help="A built-in name or a file.")]
 
-
-@app.command()
-@with_option_groups
 def info(
-    code: CodeArgument,
+    code: CodeName,
     options: CodeFileOptions,
-    plot: Annotated[
-        Path | None, Option(metavar="IMAGE", help="Also draw H as .png, .pdf or .svg.")
-    ] = None,
+    plot: Annotated[Path | None, option("IMAGE", "Also draw H as .png, .pdf or .svg.")] = None,
     force: Force = False,
     as_json: Json = False,
 ) -> None:
@@ -34,9 +32,6 @@ def info(
     there is none), `column_weights` and `row_weights` (how many have each weight), `punctured` and
     `warnings`. Rows and columns count from 0.
     """
-    from ...golden.analysis.survey import describe_code, sketch_matrix
-    from ...golden.catalogue import load_matrix_file
-
     file = load_matrix_file(code, **options.given())
     if plot is not None:
         from ...sim.matrix_plot import plot_matrix
@@ -58,20 +53,14 @@ def info(
         print("", *(f"warning: {warning}" for warning in warnings), sep="\n")
 
 
-@app.command()
-@with_option_groups
 def convert(
-    code: CodeArgument,
+    code: CodeName,
     options: CodeFileOptions,
     target: Annotated[
         Path | None, Argument(metavar="[FILE]", help="The file to write: .alist, .qc or .npz.")
     ] = None,
-    output: Annotated[
-        Path | None, Option("--output", "-o", metavar="FILE", help="The same, as an option.")
-    ] = None,
-    to: Annotated[
-        str | None, Option(metavar="alist|qc|npz", help="The format, if FILE ends otherwise.")
-    ] = None,
+    output: Annotated[Path | None, output_option("FILE", "The same, as an option.")] = None,
+    to: Annotated[str | None, option("alist|qc|npz", "The format, if FILE ends otherwise.")] = None,
     drop_puncturing: Annotated[
         bool, Option("--drop-puncturing", help="Write a punctured code as if every bit were sent.")
     ] = False,
@@ -86,10 +75,6 @@ def convert(
     puncturing line. Only faid reads its sums of circulants rightly, so give other tools an alist.
     An npz file is a CSR matrix for `scipy.sparse.load_npz`.
     """
-    from ...golden import InputError
-    from ...golden.catalogue import load_matrix_file
-    from ...golden.code_files import write_code, written_format
-
     if (path := target or output) is None or (target and output):
         raise InputError("name one file to write, as in -o code.alist")
     to = written_format(path, to)

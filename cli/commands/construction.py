@@ -1,28 +1,28 @@
-"""Commands that build codes and look into their graphs: code build, traps and distance."""
+"""The commands that construct codes: code build peg, qc and latin."""
 
 import re
 import shlex
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
-from typer import Option, Typer
+from typer import Option
 
-from ..support.display import print_fields, print_json, print_table, show_progress
+from ...design.codes import (
+    Goals,
+    build_for_payload,
+    build_latin,
+    build_peg,
+    build_qc,
+    count_trapping_sets,
+)
+from ...golden import Code, InputError
+from ...golden.code_files import write_code, written_format
+from ..support.display import print_fields, print_json, show_progress
+from ..support.flags import Force, Json, Seed, option, output_option
 from ..support.kinds import matrix
-from ..support.options import CodeFileOptions, Force, Json, Seed, with_option_groups
-from ..support.ordered_code import describe
 from ..support.outputs import Output, check_outputs
-from .codes import CodeArgument
-
-if TYPE_CHECKING:
-    from ...design.codes import Goals
-    from ...golden import Code
-
-app = Typer()
-build = Typer(help="Construct a code; the same seed gives the same one.", no_args_is_help=True)
-app.add_typer(build, name="build")
 
 _PROFILE = "J|J:SHARE,..."
 _MIXED = (
@@ -34,33 +34,27 @@ _COLUMNS = "Block columns: a full array's row weight."
 
 @dataclass(kw_only=True)
 class BuildOptions:
-    output: Annotated[
-        Path, Option("--output", "-o", metavar="FILE", help="Ends in .alist, .qc or .npz.")
-    ]
-    girth: Annotated[int, Option(metavar="G", help="No cycle is shorter.")] = 8
-    distance: Annotated[int, Option(metavar="D", help="No codeword is lighter.")] = 1
-    avoid: Annotated[
-        list[str] | None, Option(metavar="A,B", help="Have no such trapping set. Repeats.")
-    ] = None
+    output: Annotated[Path, output_option("FILE", "Ends in .alist, .qc or .npz.")]
+    girth: Annotated[int, option("G", "No cycle is shorter.")] = 8
+    distance: Annotated[int, option("D", "No codeword is lighter.")] = 1
+    avoid: Annotated[list[str] | None, option("A,B", "Have no such trapping set. Repeats.")] = None
     seed: Seed = 0
     force: Force = False
     as_json: Json = False
 
-    def goals(self) -> "Goals":
-        from ...design.codes import Goals
-
+    def goals(self) -> Goals:
         avoid = _parse_kinds("--avoid", self.avoid)
         return Goals(girth=self.girth, distance=self.distance, avoid=avoid)
 
 
 @dataclass(kw_only=True)
 class ArrayOptions(BuildOptions):
-    reduce: Annotated[
-        list[str] | None, Option(metavar="A,B", help="Have few such trapping sets. Repeats.")
-    ] = None
-    effort: Annotated[int, Option(metavar="TRIALS", help="Columns to try for --reduce.")] = 1000
+    reduce: Annotated[list[str] | None, option("A,B", "Have few such trapping sets. Repeats.")] = (
+        None
+    )
+    effort: Annotated[int, option("TRIALS", "Columns to try for --reduce.")] = 1000
 
-    def goals(self) -> "Goals":
+    def goals(self) -> Goals:
         reduce = _parse_kinds("--reduce", self.reduce)
         return replace(super().goals(), reduce=reduce, effort=self.effort)
 
@@ -68,14 +62,13 @@ class ArrayOptions(BuildOptions):
 @dataclass(kw_only=True)
 class QcOptions(ArrayOptions):
     girth: Annotated[  # pyright: ignore[reportIncompatibleVariableOverride]
-        int | None,
-        Option(metavar="G", help="No cycle is shorter.  [default: 8; with --payload, 6]"),
+        int | None, option("G", "No cycle is shorter.", "8; with --payload, 6")
     ] = None
     effort: Annotated[
         int,
-        Option(
-            metavar="TRIALS",
-            help="Columns to try for --reduce. With --payload, it also scales the search for "
+        option(
+            "TRIALS",
+            "Columns to try for --reduce. With --payload, it also scales the search for "
             "girth and distance, and 0 takes the first code that meets the options.",
         ),
     ] = 1000
@@ -84,18 +77,13 @@ class QcOptions(ArrayOptions):
         return replace(self, girth=default if self.girth is None else self.girth)
 
 
-@build.command()
-@with_option_groups
 def peg(
     n: Annotated[int, Option("--bits", metavar="N", help="The code's length.")],
     m: Annotated[int, Option("--checks", metavar="M", help="Rows of the matrix.")],
     options: BuildOptions,
-    column_weight: Annotated[
-        str, Option(metavar=_PROFILE, help=f"Ones in a column. {_MIXED}")
-    ] = "3",
+    column_weight: Annotated[str, option(_PROFILE, f"Ones in a column. {_MIXED}")] = "3",
     max_row_weight: Annotated[
-        int | None,
-        Option(metavar="D", help="The most ones in a row.  [default: the mean, rounded up]"),
+        int | None, option("D", "The most ones in a row.", "the mean, rounded up")
     ] = None,
 ) -> None:
     """Build a code by progressive edge growth.
@@ -105,9 +93,6 @@ def peg(
 
     JSON keys: `n`, `m`, `k`, `girth`, `circulant`, `seed`, `file` and `command`.
     """
-    from ...design.codes import build_peg
-    from ...golden import InputError
-
     if options.output.suffix.lower() == ".qc":
         raise InputError("a PEG code is not quasi-cyclic; end the output in .alist or .npz")
     profile, flag = _parse_profile(column_weight)
@@ -117,24 +102,21 @@ def peg(
     _build(build_peg, command, options, **shape)
 
 
-@build.command()
-@with_option_groups
 def qc(
     options: QcOptions,
     payload: Annotated[
-        int | None, Option(metavar="BITS", help="With --rate: choose a shape for this payload.")
+        int | None, option("BITS", "With --rate: choose a shape for this payload.")
     ] = None,
     rate: Annotated[
-        float | None, Option(metavar="R", help="The least share of payload in a word that is sent.")
+        float | None, option("R", "The least share of payload in a word that is sent.")
     ] = None,
-    columns: Annotated[int | None, Option(metavar="L", help=_COLUMNS)] = None,
-    circulant: Annotated[int | None, Option(metavar="Z", help="The size of a block.")] = None,
-    rows: Annotated[int | None, Option(metavar="J", help=f"{_ROWS}  [default: 3]")] = None,
+    columns: Annotated[int | None, option("L", _COLUMNS)] = None,
+    circulant: Annotated[int | None, option("Z", "The size of a block.")] = None,
+    rows: Annotated[int | None, option("J", _ROWS, "3")] = None,
     column_weight: Annotated[
         str | None,
-        Option(
-            metavar=_PROFILE,
-            help=f"Fewer than --rows leaves zero blocks. {_MIXED} --payload takes one weight.",
+        option(
+            _PROFILE, f"Fewer than --rows leaves zero blocks. {_MIXED} --payload takes one weight."
         ),
     ] = None,
 ) -> None:
@@ -154,9 +136,6 @@ def qc(
     `distance` (no codeword is lighter), `distance_is_exact`, `parallelisms`, `notes` and `use`.
     That command leaves out a core that is past a limit, and is null if the decoder is.
     """
-    from ...design.codes import build_qc
-    from ...golden import InputError
-
     if (payload, rate) != (None, None):
         if payload is None or rate is None or (rows, columns, circulant) != (None, None, None):
             raise InputError(
@@ -177,13 +156,11 @@ def qc(
     _build(build_qc, command, options, **shape)
 
 
-@build.command()
-@with_option_groups
 def latin(
-    columns: Annotated[int, Option(metavar="L", help=_COLUMNS)],
-    order: Annotated[int, Option(metavar="Q", help="The size of a block: a prime power.")],
+    columns: Annotated[int, option("L", _COLUMNS)],
+    order: Annotated[int, option("Q", "The size of a block: a prime power.")],
     options: ArrayOptions,
-    rows: Annotated[int, Option(metavar="J", help=_ROWS)] = 3,
+    rows: Annotated[int, option("J", _ROWS)] = 3,
     symmetric: Annotated[
         bool, Option("--symmetric", help="Relate the block rows by a root of unity.")
     ] = False,
@@ -197,84 +174,14 @@ def latin(
 
     JSON keys: `n`, `m`, `k`, `girth`, `circulant`, `seed`, `file`, `command` and `counts`.
     """
-    from ...design.codes import build_latin
-
     command = f"latin --rows {rows} --columns {columns} --order {order}"
     command += " --symmetric" if symmetric else ""
     shape = {"rows": rows, "columns": columns, "order": order, "symmetric": symmetric}
     _build(build_latin, command, options, **shape)
 
 
-@app.command()
-@with_option_groups
-def traps(
-    code: CodeArgument,
-    options: CodeFileOptions,
-    size: Annotated[int, Option(metavar="A", help="The most variables in a set.")] = 8,
-    odd: Annotated[int, Option(metavar="B", help="The most odd checks of a set.")] = 4,
-    cycles: Annotated[
-        int | None, Option(metavar="L", help="The longest cycles to count.  [default: girth + 4]")
-    ] = None,
-    as_json: Json = False,
-) -> None:
-    """Count short cycles and leafless elementary trapping sets, exactly.
-
-    JSON keys: `counts` for each a,b, `cycles` for each length, `name`, `girth`, `size` and `odd`.
-    """
-    from ...design.codes import count_cycles, count_trapping_sets
-    from ...design.codes.traps import check_trap_class
-    from ...golden.catalogue import load_matrix_file
-
-    check_trap_class(size, odd)
-    # Puncturing is no obstacle, because it leaves the graph as it is.
-    loaded = load_matrix_file(code, **options.given()).code
-    with show_progress() as progress:
-        lengths = count_cycles(loaded, longest=cycles, progress=progress)
-        counts = count_trapping_sets(loaded, size=size, odd=odd, progress=progress)
-    if as_json:
-        searched = {"name": loaded.name, "girth": loaded.girth, "size": size, "odd": odd}
-        print_json({**searched, "cycles": lengths, "counts": _named(counts, "{},{}")})
-        return
-    if lengths:
-        print_table(["cycle length", "count"], lengths.items())
-        print()
-    if counts:
-        print_table(["trapping set", "count"], _named(counts, "({},{})").items())
-    else:
-        print(f"No leafless elementary trapping set up to ({size},{odd}).")
-
-
-@app.command()
-@with_option_groups
-def distance(
-    code: CodeArgument,
-    options: CodeFileOptions,
-    weight: Annotated[int, Option(metavar="W", help="The heaviest codewords to look for.")] = 12,
-    as_json: Json = False,
-) -> None:
-    """Find the lightest codewords, or prove that there are none up to a weight.
-
-    JSON keys: `distance` (null if none is found), `codewords`, `name`, `weight`, and `example`, the
-    positions of the ones in one codeword, from 0.
-    """
-    from ...design.codes import lightest_codewords
-
-    loaded = options.read(code)
-    with show_progress() as progress:
-        found = lightest_codewords(loaded, weight=weight, progress=progress)
-    least, count, example = found or (None, 0, ())
-    ones = [int(bit) for bit in example]
-    fields = {"distance": least, "codewords": count, "example": ones or None}
-    if as_json:
-        print_json({"name": loaded.name, "weight": weight, **fields})
-    elif found:
-        print_fields(fields | {"example": " ".join(map(str, ones))})
-    else:
-        print(f"No codeword of weight 1 to {weight}: the minimum distance is greater.")
-
-
 def _build(
-    construct: Callable[..., "Code"], command: str, options: BuildOptions, **shape: Any
+    construct: Callable[..., Code], command: str, options: BuildOptions, **shape: Any
 ) -> None:
     _check_output(options)
     goals = options.goals()
@@ -284,8 +191,7 @@ def _build(
 
 
 def _build_to_order(payload: int, rate: float, weight: str | None, options: QcOptions) -> None:
-    from ...design.codes import build_for_payload
-    from ...golden import InputError
+    from ..support.ordered_code import describe  # which needs Amaranth
 
     weights = [None] if weight is None else list(_parse_profile(weight)[0])
     if len(weights) > 1:
@@ -304,19 +210,14 @@ def _build_to_order(payload: int, rate: float, weight: str | None, options: QcOp
 
 
 def _check_output(options: BuildOptions) -> None:
-    from ...golden.code_files import written_format
-
     kind = matrix(written_format(options.output))
     check_outputs(Output(options.output, kind), force=options.force)
 
 
-def _save(code: "Code", command: str, goals: "Goals", options: BuildOptions, **chosen: Any) -> None:
-    from ...design.codes import count_trapping_sets
-    from ...golden.code_files import write_code
-
+def _save(code: Code, command: str, goals: Goals, options: BuildOptions, **chosen: Any) -> None:
     with show_progress() as progress:
         left = {
-            (a, b): count_trapping_sets(code, size=a, odd=b, progress=progress).get((a, b), 0)
+            f"{a},{b}": count_trapping_sets(code, size=a, odd=b, progress=progress).get((a, b), 0)
             for a, b in goals.reduce
         }
 
@@ -331,15 +232,14 @@ def _save(code: "Code", command: str, goals: "Goals", options: BuildOptions, **c
     fields = {key: getattr(code, key) for key in ("n", "m", "k", "girth", "circulant")}
     fields |= {"seed": options.seed, "file": str(options.output), **chosen}
     if options.as_json:
-        print_json({**fields, "counts": _named(left, "{},{}"), "command": " ".join(words)})
+        print_json({**fields, "counts": left, "command": " ".join(words)})
     else:
-        print_fields(fields | {"seed": str(options.seed)} | _named(left, "({},{}) sets"))
+        sets = {f"({name}) sets": count for name, count in left.items()}
+        print_fields(fields | {"seed": str(options.seed)} | sets)
 
 
 def _parse_profile(text: str) -> tuple[dict[int, float], str]:
     """Read --column-weight into each weight's share, and the option as it can be pasted."""
-    from ...golden import InputError
-
     parts = re.sub(r"\s*([:,])\s*", r"\1", text.strip()).split(",")
     share = r"(?::(\d{1,9}\.?\d{0,20}|\.\d{1,20})%?)"
     found = [re.fullmatch(r"\+?(\d{1,9})" + share + "?" * (len(parts) == 1), p) for p in parts]
@@ -353,15 +253,9 @@ def _parse_profile(text: str) -> tuple[dict[int, float], str]:
 
 
 def _parse_kinds(option: str, texts: list[str] | None) -> list[tuple[int, int]]:
-    from ...golden import InputError
-
     kinds = []
     for text in texts or ():
         if not (match := re.fullmatch(r"\(?\s*(\d{1,9})\s*,\s*(\d{1,9})\s*\)?", text.strip())):
             raise InputError(f"cannot read {option} {text}; name one trapping set, such as 5,3")
         kinds.append((int(match[1]), int(match[2])))
     return kinds
-
-
-def _named(counts: dict[tuple[int, int], int], pattern: str) -> dict[str, int]:
-    return {pattern.format(*kind): count for kind, count in counts.items()}

@@ -2,33 +2,31 @@
 
 from typing import Annotated
 
-from typer import Exit, Option, Typer
+from typer import Exit
 
+from ...base.output import write_file
+from ...design import diversity
+from ...design.rules.ranking import require_table_code
+from ...golden.rule_files import format_rules
 from ..support import kinds
 from ..support.display import print_fields, print_json, show_progress
-from ..support.options import Force, Jobs, Json, Seed, SpecOptions, with_option_groups
+from ..support.flags import BestSoFar, Checkpoint, Force, Jobs, Json, MaxHours, Seed, option
+from ..support.options import SpecOptions
 from ..support.outputs import Output, check_outputs
-from ..support.rule_options import BestSoFar
-from .guarantee import Checkpoint, MaxHours
-
-app = Typer()
 
 
-@app.command()
-@with_option_groups
 def diversify(
-    weight: Annotated[int, Option(metavar="T", help="Correct every pattern of up to T errors.")],
+    weight: Annotated[int, option("T", "Correct every pattern of up to T errors.")],
     options: SpecOptions,
     output: BestSoFar,
-    max_rules: Annotated[int, Option(metavar="R", help="The most rules, --rule included.")] = 8,
+    max_rules: Annotated[int, option("R", "The most rules, --rule included.")] = 8,
     max_classes: Annotated[
         int | None,
-        Option(
-            metavar="K",
-            help="The most table positions that the rules may tell apart; 16 keeps a core small.",
+        option(
+            "K", "The most table positions that the rules may tell apart; 16 keeps a core small."
         ),
     ] = None,
-    rounds: Annotated[int, Option(metavar="N", help="Rounds of search, of 100 tables each.")] = 200,
+    rounds: Annotated[int, option("N", "Rounds of search, of 100 tables each.")] = 200,
     seed: Seed = 1,
     checkpoint: Checkpoint = None,
     max_hours: MaxHours = 24,
@@ -49,11 +47,6 @@ def diversify(
     JSON keys: `rules`, `iterations` (in all), `classes`, `failures` and `failing_orbits` (of
     --rule), `remaining`, `remaining_orbits`, `seed` and `file`.
     """
-    from ...base.output import write_file
-    from ...design import diversity
-    from ...design.rules.ranking import require_table_code
-    from ...golden.rule_files import format_rules
-
     require_table_code(options.load_code())
     outputs = Output(output, kinds.RULES), Output(checkpoint, kinds.CHECKPOINT)
     check_outputs(*outputs, reads=options.files(), force=force)

@@ -3,23 +3,18 @@
 from pathlib import Path
 from typing import Annotated
 
-from typer import Option, Typer
-
+from ...base.output import write_files
 from ..support import kinds
 from ..support.display import print_json
-from ..support.options import Force, Json
+from ..support.flags import Force, Json, output_option
 from ..support.outputs import Output, check_outputs
 
-app = Typer()
 _EXAMPLES = Path(__file__).parents[2] / "examples"
 _FILES = ("README.md", "verilog/*.v", "verilog/*.py", "verilog/*.core", "amaranth/*.py")
 
 
-@app.command()
 def example(
-    output: Annotated[Path, Option("--output", "-o", metavar="DIR", help="Where to write.")] = Path(
-        "faid-example"
-    ),
+    output: Annotated[Path, output_option("DIR")] = Path("faid-example"),
     force: Force = False,
     as_json: Json = False,
 ) -> None:
@@ -29,8 +24,6 @@ def example(
 
     JSON keys: `files`.
     """
-    from ...base.output import write_files
-
     sources = [path for pattern in _FILES for path in sorted(_EXAMPLES.glob(pattern))]
     copies = {output / path.relative_to(_EXAMPLES): path.read_text("utf-8") for path in sources}
     outputs = (Output(path, kinds.EXAMPLE, text) for path, text in copies.items())

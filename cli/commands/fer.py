@@ -1,37 +1,29 @@
 """The command that counts frame errors by Monte Carlo."""
 
-from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
-from typer import Option, Typer
-
+from ...sim.fer import Limits, Task, measure
+from ...sim.points import Point
+from ...sim.results.rows import ResultsFile
 from ..support import kinds
 from ..support.display import print_json, print_notes, show_progress
+from ..support.flags import Alphas, Errors, Frames, Iterations, SavedCounts, option, parse_alphas
 from ..support.interrupts import reporting
-from ..support.options import Alphas, CodeOptions, parse_alphas, with_option_groups
+from ..support.options import CodeOptions
 from ..support.outputs import Output
-from ..support.rate_options import Decoders, Iterations, RateOptions
+from ..support.rate_options import Decoders, RateOptions
 from ..support.rate_tables import as_dicts, print_points
 
-if TYPE_CHECKING:
-    from ...sim.points import Point
 
-app = Typer()
-
-
-@app.command()
-@with_option_groups
 def fer(
     options: CodeOptions,
     alpha: Alphas,
     decoder: Decoders = None,
     iterations: Iterations = None,
-    errors: Annotated[int | None, Option(metavar="E", help="Stop at this many errors.")] = None,
-    frames: Annotated[int | None, Option(metavar="F", help="Stop at this many frames.")] = None,
-    seconds: Annotated[float | None, Option(metavar="T", help="Stop at this CPU time.")] = None,
-    save: Annotated[
-        Path | None, Option(metavar="CSV", help="Add counts to this file, and resume from it.")
-    ] = None,
+    errors: Errors = None,
+    frames: Frames = None,
+    seconds: Annotated[float | None, option("T", "Stop at this CPU time.")] = None,
+    save: SavedCounts = None,
     *,
     run: RateOptions,
 ) -> None:
@@ -48,9 +40,6 @@ def fer(
     bits; `mean_iterations`; and `seconds`. With --failures, `trapping_sets` counts the saved words
     for each a,b.
     """
-    from ...sim.fer import Limits, Task, measure
-    from ...sim.results.rows import ResultsFile
-
     alphas = dict.fromkeys(parse_alphas(alpha))
     limits = Limits(errors=errors, frames=frames, seconds=seconds)
     decoders = run.load_decoders(options, decoder, iterations, Output(save, kinds.RESULTS))

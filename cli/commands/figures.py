@@ -1,34 +1,26 @@
 """Commands that draw error rates: plot and paper."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
-from typer import Argument, Option, Typer
+from typer import Argument
 
+from ...sim.plot import plot_curves
+from ...sim.points import Point, points_of
+from ...sim.results.estimates import Estimate
+from ...sim.results.saved import read_saved
 from ..support import kinds
 from ..support.display import print_json, print_notes, show_progress
+from ..support.flags import Force, Jobs, Json, Scheduler, Seed, option, output_option
 from ..support.interrupts import reporting
-from ..support.options import Force, Jobs, Json, Seed
 from ..support.outputs import Output, check_outputs
-from ..support.rate_options import Scheduler
 from ..support.rate_tables import as_dicts, print_estimates, print_points, warnings_of
 
-if TYPE_CHECKING:
-    from ...sim.points import Point
-    from ...sim.results.estimates import Estimate
 
-app = Typer()
-
-
-@app.command()
 def plot(
     files: Annotated[list[Path], Argument(metavar="FILE...", help="Files that --save wrote.")],
-    output: Annotated[
-        Path, Option("--output", "-o", metavar="IMAGE", help="A .png, .pdf or .svg file.")
-    ],
-    title: Annotated[
-        str | None, Option(metavar="TEXT", help="The plot's title.  [default: the code's name]")
-    ] = None,
+    output: Annotated[Path, output_option("IMAGE", "A .png, .pdf or .svg file.")],
+    title: Annotated[str | None, option("TEXT", "The plot's title.", "the code's name")] = None,
     force: Force = False,
     as_json: Json = False,
 ) -> None:
@@ -40,10 +32,6 @@ def plot(
 
     JSON keys: `points` as in faid fer, `estimates` as in faid floor, `warnings` and `plot`.
     """
-    from ...sim.plot import plot_curves
-    from ...sim.points import points_of
-    from ...sim.results.saved import read_saved
-
     check_outputs(Output(output, kinds.IMAGE), reads=files, force=force)
     rows, estimates = read_saved(files)
     points = points_of(rows)
@@ -55,19 +43,18 @@ def plot(
         print(f"plot: {output}")
 
 
-@app.command()
 def paper(
-    output: Annotated[
-        Path, Option("--output", "-o", metavar="DIR", help="Where to write, and resume from.")
-    ] = Path("faid-paper"),
+    output: Annotated[Path, output_option("DIR", "Where to write, and resume from.")] = Path(
+        "faid-paper"
+    ),
     minutes: Annotated[
-        float, Option(metavar="M", help="CPU time of each curve, saved runs included; 0 redraws.")
+        float, option("M", "CPU time of each curve, saved runs included; 0 redraws.")
     ] = 30,
     code: Annotated[
-        list[str] | None, Option(metavar="CODE", help="Run only this code's curves; repeats.")
+        list[str] | None, option("CODE", "Run only this code's curves; repeats.")
     ] = None,
     decoder: Annotated[
-        list[str] | None, Option(metavar="NAME", help="Run only this decoder's curves; repeats.")
+        list[str] | None, option("NAME", "Run only this decoder's curves; repeats.")
     ] = None,
     jobs: Jobs = None,
     scheduler: Scheduler = None,
@@ -115,13 +102,13 @@ def paper(
         )
 
 
-def _listed(points: list["Point"], estimates: list["Estimate"]) -> dict[str, Any]:
+def _listed(points: list[Point], estimates: list[Estimate]) -> dict[str, Any]:
     """List counts and estimates under separate JSON keys, so that no script can mix them up."""
     listed = {"points": as_dicts(points), "estimates": as_dicts(estimates)}
     return listed | {"warnings": warnings_of(estimates)}
 
 
-def _print_both(points: list["Point"], estimates: list["Estimate"], *labels: str) -> None:
+def _print_both(points: list[Point], estimates: list[Estimate], *labels: str) -> None:
     if points or not estimates:
         print_points(points, "code", *labels)
     if points and estimates:

@@ -1,40 +1,36 @@
 """The command that estimates error floors."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
-from typer import Option, Typer
-
+from ...sim.fer import Limits
+from ...sim.floor import Estimate, FloorTask, estimate
+from ...sim.floor.task import check_alphas
+from ...sim.results.estimates_file import EstimatesFile
 from ..support import kinds
 from ..support.display import print_json, print_notes, show_progress
+from ..support.flags import Alphas, Iterations, option, parse_alphas
 from ..support.interrupts import reporting
-from ..support.options import Alphas, CodeOptions, parse_alphas, with_option_groups
+from ..support.options import CodeOptions
 from ..support.outputs import Output
-from ..support.rate_options import Decoders, Iterations, RateOptions
+from ..support.rate_options import Decoders, RateOptions
 from ..support.rate_tables import as_dicts, print_causes, print_estimates, warnings_of
 
-if TYPE_CHECKING:
-    from ...sim.floor import Estimate
 
-app = Typer()
-
-
-@app.command()
-@with_option_groups
 def floor(
     options: CodeOptions,
     alpha: Alphas,
     decoder: Decoders = None,
     iterations: Iterations = None,
     seconds: Annotated[
-        float | None, Option(metavar="T", help="CPU time of each decoder, over all its alphas.")
+        float | None, option("T", "CPU time of each decoder, over all its alphas.")
     ] = None,
     errors: Annotated[
-        int | None, Option(metavar="E", help="Stop when the replicas hold this many words.")
+        int | None, option("E", "Stop when the replicas hold this many words.")
     ] = None,
-    frames: Annotated[int | None, Option(metavar="F", help="Stop near this many frames.")] = None,
+    frames: Annotated[int | None, option("F", "Stop near this many frames.")] = None,
     save: Annotated[
-        Path | None, Option(metavar="FILE", help="Add estimates to this file, and resume from it.")
+        Path | None, option("FILE", "Add estimates to this file, and resume from it.")
     ] = None,
     *,
     run: RateOptions,
@@ -54,11 +50,6 @@ def floor(
     `weights` gives the share of the FER that each number of errors causes, and `trapping_sets` the
     share that ends in each a,b, from 16 words of each replica.
     """
-    from ...sim.fer import Limits
-    from ...sim.floor import FloorTask, estimate
-    from ...sim.floor.task import check_alphas
-    from ...sim.results.estimates_file import EstimatesFile
-
     alphas = parse_alphas(alpha)
     is_limited = (errors, frames, seconds) != (None, None, None)
     limits = Limits(errors=errors, frames=frames, seconds=seconds) if is_limited else None

@@ -1,59 +1,58 @@
 """The command that tries every error pattern of a weight."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
-from typer import Exit, Option, Typer
+from typer import Exit, Option
 
+from ...base.output import write_files
+from ...golden import DecoderSpec, InputError
+from ...golden.words import format_word
+from ...sim import guarantee as proof
+from ...sim.decoders import engine_for
+from ...sim.fer import load_decoder
+from ...sim.guarantee import FerBounds, Guarantee
+from ...sim.guarantee.bounds import check_sampling
+from ...sim.kernels.patterns import to_words
+from ...sim.results.rows import spell_sum_rules
+from ...sim.rivals import Rival
 from ..support import kinds
 from ..support.display import format_value, print_json, print_notes, print_table, show_progress
-from ..support.interrupts import reporting
-from ..support.options import (
+from ..support.flags import (
+    Checkpoint,
     Force,
     Jobs,
     Json,
+    MaxHours,
     Seed,
-    SpecOptions,
     files_among,
+    option,
     parse_alphas,
-    with_option_groups,
 )
+from ..support.interrupts import reporting
+from ..support.options import SpecOptions
 from ..support.outputs import Output, check_outputs
 
-if TYPE_CHECKING:
-    from ...golden import DecoderSpec
-    from ...sim.guarantee import FerBounds, Guarantee
-    from ...sim.rivals import Rival
 
-app = Typer()
-
-Checkpoint = Annotated[
-    Path | None, Option(metavar="FILE", help="Record progress here, and resume from it.")
-]
-MaxHours = Annotated[float, Option(metavar="H", help="Refuse a weight that would take longer.")]
-
-
-@app.command()
-@with_option_groups
 def guarantee(
-    weight: Annotated[int, Option(metavar="T", help="The number of errors.")],
+    weight: Annotated[int, option("T", "The number of errors.")],
     options: SpecOptions,
-    decoder: Annotated[str | None, Option(metavar="RULE|RIVAL", help="In place of --rule.")] = None,
-    alpha: Annotated[float | None, Option(metavar="A", help="The channel BP is set for.")] = None,
+    decoder: Annotated[str | None, option("RULE|RIVAL", "In place of --rule.")] = None,
+    alpha: Annotated[float | None, option("A", "The channel BP is set for.")] = None,
     up_to: Annotated[bool, Option("--up-to", help="Try every lower weight too.")] = False,
     fer_at: Annotated[
-        str | None, Option(metavar="A,B", help="Bound the FER at these alphas; implies --up-to.")
+        str | None, option("A,B", "Bound the FER at these alphas; implies --up-to.")
     ] = None,
     samples: Annotated[
-        int, Option(metavar="N", help="For --fer-at: the most patterns of each higher weight.")
+        int, option("N", "For --fer-at: the most patterns of each higher weight.")
     ] = 20_000_000,
     seed: Seed = 1,
     save_failures: Annotated[
-        Path | None, Option(metavar="WORDS", help="Save a pattern of each failing orbit.")
+        Path | None, option("WORDS", "Save a pattern of each failing orbit.")
     ] = None,
-    keep: Annotated[int, Option(metavar="N", help="The most failures saved a weight.")] = 100_000,
+    keep: Annotated[int, option("N", "The most failures saved a weight.")] = 100_000,
     save_slowest: Annotated[
-        Path | None, Option(metavar="WORDS", help="Save the 32 slowest patterns of each weight.")
+        Path | None, option("WORDS", "Save the 32 slowest patterns of each weight.")
     ] = None,
     checkpoint: Checkpoint = None,
     max_hours: MaxHours = 24,
@@ -72,11 +71,6 @@ def guarantee(
     decoder with sum rules adds `sum_rules`. --fer-at adds `samples`, `seed` and `points`, each with
     `alpha`, `fer`, `low` and `high`.
     """
-    from ...sim import guarantee as proof
-    from ...sim.decoders import engine_for
-    from ...sim.guarantee.bounds import check_sampling
-    from ...sim.results.rows import spell_sum_rules
-
     alphas = None if fer_at is None else parse_alphas(fer_at)
     words = kinds.words(options.load_code().n)
     check_outputs(
@@ -119,10 +113,7 @@ def guarantee(
         raise Exit(1)
 
 
-def _load_decoder(options: SpecOptions, name: str | None) -> "DecoderSpec | Rival":
-    from ...golden import InputError
-    from ...sim.fer import load_decoder
-
+def _load_decoder(options: SpecOptions, name: str | None) -> DecoderSpec | Rival:
     if name is None:
         return options.spec()
     if options.rule is not None:
@@ -130,11 +121,7 @@ def _load_decoder(options: SpecOptions, name: str | None) -> "DecoderSpec | Riva
     return load_decoder(name, code=options.load_code(), iterations=options.iterations)
 
 
-def _save(results: list["Guarantee"], n: int, failures: Path | None, slowest: Path | None) -> None:
-    from ...base.output import write_files
-    from ...golden.words import format_word
-    from ...sim.kernels.patterns import to_words
-
+def _save(results: list[Guarantee], n: int, failures: Path | None, slowest: Path | None) -> None:
     def text(patterns: list[tuple[int, ...]]) -> str:
         return "".join(format_word(word) + "\n" for word in to_words(patterns, n))
 
@@ -145,13 +132,13 @@ def _save(results: list["Guarantee"], n: int, failures: Path | None, slowest: Pa
     write_files({path: text(kept) for path, kept in contents.items() if path})
 
 
-def _summary(result: "Guarantee") -> dict[str, Any]:
+def _summary(result: Guarantee) -> dict[str, Any]:
     counts = {k: v for k, v in vars(result).items() if k not in ("failing", "slowest")}
     return counts | {"max_iterations": result.max_iterations}
 
 
 def _print_json(
-    results: list["Guarantee"], order: int, bounds: "FerBounds | None", seed: int, **notes: Any
+    results: list[Guarantee], order: int, bounds: FerBounds | None, seed: int, **notes: Any
 ) -> None:
     report = _summary(results[-1]) | {"symmetries": order, "weights": list(map(_summary, results))}
     if bounds:
@@ -160,7 +147,7 @@ def _print_json(
 
 
 def _print_tables(
-    results: list["Guarantee"], order: int, bounds: "FerBounds | None", seed: int, **notes: Any
+    results: list[Guarantee], order: int, bounds: FerBounds | None, seed: int, **notes: Any
 ) -> None:
     columns = "weight", "patterns", "orbits", "failures", "undetected", "max_iterations"
     rows = ([getattr(result, column) for column in columns] for result in results)

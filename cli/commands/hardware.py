@@ -4,38 +4,32 @@ import dataclasses
 from pathlib import Path
 from typing import Annotated
 
-from typer import Exit, Option, Typer
+from typer import Exit, Option
 
-from ..support import kinds
+from ... import gen
+from ...gen import synthesise
+from ...gen.design import core_source
+from ...gen.emit.companions import DEFAULT_CLOCK_MHZ, check_clock
+from ...gen.synth.fit import check_fit
+from ...gen.synth.targets import find_target
+from ...golden import InputError
+from ...golden.channel import check_alpha
+from ...sim.rtl.throughput import measure_throughput
 from ..support.display import print_fields, print_json, show_progress
-from ..support.options import (
-    DEFAULT_TARGET,
-    TARGET_NAMES,
-    CoreOptions,
-    DesignOptions,
-    Force,
-    Json,
-    Seed,
-    with_option_groups,
-)
+from ..support.flags import DEFAULT_TARGET, TARGET_NAMES, Force, Json, Seed, option, output_option
+from ..support.hardware_files import design_files, synthesis_files
+from ..support.options import CoreOptions, DesignOptions
 from ..support.outputs import check_outputs
 from ..support.throughput import ThroughputOptions, warn_of
 
-app = Typer()
 
-
-@app.command()
-@with_option_groups
 def generate(
-    output: Annotated[Path, Option("--output", "-o", metavar="DIR", help="Where to write.")],
+    output: Annotated[Path, output_option("DIR")],
     options: CoreOptions,
     choice: ThroughputOptions,
     clock_mhz: Annotated[
         float | None,
-        Option(
-            metavar="MHZ",
-            help="For the constraint files.  [default: 100, or what --throughput expects]",
-        ),
+        option("MHZ", "For the constraint files.", "100, or what --throughput expects"),
     ] = None,
     force: Force = False,
     as_json: Json = False,
@@ -50,11 +44,8 @@ def generate(
     JSON keys: `files`. With --throughput, also `arch`, `parallelism`, `width`, `target`, `alpha`,
     `seed` and `expected`.
     """
-    from ... import gen
-    from ...gen.emit.companions import DEFAULT_CLOCK_MHZ, check_clock
-
     # These two options name the files, so the check need not wait for the search for auto.
-    files = kinds.design_files(output, gen.CoreConfig(**options.given("name", "encoder")))
+    files = design_files(output, gen.CoreConfig(**options.given("name", "encoder")))
     check_outputs(*files, reads=options.files(), force=force)
     if sizing := choice.sizing(options, clock_mhz):
         config, clock_mhz = sizing.config, sizing.clock_mhz
@@ -74,19 +65,15 @@ def generate(
     print(*paths, sep="\n")
 
 
-@app.command()
-@with_option_groups
 def synth(
     options: DesignOptions,
-    target: Annotated[str, Option(metavar="FPGA", help=TARGET_NAMES)] = DEFAULT_TARGET,
+    target: Annotated[str, option("FPGA", TARGET_NAMES)] = DEFAULT_TARGET,
     clock_mhz: Annotated[
-        float | None, Option(metavar="MHZ", help="Exit with 1 if the routed core is slower.")
+        float | None, option("MHZ", "Exit with 1 if the routed core is slower.")
     ] = None,
     route: Annotated[bool, Option(help="Place and route, where the target allows.")] = True,
-    alpha: Annotated[float, Option(metavar="A", help="Crossover for the throughput.")] = 0.01,
-    output: Annotated[
-        Path | None, Option("--output", "-o", metavar="DIR", help="Keep the logs and netlist.")
-    ] = None,
+    alpha: Annotated[float, option("A", "Crossover for the throughput.")] = 0.01,
+    output: Annotated[Path | None, output_option("DIR", "Keep the logs and netlist.")] = None,
     seed: Seed = 1,
     force: Force = False,
     as_json: Json = False,
@@ -99,14 +86,6 @@ def synth(
     `throughput_gbps`. On xc7, `luts` includes inverters, shift registers and distributed RAM, and
     `brams` counts 18 Kb halves.
     """
-    from ...gen import synthesise
-    from ...gen.design import core_source
-    from ...gen.synth.fit import check_fit
-    from ...gen.synth.targets import find_target
-    from ...golden import InputError
-    from ...golden.channel import check_alpha
-    from ...sim.rtl.throughput import measure_throughput
-
     check_alpha(alpha)
     if clock_mhz is not None and not route:
         raise InputError("--clock-mhz is checked by routing; leave out --no-route")
@@ -119,7 +98,7 @@ def synth(
     design = options.load_encoder() if encoder else options.load()
     half = core_source(design, encoder=encoder)
     if output is not None:
-        files = kinds.synthesis_files(output, half.interface.name)
+        files = synthesis_files(output, half.interface.name)
         check_outputs(*files, reads=options.files(), force=force)
     with show_progress() as progress:
         result = synthesise(

@@ -3,72 +3,55 @@
 from dataclasses import asdict, dataclass
 from itertools import pairwise
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
-from typer import Option, Typer
-
+from ...design.auto.climb import best_rule
+from ...design.rules.evolution import default_error_rate, threshold_of
+from ...design.rules.partitions import count_rules, is_class_a, plane_partition
+from ...golden import Code, InputError, SumRule, load_rules
+from ...golden.analysis.degrees import Degrees
+from ...golden.rule import AnyRule
 from ..support import kinds
 from ..support.conventions import AUTO
 from ..support.display import print_fields, print_json, print_notes, print_table
-from ..support.options import CodeFileOptions, Force, Json, files_among, with_option_groups
+from ..support.flags import Force, Json, RuleName, files_among, option, output_option
+from ..support.options import CodeFileOptions
 from ..support.outputs import Output, check_outputs
-from ..support.rule_options import RuleName
-from . import selection, trapping
-
-if TYPE_CHECKING:
-    from ...golden import Code, SumRule
-    from ...golden.analysis.degrees import Degrees
-    from ...golden.rule import AnyRule
-
-app = Typer()
-app.add_typer(trapping.app)
-app.add_typer(selection.app)
 
 
 @dataclass(kw_only=True)
 class OptionalCode(CodeFileOptions):
     """The options that name a code, for commands that can do without one."""
 
-    code: Annotated[
-        str | None, Option("--code", metavar="CODE", help="A built-in name or a file.")
-    ] = None
+    code: Annotated[str | None, option("CODE", "A built-in name or a file.")] = None
 
-    def load(self) -> "Code | None":
-        from ...golden import InputError
-
+    def load(self) -> Code | None:
         if self.code is None and self.given():
             raise InputError(f"{self.as_typed()} describes a matrix file; give it with --code")
         return None if self.code is None else self.read(self.code)
 
 
-@app.command()
 def count(
-    levels: Annotated[int, Option(metavar="N", help="Message levels, an odd number.")] = 7,
+    levels: Annotated[int, option("N", "Message levels, an odd number.")] = 7,
     as_json: Json = False,
 ) -> None:
     """Count the class-A rules."""
-    from ...design.rules.partitions import count_rules
-
     (print_json if as_json else print_fields)({"levels": levels, "count": count_rules(levels)})
 
 
-@app.command()
-@with_option_groups
 def threshold(
     rule: RuleName,
     code: OptionalCode,
     row_weight: Annotated[
-        int | None, Option(metavar="D", help="Ones in each row of H, in place of --code.")
+        int | None, option("D", "Ones in each row of H, in place of --code.")
     ] = None,
-    column_weight: Annotated[
-        int | None, Option(metavar="D", help="Ones in each column of H.  [default: 3]")
-    ] = None,
+    column_weight: Annotated[int | None, option("D", "Ones in each column of H.", "3")] = None,
     error_rate: Annotated[
         float | None,
-        Option(
-            metavar="BER",
-            help="The bit error rate to fall below.  "
-            "[default: 1e-15, or 1e-4 with columns of weight 1 or 2]",
+        option(
+            "BER",
+            "The bit error rate to fall below.",
+            "1e-15, or 1e-4 with columns of weight 1 or 2",
         ),
     ] = None,
     as_json: Json = False,
@@ -82,10 +65,6 @@ def threshold(
 
     JSON keys: `thresholds`, one for each rule, and `threshold`, the greatest.
     """
-    from ...design.auto.climb import best_rule
-    from ...design.rules.evolution import default_error_rate, threshold_of
-    from ...golden import load_rules
-
     loaded, degrees = _ensemble(code, column_weight, row_weight)
     is_endless = rule == AUTO and loaded is None
     rules = (best_rule(degrees).rule,) if is_endless else load_rules(rule, code=loaded)
@@ -116,11 +95,8 @@ def threshold(
 
 def _ensemble(
     code: OptionalCode, column_weight: int | None, row_weight: int | None
-) -> tuple["Code | None", "Degrees"]:
+) -> tuple[Code | None, Degrees]:
     """Return the code, if one is given, and the degree distribution to evolve."""
-    from ...golden import InputError
-    from ...golden.analysis.degrees import Degrees
-
     if code.code is not None and (column_weight, row_weight) != (None, None):
         raise InputError("--code already fixes --column-weight and --row-weight; leave them out")
     if (loaded := code.load()) is not None:
@@ -130,14 +106,11 @@ def _ensemble(
     return None, Degrees.regular(3 if column_weight is None else column_weight, row_weight)
 
 
-@app.command()
-@with_option_groups
 def show(
     rule: RuleName,
     code: OptionalCode,
     output: Annotated[
-        Path | None,
-        Option("--output", "-o", metavar="IMAGE", help="Draw a table's boxes, or a sum's steps."),
+        Path | None, output_option("IMAGE", "Draw a table's boxes, or a sum's steps.")
     ] = None,
     force: Force = False,
     as_json: Json = False,
@@ -150,8 +123,6 @@ def show(
     `class_a`, `plane_partition`, `linear` and `linear_form`. The table of a sum rule is that at
     column weight 3.
     """
-    from ...golden import InputError, load_rules
-
     if (loaded := code.load()) is None and rule == AUTO:
         raise InputError(f"the rule {AUTO} is chosen for a code; name one with --code")
     rules = load_rules(rule, code=loaded)
@@ -169,9 +140,8 @@ def show(
         _PRINTERS[each.kind](each)
 
 
-def _described(rule: "AnyRule") -> dict[str, Any]:
+def _described(rule: AnyRule) -> dict[str, Any]:
     from ...design.rules.linear import linear_form
-    from ...design.rules.partitions import is_class_a, plane_partition
 
     form = linear_form(rule)
     return {
@@ -199,7 +169,7 @@ def _print_entries(described: dict[str, Any]) -> None:
     )
 
 
-def _print_table_rule(rule: "AnyRule") -> None:
+def _print_table_rule(rule: AnyRule) -> None:
     def listed(numbers: tuple[int, ...]) -> str:
         return ", ".join(map(str, numbers))
 
@@ -216,7 +186,7 @@ def _print_table_rule(rule: "AnyRule") -> None:
     print_fields(fields)
 
 
-def _print_sum_rule(rule: "SumRule") -> None:
+def _print_sum_rule(rule: SumRule) -> None:
     print(rule)
     print("\nA variable adds the worth of its other inputs to +C for a received 0, or to -C")
     print("for a 1. It sends the sign of the sum, at the level that its size reaches.\n")

@@ -1,50 +1,40 @@
-"""Commands that search for rules by the paper's method."""
+"""Commands that compare rules, and search for them, by the FAID paper's method."""
 
 import shlex
 import sys
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
-from typer import Option, Typer
+from typer import Argument, Option
 
+from ...base.output import write_file, write_files
+from ...base.threads import check_jobs
+from ...design.rules.domination import CostFunction, domination
+from ...design.rules.ranking import Trial, retest
+from ...design.rules.references import derive_references
+from ...design.rules.selection import Candidate, default_cost, judge, rank_selection, select_rules
+from ...golden import FaidError, InputError, load_rules
+from ...golden.rule_files import format_rules
+from ...sim.results.counts import Counts
+from ...sim.results.statistics import binomial_interval
 from ..support import kinds
 from ..support.display import format_value, print_fields, print_json, print_table, show_progress
-from ..support.options import (
-    CodeFileOptions,
-    Force,
-    Jobs,
-    Json,
-    Seed,
-    files_among,
-    with_option_groups,
-)
+from ..support.flags import Force, Jobs, Json, RuleName, Seed, files_among, option, output_option
+from ..support.options import CodeFileOptions
 from ..support.outputs import Output, check_outputs
-from ..support.rule_options import RuleName, TrappingOptions
+from .trapping import TrappingOptions, one_rule
 
-if TYPE_CHECKING:
-    from ...design.rules.domination import CostFunction
-    from ...design.rules.ranking import Trial
-    from ...design.rules.selection import Candidate
-    from ...sim.results.counts import Counts
-
-app = Typer()
-
-Levels = Annotated[int, Option(metavar="3|5|7", help="Message levels.")]
-Samples = Annotated[
-    int, Option(metavar="N", help="Rules drawn uniformly; all of them, if there are no more.")
-]
+Levels = Annotated[int, option("3|5|7", "Message levels.")]
+Samples = Annotated[int, option("N", "Rules drawn uniformly; all of them, if there are no more.")]
 
 
 @dataclass(kw_only=True)
 class CostOptions(TrappingOptions):
-    good: Annotated[str | None, Option(metavar="RULE", help="Your own good rules.")] = None
-    bad: Annotated[str | None, Option(metavar="RULE", help="Your own bad rules.")] = None
+    good: Annotated[str | None, option("RULE", "Your own good rules.")] = None
+    bad: Annotated[str | None, option("RULE", "Your own bad rules.")] = None
 
-    def cost(self, levels: int) -> "CostFunction":
-        from ...design.rules.selection import default_cost
-        from ...golden import load_rules
-
+    def cost(self, levels: int) -> CostFunction:
         return default_cost(
             levels,
             good=None if self.good is None else load_rules(self.good),
@@ -56,15 +46,11 @@ class CostOptions(TrappingOptions):
 
 @dataclass(kw_only=True)
 class TrialOptions(CodeFileOptions):
-    decoder_iterations: Annotated[
-        int, Option(metavar="N", help="Iteration limit in the simulation.")
-    ] = 100
-    errors: Annotated[int, Option(metavar="E", help="Simulate a rule until so many errors.")] = 100
-    frames: Annotated[int, Option(metavar="F", help="Or until so many frames.")] = 2_000_000
+    decoder_iterations: Annotated[int, option("N", "Iteration limit in the simulation.")] = 100
+    errors: Annotated[int, option("E", "Simulate a rule until so many errors.")] = 100
+    frames: Annotated[int, option("F", "Or until so many frames.")] = 2_000_000
 
-    def trial(self, code: str, alpha: float | None = None) -> "Trial":
-        from ...design.rules.ranking import Trial
-
+    def trial(self, code: str, alpha: float | None = None) -> Trial:
         return Trial(
             code=self.read(code),
             alpha=alpha,
@@ -74,47 +60,57 @@ class TrialOptions(CodeFileOptions):
         )
 
 
-@app.command("cost")
-@with_option_groups
-def show_cost(rule: RuleName, options: CostOptions, as_json: Json = False) -> None:
+def dominate(
+    rule: RuleName,
+    rival: Annotated[str, Argument(metavar="OTHER", help="The rule or rules to compare it with.")],
+    options: TrappingOptions,
+    as_json: Json = False,
+) -> None:
+    """Find whether a rule dominates others, and how strongly.
+
+    This theory is for column weight 3, where a sum rule acts as a table.
+
+    All the trapping sets must have the same B. The paper leaves open how their checks of degree one
+    are paired, and faid pairs them in the order of faid rule ncnv.
+    """
+    mine, chosen, iterations = one_rule(rule), options.topologies(), options.iterations
+    results = [domination(mine, each, chosen, iterations=iterations) for each in load_rules(rival)]
+    rows = [vars(r) | {"strength": r.strength, "dominates": r.strength >= 0} for r in results]
+    if as_json:
+        print_json({"rivals": rows})
+    else:
+        print_table(("rival", *rows[0]), [(i, *row.values()) for i, row in enumerate(rows, 1)])
+
+
+def cost(rule: RuleName, options: CostOptions, as_json: Json = False) -> None:
     """Score rules against the good and the bad ones.
 
     This theory is for column weight 3, where a sum rule acts as a table.
     """
-    from ...design.rules.selection import judge
-    from ...golden import load_rules
-
     rules = load_rules(rule)
-    cost = options.cost(rules[0].levels)
-    rows = [_candidate_fields(judge(each, cost)) for each in rules]
+    function = options.cost(rules[0].levels)
+    rows = [_candidate_fields(judge(each, function)) for each in rules]
     if as_json:
         print_json({"rules": rows})
     else:
         _print_numbered(rows)
 
 
-@app.command()
-@with_option_groups
 def select(
     *,
-    output: Annotated[
-        Path, Option("--output", "-o", metavar="FILE", help="The rule file to write.")
-    ] = Path("selected.rules"),
+    output: Annotated[Path, output_option("FILE", "The rule file to write.")] = Path(
+        "selected.rules"
+    ),
     levels: Levels = 7,
     options: CostOptions,
-    tau: Annotated[int, Option(metavar="T", help="The least cost that is accepted.")] = 0,
+    tau: Annotated[int, option("T", "The least cost that is accepted.")] = 0,
     samples: Samples = 100_000,
-    steps: Annotated[int, Option(metavar="N", help="Rounds of scoring the best's neighbours.")] = 0,
-    count: Annotated[int, Option(metavar="N", help="Candidates, taken by cost.")] = 20,
-    keep: Annotated[
-        int | None, Option(metavar="N", help="Write only the first N.  [default: all]")
-    ] = None,
-    code: Annotated[
-        str | None, Option("--code", metavar="CODE", help="Rank them by simulation on this code.")
-    ] = None,
+    steps: Annotated[int, option("N", "Rounds of scoring the best's neighbours.")] = 0,
+    count: Annotated[int, option("N", "Candidates, taken by cost.")] = 20,
+    keep: Annotated[int | None, option("N", "Write only the first N.", "all")] = None,
+    code: Annotated[str | None, option("CODE", "Rank them by simulation on this code.")] = None,
     alpha: Annotated[
-        float | None,
-        Option(metavar="A", help="Crossover probability.  [default: faid7's FER is 1e-4]"),
+        float | None, option("A", "Crossover probability.", "faid7's FER is 1e-4")
     ] = None,
     simulation: TrialOptions,
     seed: Seed = 1,
@@ -134,13 +130,6 @@ def select(
     JSON keys: `scored`, `accepted`, `tau`, `alpha`, `seed`, `written`, `file`, `candidates`,
     `baseline`, `retest` and `warnings`.
     """
-    from ...base.output import write_file
-    from ...base.threads import check_jobs
-    from ...design.rules.ranking import retest
-    from ...design.rules.selection import rank_selection, select_rules
-    from ...golden import FaidError, InputError
-    from ...golden.rule_files import format_rules
-
     if keep is not None and keep < 1:
         raise InputError(f"--keep is {keep}; give 1 or more")
     if code is None and (alpha is not None or simulation != TrialOptions()):
@@ -187,19 +176,17 @@ def select(
         print(f"warning: {warning}", file=sys.stderr)
 
 
-@app.command()
-@with_option_groups
 def references(
     *,
     codes: Annotated[
         list[str], Option("--code", metavar="CODE", help="A code to simulate. Give two or more.")
     ],
-    good: Annotated[Path, Option(metavar="FILE", help="Where the good rules go.")],
-    bad: Annotated[Path, Option(metavar="FILE", help="Where the bad rules go.")],
+    good: Annotated[Path, option("FILE", "Where the good rules go.")],
+    bad: Annotated[Path, option("FILE", "Where the bad rules go.")],
     levels: Levels = 7,
     samples: Samples = 5000,
-    finalists: Annotated[int, Option(metavar="N", help="Rules simulated on every code.")] = 80,
-    size: Annotated[int, Option(metavar="N", help="Rules in each set.")] = 8,
+    finalists: Annotated[int, option("N", "Rules simulated on every code.")] = 80,
+    size: Annotated[int, option("N", "Rules in each set.")] = 8,
     simulation: TrialOptions,
     seed: Seed = 1,
     jobs: Jobs = None,
@@ -215,10 +202,6 @@ def references(
     others that are in the best third on some code, the bad rules are those whose worst ratio is
     greatest.
     """
-    from ...base.output import write_files
-    from ...design.rules.references import derive_references
-    from ...golden.rule_files import format_rules
-
     outputs = Output(good, kinds.RULES), Output(bad, kinds.RULES)
     check_outputs(*outputs, reads=files_among(*codes), force=force)
     trials = [simulation.trial(code) for code in codes]
@@ -249,14 +232,12 @@ def references(
         print_table(("set", *columns), rows)
 
 
-def _candidate_fields(candidate: "Candidate") -> dict[str, Any]:
+def _candidate_fields(candidate: Candidate) -> dict[str, Any]:
     fields = {key: vars(candidate)[key] for key in ("cost", "dominates_good", "dominated_by_bad")}
     return fields | (_count_fields(candidate.counts) if candidate.counts else {})
 
 
-def _count_fields(counts: "Counts") -> dict[str, Any]:
-    from ...sim.results.statistics import binomial_interval
-
+def _count_fields(counts: Counts) -> dict[str, Any]:
     low, high = binomial_interval(counts.errors, counts.frames)
     fer = counts.errors / counts.frames
     return {"frames": counts.frames, "errors": counts.errors, "fer": fer, "low": low, "high": high}

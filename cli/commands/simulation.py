@@ -5,56 +5,44 @@ import shlex
 import sys
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
-from typer import Exit, Option, Typer
+from typer import Exit
 
+from ... import gen
+from ... import sim as rtl
+from ...sim import Comparison, Mismatch
+from ...sim.points import points_of
+from ...sim.results.counts import Counts
+from ...sim.results.rows import ResultsFile, Row
+from ...sim.rtl.verilator import has_verilator
 from ..support import kinds
 from ..support.display import print_json, print_notes, print_table, show_progress
+from ..support.flags import Alphas, Force, Json, Seed, Waveform, option, output_option, parse_alphas
+from ..support.hardware_files import design_files
 from ..support.interrupts import reporting
-from ..support.options import (
-    Alphas,
-    DesignOptions,
-    Force,
-    Json,
-    Seed,
-    Sim,
-    Waveform,
-    parse_alphas,
-    with_option_groups,
-)
+from ..support.options import DesignOptions
 from ..support.outputs import Output, check_outputs
 from ..support.word_input import read_words, word_files
 
-if TYPE_CHECKING:
-    from ...sim import Comparison, Mismatch
-
-app = Typer()
 _DEMO_FRAMES = {0.05: 500, 0.06: 250, 0.07: 100, 0.08: 60, 0.1: 30}
 
 
-@app.command()
 def demo(
-    output: Annotated[Path, Option("--output", "-o", metavar="DIR", help="Where to write.")] = Path(
-        "faid-demo"
-    ),
+    output: Annotated[Path, output_option("DIR")] = Path("faid-demo"),
     seed: Seed = 1,
     force: Force = False,
     as_json: Json = False,
 ) -> None:
     """Generate the default core, simulate it in Icarus beside the golden model, and plot FER."""
-    from ... import gen, sim
     from ...sim.plot import plot_curves
-    from ...sim.points import points_of
-    from ...sim.results.counts import Counts
-    from ...sim.results.rows import Row
 
     config, plot = gen.CoreConfig(), output / "fer.png"
-    check_outputs(*kinds.design_files(output, config), Output(plot, kinds.IMAGE), force=force)
+    check_outputs(*design_files(output, config), Output(plot, kinds.IMAGE), force=force)
     with show_progress() as progress:
         design = gen.generate(config, progress=progress)
         alphas, frames = list(_DEMO_FRAMES), list(_DEMO_FRAMES.values())
-        points = sim.compare(design, alphas, frames, seed=seed, progress=progress)
+        points = rtl.compare(design, alphas, frames, seed=seed, progress=progress)
     verilog = design.write(output, force=force)[0]
     rows = [
         Row.of(config.spec, source=source, alpha=p.alpha, seed=seed, counts=counts)
@@ -71,14 +59,12 @@ def demo(
     _exit_on_mismatch(points, DesignOptions(), "icarus")
 
 
-@app.command()
-@with_option_groups
 def verify(
     options: DesignOptions,
-    sim: Sim = "icarus",
-    frames: Annotated[int, Option(metavar="F", help="Random frames in back_to_back.")] = 60,
-    words: Annotated[str | None, Option(metavar="FILE", help="Send these words too.")] = None,
-    only: Annotated[str | None, Option(metavar="SCENARIO", help="Run just this one.")] = None,
+    sim: Annotated[str, option("icarus|verilator", "The simulator.")] = "icarus",
+    frames: Annotated[int, option("F", "Random frames in back_to_back.")] = 60,
+    words: Annotated[str | None, option("FILE", "Send these words too.")] = None,
+    only: Annotated[str | None, option("SCENARIO", "Run just this one.")] = None,
     waveform: Waveform = None,
     seed: Seed = 1,
     force: Force = False,
@@ -99,8 +85,6 @@ def verify(
     each rule in turn, and `rules_without_word` lists the rules, from 1, that were never seen to
     succeed because no word was found for them.
     """
-    from ...sim import verify
-
     reads = [*options.files(), *word_files(words)]
     check_outputs(Output(waveform, kinds.WAVEFORM), reads=reads, force=force)
     design = options.load()
@@ -110,7 +94,7 @@ def verify(
         own_words = given[:, : code.n]
         syndromes = given[:, code.n :] if design.config.syndrome else None
     with show_progress() as progress:
-        result = verify(
+        result = rtl.verify(
             design,
             sim=sim,
             frames=frames,
@@ -146,23 +130,22 @@ def verify(
         raise Exit(1)
 
 
-@app.command()
-@with_option_groups
 def compare(
     options: DesignOptions,
     alpha: Alphas = "0.06",
-    frames: Annotated[int, Option(metavar="F", help="Frames at each alpha.")] = 200,
+    frames: Annotated[int, option("F", "Frames at each alpha.")] = 200,
     sim: Annotated[
         str | None,
-        Option(
-            metavar="icarus|verilator",
-            help="The simulator.  [default: icarus; verilator, if installed, above 1000 frames]",
+        option(
+            "icarus|verilator",
+            "The simulator.",
+            "icarus; verilator, if installed, above 1000 frames",
         ),
     ] = None,
-    idle: Annotated[float, Option(metavar="SHARE", help="Cycles with no input offered.")] = 0,
-    stall: Annotated[float, Option(metavar="SHARE", help="Cycles with no output taken.")] = 0,
+    idle: Annotated[float, option("SHARE", "Cycles with no input offered.")] = 0,
+    stall: Annotated[float, option("SHARE", "Cycles with no output taken.")] = 0,
     save: Annotated[
-        Path | None, Option(metavar="CSV", help="Add the RTL's counts to this file, for faid plot.")
+        Path | None, option("CSV", "Add the RTL's counts to this file, for faid plot.")
     ] = None,
     seed: Seed = 1,
     force: Force = False,
@@ -176,10 +159,6 @@ def compare(
     JSON keys: `points`, each with `alpha`, `frames`, `rtl_errors`, `golden_errors`, `mismatches`
     and `cycles`.
     """
-    from ...sim import compare
-    from ...sim.results.rows import ResultsFile, Row
-    from ...sim.rtl.verilator import has_verilator
-
     alphas = parse_alphas(alpha)
     sim = sim or ("verilator" if frames > 1000 and has_verilator() else "icarus")
     design = options.load()
@@ -200,11 +179,11 @@ def compare(
 
     with reporting(points, report), show_progress() as progress:
         settings = {"sim": sim, "idle": idle, "stall": stall, "seed": seed}
-        compare(design, alphas, frames, **settings, progress=progress, on_point=points.append)
+        rtl.compare(design, alphas, frames, **settings, progress=progress, on_point=points.append)
     _exit_on_mismatch(points, options, sim)
 
 
-def _print_comparisons(points: Sequence["Comparison"], as_json: bool, **notes: Any) -> None:
+def _print_comparisons(points: Sequence[Comparison], as_json: bool, **notes: Any) -> None:
     if as_json:
         print_json({"points": [dataclasses.asdict(point) for point in points], **notes})
         return
@@ -218,7 +197,7 @@ def _print_comparisons(points: Sequence["Comparison"], as_json: bool, **notes: A
     print_notes(notes)
 
 
-def _exit_on_mismatch(points: Sequence["Comparison"], options: DesignOptions, sim: str) -> None:
+def _exit_on_mismatch(points: Sequence[Comparison], options: DesignOptions, sim: str) -> None:
     for point in points:
         if mismatch := point.first_mismatch:
             _explain(
@@ -230,7 +209,7 @@ def _exit_on_mismatch(points: Sequence["Comparison"], options: DesignOptions, si
             raise Exit(1)
 
 
-def _explain(failure: str, mismatch: "Mismatch | None", replay: str) -> None:
+def _explain(failure: str, mismatch: Mismatch | None, replay: str) -> None:
     lines = [failure]
     if mismatch:
         lines += [f"  received  {mismatch.word}", f"  golden    {mismatch.golden}"]

@@ -3,30 +3,50 @@
 from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
-from typer import Argument, Option, Typer
+from typer import Option
 
+from ...design.trapping import noisy
+from ...design.trapping.isolation import critical_number, examine_subgraph
+from ...design.trapping.topology import Topology, named_topologies, topologies_up_to
+from ...formats.text import integers
+from ...golden import InputError, load_rules
+from ...golden.rule import AnyRule
 from ..support import kinds
 from ..support.display import print_fields, print_json, print_table, show_progress
-from ..support.options import CodeOptions, Force, Json, with_option_groups
+from ..support.flags import Force, Json, RuleName, option, output_option
+from ..support.options import CodeOptions
 from ..support.outputs import Output, check_outputs
-from ..support.rule_options import Girth, RuleName, TrappingOptions
 
-if TYPE_CHECKING:
-    from ...golden.rule import AnyRule
-
-app = Typer()
+Girth = Annotated[int, option("G", "Leave out trapping sets with shorter cycles.")]
 
 
-@app.command()
+@dataclass(kw_only=True)
+class TrappingOptions:
+    """The trapping sets on which a rule is tried, and for how many iterations."""
+
+    trapping_sets: Annotated[
+        list[str] | None,
+        Option(
+            "--trapping-set",
+            metavar="A,B[,K]",
+            help="Every (A,B) topology, or the Kth. Repeats.  [default: 6,2]",
+        ),
+    ] = None
+    iterations: Annotated[int, option("N", "Iterations on a noisy trapping set.")] = 5
+    girth: Girth = 8
+
+    def topologies(self) -> list[Topology]:
+        names = self.trapping_sets or ["6,2"]
+        return list(dict.fromkeys(t for x in names for t in named_topologies(x, girth=self.girth)))
+
+
 def topologies(
-    size: Annotated[int, Option(metavar="A", help="The most variables.")] = 8,
-    odd: Annotated[int, Option(metavar="B", help="The most checks of degree one.")] = 4,
+    size: Annotated[int, option("A", "The most variables.")] = 8,
+    odd: Annotated[int, option("B", "The most checks of degree one.")] = 4,
     girth: Girth = 8,
-    output: Annotated[
-        Path | None, Option("--output", "-o", metavar="IMAGE", help="Draw them.")
-    ] = None,
+    output: Annotated[Path | None, output_option("IMAGE", "Draw them.")] = None,
     force: Force = False,
     as_json: Json = False,
 ) -> None:
@@ -39,8 +59,6 @@ def topologies(
     JSON keys: `topologies`, each with all its `parents`, and its `children` among the shapes
     listed.
     """
-    from ...design.trapping.topology import topologies_up_to
-
     if output is not None:
         from ...sim.plot import image_format
 
@@ -69,12 +87,8 @@ def topologies(
         print_table(("topology", "girth", "children", "nearest parents"), rows)
 
 
-@app.command()
-@with_option_groups
 def isolation(
-    variables: Annotated[
-        str, Option(metavar="V,W,...", help="The subgraph's columns of H, counted from 0.")
-    ],
+    variables: Annotated[str, option("V,W,...", "The subgraph's columns of H, counted from 0.")],
     options: CodeOptions,
     as_json: Json = False,
 ) -> None:
@@ -82,10 +96,6 @@ def isolation(
 
     Any code will do, but only variables of weight 3 form a named topology.
     """
-    from ...design.trapping.isolation import examine_subgraph
-    from ...formats.text import integers
-    from ...golden import InputError
-
     columns = integers(variables.strip("[]() ").replace(",", " ").split())
     if columns is None:
         raise InputError(f"cannot read --variables {variables}; give numbers such as 0,5,31")
@@ -99,19 +109,15 @@ def isolation(
 
 @dataclass(kw_only=True)
 class CriticalOptions(TrappingOptions):
-    iterations: Annotated[int, Option(metavar="N", help="The iteration limit.")] = 100
+    iterations: Annotated[int, option("N", "The iteration limit.")] = 100
 
 
-@app.command()
-@with_option_groups
 def critical(rule: RuleName, options: CriticalOptions, as_json: Json = False) -> None:
     """Find the fewest errors that a rule fails on, in an isolated trapping set.
 
     This theory is for column weight 3, where a sum rule acts as a table.
     """
-    from ...design.trapping.isolation import critical_number
-
-    loaded = _one_rule(rule)
+    loaded = one_rule(rule)
     numbers = {
         topology.name: critical_number(loaded, topology, iterations=options.iterations)
         for topology in options.topologies()
@@ -123,8 +129,6 @@ def critical(rule: RuleName, options: CriticalOptions, as_json: Json = False) ->
         print_table(("topology", "critical number"), rows)
 
 
-@app.command()
-@with_option_groups
 def ncnv(
     rule: RuleName,
     options: TrappingOptions,
@@ -143,9 +147,6 @@ def ncnv(
     JSON keys: `ncnv`, the vector of the first rule and topology, in which null is infinite, and
     `results`, which holds them all.
     """
-    from ...design.trapping import noisy
-    from ...golden import load_rules
-
     rules, chosen, iterations = load_rules(rule), options.topologies(), options.iterations
     results = [
         {
@@ -175,36 +176,7 @@ def ncnv(
         )
 
 
-@app.command()
-@with_option_groups
-def dominate(
-    rule: RuleName,
-    rival: Annotated[str, Argument(metavar="OTHER", help="The rule or rules to compare it with.")],
-    options: TrappingOptions,
-    as_json: Json = False,
-) -> None:
-    """Find whether a rule dominates others, and how strongly.
-
-    This theory is for column weight 3, where a sum rule acts as a table.
-
-    All the trapping sets must have the same B. The paper leaves open how their checks of degree one
-    are paired, and faid pairs them in the order of faid rule ncnv.
-    """
-    from ...design.rules.domination import domination
-    from ...golden import load_rules
-
-    mine, chosen, iterations = _one_rule(rule), options.topologies(), options.iterations
-    results = [domination(mine, each, chosen, iterations=iterations) for each in load_rules(rival)]
-    rows = [vars(r) | {"strength": r.strength, "dominates": r.strength >= 0} for r in results]
-    if as_json:
-        print_json({"rivals": rows})
-    else:
-        print_table(("rival", *rows[0]), [(i, *row.values()) for i, row in enumerate(rows, 1)])
-
-
-def _one_rule(name: str) -> "AnyRule":
-    from ...golden import InputError, load_rules
-
+def one_rule(name: str) -> AnyRule:
     first, *others = load_rules(name)
     if others:
         raise InputError(f"{name} holds {len(others) + 1} rules; give a file with one")

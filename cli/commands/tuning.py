@@ -3,44 +3,38 @@
 import dataclasses
 import shlex
 import sys
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
-from typer import Option, Typer
-
+from ...base.output import holds_data, is_stream, write_file
+from ...design import tuning
+from ...design.tuning import Tuning
+from ...gen.core import ARCHITECTURES, CoreConfig
+from ...gen.synth.estimate import estimate_size
+from ...gen.synth.targets import TARGETS
+from ...golden import DecoderSpec
+from ...golden.rule_files import format_rules
 from ..support import kinds
 from ..support.display import print_fields, print_json, print_table, show_progress
+from ..support.flags import BestSoFar, Force, Jobs, Json, Scheduler, Seed, option, parse_alphas
 from ..support.interrupts import reporting
-from ..support.options import CodeOptions, Force, Jobs, Json, Seed, parse_alphas, with_option_groups
+from ..support.options import CodeOptions
 from ..support.outputs import Output, check_outputs
-from ..support.rate_options import Scheduler
 from ..support.rate_tables import as_dicts, rate_and_interval
-from ..support.rule_options import BestSoFar
-
-if TYPE_CHECKING:
-    from ...design.tuning import Tuning
-    from ...golden import DecoderSpec
-
-app = Typer()
 
 
-@app.command()
-@with_option_groups
 def tune(
     options: CodeOptions,
     output: BestSoFar,
     alpha: Annotated[
-        str | None,
-        Option(metavar="A,B", help="Up to 16 alphas to aim at.  [default: waterfall and floor]"),
+        str | None, option("A,B", "Up to 16 alphas to aim at.", "waterfall and floor")
     ] = None,
-    rules: Annotated[int, Option(metavar="R", help="The most rules in the set, up to 32.")] = 4,
-    iterations: Annotated[
-        int, Option(metavar="N", help="Iterations of the whole set, shared equally.")
-    ] = 200,
+    rules: Annotated[int, option("R", "The most rules in the set, up to 32.")] = 4,
+    iterations: Annotated[int, option("N", "Iterations of the whole set, shared equally.")] = 200,
     minutes: Annotated[
-        float, Option(metavar="T", help="CPU time over all workers; the test takes a quarter.")
+        float, option("T", "CPU time over all workers; the test takes a quarter.")
     ] = 10,
     rounds: Annotated[
-        int | None, Option(metavar="N", help="Search for just N rounds, as a former run did.")
+        int | None, option("N", "Search for just N rounds, as a former run did.")
     ] = None,
     seed: Seed = 1,
     jobs: Jobs = None,
@@ -58,25 +52,21 @@ def tune(
     name), `better`, `verdict`, `warnings`, `alphas`, `points`, `cells`, `rounds`, `seconds` (of the
     search), `seed` and `file`.
     """
-    from ...base.output import holds_data, is_stream, write_file
-    from ...design import tuning
-    from ...golden.rule_files import format_rules
-
     code, alphas = options.load_code(), [] if alpha is None else parse_alphas(alpha)
     check_outputs(Output(output, kinds.RULES), reads=options.files(), force=force)
     written: list[Tuning] = []
 
-    def command(best: "Tuning") -> str:
+    def command(best: Tuning) -> str:
         words = ["--alpha", ",".join(map(str, best.alphas))] if best.alphas else []
         settings = {"rules": rules, "iterations": iterations, "rounds": best.rounds, "seed": seed}
         words += (word for key, n in settings.items() if n for word in (f"--{key}", str(n)))
         return " ".join(filter(None, ["faid rule tune", options.as_typed(), shlex.join(words)]))
 
-    def save(best: "Tuning") -> None:
+    def save(best: Tuning) -> None:
         spec, comment = best.spec, f"{best.verdict}\nFrom: {command(best)}"
         write_file(output, format_rules(spec.rules, comment=comment, iterations=spec.iterations))
 
-    def keep(best: "Tuning") -> None:
+    def keep(best: Tuning) -> None:
         # Until a round has ended, an earlier run's rules are worth more than these.
         if best.rounds or not holds_data(output):
             written[:] = [best]
@@ -116,12 +106,8 @@ def tune(
         ]
 
 
-def _cells(best: "Tuning", payload: int | None) -> list[dict[str, Any]]:
-    from ...gen.core import ARCHITECTURES, CoreConfig
-    from ...gen.synth.estimate import estimate_size
-    from ...gen.synth.targets import TARGETS
-
-    def row(name: str, searched: "DecoderSpec") -> dict[str, Any]:
+def _cells(best: Tuning, payload: int | None) -> list[dict[str, Any]]:
+    def row(name: str, searched: DecoderSpec) -> dict[str, Any]:
         # Only a spec that knows its payload lets the folded core use the whole code's circulants.
         spec = dataclasses.replace(searched, payload=payload)
         cores = {arch: CoreConfig(spec=spec, arch=arch) for arch in ARCHITECTURES}
@@ -132,7 +118,7 @@ def _cells(best: "Tuning", payload: int | None) -> list[dict[str, Any]]:
     return [row(name, spec) for name, spec in best.tested.items()]
 
 
-def _print_report(best: "Tuning", payload: int | None, fields: dict[str, Any]) -> None:
+def _print_report(best: Tuning, payload: int | None, fields: dict[str, Any]) -> None:
     if best.figures:
         print_table(
             ("alpha", "decoder", "FER", "95 % interval", "method", "mean iterations"),

@@ -3,42 +3,37 @@
 import sys
 from collections.abc import Iterable, Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
-from typer import Argument, Option, Typer
+from typer import Argument
 
+from ...golden import Decoded, InputError
+from ...golden.words import format_word
 from ..support import kinds
 from ..support.binary import decode_file, encode_file
 from ..support.display import json_list
 from ..support.engines import SIMULATORS, RunOptions
-from ..support.options import DesignOptions, with_option_groups
+from ..support.flags import option
+from ..support.options import DesignOptions
 from ..support.outputs import Output, send
 from ..support.tracing import describe_set, save_trace
 from ..support.word_input import read_words, stream_words
 
-if TYPE_CHECKING:
-    from ...golden import Decoded
 
-app = Typer()
-
-
-@app.command()
-@with_option_groups
 def decode(
     words: Annotated[str, Argument(help="A file of received words; - is standard input.")],
     options: DesignOptions,
     run: RunOptions,
     trace: Annotated[
         Path | None,
-        Option(
-            metavar="FILE.npz",
-            help="Save each iteration's messages and decisions, from the golden model, and name "
+        option(
+            "FILE.npz",
+            "Save each iteration's messages and decisions, from the golden model, and name "
             "the trapping set that each failing word ends in.",
         ),
     ] = None,
     sent: Annotated[
-        str | None,
-        Option(metavar="WORDS", help="For --trace: the words that were sent, if not all zero."),
+        str | None, option("WORDS", "For --trace: the words that were sent, if not all zero.")
     ] = None,
 ) -> None:
     """Decode words. Prints BITS ITERATIONS ok|fail|erased for each, and the count if asked.
@@ -54,8 +49,6 @@ def decode(
     to but not including a `stop`. `damaged` has every byte that may be wrong, and `suspect` those
     of frames that failed or are blank. `corrected` is then the total over the frames that decoded.
     """
-    from ...golden import InputError
-
     if sent is not None and trace is None:
         raise InputError("--sent serves only to explain a trace; add --trace FILE.npz")
     if run.binary and trace is not None:
@@ -82,8 +75,6 @@ def decode(
         _send_text((_lines(map(x.line, range(len(x.ok)))) for x in batches), run.output)
 
 
-@app.command()
-@with_option_groups
 def encode(
     messages: Annotated[str, Argument(help="A file of messages; - is standard input.")],
     options: DesignOptions,
@@ -96,9 +87,6 @@ def encode(
     JSON keys: `codewords` and `message_positions`, or `syndromes`. With --binary and -o, they are
     `file`, `payload` and `frames`.
     """
-    from ...golden import InputError
-    from ...golden.words import format_word
-
     run.check_limits(options, encoder=True)
     if run.binary:
         return encode_file(messages, options, run)
@@ -132,9 +120,7 @@ def _lines(lines: Iterable[str]) -> str:
     return "".join(f"{line}\n" for line in lines)
 
 
-def _as_dicts(results: "Decoded", more: dict[str, list[Any]]) -> list[dict[str, Any]]:
-    from ...golden.words import format_word
-
+def _as_dicts(results: Decoded, more: dict[str, list[Any]]) -> list[dict[str, Any]]:
     arrays = {key: getattr(results, key) for key in ("iterations", "ok", "corrected", "erased")}
     columns = {key: values.tolist() for key, values in arrays.items() if values is not None} | more
     return [

@@ -5,10 +5,15 @@ import sys
 from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from typer import Exit
 
+from ...base.output import is_stream
+from ...formats.encoded import payload_bytes, to_bytes, to_payloads
+from ...formats.recovery import DamageReport, FrameState, Recovery
+from ...golden import InputError
+from ...golden.words import Bits
 from . import kinds
 from .display import print_json, print_notes
 from .engines import RunOptions
@@ -16,18 +21,11 @@ from .options import DesignOptions
 from .outputs import Output, send
 from .word_input import name_of, open_source
 
-if TYPE_CHECKING:
-    from ...formats.recovery import DamageReport
-    from ...golden.words import Bits
-
 _DAMAGED = ".faid-damaged"
 _MOST_RUNS_TOLD = 20
 
 
 def encode_file(source: str, options: DesignOptions, run: RunOptions) -> None:
-    from ...formats.encoded import to_bytes, to_payloads
-    from ...golden import InputError
-
     options, output = _in_bytes(options, run), run.output
     code = options.load_code()
     positions = code.message_positions
@@ -36,7 +34,7 @@ def encode_file(source: str, options: DesignOptions, run: RunOptions) -> None:
         raise InputError("encoded bytes would garble the terminal; add -o FILE, or a pipe")
     tally = Counter(frames=0)
 
-    def encoded(batches: Iterator["Bits"]) -> Iterator[bytes]:
+    def encoded(batches: Iterator[Bits]) -> Iterator[bytes]:
         for words in map(run.encoder(options, code), batches):
             tally["frames"] += len(words)
             yield to_bytes(words)
@@ -47,15 +45,13 @@ def encode_file(source: str, options: DesignOptions, run: RunOptions) -> None:
 
 
 def decode_file(source: str, options: DesignOptions, run: RunOptions) -> None:
-    from ...formats.recovery import Recovery
-
     options, output = _in_bytes(options, run), run.output
     spec, name = options.spec(), name_of(source)
     code, positions = spec.code, spec.code.message_positions
     run.check(source, options, kinds.DECODED, Output(output and _damaged(output), kinds.DAMAGED))
     decoder, counts = run.decoder(options, spec), Counter[str]()
 
-    def decode(words: "Bits") -> tuple["Bits", Any]:
+    def decode(words: Bits) -> tuple[Bits, Any]:
         results = decoder(words)
         if results.corrected is not None:
             counts.update(corrected=int(results.corrected[results.ok].sum()))
@@ -90,9 +86,6 @@ def decode_file(source: str, options: DesignOptions, run: RunOptions) -> None:
 
 def _in_bytes(options: DesignOptions, run: RunOptions) -> DesignOptions:
     """The options with a payload of whole bytes, which by default is the greatest."""
-    from ...formats.encoded import payload_bytes
-    from ...golden import InputError
-
     if options.has("syndrome"):
         raise InputError(
             "a file is sent as codewords, which need no syndrome; leave out --syndrome"
@@ -115,15 +108,11 @@ def _in_bytes(options: DesignOptions, run: RunOptions) -> DesignOptions:
 
 
 def _damaged(output: Path) -> Path:
-    from ...base.output import is_stream
-
     return output if is_stream(output) else Path(f"{output}{_DAMAGED}")
 
 
-def _explained(report: "DamageReport", source: str, frame_bytes: int) -> Iterator[str]:
+def _explained(report: DamageReport, source: str, frame_bytes: int) -> Iterator[str]:
     """The lines that tell the user which bytes may be wrong, and why."""
-    from ...formats.recovery import FrameState
-
     # A file may well have many blank frames, which must not crowd out those that failed.
     told = sorted(report.suspects, key=lambda x: (-x.state, -len(x.frames)))[:_MOST_RUNS_TOLD]
     for state, frames, span in sorted(told, key=lambda suspect: suspect.frames.start):
@@ -175,8 +164,6 @@ def _named(span: range) -> str:
 
 def _summarise(output: Path | None, summary: dict[str, Any], as_json: bool) -> None:
     """Print the summary, unless standard output carries the bytes."""
-    from ...base.output import is_stream
-
     if as_json:
         print_json({"file": str(output), **summary})
     elif output is not None and not is_stream(output):

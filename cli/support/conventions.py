@@ -1,17 +1,22 @@
-"""What every command has in common, applied to all at once so that none can lack it."""
+"""Turning a function into a command that follows the conventions of docs/conventions.md."""
 
 import contextlib
 import copy
+import dataclasses
 import inspect
 import re
 import textwrap
 from collections import Counter
 from collections.abc import Callable
 from decimal import Decimal
-from typing import Any, cast, get_args
+from typing import Any, get_args
 
 from typer import BadParameter, Typer
 from typer.core import TyperCommand
+from typer.main import get_command
+
+from ...base.errors import InputError
+from .display import displaying, show_progress
 
 # The catalogue needs numpy, which is too slow to load for --help. A test holds these to it.
 CODES = ("tanner-155", "ccsds-c2", "flash-4k", "latin-2388", "peg-504", "qc-5184")
@@ -37,8 +42,6 @@ class _Command(TyperCommand):
             if _LIST_METAVAR.fullmatch(option.metavar or ""):
                 joined += [flag, ",".join(dict.fromkeys(values))]
             elif len(set(map(_comparable, values))) > 1:
-                from ...golden import InputError
-
                 given = " and ".join(option.opts + option.secondary_opts)
                 if not option.is_flag:
                     given = " and ".join(f"{flag} {value}" for value in dict.fromkeys(values))
@@ -60,22 +63,38 @@ class _Command(TyperCommand):
         return [(option, given[option.name]) for option in options if counts[option.name] > 1]
 
 
-def apply_conventions(app: Typer) -> None:
-    """Let whole numbers be written as 1e6, check repeated options, and list built-in names."""
-    for group in app.registered_groups:
-        if group.typer_instance:
-            apply_conventions(group.typer_instance)
-    for command in app.registered_commands:
-        takes = ""
-        for parameter in inspect.signature(cast(Callable, command.callback)).parameters.values():
-            kind, description = get_args(parameter.annotation)
-            takes += f"{description.metavar or parameter.name.upper()} "
-            if kind in (int, int | None):
-                description.parser = whole_number
-        command.cls, command.epilog = _Command, list_built_ins(takes)
+def make_command(function: Callable[..., None]) -> Any:
+    """Make a command of a function. The fields of a dataclass parameter become options too."""
+    groups, flat = {}, []
+    for parameter in inspect.signature(function).parameters.values():
+        if dataclasses.is_dataclass(parameter.annotation):
+            groups[parameter.name] = inspect.signature(parameter.annotation).parameters
+            flat += groups[parameter.name].values()
+        else:
+            flat.append(parameter.replace(kind=inspect.Parameter.KEYWORD_ONLY))
+
+    def run(**values: Any) -> None:
+        for name, fields in groups.items():
+            values[name] = function.__annotations__[name](**{x: values.pop(x) for x in fields})
+        with displaying(show_progress):
+            function(**values)
+
+    run.__dict__["__signature__"] = inspect.Signature(flat)
+    run.__annotations__ = {parameter.name: parameter.annotation for parameter in flat}
+    takes = ""
+    for parameter in flat:
+        kind, declaration = get_args(parameter.annotation)
+        takes += f"{declaration.metavar or parameter.name.upper()} "
+        if kind in (int, int | None):
+            declaration.parser = whole_number
+    app = Typer(add_completion=False, rich_markup_mode=None)
+    texts = {"help": function.__doc__, "epilog": list_built_ins(takes)}
+    app.command(function.__name__, cls=_Command, **texts)(run)
+    return get_command(app)
 
 
 def list_built_ins(takes: str) -> str | None:
+    """List the built-in names for the help of a command that `takes` a CODE, RULE or RIVAL."""
     lists = [
         f"Built-in {kind.lower()}s: {', '.join(names)}"
         for kind, names in (("CODE", CODES), ("RULE", (AUTO, *RULES)), ("RIVAL", RIVALS))

@@ -11,6 +11,8 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from typing import Any, Self
 
+from ...base.progress import display
+
 _SECONDS_BETWEEN_LOG_LINES = 15
 
 
@@ -87,8 +89,6 @@ def show_progress() -> Iterator[Callable[[str, float | None], None]]:
 @contextmanager
 def displaying(opener: Callable[[], AbstractContextManager[Any]]) -> Iterator[None]:
     """Let the choice of a default rule show its progress in the display that `opener` gives."""
-    from ...base.progress import display
-
     token = display.set(opener)
     try:
         yield

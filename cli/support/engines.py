@@ -4,19 +4,19 @@ import functools
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 from typer import Option
 
+from ...golden import Code, Decoded, DecoderSpec, Encoder, InputError
+from ...golden.words import Bits
+from ...sim import stream, stream_encoder
 from . import kinds
 from .display import show_progress
-from .options import DesignOptions, Force, Json, Waveform
+from .flags import Force, Json, Waveform, option, output_option
+from .options import DesignOptions
 from .outputs import FileKind, Output, check_outputs
 from .word_input import word_files
-
-if TYPE_CHECKING:
-    from ...golden import Code, Decoded, DecoderSpec
-    from ...golden.words import Bits
 
 SOFTWARE, SIMULATORS = ("golden", "fast"), ("icarus", "verilator")
 _BITS_PER_BATCH = 1 << 23
@@ -30,24 +30,19 @@ class RunOptions:
 
     engine: Annotated[
         str | None,
-        Option(
-            metavar="|".join([*SOFTWARE, *SIMULATORS]),
-            help="What does the work.  [default: golden; fast with --binary]",
+        option(
+            "|".join([*SOFTWARE, *SIMULATORS]), "What does the work.", "golden; fast with --binary"
         ),
     ] = None
     binary: Annotated[
         bool, Option("--binary", help="Read and write a file of bytes, of any length.")
     ] = False
-    output: Annotated[
-        Path | None, Option("--output", "-o", metavar="FILE", help="In place of standard output.")
-    ] = None
+    output: Annotated[Path | None, output_option("FILE", "In place of standard output.")] = None
     waveform: Waveform = None
     force: Force = False
     as_json: Json = False
 
     def __post_init__(self) -> None:
-        from ...golden import InputError
-
         if self.engine is None:
             self.engine = "fast" if self.binary else "golden"
         if self.engine not in (known := (*SOFTWARE, *SIMULATORS)):
@@ -73,29 +68,25 @@ class RunOptions:
         reads = [*options.files(), *word_files(source), *word_files(also_reads)]
         check_outputs(*outputs, reads=reads, force=self.force)
 
-    def batch(self, code: "Code") -> int:
+    def batch(self, code: Code) -> int:
         """The frames that are best given at once."""
         return max(1, (_BITS_PER_WAVEFORM if self.waveform else _BITS_PER_BATCH) // code.n)
 
-    def least_batch(self, code: "Code") -> int:
+    def least_batch(self, code: Code) -> int:
         """Software answers each line of a pipe as it comes."""
         return 1 if self.engine in SOFTWARE else self.batch(code)
 
-    def encoder(self, options: DesignOptions, code: "Code") -> Callable[["Bits"], "Bits"]:
+    def encoder(self, options: DesignOptions, code: Code) -> Callable[[Bits], Bits]:
         if self.engine == "golden":
-            from ...golden import Encoder
-
             return Encoder(code).encode
         if self.engine == "fast":
             from ...sim.fast import encode
 
             return functools.partial(encode, code)
-        from ...sim import stream_encoder
-
         design = options.load_encoder()
         return lambda messages: self._simulated(stream_encoder, design, messages).words
 
-    def decoder(self, options: DesignOptions, spec: "DecoderSpec") -> Callable[["Bits"], "Decoded"]:
+    def decoder(self, options: DesignOptions, spec: DecoderSpec) -> Callable[[Bits], Decoded]:
         """It takes words, each followed by its syndrome if the options say so."""
         n, has_syndromes = spec.code.n, options.has("syndrome")
         if self.engine in SOFTWARE:
@@ -107,11 +98,9 @@ class RunOptions:
                 decode, spec, count_corrections=options.has("count_corrections")
             )
         else:
-            from ...sim import stream
-
             design = options.load()
 
-            def run(words: "Bits", **more: Any) -> "Decoded":
+            def run(words: Bits, **more: Any) -> Decoded:
                 return self._simulated(stream, design, words, **more).decoded
 
         return lambda frames: run(frames[:, :n], syndromes=frames[:, n:] if has_syndromes else None)

@@ -7,6 +7,9 @@ import sys
 import traceback
 from collections.abc import Iterator
 
+from ...base.errors import FaidError, InputError, ToolError
+from ...base.shortages import memory_limit, more_memory, shortage_in
+
 _LEAST_MEBIBYTES = 256
 
 
@@ -49,13 +52,6 @@ def explaining_failures() -> Iterator[None]:
 
 
 def _explain(error: Exception) -> tuple[str, int] | None:
-    try:
-        from ...base.shortages import memory_limit, more_memory, shortage_in
-        from ...golden import FaidError, InputError, ToolError
-    except (ImportError, MemoryError, OSError, SystemError):
-        cause = str(error).strip().rpartition("\n")[2] or type(error).__name__
-        return f"cannot load its libraries ({cause}); if memory is short, raise ulimit -v", 2
-
     if isinstance(error, FaidError):
         return str(error), 2 if isinstance(error, InputError | ToolError) else 1
     if isinstance(error, OSError) and _is_output_stuck():
@@ -65,6 +61,9 @@ def _explain(error: Exception) -> tuple[str, int] | None:
     # A library that cannot get memory while it loads seldom says so.
     if memory_limit() and isinstance(error, ImportError | OSError | SystemError):
         return f"{error}; if memory ran out, {more_memory()}", 2
+    if isinstance(error, ImportError):
+        cause = str(error).strip().rpartition("\n")[2]
+        return f"cannot load its libraries ({cause}); install faid again", 2
     return (str(error), 2) if isinstance(error, OSError) else None
 
 

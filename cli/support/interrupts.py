@@ -74,7 +74,7 @@ def _watch(reader: int) -> None:
 def _exit(number: int) -> NoReturn:
     try:
         # If that module is not loaded, no tool has been started.
-        if tools := sys.modules.get(f"{str(__package__).rpartition('.')[0]}.gen.tools.processes"):
+        if tools := sys.modules.get("faid.base.processes"):
             tools.abandon_tools()
         if os.isatty(2):
             os.write(2, _SHOW_CURSOR)

@@ -1,54 +1,35 @@
-"""Options that several commands share."""
+"""Groups of options that name a code, a decoder, a core or a design. Each extends the last.
+
+The hardware is imported late, so that commands that need none do not wait for Amaranth.
+"""
 
 import contextlib
 import dataclasses
 import functools
-import inspect
 import shlex
 import sys
-from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, cast
 
 from typer import BadParameter, Option
 
-from .conventions import AUTO, CODES, RULES, whole_number
-from .display import displaying, show_progress
+from ...golden import Code, DecoderSpec, InputError, SumRule, load_code, shorten
+from ...golden.catalogue import default_rule
+from ...golden.decoder import check_syndrome_options
+from .conventions import AUTO, whole_number
+from .display import show_progress
+from .flags import DEFAULT_RULE, Iterations, files_among, option
 
 if TYPE_CHECKING:
     from ...gen import CoreConfig, Design
-    from ...golden import Code, DecoderSpec, SumRule
 
-DEFAULT_RULE = "faid7 at column weight 3, else auto"
-DEFAULT_ITERATIONS = "what the rule's file or set states, else 100"
-DEFAULT_TARGET = "ecp5-45k"
-TARGET_NAMES = "ecp5-25k, ecp5-45k, ecp5-85k, ice40-hx8k or xc7."
 _DEFAULT_LANES = "the greatest divisor of Z, up to 32, with N / P of 16 or more"
 _DEFAULT_WIDTH = (
     "a whole frame of up to 1024 bits; "
     "beyond that 64, or for a folded core the least power of two that holds P"
 )
 _FEATURES = ("encoder", "count_corrections", "syndrome")
-
-Force = Annotated[
-    bool,
-    Option("--force", help="Replace a file even if it is an input, edited, or of another kind."),
-]
-Jobs = Annotated[
-    int | None, Option(metavar="J", help="The number of threads.  [default: every core]")
-]
-Json = Annotated[bool, Option("--json", help="Print one JSON object.")]
-Seed = Annotated[int, Option(metavar="S", help="Seed of all random numbers.")]
-Sim = Annotated[str, Option(metavar="icarus|verilator", help="The simulator.")]
-Alphas = Annotated[str, Option("--alpha", metavar="A,B", help="BSC crossover probabilities.")]
-Waveform = Annotated[Path | None, Option(metavar="VCD", help="Save a waveform.")]
-
-
-def _option(metavar: str, description: str, default: str | None = None) -> Any:
-    """Declare an option that is None unless given, with a default that only its help states."""
-    suffix = f"  [default: {default}]" if default else ""
-    return Option(metavar=metavar, help=description + suffix, show_default=False)
 
 
 def _flag(field: str) -> str:
@@ -59,12 +40,10 @@ def _flag(field: str) -> str:
 class CodeFileOptions:
     """Holds the options that say what a matrix file may leave open."""
 
-    circulant: Annotated[int | None, _option("Z", "Circulant size, if the file lacks it.")] = None
-    format: Annotated[str | None, _option("FORMAT", "The file's format, if in doubt.")] = None
+    circulant: Annotated[int | None, option("Z", "Circulant size, if the file lacks it.")] = None
+    format: Annotated[str | None, option("FORMAT", "The file's format, if in doubt.")] = None
 
-    def read(self, code: str) -> "Code":
-        from ...golden import load_code
-
+    def read(self, code: str) -> Code:
         return load_code(code, **self.given("circulant", "format"))
 
     def given(self, *names: str) -> dict[str, Any]:
@@ -82,16 +61,14 @@ class CodeFileOptions:
 
 @dataclass(kw_only=True)
 class CodeOptions(CodeFileOptions):
-    code: Annotated[str | None, _option("CODE", "A built-in name or a file.", "tanner-155")] = None
-    payload: Annotated[int | None, _option("BITS", "Shorten the message to so many bits.")] = None
+    code: Annotated[str | None, option("CODE", "A built-in name or a file.", "tanner-155")] = None
+    payload: Annotated[int | None, option("BITS", "Shorten the message to so many bits.")] = None
 
     @functools.cached_property
-    def whole_code(self) -> "Code":
+    def whole_code(self) -> Code:
         return self.read("tanner-155" if self.code is None else self.code)
 
-    def load_code(self) -> "Code":
-        from ...golden import shorten
-
+    def load_code(self) -> Code:
         return shorten(self.whole_code, self.payload)
 
     def files(self) -> list[Path]:
@@ -101,17 +78,13 @@ class CodeOptions(CodeFileOptions):
 
 @dataclass(kw_only=True)
 class SpecOptions(CodeOptions):
-    rule: Annotated[str | None, _option("RULE", "A built-in name or a file.", DEFAULT_RULE)] = None
-    iterations: Annotated[
-        int | None, _option("N", "Iteration limit of each rule.", DEFAULT_ITERATIONS)
-    ] = None
+    rule: Annotated[str | None, option("RULE", "A built-in name or a file.", DEFAULT_RULE)] = None
+    iterations: Iterations = None
 
-    def spec(self) -> "DecoderSpec":
+    def spec(self) -> DecoderSpec:
         return self._spec(self.rule)
 
-    def _spec(self, rules: "str | SumRule | None") -> "DecoderSpec":
-        from ...golden import DecoderSpec
-
+    def _spec(self, rules: str | SumRule | None) -> DecoderSpec:
         return DecoderSpec(code=self.load_code(), rules=rules, **self._spec_options())
 
     def _spec_options(self) -> dict[str, Any]:
@@ -123,18 +96,18 @@ class SpecOptions(CodeOptions):
 
 @dataclass(kw_only=True)
 class CoreOptions(SpecOptions):
-    arch: Annotated[str | None, _option("parallel|folded", "The architecture.", "parallel")] = None
+    arch: Annotated[str | None, option("parallel|folded", "The architecture.", "parallel")] = None
     parallelism: Annotated[
         int | None,
-        _option("P", "Lanes of the folded core: up to Z, or a multiple of it.", _DEFAULT_LANES),
+        option("P", "Lanes of the folded core: up to Z, or a multiple of it.", _DEFAULT_LANES),
     ] = None
     width: Annotated[
-        int | None, _option("W", "Bits in a stream beat, a multiple of 8.", _DEFAULT_WIDTH)
+        int | None, option("W", "Bits in a stream beat, a multiple of 8.", _DEFAULT_WIDTH)
     ] = None
     queue_depth: Annotated[
-        int | None, _option("FRAMES", "Size of the parallel core's queue: 8, 16 ... 4096.", "512")
+        int | None, option("FRAMES", "Size of the parallel core's queue: 8, 16 ... 4096.", "512")
     ] = None
-    name: Annotated[str | None, _option("NAME", "Name of the top module.", "faid_decoder")] = None
+    name: Annotated[str | None, option("NAME", "Name of the top module.", "faid_decoder")] = None
     encoder: Annotated[bool, Option("--encoder", help="Add the core NAME_encoder.")] = False
     count_corrections: Annotated[
         bool, Option("--count-corrections", help="Count the bits corrected in each word.")
@@ -144,7 +117,7 @@ class CoreOptions(SpecOptions):
     ] = False
     erased: Annotated[
         str | None,
-        _option(
+        option(
             "T|none",
             "Take a word with at most T zeros as an erased flash page.",
             "the greatest safe T on flash-4k, else none",
@@ -152,8 +125,6 @@ class CoreOptions(SpecOptions):
     ] = None
 
     def __post_init__(self) -> None:
-        from ...golden.decoder import check_syndrome_options
-
         erased = self._spec_options()["erased"]
         if self.syndrome:
             check_syndrome_options(self.payload, erased)
@@ -189,8 +160,6 @@ class CoreOptions(SpecOptions):
     def _draft_config(self) -> "CoreConfig | None":
         """Configure the core with a fixed rule in place of `auto`. Any other rule gives None."""
         from ...gen import CoreConfig
-        from ...golden import SumRule
-        from ...golden.catalogue import default_rule
 
         if (self.rule or default_rule(self.whole_code)) != AUTO:
             return None
@@ -215,12 +184,10 @@ class CoreOptions(SpecOptions):
 class DesignOptions(CoreOptions):
     design: Annotated[
         Path | None,
-        _option("DIR", "Use what faid generate wrote, and no option that shapes a core."),
+        option("DIR", "Use what faid generate wrote, and no option that shapes a core."),
     ] = None
 
     def __post_init__(self) -> None:
-        from ...golden import InputError
-
         super().__post_init__()
         # A feature that the design has may be named again: it tells synth and encode what to do.
         for other in sorted(self.given().keys() - {"design"}) if self.design else ():
@@ -238,21 +205,23 @@ class DesignOptions(CoreOptions):
     def has(self, feature: str) -> bool:
         return getattr(self if self.design is None else self.config(), feature)
 
-    def config(self) -> "CoreConfig":
+    @functools.cached_property
+    def _manifest(self) -> tuple["CoreConfig", list[Path]]:
         from ...gen.design import read_manifest
 
-        return super().config() if self.design is None else read_manifest(self.design)[0]
+        return read_manifest(cast(Path, self.design))
 
-    def load_code(self) -> "Code":
+    def config(self) -> "CoreConfig":
+        return super().config() if self.design is None else self._manifest[0]
+
+    def load_code(self) -> Code:
         return super().load_code() if self.design is None else self.spec().code
 
-    def spec(self) -> "DecoderSpec":
+    def spec(self) -> DecoderSpec:
         return super().spec() if self.design is None else self.config().spec
 
     def files(self) -> list[Path]:
-        from ...gen.design import read_manifest
-
-        return super().files() if self.design is None else read_manifest(self.design)[1]
+        return super().files() if self.design is None else self._manifest[1]
 
     def load(self) -> "Design":
         from ...gen import generate, load_design
@@ -275,46 +244,3 @@ class DesignOptions(CoreOptions):
         config = dataclasses.replace(self._draft_config() or self.config(), encoder=True)
         with show_progress() as progress:
             return Design(config, "", generate_encoder(config, progress=progress))
-
-
-def with_option_groups(command: Callable[..., None]) -> Callable[..., None]:
-    """Show Typer the fields of each dataclass parameter as options of their own."""
-    parameters = inspect.signature(command).parameters.values()
-    groups: dict[str, Any] = {
-        p.name: p.annotation for p in parameters if dataclasses.is_dataclass(p.annotation)
-    }
-    flat = []
-    for parameter in parameters:
-        if parameter.name in groups:
-            flat += inspect.signature(parameter.annotation).parameters.values()
-        else:
-            flat.append(parameter.replace(kind=inspect.Parameter.KEYWORD_ONLY))
-
-    @functools.wraps(command)
-    def regrouped(**values: Any) -> None:
-        for name, group in groups.items():
-            values[name] = group(
-                **{f.name: values.pop(f.name) for f in dataclasses.fields(group) if f.init}
-            )
-        with displaying(show_progress):
-            command(**values)
-
-    regrouped.__dict__["__signature__"] = inspect.Signature(flat)
-    regrouped.__annotations__ = {parameter.name: parameter.annotation for parameter in flat}
-    return regrouped
-
-
-def files_among(*names: str | None) -> list[Path]:
-    """Pick out the codes and rules that are files, and not built in."""
-    return [Path(name) for name in names if name and name not in (*CODES, *RULES, AUTO)]
-
-
-def parse_alphas(text: str) -> list[float]:
-    from ...golden import InputError
-    from ...golden.channel import check_alpha
-
-    try:
-        alphas = [float(field) for field in text.split(",")]
-    except ValueError:
-        raise InputError(f"cannot read --alpha {text}; give numbers such as 0.03,0.05") from None
-    return [check_alpha(alpha) for alpha in alphas]

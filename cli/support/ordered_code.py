@@ -2,17 +2,17 @@
 
 import shlex
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-if TYPE_CHECKING:
-    from ...design.codes import Ordered
-    from ...golden import Code
+from ...design.codes import Ordered
+from ...gen.folded.architecture import Folded, allowed_parallelisms
+from ...gen.limits import check_encoder_size, check_parity_span
+from ...golden import Code, InputError, shorten
+from ...golden.rule import check_column_weights
 
 
-def describe(ordered: "Ordered", file: Path, *, as_json: bool) -> dict[str, Any]:
+def describe(ordered: Ordered, file: Path, *, as_json: bool) -> dict[str, Any]:
     """Give the fields of the report, in the form for JSON or in that for text."""
-    from ...gen.folded.architecture import allowed_parallelisms
-
     code, payload, distance = ordered.code, ordered.payload, ordered.distance
     z, sent = code.circulant or 1, payload + code.n - code.k
     lanes = [each for each in allowed_parallelisms(code) if z % each == 0]
@@ -27,13 +27,8 @@ def describe(ordered: "Ordered", file: Path, *, as_json: bool) -> dict[str, Any]
     return fields | _generate_command(code, payload, file)
 
 
-def _generate_command(code: "Code", payload: int, file: Path) -> dict[str, str | None]:
+def _generate_command(code: Code, payload: int, file: Path) -> dict[str, str | None]:
     """Give the command that generates the code's cores, less any core that is past a limit."""
-    from ...gen.folded.architecture import Folded
-    from ...gen.limits import check_encoder_size, check_parity_span
-    from ...golden import InputError, shorten
-    from ...golden.rule import check_column_weights
-
     use = None
     try:
         check_column_weights(code)

@@ -6,6 +6,9 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import NamedTuple
 
+from ...base.output import has_content, holds_data, is_stream, write_file, write_files
+from ...golden import InputError
+
 
 class FileKind(NamedTuple):
     """A kind of file that a command writes. If it `resumes`, the command adds to the file.
@@ -27,9 +30,6 @@ class Output(NamedTuple):
 
 def check_outputs(*outputs: Output, reads: Iterable[str | Path] = (), force: bool) -> None:
     """Refuse to replace a file among `reads`, or one of another kind, unless by `force`."""
-    from ...base.output import has_content, holds_data, is_stream, write_file
-    from ...golden import InputError
-
     files = [(o.path, o.kind, o.content) for o in outputs if o.path and not is_stream(o.path)]
     reads, foreign = list(reads), []
     for index, (path, kind, content) in enumerate(files):
@@ -52,8 +52,6 @@ def send(
     pieces: Iterable[bytes], path: Path | None, *, rename: Callable[[Path], Path] = lambda x: x
 ) -> Path | None:
     """Write to standard output as the pieces come, or to a file that appears whole. Return that."""
-    from ...base.output import write_files
-
     if path is not None:
         write_files({path: pieces}, rename=rename)
         return rename(path)
@@ -64,8 +62,6 @@ def send(
 
 
 def _check_place(path: Path) -> None:
-    from ...golden import InputError
-
     place = Path(os.path.realpath(path))
     folder = next(parent for parent in place.parents if os.path.exists(parent))
     is_free = not os.path.exists(place) or (place.is_file() and os.access(place, os.W_OK))

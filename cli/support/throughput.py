@@ -3,15 +3,13 @@
 import re
 import sys
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
-from typer import Option
-
+from ...design.sizing import Sizing, format_rate, options_of, size_core
+from ...golden import InputError
 from .display import print_fields, show_progress
-from .options import DEFAULT_TARGET, TARGET_NAMES, CoreOptions, Seed
-
-if TYPE_CHECKING:
-    from ...design.sizing import Sizing
+from .flags import DEFAULT_TARGET, TARGET_NAMES, Seed, option
+from .options import CoreOptions
 
 _RATE = re.compile(r"((?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?) ?([kKmMgGtT]?)(?:b|b/s|bps|bit/s)?")
 _LEAST_RATE = 1000
@@ -20,23 +18,17 @@ _LEAST_RATE = 1000
 @dataclass(kw_only=True)
 class ThroughputOptions:
     throughput: Annotated[
-        str | None,
-        Option(metavar="RATE", help="Choose the core for so many coded bits a second: 500M, 2G."),
+        str | None, option("RATE", "Choose the core for so many coded bits a second: 500M, 2G.")
     ] = None
-    alpha: Annotated[
-        float | None, Option(metavar="A", help="The crossover probability for --throughput.")
-    ] = None
+    alpha: Annotated[float | None, option("A", "The crossover probability for --throughput.")] = (
+        None
+    )
     target: Annotated[
-        str | None,
-        Option(
-            metavar="FPGA", help=f"For --throughput: {TARGET_NAMES}  [default: {DEFAULT_TARGET}]"
-        ),
+        str | None, option("FPGA", f"For --throughput: {TARGET_NAMES}", DEFAULT_TARGET)
     ] = None
     seed: Seed = 1
 
-    def sizing(self, core: CoreOptions, clock_mhz: float | None) -> "Sizing | None":
-        from ...golden import InputError
-
+    def sizing(self, core: CoreOptions, clock_mhz: float | None) -> Sizing | None:
         if self.throughput is None:
             for name in ("alpha", "target"):
                 if getattr(self, name) is not None:
@@ -45,8 +37,6 @@ class ThroughputOptions:
         rate = _parse_rate(self.throughput)
         if self.alpha is None:
             raise InputError("the throughput depends on the channel's errors; add --alpha")
-        from ...design.sizing import size_core
-
         core.check_limits(decoder=False, encoder=core.encoder)
         with show_progress() as progress:
             spec = core.spec()
@@ -61,7 +51,7 @@ class ThroughputOptions:
                 **core.hardware(),
             )
 
-    def report(self, sizing: "Sizing") -> dict[str, Any]:
+    def report(self, sizing: Sizing) -> dict[str, Any]:
         config = sizing.config
         expected = {key: value for key, value in vars(sizing).items() if key != "config"}
         return {
@@ -72,9 +62,7 @@ class ThroughputOptions:
             "seed": self.seed,
         }
 
-    def explain(self, sizing: "Sizing") -> None:
-        from ...design.sizing import format_rate, options_of
-
+    def explain(self, sizing: Sizing) -> None:
         target, clock = self.target or DEFAULT_TARGET, f"{sizing.clock_mhz:g} MHz"
         cells = f"{sizing.luts:,} {'LUTs' if target == 'xc7' else 'logic cells'}"
         fmax = f"{sizing.fmax_mhz:g} MHz" + ", as for an ECP5, since xc7 is not routed" * (
@@ -94,7 +82,7 @@ class ThroughputOptions:
         print()
 
 
-def warn_of(sizing: "Sizing") -> None:
+def warn_of(sizing: Sizing) -> None:
     if sizing.failed:
         print(f"Warning: {sizing.failed:.2%} of the frames fail at this alpha.", file=sys.stderr)
     if sizing.clock_mhz > sizing.fmax_mhz:
@@ -103,8 +91,6 @@ def warn_of(sizing: "Sizing") -> None:
 
 
 def _parse_rate(text: str) -> float:
-    from ...golden import InputError
-
     found = _RATE.fullmatch(text.strip())
     rate = float(found[1]) * 1000 ** " KMGT".index(found[2].upper() or " ") if found else 0
     # A bare 2 is far more likely to mean 2G than two bits a second.

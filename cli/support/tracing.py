@@ -2,28 +2,22 @@
 
 import io
 from pathlib import Path
-from typing import TYPE_CHECKING
 
+import numpy as np
+
+from ...base.output import write_file
+from ...golden import DecoderSpec, InputError, trace
+from ...golden.tracing import TrappingSet, check_messages
+from ...golden.words import Bits
 from .word_input import name_of, read_words
-
-if TYPE_CHECKING:
-    from ...golden import DecoderSpec
-    from ...golden.tracing import TrappingSet
-    from ...golden.words import Bits
 
 _FORMAT_VERSION = 1
 
 
 def save_trace(
-    path: Path, spec: "DecoderSpec", frames: "Bits", sent_file: str | None
-) -> list["TrappingSet | None"]:
+    path: Path, spec: DecoderSpec, frames: Bits, sent_file: str | None
+) -> list[TrappingSet | None]:
     """Trace the words, each followed by any syndrome. Returns the set that each one ends in."""
-    import numpy as np
-
-    from ...base.output import write_file
-    from ...golden import InputError, trace
-    from ...golden.tracing import check_messages
-
     code, traces, sets, messages = spec.code, [], [], 0
     if not len(frames):
         raise InputError("there is no word to trace; give one or more")
@@ -57,7 +51,7 @@ def save_trace(
     return sets
 
 
-def describe_set(frame: int, found: "TrappingSet", *, is_sent_known: bool) -> str:
+def describe_set(frame: int, found: TrappingSet, *, is_sent_known: bool) -> str:
     def listed(what: str, places: list[int] | None) -> str:
         return f"\n  {what}: {' '.join(map(str, places or ['none']))}"
 

@@ -5,10 +5,12 @@ import io
 import sys
 from collections.abc import Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING, cast
+from typing import cast
 
-if TYPE_CHECKING:
-    from ...golden.words import Bits
+from ...formats.text import open_input, text_blocks
+from ...formats.words import join_words, parse_word_blocks
+from ...golden import InputError
+from ...golden.words import Bits
 
 
 def word_files(path: str | None) -> list[Path]:
@@ -20,26 +22,19 @@ def name_of(path: str) -> str:
     return "standard input" if path == "-" else path
 
 
-def read_words(path: str, length: int, *, syndrome: int = 0) -> "Bits":
-    from ...formats.words import join_words
-
+def read_words(path: str, length: int, *, syndrome: int = 0) -> Bits:
     return join_words(stream_words(path, length, syndrome=syndrome), length + syndrome)
 
 
-def stream_words(
-    path: str, length: int, *, syndrome: int = 0, at_least: int = 1
-) -> Iterator["Bits"]:
+def stream_words(path: str, length: int, *, syndrome: int = 0, at_least: int = 1) -> Iterator[Bits]:
     """Read words in batches of `at_least` so many, but for the last. Any `syndrome` ends a word.
 
     A file is checked whole first, so that a bad line cuts no output short. A pipe cannot be.
     """
-    from ...formats.text import text_blocks
-    from ...formats.words import join_words, parse_word_blocks
-
     source = name_of(path)
     with open_source(path) as file:
 
-        def blocks() -> Iterator["Bits"]:
+        def blocks() -> Iterator[Bits]:
             text = text_blocks(file, source)
             return parse_word_blocks(text, length, source=source, syndrome=syndrome)
 
@@ -59,9 +54,6 @@ def stream_words(
 
 
 def open_source(path: str) -> contextlib.AbstractContextManager[io.BufferedIOBase]:
-    from ...formats.text import open_input
-    from ...golden import InputError
-
     if path != "-":
         return open_input(path)
     if sys.stdin is None:

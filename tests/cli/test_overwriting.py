@@ -7,7 +7,7 @@ import pytest
 import typer
 
 from faid.cli.main import app
-from faid.cli.support import kinds
+from faid.cli.support.hardware_files import design_files
 from faid.golden import load_code, write_code
 from support import small_design, small_qc_code
 
@@ -139,7 +139,7 @@ def test_empty_files_devices_and_links_are_written_to(faid):
 
 def test_every_file_of_a_design_is_guarded():
     for design in small_design(), small_design(encoder=True):
-        guarded = [output.path for output in kinds.design_files(Path("core"), design.config)]
+        guarded = [output.path for output in design_files(Path("core"), design.config)]
         assert guarded == design.write("core")
 
 

@@ -1,0 +1,61 @@
+"""Declaring an option, and the single options and arguments that several commands share."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+from ...golden import InputError
+from ...golden.channel import check_alpha
+from .conventions import AUTO, CODES, RULES
+
+DEFAULT_RULE = "faid7 at column weight 3, else auto"
+DEFAULT_ITERATIONS = "what the rule's file or set states, else 100"
+DEFAULT_TARGET = "ecp5-45k"
+TARGET_NAMES = "ecp5-25k, ecp5-45k, ecp5-85k, ice40-hx8k or xc7."
+
+
+def option(metavar: str, meaning: str, default: str | None = None, *names: str) -> Any:
+    """Declare an option that takes a value. `default` tells in the help what None stands for."""
+    suffix = f"  [default: {default}]" if default else ""
+    return Option(*names, metavar=metavar, help=meaning + suffix)
+
+
+def output_option(
+    metavar: str, meaning: str = "Where to write.", default: str | None = None
+) -> Any:
+    return option(metavar, meaning, default, "--output", "-o")
+
+
+Force = Annotated[
+    bool,
+    Option("--force", help="Replace a file even if it is an input, edited, or of another kind."),
+]
+Jobs = Annotated[int | None, option("J", "The number of threads.", "every core")]
+Json = Annotated[bool, Option("--json", help="Print one JSON object.")]
+Seed = Annotated[int, option("S", "Seed of all random numbers.")]
+Alphas = Annotated[str, Option("--alpha", metavar="A,B", help="BSC crossover probabilities.")]
+Waveform = Annotated[Path | None, option("VCD", "Save a waveform.")]
+Iterations = Annotated[int | None, option("N", "Iteration limit of each rule.", DEFAULT_ITERATIONS)]
+Errors = Annotated[int | None, option("E", "Stop at this many errors.")]
+Frames = Annotated[int | None, option("F", "Stop at this many frames.")]
+SavedCounts = Annotated[Path | None, option("CSV", "Add counts to this file, and resume from it.")]
+Scheduler = Annotated[str | None, option("ADDRESS", "Run on this Dask cluster.")]
+Checkpoint = Annotated[Path | None, option("FILE", "Record progress here, and resume from it.")]
+MaxHours = Annotated[float, option("H", "Refuse a weight that would take longer.")]
+BestSoFar = Annotated[Path, output_option("FILE", "The rule file; always the best so far.")]
+CodeName = Annotated[str, Argument(help="A built-in name or a file.")]
+RuleName = Annotated[str, Argument(metavar="RULE", help="A built-in name or a file.")]
+
+
+def files_among(*names: str | None) -> list[Path]:
+    """Pick out the codes and rules that are files, and not built in."""
+    return [Path(name) for name in names if name and name not in (*CODES, *RULES, AUTO)]
+
+
+def parse_alphas(text: str) -> list[float]:
+    try:
+        alphas = [float(field) for field in text.split(",")]
+    except ValueError:
+        raise InputError(f"cannot read --alpha {text}; give numbers such as 0.03,0.05") from None
+    return [check_alpha(alpha) for alpha in alphas]
