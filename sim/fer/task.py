@@ -44,24 +44,33 @@ def load_decoder(name: str, *, code: Code, iterations: int | None = None) -> Dec
 
 
 @dataclass(frozen=True, kw_only=True)
-class Task:
+class DecoderTask:
+    """A decoder to run, and its seed. `name` labels it. `engine` chooses what runs a FAID."""
+
+    decoder: AnyDecoder
+    seed: int = 1
+    name: str | None = None
+    engine: str = "fast"
+    runs_on: Engine = field(init=False, repr=False)
+
+    def __post_init__(self) -> None:
+        check_seed(self.seed)
+        object.__setattr__(self, "runs_on", engine_for(self.decoder, self.engine))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Task(DecoderTask):
     """A decoder whose frame error rate is to be measured on the BSC at `alpha`.
 
     `name` labels the decoder. `engine` chooses what runs a FAID, and changes no count.
     """
 
-    decoder: AnyDecoder
     alpha: float
-    seed: int = 1
-    name: str | None = None
-    engine: str = "fast"
     channel: BSC = field(init=False, repr=False)
-    runs_on: Engine = field(init=False, repr=False)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "channel", BSC(self.alpha))
-        check_seed(self.seed)
-        object.__setattr__(self, "runs_on", engine_for(self.decoder, self.engine))
+        super().__post_init__()
 
     @functools.cached_property
     def blank_row(self) -> Row:

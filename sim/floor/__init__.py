@@ -1,8 +1,15 @@
-"""Estimates of frame error rates below the reach of Monte Carlo.
+"""Estimates frame error rates that are too low to count, by sampling the words that fail.
 
-docs/floor.md gives the method. The effort doubles in each of the first six rounds. The estimate is
-the mean of the largest replicas, eight or more if there are as many, and `mean_interval` in
-reports/statistics.py gives its interval.
+The method is multilevel splitting, with importance sampling around trapping sets. docs/floor.md
+describes it, and the modules use these terms:
+
+    word        an error pattern: what is received when the zero word is sent
+    population  a weighted sample of failing words; a word's `mass` is its part of the FER
+    descent     carries a population from an alpha at which failures are common to lower ones
+    planting    adds errors to the noise inside a trapping set, to make rare failures common
+    replica     one independent estimate of the FER at each alpha, from descents of its own
+    survey      searches the graph, and plans the descents, for the replicas that follow it
+    round       a survey and its replicas; the effort doubles from one round to the next
 """
 
 from ..results.estimates import Estimate

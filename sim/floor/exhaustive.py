@@ -38,17 +38,6 @@ class Reach(NamedTuple):
     bits: int = 0
 
 
-def find_codewords(
-    code: Code, group: Permutations, begin: Reach, work: int, is_late: Callable[[], bool]
-) -> tuple[list[list[int]], Reach]:
-    """Continue the search for codewords from `begin`, for about `work` visits to edges.
-
-    Each codeword that contains no other is found, or else one of its images under `group` is. It
-    is given as the positions of its ones.
-    """
-    return _deepen(code, group, 0, _MOST_CODEWORDS, begin, work, is_late)
-
-
 def find_small_sets(
     code: Code, group: Permutations, work: int, is_late: Callable[[], bool]
 ) -> Ranking:
@@ -57,22 +46,26 @@ def find_small_sets(
     An image under `group` may stand for a set. One that splits into two such sets may be left out.
     """
     rows: dict[int, list[list[int]]] = {}
-    for bits in _deepen(code, group, _MOST_ODD_CHECKS, _MOST_SETS, Reach(), work, is_late)[0]:
+    for bits in find_codewords(code, group, Reach(), work, is_late, _MOST_ODD_CHECKS)[0]:
         a = bisect.bisect_left(bits, code.n)
         rows.setdefault(a, []).append([len(bits) - a, *bits[:a]])
     return {a: np.array(sets, np.int32) for a, sets in rows.items()}
 
 
-def _deepen(
+def find_codewords(
     code: Code,
     group: Permutations,
-    most_odd: int,
-    most_found: int,
     begin: Reach,
     work: int,
     is_late: Callable[[], bool],
+    most_odd: int = 0,
 ) -> tuple[list[list[int]], Reach]:
-    """Find sets with up to `most_odd` odd checks, of which check c is listed as the bit N + c."""
+    """Continue the search from `begin` for about `work` visits to edges, and tell how far it got.
+
+    Each codeword that contains no other is found, or else one of its images under `group` is, as
+    the positions of its ones. It may leave `most_odd` checks odd: check c is then listed as N + c.
+    """
+    most_found = _MOST_SETS if most_odd else _MOST_CODEWORDS
     h = csr_array(hstack([code.h, eye_array(code.m)])) if most_odd else code.h
     graph, leaders = graph_of(h), group.min(axis=0)
     # Heavy bits come first, because barring them prunes the most. Each orbit has one root.

@@ -5,10 +5,9 @@ from collections.abc import Callable, Iterator, Sequence
 from numpy.random import Generator
 
 from ...golden import DecoderSpec
-from ...golden.channel import BSC
 from ..decoders import engine_for
 from .descent import Descent
-from .ladder import find_start, ladder
+from .ladder import plan_descents
 from .oracle import FailureOracle
 from .planting import Strata
 from .traps import Traps
@@ -30,10 +29,9 @@ def harvest(
     It is one pilot descent with `size` words, so their masses give only a rough FER. It ends
     early if it is late, or finds no failure.
     """
-    oracle, rungs = FailureOracle(engine_for(spec), BSC(max(alphas))), ladder(spec.code.n, alphas)
-    start, _ = find_start(rungs, max(alphas), lambda _: oracle, rng, is_late)
+    oracle = FailureOracle(engine_for(spec), None)
+    plans, _ = plan_descents(spec.code.n, alphas, lambda _: oracle, rng, is_late)
     descent = Descent(oracle, Strata(traps, spec.code.n), size, _MOVES, rng)
-    above = [[alpha] for alpha in sorted(alphas, reverse=True) if alpha > rungs[start]]
-    for way in [*above, rungs[start::-1]]:
-        for stage in descent.scout(list(map(BSC, way)), is_late):
-            yield stage.route.end.alpha, stage.population
+    for channels in plans:
+        for stage in descent.pilot(channels, is_late):
+            yield stage.step.channel.alpha, stage.population

@@ -1,7 +1,7 @@
-"""Chooses the alphas that a descent passes through, its rungs, and the one that it starts from."""
+"""Chooses the alphas that a descent passes through, which are the levels of the splitting."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Sequence
 
 from numpy.random import Generator
 
@@ -19,8 +19,8 @@ _QUIET_STEP = 0.5
 _COMMON_ERRORS, _PROBE_BATCHES = 8, (64, 192, 768)
 
 
-def ladder(n: int, alphas: Iterable[float]) -> list[float]:
-    """List the rungs from the least of `alphas` up to 0.5, in short steps that meet them all."""
+def ladder(n: int, alphas: Sequence[float]) -> list[BSC]:
+    """List channels from the least of `alphas` up to 0.5, in short steps that meet them all."""
     first, *goals = sorted({*alphas, _HIGHEST_ALPHA})
     rungs = [first]
     for goal in goals:
@@ -29,29 +29,32 @@ def ladder(n: int, alphas: Iterable[float]) -> list[float]:
             step = step if n * rungs[-1] * math.exp(_QUIET_STEP) > 1 else _QUIET_STEP
             is_near = math.log(goal / rungs[-1]) < 1.3 * step
             rungs.append(goal if is_near else float(f"{rungs[-1] * math.exp(step):.4g}"))
-    return rungs
+    return list(map(BSC, rungs))
 
 
-def find_start(
-    rungs: list[float],
-    first: float,
+def plan_descents(
+    n: int,
+    alphas: Sequence[float],
     oracle_at: Callable[[BSC], FailureOracle],
     rng: Generator,
     is_late: Callable[[], bool],
-) -> tuple[int, dict[float, float]]:
-    """Find the index of the lowest rung at which failures are common, or else of the top one.
+) -> tuple[list[list[BSC]], dict[float, float]]:
+    """List the channels of each descent that `alphas` need, and bound the FER where it was probed.
 
-    It bisects from the rung `first`, and also returns an upper bound on the FER at each probe.
+    The last descent starts at the lowest rung at which failures are common, which bisection finds.
+    Each of `alphas` above that rung needs only plain Monte Carlo: a descent of one channel.
     """
-    rare, common, place, bounds = -1, len(rungs) - 1, rungs.index(first), {}
+    rungs, bounds = ladder(n, alphas), {}
+    rare, common, place = -1, len(rungs) - 1, rungs.index(BSC(max(alphas)))
     while not bounds or (rare + 1 < common and not is_late()):
-        channel = BSC(rungs[place])
+        channel = rungs[place]
         oracle, errors, frames = oracle_at(channel), 0, 0
         for batch in _PROBE_BATCHES:
             if errors < _COMMON_ERRORS:
-                words = noise(batch, oracle.code.n, channel, rng)
+                words = noise(batch, n, channel, rng)
                 errors, frames = errors + int(oracle.fails(words).sum()), frames + batch
-        bounds[rungs[place]] = binomial_interval(errors, frames)[1]
+        bounds[channel.alpha] = binomial_interval(errors, frames)[1]
         rare, common = (place, common) if errors < _COMMON_ERRORS else (rare, place)
         place = (rare + common) // 2
-    return common, bounds
+    above = [[channel] for channel in rungs[:common:-1] if channel.alpha in alphas]
+    return [*above, rungs[common::-1]], bounds

@@ -1,4 +1,4 @@
-"""Tries rules on the words that a set's earlier rules fail on, for the searches among rules."""
+"""Tries a FAID on the words that earlier rules failed on, for the searches among rules."""
 
 from collections.abc import Sequence
 

@@ -16,7 +16,7 @@ class FailureOracle:
     `lanes` limits the frames in flight, which changes no result.
     """
 
-    def __init__(self, engine: Engine, channel: BSC, lanes: int | None = None) -> None:
+    def __init__(self, engine: Engine, channel: BSC | None, lanes: int | None = None) -> None:
         self.code, self.channel, self.frames = engine.code, channel, 0
         self._engine, self._lanes = engine, lanes
         self._runner = engine.compile(channel, frames=lanes, words=False)

@@ -1,11 +1,10 @@
-"""Importance sampling: noise with j more errors planted in one trapping set of a kind.
+"""Finds rare failures by stratified importance sampling: it plants errors in trapping sets.
 
-A stratum is a kind (a, b) and a number j. Its `volume` is the mean number of its subsets that the
-BSC puts wholly in error. A word that holds c of them is c / volume times likelier when planted than
-from the BSC, so d draws of the stratum find it as often as d c / volume plain frames would.
+A draw from a stratum is noise with j more errors in one (a, b) trapping set. The stratum's `volume`
+is the mean number of such j-subsets that the channel puts wholly in error. A word that holds c of
+them has the `gain` c / volume: a draw finds it as often as that many plain frames would.
 """
 
-import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -18,13 +17,12 @@ from ..kernels.jit import jit
 from ..kernels.patterns import Positions
 from .oracle import FailureOracle
 from .traps import LARGEST_SET, Traps
-from .words import Population, Reals, Words, noise, stacked, words_of
+from .words import Population, Reals, Words, batch_size, noise, stacked, words_of
 
 Draws = NDArray[np.int64]
 
 _FEWEST_PLANTED = 2
 _BINOMIALS = comb(*np.indices((LARGEST_SET + 1,) * 2))
-_ERRORS_AT_ONCE = 1 << 19
 _FITTING_PASSES = 30
 _DRAWS_PER_WORD = 32
 _EXPLORING_FINDS_PER_WORD = 1 / 32
@@ -37,7 +35,8 @@ class Strata:
 
     def __init__(self, traps: Traps, n: int, others: Sequence[Positions] = ()) -> None:
         self._n, self._sets = n, [*traps.values(), *others]
-        sizes = [sets.shape[1] for sets in self._sets]
+        sizes = np.array([sets.shape[1] for sets in self._sets], int)
+        counts = np.array([len(sets) for sets in self._sets], int)
         pairs = [(k, j) for k, a in enumerate(sizes) for j in range(_FEWEST_PLANTED, a + 1)]
         lightest = sorted(kind for kind in traps if not kind[1])[:_WEIGHTS_ALWAYS_PLANTED]
         codewords = {k: kind[0] for k, kind in enumerate(traps) if kind in lightest}
@@ -45,14 +44,9 @@ class Strata:
             [k in codewords and 0 <= 2 * j - codewords[k] <= 2 for k, j in pairs], bool
         )
         self._kinds, self._planted = np.array(pairs, np.intp).reshape(-1, 2).T
-        self._subsets = np.array(
-            [len(self._sets[k]) * math.comb(self._sets[k].shape[1], j) for k, j in pairs], float
-        )
-        counts = np.array([len(sets) for sets in self._sets], int)
+        self._subsets = counts[self._kinds] * _BINOMIALS[sizes[self._kinds], self._planted].round()
         bits = np.concatenate([np.zeros(0, np.int32), *(sets.ravel() for sets in self._sets)])
-        by_bit = words_of(
-            np.append(0, np.array(sizes, int).repeat(counts).cumsum()), bits, n
-        ).tocsc()
+        by_bit = words_of(np.append(0, sizes.repeat(counts).cumsum()), bits, n).tocsc()
         self._index = by_bit.indptr.astype(np.int64), by_bit.indices.astype(np.uint32)
         self._kind_of_set = np.arange(len(sizes), dtype=np.uint32).repeat(counts)
 
@@ -70,8 +64,7 @@ class Strata:
     def failures(self, oracle: FailureOracle, draws: Draws, channel: BSC, rng: Generator) -> Words:
         """Draw `draws[s]` words from each stratum s, and return those that fail."""
         strata = np.repeat(np.arange(len(draws)), draws)
-        size = max(1, int(_ERRORS_AT_ONCE / (self._n * channel.alpha + LARGEST_SET)))
-        found = [noise(0, self._n, channel, rng)]
+        size, found = batch_size(self._n, channel, LARGEST_SET), [noise(0, self._n, channel, rng)]
         for batch in (strata[i : i + size] for i in range(0, len(strata), size)):
             words = self._subsets_of(batch, rng) + noise(len(batch), self._n, channel, rng)
             found.append(words[oracle.fails(words)])
@@ -86,17 +79,17 @@ class Strata:
         starts = np.append(0, self._planted[strata].cumsum())
         return words_of(starts, np.concatenate(parts), self._n)
 
-    def allocate(self, known: Population, gains: Reals, channel: BSC, trust: float) -> Draws:
+    def allocate(self, known: Population, gains: Reals, channel: BSC, frames: float) -> Draws:
         """Share out draws among the strata, mostly to lower the variance of the `known` failures.
 
-        The rest look for other failures, in each stratum that could matter. `trust` is the number
-        of plain frames that the population is worth.
+        The rest look for other failures, in each stratum that could matter. The population is worth
+        so many `frames` of plain Monte Carlo.
         """
         size, finds = len(known.masses), known.masses @ gains
         budget = _DRAWS_PER_WORD * size
         draws = np.ones(len(finds))
         for _ in range(_FITTING_PASSES if finds.any() else 0):
-            draws *= np.sqrt(known.masses * (trust / (trust + gains @ draws)) ** 2 @ gains)
+            draws *= np.sqrt(known.masses * (frames / (frames + gains @ draws)) ** 2 @ gains)
             # Failures cost far more than the other draws, and as many as the population are enough.
             draws *= min(budget / draws.sum(), size / (finds @ draws))
 

@@ -5,17 +5,16 @@ from collections import deque
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future, wait
 from pathlib import Path
-from typing import NamedTuple
 
 from ...base.progress import Progress, silent
 from ...base.workers import Workers, start_workers
 from ..fer.failures import FailureFile
 from ..fer.run import Limits
 from ..results.estimates import FEWEST_REPLICAS, Estimate, estimates_of
-from ..results.estimates_file import FORMAT, EstimatesFile, Record, Replica, Survey
+from ..results.estimates_file import EstimatesFile, Findings, Record, Replica, Sets, Survey
 from .exhaustive import Reach
-from .jobs import DOUBLINGS, Allowance, Failures, Guide, Jobs
-from .knowledge import Knowledge
+from .jobs import DOUBLINGS, FloorRound, Guide
+from .search import fits
 from .task import FloorTask
 
 # With no limit given, a task has the first time. It then has up to the second to narrow its
@@ -60,12 +59,6 @@ def estimate(
     return points
 
 
-class _Job(NamedTuple):
-    future: Future
-    take: Callable[..., None]
-    is_replica: bool = False
-
-
 class FloorRun:
     """Runs one task's jobs, and records their results in order, whichever ends first."""
 
@@ -73,15 +66,13 @@ class FloorRun:
         self, task: FloorTask, save: EstimatesFile | None = None, kept: FailureFile | None = None
     ) -> None:
         self._task, self._save, self._failures = task, save, kept
-        saved = save.records.get(task.key) if save else None
+        saved = save.jobs.get(task.key) if save else None
         work = saved.model_dump(include={"surveys", "replicas"}) if saved else {}
         self._record = Record(**vars(task.at(0).blank_row), alphas=list(task.alphas), **work)
-        if save and not self._known(math.inf).fits(task.runs_on.code):
-            raise FORMAT.damaged(save.path)
-        self._jobs = Jobs(task)
-        self._points: list[Estimate] | None = None
+        if save and not fits(self._known(math.inf), task.runs_on.code):
+            raise save.damaged(save.path)
+        self._round = FloorRound(task, 0)
         self._guide: Guide | None = None
-        self._running: deque[_Job] = deque()
         # A finished run that is asked for its words repeats one replica.
         has_words = not kept or any(kept.of(task.at(alpha)) for alpha in task.alphas)
         self._owes_failures = bool(self._record.replicas) and not has_words
@@ -89,26 +80,25 @@ class FloorRun:
     @property
     def points(self) -> list[Estimate]:
         is_begun = self._record.surveys or not any(self._task.alphas)
-        if self._points is None:
-            self._points = estimates_of([self._record]) if is_begun else []
-        return self._points
+        return estimates_of([self._record]) if is_begun else []
 
     def until(self, limits: Limits | None, workers: Workers, progress: Progress = silent) -> None:
         self._forget_a_hurried_round((limits.seconds or math.inf) if limits else _MOST_SECONDS)
+        running: deque[Future] = deque()
         try:
             while any(self._task.alphas):
                 count = workers.capacity()
-                while len(self._running) < max(1, count) and (job := self._next(limits, workers)):
-                    self._running.append(job)
-                if not self._running:
+                while len(running) < max(1, count) and (call := self._next(limits, len(running))):
+                    running.append(workers.submit(*call))
+                if not running:
                     return
                 progress(*self._stage(limits, count))
-                if wait([self._running[0].future], _SECONDS_BETWEEN_REPORTS).done:
-                    job = self._running.popleft()
-                    job.take(*job.future.result())
+                if wait([running[0]], _SECONDS_BETWEEN_REPORTS).done:
+                    take = self._take_replica if self._guide else self._take_survey
+                    take(*running.popleft().result())
         finally:
-            for job in self._running:
-                job.future.cancel()
+            for future in running:
+                future.cancel()
 
     def _forget_a_hurried_round(self, seconds: float) -> None:
         """Drop a last round that ran out of time, if there is more now: its descents stop short."""
@@ -116,33 +106,22 @@ class FloorRun:
         if surveys and surveys[-1].ending == "out of time" and seconds > (surveys[-1].budget or 0):
             surveys.pop()
             replicas[:] = [replica for replica in replicas if replica.round < len(surveys)]
-            self._points = None
 
-    def _next(self, given: Limits | None, workers: Workers) -> _Job | None:
-        """Start the next job, if one is due and can start."""
-        jobs, surveys, running = self._jobs, self._record.surveys, len(self._running)
+    def _next(self, given: Limits | None, running: int) -> tuple | None:
+        """Give the function and arguments of the next job, if one is due and can start."""
+        surveys, replicas = self._record.surveys, self._record.replicas
+        if running and (not self._guide or self._owes_failures):  # such a job runs alone
+            return None
         limits = given or Limits(seconds=_MOST_SECONDS if self._shortfall() else _USUAL_SECONDS)
         budget, round = limits.seconds or math.inf, len(surveys) - 1
-
-        def survey(round: int, take: Callable[..., None], seconds: float) -> _Job:
-            seconds, most = (seconds, limits.seconds) if given else (_MOST_SECONDS, _MOST_SECONDS)
-            allowance = Allowance(_OVERRUN * seconds, most)
-            reach = max(
-                (Reach(*s.searched) for s in surveys[:round] if s.searched), default=Reach()
-            )
-            call = jobs.survey, round, self._known(round), reach, allowance
-            return _Job(workers.submit(*call), take)
-
-        if not all(job.is_replica for job in self._running):
-            return None
         if not surveys:
-            return survey(0, self._take_survey, budget)
+            return self._survey(0, budget, given)
         if not surveys[-1].replica_frames:
             return None
         errors, frames, seconds = self._totals(running)
-        number = running + sum(replica.round == round for replica in self._record.replicas)
+        number = running + sum(replica.round == round for replica in replicas)
         cost, left = self._replica_seconds(), budget - seconds
-        if running + len(self._record.replicas) < FEWEST_REPLICAS:
+        if running + len(replicas) < FEWEST_REPLICAS:
             is_due = seconds + cost <= _OVERRUN * budget
         else:
             is_due = cost <= left and limits.share(errors, frames, 0) < 1
@@ -152,21 +131,29 @@ class FloorRun:
         is_affordable = (left if given else self._expected()) > 2 * (surveys[-1].seconds + 3 * cost)
         if is_due and is_full and is_affordable and surveys[-1].ending == "complete":
             # It starts from all that this round has learnt.
-            return None if running else survey(round + 1, self._take_survey, 3 * left)
+            return None if running else self._survey(round + 1, 3 * left, given)
         if not (is_due or self._owes_failures):
             return None
-        if self._guide is None:
-            return survey(round, self._take_guide, budget)
-        self._owes_failures = False
-        take = self._take_replica if is_due else self._take_failures
-        call = jobs.replica, round, number if is_due else 0, self._guide, self._room()
-        return _Job(workers.submit(*call), take, is_replica=True)
+        if not self._guide:  # a resumed run has to repeat its last survey
+            return self._survey(round, budget, given)
+        self._owes_failures &= not is_due
+        tasks = map(self._task.at, filter(None, self._task.alphas))
+        keep = max(map(self._failures.room, tasks)) if self._failures else 0
+        return self._round.replica, number if is_due else 0, self._guide, keep
 
-    def _known(self, round: float) -> Knowledge:
+    def _survey(self, round: int, seconds: float, limits: Limits | None) -> tuple:
+        """Begin a round, and give the function and arguments of its survey."""
+        self._round, self._guide = FloorRound(self._task, round), None
+        seconds, budget = (seconds, limits.seconds) if limits else (_MOST_SECONDS, _MOST_SECONDS)
+        searched = [survey.searched or Reach() for survey in self._record.surveys[:round]]
+        reach = Reach(*max(searched, default=()))
+        return self._round.survey, self._known(round), reach, _OVERRUN * seconds, budget
+
+    def _known(self, round: float) -> Findings:
         """Gather the codewords and trapping sets that the rounds before this one found."""
         jobs = [*enumerate(self._record.surveys), *((r.round, r) for r in self._record.replicas)]
-        earlier = (job for own, job in sorted(jobs, key=lambda pair: pair[0]) if own < round)
-        return Knowledge.of(Knowledge(job.codewords, job.sets) for job in earlier)
+        jobs.sort(key=lambda pair: pair[0])
+        return Findings.of([job for own, job in jobs if own < round])
 
     def _shortfall(self) -> float:
         """Estimate how many more replicas it will take to have an answer at every alpha."""
@@ -199,37 +186,28 @@ class FloorRun:
         frames += sum(record.surveys[round].replica_frames for round in rounds)
         seconds = record.seconds + (running and running * self._replica_seconds())
         words = sum(replica.size for replica in record.replicas)
-        return words + running * self._jobs.size(max(0, last)), frames, seconds
+        return words + running * self._round.size, frames, seconds
 
     def _replica_seconds(self) -> float:
         surveys, replicas = self._record.surveys, self._record.replicas
         times = [replica.seconds for replica in replicas if replica.round == len(surveys) - 1]
         return sum(times) / len(times) if times else surveys[-1].replica_seconds
 
-    def _room(self) -> int:
-        levels = map(self._task.at, filter(None, self._task.alphas))
-        return max(map(self._failures.room, levels), default=0) if self._failures else 0
-
-    def _take_guide(self, survey: Survey, guide: Guide) -> None:
-        self._guide = guide
-
     def _take_survey(self, survey: Survey, guide: Guide) -> None:
         self._guide = guide
-        self._record.surveys.append(survey)
-        self._write()
+        if self._round.index == len(self._record.surveys):
+            self._add(self._record.surveys, survey)
 
-    def _take_failures(self, replica: Replica, failures: Failures) -> None:
+    def _take_replica(self, replica: Replica, failures: dict[float, Sets]) -> None:
         for alpha, words in failures.items():
             if self._failures:
                 self._failures.add(self._task.at(alpha), words)
+        if not self._owes_failures:
+            self._add(self._record.replicas, replica)
+        self._owes_failures = False
 
-    def _take_replica(self, replica: Replica, failures: Failures) -> None:
-        self._take_failures(replica, failures)
-        self._record.replicas.append(replica)
-        self._write()
-
-    def _write(self) -> None:
-        self._points = None
+    def _add(self, jobs: list, job: Survey | Replica) -> None:
+        jobs.append(job)
         if self._save:
             self._save.save(self._task.key, self._record)
 

@@ -2,14 +2,11 @@
 
 import functools
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 
-from ...base.seeds import check_seed
 from ...golden import InputError
 from ...golden.channel import check_alpha
-from ..decoders import AnyDecoder, engine_for
-from ..engine import Engine
-from ..fer.task import Task
+from ..fer.task import DecoderTask, Task
 from ..results.row_hashes import task_hash
 from ..results.rows import Row
 
@@ -24,7 +21,7 @@ def check_alphas(alphas: Sequence[float]) -> None:
             raise InputError(f"alpha is {alpha}; an estimate needs {LEAST_ALPHA:g} or more")
 
 
-class _Level(Task):
+class _TaskAtAlpha(Task):
     """A floor task at one alpha. Its hash differs from that of every Monte Carlo task."""
 
     @functools.cached_property
@@ -34,28 +31,22 @@ class _Level(Task):
 
 
 @dataclass(frozen=True, kw_only=True)
-class FloorTask:
+class FloorTask(DecoderTask):
     """A decoder whose frame error rate is to be estimated on the BSC at each of `alphas`.
 
     `name` labels the decoder. `engine` chooses what runs a FAID, and changes no estimate.
     """
 
-    decoder: AnyDecoder
     alphas: Sequence[float]
-    seed: int = 1
-    name: str | None = None
-    engine: str = "fast"
-    runs_on: Engine = field(init=False, repr=False)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "alphas", tuple(dict.fromkeys(map(float, self.alphas))))
         check_alphas(self.alphas)
-        check_seed(self.seed)
-        object.__setattr__(self, "runs_on", engine_for(self.decoder, self.engine))
+        super().__post_init__()
 
     def at(self, alpha: float) -> Task:
         """Make the task under which a `FailureFile` keeps this alpha's words."""
-        return _Level(decoder=self.runs_on, alpha=alpha, seed=self.seed, name=self.name)
+        return _TaskAtAlpha(decoder=self.runs_on, alpha=alpha, seed=self.seed, name=self.name)
 
     @functools.cached_property
     def key(self) -> str:

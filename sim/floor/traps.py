@@ -17,11 +17,12 @@ from ...golden import Code
 from ..engine import Permutations
 from ..kernels.jit import jit
 from ..kernels.patterns import Positions
+from ..results.estimates_file import Sets
 from .words import Reals
 
 LARGEST_SET = 16
 # In place of the number of odd checks, where a walk met no set of some size.
-NO_SET = 1 << 30
+_NO_SET = 1 << 30
 # For each (a, b), its sets in rows.
 Traps = dict[tuple[int, int], Positions]
 # For each size, sets with the fewest odd checks first. A row is that number, and then the bits.
@@ -37,6 +38,9 @@ _LONGEST_TABU = 16
 _WALKS_AT_ONCE, _FEWEST_SETS_AT_ONCE = 1024, 16
 # Of each size, for each bit of the code. Looking a word up takes time in proportion.
 _SETS_KEPT, _MOST_SETS_KEPT = 8, 1 << 16
+_WALKS_PER_BONUS, _UNUSUAL_SETS_KEPT = 64, 16
+# In odd checks, for each factor of e by which a bit's surroundings are rare.
+_LARGEST_RARITY_BONUS = 0.6
 _NO_MOVE = 1 << 62
 # Costs are counted in this many parts of an odd check.
 _PARTS = 16
@@ -68,14 +72,42 @@ def tabu_search(
             if is_late():
                 break
             starts = _starts(found, single_bits, min(left, _WALKS_AT_ONCE), rng)
-            best = walk(graph, starts, np.zeros(code.n), rng)
+            best = _walks(graph, starts, np.zeros(code.n), rng)
             for a, rows in found.items():
-                worst = rows[-1, 0] if len(rows) == room else NO_SET
+                worst = rows[-1, 0] if len(rows) == room else _NO_SET
                 batches[a].append(best[best[:, a, 0] < worst, a, : 1 + a])
         found = {a: _best_first(np.concatenate(batches[a]), keys)[:room] for a in _SIZES}
         if is_late():
             break
     return found
+
+
+def find_unusual_sets(code: Code, walks: int, rng: Generator, is_late: Callable[[], bool]) -> Sets:
+    """For each size, find the few sets whose edges least often end in an odd check.
+
+    A plain search keeps to the lightest columns, and to the kinds of bit of which there are many.
+    This one gives a bonus to heavy columns, and to those whose surroundings in the graph are rare.
+    """
+    weights = code.column_weights
+    surroundings = np.column_stack([weights, code.h.T @ code.row_weights.astype(np.int64)])
+    _, classes, counts = np.unique(surroundings, axis=0, return_inverse=True, return_counts=True)
+    if len(counts) == 1:
+        return []
+    graph, alike, batches = graph_of(code.h), counts[classes.ravel()], []
+    for _ in range(0, walks, _WALKS_PER_BONUS):
+        starts = np.ones((_WALKS_PER_BONUS, LARGEST_SET + 1), np.int32)
+        starts[:, 1] = rng.choice(code.n, _WALKS_PER_BONUS, p=1 / alike / len(counts))
+        bonuses = rng.random() * weights - _LARGEST_RARITY_BONUS * rng.random() * np.log(alike)
+        batches.append(_walks(graph, starts, bonuses, rng))
+        if is_late():
+            break
+    sets = []
+    for size in range(2, LARGEST_SET + 1 if batches else 0):
+        rows = np.concatenate([best[best[:, size, 0] < _NO_SET, size] for best in batches])
+        rows = np.unique(np.column_stack([rows[:, 0], np.sort(rows[:, 1 : 1 + size])]), axis=0)
+        shares = rows[:, 0] / np.maximum(1, weights[rows[:, 1:]].sum(axis=1))
+        sets += rows[np.argsort(shares, kind="stable")[:_UNUSUAL_SETS_KEPT], 1:].tolist()
+    return sets
 
 
 def traps_of(ranking: Ranking, group: Permutations) -> Traps:
@@ -94,13 +126,13 @@ def graph_of(h: csr_array) -> list[Positions]:
     return [np.array(x, np.int32) for x in (columns.indptr, columns.indices, h.indptr, h.indices)]
 
 
-def walk(graph: list[Positions], starts: Positions, bonuses: Reals, rng: Generator) -> Positions:
+def _walks(graph: list[Positions], starts: Positions, bonuses: Reals, rng: Generator) -> Positions:
     """Run a tabu search from each row of `starts`, which holds a size and then so many bits.
 
     A bit's bonus counts as so many odd checks fewer. In the result, `[walk, a]` holds b and then
     the bits of the best set of size a.
     """
-    best = np.full((len(starts), LARGEST_SET + 1, LARGEST_SET + 1), NO_SET, np.int32)
+    best = np.full((len(starts), LARGEST_SET + 1, LARGEST_SET + 1), _NO_SET, np.int32)
     parts = np.rint(_PARTS * bonuses).astype(np.int32)
     _walk(starts, parts, rng.integers(1 << 63, dtype=np.uint64), best, *graph)
     return best
@@ -136,7 +168,7 @@ def _room(n: int) -> int:
 
 
 def _starts(found: Ranking, single_bits: Iterator[int], count: int, rng: Generator) -> Positions:
-    """Choose `starts` for `walk`. Good sets overlap, so half of the walks start from one."""
+    """Choose `starts` for `_walks`. Good sets overlap, so half of the walks start from one."""
     starts = np.ones((count, LARGEST_SET + 1), np.int32)
     starts[:, 1] = list(itertools.islice(single_bits, count))
     sizes = rng.choice(_SIZES, count) * rng.integers(2, size=count)

@@ -1,4 +1,4 @@
-"""Batches of error patterns as the rows of a sparse matrix, and weighted samples of them."""
+"""Holds error patterns as the rows of a sparse matrix, and draws, moves and resamples them."""
 
 from collections.abc import Sequence
 from typing import Any, NamedTuple, Self
@@ -14,6 +14,7 @@ from ..kernels.patterns import Patterns
 # A csr_array of truth values. SciPy declares no types.
 Words = Any
 Reals = NDArray[np.float64]
+_ERRORS_AT_ONCE = 1 << 19
 
 
 def words_of(starts: NDArray[np.integer], positions: NDArray[np.integer], n: int) -> Words:
@@ -31,6 +32,11 @@ def weights_of(words: Words) -> NDArray[np.integer]:
 def as_patterns(words: Words) -> Patterns:
     starts, positions = words.indptr.astype(np.int64), words.indices.astype(np.int32)
     return Patterns(starts, positions, np.arange(words.shape[0]))
+
+
+def batch_size(n: int, channel: BSC, more_errors: int) -> int:
+    """How many words to draw at once, if each gets so many errors on top of the channel's."""
+    return max(1, int(_ERRORS_AT_ONCE / (n * channel.alpha + more_errors)))
 
 
 def noise(count: int, n: int, channel: BSC, rng: Generator) -> Words:

@@ -3,6 +3,6 @@
 from .bounds import FerBounds, fer_bounds
 from .exhaustive import guarantee, guarantee_up_to
 from .symmetry import symmetries
-from .tally import Guarantee
+from .trial import Guarantee
 
 __all__ = ["FerBounds", "Guarantee", "fer_bounds", "guarantee", "guarantee_up_to", "symmetries"]

@@ -20,7 +20,7 @@ from ..decoders import AnyDecoder, engine_for
 from ..engine import Engine
 from ..kernels.noise import weight_patterns
 from ..results.statistics import binomial_interval
-from .tally import Guarantee
+from .trial import Guarantee
 
 _RISK = 0.05
 _PILOT_FAILURES, _WANTED_FAILURES = 10, 400

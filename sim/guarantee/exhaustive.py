@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from pydantic import BaseModel, NonNegativeInt
 
 from ...base.progress import Progress, silent
 from ...base.threads import Threads, check_jobs, usable_cores
@@ -16,11 +17,10 @@ from ...golden import FaidError, InputError
 from ..decoders import AnyDecoder, engine_for
 from ..kernels.noise import weight_patterns
 from ..kernels.patterns import Patterns, Positions
-from .checkpoint import load_checkpoint, save_checkpoint
+from ..results.job_file import JobFile
 from .orbits import Orbits
 from .symmetry import symmetries
-from .tally import Guarantee
-from .trial import WeightTrial
+from .trial import Guarantee, WeightTrial
 
 _MAX_HOURS = 24
 _SECONDS_BETWEEN_SAVES = 10
@@ -28,6 +28,18 @@ _SECONDS_BETWEEN_SAVES = 10
 _LEAST_SECONDS_PER_BIT = Decimal("1e-10")
 _SECONDS_WORTH_TIMING = 1
 _SECONDS_OF_TIMING = 0.1
+
+
+class Checkpoint(BaseModel):
+    """How many of a job's `shares` are done, and their total `result`."""
+
+    shares: NonNegativeInt
+    result: Guarantee
+
+
+class CheckpointFile(JobFile[Checkpoint]):
+    FORMAT, VERSION, MODEL = "faid guarantee checkpoint", 1, Checkpoint
+    DESCRIPTION = "a checkpoint of faid guarantee"
 
 
 def guarantee(
@@ -53,18 +65,19 @@ def guarantee(
     orbits = Orbits(group, weight)
     shares = orbits.shares()
     job, done, total = _job_key(trial, group, shares), 0, Guarantee(weight=weight)
+    file = None if checkpoint is None else CheckpointFile(checkpoint)
+    if file and job in file.jobs:
+        done, total = file.jobs[job].shares, file.jobs[job].result
 
     def save() -> float:
-        if checkpoint is not None:
-            save_checkpoint(Path(checkpoint), job, done, total)
+        if file:
+            file.save(job, Checkpoint(shares=done, result=total))
         return time.monotonic()
 
     def run(stems: Positions) -> Guarantee:
         leaders = threads.while_wanted(orbits.leaders(stems))
         return trial.run(Patterns.from_rows(rows, sizes) for rows, sizes in leaders)
 
-    if checkpoint is not None:
-        done, total = load_checkpoint(Path(checkpoint), job, weight)
     saved = save()
     progress(stage, total.patterns / patterns)
     try:

@@ -1,8 +1,9 @@
 """Decodes one pattern from each orbit, and counts the results for all the patterns."""
 
-import dataclasses
+import itertools
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 
@@ -10,7 +11,52 @@ from ...golden import InputError
 from ...golden.channel import BSC
 from ..engine import Engine, Finished
 from ..kernels.patterns import Patterns
-from .tally import SLOWEST_KEPT, Guarantee
+
+Pattern = tuple[int, ...]
+_SLOWEST_KEPT = 32
+
+
+@dataclass(frozen=True, kw_only=True)
+class Guarantee:
+    """Exact counts over all `patterns` of a weight, for which `orbits` were decoded.
+
+    A pattern fails if the decoder's output is not the word sent, and is `undetected` if that output
+    is flagged `ok`. `failures_after_rule` counts those still not corrected after each rule in turn.
+    `failing` holds the error positions of one pattern from each of the first failing orbits, and
+    `slowest` the iterations and positions of some corrected ones that took longest.
+    """
+
+    weight: int
+    patterns: int = 0
+    orbits: int = 0
+    failures: int = 0
+    failing_orbits: int = 0
+    undetected: int = 0
+    failures_after_rule: tuple[int, ...] = ()
+    failing: tuple[Pattern, ...] = ()
+    slowest: tuple[tuple[int, Pattern], ...] = ()
+
+    @property
+    def max_iterations(self) -> int | None:
+        """The most that a corrected pattern took."""
+        return self.slowest[0][0] if self.slowest else None
+
+    def merged(self, other: Self, *, keep_failures: int) -> Self:
+        by_rule = itertools.zip_longest(
+            self.failures_after_rule, other.failures_after_rule, fillvalue=0
+        )
+        failing = tuple(sorted(self.failing + other.failing)) if other.failing else self.failing
+        return type(self)(
+            weight=self.weight,
+            patterns=self.patterns + other.patterns,
+            orbits=self.orbits + other.orbits,
+            failures=self.failures + other.failures,
+            failing_orbits=self.failing_orbits + other.failing_orbits,
+            undetected=self.undetected + other.undetected,
+            failures_after_rule=tuple(map(sum, by_rule)),
+            failing=failing[:keep_failures],
+            slowest=tuple(sorted(self.slowest + other.slowest, reverse=True)[:_SLOWEST_KEPT]),
+        )
 
 
 @dataclass(frozen=True)
@@ -50,15 +96,15 @@ class WeightTrial:
         total = Guarantee(weight=self.weight, failures_after_rule=(0,) * engine.rule_count)
         for finished in runner.run(counted()):
             total = total.merged(self._tally(finished), keep_failures=self.keep_failures)
-            if len(total.slowest) == SLOWEST_KEPT:
+            if len(total.slowest) == _SLOWEST_KEPT:
                 # Only a new record, or a frame that the first rule misses, is worth a look.
                 runner.report_from = min(total.slowest[-1][0], engine.decoder.iterations) + 1
-        return dataclasses.replace(total, patterns=patterns, orbits=orbits)
+        return replace(total, patterns=patterns, orbits=orbits)
 
     def _tally(self, finished: Finished) -> Guarantee:
         sizes, wrong = finished.tags, ~finished.corrected
         limits = self.engine.decoder.iterations * np.arange(1, self.engine.rule_count + 1)[:, None]
-        slow = np.flatnonzero(~wrong)[np.argsort(-finished.iterations[~wrong])[:SLOWEST_KEPT]]
+        slow = np.flatnonzero(~wrong)[np.argsort(-finished.iterations[~wrong])[:_SLOWEST_KEPT]]
         failing, slowest = (
             [tuple(np.flatnonzero(word).tolist()) for word in finished.received[chosen]]
             for chosen in (wrong & (self.keep_failures > 0), slow)

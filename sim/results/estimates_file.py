@@ -3,26 +3,41 @@
 It is JSON and holds no count of errors, so that nothing can add it to a results file.
 """
 
-from pathlib import Path
-from typing import Annotated, Any, Literal
+from collections.abc import Iterable, Sequence
+from typing import Annotated, Literal
 
-from pydantic import BaseModel, Field, NonNegativeInt, PositiveInt, ValidationError
+from pydantic import BaseModel, Field, NonNegativeInt, PositiveInt
 
-from .job_file import JobFormat
+from .job_file import JobFile
 
-FORMAT = JobFormat("faid floor estimates", 2, "a file of estimates from faid floor")
-
+CODEWORDS_KEPT = 16
 Amount = Annotated[float, Field(ge=0, allow_inf_nan=False)]
 Alpha = Annotated[float, Field(ge=0, le=0.5)]
 Chance = Annotated[float, Field(ge=0, le=1)]
-Bits = Annotated[list[NonNegativeInt], Field(min_length=1)]
+# Sets of bits, each as its positions in rising order.
+Sets = list[Annotated[list[NonNegativeInt], Field(min_length=1)]]
+
+
+def distinct_sets(sets: Iterable[Sequence[int]]) -> Sets:
+    return list(map(list, dict.fromkeys(map(tuple, sets))))
 
 
 class Findings(BaseModel):
-    """The `codewords` and trapping `sets` that a job found, as bit positions, for later rounds."""
+    """The `codewords` that a job found, and the trapping `sets` that its failing words ended in."""
 
-    codewords: list[Bits] = []
-    sets: list[Bits] = []
+    codewords: Sets = []
+    sets: Sets = []
+
+    @staticmethod
+    def of(parts: Sequence["Findings"]) -> "Findings":
+        """Merge the parts, with each set once and the latest first."""
+        codewords = distinct_sets(bits for part in reversed(parts) for bits in part.codewords)
+        sets = distinct_sets(bits for part in reversed(parts) for bits in part.sets)
+        return Findings(codewords=codewords, sets=sets)
+
+    def abridged(self) -> "Findings":
+        """Drop all but the lightest few codewords."""
+        return Findings(codewords=sorted(self.codewords, key=len)[:CODEWORDS_KEPT], sets=self.sets)
 
 
 class Survey(Findings):
@@ -85,23 +100,6 @@ class Record(BaseModel):
         return sum(job.seconds for job in (*self.surveys, *self.replicas))
 
 
-class EstimatesFile:
-    """An estimates file that is open for saving, and its `records`. An absent one is created."""
-
-    def __init__(self, path: str | Path) -> None:
-        self.path = Path(path)
-        self.records = records_of(FORMAT.read(path), path)
-        if not self.records:
-            FORMAT.write(path, {})
-
-    def save(self, key: str, record: Record) -> None:
-        self.records[key] = record
-        FORMAT.write(self.path, {key: record.model_dump(mode="json")})
-
-
-def records_of(jobs: dict[str, Any], source: str | Path) -> dict[str, Record]:
-    try:
-        return {key: Record.model_validate(job) for key, job in jobs.items()}
-    except ValidationError as error:
-        place = "/".join(map(str, error.errors()[0]["loc"]))
-        raise FORMAT.damaged(source, f" at {place!r}" if place else "") from None
+class EstimatesFile(JobFile[Record]):
+    FORMAT, VERSION, MODEL = "faid floor estimates", 2, Record
+    DESCRIPTION = "a file of estimates from faid floor"

@@ -1,13 +1,17 @@
-"""JSON files in which long runs record how far they are, each job under a key of its own."""
+"""Reads and writes the JSON files from which long runs resume, each job under its own key."""
 
 import json
 import re
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, Generic, TypeVar
+
+from pydantic import BaseModel, ValidationError
 
 from ...base.output import holds_data, locked, write_file
 from ...formats.text import read_text
 from ...golden import InputError
+
+_Job = TypeVar("_Job", bound=BaseModel)
 
 
 def holds_jobs(text: str, format: str) -> bool:
@@ -16,39 +20,65 @@ def holds_jobs(text: str, format: str) -> bool:
     return f'"{format}"' in text or bool(is_nameless)
 
 
-class JobFormat(NamedTuple):
-    """One kind of job file. `name` and `version` are stored, and errors use `description`."""
+class JobFile(Generic[_Job]):
+    """A file that is open for saving, and the `jobs` in it. An absent one is created.
 
-    name: str
-    version: int
-    description: str
+    A subclass sets the `FORMAT` and `VERSION` to store, a `DESCRIPTION` for errors, and the
+    `MODEL` that checks each job.
+    """
 
-    def read(self, path: str | Path) -> dict[str, Any]:
-        """Read the jobs by their keys. A file that is absent or empty has none."""
-        return self.parse(read_text(path) if holds_data(path) else "", path)
+    FORMAT: str
+    VERSION: int
+    DESCRIPTION: str
+    MODEL: type[_Job]
 
-    def parse(self, text: str, source: str | Path) -> dict[str, Any]:
+    def __init__(self, path: str | Path) -> None:
+        self.path = Path(path)
+        self.jobs = self.parse(self._text(), path)
+        if not self.jobs:
+            self._write({})
+
+    def save(self, key: str, job: _Job) -> None:
+        """Add or replace a job, and keep those of other runs."""
+        self.jobs[key] = job
+        self._write({key: job.model_dump(mode="json")})
+
+    @classmethod
+    def parse(cls, text: str, source: str | Path) -> dict[str, _Job]:
+        try:
+            return {key: cls.MODEL.model_validate(x) for key, x in cls._json(text, source).items()}
+        except ValidationError as error:
+            place = "/".join(map(str, error.errors()[0]["loc"]))
+            raise cls.damaged(source, f" at {place!r}" if place else "") from None
+
+    @staticmethod
+    def damaged(path: str | Path, where: str = "") -> InputError:
+        return InputError(f"{path} is damaged{where}; restore it, or delete it to start again")
+
+    @classmethod
+    def _json(cls, text: str, source: str | Path) -> dict[str, Any]:
+        """Check the format and the version, and return the jobs as they stand in the text."""
         if not text.strip():
             return {}
         try:
             content = json.loads(text)
-            if content["format"] != self.name:
+            if content["format"] != cls.FORMAT:
                 raise ValueError
-            is_newer, jobs = content["version"] > self.version, dict(content["jobs"])
+            is_newer, jobs = content["version"] > cls.VERSION, dict(content["jobs"])
         except (KeyError, TypeError, ValueError, RecursionError) as error:
-            if holds_jobs(text, self.name):
+            if holds_jobs(text, cls.FORMAT):
                 line = f" on line {error.lineno}" if isinstance(error, json.JSONDecodeError) else ""
-                raise self.damaged(source, line) from None
-            raise InputError(f"{source} is not {self.description}; name another file") from None
+                raise cls.damaged(source, line) from None
+            raise InputError(f"{source} is not {cls.DESCRIPTION}; name another file") from None
         if is_newer:
             raise InputError(f"{source} is in format {content['version']}; upgrade faid")
         return jobs
 
-    def write(self, path: str | Path, jobs: dict[str, Any]) -> None:
-        """Add or replace these jobs, and keep the others."""
-        content = {"format": self.name, "version": self.version}
-        with locked(path):
-            write_file(path, json.dumps(content | {"jobs": self.read(path) | jobs}) + "\n")
+    def _text(self) -> str:
+        return read_text(self.path) if holds_data(self.path) else ""
 
-    def damaged(self, path: str | Path, where: str = "") -> InputError:
-        return InputError(f"{path} is damaged{where}; restore it, or delete it to start again")
+    def _write(self, new: dict[str, Any]) -> None:
+        with locked(self.path):
+            jobs = self._json(self._text(), self.path) | new
+            content = {"format": self.FORMAT, "version": self.VERSION, "jobs": jobs}
+            write_file(self.path, json.dumps(content) + "\n")

@@ -166,8 +166,9 @@ def test_a_descent_tells_its_own_variance():
     engine = engine_for(DecoderSpec(code=small_qc_code(), iterations=6))
     oracle, source = FailureOracle(engine, BSC(0.1)), rng()
     descent = Descent(oracle, Strata({}, oracle.code.n), 128, 4, source)
-    *_, scouted = descent.scout(list(map(BSC, [0.04, 0.03, 0.022, 0.016])), lambda: False)
-    ends = [list(descent.follow(scouted.route))[-1] for _ in range(150)]
+    stages = descent.pilot(list(map(BSC, [0.04, 0.03, 0.022, 0.016])), lambda: False)
+    steps = [stage.step for stage in stages]
+    ends = [list(descent.repeat(steps))[-1] for _ in range(150)]
     rates = np.array([end.population.fer for end in ends])
     told = np.mean([1 / end.independent for end in ends])
     assert 0.8 < told / (rates.var() / rates.mean() ** 2) < 3
@@ -180,7 +181,7 @@ def test_a_codewords_bound_is_what_a_decoder_of_its_repetition_code_loses():
 
 
 def test_the_ladder_passes_every_alpha_in_short_steps():
-    rungs = ladder(5184, [0.004, 0.00401, 1e-6])
+    rungs = [channel.alpha for channel in ladder(5184, [0.004, 0.00401, 1e-6])]
     assert {1e-6, 0.004, 0.00401, 0.5} <= set(rungs) and rungs[0] == 1e-6
     for low, high in itertools.pairwise(rungs):
         assert 1 < high / low < (1.4 if 5184 * high > 1 else 1.7)

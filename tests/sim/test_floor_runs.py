@@ -189,15 +189,15 @@ def test_a_codeword_that_one_replica_meets_is_handed_to_the_next_round(monkeypat
     """No search finds the word, and the first replica is said to have met it."""
     code, word = planted(TANNER, 6, 5, seed=1)
     spec = DecoderSpec(code=code, rules=sum_rule(3), iterations=10)
-    guides, replica = [], jobs.Jobs.replica
+    guides, replica = [], jobs.FloorRound.replica
 
-    def lucky(self, round, number, guide, keep):
+    def lucky(self, number, guide, keep):
         guides.append(guide)
-        result, failures = replica(self, round, number, guide, keep)
-        result.codewords = [word] if (round, number) == (0, 0) else []
+        result, failures = replica(self, number, guide, keep)
+        result.codewords = [word] if (self.index, number) == (0, 0) else []
         return result, failures
 
-    monkeypatch.setattr(jobs.Jobs, "replica", lucky)
+    monkeypatch.setattr(jobs.FloorRound, "replica", lucky)
     monkeypatch.setattr(jobs, "find_codewords", lambda *_: ([], jobs.Reach()))
     figures([task(spec, [0.1])], TWO_ROUNDS, jobs=2)
     assert [word in guide.known.codewords for guide in guides] == [False] * 5 + [True]

@@ -6,14 +6,14 @@ import pytest
 from faid.golden import Code, DecoderSpec, decode, load_code
 from faid.golden.channel import BSC
 from faid.sim.decoders import engine_for
-from faid.sim.floor.endings import endings_of
 from faid.sim.floor.exhaustive import Reach, find_codewords, find_small_sets
-from faid.sim.floor.knowledge import Knowledge, search
 from faid.sim.floor.oracle import FailureOracle
-from faid.sim.floor.traps import traps_of, with_images
-from faid.sim.floor.unusual import find_unusual_sets
+from faid.sim.floor.outcomes import outcomes_of
+from faid.sim.floor.search import fits, search_sets
+from faid.sim.floor.traps import find_unusual_sets, traps_of, with_images
 from faid.sim.floor.words import Population, noise
 from faid.sim.guarantee import symmetries
+from faid.sim.results.estimates_file import Findings
 from support import FAULTS, random_code, small_qc_code
 from support.planted import planted
 
@@ -111,8 +111,8 @@ def test_the_hidden_codeword_is_the_only_one_up_to_its_weight():
 
 def test_what_is_handed_on_is_planted_with_its_images():
     code, rng = load_code("tanner-155"), np.random.default_rng(1)
-    known = Knowledge.of([Knowledge([], [[0, 40, 99]]), Knowledge([], [[0, 40, 99]])])
-    strata = search(code, known, {}, 1, rng, lambda: True).strata
+    known = Findings.of([Findings(sets=[[0, 40, 99]])] * 2)
+    strata, *_ = search_sets(code, known, {}, 1, rng, lambda: True)
     assert known.sets == [[0, 40, 99]]
     assert strata.volumes(BSC(0.1)) == pytest.approx([465 * 3 * 0.1**2, 465 * 0.1**3])
 
@@ -123,8 +123,8 @@ def test_failing_words_teach_their_trapping_sets_and_their_codewords():
     result = decode(spec, words.toarray())
     wrong = result.bits.any(axis=1)
     failures = Population(words[wrong], masses := rng.random(wrong.sum()))
-    _, undetected, learnt = endings_of(FailureOracle(engine_for(spec), BSC(0.12)), failures, rng)
+    _, undetected, learnt = outcomes_of(FailureOracle(engine_for(spec), BSC(0.12)), failures, rng)
     assert 0 < undetected == pytest.approx(masses @ result.ok[wrong] / masses.sum())
-    assert learnt.fits(code) and len(learnt.codewords[0]) == 6 and len(learnt.sets) > 8
+    assert fits(learnt, code) and len(learnt.codewords[0]) == 6 and len(learnt.sets) > 8
     for bits in learnt.sets:
         assert 0 < (code.h[:, bits].sum(axis=1) % 2).sum() < 1.5 * len(bits)

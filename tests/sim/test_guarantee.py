@@ -12,7 +12,6 @@ from faid.sim import fast, rivals
 from faid.sim.decoders import engine_for
 from faid.sim.guarantee import (
     Guarantee,
-    checkpoint,
     fer_bounds,
     guarantee,
     guarantee_up_to,
@@ -20,6 +19,7 @@ from faid.sim.guarantee import (
     symmetries,
     symmetry,
 )
+from faid.sim.guarantee.exhaustive import Checkpoint, CheckpointFile
 from faid.sim.kernels.patterns import to_words
 from faid.sim.results.statistics import binomial_interval
 from support import SUM_RULE, VECTORS, random_code, small_qc_code, vector_spec
@@ -182,13 +182,13 @@ def test_checkpoint_format_1(tmp_path):
         slowest=((7, (0, 1)),),
     )
     path = tmp_path / "run.json"
-    checkpoint.save_checkpoint(path, "key", 2, result)
+    CheckpointFile(path).save("key", saved := Checkpoint(shares=2, result=result))
     assert path.read_text() == text
-    assert checkpoint.load_checkpoint(path, "key", 2) == (2, result)
+    assert CheckpointFile(path).jobs == {"key": saved}
     for old, new, complaint in [('n": 1', 'n": 2', "upgrade"), ("9", '"x"', "damaged")]:
         path.write_text(text.replace(old, new))
         with pytest.raises(InputError, match=complaint):
-            checkpoint.load_checkpoint(path, "key", 2)
+            CheckpointFile(path)
 
 
 def test_bounds_hold_the_exact_fer_and_agree_with_monte_carlo():

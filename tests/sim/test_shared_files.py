@@ -8,7 +8,8 @@ import pytest
 
 from faid.golden import DecoderSpec
 from faid.sim.fer import FailureFile, Limits, Task, measure
-from faid.sim.results.job_file import JobFormat
+from faid.sim.guarantee import Guarantee
+from faid.sim.guarantee.exhaustive import Checkpoint, CheckpointFile
 from faid.sim.results.rows import COLUMNS, ResultsFile, read_rows
 
 SPEC = DecoderSpec()
@@ -28,19 +29,19 @@ def test_runs_that_opened_a_file_of_failures_together_keep_each_other_s_words(tm
 
 
 def test_writers_at_the_same_moment_take_turns(tmp_path):
-    jobs, format = tasks(8), JobFormat("jobs", 1, "a file of jobs")
+    jobs, done = tasks(8), Checkpoint(shares=0, result=Guarantee(weight=1))
 
     def write(job):
         failures = FailureFile(tmp_path / "words", SPEC.code)
         for step in range(6):
             failures.add(job, [range(step, 40)])
-            format.write(tmp_path / "jobs", {f"{job.seed}, {step}": step})
+            CheckpointFile(tmp_path / "jobs").save(f"{job.seed}, {step}", done)
             ResultsFile(tmp_path / "counts").append(job.blank_row)
 
     with ThreadPoolExecutor(8) as threads:
         list(threads.map(write, jobs))
     assert [len(FailureFile(tmp_path / "words", SPEC.code).of(job)) for job in jobs] == [6] * 8
-    assert len(format.read(tmp_path / "jobs")) == len(read_rows(tmp_path / "counts")) == 48
+    assert len(CheckpointFile(tmp_path / "jobs").jobs) == len(read_rows(tmp_path / "counts")) == 48
 
 
 def assert_refused_and_kept(faid, command, cause):

@@ -1,13 +1,11 @@
 """Sorts failing words by how their decoding ends: lost messages, codewords and trapping sets."""
 
-from typing import NamedTuple
-
 import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
 from ...golden import Code
-from .knowledge import Knowledge, Sets
+from ..results.estimates_file import Findings, Sets
 from .oracle import FailureOracle
 from .traps import LARGEST_SET
 from .words import Population, Words, stacked, weights_of
@@ -16,18 +14,11 @@ _WORDS_DECODED = 512
 _SETS_LEARNT = 16
 
 
-class Endings(NamedTuple):
-    """The shares of the FER that have a wrong `message` bit, and that end on a wrong codeword.
-
-    `message` is None if the message bits are not known. `learnt` are the sets that words end in.
-    """
-
-    message: float | None
-    undetected: float
-    learnt: Knowledge
-
-
-def endings_of(oracle: FailureOracle, population: Population, rng: Generator) -> Endings:
+def outcomes_of(
+    oracle: FailureOracle, population: Population, rng: Generator
+) -> tuple[float | None, float, Findings]:
+    """Return the shares of the FER that have a wrong message bit and that end on a wrong codeword,
+    and the sets that the words end in. The first is None if the message bits are not known."""
     # They are chosen whatever their mass, because a wrong codeword is often a tiny part of it.
     chosen = rng.permutation(len(population.masses))[:_WORDS_DECODED]
     words, shares = population.words[chosen], population.masses[chosen]
@@ -40,8 +31,8 @@ def endings_of(oracle: FailureOracle, population: Population, rng: Generator) ->
     places = np.flatnonzero(_is_trapping_set(sets, code) & (weights > 0))
     turns = rng.standard_exponential(len(places)) / weights[places]
     likeliest = sets[places[np.argsort(turns)[:_SETS_LEARNT]]]
-    learnt = Knowledge.of([Knowledge(places_of(decided[ok]), places_of(likeliest))])
-    return Endings(message, float(shares @ ok), learnt.abridged())
+    found = Findings(codewords=places_of(decided[ok]), sets=places_of(likeliest))
+    return message, float(shares @ ok), Findings.of([found]).abridged()
 
 
 def _is_trapping_set(sets: Words, code: Code) -> NDArray[np.bool_]:

@@ -1,0 +1,71 @@
+"""Gathers the sets of bits that a job plants errors in, from three searches and earlier jobs."""
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.random import Generator
+
+from ...golden import Code
+from ..engine import Permutations
+from ..guarantee.symmetry import symmetries
+from ..kernels.patterns import Positions
+from ..results.estimates_file import CODEWORDS_KEPT, Findings, Sets, distinct_sets
+from .exhaustive import find_small_sets
+from .planting import Strata
+from .traps import LARGEST_SET, Ranking, find_unusual_sets, tabu_search, traps_of, with_images
+
+_WALKS_PER_BIT, _MORE_WALKS, _UNUSUAL_WALKS = 2, 1024, 256
+# A replica's search goes on from its survey's, with this part of as many walks.
+REPLICA_WALKS = 1 / 8
+_VISITS_PER_EDGE = 15_000
+# Of each size, with their images. Looking a word up takes time in proportion.
+_SETS_PLANTED = 1 << 12
+
+
+def search_sets(
+    code: Code,
+    known: Findings,
+    ranking: Ranking | None,
+    effort: int,
+    rng: Generator,
+    is_late: Callable[[], bool],
+) -> tuple[Strata, Ranking, Findings]:
+    """Return the strata to plant in, the ranking to go on from, and some codewords that it met.
+
+    With no `ranking` to go on from, the search starts exhaustively.
+    """
+    group, walks = symmetries(code), (_WALKS_PER_BIT * code.n + _MORE_WALKS) * effort
+    unusual = find_unusual_sets(code, _UNUSUAL_WALKS * effort, rng, is_late)
+    if ranking is None:
+        ranking = find_small_sets(code, group, _VISITS_PER_EDGE * code.h.nnz * effort, is_late)
+    else:
+        walks = int(walks * REPLICA_WALKS)
+    ranking = tabu_search(code, group, ranking, walks, rng, is_late)
+    traps, found = traps_of(ranking, group), _codewords_among(unusual, code)
+    for sets in (sets for (_, odd), sets in traps.items() if not odd):
+        found += np.sort(rng.permutation(sets)[:CODEWORDS_KEPT]).tolist()
+    for sets in _by_size([*known.codewords, *found], group, _SETS_PLANTED):
+        kind = sets.shape[1], 0
+        both = np.sort(np.concatenate([sets, traps.get(kind, sets[:0])]))
+        traps[kind] = np.unique(both, axis=0)
+    room = min(code.n, _SETS_PLANTED)
+    others = [*_by_size(known.sets, group, room), *_by_size(unusual, group, room)]
+    return Strata(traps, code.n, others), ranking, Findings(codewords=distinct_sets(found))
+
+
+def fits(found: Findings, code: Code) -> bool:
+    """Whether all are sets of this code's bits, and the codewords are its own."""
+    sets = [*found.codewords, *found.sets]
+    is_sound = all(bits == sorted({*bits}) and bits[-1] < code.n for bits in sets)
+    return is_sound and _codewords_among(found.codewords, code) == found.codewords
+
+
+def _codewords_among(sets: Sets, code: Code) -> Sets:
+    columns = code.h.tocsc()
+    return [bits for bits in sets if not (np.bincount(columns[:, bits].indices) % 2).any()]
+
+
+def _by_size(sets: Sets, group: Permutations, room: int) -> list[Positions]:
+    sizes = sorted({len(bits) for bits in sets} & {*range(2, LARGEST_SET + 1)})
+    rows = (np.array([bits for bits in sets if len(bits) == size], np.int32) for size in sizes)
+    return [with_images(sets, group, room)[0] for sets in rows]
