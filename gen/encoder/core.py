@@ -8,7 +8,6 @@ from amaranth.lib import wiring
 
 from ..interface import Interface
 from ..stream.axis import StreamPorts
-from ..stream.framer import Framer
 from ..stream.repacker import Places, Repacker
 from .plan import Plan
 from .solver import ParitySolver
@@ -30,14 +29,9 @@ class EncoderCore(StreamPorts):
     def elaborate(self, platform: Any) -> Module:
         m = Module()
         plan, interface = self._plan, self.interface
-        expander = Repacker(
-            "expander",
-            width=plan.width,
-            sources=Places(np.arange(interface.takes), interface.beats_in),
-            targets=Places(plan.message, plan.period),
-        )
-        framer = Framer("framer", width=plan.width, beats=interface.beats_in)
-        self.add_stage(m, "framer", framer, "Gives every frame the right number of beats.")
+        framer = self._add_framer(m)
+        message = Places(np.arange(interface.takes), interface.beats_in)
+        expander = Repacker("expander", plan.width, message, Places(plan.message, plan.period))
         self.add_stage(m, "expander", expander, "Puts the message bits where the word has them.")
         syndromes = self.add_stage(
             m, "syndromes", SyndromeAccumulator(plan), "Multiplies the message by its columns of H."
@@ -51,28 +45,11 @@ class EncoderCore(StreamPorts):
         self._send(m, store.o, last=store.last, user=store.user)
 
         wiring.connect(m, framer.o, expander.i)
-        m.d.comb += [
-            framer.i.payload.eq(self.s_axis_tdata),
-            framer.i.valid.eq(self.s_axis_tvalid),
-            self.s_axis_tready.eq(framer.i.ready),
-            framer.last.eq(self.s_axis_tlast),
-            framer.has_room.eq(store.has_room),
-            expander.o.ready.eq(1),
-        ]
-        m.d.comb += [
-            syndromes.valid.eq(expander.o.valid),
-            syndromes.beat.eq(expander.o.payload),
-            solver.has_piece.eq(syndromes.has_piece),
-            solver.piece.eq(syndromes.piece),
-            solver.is_last.eq(syndromes.is_last),
-        ]
-        m.d.comb += [
-            store.completes.eq(framer.completes),
-            store.described.eq(framer.described),
-            store.misframed.eq(framer.misframed),
-            store.has_message.eq(expander.o.valid),
-            store.message.eq(expander.o.payload),
-            store.has_parity.eq(solver.valid),
-            store.parity.eq(solver.beat),
-        ]
+        wiring.connect(m, framer.admission, store.admission)
+        wiring.connect(m, framer.described, store.described)
+        m.d.comb += expander.o.ready.eq(1)
+        for sink in syndromes.message, store.message:
+            m.d.comb += [sink.valid.eq(expander.o.valid), sink.beat.eq(expander.o.payload)]
+        wiring.connect(m, syndromes.piece, solver.piece)
+        wiring.connect(m, solver.parity, store.parity)
         return m

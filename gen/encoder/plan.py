@@ -1,4 +1,4 @@
-"""What the encoder does in each cycle, worked out at generation time.
+"""Works out at generation time what the encoder does in each cycle.
 
 The message's syndrome s is the sum of the parity columns of H that are to be ones. So the parity
 bits are the coordinates of s in a basis of those columns, which a few single checks complete where

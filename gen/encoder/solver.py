@@ -5,6 +5,7 @@ from amaranth import Cat, Module, Mux, Signal, Value
 from amaranth.lib.wiring import In, Out
 
 from ...golden.words import Bits
+from ..stream.links import strobe
 from ..units.linear import dense_product, picked, total
 from ..units.registers import delayed, history, named
 from ..units.timetable import run_from
@@ -19,26 +20,19 @@ class ParitySolver(Unit):
     each cycle its state shifts, and takes in feedback and a piece of the syndrome. The state then
     holds the parity bits, and is shifted out.
 
-    Latency: 3 cycles from `is_last` to `valid`, and 1 more for each level of its tree of XORs.
+    Latency: 3 cycles from the last piece to the first parity, and 1 more for each level of XORs.
 
     Ports:
-        has_piece, piece, is_last: the syndrome, as a few bits of each block in each cycle.
-        valid, beat: the codeword from its first beat with parity on, with zeros for message bits.
+        piece: the syndrome, as a few bits of each block in each cycle.
+        parity: the codeword from its first beat with parity on, with zeros for message bits.
     """
 
     kind = "solver"
 
     def __init__(self, plan: Plan) -> None:
         self._plan = plan
-        super().__init__(
-            {
-                "has_piece": In(1),
-                "piece": In(plan.piece_bits),
-                "is_last": In(1),
-                "valid": Out(1),
-                "beat": Out(plan.width),
-            }
-        )
+        piece = strobe(bits=plan.piece_bits, is_last=1)
+        super().__init__({"piece": In(piece), "parity": Out(strobe(beat=plan.width))})
 
     def circuit(self) -> Module:
         m = Module()
@@ -49,25 +43,25 @@ class ParitySolver(Unit):
         # The feedback cannot be pipelined. A few bits of the piece fill up its last group.
         size = _group_size(len(state))
         direct = -len(taps) % size
-        terms = _terms(self.piece[direct:], gains[:, direct:], size)
+        terms = _terms(self.piece.bits[direct:], gains[:, direct:], size)
         terms, latency = [delayed(m, term, f"term_0_{i}") for i, term in enumerate(terms)], 1
         while len(terms) >= _LUT_INPUTS:
             sums = (total(terms[i : i + _LUT_INPUTS]) for i in range(0, len(terms), _LUT_INPUTS))
             terms = [delayed(m, term, f"term_{latency}_{i}") for i, term in enumerate(sums)]
             latency += 1
-        late = delayed(m, self.piece[:direct], "late_piece", cycles=latency)
+        late = delayed(m, self.piece.bits[:direct], "late_piece", cycles=latency)
         looped = Cat(picked(state, taps), late), np.hstack([feedback, gains[:, :direct]])
         terms += [named(m, term, f"feedback_{i}") for i, term in enumerate(_terms(*looped, size))]
 
         # Between frames the state shifts out beat by beat, which also clears it.
-        solves = history(m, self.has_piece, "solves", latency, has_reset=True)[-1]
-        solved = history(m, self.is_last, "solved", latency + 1, has_reset=True)[-1]
+        solves = history(m, self.piece.valid, "solves", latency, has_reset=True)[-1]
+        solved = history(m, self.piece.is_last, "solved", latency + 1, has_reset=True)[-1]
         tail = state[: plan.tail_bits]
         stepped = total([picked(state, predecessors), *terms])
         m.d.sync += state.eq(Mux(solves, stepped, tail[plan.width :]))
         _, is_leaving = run_from(m, "leaving", plan.tail_beats, solved)
-        m.d.sync += self.valid.eq(is_leaving)
-        m.d.comb += self.beat.eq(delayed(m, tail[: plan.width], "parity"))
+        m.d.sync += self.parity.valid.eq(is_leaving)
+        m.d.comb += self.parity.beat.eq(delayed(m, tail[: plan.width], "parity"))
         return m
 
 

@@ -29,9 +29,8 @@ def _gated_sums(m: Module, name: str, board: Switchboard, late_beat: Value) -> V
     # Circulant by circulant, so that the Verilog has slices and not single bits.
     order = np.lexsort([board.sources, board.targets - board.sources, board.flags])
     m.submodules[name] = sums = _GatedSums(name, board.targets[order], board.width)
-    flags = zip(
-        delayed(m, Cat(board.is_off), f"{name}_is_off"), np.bincount(board.flags), strict=True
-    )
+    late_flags = delayed(m, Cat(board.is_off), f"{name}_is_off")
+    flags = zip(late_flags, np.bincount(board.flags), strict=True)
     m.d.comb += [
         sums.bits.eq(picked(late_beat, board.sources[order])),
         sums.is_off.eq(Cat(is_off.replicate(int(count)) for is_off, count in flags)),

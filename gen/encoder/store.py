@@ -1,6 +1,6 @@
 """Buffers the encoder's frames, since none may leave before its `tlast` has proved it good."""
 
-from typing import NamedTuple
+from typing import Any
 
 import numpy as np
 from amaranth import Cat, Module, Signal, Value
@@ -8,22 +8,13 @@ from amaranth.lib import stream
 from amaranth.lib.wiring import In, Out
 
 from ...golden.code import Indices
+from ..stream.links import ADMISSION, strobe
 from ..units.linear import picked, sparse_product
 from ..units.ram import advanced, stored
 from ..units.registers import counter, named
 from ..units.timetable import Timetable
 from ..units.unit import Unit
 from .plan import Plan
-
-
-class _StoredStream(NamedTuple):
-    """The message or parity stream. It carries `bits` in the first `beats` of every `steps`."""
-
-    valid: Value
-    beat: Value
-    bits: Indices
-    steps: int
-    beats: int
 
 
 class FrameStore(Unit):
@@ -33,10 +24,10 @@ class FrameStore(Unit):
     Latency: 3 cycles from a frame's last beat of parity to its first beat out.
 
     Ports:
-        has_room, completes: a slot is free, and a frame's last beat takes it.
-        described, misframed: whether the newest frame has a framing error.
-        has_message, message: a beat of the codeword, with zeros for its parity.
-        has_parity, parity: a beat from the solver.
+        admission: a slot is free, and a frame's last beat takes it.
+        described: whether the newest frame has a framing error.
+        message: a beat of the codeword, with zeros for its parity.
+        parity: a beat from the solver.
         o, last, user: the beats of the codeword, and {framing error, good}.
     """
 
@@ -46,14 +37,10 @@ class FrameStore(Unit):
         self._plan = plan
         super().__init__(
             {
-                "has_room": Out(1),
-                "completes": In(1),
-                "described": In(1),
-                "misframed": In(1),
-                "has_message": In(1),
-                "message": In(plan.width),
-                "has_parity": In(1),
-                "parity": In(plan.width),
+                "admission": In(ADMISSION),
+                "described": In(strobe(misframed=1, limit=0)),
+                "message": In(strobe(beat=plan.width)),
+                "parity": In(strobe(beat=plan.width)),
                 "o": Out(stream.Signature(plan.width)),
                 "last": Out(1),
                 "user": Out(2),
@@ -75,24 +62,29 @@ class FrameStore(Unit):
         slot = counter(m, slots, fetched, "fetched_count")
 
         flags = Signal(plan.slots, name="misframed_slots", reset_less=True)
-        arriving = counter(m, slots, self.described, "arriving")
+        arriving = counter(m, slots, self.described.valid, "arriving")
         for each in slots:
-            with m.If(self.described & (arriving == each)):
-                m.d.sync += flags[each].eq(self.misframed)
+            with m.If(self.described.valid & (arriving == each)):
+                m.d.sync += flags[each].eq(self.described.misframed)
         early, misframed = advanced(m, flags.bit_select(slot, 1), "is_misframed", advance)
         lacks_parity, _ = advanced(m, ~in_tail, "lacks_parity", advance)
 
-        def kept(name: str, part: _StoredStream, place: Value, blank: Value) -> tuple[Value, Value]:
-            """Put `part` in a RAM. Return the beat read, and a strobe for a frame's last write."""
-            writing = Timetable(m, name, part.steps, part.valid)
+        def kept(
+            name: str, part: Any, bits: Indices, steps: int, beats: int, place: Value, blank: Value
+        ) -> tuple[Value, Value]:
+            """Store the lanes of `part` that carry `bits`, in the first `beats` of every `steps`.
+
+            Return the beat that is read at `place`, and a pulse for a frame's last write.
+            """
+            writing = Timetable(m, name, steps, part.valid)
             ends = named(m, part.valid & writing.at_end, f"{name}_ends")
-            lanes = np.unique(part.bits % plan.width)
+            lanes = np.unique(bits % plan.width)
             read = stored(
                 m,
                 name,
                 picked(part.beat, lanes),
-                depth=plan.slots * part.beats,
-                write=part.valid & writing.during(range(part.beats)),
+                depth=plan.slots * beats,
+                write=part.valid & writing.during(range(beats)),
                 write_address=Cat(counter(m, slots, ends, f"{name}_slot"), writing.step),
                 read_address=Cat(slot, place),
                 advance=advance,
@@ -100,25 +92,22 @@ class FrameStore(Unit):
             )
             return sparse_product(read, np.arange(len(lanes)), lanes, plan.width), ends
 
-        messages = _StoredStream(
-            self.has_message, self.message, plan.message, plan.period, plan.beats
+        tail, place, blank = plan.tail_beats, reading_tail.step, early | lacks_parity
+        message, _ = kept(
+            "messages", self.message, plan.message, plan.period, plan.beats, reading.step, early
         )
-        parities = _StoredStream(
-            self.has_parity, self.parity, plan.parity, plan.tail_beats, plan.tail_beats
-        )
-        message, _ = kept("messages", messages, reading.step, early)
-        parity, finishes = kept("parities", parities, reading_tail.step, early | lacks_parity)
+        parity, finishes = kept("parities", self.parity, plan.parity, tail, tail, place, blank)
 
         # Low during reset, in which a beat that was taken would be lost.
         is_running = Signal()
         m.d.sync += is_running.eq(1)
-        for count, enters in (in_use, self.completes), (finished, finishes):
+        for count, enters in (in_use, self.admission.completes), (finished, finishes):
             with m.If(enters & ~fetched):
                 m.d.sync += count.eq(count + 1)
             with m.Elif(fetched & ~enters):
                 m.d.sync += count.eq(count - 1)
         m.d.comb += [
-            self.has_room.eq(is_running & ~in_use[-1]),
+            self.admission.has_room.eq(is_running & ~in_use[-1]),
             self.o.valid.eq(advanced(m, is_done, "valid", advance)[1]),
             self.o.payload.eq(message | parity),
             self.last.eq(advanced(m, reading.at_end, "is_last", advance)[1]),

@@ -3,6 +3,7 @@
 from amaranth import Array, Cat, Module, Mux, Signal, Value
 from amaranth.lib.wiring import In, Out
 
+from ..stream.links import strobe
 from ..units.linear import Switchboard, picked
 from ..units.registers import delayed, named
 from ..units.timetable import Timetable, run_from
@@ -19,38 +20,31 @@ class SyndromeAccumulator(Unit):
     the register.
 
     Ports:
-        valid, beat: the codeword with zeros for its parity, and more zeros up to the frame period.
-        has_piece, piece, is_last: the syndrome, as a few bits of each block in every cycle.
+        message: the codeword with zeros for its parity, and more zeros up to the frame period.
+        piece: the syndrome, as a few bits of each block in every cycle.
     """
 
     kind = "syndromes"
 
     def __init__(self, plan: Plan) -> None:
         self._plan = plan
-        super().__init__(
-            {
-                "valid": In(1),
-                "beat": In(plan.width),
-                "has_piece": Out(1),
-                "piece": Out(plan.piece_bits),
-                "is_last": Out(1),
-            }
-        )
+        piece = strobe(bits=plan.piece_bits, is_last=1)
+        super().__init__({"message": In(strobe(beat=plan.width)), "piece": Out(piece)})
 
     def circuit(self) -> Module:
         m = Module()
-        plan = self._plan
-        adding = Timetable(m, "adding", plan.period, self.valid)
+        plan, valid, beat = self._plan, self.message.valid, self.message.beat
+        adding = Timetable(m, "adding", plan.period, valid)
         leaving = range(plan.last_beat, plan.last_beat + plan.words)
-        pushes, ends = self.valid & adding.during(leaving), self.valid & adding.during(leaving[-1:])
-        added = addend(m, Switchboard.of(adding, plan.additions(), plan.checks), self.beat)
+        pushes, ends = valid & adding.during(leaving), valid & adding.during(leaving[-1:])
+        added = addend(m, Switchboard.of(adding, plan.additions(), plan.checks), beat)
 
         # These steer every bit of a long register, so each is a register itself.
         rotates = Signal()
         clears = Signal(init=1)
         shifts = Signal()
         is_whole = Signal()
-        m.d.sync += [rotates.eq(self.valid), clears.eq(ends), is_whole.eq(ends)]
+        m.d.sync += [rotates.eq(valid), clears.eq(ends), is_whole.eq(ends)]
         sums = Signal(plan.checks, name="syndrome", reset_less=True)
         if leaving[-1]:
             added ^= picked(sums, plan.rotation())
@@ -61,9 +55,8 @@ class SyndromeAccumulator(Unit):
             m.d.sync += sums.eq(added)
 
         # The register's rotation brings each word to one place, so the queue needs no muxes.
-        word, last_word = (
-            picked(added, plan.word(n)) for n in (plan.word_bits, plan.last_word_bits)
-        )
+        word = picked(added, plan.word(plan.word_bits))
+        last_word = picked(added, plan.word(plan.last_word_bits))
         queue = Signal(plan.words * len(word), reset_less=True)
         with m.If(shifts):
             m.d.sync += queue.eq(Cat(queue[len(word) :], Mux(is_whole, last_word, word)))
@@ -78,8 +71,8 @@ class SyndromeAccumulator(Unit):
             shifts.eq(pushes | is_feeding & cutting.at_end),
             is_cut.eq(is_feeding),
             was_last.eq(is_feeding & feeding.at_end),
-            self.has_piece.eq(is_cut),
-            self.is_last.eq(was_last),
+            self.piece.valid.eq(is_cut),
+            self.piece.is_last.eq(was_last),
         ]
-        m.d.comb += self.piece.eq(delayed(m, piece, "selected_piece"))
+        m.d.comb += self.piece.bits.eq(delayed(m, piece, "selected_piece"))
         return m

@@ -3,9 +3,9 @@
 from typing import Any
 
 from amaranth import Module
+from amaranth.lib import wiring
 
 from ..stream.axis import DecoderPorts
-from ..units.linear import picked
 from .queue import FrameQueue
 from .receiver import Receiver
 from .ring import Ring
@@ -37,49 +37,22 @@ class ParallelCore(DecoderPorts):
         sender = self.add_stage(m, "sender", Sender(self.interface), "Cuts each word into beats.")
         self._send(m, sender.o, last=sender.last, user=queue.user)
 
-        m.d.comb += [
-            self.s_axis_tready.eq(receiver.takes_word if config.syndrome else queue.has_room),
-            receiver.valid.eq(self.s_axis_tvalid),
-            receiver.ready.eq(self.s_axis_tready),
-            receiver.data.eq(self.s_axis_tdata),
-            receiver.last.eq(self.s_axis_tlast),
-            receiver.max_iterations.eq(self.max_iterations),
-        ]
+        self._receive(m, receiver.i)
         if config.syndrome:
-            m.d.comb += [
-                receiver.has_room.eq(queue.has_room),
-                receiver.target_valid.eq(self.s_axis_syndrome_tvalid),
-                self.s_axis_syndrome_tready.eq(receiver.takes_target),
-                receiver.target_data.eq(self.s_axis_syndrome_tdata),
-                receiver.target_last.eq(self.s_axis_syndrome_tlast),
-            ]
+            self._receive(m, receiver.target, "s_axis_syndrome")
         if config.erased_bits:
-            m.d.comb += receiver.few_zeros.eq(self._count_zeros(m).is_erased)
+            m.d.comb += receiver.few_zeros.eq(self._count_zeros(m).counted.is_erased)
+        wiring.connect(m, receiver.arrived, queue.arrived)
+        wiring.connect(m, receiver.checked, queue.checked)
+        wiring.connect(m, receiver.job, ring.job)
+        wiring.connect(m, ring.flips, queue.flips)
+        wiring.connect(m, ring.status, queue.status)
+        wiring.connect(m, queue.o, sender.i)
         m.d.comb += [
-            ring.submit.eq(receiver.needs_decoding),
-            ring.syndrome.eq(receiver.syndrome),
-            ring.limit.eq(receiver.limit),
+            receiver.max_iterations.eq(self.max_iterations),
+            receiver.has_room.eq(queue.has_room),
             ring.tag.eq(queue.tag),
             ring.oldest.eq(queue.oldest),
-        ]
-        m.d.comb += [
-            queue.arrived.eq(receiver.arrived),
-            queue.word.eq(picked(receiver.word, config.spec.output_positions)),
-            queue.checked.eq(receiver.checked),
-            queue.needs_decoding.eq(receiver.needs_decoding),
-            queue.framing_error.eq(receiver.framing_error),
-            queue.clean.eq(receiver.clean),
-            queue.erased.eq(receiver.erased),
-            queue.flips_valid.eq(ring.flips_valid),
-            queue.flips_tag.eq(ring.flips_tag),
-            queue.flips.eq(picked(ring.flips, config.spec.output_positions)),
-            queue.status_valid.eq(ring.status_valid),
-            queue.status_tag.eq(ring.status_tag),
-            queue.converged.eq(ring.converged),
-            queue.iterations.eq(ring.iterations),
-            queue.corrected.eq(ring.corrected),
             queue.oldest_is_done.eq(ring.oldest_is_done),
-            queue.advance.eq(sender.advance),
         ]
-        m.d.comb += [sender.valid.eq(queue.valid), sender.word.eq(queue.bits)]
         return m

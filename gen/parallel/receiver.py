@@ -1,17 +1,25 @@
 """The input side of the parallel core, which gathers words and computes their syndromes."""
 
 from contextlib import nullcontext
+from typing import Any
 
 from amaranth import Cat, Module, Mux, Signal, Value
+from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from ..config import CoreConfig
 from ..stream.erased import ZeroCounter
+from ..stream.links import axis_stream, strobe
+from ..units.linear import picked
 from ..units.registers import delayed, delayed_any, history, named
 from ..units.unit import Unit
 
 # From a word's last beat to the test of its syndrome. A zero counter takes longer.
 _SYNDROME_LATENCY = 3
+
+
+def findings(config: CoreConfig) -> wiring.Signature:
+    return strobe(needs_decoding=1, framing_error=1, clean=1, erased=config.erased_bits)
 
 
 class Receiver(Unit):
@@ -20,13 +28,13 @@ class Receiver(Unit):
     latency is from the frame's last beat to `checked`.
 
     Ports:
-        valid, ready, data, last, max_iterations: the core's input stream, which it only watches.
+        i, max_iterations: the core's input.
         few_zeros: the zero counter has found an erased page.
-        has_room, takes_word: the queue can take a frame, and the `ready` to give the input stream.
-        target_valid, takes_target, target_data, target_last: the stream of target syndromes.
-        arrived, word: a frame is complete, 1 cycle after its last beat.
-        checked, syndrome, clean, framing_error, erased, limit, needs_decoding: the findings on that
-            frame. It is `clean` if its syndrome is zero, and `limit` is `max_iterations`, capped.
+        has_room: the queue can take a frame.
+        arrived: a frame's word or payload, 1 cycle after its last beat.
+        checked: the findings on that frame, which is `clean` if its syndrome is zero.
+        job: with those, if it needs decoding, its syndrome and its capped iteration limit.
+        target: the stream of target syndromes.
     """
 
     kind = "receiver"
@@ -34,110 +42,87 @@ class Receiver(Unit):
     def __init__(self, config: CoreConfig) -> None:
         self._config = config
         self.latency = ZeroCounter.latency if config.erased_bits else _SYNDROME_LATENCY
-        for_targets = {
+        ports = {
+            "i": In(axis_stream(config.width)),
+            "max_iterations": In(config.limit_bits),
+            "few_zeros": In(config.erased_bits),
             "has_room": In(1),
-            "takes_word": Out(1),
-            "target_valid": In(1),
-            "takes_target": Out(1),
-            "target_data": In(config.width),
-            "target_last": In(1),
+            "arrived": Out(strobe(word=len(config.spec.output_positions))),
+            "checked": Out(findings(config)),
+            "job": Out(strobe(syndrome=config.spec.code.m, limit=config.limit_bits)),
         }
-        super().__init__(
-            {
-                "valid": In(1),
-                "ready": In(1),
-                "data": In(config.width),
-                "last": In(1),
-                "max_iterations": In(config.limit_bits),
-                "few_zeros": In(config.erased_bits),
-                **(for_targets if config.syndrome else {}),
-                "arrived": Out(1),
-                "word": Out(config.spec.code.n),
-                "checked": Out(1),
-                "syndrome": Out(config.spec.code.m),
-                "clean": Out(1),
-                "framing_error": Out(1),
-                "erased": Out(config.erased_bits),
-                "limit": Out(config.limit_bits),
-                "needs_decoding": Out(1),
-            }
-        )
+        super().__init__(ports | ({"target": ports["i"]} if config.syndrome else {}))
 
     def circuit(self) -> Module:
         m = Module()
-        config, code = self._config, self._config.spec.code
-        beat = named(m, self.valid & self.ready, "beat")
-
-        # A word may have to wait for its target, and then these registers must hold their values.
-        def latched(value: Value, name: str, when: Value) -> Signal:
-            register = Signal(value.shape(), name=name, reset_less=True)
-            with m.If(when) if config.syndrome else nullcontext():
-                m.d.sync += register.eq(value)
-            return register
-
-        def gathered(
-            data: Value, last: Value, beat: Value, n: int, name: str
-        ) -> tuple[Value, Value]:
-            """Shift beats into a frame of `n` bits. Return it, and whether it is misframed."""
-            count = -(-n // config.width)
-            if count == 1:
-                frame = latched(data[:n], f"{name}received", beat)
-            else:
-                frame = Signal(count * config.width, name=f"{name}beats", reset_less=True)
-                with m.If(beat):
-                    m.d.sync += frame.eq(Cat(frame[config.width :], data))
-            # The count stops one past the last beat, so that no late tlast can seem to be on time.
-            position = Signal(range(count + 1), name=f"{name}position")
-            with m.If(beat):
-                m.d.sync += position.eq(Mux(last, 0, position + (position != count)))
-            return frame[:n], latched(position != count - 1, f"{name}has_wrong_length", beat)
-
-        word, misframed = gathered(self.data, self.last, beat, code.n, "")
-        m.d.comb += self.word.eq(word)
+        config, code, checked = self._config, self._config.spec.code, self.checked
+        beat, word, misframed = self._gather(m, self.i, code.n, "")
+        word = named(m, word, "word")
         parities = Cat(
-            Cat(self.word[int(code.edge_columns[edge])] for edge in code.row_edges(row)).xor()
+            Cat(word[int(code.edge_columns[edge])] for edge in code.row_edges(row)).xor()
             for row in range(code.m)
         )
         if config.syndrome:
-            target_beat = named(m, self.target_valid & self.takes_target, "target_beat")
-            target, is_bad = gathered(
-                self.target_data, self.target_last, target_beat, code.m, "target_"
-            )
+            target_beat, target, is_bad = self._gather(m, self.target, code.m, "target_")
             parities, misframed = parities ^ target, misframed | is_bad
-        wait = self.latency - _SYNDROME_LATENCY
-        misframed = delayed(m, misframed, "misframed", cycles=1 + wait)
-        if config.syndrome:
-            self._pair(m, beat & self.last)
+            self._pair(m, beat & self.i.last, target_beat & self.target.last)
         else:
-            m.d.sync += self.arrived.eq(beat & self.last)
-        checking = Signal()
-        arrived = history(m, self.arrived, "arrived", wait, has_reset=True)[-1]
-        m.d.sync += [checking.eq(arrived), self.checked.eq(checking)]
+            m.d.comb += self.i.ready.eq(self.has_room)
+            m.d.sync += self.arrived.valid.eq(beat & self.i.last)
 
+        wait, most = self.latency - _SYNDROME_LATENCY, config.spec.iterations
+        asked = self._latched(m, self.max_iterations, "asked_limit", beat)
+        limit = delayed(m, Mux(asked > most, most, asked), "capped_limit", cycles=1 + wait)
+        misframed = delayed(m, misframed, "misframed", cycles=1 + wait)
         syndrome = delayed(m, parities, "parities", cycles=1 + wait)
-        asked_limit = latched(self.max_iterations, "asked_limit", beat)
-        most = config.spec.iterations
-        limit = delayed(
-            m, Mux(asked_limit > most, most, asked_limit), "capped_limit", cycles=1 + wait
-        )
+        checking = Signal()
         may_decode = Signal()
-        m.d.sync += may_decode.eq(checking & ~misframed & limit.any())
+        m.d.sync += [
+            checking.eq(history(m, self.arrived.valid, "arrived", wait, has_reset=True)[-1]),
+            checked.valid.eq(checking),
+            may_decode.eq(checking & ~misframed & limit.any()),
+        ]
         m.d.comb += [
-            self.syndrome.eq(delayed(m, syndrome, "final_syndrome")),
-            self.clean.eq(~delayed_any(m, syndrome, "any_unsatisfied")),
-            self.framing_error.eq(delayed(m, misframed, "final_misframed")),
-            self.limit.eq(delayed(m, limit, "final_limit")),
-            self.needs_decoding.eq(may_decode & ~self.clean),
+            self.arrived.word.eq(picked(word, config.spec.output_positions)),
+            checked.clean.eq(~delayed_any(m, syndrome, "any_unsatisfied")),
+            checked.framing_error.eq(delayed(m, misframed, "final_misframed")),
+            checked.needs_decoding.eq(may_decode & ~checked.clean),
+            self.job.valid.eq(checked.needs_decoding),
+            self.job.syndrome.eq(delayed(m, syndrome, "final_syndrome")),
+            self.job.limit.eq(delayed(m, limit, "final_limit")),
         ]
         if config.erased_bits:
-            m.d.comb += self.erased.eq(self.few_zeros & ~self.framing_error)
+            m.d.comb += checked.erased.eq(self.few_zeros & ~checked.framing_error)
             with m.If(self.few_zeros):
-                m.d.comb += self.needs_decoding.eq(0)
+                m.d.comb += checked.needs_decoding.eq(0)
         return m
 
-    def _pair(self, m: Module, word_ends: Value) -> None:
+    def _gather(self, m: Module, beats: Any, n: int, name: str) -> tuple[Value, Value, Value]:
+        """Shift `beats` into a frame of `n` bits. Return the handshake, it, and any misframing."""
+        beat, width = named(m, beats.valid & beats.ready, f"{name}beat"), len(beats.data)
+        count = -(-n // width)
+        if count == 1:
+            frame = self._latched(m, beats.data[:n], f"{name}received", beat)
+        else:
+            frame = Signal(count * width, name=f"{name}beats", reset_less=True)
+            with m.If(beat):
+                m.d.sync += frame.eq(Cat(frame[width:], beats.data))
+        # The count stops one past the last beat, so that no late tlast can seem to be on time.
+        position = Signal(range(count + 1), name=f"{name}position")
+        with m.If(beat):
+            m.d.sync += position.eq(Mux(beats.last, 0, position + (position != count)))
+        misframed = self._latched(m, position != count - 1, f"{name}has_wrong_length", beat)
+        return beat, frame[:n], misframed
+
+    def _latched(self, m: Module, value: Value, name: str, beat: Value) -> Signal:
+        """Register `value`. Only a word that may wait for its target needs it held after `beat`."""
+        register = Signal(value.shape(), name=name, reset_less=True)
+        with m.If(beat) if self._config.syndrome else nullcontext():
+            m.d.sync += register.eq(value)
+        return register
+
+    def _pair(self, m: Module, word_ends: Value, target_ends: Value) -> None:
         """Hold back a word or a target until the other is complete too."""
-        target_ends = self.target_valid & self.takes_target & self.target_last
         has_word = Signal()
         has_target = Signal()
         m.d.sync += [
@@ -145,7 +130,7 @@ class Receiver(Unit):
             has_target.eq(target_ends | has_target & ~has_word),
         ]
         m.d.comb += [
-            self.arrived.eq(has_word & has_target),
-            self.takes_word.eq(self.has_room & (~has_word | has_target)),
-            self.takes_target.eq(self.has_room & (~has_target | has_word)),
+            self.arrived.valid.eq(has_word & has_target),
+            self.i.ready.eq(self.has_room & (~has_word | has_target)),
+            self.target.ready.eq(self.has_room & (~has_target | has_word)),
         ]

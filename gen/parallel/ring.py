@@ -1,13 +1,21 @@
 """The decoding loop of the parallel core: a queue of syndromes, and the frames in flight."""
 
 from amaranth import Cat, Module, Mux, Signal
+from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from ..config import CoreConfig
+from ..stream.links import strobe
+from ..units.linear import picked
 from ..units.ram import Ram
 from ..units.registers import count_ones, delayed, delayed_any, named
 from ..units.unit import Unit
 from .graph import TannerGraph
+
+
+def ring_status(config: CoreConfig) -> wiring.Signature:
+    tag, count = config.tag_bits, config.count_bits
+    return strobe(tag=tag, converged=1, iterations=count, corrected=config.corrected_bits)
 
 
 class _RingStage:
@@ -35,14 +43,12 @@ class Ring(Unit):
     in every cycle. Frames wait in a FIFO, and one that stops gives its place to the next with no
     cycle lost. They finish in any order, so each has a tag, which counts up.
 
-    Latency: at least 3 cycles from `submit`, and then a trip round the graph for each iteration.
+    Latency: at least 3 cycles from `job`, and then a trip round the graph for each iteration.
 
     Ports:
-        submit, syndrome, limit: queue a frame, with an iteration limit for each rule. The parent
-            makes sure that there is room.
+        job: queue a frame, with an iteration limit for each rule. There must be room for it.
         tag: the frame's tag. In any cycle, no frame with an earlier tag is still to be submitted.
-        flips_valid, flips_tag, flips: the bits to invert, after each iteration of a frame.
-        status_valid, status_tag, converged, iterations, corrected: likewise, the frame's status.
+        flips, status: the bits to invert and the frame's status, after each of its iterations.
         oldest, oldest_is_done: the oldest tag that the parent waits for, and whether that frame is
             past the queue and the ring.
     """
@@ -50,22 +56,14 @@ class Ring(Unit):
     kind = "ring"
 
     def __init__(self, config: CoreConfig) -> None:
-        self._config = config
+        self._config, spec, tag = config, config.spec, config.tag_bits
         super().__init__(
             {
-                "submit": In(1),
-                "syndrome": In(config.spec.code.m),
-                "limit": In(config.limit_bits),
-                "tag": In(config.tag_bits),
-                "flips_valid": Out(1),
-                "flips_tag": Out(config.tag_bits),
-                "flips": Out(config.spec.code.n),
-                "status_valid": Out(1),
-                "status_tag": Out(config.tag_bits),
-                "converged": Out(1),
-                "iterations": Out(config.count_bits),
-                "corrected": Out(config.corrected_bits),
-                "oldest": In(config.tag_bits),
+                "job": In(strobe(syndrome=spec.code.m, limit=config.limit_bits)),
+                "tag": In(tag),
+                "flips": Out(strobe(tag=tag, bits=len(spec.output_positions))),
+                "status": Out(ring_status(config)),
+                "oldest": In(tag),
                 "oldest_is_done": Out(1),
             }
         )
@@ -77,39 +75,48 @@ class Ring(Unit):
         take = Signal(init=1)
         m.d.sync += take.eq(graph.take)
         waiting, frontier = self._queue(m, graph, take)
-        self._circulate(m, graph, stages, take, waiting)
+        self._circulate(m, graph, stages, take)
+        with m.If(take):
+            m.d.sync += [
+                stages[0].valid.eq(waiting.valid),
+                stages[0].tag.eq(waiting.tag),
+                stages[0].left.eq(waiting.left),
+                stages[0].limit.eq(waiting.left),
+                stages[0].count.eq(0),
+                stages[0].rule.eq(0),
+            ]
 
         in_flight = Cat(stage.valid & (stage.tag == self.oldest) for stage in stages).any()
         m.d.comb += [
             self.oldest_is_done.eq((self.oldest != frontier) & ~in_flight),
-            self.flips_valid.eq(stages[-4].valid),
-            self.flips_tag.eq(stages[-4].tag),
-            self.flips.eq(graph.flips),
-            self.status_valid.eq(stages[-1].valid),
-            self.status_tag.eq(stages[-1].tag),
-            self.iterations.eq(stages[-1].count),
+            self.flips.valid.eq(stages[-4].valid),
+            self.flips.tag.eq(stages[-4].tag),
+            self.flips.bits.eq(picked(graph.flips, self._config.spec.output_positions)),
+            self.status.valid.eq(stages[-1].valid),
+            self.status.tag.eq(stages[-1].tag),
+            self.status.iterations.eq(stages[-1].count),
         ]
-        if len(self.corrected):
-            m.d.comb += self.corrected.eq(count_ones(m, graph.flips, "corrected"))
+        if len(self.status.corrected):
+            m.d.comb += self.status.corrected.eq(count_ones(m, graph.flips, "corrected"))
         return m
 
     def _queue(self, m: Module, graph: TannerGraph, take: Signal) -> tuple[_RingStage, Signal]:
         """Add the FIFO. Return the frame that enters on `take`, and the first tag yet to enter."""
-        job = Cat(self.tag, self.limit, self.syndrome)
+        job = Cat(self.tag, self.job.limit, self.job.syndrome)
         m.submodules.jobs = jobs = Ram(width=len(job), depth=self._config.queue_depth)
         written = Signal.like(self.tag, name="write_pointer")
         read = Signal.like(self.tag, name="read_pointer")
         is_empty = named(m, written == read, "is_empty")
-        # `submit` comes late, so it only moves the pointer. The free entry is written every cycle.
+        # `valid` comes late, so it only moves the pointer. The free entry is written every cycle.
         m.d.comb += [
             jobs.write.eq(1),
             jobs.write_address.eq(written),
             jobs.write_data.eq(job),
             jobs.read.eq(take & ~is_empty),
             jobs.read_address.eq(read),
-            graph.queued.eq(jobs.read_data[-len(self.syndrome) :]),
+            graph.queued.eq(jobs.read_data[-len(graph.queued) :]),
         ]
-        with m.If(self.submit):
+        with m.If(self.job.valid):
             m.d.sync += written.eq(written + 1)
         with m.If(jobs.read):
             m.d.sync += read.eq(read + 1)
@@ -131,12 +138,7 @@ class Ring(Unit):
         return waiting, frontier
 
     def _circulate(
-        self,
-        m: Module,
-        graph: TannerGraph,
-        stages: list[_RingStage],
-        take: Signal,
-        waiting: _RingStage,
+        self, m: Module, graph: TannerGraph, stages: list[_RingStage], take: Signal
     ) -> None:
         """Move each frame on a stage. After its last iteration, replace it or change its rule."""
         for stage, previous in zip(stages, [stages[-1], *stages], strict=False):
@@ -155,7 +157,7 @@ class Ring(Unit):
         m.d.comb += [
             graph.take.eq(must_take | satisfied),
             graph.restart.eq(must_restart | satisfied),
-            self.converged.eq(delayed(m, satisfied, "satisfied")),
+            self.status.converged.eq(delayed(m, satisfied, "satisfied")),
         ]
 
         if len(graph.next_rule):
@@ -165,12 +167,3 @@ class Ring(Unit):
                     stages[-1].left.eq(stages[-2].limit),
                 ]
             m.d.comb += graph.next_rule.eq(Mux(take, 0, stages[-1].rule))
-        with m.If(take):
-            m.d.sync += [
-                stages[0].valid.eq(waiting.valid),
-                stages[0].tag.eq(waiting.tag),
-                stages[0].left.eq(waiting.left),
-                stages[0].limit.eq(waiting.left),
-                stages[0].count.eq(0),
-                stages[0].rule.eq(0),
-            ]

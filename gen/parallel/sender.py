@@ -14,8 +14,7 @@ class Sender(Unit):
     Latency: none, combinational.
 
     Ports:
-        valid, word: the word to send.
-        advance: the next word may take its place.
+        i: the words to send.
         o, last: the beats.
     """
 
@@ -24,36 +23,26 @@ class Sender(Unit):
     def __init__(self, interface: Interface) -> None:
         self._interface = interface
         self.has_clock = self.has_reset = interface.beats_out > 1
-        super().__init__(
-            {
-                "valid": In(1),
-                "word": In(interface.gives),
-                "advance": Out(1),
-                "o": Out(stream.Signature(interface.width)),
-                "last": Out(1),
-            }
-        )
+        words, beats = stream.Signature(interface.gives), stream.Signature(interface.width)
+        super().__init__({"i": In(words), "o": Out(beats), "last": Out(1)})
 
     def circuit(self) -> Module:
         m = Module()
         beats, width = self._interface.beats_out, self._interface.width
-        m.d.comb += self.o.valid.eq(self.valid)
+        m.d.comb += self.o.valid.eq(self.i.valid)
         if beats == 1:
-            m.d.comb += [
-                self.o.payload.eq(self.word),
-                self.last.eq(1),
-                self.advance.eq(self.o.ready),
-            ]
+            m.d.comb += [self.o.payload.eq(self.i.payload), self.i.ready.eq(self.o.ready)]
+            m.d.comb += self.last.eq(1)
             return m
 
         padded = Signal(beats * width)
         position = Signal(range(beats))
-        with m.If(self.valid & self.o.ready):
+        with m.If(self.i.valid & self.o.ready):
             m.d.sync += position.eq(Mux(self.last, 0, position + 1))
         m.d.comb += [
-            padded.eq(self.word),
+            padded.eq(self.i.payload),
             self.o.payload.eq(padded.word_select(position, width)),
             self.last.eq(position == beats - 1),
-            self.advance.eq(self.o.ready & self.last | ~self.valid),
+            self.i.ready.eq(self.o.ready & self.last | ~self.i.valid),
         ]
         return m

@@ -12,6 +12,7 @@ from ..units.registers import named
 from ..units.top import Port, TopModule
 from ..units.unit import Unit
 from .erased import OnesFiller, ZeroCounter
+from .framer import Framer
 
 # Users may connect the Verilog's ports by position, so those that an option adds follow these.
 _RELEASED_ORDER = (
@@ -32,16 +33,6 @@ _RELEASED_ORDER = (
 
 class StreamPorts(TopModule):
     """The ports that a decoder and an encoder share."""
-
-    s_axis_tdata: Signal
-    s_axis_tvalid: Signal
-    s_axis_tready: Signal
-    s_axis_tlast: Signal
-    m_axis_tdata: Signal
-    m_axis_tvalid: Signal
-    m_axis_tready: Signal
-    m_axis_tlast: Signal
-    m_axis_tuser: Signal
 
     def __init__(self, interface: Interface, *, leading: tuple[str, ...] = ()) -> None:
         self.interface = interface
@@ -64,6 +55,19 @@ class StreamPorts(TopModule):
         ]
         return output
 
+    def _receive(self, m: Module, sink: Any, port: str = "s_axis") -> None:
+        """Connect the input stream `port` to an `axis_stream` of a stage."""
+        for name in "data", "valid", "last":
+            m.d.comb += getattr(sink, name).eq(getattr(self, f"{port}_t{name}"))
+        m.d.comb += getattr(self, f"{port}_tready").eq(sink.ready)
+
+    def _add_framer(self, m: Module) -> Framer:
+        """Take `s_axis` in through a framer."""
+        ports = self.interface
+        framer = Framer("framer", ports.width, ports.beats_in, iterations=ports.iterations)
+        self._receive(m, framer.i)
+        return self.add_stage(m, "framer", framer, "Gives every frame the right number of beats.")
+
     def _send(self, m: Module, beats: Any, *, last: Value, user: Value) -> None:
         """Send the stream `beats` on `m_axis`."""
         data = beats.payload
@@ -82,15 +86,7 @@ class StreamPorts(TopModule):
 
 
 class DecoderPorts(StreamPorts):
-    """The ports of a decoder, as in docs/datasheet.md. Options add all but the first."""
-
-    max_iterations: Signal
-    m_axis_corrected: Signal
-    s_axis_syndrome_tdata: Signal
-    s_axis_syndrome_tvalid: Signal
-    s_axis_syndrome_tready: Signal
-    s_axis_syndrome_tlast: Signal
-    m_axis_erased: Signal
+    """The ports of a decoder, as in docs/datasheet.md."""
 
     def __init__(self, config: CoreConfig) -> None:
         self.config = config
@@ -98,16 +94,10 @@ class DecoderPorts(StreamPorts):
 
     def _count_zeros(self, m: Module) -> ZeroCounter:
         """Watch `s_axis` for erased pages."""
-        counter = self.add_stage(
-            m, "zero_counter", ZeroCounter(self.config), "Tells an erased page by its few zeros."
-        )
-        m.d.comb += [
-            counter.valid.eq(self.s_axis_tvalid),
-            counter.ready.eq(self.s_axis_tready),
-            counter.data.eq(self.s_axis_tdata),
-            counter.last.eq(self.s_axis_tlast),
-        ]
-        return counter
+        counter = ZeroCounter(self.config)
+        for name in "data", "valid", "ready", "last":
+            m.d.comb += getattr(counter, name).eq(getattr(self, f"s_axis_t{name}"))
+        return self.add_stage(m, "zero_counter", counter, "Tells an erased page by its few zeros.")
 
 
 def _ports(core: Interface) -> dict[str, Port]:
@@ -165,8 +155,6 @@ class SkidBuffer(Unit):
         o: the same beats, in order.
     """
 
-    i: Any
-    o: Any
     latency = 1
 
     def __init__(self, width: int, *, is_at_port: bool = True) -> None:

@@ -7,37 +7,25 @@ from ..config import CoreConfig
 from ..interface import Interface
 from ..units.registers import COUNTING_LATENCY, count_ones, history, named
 from ..units.unit import Unit
+from .links import strobe
 
 
 class ZeroCounter(Unit):
-    """Counts the zeros of each received word, until there are too many for an erased page.
+    """Counts the zeros of each received word, until there are too many for an erased page. The
+    latency is from the word's last beat.
 
     Ports:
         valid, ready, data, last: the core's input, which it only watches.
-        counted, is_erased: `latency` cycles after `last`. A misframed word may give either answer.
+        counted: whether the word is an erased page. A misframed word may give either answer.
     """
 
-    valid: Signal
-    ready: Signal
-    data: Signal
-    last: Signal
-    counted: Signal
-    is_erased: Signal
     kind = "zero_counter"
     latency = COUNTING_LATENCY + 1
 
     def __init__(self, config: CoreConfig) -> None:
         self._n, self._most = config.spec.code.n, config.spec.erased_zeros or 0
-        super().__init__(
-            {
-                "valid": In(1),
-                "ready": In(1),
-                "data": In(config.width),
-                "last": In(1),
-                "counted": Out(1),
-                "is_erased": Out(1),
-            }
-        )
+        watched = {"valid": In(1), "ready": In(1), "data": In(config.width), "last": In(1)}
+        super().__init__({**watched, "counted": Out(strobe(is_erased=1))})
 
     def circuit(self) -> Module:
         m = Module()
@@ -52,11 +40,11 @@ class ZeroCounter(Unit):
         is_first = Signal(init=1)
         with m.If(beat):
             m.d.sync += is_first.eq(last)
-            with m.If(is_first | self.is_erased):
+            with m.If(is_first | self.counted.is_erased):
                 before = Mux(is_first, self._most, spare.as_unsigned())
                 m.d.sync += spare.eq(before - count)
-        m.d.sync += self.counted.eq(beat & last)
-        m.d.comb += self.is_erased.eq(~spare[-1])
+        m.d.sync += self.counted.valid.eq(beat & last)
+        m.d.comb += self.counted.is_erased.eq(~spare[-1])
         return m
 
 
@@ -68,10 +56,6 @@ class OnesFiller(Unit):
         o: the beat to send.
     """
 
-    i: Signal
-    last: Signal
-    erased: Signal
-    o: Signal
     kind = "filler"
     latency = 0
     has_clock = has_reset = False

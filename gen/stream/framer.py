@@ -1,13 +1,12 @@
 """The first stage of a core, which repairs frames whose `tlast` comes early or late."""
 
-from typing import Any
-
 from amaranth import Module, Mux, Signal
 from amaranth.lib import stream
 from amaranth.lib.wiring import In, Out
 
 from ..units.registers import delayed
 from ..units.unit import Unit
+from .links import ADMISSION, axis_stream, strobe
 
 
 class Framer(Unit):
@@ -16,65 +15,51 @@ class Framer(Unit):
     Latency: none for the beats, and 1 cycle for a frame's description.
 
     Ports:
-        i, last, max_iterations: the core's input.
-        has_room: a slot is free for the frame.
-        o, completes: the beats, and a pulse as a frame's last one is taken.
-        described, misframed, limit: a pulse one cycle after `last`, with whether the frame had the
-            wrong length, and its iteration limit, capped at the core's own.
+        i, max_iterations: the core's input.
+        o: the beats.
+        admission: a slot is free for the frame, and a pulse as its last beat takes that slot.
+        described: a pulse one cycle after `i_last`, with whether the frame had the wrong length,
+            and its iteration limit, capped at the core's own.
     """
 
-    i: Any
-    last: Signal
-    max_iterations: Signal
-    has_room: Signal
-    o: Any
-    completes: Signal
-    described: Signal
-    misframed: Signal
-    limit: Signal
-
-    def __init__(self, kind: str, *, width: int, beats: int, iterations: int = 0) -> None:
+    def __init__(self, kind: str, width: int, beats: int, *, iterations: int = 0) -> None:
         self.kind = kind
         self._beats, self._iterations = beats, iterations
         super().__init__(
             {
-                "i": In(stream.Signature(width)),
-                "last": In(1),
+                "i": In(axis_stream(width)),
                 "max_iterations": In(iterations.bit_length()),
-                "has_room": In(1),
                 "o": Out(stream.Signature(width)),
-                "completes": Out(1),
-                "described": Out(1),
-                "misframed": Out(1),
-                "limit": Out(iterations.bit_length()),
+                "admission": Out(ADMISSION),
+                "described": Out(strobe(misframed=1, limit=iterations.bit_length())),
             }
         )
 
     def circuit(self) -> Module:
         m = Module()
-        beats, most = self._beats, self._iterations
+        beats, most, has_room = self._beats, self._iterations, self.admission.has_room
         position = Signal(range(beats))
         at_end = Signal(init=beats == 1)
         is_filling, is_late = Signal(name="is_filling"), Signal(name="is_late")
         taken, passed = self.i.valid & self.i.ready, self.o.valid & self.o.ready
         asked = delayed(m, self.max_iterations, "asked")
         m.d.comb += [
-            self.i.ready.eq(self.o.ready & self.has_room & ~is_filling),
-            self.o.valid.eq(is_filling | self.i.valid & self.has_room & (self.last | ~at_end)),
-            self.o.payload.eq(self.i.payload),
-            self.completes.eq(passed & at_end),
-            self.misframed.eq(delayed(m, is_late | ~at_end, "was_misframed")),
+            self.i.ready.eq(self.o.ready & has_room & ~is_filling),
+            self.o.valid.eq(is_filling | self.i.valid & has_room & (self.i.last | ~at_end)),
+            self.o.payload.eq(self.i.data),
+            self.admission.completes.eq(passed & at_end),
+            self.described.misframed.eq(delayed(m, is_late | ~at_end, "was_misframed")),
         ]
         if most:
-            m.d.comb += self.limit.eq(Mux(asked > most, most, asked))
-        m.d.sync += self.described.eq(taken & self.last)
+            m.d.comb += self.described.limit.eq(Mux(asked > most, most, asked))
+        m.d.sync += self.described.valid.eq(taken & self.i.last)
         with m.If(taken):
-            m.d.sync += is_late.eq(at_end & ~self.last)
+            m.d.sync += is_late.eq(at_end & ~self.i.last)
         if beats > 1:
             with m.If(passed):
                 m.d.sync += [
                     position.eq(Mux(at_end, 0, position + 1)),
                     at_end.eq(position == beats - 2),
-                    is_filling.eq(~at_end & (is_filling | self.last)),
+                    is_filling.eq(~at_end & (is_filling | self.i.last)),
                 ]
         return m

@@ -11,6 +11,8 @@ from amaranth.lib.wiring import In, Out
 from ..units.registers import delayed, named
 from ..units.unit import Unit
 
+_Side = Literal["i", "o", None]
+
 
 class Gearbox(Unit):
     """Changes the width of a stream of bits, at the full rate of its narrower side. The module's
@@ -26,13 +28,7 @@ class Gearbox(Unit):
     """
 
     def __init__(
-        self,
-        *,
-        takes: int,
-        gives: int,
-        words: int,
-        lag: int,
-        short: Literal["i", "o"] | None = None,
+        self, takes: int, gives: int, *, words: int, lag: int, short: _Side = None
     ) -> None:
         self.kind = f"gearbox_{takes}_to_{words}x{gives}{f'_short_{short}' if short else ''}"
         self._words, self._lag, self._short = words, lag, short
@@ -111,14 +107,13 @@ class Gearbox(Unit):
     def _window(self, m: Module, unit: int, take: Value, spent: Value) -> Value:
         takes, gives, lag = len(self.i.payload), len(self.o.payload), self._lag
         held = Signal(takes + gives - unit, reset_less=True)
-        is_short = (
-            delayed(m, self.is_short, "took_short", cycles=lag) if self._short == "i" else None
-        )
-        with m.If(delayed(m, take, "took", cycles=lag)):
+        took = delayed(m, take, "took", cycles=lag)
+        with m.If(took):
             m.d.sync += held.eq(Cat(held[takes:], self.i.payload))
-            if is_short is not None:
-                with m.If(is_short):
-                    m.d.sync += held.eq(Cat(held[takes - 1 :], self.i.payload))
+        if self._short == "i":
+            took_short = delayed(m, self.is_short, "took_short", cycles=lag)
+            with m.If(took), m.If(took_short):
+                m.d.sync += held.eq(Cat(held[takes - 1 :], self.i.payload))
         window, spent = held, delayed(m, spent, "offset", cycles=lag)
         for level in reversed(range(len(spent))):
             distance, needed = unit << level, gives + ((1 << level) - 1) * unit

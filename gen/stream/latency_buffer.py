@@ -32,17 +32,14 @@ class LatencyBuffer(Unit):
         width, takes = len(self.i.payload) + 1, self.i.valid & self.i.ready
         m.submodules.words = words = WriteThroughRam(width=width, depth=len(places))
         arrives = history(m, takes, "arrives", self._lag, has_reset=True)[-1]
-        reserved, written = (
-            counter(m, places, takes, "reserved"),
-            counter(m, places, arrives, "written"),
-        )
+        reserved = counter(m, places, takes, "reserved")
+        written = counter(m, places, arrives, "written")
+        was_last = delayed(m, self.i_last, "was_last", cycles=self._lag)
         oldest = Signal(places)
         m.d.comb += [
             words.write.eq(arrives),
             words.write_address.eq(written),
-            words.write_data.eq(
-                Cat(self.i.payload, delayed(m, self.i_last, "was_last", cycles=self._lag))
-            ),
+            words.write_data.eq(Cat(self.i.payload, was_last)),
             words.read.eq(1),
             words.read_address.eq(oldest + (self.o.valid & self.o.ready)),
             Cat(self.o.payload, self.o_last).eq(words.read_data),

@@ -1,6 +1,6 @@
-"""Moving the bits of a stream's frames to other places, to insert or remove shortened bits."""
+"""Moves the bits of a stream's frames to other places, to insert or remove shortened bits."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from amaranth import Cat, Module, Mux, Signal
@@ -35,14 +35,8 @@ class Repacker(Unit):
         o, last, late_side: the new beats, a mark on the last, and what travelled with them.
     """
 
-    i: Any
-    side: Signal
-    o: Any
-    last: Signal
-    late_side: Signal
-
     def __init__(
-        self, kind: str, *, width: int, sources: Places, targets: Places, side_bits: int = 0
+        self, kind: str, width: int, sources: Places, targets: Places, *, side_bits: int = 0
     ) -> None:
         self.kind = kind
         self._sources, self._targets = sources, targets

@@ -180,7 +180,7 @@ def test_the_latencies_in_the_verilogs_comments_are_true(lanes):
     datapath, counter = Datapath(config, plan), CorrectionCounter(config, plan)
     for unit, cause, effect in [
         (datapath, datapath.passes.advance, datapath.passes.checked),
-        (counter, counter.flips.write, counter.counted),
+        (counter, counter.flips.write, counter.counted.valid),
     ]:
         assert cycles_between(unit, cause, effect, steps=plan.steps) == unit.latency
 

@@ -59,7 +59,7 @@ def test_a_pass_covers_h_with_no_clash_of_banks_and_no_hazard(code, data, plan):
         for socket, visit in enumerate(turn.visits):
             if visit and turn.columns:
                 way = socket // folding.degree
-                first_check = folding.first_check(strands[visit.bank, visit.scan.base])
+                first_check = folding.first_check[strands[visit.bank, visit.scan.base]]
                 first_column = (turn.columns[way].base // words * ways + way) * z
                 steps = zip(walk(layout, visit.scan), walk(layout, turn.columns[way]), strict=True)
                 for (address, checks), (_, columns) in steps:
@@ -85,7 +85,7 @@ def test_a_pass_covers_h_with_no_clash_of_banks_and_no_hazard(code, data, plan):
 @given(st.sets(st.integers(0, 35), min_size=1, max_size=6), st.sampled_from([4, 9, 12, 18, 36]))
 def test_a_shifter_reaches_every_rotation_that_its_scans_need(starts, lanes):
     layout = BlockLayout(36, lanes)
-    base, stride, levels = layout.shift(starts, to_stored=True)
+    _, base, stride, levels = layout.shift(starts, to_stored=True)
     reached = {(base + stride * amount) % lanes for amount in range(1 << levels)}
     assert {x for start in starts for x in layout.rotations(start)} <= reached
 

@@ -4,9 +4,9 @@
 localparam JOB = 3 + `LIMIT_BITS + `M, STATUS = `USER_BITS - 1, BEAT = `WIDTH + 1 + `USER_BITS;
 
 wire position = core.receiver.position;
-wire arriving = core.receiver.arrived;
+wire arriving = core.receiver.arrived_valid;
 wire checking = core.receiver.checking;
-wire is_checked = core.receiver.checked;
+wire is_checked = core.receiver.checked_valid;
 wire [2:0] arrived = core.queue.words_ram.write_address;
 wire [2:0] checked = core.ring.tag;
 wire [2:0] frontier = core.ring.frontier;
@@ -20,7 +20,7 @@ wire has_next_job = core.ring.fetched;
 wire waiting_valid = core.ring.waiting_valid;
 wire [2:0] waiting_tag = core.ring.waiting_tag;
 wire [`LIMIT_BITS-1:0] waiting_left = core.ring.waiting_left;
-wire [`N-1:0] ring_flips = core.ring.flips;
+wire [`N-1:0] ring_flips = core.ring.flips_bits;
 wire [STATUS-1:0] ring_status = core.queue.statuses_ram.write_data;
 wire [`LIMIT_BITS-1:0] entering_left = core.ring.stage_0_left;
 wire [4:0] ring_valid = {core.ring.status_valid, core.ring.stage_3_valid, core.ring.stage_2_valid,
@@ -37,7 +37,7 @@ wire [`N-1:0] word_read = core.queue.words_ram.read_data;
 wire [2:0] flags_read = core.queue.flags_ram.read_data;
 wire [`N-1:0] flips_read = core.queue.corrections_ram.read_data;
 wire [STATUS-1:0] status_read = core.queue.statuses_ram.read_data;
-wire is_held = core.queue.valid;
+wire is_held = core.queue.o_valid;
 wire [`N-1:0] word_held = core.queue.words_held;
 wire [2:0] flags_held = core.queue.flags_held;
 wire [`N-1:0] flips_held = core.queue.corrections_held;

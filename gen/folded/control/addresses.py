@@ -1,6 +1,7 @@
 """Counts the steps of a pass, and derives each step's RAM addresses and shift amounts."""
 
 from collections.abc import Callable, Hashable, Sequence
+from typing import Any
 
 from amaranth import Array, Const, Module, Mux, Signal, Value
 
@@ -61,7 +62,7 @@ class AddressGenerator:
         self._word = delayed(m, word, "word_1")
         if layout.is_uneven:
             self._drift = delayed(m, _drift(m, layout, "drift", advance)[0], "drift_1")
-            self.starts_turn = delayed(m, word == 0, "starts_turn", cycles=ADDRESS_LATENCY)
+            self._starts_turn = delayed(m, word == 0, "starts_turn", cycles=ADDRESS_LATENCY)
 
     def table(self, name: str, entries: Sequence[int], cycles: int = ADDRESS_LATENCY) -> Value:
         """The current turn's entry, `cycles` after the step."""
@@ -72,7 +73,34 @@ class AddressGenerator:
             lambda: delayed(self._m, _paged_look_up(entries, self.turn), name, cycles=cycles),
         )
 
-    def address(self, name: str, scans: Sequence[Scan], *, ahead: int = 0) -> Value:
+    def drive_addresses(self, name: str, scans: Sequence[Scan], place: Any) -> None:
+        """Drive the fields of `place` that say which word a step reads, and which it writes."""
+        m, is_uneven = self._m, self._layout.is_uneven
+        m.d.comb += place.address.eq(self._address(name, scans, ahead=is_uneven))
+        m.d.comb += place.source.eq(self._address(f"{name}_source", scans, ahead=0))
+        if is_uneven:
+            written = self._stored_starts(scans, ahead=1)
+            m.d.comb += place.is_short.eq(self._window(f"{name}_is_short", written, written, 1))
+
+    def drive_shifter(self, name: str, scans: Sequence[Scan], shift: Shift, control: Any) -> None:
+        """Drive the `control` of a shifter between `scans` and the stored words."""
+        starts = [scan.start for scan in scans]
+        if not self._layout.is_uneven:
+            self._m.d.comb += control.amount.eq(self._rotation(name, starts, shift))
+            return
+        stored = self._stored_starts(scans, ahead=shift.to_stored)
+        sources, targets = (starts, stored) if shift.to_stored else (stored, starts)
+        self._m.d.comb += [
+            control.amount.eq(self._window(f"{name}_amount", sources, targets, shift.levels)),
+            control.is_short.eq(self._window(f"{name}_takes_short", sources, sources, 1)),
+            control.starts_turn.eq(self._starts_turn),
+        ]
+
+    def _stored_starts(self, scans: Sequence[Scan], *, ahead: int) -> list[int]:
+        layout = self._layout
+        return [layout.start_of(layout.first_word(scan.start) + ahead) for scan in scans]
+
+    def _address(self, name: str, scans: Sequence[Scan], *, ahead: int) -> Value:
         """The address of the stored word with the step's first item, or of the word `ahead` on."""
         m, words = self._m, self._layout.words
         firsts = [(self._layout.first_word(scan.start) + ahead) % words for scan in scans]
@@ -87,7 +115,7 @@ class AddressGenerator:
 
         return self._once(("address", *starts), build)
 
-    def rotation(self, name: str, starts: Sequence[int], shift: Shift) -> Value:
+    def _rotation(self, name: str, starts: Sequence[int], shift: Shift) -> Value:
         """The amount for a rotator. The rotation grows by one where the address wraps round."""
         layout, per_stride = self._layout, pow(shift.stride, -1, self._layout.lanes)
         before, after = (
@@ -97,15 +125,14 @@ class AddressGenerator:
 
         def build() -> Value:
             wraps = self._wraps(name, list(map(layout.first_word, starts)), self._word)
-            early, late = (
-                self.table(f"{name}_before_wrap", before, 2),
-                self.table(f"{name}_after_wrap", after, 2),
-            )
+            early = self.table(f"{name}_before_wrap", before, 2)
+            late = self.table(f"{name}_after_wrap", after, 2)
             return delayed(self._m, Mux(wraps, late, early), f"{name}_amount")
 
-        return self._once(("rotation", shift, *starts), build) if shift.levels else Const(0)
+        key = "rotation", shift.base, shift.stride, shift.levels, *starts
+        return self._once(key, build) if shift.levels else Const(0)
 
-    def window(self, name: str, sources: Sequence[int], targets: Sequence[int], bits: int) -> Value:
+    def _window(self, name: str, sources: list[int], targets: list[int], bits: int) -> Value:
         """The amount for a realigner from the scans that start at `sources` to those at `targets`.
 
         It is the lane at which the target word begins, once the source word is moved to the top
@@ -119,10 +146,8 @@ class AddressGenerator:
         ]
 
         def build() -> Value:
-            more, fewer = (
-                self._wraps(f"{name}_{end}", [x % words for x in starts], self._drift)
-                for end, starts in (("target", targets), ("stop", stops))
-            )
+            more = self._wraps(f"{name}_target", [x % words for x in targets], self._drift)
+            fewer = self._wraps(f"{name}_stop", [x % words for x in stops], self._drift)
             place = self.table(f"{name}_whole", whole, 2) + more - fewer
             return delayed(self._m, place[:bits], name)
 
@@ -132,9 +157,8 @@ class AddressGenerator:
         """Whether `count` and the turn's entry add up to D or more, two cycles after the step."""
 
         def build() -> Value:
-            until = self.table(
-                f"{name}_wrap_limit", [self._layout.words - 1 - x for x in firsts], 1
-            )
+            limits = [self._layout.words - 1 - first for first in firsts]
+            until = self.table(f"{name}_wrap_limit", limits, 1)
             return delayed(self._m, count > until, f"{name}_wraps")
 
         return self._once((count.name, *firsts), build) if any(firsts) else Const(0)

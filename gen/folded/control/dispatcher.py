@@ -6,6 +6,7 @@ from amaranth import Array, Cat, Module, Signal, Value
 from amaranth.lib.wiring import In, Out
 
 from ...config import CoreConfig
+from ...stream.links import strobe
 from ...units.registers import named
 from ...units.unit import Unit
 from .links import passes_signature
@@ -39,32 +40,26 @@ class Dispatcher(Unit):
     waits for its parity checks. It counts each frame's iterations, and moves on to the next rule at
     the limit. A frame is finished once all its checks hold, or its last rule reaches the limit.
 
-    Latency: at least 2 cycles from `submit` to the frame's first step, and 1 cycle from
+    Latency: at least 2 cycles from `job` to the frame's first step, and 1 cycle from
     `passes_checked` to `finished`.
 
     Ports:
         has_room: a context is free.
-        submit, slot, limit: start on a frame if there is room, with an iteration limit for each
-            rule.
+        job: start on a frame if there is room, with an iteration limit for each rule.
         passes: steps for the datapath, and after each pass whether all checks hold.
-        finished, finished_slot, converged, iterations: a frame has had its last pass.
+        finished: a frame has had its last pass.
     """
 
     kind = "dispatcher"
 
     def __init__(self, config: CoreConfig) -> None:
-        self._config = config
+        self._config, slot = config, range(config.slots)
         super().__init__(
             {
                 "has_room": Out(1),
-                "submit": In(1),
-                "slot": In(range(config.slots)),
-                "limit": In(config.limit_bits),
+                "job": In(strobe(slot=slot, limit=config.limit_bits)),
                 "passes": Out(passes_signature(config)),
-                "finished": Out(1),
-                "finished_slot": Out(range(config.slots)),
-                "converged": Out(1),
-                "iterations": Out(config.count_bits),
+                "finished": Out(strobe(slot=slot, converged=1, iterations=config.count_bits)),
             }
         )
 
@@ -72,13 +67,13 @@ class Dispatcher(Unit):
         m = Module()
         contexts = [_Context(self._config, f"context_{i}") for i in range(self._config.contexts)]
         m.d.comb += self.has_room.eq(~Cat(context.is_taken for context in contexts).all())
-        m.d.sync += self.finished.eq(0)
+        m.d.sync += self.finished.valid.eq(0)
         for i, context in enumerate(contexts):
             is_first_free = Cat(earlier.is_taken for earlier in contexts[:i]).all()
             is_exhausted = context.at_limit & (context.rule == len(self._config.spec.rules) - 1)
             stops = named(m, self.passes.satisfied | is_exhausted, f"context_{i}_stops")
             with m.If(~context.is_taken):
-                self._start(m, context, self.submit & is_first_free)
+                self._start(m, context, self.job.valid & is_first_free)
             with m.Elif(self.passes.checked & (self.passes.checked_context == i)):
                 self._end_pass(m, context, stops)
             # A pass outlasts this register's delay.
@@ -104,20 +99,20 @@ class Dispatcher(Unit):
         m.d.sync += [
             context.is_taken.eq(accepts),
             context.is_due.eq(accepts),
-            context.slot.eq(self.slot),
+            context.slot.eq(self.job.slot),
             context.is_initial.eq(1),
             context.rule.eq(0),
             context.count.eq(1),
-            context.left.eq(self.limit),
-            context.limit.eq(self.limit),
+            context.left.eq(self.job.limit),
+            context.limit.eq(self.job.limit),
         ]
 
     def _end_pass(self, m: Module, context: _Context, stops: Value) -> None:
         m.d.sync += [
-            self.finished.eq(stops),
-            self.finished_slot.eq(context.slot),
-            self.converged.eq(self.passes.satisfied),
-            self.iterations.eq(context.count),
+            self.finished.valid.eq(stops),
+            self.finished.slot.eq(context.slot),
+            self.finished.converged.eq(self.passes.satisfied),
+            self.finished.iterations.eq(context.count),
             context.is_taken.eq(~stops),
             context.is_due.eq(~stops),
             context.is_initial.eq(0),

@@ -1,11 +1,20 @@
 """The signatures and layouts that the stages of the folded core share."""
 
+from typing import Any
+
+from amaranth import Module, Value
 from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
 from ...config import CoreConfig
+from ...units.ram import stored
 from ..plan.folding import Folding
-from ..plan.layout import BlockLayout
+
+# The state of the slot that the unloader reads next, and its pulses as it reads the last word of a
+# slot and as it sends a frame's last beat.
+UNLOADING = wiring.Signature(
+    {"is_done": Out(1), "has_flips": Out(1), "misframed": Out(1), "fetched": In(1), "sent": In(1)}
+)
 
 
 def job_layout(config: CoreConfig) -> data.StructLayout:
@@ -17,14 +26,6 @@ def job_layout(config: CoreConfig) -> data.StructLayout:
             "is_initial": 1,
             "rule": range(len(config.spec.rules)),
         }
-    )
-
-
-def shift_control_layout(layout: BlockLayout) -> data.StructLayout:
-    """The controls of a shifter for one step. The flags describe its input in an uneven layout."""
-    flag = int(layout.is_uneven)
-    return data.StructLayout(
-        {"amount": range(layout.lanes + flag), "is_short": flag, "starts_turn": flag}
     )
 
 
@@ -60,3 +61,8 @@ def check_writes(config: CoreConfig, folding: Folding, lanes: int) -> wiring.Sig
 
 def _write_port(lanes: int, depth: int) -> wiring.Signature:
     return wiring.Signature({"write": Out(1), "address": Out(range(depth)), "data": Out(lanes)})
+
+
+def stored_from(m: Module, name: str, port: Any, **reading: Any) -> Value:
+    """Keep what comes through a write port in a RAM. The other arguments are those of `stored`."""
+    return stored(m, name, port.data, write=port.write, write_address=port.address, **reading)

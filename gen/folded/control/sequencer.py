@@ -1,6 +1,5 @@
 """The schedule in hardware, which gives each step its addresses and shift amounts."""
 
-from collections.abc import Sequence
 from typing import Any
 
 from amaranth import Module
@@ -10,10 +9,8 @@ from amaranth.lib.wiring import In, Out
 from ...units.registers import delayed, history
 from ...units.unit import Unit
 from ..plan.folding import Folding
-from ..plan.layout import Shift
 from ..plan.schedule import Scan, Schedule, Visit
 from .addresses import ADDRESS_LATENCY, AddressGenerator
-from .links import shift_control_layout
 
 
 def _address_fields(folding: Folding, words: int) -> dict[str, Any]:
@@ -42,13 +39,18 @@ def visit_layout(folding: Folding) -> data.StructLayout:
 
 def step_layout(folding: Folding) -> data.StructLayout:
     """All the controls for one step. A flag that the code never sets has no bits."""
-    control = shift_control_layout(folding.layout)
+    # The flags of a shifter's controls describe its input in an uneven layout.
+    flag = int(folding.layout.is_uneven)
+    control = data.StructLayout(
+        {"amount": range(folding.lanes + flag), "is_short": flag, "starts_turn": flag}
+    )
+    can_idle = folding.merges or folding.has_targets or any(None in x for x in folding.groups)
     socket = {
         "bank": range(len(folding.depths)),
         "to_variables": control,
         "to_checks": control,
         "visit": visit_layout(folding),
-        "is_idle": int(folding.has_idle_sockets),
+        "is_idle": int(bool(can_idle)),
     }
     return data.StructLayout(
         {
@@ -113,11 +115,9 @@ class Sequencer(Unit):
         step: Any = step_layout(folding)(self.step)
         for way, shift in enumerate(self.to_columns):
             scans = [each.columns[way] if each.columns else Scan(0, 0) for each in turns]
-            self._drive_shifter(
-                m, generator, f"columns_{way}", scans, step.to_columns[way], shift, True
-            )
+            generator.drive_shifter(f"columns_{way}", scans, shift, step.to_columns[way])
             if way == 0:
-                self._drive_addresses(m, generator, "columns", scans, step)
+                generator.drive_addresses("columns", scans, step)
         for i in folding.sockets:
             self._drive_socket(m, generator, i, step.sockets[i])
         m.d.comb += [
@@ -134,11 +134,9 @@ class Sequencer(Unit):
         spare = next(filter(None, own), Visit(Scan(0, 0), 0))
         visits = [visit or spare for visit in own]
         scans = [visit.scan for visit in visits]
-        self._drive_addresses(m, generator, name, scans, socket.visit)
-        self._drive_shifter(m, generator, name, scans, socket.to_checks, self.to_checks[i], True)
-        self._drive_shifter(
-            m, generator, f"{name}_c2v", scans, socket.to_variables, self.to_variables[i], False
-        )
+        generator.drive_addresses(name, scans, socket.visit)
+        generator.drive_shifter(name, scans, self.to_checks[i], socket.to_checks)
+        generator.drive_shifter(f"{name}_c2v", scans, self.to_variables[i], socket.to_variables)
         m.d.comb += socket.bank.eq(generator.table(f"{name}_bank", [v.bank for v in visits]))
         m.d.comb += socket.is_idle.eq(generator.table(f"{name}_is_idle", [not v for v in own]))
         for field, entries in {
@@ -151,41 +149,3 @@ class Sequencer(Unit):
         }.items():
             if len(socket.visit[field]):
                 m.d.comb += socket.visit[field].eq(generator.table(f"{name}_{field}", entries))
-
-    def _drive_addresses(
-        self, m: Module, generator: AddressGenerator, name: str, scans: Sequence[Scan], place: Any
-    ) -> None:
-        is_uneven = self._folding.layout.is_uneven
-        m.d.comb += [
-            place.address.eq(generator.address(name, scans, ahead=is_uneven)),
-            place.source.eq(generator.address(f"{name}_source", scans)),
-        ]
-        if is_uneven:
-            written = self._stored_starts(scans, ahead=1)
-            m.d.comb += place.is_short.eq(generator.window(f"{name}_is_short", written, written, 1))
-
-    def _drive_shifter(
-        self,
-        m: Module,
-        generator: AddressGenerator,
-        name: str,
-        scans: Sequence[Scan],
-        control: Any,
-        shift: Shift,
-        to_stored: bool,
-    ) -> None:
-        starts = [scan.start for scan in scans]
-        if not self._folding.layout.is_uneven:
-            m.d.comb += control.amount.eq(generator.rotation(name, starts, shift))
-            return
-        stored = self._stored_starts(scans, ahead=to_stored)
-        sources, targets = (starts, stored) if to_stored else (stored, starts)
-        m.d.comb += [
-            control.amount.eq(generator.window(f"{name}_amount", sources, targets, shift.levels)),
-            control.is_short.eq(generator.window(f"{name}_takes_short", sources, sources, 1)),
-            control.starts_turn.eq(generator.starts_turn),
-        ]
-
-    def _stored_starts(self, scans: Sequence[Scan], *, ahead: int) -> list[int]:
-        layout = self._folding.layout
-        return [layout.start_of(layout.first_word(scan.start) + ahead) for scan in scans]

@@ -1,6 +1,7 @@
 """Accumulators that build up a result over the steps of a pass."""
 
 from collections.abc import Callable
+from typing import Any
 
 from amaranth import Const, Module, Mux, Signal, Value
 
@@ -21,20 +22,18 @@ def accumulate(
     depth: int,
     is_spaced: bool,
     active: Value,
-    address: Value,
-    is_first: Value,
+    visit: Any,
 ) -> tuple[Value, Value]:
     """Read, `update` and write back a word of RAM. Returns the word before and after.
 
     A first visit updates `start` in place of the stored word. `update` is applied
-    ACCUMULATOR_LATENCY cycles after `active`, `address` and `is_first`. Where the schedule spaces
-    the visits to a word, the read is pipelined, as block RAM needs. Otherwise the whole loop takes
-    one cycle.
+    ACCUMULATOR_LATENCY cycles after `active` and `visit`. Where the schedule spaces the visits to a
+    word, the read is pipelined, as block RAM needs. Otherwise the whole loop takes one cycle.
     """
     width = len(start)
     actives = history(m, active, f"{name}_active", ACCUMULATOR_LATENCY, has_reset=True)
-    addresses = history(m, address, f"{name}_address", ACCUMULATOR_LATENCY)
-    firsts = history(m, is_first, f"{name}_is_first", ACCUMULATOR_LATENCY)
+    addresses = history(m, visit.address, f"{name}_address", ACCUMULATOR_LATENCY)
+    firsts = history(m, visit.is_first, f"{name}_is_first", ACCUMULATOR_LATENCY)
     after = Signal(width, name=f"{name}_after")
 
     if depth <= MOST_WORDS_IN_REGISTERS:

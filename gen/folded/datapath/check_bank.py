@@ -10,7 +10,7 @@ from ...config import CoreConfig
 from ...units.ram import STORED_LATENCY, stored
 from ...units.registers import delayed, delayed_any, history, named
 from ...units.unit import Unit
-from ..control.links import check_writes, job_layout
+from ..control.links import check_writes, job_layout, stored_from
 from ..control.sequencer import visit_layout
 from ..plan.folding import Folding
 from .accumulator import ACCUMULATOR_LATENCY, accumulate
@@ -92,8 +92,8 @@ class CheckBank(Unit):
                 "active": In(1),
                 "visit": visit,
                 "job": job,
-                "incoming": In(self._partials.size),
-                "partial": Out(self._partials.size if folding.merges else 0),
+                "incoming": In(len(self._partials.nothing)),
+                "partial": Out(len(self._partials.nothing) if folding.merges else 0),
                 "unsatisfied": Out(1),
                 "syndrome": In(check_writes(config, folding, lanes)),
             }
@@ -120,17 +120,13 @@ class CheckBank(Unit):
             depth=self._depth,
             is_spaced=self._is_spaced,
             active=active[1],
-            address=visit[1].address,
-            is_first=visit[1].is_first,
+            visit=visit[1],
         )
-        m.d.comb += self.partial.eq(
-            self._partials.of_one(before[: len(most)], before[-2 * lanes :])
-        )
+        m.d.comb += self.partial.eq(self._partials.of_one(before))
         completing = active[update - 1] & visit[update - 1].is_last
         completes, _, completed = history(m, completing, "completes", 3, has_reset=True)[1:]
-        parities = without_spare_lane(
-            updated[-lanes:], visit[update].is_short[: self._has_spare_lane]
-        )
+        is_short = visit[update].is_short[: self._has_spare_lane]
+        parities = without_spare_lane(updated[-lanes:], is_short)
         broken = delayed_any(m, delayed(m, parities, "flip_parities"), "any_unsatisfied")
         m.d.sync += self.unsatisfied.eq(completed & broken)
 
@@ -157,15 +153,8 @@ class CheckBank(Unit):
         return m
 
     def _syndrome(self, m: Module, name: str, job: Any, address: Value) -> Value:
-        return stored(
-            m,
-            name,
-            self.syndrome.data,
-            depth=self._config.slots * self._depth,
-            write=self.syndrome.write,
-            write_address=self.syndrome.address,
-            read_address=Cat(job.slot, address),
-        )
+        depth, address = self._config.slots * self._depth, Cat(job.slot, address)
+        return stored_from(m, name, self.syndrome, depth=depth, read_address=address)
 
     def _magnitudes(self, m: Module, state: Any, position: Value) -> Value:
         if not self._folding.keeps_positions:

@@ -20,10 +20,6 @@ class Partials:
     has_min2: bool
 
     @property
-    def size(self) -> int:
-        return self._magnitude_bits * (1 + self.has_min2) + 2 * self.lanes
-
-    @property
     def _magnitude_bits(self) -> int:
         return self.s.bit_length() * self.lanes
 
@@ -36,14 +32,16 @@ class Partials:
     def parities(self, partial: Value) -> Value:
         return partial[-2 * self.lanes :]
 
-    def of_one(self, magnitude: Value, parities: Value) -> Value:
-        """The partial for a single input."""
-        return Cat(magnitude, [max_magnitude(self.s, self.lanes)] * self.has_min2, parities)
+    def of_one(self, planes: Value) -> Value:
+        """The partial for a single input, from planes that begin and end as a partial does."""
+        most = max_magnitude(self.s, self.lanes)
+        return Cat(self.min1(planes), [most] * self.has_min2, self.parities(planes))
 
     @property
     def nothing(self) -> Value:
         """The partial for no input, which changes nothing that it is combined with."""
-        return self.of_one(max_magnitude(self.s, self.lanes), Const(0, 2 * self.lanes))
+        most = max_magnitude(self.s, self.lanes)
+        return Cat([most] * (1 + self.has_min2), Const(0, 2 * self.lanes))
 
     def combined(self, m: Module, name: str, a: Value, b: Value) -> Value:
         def wire(role: str, value: Value) -> Value:

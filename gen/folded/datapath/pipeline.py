@@ -1,6 +1,7 @@
 """The decoding pipeline: from the check banks through shifters to the variable nodes, and back."""
 
 import functools
+import itertools
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -16,15 +17,14 @@ from ...units.variable_node import VariableNode, variable_latency
 from ..control.links import check_writes, column_writes, job_layout, passes_signature
 from ..control.sequencer import Sequencer, step_layout
 from ..plan.folding import Folding
-from ..plan.layout import Shift
 from ..plan.schedule import decoding_schedule
 from .accumulator import none_in_pass
 from .check_bank import UPDATE_LATENCY, CheckBank, bank_slices, read_latency
 from .check_messages import c2v_messages, c2v_mode
 from .partials import Partials
 from .planes import side_by_side, some_lanes, unless, without_spare_lane
-from .routing import combining_latency, or_merged, to_bank, to_socket, visit_to, visits
-from .shifters import shifted, stages_for
+from .routing import Crossbar, combining_latency
+from .shifters import Shifters, stages_for
 from .shortening import ShorteningMask
 
 
@@ -42,11 +42,8 @@ class Cycles(NamedTuple):
     @classmethod
     def of(cls, folding: Folding, stages: int) -> "Cycles":
         shifting = stages + folding.layout.is_uneven
-        delays = [1, shifting, variable_latency(folding.degree), shifting]
-        cycles = [read_latency(folding)]
-        for delay in [*delays, combining_latency(folding), 3]:
-            cycles.append(cycles[-1] + delay)
-        return cls(*cycles)
+        delays = [read_latency(folding), 1, shifting, variable_latency(folding.degree), shifting]
+        return cls(*itertools.accumulate([*delays, combining_latency(folding), 3]))
 
 
 class Datapath(Unit):
@@ -114,10 +111,14 @@ class _Pipeline:
     ) -> None:
         self._m, self._config, self._folding = m, config, folding
         self._schedule, self._slices = sequencer.schedule, bank_slices(folding.lanes)
-        self._sequencer, self._stages = sequencer, stages_for(sequencer.levels)
+        self._sequencer, stages = sequencer, stages_for(sequencer.levels)
+        self._shifted = Shifters(m, folding.layout, stages, valid=Const(1)).shifted
+        self._partials = partials = Partials(config.spec.s, folding.lanes, len(folding.ways) > 1)
+        combine = functools.partial(partials.combined, m)
+        self._crossbar = Crossbar(m, folding, combine, partials.nothing)
         m.submodules.sequencer = sequencer
         m.d.comb += [sequencer.advance.eq(passes.advance), passes.at_end.eq(sequencer.at_end)]
-        self.at = at = Cycles.of(folding, self._stages)
+        self.at = at = Cycles.of(folding, stages)
         self.valid = history(m, sequencer.valid, "valid", at.checked, has_reset=True)
         self.step = history(m, step_layout(folding)(sequencer.step), "step", at.checked)
         issued = delayed(m, passes.job, "issued_job", cycles=sequencer.latency)
@@ -126,10 +127,10 @@ class _Pipeline:
 
     def banks(self, syndromes: Sequence[Any]) -> list[_Bank]:
         m, folding, ahead = self._m, self._folding, self.at.bank_input - UPDATE_LATENCY
-        banks: list[_Bank] = []
+        crossbar, banks = self._crossbar, []
         for i, (depth, syndrome) in enumerate(zip(folding.depths, syndromes, strict=True)):
-            read_visit = visit_to(m, "read_visit", folding, self.step[0], i)
-            visit = visit_to(m, "update_visit", folding, self.step[ahead], i)
+            read_visit = crossbar.visit_to("read_visit", self.step[0], i)
+            visit = crossbar.visit_to("update_visit", self.step[ahead], i)
             banks.append([])
             for k, part in enumerate(self._slices):
                 bank = CheckBank(self._config, folding, depth, part, self._schedule.is_spaced)
@@ -138,7 +139,7 @@ class _Pipeline:
                 m.d.comb += [
                     bank.read_visit.eq(read_visit),
                     bank.read_job.eq(self.job[0]),
-                    bank.active.eq(self.valid[ahead] & visits(folding, self.step[ahead], i)),
+                    bank.active.eq(self.valid[ahead] & crossbar.visits(self.step[ahead], i)),
                     bank.visit.eq(visit),
                     bank.job.eq(self.job[ahead]),
                     bank.syndrome.write.eq(syndrome.write),
@@ -161,20 +162,17 @@ class _Pipeline:
             write_address=Cat(job[at.shifted_back].context, step[at.shifted_back].address),
             read_address=Cat(job[reading].context, step[reading].source),
         )
-        states = [
-            self._whole(f"bank_{i}_state", [x.outgoing for x in b]) for i, b in enumerate(banks)
-        ]
+        states = self._whole(banks, "outgoing", "state")
         rules, early_job, c2v = self._config.spec.rules, job[at.bank_output - 1], []
         for i, shift in enumerate(self._sequencer.to_variables):
             early, now = step[at.bank_output - 1].sockets[i], step[at.bank_output]
             is_idle = early.is_idle[: any(not group[i] for group in folding.groups)]
             mode = c2v_mode(m, f"c2v_mode_{i}", rules, early.visit, early_job, is_idle)
-            state = named(m, to_socket(folding, now, i, states), f"socket_{i}_state")
-            expanded = c2v_messages(
-                m, f"c2v_{i}", state, edges.word_select(i, kept), mode, lanes=lanes
-            )
+            state = named(m, self._crossbar.to_socket(now, i, states), f"socket_{i}_state")
+            own = edges.word_select(i, kept)
+            expanded = c2v_messages(m, f"c2v_{i}", state, own, mode, lanes=lanes)
             sent, control = delayed(m, expanded, f"c2v_held_{i}"), now.sockets[i].to_variables
-            c2v.append(self._shifted(f"to_variables_{i}", sent, shift, control, at.shifter_input))
+            c2v.append(self._shifted(f"to_variables_{i}", sent, shift, control))
         return c2v
 
     def update_variables(self, c2v: Sequence[Value], v2c: Sequence[Signal]) -> Value:
@@ -195,64 +193,37 @@ class _Pipeline:
                 planes = named(m, planes, f"c2v_shifted_{i}")
                 for lane, node in enumerate(nodes):
                     m.d.comb += node.incoming[edge].eq(planes[lane::lanes])
-            *outgoing, flips = shortening.outgoing(
-                [
-                    named(m, _as_planes([node.outgoing[edge] for node in nodes]), f"v2c_{i}")
-                    for edge, i in enumerate(sockets)
-                ],
-                named(m, Cat(node.flip for node in nodes), f"node_flips_{way}"),
-                way,
-                latency=at.node_output - at.node_input,
-            )
+            outgoing = [
+                named(m, _as_planes([node.outgoing[edge] for node in nodes]), f"v2c_{i}")
+                for edge, i in enumerate(sockets)
+            ]
+            flips = named(m, Cat(node.flip for node in nodes), f"node_flips_{way}")
+            *outgoing, flips = shortening.outgoing(outgoing, flips, way)
             for i, planes in zip(sockets, outgoing, strict=True):
                 shift, control = sequencer.to_checks[i], controls.sockets[i].to_checks
-                back = self._shifted(
-                    f"to_checks_{i}", Cat(planes, flips), shift, control, at.node_output
-                )
+                back = self._shifted(f"to_checks_{i}", Cat(planes, flips), shift, control)
                 m.d.comb += v2c[i].eq(back)
             shift, control = sequencer.to_columns[way], controls.to_columns[way]
-            words.append(self._shifted(f"to_columns_{way}", flips, shift, control, at.node_output))
+            words.append(self._shifted(f"to_columns_{way}", flips, shift, control))
         return Cat(words)
 
     def update_checks(self, banks: Sequence[_Bank], v2c: Sequence[Value]) -> None:
         """Route each socket's `v2c` to its bank, or in a merge turn the partner banks' states."""
-        m, folding, lanes, at = self._m, self._folding, self._folding.lanes, self.at
-        partials = Partials(self._config.spec.s, lanes, has_min2=len(folding.ways) > 1)
-        tree = {"combine": functools.partial(partials.combined, m), "nothing": partials.nothing}
-        each = [partials.of_one(partials.min1(x), partials.parities(x)) for x in v2c]
-        parts = [
-            self._whole(f"bank_{i}_partial", [x.partial for x in bank])
-            for i, bank in enumerate(banks)
-        ]
+        m, partials, crossbar = self._m, self._partials, self._crossbar
+        each = [partials.of_one(planes) for planes in v2c]
+        parts = self._whole(banks, "partial", "partial")
         for i, bank in enumerate(banks):
-            incoming = or_merged(
-                m,
-                f"bank_{i}_merge",
-                to_bank(m, folding, self.step[at.shifted_back], i, each, **tree),
-                visit_to(m, "merge_visit", folding, self.step[at.bank_input], i).partners,
-                [parts[partner] for partner in folding.partners[i]],
-                **tree,
-            )
-            incoming = named(m, incoming, f"bank_{i}_incoming")
+            own = crossbar.to_bank(self.step[self.at.shifted_back], i, each)
+            visit = crossbar.visit_to("merge_visit", self.step[self.at.bank_input], i)
+            incoming = named(m, crossbar.or_merged(own, visit, i, parts), f"bank_{i}_incoming")
             for unit, part in zip(bank, self._slices, strict=True):
-                m.d.comb += unit.incoming.eq(some_lanes(incoming, lanes, part))
+                m.d.comb += unit.incoming.eq(some_lanes(incoming, partials.lanes, part))
 
-    def _whole(self, name: str, by_slice: Sequence[Value]) -> Value:
+    def _whole(self, banks: Sequence[_Bank], port: str, name: str) -> list[Value]:
+        """Join an output `port` of each bank's slices into whole planes."""
         lanes = [part.stop - part.start for part in self._slices]
-        return named(self._m, side_by_side(by_slice, lanes), name)
-
-    def _shifted(self, name: str, value: Value, shift: Shift, control: Any, cycle: int) -> Value:
-        return shifted(
-            self._m,
-            name,
-            value,
-            layout=self._folding.layout,
-            shift=shift,
-            stages=self._stages,
-            control=control,
-            valid=Const(1),
-            to_stored=cycle == self.at.node_output,
-        )
+        joined = (side_by_side([getattr(unit, port) for unit in bank], lanes) for bank in banks)
+        return [named(self._m, planes, f"bank_{i}_{name}") for i, planes in enumerate(joined)]
 
 
 def _as_planes(by_lane: list[Signal]) -> Value:

@@ -1,5 +1,6 @@
 """The shifters, which turn stored words into the words of a scan, and back."""
 
+from dataclasses import dataclass
 from typing import Any, cast
 
 from amaranth import Cat, Module, Mux, Signal, Value
@@ -19,47 +20,44 @@ def stages_for(levels: int) -> int:
     return max(1, -(-levels // _LEVELS_IN_A_STAGE))
 
 
-def shifted(
-    m: Module,
-    name: str,
-    value: Value,
-    *,
-    layout: BlockLayout,
-    shift: Shift,
-    stages: int,
-    control: Any,
-    valid: Value,
-    to_stored: bool,
-) -> Value:
-    """Shift every plane of `value`, with a latency of `stages` cycles.
+@dataclass(frozen=True)
+class Shifters:
+    """Builds shifters that all take `stages` cycles. `valid` comes one cycle before each word."""
 
-    `control` and `valid` come one cycle before `value`. In an uneven layout a word must first wait
-    for the next one, and a scan that is shifted `to_stored` comes out from the second stored word
-    that it touches.
-    """
-    lanes = layout.lanes
-    if not layout.is_uneven and not to_stored:
-        shift = Shift(-shift.base % lanes, -shift.stride % lanes, shift.levels)
-    if not shift.levels and not (layout.is_uneven and to_stored):
-        moved = Cat(plane.rotate_left(shift.base) for plane in planes_of(value, lanes))
-        for stage in range(stages + layout.is_uneven):
-            moved = cast(Signal, delayed(m, moved, f"{name}_stage_{stage}"))
-            # Otherwise the chain becomes a LUT for each bit, and there are flip-flops to spare.
-            moved.attrs["keep"] = "true"
-        return moved
-    outputs = []
-    for i, plane in enumerate(planes_of(value, lanes)):
-        unit = (Realigner if layout.is_uneven else Rotator)(lanes, shift, stages)
-        m.submodules[f"{name}_shifter_{i}"], unit.o.name = unit, f"{name}_plane_{i}"
-        m.d.comb += [unit.i.eq(plane), unit.amount.eq(control.amount)]
-        if isinstance(unit, Realigner):
-            m.d.comb += [
-                unit.valid.eq(valid),
-                unit.is_short.eq(control.is_short),
-                unit.starts_turn.eq(control.starts_turn),
-            ]
-        outputs.append(unit.o)
-    return Cat(outputs)
+    m: Module
+    layout: BlockLayout
+    stages: int
+    valid: Value
+
+    def shifted(self, name: str, value: Value, shift: Shift, control: Any) -> Value:
+        """Shift every plane of `value`, as `control` said one cycle before.
+
+        In an uneven layout a word must first wait for the next one, and a scan that is shifted to
+        stored words comes out from the second that it touches.
+        """
+        m, lanes, is_uneven = self.m, self.layout.lanes, self.layout.is_uneven
+        if not is_uneven and not shift.to_stored:
+            shift = shift._replace(base=-shift.base % lanes, stride=-shift.stride % lanes)
+        if not shift.levels and not (is_uneven and shift.to_stored):
+            moved = Cat(plane.rotate_left(shift.base) for plane in planes_of(value, lanes))
+            for stage in range(self.stages + is_uneven):
+                moved = cast(Signal, delayed(m, moved, f"{name}_stage_{stage}"))
+                # Otherwise the chain becomes a LUT for each bit, and there are flip-flops to spare.
+                moved.attrs["keep"] = "true"
+            return moved
+        outputs = []
+        for i, plane in enumerate(planes_of(value, lanes)):
+            unit = (Realigner if is_uneven else Rotator)(lanes, shift, self.stages)
+            m.submodules[f"{name}_shifter_{i}"], unit.o.name = unit, f"{name}_plane_{i}"
+            m.d.comb += [unit.i.eq(plane), unit.amount.eq(control.amount)]
+            if is_uneven:
+                m.d.comb += [
+                    unit.valid.eq(self.valid),
+                    unit.is_short.eq(control.is_short),
+                    unit.starts_turn.eq(control.starts_turn),
+                ]
+            outputs.append(unit.o)
+        return Cat(outputs)
 
 
 def _staged(levels: int, stages: int) -> list[range]:
@@ -85,7 +83,7 @@ class Rotator(Unit):
 
     def circuit(self) -> Module:
         m = Module()
-        base, stride, levels = self._shift
+        _, base, stride, levels = self._shift
         value, amount = self.i.rotate_left(base), self.amount
         for stage, own in enumerate(_staged(levels, self.latency)):
             amount = delayed(m, amount, f"amount_{stage}")
@@ -122,7 +120,7 @@ class Realigner(Unit):
 
     def circuit(self) -> Module:
         m = Module()
-        lanes, (base, _, levels) = len(self.i), self._shift
+        lanes, base, levels = len(self.i), self._shift.base, self._shift.levels
         is_first_word = delayed(m, self.starts_turn, "is_first_word")
         first, previous = (Signal(lanes, name=x, reset_less=True) for x in ("first", "previous"))
         amount: Value = Signal(levels, name="previous_amount", reset_less=True)

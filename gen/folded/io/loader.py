@@ -8,6 +8,7 @@ from amaranth.lib.wiring import In, Out
 
 from ...config import CoreConfig
 from ...stream.gearbox import Gearbox, connect_transposed
+from ...stream.links import strobe
 from ...units.registers import counter, delayed, delayed_any, history
 from ...units.unit import Unit
 from ..control.addresses import short_word_flag
@@ -15,8 +16,8 @@ from ..control.links import check_writes, column_writes
 from ..control.sequencer import Sequencer, step_layout
 from ..datapath.accumulator import ACCUMULATOR_LATENCY, accumulate, none_in_pass
 from ..datapath.planes import unless, without_spare_lane
-from ..datapath.routing import combining_latency, or_merged, to_bank, visit_to, visits
-from ..datapath.shifters import shifted, stages_for
+from ..datapath.routing import Crossbar, combining_latency
+from ..datapath.shifters import Shifters, stages_for
 from ..plan.folding import Folding
 from ..plan.schedule import loading_schedule
 
@@ -32,7 +33,7 @@ class Loader(Unit):
         i: the beats of whole frames, each followed by its target syndrome if there is one.
         words: writes the received word to the unloader's RAM.
         syndromes: writes its syndrome to each bank of checks.
-        loaded, clean: a frame is in its slot, and whether its syndrome is zero.
+        loaded: a frame is in its slot, and is `clean` if its syndrome is zero.
     """
 
     kind = "loader"
@@ -45,8 +46,7 @@ class Loader(Unit):
                 "i": In(stream.Signature(config.width)),
                 "words": Out(column_writes(config, folding)),
                 "syndromes": Out(syndromes).array(len(folding.depths)),
-                "loaded": Out(1),
-                "clean": Out(1),
+                "loaded": Out(strobe(clean=1)),
             }
         )
 
@@ -61,24 +61,13 @@ class Loader(Unit):
             sequencer.advance.eq(words.valid | sequencer.is_merge),
         ]
 
-        word = delayed(
-            m, words.payload, "received", cycles=sequencer.latency + 1 - folding.data_lag
-        )
+        wait = sequencer.latency + 1 - folding.data_lag
+        word = delayed(m, words.payload, "received", cycles=wait)
         taken: Any = step_layout(folding)(sequencer.step)
-        to_checks = [
-            shifted(
-                m,
-                f"to_checks_{i}",
-                word.word_select(i // folding.degree, lanes),
-                layout=folding.layout,
-                shift=shift,
-                stages=stages,
-                control=taken.sockets[i].to_checks,
-                valid=sequencer.valid,
-                to_stored=True,
-            )
-            for i, shift in enumerate(sequencer.to_checks)
-        ]
+        shifters, to_checks = Shifters(m, folding.layout, stages, sequencer.valid), []
+        for i, shift in enumerate(sequencer.to_checks):
+            bits, control = word.word_select(i // folding.degree, lanes), taken.sockets[i].to_checks
+            to_checks.append(shifters.shifted(f"to_checks_{i}", bits, shift, control))
 
         arrives = history(m, sequencer.valid, "arrives", 1, has_reset=True)[1]
         arriving = history(m, taken, "arriving", 1)[1]
@@ -90,8 +79,14 @@ class Loader(Unit):
             self.words.data.eq(word),
         ]
 
-        is_shifted, its_step = self._as_shifted(m, sequencer.valid, arrives, taken)
-        self._add_syndrome(m, to_checks, is_shifted, its_step, ready=1 + stages)
+        is_shifted = sequencer.valid
+        if folding.layout.is_uneven:
+            # A realigner holds its data until the turn's next step, so the steps wait too.
+            waiting = Signal(taken.shape(), reset_less=True)
+            with m.If(sequencer.valid):
+                m.d.sync += Value.cast(waiting).eq(taken)
+            is_shifted, taken = Mux(taken.to_columns[0].starts_turn, arrives, is_shifted), waiting
+        self._add_syndrome(m, to_checks, is_shifted, taken, ready=1 + stages)
         return m
 
     def _slot(self, m: Module, name: str, valid: Value, step: Any) -> Value:
@@ -109,32 +104,24 @@ class Loader(Unit):
         step = history(m, controls, "step", written + 1)
         written_slot, broken = self._slot(m, "completing", valid[written], step[written]), []
         parts = [Signal(lanes, name=f"partial_{bank}") for bank in range(len(folding.depths))]
+        crossbar = Crossbar(m, folding, combine=lambda _, a, b: a ^ b, nothing=0)
         for bank, depth in enumerate(folding.depths):
             cycles = ahead, added, written
-            visit = {i: visit_to(m, f"visit_{i}", folding, step[i], bank) for i in cycles}
-            addend = or_merged(
-                m,
-                f"bank_{bank}_merge",
-                to_bank(m, folding, step[ready], bank, bits, combine=_xor, nothing=0),
-                visit[added].partners,
-                [parts[partner] for partner in folding.partners[bank]],
-                combine=_xor,
-                nothing=0,
-            )
+            visit = {i: crossbar.visit_to(f"visit_{i}", step[i], bank) for i in cycles}
+            own = crossbar.to_bank(step[ready], bank, bits)
             part, parities = accumulate(
                 m,
                 f"parities_{bank}",
-                addend.__xor__,
+                crossbar.or_merged(own, visit[added], bank, parts).__xor__,
                 start=Const(0, lanes),
                 depth=depth,
                 is_spaced=False,
-                active=valid[ahead] & visits(folding, step[ahead], bank),
-                address=visit[ahead].address,
-                is_first=visit[ahead].is_first,
+                active=valid[ahead] & crossbar.visits(step[ahead], bank),
+                visit=visit[ahead],
             )
             parities = without_spare_lane(parities, visit[added].is_short)
             syndrome = self.syndromes[bank]
-            is_visited = valid[written] & visits(folding, step[written], bank)
+            is_visited = valid[written] & crossbar.visits(step[written], bank)
             m.d.comb += [
                 parts[bank].eq(part),
                 syndrome.write.eq(is_visited & visit[written].is_last),
@@ -146,19 +133,8 @@ class Loader(Unit):
             broken.append(completed & delayed_any(m, syndrome.data, f"any_unsatisfied_{bank}"))
 
         ends = valid[written + 1] & step[written + 1].is_last
-        m.d.sync += self.loaded.eq(ends)
-        m.d.comb += self.clean.eq(none_in_pass(m, Cat(broken).any(), ends, "all_hold"))
-
-    def _as_shifted(
-        self, m: Module, valid: Value, was_valid: Value, step: Any
-    ) -> tuple[Value, Any]:
-        """Delay the steps as a realigner delays their data, until the next step of the turn."""
-        if not self._folding.layout.is_uneven:
-            return valid, step
-        waiting = Signal(step.shape(), reset_less=True)
-        with m.If(valid):
-            m.d.sync += Value.cast(waiting).eq(step)
-        return Mux(step.to_columns[0].starts_turn, was_valid, valid), waiting
+        m.d.sync += self.loaded.valid.eq(ends)
+        m.d.comb += self.loaded.clean.eq(none_in_pass(m, Cat(broken).any(), ends, "all_hold"))
 
     def _words(self, m: Module) -> Any:
         """Add the gearboxes from beats to words. Their payload comes `data_lag` cycles late."""
@@ -166,7 +142,7 @@ class Loader(Unit):
         size, lanes, width = folding.piece_bits, folding.lanes, len(self.i.payload)
         gives, short = lanes if folding.has_wide_blocks else size, "o" if layout.is_uneven else None
         count = folding.loaded_words if layout.is_uneven else folding.loaded_bits // gives
-        gearbox = Gearbox(takes=width, gives=gives, words=count, lag=lag, short=short)
+        gearbox = Gearbox(width, gives, words=count, lag=lag, short=short)
         m.submodules.beat_gearbox, pieces = gearbox, gearbox.o
         m.d.comb += [
             gearbox.i.payload.eq(delayed(m, self.i.payload, "beat", cycles=lag)),
@@ -174,21 +150,14 @@ class Loader(Unit):
             self.i.ready.eq(gearbox.i.ready),
         ]
         if layout.is_uneven:
-            m.d.comb += gearbox.is_short.eq(
-                short_word_flag(m, layout, gearbox.o.valid & gearbox.o.ready)
-            )
+            is_taken = pieces.valid & pieces.ready
+            m.d.comb += gearbox.is_short.eq(short_word_flag(m, layout, is_taken))
         if not layout.is_interleaved:
             return pieces
         if folding.has_wide_blocks:
-            m.submodules.packer = packer = Gearbox(takes=lanes, gives=size, words=1, lag=lag)
+            m.submodules.packer = packer = Gearbox(lanes, size, words=1, lag=lag)
             wiring.connect(m, pieces, packer.i)
             pieces = packer.o
-        m.submodules.unpacker = unpacker = Gearbox(
-            takes=size, gives=lanes, words=layout.words, lag=lag
-        )
+        m.submodules.unpacker = unpacker = Gearbox(size, lanes, words=layout.words, lag=lag)
         connect_transposed(m, pieces, unpacker.i, stride=layout.words)
         return unpacker.o
-
-
-def _xor(_: str, a: Value, b: Value) -> Value:
-    return a ^ b

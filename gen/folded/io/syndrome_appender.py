@@ -6,6 +6,7 @@ from amaranth.lib.wiring import In, Out
 
 from ...interface import Interface
 from ...stream.framer import Framer
+from ...stream.links import axis_stream, strobe
 from ...units.ram import advanced, stored
 from ...units.registers import named
 from ...units.timetable import Timetable
@@ -19,11 +20,9 @@ class SyndromeAppender(Unit):
     Latency: none for a word's beats. A syndrome can start to leave 3 cycles after it is complete.
 
     Ports:
-        i: the received words, from the framer.
-        word_described, word_misframed, word_limit: a word's framing error and iteration limit.
-        syndrome, syndrome_last: the core's second input stream.
-        o: the beats of both.
-        described, misframed, limit: the same for word and syndrome, 1 cycle after their last beat.
+        i, word_described: the received words, with their framing errors and iteration limits.
+        syndrome: the core's second input stream.
+        o, described: the beats of both, and 1 cycle after the last, their joint description.
     """
 
     kind = "syndrome_appender"
@@ -31,26 +30,15 @@ class SyndromeAppender(Unit):
     def __init__(self, interface: Interface) -> None:
         self._interface = interface
         beats = stream.Signature(interface.width)
-        super().__init__(
-            {
-                "i": In(beats),
-                "word_described": In(1),
-                "word_misframed": In(1),
-                "word_limit": In(interface.limit_bits),
-                "syndrome": In(beats),
-                "syndrome_last": In(1),
-                "o": Out(beats),
-                "described": Out(1),
-                "misframed": Out(1),
-                "limit": Out(interface.limit_bits),
-            }
-        )
+        described = strobe(misframed=1, limit=interface.limit_bits)
+        inputs = {"i": In(beats), "word_described": In(described)}
+        inputs["syndrome"] = In(axis_stream(interface.width))
+        super().__init__({**inputs, "o": Out(beats), "described": Out(described)})
 
     def circuit(self) -> Module:
         m = Module()
         first, beats = self._interface.beats_in, self._interface.syndrome_beats
-        framer = Framer("syndrome_framer", width=self._interface.width, beats=beats)
-        m.submodules.framer = framer
+        m.submodules.framer = framer = Framer("syndrome_framer", self._interface.width, beats)
         wiring.connect(m, wiring.flipped(self.syndrome), framer.i)
 
         beat_leaves = named(m, self.o.valid & self.o.ready, "beat_leaves")
@@ -72,28 +60,28 @@ class SyndromeAppender(Unit):
             read_address=reading.step,
             advance=advance,
         )
+        completes, word = framer.admission.completes, self.word_described
         m.d.sync += [
             is_running.eq(1),
-            is_held.eq(framer.completes | is_held & ~self.described),
-            is_unread.eq(framer.completes | is_unread & ~(advance & reading.at_end)),
-            self.described.eq(beat_leaves & sending.at_end),
+            is_held.eq(completes | is_held & ~self.described.valid),
+            is_unread.eq(completes | is_unread & ~(advance & reading.at_end)),
+            self.described.valid.eq(beat_leaves & sending.at_end),
         ]
         word_was_misframed = Signal(reset_less=True)
         syndrome_was_misframed = Signal(reset_less=True)
-        limit = Signal(len(self.limit), name="held_limit", reset_less=True)
-        with m.If(self.word_described):
-            m.d.sync += [word_was_misframed.eq(self.word_misframed), limit.eq(self.word_limit)]
-        with m.If(framer.described):
-            m.d.sync += syndrome_was_misframed.eq(framer.misframed)
+        limit = Signal(len(word.limit), name="held_limit", reset_less=True)
+        with m.If(word.valid):
+            m.d.sync += [word_was_misframed.eq(word.misframed), limit.eq(word.limit)]
+        with m.If(framer.described.valid):
+            m.d.sync += syndrome_was_misframed.eq(framer.described.misframed)
         m.d.comb += [
-            framer.last.eq(self.syndrome_last),
-            framer.has_room.eq(is_running & ~is_held),
+            framer.admission.has_room.eq(is_running & ~is_held),
             framer.o.ready.eq(1),
             advance.eq(~has_beat | in_syndrome & self.o.ready),
             self.i.ready.eq(self.o.ready & ~in_syndrome),
             self.o.valid.eq(Mux(in_syndrome, has_beat, self.i.valid)),
             self.o.payload.eq(Mux(in_syndrome, beat, self.i.payload)),
-            self.misframed.eq(word_was_misframed | syndrome_was_misframed),
-            self.limit.eq(limit),
+            self.described.misframed.eq(word_was_misframed | syndrome_was_misframed),
+            self.described.limit.eq(limit),
         ]
         return m

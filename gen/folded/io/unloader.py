@@ -9,11 +9,11 @@ from amaranth.lib.wiring import In, Out
 from ...config import CoreConfig
 from ...stream.gearbox import Gearbox, connect_transposed
 from ...stream.latency_buffer import LatencyBuffer
-from ...units.ram import advanced, stored
+from ...units.ram import advanced
 from ...units.registers import delayed
 from ...units.unit import Unit
 from ..control.addresses import short_word_flag
-from ..control.links import column_writes
+from ..control.links import UNLOADING, column_writes, stored_from
 from ..plan.folding import Folding
 
 
@@ -26,9 +26,8 @@ class Unloader(Unit):
     Ports:
         words: the write port for received words, from the loader.
         flips: the write port for the bits to invert, from the datapath.
-        slot, is_done, was_decoded, misframed: the slot to read next, whether it may be read, has
-            flips to apply, or is to be sent as zeros.
-        fetched: the last word of that slot is being read.
+        slot, frame: the slot to read next, and whether it may be read, has flips to apply, or is to
+            be sent as zeros. Pulses say when it has been read, and when its frame has been sent.
         o, last: the beats of the decoded word.
     """
 
@@ -41,10 +40,7 @@ class Unloader(Unit):
                 "words": In(column_writes(config, folding)),
                 "flips": In(column_writes(config, folding)),
                 "slot": In(range(config.slots)),
-                "is_done": In(1),
-                "was_decoded": In(1),
-                "misframed": In(1),
-                "fetched": Out(1),
+                "frame": In(UNLOADING),
                 "o": Out(stream.Signature(config.width)),
                 "last": Out(1),
             }
@@ -52,51 +48,40 @@ class Unloader(Unit):
 
     def circuit(self) -> Module:
         m = Module()
-        folding = self._folding
+        folding, frame, lag = self._folding, self.frame, self._folding.data_lag
         is_short = Signal(name="word_is_short")
         words, count = self._beats(m, is_short), folding.words_to_send(self._config.width)
         advance = words.ready
 
         position = Signal(range(count))
         at_end = Signal(init=count == 1)
-        m.d.comb += self.fetched.eq(advance & self.is_done & at_end)
+        m.d.comb += frame.fetched.eq(advance & frame.is_done & at_end)
         if count > 1:
-            with m.If(advance & self.is_done):
+            with m.If(advance & frame.is_done):
                 m.d.sync += position.eq(Mux(at_end, 0, position + 1))
                 m.d.sync += at_end.eq(position == count - 2)
 
-        def in_step(value: Value, name: str) -> Value:
-            return advanced(m, value, name, advance)[1]
-
-        lag = folding.data_lag
         late_advance = delayed(m, advance, "late_advance", cycles=lag)
         address = delayed(m, Cat(self.slot, position), "late_address", cycles=lag)
+        reading = {"read_address": address, "advance": late_advance}
+        depth = self._config.slots * folding.steps
+        word = stored_from(m, "words", self.words, depth=depth, **reading)
+        flips = stored_from(m, "corrections", self.flips, depth=depth, **reading)
 
-        def kept(name: str, port: Any) -> Value:
-            return stored(
-                m,
-                name,
-                port.data,
-                depth=self._config.slots * folding.steps,
-                write=port.write,
-                write_address=port.address,
-                read_address=address,
-                advance=late_advance,
-            )
+        def in_step(flag: Value, name: str, lag: int = 0) -> Value:
+            """Delay `flag` as the RAMs delay their words."""
+            return delayed(m, advanced(m, flag, name, advance)[1], f"late_{name}", cycles=lag)
 
-        word = kept("words", self.words)
-        flips = kept("corrections", self.flips)
         is_padding = position >= folding.steps if count > folding.steps else 0
-        is_blank = delayed(
-            m, in_step(self.misframed | is_padding, "is_blank"), "late_is_blank", cycles=lag
-        )
-        has_flips = delayed(m, in_step(self.was_decoded, "has_flips"), "late_has_flips", cycles=lag)
+        is_blank = in_step(frame.misframed | is_padding, "is_blank", lag)
+        has_flips = in_step(frame.has_flips, "has_flips", lag)
         if folding.layout.is_uneven:
-            is_due = short_word_flag(m, folding.layout, advance & self.is_done, restart=at_end)
+            is_due = short_word_flag(m, folding.layout, advance & frame.is_done, restart=at_end)
             m.d.comb += is_short.eq(in_step(is_due, "was_short"))
         m.d.comb += [
-            words.valid.eq(in_step(self.is_done, "valid")),
+            words.valid.eq(in_step(frame.is_done, "valid")),
             words.payload.eq(Mux(is_blank, 0, word ^ Mux(has_flips, flips, 0))),
+            frame.sent.eq(self.o.valid & self.o.ready & self.last),
         ]
         return m
 
@@ -106,7 +91,7 @@ class Unloader(Unit):
         size, lanes, width = folding.piece_bits, folding.word_bits, self._config.width
         beats, short = -(-folding.code.n // width), "i" if layout.is_uneven else None
         takes = lanes if folding.has_wide_blocks else size
-        gearbox = Gearbox(takes=takes, gives=width, words=beats, lag=lag, short=short)
+        gearbox = Gearbox(takes, width, words=beats, lag=lag, short=short)
         m.submodules.beat_gearbox, leaving, last = gearbox, gearbox.o, gearbox.last
         if lag:
             m.submodules.latency_buffer = latency_buffer = LatencyBuffer(width, lag)
@@ -117,13 +102,11 @@ class Unloader(Unit):
         m.d.comb += [self.last.eq(last), gearbox.is_short.eq(is_short)]
         if not layout.is_interleaved:
             return gearbox.i
-        m.submodules.packer = packer = Gearbox(takes=lanes, gives=size, words=1, lag=lag)
+        m.submodules.packer = packer = Gearbox(lanes, size, words=1, lag=lag)
         pieces = gearbox.i
         if folding.has_wide_blocks:
             count = -(-beats * width // lanes)
-            m.submodules.unpacker = unpacker = Gearbox(
-                takes=size, gives=lanes, words=count, lag=lag
-            )
+            m.submodules.unpacker = unpacker = Gearbox(size, lanes, words=count, lag=lag)
             wiring.connect(m, unpacker.o, pieces)
             pieces = unpacker.i
         connect_transposed(m, packer.o, pieces, stride=lanes)

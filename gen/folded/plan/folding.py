@@ -49,7 +49,7 @@ class Folding:
         groups: for each group of block columns, the circulant at each socket.
         merges: for each merge turn, the strand at each socket.
         weight, bank, base: for each strand, its number of circulants, its bank and first address.
-        row: for each strand, all the strands of its block row.
+        row, first_check: for each strand, all the strands of its block row, and its first check.
         depths: the words in each bank.
         socket_banks: the banks that each socket ever visits.
         partners: for each bank, the other banks that hold a partner of one of its strands.
@@ -72,7 +72,7 @@ class Folding:
         self.weight = Counter(edge.strand for block in blocks for edge in block)
         self.row = {strand: row for row in rows for strand in row}
         firsts = np.flatnonzero(code.row_weights[::z]) * z
-        self._first_checks = {row[0]: int(x) for row, x in zip(rows, firsts, strict=True)}
+        self.first_check = {x: int(at) for row, at in zip(rows, firsts, strict=True) for x in row}
 
         self.bank = {strand: bank for bank, held in enumerate(banks) for strand in held}
         self.base = {x: i * self.layout.words for held in banks for i, x in enumerate(held)}
@@ -101,10 +101,6 @@ class Folding:
             code, sent = Code(code.h[:, kept], circulant=z), np.searchsorted(kept, sent)
         return cls(code, config.lanes, sent=sent, has_targets=config.syndrome)
 
-    def first_check(self, strand: int) -> int:
-        """The first row of H in the strand's block row."""
-        return self._first_checks[self.row[strand][0]]
-
     def sockets_of(self, way: int) -> range:
         return self.sockets[way * self.degree :][: self.degree]
 
@@ -123,7 +119,8 @@ class Folding:
         """Map the first strand of each row to the socket that brings it the target syndrome."""
         return {
             strand: next(i for i in self.sockets if self.bank[strand] in self.socket_banks[i])
-            for strand in self._first_checks
+            for strand, row in self.row.items()
+            if strand == row[0]
         }
 
     def _assign_sockets(self, block: Sequence[Circulant]) -> Sockets:
@@ -156,14 +153,6 @@ class Folding:
             for socket, strand in own.items():
                 merge[socket] = Circulant(strand, 0)
         return merges
-
-    @property
-    def has_idle_sockets(self) -> bool:
-        return bool(self.merges) or self.has_targets or any(None in x for x in self.groups)
-
-    @property
-    def has_shortening(self) -> bool:
-        return len(self.sent) < self.code.n
 
     @property
     def padded_bits(self) -> int:

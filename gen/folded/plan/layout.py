@@ -12,8 +12,12 @@ from ...units.linear import NOTHING
 
 
 class Shift(NamedTuple):
-    """The range of a shifter: `base` + `stride` * amount lanes, for amounts of `levels` bits."""
+    """The range of a shifter: `base` + `stride` * amount lanes, for amounts of `levels` bits.
 
+    It turns the words of a scan into stored words if `to_stored`, and otherwise the reverse.
+    """
+
+    to_stored: bool
     base: int = 0
     stride: int = 1
     levels: int = 0
@@ -80,22 +84,23 @@ class BlockLayout:
     def shift(self, starts: Collection[int], *, to_stored: bool) -> Shift:
         """The shifter with the fewest levels that serves the scans from `starts`."""
         if not self.is_uneven:
-            return _covering({x for start in starts for x in self.rotations(start)}, self.lanes)
+            rotations = {x for start in starts for x in self.rotations(start)}
+            return Shift(to_stored, *_covering(rotations, self.lanes))
         if any(start % self.size for start in starts):
-            return Shift(levels=self.lanes.bit_length())
-        return Shift(base=self.lanes * to_stored)
+            return Shift(to_stored, levels=self.lanes.bit_length())
+        return Shift(to_stored, base=self.lanes * to_stored)
 
 
-def _covering(rotations: Collection[int], lanes: int) -> Shift:
-    """Find the shortest arithmetic progression that holds all `rotations`, as a shifter.
+def _covering(rotations: Collection[int], lanes: int) -> tuple[int, int, int]:
+    """Find the shortest arithmetic progression that holds all `rotations`: base, stride, levels.
 
     A code needs few of the possible rotations, so this often saves multiplexer levels.
     """
-    best, needed = Shift(levels=(lanes - 1).bit_length()), np.array(list(rotations) or [0])
+    best, needed = (0, 1, (lanes - 1).bit_length()), np.array(list(rotations) or [0])
     for stride in range(1, lanes // 2 + 1):
         if math.gcd(stride, lanes) == 1:
             amounts = np.sort(needed * pow(stride, -1, lanes) % lanes)
             gaps = np.diff(amounts, prepend=amounts[-1] - lanes)
-            if (levels := int(lanes - gaps.max()).bit_length()) < best.levels:
-                best = Shift(int(amounts[gaps.argmax()]) * stride % lanes, stride, levels)
+            if (levels := int(lanes - gaps.max()).bit_length()) < best[-1]:
+                best = int(amounts[gaps.argmax()]) * stride % lanes, stride, levels
     return best

@@ -66,10 +66,11 @@ def loading_schedule(folding: Folding) -> Schedule:
     groups = range(len(folding.groups))
     turns = _turns(folding, groups, [[0] * len(folding.ways)] * len(groups))
     if folding.has_targets:
-        turns = [*map(_without_last_visits, turns), *_target_turns(folding)]
-    return Schedule(
-        [*turns, *(_merge_turn(folding, x, 0) for x in folding.merges)], is_spaced=False
-    )
+        for turn in turns:
+            turn.visits[:] = [visit and visit._replace(is_last=False) for visit in turn.visits]
+        turns += _target_turns(folding)
+    turns += [_merge_turn(folding, merge, 0) for merge in folding.merges]
+    return Schedule(turns, is_spaced=False)
 
 
 def decoding_schedule(folding: Folding) -> Schedule:
@@ -120,10 +121,6 @@ def _turns(folding: Folding, order: Sequence[int], starts: Sequence[Sequence[int
         visited.update(here)
         turns.append(Turn([Scan(group * folding.layout.words, x) for x in starts[group]], visits))
     return turns
-
-
-def _without_last_visits(turn: Turn) -> Turn:
-    return turn._replace(visits=[x and x._replace(is_last=False) for x in turn.visits])
 
 
 def _target_turns(folding: Folding) -> list[Turn]:

@@ -1,0 +1,17 @@
+"""The signatures of the links between the stages of a core."""
+
+from amaranth.lib import wiring
+from amaranth.lib.wiring import In, Out
+
+# The framer's view of the stage that stores its frames.
+ADMISSION = wiring.Signature({"has_room": In(1), "completes": Out(1)})
+
+
+def axis_stream(width: int) -> wiring.Signature:
+    """An AXI4-Stream, as it comes in at a core's ports."""
+    return wiring.Signature({"data": Out(width), "valid": Out(1), "ready": In(1), "last": Out(1)})
+
+
+def strobe(**fields: int | range) -> wiring.Signature:
+    """A link that cannot stall: a pulse on `valid`, and `fields` of these shapes with it."""
+    return wiring.Signature({name: Out(shape) for name, shape in {"valid": 1, **fields}.items()})
