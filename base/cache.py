@@ -14,7 +14,7 @@ from .output import write_file
 
 
 def cache_path(kind: str, *ingredients: str) -> Path:
-    """A place named after all that its contents depend on. `FAID_CACHE` moves the whole cache."""
+    """Name a place after all that its contents depend on. `FAID_CACHE` moves the whole cache."""
     root = Path(os.environ.get("FAID_CACHE") or platformdirs.user_cache_dir("faid")).absolute()
     name = hashlib.sha256("\0".join(ingredients).encode()).hexdigest()[:32]
     return (root if is_usable(root / kind) else _temporary_root()) / kind / name
@@ -22,7 +22,7 @@ def cache_path(kind: str, *ingredients: str) -> Path:
 
 @functools.cache
 def source_digest(*folders: str) -> str:
-    """A hash of the Python source in these folders of faid, whatever its line endings."""
+    """Hash the Python source in these folders of faid, whatever its line endings."""
     digest, root = hashlib.sha256(), Path(__file__).parents[1]
     for folder in folders:
         for file in sorted((root / folder).rglob("[!.]*.py")):
@@ -39,7 +39,7 @@ def is_usable(folder: Path) -> bool:
 
 
 def find_cached(entry: Path) -> Path | None:
-    """The file that `store_cached` left, unless it is missing or damaged."""
+    """Find the file that `store_cached` left, unless it is missing or damaged."""
     with contextlib.suppress(OSError):
         for file in entry.glob("[!.]*"):
             if file.name == _digest(file.read_bytes()) and file.stat().st_mode & stat.S_IXUSR:
@@ -48,7 +48,7 @@ def find_cached(entry: Path) -> Path | None:
 
 
 def store_cached(entry: Path, content: bytes) -> Path:
-    """A file that can be run. It is named after its content, which is how damage shows."""
+    """Store a file that can be run. It is named after its content, which is how damage shows."""
     if entry.is_file():
         entry.unlink(missing_ok=True)
     write_file(file := entry / _digest(content), content)
@@ -62,7 +62,7 @@ def _digest(content: bytes) -> str:
 
 @functools.cache
 def _temporary_root() -> Path:
-    """For a read-only home. What the cache holds is run, so no one else may write there."""
+    """Make a cache for a read-only home. What it holds is run, so no one else may write there."""
     root = Path(tempfile.gettempdir(), f"faid-cache-{os.getuid()}")
     with contextlib.suppress(OSError):
         root.mkdir(mode=0o700, exist_ok=True)

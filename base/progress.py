@@ -9,7 +9,7 @@ Progress = Callable[[str, float | None], None]
 
 
 def silent(stage: str, fraction: float | None) -> None:
-    """The default: report nothing."""
+    """Report nothing, which is the default."""
 
 
 # What opens a display for work that no caller asks for by name, such as choosing the default rule.

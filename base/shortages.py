@@ -13,13 +13,13 @@ _NO_MEMORY = re.compile(
 
 
 def memory_limit() -> int | None:
-    """The bytes that `ulimit -v` or `ulimit -d` allow, if either is set."""
+    """Give the bytes that `ulimit -v` or `ulimit -d` allow, if either is set."""
     limits = (resource.getrlimit(kind)[0] for kind in (resource.RLIMIT_AS, resource.RLIMIT_DATA))
     return min((limit for limit in limits if limit != resource.RLIM_INFINITY), default=None)
 
 
 def shortage_in(report: str) -> str | None:
-    """What ran out, with the cure, if `report` speaks of a shortage."""
+    """Say what ran out, with the cure, if `report` speaks of a shortage."""
     if found := _NO_DISK.search(report):
         return f"ran out of disk ({found[0]}); free some, or set TMPDIR to a folder with room"
     if not _NO_MEMORY.search(report):

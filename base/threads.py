@@ -1,11 +1,9 @@
-"""A thread pool that Ctrl-C does not have to wait for."""
+"""A thread pool whose calls can be given up, and the number of its threads."""
 
 import os
-import queue
-import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import CancelledError, Future
+from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
 from typing import Any, Self, TypeVar
 
 from .errors import InputError
@@ -19,43 +17,32 @@ def usable_cores() -> int:
 
 
 def check_jobs(jobs: int | None) -> int:
-    """The number of threads, which by default is every core."""
+    """Check the number of threads, which by default is every core."""
     if jobs is not None and not 1 <= jobs <= _MOST_JOBS:
         raise InputError(f"the number of jobs is {jobs}; give 1 to {_MOST_JOBS}")
     return jobs or usable_cores()
 
 
 class Threads:
-    """Like a ThreadPoolExecutor, but an exception leaves its block, and the program, at once.
+    """A pool of threads whose block an exception, such as Ctrl-C, leaves at once.
 
-    Calls that are under way then learn of it through `check`.
+    Calls that have not begun are dropped, and those under way learn of it through `check`.
     """
 
     def __init__(self, jobs: int | None) -> None:
-        self.count = check_jobs(jobs)
-        self._calls: queue.SimpleQueue[tuple[Future, Callable, tuple] | None] = queue.SimpleQueue()
-        self._threads: list[threading.Thread] = []
-        self._is_abandoned = False
+        self.count, self._is_abandoned = check_jobs(jobs), False
+        self._pool = ThreadPoolExecutor(self.count)
+        self.submit = self._pool.submit
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, error: type[BaseException] | None, *_: object) -> None:
         self._is_abandoned = True
-        for _thread in self._threads:
-            self._calls.put(None)
-        for thread in self._threads if error is None else ():
-            thread.join()
-
-    def submit(self, function: Callable[..., Any], *arguments: Any) -> Future:
-        if len(self._threads) < self.count:
-            (thread := threading.Thread(target=self._work, daemon=True)).start()
-            self._threads.append(thread)
-        self._calls.put((future := Future(), function, arguments))
-        return future
+        self._pool.shutdown(wait=error is None, cancel_futures=True)
 
     def map(self, function: Callable[[Any], _Result], items: Iterable[Any]) -> Iterator[_Result]:
-        """The results in order. Only so many calls wait, so that `items` may be very long."""
+        """Give the results in order. Only so many calls wait, so that `items` may be very long."""
         waiting: deque[Future] = deque()
         for item in items:
             waiting.append(self.submit(function, item))
@@ -65,22 +52,12 @@ class Threads:
             yield waiting.popleft().result()
 
     def check(self) -> None:
-        """For a long call: ends it, if no one waits for its result any more."""
+        """End the long call that this is made from, if no one waits for its result any more."""
         if self._is_abandoned:
             raise CancelledError
 
     def while_wanted(self, items: Iterable[_Result]) -> Iterator[_Result]:
-        """The items, with a `check` before each."""
+        """Give the items, with a `check` before each."""
         for item in items:
             self.check()
             yield item
-
-    def _work(self) -> None:
-        while call := self._calls.get():
-            future, function, arguments = call
-            if future.set_running_or_notify_cancel():
-                try:
-                    self.check()
-                    future.set_result(function(*arguments))
-                except Exception as error:
-                    future.set_exception(error)

@@ -5,7 +5,7 @@ import importlib.metadata
 import pickle
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError, Future
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import contextmanager
 from typing import Any, NamedTuple, cast
 
 from .cache import source_digest
@@ -29,20 +29,18 @@ def check_workers(jobs: int | None, scheduler: str | None) -> None:
     check_jobs(jobs)
 
 
-def start_workers(jobs: int | None, scheduler: str | None) -> AbstractContextManager[Workers]:
+@contextmanager
+def start_workers(jobs: int | None, scheduler: str | None) -> Iterator[Workers]:
     check_workers(jobs, scheduler)
-    return _threads(jobs) if scheduler is None else _cluster(scheduler)
+    if scheduler is None:
+        with Threads(jobs) as threads:
+            yield Workers(threads.submit, lambda: threads.count)
+    else:
+        yield from _cluster(scheduler)
 
 
-@contextmanager
-def _threads(jobs: int | None) -> Iterator[Workers]:
-    with Threads(jobs) as threads:
-        yield Workers(threads.submit, lambda: threads.count)
-
-
-@contextmanager
 def _cluster(address: str) -> Iterator[Workers]:
-    """Dask itself runs again whatever a lost worker had begun."""
+    """Connect to a Dask cluster, which itself runs again whatever a lost worker had begun."""
     try:
         from distributed import Client
     except ModuleNotFoundError:
@@ -104,7 +102,7 @@ def _sealed(function: Callable[..., Any], *arguments: Any) -> bytes:
 
 @functools.cache
 def _release() -> str:
-    """The version, and a hash of the source that decides the counts: commits share a version."""
+    """Name the version, with a hash of the source that decides the counts, as commits share one."""
     digest = source_digest("base", "formats", "golden", "sim")
     return f"{importlib.metadata.version('faid')} (source {digest[:8]})"
 
