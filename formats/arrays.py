@@ -12,9 +12,9 @@ from typing import IO, Any, NamedTuple
 import numpy as np
 import scipy.sparse
 
-from ..base.errors import InputError
-from .source import MatrixFile, Source
-from .sparse import binary_matrix
+from .attempt import Attempt, MatrixFile
+from .refusal import Refusal
+from .sparse import binary_matrix, check_size, matrix_of_ones
 from .text import MAX_FILE_BYTES
 
 _PCHK = b"\x80P\0\0"
@@ -47,17 +47,17 @@ class StoredArray(NamedTuple):
     load: Callable[[], Any]
 
 
-def binary_format(data: bytes, source: Source) -> str | None:
+def binary_format(data: bytes) -> str | None:
     """Tell a binary format by its mark. None stands for text."""
     for marks, reason in _REFUSED.items():
         if data.startswith(marks):
-            raise source.error(None, reason)
+            raise Refusal(reason)
     marked = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
     # The header of every MAT file has a zero byte, so plain text need not wait for scipy.io.
-    return marked or ("mat" if b"\0" in data[:128] and _is_mat(data, source) else None)
+    return marked or ("mat" if b"\0" in data[:128] and _is_mat(data) else None)
 
 
-def _is_mat(data: bytes, source: Source) -> bool:
+def _is_mat(data: bytes) -> bool:
     from scipy.io import matlab
 
     version, variables = None, []
@@ -67,52 +67,46 @@ def _is_mat(data: bytes, source: Source) -> bool:
         # Version 4 has no mark, so UTF-16 text passes for it until its variables are listed.
         variables = matlab.whosmat(io.BytesIO(data)) if version == 0 else []
     if version == 2 and b"\x89HDF" in data[:1024]:
-        raise source.error(None, _HDF5)
+        raise Refusal(_HDF5)
     return version == 1 or bool(variables)
 
 
-def read_pchk(data: bytes, source: Source) -> MatrixFile:
+def read_pchk(data: bytes) -> MatrixFile:
     """Read the mark, M and N, each row as minus its number and then its columns, and a last 0."""
     words = np.frombuffer(data[: len(data) // 4 * 4], "<i4")
     if len(words) >= 3:
-        source.check_size(None, int(words[1]), int(words[2]))
+        check_size(int(words[1]), int(words[2]))
     body = words[3:-1].astype(np.int64)
     if len(data) % 4 or not body.size or words[-1] or body[0] >= 0 or not body.all():
-        raise source.error(None, "this .pchk file is damaged or cut short; get it again")
+        raise Refusal("this .pchk file is damaged or cut short; get it again")
     rows = -body[body < 0][np.cumsum(body < 0) - 1]
-    h = source.matrix(rows[body > 0] - 1, body[body > 0] - 1, int(words[1]), int(words[2]))
+    h = matrix_of_ones(rows[body > 0] - 1, body[body > 0] - 1, int(words[1]), int(words[2]))
     return MatrixFile(h, "pchk")
 
 
-def list_arrays(data: bytes, format: str, source: Source) -> list[StoredArray]:
-    """The arrays of numbers in a mat, npy or npz file."""
-
-    def checked(load: Callable[[], Any]) -> Any:
-        with damage_reported(format, source):
-            return load()
-
-    with damage_reported(format, source):
-        arrays = {"mat": _list_mat, "npy": _list_npy, "npz": _list_npz}[format](data, source)
-    return [array._replace(load=cache(partial(checked, array.load))) for array in arrays]
+def list_arrays(data: bytes, format: str) -> list[StoredArray]:
+    """List the arrays of numbers in a mat, npy or npz file."""
+    with damage_reported(format):
+        arrays = {"mat": _list_mat, "npy": _list_npy, "npz": _list_npz}[format](data)
+    return [array._replace(load=cache(damage_reported(format)(array.load))) for array in arrays]
 
 
-def read_only_array(arrays: list[StoredArray], format: str, source: Source) -> MatrixFile | None:
+def read_only_array(arrays: list[StoredArray], format: str, attempt: Attempt) -> MatrixFile | None:
     """Read a file that holds H itself and nothing else. Any other gives None."""
-    if source.format or [(name in ("", "H"), len(shape)) for name, shape, _ in arrays] != [
-        (True, 2)
-    ]:
+    if attempt.format or len(arrays) != 1:
         return None
-    ((name, _, load),) = arrays
-    source.is_named_h = name == "H"
-    source.note(DESCRIPTIONS[format], *["the matrix is 'H'"] * (format == "mat"))
-    return read_array(load(), None, source)._replace(format=format)
+    name, shape, load = arrays[0]
+    if name not in ("", "H") or len(shape) != 2:
+        return None
+    attempt.is_named_h = name == "H"
+    attempt.note(DESCRIPTIONS[format], *["the matrix is 'H'"] * (format == "mat"))
+    return read_array(load(), attempt)._replace(format=format)
 
 
-def read_array(array: Any, line: int | None, source: Source) -> MatrixFile:
+def read_array(array: Any, attempt: Attempt, line: int | None = None) -> MatrixFile:
     """Take a full or sparse array as H."""
-    source.note("H in full" if isinstance(array, np.ndarray) else "H as a sparse matrix")
-    with source.at(line):
-        return MatrixFile(binary_matrix(array), "dense")
+    attempt.note("H in full" if isinstance(array, np.ndarray) else "H as a sparse matrix")
+    return MatrixFile(binary_matrix(array, line), "dense")
 
 
 def npz_bytes(h: scipy.sparse.csr_array) -> bytes:
@@ -123,24 +117,23 @@ def npz_bytes(h: scipy.sparse.csr_array) -> bytes:
 
 
 @contextmanager
-def damage_reported(format: str, source: Source) -> Iterator[None]:
+def damage_reported(format: str) -> Iterator[None]:
+    """Turn whatever a library raises on a damaged file into a refusal."""
     try:
         with warnings.catch_warnings(action="ignore"):
             yield
-    except InputError:
+    except Refusal:
         raise
-    except Exception:  # the libraries answer damage with errors of every kind
-        raise source.error(
-            None, f"this .{format} file is damaged or cut short; get it again"
-        ) from None
+    except Exception:
+        raise Refusal(f"this .{format} file is damaged or cut short; get it again") from None
 
 
-def _list_mat(data: bytes, source: Source) -> list[StoredArray]:
+def _list_mat(data: bytes) -> list[StoredArray]:
     from scipy.io import loadmat, whosmat
 
     def load(name: str, shape: tuple[int, ...], kind: str) -> Any:
         # MATLAB calls a sparse matrix of truth values logical, like a full one.
-        _check_shape(shape, source, dense=kind not in ("sparse", "logical"))
+        _check_shape(shape, dense=kind not in ("sparse", "logical"))
         return loadmat(io.BytesIO(data), variable_names=[name])[name]
 
     return [
@@ -150,45 +143,42 @@ def _list_mat(data: bytes, source: Source) -> list[StoredArray]:
     ]
 
 
-def _list_npy(data: bytes, source: Source) -> list[StoredArray]:
-    shape = _npy_shape(io.BytesIO(data), source)
+def _list_npy(data: bytes) -> list[StoredArray]:
+    shape = _npy_shape(io.BytesIO(data))
     return [StoredArray("", shape, lambda: np.load(io.BytesIO(data), allow_pickle=False))]
 
 
-def _list_npz(data: bytes, source: Source) -> list[StoredArray]:
+def _list_npz(data: bytes) -> list[StoredArray]:
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         members = [name for name in archive.namelist() if name.endswith(".npy")]
-        shapes = {name[:-4]: _npy_shape(archive.open(name), source) for name in members}
+        shapes = {name[:-4]: _npy_shape(archive.open(name)) for name in members}
     if not shapes:
-        raise source.error(None, _SPREADSHEET)
+        raise Refusal(_SPREADSHEET)
     arrays = np.load(io.BytesIO(data), allow_pickle=False)
     if not {"format", "shape", "data"} <= shapes.keys():
         return [StoredArray(name, shapes[name], partial(arrays.get, name)) for name in shapes]
     shape = tuple(arrays["shape"].tolist())
-    _check_shape(shape, source, dense=False)
+    _check_shape(shape, dense=False)
     return [StoredArray("", shape, lambda: scipy.sparse.load_npz(io.BytesIO(data)))]
 
 
-def _npy_shape(file: IO[bytes], source: Source) -> tuple[int, ...]:
+def _npy_shape(file: IO[bytes]) -> tuple[int, ...]:
     npy = np.lib.format
     is_old = npy.read_magic(file) == (1, 0)
     shape, _, dtype = (npy.read_array_header_1_0 if is_old else npy.read_array_header_2_0)(file)
     if dtype.hasobject:
-        raise source.error(
-            None,
-            "this holds pickled objects, which could run code; "
-            "save a plain array, or use scipy.sparse.save_npz",
-        )
+        cure = "save a plain array, or use scipy.sparse.save_npz"
+        raise Refusal(f"this holds pickled objects, which could run code; {cure}")
     if math.prod(shape) * dtype.itemsize > 4 * MAX_FILE_BYTES:
-        _check_shape(shape, source, dense=True)
-        raise source.error(None, "an array in this file is beyond the size limit; save only H")
+        _check_shape(shape, dense=True)
+        raise Refusal("an array in this file is beyond the size limit; save only H")
     return shape
 
 
-def _check_shape(shape: tuple[int, ...], source: Source, *, dense: bool) -> None:
+def _check_shape(shape: tuple[int, ...], *, dense: bool) -> None:
     if len(shape) == 2 and min(shape) > 0:
-        source.check_size(None, *shape)
+        check_size(*shape)
     if dense and math.prod(shape) > _MAX_DENSE_ENTRIES:
-        raise source.error(
-            None, f"the limit for a full matrix is {_MAX_DENSE_ENTRIES:,} entries; save it sparse"
+        raise Refusal(
+            f"the limit for a full matrix is {_MAX_DENSE_ENTRIES:,} entries; save it sparse"
         )

@@ -5,8 +5,9 @@ import re
 import numpy as np
 from scipy.sparse import csr_array
 
-from .source import MatrixFile, Source, quoted
-from .sparse import Integers
+from .attempt import Attempt, MatrixFile
+from .refusal import Refusal, quoted
+from .sparse import Integers, check_size, matrix_of_ones
 from .table import Numbers
 from .text import split_fields
 
@@ -15,64 +16,64 @@ _SYMMETRIES = ("symmetric", "hermitian")
 _WORDS = ("coordinate", "array", "pattern", "integer", "real", "double", "general", *_SYMMETRIES)
 
 
-def banner(source: Source) -> list[str]:
-    """The words of the %%MatrixMarket line, if there is one."""
-    comments = (split_fields(comment.lstrip("%").lower()) for comment in source.comments[:20])
+def banner(attempt: Attempt) -> list[str]:
+    """Find the words of the %%MatrixMarket line, if there is one."""
+    comments = (split_fields(comment.lstrip("%").lower()) for comment in attempt.comments[:20])
     return next((words for words in comments if words[:2] == ["matrixmarket", "matrix"]), [])
 
 
-def read_mtx(table: Numbers, source: Source) -> MatrixFile:
+def read_mtx(table: Numbers, attempt: Attempt) -> MatrixFile:
     """Read the numbers here, because scipy.io adds up entries that come twice and names no line."""
-    kind = banner(source)[2:]
-    if (field := _FIELD.search("\n".join(source.comments))) and field[1] != "2":
-        raise source.error(
-            1, f"this is a non-binary matrix, over GF({field[1]}); give a binary code"
+    kind = banner(attempt)[2:]
+    if (field := _FIELD.search("\n".join(attempt.comments))) and field[1] != "2":
+        raise Refusal(
+            f"this is a non-binary matrix, over GF({field[1]}); give a binary code", line=1
         )
     for word in kind[2:3] + ["complex"] * ("complex" in kind):
         if word not in _WORDS:
-            raise source.error(1, f"{quoted(word)} is not supported; save H as integer general")
+            raise Refusal(f"{quoted(word)} is not supported; save H as integer general", line=1)
     symmetry = next((word for word in kind if word in _SYMMETRIES), None)
     if table.lengths[0] != (2 if "array" in kind else 3):
-        raise source.error(table.first_line, "expected the matrix's size here; correct the file")
+        raise table.refusal("expected the matrix's size here; correct the file")
     m, n, *stated = table.row(0)
-    source.check_size(table.first_line, m, n, sum(stated))
+    check_size(m, n, sum(stated), line=table.first_line)
     if symmetry and m != n:
-        raise source.error(table.first_line, f"a {m} x {n} matrix cannot be {symmetry}; correct it")
+        raise table.refusal(f"a {m} x {n} matrix cannot be {symmetry}; correct it")
     words = [word for word in kind if word in _WORDS]
-    source.note(f"MatrixMarket ({' '.join(words) or 'without its banner'})")
-    source.note_header(table.row(0), "M and N" + ", then the number of entries" * len(stated))
+    attempt.note(f"MatrixMarket ({' '.join(words) or 'without its banner'})")
+    attempt.note_header(table.row(0), "M and N" + ", then the number of entries" * len(stated))
 
     body = table.after(1)
     count = stated[0] if stated else n * (n + 1) // 2 if symmetry else m * n
     if (found := len(body) if stated else len(body.values)) != count or not count:
-        raise source.error(
-            table.lines[-1], f"the header promises {count} entries, but {found} follow; correct it"
+        raise table.refusal(
+            f"the header promises {count} entries, but {found} follow; correct it", row=-1
         )
     if stated:
-        source.note("indices count from 1")
-        entries = coordinates(body, source)
+        attempt.note("indices count from 1")
+        entries = coordinates(body)
     else:
         places = np.triu_indices(n) if symmetry else np.divmod(np.arange(count), m)
         used = np.flatnonzero(body.values)
         entries = np.stack([part[used] for part in (*places[::-1], body.values, body.value_lines)])
     if symmetry:
-        source.note("one triangle is stored, and the other is its mirror image")
+        attempt.note("one triangle is stored, and the other is its mirror image")
         entries = np.hstack([entries, entries[[1, 0, 2, 3]][:, entries[0] != entries[1]]])
-    return MatrixFile(matrix_of(entries, m, n, source), "mtx")
+    return MatrixFile(matrix_of(entries, m, n), "mtx")
 
 
-def coordinates(table: Numbers, source: Source, first: int = 1) -> Integers:
-    """The rows, columns, values and lines of ROW COLUMN VALUE entries that count from `first`."""
-    grid = table.grid(source)
+def coordinates(table: Numbers, first: int = 1) -> Integers:
+    """Give the row, column, value and line of each ROW COLUMN VALUE, counted from `first`."""
+    grid = table.grid()
     if grid.shape[1] not in (2, 3):
-        raise source.error(table.first_line, "expected ROW COLUMN VALUE here; correct the file")
+        raise table.refusal("expected ROW COLUMN VALUE here; correct the file")
     values = grid[:, 2] if grid.shape[1] == 3 else np.ones_like(grid[:, 0])
     return np.stack([grid[:, 0] - first, grid[:, 1] - first, values, table.lines])
 
 
-def matrix_of(entries: Integers, m: int, n: int, source: Source) -> csr_array:
-    """The matrix with these `coordinates`."""
+def matrix_of(entries: Integers, m: int, n: int) -> csr_array:
+    """Make the matrix with these `coordinates`."""
     for _, _, value, line in entries.T[(entries[2] < 0) | (entries[2] > 1)][:1]:
-        raise source.error(line, f"the value {value} makes this non-binary; give a binary code")
+        raise Refusal(f"the value {value} makes this non-binary; give a binary code", line=line)
     rows, columns, _, lines = entries[:, entries[2] == 1]
-    return source.matrix(rows, columns, m, n, lines)
+    return matrix_of_ones(rows, columns, m, n, lines)

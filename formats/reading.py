@@ -5,23 +5,20 @@ import io
 import re
 import zlib
 from contextlib import suppress
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import islice
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy.sparse import csr_array
 
 from ..base.errors import InputError
 from . import alist, arrays, mtx, qc
-from .source import ALISTS, BINARY_FORMATS, FORMATS, Line, MatrixFile, Offer, Refusal, Source
-from .sparse import MAX_SIZE, are_equal, weights_of
+from .attempt import ALISTS, BINARY_FORMATS, FORMATS, Attempt, Line, MatrixFile, Reader
+from .refusal import Offer, Refusal
+from .sparse import MAX_SIZE, are_equal, check_size, weights_of
 from .table import parse_numbers, uncommented_lines
 from .text import MAX_FILE_BYTES, decode_text, read_bytes
-
-if TYPE_CHECKING:
-    from .dialects.text_files import TextFile
 
 _SIZES = re.compile(r"\s*+([1-9][0-9]{0,17})\s++([1-9][0-9]{0,17})(?:\s++([0-9]{1,18}))?\s*+")
 # Beside an identity, the columns of a parity-check matrix seldom have more ones than the first of
@@ -42,110 +39,103 @@ def read_matrix_file(
         raise InputError(f"there is no format {format!r}; choose one of {', '.join(FORMATS)}")
     if circulant is not None and not 1 <= circulant <= MAX_SIZE:
         raise InputError(f"the circulant size is {circulant}; give 1 to the limit of {MAX_SIZE:,}")
-    source = Source(Path(path), circulant, kind or None, variable or None)
-    content = _Content(read_bytes(path), source)
+    attempt, content = Attempt(circulant, kind or None, variable or None), None
     try:
-        return content.read(source)
+        content = _Content(read_bytes(path), attempt)
+        return content.read(attempt)
     except Refusal as refusal:
         from .dialects.advice import advise
 
-        raise InputError(advise(refusal, source, content.read)) from None
+        advice = advise(refusal, attempt, content.read) if content else ""
+        raise refusal.in_file(Path(path), advice) from None
 
 
 class _Content:
     """A file's bytes, and what is parsed from them once for all the attempts to read it."""
 
-    def __init__(self, data: bytes, source: Source) -> None:
-        self._source, self._is_gzipped = source, data.startswith(b"\x1f\x8b")
-        self._data = _gunzip(data, source) if self._is_gzipped else data
-        self._format = arrays.binary_format(self._data, source)
+    def __init__(self, data: bytes, attempt: Attempt) -> None:
+        self._attempt, self._is_gzipped = attempt, data.startswith(b"\x1f\x8b")
+        self._data = _gunzip(data) if self._is_gzipped else data
+        self._format = arrays.binary_format(self._data)
+        if not self._format:
+            self._text = decode_text(self._data)
+            self._lines = _lines(self._text, attempt)
+        elif self._format != "pchk":
+            self._arrays = arrays.list_arrays(self._data, self._format)
 
-    def read(self, source: Source) -> MatrixFile:
-        is_vouched_for = source.format is not None or self._format == "pchk"
-        file = self._read(source)
-        if not (is_vouched_for or source.is_named_h) and _looks_like_generator(file.h):
-            raise source.error(
-                None,
+    def read(self, attempt: Attempt) -> MatrixFile:
+        is_vouched_for = attempt.format is not None or self._format == "pchk"
+        file = self._read(attempt)
+        if not (is_vouched_for or attempt.is_named_h) and _looks_like_generator(file.h):
+            raise Refusal(
                 "an identity beside a dense part looks like a generator matrix; "
                 "if it is one, give the code's parity-check matrix",
                 Offer(file.format, "to take it as H", fits=lambda h: are_equal(h, file.h)),
             )
-        texts = source.comments + [text for _, text in source.titles + source.captions]
+        texts = attempt.comments + [text for _, text in attempt.titles + attempt.captions]
         if not file.punctured and any("punctur" in text.lower() for text in texts):
             warning = "a comment speaks of puncturing, but every bit is taken to be sent"
             file = file._replace(warnings=(*file.warnings, warning))
-        return file._replace(read_as=(*source.notes, *["gzipped"] * self._is_gzipped))
+        return file._replace(read_as=(*attempt.notes, *["gzipped"] * self._is_gzipped))
 
-    def _read(self, source: Source) -> MatrixFile:
+    def _read(self, attempt: Attempt) -> MatrixFile:
         if self._format:
-            source.check_format(self._format)
+            attempt.check_format(self._format)
         if self._format == "pchk":
-            source.note(arrays.DESCRIPTIONS["pchk"])
-            return arrays.read_pchk(self._data, source)
+            attempt.note(arrays.DESCRIPTIONS["pchk"])
+            return arrays.read_pchk(self._data)
         with suppress(Refusal):  # the dialects may know better, or else they give the cause
-            if not source.variable and (file := self._read_strictly(attempt := source.fresh())):
-                source.notes, source.is_named_h = attempt.notes, attempt.is_named_h
+            if not attempt.variable and (file := self._read_strictly(trial := attempt.fresh())):
+                attempt.notes, attempt.is_named_h = trial.notes, trial.is_named_h
                 return file
-        if not self._format:
-            return self._text_file.read(source)
-        from .dialects.named.archives import read_archive
+        return self._read_dialect(attempt)
 
-        return read_archive(self._arrays, self._data, self._format, source)
-
-    def _read_strictly(self, source: Source) -> MatrixFile | None:
+    def _read_strictly(self, attempt: Attempt) -> MatrixFile | None:
         if self._format:
-            return arrays.read_only_array(self._arrays, self._format, source)
+            return arrays.read_only_array(self._arrays, self._format, attempt)
         if not self._lines:
             return None
-        head, count = parse_numbers(self._lines[:4], source), len(self._lines)
+        head, count = parse_numbers(self._lines[:4]), len(self._lines)
         for formats, fits, read in (
-            (["mtx"], mtx.banner(source), mtx.read_mtx),
+            (["mtx"], mtx.banner(attempt), mtx.read_mtx),
             (["qc"], qc.is_qc(head, count), qc.read_qc),
             (ALISTS, alist.is_alist(head, count), alist.read_alist),
         ):
-            if fits and source.format in (None, *formats):
-                table = parse_numbers(self._lines, source)
-                return None if table.sums and formats != ["qc"] else read(table, source)
+            if fits and attempt.format in (None, *formats):
+                table = parse_numbers(self._lines)
+                return None if table.sums and formats != ["qc"] else read(table, attempt)
         return None
 
     @cached_property
-    def _arrays(self) -> list[arrays.StoredArray]:
-        return arrays.list_arrays(self._data, str(self._format), self._source)
-
-    @cached_property
-    def _text(self) -> str:
-        with self._source.at(None):
-            text = decode_text(self._data)
-        if "\0" in text:
-            cure = f"give text or one of {', '.join(BINARY_FORMATS)}"
-            raise self._source.error(None, f"this is in no format that faid reads; {cure}")
-        return text
-
-    @cached_property
-    def _lines(self) -> list[Line]:
-        lines = uncommented_lines(self._text, self._source)
-        # A huge header is refused before millions of lines are split. Digits 0 and 1 may be bits.
-        for number, line in (first := list(islice(lines, 1))):
-            if (sizes := _SIZES.fullmatch(line)) and re.search("[2-9]", line):
-                ones = int(sizes[3] or 0) if mtx.banner(self._source) else 0
-                self._source.check_size(number, int(sizes[1]), int(sizes[2]), ones)
-        return [*first, *lines]
-
-    @cached_property
-    def _text_file(self) -> "TextFile":
+    def _read_dialect(self) -> Reader:
+        from .dialects.named.archives import read_archive
         from .dialects.text_files import TextFile
 
-        return TextFile(self._text, self._lines, self._source)
+        if self._format:
+            return partial(read_archive, self._arrays, self._data, self._format)
+        return TextFile(self._text, self._lines, self._attempt).read
 
 
-def _gunzip(data: bytes, source: Source) -> bytes:
+def _lines(text: str, attempt: Attempt) -> list[Line]:
+    if "\0" in text:
+        cure = f"give text or one of {', '.join(BINARY_FORMATS)}"
+        raise Refusal(f"this is in no format that faid reads; {cure}")
+    lines = uncommented_lines(text, attempt)
+    # A huge header is refused before millions of lines are split. Digits 0 and 1 may be bits.
+    for number, line in (first := list(islice(lines, 1))):
+        if (sizes := _SIZES.fullmatch(line)) and re.search("[2-9]", line):
+            ones = int(sizes[3] or 0) if mtx.banner(attempt) else 0
+            check_size(int(sizes[1]), int(sizes[2]), ones, line=number)
+    return [*first, *lines]
+
+
+def _gunzip(data: bytes) -> bytes:
     try:
         data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(MAX_FILE_BYTES + 1)
     except (OSError, EOFError, zlib.error):
-        raise source.error(None, "this gzip file is damaged or cut short; get it again") from None
+        raise Refusal("this gzip file is damaged or cut short; get it again") from None
     if len(data) > MAX_FILE_BYTES:
-        beyond = f"it unpacks beyond the limit of {MAX_FILE_BYTES >> 20} MiB; give less"
-        raise source.error(None, beyond)
+        raise Refusal(f"it unpacks beyond the limit of {MAX_FILE_BYTES >> 20} MiB; give less")
     return data
 
 

@@ -105,7 +105,7 @@ class Recovery:
     def read(self, file: io.BufferedIOBase, *, frames: int) -> Iterator[bytes]:
         """Decode so many `frames` at a time. From the first doubt on, bytes wait for the end."""
         with tempfile.SpooledTemporaryFile(_MOST_BYTES_IN_MEMORY) as spool:
-            self._held = held = _Held(spool)
+            self._held = held = _HeldBytes(spool)
             is_sure = True
             while data := file.read(frames * self._frame_bytes):
                 start = held.stop
@@ -142,7 +142,7 @@ class Recovery:
         return bool(ok.all())
 
     def _lengths(self, start: int, stop: int) -> list[tuple[int, int]]:
-        """The place and the length of each trailer that could end a frame in (`start`, `stop`]."""
+        """Find the place and length of each trailer that could end a frame in (`start`, `stop`]."""
         first = max(start + 1, self._held.start + TRAILER_BYTES, len(HEADER) + TRAILER_BYTES)
         ends = np.arange(first + -first % self._size, stop + 1, self._size)
         data = np.frombuffer(self._held.read(first - TRAILER_BYTES, stop), np.uint8)
@@ -180,10 +180,9 @@ class Recovery:
 
     def _assess(self) -> DamageReport:
         ending = self._find_ending()
-        if ending is None:
-            frames, length = len(self._states), max(0, self._held.stop - len(HEADER))
-            checksum = "lost"
-        else:
+        frames, length = len(self._states), max(0, self._held.stop - len(HEADER))
+        checksum = "lost"
+        if ending:
             frames, length = ending.place // self._size, ending.length
             checksum = "wrong" if ending.misfit else "holds"
         self._refuse_what_is_not_one_file(frames, is_intact=checksum == "holds")
@@ -208,9 +207,8 @@ class Recovery:
 
     def _refuse_what_is_not_one_file(self, frames: int, *, is_intact: bool) -> None:
         # Whole frames that all fail may be the right ones, from a channel that was too noisy.
-        may_be_noise = (
-            FrameState.FAILED in self._states and not self._bytes_read % self._frame_bytes
-        )
+        is_whole = not self._bytes_read % self._frame_bytes
+        may_be_noise = is_whole and FrameState.FAILED in self._states
         if not (is_intact or may_be_noise or FrameState.DATA in self._states):
             raise InputError(
                 f"no frame of {self._source} decodes to data; give a file that faid encode "
@@ -257,7 +255,7 @@ class Recovery:
         return True
 
 
-class _Held:
+class _HeldBytes:
     """A temporary file of the bytes from `start` up to `stop`, which are not yet given out."""
 
     def __init__(self, file: "tempfile.SpooledTemporaryFile[bytes]") -> None:
@@ -290,7 +288,7 @@ class _Held:
 
 
 def _crc_change(change: int, following: int) -> int:
-    """How a CRC changes when `change` is added to a byte that so many others follow."""
+    """Compute how a CRC changes when `change` is added to a byte that so many others follow."""
     checks = [zlib.crc32(bytes([byte])) for byte in (0, change)]
     for start in range(0, following, _PIECE_BYTES):
         checks = [zlib.crc32(bytes(min(_PIECE_BYTES, following - start)), x) for x in checks]

@@ -1,5 +1,6 @@
 """Rule files: square tables with decision weights, sum rules, and their iteration limit."""
 
+import math
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
@@ -7,6 +8,7 @@ from fractions import Fraction
 from typing import Any
 
 from ..base.errors import InputError
+from .refusal import Refusal
 from .text import integers, is_title, numbered_fields
 
 # Format 1 has tables alone, format 2 adds sum rules, and format 3 the iteration limit.
@@ -51,7 +53,7 @@ class _Draft:
 def read_rule_text(
     text: str, source: str
 ) -> tuple[list[tuple[int, dict[str, Any]]], frozenset[int]]:
-    """The first line and the numbers of each rule, and the iteration limits that are stated.
+    """Read the first line and the numbers of each rule, and the stated iteration limits.
 
     The numbers are named `table`, `weights`, `thresholds` and `channel_weight`.
     """
@@ -60,19 +62,22 @@ def read_rule_text(
         raise InputError(f"{source} is in rule format {version}; upgrade faid to read it")
     lines = list(numbered_fields(text.replace("=", " = ")))
     stated = {n: line for n, fields in lines if _LIKE_LIMIT.match(line := " ".join(fields))}
-    drafts = list(_drafts((line for line in lines if line[0] not in stated), source, version))
-    limits = _limits(stated, drafts[0].line if drafts else None, source)
-    if not drafts:
+    try:
+        drafts = list(_drafts((line for line in lines if line[0] not in stated), version))
+        limits = _limits(stated, drafts[0].line if drafts else math.inf)
+        rules = [(draft.line, _numbers(draft)) for draft in drafts]
+    except Refusal as refusal:
+        raise refusal.in_file(source) from None
+    if not rules:
         raise InputError(f"{source} holds no rule; write a square table, or L, T and C")
     commented = (int(n) for found in _LIMIT_COMMENT.findall(text) for n in found if n)
-    rules = [(draft.line, _numbers(draft, f"{source}:{draft.line}")) for draft in drafts]
     return rules, frozenset(limits or commented)
 
 
 def rule_text(
     rules: Sequence[dict[str, Any]], version: int, comment: str, limit: int | None
 ) -> str:
-    """The text of a file of rules that need the format `version`, unless the `limit` needs 3."""
+    """Write out rules that need the format `version`, unless the `limit` needs 3."""
     lines = [f"# faid rules, format {3 if limit else version}"]
     lines += [f"# {line}" for line in comment.splitlines()]
     lines += [f"iterations = {limit}"] * bool(limit)
@@ -85,93 +90,77 @@ def rule_text(
     return "\n".join(lines) + "\n"
 
 
-def check_iterations(iterations: int) -> int:
+def check_iterations(iterations: int, line: int | None = None) -> int:
     if not isinstance(iterations, int) or not 1 <= iterations <= MAX_ITERATIONS:
-        raise InputError(f"the iteration limit is {iterations}; give 1 to {MAX_ITERATIONS}")
+        raise Refusal(f"the iteration limit is {iterations}; give 1 to {MAX_ITERATIONS}", line=line)
     return iterations
 
 
-def _limits(lines: dict[int, str], first_rule: int | None, source: str) -> list[int]:
-    """The one limit that these numbered lines state, or none if there are no lines."""
+def _limits(lines: dict[int, str], first_rule: float) -> list[int]:
+    """Read the one limit that these numbered lines state, or none if there are no lines."""
     limits: list[int] = []
-    for number, line in lines.items():
-        try:
-            if not (found := _LIMIT.fullmatch(line)) or not (values := integers([found[1]])):
-                raise InputError(
-                    "cannot read the iteration limit; write it on a line of its own, as "
-                    "iterations = 50, or start a comment with #"
-                )
-            if limits:
-                raise InputError("the iteration limit is given twice; keep one, for all the rules")
-            if first_rule is not None and number > first_rule:
-                raise InputError(
-                    "the iteration limit holds for all the rules; move it above the first"
-                )
-            limits.append(check_iterations(values[0]))
-        except InputError as error:
-            raise InputError(f"{source}:{number}: {error}") from None
+    for line, text in lines.items():
+        if not (found := _LIMIT.fullmatch(text)) or not (values := integers([found[1]])):
+            cure = "write it on a line of its own, as iterations = 50, or start a comment with #"
+            raise Refusal(f"cannot read the iteration limit; {cure}", line=line)
+        if limits:
+            cure = "keep one, for all the rules"
+            raise Refusal(f"the iteration limit is given twice; {cure}", line=line)
+        if line > first_rule:
+            cure = "move it above the first"
+            raise Refusal(f"the iteration limit holds for all the rules; {cure}", line=line)
+        limits.append(check_iterations(values[0], line))
     return limits
 
 
-def _drafts(lines: Iterable[tuple[int, list[str]]], source: str, version: int) -> Iterator[_Draft]:
+def _drafts(lines: Iterable[tuple[int, list[str]]], version: int) -> Iterator[_Draft]:
     """Group the lines into rules. One ends when it is complete, so a gap in it does no harm."""
     draft, previous = None, 0
     for number, fields in lines:
-        place, row, key = f"{source}:{number}", integers(fields), fields[0].upper()
+        row, key = integers(fields), fields[0].upper()
         is_between_rules = draft is None or draft.complete
         has_numbers = bool(fields[2:] and _WEIGHT.fullmatch(fields[2]))
         is_weights = fields[1:2] == ["="] and (key in ("L", "C") or (key == "T" and has_numbers))
         if row is None and not is_weights:
-            if is_between_rules and _is_rule_title(fields):
+            # Misspelt weights must not pass for a title, as their loss would change the rule.
+            is_misspelt = _LIKE_WEIGHTS.match(" ".join(fields))
+            if is_between_rules and not is_misspelt and is_title(fields, width=7):
                 continue
             stray = next(word for word in fields if integers([word]) is None)
-            raise InputError(f"{place}: {stray[:20]!r} is not an integer; start a comment with #")
-        if draft is not None and _ends_before(draft, row is not None, number > previous + 1):
+            raise Refusal(f"{stray[:20]!r} is not an integer; start a comment with #", line=number)
+        # Weights that touch a table belong to that table.
+        if draft and draft.complete and (number > previous + 1 or (row and not draft.is_sum)):
             yield draft
             draft = None
         draft, previous = draft or _Draft(number), number
         if row is None:
             draft.may_drop_thresholds |= key == "T" and is_between_rules and version == 1
-            for key, values in _weights(fields, place):
+            for key, values in _weights(fields, number):
                 if draft.is_sum:
                     yield draft
                     draft = _Draft(number)
                 if key in draft.weights:
-                    raise InputError(
-                        f"{place}: {key} is given twice; give each rule in full, and put a blank "
-                        "line between rules"
-                    )
+                    cure = "give each rule in full, and put a blank line between rules"
+                    raise Refusal(f"{key} is given twice; {cure}", line=number)
                 draft.weights[key] = values
         elif draft.rows and len(row) != len(draft.rows[0]):
-            raise InputError(
-                f"{place}: this row has {len(row)} entries and the first has "
-                f"{len(draft.rows[0])}; make the table square"
-            )
+            cause = f"this row has {len(row)} entries and the first has {len(draft.rows[0])}"
+            raise Refusal(f"{cause}; make the table square", line=number)
         else:
             draft.rows.append(row)
     if draft is not None:
         yield draft
 
 
-def _ends_before(draft: _Draft, is_row: bool, follows_gap: bool) -> bool:
-    """Whether a line starts the next rule. Weights that touch a table belong to that table."""
-    return draft.complete and (follows_gap or (is_row and not draft.is_sum))
-
-
-def _is_rule_title(fields: list[str]) -> bool:
-    """Whether a line is a title, and not misspelt weights, whose loss would change the rule."""
-    return not _LIKE_WEIGHTS.match(" ".join(fields)) and is_title(fields, width=7)
-
-
-def _weights(fields: list[str], place: str) -> Iterator[tuple[str, list[Fraction]]]:
+def _weights(fields: list[str], line: int) -> Iterator[tuple[str, list[Fraction]]]:
     for key, numbers in re.findall(r"([LTC]) =(.*?)(?=[LTC] =|$)", " ".join(fields).upper()):
         values = numbers.split()
         if not all(map(_WEIGHT.fullmatch, values)) or (key == "C" and len(values) != 1):
-            raise InputError(f"{place}: cannot read the weights; write L = 1 2 3 and C = 1")
+            raise Refusal("cannot read the weights; write L = 1 2 3 and C = 1", line=line)
         yield key, [Fraction(value) for value in values]
 
 
-def _numbers(draft: _Draft, place: str) -> dict[str, Any]:
+def _numbers(draft: _Draft) -> dict[str, Any]:
     rows, given = draft.rows, draft.weights
     numbers = {"weights": given.get("L"), "channel_weight": given.get("C", [1])[0]}
     if draft.is_sum:
@@ -188,4 +177,4 @@ def _numbers(draft: _Draft, place: str) -> dict[str, Any]:
         fault = f"the table has {len(rows)} rows of {len(rows[0])} entries; make it square"
     else:
         return {**numbers, "table": rows}
-    raise InputError(f"{place}: {fault}")
+    raise Refusal(fault, line=draft.line)

@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.sparse import csr_array
+from scipy.sparse import coo_array, csr_array
 
-from ..base.errors import InputError
+from .refusal import Refusal
 
 Integers = NDArray[np.integer]
 
@@ -14,19 +14,16 @@ MAX_SIZE = 1 << 18
 MAX_ONES = 1 << 22
 
 
-def check_size(m: int, n: int, ones: int = 0) -> None:
+def check_size(m: int, n: int, ones: int = 0, line: int | None = None) -> None:
     """Refuse a matrix that is too large, before anything is allocated for it."""
     if max(m, n) > MAX_SIZE:
-        raise InputError(
-            f"a size of {max(m, n):,} is beyond the limit of {MAX_SIZE:,} bits or checks; "
-            "choose a smaller code"
-        )
+        cause = f"a size of {max(m, n):,} is beyond the limit of {MAX_SIZE:,} bits or checks"
+        raise Refusal(f"{cause}; choose a smaller code", line=line)
     if min(m, n) < 1:
-        raise InputError(f"H cannot be {m} x {n}; give it at least one row and one column")
+        raise Refusal(f"H cannot be {m} x {n}; give it at least one row and one column", line=line)
     if ones > MAX_ONES:
-        raise InputError(
-            f"H has {ones:,} ones, beyond the limit of {MAX_ONES:,}; choose a sparser code"
-        )
+        cause = f"H has {ones:,} ones, beyond the limit of {MAX_ONES:,}"
+        raise Refusal(f"{cause}; choose a sparser code", line=line)
 
 
 def circulant_ones(blocks: Integers, z: int) -> tuple[Integers, Integers]:
@@ -48,31 +45,54 @@ def are_equal(a: csr_array, b: csr_array) -> bool:
     return a.shape == b.shape and not (a - b).nnz
 
 
-def binary_matrix(matrix: Any) -> csr_array:
-    """A checked, read-only copy of a full or sparse matrix of 0 and 1, with sorted indices."""
+def first_repeat(keys: Integers) -> int | None:
+    """Find the first place at which a key comes for the second time."""
+    order = np.argsort(keys, kind="stable")
+    repeats = order[1:][np.diff(keys[order]) == 0]
+    return int(repeats.min()) if repeats.size else None
+
+
+def matrix_of_ones(
+    rows: Integers, columns: Integers, m: int, n: int, lines: Integers | None = None
+) -> csr_array:
+    """Make the matrix with these ones, counted from 0. `lines` says where a file lists each."""
+    check_size(m, n, len(rows))
+    lines = np.zeros_like(rows) if lines is None else lines
+    for line in lines[(rows < 0) | (rows >= m) | (columns < 0) | (columns >= n)][:1]:
+        raise Refusal(f"an index lies outside the {m} x {n} matrix; correct it", line=line)
+    if (twice := first_repeat(rows.astype(np.int64) * n + columns)) is not None:
+        raise Refusal("a one of the matrix is listed twice; list it once", line=lines[twice])
+    return binary_matrix(coo_array((np.ones_like(rows), (rows, columns)), (m, n)))
+
+
+def binary_matrix(matrix: Any, line: int | None = None) -> csr_array:
+    """Make a checked, read-only copy of a full or sparse matrix of 0 and 1, with sorted indices."""
     try:
-        h = _sparse_copy(matrix if hasattr(matrix, "tocsr") else np.asarray(matrix))
-    except InputError:
+        h = _sparse_copy(matrix if hasattr(matrix, "tocsr") else np.asarray(matrix), line)
+    except Refusal:
         raise
     except (TypeError, ValueError):
-        raise InputError("H is not a matrix; give a two-dimensional array of 0 and 1") from None
+        cure = "give a two-dimensional array of 0 and 1"
+        raise Refusal(f"H is not a matrix; {cure}", line=line) from None
     h.sum_duplicates()
     h.eliminate_zeros()
     if not h.nnz:
-        raise InputError("H has no checks; give a two-dimensional array with some ones")
+        raise Refusal("H has no checks; give a two-dimensional array with some ones", line=line)
     if (wrong := h.data[h.data != 1]).size:
-        raise InputError(f"H holds the value {wrong[0]}; non-binary codes are not supported")
+        raise Refusal(
+            f"H holds the value {wrong[0]}; non-binary codes are not supported", line=line
+        )
     h = csr_array((np.ones(h.nnz, dtype=np.uint8), h.indices, h.indptr), h.shape)
     for array in (h.data, h.indices, h.indptr):
         array.setflags(write=False)
     return h
 
 
-def _sparse_copy(matrix: Any) -> csr_array:
+def _sparse_copy(matrix: Any, line: int | None) -> csr_array:
     m, n = matrix.shape
     is_dense = isinstance(matrix, np.ndarray)
-    check_size(m, n)
-    check_size(m, n, int(np.count_nonzero(matrix)) if is_dense else matrix.nnz)
+    check_size(m, n, line=line)
+    check_size(m, n, int(np.count_nonzero(matrix)) if is_dense else matrix.nnz, line)
     if is_dense and matrix.dtype.kind in "biuf":
         # By way of the ones alone, because SciPy takes neither half floats nor swapped bytes.
         places = np.nonzero(matrix)

@@ -5,12 +5,14 @@ from array import array
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import SupportsIndex
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .source import Line, Source, first_repeat
-from .sparse import Integers
+from .attempt import Attempt, Line
+from .refusal import Offer, Refusal
+from .sparse import Integers, check_size, first_repeat
 from .text import COMMENT_MARK, integers, split_fields
 
 Marks = NDArray[np.bool_]
@@ -93,9 +95,8 @@ class Numbers:
         """The first number of each row."""
         return self.values[self.starts[:-1]]
 
-    @property
-    def is_numbered(self) -> bool:
-        return is_numbering(self.leaders)
+    def refusal(self, reason: str, *offers: Offer, row: SupportsIndex = 0) -> Refusal:
+        return Refusal(reason, *offers, line=self.lines[int(row)])
 
     def row(self, index: int) -> list[int]:
         return self.values[self.starts[index] : self.starts[index + 1]].tolist()
@@ -125,15 +126,13 @@ class Numbers:
         keys = self.value_rows[used] * (int(self.values.max()) + 1) + self.values[used]
         return first_repeat(keys) is not None
 
-    def grid(self, source: Source) -> Integers:
+    def grid(self) -> Integers:
+        """Give the rows as a rectangle, or refuse the first whose length is unusual."""
         widths, counts = np.unique(self.lengths, return_counts=True)
         usual = widths[counts == counts.max()][-1]
         for row in np.flatnonzero(self.lengths != usual)[:1]:
-            raise source.error(
-                self.lines[row],
-                f"this row has {self.lengths[row]} entries and others have {usual}; "
-                "make the rows equally long",
-            )
+            cause = f"this row has {self.lengths[row]} entries and others have {usual}"
+            raise self.refusal(f"{cause}; make the rows equally long", row=row)
         return self.values.reshape(len(self), usual)
 
 
@@ -146,40 +145,36 @@ def mostly(marks: Marks) -> bool:
     return len(marks) > 3 and bool(marks.mean() >= 0.75)
 
 
-def uncommented_lines(text: str, source: Source) -> Iterator[Line]:
-    """The lines that are not blank, with their numbers. The source keeps the comments."""
+def uncommented_lines(text: str, attempt: Attempt) -> Iterator[Line]:
+    """Give the lines that are not blank, and record their comments in the `attempt`."""
     if "/*" in text or "%{" in text:
-        text = _BLOCK_COMMENT.sub(lambda x: source.blank(x) if x["block"] else x[0], text)
+        text = _BLOCK_COMMENT.sub(lambda x: attempt.blank(x) if x["block"] else x[0], text)
     for number, line in enumerate(text.split("\n"), start=1):
         if not PLAIN.fullmatch(line) and (comment := _COMMENT.search(line)):
-            source.comments.append(line[comment.start() :])
+            attempt.comments.append(line[comment.start() :])
             line = line[: comment.start()]
         if line.strip():
             yield number, line
 
 
-def parse_numbers(
-    rows: list[Line], source: Source, cure: str = "start a comment with #"
-) -> Numbers:
+def parse_numbers(rows: list[Line], cure: str = "start a comment with #") -> Numbers:
     """Parse lines that hold nothing but integers. `cure` is the advice for one that has more."""
     values, lengths = array("i"), []
     for number, line in rows:
         row = row_numbers(line)
         if row is None:
-            stray = next(
-                (field for field in split_fields(line) if row_numbers(field) is None), line
-            )
+            stray = next((x for x in split_fields(line) if row_numbers(x) is None), line)
             if re.fullmatch(r"[0-9]*[&+][-&+0-9]*", stray):
                 cure = "write a sum of circulants as a&b, without spaces or signs"
             elif stray.lower() == "nan":
                 cure = "write -1 for a zero block, or 0 in a dense matrix"
-            raise source.error(number, f"{stray[:20]!r} is not an integer; {cure}")
+            raise Refusal(f"{stray[:20]!r} is not an integer; {cure}", line=number)
         if not row:
-            raise source.error(number, "a row is empty; remove it, or give its entries")
+            raise Refusal("a row is empty; remove it, or give its entries", line=number)
         try:
             values.extend(row)
         except OverflowError:
-            source.check_size(number, 1, max(map(abs, row)))
+            check_size(1, max(map(abs, row)), line=number)
         lengths.append(len(row))
     numbers, texts = zip(*rows, strict=True)
     return Numbers(
@@ -188,7 +183,7 @@ def parse_numbers(
 
 
 def row_numbers(line: str) -> list[int] | None:
-    """The integers on a line, or None if it has anything else."""
+    """Parse the integers on a line, or give None if it has anything else."""
     plain = line.replace(",", " ") if ";" not in line and "\t" not in line else line
     if PLAIN.fullmatch(plain):
         try:

@@ -1,7 +1,6 @@
 """Reading users' text files, however an editor, a shell or a spreadsheet saved them."""
 
 import codecs
-import contextlib
 import io
 import itertools
 import logging
@@ -11,6 +10,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from ..base.errors import InputError
+from .refusal import Refusal
 
 MAX_FILE_BYTES = 1 << 28
 _BLOCK_BYTES, _LONGEST_LINE_BYTES = 1 << 20, 1 << 24
@@ -42,14 +42,11 @@ _LOGIC_VALUES = re.compile(r"(?=.*[a-z])[-01xzuwlhoi?_]{4,}", re.IGNORECASE)
 _WEB_PAGE = re.compile(r"\s*<(!doctype html|!--|html|head|body|meta|pre|table)", re.IGNORECASE)
 
 
-@contextlib.contextmanager
-def open_input(path: str | Path) -> Iterator[io.BufferedReader]:
+def open_input(path: str | Path) -> io.BufferedReader:
     try:
-        file = open(path, "rb")  # noqa: SIM115
+        return open(path, "rb")
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}; check the path") from None
-    with file:
-        yield file
 
 
 def read_bytes(path: str | Path) -> bytes:
@@ -65,7 +62,7 @@ def read_text(path: str | Path) -> str:
 
 
 def decode_text(data: bytes, source: str = "this") -> str:
-    """The text of a file, with plain minus signs, spaces and newlines."""
+    """Decode a file, and give it plain minus signs, spaces and newlines."""
     from bs4.dammit import UnicodeDammit  # slow to import, and built-in rules do without it
 
     return _tidied(UnicodeDammit(data, user_encodings=_ENCODINGS).unicode_markup or "", source)
@@ -99,17 +96,17 @@ def _tidied(text: str, source: str) -> str:
             text = re.sub(pattern, plain, text)
         text = _FULL_WIDTH.sub(lambda found: unicodedata.normalize("NFKC", found[0]), text)
     if _WEB_PAGE.match(text):
-        raise InputError(
+        raise Refusal(
             f"{source} is a saved web page, on which any numbers may be the data; "
             "download the raw file, or copy the data into a text file"
         )
     if text[:4].count("\0") == 2 == text[4:8].count("\0"):
-        raise InputError(f"{source} looks like UTF-16 without a byte order mark; save it as UTF-8")
+        raise Refusal(f"{source} looks like UTF-16 without a byte order mark; save it as UTF-8")
     return _MARKDOWN_FENCE.sub("", text) if "```" in text else text
 
 
 def numbered_fields(text: str, *, start: int = 1) -> Iterator[tuple[int, list[str]]]:
-    """Each line's number and fields, without `#` comments. Lines with no field are left out."""
+    """Give the number and the fields of each line that has any, without `#` comments."""
     for number, line in enumerate(text.split("\n"), start=start):
         if fields := split_fields(COMMENT_MARK.split(line, maxsplit=1)[0]):
             yield number, fields
@@ -125,7 +122,7 @@ def split_fields(line: str) -> list[str]:
 
 
 def integers(fields: list[str]) -> list[int] | None:
-    """The fields as integers, or None if one is not. 3.0 and 3.0e+00 are integers."""
+    """Parse the fields as integers, or give None if one is not. 3.0 and 3.0e+00 are integers."""
     values = []
     for field in fields:
         if _WHOLE_NUMBER.fullmatch(field):

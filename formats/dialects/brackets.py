@@ -2,8 +2,8 @@
 
 import re
 
-from ...base.errors import InputError
-from ..source import Line
+from ..attempt import Line
+from ..refusal import Refusal
 
 # Stands for a line break that continues its statement, so that lines can still be counted.
 CONTINUATION = "\f"
@@ -18,8 +18,8 @@ def line_breaks(text: str, start: int, stop: int) -> int:
     return text.count("\n", start, stop) + text.count(CONTINUATION, start, stop)
 
 
-def group_end(text: str, start: int) -> int:
-    """The place after the bracket that closes the one at `start`."""
+def group_end(text: str, start: int, line: int | None = None) -> int:
+    """Find the place after the bracket that closes the one at `start`."""
     awaited = []
     for found in re.compile(_ANY).finditer(text, start):
         if found[0] in "[({" and len(awaited) < MAX_DEPTH:
@@ -28,15 +28,15 @@ def group_end(text: str, start: int) -> int:
             break
         elif not awaited:
             return found.end()
-    raise InputError("the brackets do not pair up; get the whole file")
+    raise Refusal("the brackets do not pair up; get the whole file", line=line)
 
 
-def part_end(text: str, start: int, separator: str) -> int:
-    """The place of the next one-character `separator` that no brackets enclose, or the end."""
+def part_end(text: str, start: int, separator: str, line: int | None = None) -> int:
+    """Find the next one-character `separator` that no brackets enclose, or the end."""
     while found := re.compile(f"({_ANY})|{separator}").search(text, start):
         if not found[1]:
             return found.start()
-        start = group_end(text, found.start())
+        start = group_end(text, found.start(), line)
     return len(text)
 
 
@@ -53,7 +53,7 @@ def is_nested(group: str) -> bool:
 
 
 def table_rows(group: str, line: int) -> list[Line] | None:
-    """The rows of a table in brackets that starts on `line`, or None if it is no plain table.
+    """Split a table in brackets, which starts on `line`, into rows. Any but a plain one gives None.
 
     They are the groups within it, or else its lines and the parts between its semicolons.
     """
@@ -69,7 +69,7 @@ def table_rows(group: str, line: int) -> list[Line] | None:
 
 
 def _inner_groups(text: str) -> list[tuple[int, int]] | None:
-    """The innermost groups, if they hold everything and are all in one outer group."""
+    """Find the innermost groups, if they hold everything and are all in one outer group."""
     spans, place, closed = [], 0, 0
     for found in _TABLE_BRACKET.finditer(text):
         between, opens = text[place : found.start()], found[0] in "[{"

@@ -2,73 +2,71 @@
 
 from collections.abc import Callable
 from contextlib import suppress
-from typing import NoReturn
 
 import numpy as np
 from scipy.sparse import csr_array
 
 from .. import mtx
-from ..source import ALISTS, LISTS, MatrixFile, Offer, Refusal, Source
-from ..sparse import weights_of
+from ..attempt import ALISTS, LISTS, Attempt, MatrixFile
+from ..refusal import Offer, Refusal
+from ..sparse import check_size, weights_of
 from ..table import Numbers
-from . import compressed, grids, halves, headers, lists, misfits, triplets
+from . import grids, halves, headers, lists, misfits, sparse_text
 
-READERS: dict[str, Callable[[Numbers, Source], MatrixFile]] = {
+READERS: dict[str, Callable[[Numbers, Attempt], MatrixFile]] = {
     **dict.fromkeys(ALISTS, halves.read_any_alist),
     "qc": grids.read_exponents,
     **dict.fromkeys(LISTS, lists.read_lists),
     **dict.fromkeys(("dense", "csv"), grids.read_dense),
     "mtx": mtx.read_mtx,
-    "triplets": triplets.read_triplets,
-    **dict.fromkeys(("csc", "csr"), compressed.read_compressed),
+    "triplets": sparse_text.read_triplets,
+    **dict.fromkeys(("csc", "csr"), sparse_text.read_compressed),
 }
 
 
-def read_layout(table: Numbers, source: Source) -> MatrixFile:
-    if source.format in (None, "qc", "dense", "csv") and not table.is_variable:
-        table = grids.without_labels(table, source)
-    if table.sums and source.format not in (None, "qc"):
-        raise source.error(
-            table.lines[table.sums[0][0]], "only QC exponents can be sums a&b; correct the file"
-        )
-    format = source.format or _detect(table, source)
+def read_layout(table: Numbers, attempt: Attempt) -> MatrixFile:
+    if attempt.format in (None, "qc", "dense", "csv") and not table.is_variable:
+        table = grids.without_labels(table, attempt)
+    if table.sums and attempt.format not in (None, "qc"):
+        row, _, _ = table.sums[0]
+        raise table.refusal("only QC exponents can be sums a&b; correct the file", row=row)
+    format = attempt.format or _detect(table, attempt)
     if format == "halves":
-        return _read_bare_halves(table, source)
-    file = READERS[format](table, source)
-    if source.format is None and not (source.is_sized or table.is_variable):
-        misfits.refuse_lookalikes(table, file, source)
+        return _read_bare_halves(table, attempt)
+    file = READERS[format](table, attempt)
+    if attempt.format is None and not (attempt.is_sized or table.is_variable):
+        misfits.refuse_lookalikes(table, file)
     return file
 
 
-def _detect(table: Numbers, source: Source) -> str:
+def _detect(table: Numbers, attempt: Attempt) -> str:
     """Name the layout. Those whose header vouches for them are tried first."""
     if table.is_variable:
-        return "dense" if table.is_binary else _detect_bare(table, source)
+        return "dense" if table.is_binary else _detect_bare(table, attempt)
     if table.sums:
         header, body = headers.split_header(table)
         if not header and not table.is_wide and table.lengths.max() <= 2:
-            raise source.error(table.first_line, misfits.BLOCKS)
+            raise table.refusal(misfits.BLOCKS)
         return "qc"
-    if mtx.banner(source):
+    if mtx.banner(attempt):
         return "mtx"
     if table.lengths[0] in (2, 3):
-        source.check_size(table.first_line, 1, max(1, *table.row(0)[:2]))
+        check_size(1, max(1, *table.row(0)[:2]), line=table.first_line)
     if len(table) == 1 and len(table.values) <= 3:
-        raise source.error(table.first_line, "the file ends after a header; get the whole file")
+        raise table.refusal("the file ends after a header; get the whole file")
     if table.is_binary and table.is_rectangular:
         return "dense"
     header, body = headers.split_header(table)
     if stated := headers.stated_circulant(header, body):
         if body.is_binary and stated[0] in (2, body.values.sum()):
-            raise source.error(
-                table.first_line,
+            raise table.refusal(
                 "these may be QC exponents or H itself; save the matrix as an alist",
                 Offer("qc"),
                 Offer("dense"),
             )
         return "dense" if body.is_binary and grids.is_mostly_zero(body) else "qc"
     if misfits.are_pairs(table) and table.values.max() > max(table.row(0)):
-        return _detect_bare(table, source)
+        return _detect_bare(table, attempt)
     if halves.looks_like_alist(table):
         return "alist"
     if body.is_binary:
@@ -76,44 +74,42 @@ def _detect(table: Numbers, source: Source) -> str:
     if len(header) == 2 and headers.states_shape(header, body):
         # A row list cannot have as many entries on each line as there are columns.
         return "qc"
-    if compressed.count_pointers(header, body):
+    if sparse_text.count_pointers(header, body):
         return "csc"
-    if triplets.are_triplets(table):
+    if sparse_text.are_triplets(table):
         return "triplets"
     if halves.find_parts(table):
         return "alist"
     if lists.stated_range(header, body) is not None:
         return "rows"
-    return _detect_bare(table, source)
+    return _detect_bare(table, attempt)
 
 
-def _detect_bare(table: Numbers, source: Source) -> str:
+def _detect_bare(table: Numbers, attempt: Attempt) -> str:
     """Name the layout of numbers that have no header which fits them."""
     header, body = headers.split_header(table)
     is_wide = len(table if table.is_rectangular else body) < body.lengths.max()
-    has_circulant = source.circulant or source.stated_circulant
+    has_circulant = attempt.circulant or attempt.stated_circulant
     if (table.values < 0).any():
         may_be_rows = not is_wide or (not has_circulant and lists.could_be_bare_rows(table))
         if not (may_be_rows and lists.is_padded_with_minus_one(table)):
             return "qc"
     if table.is_rectangular and table.lengths[0] == 1 and not table.is_variable:
-        raise source.error(table.first_line, misfits.IMAGE)
+        raise table.refusal(misfits.IMAGE)
     if _looks_like_header(header, table, body, is_wide):
-        refusal = headers.misfit(header, body, table.first_line, source)
-        refusal.offers = [Offer("rows", "if this line is a row", fits=_is_column_regular)]
-        raise refusal
-    if table.is_variable and triplets.are_triplets(table):
+        raise headers.misfit(table, Offer("rows", "if this line is a row", fits=_is_column_regular))
+    if table.is_variable and sparse_text.are_triplets(table):
         return "triplets"
     if lists.could_be_bare_rows(table) and not (is_wide and body.is_rectangular):
         return "rows"
     if not header:
-        misfits.refuse_addresses(table, source)
+        misfits.refuse_addresses(table)
     if is_wide and (has_circulant or (header and not table.is_rectangular)):
         return "qc"
     if grids.is_mostly_zero(table):
         return "dense"
     if is_wide and (table.values.max() < table.lengths.max() / 2 or len(set(table.lengths)) == 2):
-        table.grid(source)  # most likely a rectangle with a damaged row, which this names
+        table.grid()  # most likely a rectangle with a damaged row, which this names
     return "halves"
 
 
@@ -132,27 +128,27 @@ def _looks_like_header(header: list[int], table: Numbers, body: Numbers, is_wide
     return is_padded or has_range or (stands_out and len(body) in header)
 
 
-def _read_bare_halves(table: Numbers, source: Source) -> MatrixFile:
+def _read_bare_halves(table: Numbers, attempt: Attempt) -> MatrixFile:
     """Try the last reading that proves itself: both halves of an alist, without the header."""
     for size in int(table.values.max()) + np.array([1, 0]):
         if 0 < len(table) - size < size:
             with suppress(Refusal):
                 parts = halves.Parts([int(size), len(table) - int(size)], [], [], table)
-                file = halves.read_parts(parts, attempt := source.fresh())
-                source.note(*(note for note in attempt.notes if "header" not in note))
-                source.is_sized = True
+                file = halves.read_parts(parts, trial := attempt.fresh())
+                attempt.note(*(note for note in trial.notes if "header" not in note))
+                attempt.is_sized = True
                 return file._replace(warnings=())
-    _ask(table, source)
+    raise _doubt(table, attempt)
 
 
-def _ask(table: Numbers, source: Source) -> NoReturn:
-    """Refuse bare numbers, and offer each layout that they might have."""
+def _doubt(table: Numbers, attempt: Attempt) -> Refusal:
+    """Make the refusal of bare numbers, which offers each layout that they might have."""
     header, body = headers.split_header(table)
-    misfits.refuse_addresses(table, source)
+    misfits.refuse_addresses(table)
     is_unlike = header and len(header) < body.lengths.min() and len(body) > 7
     if is_unlike or halves.are_greatest_weights(header, body):
-        raise headers.misfit(header, body, table.first_line, source)
-    z = None if source.circulant else grids.least_circulant(table)
+        return headers.misfit(table)
+    z = None if attempt.circulant else grids.least_circulant(table)
     offers = [
         Offer(None if table.is_wide else "qc", "for exponents", circulant=z),
         Offer("rows", "for the columns of each row", fits=lambda h: h.nnz > 2 * h.shape[0]),
@@ -164,12 +160,9 @@ def _ask(table: Numbers, source: Source) -> NoReturn:
         "indices; give the whole matrix, with its sizes"
     )
     is_blocks = not table.is_wide and table.lengths.max() <= 4
-    raise source.error(
-        table.first_line,
-        misfits.BLOCKS if is_blocks else unsound,
-        *offers,
-        doubt="with no header, the layout of these numbers is in doubt",
-    )
+    doubt = "with no header, the layout of these numbers is in doubt"
+    reason = misfits.BLOCKS if is_blocks else unsound
+    return Refusal(reason, *offers, line=table.first_line, doubt=doubt)
 
 
 def _is_column_regular(h: csr_array) -> bool:

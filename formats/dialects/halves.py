@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..alist import GUESS, Entries, join_halves, read_alist, stated_order
-from ..source import COLUMNS_FIRST, ROWS_FIRST, MatrixFile, Offer, Refusal, Source
+from ..attempt import COLUMNS_FIRST, ROWS_FIRST, Attempt, MatrixFile
+from ..refusal import Offer, Refusal
 from ..sparse import Integers, weights_of
 from ..table import Numbers
 from .lists import entries
@@ -41,21 +42,21 @@ def looks_like_alist(table: Numbers) -> bool:
     return bool(first.sum() == second.sum() and greatest == [first.max(), second.max()] != [1, 1])
 
 
-def read_any_alist(table: Numbers, source: Source) -> MatrixFile:
+def read_any_alist(table: Numbers, attempt: Attempt) -> MatrixFile:
     """Read a whole alist, or else one that lacks a part."""
     try:
-        file = read_alist(table, attempt := source.fresh())
+        file = read_alist(table, trial := attempt.fresh())
     except Refusal:
         parts = find_parts(table)
         if parts is None or (len(parts.weights) == 2 and len(parts.lists) not in parts.sizes):
             raise
-        return read_parts(parts, source)
-    source.notes, source.is_sized = source.notes + attempt.notes, True
+        return read_parts(parts, attempt)
+    attempt.notes, attempt.is_sized = attempt.notes + trial.notes, True
     return file
 
 
 def find_parts(table: Numbers) -> Parts | None:
-    """The parts, if the header gives the number of lists or the greatest weights bear it out."""
+    """Find the parts, if the header counts the lists or the greatest weights bear it out."""
     if len(table) < 4 or table.lengths[0] > 3 or table.row(0)[2:] not in ([], [2]):
         return None
     sizes = table.row(0)[:2]
@@ -79,17 +80,14 @@ def are_greatest_weights(pair: list[int], lists: Numbers) -> bool:
     return sorted(pair) in (sorted([width, uses]), sorted([width, uses + 1]))
 
 
-def _first_half_size(parts: Parts, source: Source) -> int:
-    """How many lists the first half, or the only one, has."""
+def _first_half_size(parts: Parts) -> int:
+    """Count the lists of the first half, or of the only one."""
     lists, (a, b) = parts.lists, parts.sizes
     if len(lists) in (a, b):
         return len(lists)
     if len(lists) != a + b:
-        raise source.error(
-            lists.lines[-1],
-            f"the header calls for {a}, {b} or {a + b} lists, but there are {len(lists)}; "
-            "get the whole file",
-        )
+        cause = f"the header calls for {a}, {b} or {a + b} lists, but there are {len(lists)}"
+        raise lists.refusal(f"{cause}; get the whole file", row=-1)
     # The fewer lists hold the greater indices.
     fewer = min(a, b)
     top, bottom = lists.part(0, fewer), lists.after(len(lists) - fewer)
@@ -99,12 +97,11 @@ def _first_half_size(parts: Parts, source: Source) -> int:
     return fewer if beyond[0] > beyond[1] else a + b - fewer
 
 
-def read_parts(parts: Parts, source: Source) -> MatrixFile:
-    count = _first_half_size(parts, source)
-    other, stated = sum(parts.sizes) - count, stated_order(source)
+def read_parts(parts: Parts, attempt: Attempt) -> MatrixFile:
+    count = _first_half_size(parts)
+    other, stated = sum(parts.sizes) - count, stated_order(attempt)
     if count == other and not (stated or parts.greatest or parts.weights):
-        raise source.error(
-            parts.lists.first_line,
+        raise parts.lists.refusal(
             "the lists of this square matrix may start with its rows or its columns; say which",
             Offer(ROWS_FIRST),
             Offer(COLUMNS_FIRST),
@@ -112,30 +109,29 @@ def read_parts(parts: Parts, source: Source) -> MatrixFile:
     rows_first = stated == ROWS_FIRST or (stated is None and count < other)
     first, second = ("rows", "columns") if rows_first else ("columns", "rows")
     lists = f"the {first} alone" if len(parts.lists) == count else f"the {first}, then the {second}"
-    source.note(f"an alist of {lists}" + ", without the weights" * (not parts.weights))
-    source.note_header(parts.sizes, "the size")
+    attempt.note(f"an alist of {lists}" + ", without the weights" * (not parts.weights))
+    attempt.note_header(parts.sizes, "the size")
     halves = [parts.lists.part(0, count), parts.lists.after(count)]
     sized = zip(halves, (other, count), strict=True)
-    found = [_entries(half, size, parts, source) for half, size in sized if len(half)]
-    h = join_halves(found, count, other, rows_first, source)
+    found = [_entries(half, size, parts, attempt) for half, size in sized if len(half)]
+    h = join_halves(found, count, other, rows_first)
     true_weights = weights_of(h)
     for weights in parts.weights:
         if not any(np.array_equal(weights, true) for true in true_weights):
-            raise source.error(None, "the weights do not fit the lists; correct the file")
+            raise Refusal("the weights do not fit the lists; correct the file")
     greatest = sorted(int(weights.max()) for weights in true_weights)
     widths = sorted([int(halves[0].lengths.max()), int(true_weights[not rows_first].max())])
     if parts.greatest and sorted(parts.greatest) not in (greatest, widths):
-        raise source.error(
-            None,
+        raise Refusal(
             f"the greatest weights are given as {parts.greatest[0]} and {parts.greatest[1]}, but "
-            f"the lists have {greatest[0]} and {greatest[1]}; correct the file",
+            f"the lists have {greatest[0]} and {greatest[1]}; correct the file"
         )
     warnings = (GUESS,) * (rows_first and stated is None and parts.sizes[0] == count)
     return MatrixFile(h, ROWS_FIRST if rows_first else "alist", warnings=warnings)
 
 
 def _partings(table: Numbers, sizes: list[int], start: int) -> Iterator[Parts]:
-    """The ways to cut the lines from `start` on into weights and lists."""
+    """Give each way to cut the lines from `start` on into weights and lists."""
     greatest, rest = table.row(1) if start == 2 else [], table.after(start)
     count = int(np.cumprod(np.isin(rest.lengths[:2], sizes)).sum())
     weights = [np.array(rest.row(row)) for row in range(count)]
@@ -145,12 +141,12 @@ def _partings(table: Numbers, sizes: list[int], start: int) -> Iterator[Parts]:
         yield Parts(sizes, greatest, [], rest)
 
 
-def _entries(lists: Numbers, size: int, parts: Parts, source: Source) -> Entries:
+def _entries(lists: Numbers, size: int, parts: Parts, attempt: Attempt) -> Entries:
     """Read the lists. Only the weights can tell an index 0 from a 0 that pads the line."""
     weights = next((weights for weights in parts.weights if len(weights) == len(lists)), None)
     if weights is not None and lists.is_rectangular and lists.values.max() < size:
         kept = (np.arange(lists.lengths[0]) < weights[:, None]).ravel()
         if not lists.values[~kept].any() and not lists.values[kept].all():
-            source.note("indices count from 0" + ", padded with 0" * (not kept.all()))
+            attempt.note("indices count from 0" + ", padded with 0" * (not kept.all()))
             return Entries(lists.value_rows[kept], lists.values[kept], lists.value_lines[kept])
-    return entries(lists, size, source)
+    return entries(lists, size, attempt)

@@ -1,11 +1,10 @@
 """Finding the sizes above a table, and accounting for each number among them."""
 
-from collections.abc import Sequence
-
 import numpy as np
 from scipy.sparse import csr_array
 
-from ..source import Refusal, Source, spaced
+from ..attempt import Attempt, spaced
+from ..refusal import Offer, Refusal
 from ..sparse import weights_of
 from ..table import Numbers
 
@@ -21,12 +20,11 @@ def split_header(table: Numbers) -> tuple[list[int], Numbers]:
     rows = 1 if table.lengths[0] > 1 else int(np.cumprod(table.lengths[:3] == 1).sum())
     if rows == len(table):
         return [], table
-    header = table.values[: table.starts[rows]].tolist()
-    return header, table.after(rows)
+    return table.values[: table.starts[rows]].tolist(), table.after(rows)
 
 
 def stated_circulant(header: list[int], body: Numbers) -> tuple[int, int] | None:
-    """Z and the number of block rows, if the header is Z and the body's shape in some order."""
+    """Give Z and the number of block rows, if the header has Z and the shape in some order."""
     if len(header) != 3 or not body.is_rectangular:
         return None
     width, last = int(body.lengths[0]), body.after(len(body) - 1)
@@ -49,16 +47,15 @@ def states_shape(header: list[int], body: Numbers) -> bool:
     return body.is_rectangular and sizes in (sorted([height, width]), [width - height, width])
 
 
-def misfit(header: list[int], body: Numbers, line: int, source: Source) -> Refusal:
+def misfit(table: Numbers, *offers: Offer) -> Refusal:
+    """Make the refusal of a table whose header does not fit the rows under it."""
+    header, body = split_header(table)
     rows = f"rows of {body.lengths[0]} entries" if body.is_rectangular else "lines"
-    return source.error(
-        line,
-        f"the header {spaced(header)} does not fit the {len(body)} {rows} under it; "
-        "correct it, or get the whole file",
-    )
+    cause = f"the header {spaced(header)} does not fit the {len(body)} {rows} under it"
+    return table.refusal(f"{cause}; correct it, or get the whole file", *offers)
 
 
-def account_for(header: Sequence[int], h: csr_array, width: int, line: int, source: Source) -> None:
+def account_for(header: list[int], h: csr_array, width: int, line: int, attempt: Attempt) -> None:
     """Check that each number after the sizes is a figure of the matrix, or its lines' `width`."""
     (m, n), (column_weights, row_weights) = h.shape, weights_of(h)
     meanings = {
@@ -72,14 +69,14 @@ def account_for(header: Sequence[int], h: csr_array, width: int, line: int, sour
     }
     for number in header[2:]:
         if number not in meanings:
-            raise source.error(
-                line,
+            raise Refusal(
                 f"the {number} in the header is not a weight, a width or another figure of the "
                 "matrix under it; correct the file",
+                line=line,
             )
     if header:
         further = (meanings[number] for number in header[2:])
-        source.note_header(header, ", then ".join(["the size", *further]))
+        attempt.note_header(header, ", then ".join(["the size", *further]))
 
 
 def _header_like_a_row(table: Numbers) -> tuple[list[int], Numbers] | None:

@@ -6,9 +6,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.sparse import csr_array
 
+from ..alist import Entries
+from ..attempt import Attempt, Line, MatrixFile, Stated
 from ..qc import expand, settle_circulant
-from ..source import Line, MatrixFile, Source, Stated
-from ..sparse import weights_of
+from ..refusal import Refusal
+from ..sparse import check_size, weights_of
 from ..table import Numbers
 from ..text import split_fields
 from .grids import least_circulant
@@ -30,19 +32,20 @@ class _Section:
 
     line: int
     body: list[Line]
+    attempt: Attempt
 
-    def table(self, source: Source, *, may_have_sums: bool = False) -> Numbers:
+    def table(self, *, may_have_sums: bool = False) -> Numbers:
         lines = [(number, line.lstrip(" \t=:")) for number, line in self.body]
         if not (lines := [(number, line) for number, line in lines if split_fields(line)]):
-            raise source.error(self.line, "this keyword has no value; give it one")
-        table = read_table(lines, source)
+            raise Refusal("this keyword has no value; give it one", line=self.line)
+        table = read_table(lines, self.attempt)
         if table.sums and not may_have_sums:
-            raise source.error(self.line, "only exponents can be sums; put a space before &")
+            raise Refusal("only exponents can be sums; put a space before &", line=self.line)
         return table
 
-    def number(self, source: Source) -> int:
-        if len(values := self.table(source).values) != 1:
-            raise source.error(self.line, "this keyword takes one number; give it one")
+    def number(self) -> int:
+        if len(values := self.table().values) != 1:
+            raise Refusal("this keyword takes one number; give it one", line=self.line)
         return int(values[0])
 
 
@@ -51,19 +54,26 @@ def has_keywords(lines: list[Line]) -> bool:
     return any(name in (*_MATRICES, "nb_rows", "nb_cols") for name in names)
 
 
-def read_keywords(lines: list[Line], source: Source) -> MatrixFile:
-    sections = _sections(lines, source)
+def read_keywords(lines: list[Line], attempt: Attempt) -> MatrixFile:
+    sections = _sections(lines, attempt)
     matrices = [name for name in _MATRICES if name in sections]
     if len(matrices) != 1 or not {"nb_rows", "nb_cols"} <= sections.keys():
-        raise source.error(
-            None,
-            "a keyword is missing or extra; give nb_rows, nb_cols and one of "
-            + ", ".join(_MATRICES),
-        )
-    m, n = sections["nb_rows"].number(source), sections["nb_cols"].number(source)
-    source.check_size(sections["nb_cols"].line, m, n)
-    source.note(f"keywords, with the matrix under {matrices[0]}")
-    h = _matrix(matrices[0], sections, m, n, source)
+        cure = f"give nb_rows, nb_cols and one of {', '.join(_MATRICES)}"
+        raise Refusal(f"a keyword is missing or extra; {cure}")
+    m, n = sections["nb_rows"].number(), sections["nb_cols"].number()
+    check_size(m, n, line=sections["nb_cols"].line)
+    attempt.note(f"keywords, with the matrix under {matrices[0]}")
+    is_qc, section = matrices == ["qc_base_matrix"], sections[matrices[0]]
+    table, are_rows = section.table(may_have_sums=is_qc), matrices != ["nzentries_per_col"]
+    count, size = (m, n) if are_rows else (n, m)
+    if len(table) != count:
+        cause = f"{matrices[0]} has {len(table)} lines, not {count}"
+        raise Refusal(f"{cause}; correct the file", line=section.line)
+    if is_qc:
+        h = _expanded(table, sections, n, attempt)
+    else:
+        attempt.note("indices count from 0")
+        h = Entries(table.value_rows, table.values, table.value_lines).matrix(count, size, are_rows)
     z, (column_weights, row_weights) = h.shape[1] // n, weights_of(h)
     counts = {
         "all_row_deg": row_weights[::z],
@@ -71,32 +81,31 @@ def read_keywords(lines: list[Line], source: Source) -> MatrixFile:
         "nb_nzentries": [h.nnz // z],
     }
     for name, found in counts.items():
-        if name in sections and not np.array_equal(sections[name].table(source).values, found):
-            raise source.error(sections[name].line, f"{name} does not fit the matrix; correct it")
+        if name in sections and not np.array_equal(sections[name].table().values, found):
+            raise Refusal(f"{name} does not fit the matrix; correct it", line=sections[name].line)
     if ignored := [name for name in sections if _WITHOUT_EFFECT.fullmatch(name)]:
-        source.note(f"ignored: {', '.join(ignored)}")
-    circulant = z if matrices[0] == "qc_base_matrix" else None
-    return MatrixFile(h, "keywords", circulant, _punctured(sections, z, n * z, source))
+        attempt.note(f"ignored: {', '.join(ignored)}")
+    return MatrixFile(h, "keywords", z if is_qc else None, _punctured(sections, z, n * z))
 
 
-def _sections(lines: list[Line], source: Source) -> dict[str, _Section]:
+def _sections(lines: list[Line], attempt: Attempt) -> dict[str, _Section]:
     sections: dict[str, _Section] = {}
     section = None
     for number, line in lines:
         line, *comment = _COMMENT.split(line, maxsplit=1)
-        source.comments += comment
+        attempt.comments += comment
         if found := _KEYWORD.match(line):
             name, line = found[1].lower(), found[2]
             known = name in (*_MATRICES, "z", *_COUNTS, "qcshift") or "punct" in name
             if known or _WITHOUT_EFFECT.fullmatch(name):
                 if name in sections:
-                    raise source.error(number, f"{name} is given twice; give it once")
-                section = sections[name] = _Section(number, [])
+                    raise Refusal(f"{name} is given twice; give it once", line=number)
+                section = sections[name] = _Section(number, [], attempt)
             elif section is not None or name.endswith("_perm"):
-                raise source.error(
-                    number,
+                raise Refusal(
                     f"the keyword {name[:40]} is not supported, and may change the matrix; "
                     "put & before its lines if it does not",
+                    line=number,
                 )
         if section is not None:
             section.body.append((number, _RANGE.sub(_spelled_out, line)))
@@ -108,48 +117,34 @@ def _spelled_out(found: re.Match[str]) -> str:
     return " ".join(map(str, range(first, last + 1, step)))
 
 
-def _matrix(name: str, sections: dict[str, _Section], m: int, n: int, source: Source) -> csr_array:
-    table = sections[name].table(source, may_have_sums=name == "qc_base_matrix")
-    expected = n if name == "nzentries_per_col" else m
-    if len(table) != expected:
-        raise source.error(
-            sections[name].line, f"{name} has {len(table)} lines, not {expected}; correct the file"
-        )
-    if name != "qc_base_matrix":
-        source.note("indices count from 0")
-        edges = table.value_rows, table.values
-        rows, columns = edges if name == "nzentries_per_row" else edges[::-1]
-        return source.matrix(rows, columns, m, n, table.value_lines)
-
-    shifts = table.grid(source).astype(np.int64)
+def _expanded(table: Numbers, sections: dict[str, _Section], n: int, attempt: Attempt) -> csr_array:
+    shifts, line = table.grid().astype(np.int64), sections["qc_base_matrix"].line
     if shifts.shape[1] != n:
-        raise source.error(
-            table.first_line, f"the rows must have nb_cols = {n} entries; correct it"
-        )
-    stated = Stated(sections["z"].number(source), "the keyword z") if "z" in sections else None
-    z = settle_circulant(sections[name].line, stated, least_circulant(table), source)
-    source.check_size(sections[name].line, m * z, n * z)
+        raise table.refusal(f"the rows must have nb_cols = {n} entries; correct it")
+    stated = Stated(sections["z"].number(), "the keyword z") if "z" in sections else None
+    z = settle_circulant(line, stated, least_circulant(table), attempt)
+    check_size(len(table) * z, n * z, line=line)
     if rule := sections.get("qcshift"):
         # WiMAX gives the shifts for its greatest Z, and scales them down for the others.
         scaling = _SCALING.fullmatch("".join(split_fields(rule.body[0][1])))
         if not scaling or table.sums:
-            raise source.error(rule.line, "this qcshift rule is not supported; give final shifts")
+            raise Refusal("this qcshift rule is not supported; give final shifts", line=rule.line)
         shifts = np.where(shifts > 0, shifts * z // int(scaling[1]), shifts)
-        source.note(f"the shifts are scaled by Z / {scaling[1]}")
-    return expand(replace(table, values=shifts.ravel()), z, source)
+        attempt.note(f"the shifts are scaled by Z / {scaling[1]}")
+    return expand(replace(table, values=shifts.ravel()), z)
 
 
-def _punctured(sections: dict[str, _Section], z: int, n: int, source: Source) -> tuple[int, ...]:
+def _punctured(sections: dict[str, _Section], z: int, n: int) -> tuple[int, ...]:
     columns: set[int] = set()
     for name, section in sections.items():
         if "punct" not in name:
             continue
         # As with src_indx, an index names a block column unless the keyword starts with bin_.
         size = 1 if name.startswith("bin_") else z
-        indices = np.unique(section.table(source).values).tolist()
+        indices = np.unique(section.table().values).tolist()
         if not name.endswith("_indx") or indices[0] < 0 or indices[-1] * size >= n:
-            raise source.error(
-                section.line, "puncturing is not supported; give an unpunctured code"
+            raise Refusal(
+                "puncturing is not supported; give an unpunctured code", line=section.line
             )
         columns.update(index * size + k for index in indices for k in range(size))
     return tuple(sorted(columns))

@@ -4,7 +4,8 @@ import re
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
-from ..source import Line, Source
+from ..attempt import Attempt, Line
+from ..refusal import Refusal
 from ..table import PLAIN, Numbers, parse_numbers, row_numbers
 from ..text import integers, is_title, split_fields
 from .brackets import group_end, table_rows
@@ -18,38 +19,39 @@ _ONE_ROW = re.compile(r".[^\[\]{};]*+[\]}][^\[{]*+")
 _BRACKETS = re.compile(r"[\]}]\)|[\[\]{}|]")
 
 
-def read_table(lines: list[Line], source: Source) -> Numbers:
+def read_table(lines: list[Line], attempt: Attempt) -> Numbers:
     if not all(PLAIN.fullmatch(line) for _, line in lines):
-        lines = list(_without_brackets(list(_without_labels(lines, source)), source))
-    rows = _without_titles(lines, source)
-    if not rows:
-        raise source.error(None, "found no rows of numbers; give a parity-check matrix")
-    rows = _without_captions(rows, source)
-    table = parse_numbers(list(_with_bits_apart(rows)), source)
+        lines = list(_without_brackets(list(_without_labels(lines, attempt))))
+    if not (lines := _without_titles(lines, attempt)):
+        raise Refusal("found no rows of numbers; give a parity-check matrix")
+    rows = lines[:1]
+    for row in lines[1:]:
+        (attempt.captions if _is_caption(row[1]) else rows).append(row)
+    table = parse_numbers(list(_with_bits_apart(rows)))
     return replace(table, texts=[text for _, text in rows])
 
 
-def _without_labels(lines: Iterable[Line], source: Source) -> Iterator[Line]:
+def _without_labels(lines: Iterable[Line], attempt: Attempt) -> Iterator[Line]:
     """Take off labels, which must count up. Where they start again, another part begins."""
     first = last = None
     for number, line in lines:
         if found := _ROW_LABEL.match(line):
             label, row = int(found[1]), line[found.end() :]
             if (numbers := row_numbers(_BRACKETS.sub(" ", row))) == []:
-                raise source.error(number, "a row is empty; remove it, or give its entries")
+                raise Refusal("a row is empty; remove it, or give its entries", line=number)
             if numbers:
                 if label == first:
-                    source.captions.append((number, line))
+                    attempt.captions.append((number, line))
                 elif label not in ((0, 1) if last is None else (last + 1,)):
-                    raise source.error(
-                        number, f"the label {label} is out of turn; list every row, in order"
+                    raise Refusal(
+                        f"the label {label} is out of turn; list every row, in order", line=number
                     )
                 first, last = label if first is None else first, label
             line = row
         yield number, line
 
 
-def _without_brackets(lines: list[Line], source: Source) -> Iterator[Line]:
+def _without_brackets(lines: list[Line]) -> Iterator[Line]:
     """Take the brackets off each row, or else off one whole table from MATLAB, Python or C."""
     for index, (number, line) in enumerate(lines):
         start = found.end() if (found := _ASSIGNED.match(line)) else 0
@@ -59,33 +61,25 @@ def _without_brackets(lines: list[Line], source: Source) -> Iterator[Line]:
             continue
         rest = dict(lines[index:])
         text = "\n".join(rest.get(at, "") for at in range(number, lines[-1][0] + 1))
-        with source.at(number):
-            end = group_end(text, start)
+        end = group_end(text, start, number)
         if (rows := table_rows(text[start:end], number)) is None or re.search("[0-9]", text[end:]):
-            raise source.error(number, "these brackets do not hold all the rows; keep one matrix")
+            raise Refusal("these brackets do not hold all the rows; keep one matrix", line=number)
         yield from rows
         return
 
 
-def _without_titles(lines: list[Line], source: Source) -> list[Line]:
+def _without_titles(lines: list[Line], attempt: Attempt) -> list[Line]:
     for index, (number, line) in enumerate(lines):
         fields = split_fields(line)
         if _ONLY_BITS.fullmatch(line) or (row_numbers(line) is not None and fields != ["-"]):
             return lines[index:]
         if fields[0].lower().startswith("punctur") and integers(fields[-1:]):
-            raise source.error(number, "puncturing is not supported; give an unpunctured code")
+            raise Refusal("puncturing is not supported; give an unpunctured code", line=number)
         width = len(split_fields(lines[index + 1][1])) if index + 1 < len(lines) else 0
         if not is_title(fields, width):
             return lines[index:]
-        source.titles.append((number, line))
+        attempt.titles.append((number, line))
     return []
-
-
-def _without_captions(lines: list[Line], source: Source) -> list[Line]:
-    rows = lines[:1]
-    for row in lines[1:]:
-        (source.captions if _is_caption(row[1]) else rows).append(row)
-    return rows
 
 
 def _is_caption(line: str) -> bool:

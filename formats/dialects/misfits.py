@@ -5,7 +5,8 @@ import re
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
-from ..source import Line, MatrixFile, Source
+from ..attempt import Line, MatrixFile
+from ..refusal import Refusal
 from ..table import Numbers
 from ..text import split_fields
 
@@ -31,24 +32,24 @@ IMAGE = (
 )
 
 
-def refuse_yaml_list(lines: list[Line], source: Source) -> None:
-    """Refuse it before the numbers are read, as each of its dashes would pass for a zero block."""
+def refuse_yaml_list(lines: list[Line]) -> None:
+    """Refuse a YAML list before its numbers are read, as each dash would pass for a zero block."""
     if 2 * sum(bool(_YAML_ITEMS.fullmatch(text)) for _, text in lines[:999]) > len(lines[:999]) > 1:
-        raise source.error(None, f"this looks like YAML, which {_NO_FORMAT}")
+        raise Refusal(f"this looks like YAML, which {_NO_FORMAT}")
 
 
-def refuse_other_formats(lines: list[Line], source: Source) -> None:
-    """Name what lines are that are not all rows of integers, if it is something known."""
+def refuse_other_formats(lines: list[Line]) -> None:
+    """Refuse text that is not rows of integers by the name of its format, if that is known."""
     texts = [text[:1000] for _, text in lines[:1000]]
     if texts and _is_hex_image(texts):
-        raise source.error(lines[0][0], IMAGE)
+        raise Refusal(IMAGE, line=lines[0][0])
     is_yaml = 2 * sum(bool(_YAML_LINE.match(text)) for text in texts) > len(texts)
     openings = [name for text in texts[:1] for name in _OPENINGS if _OPENINGS[name].match(text)]
     for name in ["YAML"] * is_yaml + openings:
-        raise source.error(None, f"this looks like {name}, which {_NO_FORMAT}")
+        raise Refusal(f"this looks like {name}, which {_NO_FORMAT}")
     words = re.findall(r"[^\W_]+", " ".join(texts))
     if len(texts) > 1 and 2 * sum(word[0].isdigit() for word in words) < len(words):
-        raise source.error(None, f"this {_NO_FORMAT}")
+        raise Refusal(f"this {_NO_FORMAT}")
 
 
 def _is_hex_image(texts: list[str]) -> bool:
@@ -58,23 +59,23 @@ def _is_hex_image(texts: list[str]) -> bool:
     return signs > (0 if len(widths) <= 1 else 2) or any(map(_MEMORY_HEADER.match, texts[:9]))
 
 
-def refuse_lookalikes(table: Numbers, file: MatrixFile, source: Source) -> None:
+def refuse_lookalikes(table: Numbers, file: MatrixFile) -> None:
     """Refuse words for $readmemb that loaded as H, and pairs of shifts that loaded as its rows."""
     (m, n), is_joined = file.h.shape, len(split_fields(table.texts[0])) < table.lengths[0]
     if file.format == "dense" and (is_joined or n == 1) and m >= 2 * n:
-        raise source.error(table.first_line, IMAGE)
+        raise table.refusal(IMAGE)
     # The one useful code with two ones in each row is the repetition code, whose graph is a tree.
     if file.format == "rows" and are_pairs(table):
         is_connected = connected_components(file.h.T @ file.h)[0] == 1
         if m != n - 1 or not is_connected:
-            raise source.error(table.first_line, BLOCKS)
+            raise table.refusal(BLOCKS)
 
 
 def are_pairs(table: Numbers) -> bool:
     return len(table) > 3 and bool((table.lengths == 2).all())
 
 
-def refuse_addresses(table: Numbers, source: Source) -> None:
+def refuse_addresses(table: Numbers) -> None:
     """Refuse parity addresses, which use few of the checks and have their long lines first."""
     lengths, greatest = table.lengths, int(table.values.max())
     padding = table.trailing(int(table.values[-1]))
@@ -83,8 +84,7 @@ def refuse_addresses(table: Numbers, source: Source) -> None:
     is_scattered = len(np.unique(table.values)) < greatest / 2
     steps_down = (np.diff(lengths) <= 0).all() and np.count_nonzero(lengths < lengths[0]) > 1
     if is_scattered and steps_down and (table.values[~padding] >= 0).all():
-        raise source.error(
-            table.first_line,
+        raise table.refusal(
             "these look like parity addresses in the style of DVB-S2, and the length N is not in "
-            "the file; expand them to H, and save that as an alist",
+            "the file; expand them to H, and save that as an alist"
         )

@@ -2,7 +2,8 @@
 
 from functools import cached_property
 
-from ..source import Line, MatrixFile, Refusal, Source, quoted
+from ..attempt import Attempt, Line, MatrixFile
+from ..refusal import Refusal, quoted
 from ..table import Numbers
 from . import detection, keywords, misfits
 from .lines import read_table
@@ -14,8 +15,8 @@ from .named.values import NamedValue
 class TextFile:
     """A file's text and its `lines` without comments, parsed once for all attempts to read it."""
 
-    def __init__(self, text: str, lines: list[Line], source: Source) -> None:
-        self._text, self._lines, self._source = text, lines, source
+    def __init__(self, text: str, lines: list[Line], attempt: Attempt) -> None:
+        self._text, self._lines, self._attempt = text, lines, attempt
         self._has_keywords = keywords.has_keywords(lines)
         if octave.is_octave(text):
             self._kind = "octave"
@@ -24,47 +25,47 @@ class TextFile:
         else:
             self._kind = "script" if not self._has_keywords and scripts.is_script(lines) else "text"
 
-    def read(self, source: Source) -> MatrixFile:
-        source.check_format(self._kind)
+    def read(self, attempt: Attempt) -> MatrixFile:
+        attempt.check_format(self._kind)
         if self._kind != "text":
             description, variables = self._variables
-            source.note(description)
-            file = read_variables(variables, self._kind, source)
+            attempt.note(description)
+            file = read_variables(variables, self._kind, attempt)
             # A script is a way to spell any layout, so the layout is its format.
             return file if self._kind == "script" else file._replace(format=self._kind)
-        if source.format == "keywords" or (self._has_keywords and not source.format):
-            return keywords.read_keywords(self._lines, source)
-        file = detection.read_layout(self._table, source)
-        for number, caption in source.captions[:1] if not source.is_sized else ():
-            raise source.error(
-                number,
+        if attempt.format == "keywords" or (self._has_keywords and not attempt.format):
+            return keywords.read_keywords(self._lines, attempt)
+        file = detection.read_layout(self._table, attempt)
+        for number, caption in attempt.captions[:1] if not attempt.is_sized else ():
+            raise Refusal(
                 f"{quoted(caption.strip())} parts the numbers, and no header says that they are "
                 "one matrix; if they are, start the line with #",
+                line=number,
             )
-        if not source.is_sized and file.format in ("rows", "columns", "dense", "qc"):
-            source.note("no header")
-        if lines := sorted({number for number, _ in source.titles + source.captions}):
+        if not attempt.is_sized and file.format in ("rows", "columns", "dense", "qc"):
+            attempt.note("no header")
+        if lines := sorted({number for number, _ in attempt.titles + attempt.captions}):
             shown = ", ".join(map(str, lines[:8])) + " and more" * (len(lines) > 8)
-            source.note(f"ignored: the text on line{'s' * (len(lines) > 1)} {shown}")
+            attempt.note(f"ignored: the text on line{'s' * (len(lines) > 1)} {shown}")
         return file
 
     @cached_property
     def _table(self) -> Numbers:
-        misfits.refuse_yaml_list(self._lines, self._source)
+        misfits.refuse_yaml_list(self._lines)
         try:
-            return read_table(self._lines, self._source)
+            return read_table(self._lines, self._attempt)
         except Refusal:
-            misfits.refuse_other_formats(self._lines, self._source)
+            misfits.refuse_other_formats(self._lines)
             raise
 
     @cached_property
     def _variables(self) -> tuple[str, list[NamedValue]]:
-        text, source = self._text, self._source
+        text, attempt = self._text, self._attempt
         if self._kind == "octave":
-            return "Octave's text format", octave.octave_variables(text, source)
+            return "Octave's text format", octave.octave_variables(text)
         if self._kind == "json":
-            return "JSON", json_files.json_variables(text, source)
+            return "JSON", json_files.json_variables(text)
         if c_source.is_c(text):
-            return "C source, not compiled", c_source.c_variables(text, source)
-        language, variables = scripts.script_variables(text, source)
+            return "C source, not compiled", c_source.c_variables(text, attempt)
+        language, variables = scripts.script_variables(text, attempt)
         return f"a {language} script, not executed", variables

@@ -10,11 +10,12 @@ from collections.abc import Iterator
 from itertools import islice
 
 from ...arrays import DESCRIPTIONS, StoredArray, damage_reported, list_arrays
-from ...source import MatrixFile, Source
+from ...attempt import Attempt, MatrixFile
+from ...refusal import Refusal
 from ...text import MAX_FILE_BYTES
 from ..brackets import MAX_DEPTH
 from .choice import read_variables
-from .names import Priority
+from .names import leaf
 from .values import MAX_VARIABLES, Form, NamedValue, kind_of
 
 _HEADER_BYTES = 128
@@ -23,27 +24,27 @@ _CELL, _STRUCT = 1, 2
 _NUMERIC_CLASSES = range(5, 16)
 
 
-def read_archive(arrays: list[StoredArray], data: bytes, format: str, source: Source) -> MatrixFile:
+def read_archive(
+    arrays: list[StoredArray], data: bytes, format: str, attempt: Attempt
+) -> MatrixFile:
     variables = [NamedValue(name or "H", kind_of(shape), load) for name, shape, load in arrays]
     may_have_structs = format == "mat" and data[126:_HEADER_BYTES] in (b"IM", b"MI")
-    if may_have_structs and (source.variable or all(v.name != "H" for v in variables)):
-        with damage_reported(format, source):
-            lifted = list_arrays(_fields_as_file(data, source), format, source)
+    if may_have_structs and (attempt.variable or all(v.name != "H" for v in variables)):
+        with damage_reported(format):
+            lifted = list_arrays(_fields_as_file(data), format)
         fields = [NamedValue(name, kind_of(shape), load) for name, shape, load in lifted]
         # A matrix of its own outranks those in a struct, unless one of them is called H.
-        if not source.variable and any(v.kind is Form.MATRIX and v.name != "G" for v in variables):
-            fields = [
-                v for v in fields if v.kind is not Form.MATRIX or v.priority is Priority.FIELD_H
-            ]
+        if not attempt.variable and any(v.kind is Form.MATRIX and v.name != "G" for v in variables):
+            fields = [v for v in fields if v.kind is not Form.MATRIX or leaf(v.name) == "H"]
         variables += fields
-    source.note(DESCRIPTIONS[format])
-    file = read_variables(variables, format, source)
-    source.is_named_h &= all(array.name for array in arrays)
+    attempt.note(DESCRIPTIONS[format])
+    file = read_variables(variables, format, attempt)
+    attempt.is_named_h &= all(array.name for array in arrays)
     return file._replace(format=format)
 
 
-def _fields_as_file(data: bytes, source: Source) -> bytes:
-    """A MAT file with a variable such as `code.H` for each numeric field of those in `data`."""
+def _fields_as_file(data: bytes) -> bytes:
+    """Make a MAT file with a variable such as `code.H` for each numeric field in `data`."""
     order = "<" if data[126:_HEADER_BYTES] == b"IM" else ">"
     fields, room = [], 4 * MAX_FILE_BYTES
     for kind, content in _elements(memoryview(data)[_HEADER_BYTES:], order):
@@ -51,17 +52,17 @@ def _fields_as_file(data: bytes, source: Source) -> bytes:
             start = zlib.decompressobj().decompress(content, 24)
             if _class_of(memoryview(start)[16:], order) not in (_CELL, _STRUCT):
                 continue
-            if (room := room - struct.unpack_from(f"{order}I", start, 4)[0]) < 0:
-                raise source.error(None, "its structs are beyond the size limit; save only H")
-            size = 8 + struct.unpack_from(f"{order}I", start, 4)[0]
-            content = memoryview(zlib.decompressobj().decompress(content, size))[8:]
+            size = struct.unpack_from(f"{order}I", start, 4)[0]
+            if (room := room - size) < 0:
+                raise Refusal("its structs are beyond the size limit; save only H")
+            content = memoryview(zlib.decompressobj().decompress(content, 8 + size))[8:]
         if _class_of(content[8:], order) in (_CELL, _STRUCT):
             fields += islice(_fields(content, "", order, 0), MAX_VARIABLES - len(fields))
     return b"".join([data[:_HEADER_BYTES], *fields])
 
 
 def _elements(data: memoryview, order: str) -> Iterator[tuple[int, memoryview]]:
-    """The type and the content of each element. One of up to 4 bytes lies within its tag."""
+    """Give the type and the content of each element. One of up to 4 bytes lies within its tag."""
     place = 0
     while place < len(data):
         kind, size = struct.unpack_from(f"{order}II", data, place)

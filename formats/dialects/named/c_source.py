@@ -4,7 +4,8 @@ import re
 from dataclasses import replace
 from functools import cache, partial
 
-from ...source import Source, quoted
+from ...attempt import Attempt
+from ...refusal import Refusal
 from ...table import Numbers
 from ..brackets import group_end, is_nested
 from . import names
@@ -40,13 +41,13 @@ def is_c(text: str) -> bool:
     return _SIGNS.search(text) is not None
 
 
-def c_variables(text: str, source: Source) -> list[NamedValue]:
-    text = _NUMBER.sub(_decimal, _ASIDE.sub(source.blank, text))
+def c_variables(text: str, attempt: Attempt) -> list[NamedValue]:
+    text = _NUMBER.sub(_decimal, _ASIDE.sub(attempt.blank, text))
     if dead := _DEAD_CODE.search(text):
         line = text.count("\n", 0, dead.start()) + 1
-        raise source.error(line, "a table may lie under this #if 0; delete the code that is off")
+        raise Refusal("a table may lie under this #if 0; delete the code that is off", line=line)
     text = _ATTRIBUTES.sub(lambda found: "\n" * found[0].count("\n"), text)
-    program = Program(source)
+    program = Program()
     variables = program.variables
 
     def set_scalar(name: str, expression: str, line: int) -> None:
@@ -63,8 +64,7 @@ def c_variables(text: str, source: Source) -> list[NamedValue]:
         line, counted = line + text.count("\n", counted, found.start()), found.start()
         name, place = found[1], found.end()
         if found[3]:
-            with source.at(line):
-                end = group_end(text, place)
+            end = group_end(text, place, line)
             if text.find("=", place, end) >= 0:
                 continue  # a struct, whose named fields come next
             first_line = line + text.count("\n", counted, place)
@@ -80,7 +80,7 @@ def c_variables(text: str, source: Source) -> list[NamedValue]:
         elif not found[2] or name in variables:
             set_scalar(name, "" if found[2] else found[4] or "", line)
     if re.search(r"\}\s*+;[\s,]*+[-0-9]", text):
-        raise source.error(None, "numbers follow the end of a table; correct the file")
+        raise Refusal("numbers follow the end of a table; correct the file")
     return list(variables.values())
 
 
@@ -89,11 +89,10 @@ def _decimal(found: re.Match[str]) -> str:
 
 
 def _array(name: str, dimensions: str, text: str, line: int, program: Program) -> NamedValue:
-    """The variable for an array that is declared with `dimensions`, and whose values are `text`."""
-    source = program.source
+    """Make the variable for an array with the declared `dimensions` and the values in `text`."""
     if "#" in text:
         reason = "has a directive such as #if among its numbers; keep the rows that you want"
-        return unreadable(name, Form.MATRIX, line, reason, source)
+        return unreadable(name, Form.MATRIX, line, reason)
     declared = re.findall(r"\[([^\]]*)\]", dimensions)
     is_flat = not is_nested(text)
     if len(declared) == 1 and is_flat and re.fullmatch(r"[\w\s]++\*[\w\s]++", declared[0]):
@@ -101,17 +100,17 @@ def _array(name: str, dimensions: str, text: str, line: int, program: Program) -
     sizes = [program.whole_number(size) for size in declared]
     if len(sizes) > 2 and sizes[:-2] != [1] * (len(sizes) - 2):
         reason = "has more than two dimensions; keep one table of them"
-        return unreadable(name, Form.MATRIX, line, reason, source)
+        return unreadable(name, Form.MATRIX, line, reason)
     if len(sizes) == 1 and is_flat:
         sizes = _shape_by_names(sizes[0], text, program.scalars) or sizes
     value = program.literal(name, text, line)
     kind = Form.MATRIX if len(sizes) > 1 and value.kind is not Form.OTHER else value.kind
-    load = cache(partial(_shaped, value, sizes[-2:], is_flat, source))
+    load = cache(partial(_shaped, value, sizes[-2:], is_flat))
     return replace(value, kind=kind, load=load, is_flat=is_flat and len(sizes) == 1)
 
 
 def _shape_by_names(size: int | None, text: str, scalars: dict[str, int]) -> list[int | None]:
-    """The shape of an array of one dimension, if constants such as ROWS and COLS give it."""
+    """Find the shape of an array of one dimension, if constants such as ROWS and COLS give it."""
     count = size or len(text.strip("{}, \t\n").split(","))
     shape: list[int | None] = []
     for words in (names.ROWS, names.COLUMNS):
@@ -121,9 +120,7 @@ def _shape_by_names(size: int | None, text: str, scalars: dict[str, int]) -> lis
     return shape if (shape[0] or 0) * (shape[1] or 0) == count else []
 
 
-def _shaped(
-    variable: NamedValue, sizes: list[int | None], is_flat: bool, source: Source
-) -> Numbers:
+def _shaped(variable: NamedValue, sizes: list[int | None], is_flat: bool) -> Numbers:
     """Load a table, and check its `sizes`: C fills one that is too short with zeros."""
     table = variable.load()
     if not any(sizes):
@@ -143,9 +140,6 @@ def _shaped(
         fits = rows in (None, len(table)) and is_full
     if not fits:
         declared = "".join(f"[{size or ''}]" for size in sizes)
-        raise source.error(
-            variable.line,
-            f"{quoted(variable.name)} is declared as {declared}, but has {count} numbers in "
-            f"{len(table)} rows; correct the file",
-        )
+        found = f"{count} numbers in {len(table)} rows"
+        raise variable.refusal(f"is declared as {declared}, but has {found}; correct the file")
     return table

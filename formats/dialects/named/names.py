@@ -46,14 +46,10 @@ def scope(name: str) -> str:
 
 
 def priority(name: str) -> Priority:
-    if leaf(name) in ("H", "h"):
-        return (
-            Priority.H
-            if name == "H"
-            else Priority.FIELD_H
-            if leaf(name) == "H"
-            else Priority.SMALL_H
-        )
+    if leaf(name) == "H":
+        return Priority.H if name == "H" else Priority.FIELD_H
+    if leaf(name) == "h":
+        return Priority.SMALL_H
     words = _words(name)
     # A generator matrix would pass for another code's H.
     if leaf(name) == "G" or words & {"generator", "gen"}:
@@ -62,11 +58,8 @@ def priority(name: str) -> Priority:
         return Priority.TELLING
     if words & BASES:
         return Priority.BASE
-    return (
-        Priority.TELLING
-        if is_called(name, CHECK_MATRIX) or words & {"h", "pcm"}
-        else Priority.UNKNOWN
-    )
+    is_telling = is_called(name, CHECK_MATRIX) or words & {"h", "pcm"}
+    return Priority.TELLING if is_telling else Priority.UNKNOWN
 
 
 def mentions(name: str, words: set[str]) -> bool:

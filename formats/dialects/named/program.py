@@ -5,7 +5,7 @@ import re
 from dataclasses import replace
 from functools import cache
 
-from ...source import Source, quoted
+from ...refusal import Refusal, quoted
 from ...table import Numbers, parse_numbers
 from ..brackets import table_rows
 from .values import Form, NamedValue, check_gaps, unreadable
@@ -21,8 +21,7 @@ NOT_RUN = "here, and faid executes nothing; run the script, and save H"
 class Program:
     """The `variables` after the statements so far, and the whole numbers among them."""
 
-    def __init__(self, source: Source) -> None:
-        self.source = source
+    def __init__(self) -> None:
         self.variables: dict[str, NamedValue] = {}
         self.scalars = {"true": 1, "false": 0, "True": 1, "False": 0}
 
@@ -43,7 +42,7 @@ class Program:
     def _refuse(self, new: NamedValue, line: int, reason: str) -> None:
         old = self.variables.get(new.name, new)
         kind = new.kind if new.kind is Form.MATRIX else old.kind
-        spoilt = unreadable(new.name, kind, line, reason, self.source)
+        spoilt = unreadable(new.name, kind, line, reason)
         self._store(replace(spoilt, is_expanded=new.is_expanded or old.is_expanded))
 
     def _store(self, variable: NamedValue) -> None:
@@ -53,37 +52,31 @@ class Program:
             self.scalars[variable.name] = number
 
     def whole_number(self, text: str) -> int | None:
-        """The value of an integer, of the name of one, or of a short product of those."""
+        """Evaluate an integer, the name of one, or a short product of those."""
         found = len(text) <= 100 and _PRODUCT.fullmatch(self._with_values(text).strip())
         value = math.prod(map(float, found[1].split("*"))) if found else math.inf
         return int(value) if abs(value) < 2**31 else None
 
     def literal(self, name: str, text: str, line: int) -> NamedValue:
-        """The variable whose value is the table in brackets `text`."""
-        source = self.source
+        """Make the variable whose value is the table in brackets `text`."""
         if (rows := table_rows(text, line)) is None:
-            reason = (
-                "is not a plain table of two dimensions; keep one matrix, with a row in each group"
-            )
-            return unreadable(name, Form.MATRIX, line, reason, source)
+            cure = "keep one matrix, with a row in each group"
+            reason = f"is not a plain table of two dimensions; {cure}"
+            return unreadable(name, Form.MATRIX, line, reason)
         texts = [(number, self._with_values(row)) for number, row in rows]
 
         def load() -> Numbers:
             cure = f"write the numbers of {quoted(name)} out"
             if not texts:
-                raise source.error(line, f"{quoted(name)} is empty; give its rows")
+                raise Refusal(f"{quoted(name)} is empty; give its rows", line=line)
             for number, row in texts:
                 if _ARITHMETIC.search(row):
-                    raise source.error(
-                        number,
-                        f"{quoted(name)} has arithmetic or a gap in it; write each number out",
-                    )
+                    cause = f"{quoted(name)} has arithmetic or a gap in it"
+                    raise Refusal(f"{cause}; write each number out", line=number)
             if any(_NAN.search(row) for _, row in texts):
-                others = parse_numbers(
-                    [(at, _NAN.sub("0", row)) for at, row in texts], source, cure
-                )
-                check_gaps(others.values, name, line, source)
-            return parse_numbers([(at, _NAN.sub("-1", row)) for at, row in texts], source, cure)
+                others = parse_numbers([(at, _NAN.sub("0", row)) for at, row in texts], cure)
+                check_gaps(others.values, name, line)
+            return parse_numbers([(at, _NAN.sub("-1", row)) for at, row in texts], cure)
 
         is_numeric = any(re.search("[0-9]|[Tt]rue", row) for _, row in rows)
         is_wide = any(re.search(r"[^\s,][\s,]++[^\s,]", row) for _, row in rows)

@@ -8,7 +8,8 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 
-from ...source import Line, Source, Stated, quoted
+from ...attempt import Attempt, Line, Stated
+from ...refusal import Refusal, quoted
 from ..brackets import CONTINUATION, group_end, line_breaks, part_end, split_outside
 from . import names
 from .program import NAME, NOT_RUN, Program
@@ -59,26 +60,26 @@ def is_script(lines: list[Line]) -> bool:
     return False
 
 
-def script_variables(text: str, source: Source) -> tuple[str, list[NamedValue]]:
-    """The language, and the variables as the script leaves them."""
+def script_variables(text: str, attempt: Attempt) -> tuple[str, list[NamedValue]]:
+    """Tell the language, and list the variables as the script leaves them."""
     python = _PYTHON.search(text) is not None and not re.search(r"^\s*+%|ldpcQuasi", text, re.M)
-    script = _Script(source)
-    for count, (line, statement) in enumerate(_statements(text, python, source)):
+    script = _Script()
+    for count, (line, statement) in enumerate(_statements(text, python, attempt)):
         if count > MAX_VARIABLES:
-            raise source.error(line, "this script is too long; save H alone")
+            raise Refusal("this script is too long; save H alone", line=line)
         script.follow(statement, line)
     found = [v for name, v in script.variables.items() if v.is_expanded or name not in script.used]
     return "Python" if python else "MATLAB", found
 
 
-def _statements(text: str, python: bool, source: Source) -> Iterator[Line]:
+def _statements(text: str, python: bool, attempt: Attempt) -> Iterator[Line]:
     """Cut a script into statements, without its comments and strings."""
 
     def blanked(found: re.Match[str]) -> str:
         # Within a continued row, a line of comment must not end it.
         if found.lastgroup in ("more", "line"):
-            return source.blank(found).replace("\n", CONTINUATION)
-        return '""' if found.lastgroup == "string" else source.blank(found)
+            return attempt.blank(found).replace("\n", CONTINUATION)
+        return '""' if found.lastgroup == "string" else attempt.blank(found)
 
     text = (_PYTHON_ASIDE if python else _MATLAB_ASIDE).sub(
         blanked, text.replace(CONTINUATION, " ")
@@ -86,16 +87,15 @@ def _statements(text: str, python: bool, source: Source) -> Iterator[Line]:
     line, start, end = 1, 0, 0
     while found := re.compile(r"[^\s;,]").search(text, end):
         line, start = line + line_breaks(text, start, found.start()), found.start()
-        with source.at(line):
-            end = part_end(text, start, "[;\n]" if python else "[;,\n]")
+        end = part_end(text, start, "[;\n]" if python else "[;,\n]", line)
         yield line, text[start:end].rstrip()
 
 
 class _Script(Program):
     """A script as far as it has been followed. The variables in `used` went into a matrix."""
 
-    def __init__(self, source: Source) -> None:
-        super().__init__(source)
+    def __init__(self) -> None:
+        super().__init__()
         self.used: set[str] = set()
 
     def follow(self, statement: str, line: int) -> None:
@@ -104,7 +104,7 @@ class _Script(Program):
             for target in targets or ["ans"]:
                 self._assign(target, value, line)
         elif re.fullmatch(r"[-+0-9.\s]++", value) and self.variables:
-            raise self.source.error(line, "these numbers belong to no variable; correct the file")
+            raise Refusal("these numbers belong to no variable; correct the file", line=line)
         elif re.match(r"(?:eval\w*|assignin|exec)\s*+\(", value):
             for name in [name for name, v in self.variables.items() if v.kind is Form.MATRIX]:
                 self.spoil(name, line)
@@ -129,7 +129,7 @@ class _Script(Program):
             self.spoil(name.rstrip("."), line, kind, is_h=is_h)
 
     def _evaluate(self, name: str, text: str, line: int) -> NamedValue | None:
-        """The variable with the value of an expression, or None if that would have to be run."""
+        """Make the variable that an expression gives, or None if that would have to be run."""
         text = _CAST.sub("", text).strip()
         if (number := self.whole_number(text)) is not None:
             return constant(name, number, line)
@@ -137,7 +137,7 @@ class _Script(Program):
             return replace(self.variables[text], name=name)
         if text.startswith(("[", "{")):
             value = self.literal(name, text[: (end := group_end(text, 0))], line)
-            computed = unreadable(name, value.kind, line, f"is computed {NOT_RUN}", self.source)
+            computed = unreadable(name, value.kind, line, f"is computed {NOT_RUN}")
             return value if end == len(text) else computed
         if (call := _CALL.match(text)) and group_end(text, call.end() - 1) == len(text):
             return self._call(name, call[1], text[call.end() : -1], line)

@@ -7,7 +7,8 @@ from typing import Any, NoReturn
 
 import numpy as np
 
-from ...source import Refusal, Source, Stated, quoted
+from ...attempt import Stated
+from ...refusal import Offer, Refusal, quoted
 from ...table import Numbers
 from . import names
 from .names import Priority
@@ -39,6 +40,10 @@ class NamedValue:
     circulant: Stated | None = None
     is_alternative: bool = False
     is_flat: bool = False
+
+    def refusal(self, reason: str, *offers: Offer) -> Refusal:
+        """Make the refusal whose message is this variable's name and then `reason`."""
+        return Refusal(f"{quoted(self.name)} {reason}", *offers, line=self.line)
 
     @property
     def priority(self) -> Priority:
@@ -74,20 +79,17 @@ def constant(name: str, value: float, line: int | None = None) -> NamedValue:
     return NamedValue(name, Form.SCALAR, lambda: np.array([[value]], dtype=float), line)
 
 
-def unreadable(name: str, kind: Form, line: int | None, reason: str, source: Source) -> NamedValue:
-    """A variable that is refused only if it turns out to matter."""
+def unreadable(name: str, kind: Form, line: int | None, reason: str) -> NamedValue:
+    """Make a variable that is refused only if it turns out to matter."""
 
     def refuse() -> NoReturn:
-        raise source.error(line, f"{quoted(name)} {reason}")
+        raise Refusal(f"{quoted(name)} {reason}", line=line)
 
     return NamedValue(name, kind, refuse, line)
 
 
-def check_gaps(others: np.ndarray, name: str, line: int | None, source: Source) -> None:
+def check_gaps(others: np.ndarray, name: str, line: int | None) -> None:
     """Refuse NaN unless the `others` are shifts, among which it stands for a zero block."""
     if others.max(initial=0) < 2 or others.min() < 0:
-        raise source.error(
-            line,
-            f"{quoted(name)} holds NaN, which may be a missing value; "
-            "write -1 for a zero block, or 0 in a dense matrix",
-        )
+        cause = f"{quoted(name)} holds NaN, which may be a missing value"
+        raise Refusal(f"{cause}; write -1 for a zero block, or 0 in a dense matrix", line=line)
