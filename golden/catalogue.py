@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Callable
+from collections.abc import Iterable
 from pathlib import Path
 from typing import NamedTuple
 
@@ -31,20 +31,15 @@ def _tanner_155() -> Code:
     return Code.from_exponents(shifts, 31, name="tanner-155")
 
 
-def _faid5() -> Rule:
-    """Example 1 of arXiv 1207.4800: the channel is ignored between two strong, opposed messages."""
-    return Rule.from_closed_form(
+# Examples 1 and 2 of arXiv 1207.4800. The first ignores the channel between two strong, opposed
+# messages. The second has the least integers that meet its constraints.
+_CLOSED_FORM_RULES = {
+    "faid5": Rule.from_closed_form(
         levels=[1, 3], thresholds=[1, 3], channel=1, omega=lambda m1, m2: int(m1 * m2 != -4)
-    )
-
-
-def _faid7_lt() -> Rule:
-    """Example 2 of arXiv 1207.4800, with the least integers that meet its constraints."""
-    return Rule.from_closed_form(levels=[2, 4, 11], thresholds=[2, 4, 8], channel=3)
-
-
+    ),
+    "faid7-lt": Rule.from_closed_form(levels=[2, 4, 11], thresholds=[2, 4, 8], channel=3),
+}
 _CODE_FILES = {path.stem: path for path in sorted([*_DATA.glob("*.alist"), *_DATA.glob("*.qc")])}
-_CLOSED_FORM_RULES: dict[str, Callable[[], Rule]] = {"faid5": _faid5, "faid7-lt": _faid7_lt}
 _RULE_FILES = {path.stem: path for path in _DATA.glob("*.rules")}
 
 # Not among the built-in rules, because it depends on the code.
@@ -54,7 +49,7 @@ BUILT_IN_RULES = tuple(sorted([*_CLOSED_FORM_RULES, *_RULE_FILES]))
 
 
 def load_code(code: str | Path, *, circulant: int | None = None, format: str | None = None) -> Code:
-    """A built-in code, or one from a file. A punctured code is refused: no decoder honours that.
+    """Load a built-in code, or one from a file. A punctured code is refused: no decoder takes it.
 
     `circulant` supplies Z where the file lacks it, and `format` settles an ambiguous file.
     """
@@ -71,13 +66,16 @@ def load_matrix_file(
     code: str | Path, *, circulant: int | None = None, format: str | None = None
 ) -> LoadedCode:
     """Load a code as `load_code` does, but even a punctured one, and say how it was read."""
-    if not isinstance(code, str) or code not in BUILT_IN_CODES:
+    if not isinstance(code, str | os.PathLike):
+        kind = type(code).__name__
+        raise InputError(f"the code is of type {kind}; give a built-in name, a path or a Code")
+    if code not in BUILT_IN_CODES:
         return _read_code(_existing(code, "code", BUILT_IN_CODES), circulant, format)
     if format is not None:
         raise InputError(f"{code} is built in, not a file; leave out --format")
     built = _read_code(_CODE_FILES[code]).code if code in _CODE_FILES else _tanner_155()
     if circulant is not None:
-        built = Code(built.h, name=code, circulant=circulant)
+        built = Code(built.h, name=built.name, circulant=circulant)
     return LoadedCode(built, "built-in", ("a built-in code",))
 
 
@@ -97,49 +95,47 @@ def default_rule(code: Code) -> str:
 
 
 def sets_for(code: Code) -> list[str]:
-    """The built-in sets of rules that were made for this very code, whatever its name is here."""
+    """Name the built-in sets of rules that were made for this matrix, whatever it is called."""
+    names = (name for name in BUILT_IN_CODES if load_code(name) == code.whole)
     # The Tanner code's other sets need hundreds or thousands of iterations.
-    sets = {"tanner-155": "tanner-t6"} | {name: f"{name}-tuned" for name in _CODE_FILES}
-    return [
-        rules
-        for name, rules in sets.items()
-        if load_code(name) == code.whole and rules in BUILT_IN_RULES
-    ]
+    sets = ("tanner-t6" if name == "tanner-155" else f"{name}-tuned" for name in names)
+    return [rules for rules in sets if rules in BUILT_IN_RULES]
 
 
 def load_rules(rule: str | Path, *, code: Code | None = None) -> tuple[AnyRule, ...]:
-    """The rules of a built-in name or a file, in the order in which they are tried.
+    """Load the rules of a built-in name or a file, in the order in which they are tried.
 
     `auto` needs the `code` for which it is to be chosen. A shortened code gets the whole one's.
     """
     return load_rule_set(rule, code=code).rules
 
 
-def load_rule_set(rule: str | Path, *, code: Code | None = None) -> RuleSet:
-    """The rules of `load_rules`, with the iteration limit that their file states."""
-    if rule == AUTO:
+def load_rule_set(rule: object, *, code: Code | None = None) -> RuleSet:
+    """Gather a rule, a name, a path or a list of these, with the iteration limits they state."""
+    if isinstance(rule, AnyRule):
+        return RuleSet((rule,))
+    if isinstance(rule, str) and rule == AUTO:
         if code is None:
             raise InputError(f"the rule {AUTO} is chosen for a code; give a code, or another rule")
         from ..design.auto import auto_rules
 
         return RuleSet(auto_rules(code.whole))
     if isinstance(rule, str) and rule in _CLOSED_FORM_RULES:
-        return RuleSet((_CLOSED_FORM_RULES[rule](),))
+        return RuleSet((_CLOSED_FORM_RULES[rule],))
     if isinstance(rule, str) and rule in _RULE_FILES:
         return parse_rule_set(_RULE_FILES[rule].read_text("utf-8"), source=rule)
-    path = _existing(rule, "rule", (AUTO, *BUILT_IN_RULES))
-    return parse_rule_set(read_text(path), source=str(rule))
+    if isinstance(rule, str | os.PathLike):
+        path = _existing(rule, "rule", (AUTO, *BUILT_IN_RULES))
+        return parse_rule_set(read_text(path), source=str(rule))
+    if not isinstance(rule, Iterable) or isinstance(rule, bytes):
+        raise InputError(f"{rule!r} is no rule; give a Rule, a SumRule, a built-in name or a path")
+    sets = [load_rule_set(each, code=code) for each in rule]
+    rules = tuple(rule for each in sets for rule in each.rules)
+    return RuleSet(rules, frozenset(limit for each in sets for limit in each.limits))
 
 
-def _existing(name: str | Path, kind: str, built_ins: tuple[str, ...]) -> Path:
-    if not isinstance(name, str | os.PathLike):
-        raise InputError(
-            f"the {kind} is of type {type(name).__name__}; give a built-in name, a path or a "
-            f"{kind.title()}"
-        )
+def _existing(name: str | os.PathLike, kind: str, built_ins: tuple[str, ...]) -> Path:
     if not os.path.exists(name):
-        raise InputError(
-            f"{name} is neither a file nor a built-in {kind}; give a path, or one of "
-            + ", ".join(built_ins)
-        )
+        choices = f"give a path, or one of {', '.join(built_ins)}"
+        raise InputError(f"{name} is neither a file nor a built-in {kind}; {choices}")
     return Path(name)

@@ -46,8 +46,7 @@ class Code:
     _whole: "Code | None" = None
 
     def __init__(self, matrix: Any, *, name: str = "code", circulant: int | None = None) -> None:
-        object.__setattr__(self, "h", binary_matrix(matrix))
-        object.__setattr__(self, "name", name)
+        vars(self).update(h=binary_matrix(matrix), name=name)
         if circulant is None:
             common = math.gcd(self.n, self.m)
             circulant = next((z for z in range(common, 1, -1) if self._is_quasi_cyclic(z)), None)
@@ -55,7 +54,7 @@ class Code:
             raise InputError(
                 f"{name} is not made of circulants of size {circulant}; leave out --circulant"
             )
-        object.__setattr__(self, "circulant", circulant if circulant != 1 else None)
+        vars(self).update(circulant=circulant if circulant != 1 else None)
 
     @classmethod
     def from_edges(
@@ -251,7 +250,7 @@ class Code:
     def require_column_weight_3(
         self, needs: str = "this", cure: str = "choose a code with three ones in every column"
     ) -> None:
-        """`needs` names what cannot do without it."""
+        """Refuse any other code, with a message that starts with what `needs` that weight."""
         if not self.has_column_weight_3:
             column = np.flatnonzero(self.column_weights != 3)[0]
             raise InputError(
@@ -261,8 +260,6 @@ class Code:
 
     def _is_quasi_cyclic(self, z: int) -> bool:
         if z < 1 or self.n % z or self.m % z:
-            return False
-        if np.ptp(self.row_weights.reshape(-1, z), axis=1).any():
             return False
         # Most sizes fail at once, in the second row.
         first, second = (self.edge_columns[self.row_edges(row)] for row in (0, 1 % z))
@@ -284,7 +281,7 @@ class Code:
 
 
 def shorten(code: Code, payload: int | None) -> Code:
-    """The code whose message is the first `payload` bits of that of `code`.
+    """Make the code whose message is the first `payload` bits of that of `code`.
 
     The other message bits are zero, and are not sent.
     """

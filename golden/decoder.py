@@ -6,17 +6,16 @@ Inside, frames run along the last axis: words are (N, frames) and messages (edge
 import functools
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.sparse import csr_array
 
 from ..base.errors import InputError
-from .code import Code
-from .erased import Erased
+from .code import Code, Indices
 from .rule import AnyRule, Messages
-from .spec import DecoderSpec
+from .spec import DecoderSpec, Erased
 from .words import Bits, as_words, bits_at, format_word
 
 _MESSAGES_PER_BATCH = 1 << 21
@@ -24,7 +23,7 @@ _MESSAGES_PER_BATCH = 1 << 21
 
 @dataclass(frozen=True, eq=False)
 class Decoded:
-    """For each frame: the decided bits, the iterations used, and whether every check holds.
+    """Holds each frame's decided bits, the iterations it used, and whether every check holds.
 
     It unpacks into those three. `corrected` counts the bits of each word that were changed, and
     `erased` marks the erased pages. Each is None unless the decoder was asked for it.
@@ -40,11 +39,22 @@ class Decoded:
         return iter((self.bits, self.iterations, self.ok))
 
     def line(self, frame: int) -> str:
-        """One frame as `faid decode` prints it."""
+        """Format one frame as `faid decode` prints it."""
         is_erased = self.erased is not None and self.erased[frame]
         flag = "ok" if self.ok[frame] else "erased" if is_erased else "fail"
         count = "" if self.corrected is None else f" {self.corrected[frame]}"
         return f"{format_word(self.bits[frame])} {self.iterations[frame]} {flag}{count}"
+
+
+class Iteration(NamedTuple):
+    """One iteration of rule number `rule`, from 0, with a column for each of the `frames`."""
+
+    rule: int
+    frames: Indices
+    incoming: Messages
+    to_checks: Messages
+    to_variables: Messages
+    decided: Bits
 
 
 def decode(
@@ -60,7 +70,7 @@ def decode(
     `max_iterations` acts as the core's port of that name: it lowers each rule's limit, and 0
     returns the words as they came. `count_corrections` fills in the result's `corrected`.
     """
-    engine = functools.partial(decode_whole, max_iterations=max_iterations)
+    engine = functools.partial(decode_whole, limit=max_iterations)
     return as_returned(spec, run_engine(engine, spec, words, syndromes, count_corrections))
 
 
@@ -88,7 +98,7 @@ def run_engine(
 
 
 def as_targets(spec: DecoderSpec, syndromes: ArrayLike | None, frames: int) -> Bits:
-    """`syndromes` as a checked array, or zeros if there are none."""
+    """Check the syndromes to decode towards, and return them, or zeros if there are none."""
     if syndromes is None:
         return np.zeros((frames, spec.code.m), dtype=np.uint8)
     check_syndrome_options(spec.payload, spec.erased)
@@ -117,65 +127,40 @@ def as_returned(spec: DecoderSpec, whole: Decoded) -> Decoded:
 
 
 def decode_whole(
-    spec: DecoderSpec,
-    received: Bits,
-    targets: Bits | None = None,
-    *,
-    max_iterations: int | None = None,
+    spec: DecoderSpec, received: Bits, targets: Bits | None = None, *, limit: int | None = None
 ) -> Decoded:
-    """The decisions on every bit that was sent, whatever the payload. FER is counted on these."""
-    limit = spec.limit(max_iterations)
+    """Decide every bit that was sent, whatever the payload. FER is counted on these decisions."""
     targets = as_targets(spec, None, len(received)) if targets is None else targets
-    result = Decoded(
-        bits=received.copy(),
-        iterations=np.zeros(len(received), dtype=np.int32),
-        ok=np.all(spec.code.syndrome(received) == targets, axis=1),
-    )
-    batch = max(1, _MESSAGES_PER_BATCH // spec.code.h.nnz)
-    for rule in spec.rules:
-        unsolved = np.flatnonzero(~result.ok)
-        for start in range(0, len(unsolved), batch):
-            frames = unsolved[start : start + batch]
-            _try_rule(spec.code, rule, limit, received, targets, frames, result)
-    return result
+    bits, iterations = received.copy(), np.zeros(len(received), dtype=np.int32)
+    for step in iterate(spec, received, targets, spec.limit(limit)):
+        bits[step.frames] = step.decided.T
+        iterations[step.frames] += 1
+    return Decoded(bits, iterations, (spec.code.syndrome(bits) == targets).all(axis=1))
 
 
-def _try_rule(
-    code: Code,
-    rule: AnyRule,
-    limit: int,
-    words: Bits,
-    targets: Bits,
-    frames: NDArray[np.intp],
-    result: Decoded,
-) -> None:
-    received = words[frames].T.copy()
-    to_variables = np.zeros((code.h.nnz, len(frames)), dtype=np.int8)
-    for _ in range(limit):
-        _, to_variables, decided = iterate(code, rule, received, to_variables, targets[frames].T)
-        decided = decided.T
-        going = np.flatnonzero((code.syndrome(decided) != targets[frames]).any(axis=1))
-
-        result.bits[frames] = decided
-        result.iterations[frames] += 1
-        result.ok[np.delete(frames, going)] = True
-        if not going.size:
-            break
-        frames = frames[going]
-        received, to_variables = received.take(going, axis=1), to_variables.take(going, axis=1)
-
-
-def iterate(
-    code: Code, rule: AnyRule, received: Bits, incoming: Messages, targets: Bits | None = None
-) -> tuple[Messages, Messages, Bits]:
-    """One iteration: the messages to the checks, those back to the variables, and the decisions."""
-    to_checks = variable_update(code, rule, received, incoming)
-    to_variables = check_update(code, rule.s, to_checks, targets)
-    return to_checks, to_variables, decide(code, rule, received, to_variables)
+def iterate(spec: DecoderSpec, words: Bits, targets: Bits, limit: int) -> Iterator[Iteration]:
+    """Try each rule for up to `limit` iterations, on the words that still miss their syndromes."""
+    code, size = spec.code, max(1, _MESSAGES_PER_BATCH // spec.code.h.nnz)
+    unsolved = (code.syndrome(words) != targets).any(axis=1)
+    for index, rule in enumerate(spec.rules):
+        left = np.flatnonzero(unsolved)
+        for frames in np.split(left, range(size, len(left), size)):
+            # Each rule starts afresh, from messages of 0.
+            incoming = np.zeros((code.h.nnz, len(frames)), dtype=np.int8)
+            for _ in range(limit):
+                if not frames.size:
+                    break
+                received, wanted = words[frames].T.copy(), targets[frames]
+                to_checks = variable_update(code, rule, received, incoming)
+                to_variables = check_update(code, rule.s, to_checks, wanted.T)
+                decided = decide(code, rule, received, to_variables)
+                yield Iteration(index, frames, incoming, to_checks, to_variables, decided)
+                unsolved[frames] = going = (code.syndrome(decided.T) != wanted).any(axis=1)
+                frames, incoming = frames[going], to_variables.compress(going, axis=1)
 
 
 def variable_update(code: Code, rule: AnyRule, received: Bits, incoming: Messages) -> Messages:
-    """On each edge, Phi_v of the received bit and the variable's other inputs."""
+    """Send on each edge Phi_v of the received bit and the variable's other inputs."""
     outgoing = np.empty_like(incoming)
     for weight in np.unique(code.column_weights):
         columns = np.flatnonzero(code.column_weights == weight)
@@ -185,7 +170,7 @@ def variable_update(code: Code, rule: AnyRule, received: Bits, incoming: Message
 
 
 def check_update(code: Code, s: int, incoming: Messages, targets: Bits | None = None) -> Messages:
-    """On each edge, the product of the signs times the least magnitude of the other inputs.
+    """Send on each edge the product of the signs times the least magnitude of the other inputs.
 
     A check with no other input is certain that its bit is 0, and sends +s. A check whose bit of
     `targets` is 1 inverts all that it sends.
@@ -206,7 +191,7 @@ def check_update(code: Code, s: int, incoming: Messages, targets: Bits | None = 
 
 
 def decide(code: Code, rule: AnyRule, received: Bits, incoming: Messages) -> Bits:
-    """The sign of the channel value plus the weighted inputs. A tie keeps the bit."""
+    """Decide by the sign of the channel value plus the weighted inputs. A tie keeps the bit."""
     ones = np.ones(len(incoming), dtype=np.int32)
     owners = csr_array((ones, code.edges_by_column, code.column_starts), (code.n, len(incoming)))
     y = rule.channel_weight * (1 - 2 * received.astype(np.int32))

@@ -6,6 +6,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from numbers import Real
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -17,14 +18,14 @@ from .words import Bits
 
 Messages = NDArray[np.int8]
 Number = int | float | Fraction
+Numbers = Sequence[Number]
 MAX_WEIGHT = 10**8  # so that a sum of four weights fits 32 bits
-_NUMBERS = (int, float, Fraction, np.integer, np.floating)
 MAX_COLUMN_WEIGHT = 32
 MAX_SUM_WEIGHT = 10**6
 
 
 class _Rule(ABC):
-    """What every kind of rule answers. Messages are levels from -s to +s."""
+    """The interface that table rules and sum rules share. Messages are levels from -s to +s."""
 
     kind: ClassVar[str]
     # The first version of the rule file, and of the manifest, that can hold this kind.
@@ -97,21 +98,17 @@ class Rule(_Rule):
     channel_weight: int
 
     def __init__(
-        self,
-        table: ArrayLike,
-        *,
-        weights: Sequence[Number] | None = None,
-        channel_weight: Number = 1,
+        self, table: ArrayLike, *, weights: Numbers | None = None, channel_weight: Number = 1
     ) -> None:
-        object.__setattr__(self, "table", _checked_table(table))
-        s = len(self.table) // 2
+        rows = _checked_table(table)
+        s = len(rows) // 2
         levels = range(1, s + 1) if weights is None else weights
         exact = [*_rising(levels, s, "weights L"), *_rising([channel_weight], 1, "weight C")]
         scale = math.lcm(*(weight.denominator for weight in exact))
         if max(exact) * scale > MAX_WEIGHT:
             raise InputError("the decision weights have too many digits; round them")
-        object.__setattr__(self, "weights", tuple(int(weight * scale) for weight in exact[:-1]))
-        object.__setattr__(self, "channel_weight", int(exact[-1] * scale))
+        *whole, channel = (int(weight * scale) for weight in exact)
+        vars(self).update(table=rows, weights=tuple(whole), channel_weight=channel)
 
     def update(self, received: Bits, incoming: Messages) -> Messages:
         a, b, c = incoming + self.s
@@ -127,8 +124,8 @@ class Rule(_Rule):
     def from_closed_form(
         cls,
         *,
-        levels: Sequence[Number],
-        thresholds: Sequence[Number],
+        levels: Numbers,
+        thresholds: Numbers,
         channel: Number,
         omega: Callable[[int, int], Number] = lambda m1, m2: 1,
     ) -> Self:
@@ -167,15 +164,13 @@ class SumRule(_Rule):
     thresholds: tuple[int, ...]
     channel_weight: int
 
-    def __init__(
-        self, *, weights: Sequence[Number], thresholds: Sequence[Number], channel_weight: Number
-    ) -> None:
+    def __init__(self, *, weights: Numbers, thresholds: Numbers, channel_weight: Number) -> None:
         levels = _whole(weights, (1, 2, 3), "weights L")
-        object.__setattr__(self, "weights", levels)
-        object.__setattr__(self, "thresholds", _whole(thresholds, (len(levels),), "thresholds T"))
-        object.__setattr__(self, "channel_weight", *_whole([channel_weight], (1,), "weight C"))
-        table = self.quantise(self.values[:, None] + self.values - self.channel_weight)
-        object.__setattr__(self, "table", tuple(map(tuple, table.tolist())))
+        steps = _whole(thresholds, (len(levels),), "thresholds T")
+        (channel,) = _whole([channel_weight], (1,), "weight C")
+        vars(self).update(weights=levels, thresholds=steps, channel_weight=channel)
+        table = self.quantise(self.values[:, None] + self.values - channel)
+        vars(self).update(table=tuple(map(tuple, table.tolist())))
 
     def update(self, received: Bits, incoming: Messages) -> Messages:
         worth = self.values.take(incoming + self.s)
@@ -186,13 +181,13 @@ class SumRule(_Rule):
         check_column_weights(code)
 
     def quantise(self, sums: ArrayLike) -> NDArray[np.int8]:
-        """Q of each sum."""
+        """Apply Q to each sum."""
         sizes = np.abs(sums)
         reached = sum((sizes >= threshold).astype(np.int8) for threshold in self.thresholds)
         return np.sign(sums).astype(np.int8) * reached
 
     def __str__(self) -> str:
-        """On one line, which a rule file may hold as it is."""
+        """Write the rule as one line of a rule file."""
         weights, thresholds = (" ".join(map(str, x)) for x in (self.weights, self.thresholds))
         return f"L = {weights}; T = {thresholds}; C = {self.channel_weight}"
 
@@ -215,11 +210,9 @@ def check_column_weights(code: Code) -> None:
         )
 
 
-def _whole(numbers: Sequence[Number], counts: tuple[int, ...], what: str) -> tuple[int, ...]:
+def _whole(numbers: Numbers, counts: tuple[int, ...], what: str) -> tuple[int, ...]:
     given = list(numbers) if isinstance(numbers, Iterable) else [numbers]
-    is_whole = all(
-        isinstance(x, _NUMBERS) and 0 < x <= MAX_SUM_WEIGHT and x == int(x) for x in given
-    )
+    is_whole = all(isinstance(x, Real) and 0 < x <= MAX_SUM_WEIGHT and x == int(x) for x in given)
     if len(given) not in counts or not is_whole or given != sorted(given):
         count = counts[0] if len(counts) == 1 else f"{counts[0]} to {counts[-1]}"
         wanted = "a whole number" if count == 1 else f"{count} whole numbers in rising order,"
@@ -230,7 +223,7 @@ def _whole(numbers: Sequence[Number], counts: tuple[int, ...], what: str) -> tup
     return tuple(map(int, given))
 
 
-def _rising(numbers: Sequence[Number], count: int, what: str) -> list[Fraction]:
+def _rising(numbers: Numbers, count: int, what: str) -> list[Fraction]:
     try:
         # By way of str, so that 0.1 means a tenth.
         exact = [Fraction(str(number)) for number in numbers]

@@ -1,8 +1,10 @@
 """The one description of a decoder that feeds the model, the generator and the simulators."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
+from numbers import Integral
 from pathlib import Path
+from typing import Literal
 
 import numpy as np
 
@@ -10,11 +12,12 @@ from ..base.errors import InputError
 from ..formats.rules import check_iterations
 from .catalogue import AUTO, default_rule, load_code, load_rule_set
 from .code import Code, Indices, shorten
-from .erased import Erased, erased_threshold
 from .rule import AnyRule, check_column_weights
-from .rule_files import RuleSet
 
 DEFAULT_ITERATIONS = 100
+Erased = int | Literal["auto"] | None
+# The digest of the built-in code flash-4k, which keeps its default under any name.
+_FLASH_DIGEST = "e03c0323e0012fb1fb077faf849d6c678f94269b7cebfbb53824cb733bccd440"
 
 
 class _AutoRules(tuple[AnyRule, ...]):
@@ -36,7 +39,7 @@ class DecoderSpec:
 
     A word with at most `erased` zeros is an erased flash page, and is not decoded. None looks for
     no such page. The default is the greatest safe number on `flash-4k`, and None on other codes.
-    `erased_zeros` is what it comes to.
+    `erased_zeros` is the number in effect.
     """
 
     code: Code
@@ -45,7 +48,6 @@ class DecoderSpec:
     payload: int | None
     erased: Erased = field(compare=False)
     erased_zeros: int | None = field(init=False)
-    is_auto: bool = field(init=False, compare=False, repr=False)
 
     def __init__(
         self,
@@ -58,23 +60,29 @@ class DecoderSpec:
     ) -> None:
         code = shorten(code if isinstance(code, Code) else load_code(code), payload)
         check_column_weights(code.whole)
-        object.__setattr__(self, "erased", erased)
-        object.__setattr__(self, "erased_zeros", erased_threshold(code, erased))
+        vars(self).update(code=code, erased=erased, erased_zeros=_erased_threshold(code, erased))
         if iterations is not None:
             check_iterations(iterations)
         given = default_rule(code) if rules is None else rules
-        rules, limits = _as_rule_set(given, code)
+        rules, limits = load_rule_set(given, code=code)
         if isinstance(given, _AutoRules) or (isinstance(given, str) and given == AUTO):
             rules = _AutoRules(rules)
         if len({rule.levels for rule in rules}) != 1:
             raise InputError("give one rule, or several that have the same number of levels")
         for rule in rules:
             rule.check_fits(code.whole)
-        object.__setattr__(self, "code", code)
-        object.__setattr__(self, "rules", rules)
-        object.__setattr__(self, "is_auto", isinstance(rules, _AutoRules))
-        object.__setattr__(self, "iterations", iterations or _stated_limit(limits))
-        object.__setattr__(self, "payload", payload and int(payload))
+        if iterations is None and len(limits) > 1:
+            stated = " and ".join(map(str, sorted(limits)))
+            raise InputError(
+                f"the rules state different iteration limits, {stated}; choose one for them all "
+                "with --iterations"
+            )
+        iterations = iterations or check_iterations(min(limits, default=DEFAULT_ITERATIONS))
+        vars(self).update(rules=rules, iterations=iterations, payload=payload and int(payload))
+
+    @property
+    def is_auto(self) -> bool:
+        return isinstance(self.rules, _AutoRules)
 
     @property
     def key(self) -> list[tuple]:
@@ -115,25 +123,33 @@ class DecoderSpec:
         return self.iterations * len(self.rules)
 
 
-def _as_rule_set(given: object, code: Code) -> RuleSet:
-    """The rules in the order in which they are tried. A name or a path may stand for several."""
-    if isinstance(given, AnyRule):
-        return RuleSet((given,))
-    if isinstance(given, str | Path):
-        return load_rule_set(given, code=code)
-    if not isinstance(given, Iterable) or isinstance(given, bytes):
-        raise InputError(f"{given!r} is no rule; give a Rule, a SumRule, a built-in name or a path")
-    sets = [_as_rule_set(each, code) for each in given]
-    return RuleSet(
-        tuple(rule for each in sets for rule in each.rules),
-        frozenset(limit for each in sets for limit in each.limits),
-    )
+def fewest_zeros(code: Code) -> int:
+    """Find a lower bound on the zeros of every codeword.
+
+    All ones breaks each check of odd weight, and one zero mends at most a column's worth of them.
+    """
+    broken = int((code.row_weights % 2).sum())
+    return -(-broken // int(code.column_weights.max()))
 
 
-def _stated_limit(limits: frozenset[int]) -> int:
-    if len(limits) > 1:
+def _erased_threshold(code: Code, asked: Erased) -> int | None:
+    """Find the most zeros of a word that is taken as an erased page, or None if no word is.
+
+    It stays under half of `fewest_zeros`, so that such a word is nearer to all ones than to data.
+    """
+    greatest = (fewest_zeros(code) - 1) // 2
+    if asked is None or asked == "auto":
+        return greatest if asked and greatest >= 0 and code.whole.digest == _FLASH_DIGEST else None
+    if isinstance(asked, bool) or not isinstance(asked, Integral) or asked < 0:
+        raise InputError(f"--erased is {asked!r}; give a number of zeros, from 0 up, or none")
+    if greatest < 0:
         raise InputError(
-            f"the rules state different iteration limits, {' and '.join(map(str, sorted(limits)))}"
-            "; choose one for them all with --iterations"
+            f"all ones is a codeword of {code.name}, so an erased page cannot be told from data; "
+            "leave out --erased"
         )
-    return check_iterations(min(limits, default=DEFAULT_ITERATIONS))
+    if asked > greatest:
+        raise InputError(
+            f"with --erased {asked}, data could pass for erased, because a codeword of {code.name} "
+            f"may have as few as {fewest_zeros(code)} zeros; give 0 to {greatest}"
+        )
+    return int(asked)

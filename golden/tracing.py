@@ -1,6 +1,7 @@
 """Every iteration of the golden model on one word, and the trapping set that stops it."""
 
 from dataclasses import dataclass
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -47,7 +48,7 @@ class Trace:
     decisions: Bits
 
     def trapping_set(self, sent: ArrayLike | None = None) -> TrappingSet | None:
-        """The set that the decoder ends in, or None if it ends on the right word.
+        """Find the set that the decoder ends in, or None if it ends on the right word.
 
         A trapped decoder often oscillates, so this is the iteration with the fewest unsatisfied
         checks, and then the fewest wrong bits. Without `sent`, any codeword counts as right, and a
@@ -78,16 +79,13 @@ def trace(spec: DecoderSpec, word: ArrayLike, *, syndrome: ArrayLike | None = No
     (count,) = decode(spec, received, syndromes=syndrome).iterations
     check_messages(int(count) * code.h.nnz)
     targets, rules = as_targets(spec, syndrome, 1), np.arange(count) // spec.iterations
-    # Each rule starts afresh, from messages of 0.
-    start = np.zeros((code.h.nnz, 1), np.int8)
-    to_checks, to_variables = np.empty((2, count, code.h.nnz, 1), np.int8)
-    decisions = np.empty((count, code.n, 1), np.uint8)
-    for i, rule in enumerate(rules):
-        incoming = to_variables[i - 1] if i % spec.iterations else start
-        results = iterate(code, spec.rules[rule], received.T, incoming, targets.T)
-        to_checks[i], to_variables[i], decisions[i] = results
-    rows = to_checks[..., 0], to_variables[..., 0], decisions[..., 0]
-    return Trace(code, received[0], targets[0], rules, *rows)
+    to_checks, to_variables = np.empty((2, count, code.h.nnz), np.int8)
+    decisions = np.empty((count, code.n), np.uint8)
+    # An erased page has a count of 0.
+    for i, step in enumerate(islice(iterate(spec, received, targets, spec.iterations), count)):
+        to_checks[i], to_variables[i] = step.to_checks.T, step.to_variables.T
+        decisions[i] = step.decided.T
+    return Trace(code, received[0], targets[0], rules, to_checks, to_variables, decisions)
 
 
 def check_messages(count: int) -> int:

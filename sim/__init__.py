@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from .rtl.compare import Comparison, compare
-    from .rtl.frames import CoreFault, Encoded, Streamed
-    from .rtl.stream import stream, stream_encoder
-    from .rtl.verify import Mismatch, Scenario, Verification, verify
+    from .rtl.frames import CoreFault, Mismatch
+    from .rtl.stream import Encoded, Streamed, stream, stream_encoder
+    from .rtl.verify import Scenario, Verification, verify
 
 __all__ = [
     "Comparison",

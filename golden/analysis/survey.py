@@ -1,7 +1,6 @@
 """A code's parameters, warnings about its flaws, and a picture of its matrix in characters."""
 
 from collections import Counter
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -17,7 +16,7 @@ _BRAILLE_DOTS = np.array([[1, 8], [2, 16], [4, 32], [64, 128]])
 
 
 def describe_code(code: Code | LoadedCode) -> dict[str, Any]:
-    """The figures and warnings of `faid code info`. Weights map a weight to how many have it."""
+    """Work out the figures and warnings of `faid code info`. Weights map to how many have each."""
     file = code if isinstance(code, LoadedCode) else LoadedCode(code, "array")
     code = file.code
     return {
@@ -67,10 +66,13 @@ def _faults(code: Code) -> list[str]:
         faults.append(f"{_count(punctured, 'bit')} punctured: faid cannot decode this code")
     if code.girth == 4:
         faults.append(f"{_count(graph.count_4_cycles(code.h), '4-cycle')}: expect an error floor")
-    if repeats := _repeated_columns(code):
+    h, first_with = code.h.tocsc(), {}
+    checks = (rows.tobytes() for rows in np.split(h.indices, h.indptr[1:-1]))
+    firsts = np.array([first_with.setdefault(rows, i) for i, rows in enumerate(checks)])
+    if (repeats := np.flatnonzero((firsts != np.arange(code.n)) & (code.column_weights > 0))).size:
         faults.append(
-            f"{_count(len(repeats), 'repeated column')} (column {repeats[0][1]} equals column "
-            f"{repeats[0][0]}): there are codewords of weight 2"
+            f"{_count(len(repeats), 'repeated column')} (column {repeats[0]} equals column "
+            f"{firsts[repeats[0]]}): there are codewords of weight 2"
         )
     unchecked = "no check protects such a bit, and a FAID refuses it"
     for marks, noun, place, effect in (
@@ -89,17 +91,6 @@ def _faults(code: Code) -> list[str]:
             f"({_first('column', heavy)}): a FAID cannot decode this code"
         )
     return faults
-
-
-def _repeated_columns(code: Code) -> list[tuple[int, int]]:
-    """The pairs of equal columns, as (first, repeat)."""
-    h, first_with = code.h.tocsc(), {}
-    pairs = (
-        (first_with.setdefault(h.indices[start:end].tobytes(), column), column)
-        for column, (start, end) in enumerate(pairwise(h.indptr.tolist()))
-        if end > start
-    )
-    return [(first, column) for first, column in pairs if first != column]
 
 
 def _count(number: int, noun: str) -> str:

@@ -1,11 +1,13 @@
-"""The cocotb bench of `faid verify`: each test is a scenario, checked by the golden model."""
+"""The cocotb tests: the scenarios of `faid verify`, and one that only streams given words."""
 
+import pickle
 from collections.abc import Awaitable, Callable
+from pathlib import Path
 from typing import Any
 
 import cocotb
 import numpy as np
-from cocotb.triggers import ClockCycles
+from cocotb.triggers import ClockCycles, RisingEdge
 from scipy import sparse
 
 from ...gen.interface import decoder_interface
@@ -14,13 +16,12 @@ from ...golden import Code, Encoder
 from ...golden.analysis import gf2
 from ...golden.samples import graded_errors, graded_words, nearly_erased_words
 from ...golden.words import Bits, format_word
-from .coverage import covering_words
-from .frames import format_frame, to_bytes
-from .launch import report
-from .stream import as_frames
+from .coverage import PassedFrame, covering_words
+from .frames import Mismatch, as_frames, format_frame, to_bytes
 from .testbed import OutputFrame, Testbed
+from .verify import ScenarioLog
 
-# Scenarios about the streams need many frames, not long ones.
+# The limit that each scenario starts with, since most need many frames and not long ones.
 _SHORT_LIMIT = 4
 _MOST_LONE_CHECK_BITS = 1 << 15
 _TABLE_LIMIT = 12
@@ -32,7 +33,7 @@ class Bench(Testbed):
 
     def __init__(self, dut: Any) -> None:
         super().__init__(dut)
-        self.scenario = ""
+        self.log = ScenarioLog(activity=self.activity)
         self.encoder = Encoder(self.config.spec.code)
         self._limit = self.core.iterations
         self._expected: list[tuple[Bits, int, OutputFrame]] = []
@@ -76,12 +77,12 @@ class Bench(Testbed):
         while self._expected:
             word, limit, expected = self._expected.pop(0)
             actual = await self.receive()
-            frame = {"scenario": self.scenario, "word": format_frame(self.core, word)}
             if actual == expected:
                 limit = self.config.spec.limit(limit)
-                report(**frame, limit=limit, user=actual.user, erased=actual.erased)
+                self.log.passed.append(PassedFrame(word, limit, actual.user, bool(actual.erased)))
             else:
-                report(**frame, golden=self._describe(expected), rtl=self._describe(actual))
+                lines = map(self._describe, (expected, actual))
+                self.log.mismatches.append(Mismatch(format_frame(word, self.core.takes), *lines))
 
     async def reset(self) -> None:
         await super().reset()
@@ -103,27 +104,28 @@ def scenario(steps: Callable[[Bench], Awaitable[None]]) -> Any:
 
     async def test(dut: Any) -> None:
         bench = await Bench.start(dut)
-        bench.scenario = steps.__name__
-        bench.rng = np.random.default_rng([int(bench.job["seed"]), *steps.__name__.encode()])
+        bench.rng = np.random.default_rng([bench.job.seed, *steps.__name__.encode()])
         try:
+            await bench.set_limit(_SHORT_LIMIT)
             await steps(bench)
             await bench.collect()
             await bench.expect_silence()
         finally:
-            report(activity=bench.activity)
+            Path(f"{steps.__name__}.log").write_bytes(pickle.dumps(bench.log))
 
     return cocotb.test(name=steps.__name__)(test)
 
 
 @scenario
 async def back_to_back(bench: Bench) -> None:
+    await bench.set_limit(bench.core.iterations)
     await bench.expect_silence()
-    bench.submit(np.concatenate([bench.job["words"], bench.words(int(bench.job["frames"]))]))
+    drawn = bench.words(bench.job.frames)
+    bench.submit(drawn if bench.core.is_encoder else np.vstack([bench.job.words, drawn]))
 
 
 @scenario
 async def pauses(bench: Bench) -> None:
-    await bench.set_limit(_SHORT_LIMIT)
     for idle, stall in ((0.7, 0), (0, 0.7), (0.4, 0.4)):
         bench.set_pauses(idle=idle, stall=stall)
         bench.submit(bench.words(10))
@@ -141,7 +143,6 @@ async def full_queue(bench: Bench) -> None:
 
 @scenario
 async def framing(bench: Bench) -> None:
-    await bench.set_limit(_SHORT_LIMIT)
     for length in _wrong_lengths(bench.core.beats_in):
         bad, good = bench.words(2), bench.words(2)
         bench.submit_misframed(bad[0], length)
@@ -153,7 +154,6 @@ async def framing(bench: Bench) -> None:
 
 @scenario
 async def reset(bench: Bench) -> None:
-    await bench.set_limit(_SHORT_LIMIT)
     beats = bench.core.beats_in
     for cycles in (2 + beats // 2, 5 + beats, 14 + 5 * beats // 2, 40 + 6 * beats):
         bench.set_pauses(idle=0, stall=0.5)
@@ -196,7 +196,7 @@ async def table_entries(bench: Bench) -> None:
 @scenario
 async def each_rule(bench: Bench) -> None:
     """Send words that need each rule of a set, which random errors on a long code rarely do."""
-    frames, limits = bench.with_errors(bench.job["rule_errors"]), bench.job["rule_limits"]
+    frames, limits = bench.with_errors(bench.job.rule_errors), bench.job.rule_limits
     for limit in np.unique(limits).tolist():
         await bench.set_limit(limit)
         bench.submit(frames[limits == limit])
@@ -205,7 +205,6 @@ async def each_rule(bench: Bench) -> None:
 @scenario
 async def syndromes(bench: Bench) -> None:
     """Make each input wait for the other, then misframe syndromes, then send random ones."""
-    await bench.set_limit(_SHORT_LIMIT)
     core = bench.core
     for first, second in (0, 1), (1, 0):
         bench.sources[second].pause = True
@@ -231,7 +230,6 @@ async def erased_pages(bench: Bench) -> None:
     """
     spec, beats = bench.config.spec, bench.core.beats_in
     pages = nearly_erased_words(spec.code.n, spec.erased_zeros or 0, bench.rng)
-    await bench.set_limit(_SHORT_LIMIT)
     bench.submit_misframed(np.zeros_like(pages[0]), 64 * beats)
     await ClockCycles(bench.dut.clk, 8)
     await bench.reset()
@@ -255,7 +253,8 @@ async def lone_bits(bench: Bench) -> None:
 @scenario
 async def loop_back(bench: Bench) -> None:
     """Run encoder, channel and decoder in a row, against the model with the same noise."""
-    config, count = bench.config, int(bench.job["frames"])
+    config, count = bench.config, bench.job.frames
+    await bench.set_limit(bench.core.iterations)
     for pauses, frames in (0, count - count // 4), (0.3, count // 4):
         bench.set_pauses(idle=pauses, stall=pauses)
         messages, noise = bench.messages(frames), graded_errors(config.spec.code, frames, bench.rng)
@@ -263,6 +262,25 @@ async def loop_back(bench: Bench) -> None:
         expected = answers(config, decoder_interface(config), received)
         bench.submit(np.hstack([messages, noise]), expected)
         await bench.collect()
+
+
+@cocotb.test()
+async def stream(dut: Any) -> None:
+    """Stream a `StreamJob`, and write the file `output` as driver.cpp would, a frame at a time."""
+    bed = await Testbed.start(dut)
+    bed.drive_limit(bed.job.limit)
+    bed.set_pauses(idle=bed.job.idle, stall=bed.job.stall)
+    for frame in bed.job.frames:
+        bed.send(frame)
+    with open("output", "wb", buffering=0) as output:
+        statuses = []
+        for _ in bed.job.frames:
+            data, *status = await bed.receive()
+            output.write(data)
+            statuses.append(status)
+        await RisingEdge(dut.clk)
+        timing = np.array([bed.last_beat_out + 1, bed.first_beat_out]) - bed.first_beat_in
+        output.write(np.array(statuses, np.uint32).T.tobytes() + timing.astype("u8").tobytes())
 
 
 def _wrong_lengths(beats: int) -> list[int]:

@@ -15,12 +15,11 @@ from ...gen.model import with_syndromes
 from ...golden import Decoded, Encoder, InputError
 from ...golden.channel import BSC
 from ...golden.decoder import as_returned, decode_whole, run_engine
-from ...golden.words import format_word
 from ..results.counts import Counts
 from .compiled import build_driver
+from .frames import Mismatch, as_frames, format_frame
 from .launch import check_simulator
 from .stream import stream
-from .verify import Mismatch
 
 _BITS_PER_BATCH = 1 << 23
 
@@ -114,8 +113,8 @@ def compare(
         differing = np.flatnonzero(_differs(rtl, golden))
         first = None
         for frame in differing[:1].tolist():
-            given = [received[frame], *([] if targets is None else [targets[frame]])]
-            first = Mismatch(" ".join(map(format_word, given)), golden.line(frame), rtl.line(frame))
+            given = as_frames(config, received, targets)[frame]
+            first = Mismatch(format_frame(given, spec.code.n), golden.line(frame), rtl.line(frame))
         decided = whole.bits.copy()
         decided[:, spec.output_positions] = rtl.bits
         wrong = (rtl.bits != sent[:, spec.output_positions]).any(axis=1)

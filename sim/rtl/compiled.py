@@ -1,7 +1,7 @@
 """Streaming frames through Verilator from compiled code, with no Python in the loop."""
 
 from pathlib import Path
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,6 +15,16 @@ from .verilator import build_simulator
 _FAULT_STATUS = 3
 
 
+class StreamJob(NamedTuple):
+    """The frames to stream through a core, `max_iterations`, and the pauses with their seed."""
+
+    frames: Bits
+    limit: int
+    idle: float
+    stall: float
+    seed: int
+
+
 def build_driver(half: CoreSource, progress: Progress = silent) -> Path:
     """Compile the core together with driver.cpp, or find the executable in the cache."""
     core = half.interface
@@ -26,14 +36,12 @@ def build_driver(half: CoreSource, progress: Progress = silent) -> Path:
     return build_simulator(sources, core.name, progress=progress)
 
 
-def stream_compiled(
-    half: CoreSource, frames: Bits, folder: Path, job: dict[str, Any], progress: Progress
-) -> None:
+def stream_compiled(half: CoreSource, job: StreamJob, folder: Path, progress: Progress) -> None:
     """Run the frames through the driver, which leaves the file `output` in `folder`."""
     core = half.interface
-    sent = [to_bytes(part, core.width).tobytes() for part in np.hsplit(frames, [core.takes])]
-    arguments = [core.beats_in, core.syndrome_beats, core.beats_out, core.width // 8, job["limit"]]
-    arguments += [core.timeout, int(100 * job["idle"]), int(100 * job["stall"]), job["seed"]]
+    sent = [to_bytes(part, core.width).tobytes() for part in np.hsplit(job.frames, [core.takes])]
+    arguments = [core.beats_in, core.syndrome_beats, core.beats_out, core.width // 8, job.limit]
+    arguments += [core.timeout, int(100 * job.idle), int(100 * job.stall), job.seed]
     (folder / "input").write_bytes(b"".join(sent))
     with open(folder / "input", "rb") as stdin, open(folder / "output", "wb") as stdout:
         try:

@@ -4,14 +4,14 @@ import itertools
 from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ...gen.model import FRAMING_ERROR, GOOD
 from ...golden import DecoderSpec
-from ...golden.decoder import check_update, decode_whole, variable_update
+from ...golden.decoder import iterate
 from ...golden.words import Bits
 
 _MOST_NAMED_ENTRIES = 8
@@ -48,10 +48,10 @@ class Coverage:
     converged: int
     failed: int
     misframed: int
-    input_stalls: int
-    input_gaps: int
-    output_stalls: int
-    busy_resets: int
+    input_stalls: int = 0
+    input_gaps: int = 0
+    output_stalls: int = 0
+    busy_resets: int = 0
     entries: str = "table entries"
     erased: int = 0
     corrected_by_rule: tuple[int, ...] = ()
@@ -63,33 +63,30 @@ class Coverage:
         if 0 < len(self.unused_entries) <= _MOST_NAMED_ENTRIES:
             names = (f"rule {rule} ({m1}, {m2})" for rule, m1, m2 in self.unused_entries)
             entries += f"; not {', '.join(names)}"
+        each = "each rule in turn" if len(self.corrected_by_rule) > 1 else "the rule"
+        missing = self.rules_without_word
+        rules, them = ("rules", "them") if len(missing) > 1 else ("rule", "it")
+        never = (
+            f"never seen to succeed: {rules} {_as_ranges(missing)}; "
+            f"no word was found that reaches {them} and is corrected there"
+        )
         return [
             f"{self.entries} used: {entries}",
             f"iteration counts: {_as_ranges(sorted(self.iterations)) or 'none'}",
             f"frames: {self.converged} converged, {self.failed} failed, {self.misframed} misframed"
             + f", {self.erased} erased" * bool(self.erased),
-            *self._rule_lines(),
+            f"frames corrected by {each}: {', '.join(map(str, self.corrected_by_rule))}",
+            *([never] if missing else []),
             f"stalled cycles: {self.input_stalls} at the input, {self.output_stalls} at the output",
             f"idle cycles inside input frames: {self.input_gaps}",
             f"resets of a busy core: {self.busy_resets}",
         ]
 
-    def _rule_lines(self) -> list[str]:
-        each = "each rule in turn" if len(self.corrected_by_rule) > 1 else "the rule"
-        lines = [f"frames corrected by {each}: {', '.join(map(str, self.corrected_by_rule))}"]
-        if missing := self.rules_without_word:
-            rules, them = ("rules", "them") if len(missing) > 1 else ("rule", "it")
-            lines.append(
-                f"never seen to succeed: {rules} {_as_ranges(missing)}; "
-                f"no word was found that reaches {them} and is corrected there"
-            )
-        return lines
-
 
 def measure_coverage(
     spec: DecoderSpec,
     frames: Sequence[PassedFrame],
-    activity: Mapping[str, int],
+    activity: Mapping[str, Any],
     given_up: Collection[int] = (),
 ) -> Coverage:
     """Count what the frames exercised. `activity` is what the testbed counted at the ports.
@@ -97,10 +94,13 @@ def measure_coverage(
     `given_up` are the rules, from 0, for which a word was sought and not found.
     """
     framed = [frame for frame in frames if not frame.user & FRAMING_ERROR]
+    decoded = [frame for frame in framed if not frame.erased]
     good = [frame for frame in framed if frame.user & GOOD]
     by_rule = Counter(int(last_rule(frame.user >> 2, frame.limit)) for frame in good)
-    erased = sum(frame.erased for frame in framed)
-    used = entries_used(spec, framed)
+    used = np.zeros((len(spec.rules), 2 * spec.s + 1, 2 * spec.s + 1), dtype=np.bool_)
+    for limit in {frame.limit for frame in decoded}:
+        words = np.array([frame.word for frame in decoded if frame.limit == limit])
+        used |= entries_read(spec, words, limit).any(axis=0)
     unused = np.argwhere(~used) + np.array([1, -spec.s, -spec.s])
     return Coverage(
         table_entries=used.size,
@@ -108,13 +108,10 @@ def measure_coverage(
         unused_entries=tuple(map(tuple, unused.tolist())),
         iterations=dict(sorted(Counter(frame.user >> 2 for frame in framed).items())),
         converged=len(good),
-        failed=len(framed) - len(good) - erased,
-        erased=erased,
+        failed=len(decoded) - len(good),
+        erased=len(framed) - len(decoded),
         misframed=len(frames) - len(framed),
-        input_stalls=activity.get("input_stalls", 0),
-        input_gaps=activity.get("input_gaps", 0),
-        output_stalls=activity.get("output_stalls", 0),
-        busy_resets=activity.get("busy_resets", 0),
+        **activity,
         entries="table entries" if spec.code.has_column_weight_3 else "pairs of message and answer",
         corrected_by_rule=tuple(by_rule[rule] for rule in range(len(spec.rules))),
         rules_without_word=tuple(rule + 1 for rule in sorted(given_up) if not by_rule[rule]),
@@ -126,62 +123,36 @@ def last_rule(iterations: ArrayLike, limit: int) -> NDArray[np.intp]:
     return (np.asarray(iterations, np.intp) - 1) // max(limit, 1)
 
 
-def entries_used(spec: DecoderSpec, frames: Sequence[PassedFrame]) -> NDArray[np.bool_]:
-    """Mark the table entries that the frames read, indexed by rule, m1 + s and m2 + s.
-
-    The messages are retraced in the golden model. A probe in the Verilog would count too many,
-    because the tables are also read in idle cycles, and after a frame's last iteration.
-    """
-    used = np.zeros((len(spec.rules), 2 * spec.s + 1, 2 * spec.s + 1), dtype=np.bool_)
-    for limit in {frame.limit for frame in frames}:
-        group = [frame for frame in frames if frame.limit == limit]
-        words = np.array([frame.word for frame in group])
-        counts = np.array([frame.user >> 2 for frame in group])
-        used |= _entries_by_word(spec, words, counts, limit).any(axis=0)
-    return used
-
-
 def covering_words(spec: DecoderSpec, words: Bits, limit: int) -> Bits:
     """Choose a few of the words that together read every entry that any of them reads."""
-    counts = decode_whole(spec, *_split(spec, words), max_iterations=limit).iterations
-    reads = _entries_by_word(spec, words, counts, limit).reshape(len(words), -1)
-    chosen = []
+    reads, chosen = entries_read(spec, words, limit).reshape(len(words), -1), []
     while reads.any():
         chosen.append(reads.sum(axis=1).argmax())
         reads = reads & ~reads[chosen[-1]]
     return words[chosen]
 
 
-def _entries_by_word(
-    spec: DecoderSpec, words: Bits, counts: NDArray[np.integer], limit: int
-) -> NDArray[np.bool_]:
+def entries_read(spec: DecoderSpec, frames: Bits, limit: int) -> NDArray[np.bool_]:
+    """Mark the table entries that each frame reads, indexed by frame, rule, m1 + s and m2 + s.
+
+    The messages are retraced in the golden model. A probe in the Verilog would count too many,
+    because the tables are also read in idle cycles, and after a frame's last iteration.
+    """
     code, s = spec.code, spec.s
-    words, targets = _split(spec, words)
+    # A frame without a syndrome is decoded towards zeros.
+    padded = np.pad(frames, ((0, 0), (0, code.n + code.m - frames.shape[1])))
+    words, targets = np.hsplit(padded, [code.n])
     used = np.zeros((len(words), len(spec.rules), 2 * s + 1, 2 * s + 1), dtype=np.bool_)
-    for index, rule in enumerate(spec.rules):
-        left, frames = counts - index * limit, np.arange(len(words))
-        messages = np.zeros((code.h.nnz, len(words)), dtype=np.int8)
-        for done in range(min(limit, left.max())):
-            going = left[frames] > done
-            frames, messages = frames[going], messages[:, going]
-            received = words[frames].T
-            to_checks = variable_update(code, rule, received, messages)
-            # A received 0 reads the table with both messages negated.
-            signs = (2 * received.view(np.int8) - 1)[code.edge_columns]
-            if code.has_column_weight_3:
-                pairs = itertools.combinations((messages * signs)[code.column_edges.T], 2)
-            else:
-                pairs = [(messages * signs, to_checks * signs)]
-            for m1, m2 in pairs:
-                used[frames, index, m1 + s, m2 + s] = True
-            messages = check_update(code, s, to_checks, targets[frames].T)
+    for step in iterate(spec, words, targets, limit):
+        # A received 0 reads the table with both messages negated.
+        signs = (2 * words[step.frames].T.view(np.int8) - 1)[code.edge_columns]
+        if code.has_column_weight_3:
+            pairs = itertools.combinations((step.incoming * signs)[code.column_edges.T], 2)
+        else:
+            pairs = [(step.incoming * signs, step.to_checks * signs)]
+        for m1, m2 in pairs:
+            used[step.frames, step.rule, m1 + s, m2 + s] = True
     return used
-
-
-def _split(spec: DecoderSpec, frames: Bits) -> list[Bits]:
-    """Split frames into their words and their syndromes, which are zero if absent."""
-    n, m = spec.code.n, spec.code.m
-    return np.hsplit(np.pad(frames, ((0, 0), (0, n + m - frames.shape[1]))), [n])
 
 
 def _as_ranges(numbers: Sequence[int]) -> str:

@@ -1,38 +1,37 @@
-"""Converting between words and the beats and status bits on a core's stream ports."""
+"""Frames as a core takes them, and the two ways in which its answer can be wrong."""
 
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
-from ...gen.interface import Interface
-from ...gen.model import FRAMING_ERROR, GOOD, Answers
-from ...golden import Decoded, FaidError
-from ...golden.words import Bits, format_word
+from ...gen import CoreConfig
+from ...golden import FaidError, InputError
+from ...golden.decoder import as_targets
+from ...golden.words import Bits, as_words, format_word
 
 
 class CoreFault(FaidError):
     """The core broke the stream protocol, so that there are no results to compare."""
 
 
-class Streamed(NamedTuple):
-    """The results and the timing of a stream of frames through a decoder core.
+@dataclass(frozen=True)
+class Mismatch:
+    """A received word, and the two results as lines of `faid decode`."""
 
-    `cycles` runs from the first beat in to the last beat out, both included. `latency` is the
-    cycles from the first beat in to the first beat out.
-    """
-
-    decoded: Decoded
-    cycles: int
-    latency: int
+    word: str
+    golden: str
+    rtl: str
 
 
-class Encoded(NamedTuple):
-    """The codewords from an encoder core, with `cycles` and `latency` as in `Streamed`."""
-
-    words: Bits
-    cycles: int
-    latency: int
+def as_frames(config: CoreConfig, words: ArrayLike, syndromes: ArrayLike | None) -> Bits:
+    """Check the words, and append to each its syndrome if the decoder takes one."""
+    received = as_words(words, config.spec.code.n)
+    if config.syndrome:
+        return np.hstack([received, as_targets(config.spec, syndromes, len(received))])
+    if syndromes is not None:
+        raise InputError(f"{config.name} takes no syndromes; generate it with --syndrome")
+    return received
 
 
 def to_bytes(words: Bits, width: int) -> NDArray[np.uint8]:
@@ -41,34 +40,6 @@ def to_bytes(words: Bits, width: int) -> NDArray[np.uint8]:
     return np.pad(packed, ((0, 0), (0, -packed.shape[1] % (width // 8))))
 
 
-def format_frame(core: Interface, frame: Bits) -> str:
-    """Write a frame as the line that `faid decode` or `faid encode` would read."""
-    return " ".join(format_word(part) for part in np.split(frame, [core.takes]) if len(part))
-
-
-def parse_output(core: Interface, output: bytes, count: int) -> tuple[Answers, int, int]:
-    """Unpack the answers to `count` well-formed frames, and the cycles and latency.
-
-    Both simulators write their output in the format that driver.cpp describes.
-    """
-    data = np.frombuffer(output, np.uint8, count * core.beats_out * core.width // 8)
-    users, corrected, erased = np.frombuffer(output, np.uint32, 3 * count, data.size).reshape(3, -1)
-    cycles, latency = np.frombuffer(output[-16:], np.uint64).tolist()
-    bits = np.unpackbits(data.reshape(count, -1), axis=1, bitorder="little")
-    for frame in np.flatnonzero(bits[:, core.gives :].any(axis=1)):
-        raise CoreFault(f"frame {frame}: the padding is not zero")
-    for frame in np.flatnonzero(users & FRAMING_ERROR):
-        raise CoreFault(f"frame {frame}: a framing error was reported for a good frame")
-    for frame in np.flatnonzero(users != GOOD) if core.is_encoder else ():
-        raise CoreFault(f"frame {frame}: a good frame was not marked as good")
-    return Answers(bits[:, : core.gives], users, corrected, erased), cycles, latency
-
-
-def as_decoded(core: Interface, answers: Answers) -> Decoded:
-    return Decoded(
-        bits=answers.bits,
-        iterations=(answers.users >> 2).astype(np.int32),
-        ok=(answers.users & GOOD).astype(bool),
-        corrected=answers.corrected.astype(np.int32) if core.corrected_bits else None,
-        erased=answers.erased.astype(bool) if core.erased_bits else None,
-    )
+def format_frame(frame: Bits, word_bits: int) -> str:
+    """Write a word and any syndrome as the line that `faid decode` or `faid encode` would read."""
+    return " ".join(format_word(part) for part in np.split(frame, [word_bits]) if len(part))

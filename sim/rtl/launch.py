@@ -1,8 +1,7 @@
 """Running a cocotb test module on Verilog, in Icarus or in Verilator."""
 
-import dataclasses
-import json
 import os
+import pickle
 import shlex
 import shutil
 import sys
@@ -11,20 +10,18 @@ from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
 
-import numpy as np
+from cocotb_tools import config
+from find_libpython import find_libpython
 
 from ...base.output import write_file
 from ...base.processes import Environment, ToolFailure, explain_failure, run_tool
 from ...base.progress import Progress, silent
 from ...gen.design import CoreSource
-from ...gen.emit.manifest import format_manifest
 from ...golden import InputError, ToolError
 from .verilator import build_simulator
 
 SIMULATORS = ("icarus", "verilator")
-Event = dict[str, Any]
-MANIFEST, INTERFACE, JOB = "manifest.json", "interface.json", "job.npz"
-_EVENTS, _RESULTS = "events.jsonl", "results.xml"
+JOB, _RESULTS = "job.pickle", "results.xml"
 # What a user has set for benches of their own must not change ours.
 _COCOTB_PREFIXES = ("COCOTB_", "GPI_", "PYGPI_", "PYTEST_")
 _COCOTB_OLD_NAMES = ("MODULE", "TOPLEVEL", "TESTCASE", "RANDOM_SEED", "COVERAGE", "PYTHONOPTIMIZE")
@@ -44,21 +41,13 @@ def check_simulator(sim: str) -> None:
         raise InputError(f"there is no simulator {sim!r}; choose {' or '.join(SIMULATORS)}")
 
 
-def report(**event: Any) -> None:
-    """Pass an event from a test, inside the simulator, to the `on_event` of `run_cocotb`."""
-    with open(_EVENTS, "a") as events:
-        events.write(json.dumps(event) + "\n")
-
-
 def run_bench(
-    half: CoreSource, module: str, job: Mapping[str, Any], *, folder: Path, **options: Any
+    half: CoreSource, job: Any, tests: list[str], *, folder: Path, **options: Any
 ) -> Mapping[str, str | None]:
-    """Run a test module of this package on a core. Its `Testbed` reads `job` from `folder`."""
-    (folder / MANIFEST).write_text(format_manifest(half.config))
-    (folder / INTERFACE).write_text(json.dumps(dataclasses.asdict(half.interface)))
-    np.savez(folder / JOB, **job)
-    module = f"{__package__}.{module}"
-    return run_cocotb(half.verilog, half.interface.name, module, folder=folder, **options)
+    """Run some tests of bench.py on a core. Their `Testbed` reads `job` from `folder`."""
+    (folder / JOB).write_bytes(pickle.dumps((half.config, half.interface, job)))
+    top, module, chosen = half.interface.name, f"{__package__}.bench", rf"\.({'|'.join(tests)})$"
+    return run_cocotb(half.verilog, top, module, folder=folder, tests=chosen, **options)
 
 
 def run_cocotb(
@@ -70,7 +59,6 @@ def run_cocotb(
     sim: str = "icarus",
     tests: str | None = None,
     waveform: str | Path | None = None,
-    on_event: Callable[[Event], None] = lambda event: None,
     on_wait: Callable[[], None] = lambda: None,
     progress: Progress = silent,
 ) -> Mapping[str, str | None]:
@@ -78,29 +66,16 @@ def run_cocotb(
 
     Returns each test's name, with a one-line reason if it failed. `waveform` receives a VCD.
     """
-    check_simulator(sim)
     build = _build_icarus if sim == "icarus" else _build_verilator
     command = build(verilog, top, folder, waveform is not None, progress)
     name, environment = sim.capitalize(), _environment(sim, top, module, tests)
-    unfinished_line = ""
-
-    def pass_on_events() -> None:
-        nonlocal unfinished_line
-        *lines, unfinished_line = (unfinished_line + events.read()).split("\n")
-        for line in lines:
-            on_event(json.loads(line))
-        on_wait()
-
-    with open(folder / _EVENTS, "w+") as events:
-        try:
-            log = run_tool(
-                name, command, folder=folder, environment=environment, on_wait=pass_on_events
-            )
-        except ToolFailure as failure:
-            # A core may stop its simulator. Then the results say more than the status does.
-            if failure.status < 0 or not (folder / _RESULTS).exists():
-                raise
-            log = failure.log
+    try:
+        log = run_tool(name, command, folder=folder, environment=environment, on_wait=on_wait)
+    except ToolFailure as failure:
+        # A core may stop its simulator. Then the results say more than the status does.
+        if failure.status < 0 or not (folder / _RESULTS).exists():
+            raise
+        log = failure.log
     outcomes = _outcomes(name, folder / _RESULTS, log)
     if waveform is not None:
         write_file(waveform, (folder / "dump.vcd").read_bytes())
@@ -109,9 +84,6 @@ def run_cocotb(
 
 def _environment(sim: str, top: str, module: str, tests: str | None) -> Environment:
     """Set what cocotb's runner would. That runner cannot stop a simulator that it has started."""
-    from cocotb_tools import config
-    from find_libpython import find_libpython
-
     if not (libpython := os.environ.get("LIBPYTHON_LOC") or find_libpython()):
         raise ToolError("cocotb needs Python's shared library; install it, or set LIBPYTHON_LOC")
     inherited = [name for name in os.environ if name.startswith(_COCOTB_PREFIXES)]
@@ -138,25 +110,21 @@ def _outcomes(name: str, results: Path, log: str) -> dict[str, str | None]:
         cases = []
     if not cases:
         raise ToolError(explain_failure(name, log or "it ran no test"))
-    outcomes: dict[str, str | None] = {}
-    for case in cases:
-        problems = [child for child in case if child.tag in ("failure", "error", "skipped")]
-        for problem in problems:
-            if problem.get("type", "").endswith(_MACHINE_ERRORS):
-                cause = f"{problem.get('type')}: {problem.get('message')}"
-                raise ToolError(explain_failure("The bench", cause))
-        reasons = (problem.get("message") or problem.tag for problem in problems)
-        outcomes[case.attrib["name"]] = next(
-            (reason.partition("\n")[0] for reason in reasons), None
-        )
-    return outcomes
+    return {case.attrib["name"]: _reason_for_failure(case) for case in cases}
+
+
+def _reason_for_failure(case: ElementTree.Element) -> str | None:
+    for problem in (child for child in case if child.tag in ("failure", "error", "skipped")):
+        kind, message = problem.get("type", ""), problem.get("message") or problem.tag
+        if kind.endswith(_MACHINE_ERRORS):
+            raise ToolError(explain_failure("The bench", f"{kind}: {message}"))
+        return message.partition("\n")[0]
+    return None
 
 
 def _build_icarus(
     verilog: str, top: str, folder: Path, trace: bool, progress: Progress
 ) -> list[str]:
-    from cocotb_tools import config
-
     if shutil.which("iverilog") is None or shutil.which("vvp") is None:
         raise ToolError(
             "Icarus Verilog is missing; install it with: apt install iverilog "
@@ -175,8 +143,6 @@ def _build_verilator(
     verilog: str, top: str, folder: Path, trace: bool, progress: Progress
 ) -> list[str]:
     """Build with only the ports visible to cocotb. Every signal would take minutes to compile."""
-    from cocotb_tools import config
-
     libraries = shlex.quote(str(config.libs_dir))
     sources = {
         "ports.vlt": f'`verilator_config\npublic_flat_rw -module "{top}" -var "*"\n',

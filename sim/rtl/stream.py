@@ -1,7 +1,7 @@
 """Decoding words, and encoding messages, with the Verilog."""
 
 from pathlib import Path
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,15 +9,34 @@ from numpy.typing import ArrayLike
 from ...base.processes import work_folder
 from ...base.progress import Progress, silent
 from ...base.seeds import check_seed
-from ...gen import CoreConfig, Design
+from ...gen import Design
 from ...gen.design import CoreSource, core_source
-from ...gen.model import Answers, answers
-from ...golden import InputError
-from ...golden.decoder import as_targets
+from ...gen.model import FRAMING_ERROR, GOOD
+from ...golden import Decoded, InputError
 from ...golden.words import Bits, as_words
-from .compiled import stream_compiled
-from .frames import CoreFault, Encoded, Streamed, as_decoded, parse_output
+from .compiled import StreamJob, stream_compiled
+from .frames import CoreFault, as_frames
 from .launch import check_simulator, run_bench
+
+
+class Streamed(NamedTuple):
+    """The results and the timing of a stream of frames through a decoder core.
+
+    `cycles` runs from the first beat in to the last beat out, both included. `latency` is the
+    cycles from the first beat in to the first beat out.
+    """
+
+    decoded: Decoded
+    cycles: int
+    latency: int
+
+
+class Encoded(NamedTuple):
+    """The codewords from an encoder core, with `cycles` and `latency` as in `Streamed`."""
+
+    words: Bits
+    cycles: int
+    latency: int
 
 
 def stream(
@@ -39,10 +58,9 @@ def stream(
     cycles in which a source offers nothing and the sink takes nothing. Verilator is driven from
     compiled code, unless a `waveform` (VCD) is wanted.
     """
-    half, frames = core_source(design), as_frames(design.config, words, syndromes)
-    job = dict(limit=design.config.spec.limit(max_iterations), idle=idle, stall=stall, seed=seed)
-    results, cycles, latency = _run(half, frames, sim, job, waveform, progress)
-    return Streamed(as_decoded(half.interface, results), cycles, latency)
+    frames = as_frames(design.config, words, syndromes)
+    job = StreamJob(frames, design.config.spec.limit(max_iterations), idle, stall, seed)
+    return _run(core_source(design), job, sim, waveform, progress)
 
 
 def stream_encoder(
@@ -58,53 +76,59 @@ def stream_encoder(
 ) -> Encoded:
     """Send messages through a simulation of the design's encoder, as `stream` does words."""
     half = core_source(design, encoder=True)
-    frames = as_words(messages, half.interface.takes)
-    job = dict(limit=0, idle=idle, stall=stall, seed=seed)
-    results, cycles, latency = _run(half, frames, sim, job, waveform, progress)
+    job = StreamJob(as_words(messages, half.interface.takes), 0, idle, stall, seed)
+    results, cycles, latency = _run(half, job, sim, waveform, progress)
+    for frame in np.flatnonzero(~results.ok | (results.iterations != 0)):
+        raise CoreFault(f"frame {frame}: a good frame was not marked as good")
     return Encoded(results.bits, cycles, latency)
 
 
-def as_frames(config: CoreConfig, words: ArrayLike, syndromes: ArrayLike | None) -> Bits:
-    """Check the words, and append to each its syndrome if the decoder takes one."""
-    received = as_words(words, config.spec.code.n)
-    if config.syndrome:
-        return np.hstack([received, as_targets(config.spec, syndromes, len(received))])
-    if syndromes is not None:
-        raise InputError(f"{config.name} takes no syndromes; generate it with --syndrome")
-    return received
-
-
 def _run(
-    half: CoreSource,
-    frames: Bits,
-    sim: str,
-    job: dict[str, Any],
-    waveform: str | Path | None,
-    progress: Progress,
-) -> tuple[Answers, int, int]:
+    half: CoreSource, job: StreamJob, sim: str, waveform: str | Path | None, progress: Progress
+) -> Streamed:
+    """Simulate, and unpack the output. Both simulators write it as driver.cpp describes."""
     check_simulator(sim)
-    check_seed(job["seed"])
-    idle, stall = job["idle"], job["stall"]
-    if not (0 <= idle <= 0.9 and 0 <= stall <= 0.9):
-        raise InputError(f"idle and stall are {idle} and {stall}; give shares from 0 to 0.9")
-    if not len(frames):
-        return answers(half.config, half.interface, frames), 0, 0
+    check_seed(job.seed)
+    if not (0 <= job.idle <= 0.9 and 0 <= job.stall <= 0.9):
+        raise InputError(
+            f"idle and stall are {job.idle} and {job.stall}; give shares from 0 to 0.9"
+        )
+    core, count = half.interface, len(job.frames)
+    size = core.beats_out * core.width // 8
+
+    def frames_out() -> int:
+        return min(count, output.stat().st_size // size)
+
     with work_folder() as folder:
-        if sim == "verilator" and waveform is None:
-            stream_compiled(half, frames, folder, job, progress)
-        else:
-            done = []
+        # Without frames, there is only the timing.
+        (output := folder / "output").write_bytes(b"" if count else bytes(16))
+        if count and sim == "verilator" and waveform is None:
+            stream_compiled(half, job, folder, progress)
+        elif count:
             (fault,) = run_bench(
                 half,
-                "stream_bench",
-                job | {"words": frames},
+                job,
+                ["stream"],
                 folder=folder,
                 sim=sim,
                 waveform=waveform,
-                on_event=done.append,
-                on_wait=lambda: progress("Simulating", len(done) / len(frames)),
+                on_wait=lambda: progress("Simulating", frames_out() / count),
                 progress=progress,
             ).values()
             if fault:
-                raise CoreFault(f"frame {len(done)}: {fault}")
-        return parse_output(half.interface, (folder / "output").read_bytes(), len(frames))
+                raise CoreFault(f"frame {frames_out()}: {fault}")
+        beats, status, timing = np.split(np.fromfile(output, np.uint8), [count * size, -16])
+    bits = np.unpackbits(beats.reshape(count, size), axis=1, bitorder="little")
+    users, corrected, erased = status.view(np.uint32).astype(np.int32).reshape(3, count)
+    for frame in np.flatnonzero(bits[:, core.gives :].any(axis=1)):
+        raise CoreFault(f"frame {frame}: the padding is not zero")
+    for frame in np.flatnonzero(users & FRAMING_ERROR):
+        raise CoreFault(f"frame {frame}: a framing error was reported for a good frame")
+    results = Decoded(
+        bits=bits[:, : core.gives],
+        iterations=users >> 2,
+        ok=(users & GOOD).astype(bool),
+        corrected=corrected if core.corrected_bits else None,
+        erased=erased.astype(bool) if core.erased_bits else None,
+    )
+    return Streamed(results, *timing.view(np.uint64).tolist())

@@ -1,8 +1,8 @@
 """The cocotb testbed, which drives a core's AXI4-Stream ports and checks their protocol."""
 
 import itertools
-import json
 import logging
+import pickle
 from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
@@ -14,10 +14,10 @@ from cocotb.clock import Clock
 from cocotb.triggers import ClockCycles, RisingEdge
 from cocotbext.axi import AxiStreamBus, AxiStreamSink, AxiStreamSource
 
-from ...gen.emit.manifest import parse_manifest
+from ...gen import CoreConfig
 from ...gen.interface import Interface
 from ...golden.words import Bits
-from .launch import INTERFACE, JOB, MANIFEST
+from .launch import JOB
 
 _SECOND_STREAMS = ("s_axis_syndrome", "s_axis_noise")
 
@@ -37,12 +37,13 @@ class Testbed:
     A test fails as soon as an output is undefined, changes while stalled, or stops coming.
     """
 
+    config: CoreConfig
+    core: Interface
+
     def __init__(self, dut: Any) -> None:
         self.dut = dut
-        self.config = parse_manifest(Path(MANIFEST).read_text())
-        self.core = Interface(**json.loads(Path(INTERFACE).read_text()))
-        self.job = dict(np.load(JOB))
-        self.rng = np.random.default_rng(int(self.job["seed"]))
+        self.config, self.core, self.job = pickle.loads(Path(JOB).read_bytes())
+        self.rng = np.random.default_rng(self.job.seed)
         self.first_beat_in = self.first_beat_out = self.last_beat_out = -1
         self.activity: Counter[str] = Counter()
         self._awaiting = False

@@ -1,11 +1,10 @@
 """Running the cocotb bench on a design."""
 
-import functools
+import pickle
 from collections import Counter
-from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,26 +12,37 @@ from numpy.typing import ArrayLike
 from ...base.processes import work_folder
 from ...base.progress import Progress, silent
 from ...base.seeds import check_seed
-from ...formats.words import parse_words
 from ...gen import Design
 from ...gen.design import CoreSource, core_source
+from ...gen.emit.companions import render
 from ...golden import InputError
+from ...golden.code import Indices
+from ...golden.words import Bits
 from .coverage import Coverage, PassedFrame, measure_coverage
-from .launch import Event, check_simulator, run_bench
-from .loop_back import looped_back
-from .stream import as_frames
+from .frames import Mismatch, as_frames
+from .launch import check_simulator, run_bench
 
 _OF_STREAMS = ("back_to_back", "pauses", "full_queue", "framing", "reset")
 SCENARIOS = (*_OF_STREAMS, "limits", "lone_checks", "table_entries")
 
 
-@dataclass(frozen=True)
-class Mismatch:
-    """A received word, and the two results as lines of `faid decode`."""
+class BenchJob(NamedTuple):
+    """What the scenarios are given: arguments of `verify`, and the `RuleWords` for `each_rule`."""
 
-    word: str
-    golden: str
-    rtl: str
+    words: Bits
+    frames: int
+    seed: int
+    rule_errors: Bits | None = None
+    rule_limits: Indices | None = None
+
+
+@dataclass
+class ScenarioLog:
+    """What a scenario saw. The bench leaves it in a file that is named after the scenario."""
+
+    passed: list[PassedFrame] = field(default_factory=list)
+    mismatches: list[Mismatch] = field(default_factory=list)
+    activity: Counter[str] = field(default_factory=Counter)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -84,76 +94,75 @@ def verify(
     `waveform` is of the first of those three simulations that fails, or else of the last.
     """
     check_simulator(sim)
-    config = design.config
-    benches = _benches(design)
-    names = [prefix + test for _, prefix, tests in benches for test in tests]
+    config, benches = design.config, _benches(design)
+    names = [name for _, tests in benches for name in tests]
     if only not in (None, *names):
         raise InputError(f"there is no scenario {only!r}; choose one of {', '.join(names)}")
     if frames < 1:
         raise InputError(f"the number of frames is {frames}; give 1 or more")
-    own = as_frames(
-        config, np.zeros((0, config.spec.code.n)) if words is None else words, syndromes
-    )
-    names = names if only is None else [only]
-    counts, activity = Counter[str](), Counter[str]()
-    mismatches: dict[str, list[Mismatch]] = {name: [] for name in names}
-    faults: dict[str, str | None] = {}
-    passed: list[PassedFrame] = []
-    job: dict[str, Any] = {"frames": frames, "seed": check_seed(seed)}
-    given_up: set[int] = set()
+    spec, names = config.spec, names if only is None else [only]
+    own = as_frames(config, np.zeros((0, spec.code.n)) if words is None else words, syndromes)
+    job, given_up = BenchJob(own, frames, check_seed(seed)), set()
     if "each_rule" in names:
         from .rule_words import find_rule_words
 
-        found = find_rule_words(config.spec, np.random.default_rng(seed), progress)
-        job |= {"rule_errors": found.errors, "rule_limits": found.limits}
-        given_up = {*range(len(config.spec.rules))} - {*found.rules.tolist()}
+        errors, limits, rules = find_rule_words(spec, np.random.default_rng(seed), progress)
+        job = job._replace(rule_errors=errors, rule_limits=limits)
+        given_up = {*range(len(spec.rules))} - {*rules.tolist()}
+    scenarios: list[Scenario] = []
+    passed, activity = [], Counter[str]()
 
-    def record(prefix: str, is_decoder: bool, event: Event) -> None:
-        if "activity" in event:
-            activity.update(event["activity"])
-            return
-        name = prefix + event["scenario"]
-        counts[name] += 1
-        if "rtl" in event:
-            mismatches[name].append(Mismatch(event["word"], event["golden"], event["rtl"]))
-        elif is_decoder:
-            (word,) = parse_words(event["word"], own.shape[1])
-            passed.append(PassedFrame(word, event["limit"], event["user"], bool(event["erased"])))
-        progress(f"Verifying: {name}", names.index(name) / len(names))
+    def show_progress() -> None:
+        done = min(len(scenarios) + len([*folder.glob("*.log")]), len(names) - 1)
+        progress(f"Verifying: {names[done]}", done / len(names))
 
-    for half, prefix, tests in benches:
-        if not (tests := [test for test in tests if prefix + test in names]):
+    for half, tests in benches:
+        if not (tests := {name: test for name, test in tests.items() if name in names}):
             continue
-        is_decoder = half is benches[0][0]
-        sent = own if is_decoder else np.zeros((0, half.interface.takes), dtype=np.uint8)
-        has_failed = any(faults.values()) or any(mismatches.values())
         with work_folder() as folder:
-            outcomes = run_bench(
+            faults = run_bench(
                 half,
-                "bench",
-                job | {"words": sent},
+                job,
+                [*tests.values()],
                 folder=folder,
                 sim=sim,
-                tests=rf"\.({'|'.join(tests)})$",
-                waveform=None if has_failed else waveform,
-                on_event=functools.partial(record, prefix, is_decoder),
+                waveform=waveform if all(each.passed for each in scenarios) else None,
+                on_wait=show_progress,
                 progress=progress,
             )
-        faults |= {prefix + test: outcomes.get(test, "it did not run") for test in tests}
-    scenarios = (
-        Scenario(name=x, frames=counts[x], mismatches=tuple(mismatches[x]), fault=faults[x])
-        for x in names
-    )
-    return Verification(tuple(scenarios), measure_coverage(config.spec, passed, activity, given_up))
+            logs = {path.stem: pickle.loads(path.read_bytes()) for path in folder.glob("*.log")}
+        for name, test in tests.items():
+            log, fault = logs.get(test, ScenarioLog()), faults.get(test, "it did not run")
+            count, mismatches = len(log.passed) + len(log.mismatches), tuple(log.mismatches)
+            scenarios.append(Scenario(name=name, frames=count, mismatches=mismatches, fault=fault))
+            passed += log.passed if half is benches[0][0] else []
+            activity += log.activity
+    return Verification(tuple(scenarios), measure_coverage(spec, passed, activity, given_up))
 
 
-def _benches(design: Design) -> list[tuple[CoreSource, str, Sequence[str]]]:
-    """List the simulations, each as its core, the prefix of its scenarios, and their tests."""
-    decoding = [*SCENARIOS, *["each_rule"] * (len(design.config.spec.rules) > 1)]
-    decoding += ["syndromes"] * design.config.syndrome
-    decoding += ["erased_pages"] * design.config.erased_bits
-    benches: list[tuple[CoreSource, str, Sequence[str]]] = [(core_source(design), "", decoding)]
-    if design.config.encoder:
-        benches.append((core_source(design, encoder=True), "encoder_", [*_OF_STREAMS, "lone_bits"]))
-        benches.append((looped_back(design), "", ["loop_back"]))
+def _benches(design: Design) -> list[tuple[CoreSource, dict[str, str]]]:
+    """List the simulations, each as its core, and its scenarios' names with their tests."""
+    config, decoder = design.config, core_source(design)
+    tests = [*SCENARIOS, *["each_rule"] * (len(config.spec.rules) > 1)]
+    tests += ["syndromes"] * config.syndrome + ["erased_pages"] * config.erased_bits
+    benches = [(decoder, {test: test for test in tests})]
+    if config.encoder:
+        encoder = core_source(design, encoder=True)
+        benches.append((encoder, {f"encoder_{x}": x for x in (*_OF_STREAMS, "lone_bits")}))
+        benches.append((_looped_back(encoder, decoder), {"loop_back": "loop_back"}))
     return benches
+
+
+def _looped_back(encoder: CoreSource, decoder: CoreSource) -> CoreSource:
+    """Wire encoder, channel and decoder as one core. The noise comes in a syndrome's place."""
+    first, second = encoder.interface, decoder.interface
+    core = replace(
+        second,
+        name=f"{second.name}__loop_back",
+        takes=first.takes,
+        syndrome_bits=first.gives,
+        capacity=first.capacity + second.capacity,
+        timeout=first.timeout + second.timeout,
+    )
+    top = render("loop_back.v", decoder.config, core, syndrome_beats=second.syndrome_beats)
+    return CoreSource(decoder.config, core, decoder.verilog + encoder.verilog + top)

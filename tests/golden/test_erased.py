@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from faid.golden import Code, DecoderSpec, Encoder, InputError, decode, load_code
-from faid.golden.erased import fewest_zeros
 from faid.golden.samples import graded_words
+from faid.golden.spec import fewest_zeros
 from faid.sim import fast
 from support import FAULTS, SUM_RULE, assert_same_results, random_code
 

@@ -9,7 +9,7 @@ from faid.gen.model import FRAMING_ERROR, GOOD, to_users
 from faid.gen.units.messages import to_level
 from faid.golden import DecoderSpec, decode
 from faid.sim import verify
-from faid.sim.rtl.coverage import PassedFrame, entries_used, measure_coverage
+from faid.sim.rtl.coverage import PassedFrame, entries_read, measure_coverage
 from support import small_design, small_qc_code
 
 
@@ -46,9 +46,11 @@ def test_a_frame_counts_for_the_rule_under_which_it_converged():
 
 def test_a_later_rule_is_used_only_by_frames_that_reach_it():
     spec = DecoderSpec(code=small_qc_code(), rules="diversity9")
-    word = np.ones(28, dtype=np.uint8)
-    used = entries_used(spec, [PassedFrame(word, limit=1, user=3 << 2)])
-    assert np.argwhere(used).tolist() == [[0, 3, 3], [1, 3, 3], [2, 3, 3]]
+    words = (np.random.default_rng(1).random((200, 28)) < 0.1).astype(np.uint8)
+    counts = decode(spec, words, max_iterations=1).iterations
+    assert {0, 1, 9} <= set(counts)
+    for used, count in zip(entries_read(spec, words, limit=1), counts, strict=True):
+        assert np.argwhere(used).tolist() == [[rule, 3, 3] for rule in range(count)]
 
 
 def test_entries_said_to_be_used_are_read_in_the_verilog(tmp_path):
