@@ -73,7 +73,7 @@ def load_matrix_file(
         return _read_code(_existing(code, "code", BUILT_IN_CODES), circulant, format)
     if format is not None:
         raise InputError(f"{code} is built in, not a file; leave out --format")
-    built = _read_code(_CODE_FILES[code]).code if code in _CODE_FILES else _tanner_155()
+    built = _tanner_155() if code == "tanner-155" else _read_code(_CODE_FILES[str(code)]).code
     if circulant is not None:
         built = Code(built.h, name=built.name, circulant=circulant)
     return LoadedCode(built, "built-in", ("a built-in code",))

@@ -10,7 +10,7 @@ from ...gen.board.tester import BoardParameters
 from ...golden import DecoderSpec, Encoder, decode
 from ...golden.words import Bits
 from ..results.counts import Counts
-from .noise import NoiseModel, Words, noise_table
+from .noise import Words, draw_noise, noise_table, seeded_states
 
 # Twice the bits of a generator's state, which they reach through its own linear steps.
 _SEED_WORDS = 8
@@ -24,38 +24,36 @@ class Experiment:
     """A tester's run at one alpha. It goes in blocks, each seeded by its first frame's number."""
 
     spec: DecoderSpec
-    shape: BoardParameters
+    parameters: BoardParameters
     alpha: float
     seed: int
 
     @property
     def block_frames(self) -> int:
-        return max(1, _BLOCK_CYCLES >> self.shape.timeout.bit_length())
+        return max(1, _BLOCK_CYCLES >> self.parameters.timeout.bit_length())
 
     def seeds(self, start: int) -> Words:
         """Derive a row of seed words for each generator, so that no two blocks share noise."""
         # Each part takes two words, so that no two triples run together into the same key.
         key = struct.pack("<QdQ", self.seed, abs(self.alpha), start)
         sequence = np.random.SeedSequence(struct.unpack("<6I", key))
-        generators = self.shape.lanes // LANES_PER_GENERATOR
+        generators = self.parameters.lanes // LANES_PER_GENERATOR
         words = sequence.generate_state(generators * _SEED_WORDS).astype(np.uint32)
         return words.reshape(generators, _SEED_WORDS)
 
     def codewords(self) -> Bits:
         rng = np.random.default_rng(self.seed)
-        return Encoder(self.spec.code).random_codewords(self.shape.codewords, rng)
+        return Encoder(self.spec.code).random_codewords(self.parameters.codewords, rng)
 
-    def predict(self, start: int, *, frames: int, errors: int | None = None) -> Counts:
+    def predict(self, start: int, *, frames: int, errors: int) -> Counts:
         """Compute in software what the tester must count for a block, up to either limit."""
-        n, bits = self.spec.code.n, self.shape.beat_bits
-        noise = NoiseModel(noise_table(self.alpha), self.seeds(start), bits=bits)
-        codewords = self.codewords()
-        errors = frames if errors is None else errors
-        total = Counts()
+        n, bits = self.spec.code.n, self.parameters.beat_bits
+        table, states = noise_table(self.alpha), seeded_states(self.seeds(start))
+        codewords, total = self.codewords(), Counts()
         while total.frames < frames and total.errors < errors:
             count = min(frames - total.frames, max(1, _BITS_PER_BATCH // n))
             sent = codewords[(total.frames + np.arange(count)) % len(codewords)]
-            flips = noise.beats(count * -(-n // bits)).reshape(count, -1)[:, :n]
+            flips = draw_noise(table, states, count * -(-n // bits), bits).reshape(count, -1)[:, :n]
             decoded = decode(self.spec, sent ^ flips)
             wrong_bits = (decoded.bits != sent).sum(axis=1)
             kept = np.searchsorted(np.cumsum(wrong_bits > 0), errors - total.errors) + 1

@@ -4,12 +4,10 @@ import contextlib
 import os
 import time
 from collections.abc import Iterator, Sequence
-from typing import Any
 
-from ...base.processes import package_folder
 from ...gen.board import protocol
 from ...gen.board.protocol import PACKET_BYTES, Command, Report
-from ...golden import InputError, ToolError
+from ...golden import ToolError
 
 ATTEMPTS = 4
 _REPORT_BYTES = PACKET_BYTES * len(Report._fields)
@@ -24,14 +22,36 @@ class BoardError(ToolError):
 
 
 class SerialLink:
-    """Sends commands and fetches reports. `retries` counts the requests that were repeated."""
+    """Sends commands and fetches reports through the serial port `name`.
 
-    def __init__(self, port: Any, *, timeout: float) -> None:
-        self._port, self._timeout = port, timeout
-        self.name: str = port.name
-        self.retries = 0
-        self._tag = 0
+    A request is repeated after `timeout` seconds without an answer, and `retries` counts those.
+    """
+
+    def __init__(self, name: str, *, timeout: float) -> None:
+        import serial
+
+        try:
+            self._port = serial.Serial(
+                name,
+                protocol.BAUD,
+                timeout=_READ_SECONDS,
+                write_timeout=ATTEMPTS * timeout + 1,
+                exclusive=True,
+            )
+        except OSError as error:
+            if isinstance(error.__context__, BlockingIOError):
+                raise BoardError(f"{name} is in use; stop the program that has it open") from None
+            cause = os.strerror(error.errno) if error.errno else "it is not a usable serial port"
+            raise BoardError(
+                f"cannot open {name}: {cause}; name the board's serial port, and check that you "
+                "may write to it"
+            ) from None
+        self.name, self._timeout = name, timeout
+        self.retries = self._tag = 0
         self._line_free_at = 0.0
+
+    def close(self) -> None:
+        self._port.close()
 
     def send(self, commands: Commands) -> None:
         for start in range(0, len(commands), _PACKETS_PER_WRITE):
@@ -90,35 +110,3 @@ class SerialLink:
             yield
         except OSError as error:
             raise BoardError(f"lost the board on {self.name} ({error}); check the cable") from None
-
-
-def check_link(timeout: float) -> None:
-    if not 0 < timeout <= 3600:
-        raise InputError(f"the timeout is {timeout}; give more than 0 seconds, and up to 3600")
-    package_folder("serial", tool="pyserial", extra="board")
-
-
-@contextlib.contextmanager
-def open_link(device: str, *, timeout: float) -> Iterator[SerialLink]:
-    """Open a serial port. A request is repeated after `timeout` seconds without an answer."""
-    check_link(timeout)
-    import serial
-
-    try:
-        port = serial.Serial(
-            device,
-            protocol.BAUD,
-            timeout=_READ_SECONDS,
-            write_timeout=ATTEMPTS * timeout + 1,
-            exclusive=True,
-        )
-    except OSError as error:
-        if isinstance(error.__context__, BlockingIOError):
-            raise BoardError(f"{device} is in use; stop the program that has it open") from None
-        cause = os.strerror(error.errno) if error.errno else "it is not a usable serial port"
-        raise BoardError(
-            f"cannot open {device}: {cause}; name the board's serial port, and check that you may "
-            "write to it"
-        ) from None
-    with port:
-        yield SerialLink(port, timeout=timeout)

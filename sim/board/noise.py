@@ -41,22 +41,14 @@ def noise_table(alpha: float) -> Words:
     return table
 
 
-class NoiseModel:
-    """The reference model of the noise source. `seeds` has a row of words for each generator."""
-
-    def __init__(self, table: Words, seeds: Words, *, bits: int) -> None:
-        self._table, self._bits = table, bits
-        self._states = np.zeros((len(seeds), 2), dtype=np.uint64)
-        for state, words in zip(self._states, seeds, strict=True):
-            for word in words:
-                xoroshiro(state)
-                state[1] ^= word
-
-    def beats(self, count: int) -> Bits:
-        """Draw the next `count` beats of noise, one a row."""
-        flips = np.zeros((count, self._bits), dtype=np.uint8)
-        _scatter(flips, self._table, self._states)
-        return flips
+def seeded_states(seeds: Words) -> States:
+    """Make the state of each random generator from its row of `seeds`, as the tester does."""
+    states = np.zeros((len(seeds), 2), dtype=np.uint64)
+    for state, words in zip(states, seeds, strict=True):
+        for word in words:
+            xoroshiro(state)
+            state[1] ^= word
+    return states
 
 
 @jit
@@ -75,7 +67,9 @@ def xoroshiro(state: States) -> np.uint64:
 
 
 @jit
-def _scatter(flips: Bits, table: Words, states: States) -> None:
+def draw_noise(table: Words, states: States, beats: int, bits: int) -> Bits:
+    """Draw the next beats of the tester's noise, one a row, and advance the `states`."""
+    flips = np.zeros((beats, bits), dtype=np.uint8)
     for beat in flips:
         place = 0
         while place < len(beat):
@@ -88,3 +82,4 @@ def _scatter(flips: Bits, table: Words, states: States) -> None:
                     place += draw if draw else REACH
                     if draw and place <= len(beat):
                         beat[place - 1] = 1
+    return flips

@@ -32,9 +32,8 @@ class RemoteTester:
                 "--design with the folder that faid board build wrote"
             )
         self.design = report.design
-        self.shape = BoardParameters(
-            **{f.name: getattr(report, f.name) for f in dataclasses.fields(BoardParameters)}
-        )
+        names = (field.name for field in dataclasses.fields(BoardParameters))
+        self.parameters = BoardParameters(**{name: getattr(report, name) for name in names})
         self._loaded: Experiment | None = None
 
     def run(
@@ -53,11 +52,8 @@ class RemoteTester:
                 commands += _load_commands(experiment)
             for generator, words in enumerate(experiment.seeds(start).tolist()):
                 commands += [(Command.SEED, generator << SEED_BITS | word) for word in words]
-            commands += [
-                (Command.LAST_FRAME, frames - 1),
-                (Command.LAST_ERROR, min(errors, frames) - 1),
-                (Command.START, 0),
-            ]
+            commands.append((Command.LAST_FRAME, frames - 1))
+            commands += [(Command.LAST_ERROR, min(errors, frames) - 1), (Command.START, 0)]
             self._loaded = None
             if self._carry_out(commands, watch):
                 self._loaded = experiment
@@ -85,7 +81,7 @@ class RemoteTester:
             # A report's cycles are read after its frames, so only the last report's are sure.
             if report.frames != still_frames:
                 still_frames, still_since = report.frames, report.cycles
-            elif earlier.cycles - still_since > self.shape.timeout:
+            elif earlier.cycles - still_since > self.parameters.timeout:
                 raise CoreFault(f"the core on the board hangs after {report.frames:,} frames")
             watch(_counts(report))
             time.sleep(_POLL_SECONDS)
@@ -99,7 +95,7 @@ def _load_commands(experiment: Experiment) -> Commands:
     """List the commands that write the noise table and the codewords."""
     table = noise_table(experiment.alpha).tolist()
     commands = [(Command.TABLE, index << DRAW_BITS | entry) for index, entry in enumerate(table)]
-    codewords, bits = experiment.codewords(), experiment.shape.beat_bits
+    codewords, bits = experiment.codewords(), experiment.parameters.beat_bits
     beats = np.pad(codewords, [(0, 0), (0, -codewords.shape[1] % bits)]).reshape(-1, bits)
     for address, beat in enumerate(beats):
         value = int.from_bytes(np.packbits(beat, bitorder="little"), "little")

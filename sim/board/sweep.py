@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from ...base.processes import package_folder
 from ...base.progress import Progress, silent
 from ...base.seeds import check_seed
 from ...gen import Design
@@ -18,7 +19,7 @@ from ..results.counts import COUNT_NAMES, Counts
 from ..results.rows import ResultsFile, Row, distinct
 from ..rtl.frames import CoreFault
 from .experiment import Experiment
-from .link import check_link, open_link
+from .link import SerialLink
 from .noise import check_crossover
 from .remote import RemoteTester
 from .virtual import virtual_board
@@ -67,7 +68,9 @@ def sweep_board(
     limits = Limits(errors=errors, frames=frames)
     alphas = [float(check_crossover(alpha)) for alpha in dict.fromkeys(alphas)]
     check_seed(seed)
-    check_link(timeout)
+    if not 0 < timeout <= 3600:
+        raise InputError(f"the timeout is {timeout}; give more than 0 seconds, and up to 3600")
+    package_folder("serial", tool="pyserial", extra="board")
     if check < 0:
         raise InputError(f"cannot check {check} frames; give 0 or more")
     results = None if save is None else ResultsFile(save)
@@ -77,12 +80,12 @@ def sweep_board(
         if isinstance(port, Design):
             port = stack.enter_context(virtual_board(port, progress=progress))
             timeout = max(timeout, _SIMULATION_TIMEOUT)
-        link = stack.enter_context(open_link(port, timeout=timeout))
+        link = stack.enter_context(contextlib.closing(SerialLink(port, timeout=timeout)))
         tester = RemoteTester(link, spec)
         design = format_identity(tester.design)
         sweep = BoardSweep(design=design, points=[], cycles_per_frame=[], checked=0, retries=0)
         for alpha in alphas:
-            experiment = Experiment(spec=spec, shape=tester.shape, alpha=alpha, seed=seed)
+            experiment = Experiment(spec=spec, parameters=tester.parameters, alpha=alpha, seed=seed)
             point, cycles, checked = _run_point(
                 tester, experiment, source, limits, check, results, progress
             )

@@ -14,12 +14,11 @@ from ...gen.interface import decoder_interface
 from ...gen.model import FRAMING_ERROR, GOOD, Answers, answers, with_syndromes
 from ...golden import Code, Encoder
 from ...golden.analysis import gf2
-from ...golden.samples import graded_errors, graded_words, nearly_erased_words
+from ...golden.samples import graded_errors, nearly_erased_words
 from ...golden.words import Bits, format_word
 from .coverage import PassedFrame, covering_words
 from .frames import Mismatch, as_frames, format_frame, to_bytes
 from .testbed import OutputFrame, Testbed
-from .verify import ScenarioLog
 
 # The limit that each scenario starts with, since most need many frames and not long ones.
 _SHORT_LIMIT = 4
@@ -33,45 +32,41 @@ class Bench(Testbed):
 
     def __init__(self, dut: Any) -> None:
         super().__init__(dut)
-        self.log = ScenarioLog(activity=self.activity)
+        self.passed: list[PassedFrame] = []
+        self.mismatches: list[Mismatch] = []
         self.encoder = Encoder(self.config.spec.code)
-        self._limit = self.core.iterations
         self._expected: list[tuple[Bits, int, OutputFrame]] = []
 
     def words(self, frames: int) -> Bits:
         """Draw random input: messages for an encoder, or else words from clean to hopeless."""
         if self.core.is_encoder:
             return self.messages(frames)
-        return self.as_frames(graded_words(self.encoder, frames, self.rng))
+        return self.with_errors(graded_errors(self.encoder.code, frames, self.rng))
 
     def messages(self, frames: int) -> Bits:
         return self.rng.integers(0, 2, (frames, self.encoder.k), dtype=np.uint8)
 
-    def as_frames(self, words: Bits) -> Bits:
-        return with_syndromes(self.encoder.code, words, self.rng) if self.config.syndrome else words
-
     def with_errors(self, errors: Bits) -> Bits:
-        return self.as_frames(errors ^ self.encoder.random_codewords(len(errors), self.rng))
+        """Make frames of random words with these errors, and their syndromes if needed."""
+        words = errors ^ self.encoder.random_codewords(len(errors), self.rng)
+        return with_syndromes(self.encoder.code, words, self.rng) if self.config.syndrome else words
 
     async def set_limit(self, limit: int) -> None:
         """Set the iteration limit of later frames. Those sent before may still be in the core."""
         assert await self.wait_for_input(self.core.timeout), "the core hung"
-        self._limit = min(limit, (1 << self.core.limit_bits) - 1)
-        self.drive_limit(self._limit)
+        self.drive_limit(min(limit, (1 << self.core.limit_bits) - 1))
 
     def submit(self, frames: Bits, expected: Answers | None = None) -> None:
-        bits, *ports = expected or answers(self.config, self.core, frames, self._limit)
-        statuses = np.transpose(ports).tolist()
-        for frame, data, status in zip(
-            frames, to_bytes(bits, self.core.width), statuses, strict=True
-        ):
+        bits, *ports = expected or answers(self.config, self.core, frames, self.limit)
+        beats, statuses = to_bytes(bits, self.core.width), np.transpose(ports).tolist()
+        for frame, data, status in zip(frames, beats, statuses, strict=True):
             self.send(frame)
-            self._expected.append((frame, self._limit, OutputFrame(data.tobytes(), *status)))
+            self._expected.append((frame, self.limit, OutputFrame(data.tobytes(), *status)))
 
     def submit_misframed(self, frame: Bits, beats: int = 0, *, syndrome_beats: int = 0) -> None:
         self.send(frame, beats=beats, syndrome_beats=syndrome_beats)
         zeros = bytes(self.core.beats_out * self.core.width // 8)
-        self._expected.append((frame, self._limit, OutputFrame(zeros, FRAMING_ERROR)))
+        self._expected.append((frame, self.limit, OutputFrame(zeros, FRAMING_ERROR)))
 
     async def collect(self) -> None:
         while self._expected:
@@ -79,10 +74,10 @@ class Bench(Testbed):
             actual = await self.receive()
             if actual == expected:
                 limit = self.config.spec.limit(limit)
-                self.log.passed.append(PassedFrame(word, limit, actual.user, bool(actual.erased)))
+                self.passed.append(PassedFrame(word, limit, actual.user, bool(actual.erased)))
             else:
                 lines = map(self._describe, (expected, actual))
-                self.log.mismatches.append(Mismatch(format_frame(word, self.core.takes), *lines))
+                self.mismatches.append(Mismatch(format_frame(word, self.core.takes), *lines))
 
     async def reset(self) -> None:
         await super().reset()
@@ -100,7 +95,7 @@ class Bench(Testbed):
 
 
 def scenario(steps: Callable[[Bench], Awaitable[None]]) -> Any:
-    """Make a cocotb test that starts from reset with its own seed, so that it can run alone."""
+    """Make a cocotb test that starts from reset with its own seed, and leaves a log for verify."""
 
     async def test(dut: Any) -> None:
         bench = await Bench.start(dut)
@@ -111,7 +106,8 @@ def scenario(steps: Callable[[Bench], Awaitable[None]]) -> Any:
             await bench.collect()
             await bench.expect_silence()
         finally:
-            Path(f"{steps.__name__}.log").write_bytes(pickle.dumps(bench.log))
+            log = bench.passed, tuple(bench.mismatches), bench.activity
+            Path(f"{steps.__name__}.log").write_bytes(pickle.dumps(log))
 
     return cocotb.test(name=steps.__name__)(test)
 

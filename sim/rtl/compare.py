@@ -12,7 +12,7 @@ from ...base.threads import Threads
 from ...gen import Design
 from ...gen.design import core_source
 from ...gen.model import with_syndromes
-from ...golden import Decoded, Encoder, InputError
+from ...golden import Encoder, InputError
 from ...golden.channel import BSC
 from ...golden.decoder import as_returned, decode_whole, run_engine
 from ..results.counts import Counts
@@ -89,7 +89,7 @@ def compare(
     size = max(1, _BITS_PER_BATCH // spec.code.n)
     done: dict[tuple[int, int], float] = {}
 
-    def run_batch(batch: tuple[int, int]) -> Comparison:
+    def run_batch(batch: tuple[int, int]) -> tuple[Mismatch | None, dict[str, int]]:
         point, start = batch
         channel, count = channels[point], counts[point]
         rng = np.random.default_rng([seed, *channel.alpha.as_integer_ratio(), start])
@@ -110,47 +110,36 @@ def compare(
         whole = run_engine(decode_whole, spec, received, targets, config.count_corrections)
         golden = as_returned(spec, whole)
         advance("", 1)
-        differing = np.flatnonzero(_differs(rtl, golden))
+        differs = (rtl.bits != golden.bits).any(axis=1)
+        for field in "iterations", "ok", "corrected", "erased":
+            differs |= getattr(rtl, field) != getattr(golden, field)
         first = None
-        for frame in differing[:1].tolist():
-            given = as_frames(config, received, targets)[frame]
-            first = Mismatch(format_frame(given, spec.code.n), golden.line(frame), rtl.line(frame))
+        for frame in np.flatnonzero(differs)[:1].tolist():
+            given = format_frame(as_frames(config, received, targets)[frame], spec.code.n)
+            first = Mismatch(given, golden.line(frame), rtl.line(frame))
         decided = whole.bits.copy()
         decided[:, spec.output_positions] = rtl.bits
         wrong = (rtl.bits != sent[:, spec.output_positions]).any(axis=1)
         wrong |= ~rtl.ok & bool(spec.payload)
-        return Comparison(
-            alpha=channel.alpha,
+        return first, dict(
             frames=len(sent),
             rtl_errors=int(wrong.sum()),
             golden_errors=int((whole.bits != sent).any(axis=1).sum()),
-            mismatches=len(differing),
+            mismatches=int(differs.sum()),
             cycles=cycles,
             rtl_undetected=int((wrong & rtl.ok).sum()),
             rtl_bit_errors=int((decided != sent).sum()),
             iterations=int(rtl.iterations.sum()),
-            first_mismatch=first,
         )
 
     starts, finished = [range(0, count, size) for count in counts], []
     with Threads(None) as threads:
         batches = ((point, start) for point, each in enumerate(starts) for start in each)
         results = threads.map(run_batch, batches)
-        for each in starts:
-            finished.append(_total(list(itertools.islice(results, len(each)))))
+        for channel, each in zip(channels, starts, strict=True):
+            firsts, tallies = zip(*itertools.islice(results, len(each)), strict=True)
+            totals = {name: sum(tally[name] for tally in tallies) for name in tallies[0]}
+            first = next(filter(None, firsts), None)
+            finished.append(Comparison(alpha=channel.alpha, first_mismatch=first, **totals))
             on_point(finished[-1])
     return finished
-
-
-def _differs(a: Decoded, b: Decoded) -> np.ndarray:
-    differs = (a.bits != b.bits).any(axis=1) | (a.iterations != b.iterations) | (a.ok != b.ok)
-    return differs | (a.corrected != b.corrected) | (a.erased != b.erased)
-
-
-def _total(batches: list[Comparison]) -> Comparison:
-    counts = {
-        field: sum(getattr(batch, field) for batch in batches)
-        for field in vars(batches[0]).keys() - {"alpha", "first_mismatch"}
-    }
-    first = next((batch.first_mismatch for batch in batches if batch.first_mismatch), None)
-    return Comparison(alpha=batches[0].alpha, first_mismatch=first, **counts)

@@ -1,4 +1,4 @@
-"""Finding, for each rule of a set, errors that the rules before it give up on and it corrects.
+"""Finding error patterns that one rule of a set corrects after all earlier rules have failed.
 
 At the full iteration limit such words may be one in a million. A core's `max_iterations` lowers
 the limit of every rule, and then they are common among the lightest words on which the earlier
@@ -101,8 +101,7 @@ class _Walks:
         growing = np.flatnonzero(np.diff(starts) * rng.integers(2, size=self._size))
         bits = kept[self._one_of(starts, growing)] % code.n
         edges = code.edges_by_column[self._one_of(code.column_starts, bits)]
-        checks = np.searchsorted(code.h.indptr, edges, side="right") - 1
-        neighbours = code.edge_columns[self._one_of(code.h.indptr, checks)]
+        neighbours = code.edge_columns[self._one_of(code.h.indptr, code.edge_rows[edges])]
         self._proposed = _union(kept, growing * code.n + neighbours)
         positions = (self._proposed % code.n).astype(np.int32)
         return Patterns(self._starts(self._proposed), positions, np.arange(self._size))

@@ -79,6 +79,7 @@ class Testbed:
             side.clear()
 
     def drive_limit(self, limit: int) -> None:
+        self.limit = limit
         if self.core.iterations:
             self.dut.max_iterations.value = limit
 
@@ -124,8 +125,7 @@ class Testbed:
 
     def _pauses(self, share: float) -> Iterator[bool]:
         rng = self.rng.spawn(1)[0]
-        while True:
-            yield bool(rng.random() < share)
+        return (rng.random() < share for _ in itertools.count())
 
     async def _watch(self) -> None:
         dut = self.dut

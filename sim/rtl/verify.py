@@ -2,9 +2,9 @@
 
 import pickle
 from collections import Counter
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import NamedTuple
+from types import SimpleNamespace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,33 +16,12 @@ from ...gen import Design
 from ...gen.design import CoreSource, core_source
 from ...gen.emit.companions import render
 from ...golden import InputError
-from ...golden.code import Indices
-from ...golden.words import Bits
-from .coverage import Coverage, PassedFrame, measure_coverage
+from .coverage import Coverage, measure_coverage
 from .frames import Mismatch, as_frames
 from .launch import check_simulator, run_bench
 
 _OF_STREAMS = ("back_to_back", "pauses", "full_queue", "framing", "reset")
 SCENARIOS = (*_OF_STREAMS, "limits", "lone_checks", "table_entries")
-
-
-class BenchJob(NamedTuple):
-    """What the scenarios are given: arguments of `verify`, and the `RuleWords` for `each_rule`."""
-
-    words: Bits
-    frames: int
-    seed: int
-    rule_errors: Bits | None = None
-    rule_limits: Indices | None = None
-
-
-@dataclass
-class ScenarioLog:
-    """What a scenario saw. The bench leaves it in a file that is named after the scenario."""
-
-    passed: list[PassedFrame] = field(default_factory=list)
-    mismatches: list[Mismatch] = field(default_factory=list)
-    activity: Counter[str] = field(default_factory=Counter)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -102,12 +81,12 @@ def verify(
         raise InputError(f"the number of frames is {frames}; give 1 or more")
     spec, names = config.spec, names if only is None else [only]
     own = as_frames(config, np.zeros((0, spec.code.n)) if words is None else words, syndromes)
-    job, given_up = BenchJob(own, frames, check_seed(seed)), set()
+    job, given_up = SimpleNamespace(words=own, frames=frames, seed=check_seed(seed)), set()
     if "each_rule" in names:
         from .rule_words import find_rule_words
 
-        errors, limits, rules = find_rule_words(spec, np.random.default_rng(seed), progress)
-        job = job._replace(rule_errors=errors, rule_limits=limits)
+        rng = np.random.default_rng(seed)
+        job.rule_errors, job.rule_limits, rules = find_rule_words(spec, rng, progress)
         given_up = {*range(len(spec.rules))} - {*rules.tolist()}
     scenarios: list[Scenario] = []
     passed, activity = [], Counter[str]()
@@ -132,11 +111,11 @@ def verify(
             )
             logs = {path.stem: pickle.loads(path.read_bytes()) for path in folder.glob("*.log")}
         for name, test in tests.items():
-            log, fault = logs.get(test, ScenarioLog()), faults.get(test, "it did not run")
-            count, mismatches = len(log.passed) + len(log.mismatches), tuple(log.mismatches)
-            scenarios.append(Scenario(name=name, frames=count, mismatches=mismatches, fault=fault))
-            passed += log.passed if half is benches[0][0] else []
-            activity += log.activity
+            right, wrong, seen = logs.get(test, ((), (), {}))
+            count, fault = len(right) + len(wrong), faults.get(test, "it did not run")
+            scenarios.append(Scenario(name=name, frames=count, mismatches=wrong, fault=fault))
+            passed += right if half is benches[0][0] else ()
+            activity.update(seen)
     return Verification(tuple(scenarios), measure_coverage(spec, passed, activity, given_up))
 
 

@@ -52,13 +52,13 @@ def build_simulator(
     entry = cache_path("verilator", *tool_chain, top, *sources, *sources.values())
     if executable := find_cached(entry):
         return executable
-    make = _make_command()
-    progress("Building with Verilator", None)
-    library = cache_path("verilator-library", *tool_chain, *make)
     # Verilator's makefiles cannot take spaces.
     with work_folder("/tmp" if " " in tempfile.gettempdir() else None) as folder:
+        make = _make_command(folder)
+        progress("Building with Verilator", None)
         write_files({folder / name: text for name, text in sources.items()})
         run_verilator([*_VERILATE, *options, "--top-module", top, *sources], folder=folder)
+        library = cache_path("verilator-library", *tool_chain, *make)
         return store_cached(entry, _compile(make, folder / "obj", library))
 
 
@@ -75,20 +75,16 @@ def find_compiler() -> str:
     )
 
 
-def _make_command() -> list[str]:
+def _make_command(folder: Path) -> list[str]:
     if shutil.which("make") is None:
         raise ToolError("Verilator needs make; install it with the system's package manager")
     compiler = find_compiler()
-    tools = [f"CXX={compiler}", f"LINK={compiler}"]
-    return ["make", "-f", "Vtop.mk", *_MAKE, *tools, f"CFG_LDLIBS_THREADS={_libraries(compiler)}"]
-
-
-def _libraries(compiler: str) -> str:
-    """List the libraries to link. The wheel names none, but clang needs libatomic if it exists."""
-    with work_folder() as folder:
-        query = [*compiler.split(), "-print-file-name=libatomic.so"]
-        found = run_tool("The C++ compiler", query, folder=folder).strip()
-    return "-pthread -latomic" if Path(found).is_absolute() else "-pthread"
+    # The wheel names no libraries to link, but clang needs libatomic if it exists.
+    query = [*compiler.split(), "-print-file-name=libatomic.so"]
+    found = run_tool("The C++ compiler", query, folder=folder).strip()
+    libraries = "-pthread -latomic" if Path(found).is_absolute() else "-pthread"
+    tools = [f"CXX={compiler}", f"LINK={compiler}", f"CFG_LDLIBS_THREADS={libraries}"]
+    return ["make", "-f", "Vtop.mk", *_MAKE, *tools]
 
 
 def _compile(make: Sequence[str], objects: Path, library: Path) -> bytes:

@@ -10,7 +10,7 @@ from faid.gen import CoreConfig
 from faid.gen.board.tester import BoardParameters
 from faid.golden import InputError
 from faid.sim.board.experiment import Experiment
-from faid.sim.board.noise import NoiseModel, noise_table, xoroshiro
+from faid.sim.board.noise import draw_noise, noise_table, seeded_states, xoroshiro
 
 pytestmark = pytest.mark.xdist_group("board")
 SIGNIFICANCE = 1e-4
@@ -18,7 +18,9 @@ SIGNIFICANCE = 1e-4
 
 def experiment(alpha=0.03, seed=1):
     config = CoreConfig()
-    return Experiment(spec=config.spec, shape=BoardParameters.of(config), alpha=alpha, seed=seed)
+    return Experiment(
+        spec=config.spec, parameters=BoardParameters.of(config), alpha=alpha, seed=seed
+    )
 
 
 def fits(observed, probabilities):
@@ -60,7 +62,7 @@ def test_a_crossover_out_of_range_is_refused(alpha):
 )
 def test_flips_are_independent_and_have_the_crossover(alpha, bits, generators):
     seeds = experiment(alpha).seeds(0)[:generators]
-    flips = NoiseModel(noise_table(alpha), seeds, bits=bits).beats(20_000_000 // bits)
+    flips = draw_noise(noise_table(alpha), seeded_states(seeds), 20_000_000 // bits, bits)
     assert stats.binomtest(int(flips.sum()), flips.size, alpha).pvalue > SIGNIFICANCE
     assert stats.chisquare(flips.sum(axis=0)).pvalue > SIGNIFICANCE
 

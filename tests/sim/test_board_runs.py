@@ -16,7 +16,7 @@ from faid.gen.board.protocol import Command
 from faid.golden import DecoderSpec, decode
 from faid.sim.board import BoardError, experiment, sweep_board, virtual_board
 from faid.sim.board.experiment import Experiment
-from faid.sim.board.link import open_link
+from faid.sim.board.link import SerialLink
 from faid.sim.board.remote import RemoteTester
 from faid.sim.results.rows import read_rows
 from faid.sim.rtl.frames import CoreFault
@@ -92,11 +92,16 @@ def cable(port, *, to_board=unchanged, to_host=unchanged):
             os.close(board)
 
 
+def open_link(name, timeout):
+    return contextlib.closing(SerialLink(name, timeout=timeout))
+
+
 @contextlib.contextmanager
 def connected(port, spec):
     with open_link(port, timeout=PATIENT) as link:
         tester = RemoteTester(link, spec)
-        yield link, tester, lambda a: Experiment(spec=spec, shape=tester.shape, alpha=a, seed=7)
+        given = {"spec": spec, "parameters": tester.parameters, "seed": 7}
+        yield link, tester, lambda alpha: Experiment(**given, alpha=alpha)
 
 
 @pytest.mark.parametrize("alpha", [0.002, 0.06, 0.5])
@@ -113,7 +118,7 @@ def test_a_folded_core_with_mixed_weights_and_several_beats_a_frame():
     design = small_design(spec=DecoderSpec(code=code, iterations=6), arch="folded", width=8)
     with virtual_board(design) as port, connected(port, design.config.spec) as (_, tester, at):
         counts, _ = tester.run(at(0.1), 0, frames=600, errors=600)
-        assert counts == at(0.1).predict(0, frames=600)
+        assert counts == at(0.1).predict(0, frames=600, errors=600)
     assert 0 < counts.undetected < counts.errors < counts.bit_errors
 
 

@@ -1,9 +1,7 @@
-import functools
-
 import numpy as np
 import pytest
 
-from faid.gen import CoreConfig, Design, generate
+from faid.gen import CoreConfig, Design
 from faid.gen.design import core_source
 from faid.golden import ToolError, decode
 from faid.sim import CoreFault, compare, stream
@@ -13,6 +11,7 @@ from faid.sim.rtl.verilator import find_compiler
 from support import (
     VECTOR_RULES,
     assert_same_results,
+    generated,
     small_design,
     vector_results,
     vector_spec,
@@ -21,15 +20,12 @@ from support import (
 )
 from support.marks import slow_but_for
 
-# Generating a core takes as long as most of these simulations.
-generate, small_design = functools.cache(generate), functools.cache(small_design)
-
 
 @pytest.mark.xdist_group("default core")
 @pytest.mark.parametrize("rule", slow_but_for(VECTOR_RULES, "faid7"))
 def test_reference_vectors(rule):
     """The default core is built anyway, and Icarus would take minutes over nine rules."""
-    design = generate(CoreConfig(spec=vector_spec(rule)))
+    design = generated(CoreConfig(spec=vector_spec(rule)))
     sim = "verilator" if rule in ("faid7", "diversity9") else "icarus"
     assert_same_results(stream(design, vector_words(), sim=sim).decoded, vector_results(rule))
 
@@ -37,7 +33,7 @@ def test_reference_vectors(rule):
 @pytest.mark.xdist_group("default core")
 def test_default_core_from_clean_to_hopeless():
     points = compare(
-        generate(CoreConfig()), [0, 0.01, 0.05, 0.5], [500, 20_000, 5_000, 50], sim="verilator"
+        generated(CoreConfig()), [0, 0.01, 0.05, 0.5], [500, 20_000, 5_000, 50], sim="verilator"
     )
     assert [point.mismatches for point in points] == [0, 0, 0, 0]
     assert [point.rtl_errors for point in points] == [point.golden_errors for point in points]
@@ -47,7 +43,7 @@ def test_default_core_from_clean_to_hopeless():
 
 @pytest.mark.xdist_group("default core")
 def test_latency_is_as_the_datasheet_says():
-    design, words = generate(CoreConfig()), vector_words()
+    design, words = generated(CoreConfig()), vector_words()
     iterations = vector_results("faid7").iterations
     for frame in np.unique(iterations, return_index=True)[1]:
         expected = 10 + 5 * iterations[frame] if iterations[frame] else 8

@@ -1,4 +1,3 @@
-import functools
 import os
 import shutil
 import subprocess
@@ -27,9 +26,6 @@ from support import (
     with_wrong_table,
 )
 from support.marks import slow_but_for
-
-# Generating a core takes as long as one of its scenarios.
-small_design = functools.cache(small_design)
 
 
 def assert_verifies(design, **options):

@@ -1,6 +1,7 @@
 """Codes, vectors and paths that many tests share."""
 
 import contextlib
+import functools
 import os
 import signal
 from pathlib import Path
@@ -92,10 +93,22 @@ def small_qc_code():
     return Code.from_exponents([[0, 0, 0, 0], [0, 1, 2, 3], [0, 2, 4, 6]], 7, name="small-qc")
 
 
+def generated(config):
+    """The design of `config`, generated once in each process."""
+    # Codes are equal whatever their names, and a name is written into the Verilog.
+    return Design(config, *_verilog_of(config, config.spec.code.name))
+
+
+@functools.cache
+def _verilog_of(config, code_name):
+    design = generate(config)
+    return design.verilog, design.encoder_verilog
+
+
 def small_design(**changes):
     """A core that builds and simulates in about a second."""
     spec = DecoderSpec(code=small_qc_code(), iterations=6)
-    return generate(CoreConfig(**{"spec": spec, "queue_depth": 16, **changes}))
+    return generated(CoreConfig(**{"spec": spec, "queue_depth": 16, **changes}))
 
 
 def with_wrong_table(design):
