@@ -33,15 +33,10 @@ class EncoderCore(StreamPorts):
         message = Places(np.arange(interface.takes), interface.beats_in)
         expander = Repacker("expander", plan.width, message, Places(plan.message, plan.period))
         self.add_stage(m, "expander", expander, "Puts the message bits where the word has them.")
-        syndromes = self.add_stage(
-            m, "syndromes", SyndromeAccumulator(plan), "Multiplies the message by its columns of H."
-        )
-        solver = self.add_stage(
-            m, "solver", ParitySolver(plan), "Finds the parity bits that cancel that syndrome."
-        )
-        store = self.add_stage(
-            m, "store", FrameStore(plan), "Keeps message and parity, and sends them as one word."
-        )
+        syndromes, solver, store = SyndromeAccumulator(plan), ParitySolver(plan), FrameStore(plan)
+        self.add_stage(m, "syndromes", syndromes, "Multiplies the message by its columns of H.")
+        self.add_stage(m, "solver", solver, "Finds the parity bits that cancel that syndrome.")
+        self.add_stage(m, "store", store, "Keeps message and parity, and sends them as one word.")
         self._send(m, store.o, last=store.last, user=store.user)
 
         wiring.connect(m, framer.o, expander.i)

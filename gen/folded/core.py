@@ -44,21 +44,13 @@ class FoldedCore(DecoderPorts):
             wiring.connect(m, framer.o, frames.i)
             wiring.connect(m, framer.described, frames.word_described)
         beats = self._add_expander(m, frames.o, folding)
-        loader = self.add_stage(
-            m, "loader", Loader(config, folding), "Stores each word, and works out its syndrome."
-        )
-        slots = self.add_stage(
-            m, "slots", Slots(config), "Holds each frame's status, and keeps the frames in order."
-        )
-        dispatcher = self.add_stage(
-            m, "dispatcher", Dispatcher(config), "Gives the datapath to its frames in turn."
-        )
-        datapath = self.add_stage(
-            m, "datapath", Datapath(config, folding), "Does one iteration in each pass."
-        )
-        unloader = self.add_stage(
-            m, "unloader", Unloader(config, folding), "Keeps the words, and sends them corrected."
-        )
+        loader, slots, dispatcher = Loader(config, folding), Slots(config), Dispatcher(config)
+        datapath, unloader = Datapath(config, folding), Unloader(config, folding)
+        self.add_stage(m, "loader", loader, "Stores each word, and works out its syndrome.")
+        self.add_stage(m, "slots", slots, "Keeps the frames in order, with their status.")
+        self.add_stage(m, "dispatcher", dispatcher, "Gives the datapath to its frames in turn.")
+        self.add_stage(m, "datapath", datapath, "Does one iteration in each pass.")
+        self.add_stage(m, "unloader", unloader, "Keeps the words, and sends them corrected.")
         if config.count_corrections:
             counter = CorrectionCounter(config, folding)
             self.add_stage(m, "corrections", counter, "Counts the flips of each pass.")

@@ -25,15 +25,10 @@ class ParallelCore(DecoderPorts):
     def elaborate(self, platform: Any) -> Module:
         m = Module()
         config = self.config
-        receiver = self.add_stage(
-            m, "receiver", Receiver(config), "Gathers beats into words, and finds their syndromes."
-        )
-        ring = self.add_stage(
-            m, "ring", Ring(config), "Finds the bits to invert, at one iteration in every cycle."
-        )
-        queue = self.add_stage(
-            m, "queue", FrameQueue(config), "Keeps the words in order, and corrects the oldest."
-        )
+        receiver, ring, queue = Receiver(config), Ring(config), FrameQueue(config)
+        self.add_stage(m, "receiver", receiver, "Gathers each word, and finds its syndrome.")
+        self.add_stage(m, "ring", ring, "Finds the bits to invert, at an iteration a cycle.")
+        self.add_stage(m, "queue", queue, "Keeps the words in order, and corrects the oldest.")
         sender = self.add_stage(m, "sender", Sender(self.interface), "Cuts each word into beats.")
         self._send(m, sender.o, last=sender.last, user=queue.user)
 

@@ -19,6 +19,7 @@ _SYNDROME_LATENCY = 3
 
 
 def findings(config: CoreConfig) -> wiring.Signature:
+    """The link that tells the queue what the receiver has found out about a frame."""
     return strobe(needs_decoding=1, framing_error=1, clean=1, erased=config.erased_bits)
 
 
@@ -98,7 +99,7 @@ class Receiver(Unit):
         return m
 
     def _gather(self, m: Module, beats: Any, n: int, name: str) -> tuple[Value, Value, Value]:
-        """Shift `beats` into a frame of `n` bits. Return the handshake, it, and any misframing."""
+        """Gather `n` bits. Return the handshake, the frame, and whether that is misframed."""
         beat, width = named(m, beats.valid & beats.ready, f"{name}beat"), len(beats.data)
         count = -(-n // width)
         if count == 1:

@@ -14,6 +14,7 @@ from .graph import TannerGraph
 
 
 def ring_status(config: CoreConfig) -> wiring.Signature:
+    """The link that gives the queue a frame's status after each iteration."""
     tag, count = config.tag_bits, config.count_bits
     return strobe(tag=tag, converged=1, iterations=count, corrected=config.corrected_bits)
 

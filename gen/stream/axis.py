@@ -38,23 +38,6 @@ class StreamPorts(TopModule):
         self.interface = interface
         super().__init__(_ports(interface), leading=leading)
 
-    def send_beats(self, m: Module) -> "SkidBuffer":
-        """Drive `m_axis` from registers. The payload to give them is Cat(data, last, user).
-
-        `user` ends in any count of corrected bits, and then any flag for an erased page.
-        """
-        more = [getattr(self, name, Cat()) for name in ("m_axis_corrected", "m_axis_erased")]
-        beat = Cat(self.m_axis_tdata, self.m_axis_tlast, self.m_axis_tuser, more)
-        output = self.add_stage(
-            m, "out_buffer", SkidBuffer(len(beat)), "Drives m_axis from registers, at full rate."
-        )
-        m.d.comb += [
-            beat.eq(output.o.payload),
-            self.m_axis_tvalid.eq(output.o.valid),
-            output.o.ready.eq(self.m_axis_tready),
-        ]
-        return output
-
     def _receive(self, m: Module, sink: Any, port: str = "s_axis") -> None:
         """Connect the input stream `port` to an `axis_stream` of a stage."""
         for name in "data", "valid", "last":
@@ -69,19 +52,27 @@ class StreamPorts(TopModule):
         return self.add_stage(m, "framer", framer, "Gives every frame the right number of beats.")
 
     def _send(self, m: Module, beats: Any, *, last: Value, user: Value) -> None:
-        """Send the stream `beats` on `m_axis`."""
+        """Send the stream `beats` on `m_axis`, from registers.
+
+        `user` ends in any count of corrected bits, and then any flag for an erased page.
+        """
         data = beats.payload
         if self.interface.erased_bits:
-            filler = self.add_stage(
-                m, "filler", OnesFiller(self.interface), "Sends an erased page as all ones."
-            )
+            filler = OnesFiller(self.interface)
+            self.add_stage(m, "filler", filler, "Sends an erased page as all ones.")
             m.d.comb += [filler.i.eq(data), filler.last.eq(last), filler.erased.eq(user[-1])]
             data = filler.o
-        output = self.send_beats(m)
+        more = [getattr(self, name, Cat()) for name in ("m_axis_corrected", "m_axis_erased")]
+        beat = Cat(self.m_axis_tdata, self.m_axis_tlast, self.m_axis_tuser, more)
+        output = SkidBuffer(len(beat))
+        self.add_stage(m, "out_buffer", output, "Drives m_axis from registers, at full rate.")
         m.d.comb += [
             output.i.payload.eq(Cat(data, last, user)),
             output.i.valid.eq(beats.valid),
             beats.ready.eq(output.i.ready),
+            beat.eq(output.o.payload),
+            self.m_axis_tvalid.eq(output.o.valid),
+            output.o.ready.eq(self.m_axis_tready),
         ]
 
 

@@ -1,4 +1,4 @@
-"""Detecting erased flash pages at a core's input, and sending them as all ones at its output."""
+"""Detects erased flash pages at a core's input, and sends them as all ones at its output."""
 
 from amaranth import Module, Mux, Signal, Value, signed
 from amaranth.lib.wiring import In, Out

@@ -36,7 +36,7 @@ class Crossbar:
     def visit_to(self, name: str, step: Any, bank: int) -> Any:
         """The controls that `step` has for `bank`, which are valid only if it visits it."""
         choices = self._choices(step, bank, self.folding.sockets)
-        visit = _one_of([socket.visit for socket in step.sockets], choices)
+        visit = _one_of({i: step.sockets[i].visit for i in choices}, choices)
         return named(self.m, step.sockets[0].visit.shape()(visit), f"bank_{bank}_{name}")
 
     def to_socket(self, step: Any, socket: int, by_bank: Sequence[Value]) -> Value:
@@ -77,15 +77,15 @@ class Crossbar:
 
     def _choices(self, step: Any, bank: int, among: range) -> dict[int, Value]:
         """Map each socket that can visit `bank` to whether it does so in `step`."""
-        choices = {}
-        for i in among:
-            banks, own = self.folding.socket_banks[i], step.sockets[i]
-            if bank in banks:
-                choices[i] = unless(own.is_idle, own.bank == bank if banks[1:] else Const(1))
-        return choices
+        banks = self.folding.socket_banks
+        sockets = {i: step.sockets[i] for i in among if bank in banks[i]}
+        return {
+            i: unless(own.is_idle, own.bank == bank if banks[i][1:] else Const(1))
+            for i, own in sockets.items()
+        }
 
 
-def _one_of(values: Sequence[Any], choices: dict[int, Value]) -> Value:
+def _one_of(values: Sequence[Any] | dict[int, Any], choices: dict[int, Value]) -> Value:
     """Select the value whose index is chosen. A single choice needs no logic."""
     first, *others = choices
     result = Value.cast(values[first])

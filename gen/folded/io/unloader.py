@@ -68,9 +68,9 @@ class Unloader(Unit):
         word = stored_from(m, "words", self.words, depth=depth, **reading)
         flips = stored_from(m, "corrections", self.flips, depth=depth, **reading)
 
-        def in_step(flag: Value, name: str, lag: int = 0) -> Value:
-            """Delay `flag` as the RAMs delay their words."""
-            return delayed(m, advanced(m, flag, name, advance)[1], f"late_{name}", cycles=lag)
+        def in_step(flag: Value, name: str, late: int = 0) -> Value:
+            """Delay `flag` as the RAMs delay their words, and then by `late` cycles."""
+            return delayed(m, advanced(m, flag, name, advance)[1], f"late_{name}", cycles=late)
 
         is_padding = position >= folding.steps if count > folding.steps else 0
         is_blank = in_step(frame.misframed | is_padding, "is_blank", lag)
