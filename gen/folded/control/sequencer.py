@@ -1,5 +1,6 @@
 """The schedule in hardware, which gives each step its addresses and shift amounts."""
 
+import functools
 from typing import Any
 
 from amaranth import Module
@@ -13,6 +14,14 @@ from ..plan.schedule import Scan, Schedule, Visit
 from .addresses import ADDRESS_LATENCY, AddressGenerator
 
 
+class _Struct(data.StructLayout):
+    """A struct that remembers its size, which Amaranth would add up again at every access."""
+
+    @functools.cached_property
+    def size(self) -> int:
+        return super().size
+
+
 def _address_fields(folding: Folding, words: int) -> dict[str, Any]:
     """The fields that locate a step, which reads `source` and writes `address`."""
     return {
@@ -24,7 +33,7 @@ def _address_fields(folding: Folding, words: int) -> dict[str, Any]:
 
 def visit_layout(folding: Folding) -> data.StructLayout:
     """The controls of a bank for one step. `is_even` and `is_single` describe the row weight."""
-    return data.StructLayout(
+    return _Struct(
         {
             **_address_fields(folding, max(folding.depths)),
             "position": folding.position_bits,
@@ -41,7 +50,7 @@ def step_layout(folding: Folding) -> data.StructLayout:
     """All the controls for one step. A flag that the code never sets has no bits."""
     # The flags of a shifter's controls describe its input in an uneven layout.
     flag = int(folding.layout.is_uneven)
-    control = data.StructLayout(
+    control = _Struct(
         {"amount": range(folding.lanes + flag), "is_short": flag, "starts_turn": flag}
     )
     can_idle = folding.merges or folding.has_targets or any(None in x for x in folding.groups)
@@ -52,11 +61,11 @@ def step_layout(folding: Folding) -> data.StructLayout:
         "visit": visit_layout(folding),
         "is_idle": int(bool(can_idle)),
     }
-    return data.StructLayout(
+    return _Struct(
         {
             **_address_fields(folding, folding.steps),
             "to_columns": data.ArrayLayout(control, len(folding.ways)),
-            "sockets": data.ArrayLayout(data.StructLayout(socket), len(folding.sockets)),
+            "sockets": data.ArrayLayout(_Struct(socket), len(folding.sockets)),
             "is_last": 1,
             "is_merge": int(bool(folding.merges)),
             "is_target": int(folding.has_targets),
