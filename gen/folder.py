@@ -9,7 +9,7 @@ from pathlib import Path
 from ..base.output import has_content, holds_data
 from ..golden import InputError
 from .config import CoreConfig
-from .emit.seal import objection, owner_of
+from .emit.seal import objection
 
 MANIFEST = ".manifest.json"
 _ENDINGS = (".v", ".core", ".lpf", ".sdc", ".xdc", "_tb.v")
@@ -23,17 +23,15 @@ def own_files(folder: Path, config: CoreConfig) -> list[Path]:
 
 def stale_files(folder: Path, config: CoreConfig) -> list[Path]:
     """List the encoder files of an earlier design of this name, if the new one has no encoder."""
-    files = [folder / f"{config.encoder_name}{end}" for end in _ENDINGS]
-    files = [path for path in files if path.is_file()]
     if config.encoder or (folder / f"{config.encoder_name}{MANIFEST}").exists():
         return []
-    # A file that was written before there were checksums still names its design.
-    marks = [f"// in {config.name}{MANIFEST}", f'"faid:encoders:{config.encoder_name}:']
-    is_encoder = _had_encoder(folder / f"{config.name}{MANIFEST}") or any(
-        owner_of(path) == config.name or any(mark.encode() in path.read_bytes() for mark in marks)
-        for path in files
-    )
-    return files if is_encoder else []
+    files = [folder / f"{config.encoder_name}{end}" for end in _ENDINGS]
+    files = [path for path in files if path.is_file()]
+    # The seal names the design. So do the header and FuseSoC's file, which are older than seals.
+    marks = [f"Written by faid for {config.name},", f"// in {config.name}{MANIFEST}"]
+    marks.append(f'"faid:encoders:{config.encoder_name}:')
+    is_marked = any(mark.encode() in path.read_bytes() for path in files for mark in marks)
+    return files if is_marked or _had_encoder(folder / f"{config.name}{MANIFEST}") else []
 
 
 def replaced_files(

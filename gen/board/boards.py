@@ -1,6 +1,6 @@
 """The boards that `faid board build` knows. Their pins and clocks are in constraints/."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -22,8 +22,7 @@ class Toolchain:
     write_pll: PllWriter
     constraints: str
     layout: str
-    packer: str
-    packer_options: tuple[str, ...] = ()
+    packer: tuple[str, ...]
     bitstream: str
 
 
@@ -38,7 +37,6 @@ class Board:
     name: str
     device: Device
     toolchain: Toolchain
-    device_options: tuple[str, ...]
     oscillator_mhz: int
     clock_mhz: float
     loader: tuple[str, ...]
@@ -55,44 +53,33 @@ _TRELLIS = Toolchain(
     write_pll=write_ecp5_pll,
     constraints="lpf",
     layout="textcfg",
-    packer="ecppack",
-    packer_options=("--compress",),
+    packer=("ecppack", "--compress"),
     bitstream="bit",
 )
 _ICESTORM = Toolchain(
-    write_pll=write_ice40_pll,
-    constraints="pcf",
-    layout="asc",
-    packer="icepack",
-    bitstream="bin",
+    write_pll=write_ice40_pll, constraints="pcf", layout="asc", packer=("icepack",), bitstream="bin"
 )
 
-BOARDS = {
-    board.name: board
-    for board in (
-        Board(
-            name="ulx3s-85f",
-            device=TARGETS["ecp5-85k"],
-            toolchain=_TRELLIS,
-            device_options=("--85k", "--package", "CABGA381", "--speed", "6"),
-            oscillator_mhz=25,
-            clock_mhz=100,
-            loader=("openFPGALoader", "--board", "ulx3s"),
-            held_high=("esp32_gpio0", "esp32_en"),
-        ),
-        Board(
-            name="ice40-hx8k-b-evn",
-            device=TARGETS["ice40-hx8k"],
-            toolchain=_ICESTORM,
-            device_options=("--hx8k", "--package", "ct256"),
-            oscillator_mhz=12,
-            clock_mhz=48,
-            loader=("iceprog", "-S"),
-            jumpers="join J6 pins 1-2 and 3-4, and take J7 off",
-            core={"arch": "folded", "width": 8},
-        ),
-    )
-}
+_ULX3S = Board(
+    name="ulx3s-85f",
+    device=replace(TARGETS["ecp5-85k"], options=("--85k", "--package", "CABGA381", "--speed", "6")),
+    toolchain=_TRELLIS,
+    oscillator_mhz=25,
+    clock_mhz=100,
+    loader=("openFPGALoader", "--board", "ulx3s"),
+    held_high=("esp32_gpio0", "esp32_en"),
+)
+_HX8K_BREAKOUT = Board(
+    name="ice40-hx8k-b-evn",
+    device=TARGETS["ice40-hx8k"],
+    toolchain=_ICESTORM,
+    oscillator_mhz=12,
+    clock_mhz=48,
+    loader=("iceprog", "-S"),
+    jumpers="join J6 pins 1-2 and 3-4, and take J7 off",
+    core={"arch": "folded", "width": 8},
+)
+BOARDS = {board.name: board for board in (_ULX3S, _HX8K_BREAKOUT)}
 
 
 def find_board(name: str) -> Board:

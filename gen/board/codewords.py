@@ -5,7 +5,7 @@ from amaranth.lib.wiring import In, Out
 
 from ..units.ram import Ram
 from ..units.registers import delayed
-from ..units.unit import Unit
+from ..units.unit import Unit, drive
 
 
 class Codewords(Unit):
@@ -49,13 +49,7 @@ class Codewords(Unit):
                 position.eq(Mux(is_last, 0, position + 1)),
             ]
             beat, last = delayed(m, ram.read_data, "word"), delayed(m, is_last, "ends", cycles=2)
-        m.d.comb += [
-            ram.write.eq(self.write),
-            ram.write_address.eq(self.address),
-            ram.write_data.eq(self.written),
-            ram.read.eq(self.next | ~filled[-1]),
-            ram.read_address.eq(address),
-            self.beat.eq(beat),
-            self.last.eq(last),
-        ]
+        drive(m, ram, write=self.write, write_address=self.address, write_data=self.written)
+        drive(m, ram, read=self.next | ~filled[-1], read_address=address)
+        m.d.comb += [self.beat.eq(beat), self.last.eq(last)]
         return m

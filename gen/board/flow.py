@@ -74,18 +74,18 @@ def build_bitstream(
         )
 
     layout = f"layout.{toolchain.layout}"
-    options = [*chosen.device_options, f"--{toolchain.constraints}", chosen.constraints.name]
+    options = [*chosen.device.options, f"--{toolchain.constraints}", chosen.constraints.name]
     # nextpnr reads its seed as a C int.
     options += [f"--{toolchain.layout}", layout, "--seed", str(seed % 2**31)]
     options += ["--freq", str(clock_mhz)]
-    luts, fmax_mhz = place_and_route(family, options, folder=work, progress=progress)
+    luts, fmax_mhz = place_and_route(family, options, work, progress)
 
     bitstream = None
     if fmax_mhz >= clock_mhz:
         progress("Writing the bitstream", None)
         bitstream = Path(folder) / f"{name}.{toolchain.bitstream}"
-        packing = [*toolchain.packer_options, layout, bitstream.name]
-        run_yowasp(f"nextpnr_{family.name}", toolchain.packer, packing, folder=work)
+        packer, *packing = *toolchain.packer, layout, bitstream.name
+        run_yowasp(f"nextpnr_{family.name}", packer, packing, folder=work)
         design.write(folder, clock_mhz=clock_mhz, force=force)
         write_files({bitstream: (work / bitstream.name).read_bytes()})
     return BoardBuild(

@@ -4,7 +4,7 @@ from amaranth import Cat, Module, Signal
 from amaranth.lib.wiring import In, Out
 
 from ..units.registers import named
-from ..units.unit import Unit
+from ..units.unit import Unit, drive
 from .protocol import CHECKED_BYTES, CRC, PACKET_BYTES, SEPTET, VALUE_BITS
 from .uart import UartReceiver, UartTransmitter
 
@@ -32,12 +32,8 @@ class PacketReceiver(Unit):
         m.submodules.uart = uart = UartReceiver(self._bit_cycles)
         m.submodules.crc = crc = CRC.create()
         septet, is_first = uart.data[:SEPTET], uart.data[SEPTET]
-        m.d.comb += [
-            uart.line.eq(self.line),
-            crc.data.eq(septet),
-            crc.valid.eq(uart.valid),
-            crc.start.eq(uart.valid & is_first),
-        ]
+        drive(m, uart, line=self.line)
+        drive(m, crc, data=septet, valid=uart.valid, start=uart.valid & is_first)
 
         received = Signal(range(PACKET_BYTES + 1), init=PACKET_BYTES)
         complete = Signal()
@@ -83,22 +79,18 @@ class Reporter(Unit):
         sent = Signal(range(PACKET_BYTES))
         unsent = Signal(VALUE_BITS, reset_less=True)
         moves = named(m, self.busy & uart.ready, "sends_byte")
+        is_checked = sent < CHECKED_BYTES
 
         with m.If(sent == 0):
             m.d.comb += uart.data.eq(self.field | 1 << SEPTET)
-        with m.Elif(sent < CHECKED_BYTES):
+        with m.Elif(is_checked):
             m.d.comb += uart.data.eq(unsent[:SEPTET])
         with m.Elif(sent == CHECKED_BYTES):
             m.d.comb += uart.data.eq(crc.crc[:SEPTET])
         with m.Else():
             m.d.comb += uart.data.eq(crc.crc[SEPTET:])
-        m.d.comb += [
-            self.line.eq(uart.line),
-            uart.valid.eq(self.busy),
-            crc.data.eq(uart.data),
-            crc.valid.eq(moves & (sent < CHECKED_BYTES)),
-            crc.start.eq(moves & (sent == 0)),
-        ]
+        m.d.comb += [self.line.eq(uart.line), uart.valid.eq(self.busy)]
+        drive(m, crc, data=uart.data, valid=moves & is_checked, start=moves & (sent == 0))
 
         with m.If(self.start & ~self.busy):
             m.d.sync += [self.busy.eq(1), self.field.eq(0)]

@@ -12,7 +12,7 @@ from amaranth.lib.wiring import In, Out
 
 from ..units.ram import Ram
 from ..units.registers import delayed, named
-from ..units.unit import Unit
+from ..units.unit import Unit, drive
 
 INDEX_BITS = 8
 THRESHOLD_BITS = 24
@@ -94,14 +94,9 @@ class AliasSampler(Unit):
             own = delayed(m, self.random[:INDEX_BITS], "own_index", cycles=3)
             other = delayed(m, entry[:INDEX_BITS], "alias_index")
             draw = delayed(m, Mux(keeps, own, other), "drawn")
-        m.d.comb += [
-            entries.write.eq(self.write),
-            entries.write_address.eq(self.index),
-            entries.write_data.eq(self.entry),
-            entries.read.eq(self.advance),
-            entries.read_address.eq(self.random[:INDEX_BITS]),
-            self.draw.eq(draw),
-        ]
+        drive(m, entries, write=self.write, write_address=self.index, write_data=self.entry)
+        drive(m, entries, read=self.advance, read_address=self.random[:INDEX_BITS])
+        m.d.comb += self.draw.eq(draw)
         return m
 
 
@@ -123,7 +118,7 @@ class NoiseSource(Unit):
     kind = "noise_source"
 
     def __init__(self, *, bits: int, lanes: int) -> None:
-        self._bits, self._lanes = bits, lanes
+        self._bits = bits
         super().__init__(
             {
                 "write": In(1),
@@ -140,8 +135,7 @@ class NoiseSource(Unit):
 
     def circuit(self) -> Module:
         m = Module()
-        advance = Signal()
-        m.d.comb += advance.eq(self.ready | ~self.valid)
+        advance = named(m, self.ready | ~self.valid, "advance")
         draws = self._draw(m, advance)
 
         flips = Signal(self._bits, name="gathered", reset_less=True)
@@ -171,41 +165,26 @@ class NoiseSource(Unit):
         return m
 
     def _draw(self, m: Module, advance: Signal) -> list[Value]:
-        generators = [Xoroshiro() for _ in self.seed]
-        for i, generator in enumerate(generators):
-            m.submodules[f"generator_{i}"] = generator
-            m.d.comb += [
-                generator.step.eq(self.run & advance | self.seed[i]),
-                generator.stir.eq(self.stir),
-                generator.advance.eq(advance),
-            ]
-        random = Cat(generator.output for generator in generators)
-        samplers = [AliasSampler() for _ in range(self._lanes)]
-        for i, sampler in enumerate(samplers):
-            m.submodules[f"sampler_{i}"] = sampler
-            m.d.comb += [
-                sampler.write.eq(self.write),
-                sampler.index.eq(self.index),
-                sampler.entry.eq(self.entry),
-                sampler.advance.eq(advance),
-                sampler.random.eq(random.word_select(i, DRAW_BITS)),
-            ]
-        return [sampler.draw for sampler in samplers]
+        words, draws = [], []
+        for i, seed in enumerate(self.seed):
+            m.submodules[f"generator_{i}"] = generator = Xoroshiro()
+            drive(m, generator, step=self.run & advance | seed, stir=self.stir, advance=advance)
+            words += [generator.output[:DRAW_BITS], generator.output[DRAW_BITS:]]
+        for i, word in enumerate(words):
+            m.submodules[f"sampler_{i}"] = sampler = AliasSampler()
+            drive(m, sampler, write=self.write, index=self.index, entry=self.entry)
+            drive(m, sampler, advance=advance, random=word)
+            draws.append(sampler.draw)
+        return draws
 
     @staticmethod
     def _running_sums(m: Module, terms: list[Value]) -> tuple[list[Value], int]:
         """Add up the prefixes by Sklansky's network, pipelined. Return them, and the latency."""
-        sums: list[Value] = [delayed(m, term, f"distance_{i}") for i, term in enumerate(terms)]
+        sums = [delayed(m, term, f"distance_{i}") for i, term in enumerate(terms)]
         levels = (len(terms) - 1).bit_length()
-        for level in range(levels):
-            sums = [
-                delayed(
-                    m,
-                    term + sums[(i >> level << level) - 1] if i >> level & 1 else term,
-                    f"sum_{level}_{i}",
-                )
-                for i, term in enumerate(sums)
-            ]
+        for k in range(levels):
+            added = [x + sums[(i >> k << k) - 1] if i >> k & 1 else x for i, x in enumerate(sums)]
+            sums = [delayed(m, x, f"sum_{k}_{i}") for i, x in enumerate(added)]
         return sums, levels + 1
 
     def _one_hot(self, m: Module, places: list[Signal], is_flip: Value) -> Value:

@@ -1,12 +1,9 @@
 """Counts the frames, errors and iterations of a run of the on-chip tester."""
 
-import functools
-import operator
-
-from amaranth import Cat, Module, Signal, Value
+from amaranth import Cat, Module, Signal
 from amaranth.lib.wiring import In, Out
 
-from ..units.registers import delayed
+from ..units.registers import count_ones, delayed
 from ..units.unit import Unit
 from .protocol import FRAME_BITS, VALUE_BITS
 
@@ -14,7 +11,6 @@ COUNTERS = {
     **dict.fromkeys(["frames", "errors", "undetected"], FRAME_BITS),
     **dict.fromkeys(["bit_errors", "iterations", "cycles"], VALUE_BITS),
 }
-_TERMS_PER_STAGE = 4
 
 
 class Scoreboard(Unit):
@@ -48,7 +44,9 @@ class Scoreboard(Unit):
 
     def circuit(self) -> Module:
         m = Module()
-        ones, latency = _count_ones(m, self.wrong)
+        # After a register, each stage of the count adds up to four terms.
+        latency = 1 + ((len(self.wrong) - 1).bit_length() + 1) // 2
+        ones = count_ones(m, delayed(m, self.wrong, "wrong_held"), "ones", cycles=latency - 1)
         wrong_bits, is_wrong = delayed(m, ones, "wrong_bits"), delayed(m, ones.any(), "is_wrong")
         last = delayed(m, self.last, "ends", cycles=latency + 1)
         user = delayed(m, self.user, "status", cycles=latency + 1)
@@ -79,18 +77,3 @@ class Scoreboard(Unit):
                 with m.If(is_error & converged):
                     m.d.sync += self.undetected.eq(self.undetected + 1)
         return m
-
-
-def _count_ones(m: Module, bits: Value) -> tuple[Value, int]:
-    """Count the ones in a pipelined tree. Return the count, and its latency."""
-    terms: list[Value] = list(delayed(m, bits, "wrong_held"))
-    latency = 1
-    while len(terms) > 1:
-        width = min(_TERMS_PER_STAGE**latency, len(bits)).bit_length()
-        groups = [terms[i : i + _TERMS_PER_STAGE] for i in range(0, len(terms), _TERMS_PER_STAGE)]
-        terms = [
-            delayed(m, functools.reduce(operator.add, group)[:width], f"ones_{latency}_{i}")
-            for i, group in enumerate(groups)
-        ]
-        latency += 1
-    return terms[0], latency

@@ -14,6 +14,7 @@ from ..emit.companions import render
 from ..emit.verilog import to_verilog
 from ..interface import decoder_interface
 from ..stream.axis import port_members
+from ..units.unit import drive, named_ports
 from . import protocol
 from .boards import Board
 from .codewords import Codewords
@@ -67,10 +68,6 @@ class Tester(wiring.Component):
     It instantiates the Verilog of `design`. A bit on `rx` and `tx` lasts `bit_cycles`.
     """
 
-    rx: Signal
-    tx: Signal
-    running: Signal
-
     def __init__(self, design: Design, *, bit_cycles: int) -> None:
         self._design, self._bit_cycles = design, bit_cycles
         self._shape = BoardParameters.of(design.config)
@@ -95,32 +92,19 @@ class Tester(wiring.Component):
         )
         cleared = _domain_with_reset(m, "cleared", clear)
         rewound = _domain_with_reset(m, "rewound", idle)
-        m.submodules.noise = cleared(noise)
-        m.submodules.score = cleared(score)
-        m.submodules.sent = rewound(sent)
-        m.submodules.expected = rewound(expected)
+        m.submodules.noise, m.submodules.score = cleared(noise), cleared(score)
+        m.submodules.sent, m.submodules.expected = rewound(sent), rewound(expected)
         core = self._core(m, reset=idle)
-        m.d.comb += [
-            commands.line.eq(self.rx),
-            self.running.eq(score.running),
-            noise.run.eq(~idle),
-            noise.ready.eq(core["s_axis_tready"]),
-            sent.next.eq(noise.valid & core["s_axis_tready"]),
-            core["s_axis_tdata"].eq(sent.beat ^ noise.flips),
-            core["s_axis_tlast"].eq(sent.last),
-            core["s_axis_tvalid"].eq(noise.valid),
-            core["max_iterations"].eq(config.spec.iterations),
-            core["m_axis_tready"].eq(1),
-            expected.next.eq(core["m_axis_tvalid"]),
-            score.valid.eq(core["m_axis_tvalid"]),
-            score.wrong.eq(core["m_axis_tdata"] ^ expected.beat),
-            score.last.eq(core["m_axis_tlast"]),
-            score.user.eq(core["m_axis_tuser"]),
-            score.start.eq(told[Command.START]),
-            noise.write.eq(told[Command.TABLE]),
-            noise.index.eq(value[DRAW_BITS:]),
-            noise.entry.eq(value),
-        ]
+        m.d.comb += [commands.line.eq(self.rx), self.running.eq(score.running)]
+        drive(m, noise, run=~idle, ready=core.s_axis_tready)
+        drive(m, sent, next=noise.valid & core.s_axis_tready)
+        drive(m, core, s_axis_tdata=sent.beat ^ noise.flips, s_axis_tlast=sent.last)
+        drive(m, core, s_axis_tvalid=noise.valid, max_iterations=config.spec.iterations)
+        drive(m, core, m_axis_tready=1)
+        drive(m, expected, next=core.m_axis_tvalid)
+        drive(m, score, valid=core.m_axis_tvalid, wrong=core.m_axis_tdata ^ expected.beat)
+        drive(m, score, last=core.m_axis_tlast, user=core.m_axis_tuser, start=told[Command.START])
+        drive(m, noise, write=told[Command.TABLE], index=value[DRAW_BITS:], entry=value)
 
         chosen = Cat(value[SEED_BITS:] == i for i in range(len(noise.seed)))
         m.d.sync += Cat(noise.seed, noise.stir).eq(Mux(told[Command.SEED], Cat(chosen, value), 0))
@@ -132,27 +116,22 @@ class Tester(wiring.Component):
         with m.If(told[Command.STAGE]):
             m.d.sync += staged.eq(Cat(value, staged))
         for copy in sent, expected:
-            m.d.comb += [
-                copy.write.eq(told[Command.STORE]),
-                copy.address.eq(value),
-                copy.written.eq(staged),
-            ]
+            drive(m, copy, write=told[Command.STORE], address=value, written=staged)
         self._report(m, commands, told[Command.REPORT], score)
         return m
 
-    def _core(self, m: Module, *, reset: Signal) -> dict[str, Signal]:
+    def _core(self, m: Module, *, reset: Signal) -> wiring.PureInterface:
         config = self._design.config
-        members = port_members(decoder_interface(config))
-        ports = {name: Signal(member.shape, name=name) for name, member in members.items()}
+        core = wiring.Signature(port_members(decoder_interface(config))).create(path=())
         m.submodules.core = Instance(
             config.name,
-            *(("i" if members[name].flow == In else "o", name, ports[name]) for name in ports),
+            *(("i" if is_input else "o", port, net) for port, net, is_input in named_ports(core)),
             i_clk=ClockSignal(),
             i_rst=reset,
             # What is tested is then the core that `faid synth` measures.
             a_keep_hierarchy="yes",
         )
-        return ports
+        return core
 
     def _report(
         self, m: Module, commands: PacketReceiver, asked: Signal, score: Scoreboard
@@ -167,19 +146,19 @@ class Tester(wiring.Component):
         with m.If(commands.valid & (commands.command != Command.REPORT)):
             m.d.sync += accepted.eq(accepted + 1)
 
-        fields = {
-            "tag": tag,
-            "version": protocol.VERSION,
-            "decoder": protocol.decoder_identity(self._design.config.spec),
-            "design": protocol.identity(self._design.verilog),
+        report = Report(
+            tag=tag,
+            version=protocol.VERSION,
+            decoder=protocol.decoder_identity(self._design.config.spec),
+            design=protocol.identity(self._design.verilog),
+            accepted=accepted,
             **vars(self._shape),
-            "accepted": accepted,
             **{name: getattr(score, name) for name in ("running", *COUNTERS)},
-        }
+        )
         with m.Switch(reporter.field):
-            for position, name in enumerate(Report._fields):
+            for position, field in enumerate(report):
                 with m.Case(position):
-                    m.d.comb += reporter.value.eq(fields[name])
+                    m.d.comb += reporter.value.eq(field)
 
 
 def _domain_with_reset(m: Module, name: str, reset: Signal) -> DomainRenamer:

@@ -8,8 +8,8 @@ from typing import Any
 
 from amaranth.hdl import _nir as nir
 
-from ..config import _KEYWORDS
-from .header import Declaration, attribute_lines, comment
+from ..keywords import KEYWORDS
+from .header import attribute_lines, comment
 from .netlist import NetlistReader
 from .terms import Term, expression, indented, mention, spelled_out, statement
 
@@ -18,7 +18,6 @@ _ROLES = {"net": "register", "cat": "bits", "?": "choice", "case": "choice", "ta
 _ROLES |= {"+": "sum", "-": "difference", "*": "product", "<<": "shifted", ">>": "shifted"}
 _ROLES |= {"&": "and", "|": "or", "^": "xor", "~": "inverse", "select": "entry"}
 _WIDEST_REPEATED = 16
-_RESERVED = frozenset(_KEYWORDS.split())
 
 
 class ModuleBody:
@@ -53,28 +52,27 @@ class ModuleBody:
         self._name_signals()
         self._name_the_rest()
 
-    def ports(self) -> dict[str, Declaration]:
+    def port_declarations(self) -> dict[str, str]:
         registers = {term.name for term in self._registers}
         registers |= {term.name for term in self._wires if term.op == "case"}
-        return {
-            name: Declaration(
-                "output" if name in self._outputs else "input",
-                "reg" if _escaped(name) in registers else "wire",
-                _range(term).strip(),
-                _escaped(name),
-                self._attributes.get(term, "") if term.name == _escaped(name) else "",
-            )
-            for name, term in self._ports.items()
-        }
+        column = max((len(_range(term).strip()) for term in self._ports.values()), default=0)
+        lines = {}
+        for port, term in self._ports.items():
+            name, bits = _escaped(port), _range(term).strip()
+            direction = "output" if port in self._outputs else "input"
+            net = "reg" if name in registers else "wire"
+            attributes = self._attributes.get(term, "") if term.name == name else ""
+            lines[port] = f"{attributes}{direction:6} {net:4} {bits:{column}} {name},"
+        return lines
 
     def text(self, port_orders: Mapping[str, Sequence[str]], comments: Mapping[str, str]) -> str:
         """`port_orders` are by the name of a module, and `comments` by that of an instance."""
+        memories = [(self._reader.result(i), cell) for i, cell in self._cells(nir.Memory)]
         outputs = [nets[port] for cell, nets in self._instances for port in cell.ports_o]
         paragraphs = [
             [
-                f"{attribute_lines(cell.attributes)}reg {_range(self._reader.result(i))}"
-                f"{self._reader.result(i).name} [{cell.depth - 1}:0];"
-                for i, cell in self._cells(nir.Memory)
+                f"{attribute_lines(cell.attributes)}reg {_range(x)}{x.name} [{cell.depth - 1}:0];"
+                for x, cell in memories
             ],
             [
                 f"{self._attributes.get(term, '')}reg {_range(term)}{term.name};"
@@ -233,4 +231,4 @@ def _range(term: Term) -> str:
 
 
 def _escaped(name: str) -> str:
-    return f"\\{name} " if name in _RESERVED else name
+    return f"\\{name} " if name in KEYWORDS else name

@@ -37,17 +37,10 @@ def fill_template(template: str, **values: Any) -> str:
 def render(template: str, config: CoreConfig, core: Interface | None = None, **values: Any) -> str:
     """Fill in a template for the decoder, or for another `core` of the same design."""
     code, core = config.spec.whole_code, core or decoder_interface(config)
-    return fill_template(
-        template,
-        config=config,
-        core=core,
-        name=core.name,
-        code=code,
-        # The name comes from a user's file, and must mean nothing to any tool.
-        code_name=re.sub(r"[^A-Za-z0-9_.+-]", "_", code.name)[:64],
-        ports=port_members(core),
-        **values,
-    )
+    # The name comes from a user's file, and must mean nothing to any tool.
+    code_name = re.sub(r"[^A-Za-z0-9_.+-]", "_", code.name)[:64]
+    values |= {"core": core, "name": core.name, "ports": port_members(core)}
+    return fill_template(template, config=config, code=code, code_name=code_name, **values)
 
 
 def check_clock(clock_mhz: float) -> float:

@@ -9,8 +9,7 @@ import inspect
 import itertools
 import re
 import textwrap
-from collections.abc import Mapping
-from typing import NamedTuple
+from collections.abc import Iterator, Mapping
 
 from amaranth.lib import wiring
 
@@ -23,20 +22,8 @@ _LAST_COMMA = re.compile(r",(?=( +// .*)?\Z)")
 _INFO, _PARAMETER = "X_INTERFACE_INFO", "X_INTERFACE_PARAMETER"
 
 
-class Declaration(NamedTuple):
-    direction: str
-    net: str
-    bits: str
-    name: str
-    attributes: str
-
-
-def module_header(name: str, component: wiring.Component, ports: Mapping[str, Declaration]) -> str:
-    width = max((len(port.bits) for port in ports.values()), default=0)
-    lines = {
-        key: f"{x.attributes}{x.direction:6} {x.net:4} {x.bits:{width}} {x.name},"
-        for key, x in ports.items()
-    }
+def module_header(name: str, component: wiring.Component, lines: Mapping[str, str]) -> str:
+    """Write a module up to the end of its ports, given the declaration of each in `lines`."""
     if isinstance(component, TopModule):
         attributes = _interface_attributes(list(component.port_comments))
         listed = "\n".join(
@@ -45,8 +32,7 @@ def module_header(name: str, component: wiring.Component, ports: Mapping[str, De
             for port, text in component.port_comments.items()
         )
     else:
-        groups = _groups(component, ports)
-        listed = "\n\n".join(comment(x) + "\n".join(map(lines.__getitem__, y)) for x, y in groups)
+        listed = "\n\n".join(_groups(component, lines))
     listed = _LAST_COMMA.sub(" ", listed, count=1).rstrip()
     kept = {"keep_hierarchy": "yes"} if getattr(component, "keep_hierarchy", False) else {}
     return f"{_summary(component)}{attribute_lines(kept)}module {name}(\n{indented(listed)}\n);\n"
@@ -77,24 +63,22 @@ def _summary(component: wiring.Component) -> str:
     return text + "".join(f"// {line}".rstrip() + "\n" for line in notes)
 
 
-def _groups(
-    component: wiring.Component, ports: Mapping[str, Declaration]
-) -> list[tuple[str, list[str]]]:
-    """Each comment with the ports under it: the clock and reset, then the signature in order."""
+def _groups(component: wiring.Component, lines: Mapping[str, str]) -> Iterator[str]:
+    """Yield each comment with the ports under it: the clock and reset, then the signature."""
+    if "clk" in lines:
+        yield "\n".join(lines[port] for port in ("clk", "rst") if port in lines)
     comments = {}
     for entry in re.split(r"\n {4}(?! )", _paragraph(component, "Ports:"))[1:]:
         members = re.sub(r"\[.*?]|\(.*?\)", "", entry).partition(":")[0]
         comments |= dict.fromkeys(re.findall(r"\w+", members), " ".join(entry.split()))
     # An interface or an array that has no comment is still a group of its own.
     keyed = [
-        ((comments.get(path[0], ""), path[0] not in comments and path[1:] and path[0]), port)
+        ((comments.get(path[0], ""), path[0] not in comments and path[1:] and path[0]), lines[port])
         for path, _, _ in component.signature.flatten(component)
-        if (port := "_".join(map(str, path))) in ports
+        if (port := "_".join(map(str, path))) in lines
     ]
-    clocking = [port for port in ("clk", "rst") if port in ports]
-    groups = [("", clocking)] if clocking else []
-    by_key = itertools.groupby(keyed, lambda pair: pair[0])
-    return groups + [(text, [port for _, port in group]) for (text, _), group in by_key]
+    for (text, _), group in itertools.groupby(keyed, lambda pair: pair[0]):
+        yield comment(text) + "\n".join(line for _, line in group)
 
 
 def _interface_attributes(ports: list[str]) -> dict[str, dict[str, str]]:

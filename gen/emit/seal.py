@@ -30,12 +30,6 @@ def write_flow_files(contents: Mapping[Path, str]) -> None:
     write_files({path: sealed(path.name, text, TOOL_FLOW) for path, text in contents.items()})
 
 
-def owner_of(path: Path) -> str | None:
-    """Read which design or flow the file was written for, even if it has been edited since."""
-    seals = _SEAL.findall(path.read_bytes())
-    return seals[-1][0].decode() if seals else None
-
-
 def objection(path: Path, owner: str) -> str | None:
     """Say why replacing the file could lose work; None if it is as faid wrote it for `owner`."""
     data = path.read_bytes()

@@ -9,7 +9,6 @@ from collections.abc import Iterator
 from typing import Any
 
 from amaranth import ClockDomain, Fragment
-from amaranth.back import rtlil
 from amaranth.hdl._ir import build_netlist
 from amaranth.lib import wiring
 
@@ -30,21 +29,13 @@ LINT_WAIVERS = {
 
 def to_verilog(top: wiring.Component, name: str, *, progress: Progress = silent) -> str:
     """Write `top` as the module `name`, then the modules it needs, whose names start with that."""
-    progress("Elaborating the circuit", None)
-    library = ModuleLibrary(name)
-    bodies = {
-        module: (component, ModuleBody(build_netlist(fragment, ports, name=module)))
-        for module, component, fragment, ports in _circuits(top, library)
-    }
     progress("Writing the Verilog", None)
-    orders = {
-        module: [x for x, _, _ in named_ports(unit)] for module, unit in library.units.items()
-    }
-    modules = []
-    for module, (component, body) in bodies.items():
+    library, modules = ModuleLibrary(name), []
+    for module, component, fragment, ports in elaborated(top, library):
+        body = ModuleBody(build_netlist(fragment, ports, name=module))
         comments = component.stage_comments if isinstance(component, TopModule) else {}
-        header = module_header(module, component, body.ports())
-        modules.append(f"\n{header}{body.text(orders, comments)}\nendmodule\n")
+        header = module_header(module, component, body.port_declarations())
+        modules.append(f"\n{header}{body.text(library.port_orders, comments)}\nendmodule\n")
     waivers = "".join(
         f"/* verilator lint_off {warning} */  // {reason}\n"
         for warning, reason in LINT_WAIVERS.items()
@@ -52,24 +43,13 @@ def to_verilog(top: wiring.Component, name: str, *, progress: Progress = silent)
     return f"/* verilator lint_save */\n{waivers}{''.join(modules)}\n/* verilator lint_restore */\n"
 
 
-def to_rtlil(top: wiring.Component, name: str) -> str:
-    """Write the same modules with Amaranth's own writer, for the proof that the two agree."""
-    return "\n".join(
-        ('attribute \\keep_hierarchy "yes"\n' if getattr(component, "keep_hierarchy", 0) else "")
-        + rtlil.convert_fragment(fragment, ports, module, emit_src=False)[0]
-        for module, component, fragment, ports in _circuits(top, ModuleLibrary(name))
-    )
-
-
-def _circuits(
+def elaborated(
     top: wiring.Component, library: ModuleLibrary
 ) -> Iterator[tuple[str, wiring.Component, Fragment, list[Any]]]:
     """Elaborate the top, and then each kind of unit that an earlier module instantiates."""
     yield library.prefix, top, Fragment.get(top, library), _ports(top)
-    done = 0
-    while done < len(library.units):
-        name, unit = list(library.units.items())[done]
-        m, ports, done = unit.circuit(), _ports(unit), done + 1
+    for name, unit in library.units:  # which grows meanwhile
+        m, ports = unit.circuit(), _ports(unit)
         if unit.has_clock:
             m.domains.sync = domain = ClockDomain(reset_less=not unit.has_reset)
             ports += [(x.name, x, None) for x in (domain.clk, domain.rst) if x is not None]

@@ -14,20 +14,19 @@ _LARGEST = TARGETS["ecp5-85k"]
 _LONGEST_SHORT_CODE = 1024
 
 
-def check_fit(config: CoreConfig, target: str) -> None:
-    """Raise InputError if the core plainly cannot fit, by estimate. No tool runs."""
+def check_fit(
+    config: CoreConfig, target: str, counted: Size | None = None, *, encoder: bool = False
+) -> None:
+    """Raise InputError if the core is too big, as a tool has `counted` it or else by estimate."""
     device = find_target(target)
-    if short := device.shortfall(estimate_size(config, device.family), _SURELY_TOO_BIG):
+    size = counted or estimate_size(config, device.family)
+    if short := device.shortfall(size, 1 if counted else _SURELY_TOO_BIG):
         what, needed, has = short
-        raise _refusal(f"about {_rounded(needed):,} {what}", target, has, _cure(config, target))
-
-
-def require_fit(config: CoreConfig, target: str, size: Size, *, encoder: bool = False) -> None:
-    """Raise InputError if `size`, as a tool has counted it, is more than the target has."""
-    if short := find_target(target).shortfall(size):
-        what, needed, has = short
+        amount = f"{needed:,}" if counted else f"about {_rounded(needed):,}"
         cure = "use a larger target, or a smaller --width" if encoder else _cure(config, target)
-        raise _refusal(f"{needed:,} {what}", target, has, cure)
+        raise InputError(
+            f"the core does not fit: it needs {amount} {what} and {target} has {has:,}; {cure}"
+        )
 
 
 def is_likely_to_fit(config: CoreConfig, device: Device) -> bool:
@@ -64,10 +63,6 @@ def folding_advice(config: CoreConfig) -> str | None:
 
 def _rounded(estimate: int) -> int:
     return int(float(f"{estimate:.2g}"))
-
-
-def _refusal(needed: str, target: str, has: int, cure: str) -> InputError:
-    return InputError(f"the core does not fit: it needs {needed} and {target} has {has:,}; {cure}")
 
 
 def _cure(config: CoreConfig, target: str) -> str:

@@ -8,16 +8,15 @@ from amaranth.lib.wiring import In, Out
 from ...base.processes import work_folder
 from ...base.progress import Progress, silent
 from ...base.seeds import check_seed
-from ...golden import ToolError
 from ..config import CoreConfig
 from ..design import Design, core_source
 from ..emit.companions import DEFAULT_CLOCK_MHZ, check_clock, render
 from ..emit.seal import write_flow_files
 from ..interface import Interface
 from ..stream.axis import port_members
-from .fit import check_fit, require_fit
+from .fit import check_fit
 from .targets import Size, find_target
-from .yowasp import cells_packed, map_to_cells, place_and_route
+from .yowasp import map_to_cells, place_and_route
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -60,8 +59,7 @@ def synthesise(
     check_seed(seed)
     # Under its own name, the copy could pass for part of a design in the same folder.
     sources, top = {f"{core.name}__copy.v": verilog}, core.name
-    placed_lut = family.placed_lut if route else None
-    if placed_lut:
+    if route := route and family.placed_lut is not None:
         if not encoder:
             check_fit(config, target)
         sources[f"{top}__harness.v"], top = _harness(config, core), f"{top}__harness"
@@ -72,17 +70,16 @@ def synthesise(
         cells = map_to_cells(family, list(sources), top, folder=work, progress=progress)
         luts, ffs, brams = family.count(cells)
         fmax_mhz = None
-        if placed_lut:
-            require_fit(config, target, Size(max(luts, ffs), brams), encoder=encoder)
+
+        def check_cells(logic_cells: int) -> None:
+            check_fit(config, target, Size(logic_cells, brams), encoder=encoder)
+
+        if route:
+            check_cells(max(luts, ffs))
             options = [*device.options, "--freq", str(clock_mhz), "--seed", str(seed)]
-            try:
-                luts, routed_mhz = place_and_route(family, options, folder=work, progress=progress)
-            except ToolError:
-                # Only packing shows how many flip-flops can share a cell with a LUT.
-                packed = Size(cells_packed(placed_lut, folder=work), brams)
-                require_fit(config, target, packed, encoder=encoder)
-                raise
-            fmax_mhz = round(routed_mhz, 2)
+            # Only packing shows how many flip-flops can share a cell with a LUT.
+            luts, fmax_mhz = place_and_route(family, options, work, progress, on_packed=check_cells)
+            fmax_mhz = round(fmax_mhz, 2)
     return Synthesis(target=target, luts=luts, ffs=ffs, brams=brams, fmax_mhz=fmax_mhz, cells=cells)
 
 
@@ -94,12 +91,5 @@ def _harness(config: CoreConfig, core: Interface) -> str:
         bus, width = "inputs" if member.flow == In else "outputs", int(member.shape)
         connections[port] = f"{bus}[{used[member.flow]}+:{width}]"
         used[member.flow] += width
-    return render(
-        "harness.v",
-        config,
-        core,
-        connections=connections,
-        input_bits=used[In],
-        output_bits=used[Out],
-        links=-(-used[Out] // 3),
-    )
+    sizes = {"input_bits": used[In], "output_bits": used[Out], "links": -(-used[Out] // 3)}
+    return render("harness.v", config, core, connections=connections, **sizes)

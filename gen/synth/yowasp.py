@@ -7,6 +7,7 @@ import json
 import re
 from collections.abc import Callable, Sequence
 from pathlib import Path
+from typing import Any
 
 from ...base.processes import package_folder
 from ...base.progress import Progress, silent
@@ -18,19 +19,12 @@ _PLACEMENT = re.compile(r"Info: (Running (main analytical|simulated annealing) p
 _ROUTING = re.compile(r"Info: +\d+ \| +\d+ +\d+ \| +\d+ +\d+ \| +(\d+)\|")
 
 
-def run_yowasp(
-    package: str,
-    tool: str,
-    arguments: Sequence[str],
-    *,
-    folder: Path,
-    on_line: Callable[[str], None] = lambda line: None,
-) -> str:
-    """Run `tool` of the package `yowasp_<package>`, with this interpreter and not from PATH."""
+def run_yowasp(package: str, tool: str, arguments: Sequence[str], **options: Any) -> str:
+    """Run `tool` of the package `yowasp_<package>`, with the `options` of `run_wasm`."""
     module, function = f"yowasp_{package}", f"run_{tool.replace('-', '_')}"
     package_folder(module, tool=tool, extra="synth")
     program = f"import sys, {module}; sys.exit({module}.{function}(sys.argv[1:]))"
-    return run_wasm(tool, program, arguments, folder=folder, on_line=on_line)
+    return run_wasm(tool, program, arguments, **options)
 
 
 def run_yosys(commands: Sequence[str], *, folder: Path, progress: Progress = silent) -> None:
@@ -63,14 +57,20 @@ def map_to_cells(
 
 
 def place_and_route(
-    family: Family, options: Sequence[str], *, folder: Path, progress: Progress = silent
+    family: Family,
+    options: Sequence[str],
+    folder: Path,
+    progress: Progress,
+    on_packed: Callable[[int], None] = lambda logic_cells: None,
 ) -> tuple[int, float]:
     """Route netlist.json, and return its logic cells and its Fmax in MHz, however low."""
     most_left = 1
 
     def watch(line: str) -> None:
         nonlocal most_left
-        if _PLACEMENT.match(line):
+        if packed := re.search(rf"\b{family.placed_lut}: +(\d+)/", line):
+            on_packed(int(packed[1]))
+        elif _PLACEMENT.match(line):
             progress("Placing", None)
         elif arcs_left := _ROUTING.match(line):
             most_left = max(most_left, int(arcs_left[1]))
@@ -84,10 +84,3 @@ def place_and_route(
     report = json.loads((folder / "report.json").read_text())
     fmax_mhz = min(clock["achieved"] for clock in report["fmax"].values())
     return report["utilization"][family.placed_lut]["used"], fmax_mhz
-
-
-def cells_packed(cell: str, *, folder: Path) -> int:
-    """Read from its log how many of `cell` nextpnr set out to place, or 0 if it failed earlier."""
-    log = folder / "nextpnr.log"
-    used = log.exists() and re.search(rf"\b{cell}: +(\d+)/", log.read_text(errors="replace"))
-    return int(used[1]) if used else 0

@@ -30,14 +30,6 @@ class CheckNode(Unit):
         outgoing[degree] (cycle 4): the messages to the variable nodes.
     """
 
-    incoming: list[Signal]
-    flips: Signal
-    unsatisfied: Signal
-    restart: Signal
-    take: Signal
-    next_rule: Signal
-    queued: Signal
-    outgoing: list[Signal]
     has_reset = False
     keep_hierarchy = True
     latency = 4

@@ -97,10 +97,8 @@ class Switchboard(NamedTuple):
         for first, stop in itertools.pairwise([0, *firsts, self.width]):
             own = slice(*np.searchsorted(self.targets, [first, stop]))
             used, flags = np.unique(self.flags[own], return_inverse=True)
-            is_off = [self.is_off[flag] for flag in used]
-            yield self._make(
-                [self.sources[own], self.targets[own] - first, flags, is_off, stop - first]
-            )
+            is_off, targets = [self.is_off[flag] for flag in used], self.targets[own] - first
+            yield type(self)(self.sources[own], targets, flags, is_off, stop - first)
 
     def product(self, m: Module, vector: Value, *, is_delayed: bool = False) -> Value:
         """Multiply, with a gate for each flag and source, and then a register if `is_delayed`."""

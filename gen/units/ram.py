@@ -4,7 +4,7 @@ from amaranth import Module, Mux, Signal, Value
 from amaranth.lib import memory
 from amaranth.lib.wiring import In, Out
 
-from .unit import Unit
+from .unit import Unit, drive
 
 STORED_LATENCY = 2
 # From this size on, block RAM is the right choice in every family. Below it, the tool decides.
@@ -22,12 +22,6 @@ class Ram(Unit):
         read, read_address, read_data: fetch a word, which stays until the next read.
     """
 
-    write: Signal
-    write_address: Signal
-    write_data: Signal
-    read: Signal
-    read_address: Signal
-    read_data: Signal
     has_reset = False
     latency = 1
 
@@ -54,21 +48,17 @@ class Ram(Unit):
             "ramstyle": "no_rw_check",  # Quartus
             "no_rw_check": "1",  # Yosys
         }
-        m.submodules.words = words = memory.Memory(
-            shape=width, depth=depth, init=[], attrs=attributes
-        )
-        writer, reader = words.write_port(), words.read_port()
-        self._connect(m, writer, reader)
-        m.d.comb += [reader.en.eq(self.read), reader.addr.eq(self.read_address)]
+        reader = self._add_memory(m, attributes, read_domain="sync")
+        drive(m, reader, en=self.read, addr=self.read_address)
         return m
 
-    def _connect(self, m: Module, writer: memory.WritePort, reader: memory.ReadPort) -> None:
-        m.d.comb += [
-            writer.en.eq(self.write),
-            writer.addr.eq(self.write_address),
-            writer.data.eq(self.write_data),
-            self.read_data.eq(reader.data),
-        ]
+    def _add_memory(self, m: Module, attrs: dict[str, str], read_domain: str) -> memory.ReadPort:
+        words = memory.Memory(shape=len(self.write_data), depth=self._depth, init=[], attrs=attrs)
+        m.submodules.words = words
+        writer, reader = words.write_port(), words.read_port(domain=read_domain)
+        drive(m, writer, en=self.write, addr=self.write_address, data=self.write_data)
+        m.d.comb += self.read_data.eq(reader.data)
+        return reader
 
 
 class WriteThroughRam(Ram):
@@ -88,12 +78,8 @@ class WriteThroughRam(Ram):
             "ram_style": "auto",  # Yosys would fail on "distributed" for the iCE40, which has none
             "rw_addr_collision": "yes",  # or Vivado leaves the bypass out
         }
-        m.submodules.words = words = memory.Memory(
-            shape=len(self.write_data), depth=self._depth, init=[], attrs=attributes
-        )
-        reader = words.read_port(domain="comb")
+        reader = self._add_memory(m, attributes, read_domain="comb")
         reader.addr.name = "held_address"
-        self._connect(m, words.write_port(), reader)
         with m.If(self.read):
             m.d.sync += reader.addr.eq(self.read_address)
         return m
@@ -116,13 +102,8 @@ def stored(
     `blank`, one advance before that, gives zero in its place.
     """
     m.submodules[name] = ram = Ram(width=len(value), depth=depth)
-    m.d.comb += [
-        ram.write.eq(write),
-        ram.write_address.eq(write_address),
-        ram.write_data.eq(value),
-        ram.read.eq(advance),
-        ram.read_address.eq(read_address),
-    ]
+    drive(m, ram, write=write, write_address=write_address, write_data=value)
+    drive(m, ram, read=advance, read_address=read_address)
     # Block RAM is slow to answer, so nothing but a register follows it.
     held = Signal(len(value), name=f"{name}_held", reset_less=True)
     with m.If(advance):

@@ -51,11 +51,11 @@ def delayed_any(m: Module, bits: Value, name: str) -> Value:
     return delayed(m, groups, name).any()
 
 
-def count_ones(m: Module, bits: Value, name: str) -> Value:
-    """Count the ones among `bits`, in COUNTING_LATENCY stages that each add as many terms."""
+def count_ones(m: Module, bits: Value, name: str, *, cycles: int = COUNTING_LATENCY) -> Value:
+    """Count the ones among `bits`, in a pipeline whose stages each add as many terms."""
     terms = [(bit, 1) for bit in bits]
-    for stage in range(COUNTING_LATENCY):
-        size = math.ceil(len(terms) ** (1 / (COUNTING_LATENCY - stage)))
+    for stage in range(cycles):
+        size = math.ceil(len(terms) ** (1 / (cycles - stage)))
         groups = [_added(terms[start : start + size]) for start in range(0, len(terms), size)]
         terms = [(delayed(m, x, f"{name}_{stage}_{i}"), most) for i, (x, most) in enumerate(groups)]
     return terms[0][0]

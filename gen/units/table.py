@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import TypeVar
 
-from amaranth import Cat, Const, Module, Signal, Value
+from amaranth import Cat, Const, Module, Value
 from amaranth.lib.wiring import In, Out
 
 from .unit import Unit
@@ -30,8 +30,6 @@ class LookupTable(Unit):
         index: the inputs, with the number of the rule on top if the rules differ here.
     """
 
-    index: Signal
-    entry: Signal
     has_clock = has_reset = False
     keep_hierarchy = True
     latency = 0
@@ -44,9 +42,7 @@ class LookupTable(Unit):
     def notes(self) -> list[str]:
         role, part, *_ = self.kind.split("_")
         step = {"class": "the class of the inputs", "step": "a threshold of each rule"}.get(part)
-        return (
-            [f"It gives {_CONTENTS[role]}."] if step is None else [f"It gives {step} for {role}."]
-        )
+        return [f"It gives {step} for {role}." if step else f"It gives {_CONTENTS[role]}."]
 
     def circuit(self) -> Module:
         m = Module()

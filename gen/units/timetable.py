@@ -27,18 +27,15 @@ class Timetable:
 
     def during(self, steps: ArrayLike) -> Value:
         """Whether the step that is due is one of `steps`."""
-        return self._flag(self._marked(steps))
+        return self._flag(steps, level=True)
 
     def outside(self, steps: ArrayLike) -> Value:
         """Whether the step that is due is none of `steps`."""
-        return self._flag(~self._marked(steps))
+        return self._flag(steps, level=False)
 
-    def _marked(self, steps: ArrayLike) -> Marks:
-        marks = np.zeros(self._steps, dtype=bool)
-        marks[np.asarray(steps, dtype=np.intp)] = True
-        return marks
-
-    def _flag(self, is_on: Marks) -> Value:
+    def _flag(self, steps: ArrayLike, *, level: bool) -> Value:
+        is_on = np.full(self._steps, not level)
+        is_on[np.asarray(steps, dtype=np.intp)] = level
         if is_on.all() or not is_on.any():
             return Const(int(is_on[0]), 1)
         if (key := is_on.tobytes()) not in self._flags:

@@ -33,6 +33,11 @@ class Unit(wiring.Component):
         return []
 
 
+def drive(m: Module, unit: Any, **inputs: Any) -> None:
+    """Connect a value to each of these inputs of `unit`."""
+    m.d.comb += [getattr(unit, port).eq(value) for port, value in inputs.items()]
+
+
 def named_ports(component: wiring.Component) -> list[tuple[str, Signal, bool]]:
     """List each port that has bits: its name in Verilog, its signal, and whether it is an input."""
     return [
@@ -47,11 +52,14 @@ class ModuleLibrary:
 
     def __init__(self, prefix: str) -> None:
         self.prefix = prefix
-        self.units: dict[str, Unit] = {}
+        self.units: list[tuple[str, Unit]] = []
+        self.port_orders: dict[str, list[str]] = {}
 
     def instantiate(self, unit: Unit) -> Instance:
         name = f"{self.prefix}__{unit.kind}"
-        self.units.setdefault(name, unit)
+        if name not in self.port_orders:
+            self.units.append((name, unit))
+            self.port_orders[name] = [port for port, _, _ in named_ports(unit)]
         ports = []
         for port, signal, is_input in named_ports(unit):
             ports.append(("i" if is_input else "o", port, signal))

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from amaranth import Module, Signal
+from amaranth import Module
 from amaranth.lib.wiring import In, Out
 
 from ...golden.rule import AnyRule
@@ -11,11 +11,6 @@ from .registers import delayed
 from .sum_logic import sum_latency, sum_logic
 from .table_logic import MAX_TABLE_DEGREE, table_logic
 from .unit import Unit
-
-
-def variable_kind(degree: int) -> str:
-    """The end of the name of the Verilog module for a `VariableNode` of that degree."""
-    return "variable_node" if degree == 3 else f"variable_node_{degree}"
 
 
 def variable_latency(degree: int) -> int:
@@ -38,15 +33,11 @@ class VariableNode(Unit):
         flip: the decision differs from the received bit; in step with `outgoing`.
     """
 
-    incoming: list[Signal]
-    next_rule: Signal
-    outgoing: list[Signal]
-    flip: Signal
     has_reset = False
     keep_hierarchy = True
 
     def __init__(self, rules: Sequence[AnyRule], degree: int = 3, *, latency: int = 1) -> None:
-        self.kind = variable_kind(degree)
+        self.kind = "variable_node" if degree == 3 else f"variable_node_{degree}"
         self.latency = max(latency, variable_latency(degree))
         self._rules = tuple(rules)
         bits = message_bits(rules[0].s)
@@ -65,10 +56,8 @@ class VariableNode(Unit):
     def circuit(self) -> Module:
         m = Module()
         degree, rule = len(self.incoming), delayed(m, self.next_rule, "rule")
-        if degree <= MAX_TABLE_DEGREE:
-            results = table_logic(m, self._rules, self.incoming, rule)
-        else:
-            results = sum_logic(m, self._rules, self.incoming, rule)
+        logic = table_logic if degree <= MAX_TABLE_DEGREE else sum_logic
+        results = logic(m, self._rules, self.incoming, rule)
         cycles = self.latency - variable_latency(degree) + 1
         for port, result in zip([*self.outgoing, self.flip], results, strict=True):
             m.d.comb += port.eq(delayed(m, result, f"{port.name}_held", cycles=cycles))

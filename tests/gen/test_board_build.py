@@ -45,7 +45,7 @@ def test_pins_and_clocks_are_those_of_amaranth_boards(name):
     }
     assert board.oscillator_mhz * 1e6 == platform.default_clk_frequency
     assert re.search(rf'(?i)frequency (PORT )?"?oscillator"? {board.oscillator_mhz}\b', text)
-    options = " ".join(board.device_options).lower()
+    options = " ".join(board.device.options).lower()
     assert (
         f"--{platform.device.lower().removeprefix('ice40').removeprefix('lfe5u-')[:-1]}" in options
     )

@@ -68,7 +68,6 @@ def test_generate_checks_its_outputs_before_it_loads_the_code(faid, tmp_path, mo
 def test_generate_names_its_stages(faid):
     write_code(small_qc_code(), "small.qc")
     assert faid("generate", "--code", "small.qc", "-o", "core").err.splitlines() == [
-        "Elaborating the circuit",
         "Writing the Verilog",
         "Writing the testbench",
     ]

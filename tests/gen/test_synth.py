@@ -75,13 +75,11 @@ def test_what_fits_is_not_refused(config, target):
 
 
 def test_a_core_that_overflows_only_in_packing_gets_a_suggestion(tiny, monkeypatch):
-    def overflow(family, options, *, folder, progress):
-        (folder / "nextpnr.log").write_text(
-            "Info: \t         ICESTORM_LC:    7700/   7680   100%\n"
-        )
+    def overflow(*_, on_line, **__):
+        on_line("Info: \t         ICESTORM_LC:    7700/   7680   100%\n")
         raise ToolError("nextpnr-ice40 failed")
 
     monkeypatch.setattr("faid.gen.synth.flow.map_to_cells", lambda *_, **__: {"SB_LUT4": 7000})
-    monkeypatch.setattr("faid.gen.synth.flow.place_and_route", overflow)
+    monkeypatch.setattr("faid.gen.synth.yowasp.run_yowasp", overflow)
     with pytest.raises(InputError, match=r"needs 7,700 logic cells .* --parallelism 6$"):
         synthesise(tiny, "ice40-hx8k")

@@ -4,7 +4,7 @@ import re
 
 from faid.gen import CoreConfig
 from faid.gen.units.messages import message_bits, to_bits
-from faid.gen.units.variable_node import variable_kind, variable_latency
+from faid.gen.units.variable_node import variable_latency
 from faid.golden import BUILT_IN_RULES, DecoderSpec, SumRule
 from support import SUM_RULE, VECTORS, random_code, small_qc_code
 
@@ -30,7 +30,8 @@ def sum_node_model(folder, design, degree):
     numbers = [x for rule in rules for x in (rule.channel_weight, *rule.weights, *rule.thresholds)]
     bits = ((degree + 1) * max(numbers)).bit_length() + 1
     macros = _of_degree(design, degree) | {"SUM_BITS": bits, "NUMBERS": _packed(numbers, bits)}
-    return _model(folder, design, "sum_node", variable_kind(degree), macros)
+    kind = "variable_node" if degree == 3 else f"variable_node_{degree}"
+    return _model(folder, design, "sum_node", kind, macros)
 
 
 def check_node_model(folder, design, degree):

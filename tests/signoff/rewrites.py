@@ -6,10 +6,13 @@ from types import ModuleType
 from typing import NamedTuple
 from unittest import mock
 
+from amaranth.back import rtlil
+
 from faid.gen import CoreConfig, Design, build_core, build_encoder
 from faid.gen.board.tester import Tester
 from faid.gen.emit import body, header, netlist, terms, verilog
-from faid.gen.emit.verilog import to_rtlil, to_verilog
+from faid.gen.emit.verilog import elaborated, to_verilog
+from faid.gen.units.unit import ModuleLibrary
 from faid.golden import DecoderSpec, ToolError, load_rules
 from support import SUM_RULE, vector_spec
 from support.folded_codes import random_qc_code
@@ -91,9 +94,18 @@ _WRONG_REWRITES = {
         body, "{self._attributes.get(term, '')}reg", "reg", "the parts of", TINY_FOLDED
     ),
     "a port a bit too narrow": WrongRewrite(
-        header, "{x.bits:{width}}", "{x.bits.replace(':0', ':1')}", "the ports of"
+        body, "{bits:{column}}", "{bits.replace(':0', ':1')}", "the ports of"
     ),
 }
+
+
+def to_rtlil(top, name):
+    """Write the same modules as `to_verilog` does, with Amaranth's own writer."""
+    return "\n".join(
+        ('attribute \\keep_hierarchy "yes"\n' if getattr(component, "keep_hierarchy", 0) else "")
+        + rtlil.convert_fragment(fragment, ports, module, emit_src=False)[0]
+        for module, component, fragment, ports in elaborated(top, ModuleLibrary(name))
+    )
 
 
 def prove_core(folder, design):
