@@ -5,6 +5,7 @@ import subprocess
 import sys
 
 import pytest
+from signoff.integration import lint_warnings
 
 from faid.gen import CoreConfig, generate, load_design
 from faid.gen.emit.companions import render
@@ -71,6 +72,10 @@ def test_vivado_is_told_the_clock_the_streams_and_the_polarity_of_the_reset():
             ]
             for stream, signal in [*signals, ("m_axis", "TUSER")]
         }
+
+
+def test_verilator_takes_a_core_that_is_named_after_it():
+    assert not lint_warnings({"core.v": small_design(name="verilator_test").verilog})
 
 
 def test_the_header_states_each_sum_rule():
