@@ -100,8 +100,8 @@ def _run(
         return min(count, output.stat().st_size // size)
 
     with work_folder() as folder:
-        # Without frames, there is only the timing.
-        (output := folder / "output").write_bytes(b"" if count else bytes(16))
+        output = folder / "output"
+        output.write_bytes(b"" if count else bytes(16))  # no frames take no cycles
         if count and sim == "verilator" and waveform is None:
             stream_compiled(half, job, folder, progress)
         elif count:

@@ -81,7 +81,7 @@ class Testbed:
     def drive_limit(self, limit: int) -> None:
         self.limit = limit
         if self.core.iterations:
-            self.dut.max_iterations.value = limit
+            self.dut.max_iterations.value = int(limit)
 
     def set_pauses(self, *, idle: float, stall: float) -> None:
         """Set the shares of cycles in which a source offers nothing, and the sink takes nothing."""

@@ -109,6 +109,7 @@ def verify(
                 on_wait=show_progress,
                 progress=progress,
             )
+            # Each scenario leaves its passed frames, its mismatches, and the activity at the ports.
             logs = {path.stem: pickle.loads(path.read_bytes()) for path in folder.glob("*.log")}
         for name, test in tests.items():
             right, wrong, seen = logs.get(test, ((), (), {}))

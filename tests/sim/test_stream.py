@@ -62,7 +62,7 @@ def test_both_simulators_count_the_same():
 def test_pauses_and_a_lower_limit(sim):
     design = small_design(width=8)
     words = np.random.default_rng(1).random((60, 28)) < 0.1
-    paused = stream(design, words, sim=sim, max_iterations=2, idle=0.5, stall=0.5)
+    paused = stream(design, words, sim=sim, max_iterations=np.int64(2), idle=0.5, stall=0.5)
     assert_same_results(paused.decoded, decode(design.config.spec, words, max_iterations=2))
     assert paused.cycles > 1.5 * 60 * design.config.beats
 
@@ -86,6 +86,11 @@ def test_a_hang_is_reported(sim):
     """
     with pytest.raises(CoreFault, match="frame 0: the core hung"):
         stream(Design(design.config, dead), np.zeros(28), sim=sim)
+
+
+def test_no_words_give_no_results():
+    decoded, cycles, latency = stream(small_design(), np.zeros((0, 28)))
+    assert decoded.bits.shape == (0, 28) and decoded.ok.shape == (0,) and cycles == latency == 0
 
 
 def test_waveform(tmp_path):

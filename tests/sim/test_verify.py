@@ -8,8 +8,6 @@ import cocotb
 import cocotb_tools
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 from faid.gen import CoreConfig, Design, generate
 from faid.golden import DecoderSpec, load_rules
@@ -18,6 +16,7 @@ from faid.sim.rtl.verify import SCENARIOS
 from support import (
     ODD_RULES,
     VECTOR_RULES,
+    generated,
     random_code,
     random_sum_rules,
     small_design,
@@ -35,8 +34,9 @@ def assert_verifies(design, **options):
     return result
 
 
+@pytest.mark.xdist_group("default core")
 def test_default_core():
-    coverage = assert_verifies(generate(), frames=30).coverage
+    coverage = assert_verifies(generated(CoreConfig()), frames=30).coverage
     assert coverage.table_entries_used == 49 and {0, 1, 100} <= coverage.iterations.keys()
     assert coverage.input_stalls and coverage.busy_resets == 4
 
@@ -70,8 +70,7 @@ def test_mixed_weights_and_two_sum_rules():
     assert all(coverage.corrected_by_rule) and not coverage.rules_without_word
 
 
-@settings(max_examples=4)
-@given(st.integers(0, 2**32))
+@pytest.mark.parametrize("seed", range(4))
 def test_random_column_weights_and_sum_rules(seed):
     rng = np.random.default_rng(seed)
     code = random_code(12, 10, seed, weights=rng.integers(1, 8, 3).tolist())
@@ -128,3 +127,10 @@ def test_protocol_faults_are_reported(old, new, fault):
     assert old in design.verilog
     result = verify(Design(design.config, design.verilog.replace(old, new)), only="pauses")
     assert result.mismatches and fault in result.scenarios[0].fault
+
+
+def test_a_core_that_stops_the_simulator_keeps_the_frames_before():
+    design = small_design()
+    stopping = design.verilog.replace("endmodule", "initial #1000 $finish;\nendmodule", 1)
+    (scenario,) = verify(Design(design.config, stopping), only="pauses").scenarios
+    assert scenario.fault and 0 < scenario.frames < 30 and not scenario.mismatches
