@@ -12,24 +12,14 @@ from ...gen.board.flow import build_bitstream
 from ...golden import InputError
 from ...sim.board import sweep_board
 from ...sim.board.sweep import BoardSweep
-from ..support import kinds
-from ..support.display import print_fields, print_json, print_table, show_progress
-from ..support.flags import (
-    Alphas,
-    Errors,
-    Force,
-    Frames,
-    Json,
-    SavedCounts,
-    Seed,
-    option,
-    output_option,
-    parse_alphas,
-)
+from ..support import flags, kinds
+from ..support.display import print_fields, print_json, print_result, print_table, show_progress
+from ..support.flags import option, output_option, parse_alphas
 from ..support.hardware_files import board_files
 from ..support.interrupts import reporting
 from ..support.options import DesignOptions
 from ..support.outputs import Output, check_outputs
+from ..support.rate_tables import COUNT_HEADS, count_cells
 
 
 @dataclasses.dataclass(kw_only=True)
@@ -52,9 +42,9 @@ def build(
     ] = "ulx3s-85f",
     output: Annotated[Path | None, output_option("DIR", "Where to write.", "build/BOARD")] = None,
     clock_mhz: Annotated[float | None, option("MHZ", "The PLL's clock.", "the board's")] = None,
-    seed: Seed = 1,
-    force: Force = False,
-    as_json: Json = False,
+    seed: flags.Seed = 1,
+    force: flags.Force = False,
+    as_json: flags.Json = False,
 ) -> None:
     """Make a bitstream that holds a core, a noise source, counters and a UART.
 
@@ -71,32 +61,38 @@ def build(
             design, board, folder, clock_mhz=clock_mhz, seed=seed, force=force, progress=progress
         )
     met = result.bitstream is not None
-
-    if as_json:
-        bitstream = str(result.bitstream) if met else None
-        print_json({**vars(result), "bitstream": bitstream, "timing_met": met, "seed": seed})
-    else:
-        next_steps = {
-            **({"set the jumpers": chosen.jumpers} if chosen.jumpers else {}),
-            "load it": shlex.join([*chosen.loader, str(result.bitstream)]),
-            "run it": f"faid board run --design {shlex.quote(str(folder))} --port DEVICE",
-        }
-        print_fields(
-            {
-                "board": f"{board}, routed",
-                "design": result.design,
-                "logic cells": result.luts,
-                "flip-flops": result.ffs,
-                "block RAMs": result.brams,
-                "Fmax": f"{result.fmax_mhz} MHz",
-                f"meets {result.clock_mhz:g} MHz": met,
-                "seed": str(seed),
-                "bitstream": result.bitstream or "none; lower --clock-mhz, or try another --seed",
-                **(next_steps if met else {}),
-            }
-        )
+    bitstream = str(result.bitstream) if met else None
+    fields = {
+        "board": f"{board}, routed",
+        "design": result.design,
+        "logic cells": result.luts,
+        "flip-flops": result.ffs,
+        "block RAMs": result.brams,
+        "Fmax": f"{result.fmax_mhz} MHz",
+        f"meets {result.clock_mhz:g} MHz": met,
+        "seed": seed,
+        "bitstream": bitstream or "none; lower --clock-mhz, or try another --seed",
+    }
+    if bitstream:
+        fields |= {"set the jumpers": chosen.jumpers} if chosen.jumpers else {}
+        fields["load it"] = shlex.join([*chosen.loader, bitstream])
+        fields["run it"] = f"faid board run --design {shlex.quote(str(folder))} --port DEVICE"
+    outcome = {"bitstream": bitstream, "timing_met": met, "seed": seed}
+    print_result(vars(result) | outcome, fields, as_json)
     if not met:
         raise Exit(1)
+
+
+@dataclasses.dataclass(kw_only=True)
+class SweepOptions:
+    """The options that go straight to `sweep_board`."""
+
+    errors: flags.Errors = None
+    frames: flags.Frames = None
+    save: flags.SavedCounts = None
+    check: Annotated[int, option("F", "Frames of each point to repeat in software.")] = 1000
+    timeout: Annotated[float, option("T", "Seconds to wait for an answer.")] = 1
+    seed: flags.Seed = 1
 
 
 def run(
@@ -107,15 +103,11 @@ def run(
     simulate: Annotated[
         bool, Option("--simulate", help="In place of a board, run the tester in Verilator.")
     ] = False,
-    alpha: Alphas = "0.05,0.04,0.03",
-    errors: Errors = None,
-    frames: Frames = None,
-    save: SavedCounts = None,
-    check: Annotated[int, option("F", "Frames of each point to repeat in software.")] = 1000,
-    timeout: Annotated[float, option("T", "Seconds to wait for an answer.")] = 1,
-    seed: Seed = 1,
-    force: Force = False,
-    as_json: Json = False,
+    alpha: flags.Alphas = "0.05,0.04,0.03",
+    *,
+    settings: SweepOptions,
+    force: flags.Force = False,
+    as_json: flags.Json = False,
 ) -> None:
     """Measure frame error rates on a board that holds the tester.
 
@@ -129,57 +121,33 @@ def run(
         raise InputError("give either --port with the board's serial port, or --simulate")
     alphas, spec = parse_alphas(alpha), options.spec()
     tester = options.load() if port is None else port
-    check_outputs(Output(save, kinds.RESULTS), reads=options.files(), force=force)
+    check_outputs(Output(settings.save, kinds.RESULTS), reads=options.files(), force=force)
     so_far: list[BoardSweep] = []
 
     def report(**notes: bool) -> None:
-        _print_sweep(so_far[-1], simulate, seed, as_json, **notes)
+        _print_sweep(so_far[-1], simulate, as_json, seed=settings.seed, **notes)
 
     with reporting(so_far, report), show_progress() as progress:
         sweep_board(
-            tester,
-            spec,
-            alphas,
-            errors=errors,
-            frames=frames,
-            seed=seed,
-            check=check,
-            timeout=timeout,
-            save=save,
-            progress=progress,
-            on_point=so_far.append,
+            tester, spec, alphas, **vars(settings), progress=progress, on_point=so_far.append
         )
 
 
-def _print_sweep(
-    sweep: BoardSweep, simulated: bool, seed: int, as_json: bool, **notes: bool
-) -> None:
+def _print_sweep(sweep: BoardSweep, simulated: bool, as_json: bool, **notes: int) -> None:
     pairs = list(zip(sweep.points, sweep.cycles_per_frame, strict=True))
     if as_json:
         points = [{**vars(point), "cycles_per_frame": cycles} for point, cycles in pairs]
         facts = {"design": sweep.design, "checked": sweep.checked, "retries": sweep.retries}
-        print_json({"points": points, **facts, "seed": seed, **notes})
+        print_json({"points": points, **facts, **notes})
         return
-    counts = ("alpha", "frames", "errors", "undetected")
-    print_table(
-        (*counts, "FER", "95 % interval", "mean iterations", "cycles a frame"),
-        (
-            (
-                *(getattr(p, name) for name in counts),
-                f"{p.fer:.2e}" if p.errors else f"< {p.high:.2e}",
-                f"{p.low:.2e} to {p.high:.2e}" if p.errors else None,
-                f"{p.mean_iterations:.2f}",
-                cycles and f"{cycles:.3f}",
-            )
-            for p, cycles in pairs
-        ),
-    )
-    print_fields(
-        {
-            "design": f"{sweep.design}, simulated" if simulated else sweep.design,
-            "equal to software": f"{sweep.checked:,} frames",
-            "retries": sweep.retries,
-            "seed": str(seed),
-            **notes,
-        }
-    )
+    rows = [
+        (*count_cells(p), f"{p.mean_iterations:.2f}", cycles and f"{cycles:.3f}")
+        for p, cycles in pairs
+    ]
+    print_table((*COUNT_HEADS, "mean iterations", "cycles a frame"), rows)
+    facts = {
+        "design": f"{sweep.design}, simulated" if simulated else sweep.design,
+        "equal to software": f"{sweep.checked:,} frames",
+        "retries": sweep.retries,
+    }
+    print_fields(facts | notes)

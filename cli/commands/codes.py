@@ -10,19 +10,19 @@ from ...golden import InputError
 from ...golden.analysis.survey import describe_code, sketch_matrix
 from ...golden.catalogue import load_matrix_file
 from ...golden.code_files import write_code, written_format
-from ..support import kinds
-from ..support.display import print_fields, print_json
-from ..support.flags import CodeName, Force, Json, files_among, option, output_option
+from ..support import flags, kinds
+from ..support.display import print_fields, print_json, print_result, print_warnings
+from ..support.flags import option, output_option
 from ..support.options import CodeFileOptions
 from ..support.outputs import Output, check_outputs
 
 
 def info(
-    code: CodeName,
+    code: flags.CodeName,
     options: CodeFileOptions,
     plot: Annotated[Path | None, option("IMAGE", "Also draw H as .png, .pdf or .svg.")] = None,
-    force: Force = False,
-    as_json: Json = False,
+    force: flags.Force = False,
+    as_json: flags.Json = False,
 ) -> None:
     """Show a code's parameters, warnings and matrix.
 
@@ -36,7 +36,7 @@ def info(
     if plot is not None:
         from ...sim.matrix_plot import plot_matrix
 
-        check_outputs(Output(plot, kinds.IMAGE), reads=files_among(code), force=force)
+        check_outputs(Output(plot, kinds.IMAGE), reads=[code], force=force)
         plot_matrix(file.code, plot)
     fields = describe_code(file)
     if as_json:
@@ -54,7 +54,7 @@ def info(
 
 
 def convert(
-    code: CodeName,
+    code: flags.CodeName,
     options: CodeFileOptions,
     target: Annotated[
         Path | None, Argument(metavar="[FILE]", help="The file to write: .alist, .qc or .npz.")
@@ -64,8 +64,8 @@ def convert(
     drop_puncturing: Annotated[
         bool, Option("--drop-puncturing", help="Write a punctured code as if every bit were sent.")
     ] = False,
-    force: Force = False,
-    as_json: Json = False,
+    force: flags.Force = False,
+    as_json: flags.Json = False,
 ) -> None:
     """Write a code as alist, QC exponents or npz.
 
@@ -79,7 +79,7 @@ def convert(
         raise InputError("name one file to write, as in -o code.alist")
     to = written_format(path, to)
     file = load_matrix_file(code, **options.given())
-    check_outputs(Output(path, kinds.matrix(to)), reads=files_among(code), force=force)
+    check_outputs(Output(path, kinds.matrix(to)), reads=[code], force=force)
     write_code(file.code.with_punctured(()) if drop_puncturing else file.code, path, format=to)
     warnings = list(file.warnings)
     if to == "qc" and file.code.exponents is None:
@@ -87,10 +87,6 @@ def convert(
             f"{path} has sums of circulants, written a&b, and AFF3CT silently reads each as a "
             "alone, which is another code; for other tools, write an alist"
         )
-    for warning in warnings:
-        print(f"warning: {warning}", file=sys.stderr)
+    print_warnings(warnings)
     fields = {"file": str(path), "format": to, "n": file.code.n, "m": file.code.m}
-    if as_json:
-        print_json(fields | {"warnings": warnings})
-    else:
-        print_fields(fields)
+    print_result(fields | {"warnings": warnings}, fields, as_json)

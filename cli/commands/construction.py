@@ -9,18 +9,13 @@ from typing import Annotated, Any
 
 from typer import Option
 
-from ...design.codes import (
-    Goals,
-    build_for_payload,
-    build_latin,
-    build_peg,
-    build_qc,
-    count_trapping_sets,
-)
+from ...design import codes
+from ...design.codes import Goals
 from ...golden import Code, InputError
 from ...golden.code_files import write_code, written_format
-from ..support.display import print_fields, print_json, show_progress
-from ..support.flags import Force, Json, Seed, option, output_option
+from ..support import flags
+from ..support.display import print_result, show_progress
+from ..support.flags import as_typed, option, output_option
 from ..support.kinds import matrix
 from ..support.outputs import Output, check_outputs
 
@@ -38,12 +33,12 @@ class BuildOptions:
     girth: Annotated[int, option("G", "No cycle is shorter.")] = 8
     distance: Annotated[int, option("D", "No codeword is lighter.")] = 1
     avoid: Annotated[list[str] | None, option("A,B", "Have no such trapping set. Repeats.")] = None
-    seed: Seed = 0
-    force: Force = False
-    as_json: Json = False
+    seed: flags.Seed = 0
+    force: flags.Force = False
+    as_json: flags.Json = False
 
     def goals(self) -> Goals:
-        avoid = _parse_kinds("--avoid", self.avoid)
+        avoid = _parse_sets("--avoid", self.avoid)
         return Goals(girth=self.girth, distance=self.distance, avoid=avoid)
 
 
@@ -55,7 +50,7 @@ class ArrayOptions(BuildOptions):
     effort: Annotated[int, option("TRIALS", "Columns to try for --reduce.")] = 1000
 
     def goals(self) -> Goals:
-        reduce = _parse_kinds("--reduce", self.reduce)
+        reduce = _parse_sets("--reduce", self.reduce)
         return replace(super().goals(), reduce=reduce, effort=self.effort)
 
 
@@ -95,11 +90,10 @@ def peg(
     """
     if options.output.suffix.lower() == ".qc":
         raise InputError("a PEG code is not quasi-cyclic; end the output in .alist or .npz")
-    profile, flag = _parse_profile(column_weight)
-    command = f"peg --bits {n} --checks {m} {flag}"
-    command += "" if max_row_weight is None else f" --max-row-weight {max_row_weight}"
+    profile, typed = _parse_profile(column_weight)
+    flags = as_typed(bits=n, checks=m, column_weight=typed, max_row_weight=max_row_weight)
     shape = {"n": n, "m": m, "column_weight": profile, "max_row_weight": max_row_weight}
-    _build(build_peg, command, options, **shape)
+    _build(codes.build_peg, f"peg {flags}", options, **shape)
 
 
 def qc(
@@ -147,13 +141,10 @@ def qc(
         raise InputError(
             "the shape is open; give --columns and --circulant, or --payload and --rate"
         )
-    rows, options = 3 if rows is None else rows, options.with_girth(8)
-    command = f"qc --rows {rows} --columns {columns} --circulant {circulant}"
-    shape: dict[str, Any] = {"rows": rows, "columns": columns, "circulant": circulant}
-    if column_weight is not None:
-        shape["column_weight"], flag = _parse_profile(column_weight)
-        command += f" {flag}"
-    _build(build_qc, command, options, **shape)
+    shape = {"rows": 3 if rows is None else rows, "columns": columns, "circulant": circulant}
+    profile, typed = (None, None) if column_weight is None else _parse_profile(column_weight)
+    command = f"qc {as_typed(**shape, column_weight=typed)}"
+    _build(codes.build_qc, command, options.with_girth(8), **shape, column_weight=profile)
 
 
 def latin(
@@ -174,10 +165,8 @@ def latin(
 
     JSON keys: `n`, `m`, `k`, `girth`, `circulant`, `seed`, `file`, `command` and `counts`.
     """
-    command = f"latin --rows {rows} --columns {columns} --order {order}"
-    command += " --symmetric" if symmetric else ""
     shape = {"rows": rows, "columns": columns, "order": order, "symmetric": symmetric}
-    _build(build_latin, command, options, **shape)
+    _build(codes.build_latin, f"latin {as_typed(**shape)}", options, **shape)
 
 
 def _build(
@@ -199,7 +188,7 @@ def _build_to_order(payload: int, rate: float, weight: str | None, options: QcOp
     _check_output(options)
     with show_progress() as progress:
         settings = {"goals": options.with_girth(6).goals(), "seed": options.seed}
-        ordered = build_for_payload(
+        ordered = codes.build_for_payload(
             payload, rate, column_weight=weights[0], **settings, progress=progress
         )
     code, chosen = ordered.code, describe(ordered, options.output, as_json=options.as_json)
@@ -217,7 +206,9 @@ def _check_output(options: BuildOptions) -> None:
 def _save(code: Code, command: str, goals: Goals, options: BuildOptions, **chosen: Any) -> None:
     with show_progress() as progress:
         left = {
-            f"{a},{b}": count_trapping_sets(code, size=a, odd=b, progress=progress).get((a, b), 0)
+            f"{a},{b}": codes.count_trapping_sets(code, size=a, odd=b, progress=progress).get(
+                (a, b), 0
+            )
             for a, b in goals.reduce
         }
 
@@ -231,15 +222,13 @@ def _save(code: Code, command: str, goals: Goals, options: BuildOptions, **chose
 
     fields = {key: getattr(code, key) for key in ("n", "m", "k", "girth", "circulant")}
     fields |= {"seed": options.seed, "file": str(options.output), **chosen}
-    if options.as_json:
-        print_json({**fields, "counts": left, "command": " ".join(words)})
-    else:
-        sets = {f"({name}) sets": count for name, count in left.items()}
-        print_fields(fields | {"seed": str(options.seed)} | sets)
+    sets = {f"({name}) sets": count for name, count in left.items()}
+    result = fields | {"counts": left, "command": " ".join(words)}
+    print_result(result, fields | sets, options.as_json)
 
 
 def _parse_profile(text: str) -> tuple[dict[int, float], str]:
-    """Read --column-weight into each weight's share, and the option as it can be pasted."""
+    """Read --column-weight into each weight's share, and the same as it can be pasted."""
     parts = re.sub(r"\s*([:,])\s*", r"\1", text.strip()).split(",")
     share = r"(?::(\d{1,9}\.?\d{0,20}|\.\d{1,20})%?)"
     found = [re.fullmatch(r"\+?(\d{1,9})" + share + "?" * (len(parts) == 1), p) for p in parts]
@@ -249,13 +238,13 @@ def _parse_profile(text: str) -> tuple[dict[int, float], str]:
             f"cannot read --column-weight {text}; give one weight, or each of several once with "
             "its count or share, such as 2:0.4,3:0.6"
         )
-    return profile, f"--column-weight {','.join(parts)}"
+    return profile, ",".join(parts)
 
 
-def _parse_kinds(option: str, texts: list[str] | None) -> list[tuple[int, int]]:
-    kinds = []
+def _parse_sets(flag: str, texts: list[str] | None) -> list[tuple[int, int]]:
+    sets = []
     for text in texts or ():
         if not (match := re.fullmatch(r"\(?\s*(\d{1,9})\s*,\s*(\d{1,9})\s*\)?", text.strip())):
-            raise InputError(f"cannot read {option} {text}; name one trapping set, such as 5,3")
-        kinds.append((int(match[1]), int(match[2])))
-    return kinds
+            raise InputError(f"cannot read {flag} {text}; name one trapping set, such as 5,3")
+        sets.append((int(match[1]), int(match[2])))
+    return sets

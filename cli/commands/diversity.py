@@ -1,5 +1,6 @@
 """The command that searches for rules that cover each other's failures."""
 
+from dataclasses import dataclass
 from typing import Annotated
 
 from typer import Exit
@@ -8,31 +9,38 @@ from ...base.output import write_file
 from ...design import diversity
 from ...design.rules.ranking import require_table_code
 from ...golden.rule_files import format_rules
-from ..support import kinds
-from ..support.display import print_fields, print_json, show_progress
-from ..support.flags import BestSoFar, Checkpoint, Force, Jobs, Json, MaxHours, Seed, option
+from ..support import flags, kinds
+from ..support.display import print_result, show_progress
+from ..support.flags import option
 from ..support.options import SpecOptions
 from ..support.outputs import Output, check_outputs
 
 
-def diversify(
-    weight: Annotated[int, option("T", "Correct every pattern of up to T errors.")],
-    options: SpecOptions,
-    output: BestSoFar,
-    max_rules: Annotated[int, option("R", "The most rules, --rule included.")] = 8,
+@dataclass(kw_only=True)
+class DiversifyOptions:
+    """The options that go straight to `diversity.diversify`."""
+
+    max_rules: Annotated[int, option("R", "The most rules, --rule included.")] = 8
     max_classes: Annotated[
         int | None,
         option(
             "K", "The most table positions that the rules may tell apart; 16 keeps a core small."
         ),
-    ] = None,
-    rounds: Annotated[int, option("N", "Rounds of search, of 100 tables each.")] = 200,
-    seed: Seed = 1,
-    checkpoint: Checkpoint = None,
-    max_hours: MaxHours = 24,
-    jobs: Jobs = None,
-    force: Force = False,
-    as_json: Json = False,
+    ] = None
+    rounds: Annotated[int, option("N", "Rounds of search, of 100 tables each.")] = 200
+    seed: flags.Seed = 1
+    checkpoint: flags.Checkpoint = None
+    max_hours: flags.MaxHours = 24
+    jobs: flags.Jobs = None
+
+
+def diversify(
+    weight: Annotated[int, option("T", "Correct every pattern of up to T errors.")],
+    options: SpecOptions,
+    output: flags.BestSoFar,
+    search: DiversifyOptions,
+    force: flags.Force = False,
+    as_json: flags.Json = False,
 ) -> None:
     """Add rules that correct what --rule misses. Exits with 1 if patterns remain.
 
@@ -48,9 +56,9 @@ def diversify(
     --rule), `remaining`, `remaining_orbits`, `seed` and `file`.
     """
     require_table_code(options.load_code())
-    outputs = Output(output, kinds.RULES), Output(checkpoint, kinds.CHECKPOINT)
+    outputs = Output(output, kinds.RULES), Output(search.checkpoint, kinds.CHECKPOINT)
     check_outputs(*outputs, reads=options.files(), force=force)
-    spec = options.spec()
+    spec, seed = options.spec(), search.seed
 
     def save(found: diversity.Diversity) -> None:
         missed = f"all but {found.remaining:,} of the" if found.remaining else "all"
@@ -61,27 +69,12 @@ def diversify(
         write_file(output, format_rules(found.rules, comment=comment, iterations=spec.iterations))
 
     with show_progress() as progress:
-        found = diversity.diversify(
-            spec,
-            weight,
-            max_rules=max_rules,
-            max_classes=max_classes,
-            rounds=rounds,
-            seed=seed,
-            checkpoint=checkpoint,
-            max_hours=max_hours,
-            jobs=jobs,
-            progress=progress,
-            on_best=save,
-        )
+        found = diversity.diversify(spec, weight, **vars(search), progress=progress, on_best=save)
     save(found)
 
     total = len(found.rules) * spec.iterations
     report = vars(found) | {"rules": len(found.rules), "iterations": total}
     report |= {"seed": seed, "file": str(output)}
-    if as_json:
-        print_json(report)
-    else:
-        print_fields({key.replace("_", " "): value for key, value in report.items()})
+    print_result(report, {key.replace("_", " "): value for key, value in report.items()}, as_json)
     if found.remaining:
         raise Exit(1)

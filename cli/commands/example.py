@@ -4,9 +4,9 @@ from pathlib import Path
 from typing import Annotated
 
 from ...base.output import write_files
-from ..support import kinds
+from ..support import flags, kinds
 from ..support.display import print_json
-from ..support.flags import Force, Json, output_option
+from ..support.flags import output_option
 from ..support.outputs import Output, check_outputs
 
 _EXAMPLES = Path(__file__).parents[2] / "examples"
@@ -15,8 +15,8 @@ _FILES = ("README.md", "verilog/*.v", "verilog/*.py", "verilog/*.core", "amarant
 
 def example(
     output: Annotated[Path, output_option("DIR")] = Path("faid-example"),
-    force: Force = False,
-    as_json: Json = False,
+    force: flags.Force = False,
+    as_json: flags.Json = False,
 ) -> None:
     """Copy the example designs: a whole link in Verilog, and the same in Amaranth.
 

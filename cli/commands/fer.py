@@ -1,14 +1,14 @@
 """The command that counts frame errors by Monte Carlo."""
 
+from functools import partial
 from typing import Annotated
 
 from ...sim.fer import Limits, Task, measure
 from ...sim.points import Point
 from ...sim.results.rows import ResultsFile
-from ..support import kinds
-from ..support.display import print_json, print_notes, show_progress
-from ..support.flags import Alphas, Errors, Frames, Iterations, SavedCounts, option, parse_alphas
-from ..support.interrupts import reporting
+from ..support import flags, kinds
+from ..support.display import print_json, print_notes
+from ..support.flags import option, parse_alphas
 from ..support.options import CodeOptions
 from ..support.outputs import Output
 from ..support.rate_options import Decoders, RateOptions
@@ -17,13 +17,13 @@ from ..support.rate_tables import as_dicts, print_points
 
 def fer(
     options: CodeOptions,
-    alpha: Alphas,
+    alpha: flags.Alphas,
     decoder: Decoders = None,
-    iterations: Iterations = None,
-    errors: Errors = None,
-    frames: Frames = None,
+    iterations: flags.Iterations = None,
+    errors: flags.Errors = None,
+    frames: flags.Frames = None,
     seconds: Annotated[float | None, option("T", "Stop at this CPU time.")] = None,
-    save: SavedCounts = None,
+    save: flags.SavedCounts = None,
     *,
     run: RateOptions,
 ) -> None:
@@ -50,31 +50,20 @@ def fer(
     ]
     kept = run.failure_file(options)
     results = None if save is None else ResultsFile(save)
-    points: list[Point] = []
 
-    def report(**notes: bool) -> None:
+    def report(points: list[Point], **notes: int) -> None:
         censuses = (kept.census(task) if kept else {} for task in tasks[: len(points)])
         sets = [{f"{a},{b}": count for (a, b), count in each.items()} for each in censuses]
         if run.as_json:
             pairs = zip(as_dicts(points), sets, strict=True)
             listed = [point | {"trapping_sets": found} if kept else point for point, found in pairs]
-            print_json({"points": listed, "seed": run.seed, **notes})
+            print_json({"points": listed, **notes})
             return
         print_points(points)
         for point, found in zip(points, sets, strict=True):
             if found:
                 census = ", ".join(f"({name}) {count}" for name, count in found.items())
                 print(f"trapping sets of {point.decoder} at {point.alpha:g}: {census}")
-        print_notes({"seed": run.seed, **notes})
+        print_notes(notes)
 
-    with reporting(points, report), show_progress() as progress:
-        measure(
-            tasks,
-            limits,
-            jobs=run.jobs,
-            scheduler=run.scheduler,
-            save=results,
-            failures=kept,
-            progress=progress,
-            on_point=points.append,
-        )
+    run.execute(partial(measure, tasks, limits, save=results, failures=kept), report)

@@ -9,9 +9,9 @@ from ...sim.plot import plot_curves
 from ...sim.points import Point, points_of
 from ...sim.results.estimates import Estimate
 from ...sim.results.saved import read_saved
-from ..support import kinds
+from ..support import flags, kinds
 from ..support.display import print_json, print_notes, show_progress
-from ..support.flags import Force, Jobs, Json, Scheduler, Seed, option, output_option
+from ..support.flags import option, output_option
 from ..support.interrupts import reporting
 from ..support.outputs import Output, check_outputs
 from ..support.rate_tables import as_dicts, print_estimates, print_points, warnings_of
@@ -21,8 +21,8 @@ def plot(
     files: Annotated[list[Path], Argument(metavar="FILE...", help="Files that --save wrote.")],
     output: Annotated[Path, output_option("IMAGE", "A .png, .pdf or .svg file.")],
     title: Annotated[str | None, option("TEXT", "The plot's title.", "the code's name")] = None,
-    force: Force = False,
-    as_json: Json = False,
+    force: flags.Force = False,
+    as_json: flags.Json = False,
 ) -> None:
     """Draw FER curves with their 95 % intervals, and print the points.
 
@@ -56,11 +56,11 @@ def paper(
     decoder: Annotated[
         list[str] | None, option("NAME", "Run only this decoder's curves; repeats.")
     ] = None,
-    jobs: Jobs = None,
-    scheduler: Scheduler = None,
-    seed: Seed = 1,
-    force: Force = False,
-    as_json: Json = False,
+    jobs: flags.Jobs = None,
+    scheduler: flags.Scheduler = None,
+    seed: flags.Seed = 1,
+    force: flags.Force = False,
+    as_json: flags.Json = False,
 ) -> None:
     """Redraw the four FER figures of the FAID paper (arXiv 1207.4800).
 
@@ -89,17 +89,9 @@ def paper(
             print_notes({"seed": seed, **notes})
 
     with reporting(points, report), show_progress() as progress:
-        result = reproduce(
-            output,
-            minutes=minutes,
-            codes=code or (),
-            decoders=decoder or (),
-            jobs=jobs,
-            scheduler=scheduler,
-            seed=seed,
-            progress=progress,
-            on_point=points.append,
-        )
+        curves = {"minutes": minutes, "codes": code or (), "decoders": decoder or (), "seed": seed}
+        workers = {"jobs": jobs, "scheduler": scheduler}
+        result = reproduce(output, **curves, **workers, progress=progress, on_point=points.append)
 
 
 def _listed(points: list[Point], estimates: list[Estimate]) -> dict[str, Any]:

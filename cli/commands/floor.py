@@ -1,5 +1,6 @@
 """The command that estimates error floors."""
 
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -7,10 +8,9 @@ from ...sim.fer import Limits
 from ...sim.floor import Estimate, FloorTask, estimate
 from ...sim.floor.task import check_alphas
 from ...sim.results.estimates_file import EstimatesFile
-from ..support import kinds
-from ..support.display import print_json, print_notes, show_progress
-from ..support.flags import Alphas, Iterations, option, parse_alphas
-from ..support.interrupts import reporting
+from ..support import flags, kinds
+from ..support.display import print_json, print_notes
+from ..support.flags import option, parse_alphas
 from ..support.options import CodeOptions
 from ..support.outputs import Output
 from ..support.rate_options import Decoders, RateOptions
@@ -19,9 +19,9 @@ from ..support.rate_tables import as_dicts, print_causes, print_estimates, warni
 
 def floor(
     options: CodeOptions,
-    alpha: Alphas,
+    alpha: flags.Alphas,
     decoder: Decoders = None,
-    iterations: Iterations = None,
+    iterations: flags.Iterations = None,
     seconds: Annotated[
         float | None, option("T", "CPU time of each decoder, over all its alphas.")
     ] = None,
@@ -62,25 +62,13 @@ def floor(
     if save:
         EstimatesFile(save)  # a damaged one is refused before the failures file is made
     kept = run.failure_file(options)
-    points: list[Estimate] = []
 
-    def report(**notes: bool) -> None:
+    def report(points: list[Estimate], **notes: int) -> None:
         if run.as_json:
-            listed = {"points": as_dicts(points), "warnings": warnings_of(points)}
-            print_json({**listed, "seed": run.seed, **notes})
+            print_json({"points": as_dicts(points), "warnings": warnings_of(points), **notes})
         else:
             print_estimates(points)
             print_causes(points)
-            print_notes({"seed": run.seed, **notes})
+            print_notes(notes)
 
-    with reporting(points, report), show_progress() as progress:
-        estimate(
-            tasks,
-            limits,
-            jobs=run.jobs,
-            scheduler=run.scheduler,
-            save=save,
-            failures=kept,
-            progress=progress,
-            on_point=points.append,
-        )
+    run.execute(partial(estimate, tasks, limits, save=save, failures=kept), report)

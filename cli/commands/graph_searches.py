@@ -5,18 +5,19 @@ from typing import Annotated
 from ...design.codes import count_cycles, count_trapping_sets, lightest_codewords
 from ...design.codes.traps import check_trap_class
 from ...golden.catalogue import load_matrix_file
+from ..support import flags
 from ..support.display import print_fields, print_json, print_table, show_progress
-from ..support.flags import CodeName, Json, option
+from ..support.flags import option
 from ..support.options import CodeFileOptions
 
 
 def traps(
-    code: CodeName,
+    code: flags.CodeName,
     options: CodeFileOptions,
     size: Annotated[int, option("A", "The most variables in a set.")] = 8,
     odd: Annotated[int, option("B", "The most odd checks of a set.")] = 4,
     cycles: Annotated[int | None, option("L", "The longest cycles to count.", "girth + 4")] = None,
-    as_json: Json = False,
+    as_json: flags.Json = False,
 ) -> None:
     """Count short cycles and leafless elementary trapping sets, exactly.
 
@@ -43,10 +44,10 @@ def traps(
 
 
 def distance(
-    code: CodeName,
+    code: flags.CodeName,
     options: CodeFileOptions,
     weight: Annotated[int, option("W", "The heaviest codewords to look for.")] = 12,
-    as_json: Json = False,
+    as_json: flags.Json = False,
 ) -> None:
     """Find the lightest codewords, or prove that there are none up to a weight.
 

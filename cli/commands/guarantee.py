@@ -16,19 +16,9 @@ from ...sim.guarantee.bounds import check_sampling
 from ...sim.kernels.patterns import to_words
 from ...sim.results.rows import spell_sum_rules
 from ...sim.rivals import Rival
-from ..support import kinds
+from ..support import flags, kinds
 from ..support.display import format_value, print_json, print_notes, print_table, show_progress
-from ..support.flags import (
-    Checkpoint,
-    Force,
-    Jobs,
-    Json,
-    MaxHours,
-    Seed,
-    files_among,
-    option,
-    parse_alphas,
-)
+from ..support.flags import option, parse_alphas
 from ..support.interrupts import reporting
 from ..support.options import SpecOptions
 from ..support.outputs import Output, check_outputs
@@ -46,7 +36,7 @@ def guarantee(
     samples: Annotated[
         int, option("N", "For --fer-at: the most patterns of each higher weight.")
     ] = 20_000_000,
-    seed: Seed = 1,
+    seed: flags.Seed = 1,
     save_failures: Annotated[
         Path | None, option("WORDS", "Save a pattern of each failing orbit.")
     ] = None,
@@ -54,11 +44,11 @@ def guarantee(
     save_slowest: Annotated[
         Path | None, option("WORDS", "Save the 32 slowest patterns of each weight.")
     ] = None,
-    checkpoint: Checkpoint = None,
-    max_hours: MaxHours = 24,
-    jobs: Jobs = None,
-    force: Force = False,
-    as_json: Json = False,
+    checkpoint: flags.Checkpoint = None,
+    max_hours: flags.MaxHours = 24,
+    jobs: flags.Jobs = None,
+    force: flags.Force = False,
+    as_json: flags.Json = False,
 ) -> None:
     """Try every pattern of T errors. Exits with 1 if one is not corrected.
 
@@ -73,13 +63,9 @@ def guarantee(
     """
     alphas = None if fer_at is None else parse_alphas(fer_at)
     words = kinds.words(options.load_code().n)
-    check_outputs(
-        Output(save_failures, words),
-        Output(save_slowest, words),
-        Output(checkpoint, kinds.CHECKPOINT),
-        reads=[*options.files(), *files_among(decoder)],
-        force=force,
-    )
+    outputs = Output(save_failures, words), Output(save_slowest, words)
+    reads = [*options.files(), decoder]
+    check_outputs(*outputs, Output(checkpoint, kinds.CHECKPOINT), reads=reads, force=force)
     chosen = engine_for(_load_decoder(options, decoder))
     if alphas:
         check_sampling(chosen, samples, seed)

@@ -15,12 +15,13 @@ from ...gen.synth.targets import find_target
 from ...golden import InputError
 from ...golden.channel import check_alpha
 from ...sim.rtl.throughput import measure_throughput
-from ..support.display import print_fields, print_json, show_progress
-from ..support.flags import DEFAULT_TARGET, TARGET_NAMES, Force, Json, Seed, option, output_option
+from ..support import flags
+from ..support.display import print_json, print_result, show_progress
+from ..support.flags import DEFAULT_TARGET, TARGET_NAMES, option, output_option
 from ..support.hardware_files import design_files, synthesis_files
 from ..support.options import CoreOptions, DesignOptions
 from ..support.outputs import check_outputs
-from ..support.throughput import ThroughputOptions, warn_of
+from ..support.throughput import ThroughputOptions
 
 
 def generate(
@@ -31,8 +32,8 @@ def generate(
         float | None,
         option("MHZ", "For the constraint files.", "100, or what --throughput expects"),
     ] = None,
-    force: Force = False,
-    as_json: Json = False,
+    force: flags.Force = False,
+    as_json: flags.Json = False,
 ) -> None:
     """Write a core as Verilog, with its manifest, FuseSoC file, constraints and testbench.
 
@@ -49,7 +50,6 @@ def generate(
     check_outputs(*files, reads=options.files(), force=force)
     if sizing := choice.sizing(options, clock_mhz):
         config, clock_mhz = sizing.config, sizing.clock_mhz
-        warn_of(sizing)
     else:
         clock_mhz = check_clock(DEFAULT_CLOCK_MHZ if clock_mhz is None else clock_mhz)
         config = options.advised_config()
@@ -74,9 +74,9 @@ def synth(
     route: Annotated[bool, Option(help="Place and route, where the target allows.")] = True,
     alpha: Annotated[float, option("A", "Crossover for the throughput.")] = 0.01,
     output: Annotated[Path | None, output_option("DIR", "Keep the logs and netlist.")] = None,
-    seed: Seed = 1,
-    force: Force = False,
-    as_json: Json = False,
+    seed: flags.Seed = 1,
+    force: flags.Force = False,
+    as_json: flags.Json = False,
 ) -> None:
     """Report a core's cells, routed Fmax and throughput. xc7 is synthesised, not routed.
 
@@ -101,41 +101,29 @@ def synth(
         files = synthesis_files(output, half.interface.name)
         check_outputs(*files, reads=options.files(), force=force)
     with show_progress() as progress:
-        result = synthesise(
-            design,
-            target,
-            encoder=encoder,
-            clock_mhz=clock_mhz,
-            route=route,
-            seed=seed,
-            folder=output,
-            progress=progress,
-        )
-        flow = measure_throughput(design, alpha, encoder=encoder, seed=seed, progress=progress)
+        both = {"encoder": encoder, "seed": seed, "progress": progress}
+        result = synthesise(design, target, clock_mhz=clock_mhz, route=route, folder=output, **both)
+        flow = measure_throughput(design, alpha, **both)
     fmax = result.fmax_mhz
     bits_per_cycle = design.config.spec.code.n * flow.frames / flow.cycles
     gbps = fmax and bits_per_cycle * fmax / 1000
     met = None if fmax is None or clock_mhz is None else fmax >= clock_mhz
 
-    if as_json:
-        rates = {"alpha": alpha, "bits_per_cycle": bits_per_cycle, "throughput_gbps": gbps}
-        notes = {"timing_met": met, "seed": seed, "core": half.interface.name}
-        print_json({**dataclasses.asdict(result), **rates, **notes})
-    else:
-        rate = f"{bits_per_cycle:.4g} coded bits a cycle" + f" at alpha {alpha}" * (not encoder)
-        print_fields(
-            {
-                **({"core": half.interface.name} if encoder else {}),
-                "target": f"{target}, {'routed' if fmax else 'synthesised, not routed'}",
-                "logic cells" if fmax else "LUTs": result.luts,
-                "flip-flops": result.ffs,
-                "block RAMs": result.brams,
-                "Fmax": fmax and f"{fmax} MHz",
-                "simulated": f"{rate}, over {flow.frames:,} frames",
-                "throughput": gbps and f"{gbps:.3g} Gb/s coded",
-                **({} if met is None else {f"meets {clock_mhz:g} MHz": met}),
-                "seed": str(seed),
-            }
-        )
+    rate = f"{bits_per_cycle:.4g} coded bits a cycle" + f" at alpha {alpha}" * (not encoder)
+    fields = {
+        **({"core": half.interface.name} if encoder else {}),
+        "target": f"{target}, {'routed' if fmax else 'synthesised, not routed'}",
+        "logic cells" if fmax else "LUTs": result.luts,
+        "flip-flops": result.ffs,
+        "block RAMs": result.brams,
+        "Fmax": fmax and f"{fmax} MHz",
+        "simulated": f"{rate}, over {flow.frames:,} frames",
+        "throughput": gbps and f"{gbps:.3g} Gb/s coded",
+        **({} if met is None else {f"meets {clock_mhz:g} MHz": met}),
+        "seed": seed,
+    }
+    rates = {"alpha": alpha, "bits_per_cycle": bits_per_cycle, "throughput_gbps": gbps}
+    notes = {"timing_met": met, "seed": seed, "core": half.interface.name}
+    print_result(dataclasses.asdict(result) | rates | notes, fields, as_json)
     if met is False:
         raise Exit(1)

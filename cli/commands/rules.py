@@ -11,10 +11,10 @@ from ...design.rules.partitions import count_rules, is_class_a, plane_partition
 from ...golden import Code, InputError, SumRule, load_rules
 from ...golden.analysis.degrees import Degrees
 from ...golden.rule import AnyRule
-from ..support import kinds
+from ..support import flags, kinds
 from ..support.conventions import AUTO
 from ..support.display import print_fields, print_json, print_notes, print_table
-from ..support.flags import Force, Json, RuleName, files_among, option, output_option
+from ..support.flags import as_typed, option, output_option
 from ..support.options import CodeFileOptions
 from ..support.outputs import Output, check_outputs
 
@@ -27,20 +27,22 @@ class OptionalCode(CodeFileOptions):
 
     def load(self) -> Code | None:
         if self.code is None and self.given():
-            raise InputError(f"{self.as_typed()} describes a matrix file; give it with --code")
+            raise InputError(
+                f"{as_typed(**self.given())} describes a matrix file; give it with --code"
+            )
         return None if self.code is None else self.read(self.code)
 
 
 def count(
     levels: Annotated[int, option("N", "Message levels, an odd number.")] = 7,
-    as_json: Json = False,
+    as_json: flags.Json = False,
 ) -> None:
     """Count the class-A rules."""
     (print_json if as_json else print_fields)({"levels": levels, "count": count_rules(levels)})
 
 
 def threshold(
-    rule: RuleName,
+    rule: flags.RuleName,
     code: OptionalCode,
     row_weight: Annotated[
         int | None, option("D", "Ones in each row of H, in place of --code.")
@@ -54,7 +56,7 @@ def threshold(
             "1e-15, or 1e-4 with columns of weight 1 or 2",
         ),
     ] = None,
-    as_json: Json = False,
+    as_json: flags.Json = False,
 ) -> None:
     """Find the density evolution threshold on the BSC.
 
@@ -73,18 +75,15 @@ def threshold(
     columns, rows = ([weight for weight, _ in side] for side in (degrees.columns, degrees.rows))
     chosen = {AUTO: "; ".join(map(str, rules))} if rule == AUTO else {}
     if as_json:
-        print_json(
-            {
-                "column_weight": columns[0] if len(columns) == 1 else None,
-                "row_weight": rows[0] if len(rows) == 1 else None,
-                "error_rate": goal,
-                # Rules that are tried in turn succeed wherever one of them does.
-                "threshold": max(thresholds),
-                "thresholds": thresholds,
-                **chosen,
-            }
-        )
-        return
+        result = {
+            "column_weight": columns[0] if len(columns) == 1 else None,
+            "row_weight": rows[0] if len(rows) == 1 else None,
+            "error_rate": goal,
+            # Rules that are tried in turn succeed wherever one of them does.
+            "threshold": max(thresholds),
+            "thresholds": thresholds,
+        }
+        return print_json(result | chosen)
     shape = _span(columns[0], columns[-1]), _span(rows[0], rows[-1]), f"{goal:g}"
     print_table(
         ("rule", "column weight", "row weight", "error rate", "threshold"),
@@ -107,13 +106,13 @@ def _ensemble(
 
 
 def show(
-    rule: RuleName,
+    rule: flags.RuleName,
     code: OptionalCode,
     output: Annotated[
         Path | None, output_option("IMAGE", "Draw a table's boxes, or a sum's steps.")
     ] = None,
-    force: Force = False,
-    as_json: Json = False,
+    force: flags.Force = False,
+    as_json: flags.Json = False,
 ) -> None:
     """Show a rule's numbers, table, properties and plane partition.
 
@@ -129,7 +128,7 @@ def show(
     if output is not None:
         from ...design.rules.picture import draw_rules
 
-        check_outputs(Output(output, kinds.IMAGE), reads=files_among(rule, code.code), force=force)
+        check_outputs(Output(output, kinds.IMAGE), reads=[rule, code.code], force=force)
         draw_rules(rules, output, title=Path(rule).name)
     if as_json:
         print_json({"rules": [_described(each) for each in rules]})

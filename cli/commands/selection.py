@@ -1,7 +1,6 @@
 """Commands that compare rules, and search for them, by the FAID paper's method."""
 
 import shlex
-import sys
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Annotated, Any
@@ -18,9 +17,9 @@ from ...golden import FaidError, InputError, load_rules
 from ...golden.rule_files import format_rules
 from ...sim.results.counts import Counts
 from ...sim.results.statistics import binomial_interval
-from ..support import kinds
-from ..support.display import format_value, print_fields, print_json, print_table, show_progress
-from ..support.flags import Force, Jobs, Json, RuleName, Seed, files_among, option, output_option
+from ..support import flags, kinds
+from ..support.display import print_fields, print_json, print_table, print_warnings, show_progress
+from ..support.flags import as_typed, option, output_option
 from ..support.options import CodeFileOptions
 from ..support.outputs import Output, check_outputs
 from .trapping import TrappingOptions, one_rule
@@ -61,10 +60,10 @@ class TrialOptions(CodeFileOptions):
 
 
 def dominate(
-    rule: RuleName,
+    rule: flags.RuleName,
     rival: Annotated[str, Argument(metavar="OTHER", help="The rule or rules to compare it with.")],
     options: TrappingOptions,
-    as_json: Json = False,
+    as_json: flags.Json = False,
 ) -> None:
     """Find whether a rule dominates others, and how strongly.
 
@@ -82,7 +81,7 @@ def dominate(
         print_table(("rival", *rows[0]), [(i, *row.values()) for i, row in enumerate(rows, 1)])
 
 
-def cost(rule: RuleName, options: CostOptions, as_json: Json = False) -> None:
+def cost(rule: flags.RuleName, options: CostOptions, as_json: flags.Json = False) -> None:
     """Score rules against the good and the bad ones.
 
     This theory is for column weight 3, where a sum rule acts as a table.
@@ -113,10 +112,10 @@ def select(
         float | None, option("A", "Crossover probability.", "faid7's FER is 1e-4")
     ] = None,
     simulation: TrialOptions,
-    seed: Seed = 1,
-    jobs: Jobs = None,
-    force: Force = False,
-    as_json: Json = False,
+    seed: flags.Seed = 1,
+    jobs: flags.Jobs = None,
+    force: flags.Force = False,
+    as_json: flags.Json = False,
 ) -> None:
     """Select candidate rules by the paper's method, and write them, best first.
 
@@ -135,8 +134,7 @@ def select(
     if code is None and (alpha is not None or simulation != TrialOptions()):
         raise InputError("nothing is simulated without a code; add --code")
     check_jobs(jobs)
-    reads = files_among(code, options.good, options.bad)
-    check_outputs(Output(output, kinds.RULES), reads=reads, force=force)
+    check_outputs(Output(output, kinds.RULES), reads=[code, options.good, options.bad], force=force)
     trial = None if code is None else simulation.trial(code, alpha)
     cost = options.cost(levels)
     with show_progress() as progress:
@@ -169,11 +167,10 @@ def select(
     else:
         _print_numbered([*rows, baseline] if baseline else rows)
         print()
-        print_fields(fields | {"seed": str(seed)})
+        print_fields(fields)
         if not warnings:
             print(f"\n{verdict}")
-    for warning in warnings:
-        print(f"warning: {warning}", file=sys.stderr)
+    print_warnings(warnings)
 
 
 def references(
@@ -188,10 +185,10 @@ def references(
     finalists: Annotated[int, option("N", "Rules simulated on every code.")] = 80,
     size: Annotated[int, option("N", "Rules in each set.")] = 8,
     simulation: TrialOptions,
-    seed: Seed = 1,
-    jobs: Jobs = None,
-    force: Force = False,
-    as_json: Json = False,
+    seed: flags.Seed = 1,
+    jobs: flags.Jobs = None,
+    force: flags.Force = False,
+    as_json: flags.Json = False,
 ) -> None:
     """Derive good and bad rules for select, by simulation on several codes.
 
@@ -203,18 +200,18 @@ def references(
     greatest.
     """
     outputs = Output(good, kinds.RULES), Output(bad, kinds.RULES)
-    check_outputs(*outputs, reads=files_among(*codes), force=force)
+    check_outputs(*outputs, reads=codes, force=force)
     trials = [simulation.trial(code) for code in codes]
     sizes = {"levels": levels, "samples": samples, "finalists": finalists, "size": size}
     with show_progress() as progress:
         found = derive_references(trials, **sizes, seed=seed, jobs=jobs, progress=progress)
 
     command = ["faid rule references", *(f"--code {shlex.quote(code)}" for code in codes)]
-    command += [*(f"--{key} {n}" for key, n in sizes.items()), simulation.as_typed()]
+    command += [as_typed(**sizes, **simulation.given(), seed=seed)]
     columns = [f"{t.code.name} at {a}" for t, a in zip(trials, found.alphas, strict=True)]
     sets, files = {"good": found.good, "bad": found.bad}, {}
     for path, (kind, members) in zip((good, bad), sets.items(), strict=True):
-        lines = [f"The {kind} rules of: {' '.join(command)} --seed {seed}"]
+        lines = [f"The {kind} rules of: {' '.join(command)}"]
         lines += [f"Each one's FER over the least of any finalist, on {', '.join(columns)}:"]
         lines += ["  " + "  ".join(f"{ratio:7.1f}" for ratio in m.ratios) for m in members]
         files[path] = format_rules([member.rule for member in members], comment="\n".join(lines))
@@ -244,8 +241,8 @@ def _count_fields(counts: Counts) -> dict[str, Any]:
 
 
 def _print_numbered(rows: list[dict[str, Any]]) -> None:
-    def cell(value: Any) -> str:
-        return f"{value:.2e}" if isinstance(value, float) else format_value(value)
+    def cell(value: Any) -> Any:
+        return f"{value:.2e}" if isinstance(value, float) else value
 
     print_table(
         ("rule", *(key.replace("_", " ") for key in rows[0])),

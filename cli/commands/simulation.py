@@ -1,11 +1,10 @@
 """Commands that simulate the Verilog: demo, verify and compare."""
 
 import dataclasses
-import shlex
 import sys
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, NoReturn
 
 from typer import Exit
 
@@ -16,23 +15,23 @@ from ...sim.points import points_of
 from ...sim.results.counts import Counts
 from ...sim.results.rows import ResultsFile, Row
 from ...sim.rtl.verilator import has_verilator
-from ..support import kinds
+from ..support import flags, kinds
 from ..support.display import print_json, print_notes, print_table, show_progress
-from ..support.flags import Alphas, Force, Json, Seed, Waveform, option, output_option, parse_alphas
+from ..support.flags import as_typed, option, output_option, parse_alphas
 from ..support.hardware_files import design_files
 from ..support.interrupts import reporting
 from ..support.options import DesignOptions
 from ..support.outputs import Output, check_outputs
-from ..support.word_input import read_words, word_files
+from ..support.word_input import read_words, word_file
 
 _DEMO_FRAMES = {0.05: 500, 0.06: 250, 0.07: 100, 0.08: 60, 0.1: 30}
 
 
 def demo(
     output: Annotated[Path, output_option("DIR")] = Path("faid-demo"),
-    seed: Seed = 1,
-    force: Force = False,
-    as_json: Json = False,
+    seed: flags.Seed = 1,
+    force: flags.Force = False,
+    as_json: flags.Json = False,
 ) -> None:
     """Generate the default core, simulate it in Icarus beside the golden model, and plot FER."""
     from ...sim.plot import plot_curves
@@ -65,10 +64,10 @@ def verify(
     frames: Annotated[int, option("F", "Random frames in back_to_back.")] = 60,
     words: Annotated[str | None, option("FILE", "Send these words too.")] = None,
     only: Annotated[str | None, option("SCENARIO", "Run just this one.")] = None,
-    waveform: Waveform = None,
-    seed: Seed = 1,
-    force: Force = False,
-    as_json: Json = False,
+    waveform: flags.Waveform = None,
+    seed: flags.Seed = 1,
+    force: flags.Force = False,
+    as_json: flags.Json = False,
 ) -> None:
     """Run the cocotb bench on a core's Verilog. Exits with 1 on a mismatch.
 
@@ -85,26 +84,17 @@ def verify(
     each rule in turn, and `rules_without_word` lists the rules, from 1, that were never seen to
     succeed because no word was found for them.
     """
-    reads = [*options.files(), *word_files(words)]
+    reads = [*options.files(), word_file(words)]
     check_outputs(Output(waveform, kinds.WAVEFORM), reads=reads, force=force)
     design = options.load()
-    code, own_words, syndromes = design.config.spec.code, None, None
+    code, has_syndromes, own = design.config.spec.code, design.config.syndrome, {}
     if words is not None:
-        given = read_words(words, code.n, syndrome=code.m * design.config.syndrome)
-        own_words = given[:, : code.n]
-        syndromes = given[:, code.n :] if design.config.syndrome else None
+        lines = read_words(words, code.n, syndrome=code.m * has_syndromes)
+        own["words"] = lines[:, : code.n]
+        own["syndromes"] = lines[:, code.n :] if has_syndromes else None
+    settings = {"sim": sim, "frames": frames, "seed": seed, "only": only}
     with show_progress() as progress:
-        result = rtl.verify(
-            design,
-            sim=sim,
-            frames=frames,
-            words=own_words,
-            syndromes=syndromes,
-            only=only,
-            seed=seed,
-            waveform=waveform,
-            progress=progress,
-        )
+        result = rtl.verify(design, **settings, **own, waveform=waveform, progress=progress)
     totals = {"frames": result.frames, "mismatches": result.mismatches}
     if as_json:
         print_json({**totals, "sim": sim, "seed": seed, **dataclasses.asdict(result)})
@@ -120,19 +110,14 @@ def verify(
         print_notes({"sim": sim, "seed": seed})
 
     for failed in (scenario for scenario in result.scenarios if not scenario.passed):
-        replay = ["--sim", sim, "--frames", str(frames), "--seed", str(seed), "--only", failed.name]
-        replay += ["--words", words] if words else []
-        _explain(
-            f"{failed.name}: {failed.fault or 'the RTL differs from the golden model'}",
-            failed.mismatches[0] if failed.mismatches else None,
-            f"faid verify {shlex.join(replay)} --waveform mismatch.vcd {options.as_typed()}",
-        )
-        raise Exit(1)
+        cause = failed.fault or "the RTL differs from the golden model"
+        replay = f"faid verify {as_typed(**settings | {'only': failed.name}, words=words)}"
+        _fail(f"{failed.name}: {cause}", next(iter(failed.mismatches), None), replay, options)
 
 
 def compare(
     options: DesignOptions,
-    alpha: Alphas = "0.06",
+    alpha: flags.Alphas = "0.06",
     frames: Annotated[int, option("F", "Frames at each alpha.")] = 200,
     sim: Annotated[
         str | None,
@@ -147,9 +132,9 @@ def compare(
     save: Annotated[
         Path | None, option("CSV", "Add the RTL's counts to this file, for faid plot.")
     ] = None,
-    seed: Seed = 1,
-    force: Force = False,
-    as_json: Json = False,
+    seed: flags.Seed = 1,
+    force: flags.Force = False,
+    as_json: flags.Json = False,
 ) -> None:
     """Send the same BSC frames through Verilog and golden model. Exits with 1 on a mismatch.
 
@@ -200,18 +185,17 @@ def _print_comparisons(points: Sequence[Comparison], as_json: bool, **notes: Any
 def _exit_on_mismatch(points: Sequence[Comparison], options: DesignOptions, sim: str) -> None:
     for point in points:
         if mismatch := point.first_mismatch:
-            _explain(
-                f"alpha {point.alpha}: the RTL differs from the golden model",
-                mismatch,
-                f"echo {mismatch.word} | "
-                f"faid decode - --engine {sim} --waveform mismatch.vcd {options.as_typed()}",
-            )
-            raise Exit(1)
+            failure = f"alpha {point.alpha}: the RTL differs from the golden model"
+            replay = f"echo {mismatch.word} | faid decode - --engine {sim}"
+            _fail(failure, mismatch, replay, options)
 
 
-def _explain(failure: str, mismatch: Mismatch | None, replay: str) -> None:
+def _fail(failure: str, mismatch: Mismatch | None, replay: str, options: DesignOptions) -> NoReturn:
+    """Show a failure and the command that replays it, and exit with 1."""
     lines = [failure]
     if mismatch:
         lines += [f"  received  {mismatch.word}", f"  golden    {mismatch.golden}"]
         lines += [f"  RTL       {mismatch.rtl}"]
-    print(*lines, "Replay it with a waveform:", f"  {replay.strip()}", sep="\n", file=sys.stderr)
+    replay += f" {as_typed(waveform='mismatch.vcd', **options.given())}"
+    print(*lines, "Replay it with a waveform:", f"  {replay}", sep="\n", file=sys.stderr)
+    raise Exit(1)

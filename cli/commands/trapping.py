@@ -13,9 +13,9 @@ from ...design.trapping.topology import Topology, named_topologies, topologies_u
 from ...formats.text import integers
 from ...golden import InputError, load_rules
 from ...golden.rule import AnyRule
-from ..support import kinds
-from ..support.display import print_fields, print_json, print_table, show_progress
-from ..support.flags import Force, Json, RuleName, option, output_option
+from ..support import flags, kinds
+from ..support.display import print_json, print_result, print_table, show_progress
+from ..support.flags import option, output_option
 from ..support.options import CodeOptions
 from ..support.outputs import Output, check_outputs
 
@@ -28,11 +28,7 @@ class TrappingOptions:
 
     trapping_sets: Annotated[
         list[str] | None,
-        Option(
-            "--trapping-set",
-            metavar="A,B[,K]",
-            help="Every (A,B) topology, or the Kth. Repeats.  [default: 6,2]",
-        ),
+        option("A,B[,K]", "Every (A,B) topology, or the Kth. Repeats.", "6,2", "--trapping-set"),
     ] = None
     iterations: Annotated[int, option("N", "Iterations on a noisy trapping set.")] = 5
     girth: Girth = 8
@@ -47,8 +43,8 @@ def topologies(
     odd: Annotated[int, option("B", "The most checks of degree one.")] = 4,
     girth: Girth = 8,
     output: Annotated[Path | None, output_option("IMAGE", "Draw them.")] = None,
-    force: Force = False,
-    as_json: Json = False,
+    force: flags.Force = False,
+    as_json: flags.Json = False,
 ) -> None:
     """List the shapes of trapping sets at column weight 3, with their parents and children.
 
@@ -90,7 +86,7 @@ def topologies(
 def isolation(
     variables: Annotated[str, option("V,W,...", "The subgraph's columns of H, counted from 0.")],
     options: CodeOptions,
-    as_json: Json = False,
+    as_json: flags.Json = False,
 ) -> None:
     """Find for how many iterations a subgraph of a code is isolated.
 
@@ -101,10 +97,8 @@ def isolation(
         raise InputError(f"cannot read --variables {variables}; give numbers such as 0,5,31")
     found = examine_subgraph(options.load_code(), columns)
     fields = {"a": found.a, "b": found.b, "topology": found.topology and found.topology.name}
-    if as_json:
-        print_json(fields | {"iterations": found.iterations})
-    else:
-        print_fields(fields | {"isolated iterations": _or_infinite(found.iterations)})
+    shown = fields | {"isolated iterations": _or_infinite(found.iterations)}
+    print_result(fields | {"iterations": found.iterations}, shown, as_json)
 
 
 @dataclass(kw_only=True)
@@ -112,7 +106,7 @@ class CriticalOptions(TrappingOptions):
     iterations: Annotated[int, option("N", "The iteration limit.")] = 100
 
 
-def critical(rule: RuleName, options: CriticalOptions, as_json: Json = False) -> None:
+def critical(rule: flags.RuleName, options: CriticalOptions, as_json: flags.Json = False) -> None:
     """Find the fewest errors that a rule fails on, in an isolated trapping set.
 
     This theory is for column weight 3, where a sum rule acts as a table.
@@ -130,12 +124,12 @@ def critical(rule: RuleName, options: CriticalOptions, as_json: Json = False) ->
 
 
 def ncnv(
-    rule: RuleName,
+    rule: flags.RuleName,
     options: TrappingOptions,
     full: Annotated[
         bool, Option("--full", help="List every initialization vector, not just the tally.")
     ] = False,
-    as_json: Json = False,
+    as_json: flags.Json = False,
 ) -> None:
     """Find noisy critical number vectors.
 

@@ -1,8 +1,6 @@
 """The command that tunes a set of rules to a code."""
 
 import dataclasses
-import shlex
-import sys
 from typing import Annotated, Any
 
 from ...base.output import holds_data, is_stream, write_file
@@ -13,34 +11,42 @@ from ...gen.synth.estimate import estimate_size
 from ...gen.synth.targets import TARGETS
 from ...golden import DecoderSpec
 from ...golden.rule_files import format_rules
-from ..support import kinds
-from ..support.display import print_fields, print_json, print_table, show_progress
-from ..support.flags import BestSoFar, Force, Jobs, Json, Scheduler, Seed, option, parse_alphas
+from ..support import flags, kinds
+from ..support.display import print_fields, print_json, print_table, print_warnings, show_progress
+from ..support.flags import as_typed, option, parse_alphas
 from ..support.interrupts import reporting
 from ..support.options import CodeOptions
 from ..support.outputs import Output, check_outputs
 from ..support.rate_tables import as_dicts, rate_and_interval
 
 
+@dataclasses.dataclass(kw_only=True)
+class TuneOptions:
+    """The options that go straight to `tuning.tune`."""
+
+    rules: Annotated[int, option("R", "The most rules in the set, up to 32.")] = 4
+    iterations: Annotated[int, option("N", "Iterations of the whole set, shared equally.")] = 200
+    minutes: Annotated[
+        float, option("T", "CPU time over all workers; the test takes a quarter.")
+    ] = 10
+    rounds: Annotated[int | None, option("N", "Search for just N rounds, as a former run did.")] = (
+        None
+    )
+    seed: flags.Seed = 1
+    jobs: flags.Jobs = None
+    scheduler: flags.Scheduler = None
+
+
 def tune(
     options: CodeOptions,
-    output: BestSoFar,
+    output: flags.BestSoFar,
     alpha: Annotated[
         str | None, option("A,B", "Up to 16 alphas to aim at.", "waterfall and floor")
     ] = None,
-    rules: Annotated[int, option("R", "The most rules in the set, up to 32.")] = 4,
-    iterations: Annotated[int, option("N", "Iterations of the whole set, shared equally.")] = 200,
-    minutes: Annotated[
-        float, option("T", "CPU time over all workers; the test takes a quarter.")
-    ] = 10,
-    rounds: Annotated[
-        int | None, option("N", "Search for just N rounds, as a former run did.")
-    ] = None,
-    seed: Seed = 1,
-    jobs: Jobs = None,
-    scheduler: Scheduler = None,
-    force: Force = False,
-    as_json: Json = False,
+    *,
+    search: TuneOptions,
+    force: flags.Force = False,
+    as_json: flags.Json = False,
 ) -> None:
     """Search for a set of rules that suits a code, and test it against the rivals.
 
@@ -56,14 +62,16 @@ def tune(
     check_outputs(Output(output, kinds.RULES), reads=options.files(), force=force)
     written: list[Tuning] = []
 
-    def command(best: Tuning) -> str:
-        words = ["--alpha", ",".join(map(str, best.alphas))] if best.alphas else []
-        settings = {"rules": rules, "iterations": iterations, "rounds": best.rounds, "seed": seed}
-        words += (word for key, n in settings.items() if n for word in (f"--{key}", str(n)))
-        return " ".join(filter(None, ["faid rule tune", options.as_typed(), shlex.join(words)]))
-
     def save(best: Tuning) -> None:
-        spec, comment = best.spec, f"{best.verdict}\nFrom: {command(best)}"
+        again = as_typed(
+            **options.given(),
+            alpha=",".join(map(str, best.alphas)) or None,
+            rules=search.rules,
+            iterations=search.iterations,
+            rounds=best.rounds or None,
+            seed=search.seed,
+        )
+        spec, comment = best.spec, f"{best.verdict}\nFrom: faid rule tune {again}"
         write_file(output, format_rules(spec.rules, comment=comment, iterations=spec.iterations))
 
     def keep(best: Tuning) -> None:
@@ -76,7 +84,7 @@ def tune(
     def report(**notes: bool) -> None:
         save(best := written[0])
         fields = {"file": str(output), "written": best.name, "rules": len(best.spec.rules)}
-        fields |= {"iterations": best.spec.iterations, "rounds": best.rounds, "seed": seed}
+        fields |= {"iterations": best.spec.iterations, "rounds": best.rounds, "seed": search.seed}
         warnings = [] if best.is_better else [best.verdict]
         if as_json:
             cells = _cells(best, options.payload)
@@ -85,25 +93,10 @@ def tune(
             print_json(fields | {"seconds": best.seconds, "warnings": warnings, **notes})
         else:
             _print_report(best, options.payload, fields | notes)
-        for warning in warnings:
-            print(f"warning: {warning}", file=sys.stderr)
+        print_warnings(warnings)
 
     with reporting(written, report), show_progress() as progress:
-        written[:] = [
-            tuning.tune(
-                code,
-                alphas,
-                rules=rules,
-                iterations=iterations,
-                minutes=minutes,
-                rounds=rounds,
-                seed=seed,
-                jobs=jobs,
-                scheduler=scheduler,
-                progress=progress,
-                on_best=keep,
-            )
-        ]
+        written[:] = [tuning.tune(code, alphas, **vars(search), progress=progress, on_best=keep)]
 
 
 def _cells(best: Tuning, payload: int | None) -> list[dict[str, Any]]:
@@ -120,14 +113,12 @@ def _cells(best: Tuning, payload: int | None) -> list[dict[str, Any]]:
 
 def _print_report(best: Tuning, payload: int | None, fields: dict[str, Any]) -> None:
     if best.figures:
-        print_table(
-            ("alpha", "decoder", "FER", "95 % interval", "method", "mean iterations"),
-            (
-                (f.alpha, f.decoder, *rate_and_interval(f), f.method, f"{f.mean_iterations:.2f}")
-                for f in sorted(best.figures, key=lambda figure: -figure.alpha)
-            ),
-            keys=2,
-        )
+        rows = [
+            (f.alpha, f.decoder, *rate_and_interval(f), f.method, f"{f.mean_iterations:.2f}")
+            for f in sorted(best.figures, key=lambda figure: -figure.alpha)
+        ]
+        heads = "alpha", "decoder", "FER", "95 % interval", "method", "mean iterations"
+        print_table(heads, rows, keys=2)
         print()
         cells = _cells(best, payload)
         columns = [key for key in cells[0] if key != "parallelism"]
@@ -136,5 +127,4 @@ def _print_report(best: Tuning, payload: int | None, fields: dict[str, Any]) -> 
         header = [titles.get(key, key) for key in columns]
         print_table(header, ([row[key] for key in columns] for row in cells))
         print(f"\n{best.verdict}\n")
-    limit = f"{best.spec.iterations} for each rule"
-    print_fields(fields | {"iterations": limit, "seed": str(fields["seed"])})
+    print_fields(fields | {"iterations": f"{best.spec.iterations} for each rule"})

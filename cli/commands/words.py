@@ -14,7 +14,6 @@ from ..support.binary import decode_file, encode_file
 from ..support.display import json_list
 from ..support.engines import SIMULATORS, RunOptions
 from ..support.flags import option
-from ..support.options import DesignOptions
 from ..support.outputs import Output, send
 from ..support.tracing import describe_set, save_trace
 from ..support.word_input import read_words, stream_words
@@ -22,8 +21,7 @@ from ..support.word_input import read_words, stream_words
 
 def decode(
     words: Annotated[str, Argument(help="A file of received words; - is standard input.")],
-    options: DesignOptions,
-    run: RunOptions,
+    options: RunOptions,
     trace: Annotated[
         Path | None,
         option(
@@ -51,34 +49,34 @@ def decode(
     """
     if sent is not None and trace is None:
         raise InputError("--sent serves only to explain a trace; add --trace FILE.npz")
-    if run.binary and trace is not None:
+    if options.binary and trace is not None:
         raise InputError("--trace takes words as text; leave out --binary")
-    run.check_limits(options, encoder=False)
-    if run.binary:
-        return decode_file(words, options, run)
-    run.check(words, options, kinds.LINES, Output(trace, kinds.TRACE), also_reads=sent)
+    if options.engine in SIMULATORS:
+        options.check_limits(decoder=True, encoder=False)
+    if options.binary:
+        return decode_file(words, options)
+    options.check_files(kinds.LINES, Output(trace, kinds.TRACE), reads=[words, sent])
     code = (spec := options.spec()).code
-    syndrome, decoder = code.m * options.has("syndrome"), run.decoder(options, spec)
+    syndrome, decoder = code.m * options.has("syndrome"), options.make_decoder(spec)
     if trace is None:
-        frames = stream_words(words, code.n, syndrome=syndrome, at_least=run.least_batch(code))
+        frames = stream_words(words, code.n, syndrome=syndrome, at_least=options.least_batch(code))
         batches, more = map(decoder, frames), {}
     else:
         frames = read_words(words, code.n, syndrome=syndrome)
         sets = save_trace(trace, spec, frames, sent)
         batches, more = [decoder(frames)], {"trapping_set": [x and x._asdict() for x in sets]}
         for frame, found in enumerate(sets):
-            if found and not run.as_json:
+            if found and not options.as_json:
                 print(describe_set(frame, found, is_sent_known=bool(sent)), file=sys.stderr)
-    if run.as_json:
-        _send_text(json_list("frames", (_as_dicts(x, more) for x in batches)), run.output)
+    if options.as_json:
+        _send_text(json_list("frames", (_as_dicts(x, more) for x in batches)), options.output)
     else:
-        _send_text((_lines(map(x.line, range(len(x.ok)))) for x in batches), run.output)
+        _send_text((_lines(map(x.line, range(len(x.ok)))) for x in batches), options.output)
 
 
 def encode(
     messages: Annotated[str, Argument(help="A file of messages; - is standard input.")],
-    options: DesignOptions,
-    run: RunOptions,
+    options: RunOptions,
 ) -> None:
     """Encode messages of K bits, or of the payload's. Prints one codeword a line.
 
@@ -87,24 +85,25 @@ def encode(
     JSON keys: `codewords` and `message_positions`, or `syndromes`. With --binary and -o, they are
     `file`, `payload` and `frames`.
     """
-    run.check_limits(options, encoder=True)
-    if run.binary:
-        return encode_file(messages, options, run)
-    run.check(messages, options, kinds.LINES)
+    if options.engine in SIMULATORS:
+        options.check_limits(decoder=False, encoder=True)
+    if options.binary:
+        return encode_file(messages, options)
+    options.check_files(kinds.LINES, reads=[messages])
     code = options.load_code()
     # A design that has both is asked for syndromes by the flag.
     if options.syndrome or (options.has("syndrome") and not options.has("encoder")):
-        if run.engine in SIMULATORS:
+        if options.engine in SIMULATORS:
             raise InputError("no core computes syndromes; leave out --engine")
         key, notes, results = "syndromes", {}, map(code.syndrome, stream_words(messages, code.n))
     else:
         positions = code.message_positions
         key, notes = "codewords", {"message_positions": positions.tolist()}
-        given = stream_words(messages, len(positions), at_least=run.least_batch(code))
-        results = map(run.encoder(options, code), given)
+        given = stream_words(messages, len(positions), at_least=options.least_batch(code))
+        results = map(options.make_encoder(code), given)
     batches = (list(map(format_word, words)) for words in results)
-    text = json_list(key, batches, **notes) if run.as_json else map(_lines, batches)
-    _send_text(text, run.output)
+    text = json_list(key, batches, **notes) if options.as_json else map(_lines, batches)
+    _send_text(text, options.output)
 
 
 def _send_text(pieces: Iterator[str], output: Path | None) -> None:

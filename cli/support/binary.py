@@ -1,6 +1,5 @@
 """What encode and decode do with --binary: a file of bytes in, and a file of bytes out."""
 
-import copy
 import sys
 from collections import Counter
 from collections.abc import Iterator
@@ -17,7 +16,6 @@ from ...golden.words import Bits
 from . import kinds
 from .display import print_json, print_notes
 from .engines import RunOptions
-from .options import DesignOptions
 from .outputs import Output, send
 from .word_input import name_of, open_source
 
@@ -25,31 +23,32 @@ _DAMAGED = ".faid-damaged"
 _MOST_RUNS_TOLD = 20
 
 
-def encode_file(source: str, options: DesignOptions, run: RunOptions) -> None:
-    options, output = _in_bytes(options, run), run.output
-    code = options.load_code()
+def encode_file(source: str, options: RunOptions) -> None:
+    _fit_to_bytes(options)
+    code, output = options.load_code(), options.output
     positions = code.message_positions
-    run.check(source, options, kinds.encoded(positions))
+    options.check_files(kinds.encoded(positions), reads=[source])
     if output is None and sys.stdout.isatty():
         raise InputError("encoded bytes would garble the terminal; add -o FILE, or a pipe")
     tally = Counter(frames=0)
 
     def encoded(batches: Iterator[Bits]) -> Iterator[bytes]:
-        for words in map(run.encoder(options, code), batches):
+        for words in map(options.make_encoder(code), batches):
             tally["frames"] += len(words)
             yield to_bytes(words)
 
     with open_source(source) as file:
-        send(encoded(to_payloads(file, len(positions), frames=run.batch(code))), output)
-    _summarise(output, {"payload": len(positions), **tally}, run.as_json)
+        send(encoded(to_payloads(file, len(positions), frames=options.batch(code))), output)
+    _summarise(output, {"payload": len(positions), **tally}, options.as_json)
 
 
-def decode_file(source: str, options: DesignOptions, run: RunOptions) -> None:
-    options, output = _in_bytes(options, run), run.output
-    spec, name = options.spec(), name_of(source)
+def decode_file(source: str, options: RunOptions) -> None:
+    _fit_to_bytes(options)
+    spec, name, output = options.spec(), name_of(source), options.output
     code, positions = spec.code, spec.code.message_positions
-    run.check(source, options, kinds.DECODED, Output(output and _damaged(output), kinds.DAMAGED))
-    decoder, counts = run.decoder(options, spec), Counter[str]()
+    damaged = Output(output and _damaged(output), kinds.DAMAGED)
+    options.check_files(kinds.DECODED, damaged, reads=[source])
+    decoder, counts = options.make_decoder(spec), Counter[str]()
 
     def decode(words: Bits) -> tuple[Bits, Any]:
         results = decoder(words)
@@ -62,20 +61,16 @@ def decode_file(source: str, options: DesignOptions, run: RunOptions) -> None:
 
     recovery = Recovery(decode, n=code.n, positions=positions, source=name)
     with open_source(source) as file:
-        written = send(recovery.read(file, frames=run.batch(code)), output, rename=final_name)
+        written = send(recovery.read(file, frames=options.batch(code)), output, rename=final_name)
     report = recovery.report
     summary: dict[str, Any] = {"payload": len(positions), "frames": report.frames}
-    summary |= {
-        "failed": report.failed,
-        "bytes": report.length,
-        **counts,
-        "checksum": report.checksum,
-    }
-    if run.as_json:
+    summary |= {"failed": report.failed, "bytes": report.length, **counts}
+    summary["checksum"] = report.checksum
+    if options.as_json:
         spans = {"damaged": report.doubtful, "suspect": [x.span for x in report.suspects]}
         for key, ranges in spans.items():
             summary[key] = [{"start": span.start, "stop": span.stop} for span in ranges]
-    _summarise(written, summary, run.as_json)
+    _summarise(written, summary, options.as_json)
     for line in _explained(report, name, -(-code.n // 8)):
         print(f"faid: {line}", file=sys.stderr)
     if written != output:
@@ -84,19 +79,18 @@ def decode_file(source: str, options: DesignOptions, run: RunOptions) -> None:
         raise Exit(1)
 
 
-def _in_bytes(options: DesignOptions, run: RunOptions) -> DesignOptions:
-    """The options with a payload of whole bytes, which by default is the greatest."""
+def _fit_to_bytes(options: RunOptions) -> None:
+    """Give the options a payload of whole bytes, by default the greatest that the code holds."""
     if options.has("syndrome"):
         raise InputError(
             "a file is sent as codewords, which need no syndrome; leave out --syndrome"
         )
     if options.erased is not None and options.erased.lower() != "none":
         raise InputError("a file's checksum already shows an erased page; leave out --erased")
-    if run.as_json and run.output is None:
+    if options.as_json and options.output is None:
         raise InputError("the bytes and the JSON cannot share standard output; add -o FILE")
     k = options.load_code().k
     if options.design is None and options.payload is None:
-        options = copy.copy(options)  # which keeps the code that it has read
         options.payload = k = max(8, k - k % 8)
     elif options.design is not None and k % 8:
         raise InputError(
@@ -104,7 +98,6 @@ def _in_bytes(options: DesignOptions, run: RunOptions) -> DesignOptions:
             f"generate it with --payload {max(8, k - k % 8)}"
         )
     payload_bytes(k)
-    return options
 
 
 def _damaged(output: Path) -> Path:
@@ -112,7 +105,7 @@ def _damaged(output: Path) -> Path:
 
 
 def _explained(report: DamageReport, source: str, frame_bytes: int) -> Iterator[str]:
-    """The lines that tell the user which bytes may be wrong, and why."""
+    """Yield the lines that tell the user which bytes may be wrong, and why."""
     # A file may well have many blank frames, which must not crowd out those that failed.
     told = sorted(report.suspects, key=lambda x: (-x.state, -len(x.frames)))[:_MOST_RUNS_TOLD]
     for state, frames, span in sorted(told, key=lambda suspect: suspect.frames.start):

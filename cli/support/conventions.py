@@ -2,7 +2,7 @@
 
 import contextlib
 import copy
-import dataclasses
+import functools
 import inspect
 import re
 import textwrap
@@ -67,12 +67,13 @@ def make_command(function: Callable[..., None]) -> Any:
     """Make a command of a function. The fields of a dataclass parameter become options too."""
     groups, flat = {}, []
     for parameter in inspect.signature(function).parameters.values():
-        if dataclasses.is_dataclass(parameter.annotation):
+        if isinstance(parameter.annotation, type):  # a single option is Annotated instead
             groups[parameter.name] = inspect.signature(parameter.annotation).parameters
             flat += groups[parameter.name].values()
         else:
             flat.append(parameter.replace(kind=inspect.Parameter.KEYWORD_ONLY))
 
+    @functools.wraps(function)
     def run(**values: Any) -> None:
         for name, fields in groups.items():
             values[name] = function.__annotations__[name](**{x: values.pop(x) for x in fields})
@@ -88,8 +89,7 @@ def make_command(function: Callable[..., None]) -> Any:
         if kind in (int, int | None):
             declaration.parser = whole_number
     app = Typer(add_completion=False, rich_markup_mode=None)
-    texts = {"help": function.__doc__, "epilog": list_built_ins(takes)}
-    app.command(function.__name__, cls=_Command, **texts)(run)
+    app.command(cls=_Command, epilog=list_built_ins(takes))(run)
     return get_command(app)
 
 

@@ -8,16 +8,29 @@ import sys
 import threading
 import time
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
-from typing import Any, Self
+from contextlib import AbstractContextManager, closing, contextmanager, nullcontext, suppress
+from typing import Any
 
-from ...base.progress import display
+from ...base.progress import Progress, display
 
 _SECONDS_BETWEEN_LOG_LINES = 15
 
 
 def print_json(result: Mapping[str, Any]) -> None:
     print(json.dumps(result))
+
+
+def print_result(result: Mapping[str, Any], fields: Mapping[str, Any], as_json: bool) -> None:
+    """Print the `result` as JSON, or else the `fields` that show it to a person."""
+    if as_json:
+        print_json(result)
+    else:
+        print_fields(fields)
+
+
+def print_warnings(warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        print(f"warning: {warning}", file=sys.stderr)
 
 
 def json_list(key: str, batches: Iterable[Sequence[Any]], **others: Any) -> Iterator[str]:
@@ -63,9 +76,10 @@ def print_notes(notes: Mapping[str, Any]) -> None:
 
 
 def print_fields(fields: Mapping[str, Any]) -> None:
+    """Print a name and a value a line. A seed gets no commas, so that it can be typed again."""
     width = max(map(len, fields))
     for name, value in fields.items():
-        print(f"{name:{width}}  {format_value(value)}")
+        print(f"{name:{width}}  {value if name == 'seed' else format_value(value)}")
 
 
 def format_value(value: Any) -> str:
@@ -79,7 +93,7 @@ def format_value(value: Any) -> str:
 
 
 @contextmanager
-def show_progress() -> Iterator[Callable[[str, float | None], None]]:
+def show_progress() -> Iterator[Progress]:
     """Give a progress callback that draws a bar on a terminal, and prints lines in a log."""
     # Work that opens a display of its own meanwhile gets this one.
     with _new_display() as progress, displaying(lambda: nullcontext(progress)):
@@ -97,18 +111,18 @@ def displaying(opener: Callable[[], AbstractContextManager[Any]]) -> Iterator[No
 
 
 @contextmanager
-def _new_display() -> Iterator[Callable[[str, float | None], None]]:
+def _new_display() -> Iterator[Progress]:
     if not sys.stderr.isatty():
-        with _Log() as log:
+        with closing(_Log()) as log:
             yield log
         return
 
-    from rich.console import Console
-    from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
+    from rich import console, progress
 
-    stage_column = TextColumn("{task.description}", markup=False)
-    columns = stage_column, BarColumn(), TaskProgressColumn(), TimeElapsedColumn()
-    with Progress(*columns, console=Console(stderr=True), transient=True) as bar:
+    stage_column = progress.TextColumn("{task.description}", markup=False)
+    columns = progress.BarColumn(), progress.TaskProgressColumn(), progress.TimeElapsedColumn()
+    terminal = console.Console(stderr=True)
+    with progress.Progress(stage_column, *columns, console=terminal, transient=True) as bar:
         task = bar.add_task("", total=None)
 
         def update(stage: str, fraction: float | None) -> None:
@@ -129,12 +143,9 @@ class _Log:
         self._heading = self._line = ""
         self._began = self._printed = time.monotonic()
         self._ended = threading.Event()
-
-    def __enter__(self) -> Self:
         threading.Thread(target=self._repeat, daemon=True).start()
-        return self
 
-    def __exit__(self, *_: object) -> None:
+    def close(self) -> None:
         self._ended.set()
 
     def __call__(self, stage: str, fraction: float | None) -> None:

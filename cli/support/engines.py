@@ -1,22 +1,22 @@
 """What encode and decode run on: the golden model, the fast engine, or the Verilog."""
 
 import functools
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any
 
 from typer import Option
 
+from ... import sim
 from ...golden import Code, Decoded, DecoderSpec, Encoder, InputError
 from ...golden.words import Bits
-from ...sim import stream, stream_encoder
-from . import kinds
+from . import flags, kinds
 from .display import show_progress
-from .flags import Force, Json, Waveform, option, output_option
+from .flags import option, output_option
 from .options import DesignOptions
 from .outputs import FileKind, Output, check_outputs
-from .word_input import word_files
+from .word_input import word_file
 
 SOFTWARE, SIMULATORS = ("golden", "fast"), ("icarus", "verilator")
 _BITS_PER_BATCH = 1 << 23
@@ -25,7 +25,7 @@ _BITS_PER_WAVEFORM = 1 << 30
 
 
 @dataclass(kw_only=True)
-class RunOptions:
+class RunOptions(DesignOptions):
     """The options that encode and decode share, and the engine that they choose."""
 
     engine: Annotated[
@@ -38,11 +38,12 @@ class RunOptions:
         bool, Option("--binary", help="Read and write a file of bytes, of any length.")
     ] = False
     output: Annotated[Path | None, output_option("FILE", "In place of standard output.")] = None
-    waveform: Waveform = None
-    force: Force = False
-    as_json: Json = False
+    waveform: flags.Waveform = None
+    force: flags.Force = False
+    as_json: flags.Json = False
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         if self.engine is None:
             self.engine = "fast" if self.binary else "golden"
         if self.engine not in (known := (*SOFTWARE, *SIMULATORS)):
@@ -50,63 +51,48 @@ class RunOptions:
         if self.engine in SOFTWARE and self.waveform is not None:
             raise InputError("software has no waveform; add --engine icarus")
 
-    def check_limits(self, options: DesignOptions, *, encoder: bool) -> None:
-        """Those of the core, if one is to be simulated."""
-        if self.engine in SIMULATORS:
-            options.check_limits(decoder=not encoder, encoder=encoder)
-
-    def check(
-        self,
-        source: str,
-        options: DesignOptions,
-        kind: FileKind,
-        *others: Output,
-        also_reads: str | None = None,
-    ) -> None:
-        """`check_outputs`, for a command that reads `source` and writes a file of this `kind`."""
+    def check_files(self, kind: FileKind, *others: Output, reads: Iterable[str | None]) -> None:
+        """Check the output, of this `kind`, and any `others`. It `reads` these files of words."""
         outputs = Output(self.output, kind), Output(self.waveform, kinds.WAVEFORM), *others
-        reads = [*options.files(), *word_files(source), *word_files(also_reads)]
-        check_outputs(*outputs, reads=reads, force=self.force)
+        check_outputs(*outputs, reads=[*self.files(), *map(word_file, reads)], force=self.force)
 
     def batch(self, code: Code) -> int:
-        """The frames that are best given at once."""
+        """Give the number of frames that the engine best takes at once."""
         return max(1, (_BITS_PER_WAVEFORM if self.waveform else _BITS_PER_BATCH) // code.n)
 
     def least_batch(self, code: Code) -> int:
-        """Software answers each line of a pipe as it comes."""
+        """Give the number of frames to wait for. Software answers each line of a pipe at once."""
         return 1 if self.engine in SOFTWARE else self.batch(code)
 
-    def encoder(self, options: DesignOptions, code: Code) -> Callable[[Bits], Bits]:
+    def make_encoder(self, code: Code) -> Callable[[Bits], Bits]:
         if self.engine == "golden":
             return Encoder(code).encode
         if self.engine == "fast":
             from ...sim.fast import encode
 
             return functools.partial(encode, code)
-        design = options.load_encoder()
-        return lambda messages: self._simulated(stream_encoder, design, messages).words
+        design = self.load_encoder()
+        return lambda messages: self._simulate(sim.stream_encoder, design, messages).words
 
-    def decoder(self, options: DesignOptions, spec: DecoderSpec) -> Callable[[Bits], Decoded]:
-        """It takes words, each followed by its syndrome if the options say so."""
-        n, has_syndromes = spec.code.n, options.has("syndrome")
-        if self.engine in SOFTWARE:
-            if self.engine == "fast":
-                from ...sim.fast import decode
-            else:
-                from ...golden import decode
-            run = functools.partial(
-                decode, spec, count_corrections=options.has("count_corrections")
-            )
+    def make_decoder(self, spec: DecoderSpec) -> Callable[[Bits], Decoded]:
+        """Make a function that decodes words, each followed by its syndrome if there is one."""
+        n, has_syndromes, counts = spec.code.n, self.has("syndrome"), self.has("count_corrections")
+        design = self.load() if self.engine in SIMULATORS else None
+        if self.engine == "fast":
+            from ...sim.fast import decode
         else:
-            design = options.load()
+            from ...golden import decode
 
-            def run(words: Bits, **more: Any) -> Decoded:
-                return self._simulated(stream, design, words, **more).decoded
+        def run(frames: Bits) -> Decoded:
+            words, syndromes = frames[:, :n], frames[:, n:] if has_syndromes else None
+            if design is None:
+                return decode(spec, words, syndromes=syndromes, count_corrections=counts)
+            return self._simulate(sim.stream, design, words, syndromes=syndromes).decoded
 
-        return lambda frames: run(frames[:, :n], syndromes=frames[:, n:] if has_syndromes else None)
+        return run
 
-    def _simulated(self, stream: Callable[..., Any], *arguments: Any, **more: Any) -> Any:
+    def _simulate(self, stream: Callable[..., Any], *given: Any, **more: Any) -> Any:
         with show_progress() as progress:
             return stream(
-                *arguments, sim=self.engine, waveform=self.waveform, progress=progress, **more
+                *given, **more, sim=self.engine, waveform=self.waveform, progress=progress
             )

@@ -1,5 +1,6 @@
 """Declaring an option, and the single options and arguments that several commands share."""
 
+import shlex
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -7,7 +8,6 @@ from typer import Argument, Option
 
 from ...golden import InputError
 from ...golden.channel import check_alpha
-from .conventions import AUTO, CODES, RULES
 
 DEFAULT_RULE = "faid7 at column weight 3, else auto"
 DEFAULT_ITERATIONS = "what the rule's file or set states, else 100"
@@ -48,9 +48,14 @@ CodeName = Annotated[str, Argument(help="A built-in name or a file.")]
 RuleName = Annotated[str, Argument(metavar="RULE", help="A built-in name or a file.")]
 
 
-def files_among(*names: str | None) -> list[Path]:
-    """Pick out the codes and rules that are files, and not built in."""
-    return [Path(name) for name in names if name and name not in (*CODES, *RULES, AUTO)]
+def as_typed(**options: Any) -> str:
+    """Write options as a user would type them. Those that are None or False are left out."""
+    words = []
+    for name, value in options.items():
+        if value is not None and value is not False:
+            flag = f"--{name.replace('_', '-')}"
+            words += [flag] if value is True else [flag, str(value)]
+    return shlex.join(words)
 
 
 def parse_alphas(text: str) -> list[float]:

@@ -21,7 +21,7 @@ _TOOL_FILES = {
 
 
 def design_files(folder: Path, config: CoreConfig, design: Design | None = None) -> list[Output]:
-    """What `Design.write` replaces or deletes. The `design` may go back where it was read from."""
+    """List what `Design.write` replaces or deletes. A `design` may return to its own folder."""
     files = replaced_files(
         folder, config, (design.verilog, design.encoder_verilog) if design else ()
     )
@@ -49,5 +49,5 @@ def _flow_files(folder: Path, *sources: str) -> list[Output]:
 
 
 def _sealed(owner: str) -> FileKind:
-    """A kind of generated file that people may edit, and that is replaced only if unchanged."""
+    """Make a kind of generated file that is replaced only if nobody has edited it."""
     return FileKind(lambda path: objection(path, owner))

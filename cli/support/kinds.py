@@ -32,7 +32,7 @@ def kind(name: str, recognises: Callable[[Path], object], *, resumes: bool = Fal
 
 
 def marked(name: str, mark: str) -> FileKind:
-    """A kind of text file that has the pattern `mark` near its start."""
+    """Make a kind of text file that has the pattern `mark` near its start."""
     return kind(name, lambda path: re.search(mark, _head_text(path)))
 
 
@@ -77,7 +77,7 @@ IMAGE = binary("a plot", rb"\A(\x89PNG|<\?xml).*Matplotlib v|\A%PDF-1\.4\n%\xac\
 
 
 def words(length: int) -> FileKind:
-    """A file of nothing but words. A comment or a separator shows that faid did not write it."""
+    """Make the kind that holds only words. A comment or a separator marks a user's own file."""
 
     def recognises(path: Path) -> bool:
         with path.open("rb") as file:
@@ -88,7 +88,7 @@ def words(length: int) -> FileKind:
 
 
 def encoded(positions: Indices) -> FileKind:
-    """An encoded file, whose mark is at its start unless the message `positions` are scattered."""
+    """Make the kind of encoded files. Their header may be scattered over these `positions`."""
 
     def recognises(path: Path) -> bool:
         head = _head(path)

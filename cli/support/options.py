@@ -6,8 +6,8 @@ The hardware is imported late, so that commands that need none do not wait for A
 import contextlib
 import dataclasses
 import functools
-import shlex
 import sys
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, cast
@@ -17,9 +17,10 @@ from typer import BadParameter, Option
 from ...golden import Code, DecoderSpec, InputError, SumRule, load_code, shorten
 from ...golden.catalogue import default_rule
 from ...golden.decoder import check_syndrome_options
+from . import flags
 from .conventions import AUTO, whole_number
 from .display import show_progress
-from .flags import DEFAULT_RULE, Iterations, files_among, option
+from .flags import DEFAULT_RULE, as_typed, option
 
 if TYPE_CHECKING:
     from ...gen import CoreConfig, Design
@@ -30,10 +31,6 @@ _DEFAULT_WIDTH = (
     "beyond that 64, or for a folded core the least power of two that holds P"
 )
 _FEATURES = ("encoder", "count_corrections", "syndrome")
-
-
-def _flag(field: str) -> str:
-    return f"--{field.replace('_', '-')}"
 
 
 @dataclass(kw_only=True)
@@ -48,15 +45,8 @@ class CodeFileOptions:
 
     def given(self, *names: str) -> dict[str, Any]:
         """Return the options that the user gave, among `names` or else among all."""
-        options = ((field.name, getattr(self, field.name)) for field in dataclasses.fields(self))
-        return {
-            k: v for k, v in options if v is not None and v is not False and k in (names or [k])
-        }
-
-    def as_typed(self) -> str:
-        """Write the options out again, for a command that the user can paste."""
-        pairs = ((_flag(key), value) for key, value in self.given().items())
-        return shlex.join(str(word) for pair in pairs for word in pair if word is not True)
+        values = {x: getattr(self, x) for x in names or self.__dataclass_fields__}
+        return {x: value for x, value in values.items() if value is not None and value is not False}
 
 
 @dataclass(kw_only=True)
@@ -71,27 +61,24 @@ class CodeOptions(CodeFileOptions):
     def load_code(self) -> Code:
         return shorten(self.whole_code, self.payload)
 
-    def files(self) -> list[Path]:
-        """List the files that these options read."""
-        return files_among(self.code)
+    def files(self) -> Sequence[str | Path | None]:
+        """List what these options read, for `check_outputs`."""
+        return [self.code]
 
 
 @dataclass(kw_only=True)
 class SpecOptions(CodeOptions):
     rule: Annotated[str | None, option("RULE", "A built-in name or a file.", DEFAULT_RULE)] = None
-    iterations: Iterations = None
+    iterations: flags.Iterations = None
 
     def spec(self) -> DecoderSpec:
-        return self._spec(self.rule)
-
-    def _spec(self, rules: str | SumRule | None) -> DecoderSpec:
-        return DecoderSpec(code=self.load_code(), rules=rules, **self._spec_options())
+        return DecoderSpec(code=self.load_code(), rules=self.rule, **self._spec_options())
 
     def _spec_options(self) -> dict[str, Any]:
         return self.given("iterations", "payload")
 
-    def files(self) -> list[Path]:
-        return files_among(self.code, self.rule)
+    def files(self) -> Sequence[str | Path | None]:
+        return [self.code, self.rule]
 
 
 @dataclass(kw_only=True)
@@ -125,9 +112,8 @@ class CoreOptions(SpecOptions):
     ] = None
 
     def __post_init__(self) -> None:
-        erased = self._spec_options()["erased"]
         if self.syndrome:
-            check_syndrome_options(self.payload, erased)
+            check_syndrome_options(self.payload, self._spec_options()["erased"])
 
     def _spec_options(self) -> dict[str, Any]:
         erased: Any = "auto" if self.erased is None else self.erased
@@ -164,7 +150,8 @@ class CoreOptions(SpecOptions):
         if (self.rule or default_rule(self.whole_code)) != AUTO:
             return None
         rule = SumRule(weights=(1, 2, 3), thresholds=(1, 2, 3), channel_weight=1)
-        return CoreConfig(spec=self._spec(rule), **self.hardware())
+        spec = DecoderSpec(code=self.load_code(), rules=rule, **self._spec_options())
+        return CoreConfig(spec=spec, **self.hardware())
 
     def advised_config(self) -> "CoreConfig":
         """Return `config()`, and print a note if the default architecture ill suits the code."""
@@ -190,19 +177,19 @@ class DesignOptions(CoreOptions):
     def __post_init__(self) -> None:
         super().__post_init__()
         # A feature that the design has may be named again: it tells synth and encode what to do.
-        for other in sorted(self.given().keys() - {"design"}) if self.design else ():
+        for other in sorted(self.given(*CoreOptions.__dataclass_fields__)) if self.design else ():
+            flag = as_typed(**{other: True})
             if other not in _FEATURES:
-                raise InputError(f"--design already fixes {_flag(other)}; give only one")
+                raise InputError(f"--design already fixes {flag}; give only one")
             if not self.has(other):
-                raise InputError(
-                    f"{self.design} was made without {_flag(other)}; generate it again"
-                )
+                raise InputError(f"{self.design} was made without {flag}; generate it again")
 
     def check_limits(self, *, decoder: bool, encoder: bool) -> None:
         if self.design is None:
             super().check_limits(decoder=decoder, encoder=encoder)
 
     def has(self, feature: str) -> bool:
+        """Tell whether the design, or else these options, have a feature such as syndrome."""
         return getattr(self if self.design is None else self.config(), feature)
 
     @functools.cached_property
@@ -220,7 +207,7 @@ class DesignOptions(CoreOptions):
     def spec(self) -> DecoderSpec:
         return super().spec() if self.design is None else self.config().spec
 
-    def files(self) -> list[Path]:
+    def files(self) -> Sequence[str | Path | None]:
         return super().files() if self.design is None else self._manifest[1]
 
     def load(self) -> "Design":

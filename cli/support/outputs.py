@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from ...base.output import has_content, holds_data, is_stream, write_file, write_files
 from ...golden import InputError
+from .conventions import AUTO, CODES, RULES
 
 
 class FileKind(NamedTuple):
@@ -28,10 +29,13 @@ class Output(NamedTuple):
     content: str | None = None
 
 
-def check_outputs(*outputs: Output, reads: Iterable[str | Path] = (), force: bool) -> None:
-    """Refuse to replace a file among `reads`, or one of another kind, unless by `force`."""
+def check_outputs(*outputs: Output, reads: Iterable[str | Path | None] = (), force: bool) -> None:
+    """Refuse to replace a file among `reads`, or one of another kind, unless by `force`.
+
+    `reads` may hold options as they were given: None and built-in names are passed over.
+    """
     files = [(o.path, o.kind, o.content) for o in outputs if o.path and not is_stream(o.path)]
-    reads, foreign = list(reads), []
+    reads, foreign = [x for x in reads if x and x not in (*CODES, *RULES, AUTO)], []
     for index, (path, kind, content) in enumerate(files):
         _check_place(path)
         if any(_is_same(path, earlier) for earlier, *_ in files[:index]):

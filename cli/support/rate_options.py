@@ -1,8 +1,10 @@
 """The options that fer and floor share."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from ...base.seeds import check_seed
 from ...base.workers import check_workers
@@ -12,8 +14,10 @@ from ...sim.decoders import AnyDecoder, check_engine
 from ...sim.fer import FailureFile, load_decoder
 from ...sim.fer.failures import is_failures
 from ...sim.rivals.rival import is_rival
-from . import kinds
-from .flags import DEFAULT_RULE, Force, Jobs, Json, Scheduler, Seed, files_among, option
+from . import flags, kinds
+from .display import show_progress
+from .flags import DEFAULT_RULE, option
+from .interrupts import reporting
 from .options import CodeOptions
 from .outputs import Output, check_outputs
 
@@ -26,18 +30,18 @@ Decoders = Annotated[
 
 @dataclass(kw_only=True)
 class RateOptions:
-    """How a run of fer or floor is done, whatever it measures."""
+    """The options of fer and floor that say how a run is done, whatever it measures."""
 
     failures: Annotated[
         Path | None, option("WORDS", "Save failing words and their trapping sets.")
     ] = None
     keep: Annotated[int, option("K", "Failing words to save at each point.")] = 100
     engine: Annotated[str, option("fast|golden", "What runs a FAID.")] = "fast"
-    jobs: Jobs = None
-    scheduler: Scheduler = None
-    seed: Seed = 1
-    force: Force = False
-    as_json: Json = False
+    jobs: flags.Jobs = None
+    scheduler: flags.Scheduler = None
+    seed: flags.Seed = 1
+    force: flags.Force = False
+    as_json: flags.Json = False
 
     def load_decoders(
         self, options: CodeOptions, names: list[str] | None, iterations: int | None, save: Output
@@ -48,7 +52,7 @@ class RateOptions:
         check_seed(self.seed)
         check_engine(self.engine)
         check_workers(self.jobs, self.scheduler)
-        reads = [*options.files(), *files_among(*(name for name in names if not is_rival(name)))]
+        reads = [*options.files(), *(name for name in names if not is_rival(name))]
         check_outputs(save, Output(self.failures, _FAILURES), reads=reads, force=self.force)
         # The search for auto comes last, so that a mistyped name is refused at once.
         in_turn = sorted(names, key=lambda name: name == AUTO)
@@ -57,3 +61,12 @@ class RateOptions:
 
     def failure_file(self, options: CodeOptions) -> FailureFile | None:
         return self.failures and FailureFile(self.failures, options.load_code(), keep=self.keep)
+
+    def execute(self, job: Callable[..., Any], report: Callable[..., None]) -> None:
+        """Run a `job` that finds points, and `report` them and the seed, even if it stops."""
+        points, workers = [], {"jobs": self.jobs, "scheduler": self.scheduler}
+        with (
+            reporting(points, partial(report, points, seed=self.seed)),
+            show_progress() as progress,
+        ):
+            job(**workers, progress=progress, on_point=points.append)

@@ -2,7 +2,7 @@
 
 import dataclasses
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from .display import print_notes, print_table
@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 
     AnyPoints = Sequence[Point | Estimate]
 
+COUNT_HEADS = "alpha", "frames", "errors", "undetected", "FER", "95 % interval"
 _SHARES_SHOWN = 4
 
 
@@ -21,56 +22,37 @@ def as_dicts(points: "AnyPoints | Sequence[Figure]") -> list[dict[str, Any]]:
     return [dataclasses.asdict(point) for point in points]
 
 
-def rate_and_interval(point: "Estimate | Figure") -> tuple[str | None, str | None]:
-    """Where there is no figure, the upper bound stands in its place."""
+def rate_and_interval(point: "Point | Estimate | Figure") -> tuple[str | None, str | None]:
+    """Format a FER and its interval. Where there is no FER, its upper bound stands in."""
     if point.fer is None:
         return f"< {point.high:.2e}" if point.high < 1 else None, None
     return f"{point.fer:.2e}", f"{point.low:.2e} to {point.high:.2e}"
 
 
+def count_cells(p: "Point") -> tuple[Any, ...]:
+    """Give a counted point's cells under `COUNT_HEADS`."""
+    rate = rate_and_interval(p) if p.errors else (f"< {p.high:.2e}", None)
+    return p.alpha, p.frames, p.errors, p.undetected, *rate
+
+
 def print_points(points: Sequence["Point"], *labels: str) -> None:
-    counts, names = ("alpha", "frames", "errors", "undetected"), _decoder_names(points)
-    rates = "FER", "95 % interval", "message FER", "UBER", "BER"
-    print_table(
-        (*labels, "decoder", *counts, *rates, "mean iterations", "CPU s"),
-        (
-            (
-                *(getattr(p, name) for name in labels),
-                names[p.code, p.decoder, p.curve],
-                *(getattr(p, name) for name in counts),
-                f"{p.fer:.2e}" if p.errors else f"< {p.high:.2e}",
-                f"{p.low:.2e} to {p.high:.2e}" if p.errors else None,
-                *map(_rate, (p.message_fer, p.uber, p.ber)),
-                f"{p.mean_iterations:.2f}",
-                f"{p.seconds:.1f}",
-            )
-            for p in points
-        ),
-        keys=len(labels) + 2,
-    )
+    def cells(p: "Point") -> tuple[Any, ...]:
+        rates = map(_rate, (p.message_fer, p.uber, p.ber))
+        return *count_cells(p), *rates, f"{p.mean_iterations:.2f}", f"{p.seconds:.1f}"
+
+    heads = *COUNT_HEADS, "message FER", "UBER", "BER", "mean iterations", "CPU s"
+    _print_curves(points, labels, heads, cells)
     _print_sum_rules(points)
 
 
 def print_estimates(points: Sequence["Estimate"], *labels: str) -> None:
-    names = _decoder_names(points)
+    def cells(p: "Estimate") -> tuple[Any, ...]:
+        rates = map(_rate, (p.lower_bound, p.message_fer, p.uber, p.undetected_fer))
+        warning = "see below" if p.warning else None
+        return p.alpha, *rate_and_interval(p), *rates, p.replicas, f"{p.seconds:.1f}", warning
+
     figures = "estimated FER", "95 % interval", "lower bound", "message FER", "UBER", "undetected"
-    print_table(
-        (*labels, "decoder", "alpha", *figures, "replicas", "CPU s", "warning"),
-        (
-            (
-                *(getattr(p, name) for name in labels),
-                names[p.code, p.decoder, p.curve],
-                p.alpha,
-                *rate_and_interval(p),
-                *map(_rate, (p.lower_bound, p.message_fer, p.uber, p.undetected_fer)),
-                p.replicas,
-                f"{p.seconds:.1f}",
-                "see below" if p.warning else None,
-            )
-            for p in points
-        ),
-        keys=len(labels) + 2,
-    )
+    _print_curves(points, labels, ("alpha", *figures, "replicas", "CPU s", "warning"), cells)
     for warning in warnings_of(points):
         print(f"warning: {warning}")
     _print_codewords(points)
@@ -78,17 +60,14 @@ def print_estimates(points: Sequence["Estimate"], *labels: str) -> None:
 
 
 def print_causes(points: Sequence["Estimate"]) -> None:
-    """The commonest weights of the failing words, and the trapping sets that they end in."""
-    if explained := [point for point in points if point.weights]:
+    """Print the weights of the failing words, and the trapping sets that they end in."""
+    if known := [point for point in points if point.weights]:
+        heads = "decoder", "alpha", "weights of the failing words", "trapping sets"
+        rows = [
+            (p.decoder, p.alpha, _weights(p.weights), _commonest(p.trapping_sets)) for p in known
+        ]
         print()
-        print_table(
-            ("decoder", "alpha", "weights of the failing words", "trapping sets"),
-            (
-                (p.decoder, p.alpha, _weights(p.weights), _commonest(p.trapping_sets))
-                for p in explained
-            ),
-            keys=2,
-        )
+        print_table(heads, rows, keys=2)
         print()
 
 
@@ -96,6 +75,14 @@ def warnings_of(points: Sequence["Estimate"]) -> list[str]:
     return [
         f"{p.decoder} on {p.code} at alpha {p.alpha:g}: {p.warning}" for p in points if p.warning
     ]
+
+
+def _print_curves(
+    points: "AnyPoints", labels: Sequence[str], heads: Sequence[str], cells: Callable[..., Any]
+) -> None:
+    """Print a row for each point: the fields that `labels` names, its decoder, and its `cells`."""
+    rows = [(*(getattr(p, x) for x in labels), _decoder_name(p, points), *cells(p)) for p in points]
+    print_table((*labels, "decoder", *heads), rows, keys=len(labels) + 2)
 
 
 def _rate(rate: float | None) -> str | None:
@@ -121,18 +108,11 @@ def _commonest(shares: Mapping[str, float]) -> str:
 
 
 def _print_sum_rules(points: "AnyPoints") -> None:
-    names = _decoder_names(points)
     with_rules = (p for p in points if p.sum_rules)
-    print_notes(
-        {f"{names[p.code, p.decoder, p.curve]} on {p.code}": p.sum_rules for p in with_rules}
-    )
+    print_notes({f"{_decoder_name(p, points)} on {p.code}": p.sum_rules for p in with_rules})
 
 
-def _decoder_names(points: "AnyPoints") -> dict[tuple[str, str, str], str]:
-    """One name, such as auto, may have stood for several rules. A plot marks them likewise."""
-    meanings = Counter(key[:2] for key in {(p.code, p.decoder, p.sum_rules) for p in points})
-    return {
-        (p.code, p.decoder, p.curve): p.decoder
-        + (f", {p.curve[:7]}" if meanings[p.code, p.decoder] > 1 else "")
-        for p in points
-    }
+def _decoder_name(point: "Point | Estimate", points: "AnyPoints") -> str:
+    """Name a decoder, with its hash if that name, such as auto, has stood for several rules."""
+    meanings = {p.sum_rules for p in points if (p.code, p.decoder) == (point.code, point.decoder)}
+    return f"{point.decoder}, {point.curve[:7]}" if len(meanings) > 1 else point.decoder

@@ -7,8 +7,9 @@ from typing import Annotated, Any
 
 from ...design.sizing import Sizing, format_rate, options_of, size_core
 from ...golden import InputError
+from . import flags
 from .display import print_fields, show_progress
-from .flags import DEFAULT_TARGET, TARGET_NAMES, Seed, option
+from .flags import DEFAULT_TARGET, TARGET_NAMES, option
 from .options import CoreOptions
 
 _RATE = re.compile(r"((?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?) ?([kKmMgGtT]?)(?:b|b/s|bps|bit/s)?")
@@ -17,6 +18,8 @@ _LEAST_RATE = 1000
 
 @dataclass(kw_only=True)
 class ThroughputOptions:
+    """The options that ask for a throughput, from which the core's shape is chosen."""
+
     throughput: Annotated[
         str | None, option("RATE", "Choose the core for so many coded bits a second: 500M, 2G.")
     ] = None
@@ -26,7 +29,7 @@ class ThroughputOptions:
     target: Annotated[
         str | None, option("FPGA", f"For --throughput: {TARGET_NAMES}", DEFAULT_TARGET)
     ] = None
-    seed: Seed = 1
+    seed: flags.Seed = 1
 
     def sizing(self, core: CoreOptions, clock_mhz: float | None) -> Sizing | None:
         if self.throughput is None:
@@ -38,18 +41,17 @@ class ThroughputOptions:
         if self.alpha is None:
             raise InputError("the throughput depends on the channel's errors; add --alpha")
         core.check_limits(decoder=False, encoder=core.encoder)
+        aims = {
+            "alpha": self.alpha,
+            "target": self.target or DEFAULT_TARGET,
+            "clock_mhz": clock_mhz,
+        }
         with show_progress() as progress:
             spec = core.spec()
             progress("Choosing a core", None)
-            return size_core(
-                spec,
-                rate,
-                alpha=self.alpha,
-                target=self.target or DEFAULT_TARGET,
-                clock_mhz=clock_mhz,
-                seed=self.seed,
-                **core.hardware(),
-            )
+            sizing = size_core(spec, rate, **aims, seed=self.seed, **core.hardware())
+        _warn_of(sizing)
+        return sizing
 
     def report(self, sizing: Sizing) -> dict[str, Any]:
         config = sizing.config
@@ -65,24 +67,21 @@ class ThroughputOptions:
     def explain(self, sizing: Sizing) -> None:
         target, clock = self.target or DEFAULT_TARGET, f"{sizing.clock_mhz:g} MHz"
         cells = f"{sizing.luts:,} {'LUTs' if target == 'xc7' else 'logic cells'}"
-        fmax = f"{sizing.fmax_mhz:g} MHz" + ", as for an ECP5, since xc7 is not routed" * (
-            target == "xc7"
-        )
-        print_fields(
-            {
-                "chosen": options_of(sizing.config),
-                "simulated": f"{sizing.iterations:.3g} iterations a frame at alpha {self.alpha}",
-                "estimated size": f"{cells} and {sizing.brams} block RAMs on {target}",
-                "estimated Fmax": fmax,
-                "expected throughput": f"{format_rate(sizing.throughput)} coded, which is "
-                f"{sizing.bits_per_cycle:.3g} bits a cycle at {clock}",
-                "seed": str(self.seed),
-            }
-        )
+        caveat = ", as for an ECP5, since xc7 is not routed" if target == "xc7" else ""
+        fields = {
+            "chosen": options_of(sizing.config),
+            "simulated": f"{sizing.iterations:.3g} iterations a frame at alpha {self.alpha}",
+            "estimated size": f"{cells} and {sizing.brams} block RAMs on {target}",
+            "estimated Fmax": f"{sizing.fmax_mhz:g} MHz{caveat}",
+            "expected throughput": f"{format_rate(sizing.throughput)} coded, which is "
+            f"{sizing.bits_per_cycle:.3g} bits a cycle at {clock}",
+            "seed": self.seed,
+        }
+        print_fields(fields)
         print()
 
 
-def warn_of(sizing: Sizing) -> None:
+def _warn_of(sizing: Sizing) -> None:
     if sizing.failed:
         print(f"Warning: {sizing.failed:.2%} of the frames fail at this alpha.", file=sys.stderr)
     if sizing.clock_mhz > sizing.fmax_mhz:

@@ -35,7 +35,7 @@ def save_trace(
             sets.append(traces[-1].trapping_set(original))
         except InputError as error:
             raise InputError(f"{sent_file}, word {number}: {error}") from None
-    lengths, keys = [len(each.rules) for each in traces], ("to_checks", "to_variables", "decisions")
+    lengths = [len(each.rules) for each in traces]
     np.savez_compressed(
         archive := io.BytesIO(),
         faid_trace_format=_FORMAT_VERSION,
@@ -45,7 +45,9 @@ def save_trace(
         frame=np.repeat(np.arange(len(traces)), lengths),
         iteration=np.concatenate([np.arange(1, length + 1) for length in lengths]),
         rule=np.concatenate([each.rules for each in traces]),
-        **{key: np.concatenate([getattr(each, key) for each in traces]) for key in keys},
+        to_checks=np.concatenate([each.to_checks for each in traces]),
+        to_variables=np.concatenate([each.to_variables for each in traces]),
+        decisions=np.concatenate([each.decisions for each in traces]),
     )
     write_file(path, archive.getvalue())
     return sets

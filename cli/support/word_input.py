@@ -13,9 +13,9 @@ from ...golden import InputError
 from ...golden.words import Bits
 
 
-def word_files(path: str | None) -> list[Path]:
-    """The file that is read, which the shell may have put on standard input."""
-    return [] if path is None else [Path("/dev/stdin" if path == "-" else path)]
+def word_file(path: str | None) -> Path | None:
+    """Name the file that is read, which the shell may have put on standard input."""
+    return None if path is None else Path("/dev/stdin" if path == "-" else path)
 
 
 def name_of(path: str) -> str:

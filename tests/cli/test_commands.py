@@ -11,11 +11,27 @@ from faid.golden import write_code
 from support import ROOT, VECTORS, small_design, small_qc_code, with_wrong_table
 
 
-def test_help_imports_nothing_heavy():
-    program = "import sys, faid.cli.main; print(*sys.modules)"
-    modules = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True).stdout
-    assert "typer" in modules.split()
-    assert not {"numpy", "amaranth", "cocotb", "matplotlib"} & set(modules.split())
+@pytest.mark.parametrize(
+    ("lines", "heavy"),
+    [
+        (["--help", "--version", "rule --help", "code build --help"], {"numpy"}),
+        (["decode -", "encode -", "code info tanner-155"], {"amaranth", "llvmlite", "matplotlib"}),
+        (["fer --alpha 0.1 --frames 1", "guarantee --weight 1"], {"amaranth", "matplotlib"}),
+    ],
+)
+def test_a_command_imports_no_heavy_library_that_it_does_not_need(lines, heavy):
+    program = """if True:
+        import sys
+        from faid.cli.main import main
+        for line in sys.argv[1:]:
+            try:
+                main(line.split())
+            except SystemExit as stop:
+                assert not stop.code
+        print(*sys.modules)"""
+    printed = subprocess.check_output([sys.executable, "-c", program, *lines], input="", text=True)
+    modules = set(printed.splitlines()[-1].split())
+    assert "typer" in modules and not heavy & modules
 
 
 def test_version_is_the_projects(faid):

@@ -110,17 +110,19 @@ def test_ctrl_c_keeps_the_finished_weights():
     assert [each["weight"] for each in result["weights"]] == [1, 2, 3, 4, 5]
 
 
-def test_code_that_ignores_a_signal_is_ended_all_the_same():
+def test_code_that_ignores_a_signal_is_ended_and_its_scratch_removed():
     program = """if True:
         import os, time
+        from faid.base.processes import work_folder
         from faid.cli.support.interrupts import ending_on_signals
-        with ending_on_signals():
+        with ending_on_signals(), work_folder("."):
             try:
                 os.kill(os.getpid(), 15)
                 time.sleep(1000)
             except KeyboardInterrupt:
                 time.sleep(1000)"""
     assert run("", [sys.executable, "-c", program]).returncode == 143
+    assert not list(Path().glob("faid-*"))
 
 
 @pytest.mark.skipif(not os.path.exists("/dev/full"), reason="this system has no /dev/full")

@@ -39,7 +39,7 @@ def errors(spec, alpha):
 
 def test_tables_are_tuned_tested_and_written(faid):
     task = "--code", "peg-504", "--alpha", "0.04,0.045", "--rules", 3, "--iterations", 100
-    run = faid(*TUNE, *task, "--rounds", 4, "--minutes", 0.2, "--json")
+    run = faid(*TUNE, *task, "--rounds", 4, "--minutes", 0.1, "--json")
     result, rules = run.json, load_rules("set")
     assert (run.status, result["rules"], result["iterations"], result["seed"]) == (0, 3, 33, 1)
     assert len(rules) == 3 and all(isinstance(rule, Rule) for rule in rules)
@@ -53,8 +53,9 @@ def test_tables_are_tuned_tested_and_written(faid):
     assert tuned["parallel"] > plain["parallel"] > plain["folded"] > 0
 
     spec = DecoderSpec(code="peg-504", rules=rules, iterations=33)
-    assert errors(spec, 0.04) < 0.8 * errors(DecoderSpec(code="peg-504"), 0.04)
-    assert errors(spec, 0.04) / 400_000 == pytest.approx(points["tuned", 0.04]["fer"], rel=0.7)
+    left = errors(spec, 0.04)
+    assert left < 0.8 * errors(DecoderSpec(code="peg-504"), 0.04)
+    assert left / 400_000 == pytest.approx(points["tuned", 0.04]["fer"], rel=0.7)
 
 
 @pytest.mark.slow
@@ -73,10 +74,11 @@ def test_sum_rules_are_tuned_for_mixed_weights(faid):
 
 def test_the_command_in_the_file_finds_the_same_rules(faid):
     write_code(small_qc_code(), "my code.qc")
-    task = "--code", "my code.qc", "--alpha", 0.08, "--rules", 2, "--iterations", 30, "--seed", 5
+    task = "--code", "my code.qc", "--alpha", 0.08, "--rules", 2, "--iterations", 30, "--seed", 0
     assert faid(*TUNE, *task, "--rounds", 2, "--json").json["written"] == "tuned"
     first = Path("set").read_text()
     command = shlex.split(first.partition("# From: faid ")[2].splitlines()[0])
+    assert command[-2:] == ["--seed", "0"]
     assert faid(*command, "-o", "again").status == 0 and Path("again").read_text() == first
 
 
