@@ -1,4 +1,4 @@
-"""The rule `auto`: up to two sum rules that are chosen for a code, and kept in the cache."""
+"""Provides the rule `auto`: up to two sum rules that are chosen for a code, and then cached."""
 
 import contextlib
 import functools
@@ -15,7 +15,7 @@ _SOURCES = "golden", "sim", "design/auto"
 
 @functools.lru_cache(maxsize=64)
 def auto_rules(code: Code) -> tuple[AnyRule, ...]:
-    """The default rules of a code, in the order in which they are tried."""
+    """Return a code's `auto` rules in the order to try them, searching only the first time."""
     entry = cache_path("rules", code.digest, source_digest(*_SOURCES))
     if stored := find_cached(entry):
         return parse_rules(stored.read_text())

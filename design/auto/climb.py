@@ -1,12 +1,23 @@
-"""Hill climbing among the 7-level sum rules with small weights, guided by density evolution."""
+"""Finds the best 7-level sum rule for a degree distribution, by hill climbing on its merit.
+
+A rule's merit is its density evolution threshold within a few iterations, less a handicap for what
+that theory cannot see: trapping sets, and the width of the adders.
+"""
 
 import itertools
+import math
+from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
-from ...golden.analysis.degrees import Degrees
+import numpy as np
+
+from ...golden.analysis.degrees import Degrees, WeightCounts, node_shares
+from ...golden.analysis.density import SumNodes, converges
 from ...golden.rule import SumRule
-from .merit import MeritRanker, RuleNumbers, Success, alpha_of
+
+# L1, L2, L3, T1, T2, T3 and C.
+RuleNumbers = tuple[int, ...]
 
 # The L and T from which the search starts, by the greatest L3 that it may reach: 2, 3 or 4 bits.
 _STARTS = {
@@ -15,15 +26,28 @@ _STARTS = {
     15: [(2, 4, 9, 2, 4, 8), (2, 6, 15, 2, 6, 11), (3, 7, 13, 3, 7, 11), (3, 7, 13, 3, 8, 14)],
 }
 _CHANNEL_WEIGHTS = (1, 2, 3, 4, 5, 6, 7, 9, 11, 13, 16, 21, 28, 37)
+# A move changes one or two numbers by 1, or three in the same direction.
+_STEPS = itertools.product((-1, 0, 1), repeat=7)
+_MOVES = np.array([x for x in _STEPS if x.count(0) >= 5 or (x.count(0), abs(sum(x))) == (4, 3)])
+_MOST_MOVES = 8
 # Heavy columns have wide sums, which cost time here and cells in hardware.
 _WIDEST_SUM = 240
-_MOST_MOVES = 8
+# A merit is an index into these crossover probabilities, which rise from 1e-8 to 0.5 by 0.2 %.
+_ALPHAS = np.cumprod([0.5, *[511 / 512] * 9000])[::-1]
 # A start whose merit is this far below the best start's is not worth a climb.
 _WITHIN_REACH = 20
+_STALLED = 0.005
+# Success may leave this many wrong bits for each bit of weight 1 that the channel flips.
+_WRONG_BITS_A_LEAF = 0.1
+# A code that is shorter, or that corrects fewer errors, is judged as if it had these numbers.
+_LEAST_LENGTH, _LEAST_ERRORS = 1024, 16
+# The handicaps, in standard deviations of the number of errors in a frame.
+_FOR_A_STRONG_CHANNEL, _FOR_A_BIT = 0.4, 0.05
+_ROW_GROUPS = 8
 
 
 class Choice(NamedTuple):
-    """A chosen rule, and roughly the alpha of its waterfall."""
+    """Holds a chosen rule, and roughly the alpha of its waterfall."""
 
     rule: SumRule
     threshold: float
@@ -32,28 +56,85 @@ class Choice(NamedTuple):
 @lru_cache(maxsize=256)
 def best_rule(degrees: Degrees) -> Choice:
     """Climb once for each width of the weights, and return the rule of greatest merit."""
-    ranker, widths = MeritRanker(degrees, Success()), _widths(degrees)
-    first, _ = ranker.best([start for most in widths for start in _starts(most)])
-    peaks = [_climb(ranker, most, max(first - _WITHIN_REACH, 0)) for most in widths]
-    merit, best = max(peaks, key=lambda peak: peak[0])
-    return Choice(_as_rule(best), alpha_of(merit))
+    climber, widths = Climber(degrees), _widths(degrees)
+    first, _ = climber.leaders([start for most in widths for start in _starts(most)], 0)
+    peaks = [climber.climb(most, max(first - _WITHIN_REACH, 0)) for most in widths]
+    return max(peaks, key=lambda peak: peak.threshold)
 
 
-def best_wide_rule(degrees: Degrees, success: Success) -> Choice:
-    """Climb among the widest weights alone, with another definition of `success`."""
-    merit, best = _climb(MeritRanker(degrees, success), greatest_weight(degrees), 0)
-    return Choice(_as_rule(best), alpha_of(merit))
+class Climber:
+    """Compares sum rules by their merit on one degree distribution, and climbs to the best.
+
+    Decoding succeeds if it leaves at most `wrong_bits` in a frame after so many `iterations`.
+    Columns of weight 1 and 2 keep the error rate above 0. A rule that needs many iterations is slow
+    on most frames, and fails on a short code.
+    """
+
+    def __init__(self, degrees: Degrees, wrong_bits: float = 0.02, iterations: int = 30) -> None:
+        self._columns, self._rows = degrees.columns, _grouped(degrees.rows)
+        self._length, self._iterations = sum(count for _, count in degrees.columns), iterations
+        self._error_rate = wrong_bits / max(self._length, _LEAST_LENGTH)
+        # The harmonic mean, because trapping sets are made of the lighter columns.
+        weight = self._length / math.fsum(count / w for w, count in degrees.columns)
+        # A fit to simulations: floors rise once C / L3 passes this.
+        self._safe_ratio = max(weight / 2 - 1, 1 / 4)
+
+    def climb(self, most: int, least: int = 0) -> Choice:
+        """Move from the best start to ever better neighbours, with L3 up to `most`."""
+        tried = _starts(most)
+        merit, leaders = self.leaders(tried, least)
+        best = min(leaders or tried, key=_size)
+        for _ in range(_MOST_MOVES):
+            untried = [x for x in neighbours(best, most) if x not in tried]
+            if not leaders or not untried:
+                break
+            tried += untried
+            merit, leaders = self.leaders(untried, merit)
+            best = min(leaders, key=_size, default=best)
+        return Choice(as_rule(best), float(_ALPHAS[merit]))
+
+    def leaders(self, rules: Sequence[RuleNumbers], least: int) -> tuple[int, list[RuleNumbers]]:
+        """Return the greatest merit above `least`, and the rules that have it, if any.
+
+        It bisects on the merit. Whenever some rules reach one, the others drop out.
+        """
+        low, high, leaders = least, len(_ALPHAS), []
+        stride = 1 if least else high
+        while high - low > 1:
+            merit = min(low + stride, (low + high) // 2)
+            if succeeding := self._succeeding(_ALPHAS[merit], leaders or rules):
+                low, leaders, stride = merit, succeeding, 4 * stride
+            else:
+                high = merit
+        return low, leaders
+
+    def _succeeding(self, alpha: float, rules: Sequence[RuleNumbers]) -> list[RuleNumbers]:
+        deviation = alpha / math.sqrt(max(alpha * self._length, _LEAST_ERRORS))
+        handicaps = np.array([self._handicap(rule) for rule in rules])
+        # A random graph puts two columns of weight 1 in a check, where no rule can tell them apart.
+        # Real codes do not, so their bits follow the others' and need not be counted.
+        counted = tuple(pair for pair in self._columns if pair[0] > 1)
+        leaves = node_shares(self._columns).get(1, 0)
+        succeeded = converges(
+            SumNodes(self._columns, rules, counted=counted),
+            self._rows,
+            np.minimum(alpha + deviation * handicaps, 0.5),
+            error_rate=max(self._error_rate, _WRONG_BITS_A_LEAF * leaves * alpha),
+            iterations=self._iterations,
+            stalled=_STALLED,
+        )
+        return list(itertools.compress(rules, succeeded))
+
+    def _handicap(self, rule: RuleNumbers) -> float:
+        """Penalise wide adders, and a C so large beside L3 that trapping sets stay wrong."""
+        strongest, channel = rule[2], rule[-1]
+        excess = max(channel / strongest / self._safe_ratio - 1, 0)
+        return _FOR_A_STRONG_CHANNEL * excess + _FOR_A_BIT * strongest.bit_length()
 
 
 def starting_rules(degrees: Degrees) -> list[SumRule]:
     """List rules with a spread of L, T and C, from which a search can start."""
-    return [_as_rule(start) for most in _widths(degrees) for start in _starts(most)]
-
-
-def neighbours(rule: SumRule, most: int) -> list[SumRule]:
-    """List the rules that are one small move away, and whose L3 is at most `most`."""
-    candidate = *rule.weights, *rule.thresholds, rule.channel_weight
-    return list(map(_as_rule, sorted(_neighbours(candidate, most))))
+    return [as_rule(start) for most in _widths(degrees) for start in _starts(most)]
 
 
 def greatest_weight(degrees: Degrees) -> int:
@@ -61,50 +142,39 @@ def greatest_weight(degrees: Degrees) -> int:
     return _widths(degrees)[-1]
 
 
+def neighbours(rule: RuleNumbers, most: int) -> list[RuleNumbers]:
+    """List the rules that are one move away, and whose L3 is at most `most`."""
+    moved = (tuple(x) for x in (_MOVES + rule).tolist() if min(x) > 0)
+    return sorted(x for x in moved if x[0] <= x[1] <= x[2] <= most and x[3] <= x[4] <= x[5])
+
+
+def as_rule(numbers: RuleNumbers) -> SumRule:
+    return SumRule(weights=numbers[:3], thresholds=numbers[3:6], channel_weight=numbers[6])
+
+
+def numbers_of(rule: SumRule) -> RuleNumbers:
+    return *rule.weights, *rule.thresholds, rule.channel_weight
+
+
 def _widths(degrees: Degrees) -> list[int]:
     return [most for most in _STARTS if most * degrees.columns[-1][0] <= _WIDEST_SUM]
-
-
-def _as_rule(candidate: RuleNumbers) -> SumRule:
-    return SumRule(weights=candidate[:3], thresholds=candidate[3:6], channel_weight=candidate[6])
-
-
-def _climb(ranker: MeritRanker, most: int, least: int) -> tuple[int, RuleNumbers]:
-    """From the best start, move to the best neighbour while that is better."""
-    tried = _starts(most)
-    merit, leaders = ranker.best(tried, least)
-    best = min(leaders or tried, key=_size)
-    for _ in range(_MOST_MOVES):
-        untried = sorted(_neighbours(best, most).difference(tried))
-        if not leaders or not untried:
-            break
-        tried += untried
-        merit, leaders = ranker.best(untried, merit)
-        best = min(leaders, key=_size, default=best)
-    return merit, best
 
 
 def _starts(most: int) -> list[RuleNumbers]:
     return [(*shape, c) for shape in _STARTS[most] for c in _CHANNEL_WEIGHTS if c <= 6 * shape[2]]
 
 
-def _neighbours(candidate: RuleNumbers, most: int) -> set[RuleNumbers]:
-    moved = (tuple(map(sum, zip(candidate, move, strict=True))) for move in _MOVES)
-    return {
-        x
-        for x in moved
-        if 0 < x[0] <= x[1] <= x[2] <= most and 0 < x[3] <= x[4] <= x[5] and x[6] > 0
-    }
+def _size(rule: RuleNumbers) -> tuple[int, RuleNumbers]:
+    return sum(rule), rule
 
 
-def _size(candidate: RuleNumbers) -> tuple[int, RuleNumbers]:
-    return sum(candidate), candidate
-
-
-def _is_move(steps: RuleNumbers) -> bool:
-    """Whether one or two numbers change by 1, or three change in the same direction."""
-    changed = len(steps) - steps.count(0)
-    return changed <= 2 or abs(sum(steps)) == changed == 3
-
-
-_MOVES = list(filter(_is_move, itertools.product((-1, 0, 1), repeat=7)))
+def _grouped(rows: WeightCounts) -> WeightCounts:
+    """Merge many row weights into a few means over equal shares of the edges, for speed."""
+    if len(rows) <= _ROW_GROUPS:
+        return rows
+    weights = np.repeat([w for w, _ in rows], [w * count for w, count in rows])
+    edges: dict[int, int] = {}
+    for group in np.array_split(weights, _ROW_GROUPS):
+        mean = round(int(group.sum(dtype=np.int64)) / len(group))
+        edges[mean] = edges.get(mean, 0) + len(group)
+    return tuple((weight, max(1, round(count / weight))) for weight, count in edges.items())

@@ -4,6 +4,8 @@
 needs only rough shares of the failures, so these are planted at the alpha itself.
 """
 
+import itertools
+
 import numpy as np
 from numpy.random import Generator
 
@@ -24,24 +26,21 @@ FRAMES_PER_WORD = 24
 
 
 def strata_of(code: Code, rng: Generator) -> Strata:
-    """The ways to plant errors in those sets of each size that have the fewest odd checks."""
+    """Find trapping sets to plant errors in: of each size, those with the fewest odd checks."""
     # A step of a walk looks at every neighbour of its bits.
     neighbours = int((code.row_weights**2).sum()) // code.n
     walks = min(code.n // 2 + 32, _MOST_WALKS, _NEIGHBOURS_VISITED // neighbours + 1)
     group = symmetries(code) if code.n <= _LONG else np.arange(code.n, dtype=np.int32)[None]
     traps = find_traps(code, group, walks, rng, lambda: False)
-    kinds = [kind for a in {a for a, _ in traps} for kind in _fewest_odd(list(traps), a)]
-    return Strata({kind: traps[kind] for kind in sorted(kinds)}, code.n)
-
-
-def _fewest_odd(kinds: list[tuple[int, int]], size: int) -> list[tuple[int, int]]:
-    return sorted(kind for kind in kinds if kind[0] == size)[:_KINDS_OF_A_SIZE]
+    by_size = itertools.groupby(sorted(traps), key=lambda kind: kind[0])
+    kinds = [kind for _, alike in by_size for kind in list(alike)[:_KINDS_OF_A_SIZE]]
+    return Strata({kind: traps[kind] for kind in kinds}, code.n)
 
 
 def failing_words(
     oracle: FailureOracle, strata: Strata, channel: BSC, size: int, stages: int, rng: Generator
 ) -> Population:
-    """Failing words, each with the part of the FER that it stands for.
+    """Collect failing words, each weighted by the part of the FER that it stands for.
 
     The first stage tries all strata alike. Each later one tries those that the failures so far show
     to matter, for about `size` more.
@@ -64,7 +63,7 @@ def failing_words(
 
 
 def thinned(population: Population, count: int, root: int, rng: Generator) -> Population:
-    """At most `count` distinct words, with masses that still stand for all.
+    """Keep at most `count` distinct words, and reweight them so that they still stand for all.
 
     Words of little mass get far more than their share of the places: they have more errors in their
     set, so only they can tell two good rules apart. It is priority sampling (Duffield, Lund and

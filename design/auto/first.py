@@ -11,10 +11,10 @@ import math
 from ...golden import Code, DecoderSpec
 from ...golden.analysis.degrees import Degrees
 from ...sim.fast import simulate
-from .climb import Choice, best_rule, best_wide_rule
-from .merit import Success
+from .climb import Choice, Climber, best_rule, greatest_weight
 
-_LENIENT = Success(wrong_bits=0.3, iterations=50), Success(wrong_bits=1.5, iterations=50)
+# The wrong bits in a frame that the lenient searches count as a success, and their iterations.
+_WRONG_BITS, _LENIENT_ITERATIONS = (0.3, 1.5), 50
 _LONG = 1024
 # With a heavier column, density evolution is so slow that there is time for one more search alone.
 _HEAVY = 12
@@ -24,13 +24,14 @@ _LEAST_GAIN, _LEAST_DIFFERENCE = 2, 12
 
 
 def first_rule(code: Code) -> Choice:
-    """The rule with which to begin every frame."""
+    """Choose the rule with which every frame is decoded first."""
     degrees = Degrees.of(code)
     strict = best_rule(degrees)
     if code.n <= _LONG or 2 not in dict(degrees.columns):
         return strict
-    successes = _LENIENT if degrees.columns[-1][0] <= _HEAVY else _LENIENT[:1]
-    lenient = [best_wide_rule(degrees, success) for success in successes]
+    allowed = _WRONG_BITS if degrees.columns[-1][0] <= _HEAVY else _WRONG_BITS[:1]
+    most = greatest_weight(degrees)
+    lenient = [Climber(degrees, bits, _LENIENT_ITERATIONS).climb(most) for bits in allowed]
     thresholds = {choice.rule: choice.threshold for choice in (*lenient, strict)}
     if len(thresholds) == 1:
         return strict
@@ -44,5 +45,5 @@ def first_rule(code: Code) -> Choice:
 
 
 def below(alpha: float, code: Code, *, deviations: float) -> float:
-    """An alpha that is lower by about so many standard deviations of a frame's errors."""
+    """Lower an alpha by about so many standard deviations of the number of errors in a frame."""
     return alpha / (1 + deviations / 2 / math.sqrt(max(alpha * code.n, 1))) ** 2

@@ -13,8 +13,11 @@ from ...golden import DecoderSpec, SumRule
 from ...golden.analysis.degrees import Degrees
 from ...sim.floor.leftovers import Leftovers
 from ...sim.floor.words import Population, Reals
-from .climb import neighbours, starting_rules
+from .climb import as_rule, neighbours, numbers_of, starting_rules
 from .failures import thinned
+
+# Gives, for each alpha, the share of the FER that a rule leaves, and the share of the words.
+_Scorer = Callable[[SumRule], tuple[Reals, Reals]]
 
 # A rule with other L or T costs more cells, and must lower the FER by this factor more. With few
 # words its lead may be chance, so the factor is greater.
@@ -23,113 +26,106 @@ _PRICE_OF_OWN_ADDERS, _PRICE_WITH_FEW_WORDS, _FEW_WORDS = 1.3, 2, 256
 _LEAST_GAIN = 1.25
 # A rule that fails on more words of little mass will also fail on more that were never drawn.
 _DOUBT = 0.01
-_CHANNEL_WEIGHTS_TRIED, _LITTER = 8, 16
-# Rules that trust the channel much less than this seldom decode at all.
+_CHANNEL_WEIGHTS_TRIED, _NEIGHBOURS_TRIED = 8, 16
+# Rules whose C / L3 is much less than this seldom decode at all.
 _LEAST_TRUST = 1 / 4
 # Words are drawn by this root of their mass. A higher one brings more of the rare, hard words.
 _ROOT, _ROOT_OF_THE_FINAL = 3, 6
-# There is a final if the leader leaves less than the first share of the FER at the lowest alpha.
-# It tells shares apart down to the second.
+# If the best rule leaves less than the first share of the FER at the lowest alpha, a final test on
+# harder words tells shares apart down to the second.
 _TOO_CLOSE, _LEAST_SHARE = 1e-3, 1e-6
-# So many with the first rule's adders, and so many without.
+# That test takes so many rules with the first rule's adders, and so many without.
 _FINALISTS = 3
 # About this share of the FER at the highest alpha is still the waterfall's, which planting misses.
 _WATERFALL_AT_THE_FOOT = 0.03
 
 
-class Scorer:
-    """Scores rules on a sample of the words that `first` fails on, at each of some alphas."""
-
-    def __init__(self, first: DecoderSpec, failures: Sequence[Population]) -> None:
-        self._first = first
-        self._words = Leftovers(first, [each.words for each in failures])
-        self._shares = np.concatenate([each.masses / each.fer for each in failures])
-
-    def left_by(self, rule: SumRule) -> tuple[Reals, Reals]:
-        """At each alpha, the share of the FER that is left after `rule`, and that of the words."""
-        fails, alphas = self._words.fail_after(replace(self._first, rules=rule)), self._words.groups
-        words = (np.bincount(alphas, fails) + 0.5) / np.bincount(alphas)
-        return np.bincount(alphas, self._shares * fails).astype(float), words
-
-
-class Race:
-    """Searches for a rule to follow `first`, on so many `words` of its `failures`."""
+class SecondRuleSearch:
+    """Searches for a rule to follow `first`, on so many `words` of its `failures` at each alpha."""
 
     def __init__(
         self, first: DecoderSpec, failures: Sequence[Population], words: int, rng: Generator
     ) -> None:
-        rule = cast(SumRule, first.rules[0])
-        self._spec, self._first, self._words, self._rng = first, rule, words, rng
-        each, self._deepest = words // len(failures), failures[-1]
-        self._scorer = Scorer(first, [thinned(found, each, _ROOT, rng) for found in failures])
+        self._spec, self._first = first, cast(SumRule, first.rules[0])
+        self._failures, self._words, self._rng = failures, words, rng
         # Adders are as wide as the heavier rule needs.
-        self._greatest_weight = (1 << rule.weights[-1].bit_length()) - 1
-        # For each rule, the share of the FER that it may leave at each alpha, and its cost.
-        self._left: dict[SumRule, Reals] = {}
+        self._greatest_weight = (1 << self._first.weights[-1].bit_length()) - 1
         self._costs: dict[SumRule, float] = {}
-        self._useful: list[SumRule] = []
 
-    def winner(self, entries: int, on_share: Callable[[float], None]) -> SumRule | None:
-        """The best of so many rules, unless none gains anything."""
-        for done, rule in enumerate(itertools.islice(self._candidates(entries), entries)):
-            on_share(done / entries)
-            left, words = self._scorer.left_by(rule)
-            self._left[rule] = left + _DOUBT * words
-            self._costs[rule] = self._cost(rule, self._left[rule])
-            if left.min() * _LEAST_GAIN < 1:
-                self._useful.append(rule)
-        if not (ranking := sorted(self._useful, key=self._costs.__getitem__)):
-            return None
-        return self._final(ranking) if self._left[ranking[0]][-1] < _TOO_CLOSE else ranking[0]
+    def best(self, count: int, on_share: Callable[[float], None]) -> SumRule | None:
+        """Try so many rules, and return the best, unless none gains anything."""
+        left_by = self._scorer(self._failures, self._words // len(self._failures), _ROOT)
+        # For each rule that helps, the share of the FER that it may leave at each alpha.
+        useful: dict[SumRule, Reals] = {}
+        for done, rule in enumerate(itertools.islice(self._candidates(count), count)):
+            on_share(done / count)
+            fer, words = left_by(rule)
+            self._costs[rule] = self._cost(rule, left := fer + _DOUBT * words)
+            if fer.min() * _LEAST_GAIN < 1:
+                useful[rule] = left
+        ranking = sorted(useful, key=self._costs.__getitem__)
+        if not ranking or useful[ranking[0]][-1] >= _TOO_CLOSE:
+            return next(iter(ranking), None)
 
-    def _final(self, ranking: Sequence[SumRule]) -> SumRule:
-        """The leaders correct nearly every word at the lowest alpha, so they meet harder ones."""
-        hard = thinned(self._deepest, 2 * self._words, _ROOT_OF_THE_FINAL, self._rng)
-        scorer = Scorer(self._spec, [hard])
+        # The leaders correct nearly every word at the lowest alpha, so they meet harder ones.
+        hard_left_by = self._scorer(self._failures[-1:], 2 * self._words, _ROOT_OF_THE_FINAL)
 
-        def cost(rule: SumRule) -> float:
-            left = np.append(self._left[rule][:-1], scorer.left_by(rule)[0] + _LEAST_SHARE)
+        def final_cost(rule: SumRule) -> float:
+            left = np.append(useful[rule][:-1], hard_left_by(rule)[0] + _LEAST_SHARE)
             left[0] += _WATERFALL_AT_THE_FOOT
             return self._cost(rule, left)
 
         sharing = [rule for rule in ranking if self._shares_adders(rule)]
         others = [rule for rule in ranking if rule not in sharing]
-        return min([*sharing[:_FINALISTS], *others[:_FINALISTS]], key=cost)
+        return min([*sharing[:_FINALISTS], *others[:_FINALISTS]], key=final_cost)
 
-    def _candidates(self, entries: int) -> Iterator[SumRule]:
-        """The first rule with another C, then other shapes, and then neighbours of the best."""
-        first = self._first
-        family = [
-            SumRule(weights=first.weights, thresholds=first.thresholds, channel_weight=weight)
-            for weight in range(1, first.channel_weight + 2)
-        ]
-        yield from self._promising(family)[: min(_CHANNEL_WEIGHTS_TRIED, entries // 3 + 1)]
-        strangers = self._promising(starting_rules(Degrees.of(self._spec.code)))
-        yield from strangers[: (entries - len(self._costs) + 1) // 2]
-        while untried := next(filter(None, map(self._untried_neighbours, self._ranking())), None):
-            yield from (untried[i] for i in self._rng.permutation(len(untried))[:_LITTER])
+    def _scorer(self, failures: Sequence[Population], count: int, root: int) -> _Scorer:
+        """Draw so many words at each alpha, and return the function that tries a rule on them."""
+        samples = [thinned(found, count, root, self._rng) for found in failures]
+        words = Leftovers(self._spec, [each.words for each in samples])
+        shares, alphas = np.concatenate([each.masses / each.fer for each in samples]), words.groups
 
-    def _ranking(self) -> list[SumRule]:
-        return sorted(self._costs, key=self._costs.__getitem__)
+        def left_by(rule: SumRule) -> tuple[Reals, Reals]:
+            fails = words.fail_after(replace(self._spec, rules=rule))
+            fer = np.bincount(alphas, shares * fails).astype(float)
+            return fer, (np.bincount(alphas, fails) + 0.5) / np.bincount(alphas)
 
-    def _untried_neighbours(self, rule: SumRule) -> list[SumRule]:
-        return list(filter(self._may_enter, neighbours(rule, self._greatest_weight)))
+        return left_by
+
+    def _candidates(self, count: int) -> Iterator[SumRule]:
+        """Yield the first rule with another C, then other L and T, then neighbours of the best."""
+        *shape, channel_weight = numbers_of(self._first)
+        family = [as_rule((*shape, weight)) for weight in range(1, channel_weight + 2)]
+        yield from self._promising(family)[: min(_CHANNEL_WEIGHTS_TRIED, count // 3 + 1)]
+        others = self._promising(starting_rules(Degrees.of(self._spec.code)))
+        yield from others[: (count - len(self._costs) + 1) // 2]
+        while untried := self._untried_neighbours():
+            yield from (untried[i] for i in self._rng.permutation(len(untried))[:_NEIGHBOURS_TRIED])
+
+    def _untried_neighbours(self) -> list[SumRule]:
+        """List the untried neighbours of the best rule that still has some."""
+        for rule in sorted(self._costs, key=self._costs.__getitem__):
+            near = map(as_rule, neighbours(numbers_of(rule), self._greatest_weight))
+            if untried := list(filter(self._may_try, near)):
+                return untried
+        return []
 
     def _promising(self, rules: Sequence[SumRule]) -> list[SumRule]:
-        """The likeliest first: those that trust the channel half as much as the first rule."""
+        """Sort untried rules by how near their C / L3 is to half of the first rule's."""
+        ideal = max(self._first.channel_weight / self._first.weights[-1] / 2, _LEAST_TRUST)
 
         def distance(rule: SumRule) -> float:
-            ratio = _trust(rule) / max(_trust(self._first) / 2, _LEAST_TRUST)
+            ratio = rule.channel_weight / rule.weights[-1] / ideal
             return max(ratio, 1 / ratio)
 
-        return sorted(filter(self._may_enter, rules), key=distance)
+        return sorted(filter(self._may_try, rules), key=distance)
 
-    def _may_enter(self, rule: SumRule) -> bool:
+    def _may_try(self, rule: SumRule) -> bool:
         is_new = rule != self._first and rule not in self._costs
         return is_new and rule.initial_message > 0 and rule.weights[-1] <= self._greatest_weight
 
     def _cost(self, rule: SumRule, left: Reals) -> float:
-        """The mean over the alphas of the logarithm of the share of the FER that is left."""
+        """Average the logarithms of the shares of the FER left, and add the price of adders."""
         price = _PRICE_WITH_FEW_WORDS if self._words <= _FEW_WORDS else _PRICE_OF_OWN_ADDERS
         cost = np.log(left).mean() + (0 if self._shares_adders(rule) else math.log(price))
         # Rounded, so that the last digit of a logarithm decides no tie.
@@ -137,8 +133,3 @@ class Race:
 
     def _shares_adders(self, rule: SumRule) -> bool:
         return (rule.weights, rule.thresholds) == (self._first.weights, self._first.thresholds)
-
-
-def _trust(rule: SumRule) -> float:
-    """The channel's weight against that of the strongest message."""
-    return rule.channel_weight / rule.weights[-1]

@@ -1,4 +1,4 @@
-"""Decoder diversity: a few rules that, tried in turn, correct each other's failures."""
+"""Searches for a few rules that, tried in turn, correct each other's failures: diversity."""
 
 from .search import Diversity, diversify
 

@@ -5,27 +5,28 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ...base.progress import Progress, silent
 from ...base.seeds import check_seed
 from ...golden import DecoderSpec, InputError
 from ...golden.rule import AnyRule
-from ...golden.words import Bits
 from ...sim.guarantee import guarantee_up_to, symmetries
 from ...sim.kernels.patterns import to_words
+from ..rules.partitions import tables_of
 from ..rules.ranking import require_table_code
 from .cover import CoverSearch
-from .moves import count_classes
+from .moves import classes
 
 _MOST_FAILING_BITS = 155_000_000
 
 
 @dataclass(frozen=True, kw_only=True)
 class Diversity:
-    """`rules` miss `remaining` patterns, in `remaining_orbits` orbits, of the `failures` that the
-    given rules miss. `classes` is the number of different vectors (entry of the first rule, entry
-    of the second, ...) among the table's positions, on which the size of the hardware depends."""
+    """Holds a set of `rules`, and how many of the given rules' `failures` are `remaining`.
+
+    An orbit is the patterns that the code's symmetries map onto each other. The hardware grows with
+    the `classes`: the groups of table positions at which every rule has the same entry.
+    """
 
     rules: tuple[AnyRule, ...]
     classes: int
@@ -62,7 +63,7 @@ def diversify(
         raise InputError(
             f"--max-rules {max_rules} leaves no room; give {len(spec.rules) + 1} or more"
         )
-    if max_classes is not None and max_classes < (least := _classes(spec.rules)):
+    if max_classes is not None and max_classes < (least := _count_classes(spec.rules)):
         raise InputError(f"the given rules already make {least} classes; raise --max-classes")
     if rounds < 1:
         raise InputError(f"the number of rounds is {rounds}; give 1 or more")
@@ -74,17 +75,19 @@ def diversify(
         raise InputError(f"{orbits:,} orbits fail, which is too many to cover; lower --weight")
     words = to_words([pattern for result in results for pattern in result.failing], spec.code.n)
 
-    sizes = _orbit_sizes(spec, words)
+    group = symmetries(spec.code)
+    stabilisers = [word[group[:, word == 1]].all(axis=1).sum() for word in words]
+    orbit_sizes = len(group) // np.array(stabilisers, dtype=np.int64)
     search = CoverSearch(spec, words, max_rules=max_rules, max_classes=max_classes, seed=seed)
 
     def standing() -> Diversity:
-        rules, missed = search.cover
+        rules, missed = search.result()
         return Diversity(
             rules=rules,
-            classes=_classes(rules),
-            failures=int(sizes.sum()),
+            classes=_count_classes(rules),
+            failures=int(orbit_sizes.sum()),
             failing_orbits=orbits,
-            remaining=int(sizes[missed].sum()),
+            remaining=int(orbit_sizes[missed].sum()),
             remaining_orbits=int(missed.sum()),
         )
 
@@ -100,11 +103,5 @@ def diversify(
     return best
 
 
-def _classes(rules: tuple[AnyRule, ...]) -> int:
-    return count_classes(np.array([rule.table for rule in rules], dtype=np.int8))
-
-
-def _orbit_sizes(spec: DecoderSpec, words: Bits) -> NDArray[np.int64]:
-    group = symmetries(spec.code)
-    stabilisers = [word[group[:, word == 1]].all(axis=1).sum() for word in words]
-    return len(group) // np.array(stabilisers, dtype=np.int64)
+def _count_classes(rules: tuple[AnyRule, ...]) -> int:
+    return int(classes(tables_of(rules)).max()) + 1

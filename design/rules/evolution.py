@@ -8,7 +8,7 @@ from ...golden import Code, InputError
 from ...golden.analysis.degrees import Degrees
 from ...golden.analysis.density import Floats, Indices, SumNodes, Tails, converges
 from ...golden.rule import AnyRule
-from .decisions import decides_one
+from .partitions import decides_one
 
 __all__ = ["code_threshold", "threshold"]
 

@@ -10,6 +10,7 @@ Functions on many rules take and return `Tables`: arrays of shape (rules, levels
 import functools
 import itertools
 import math
+from collections.abc import Iterable
 from fractions import Fraction
 
 import numpy as np
@@ -30,6 +31,7 @@ __all__ = [
 Tables = NDArray[np.int8]
 _MOST_LEVELS_COUNTED = 127
 _MOST_SAMPLES = 5_000_000
+_FEWEST_STEPS, _MOST_STEPS = 3, 100
 
 
 def count_rules(levels: int) -> int:
@@ -108,8 +110,9 @@ def neighbour_tables(table: ArrayLike) -> Tables:
     return moved[is_class_a(moved)]
 
 
-def walk_tables(tables: Tables, steps: NDArray[np.int64], rng: np.random.Generator) -> Tables:
-    """Give each table its number of random one-level changes, less any that leave class A."""
+def mutate_tables(tables: Tables, mean_steps: int, rng: np.random.Generator) -> Tables:
+    """Give each table a random walk within class A, which is most often short and at times long."""
+    steps = np.minimum(rng.geometric(1 / mean_steps, len(tables)) + _FEWEST_STEPS, _MOST_STEPS)
     tables, moves = tables.copy(), _moves(tables.shape[-1])
     for step in range(steps.max(initial=0)):
         walking = np.flatnonzero(steps > step)
@@ -127,6 +130,17 @@ def neighbours(rule: Rule) -> list[Rule]:
 def with_table(rule: AnyRule, table: ArrayLike) -> Rule:
     """Make a rule that has this table, and decides bits as `rule` does."""
     return Rule(table, weights=rule.weights, channel_weight=rule.channel_weight)
+
+
+def tables_of(rules: Iterable[AnyRule]) -> Tables:
+    return np.array([rule.table for rule in rules], dtype=np.int8)
+
+
+def decides_one(rule: AnyRule) -> NDArray[np.bool_]:
+    """Mark the inputs that decide a 1, by [received bit, m1 + s, m2 + s, m3 + s]."""
+    total = rule.values[:, None, None] + rule.values[:, None] + rule.values
+    # A tie keeps the received bit.
+    return np.stack([total + rule.channel_weight < 0, total - rule.channel_weight <= 0])
 
 
 def check_levels(levels: int) -> int:

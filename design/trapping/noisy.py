@@ -13,7 +13,7 @@ from ...formats.rules import check_iterations
 from ...golden import InputError
 from ...golden.rule import AnyRule
 from ...sim.kernels.jit import jit
-from ..rules.decisions import decides_one
+from ..rules.partitions import decides_one
 from .isolation import error_patterns
 from .topology import Topology
 

@@ -9,11 +9,12 @@ from ...golden import DecoderSpec
 from ...sim.decoders import engine_for
 from ...sim.floor.jobs import Clock, warm_up
 
+IsLate = Callable[[], bool]
 _SECONDS_BETWEEN_REPORTS = 0.5
 
 
 class OutOfTime(Exception):
-    pass
+    """The search has used up its CPU time."""
 
 
 class CpuBudget:
@@ -32,14 +33,14 @@ class CpuBudget:
     def submit(
         self, function: Callable[..., Any], *arguments: Any, hurried: bool = False
     ) -> Future:
-        """A `hurried` function also takes `is_late`, on which it may stop short."""
+        """Start a job. If `hurried`, it gets a last argument `is_late`, and may stop short."""
         left = (self.allowed - self.seconds) / (len(self._waiting) + 1) if hurried else None
         future = self._workers.submit(_timed, self._spec, left, function, *arguments)
         self._waiting.add(future)
         return future
 
     def result(self, future: Future) -> Any:
-        """Raises OutOfTime, and drops the other jobs, once the time is used up."""
+        """Wait for a job. Once the time is used up, cancel the others and raise OutOfTime."""
         self._report()
         while not wait([future], _SECONDS_BETWEEN_REPORTS).done:
             self._report()

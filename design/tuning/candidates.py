@@ -12,12 +12,12 @@ from ...golden.rule import AnyRule
 from ...sim.fast.tables import Outcome, try_tables
 from ...sim.floor.leftovers import fails
 from ...sim.floor.words import Words
-from ..auto.climb import best_rule, greatest_weight, starting_rules
-from ..diversity.moves import relatives
+from ..auto.climb import as_rule, best_rule, greatest_weight, numbers_of, starting_rules
+from ..rules.partitions import mutate_tables, tables_of
 from ..rules.references import default_rules
 
-_LITTER = 12
-_SHARE_OF_STRANGERS = 1 / 4
+_CHILDREN = 12
+_SHARE_OF_OUTSIDERS = 1 / 4
 _PAPERS_RULES = ("faid7", "faid7-peg", "faid7-lt")
 _TABLES_TRIED, _WORDS_TRIED, _MEAN_STEPS = 512, 16, 5
 # The spreads of a change to the logarithm of each of a sum rule's numbers, and of them all.
@@ -26,29 +26,32 @@ _PROBES = 2048
 
 
 class TableCandidates:
+    """Offers tables to start from, and mutates tables by random walks."""
+
     def __init__(self, code: Code) -> None:
         degrees = Degrees.of(code)
         starts = [best_rule(degrees).rule, *(x for name in _PAPERS_RULES for x in load_rules(name))]
         starts += [*default_rules("good", 7), *starting_rules(degrees)]
         self.starts: list[AnyRule] = [Rule(rule.table) for rule in starts]
 
-    def litter(
-        self, parents: DecoderSpec, strangers: Sequence[AnyRule], words: Words, rng: Generator
+    def children(
+        self, parents: DecoderSpec, outsiders: Sequence[AnyRule], words: Words, rng: Generator
     ) -> list[AnyRule]:
-        """Few changes do good, so many are tried, on a few words that a parent corrects."""
-        tables = [rule.table for rule in _lineage(parents.rules, strangers, _TABLES_TRIED, rng)]
-        tables = relatives(np.array(tables, dtype=np.int8), _MEAN_STEPS, rng)
-        tables = rng.permutation(np.unique(tables, axis=0))
+        """Try many mutants on a few words that a parent corrects, and return the best."""
+        drawn = tables_of(_draw_parents(parents.rules, outsiders, _TABLES_TRIED, rng))
+        tables = rng.permutation(np.unique(mutate_tables(drawn, _MEAN_STEPS, rng), axis=0))
         solved = np.flatnonzero(~fails(parents, words))
         tried = words[rng.permutation(solved)[:_WORDS_TRIED]].toarray().astype(np.uint8)
         merits = (try_tables(parents, tables, tried) == Outcome.CORRECTS).sum(axis=1)
-        return list(map(Rule, tables[np.argsort(-merits, kind="stable")[:_LITTER]]))
+        return list(map(Rule, tables[np.argsort(-merits, kind="stable")[:_CHILDREN]]))
 
-    def action(self, rule: AnyRule) -> Hashable:
+    def behaviour(self, rule: AnyRule) -> Hashable:
         return rule.table
 
 
 class SumCandidates:
+    """Offers sum rules to start from, and mutates them by scaling their numbers at random."""
+
     def __init__(self, code: Code) -> None:
         degrees = Degrees.of(code)
         self.starts: list[AnyRule] = [*load_rules("auto", code=code), *starting_rules(degrees)]
@@ -58,51 +61,29 @@ class SumCandidates:
         inputs = rng.choice([weight for weight, _ in degrees.columns], _PROBES)
         self._probes = rng.multinomial(np.stack([inputs, inputs - 1]), np.full(7, 1 / 7))
 
-    def litter(
-        self, parents: DecoderSpec, strangers: Sequence[AnyRule], words: Words, rng: Generator
+    def children(
+        self, parents: DecoderSpec, outsiders: Sequence[AnyRule], words: Words, rng: Generator
     ) -> list[AnyRule]:
-        lineage = _lineage(parents.rules, strangers, 3 * _LITTER, rng)
-        return [self._near(cast(SumRule, rule), rng) for rule in lineage]
+        drawn = _draw_parents(parents.rules, outsiders, 3 * _CHILDREN, rng)
+        return [self._mutate(cast(SumRule, rule), rng) for rule in drawn]
 
-    def action(self, rule: AnyRule) -> Hashable:
-        """Many sum rules differ in their numbers alone."""
+    def behaviour(self, rule: AnyRule) -> Hashable:
+        """Give the same key to sum rules that differ in their numbers but not in their outputs."""
         rule = cast(SumRule, rule)
         totals, others = self._probes @ rule.values + rule.channel_weight
         return rule.initial_message, (totals < 0).tobytes(), rule.quantise(others).tobytes()
 
-    def _near(self, rule: SumRule, rng: Generator) -> SumRule:
-        numbers = np.array([*rule.weights, *rule.thresholds, rule.channel_weight])
-        numbers = numbers * np.exp(rng.normal(0, rng.choice(_SPREADS), len(numbers)))
+    def _mutate(self, rule: SumRule, rng: Generator) -> SumRule:
+        numbers = numbers_of(rule) * np.exp(rng.normal(0, rng.choice(_SPREADS), 7))
         room = self._greatest_weight / numbers[:3].max()
         numbers *= min(np.exp(rng.normal(0, _SPREAD_OF_SCALE)), room)
         x = np.maximum(np.rint(numbers), 1).astype(int).tolist()
-        return SumRule(weights=sorted(x[:3]), thresholds=sorted(x[3:6]), channel_weight=x[6])
+        return as_rule((*sorted(x[:3]), *sorted(x[3:6]), x[6]))
 
 
-Candidates = TableCandidates | SumCandidates
-
-
-def candidates_for(code: Code) -> Candidates:
-    """At weight 3 every sum rule is a table too."""
-    return TableCandidates(code) if code.has_column_weight_3 else SumCandidates(code)
-
-
-def placed(rule: AnyRule, slot: int, rules: Sequence[AnyRule]) -> tuple[AnyRule, ...]:
-    """The set with `rule` in that slot.
-
-    Tables all decide alike, which keeps the hardware small. A frame stops soonest if the channel
-    weighs as much as the message with which the first rule opens.
-    """
-    rules = (*rules[:slot], rule, *rules[slot + 1 :])
-    if rule.kind != "table":
-        return rules
-    weight = max(1, rules[0].initial_message)
-    return tuple(Rule(each.table, channel_weight=weight) for each in rules)
-
-
-def _lineage(
-    parents: Sequence[AnyRule], strangers: Sequence[AnyRule], count: int, rng: Generator
+def _draw_parents(
+    parents: Sequence[AnyRule], outsiders: Sequence[AnyRule], count: int, rng: Generator
 ) -> list[AnyRule]:
-    """The rule that each of so many children grows from."""
-    groups = (strangers if x < _SHARE_OF_STRANGERS else parents for x in rng.random(count))
+    """Draw a parent for each of so many children. Some are `outsiders`, for variety."""
+    groups = (outsiders if x < _SHARE_OF_OUTSIDERS else parents for x in rng.random(count))
     return [group[int(rng.integers(len(group)))] for group in groups]

@@ -1,7 +1,7 @@
 """States the goal of a tuning run, and chooses its target alphas if none are given."""
 
 import itertools
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -15,18 +15,19 @@ from ...sim.floor.harvest import harvest
 from ...sim.floor.task import LEAST_ALPHA
 from ...sim.floor.traps import Traps, find_traps
 from ...sim.guarantee.symmetry import symmetries
+from .budget import IsLate
 
-MOST_RULES, MOST_ALPHAS = 32, 16
-# The default rule's FER high in the waterfall, at its foot, and in the floor.
+_MOST_RULES, _MOST_ALPHAS = 32, 16
+# The default rule's FER high in the waterfall, at its lower end, and in the floor.
 _DEFAULT_RATES = (1e-2, 1e-4, 1e-9)
-# A floor that falls slowly shows its causes within this factor of the foot, and at less cost.
+# A floor that falls slowly shows its causes within this factor of that end, and at less cost.
 _FARTHEST_FLOOR = 4
 _SURVEY_WORDS, _MORE_WALKS = 256, 1024
 
 
 @dataclass(frozen=True, kw_only=True)
 class Goal:
-    """At most `rules` rules, which share `iterations` equally, for the least FER at `alphas`."""
+    """Asks for at most `rules` rules that share `iterations`, with the least FER at `alphas`."""
 
     code: Code
     alphas: Sequence[float] = ()
@@ -39,23 +40,18 @@ class Goal:
         check_seed(self.seed)
         check_iterations(self.iterations)
         check_column_weights(self.code.whole)
-        if not 1 <= self.rules <= MOST_RULES:
-            raise InputError(f"the number of rules is {self.rules}; give 1 to {MOST_RULES}")
+        if not 1 <= self.rules <= _MOST_RULES:
+            raise InputError(f"the number of rules is {self.rules}; give 1 to {_MOST_RULES}")
         if self.iterations < self.rules:
             raise InputError(
                 f"{self.rules} rules cannot share {self.iterations} iterations; "
                 "give more --iterations or fewer --rules"
             )
-        if len(self.alphas) > MOST_ALPHAS:
-            raise InputError(f"there are {len(self.alphas)} alphas; give {MOST_ALPHAS} at most")
+        if len(self.alphas) > _MOST_ALPHAS:
+            raise InputError(f"there are {len(self.alphas)} alphas; give {_MOST_ALPHAS} at most")
         for alpha in self.alphas:
             if not LEAST_ALPHA <= alpha < 0.5:
                 raise InputError(f"alpha is {alpha}; give {LEAST_ALPHA:g} or more, and below 0.5")
-
-    @property
-    def limit(self) -> int:
-        """The iterations of each rule in a full set."""
-        return self.iterations // self.rules
 
     @property
     def default(self) -> DecoderSpec:
@@ -63,14 +59,12 @@ class Goal:
         return self.spec(DecoderSpec(code=self.code).rules[: self.rules])
 
     def spec(self, rules: Sequence[AnyRule]) -> DecoderSpec:
-        """However many the rules are, they share all the iterations."""
+        """Make a decoder whose rules, however few, share all the iterations."""
         return DecoderSpec(code=self.code, rules=rules, iterations=self.iterations // len(rules))
 
 
-def survey(
-    goal: Goal, rng: Generator, is_late: Callable[[], bool] = lambda: False
-) -> tuple[Goal, Traps]:
-    """The goal with its alphas settled, and the code's trapping sets. If late, neither is whole."""
+def survey(goal: Goal, rng: Generator, is_late: IsLate = lambda: False) -> tuple[Goal, Traps]:
+    """Find the code's trapping sets, and alphas for a goal that has none. Both may be cut short."""
     walks = goal.code.n // 2 + _MORE_WALKS
     traps = find_traps(goal.code, symmetries(goal.code), walks, rng, is_late)
     if goal.alphas or is_late():
@@ -84,13 +78,13 @@ def survey(
 
 
 def _default_alphas(curve: Iterable[tuple[float, float]]) -> list[float]:
-    """Roughly where a curve of falling alphas and their FERs has the default rates."""
-    alphas, rates, aims = [], [], []
+    """Interpolate the alphas of `_DEFAULT_RATES` on a curve of falling alphas and their FERs."""
+    alphas, rates, targets = [], [], []
     for alpha, fer in curve:
         alphas.insert(0, alpha)
         rates.insert(0, min([fer, *rates]))
         top, foot, floor = np.exp(np.interp(np.log(_DEFAULT_RATES), np.log(rates), np.log(alphas)))
-        aims = [top, foot, max(floor, foot / _FARTHEST_FLOOR)]
+        targets = [top, foot, max(floor, foot / _FARTHEST_FLOOR)]
         if rates[0] < min(_DEFAULT_RATES) or alpha < foot / _FARTHEST_FLOOR:
             break
-    return [float(f"{alpha:.2g}") for alpha in aims]
+    return [float(f"{alpha:.2g}") for alpha in targets]

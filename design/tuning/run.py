@@ -12,12 +12,12 @@ from ...base.workers import Workers, start_workers
 from ...golden import Code, DecoderSpec, InputError, load_rules
 from ...golden.catalogue import default_rule, sets_for
 from ...sim.decoders import AnyDecoder
+from ...sim.floor.task import FloorTask
 from ...sim.rivals import Rival
 from .budget import CpuBudget, OutOfTime
-from .figures import Figure, figures_of
+from .figures import Figure, SetComparison, figures_of, hardest
 from .goal import Goal, survey
 from .search import SetTuner
-from .verdict import SetComparison, hardest
 
 TUNED = "tuned"
 _RIVALS = ("bp", "offset-min-sum", "layered-offset-min-sum")
@@ -114,6 +114,7 @@ def _search(
 
 
 def _test(goal: Goal, best: Tuning, seconds: float, workers: Workers, progress: Progress) -> Tuning:
+    """Measure the best set beside the built-in sets and the rivals, and add the verdict."""
     code, nothing = goal.code, "The search found nothing better than {}; give it more --minutes."
     if not goal.alphas:
         return replace(best, verdict=nothing.format(best.name))
@@ -124,18 +125,15 @@ def _test(goal: Goal, best: Tuning, seconds: float, workers: Workers, progress: 
     for name in _RIVALS:
         entrants[name] = Rival(name, code=code, iterations=goal.iterations), _RIVAL_PARTS
 
-    figures, whole = {}, sum(parts for _, parts in entrants.values())
+    figures, done, whole = {}, 0, sum(parts for _, parts in entrants.values())
+
+    def report(stage: str, _: float | None) -> None:
+        progress(f"testing: {stage}", done / whole)
+
     for name, (decoder, parts) in entrants.items():
-        done = sum(entrants[other][1] for other in figures) / whole
-        figures[name] = figures_of(
-            name,
-            decoder,
-            goal.alphas,
-            seed=goal.seed,
-            seconds=seconds * parts / whole,
-            workers=workers,
-            progress=lambda stage, _, done=done: progress(f"testing: {stage}", done),
-        )
+        task = FloorTask(decoder=decoder, name=name, alphas=goal.alphas, seed=goal.seed)
+        figures[name] = figures_of(task, seconds * parts / whole, workers, report)
+        done += parts
 
     rows = tuple(figure for each in figures.values() for figure in each)
     best = replace(best, tested={best.name: best.spec} | built_ins, figures=rows)

@@ -1,33 +1,33 @@
 """Scores rules for one slot of a set, on the words that the other rules fail on."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
 
-from ...golden import DecoderSpec
+from ...golden import DecoderSpec, Rule
 from ...golden.rule import AnyRule
 from ...sim.fast import simulate
 from ...sim.floor.harvest import harvest
 from ...sim.floor.leftovers import Leftovers, fails
 from ...sim.floor.traps import Traps
 from ...sim.floor.words import Population
-from .candidates import placed
+from .budget import IsLate
 from .goal import Goal
 
-# For each alpha of a descent, a decoder's failing words.
+# A decoder's failing words, by alpha.
 Harvest = dict[float, Population]
 
 # A first rule that takes 1 % more iterations must lower the FER by this many per cent.
 _PRICE_OF_ITERATIONS = 1
-# A lone rule has no others to screen its words, so it screens them itself, in part of its limit.
+# A lone rule has no others, so it is scored on the words that outlast this share of its iterations.
 _SLOW = 1 / 3
 
 
 class WordSample(NamedTuple):
-    """Equally weighted `failures` for each of the slot's alphas, and a `seed` for plain frames."""
+    """Holds equally weighted `failures` for each alpha, and a `seed` for ordinary frames."""
 
     failures: Leftovers
     seed: int
@@ -35,7 +35,7 @@ class WordSample(NamedTuple):
 
 @dataclass(frozen=True)
 class Slot:
-    """The place `index` in `rules`, which may be just past their end."""
+    """Scores candidates for the place `index` in `rules`, which may be just past their end."""
 
     goal: Goal
     rules: tuple[AnyRule, ...]
@@ -47,48 +47,50 @@ class Slot:
         return self.rules[min(self.index, len(self.rules) - 1)]
 
     @property
-    def aims(self) -> Sequence[float]:
+    def alphas(self) -> Sequence[float]:
         """The target alphas. The first rule of an unfinished set aims at the waterfall alone."""
-        is_founder = self.index == 0 and len(self.rules) < self.goal.rules
-        return self.goal.alphas[:1] if is_founder else self.goal.alphas
+        is_first_of_few = self.index == 0 and len(self.rules) < self.goal.rules
+        return self.goal.alphas[:1] if is_first_of_few else self.goal.alphas
 
     def spec(self, rules: Sequence[AnyRule], share: float = 1) -> DecoderSpec:
-        limit = max(1, int(share * self.goal.limit))
+        """Give each rule this `share` of the iterations that it would have in a full set."""
+        limit = max(1, int(share * (self.goal.iterations // self.goal.rules)))
         return DecoderSpec(code=self.goal.code, rules=rules, iterations=limit)
 
-    def fitted(self, rule: AnyRule) -> AnyRule:
-        return placed(rule, self.index, self.rules)[self.index]
+    def filled_with(self, rule: AnyRule) -> tuple[AnyRule, ...]:
+        """Return the set with `rule` in this slot."""
+        rules = (*self.rules[: self.index], rule, *self.rules[self.index + 1 :])
+        if rule.kind != "table":
+            return rules
+        # All tables decide alike, which keeps the hardware small. A frame stops soonest if the
+        # channel weighs as much as the first rule's initial message.
+        weight = max(1, rules[0].initial_message)
+        return tuple(Rule(each.table, channel_weight=weight) for each in rules)
 
     def prefilter(self, rule: AnyRule) -> DecoderSpec:
-        """A decoder that fails wherever the set would, with `rule` in this slot."""
+        """Make a decoder that fails wherever the set would, with `rule` in this slot."""
         others = self.rules[: self.index] + self.rules[self.index + 1 :]
         return self.spec(others) if others else self.spec([rule], _SLOW)
 
     def harvest(
-        self,
-        prefilter: DecoderSpec,
-        traps: Traps,
-        size: int,
-        rng: Generator,
-        is_late: Callable[[], bool],
+        self, prefilter: DecoderSpec, traps: Traps, size: int, rng: Generator, is_late: IsLate
     ) -> Harvest:
         """Collect the prefilter's failures at the target alphas, and at those between them."""
-        alphas = self.aims
-        found = harvest(prefilter, alphas, traps, size, rng, is_late)
-        return {alpha: words.distinct() for alpha, words in found if alpha <= alphas[0]}
+        found = harvest(prefilter, self.alphas, traps, size, rng, is_late)
+        return {alpha: words.distinct() for alpha, words in found if alpha <= self.alphas[0]}
 
     def pooled(self, harvests: Sequence[tuple[DecoderSpec, Harvest]]) -> list[Population]:
         """Pool the prefilters' failures for each target alpha. Nearby alphas count for less."""
         rungs = sorted({alpha for _, found in harvests for alpha in found})
-        aims, prefilters, near = np.searchsorted(rungs, self.aims), dict(harvests).keys(), {}
+        targets, prefilters, near = np.searchsorted(rungs, self.alphas), dict(harvests).keys(), {}
         for place, alpha in enumerate(rungs):
             rung = Population.of([found[alpha] for _, found in harvests if alpha in found])
             masses = rung.masses
             if len(prefilters) > 1:
                 masses = masses / sum(fails(prefilter, rung.words) for prefilter in prefilters)
-            aim = int(aims[abs(aims - place).argmin()])
-            share = 0.5 ** abs(aim - place) / masses.sum()
-            near.setdefault(aim, []).append(Population(rung.words, masses * share))
+            target = int(targets[abs(targets - place).argmin()])
+            share = 0.5 ** abs(target - place) / masses.sum()
+            near.setdefault(target, []).append(Population(rung.words, masses * share))
         return list(map(Population.of, near.values()))
 
     def sample(self, pools: Sequence[Population], count: int, rng: Generator) -> WordSample:

@@ -2,8 +2,7 @@ import numpy as np
 import pytest
 
 from faid.design.diversity import breeding, cover, diversify, moves
-from faid.design.diversity.swapping import Swapper
-from faid.design.rules.decisions import decides_one
+from faid.design.rules.partitions import decides_one
 from faid.formats.words import parse_words
 from faid.golden import DecoderSpec, Rule, SumRule, load_rules
 from faid.sim import fast
@@ -27,7 +26,7 @@ def test_moves_keep_a_rule_valid_and_within_the_classes():
         table = mover.near(table)
         seen.add(Rule(table))
         together = np.concatenate([others, [table]])
-        assert moves.count_classes(together) == distinct_vectors(together) <= bound
+        assert moves.classes(together).max() + 1 == distinct_vectors(together) <= bound
     assert len(seen) > 100
 
 
@@ -60,7 +59,7 @@ def test_a_sum_rule_acts_as_a_table_rule():
     rules = [rule for seed in range(30) for rule in random_sum_rules(np.random.default_rng(seed))]
     assert any(len(set(rule.weights)) < rule.s for rule in rules)
     for rule in rules:
-        twin = moves.as_table_rule(rule)
+        twin = cover.as_table_rule(rule)
         assert twin.table == rule.table and (decides_one(twin) == decides_one(rule)).all()
 
 
@@ -88,9 +87,9 @@ def test_swaps_find_the_cover_that_greed_misses(most, best):
     """Of a 2 x 14 grid, greed takes three blocks of columns, and not the two rows."""
     rows, blocks = np.repeat([0, 1], 14), np.tile([2] * 8 + [3] * 4 + [4] * 2, 2)
     corrects = np.array([(rows == table) | (blocks == table) for table in range(5)])
-    swapper = Swapper(29, most, np.random.default_rng(1))
-    swapper.search(np.pad(corrects, ((0, 0), (0, 1))))  # and one pattern that nothing corrects
-    assert sorted(swapper.best) == best and swapper.weights[-1] == swapper.weights.max()
+    solver = breeding.SetCover(29, most, np.random.default_rng(1))
+    solver.search(np.pad(corrects, ((0, 0), (0, 1))))  # and one pattern that nothing corrects
+    assert sorted(solver.best) == best and solver.weights[-1] == solver.weights.max()
 
 
 def test_a_rule_that_misses_nothing_is_left_alone():

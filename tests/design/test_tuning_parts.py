@@ -5,12 +5,12 @@ import math
 import numpy as np
 import pytest
 
-from faid.design.diversity.moves import relatives
+from faid.design.rules.partitions import mutate_tables
 from faid.design.tuning import Figure
-from faid.design.tuning.candidates import SumCandidates, TableCandidates, placed
+from faid.design.tuning.candidates import SumCandidates, TableCandidates
+from faid.design.tuning.figures import SetComparison, hardest
 from faid.design.tuning.goal import Goal, _default_alphas, survey
 from faid.design.tuning.scoring import Slot
-from faid.design.tuning.verdict import SetComparison, hardest
 from faid.golden import DecoderSpec, Rule, SumRule, load_code, load_rules
 from faid.golden.channel import BSC
 from faid.sim.fast import simulate
@@ -92,11 +92,12 @@ def test_the_first_rule_pays_for_its_iterations():
 
 
 def test_tables_in_a_set_decide_alike():
+    goal = Goal(code=small_qc_code())
     opens_with_2 = SumRule(weights=[2, 4, 9], thresholds=[2, 4, 8], channel_weight=7)
-    rules = placed(Rule(opens_with_2.table), 0, NINE[:3])
+    rules = Slot(goal, NINE[:3], 0).filled_with(Rule(opens_with_2.table))
     assert [rule.table for rule in rules] == [opens_with_2.table, NINE[1].table, NINE[2].table]
     assert {(rule.weights, rule.channel_weight) for rule in rules} == {((1, 2, 3), 2)}
-    assert placed(SUM_RULE, 1, [opens_with_2]) == (opens_with_2, SUM_RULE)
+    assert Slot(goal, (opens_with_2,), 1).filled_with(SUM_RULE) == (opens_with_2, SUM_RULE)
 
 
 @pytest.mark.parametrize(("weights", "greatest"), [([2, 4], 15), ([20], 7)])
@@ -104,7 +105,7 @@ def test_sum_rules_wander_but_keep_the_adders_narrow(weights, greatest):
     code, source, rules = random_code(40, 24, 1, weights), rng(), [SUM_RULE]
     candidates = SumCandidates(code)
     for _ in range(10):
-        rules += candidates.litter(DecoderSpec(code=code, rules=rules[-9:]), rules, None, source)
+        rules += candidates.children(DecoderSpec(code=code, rules=rules[-9:]), rules, None, source)
     rules = set(rules)
     assert len(rules) > 100 and max(rule.weights[-1] for rule in rules) == greatest
 
@@ -112,15 +113,15 @@ def test_sum_rules_wander_but_keep_the_adders_narrow(weights, greatest):
 def test_sum_rules_that_act_alike_are_tried_once():
     doubled = SumRule(weights=(4, 8, 14), thresholds=(4, 9, 16), channel_weight=18)
     other = SumRule(weights=(2, 4, 7), thresholds=(2, 6, 8), channel_weight=9)
-    action = SumCandidates(random_code(40, 24, 1, [4])).action
-    assert action(SUM_RULE) == action(doubled) != action(other)
+    behaviour = SumCandidates(random_code(40, 24, 1, [4])).behaviour
+    assert behaviour(SUM_RULE) == behaviour(doubled) != behaviour(other)
 
 
 def test_a_litter_of_tables_is_sifted():
     parents = DecoderSpec(iterations=20)
     words = noise(200, 155, BSC(0.07), rng())
-    litter = TableCandidates(parents.code).litter(parents, NINE, words, rng())
-    plain = relatives(np.array([NINE[0].table] * len(litter), np.int8), 5, rng())
+    litter = TableCandidates(parents.code).children(parents, NINE, words, rng())
+    plain = mutate_tables(np.array([NINE[0].table] * len(litter), np.int8), 5, rng())
     sifted, unsifted = (
         np.mean([fer(DecoderSpec(rules=rule, iterations=20), 0.06, 2000) for rule in rules])
         for rules in (litter, map(Rule, plain))
@@ -169,4 +170,4 @@ def test_the_strongest_built_in_set_decides():
 def test_a_set_shares_the_iterations():
     goal = Goal(code=small_qc_code(), rules=4, iterations=203)
     assert goal.spec(NINE[:3]) == DecoderSpec(code=goal.code, rules=NINE[:3], iterations=67)
-    assert (goal.limit, goal.default.iterations) == (50, 203)
+    assert (Slot(goal, NINE[:1], 0).spec(NINE[:1]).iterations, goal.default.iterations) == (50, 203)
