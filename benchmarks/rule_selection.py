@@ -11,6 +11,7 @@ from dataclasses import replace
 import numpy as np
 from scipy.stats import binom, mannwhitneyu
 
+from faid.base.progress import silent
 from faid.cli.support.display import print_table
 from faid.design.rules.partitions import random_tables
 from faid.design.rules.ranking import Trial, estimated_fer, measure_rules
@@ -46,14 +47,14 @@ for code in codes:
     trial = Trial(code=code, errors=40, frames=RANKING_BITS // code.n)
     fers, finalists = {}, {}
     for name, rules in groups.items():
-        alpha, results = measure_rules(rules, trial, seed=2, jobs=1)
+        alpha, results = measure_rules(rules, trial, [2], 1, silent)
         trial, fers[name] = replace(trial, alpha=alpha), list(map(estimated_fer, results))
         finalists[name] = rules[np.argmin(fers[name])]
     finalists |= {name: load_rules(name)[0] for name in papers}
 
     # The best of a group was partly lucky, so it runs again on fresh frames.
     final = replace(trial, errors=100, frames=FINAL_BITS // code.n)
-    _, results = measure_rules(list(finalists.values()), final, seed=3, jobs=1)
+    _, results = measure_rules(list(finalists.values()), final, [3], 1, silent)
     chance = mannwhitneyu(fers["selected"], fers["random"], alternative="less").pvalue
     print(f"\n{code.name} at alpha {trial.alpha}; selected beat random with p = {chance:.0e}")
     print_table(

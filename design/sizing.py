@@ -1,4 +1,4 @@
-"""The search for the smallest core that should reach a throughput."""
+"""Searches for the smallest core that should reach a throughput."""
 
 import math
 from dataclasses import dataclass, replace

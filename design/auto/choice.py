@@ -57,12 +57,12 @@ def choose_rules(code: Code, progress: Progress = silent, seed: int = 0) -> tupl
     foot = below(threshold, code, deviations=_FOOT)
     spec = DecoderSpec(code=code, rules=first, iterations=effort.iterations[-1])
     mean_iterations = simulate(spec, foot, _FEWEST_LANES, seed=[seed]).iterations / _FEWEST_LANES
-    spec = replace(spec, iterations=_within(_SLOW * mean_iterations, *effort.iterations))
+    spec = replace(spec, iterations=int(np.clip(_SLOW * mean_iterations, *effort.iterations)))
     alphas, limit = [foot / divisor for divisor in effort.divisors], spec.iterations
     # Each batch of frames ends with a wait for those that are stuck, which narrow vectors shorten.
     waits = (effort.stages + 1) * limit * _FEWEST_LANES
     iterations = (effort.planting_work / edges / len(alphas) - waits) / effort.stages
-    size = _within(iterations / (FRAMES_PER_WORD * mean_iterations + limit), *_WORDS_A_STAGE)
+    size = int(np.clip(iterations / (FRAMES_PER_WORD * mean_iterations + limit), *_WORDS_A_STAGE))
     oracle = FailureOracle(engine_for(spec), BSC(foot), lanes=effort.words_scored)
     strata = strata_of(code, rng)
     found = [failing_words(oracle, strata, BSC(x), size, effort.stages, rng) for x in alphas]
@@ -74,10 +74,6 @@ def choose_rules(code: Code, progress: Progress = silent, seed: int = 0) -> tupl
 
     affordable = effort.scoring_work / (edges * limit * effort.words_scored)
     # A tiny code has few rules that act differently.
-    count = _within(min(affordable, edges // 8 + 16), *_RULES_TRIED)
+    count = int(np.clip(min(affordable, edges // 8 + 16), *_RULES_TRIED))
     second = SecondRuleSearch(spec, failures, effort.words_scored, rng).best(count, report)
     return (first,) if second is None else (first, second)
-
-
-def _within(value: float, least: int, most: int) -> int:
-    return min(max(int(value), least), most)

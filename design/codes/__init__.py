@@ -1,4 +1,4 @@
-"""Building codes, and finding their short cycles, trapping sets and lightest codewords."""
+"""Builds codes, and finds their short cycles, trapping sets and lightest codewords."""
 
 from .arrays import build_latin, build_qc
 from .cycles import count_cycles

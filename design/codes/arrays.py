@@ -1,4 +1,4 @@
-"""Codes whose matrix is an array of permutation matrices: quasi-cyclic and Latin-square.
+"""Builds codes whose matrix is an array of permutation matrices: quasi-cyclic and Latin-square.
 
 Both label rows and columns of a block with the elements of an abelian group. The block of an
 element s has its ones where the Latin square of differences, column less row, holds s.
@@ -7,7 +7,6 @@ element s has its ones where the Latin square of differences, column less row, h
 import math
 from collections.abc import Iterator
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -17,9 +16,8 @@ from ...formats.sparse import check_size
 from ...golden import Code, InputError
 from .budget import BuildBudget
 from .goals import Goals
-from .growth import Growth, check_shape
+from .growth import Growth, Profile, check_shape, spread_weights
 from .tanner import FAR, Nodes
-from .weights import Profile, spread_weights
 
 # A product of cyclic groups of these orders. An element's digits are its components.
 Group = tuple[int, ...]
@@ -47,8 +45,7 @@ def build_qc(
     """
     goals = goals or Goals()
     weights = _checked_weights(rows, columns, circulant, goals, column_weight)
-    search = {"goals": goals, "seed": seed, "progress": progress, "budget": budget}
-    return _Array((circulant,), rows, weights, **search).build("qc")
+    return _Array((circulant,), rows, weights, goals, seed).build("qc", progress, budget)
 
 
 def build_latin(
@@ -77,20 +74,22 @@ def build_latin(
             f"which {order} is not; change --order"
         )
     array = _SymmetricArray if symmetric else _Array
-    return array(group, rows, weights, goals=goals, seed=seed, progress=progress).build("latin")
+    return array(group, rows, weights, goals, seed).build("latin", progress)
 
 
 class _Array(Growth):
     """Builds an array of permutation matrices, each given by an element of the `group`."""
 
-    def __init__(self, group: Group, rows: int, weights: Nodes, **search: Any) -> None:
+    def __init__(self, group: Group, rows: int, weights: Nodes, goals: Goals, seed: int) -> None:
         z = math.prod(group)
-        super().__init__(weights, z=z, m=rows * z, row_weight=len(weights), **search)
+        super().__init__(weights, z=z, m=rows * z, row_weight=len(weights), goals=goals, seed=seed)
         self.group, self.rows = group, rows
         self.elements, self.first_checks = np.arange(z), z * np.arange(rows, dtype=np.int32)
 
-    def build(self, family: str) -> Code:
-        self.run(cure="give larger or fewer blocks")
+    def build(self, family: str, progress: Progress, budget: BuildBudget | None = None) -> Code:
+        budget = budget or BuildBudget()
+        self.fill("give larger or fewer blocks", progress, budget)
+        self.reduce_trapping_sets(progress, budget)
         # Renumber the checks of each block row so that the first block column is all identities.
         checks, z = self.graph.checks, self.z
         first, offsets = checks[0, : self.weights[0]], np.zeros(self.rows, dtype=np.int32)

@@ -1,4 +1,4 @@
-"""A limit on the search for a code, counted in steps so that it is the same on any machine."""
+"""Limits the search for a code by counting its steps, so that every machine stops alike."""
 
 import math
 from dataclasses import dataclass
@@ -25,7 +25,3 @@ class BuildBudget:
         self.dead_ends -= 1
         if self.dead_ends < 0:
             raise BudgetSpent
-
-    @property
-    def share_spent(self) -> float:
-        return min(self.spent / self.work, 1)

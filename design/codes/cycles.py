@@ -1,4 +1,4 @@
-"""Counting the short cycles of a Tanner graph."""
+"""Counts the short cycles of a Tanner graph."""
 
 from collections.abc import Iterator
 

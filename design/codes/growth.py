@@ -1,9 +1,9 @@
-"""The search that every construction shares: grow a graph, a block of columns at a time."""
+"""Grows a Tanner graph a block of columns at a time, which every construction shares."""
 
 import itertools
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from fractions import Fraction
 
 import numpy as np
@@ -18,11 +18,36 @@ from .search import SetLimits, TrapClass, sets_through
 from .tanner import Nodes, Tanner
 from .traps import orbit_shares
 
+# One weight for all columns, or for each weight its count or share of them.
+Profile = int | Mapping[int, float]
+
 _TRIALS_PER_BLOCK = 200
 _DEAD_ENDS = 500
 _TRIALS_PER_VISIT = 100
-# The work of proposing a block and of testing one: a fixed part, and a part for each check.
-_PROPOSAL_WORK, _TEST_WORK = (40_000, 20), (40_000, 60)
+# The work of proposing a block and of testing one: a fixed part, and their parts for each check.
+_TRIAL_WORK, _PROPOSAL_WORK, _TEST_WORK = 40_000, 20, 60
+
+
+def spread_weights(profile: Profile, columns: int, *, most: int) -> Nodes:
+    """Give each column a weight, lightest first, scaling the shares to the `columns`."""
+    shares = dict(sorted(profile.items())) if isinstance(profile, Mapping) else {profile: 1}
+    for weight in shares or [0]:
+        if not 1 <= weight <= most:
+            raise InputError(f"cannot build columns of weight {weight}; give 1 to {most}")
+    if not all(0 < share < math.inf for share in shares.values()):
+        raise InputError("a column weight's share is not a positive number; leave that weight out")
+    exact = [Fraction(str(share)) for share in shares.values()]
+    quotas = [columns * share / sum(exact) for share in exact]
+    counts = [math.floor(quota) for quota in quotas]
+    by_remainder = sorted(range(len(counts)), key=lambda k: counts[k] - quotas[k])
+    for k in by_remainder[: columns - sum(counts)]:
+        counts[k] += 1
+    if 0 in counts:
+        raise InputError(
+            f"weight {list(shares)[counts.index(0)]} gets none of the {columns} columns; "
+            "raise its share, or leave it out"
+        )
+    return np.repeat(list(shares), counts).astype(np.int32)
 
 
 def check_shape(*, m: int, weights: Nodes, z: int = 1, girth: int) -> None:
@@ -52,19 +77,9 @@ class Growth(ABC):
     """
 
     def __init__(
-        self,
-        weights: Nodes,
-        *,
-        z: int,
-        m: int,
-        row_weight: int,
-        goals: Goals,
-        seed: int,
-        progress: Progress,
-        budget: BuildBudget | None = None,
+        self, weights: Nodes, *, z: int, m: int, row_weight: int, goals: Goals, seed: int
     ) -> None:
         self.weights, self.z, self.goals = np.repeat(weights, z), z, goals
-        self._progress, self._budget = progress, budget or BuildBudget()
         # Unlike a Generator's, this stream is frozen: a seed gives the same code with any numpy.
         self.rng = np.random.RandomState(np.random.PCG64(check_seed(seed)))
         n = len(self.weights)
@@ -79,34 +94,22 @@ class Growth(ABC):
         None stands for a trial that gave no candidate.
         """
 
-    def run(self, *, cure: str) -> None:
-        """Fill in the graph, or raise an InputError that advises the `cure`."""
-        self._fill(cure)
-        if self.goals.reduce:
-            self._reduce_trapping_sets()
+    def fill(self, cure: str, progress: Progress, budget: BuildBudget) -> None:
+        """Place every block, or raise an InputError that advises the `cure`.
 
-    def _candidates(self, root: int, trials: int) -> Iterator[Nodes]:
-        for checks in itertools.islice(self.propose(root), trials):
-            self._spend(*_PROPOSAL_WORK)
-            if checks is not None:
-                self._spend(*_TEST_WORK)
-                yield checks
-
-    def _spend(self, fixed: int, per_check: int) -> None:
-        self._budget.spend(fixed + per_check * len(self.graph.row_weights))
-
-    def _fill(self, cure: str) -> None:
-        """Place every block. At a dead end, take a random one out again to make room."""
+        At a dead end, a random block is taken out again to make room.
+        """
         waiting, placed = list(reversed(self._roots)), []
         dead_ends = most = 0
         while waiting:
             stage = f"Placing columns: {dead_ends} of {_DEAD_ENDS} dead ends"
-            self._progress(stage, most / len(self._roots))
-            if self._place(waiting[-1]):
+            progress(stage, most / len(self._roots))
+            candidates = self._tried_in_place(waiting[-1], _TRIALS_PER_BLOCK, budget)
+            if any(self._is_allowed(waiting[-1], budget) for _ in candidates):
                 placed.append(waiting.pop())
                 most = max(most, len(placed))
             elif placed and (dead_ends := dead_ends + 1) <= _DEAD_ENDS:
-                self._budget.count_dead_end()
+                budget.count_dead_end()
                 waiting.append(placed.pop(self.rng.randint(len(placed))))
                 self.graph.disconnect(waiting[-1], self.z)
             else:
@@ -115,36 +118,33 @@ class Growth(ABC):
                     f"{cure}, ask less of --girth, --avoid or --distance, or try another --seed"
                 )
 
-    def _place(self, root: int) -> bool:
-        for checks in self._candidates(root, _TRIALS_PER_BLOCK):
-            self.graph.connect(root, checks)
-            if self._is_allowed(root, self._budget):
-                return True
-            self.graph.disconnect(root, self.z)
-        return False
-
-    def _reduce_trapping_sets(self) -> None:
+    def reduce_trapping_sets(self, progress: Progress, budget: BuildBudget) -> None:
         """Visit the blocks in turn, and replace each by the candidate of least cost."""
-        spent = clean = 0
-        for root in itertools.cycle(self._roots):
-            if spent == self.goals.effort or clean == len(self._roots):
-                return
-            self._progress("Removing trapping sets", spent / self.goals.effort)
-            if not (least := self._cost(root)):
+        roots, spent, clean = itertools.cycle(self._roots), 0, 0
+        while self.goals.reduce and spent < self.goals.effort and clean < len(self._roots):
+            progress("Removing trapping sets", spent / self.goals.effort)
+            if not (least := self._cost(root := next(roots))):
                 clean += 1
                 continue
             trials = min(_TRIALS_PER_VISIT, self.goals.effort - spent)
             spent, clean = spent + trials, 0
             best = self.graph.disconnect(root, self.z)
-            for checks in self._candidates(root, trials):
-                self.graph.connect(root, checks)
+            for checks in self._tried_in_place(root, trials, budget):
                 # A tie is taken too: it costs nothing, and gives the other blocks new choices.
-                if self._is_allowed(root):
-                    cost = self._cost(root, limit=least)
-                    if cost <= least:
-                        best, least = checks, cost
-                self.graph.disconnect(root, self.z)
+                if self._is_allowed(root) and (cost := self._cost(root, limit=least)) <= least:
+                    best, least = checks, cost
             self.graph.connect(root, best)
+
+    def _tried_in_place(self, root: int, trials: int, budget: BuildBudget) -> Iterator[Nodes]:
+        """Yield each candidate while it is in the graph, where it stays if the caller stops."""
+        m = len(self.graph.row_weights)
+        for checks in itertools.islice(self.propose(root), trials):
+            budget.spend(_TRIAL_WORK + _PROPOSAL_WORK * m)
+            if checks is not None:
+                budget.spend(_TRIAL_WORK + _TEST_WORK * m)
+                self.graph.connect(root, checks)
+                yield checks
+                self.graph.disconnect(root, self.z)
 
     def _is_allowed(self, root: int, budget: BuildBudget | None = None) -> bool:
         """Whether no forbidden cycle, trapping set or codeword passes through `root`."""

@@ -1,11 +1,11 @@
-"""Raising the girth and the minimum distance of a full array, as far as a budget allows."""
+"""Raises the girth and the minimum distance of a full array, as far as a budget allows."""
 
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
-from ...base.progress import Progress, silent
+from ...base.progress import Progress
 from ...golden import Code, InputError
 from .arrays import MOST_GIRTH, build_qc
 from .budget import BudgetSpent, BuildBudget
@@ -20,27 +20,20 @@ _WORK_PER_EFFORT = 3_000_000
 _LEAST_WORK = 100_000_000
 
 
-class ArrayShape(NamedTuple):
-    """The size of an array of circulants with no zero block. `rows` is its column weight."""
+class FullArray(NamedTuple):
+    """Builds arrays of circulants with no zero block, of one size. `rows` is the column weight."""
 
     rows: int
     columns: int
     circulant: int
+    seed: int
 
-    def build(
-        self,
-        goals: Goals,
-        seed: int,
-        progress: Progress = silent,
-        budget: BuildBudget | None = None,
-    ) -> Code | None:
+    def build(self, goals: Goals, progress: Progress, budget: BuildBudget | None) -> Code | None:
         """Build an array that meets the goals, or return None if none is found."""
         if goals.girth > 4 and self.columns > self.circulant:
             return None
         with suppress(InputError, BudgetSpent):
-            return build_qc(
-                **self._asdict(), goals=goals, seed=seed, progress=progress, budget=budget
-            )
+            return build_qc(**self._asdict(), goals=goals, progress=progress, budget=budget)
         return None
 
 
@@ -63,18 +56,18 @@ class Ordered:
         return iter((self.code, self.payload, self.goals))
 
 
-def improve(shape: ArrayShape, best: Ordered, seed: int, progress: Progress) -> Ordered:
+def improve(array: FullArray, best: Ordered, progress: Progress) -> Ordered:
     """Search for an array of greater girth than `best`, and at that girth, of greater distance.
 
     If its goals reduce trapping sets, the effort is for that, and only an unsafe distance rises.
     """
 
     def report(*_: object) -> None:
-        progress(f"Raising the {stage} so far", budget.share_spent)
+        progress(f"Raising the {stage} so far", min(budget.spent / budget.work, 1))
 
     def rebuilt(**raised: int) -> Ordered | None:
         goals = replace(best.goals, **raised)
-        code = shape.build(goals, seed, report, budget)
+        code = array.build(goals, report, budget)
         return code and replace(best, code=code, goals=goals)
 
     work, reduces = best.goals.effort * _WORK_PER_EFFORT, best.goals.reduce

@@ -1,4 +1,4 @@
-"""Choosing and building a quasi-cyclic code for a given payload and rate."""
+"""Chooses and builds a quasi-cyclic code for a given payload and rate."""
 
 import math
 from dataclasses import dataclass, replace
@@ -11,7 +11,7 @@ from ...golden import InputError
 from .arrays import check_full_array
 from .budget import BuildBudget
 from .goals import Goals
-from .improve import SAFE_DISTANCE, ArrayShape, Ordered, improve
+from .improve import SAFE_DISTANCE, FullArray, Ordered, improve
 
 # Weight 4 has a far lower floor than 3, which fits where the circulants are too small for it.
 _WEIGHT, _LIGHT_WEIGHT = 4, 3
@@ -87,17 +87,17 @@ class _Request:
     def parity(self) -> int:
         return math.floor(self.payload / Fraction(str(self.rate))) - self.payload
 
-    def shapes(self, weight: int) -> list[ArrayShape]:
+    def shapes(self, weight: int) -> list[FullArray]:
         """List the shape whose Z suits a folded core best, and then that with the largest Z."""
         # All block rows of a full array have the same sum, so some checks cost no parity bit.
         if (most := (self.parity + weight - 1) // weight) < 2:
             return []
         best = max(range(math.ceil(most * (1 - _SLACK)), most + 1), key=_folding_merit)
-        return [ArrayShape(weight, weight - -self.payload // z, z) for z in sorted({best, most})]
+        sizes = sorted({best, most})
+        return [FullArray(weight, weight - -self.payload // z, z, self.seed) for z in sizes]
 
     def fits(self, weight: int, goals: Goals, budget: BuildBudget | None = None) -> bool:
-        shapes = self.shapes(weight)
-        return any(shape.build(goals, self.seed, self.progress, budget) for shape in shapes)
+        return any(shape.build(goals, self.progress, budget) for shape in self.shapes(weight))
 
     def best(self, weight: int, goals: Goals) -> Ordered | None:
         """Build the first shape, and the second if that misses the goals or a safe distance."""
@@ -110,12 +110,12 @@ class _Request:
                     break
         return best
 
-    def _build(self, shape: ArrayShape, goals: Goals) -> Ordered | None:
+    def _build(self, shape: FullArray, goals: Goals) -> Ordered | None:
         is_roomy = 2 * shape.circulant >= (shape.rows - 2) * shape.columns**2
         for girth in dict.fromkeys([max(goals.girth, _GOOD_GIRTH * is_roomy), goals.girth]):
             asked = replace(goals, girth=girth)
-            if code := shape.build(asked, self.seed, self.progress):
-                return improve(shape, Ordered(code, self.payload, asked), self.seed, self.progress)
+            if code := shape.build(asked, self.progress, None):
+                return improve(shape, Ordered(code, self.payload, asked), self.progress)
         return None
 
     def refusal(self, weight: int, goals: Goals, *, is_weight_given: bool) -> InputError:

@@ -1,4 +1,4 @@
-"""Progressive edge growth, after Hu, Eleftheriou and Arnold, with a cap on the row weight."""
+"""Builds codes by progressive edge growth, after Hu, Eleftheriou and Arnold."""
 
 from collections.abc import Iterator
 
@@ -7,10 +7,10 @@ import numpy as np
 from ...base.progress import Progress, silent
 from ...formats.sparse import check_size
 from ...golden import Code, InputError
+from .budget import BuildBudget
 from .goals import Goals
-from .growth import Growth, check_shape
+from .growth import Growth, Profile, check_shape, spread_weights
 from .tanner import Nodes
-from .weights import Profile, spread_weights
 
 _MAX_COLUMN_WEIGHT = 64
 
@@ -46,8 +46,8 @@ def build_peg(
     row_weight, most = least if max_row_weight is None else max_row_weight, min(n, 2 * least)
     if not least <= row_weight <= most:
         raise InputError(f"the greatest row weight is {row_weight}; give {least} to {most}")
-    peg = _Peg(weights, z=1, m=m, row_weight=row_weight, goals=goals, seed=seed, progress=progress)
-    peg.run(cure=f"give more checks, a --max-row-weight above {row_weight}")
+    peg = _Peg(weights, z=1, m=m, row_weight=row_weight, goals=goals, seed=seed)
+    peg.fill(f"give more checks, a --max-row-weight above {row_weight}", progress, BuildBudget())
     return peg.graph.to_code(f"peg-{n}")
 
 

@@ -1,4 +1,4 @@
-"""Exhaustive search for small trapping sets and codewords, by branch and bound.
+"""Searches exhaustively for small trapping sets and codewords, by branch and bound.
 
 A set grows from its root. Each step picks a variable on an odd check and tries the set with it,
 then without it, so no set is met twice. A check with no variable left to try stays odd for good.
@@ -74,7 +74,7 @@ def sets_through(
     budget.spend(_START_WORK + n)
     while True:
         found = np.empty((batch, limits.size + 1), dtype=np.int32)
-        count = _advance(*graph, *state, found, root, limits.odd, limits.elementary, forest)
+        count = _advance(graph, state, found, root, limits, forest)
         budget.spend(int(registers[5]) * (_CHECK_WORK + _EDGE_WORK * int(graph.row_weights.max())))
         sets, tags = found[:count], found[:count, -1]
         classes = {tag: divmod(tag, limits.odd + 1) for tag in set(tags.tolist())}
@@ -93,21 +93,7 @@ def _rescore(score: Integers, variable: int, change: int) -> int:
 
 @jit
 def _advance(
-    checks: Nodes,
-    column_weights: Nodes,
-    variables: Nodes,
-    row_weights: Nodes,
-    score: Integers,
-    degree: Nodes,
-    left_odd: Nodes,
-    members: Nodes,
-    trail: Nodes,
-    registers: Integers,
-    found: Nodes,
-    root: int,
-    odd_limit: int,
-    elementary: bool,
-    forest: int,
+    graph: Tanner, state: tuple, found: Nodes, root: int, limits: SetLimits, forest: int
 ) -> int:
     """Go on with the search until `found` is full, the steps are used up, or the trail is empty.
 
@@ -115,8 +101,10 @@ def _advance(
     variables hold no cycle, and none of them has weight 2. The last of the `registers` is left
     with the number of visits to checks.
     """
+    checks, column_weights, variables, row_weights = graph
+    score, degree, left_odd, members, trail, registers = state
     depth, size, odd, given_up, surplus, _ = registers
-    closing = -1 - _BAN if elementary else -1
+    closing = -1 - _BAN if limits.elementary else -1
     count = visits = 0
 
     def toggle(variable: int, sign: int) -> tuple[int, int]:
@@ -133,7 +121,7 @@ def _advance(
         return more_odd, more_surplus
 
     for _ in range(_STEPS):
-        room, to_mend = len(members) - size, odd - odd_limit
+        room, to_mend = len(members) - size, odd - limits.odd
         # Variables that each meet at most one odd check mend at most one each, and two fewer in
         # all if they form a forest. If that is too few, some variable must meet several.
         needs_several = to_mend > max(room - 2 if room < forest else room, 0)
@@ -144,7 +132,7 @@ def _advance(
         elif odd == given_up:
             for i in range(size):
                 found[count, i] = members[i]
-            found[count, -1] = size * (odd_limit + 1) + odd
+            found[count, -1] = size * (limits.odd + 1) + odd
             count += 1
         elif needs_several:
             if room and surplus and to_mend <= room + surplus:
@@ -170,7 +158,7 @@ def _advance(
                         check = checks[members[i], j]
                 if check >= 0:
                     break
-            if given_up < odd_limit and spare > 0:
+            if given_up < limits.odd and spare > 0:
                 move, node = _LEAVE_ODD, check
             for k in range(row_weights[check] if room else 0):
                 if score[variables[check, k]] > 0:

@@ -1,4 +1,4 @@
-"""A Tanner graph as padded adjacency lists, which compiled searches read and builders edit."""
+"""Holds a Tanner graph as padded adjacency lists, for the compiled searches and the builders."""
 
 from typing import NamedTuple, Self
 
@@ -55,7 +55,7 @@ class Tanner(NamedTuple):
 
         One that is not less than `below` is given as FAR. Paths avoid the variable `without`.
         """
-        return _distances(*self, np.array(sources, dtype=np.int32), below, without)
+        return _distances(self, np.array(sources, dtype=np.int32), below, without)
 
     def has_cycle(self, variable: int, *, below: int) -> bool:
         """Whether a cycle of fewer than `below` edges passes through `variable`."""
@@ -68,22 +68,14 @@ class Tanner(NamedTuple):
 
 def _padded(matrix: csr_array) -> tuple[Nodes, Nodes]:
     weights = np.diff(matrix.indptr).astype(np.int32)
-    rows = np.repeat(np.arange(len(weights)), weights)
     neighbours = np.zeros((len(weights), weights.max()), dtype=np.int32)
-    neighbours[rows, np.arange(len(rows)) - matrix.indptr[rows]] = matrix.indices
+    neighbours[np.arange(weights.max()) < weights[:, None]] = matrix.indices
     return neighbours, weights
 
 
 @jit
-def _distances(
-    checks: Nodes,
-    column_weights: Nodes,
-    variables: Nodes,
-    row_weights: Nodes,
-    sources: Nodes,
-    below: int,
-    without: int,
-) -> Nodes:
+def _distances(graph: Tanner, sources: Nodes, below: int, without: int) -> Nodes:
+    checks, column_weights, variables, row_weights = graph
     distance = np.full(len(row_weights), FAR, dtype=np.int32)
     queue = np.empty_like(distance)
     head = tail = 0

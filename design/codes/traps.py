@@ -1,4 +1,4 @@
-"""The trapping sets and the lightest codewords of a code, by exhaustive search.
+"""Finds the trapping sets and the lightest codewords of a code, by exhaustive search.
 
 An (a, b) trapping set is a set of a variables that b checks meet an odd number of times. It is
 elementary if no check meets it more than twice, and leafless if each variable has at least two

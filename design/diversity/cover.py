@@ -29,7 +29,7 @@ _CHANCE_OF_RESTART = 0.25
 _SPARE_WEIGHT = 0.05
 _TEMPERATURE = 0.1
 _USELESS_RULES_BEFORE_BREEDING = 3
-_MOST_PATTERNS_TO_BREED_FOR = 1 << 16
+_MOST_PATTERNS_TO_BREED_FOR, _MOST_RULES_CACHED = 1 << 16, 4096
 
 
 class CoverSearch:
@@ -43,7 +43,8 @@ class CoverSearch:
         self._rng = np.random.default_rng(seed)
         self._rules = list(map(as_table_rule, spec.rules))
         # A rule's outcome on every pattern. Those of the rules in the set stay in the cache.
-        everything, cached = Patterns.from_words(words), functools.lru_cache(2 * max_rules)
+        everything = Patterns.from_words(words)
+        cached = functools.lru_cache(maxsize=2 * min(max_rules, _MOST_RULES_CACHED))
         self._outcomes = cached(lambda rule: try_rules(replace(spec, rules=rule), everything))
         self._hopeless = self._in_turn(self._rules) == Outcome.MISCORRECTS
         self._weights, self._useless = np.ones(len(words)), 0

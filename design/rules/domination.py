@@ -1,4 +1,4 @@
-"""Comparing rules by their noisy critical numbers: domination, its strength, and the cost."""
+"""Compares rules by their noisy critical numbers: domination, its strength, and the cost."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -15,6 +15,7 @@ __all__ = ["domination"]
 
 # Noisy critical numbers, indexed by [rule, trapping set, initialization vector].
 Numbers = NDArray[np.uint8]
+Rules = Sequence[AnyRule]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -39,11 +40,9 @@ def domination(
     rule: AnyRule, rival: AnyRule, trapping_sets: Sequence[Topology], *, iterations: int = 5
 ) -> Domination:
     """Compare two rules' noisy critical numbers on `trapping_sets` that have the same b."""
-    comparison = CostFunction([rule, rival], [], trapping_sets, iterations=iterations)
-    mine, theirs = comparison.references
-    return Domination(
-        wins=int(_no_worse(mine, theirs)), losses=int(_no_worse(theirs, mine)), vectors=len(mine.T)
-    )
+    mine, theirs = CostFunction([rule, rival], [], trapping_sets, iterations).references
+    wins, losses = int(_no_worse(mine, theirs)), int(_no_worse(theirs, mine))
+    return Domination(wins=wins, losses=losses, vectors=len(mine.T))
 
 
 class CostFunction:
@@ -53,29 +52,19 @@ class CostFunction:
     is dominated. That is the sum of the signed strengths, against the good and the bad alike.
     """
 
-    def __init__(
-        self,
-        good: Sequence[AnyRule],
-        bad: Sequence[AnyRule],
-        trapping_sets: Sequence[Topology],
-        *,
-        iterations: int = 5,
-    ) -> None:
+    def __init__(self, good: Rules, bad: Rules, sets: Sequence[Topology], iterations: int) -> None:
         if not good:
             raise InputError("there are no good rules to compare with; give at least one")
-        if len({topology.b for topology in trapping_sets}) != 1:
+        if len({topology.b for topology in sets}) != 1:
             raise InputError(
                 "domination pairs up the trapping sets' initialization vectors; "
                 "give one set, or several with the same B"
             )
         self.good, self.levels = tuple(good), good[0].levels
-        self._sets, self._iterations = list(dict.fromkeys(trapping_sets)), iterations
+        self._sets, self._iterations = list(dict.fromkeys(sets)), iterations
         self.references = [self.numbers([rule.table], like=rule)[0] for rule in [*good, *bad]]
         # The most iterations that scoring one rule can take.
         self.work = iterations * sum(self.levels**each.b << each.a for each in self._sets)
-
-    def __call__(self, rule: AnyRule) -> int:
-        return int(self.strengths([rule.table], like=rule).sum())
 
     def numbers(self, tables: ArrayLike, *, like: AnyRule) -> Numbers:
         """Find the noisy critical numbers of tables that decide bits as `like` does."""

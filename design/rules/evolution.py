@@ -1,4 +1,4 @@
-"""A rule's threshold on the BSC, by density evolution."""
+"""Finds a rule's threshold on the BSC, by density evolution."""
 
 import math
 

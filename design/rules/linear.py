@@ -1,4 +1,4 @@
-"""Deciding whether a table is a linear-threshold function, Q(m1 + m2 + y)."""
+"""Decides whether a table is a linear-threshold function, Q(m1 + m2 + y)."""
 
 import itertools
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""Class-A rules as symmetric plane partitions: counting, listing, sampling and neighbours.
+"""Counts, lists, samples and changes class-A tables, which are symmetric plane partitions.
 
 The stack of boxes at (m1, m2) is s - Phi(-C, m1, m2) high. Each layer of boxes is a self-conjugate
 diagram inside the layer below, and there are only 2^levels such diagrams. Counting the chains of
@@ -62,8 +62,6 @@ def numbered_tables(levels: int, numbers: ArrayLike) -> Tables:
     """Make the tables with these `numbers`, which run from 0 to count_rules(levels) - 1."""
     diagrams, starts = _chains(levels)
     rest = np.array(numbers, dtype=np.int64, ndmin=1)
-    if rest.size and not 0 <= rest.min() <= rest.max() < count_rules(levels):
-        raise InputError(f"rules of {levels} levels are numbered 0 to {count_rules(levels) - 1}")
     tables = np.full((len(rest), levels, levels), levels // 2, dtype=np.int8)
     below = np.full(len(rest), len(diagrams) - 1)
     for start in starts:
@@ -164,7 +162,6 @@ def _chains(levels: int) -> tuple[Tables, list[NDArray[np.int64]]]:
     For each layer from the floor up, the counts are running totals of the ways to finish the
     partition, over all pairs (diagram below, diagram in this layer).
     """
-    check_levels(levels)
     diagrams = np.zeros((1 << levels, levels, levels), dtype=np.int8)
     # A self-conjugate diagram is a nest of hooks on the diagonal, of different lengths.
     for diagram, used in zip(diagrams, itertools.product((0, 1), repeat=levels), strict=True):

@@ -1,4 +1,4 @@
-"""Drawing table rules as stacks of boxes, and sum rules as staircases."""
+"""Draws table rules as stacks of boxes, and sum rules as staircases."""
 
 import math
 from collections.abc import Sequence
@@ -7,15 +7,16 @@ from pathlib import Path
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
+from matplotlib.figure import Figure
 
-from ...golden import Rule, SumRule
+from ...golden import InputError, Rule, SumRule
 from ...golden.rule import AnyRule
 from ...sim.plot import save_figure
-from ..gallery import gallery
 from .partitions import plane_partition
 
 __all__ = ["draw_rules"]
 
+_MOST_PANELS = 300
 # Seen along the diagonal: m1 comes forward on the left, m2 on the right, and the stacks rise.
 _PROJECTION = np.array([[-math.sqrt(0.75), -0.5], [math.sqrt(0.75), -0.5], [0, 1]])
 _FACES = {
@@ -27,11 +28,25 @@ _FACES = {
 
 def draw_rules(rules: Sequence[AnyRule], path: str | Path, *, title: str = "rule") -> None:
     """Draw each table's plane partition, or each sum rule's Q, to a .png, .pdf or .svg."""
+    drawers = {"table": _draw_boxes, "sum": _draw_steps}
     figure, panels = gallery(len(rules), inches=3.6)
     for number, (rule, axes) in enumerate(zip(rules, panels, strict=True), start=1):
-        _DRAWERS[rule.kind](rule, axes)
+        drawers[rule.kind](rule, axes)
         axes.set_title(title if len(rules) == 1 else f"{title}, {number}", parse_math=False)
     save_figure(figure, path)
+
+
+def gallery(count: int, *, inches: float) -> tuple[Figure, list[Axes]]:
+    """Make a figure of square panels without axes, in a grid a little wider than high."""
+    if not 1 <= count <= _MOST_PANELS:
+        raise InputError(f"cannot put {count:,} drawings in one image; draw 1 to {_MOST_PANELS}")
+    rows = math.ceil(count / math.ceil(1.3 * math.sqrt(count)))
+    columns = math.ceil(count / rows)
+    figure = Figure(figsize=(columns * inches, rows * inches * 1.1), dpi=100, layout="constrained")
+    panels = [figure.add_subplot(rows, columns, i + 1, aspect="equal") for i in range(count)]
+    for axes in panels:
+        axes.set_axis_off()
+    return figure, panels
 
 
 def _draw_steps(rule: SumRule, axes: Axes) -> None:
@@ -69,6 +84,3 @@ def _draw_boxes(rule: Rule, axes: Axes) -> None:
             x, y = np.array(place) @ side
             axes.text(x, y, text, ha="center", va="center", fontsize=8)
     axes.set(xlim=(-n - 0.5, n + 0.5), ylim=(-n - 1, n - 0.5))
-
-
-_DRAWERS = {"table": _draw_boxes, "sum": _draw_steps}

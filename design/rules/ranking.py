@@ -1,9 +1,9 @@
-"""Measuring and comparing the FER of rules on one code, with the fast engine."""
+"""Measures and compares the FER of rules on one code, with the fast engine."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
-from ...base.progress import Progress, silent
+from ...base.progress import Progress
 from ...base.seeds import check_seed
 from ...base.threads import Threads
 from ...golden import Code, DecoderSpec, InputError, load_rules
@@ -50,25 +50,15 @@ def require_table_code(code: Code) -> None:
 
 
 def measure_rules(
-    rules: Sequence[AnyRule],
-    trial: Trial,
-    *,
-    seed: int = 1,
-    fresh: bool = False,
-    jobs: int | None = None,
-    progress: Progress = silent,
+    rules: Sequence[AnyRule], trial: Trial, seed: list[int], jobs: int | None, progress: Progress
 ) -> tuple[float, list[Counts]]:
-    """Simulate each rule, and return the alpha used and their counts, whatever the `jobs`.
-
-    With `fresh`, the frames are others than the seed gives without it.
-    """
-    seeds = [check_seed(seed), _FRESH] if fresh else [check_seed(seed)]
+    """Simulate each rule, and return the alpha used and their counts, whatever the `jobs`."""
     stage = f"simulating {len(rules):,} rules on {trial.code.name}"
     progress(stage, None)
     alpha, results = _testing_alpha(trial) if trial.alpha is None else trial.alpha, []
 
     def measure(rule: AnyRule) -> Counts:
-        return _simulate(trial, rule, alpha, seeds, threads.check)
+        return _simulate(trial, rule, alpha, seed, threads.check)
 
     with Threads(jobs) as threads:
         for counts in threads.map(measure, rules):
@@ -113,9 +103,8 @@ def retest(rule: AnyRule, trial: Trial, seed: int, jobs: int | None, progress: P
     The best of many owes its place partly to luck, so its first counts flatter it.
     """
     rival = papers_rule(rule.levels)
-    alpha, (counts, baseline) = measure_rules(
-        [rule, *load_rules(rival)], trial, seed=seed, fresh=True, jobs=jobs, progress=progress
-    )
+    rules, fresh = [rule, *load_rules(rival)], [check_seed(seed), _FRESH]
+    alpha, (counts, baseline) = measure_rules(rules, trial, fresh, jobs, progress)
     return Retest(code=trial.code.name, alpha=alpha, rival=rival, counts=counts, baseline=baseline)
 
 

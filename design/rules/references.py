@@ -1,4 +1,4 @@
-"""The good and bad rules that selection compares with. The paper does not list its own."""
+"""Derives the good and bad rules that selection compares with, which the paper does not list."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -16,8 +16,8 @@ from .ranking import Trial, estimated_fer, measure_rules
 __all__ = ["derive_references"]
 
 _DATA = Path(__file__).parent / "data"
-_SCREENING_ERRORS = 20
-_SCREENING_FRAMES = 50_000
+_SCREEN_ERRORS = 20
+_SCREEN_FRAMES = 50_000
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -69,16 +69,13 @@ def derive_references(
         )
     rules = [Rule(table) for table in tables]
     shortest = min(trials, key=lambda trial: trial.code.n)
-    screen = replace(
-        shortest,
-        errors=min(shortest.errors, _SCREENING_ERRORS),
-        frames=min(shortest.frames, _SCREENING_FRAMES),
-    )
-    _, screened = measure_rules(rules, screen, seed=seed, jobs=jobs, progress=progress)
+    errors, frames = min(shortest.errors, _SCREEN_ERRORS), min(shortest.frames, _SCREEN_FRAMES)
+    screen = replace(shortest, errors=errors, frames=frames)
+    _, screened = measure_rules(rules, screen, [seed], jobs, progress)
     order = np.argsort([estimated_fer(counts) for counts in screened], kind="stable")
     rules = [rules[i] for i in order[:finalists]]
 
-    runs = [measure_rules(rules, t, seed=seed, jobs=jobs, progress=progress) for t in trials]
+    runs = [measure_rules(rules, trial, [seed], jobs, progress) for trial in trials]
     fers = np.array([[estimated_fer(counts) for counts in results] for _, results in runs]).T
     ratios = fers / fers.min(axis=0)
     shines = (ratios <= np.quantile(ratios, 1 / 3, axis=0)).any(axis=1)

@@ -1,4 +1,4 @@
-"""Selecting rules by the paper's method: score random tables, then rank the best by FER."""
+"""Selects rules by the paper's method: score random tables, then rank the best by FER."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -67,7 +67,7 @@ def default_cost(
                 "check --levels"
             )
     trapping_sets = topologies(6, 2) if trapping_sets is None else trapping_sets
-    return CostFunction(good, bad, trapping_sets, iterations=iterations)
+    return CostFunction(good, bad, trapping_sets, iterations)
 
 
 def select_rules(
@@ -135,9 +135,7 @@ def rank_selection(
     if not rules:
         return selection
     rules += load_rules(papers_rule(rules[0].levels))
-    alpha, (*counts, baseline) = measure_rules(
-        rules, trial, seed=seed, jobs=jobs, progress=progress
-    )
+    alpha, (*counts, baseline) = measure_rules(rules, trial, [check_seed(seed)], jobs, progress)
     order = sorted(range(len(counts)), key=lambda i: estimated_fer(counts[i]))
     ranked = tuple(replace(selection.candidates[i], counts=counts[i]) for i in order)
     return replace(selection, candidates=ranked, alpha=alpha, baseline=baseline)

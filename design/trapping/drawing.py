@@ -1,4 +1,4 @@
-"""Drawing topologies as the paper does: round variables, and square checks, filled if odd."""
+"""Draws topologies as the paper does: round variables, and square checks, filled if odd."""
 
 import textwrap
 from collections.abc import Sequence
@@ -11,7 +11,7 @@ from matplotlib.collections import LineCollection
 from scipy.spatial.distance import cdist
 
 from ...sim.plot import save_figure
-from ..gallery import gallery
+from ..rules.picture import gallery
 from .topology import Topology
 
 __all__ = ["draw_topologies"]

@@ -3,6 +3,7 @@
 A subgraph is isolated as long as no message that leaves it affects one that enters it.
 """
 
+import contextlib
 import itertools
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -42,12 +43,14 @@ def examine_subgraph(code: Code, variables: Sequence[int]) -> Subgraph:
             raise InputError(f"{code.name} has no variable {variable}; give 0 to {code.n - 1}")
     inside = np.isin(code.edge_columns, variables)
     degrees = np.bincount(code.edge_rows[inside], minlength=code.m)
-    return Subgraph(
-        a=len(variables),
-        b=int(np.count_nonzero(degrees % 2)),
-        topology=_topology(code, variables, inside, degrees),
-        iterations=_isolated_iterations(code, inside, degrees > 0),
-    )
+    links = code.edge_columns[inside & (degrees[code.edge_rows] == 2)].reshape(-1, 2)
+    elementary = degrees.max() <= 2 and (code.column_weights[list(variables)] == 3).all()
+    topology, odd = None, int(np.count_nonzero(degrees % 2))
+    if elementary and len(np.unique(links)) == len(variables):
+        with contextlib.suppress(InputError):  # it is too large, has a leaf, or is in pieces
+            topology = Topology(links.tolist())
+    iterations = _isolated_iterations(code, inside, degrees > 0)
+    return Subgraph(a=len(variables), b=odd, topology=topology, iterations=iterations)
 
 
 def critical_number(rule: AnyRule, topology: Topology, *, iterations: int = 100) -> int | None:
@@ -105,16 +108,3 @@ def _isolated_iterations(code: Code, inside: np.ndarray, own_checks: np.ndarray)
             break
         to_variables = spread
     return None
-
-
-def _topology(
-    code: Code, variables: Sequence[int], inside: np.ndarray, degrees: np.ndarray
-) -> Topology | None:
-    links = code.edge_columns[inside & (degrees[code.edge_rows] == 2)].reshape(-1, 2)
-    elementary = degrees.max() <= 2 and (code.column_weights[list(variables)] == 3).all()
-    if not elementary or len(np.unique(links)) < len(variables):
-        return None
-    try:
-        return Topology(links.tolist())
-    except InputError:
-        return None

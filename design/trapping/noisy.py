@@ -50,14 +50,11 @@ def noisy_numbers(
     # The kernel's tables have sides of 8, so that an index is made of shifts.
     phi = np.pad(phi, [(0, 0)] * 2 + [(0, 8 - like.levels)] * 2).astype(np.uint8).reshape(-1, 128)
     wrong = np.pad(decides_one(like), [(0, 0)] + [(0, 8 - like.levels)] * 3).ravel()
-    sources, vectors, patterns = _kernel_inputs(topology, like.levels)
-    numbers = np.full((len(tables), len(vectors)), INFINITE, dtype=np.uint8)
-    _first_failures(phi, wrong, like.s, sources, vectors, patterns, iterations, numbers)
-    return numbers
+    return _first_failures(phi, wrong, like.s, _kernel_inputs(topology, like.levels), iterations)
 
 
 @functools.lru_cache
-def _kernel_inputs(topology: Topology, levels: int) -> list[NDArray[np.uint8]]:
+def _kernel_inputs(topology: Topology, levels: int) -> tuple[NDArray[np.uint8], ...]:
     """List the sources of each variable's inputs, the initialization vectors and the patterns.
 
     Output k of variable v is source 3 v + k, and the initialization vector follows. A check of
@@ -68,22 +65,16 @@ def _kernel_inputs(topology: Topology, levels: int) -> list[NDArray[np.uint8]]:
     linked = 2 * len(topology.links)
     across = np.concatenate([places[np.arange(linked) ^ 1], 3 * code.n + np.arange(topology.b)])
     inputs = across[code.column_edges], vectors, error_patterns(topology)
-    return [array.astype(np.uint8) for array in inputs]
+    return tuple(array.astype(np.uint8) for array in inputs)
 
 
 @jit
 def _first_failures(
-    phi: np.ndarray,
-    wrong: np.ndarray,
-    s: int,
-    sources: np.ndarray,
-    vectors: np.ndarray,
-    patterns: np.ndarray,
-    iterations: int,
-    numbers: np.ndarray,
-) -> None:
-    """Set `numbers` to the weight of the first pattern that fails. Messages are m + s."""
-    a = len(sources)
+    phi: np.ndarray, wrong: np.ndarray, s: int, cases: tuple, iterations: int
+) -> NDArray[np.uint8]:
+    """Find the weight of the first pattern that fails, by rule and vector. Messages are m + s."""
+    sources, vectors, patterns = cases
+    a, numbers = len(sources), np.full((len(phi), len(vectors)), INFINITE, dtype=np.uint8)
     sent = np.empty(3 * a + vectors.shape[1], dtype=np.uint8)
     inputs = np.empty(a, dtype=np.uint16)
     for rule in range(len(phi)):
@@ -114,8 +105,6 @@ def _first_failures(
                         sent[3 * v + 1] = phi[rule, y | m0 << 3 | m2]
                         sent[3 * v + 2] = phi[rule, y | m0 << 3 | m1]
                 if failing:
-                    weight = 0
-                    for v in range(a):
-                        weight += patterns[pattern, v]
-                    numbers[rule, vector] = weight
+                    numbers[rule, vector] = patterns[pattern].sum()
                     break
+    return numbers

@@ -32,8 +32,10 @@ class Topology:
 
     def __init__(self, links: Iterable[Sequence[int]]) -> None:
         pairs = [(first, second) for first, second in links]
-        graph = nx.Graph(pairs)
-        if len(graph) > MAX_SIZE or len(pairs) != len(graph.edges) or not _is_leafless(graph):
+        graph: nx.Graph = nx.Graph(pairs)
+        is_simple = len(pairs) == len(graph.edges) and not nx.number_of_selfloops(graph)
+        leafless = all(degree in (2, 3) for _, degree in graph.degree)
+        if not (is_simple and leafless and 0 < len(graph) <= MAX_SIZE and nx.is_connected(graph)):
             raise InputError(
                 f"these links are no topology; connect up to {MAX_SIZE} variables, "
                 "each to two or three others"
@@ -164,13 +166,6 @@ def _with_ear(topology: Topology, added: int) -> Iterator[list[Link]]:
 
 def _order(topology: Topology) -> tuple:
     return topology.a, topology.b, -topology.girth, topology.links
-
-
-def _is_leafless(graph: nx.Graph) -> bool:
-    degrees_fit = all(degree in (2, 3) for _, degree in graph.degree)
-    return (
-        degrees_fit and not nx.number_of_selfloops(graph) and bool(graph) and nx.is_connected(graph)
-    )
 
 
 def _canonical_links(graph: nx.Graph) -> tuple[Link, ...]:

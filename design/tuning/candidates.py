@@ -74,7 +74,7 @@ class SumCandidates:
         return rule.initial_message, (totals < 0).tobytes(), rule.quantise(others).tobytes()
 
     def _mutate(self, rule: SumRule, rng: Generator) -> SumRule:
-        numbers = numbers_of(rule) * np.exp(rng.normal(0, rng.choice(_SPREADS), 7))
+        numbers = np.array(numbers_of(rule)) * np.exp(rng.normal(0, rng.choice(_SPREADS), 7))
         room = self._greatest_weight / numbers[:3].max()
         numbers *= min(np.exp(rng.normal(0, _SPREAD_OF_SCALE)), room)
         x = np.maximum(np.rint(numbers), 1).astype(int).tolist()

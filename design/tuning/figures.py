@@ -1,5 +1,6 @@
 """Measures decoders on words that the search never saw, and says if the tuned set is better."""
 
+import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from statistics import geometric_mean
@@ -15,6 +16,7 @@ from ...sim.points import Point
 _MOST_ERRORS, _FEWEST_ERRORS = 1000, 30
 _FRAMES_FOR_ITERATIONS = 10_000
 _MOST_WORDS = 20_000
+_AS_IN_A_POINT = "decoder", "alpha", "low", "high", "mean_iterations", "frames", "errors"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -41,14 +43,16 @@ def figures_of(
 ) -> list[Figure]:
     """Find the FER at falling alphas: by counting while errors are common, then by estimate."""
     points: list[Point] = []
+    figures: dict[float, Figure] = {}
     seconds_each = seconds / (len(task.alphas) + 1)
     for alpha in task.alphas:
         is_in_reach = not points or points[-1].errors >= _MOST_ERRORS
         frames = None if is_in_reach else _FRAMES_FOR_ITERATIONS
         limits = Limits(errors=_MOST_ERRORS, frames=frames, seconds=seconds_each)
         counting = Task(decoder=task.decoder, name=task.name, alpha=alpha, seed=task.seed)
-        points.append(FerRun(counting).until(limits, workers, progress))
-    figures = {point.alpha: _counted(point) for point in points}
+        points.append(point := FerRun(counting).until(limits, workers, progress))
+        fields = {name: getattr(point, name) for name in _AS_IN_A_POINT}
+        figures[alpha] = Figure(**fields, fer=point.fer or None, method="counted")
 
     rare = [point.alpha for point in points if point.errors < _FEWEST_ERRORS]
     if rare and (left := seconds - sum(point.seconds for point in points)) > 0:
@@ -59,18 +63,10 @@ def figures_of(
                 found = {"fer": point.fer, "low": point.low, "high": point.high}
                 figures[point.alpha] = replace(figures[point.alpha], **found, method="estimated")
 
-    ceiling = 1.0
-    for alpha, figure in figures.items():
-        # FER falls with alpha, so that what bounds it at one alpha bounds it below.
-        ceiling = min(ceiling, figure.high)
-        if figure.fer is None:
-            figures[alpha] = replace(figure, high=ceiling)
-    return list(figures.values())
-
-
-def _counted(point: Point) -> Figure:
-    shared = "decoder", "alpha", "low", "high", "mean_iterations", "frames", "errors"
-    return Figure(**{x: getattr(point, x) for x in shared}, fer=point.fer or None, method="counted")
+    # FER falls with alpha, so that what bounds it at one alpha bounds it below.
+    ceilings = itertools.accumulate((figure.high for figure in figures.values()), min)
+    pairs = zip(figures.values(), ceilings, strict=True)
+    return [replace(figure, high=high) if figure.fer is None else figure for figure, high in pairs]
 
 
 class SetComparison:

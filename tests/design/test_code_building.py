@@ -14,7 +14,7 @@ from faid.design.codes import (
     growth,
     lightest_codewords,
 )
-from faid.design.codes.weights import spread_weights
+from faid.design.codes.growth import spread_weights
 from faid.golden import InputError, load_code
 
 pytestmark = pytest.mark.xdist_group("code searches")

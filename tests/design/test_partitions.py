@@ -87,7 +87,6 @@ def test_neighbours_keep_the_weights():
         lambda: count_rules(4),
         lambda: all_tables(7),
         lambda: all_tables(9),
-        lambda: numbered_tables(3, [35]),
         lambda: rule_from_partition([[0, 1, 1], [1, 1, 1], [1, 1, 1]]),
     ],
 )

@@ -3,6 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from faid.base.progress import silent
 from faid.design.rules.domination import CostFunction, domination
 from faid.design.rules.partitions import all_tables, random_tables
 from faid.design.rules.ranking import Trial, estimated_fer, measure_rules
@@ -31,6 +32,10 @@ def papers_cost(rule, references):
     return sum(a - b for a, b in pairs if a >= b) - sum(b - a for a, b in pairs if b >= a)
 
 
+def measured(rules, trial, jobs=None):
+    return measure_rules(rules, trial, [1], jobs, silent)[1]
+
+
 def test_domination():
     found = domination(FAID7, PEG, SETS)
     assert (found.wins, found.losses) == (n_tilde(FAID7, PEG), n_tilde(PEG, FAID7))
@@ -41,10 +46,10 @@ def test_domination():
 def test_the_cost_is_the_papers():
     tables = random_tables(7, 12, np.random.default_rng(1))
     good, bad = [FAID7, LINEAR], [Rule(tables[0]), Rule(tables[1])]
-    cost = CostFunction(good, bad, SETS)
+    cost = CostFunction(good, bad, SETS, 5)
     expected = [papers_cost(Rule(table), good + bad) for table in tables]
     assert cost.strengths(tables, like=bad[0]).sum(axis=1).tolist() == expected
-    assert [cost(Rule(table)) for table in tables] == expected
+    assert [judge(Rule(table), cost).cost for table in tables] == expected
     verdict = judge(PEG, cost)
     assert verdict.dominates_good == sum(n_tilde(PEG, x) >= n_tilde(x, PEG) for x in good)
     assert verdict.dominated_by_bad == sum(n_tilde(PEG, x) < n_tilde(x, PEG) for x in bad)
@@ -52,7 +57,7 @@ def test_the_cost_is_the_papers():
 
 def test_tau_accepts_exactly_the_costs_that_reach_it():
     cost = default_cost(3)
-    costs = sorted((cost(Rule(table)) for table in all_tables(3)), reverse=True)
+    costs = sorted((judge(Rule(table), cost).cost for table in all_tables(3)), reverse=True)
     found = select_rules(cost, tau=costs[4], count=35)
     assert (found.scored, found.best_cost) == (35, costs[0])
     assert [candidate.cost for candidate in found.candidates] == [c for c in costs if c >= costs[4]]
@@ -73,14 +78,14 @@ def test_selected_rules_beat_random_ones_on_an_unseen_code():
     fers = [estimated_fer(candidate.counts) for candidate in found.candidates]
     drawn = list(map(Rule, random_tables(7, 9, np.random.default_rng(2))))
     assert fers == sorted(fers)
-    assert fers[4] < np.median(list(map(estimated_fer, measure_rules(drawn, trial)[1]))) / 3
+    assert fers[4] < np.median(list(map(estimated_fer, measured(drawn, trial)))) / 3
 
 
 def test_measurements_stop_and_do_not_depend_on_the_jobs():
     trial = Trial(code=load_code("tanner-155"), alpha=0.05, errors=30, frames=10**6)
-    alone, shared = (measure_rules([FAID7, PEG], trial, jobs=jobs)[1] for jobs in (1, 2))
+    alone, shared = (measured([FAID7, PEG], trial, jobs) for jobs in (1, 2))
     assert alone == shared and all(30 <= counts.errors < 70 for counts in alone)
-    assert measure_rules([FAID7], replace(trial, frames=700))[1][0].frames == 700
+    assert measured([FAID7], replace(trial, frames=700))[0].frames == 700
 
 
 def test_good_rules_do_well_everywhere_and_bad_ones_do_not():
