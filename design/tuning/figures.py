@@ -90,6 +90,7 @@ class SetComparison:
         is_settled = len(ratios) == len(pairs) or len(ratios) == len(self._worse) > 0
         self.is_lost = self.ratio >= 1 and is_settled
         self.is_won = self.ratio < 1 and bool(self._better)
+        self.rival_strength = self.is_lost, not self.is_won, self.ratio
 
     def __str__(self) -> str:
         if self.is_lost:
@@ -100,8 +101,3 @@ class SetComparison:
             return f"The tuned set is better than {self.rival} at alpha {better}{but}."
         also = f", and is worse at alpha {worse}" if worse else ""
         return f"The tuned set is not shown to be better than {self.rival}{also}."
-
-
-def hardest(verdicts: Sequence[SetComparison]) -> SetComparison:
-    """Pick the comparison with the strongest built-in set."""
-    return max(verdicts, key=lambda verdict: (verdict.is_lost, not verdict.is_won, verdict.ratio))

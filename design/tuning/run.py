@@ -15,7 +15,7 @@ from ...sim.decoders import AnyDecoder
 from ...sim.floor.task import FloorTask
 from ...sim.rivals import Rival
 from .budget import CpuBudget, OutOfTime
-from .figures import Figure, SetComparison, figures_of, hardest
+from .figures import Figure, SetComparison, figures_of
 from .goal import Goal, survey
 from .search import SetTuner
 
@@ -137,7 +137,8 @@ def _test(goal: Goal, best: Tuning, seconds: float, workers: Workers, progress: 
 
     rows = tuple(figure for each in figures.values() for figure in each)
     best = replace(best, tested={best.name: best.spec} | built_ins, figures=rows)
-    verdict = hardest([SetComparison(figures[best.name], figures[name]) for name in built_ins])
+    verdicts = (SetComparison(figures[best.name], figures[name]) for name in built_ins)
+    verdict = max(verdicts, key=lambda each: each.rival_strength)
     if verdict.is_lost:
         best = replace(best, spec=built_ins[verdict.rival], name=verdict.rival)
     said = str(verdict) if TUNED in figures else nothing.format(best.name)

@@ -8,7 +8,7 @@ import pytest
 from faid.design.rules.partitions import mutate_tables
 from faid.design.tuning import Figure
 from faid.design.tuning.candidates import SumCandidates, TableCandidates
-from faid.design.tuning.figures import SetComparison, hardest
+from faid.design.tuning.figures import SetComparison
 from faid.design.tuning.goal import Goal, _default_alphas, survey
 from faid.design.tuning.scoring import Slot
 from faid.golden import DecoderSpec, Rule, SumRule, load_code, load_rules
@@ -113,20 +113,20 @@ def test_sum_rules_wander_but_keep_the_adders_narrow(weights, greatest):
 def test_sum_rules_that_act_alike_are_tried_once():
     doubled = SumRule(weights=(4, 8, 14), thresholds=(4, 9, 16), channel_weight=18)
     other = SumRule(weights=(2, 4, 7), thresholds=(2, 6, 8), channel_weight=9)
-    behaviour = SumCandidates(random_code(40, 24, 1, [4])).behaviour
+    behaviour = SumCandidates(random_code(40, 24, 1, [2, 4])).behaviour
     assert behaviour(SUM_RULE) == behaviour(doubled) != behaviour(other)
 
 
-def test_a_litter_of_tables_is_sifted():
+def test_the_children_of_tables_are_sifted():
     parents = DecoderSpec(iterations=20)
     words = noise(200, 155, BSC(0.07), rng())
-    litter = TableCandidates(parents.code).children(parents, NINE, words, rng())
-    plain = mutate_tables(np.array([NINE[0].table] * len(litter), np.int8), 5, rng())
+    children = TableCandidates(parents.code).children(parents, NINE, words, rng())
+    plain = mutate_tables(np.array([NINE[0].table] * len(children), np.int8), 5, rng())
     sifted, unsifted = (
         np.mean([fer(DecoderSpec(rules=rule, iterations=20), 0.06, 2000) for rule in rules])
-        for rules in (litter, map(Rule, plain))
+        for rules in (children, map(Rule, plain))
     )
-    assert len(set(litter)) == len(litter) and sifted < unsifted / 2
+    assert len(set(children)) == len(children) and sifted < unsifted / 2
 
 
 def figures(name, *rates):
@@ -163,8 +163,8 @@ def test_verdicts(ours, ratio, said):
 def test_the_strongest_built_in_set_decides():
     rivals = {"weak": 1e-2, "best": 1e-5, "good": 5e-5, "unknown": -1}
     verdicts = [SetComparison(figures("tuned", 1e-4), figures(*rival)) for rival in rivals.items()]
-    assert hardest(verdicts).rival == "best"
-    assert hardest([verdicts[0], verdicts[3]]).rival == "unknown"
+    strongest_first = sorted(verdicts, key=lambda each: each.rival_strength, reverse=True)
+    assert [each.rival for each in strongest_first] == ["best", "good", "unknown", "weak"]
 
 
 def test_a_set_shares_the_iterations():
