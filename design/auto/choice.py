@@ -58,6 +58,7 @@ def choose_rules(code: Code, progress: Progress = silent, seed: int = 0) -> tupl
     spec = DecoderSpec(code=code, rules=first, iterations=effort.iterations[-1])
     mean_iterations = simulate(spec, foot, _FEWEST_LANES, seed=[seed]).iterations / _FEWEST_LANES
     spec = replace(spec, iterations=int(np.clip(_SLOW * mean_iterations, *effort.iterations)))
+
     alphas, limit = [foot / divisor for divisor in effort.divisors], spec.iterations
     # Each batch of frames ends with a wait for those that are stuck, which narrow vectors shorten.
     waits = (effort.stages + 1) * limit * _FEWEST_LANES

@@ -1,4 +1,4 @@
-"""The requirements on a code under construction: girth, distance and trapping sets."""
+"""States the requirements on a code under construction: girth, distance and trapping sets."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""The isolation assumption, and the critical numbers that rest on it.
+"""Tests the isolation assumption, and finds the critical numbers that rest on it.
 
 A subgraph is isolated as long as no message that leaves it affects one that enters it.
 """

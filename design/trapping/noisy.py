@@ -1,4 +1,4 @@
-"""Noisy critical numbers: the fewest errors on which a rule fails in a disturbed trapping set.
+"""Finds the fewest errors on which a rule fails in a trapping set: its noisy critical numbers.
 
 Each check of degree one sends a fixed message. Together these are the initialization vector.
 """

@@ -1,4 +1,4 @@
-"""The shapes of leafless elementary trapping sets in codes of column weight 3.
+"""Lists and names the shapes of leafless elementary trapping sets in codes of column weight 3.
 
 A shape is a connected graph on the variables. Each check of degree two is a link, and a variable
 with only two links has a check of degree one as well.

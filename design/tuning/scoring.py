@@ -49,8 +49,8 @@ class Slot:
     @property
     def alphas(self) -> Sequence[float]:
         """The target alphas. The first rule of an unfinished set aims at the waterfall alone."""
-        is_first_of_few = self.index == 0 and len(self.rules) < self.goal.rules
-        return self.goal.alphas[:1] if is_first_of_few else self.goal.alphas
+        is_unfinished = len(self.rules) < self.goal.rules
+        return self.goal.alphas[:1] if self.index == 0 and is_unfinished else self.goal.alphas
 
     def spec(self, rules: Sequence[AnyRule], share: float = 1) -> DecoderSpec:
         """Give each rule this `share` of the iterations that it would have in a full set."""
@@ -81,19 +81,20 @@ class Slot:
 
     def pooled(self, harvests: Sequence[tuple[DecoderSpec, Harvest]]) -> list[Population]:
         """Pool the prefilters' failures for each target alpha. Nearby alphas count for less."""
-        rungs = sorted({alpha for _, found in harvests for alpha in found})
-        targets, prefilters, near = np.searchsorted(rungs, self.alphas), dict(harvests).keys(), {}
-        for place, alpha in enumerate(rungs):
-            rung = Population.of([found[alpha] for _, found in harvests if alpha in found])
-            masses = rung.masses
+        alphas = sorted({alpha for _, found in harvests for alpha in found})
+        targets, prefilters, near = np.searchsorted(alphas, self.alphas), dict(harvests).keys(), {}
+        for place, alpha in enumerate(alphas):
+            failures = Population.of([found[alpha] for _, found in harvests if alpha in found])
+            masses = failures.masses
             if len(prefilters) > 1:
-                masses = masses / sum(fails(prefilter, rung.words) for prefilter in prefilters)
+                masses = masses / sum(fails(prefilter, failures.words) for prefilter in prefilters)
             target = int(targets[abs(targets - place).argmin()])
             share = 0.5 ** abs(target - place) / masses.sum()
-            near.setdefault(target, []).append(Population(rung.words, masses * share))
+            near.setdefault(target, []).append(Population(failures.words, masses * share))
         return list(map(Population.of, near.values()))
 
     def sample(self, pools: Sequence[Population], count: int, rng: Generator) -> WordSample:
+        """Draw up to `count` words, shared equally among the pools."""
         each = count // len(pools)
         parts = [pool.resampled(min(each, 2 * len(pool.masses)), rng).words for pool in pools]
         earlier = self.spec(self.rules[: self.index]) if self.index else None
