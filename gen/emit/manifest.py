@@ -61,8 +61,8 @@ def parse_manifest(text: str, *, source: str = "manifest") -> CoreConfig:
             erased=manifest.get("erased"),
         )
         flags = {flag: manifest.get(flag, False) for flag in _FLAGS}
-        for flag in (flag for flag, value in flags.items() if not isinstance(value, bool)):
-            raise ValueError(f"its {flag} is neither true nor false")
+        if wrong := [flag for flag, value in flags.items() if not isinstance(value, bool)]:
+            raise ValueError(f"its {wrong[0]} is neither true nor false")
         options = {key: manifest[key] for key in _OPTIONS if key != "parallelism"}
         config = CoreConfig(spec=spec, parallelism=manifest.get("parallelism"), **options, **flags)
         # Today's default need not be the parallelism that the stored Verilog has.

@@ -6,7 +6,7 @@ from amaranth import Array, Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib.wiring import In, Out
 
 from ...golden.rule import AnyRule
-from .messages import message_bits
+from .messages import message_bits, to_bits
 from .registers import delayed, named
 from .table import look_up
 from .unit import Unit
@@ -84,14 +84,9 @@ class CheckNode(Unit):
 
     def _first_message(self, m: Module, syndrome: Value) -> Value:
         """In a first iteration every input is the initial message, so it needs no variable node."""
-        others = len(self.incoming) - 1
-        bits = message_bits(self._s)
-        choices = [
-            Const(
-                (abs(level) if others else self._s) | (level < 0 and others % 2) << bits - 1, bits
-            )
-            for level in self._initial_messages
-        ]
+        others, s = len(self.incoming) - 1, self._s
+        levels = [x if others % 2 else abs(x) if others else s for x in self._initial_messages]
+        choices = [Const(to_bits(level, s), message_bits(s)) for level in levels]
         first = Array(choices)[self.next_rule] if len(self.next_rule) else choices[0]
         return named(m, Cat(first[:-1], first[-1] ^ syndrome), "first_message")
 

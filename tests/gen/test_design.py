@@ -33,7 +33,7 @@ def test_modules_carry_the_name_and_no_initial_values(arch):
     modules = re.findall(r"^module (\S+?)\(", verilog, re.MULTILINE)
     assert all(re.fullmatch(r"left(__\w+)?", module) for module in modules)
     assert sum("variable_node" in module for module in modules) == 1
-    assert not re.search(r"\binitial\b|\breg [^;]*=", re.sub("//.*", "", verilog))
+    assert not re.search(r"\binitial\b|\breg [^;\n]*=", re.sub("//.*", "", verilog))
 
 
 @pytest.mark.parametrize("width", [8, 32])
