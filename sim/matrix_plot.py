@@ -1,4 +1,4 @@
-"""A picture of a parity-check matrix."""
+"""Draws a parity-check matrix."""
 
 from pathlib import Path
 

@@ -1,4 +1,4 @@
-"""Plots of frame error rate against the channel's crossover probability."""
+"""Plots frame error rates against the channel's crossover probability."""
 
 import contextlib
 import functools
@@ -7,7 +7,7 @@ import itertools
 import math
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -48,15 +48,8 @@ _CHARACTER_WIDTH, _TILTED_WIDTH = 0.535, 1.07
 _UNDATED = {"png": {}, "pdf": {"CreationDate": None}, "svg": {"Date": None}}
 
 AnyPoint = Point | Estimate
-
-
-class _Series(NamedTuple):
-    points: list[AnyPoint]
-    style: int
-
-
-# What each of our lines shows, so that a later call can add to the same axes.
-_DRAWN: WeakKeyDictionary[Line2D, _Series] = WeakKeyDictionary()
+# The points and the style of each of our lines, so that a later call can add to the same axes.
+_DRAWN: WeakKeyDictionary[Line2D, tuple[list[AnyPoint], int]] = WeakKeyDictionary()
 
 
 def plot_curves(
@@ -78,9 +71,9 @@ def plot_curves(
         ax = draw_curves(points, title=title).axes[0]
     else:
         points = _drawable(points)
-        earlier = {p.curve: series.style for series in _series_on(ax) for p in series.points}
+        drawn = (_DRAWN[line] for line in ax.lines if line in _DRAWN)
+        earlier = {series[0].curve: style for series, style in drawn}
         _draw_panel(ax, points, _styles([points], earlier), title)
-        _mark_alphas(ax)
         _add_legend(ax)
     if path is not None and (figure := ax.get_figure(root=True)):
         save_figure(figure, path)
@@ -97,7 +90,6 @@ def draw_curves(points: Sequence[AnyPoint], *, title: str | None = None) -> Figu
     for number, panel in enumerate(panels, start=1):
         ax = figure.add_subplot(rows, columns, number, xmargin=0, ymargin=0)
         _draw_panel(ax, panel, styles, title if len(panels) == 1 else None)
-        _mark_alphas(ax)
         if len(labels := _add_legend(ax, fontsize=8)) > _MOST_LABELS_INSIDE:
             ncols = math.ceil(len(labels) / _LABELS_IN_A_COLUMN)
             _add_legend(ax, fontsize=8, ncols=ncols, **_BESIDE)
@@ -115,15 +107,15 @@ def _drawable(points: Iterable[AnyPoint]) -> list[AnyPoint]:
     return points
 
 
-def _series_on(*axes: Axes) -> list[_Series]:
-    return [_DRAWN[line] for ax in axes for line in ax.lines if line in _DRAWN]
+def _shown_on(*axes: Axes) -> list[AnyPoint]:
+    return [p for ax in axes for line in ax.lines if line in _DRAWN for p in _DRAWN[line][0]]
 
 
 def _draw_panel(
     ax: Axes, points: list[AnyPoint], styles: dict[str, int], title: str | None
 ) -> None:
     """Add a labelled line for each curve and source. The user's title and axis labels stay."""
-    earlier = [point for series in _series_on(ax) for point in series.points]
+    earlier = _shown_on(ax)
     shown = [*earlier, *points]
     names = _curve_names(shown)
     ax.set(xscale="log", yscale="log")
@@ -135,18 +127,19 @@ def _draw_panel(
         counted = counted if source == "estimate" else []
         line = _draw_series(ax, series, styles[curve], counted)
         line.set_label("" if counted else names[curve] + _SOURCE_LABELS[source])
-        _DRAWN[line] = _Series(series, styles[curve])
+        _DRAWN[line] = series, styles[curve]
     ax.set_xlabel(ax.get_xlabel() or r"BSC crossover probability $\alpha$")
     ax.set_ylabel(ax.get_ylabel() or "frame error rate")
     if title or ax.get_title() in ("", _code_names(earlier)):
         ax.set_title(title or _code_names(shown), parse_math=False)
     ax.grid(which="major", alpha=0.35)
     ax.grid(which="minor", alpha=0.1)
+    _mark_alphas(ax)
 
 
 def _add_legend(ax: Axes, **layout: Any) -> list[str]:
     """List the user's lines, ours, and a key to the symbols. Return the labels."""
-    shown = [point for series in _series_on(ax) for point in series.points]
+    shown = _shown_on(ax)
     # Matplotlib's own list leaves out a label that starts with _, as a rule file's name may.
     ours = {str(line.get_label()): line for line in ax.lines if line in _DRAWN and line.get_label()}
     if any(point.source == "estimate" for point in shown):
@@ -264,8 +257,8 @@ def _draw_series(axes: Axes, points: list[AnyPoint], style: int, counted: list[A
 
 def _mark_alphas(axes: Axes) -> None:
     """Put a tick at each measured alpha. Crowded labels are tilted, and then thinned out."""
-    shown = _series_on(*axes.get_shared_x_axes().get_siblings(axes))
-    ticks = sorted({point.alpha for series in shown for point in series.points})
+    shown = _shown_on(*axes.get_shared_x_axes().get_siblings(axes))
+    ticks = sorted({point.alpha for point in shown})
     labels = [f"{alpha:.4g}" for alpha in ticks]
     font = axes.xaxis.get_major_ticks(1)[0].label1.get_fontproperties().get_size_in_points()
     width = axes.bbox.width / axes.figure.dpi * 72 / font

@@ -1,4 +1,4 @@
-"""Error rates and their intervals, from rows of raw counts."""
+"""Adds up rows of raw counts to error rates with their intervals."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -9,6 +9,8 @@ from .results.rows import Row, distinct
 from .results.statistics import binomial_interval
 
 __all__ = ["points_of"]
+
+_LABELS = "decoder", "alpha", "code", "max_iterations", "source", "curve"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -48,8 +50,7 @@ class Point:
         low, high = binomial_interval(counts.errors, counts.frames)
         lost, bits = counts.message_errors, max(row.message_bits or 0 for row in rows)
         return cls(
-            decoder=first.decoder,
-            alpha=first.alpha,
+            **{name: getattr(first, name) for name in _LABELS},
             frames=counts.frames,
             errors=counts.errors,
             undetected=counts.undetected,
@@ -61,10 +62,6 @@ class Point:
             ber=counts.bit_errors / (frames * first.n),
             mean_iterations=counts.iterations / frames,
             seconds=sum(row.seconds for row in rows),
-            code=first.code,
-            max_iterations=first.max_iterations,
-            source=first.source,
-            curve=first.curve,
             sum_rules=max(row.sum_rules for row in rows),
         )
 

@@ -1,7 +1,8 @@
-"""Redrawing the four FER figures of Planjery, Declercq, Danjean and Vasić, arXiv 1207.4800."""
+"""Redraws the four FER figures of Planjery, Declercq, Danjean and Vasić, arXiv 1207.4800."""
 
 import math
 from collections.abc import Callable, Collection, Iterator, Sequence
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple, TypeVar
 
@@ -118,9 +119,10 @@ def reproduce(
     floor_seconds = seconds / 3 if seconds / 3 >= _LEAST_FLOOR_SECONDS else 0
     with start_workers(jobs, scheduler) as workers:
         floors, results = EstimatesFile(folder / ESTIMATES_FILE), ResultsFile(folder / COUNTS_FILE)
-        for tasks, floor in curves:
-            runs = [FerRun(task, results) for task in tasks]
-            for point in _descend(runs, seconds - floor_seconds, workers, progress):
+        for floor in curves:
+            task = partial(Task, decoder=floor.decoder, name=floor.name, seed=seed)
+            runs = [FerRun(task(alpha=a), results) for a in FIGURES[floor.runs_on.code.name].alphas]
+            for point in _count_curve(runs, seconds - floor_seconds, workers, progress):
                 if point.frames:
                     on_point(point)
             if floor_seconds:
@@ -146,10 +148,8 @@ def _in_order(points: Sequence[_Point]) -> list[_Point]:
     ordered = []
     for code, figure in FIGURES.items():
         place = {name: index for index, name in enumerate(figure.decoders)}
-        ordered += sorted(
-            (point for point in points if point.code == code),
-            key=lambda p: (place.get(p.decoder, len(place)), p.source, -p.alpha),
-        )
+        own = (point for point in points if point.code == code)
+        ordered += sorted(own, key=lambda p: (place.get(p.decoder, len(place)), p.source, -p.alpha))
     return ordered
 
 
@@ -161,23 +161,18 @@ def figure_decoders(code_name: str) -> dict[str, DecoderSpec | Rival]:
     }
 
 
-def _chosen_curves(
-    codes: Collection[str], decoders: Collection[str], seed: int
-) -> list[tuple[list[Task], FloorTask]]:
+def _chosen_curves(codes: Collection[str], kinds: Collection[str], seed: int) -> list[FloorTask]:
+    """Make the floor task of each curve that is to run."""
     _check_among("code", codes, FIGURES)
     figures = {code: figure for code, figure in FIGURES.items() if not codes or code in codes}
-    kinds = {name: name.partition(":")[0] for f in figures.values() for name in f.decoders}
-    _check_among("decoder", decoders, dict.fromkeys(kinds.values()))
-    curves = []
-    for code, figure in figures.items():
-        for name, decoder in figure_decoders(code).items():
-            if not decoders or kinds[name] in decoders:
-                floor = FloorTask(decoder=decoder, name=name, alphas=figure.floor_alphas, seed=seed)
-                tasks = [
-                    Task(decoder=decoder, name=name, alpha=a, seed=seed) for a in figure.alphas
-                ]
-                curves.append((tasks, floor))
-    return curves
+    kind_of = {name: name.partition(":")[0] for f in figures.values() for name in f.decoders}
+    _check_among("decoder", kinds, dict.fromkeys(kind_of.values()))
+    return [
+        FloorTask(decoder=decoder, name=name, alphas=figure.floor_alphas, seed=seed)
+        for code, figure in figures.items()
+        for name, decoder in figure_decoders(code).items()
+        if not kinds or kind_of[name] in kinds
+    ]
 
 
 def _check_among(kind: str, given: Collection[str], known: Collection[str]) -> None:
@@ -186,7 +181,7 @@ def _check_among(kind: str, given: Collection[str], known: Collection[str]) -> N
             raise InputError(f"the figures have no {kind} {name}; choose {', '.join(known)}")
 
 
-def _descend(
+def _count_curve(
     curve: Sequence[FerRun], seconds: float, workers: Workers, progress: Progress
 ) -> Iterator[Point]:
     """Count a curve's points from high alpha to low, within `seconds` in all.

@@ -1,12 +1,11 @@
 """Runs each task's blocks on the workers, until it has enough errors, frames or time."""
 
-import dataclasses
 import math
 import time
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import Future, wait
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ...base.progress import Progress, silent
 from ...base.workers import Workers, start_workers
@@ -79,25 +78,36 @@ class FerRun:
         self.task, self._save, self._failures = task, save, failures
         blank = task.blank_row
         saved = distinct(row for row in save.rows if row.task == blank.task) if save else []
-        self._rows = [blank, *saved]
-        self._unsaved = dataclasses.replace(blank, start=self._rows[-1].end)
+        # New counts go to the last row, until that is saved.
+        self._rows = [blank, *saved, replace(blank, start=saved[-1].end if saved else 0)]
 
     @property
     def point(self) -> Point:
-        return Point.of([*self._rows, self._unsaved])
+        return Point.of(self._rows)
 
     def until(self, limits: Limits, workers: Workers, progress: Progress = silent) -> Point:
-        if self.task.alpha == 0 and not (limits.frames or limits.seconds):
+        task, point, start = self.task, self.point, self._rows[-1].end
+        if task.alpha == 0 and not (limits.frames or limits.seconds):
             limits = Limits(frames=1000)  # no error will ever come
-        point, start = self.point, self._unsaved.end
-        blocks = self.task.blocks(start, limits.frames and start + limits.frames - point.frames)
+        blocks = task.blocks(start, limits.frames and start + limits.frames - point.frames)
+        heading = f"{point.decoder} on {point.code} at {point.alpha:g}".replace(":", " ")
         running: deque[tuple[range, Future]] = deque()
         began = saved_at = time.monotonic()
+
+        def has_room(count: int) -> bool:
+            """Whether a worker may run dry, and the blocks under way may reach no limit."""
+            growth = 1 + sum(len(block) for block, _ in running) / max(1, point.frames)
+            expected = limits.share(point.errors * growth, 0, point.seconds * growth)
+            return len(running) < 2 * max(1, count) and expected < 1
+
         try:
             while (share := limits.share(point.errors, point.frames, point.seconds)) < 1:
                 count = workers.capacity()
-                progress(_stage(point, count), share)
-                self._submit(blocks, running, limits, workers, point, 2 * max(1, count))
+                stage = counting_stage(heading, point.errors, point.frames)
+                progress(stage if count else f"{heading}: waiting for a worker", share)
+                keep = self._failures.room(task) if self._failures else 0
+                while has_room(count) and (block := next(blocks, None)):
+                    running.append((block, workers.submit(task.run, block, keep)))
                 if wait([running[0][1]], _SECONDS_BETWEEN_REPORTS).done or running[0][1].done():
                     self._count(*running.popleft()[1].result())
                     point = self.point
@@ -112,48 +122,18 @@ class FerRun:
                 future.cancel()
         return point
 
-    def _submit(
-        self,
-        blocks: Iterator[range],
-        running: deque[tuple[range, Future]],
-        limits: Limits,
-        workers: Workers,
-        point: Point,
-        most: int,
-    ) -> None:
-        """Keep the workers busy, unless the blocks under way are likely to reach a limit."""
-        keep = self._failures.room(self.task) if self._failures else 0
-        while len(running) < most:
-            growth = 1 + sum(len(block) for block, _ in running) / max(1, point.frames)
-            if limits.share(point.errors * growth, 0, point.seconds * growth) >= 1:
-                return
-            if (block := next(blocks, None)) is None:
-                return
-            running.append((block, workers.submit(self.task.run, block, keep)))
-
     def _count(self, counts: Counts, seconds: float) -> None:
         # Failures are written first. A block that runs again finds them there, and adds none.
         if self._failures:
             self._failures.add(self.task, counts.failures)
-        row, counts = self._unsaved, dataclasses.replace(counts, failures=())
-        self._unsaved = dataclasses.replace(
-            row, counts=row.counts + counts, seconds=row.seconds + seconds
-        )
+        row, counts = self._rows[-1], replace(counts, failures=())
+        self._rows[-1] = replace(row, counts=row.counts + counts, seconds=row.seconds + seconds)
 
     def _save_row(self) -> None:
-        row = self._unsaved
-        if self._save and row.counts.frames:
-            self._unsaved = dataclasses.replace(self.task.blank_row, start=row.end)
-            self._rows.append(row)
+        if self._save and (row := self._rows[-1]).counts.frames:
+            self._rows.append(replace(self.task.blank_row, start=row.end))
             self._save.append(row)
 
 
 def counting_stage(heading: str, errors: int, frames: int) -> str:
     return f"{heading}: {errors:,} errors in {frames:,} frames" if frames else heading
-
-
-def _stage(point: Point, workers: int) -> str:
-    heading = f"{point.decoder} on {point.code} at {point.alpha:g}".replace(":", " ")
-    if not workers:
-        return f"{heading}: waiting for a worker"
-    return counting_stage(heading, point.errors, point.frames)

@@ -9,6 +9,7 @@ import os
 import time
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from typing import ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -67,6 +68,7 @@ class Task(DecoderTask):
 
     alpha: float
     channel: BSC = field(init=False, repr=False)
+    source: ClassVar[str] = "software"
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "channel", BSC(self.alpha))
@@ -77,7 +79,7 @@ class Task(DecoderTask):
         """The task's row of results before any frame has run, with its labels and hashes."""
         return Row.of(
             self.runs_on.decoder,
-            source="software",
+            source=self.source,
             alpha=self.channel.key,
             seed=self.seed,
             counts=Counts(),

@@ -2,11 +2,11 @@
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.sparse import csr_array
 
 from ...golden.channel import BSC
 from ..engine import Engine
-from ..kernels.patterns import Patterns
-from .words import Words, as_patterns, stacked, words_of
+from .words import Words, as_patterns
 
 
 class FailureOracle:
@@ -30,11 +30,8 @@ class FailureOracle:
 
     def decisions(self, words: Words) -> tuple[Words, NDArray[np.bool_]]:
         """Return the bits that are wrong at the end, and whether every check then holds."""
-        runner, parts = self._engine.compile(self.channel, frames=self._lanes), []
+        runner = self._engine.compile(self.channel, frames=self._lanes)
         runner.report_from = 0
-        for finished in runner.run([as_patterns(words)]):
-            starts, positions, tags = Patterns.from_words(finished.bits != 0, finished.tags)
-            parts.append((tags, words_of(starts, positions, self.code.n), finished.ok))
-        tags, bits, ok = zip(*parts, strict=True)
-        order = np.argsort(np.concatenate(tags))
-        return stacked(bits)[order], np.concatenate(ok)[order]
+        parts = [(done.tags, done.bits != 0, done.ok) for done in runner.run([as_patterns(words)])]
+        tags, bits, ok = map(np.concatenate, zip(*parts, strict=True))
+        return csr_array(bits[np.argsort(tags)]), ok[np.argsort(tags)]

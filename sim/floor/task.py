@@ -1,14 +1,13 @@
-"""A floor task is one decoder with the crossover probabilities at which to estimate its FER."""
+"""Defines a floor task: one decoder, and the alphas at which to estimate its FER."""
 
 import functools
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from ...golden import InputError
 from ...golden.channel import check_alpha
 from ..fer.task import DecoderTask, Task
 from ..results.row_hashes import task_hash
-from ..results.rows import Row
 
 LEAST_ALPHA = 1e-9
 
@@ -24,10 +23,7 @@ def check_alphas(alphas: Sequence[float]) -> None:
 class _TaskAtAlpha(Task):
     """A floor task at one alpha. Its hash differs from that of every Monte Carlo task."""
 
-    @functools.cached_property
-    def blank_row(self) -> Row:
-        row = super().blank_row
-        return replace(row, task=task_hash(row.curve, "estimate", self.channel.key, self.seed))
+    source = "estimate"
 
 
 @dataclass(frozen=True, kw_only=True)

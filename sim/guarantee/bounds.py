@@ -1,12 +1,11 @@
-"""Bounds a FER below Monte Carlo's reach, from the share of each weight's patterns that fail.
+"""Bounds a FER below Monte Carlo's reach, by sampling that is stratified by the number of errors.
 
-FER is the sum over w of that share times the binomial chance of w errors. Low weights are counted
-exactly, the next ones are sampled, and the rest are too unlikely to matter.
+FER is the sum over w of the chance of w errors, times the share of such patterns that fail. Low
+weights are counted exactly, the next ones are sampled, and the rest are too unlikely to matter.
 """
 
-import functools
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -101,9 +100,7 @@ def fer_bounds(
         while ((beyond := chances(weight)[1]) > _NEGLIGIBLE * sums[2]).any():
             weight += 1
             progress(f"sampling: weight {weight}", None)
-            draw = functools.partial(_count_failures, pool, engine, weight, seed)
-            count = _sample_size(draw, samples)
-            failures = draw(0, count)
+            count, failures = _sample(pool, engine, weight, seed, samples)
             # These risks add up to less than _RISK, however many weights there turn out to be.
             risk = _RISK / (len(sampled) + 1) / (len(sampled) + 2)
             low, high = binomial_interval(failures, count, 1 - risk)
@@ -119,25 +116,23 @@ def fer_bounds(
     return FerBounds(points=tuple(points), samples=tuple(sampled))
 
 
-def _sample_size(draw: Callable[[int, int], int], most: int) -> int:
-    """Choose the size from a pilot that is thrown away: a binomial interval needs it fixed."""
-    count, failures, trial = _FIRST_BLOCK // 4, 0, 0
-    while failures < _PILOT_FAILURES:
-        count, trial = count * 4, trial + 1
-        if count * _WANTED_FAILURES > most * _PILOT_FAILURES * 4:
-            return most
-        failures = draw(trial, count)
-    return min(most, math.ceil(_WANTED_FAILURES * count / failures))
-
-
-def _count_failures(
-    pool: Threads, engine: Engine, weight: int, seed: int, trial: int, count: int
-) -> int:
+def _sample(pool: Threads, engine: Engine, weight: int, seed: int, most: int) -> tuple[int, int]:
+    """Decode up to `most` random patterns of a weight. Return their number, and how many fail."""
     size = max(1, _BITS_PER_BLOCK // engine.code.n)
 
-    def block(start: int) -> int:
-        frames, key = min(size, count - start), [weight, trial, start // size, seed]
-        noise = weight_patterns(engine.code.n, weight, frames, key)
-        return engine.compile(None, frames=frames).count(noise, frames).errors
+    def failures_among(count: int, stream: int) -> int:
+        def block(start: int) -> int:
+            frames, key = min(size, count - start), [weight, stream, start // size, seed]
+            noise = weight_patterns(engine.code.n, weight, frames, key)
+            return engine.compile(None, frames=frames).count(noise, frames).errors
 
-    return sum(pool.map(block, range(0, count, size)))
+        return sum(pool.map(block, range(0, count, size)))
+
+    # Pilot runs choose the number and are thrown away: a binomial interval needs it fixed.
+    count, pilot = _FIRST_BLOCK, 1
+    while count * _WANTED_FAILURES <= most * _PILOT_FAILURES * 4:
+        if (failures := failures_among(count, pilot)) >= _PILOT_FAILURES:
+            most = min(most, math.ceil(_WANTED_FAILURES * count / failures))
+            break
+        count, pilot = count * 4, pilot + 1
+    return most, failures_among(most, 0)

@@ -8,7 +8,6 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 from pydantic import BaseModel, NonNegativeInt
 
 from ...base.progress import Progress, silent
@@ -19,7 +18,6 @@ from ..kernels.noise import weight_patterns
 from ..kernels.patterns import Patterns, Positions
 from ..results.job_file import JobFile
 from .orbits import Orbits
-from .symmetry import symmetries
 from .trial import Guarantee, WeightTrial
 
 _MAX_HOURS = 24
@@ -30,7 +28,7 @@ _SECONDS_WORTH_TIMING = 1
 _SECONDS_OF_TIMING = 0.1
 
 
-class Checkpoint(BaseModel):
+class Checkpoint(BaseModel, extra="forbid"):
     """How many of a job's `shares` are done, and their total `result`."""
 
     shares: NonNegativeInt
@@ -58,13 +56,11 @@ def guarantee(
     `alpha` is for a decoder that depends on the channel, such as BP. A run resumes from the file
     `checkpoint`, and keeps it up to date. A job that would take more than `max_hours` is refused.
     """
-    engine = engine_for(decoder)
-    trial, jobs = WeightTrial(engine, weight, alpha, keep_failures), check_jobs(jobs)
-    stage = describe_job(trial, max_hours=max_hours, jobs=jobs)
-    group, patterns = engine.symmetries(symmetries(engine.code)), math.comb(engine.code.n, weight)
-    orbits = Orbits(group, weight)
+    trial, jobs = WeightTrial(engine_for(decoder), weight, alpha, keep_failures), check_jobs(jobs)
+    stage, patterns = _describe(trial, max_hours, jobs), math.comb(trial.engine.code.n, weight)
+    orbits = Orbits(trial.group, weight)
     shares = orbits.shares()
-    job, done, total = _job_key(trial, group, shares), 0, Guarantee(weight=weight)
+    job, done, total = _job_key(trial, shares), 0, Guarantee(weight=weight)
     file = None if checkpoint is None else CheckpointFile(checkpoint)
     if file and job in file.jobs:
         done, total = file.jobs[job].shares, file.jobs[job].result
@@ -115,8 +111,7 @@ def guarantee_up_to(
         raise InputError(f"the weight is {weight}; give 1 to {n}, the code's length")
     # A hopeless job is refused before any work is done.
     largest = WeightTrial(engine, min(weight, max(1, n // 2)), settings.get("alpha"))
-    jobs = check_jobs(settings.get("jobs"))
-    describe_job(largest, max_hours=settings.get("max_hours", _MAX_HOURS), jobs=jobs)
+    _describe(largest, settings.get("max_hours", _MAX_HOURS), check_jobs(settings.get("jobs")))
     results = []
     for each in range(1, weight + 1):
         results.append(guarantee(engine, each, **settings))
@@ -124,18 +119,17 @@ def guarantee_up_to(
     return results
 
 
-def describe_job(trial: WeightTrial, *, max_hours: float, jobs: int) -> str:
+def _describe(trial: WeightTrial, max_hours: float, jobs: int) -> str:
     """Describe the size of the job, or raise InputError if it would take too long."""
     if not max_hours > 0:
         raise InputError(f"--max-hours is {max_hours}; give a positive number")
-    code = trial.engine.code
-    patterns = Decimal(math.comb(code.n, trial.weight))
-    order = len(trial.engine.symmetries(symmetries(code)))
+    n, order = trial.engine.code.n, len(trial.group)
+    patterns = Decimal(math.comb(n, trial.weight))
     orbits = (patterns / order).to_integral_value("ROUND_CEILING")
     size = f"weight {trial.weight} has {_figure(patterns)} patterns"
     if 1 < order < orbits:
         size += f" in about {_figure(orbits)} orbits"
-    if orbits * code.n * _LEAST_SECONDS_PER_BIT < _SECONDS_WORTH_TIMING:
+    if orbits * n * _LEAST_SECONDS_PER_BIT < _SECONDS_WORTH_TIMING:
         return size
     seconds = orbits * Decimal(_seconds_per_pattern(trial)) / min(jobs, usable_cores())
     size += f", about {_duration(seconds)} of work"
@@ -157,11 +151,11 @@ def _seconds_per_pattern(trial: WeightTrial) -> float:
     return min(rates)
 
 
-def _job_key(trial: WeightTrial, group: np.ndarray, shares: list[Positions]) -> str:
+def _job_key(trial: WeightTrial, shares: list[Positions]) -> str:
     """Hash all that the shares and their results depend on, to name the job in a checkpoint."""
     decoder = trial.engine.decoder
     settings = decoder.iterations, trial.weight, trial.alpha, trial.keep_failures
-    layout = group.tolist(), [share[0].tolist() for share in shares]
+    layout = trial.group.tolist(), [share[0].tolist() for share in shares]
     parts = decoder.code.digest, decoder.key, settings, layout
     return hashlib.sha256(repr(parts).encode()).hexdigest()
 

@@ -1,7 +1,7 @@
 """Lists one error pattern from each orbit of a group, by Read's orderly generation.
 
 An orbit's leader is the pattern whose rising list of positions comes first. Without its last
-position a leader is again a leader, so leaders grow from leaders and nothing needs remembering.
+position a leader is again a leader, its stem, so leaders grow from stems and none is remembered.
 """
 
 import math
@@ -10,7 +10,7 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from ..kernels.language import Function, Local, Value
+from ..kernels.language import Function, Value
 from ..kernels.native import Array32, Array64, Kernel
 from ..kernels.patterns import Positions
 from .symmetry import Permutations
@@ -65,14 +65,12 @@ class Orbits:
     def _children(self, stems: Positions) -> Iterator[Leaders]:
         n, length = self._n, stems.shape[1]
         room, stop = n + _POSITIONS_PER_BATCH // (length + 1), n - (self._weight - length - 1)
-        group, scratch = (self._order, *self._tables), np.zeros((3, n + _BLOCK), dtype=np.int32)
-        done = np.zeros(1, dtype=np.int64)
+        sizes, scratch = (n, self._order, length, stop, room), np.zeros((4, n + _BLOCK), np.int32)
+        done = np.zeros(1, np.int64)
         while done[0] < len(stems):
-            rows, sizes = np.empty((room, length + 1), np.int32), np.empty(room, np.int64)
-            count = _extend(
-                n, *group, *scratch, stems, len(stems), length, done, stop, room, rows, sizes
-            )
-            yield rows[:count], sizes[:count]
+            rows, orbits = np.empty((room, length + 1), np.int32), np.empty(room, np.int64)
+            count = _extend(*sizes, *self._tables, *scratch, stems, len(stems), done, rows, orbits)
+            yield rows[:count], orbits[:count]
 
 
 @Kernel
@@ -80,20 +78,21 @@ def _extend(
     f: Function,
     n: Value,
     order: Value,
+    length: Value,
+    stop: Value,
+    room: Value,
     images: Array32,
     preimages: Array32,
     lowest: Array32,
     mover_starts: Array32,
     movers: Array32,
+    pattern: Array32,
     member: Array32,
     beaten: Array32,
     stabiliser: Array32,
     stems: Array32,
     stem_count: Value,
-    length: Value,
     done: Array64,
-    stop: Value,
-    room: Value,
     rows: Array32,
     sizes: Array64,
 ) -> Value:
@@ -105,83 +104,68 @@ def _extend(
     """
     zeros, count = f.constant(0, length=_BLOCK, bits=32), f.variable(0)
 
-    def block(array: Array32, start: Value) -> Array32:
-        return array.at(start).vectors(_BLOCK)
+    def least(a: Value, b: Value) -> Value:
+        return (a < b).choose(a, b)
 
-    def least(so_far: Local, position: Value, counts: Value) -> None:
-        so_far.set((counts & (position < so_far)).choose(position, so_far))
-
-    def differences(g: Value, stem: Array32, last: Value | None = None) -> tuple[Value, Value]:
+    def differences(g: Value, size: Value) -> tuple[Value, Value]:
         """The first position that only the image has, and the first that only the pattern has."""
         gained, lost = f.variable(n), f.variable(n)
-
-        def visit(position: Value) -> None:
-            image = images[g * n + position]
-            least(gained, image, member[image].equals(0))
-            least(lost, position, member[preimages[g * n + position]].equals(0))
-
-        with f.range(0, length) as k:
-            visit(stem[k])
-        if last is not None:
-            visit(last)
+        with f.range(0, size) as k:
+            image, preimage = images[g * n + pattern[k]], preimages[g * n + pattern[k]]
+            gained.set(least(gained, member[image].equals(0).choose(image, n)))
+            lost.set(least(lost, member[preimage].equals(0).choose(pattern[k], n)))
         return gained, lost
 
-    def compare(g: Value, stem: Array32, last: Value) -> None:
-        member[last] = 1
-        gained, lost = differences(g, stem, last)
+    def compare(g: Value, last: Value) -> None:
+        pattern[length], member[last] = last, 1
+        gained, lost = differences(g, length + 1)
         member[last] = 0
         beaten[last] |= (gained < lost).as_int()
         stabiliser[last] += gained.equals(lost).as_int()
 
-    def compare_all(g: Value, stem: Array32, start: Value, blocks: Value) -> None:
+    def compare_all(g: Value, start: Value) -> None:
         """For a mover of one of the stem's positions, and every last position."""
-        _, lost = differences(g, stem)
+        _, lost = differences(g, length)
         with f.when(lost.equals(n)), f.range(start, stop) as last:
-            compare(g, stem, last)
+            compare(g, last)
         # The image falls behind at `lost`, unless the last position lands there or lower.
         with f.when(lost < n):
-            with f.range(0, blocks) as k:
-                lands_lower = block(images, g * n + start)[k] < lost.spread(zeros)
-                block(beaten, start)[k] |= lands_lower.choose(~zeros, zeros)
+            with f.range(0, (stop - start + (_BLOCK - 1)) // _BLOCK) as k:
+                lands_lower = images.at(g * n + start).vectors(_BLOCK)[k] < lost.spread(zeros)
+                beaten.at(start).vectors(_BLOCK)[k] |= lands_lower.choose(~zeros, zeros)
             last = preimages[g * n + lost]
             with f.when((last >= start) & (last < stop) & beaten[last].equals(0)):
-                compare(g, stem, last)
+                compare(g, last)
 
-    def compare_own_movers(stem: Array32, last: Value) -> None:
+    def compare_own_movers(last: Value) -> None:
         """These send `last` to the first position, so the second one nearly always decides."""
-        second = f.variable(length.equals(1).choose(last, n))
-        with f.when(length > 1):
-            second.set(stem[1])
+        second = (length > 0).choose(pattern[1], n)
         with f.range(mover_starts[last], mover_starts[last + 1]) as mover:
             g, rival = movers[mover], f.variable(n)
             with f.range(0, length) as k:
-                image = images[g * n + stem[k]]
-                rival.set((image < rival).choose(image, rival))
+                rival.set(least(rival, images[g * n + pattern[k]]))
             beaten[last] |= (rival < second).as_int()
             with f.when(rival.equals(second)):
-                compare(g, stem, last)
+                compare(g, last)
 
     with f.loop(lambda: (done[0] < stem_count) & (count + n <= room)):
-        stem, first, start = stems.at(done[0] * length), f.variable(n), f.variable(0)
+        stem, start = stems.at(done[0] * length), f.variable(0)
         with f.range(0, length) as k:
-            member[stem[k]] = 1
-            first.set(stem[0])
+            pattern[k], member[stem[k]] = stem[k], 1
             start.set(stem[k] + 1)
-        blocks = (stop - start + (_BLOCK - 1)) // _BLOCK
-        with f.range(0, blocks) as k:
-            block(beaten, start)[k] = block(stabiliser, start)[k] = zeros
-        with f.range(0, length) as k, f.when(lowest[stem[k]].equals(first)):
+        with f.range(start, stop) as last:
+            beaten[last] = stabiliser[last] = 0
+        with f.range(0, length) as k, f.when(lowest[stem[k]].equals(stem[0])):
             with f.range(mover_starts[stem[k]], mover_starts[stem[k] + 1]) as mover:
-                compare_all(movers[mover], stem, start, blocks)
+                compare_all(movers[mover], start)
 
         with f.range(start, stop) as last:
-            head = (last < first).choose(last, first)
-            with f.when(beaten[last].equals(0) & (lowest[last] >= head)):
-                with f.when(lowest[last].equals(head)):
-                    compare_own_movers(stem, last)
-                with f.range(0, length) as k:
-                    rows[count * (length + 1) + k] = stem[k]
-                rows[count * (length + 1) + length] = last
+            pattern[length] = last
+            with f.when(beaten[last].equals(0) & (lowest[last] >= pattern[0])):
+                with f.when(lowest[last].equals(pattern[0])):
+                    compare_own_movers(last)
+                with f.range(0, length + 1) as k:
+                    rows[count * (length + 1) + k] = pattern[k]
                 sizes[count] = order // (stabiliser[last] + 1)
                 count.set(count + beaten[last].equals(0).as_int())
         with f.range(0, length) as k:

@@ -5,7 +5,6 @@ of true symmetries gives exact counts, so the search may stop early at no cost b
 """
 
 import functools
-import itertools
 from collections.abc import Iterator
 
 import numpy as np
@@ -26,32 +25,36 @@ _SEARCH_EDGE_VISITS = 20_000_000
 @functools.lru_cache(maxsize=4)
 def symmetries(code: Code) -> Permutations:
     """Find a group of the code's symmetries, the identity first: g sends bit i to `[g, i]`."""
-    group, identity = _Group(code), np.arange(code.n, dtype=np.int32)
+    group = _search(code)
+    group.setflags(write=False)
+    return group
+
+
+def _search(code: Code) -> Permutations:
+    identity = np.arange(code.n, dtype=np.int32)
+    group, generators, search = identity[None], [], _Refinement(code)
     # Found afresh, because equal codes may have been given different circulant sizes.
     if z := Code(code.h).circulant:
-        group.add(identity - identity % z + (identity + 1) % z)
+        shift = identity - identity % z + (identity + 1) % z
+        if is_symmetry(code, shift) and (larger := _generated([shift])) is not None:
+            group, generators = larger, [shift]
 
-    for generator in _more_symmetries(code, group):
-        if not group.add(generator):
-            break
-    elements = np.unique(group.elements, axis=0)
-    elements.setflags(write=False)
-    return elements
-
-
-def _more_symmetries(code: Code, group: "_Group") -> Iterator[Permutations]:
-    """Yield symmetries that `group` lacks. It may grow meanwhile, which spares work."""
-    search = _Refinement(code)
     for depth in reversed(range(len(search.base))):
         fixed, settled = search.base[:depth], np.zeros(code.n, dtype=np.bool_)
         for image in search.alike(depth, search.path[depth]):
             if settled[image]:
                 continue
-            stabiliser = group.elements[(group.elements[:, fixed] == fixed).all(axis=1)]
-            if image not in stabiliser[:, search.base[depth]]:
-                candidates = search.leaves(depth, search.path[depth], image)
-                yield from itertools.islice((p for p in candidates if is_symmetry(code, p)), 1)
+            stabiliser = group[(group[:, fixed] == fixed).all(axis=1)]
             settled[stabiliser[:, image]] = True
+            if image in stabiliser[:, search.base[depth]]:
+                continue
+            candidates = search.leaves(depth, search.path[depth], image)
+            if (new := next((p for p in candidates if is_symmetry(code, p)), None)) is not None:
+                generators.append(new)
+                if (larger := _generated(generators)) is None:
+                    return group
+                group = larger
+    return group
 
 
 def is_symmetry(code: Code, permutation: Permutations) -> bool:
@@ -62,26 +65,18 @@ def is_symmetry(code: Code, permutation: Permutations) -> bool:
     return is_permutation and checks(permutation[code.edge_columns]) == checks(code.edge_columns)
 
 
-class _Group:
-    def __init__(self, code: Code) -> None:
-        self._code, self._generators = code, []
-        self.elements: Permutations = np.arange(code.n, dtype=np.int32)[None]
-
-    def add(self, generator: Permutations) -> bool:
-        """Add a generator, or return False if it is no symmetry or the group grows too large."""
-        if not is_symmetry(self._code, generator):
-            return False
-        generators, elements = [*self._generators, generator], list(self.elements)
-        seen = {element.tobytes() for element in elements}
-        for element in elements:  # the list grows until it is closed
-            for product in (factor[element] for factor in generators):
-                if product.tobytes() not in seen:
-                    seen.add(product.tobytes())
-                    elements.append(product)
-            if len(elements) > min(_LARGEST_ORDER, _LARGEST_TABLE // self._code.n):
-                return False
-        self._generators, self.elements = generators, np.array(elements)
-        return True
+def _generated(generators: list[Permutations]) -> Permutations | None:
+    """List the group that these generate, in order, unless it is too large."""
+    elements = [np.arange(n := len(generators[0]), dtype=np.int32)]
+    seen = {elements[0].tobytes()}
+    for element in elements:  # the list grows until it is closed
+        for product in (factor[element] for factor in generators):
+            if product.tobytes() not in seen:
+                seen.add(product.tobytes())
+                elements.append(product)
+        if len(elements) > min(_LARGEST_ORDER, _LARGEST_TABLE // n):
+            return None
+    return np.unique(elements, axis=0)
 
 
 class _Refinement:

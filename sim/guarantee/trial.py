@@ -1,16 +1,17 @@
 """Decodes one pattern from each orbit, and counts the results for all the patterns."""
 
-import itertools
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
+from itertools import zip_longest
 from typing import Self
 
 import numpy as np
 
 from ...golden import InputError
 from ...golden.channel import BSC
-from ..engine import Engine, Finished
+from ..engine import Engine, Finished, Permutations
 from ..kernels.patterns import Patterns
+from .symmetry import symmetries
 
 Pattern = tuple[int, ...]
 _SLOWEST_KEPT = 32
@@ -42,17 +43,12 @@ class Guarantee:
         return self.slowest[0][0] if self.slowest else None
 
     def merged(self, other: Self, *, keep_failures: int) -> Self:
-        by_rule = itertools.zip_longest(
-            self.failures_after_rule, other.failures_after_rule, fillvalue=0
-        )
+        counts = "patterns", "orbits", "failures", "failing_orbits", "undetected"
+        by_rule = zip_longest(self.failures_after_rule, other.failures_after_rule, fillvalue=0)
         failing = tuple(sorted(self.failing + other.failing)) if other.failing else self.failing
-        return type(self)(
-            weight=self.weight,
-            patterns=self.patterns + other.patterns,
-            orbits=self.orbits + other.orbits,
-            failures=self.failures + other.failures,
-            failing_orbits=self.failing_orbits + other.failing_orbits,
-            undetected=self.undetected + other.undetected,
+        return replace(
+            self,
+            **{name: getattr(self, name) + getattr(other, name) for name in counts},
             failures_after_rule=tuple(map(sum, by_rule)),
             failing=failing[:keep_failures],
             slowest=tuple(sorted(self.slowest + other.slowest, reverse=True)[:_SLOWEST_KEPT]),
@@ -80,6 +76,11 @@ class WeightTrial:
             raise InputError(
                 "only BP and its like are set for a channel; leave out --alpha, or use --fer-at"
             )
+
+    @property
+    def group(self) -> Permutations:
+        """The code's symmetries that the decoder keeps."""
+        return self.engine.symmetries(symmetries(self.engine.code))
 
     def run(self, leaders: Iterable[Patterns]) -> Guarantee:
         """Decode patterns, each of which is tagged with the size of its orbit."""

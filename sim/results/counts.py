@@ -1,7 +1,7 @@
 """Counts of frames, errors and iterations, as every kind of run adds them up."""
 
-from dataclasses import dataclass
-from typing import Any, Self
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -34,11 +34,8 @@ class Counts:
             object.__setattr__(self, "message_errors", 0)
 
     def __add__(self, other: Self) -> Self:
-        totals: dict[str, Any] = {}
-        for key, mine in vars(self).items():
-            theirs = vars(other)[key]
-            totals[key] = None if mine is None or theirs is None else mine + theirs
-        return type(self)(**totals)
+        pairs = ((name, mine, getattr(other, name)) for name, mine in vars(self).items())
+        return replace(self, **{name: None if None in (a, b) else a + b for name, a, b in pairs})
 
 
 def count_message_errors(decided: Bits, message: NDArray[np.bool_] | None) -> int | None:

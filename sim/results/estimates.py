@@ -1,4 +1,4 @@
-"""Pooling the independent replicas of `faid floor` into estimates of FER, and checking them."""
+"""Pools the independent replicas of `faid floor` into estimates of FER, and checks them."""
 
 import math
 from collections import Counter

@@ -1,4 +1,4 @@
-"""The estimates file: what each survey and each replica of `faid floor` found.
+"""Defines the estimates file, which records what each survey and replica of `faid floor` found.
 
 It is JSON and holds no count of errors, so that nothing can add it to a results file.
 """

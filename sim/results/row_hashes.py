@@ -22,10 +22,6 @@ class Identified(Protocol):
     def key(self) -> object: ...
 
 
-def curve_hash(decoder: Identified) -> str:
-    return short_hash(decoder.code.digest, decoder.key, int(decoder.iterations))
-
-
 def task_hash(curve: str, source: str, alpha: float, seed: int) -> str:
     return short_hash(curve, source, float(alpha), int(seed))
 

@@ -1,4 +1,4 @@
-"""The results file: raw counts in a CSV, to which software, RTL and board runs all append.
+"""Reads and appends to the results file: a CSV of raw counts from software, RTL and board runs.
 
 Open the file before the run, so that a bad path is reported before any work is done.
 """
@@ -20,11 +20,10 @@ from ...formats.text import read_text
 from ...golden import BUILT_IN_RULES, InputError, load_rules
 from ...golden.catalogue import AUTO
 from .counts import COUNT_NAMES, Counts
-from .row_hashes import Identified, curve_hash, task_hash
+from .row_hashes import Identified, short_hash, task_hash
 
 # The number rises only for rows that an older reader would misread. It skips unknown columns.
 FORMAT = 1
-SOURCES = ("software", "rtl", "board")
 # The columns that older files lack, as the releases added them. An empty cell tells nothing.
 _ADDITIONS = ("sum_rules",), ("message_bits", "message_errors")
 _OPTIONAL = tuple(itertools.chain(*_ADDITIONS))
@@ -35,6 +34,11 @@ COLUMNS = (
 )
 _HASH = re.compile(r"h[0-9a-f]{16}")
 _HASHES = re.compile(rf"{_HASH.pattern}[\",;|\t ]+{_HASH.pattern}")
+# A count such as 1.23E+11 is refused, because the spreadsheet that wrote it has dropped digits.
+_WHOLE = r"[0-9]{1,19}([.,]00?)?|[0-9]{1,3}([,.'\s][0-9]{3}){1,6}"
+_REAL = r"([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][+-]?[0-9]{1,3})? ?%?"
+_SOURCE = "(?i)software|rtl|board"
+_SPELLINGS = {"source": _SOURCE, "alpha": _REAL, "seconds": _REAL, "curve": _HASH, "task": _HASH}
 # Another program's table may have alpha, frames, errors and a few more.
 _FEWEST_KNOWN_COLUMNS = 8
 _FORMULA_STARTS = tuple("=+-@'")
@@ -57,9 +61,9 @@ class Row:
     max_iterations: int
     alpha: float
     seed: str
-    start: int
+    start: int = 0
     counts: Counts
-    seconds: float
+    seconds: float = 0.0
     sum_rules: str = ""
     message_bits: int | None = None
     curve: str
@@ -73,16 +77,11 @@ class Row:
         source: str,
         alpha: float,
         seed: int,
-        counts: Counts,
-        seconds: float = 0.0,
-        start: int = 0,
         name: str | None = None,
-        message_bits: int | None = None,
+        **rest: Any,
     ) -> Self:
-        """Make a row for these counts. `name` replaces the decoder's own."""
-        if source not in SOURCES:
-            raise InputError(f"there is no source {source!r}; choose {', '.join(SOURCES)}")
-        curve = curve_hash(decoder)
+        """Make a row with a decoder's labels and hashes. `name` replaces the decoder's own."""
+        curve = short_hash(decoder.code.digest, decoder.key, int(decoder.iterations))
         return cls(
             source=source,
             code=decoder.code.name,
@@ -91,13 +90,10 @@ class Row:
             max_iterations=decoder.iterations,
             alpha=float(alpha),
             seed=str(seed),
-            start=start,
-            counts=counts,
-            seconds=seconds,
             sum_rules=spell_sum_rules(decoder),
-            message_bits=message_bits,
             curve=curve,
             task=task_hash(curve, source, alpha, seed),
+            **rest,
         )
 
     @property
@@ -268,48 +264,26 @@ def _joined(lines: list[str]) -> str:
     return "".join(f"{line}\n" for line in lines)
 
 
-def _row(cells: dict[str, str]) -> Row:
-    def checked(name: str, pattern: str | re.Pattern[str]) -> str:
-        if not re.fullmatch(pattern, cells[name]):
-            raise ValueError(f"cannot read {name} {cells[name]!r}; correct or delete the line")
-        return cells[name]
-
-    def whole(name: str) -> int:
-        # 1.23E+11 is refused, because the spreadsheet that wrote it has dropped digits.
-        digits = checked(name, r"[0-9]{1,19}([.,]00?)?|[0-9]{1,3}([,.'\s][0-9]{3}){1,6}")
-        return int(re.sub(r"[.,]00?$|\D", "", digits))
-
-    def optional(name: str) -> int | None:
-        return whole(name) if cells.get(name) else None
-
-    def real(name: str) -> float:
-        text = checked(name, r"([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][+-]?[0-9]{1,3})? ?%?")
+def _cell(name: str, text: str) -> Any:
+    """Read the value of a cell in this column, however a spreadsheet has spelled it."""
+    if name in ("code", "decoder", "seed", "sum_rules"):
+        return text.removeprefix("'")
+    if name in _OPTIONAL and not text:
+        return None
+    if not re.fullmatch(_SPELLINGS.get(name, _WHOLE), text):
+        raise ValueError(f"cannot read {name} {text!r}; correct or delete the line")
+    if name in ("alpha", "seconds"):
         number = Decimal(text.replace(",", ".").rstrip(" %"))
         return float(number.scaleb(-2) if text.endswith("%") else number)
+    return text.lower() if name in _SPELLINGS else int(re.sub(r"[.,]00?$|\D", "", text))
 
-    if whole("format") != FORMAT:
+
+def _row(cells: dict[str, str]) -> Row:
+    if _cell("format", cells["format"]) != FORMAT:
         raise ValueError(f"this is format {cells['format']}, not {FORMAT}; upgrade faid")
-    row = Row(
-        source=checked("source", f"(?i){'|'.join(SOURCES)}").lower(),
-        code=cells["code"].removeprefix("'"),
-        n=whole("n"),
-        decoder=cells["decoder"].removeprefix("'"),
-        max_iterations=whole("max_iterations"),
-        alpha=real("alpha"),
-        seed=cells["seed"],
-        start=whole("start"),
-        counts=Counts(
-            **{name: whole(name) for name in COUNT_NAMES},
-            message_errors=optional("message_errors"),
-            failures=(),
-        ),
-        seconds=real("seconds"),
-        sum_rules=cells.get("sum_rules", ""),
-        message_bits=optional("message_bits"),
-        curve=checked("curve", _HASH),
-        task=checked("task", _HASH),
-    )
-    counts = row.counts
+    values = {name: _cell(name, cells.get(name, "")) for name in COLUMNS[1:]}
+    counts = Counts(**{name: values.pop(name) for name in (*COUNT_NAMES, "message_errors")})
+    row = Row(**values, counts=counts)
     if not max(counts.undetected, counts.message_errors or 0) <= counts.errors <= counts.frames:
         raise ValueError("the counts contradict each other; correct or delete the line")
     if row.alpha > 0.5 or not row.n or (row.message_bits or 0) > row.n:

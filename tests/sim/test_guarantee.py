@@ -185,7 +185,11 @@ def test_checkpoint_format_1(tmp_path):
     CheckpointFile(path).save("key", saved := Checkpoint(shares=2, result=result))
     assert path.read_text() == text
     assert CheckpointFile(path).jobs == {"key": saved}
-    for old, new, complaint in [('n": 1', 'n": 2', "upgrade"), ("9", '"x"', "damaged")]:
+    for old, new, complaint in [
+        ('n": 1', 'n": 2', "upgrade"),
+        ("9", '"x"', "damaged at 'result/patterns'"),
+        ('"failures"', '"failure"', "damaged"),
+    ]:
         path.write_text(text.replace(old, new))
         with pytest.raises(InputError, match=complaint):
             CheckpointFile(path)
