@@ -2,8 +2,10 @@ PYTHON ?= python3
 BIN := .venv/bin
 # The tests start Python hundreds of times, which is far quicker with its bytecode kept.
 PYTEST := OPENBLAS_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE= $(BIN)/pytest --numprocesses 2 --dist loadgroup
+# The specification and the file readers in full, and a cheap check of every layer above them.
+QUICK_TESTS := tests/base tests/formats tests/golden tests/test_project.py
 
-.PHONY: setup demo test test-slow signoff lint docs rtl check-wheel check-git-install
+.PHONY: setup demo test-quick test test-slow signoff lint docs rtl check-wheel check-git-install
 
 setup: .venv/installed
 	@sh scripts/install-icarus.sh
@@ -21,6 +23,9 @@ setup: .venv/installed
 
 demo: setup
 	$(BIN)/faid demo -o build/demo
+
+test-quick: setup
+	$(PYTEST) -m 'not slow' $(QUICK_TESTS)
 
 test: setup
 	$(PYTEST) -m 'not slow'
