@@ -49,13 +49,10 @@ class CustomEngine(Engine[Snapshot]):
         except TypeError as error:
             raise InputError(f"{name} cannot be copied ({error}); make it picklable") from None
         limit = check_iterations(int(iterations))
-        engine = cls(Snapshot(code, limit, name, fingerprint(original), original))
+        snapshot = Snapshot(code, limit, name, fingerprint(original), original)
+        engine = cls(snapshot, uses_channel=bool(original.uses_channel))
         _check_symmetry(engine)
         return engine
-
-    @property
-    def uses_channel(self) -> bool:
-        return self.decoder.original.uses_channel
 
     def compile(
         self, channel: BSC | None, *, frames: int | None = None, words: bool = True
@@ -70,7 +67,7 @@ class CustomEngine(Engine[Snapshot]):
         return ArrayRunner(snapshot.code.n, functools.partial(self._decode, decoder, channel))
 
     def trace(self, words: Bits, channel: BSC | None) -> Iterator[Bits]:
-        """Only the last decisions can be seen."""
+        """Yield the last decisions, which are the only ones that can be seen."""
         yield self.compile(channel).decode(Batch(words)).bits
 
     def symmetries(self, group: Permutations) -> Permutations:

@@ -23,9 +23,9 @@ def engine_for(decoder: AnyDecoder, faid_engine: str = "fast") -> Engine:
         case Engine():
             return decoder
         case DecoderSpec():
-            return FAID_ENGINES[faid_engine](decoder)
+            return FAID_ENGINES[faid_engine].of(decoder)
         case Rival():
-            return RivalEngine(decoder)
+            return RivalEngine.of(decoder)
         case Decoder():
             return CustomEngine.of(decoder)
     raise InputError(

@@ -27,6 +27,7 @@ __all__ = ["Decoder"]
 Permutations = NDArray[np.int32]
 # The most bits that are held at once as whole words, one in each byte.
 DENSE_BITS = 1 << 21
+NEVER = 1 << 62  # as `report_from`, more iterations than any frame takes
 
 
 class Decoder(ABC):
@@ -68,7 +69,7 @@ class Finished(NamedTuple):
     iterations: NDArray[np.int64]
     ok: NDArray[np.bool_]
 
-    def where(self, chosen: NDArray[np.bool_]) -> "Finished":
+    def where(self, chosen: NDArray[np.bool_ | np.intp]) -> "Finished":
         return self._make(field[chosen] for field in self)
 
     @property
@@ -84,7 +85,7 @@ class Runner(ABC):
     more. That may be changed while it runs. `iterations` is the total of the finished runs.
     """
 
-    report_from: int = np.iinfo(np.int32).max
+    report_from: int = NEVER
     iterations: int = 0
 
     @abstractmethod
@@ -152,6 +153,10 @@ class Engine(ABC, Generic[_Decoder]):
     """A decoder with the code that executes it. It can be pickled, and shared between threads."""
 
     decoder: _Decoder
+    uses_channel: bool = False  # it is another decoder on each channel, as BP is
+    rule_count: int = 1  # rules that are tried in turn, each for up to `decoder.iterations`
+    batch_frames: int = 128  # the fewest frames that are worth a call of `run`
+    narrow_lanes: int | None = None  # the `frames` to compile for, to make short batches quicker
 
     # About a second's work. It cuts `measure`'s frames into blocks, and so chooses their noise.
     block_bits = 1 << 27
@@ -159,26 +164,6 @@ class Engine(ABC, Generic[_Decoder]):
     @property
     def code(self) -> Code:
         return self.decoder.code
-
-    @property
-    def uses_channel(self) -> bool:
-        """Whether it is another decoder on each channel, as BP is."""
-        return False
-
-    @property
-    def rule_count(self) -> int:
-        """How many rules are tried in turn, each for up to `decoder.iterations`."""
-        return 1
-
-    @property
-    def batch_frames(self) -> int:
-        """The fewest frames that are worth a call of `run`."""
-        return 128
-
-    @property
-    def narrow_lanes(self) -> int | None:
-        """The `frames` to compile for, if that makes short batches quicker."""
-        return None
 
     @abstractmethod
     def compile(
@@ -195,5 +180,5 @@ class Engine(ABC, Generic[_Decoder]):
         """Yield the decisions after each iteration that can be seen, with no early stop."""
 
     def symmetries(self, group: Permutations) -> Permutations:
-        """Those of the code's symmetries that map failures onto failures, the identity first."""
+        """Keep the code's symmetries that map failures onto failures, the identity first."""
         return group

@@ -37,7 +37,7 @@ def fingerprint(root: object) -> str:
         return package not in own and bool({"site-packages", "dist-packages"} & {*folders})
 
     def digest(value: Any, above: tuple[int, ...], names: frozenset[str]) -> str:
-        """`above` are the values that hold this one. `names` are those that its function uses."""
+        """Hash a value that lies inside those `above`, for a function that uses `names`."""
         if value is None or isinstance(value, int | float | complex | str | bytes):
             text = repr(value)
         elif id(value) in above:
@@ -82,7 +82,7 @@ def fingerprint(root: object) -> str:
 
 
 def _state(value: Any) -> list[Any]:
-    """What a value holds, less what it has cached."""
+    """List what a value holds, less what it has cached."""
     if type(value) in (list, tuple, *_SETS):
         return list(value)
     if type(value) in (dict, MappingProxyType):
@@ -119,7 +119,7 @@ def _is_written(member: tuple[str, Any]) -> bool:
 
 
 def _steps(code: CodeType, kind: str = "") -> Iterator[dis.Instruction]:
-    """The instructions with a name whose operation ends in `kind`, in nested functions too."""
+    """Yield the instructions that use a name and end in `kind`, in nested functions too."""
     for step in dis.get_instructions(code):
         if step.opcode in dis.hasname and step.opname.endswith(kind):
             yield step

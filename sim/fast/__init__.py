@@ -11,6 +11,6 @@ them for AArch64 too, but nothing has run on an ARM machine.
 
 from .decoder import decode
 from .encoder import encode
-from .simulation import simulate, simulate_weight
+from .engine import simulate, simulate_weight
 
 __all__ = ["decode", "encode", "simulate", "simulate_weight"]

@@ -1,6 +1,7 @@
 """Decodes with a FAID's rules in turn: each has its own lanes, and passes its failures on."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -8,15 +9,16 @@ from numpy.typing import ArrayLike
 from ...golden import Decoded, DecoderSpec
 from ...golden.decoder import as_returned, run_engine
 from ...golden.words import Bits
-from ..engine import Finished, Runner
+from ..engine import NEVER, Finished, Runner
 from ..kernels.patterns import Patterns
+from ..lanes import NO_PATTERNS
 from .first_iteration import FirstIterationFilter
-from .lanes import RuleLanes
+from .lanes import RuleLanes, rule_nodes
 
 _BITS_PER_BATCH = 1 << 20
-_NOTHING = Patterns.from_rows(np.zeros((0, 0), np.int32), np.zeros(0, np.int64))
 
 
+@dataclass
 class FastRunner(Runner):
     """Runs a FAID on a stream of patterns, in memory that does not grow.
 
@@ -24,37 +26,31 @@ class FastRunner(Runner):
     syndrome that it is to reach.
     """
 
-    def __init__(
-        self,
-        spec: DecoderSpec,
-        *,
-        report_from: int | None = None,
-        frames: int | None = None,
-        words: bool = True,
-        targets: bool = False,
-    ) -> None:
-        self.report_from = spec.total_iterations + 1 if report_from is None else report_from
-        self._spec, self._frames, self._words, self._targets = spec, frames, words, targets
-        self._stages: list[RuleLanes] = []
-        self._filtered = 0  # frames that took one iteration, and never reached the lanes
+    spec: DecoderSpec
+    report_from: int = NEVER
+    frames: int | None = None
+    words: bool = True
+    targets: bool = False
+    _stages: list[RuleLanes] = field(default_factory=list)  # for each rule that has been needed
+    _filtered = 0  # frames that took one iteration, and never reached the lanes
 
     def run(self, batches: Iterable[Patterns]) -> Iterator[Finished]:
         for patterns in batches:
             yield from self._feed(0, patterns, drain=False)
         stage = 0
         while stage < len(self._stages):  # draining one stage may open the next
-            yield from self._feed(stage, _NOTHING, drain=True)
+            yield from self._feed(stage, NO_PATTERNS, drain=True)
             stage += 1
         self.iterations = self._filtered + sum(lanes.iterations for lanes in self._stages)
 
     def prepare(self, noise: Iterable[Patterns]) -> Iterator[Patterns]:
-        first = FirstIterationFilter(self._spec)
+        first = FirstIterationFilter(self.spec)
         yield from map(first.rest_of, noise)
         self._filtered += first.corrected
 
     def _feed(self, stage: int, patterns: Patterns, *, drain: bool) -> Iterator[Finished]:
         # Depth first, with a stack of our own because there may be any number of rules.
-        spec = self._spec
+        spec = self.spec
         stack = [self._start(stage, patterns, drain)]
         while stack:
             current = stage + len(stack) - 1
@@ -69,16 +65,14 @@ class FastRunner(Runner):
                 yield finished._replace(iterations=finished.iterations + current * spec.iterations)
 
     def _start(self, stage: int, patterns: Patterns, drain: bool) -> Iterator[Finished]:
-        spec = self._spec
+        spec = self.spec
         if stage == len(self._stages):
             # A later rule starts from the received words.
-            rule, words = spec.rules[stage], self._words or stage + 1 < len(spec.rules)
-            options = {"words": words, "targets": self._targets}
-            self._stages.append(
-                RuleLanes(spec.code, rule, spec.iterations, self._frames, **options)
-            )
+            words = self.words or stage + 1 < len(spec.rules)
+            nodes = rule_nodes(spec.code, spec.rules[stage], self.frames)
+            self._stages.append(RuleLanes(spec.code, nodes, spec.iterations, words, self.targets))
         report_from = self.report_from - stage * spec.iterations
-        return self._stages[stage].feed(patterns, report_from=report_from, drain=drain)
+        return self._stages[stage].feed(patterns, report_from, drain=drain)
 
 
 def decode(
@@ -98,7 +92,7 @@ def _decode_whole(spec: DecoderSpec, received: Bits, targets: Bits) -> Decoded:
     tags = np.arange(count)
 
     def errors_of(batch: slice) -> Patterns:
-        """The zero word, to be decoded to the errors' syndrome, which has far fewer ones."""
+        """Give each word as zeros with its syndrome as the target, which has far fewer ones."""
         broken = Patterns.from_words(code.syndrome(received[batch]) != targets[batch], tags[batch])
         return broken._replace(positions=broken.positions + code.n)
 

@@ -1,4 +1,4 @@
-"""The fast encoder: the sum of one packed row of parity bits for each one in the message."""
+"""The fast encoder, which adds up a packed row of the generator for each 1 in the message."""
 
 import functools
 
@@ -11,7 +11,7 @@ from ...golden.code import Indices
 from ...golden.encoder import row_space
 from ...golden.words import Bits, as_words, bits_at
 from ..kernels.language import Function, Value
-from ..kernels.native import Array64, Kernel, aligned_words
+from ..kernels.native import Array64, Kernel, aligned_words, packed_rows
 
 # The sums of so many words of parity stay in registers.
 _WORDS_AT_ONCE = 16
@@ -26,7 +26,7 @@ def encode(code: Code, messages: ArrayLike) -> Bits:
     words, size = np.empty((len(messages), code.n), np.uint8), max(1, _BITS_PER_BATCH // code.n)
     for start in range(0, len(words), size):
         batch = messages[start : start + size]
-        packed = _packed(batch)
+        packed = packed_rows(batch, -(-k // 64))
         parities = np.empty((len(batch), parts * _WORDS_AT_ONCE), np.uint64)
         _add_rows(packed, len(batch), packed.shape[1], table, k, parts, parities)
         bits = np.unpackbits(parities.view(np.uint8), axis=1, count=code.n - k, bitorder="little")
@@ -36,7 +36,7 @@ def encode(code: Code, messages: ArrayLike) -> Bits:
 
 @functools.lru_cache(maxsize=2)
 def _generator(code: Code) -> tuple[int, NDArray[np.uint64], Indices]:
-    """K, the parities of each message bit in parts, and the order of a word's bits."""
+    """Return K, the generator's parity bits in parts that fit the registers, and the bit order."""
     space, message = row_space(code.whole), Encoder(code).message_positions
     height, columns = 64 * _WORDS_AT_ONCE, code.columns[message]
     rows = space.rows[:, : columns.max(initial=0) // 64 + 1]
@@ -47,12 +47,6 @@ def _generator(code: Code) -> tuple[int, NDArray[np.uint64], Indices]:
         some = rows[start : start + height]
         part[:] = transposed(np.pad(some, ((0, height - len(some)), (0, 0))))[columns]
     return len(message), table, np.argsort(np.concatenate([columns, space.pivots]))
-
-
-def _packed(bits: Bits) -> NDArray[np.uint64]:
-    packed = np.zeros((len(bits), -(-bits.shape[1] // 64) * 8), np.uint8)
-    packed[:, : -(-bits.shape[1] // 8)] = np.packbits(bits, axis=1, bitorder="little")
-    return packed.view(np.uint64)
 
 
 @Kernel
@@ -66,7 +60,7 @@ def _add_rows(
     parts: Value,
     parities: Array64,
 ) -> None:
-    """One word of every message goes before the next, so that its rows stay in the cache."""
+    """Add up the rows, for 64 bits of every message at a time so that they stay in the cache."""
     rows, sums = table.vectors(_WORDS_AT_ONCE), parities.vectors(_WORDS_AT_ONCE)
     zeros = f.constant(0, length=_WORDS_AT_ONCE)
     with f.range(0, frames * parts) as each:

@@ -1,17 +1,22 @@
-"""The two engines of a FAID: the fast one, and the golden model that it is checked against."""
+"""The fast and golden engines of a FAID, and Monte Carlo on one thread with the fast one."""
 
-from collections.abc import Iterator
+import functools
+from collections.abc import Iterator, Sequence
+from typing import Self
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ...golden import DecoderSpec
+from ...golden import DecoderSpec, InputError
 from ...golden.channel import BSC
 from ...golden.decoder import decode_whole
 from ...golden.words import Bits
 from ..engine import ArrayRunner, Engine, Runner
-from ..kernels.native import host
+from ..kernels.noise import channel_patterns, weight_patterns
+from ..lanes import trace_in_lanes
+from ..results.counts import Counts
 from .decoder import FastRunner
-from .lanes import RuleLanes
+from .lanes import RuleLanes, rule_nodes
 
 # With more edges, a FAID is quicker in fewer lanes, and as many words as lanes cost little more.
 _EDGES_OF_A_LONG_CODE, _LANES_OF_A_LONG_CODE = 8000, 256
@@ -20,17 +25,11 @@ _EDGES_OF_A_LONG_CODE, _LANES_OF_A_LONG_CODE = 8000, 256
 class FastEngine(Engine[DecoderSpec]):
     block_bits = 1 << 29
 
-    @property
-    def rule_count(self) -> int:
-        return len(self.decoder.rules)
-
-    @property
-    def batch_frames(self) -> int:
-        return self.narrow_lanes or super().batch_frames
-
-    @property
-    def narrow_lanes(self) -> int | None:
-        return _LANES_OF_A_LONG_CODE if self.code.h.nnz > _EDGES_OF_A_LONG_CODE else None
+    @classmethod
+    def of(cls, spec: DecoderSpec) -> Self:
+        lanes = _LANES_OF_A_LONG_CODE if spec.code.h.nnz > _EDGES_OF_A_LONG_CODE else None
+        frames = lanes or cls.batch_frames
+        return cls(spec, rule_count=len(spec.rules), batch_frames=frames, narrow_lanes=lanes)
 
     def compile(
         self, channel: BSC | None, *, frames: int | None = None, words: bool = True
@@ -38,11 +37,10 @@ class FastEngine(Engine[DecoderSpec]):
         return FastRunner(self.decoder, frames=frames, words=words)
 
     def trace(self, words: Bits, channel: BSC | None) -> Iterator[Bits]:
-        spec, lanes = self.decoder, host().lanes
-        batches = [words[start : start + lanes] for start in range(0, len(words), lanes)]
-        for rule in spec.rules:
-            traces = [RuleLanes(spec.code, rule, spec.iterations).trace(batch) for batch in batches]
-            yield from map(np.concatenate, zip(*traces, strict=True))
+        code, limit = self.code, self.decoder.iterations
+        for rule in self.decoder.rules:
+            new_lanes = functools.partial(RuleLanes, code, rule_nodes(code, rule), limit)
+            yield from trace_in_lanes(new_lanes, words)
 
 
 class GoldenEngine(FastEngine):
@@ -53,3 +51,31 @@ class GoldenEngine(FastEngine):
     ) -> Runner:
         spec = self.decoder
         return ArrayRunner(spec.code.n, lambda batch: decode_whole(spec, batch.bits))
+
+
+def simulate(
+    spec: DecoderSpec,
+    alpha: float,
+    frames: int,
+    *,
+    seed: Sequence[int],
+    keep_failures: int = 0,
+    message: NDArray[np.bool_] | None = None,
+) -> Counts:
+    """Send frames through the BSC and decode them, keeping the first `keep_failures` errors.
+
+    With `message`, which is true at the message bits, it counts `message_errors` too.
+    The result depends on the arguments alone. The GIL is released while it works.
+    """
+    noise = channel_patterns(BSC(alpha), spec.code.n, frames, seed)
+    return FastRunner(spec, frames=frames).count(noise, frames, keep_failures, message)
+
+
+def simulate_weight(
+    spec: DecoderSpec, weight: int, frames: int, *, seed: Sequence[int], keep_failures: int = 0
+) -> Counts:
+    """Count errors as `simulate` does, with `weight` errors in each frame, placed uniformly."""
+    if not 0 <= weight <= spec.code.n:
+        raise InputError(f"the weight is {weight}; give 0 to {spec.code.n}, the code's length")
+    noise = weight_patterns(spec.code.n, weight, frames, seed)
+    return FastRunner(spec, frames=frames).count(noise, frames, keep_failures)

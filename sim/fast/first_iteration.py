@@ -10,9 +10,9 @@ import numpy as np
 
 from ...golden import DecoderSpec
 from ..kernels.language import Function, Value
-from ..kernels.native import Array8, Array32, Array64, Kernel, aligned_words, host
+from ..kernels.native import Kernel, Record, aligned_words, host
 from ..kernels.patterns import Patterns
-from .lanes import graph_arrays
+from .lanes import graph_fields
 
 # Where more errors of a frame than this share a check with another, too few frames pass.
 _MOST_NEIGHBOURS = 2
@@ -28,8 +28,8 @@ class FirstIterationFilter:
         self._most_errors = 0.0
         first, is_regular = rule.initial_message, code.column_weights.min() == degree
         if first > 0 and is_regular and 1 not in code.row_weights:
-            worth, broken = int(rule.values[rule.s + first]), np.arange(degree + 1)
-            self._to_flip = int((rule.channel_weight + worth * (degree - 2 * broken) >= 0).sum())
+            weight, broken = int(rule.values[rule.s + first]), np.arange(degree + 1)
+            self._to_flip = int((rule.channel_weight + weight * (degree - 2 * broken) >= 0).sum())
             if self._to_flip <= degree:
                 neighbours = degree * code.h.nnz / code.m
                 self._most_errors = (_MOST_NEIGHBOURS * code.n / neighbours) ** 0.5
@@ -39,81 +39,65 @@ class FirstIterationFilter:
         code, count, errors = self._code, len(patterns.tags), int(patterns.starts[-1])
         if not 0 < errors <= self._most_errors * count:
             return patterns
-        lanes, (row_starts, edge_columns, *_) = host().lanes, graph_arrays(code)
-        column_checks = code.edge_rows[code.edges_by_column].astype(np.int32)
-        planes = (aligned_words(size * lanes // 64) for size in (code.n, code.m, 1))
-        rest = Patterns._make(map(np.empty_like, patterns))
-        left = _filter(
-            *(code.n, code.m, row_starts, edge_columns, column_checks, *planes),
-            *(count, *patterns, np.zeros(errors + 1, np.uint8), *rest),
-            lanes=lanes,
-            degree=self._degree,
-            to_flip=self._to_flip,
+        lanes, rest = host().lanes, Patterns._make(map(np.empty_like, patterns))
+        work = Record(
+            **graph_fields(code),
+            column_checks=code.edge_rows[code.edges_by_column].astype(np.int32),
+            received=aligned_words(code.n * lanes // 64),
+            syndromes=aligned_words(code.m * lanes // 64),
+            wrong=aligned_words(lanes // 64),
+            ends_frame=np.zeros(errors + 1, np.uint8),
         )
+        sizes = {"lanes": lanes, "degree": self._degree, "to_flip": self._to_flip}
+        left = _filter(work, patterns.record(), rest.record(), **sizes)
         self.corrected += count - left
         return Patterns(rest.starts[: left + 1], rest.positions, rest.tags[:left])
 
 
 @Kernel
 def _filter(
-    f: Function,
-    n: Value,
-    m: Value,
-    row_starts: Array32,
-    edge_columns: Array32,
-    column_checks: Array32,
-    received: Array64,
-    syndromes: Array64,
-    wrong: Array64,
-    count: Value,
-    starts: Array64,
-    positions: Array32,
-    tags: Array64,
-    ends_frame: Array8,
-    rest_starts: Array64,
-    rest_positions: Array32,
-    rest_tags: Array64,
-    *,
-    lanes: int,
-    degree: int,
-    to_flip: int,
+    f: Function, work: Record, given: Record, rest: Record, *, lanes: int, degree: int, to_flip: int
 ) -> Value:
-    """A bit flips if `to_flip` of its checks are broken. Gives the number of patterns left."""
+    """Copy to `rest` the patterns that one iteration leaves wrong, and return their number.
+
+    A bit flips if `to_flip` of its checks are broken.
+    """
+    count, starts, positions = given.count, given.starts, given.positions
     words, one = lanes // 64, f.constant(1)
     zeros, left, copied = f.constant(0, length=words), f.variable(0), f.variable(0)
-    bits, checks = received.vectors(words), syndromes.vectors(words)
+    bits, checks = work.received.vectors(words), work.syndromes.vectors(words)
     # With these marks, one loop sets every bit, and no branch depends on a pattern's weight.
     with f.range(0, count) as frame:
-        ends_frame[starts[frame + 1] - 1] = 1
+        work.ends_frame[starts[frame + 1] - 1] = 1
 
     with f.range(0, (count + (lanes - 1)) // lanes) as batch:
         first, lane = batch * lanes, f.variable(0)
         stop = (first + lanes < count).choose(first + lanes, count)
         with f.range(starts[first], starts[stop]) as k:
-            received[positions[k] * words + (lane >> 6)] |= one << (lane & 63)
-            lane.set(lane + ends_frame[k])
+            work.received[positions[k] * words + (lane >> 6)] |= one << (lane & 63)
+            lane.set(lane + work.ends_frame[k])
 
-        with f.range(0, m) as check:
+        with f.range(0, work.m) as check:
             parity = f.variable(zeros)
-            with f.range(row_starts[check], row_starts[check + 1]) as edge:
-                parity.set(parity ^ bits[edge_columns[edge]])
+            with f.range(work.row_starts[check], work.row_starts[check + 1]) as edge:
+                parity.set(parity ^ bits[work.edge_columns[edge]])
             checks[check] = parity
         differs = f.variable(zeros)
-        with f.range(0, n) as variable:
+        with f.range(0, work.n) as variable:
             at_least = [~zeros, *[zeros] * to_flip]
             for k in range(degree):
-                broken = checks[column_checks[variable * degree + k]]
+                broken = checks[work.column_checks[variable * degree + k]]
                 at_least[1:] = [more | fewer & broken for fewer, more in pairwise(at_least)]
             differs.set(differs | at_least[-1] ^ bits[variable])
             bits[variable] = zeros
-        wrong.vectors(words)[0] = differs
+        work.wrong.vectors(words)[0] = differs
 
-        with f.range(0, words) as word, f.set_bits(wrong[word]) as bit:
+        with f.range(0, words) as word, f.set_bits(work.wrong[word]) as bit:
             frame = first + word * 64 + bit
-            rest_starts[left], rest_tags[left] = copied, tags[frame]
+            rest.starts[left], rest.tags[left] = copied, given.tags[frame]
             with f.range(starts[frame], starts[frame + 1]) as k:
-                rest_positions[copied] = positions[k]
+                rest.positions[copied] = positions[k]
                 copied.set(copied + 1)
             left.set(left + 1)
-    rest_starts[left] = copied
+    rest.starts[left] = copied
     return left

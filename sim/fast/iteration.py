@@ -1,60 +1,42 @@
-"""One iteration of the decoder, on as many frames as a vector has bits: one frame a lane.
+"""The kernel for one iteration of a FAID, on as many frames as a vector has bits.
 
 Messages are relative to their variable's received bit, as `node` describes, so a check turns its
 signs over where the received word violates it.
 """
 
-from enum import IntEnum
-
 from ..kernels.language import Array, Function, Value
-from ..kernels.native import Array32, Array64, Kernel
+from ..kernels.native import Array64, Kernel, Record
+from ..lanes import LaneFlag
 from .node import Column, Node, everywhere
-
-
-class Flag(IntEnum):
-    """The flags that each lane has, with one plane for each flag."""
-
-    BUSY = 0  # it holds a frame
-    FRESH = 1  # this is the frame's first iteration
-    NOISY = 2  # the received word violates a check
-    UNSATISFIED = 3  # the decisions violate a check
-    WRONG = 4  # some decision is 1
 
 
 @Kernel
 def iterate(
     f: Function,
-    n: Value,
-    m: Value,
-    row_starts: Array32,
-    edge_columns: Array32,
-    column_starts: Array32,
-    column_edges: Array32,
-    rule: Array32,
-    messages: Array64,
+    decoder: Record,
     received: Array64,
     decided: Array64,
-    masks: Array64,
+    flags: Array64,
     *,
     lanes: int,
     node: Node,
-    targets: bool = False,
+    targets: bool,
 ) -> None:
     """Update the checks and then the variables, and test the parity of the decisions.
 
     With `targets`, the N planes of `received` are followed by M of the syndrome to be reached.
     """
     words, s = lanes // 64, node.s
-    messages, received, decided, masks = (
-        planes.vectors(words) for planes in (messages, received, decided, masks)
-    )
-    zeros, fresh = f.constant(0, length=words), masks[Flag.FRESH]
+    n, m, row_starts, edge_columns = decoder.n, decoder.m, decoder.row_starts, decoder.edge_columns
+    messages = decoder.messages.vectors(words)
+    received, decided, flags = (planes.vectors(words) for planes in (received, decided, flags))
+    zeros, fresh = f.constant(0, length=words), flags[LaneFlag.FRESH]
     noisy, unsatisfied, wrong = (f.variable(zeros) for _ in range(3))
 
     def target(check: Value) -> Value:
         return received[n + check] if targets else zeros
 
-    initial = node.initial_message(rule, zeros)
+    initial = node.initial_message(decoder.rule, zeros)
     with f.range(0, m) as check:
         first, last = row_starts[check], row_starts[check + 1]
         syndrome, negative = f.variable(target(check)), f.variable(zeros)
@@ -85,17 +67,17 @@ def iterate(
             for k in range(s):
                 planes[k + 1] = every[k] | all_but_one[k] & ~planes[k + 1]
 
-    update = node.updater(f, rule, zeros)
+    update = node.updater(f, decoder.rule, zeros)
     with f.range(0, n) as variable:
 
         def edge_at(place: Value) -> Array:
-            return messages.at(column_edges[place] * (s + 1))
+            return messages.at(decoder.column_edges[place] * (s + 1))
 
         def flip(flipped: Value) -> None:
             decided[variable] = bit = received[variable] ^ flipped & noisy
             wrong.set(wrong | bit)
 
-        places = column_starts[variable], column_starts[variable + 1]
+        places = decoder.column_starts[variable], decoder.column_starts[variable + 1]
         update(Column(variable, places, edge_at, flip))
 
     with f.range(0, m) as check:
@@ -103,4 +85,5 @@ def iterate(
         with f.range(row_starts[check], row_starts[check + 1]) as edge:
             parity.set(parity ^ decided[edge_columns[edge]])
         unsatisfied.set(unsatisfied | parity)
-    masks[Flag.NOISY], masks[Flag.UNSATISFIED], masks[Flag.WRONG] = noisy, unsatisfied, wrong
+    flags[LaneFlag.NOISY], flags[LaneFlag.UNSATISFIED] = noisy, unsatisfied
+    flags[LaneFlag.WRONG] = wrong

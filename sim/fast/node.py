@@ -29,14 +29,14 @@ class Column(NamedTuple):
 class Node(Protocol):
     """Emits a variable node into the kernel. Nodes that are equal share their machine code.
 
-    `rule` is the data that the kernel reads at run time, and `zeros` is a plane of them.
+    `rule` is the data that the kernel reads at run time, and `zeros` is a plane of zeros.
     """
 
     @property
     def s(self) -> int: ...
 
     def initial_message(self, rule: Array, zeros: Value) -> list[Value]:
-        """The planes of the message that every variable sends first."""
+        """Return the planes of the message that every variable sends first."""
         ...
 
     def updater(self, f: Function, rule: Array, zeros: Value) -> Callable[[Column], None]:
@@ -53,7 +53,7 @@ def everywhere(truth: Value, zeros: Value) -> Value:
 
 
 def read_planes(bits: Array, count: int, zeros: Value) -> list[Value]:
-    """Each of some numbers, 0 or 1, in every lane."""
+    """Read `count` numbers, each 0 or 1, and copy each into every lane."""
     return [everywhere(bits[k].differs(0), zeros) for k in range(count)]
 
 

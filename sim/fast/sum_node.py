@@ -25,8 +25,9 @@ Number = Sequence[Value]
 
 @dataclass(frozen=True)
 class SumNode:
-    """Every L and every T - 1 fits `digits`, and every sum fits `width` in two's complement.
+    """Adds up the weighted inputs, and quantises the sum by the rule's thresholds.
 
+    Every weight L and threshold T - 1 fits `digits`, and every sum fits `width` with its sign.
     `built_in` is the rule's `data`, if that is compiled in rather than read at run time.
     """
 
@@ -42,7 +43,7 @@ class SumNode:
         return cls(rule.s, digits, max(digits, greatest.bit_length()) + 1)
 
     def data(self, rule: SumRule) -> NDArray[np.int32]:
-        """As bits: the first message, where each L differs from the last, each T - 1, and C."""
+        """List the bits of the initial message, each L XOR the L before, each T - 1, and C."""
         changes = [low ^ high for low, high in itertools.pairwise([0, *rule.weights])]
         numbers = [*changes, *(threshold - 1 for threshold in rule.thresholds)]
         bits = [number >> k & 1 for number in numbers for k in range(self.digits)]
@@ -56,7 +57,7 @@ class SumNode:
         changes, bounds, channel = self._numbers(rule, zeros)
         planes_in_a_line = _WORDS_IN_A_CACHE_LINE // zeros.ir.type.count
 
-        def worth(planes: Array) -> Number:
+        def weight(planes: Array) -> Number:
             reaches = [planes[k + 1] for k in range(self.s)]
             return [
                 functools.reduce(operator.xor, map(operator.and_, reaches, digits))
@@ -70,13 +71,13 @@ class SumNode:
                 for k in range(0, self.s + 1, planes_in_a_line):
                     column.edge(place + LOOK_AHEAD).at(k).prefetch()
                 planes = column.edge(place)
-                sums = _add(total, worth(planes), zeros, subtract=planes[0])
+                sums = _add(total, weight(planes), zeros, subtract=planes[0])
                 for digit, value in zip(total, sums, strict=True):
                     digit.set(value)
             column.flip(total[-1])
             with f.range(*column.places) as place:
                 planes = column.edge(place)
-                *digits, negative = _add(total, worth(planes), zeros, subtract=~planes[0])
+                *digits, negative = _add(total, weight(planes), zeros, subtract=~planes[0])
                 planes[0] = negative
                 for k, plane in enumerate(_exceeds(digits, negative, bounds, zeros)):
                     planes[k + 1] = plane
@@ -84,7 +85,7 @@ class SumNode:
         return update
 
     def _numbers(self, rule: Array, zeros: Value) -> tuple[list[Number], list[Number], Number]:
-        """The three parts of `data` that follow the first message."""
+        """Read the changes of weight, the thresholds and the channel value from `data`."""
         s, digits, skipped = self.s, self.digits, self.s + 1
         if self.built_in is None:
             planes = read_planes(rule.at(skipped), 2 * s * digits + self.width, zeros)
@@ -95,7 +96,7 @@ class SumNode:
 
 
 def _add(total: Number, size: Number, zeros: Value, *, subtract: Value) -> list[Value]:
-    """A borrow is a carry with the digit of the total inverted, so one chain serves for both."""
+    """Add `size`, or in some lanes subtract it: a borrow is a carry with the total inverted."""
     result, carry = [], zeros
     for digit, other in itertools.zip_longest(total, size, fillvalue=zeros):
         one_of_them = other ^ carry
@@ -105,7 +106,7 @@ def _add(total: Number, size: Number, zeros: Value, *, subtract: Value) -> list[
 
 
 def _exceeds(digits: Number, negative: Value, bounds: list[Number], zeros: Value) -> list[Value]:
-    """Whether the magnitude of a number exceeds each bound.
+    """Test whether the magnitude of a number exceeds each bound.
 
     Inverting a negative number gives its magnitude less one, so the sign breaks a tie.
     """

@@ -11,16 +11,17 @@ from numpy.typing import NDArray
 
 from ...golden.rule import AnyRule
 from ..kernels.language import Array, Function, Value
+from ..kernels.native import packed_rows
 from .node import Column, any_of, initial_bits, read_planes
 
-# steps[i] is the least j at which something holds of the levels (i, j), counted from -s; one more
-# than the greatest if it never does. Rules are ordered, so that is all there is to know.
+# A rule is monotonic, so the pairs of levels (i, j) at which its output exceeds a value lie above a
+# staircase. steps[i] is the least such j, counted from -s, or 2s + 1 if there is none.
 Staircase = tuple[int, ...]
 Staircases = tuple[Staircase, ...]
 
 
 class TableLayout(Enum):
-    """A table that is not compiled in, but read from the kernel's argument `rule`."""
+    """Says how a table that is not compiled in is stored in the kernel's array `rule`."""
 
     SHARED = auto()  # as `table_data` lays it out
     BY_LANE = auto()  # as `lane_data` lays it out
@@ -64,7 +65,7 @@ class TableNode:
     def _look_up(
         self, f: Function, rule: Array, inputs: list[list[Value]]
     ) -> Callable[[int, int], Value]:
-        """Says whether the output on edge k exceeds a level, counted from -s."""
+        """Return a test of whether the output on edge k exceeds a level, counted from -s."""
         table = self.table
         if table is TableLayout.SHARED:
             return _table_from_memory(f, rule.at(self.s + 1), inputs)
@@ -74,32 +75,33 @@ class TableNode:
 
 
 def table_staircases(rule: AnyRule) -> Staircases:
-    """Where the outgoing message exceeds -s, -s + 1, ..., s - 1."""
+    """Find the pairs of inputs at which the output exceeds -s, -s + 1, ..., s - 1."""
     return _staircases(rule.phi[0] > np.arange(-rule.s, rule.s)[:, None, None])
 
 
 def decision_staircases(rule: AnyRule) -> Staircases:
-    """For each level of the third message, where the received bit stands."""
+    """For each level of the third input, find the pairs at which the received bit is kept."""
     values = rule.values.astype(np.int64)
     return _staircases(rule.channel_weight + values[:, None, None] + values[:, None] + values >= 0)
 
 
 def table_data(rule: AnyRule, lanes: int) -> NDArray[np.int32]:
-    """What the kernel reads at run time: the planes of the first message, then the table."""
+    """Lay out a rule for the kernel to read: the initial message, and then the table."""
     byte_offsets = np.ravel(table_staircases(rule)) * (lanes // 8)
     return np.concatenate([initial_bits(rule), byte_offsets]).astype(np.int32)
 
 
-def lane_data(tables: NDArray[np.int8]) -> NDArray[np.bool_]:
-    """As `table_data`, but whole planes with a table of Phi_v(-C) in each lane.
+def lane_data(tables: NDArray[np.int8], lanes: int) -> NDArray[np.uint64]:
+    """Lay out tables of Phi_v(-C) as planes, with one table in each lane.
 
-    After the first message comes, for each level and each i <= j, whether the entry exceeds it.
+    After the initial message comes, for each level and each i <= j, whether the entry exceeds it.
     """
     s = tables.shape[-1] // 2
     plus = -tables[:, ::-1, ::-1]
     first, entries = plus[:, s, s], plus[:, *np.triu_indices(2 * s + 1)].T
     initial = [first < 0, *(abs(first) > k for k in range(s))]
-    return np.concatenate([initial, *(entries > level for level in range(-s, s))])
+    planes = np.concatenate([initial, *(entries > level for level in range(-s, s))])
+    return packed_rows(planes, lanes // 64).ravel()
 
 
 def _staircases(holds: NDArray[np.bool_]) -> Staircases:
@@ -107,21 +109,21 @@ def _staircases(holds: NDArray[np.bool_]) -> Staircases:
 
 
 def _thermometer(planes: Array, s: int, zeros: Value) -> list[Value]:
-    """Item i says that the message is at least i - s, for i from 0 (always) to 2s + 1 (never)."""
+    """Recode a message so that plane i says "at least i - s", for i from 0 to 2s + 1."""
     negative, *reaches = (planes[k] for k in range(s + 1))
     below_zero = [~(negative & plane) for plane in reversed(reaches)]
     return [~zeros, *below_zero, *(~negative & plane for plane in reaches), zeros]
 
 
 def _above(steps: Staircase, a: Sequence[Value], b: Sequence[Value]) -> Value:
-    """Whether (a, b) is on or above a staircase. Only its corners need a test."""
+    """Test whether (a, b) is on or above a staircase. Only its corners need a test."""
     return any_of([a[i] & b[j] for i, j in enumerate(steps) if i == 0 or j < steps[i - 1]])
 
 
 def _table_from_memory(
     f: Function, byte_offsets: Array, inputs: list[list[Value]]
 ) -> Callable[[int, int], Value]:
-    """As `_above` for the two inputs other than k, but for staircases unknown until run time."""
+    """Look up the two inputs other than k in staircases that are read at run time."""
     stored, levels = [f.local_array(planes) for planes in inputs], len(inputs[0]) - 1
 
     @functools.cache
@@ -136,7 +138,7 @@ def _table_from_memory(
 
 
 def _table_by_lane(planes: Array, inputs: list[list[Value]]) -> Callable[[int, int], Value]:
-    """A table is symmetric and ordered: look it up by the lesser input i and the greater j."""
+    """Look up each lane's own table, by the lesser input i and the greater input j."""
     levels = len(inputs[0]) - 1
     pairs = list(itertools.combinations_with_replacement(range(levels), 2))
 

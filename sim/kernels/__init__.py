@@ -1,1 +1,1 @@
-"""The kernel language, its compiler, Numba and threads, which the engines share."""
+"""The kernel language and its compiler, and the noise and error patterns that engines take."""

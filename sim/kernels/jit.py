@@ -1,4 +1,4 @@
-"""Numba, with a cache whose absence or damage costs only time."""
+"""Compiles functions with Numba. A missing or damaged cache costs only time."""
 
 import contextlib
 from collections.abc import Callable
@@ -25,7 +25,7 @@ class _ForgivingCache(FunctionCache):
 
 
 def jit(function: _Function) -> _Function:
-    """Compiled code runs without the GIL, so that another thread can answer Ctrl-C."""
+    """Compile a function to run without the GIL, so that another thread can answer Ctrl-C."""
     dispatcher: Any = numba.njit(nogil=True)(function)
     with contextlib.suppress(RuntimeError):  # no folder can be written
         dispatcher._cache = _ForgivingCache(function)

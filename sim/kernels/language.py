@@ -59,7 +59,7 @@ class Value:
         return Value(self.builder, chosen)
 
     def as_int(self) -> "Value":
-        """A truth value as 0 or 1; a vector of them as a mask, with element 0 in bit 0."""
+        """Turn a truth value into 0 or 1, or a vector of them into a mask, element 0 lowest."""
         bits = self.builder.bitcast(self.ir, ir.IntType(getattr(self.ir.type, "count", 1)))
         return Value(self.builder, self.builder.zext(bits, _WORD))
 
@@ -67,13 +67,13 @@ class Value:
         return Value(self.builder, self.builder.cttz(self.ir, ir.IntType(1)(1)))
 
     def scaled_to(self, bound: "Value") -> "Value":
-        """This word, read as a fraction of 2**64, times `bound`, rounded down."""
+        """Read this word as a fraction of 2**64, multiply it by `bound`, and round down."""
         wide = ir.IntType(128)
         left, right = (Value(self.builder, self.builder.zext(x.ir, wide)) for x in (self, bound))
         return Value(self.builder, self.builder.trunc((left * right >> 64).ir, _WORD))
 
     def spread(self, like: "Value") -> "Value":
-        """This integer in every element of a vector."""
+        """Copy this integer into every element of a vector."""
         kind, builder = like.ir.type, self.builder
         first = builder.insert_element(kind(None), builder.trunc(self.ir, kind.element), _WORD(0))
         zeros = ir.VectorType(ir.IntType(32), kind.count)(None)
@@ -81,7 +81,7 @@ class Value:
 
 
 class Local(Value):
-    """Stands for whatever was last `set`."""
+    """A variable of a kernel. Reading it gives the value that was last `set`."""
 
     @property
     def ir(self) -> Any:
@@ -98,17 +98,17 @@ class Array:
         self._builder, self._pointer, self._kind = builder, pointer, pointer.type.pointee
         self._scalar = isinstance(self._kind, ir.IntType)
 
-    def vectors(self, length: int, *, bits: int | None = None) -> "Array":
-        """The same memory, `length` elements at a time; with `bits`, elements of that width."""
-        kind = ir.VectorType(self._kind if bits is None else ir.IntType(bits), length)
+    def vectors(self, length: int) -> "Array":
+        """View the same memory as vectors of `length` elements."""
+        kind = ir.VectorType(self._kind, length)
         return Array(self._builder, self._builder.bitcast(self._pointer, kind.as_pointer()))
 
     def vectors_like(self, like: Value) -> "Array":
-        """The same memory, as vectors of the kind that `like` is."""
+        """View the same memory as vectors of the type of `like`."""
         return Array(self._builder, self._builder.bitcast(self._pointer, like.ir.type.as_pointer()))
 
     def at(self, index: Value | int) -> "Array":
-        """The part that starts at `index`."""
+        """View the part that starts at `index`."""
         return Array(self._builder, self._builder.gep(self._pointer, [_word(index)]))
 
     def shifted(self, byte_count: Value) -> "Array":
@@ -150,7 +150,7 @@ class Function:
         self.arguments = [Value(self._builder, argument) for argument in function.args]
 
     def constant(self, value: int, *, length: int | None = None, bits: int = 64) -> Value:
-        """A word; or, given a `length`, a vector of equal elements."""
+        """Make a 64-bit constant or, given a `length`, a vector of equal elements."""
         kind = _WORD if length is None else ir.VectorType(ir.IntType(bits), length)
         return Value(self._builder, ir.Constant(kind, value))
 
@@ -201,7 +201,7 @@ class Function:
 
     @contextmanager
     def set_bits(self, word: Value) -> Iterator[Value]:
-        """A loop over the positions of the ones."""
+        """Loop over the positions of the ones in `word`, from the lowest."""
         rest = self.variable(word)
         with self.loop(lambda: rest.differs(0)):
             yield rest.lowest_bit()

@@ -8,6 +8,7 @@ import os
 import threading
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
+from types import SimpleNamespace
 from typing import Annotated, Any
 
 import llvmlite
@@ -22,13 +23,15 @@ from .language import Array, Function, Value
 Array8 = Annotated[Array, 8]
 Array32 = Annotated[Array, 32]
 Array64 = Annotated[Array, 64]
+# Each field's name, with the bits in an element if it is an array.
+RecordLayout = tuple[tuple[str, int | None], ...]
 
 _COMPILER_LOCK = threading.Lock()
 
 
 @dataclass(frozen=True)
 class Processor:
-    """A processor, in LLVM's terms."""
+    """Names the processor that a kernel is compiled for, in LLVM's terms."""
 
     triple: str
     cpu: str
@@ -48,7 +51,7 @@ class Processor:
 
 
 def host() -> Processor:
-    """This processor, less the features that `FAID_CPU_WITHOUT` names, such as avx512f."""
+    """Describe this processor, less the features that `FAID_CPU_WITHOUT` names, such as avx512f."""
     return _host(os.environ.get("FAID_CPU_WITHOUT", ""))
 
 
@@ -67,40 +70,58 @@ def _host(without: str) -> Processor:
     return Processor(llvm.get_process_triple(), llvm.get_host_cpu_name(), ",".join(features))
 
 
+class Record(SimpleNamespace):
+    """Named arrays and integers that a kernel takes as one argument.
+
+    The kernel reads them under the same names, as `Array`s and `Value`s. Fields cannot be replaced.
+    """
+
+    def __init__(self, **fields: int | NDArray[Any]) -> None:
+        super().__init__(**fields)
+        widths = [x.itemsize * 8 if isinstance(x, np.ndarray) else None for x in fields.values()]
+        self.layout: RecordLayout = tuple(zip(fields, widths, strict=True))
+        self._words = (ctypes.c_int64 * len(fields))(*map(_as_word, fields.values(), widths))
+        self.address = ctypes.addressof(self._words)
+
+
 class Kernel:
     """Decorates a Python function that writes a kernel into the `Function` that it is given.
 
-    Its other positional parameters are the kernel's own: `Value` or `Array8`, `Array32`,
-    `Array64`. Its keyword-only parameters are constants, and each choice is compiled apart.
+    Its other positional parameters are the kernel's own: `Value`, `Array8`, `Array32`, `Array64`
+    or `Record`. Its keyword-only parameters are constants, and each choice is compiled apart.
     """
 
     def __init__(self, write: Callable[..., Value | None]) -> None:
         self._write, self.name = write, write.__name__
         _, *parameters = inspect.signature(write).parameters.values()
-        self.widths: list[int | None] = [
-            getattr(parameter.annotation, "__metadata__", [None])[0]
-            for parameter in parameters
-            if parameter.kind != parameter.KEYWORD_ONLY
-        ]
+        self._kinds = [x.annotation for x in parameters if x.kind != x.KEYWORD_ONLY]
+        self.widths = [getattr(kind, "__metadata__", [None])[0] for kind in self._kinds]
 
-    def source(self, **constants: Hashable) -> str:
-        function = Function(self.name, len(self.widths))
-        pairs = zip(function.arguments, self.widths, strict=True)
-        arguments = [function.array(word, bits) if bits else word for word, bits in pairs]
-        result = self._write(function, *arguments, **constants)
-        function.give(0 if result is None else result)
-        return str(function.module)
+    def source(self, *layouts: RecordLayout, **constants: Hashable) -> str:
+        """Write the LLVM IR, given the layout of each parameter that is a record."""
+        f, unused = Function(self.name, len(self.widths)), iter(layouts)
 
-    def compiled(self, **constants: Hashable) -> "Native":
+        def argument(word: Value, bits: int | None, kind: Any = None) -> Any:
+            if kind is not Record:
+                return f.array(word, bits) if bits else word
+            words, fields = f.array(word, 64), enumerate(next(unused))
+            return SimpleNamespace(**{name: argument(words[k], bits) for k, (name, bits) in fields})
+
+        result = self._write(f, *map(argument, f.arguments, self.widths, self._kinds), **constants)
+        f.give(0 if result is None else result)
+        return str(f.module)
+
+    def compiled(self, *records: Record, **constants: Hashable) -> "Native":
         with _COMPILER_LOCK:
-            return _load(self, host(), **constants)
+            return _load(self, host(), *(record.layout for record in records), **constants)
 
-    def __call__(self, *arguments: int | NDArray[Any], **constants: Hashable) -> int:
-        return self.compiled(**constants)(*arguments)
+    def __call__(self, *arguments: int | NDArray[Any] | Record, **constants: Hashable) -> int:
+        records = (x for x in arguments if isinstance(x, Record))
+        return self.compiled(*records, **constants)(*arguments)
 
 
 class Native:
-    """A kernel in memory. `address` is good for as long as this object lives."""
+    """A compiled kernel, ready to call. `address` is good for as long as this object lives."""
 
     def __init__(self, kernel: Kernel, target: Processor, object_code: bytes) -> None:
         self._widths = kernel.widths
@@ -112,15 +133,22 @@ class Native:
         signature = ctypes.CFUNCTYPE(*[ctypes.c_int64] * (1 + len(self._widths)))
         self._function = signature(self.address)
 
-    def __call__(self, *arguments: int | NDArray[Any]) -> int:
-        pairs = zip(arguments, self._widths, strict=True)
-        return self._function(*(_address(x, bits) if bits else int(x) for x, bits in pairs))
+    def __call__(self, *arguments: int | NDArray[Any] | Record) -> int:
+        return self._function(*map(_as_word, arguments, self._widths))
 
 
 def aligned_words(count: int) -> NDArray[np.uint64]:
-    """Zeros that start on a cache line: a vector that straddles two takes twice as long."""
+    """Allocate zeros that start on a cache line: a vector that straddles two is half as fast."""
     spare = np.zeros(count + 8, dtype=np.uint64)
     return spare[-spare.ctypes.data % 64 // 8 :][:count]
+
+
+def packed_rows(bits: NDArray[Any], words: int) -> NDArray[np.uint64]:
+    """Pack each row of bits into so many aligned words, with its first bit lowest."""
+    rows = aligned_words(len(bits) * words).reshape(len(bits), words)
+    packed = np.packbits(bits, axis=1, bitorder="little")
+    rows.view(np.uint8)[:, : packed.shape[1]] = packed
+    return rows
 
 
 def compile_object(source: str, target: Processor) -> bytes:
@@ -135,8 +163,10 @@ def compile_object(source: str, target: Processor) -> bytes:
 
 
 @functools.lru_cache(maxsize=256)
-def _load(kernel: Kernel, target: Processor, **constants: Hashable) -> Native:
-    source = kernel.source(**constants)
+def _load(
+    kernel: Kernel, target: Processor, *layouts: RecordLayout, **constants: Hashable
+) -> Native:
+    source = kernel.source(*layouts, **constants)
     entry = cache_path("kernels", source, repr(target), llvmlite.__version__)
     if stored := find_cached(entry):
         return Native(kernel, target, stored.read_bytes())
@@ -146,7 +176,10 @@ def _load(kernel: Kernel, target: Processor, **constants: Hashable) -> Native:
     return Native(kernel, target, object_code)
 
 
-def _address(array: Any, bits: int) -> int:
-    if array.itemsize * 8 != bits or not array.flags.c_contiguous:
+def _as_word(value: Any, bits: int | None) -> int:
+    """Return an integer as it is, or the address of a record or of an array of `bits` bits."""
+    if not bits:
+        return value.address if isinstance(value, Record) else int(value)
+    if value.itemsize * 8 != bits or not value.flags.c_contiguous:
         raise TypeError(f"the kernel needs a contiguous array of {bits}-bit integers")
-    return array.ctypes.data
+    return value.ctypes.data

@@ -63,7 +63,7 @@ _SAMPLERS = {BSC: _bsc_patterns}
 
 
 def weight_patterns(n: int, weight: int, frames: int, seed: Sequence[int]) -> Iterator[Patterns]:
-    """Patterns drawn independently and uniformly from all of a weight, tagged in order."""
+    """Draw patterns of one weight, independently and uniformly, and tag them in order."""
     stream, size = _generator(seed), max(1, _DRAWS_PER_BATCH // max(1, weight))
     for start in range(0, frames, size):
         count = min(size, frames - start)
@@ -72,8 +72,8 @@ def weight_patterns(n: int, weight: int, frames: int, seed: Sequence[int]) -> It
         yield Patterns.from_rows(rows, np.arange(start, start + count))
 
 
-def gap_chances(alpha: float) -> list[int]:
-    """The chance of each draw in units of 2**-64, each within one unit of the truth."""
+def _gap_chances(alpha: float) -> list[int]:
+    """List the chance of each gap between errors, in units of 2**-64 and to within one unit."""
     clean, survivals = 1 - Fraction(alpha), [1 << 128]
     for _ in range(_LONG_GAP):
         survivals.append(survivals[-1] * clean.numerator // clean.denominator)
@@ -83,8 +83,8 @@ def gap_chances(alpha: float) -> list[int]:
 
 @functools.lru_cache(maxsize=64)
 def _alias_table(alpha: float) -> NDArray[np.int64]:
-    """Walker's method: row g holds the share of its slot that gap g keeps, and who has the rest."""
-    shares, slot = gap_chances(alpha), 1 << _COIN_BITS
+    """Build Walker's alias table: row g has gap g's share of slot g, and the gap with the rest."""
+    shares, slot = _gap_chances(alpha), 1 << _COIN_BITS
     aliases = list(range(len(shares)))
     poor = [gap for gap in aliases if shares[gap] < slot]
     rich = [gap for gap in aliases if shares[gap] >= slot]
@@ -113,7 +113,7 @@ def _place_errors(
 ) -> Value:
     """Turn `count` draws into patterns, of which the first has `begun` errors already.
 
-    Gives their number. `resume` is the bit at which to go on, counted from the first frame.
+    Return their number. `resume` is the bit at which to go on, counted from the first frame.
     Nothing branches on a draw: every entry is written, and counts if the index then moves past it.
     """
     high, low, place = (f.variable(x) for x in (stream[0], stream[1], resume[0]))
@@ -140,7 +140,7 @@ def _place_errors(
 
 
 def _next_draw(f: Function, high: Local, low: Local, increment: tuple[Value, Value]) -> Value:
-    """A step of numpy's PCG64, whose own loop takes as long as all the rest of a draw."""
+    """Take a step of numpy's PCG64, whose own loop takes as long as all the rest of a draw."""
     times_high, times_low = map(f.constant, divmod(_PCG_MULTIPLIER, 1 << 64))
     sum_low, top_bit = low * times_low + increment[1], 1 << 63
     carry = ((sum_low ^ top_bit) < (increment[1] ^ top_bit)).as_int()
@@ -161,7 +161,7 @@ def _choose(
     last_chosen_by: Array64,
     rows: Array32,
 ) -> None:
-    """Floyd's way to draw a subset."""
+    """Draw `count` subsets of `weight` positions out of `n`, by Floyd's algorithm."""
     with f.range(0, count) as row, f.range(0, weight) as k:
         top = n - weight + k
         drawn = draws[row * weight + k].scaled_to(top + 1)

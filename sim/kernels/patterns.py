@@ -7,13 +7,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...golden.words import Bits
+from .native import Record
 
 Positions = NDArray[np.int32]
 Tags = NDArray[np.int64]
 
 
 class Patterns(NamedTuple):
-    """Word i has its ones at `positions[starts[i]:starts[i + 1]]`.
+    """A batch of words, in which word i has its ones at `positions[starts[i]:starts[i + 1]]`.
 
     Frames finish out of order, so each carries a number of the caller's choice, `tags[i]`.
     """
@@ -24,7 +25,7 @@ class Patterns(NamedTuple):
 
     @classmethod
     def from_words(cls, words: Bits | NDArray[np.bool_], tags: Tags | None = None) -> Self:
-        """Without `tags`, the words are numbered from 0."""
+        """Convert rows of bits. Without `tags`, the words are numbered from 0."""
         ones, n = np.flatnonzero(words), words.shape[1]
         starts = np.searchsorted(ones, np.arange(len(words) + 1) * n)
         tags = np.arange(len(words)) if tags is None else tags
@@ -32,15 +33,12 @@ class Patterns(NamedTuple):
 
     @classmethod
     def from_rows(cls, rows: Positions, tags: Tags) -> Self:
-        """Patterns of one weight, each a row of positions."""
+        """Convert patterns of one weight, each a row of positions."""
         return cls(np.arange(len(rows) + 1) * rows.shape[1], rows.ravel(), tags)
 
-    @classmethod
-    def joined(cls, parts: Sequence[Self]) -> Self:
-        offsets = np.cumsum([0, *(part.starts[-1] for part in parts)])
-        ends = (part.starts[1:] + offset for part, offset in zip(parts, offsets, strict=False))
-        positions = np.concatenate([part.positions[: part.starts[-1]] for part in parts])
-        return cls(np.concatenate([[0], *ends]), positions, np.concatenate([x.tags for x in parts]))
+    def record(self) -> Record:
+        """Return the batch as a kernel's argument, with its `count` of words."""
+        return Record(count=len(self.tags), **self._asdict())
 
     def split(self, frames: int) -> Iterator[Self]:
         """Cut the batch into parts of so many `frames`, or of one."""
@@ -48,13 +46,12 @@ class Patterns(NamedTuple):
             starts, tags = self.starts[first : first + size + 1], self.tags[first : first + size]
             yield type(self)(starts - starts[0], self.positions[starts[0] : starts[-1]], tags)
 
-    def to_words(self, n: int, chosen: NDArray[np.intp] | slice = slice(None)) -> Bits:
-        """The words of `n` bits, or the `chosen` ones, in rows."""
-        firsts, weights = self.starts[:-1][chosen], np.diff(self.starts)[chosen]
-        rows = np.repeat(np.arange(len(weights)), weights)
-        places = np.arange(len(rows)) + (firsts - weights.cumsum() + weights)[rows]
-        words = np.zeros((len(weights), n), np.uint8)
-        words[rows, self.positions[places]] = 1
+    def to_words(self, n: int) -> Bits:
+        """Return the words of `n` bits, in rows."""
+        words, rows = np.zeros((len(self.tags), n), np.uint8), np.arange(len(self.tags))
+        words[
+            rows.repeat(np.diff(self.starts)), self.positions[self.starts[0] : self.starts[-1]]
+        ] = 1
         return words
 
 

@@ -16,7 +16,7 @@ _LARGEST_SINGLE_LLR_SUM = 85  # exp() of this is still a normal single
 
 
 def number_type(algorithm: Algorithm, column_weight: int) -> np.dtype:
-    """The narrowest type in which a variable of this weight cannot overflow."""
+    """Choose the narrowest type in which a variable of this weight cannot overflow."""
     if isinstance(algorithm, BeliefPropagation):
         return np.dtype("f4" if column_weight * algorithm.clip <= _LARGEST_SINGLE_LLR_SUM else "f8")
     largest = algorithm.channel + column_weight * (algorithm.clip - algorithm.offset)
@@ -37,8 +37,11 @@ def arithmetic_for(algorithm: Algorithm, builder: Any, dtype: np.dtype) -> "Arit
 
 
 class Arithmetic(ABC):
-    """A variable `add`s messages. A check splits them into sign and `magnitude`, `combine`s the
-    magnitudes, starting from `certain`, and makes a `message` of the result."""
+    """The operations that the nodes of one algorithm are built from.
+
+    A variable `add`s messages. A check splits them into sign and `magnitude`, `combine`s the
+    magnitudes, starting from `certain`, and makes a `message` of the result.
+    """
 
     def __init__(self, builder: Any, dtype: np.dtype) -> None:
         self.builder, lanes = builder, VECTOR_BYTES // dtype.itemsize
@@ -69,7 +72,7 @@ class Arithmetic(ABC):
         return Value(self.builder, self.builder.bitcast(message, stored))
 
     def lanes(self, mask: Value) -> Vector:
-        """A mask as a vector of truth values."""
+        """Turn a word with a bit for each lane into a vector of truth values."""
         bits = self.builder.trunc(mask.ir, ir.IntType(self.type.count))
         return self.builder.bitcast(bits, ir.VectorType(ir.IntType(1), self.type.count))
 
@@ -115,7 +118,7 @@ class Ratios(Arithmetic):
         return self._all(0)
 
     def combine(self, x: Vector, y: Vector) -> Vector:
-        """The chance that just one is wrong, x (1 - 2 y) + y. fma rounds alike on every machine."""
+        """Find the chance that just one is wrong, x (1 - 2 y) + y. fma rounds alike everywhere."""
         return self._intrinsic("fma", x, self._intrinsic("fma", y, self._all(-2), self._all(1)), y)
 
     def message(self, negative: Vector, magnitude: Vector) -> Vector:

@@ -1,6 +1,7 @@
 """The compiled rivals as an engine, and as functions. A call uses one thread and frees the GIL."""
 
 from collections.abc import Iterator, Sequence
+from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -11,19 +12,18 @@ from ...golden.words import Bits, as_words
 from ..engine import Engine, Permutations
 from ..kernels.noise import channel_patterns
 from ..kernels.patterns import Patterns
+from ..lanes import trace_in_lanes
 from ..results.counts import Counts
-from .lanes import RivalRunner
+from .lanes import RivalLanes, RivalRunner
 from .rival import BeliefPropagation, LayeredOffsetMinSum, Rival
 
 
 class RivalEngine(Engine[Rival]):
-    @property
-    def uses_channel(self) -> bool:
-        return isinstance(self.decoder.algorithm, BeliefPropagation)
-
-    @property
-    def batch_frames(self) -> int:
-        return 32 if self.uses_channel else 64  # BP's numbers are wider, so it has fewer lanes
+    @classmethod
+    def of(cls, rival: Rival) -> Self:
+        is_bp = isinstance(rival.algorithm, BeliefPropagation)
+        # BP's numbers are wider, so it has fewer lanes.
+        return cls(rival, uses_channel=is_bp, batch_frames=32 if is_bp else 64)
 
     def compile(
         self, channel: BSC | None, *, frames: int | None = None, words: bool = True
@@ -31,13 +31,10 @@ class RivalEngine(Engine[Rival]):
         return RivalRunner(self.decoder, channel, words=words)
 
     def trace(self, words: Bits, channel: BSC | None) -> Iterator[Bits]:
-        size = self.compile(channel).lanes
-        batches = (words[start : start + size] for start in range(0, len(words), size))
-        traces = [self.compile(channel).trace(batch) for batch in batches]
-        return map(np.concatenate, zip(*traces, strict=True))
+        return trace_in_lanes(lambda: RivalLanes(self.decoder, channel), words)
 
     def symmetries(self, group: Permutations) -> Permutations:
-        """A layered schedule needs those that keep the order in which a bit hears its checks."""
+        """Keep, for a layered schedule, those that keep the order of each bit's checks."""
         if not isinstance(self.decoder.algorithm, LayeredOffsetMinSum):
             return group
         code = self.code
@@ -47,7 +44,7 @@ class RivalEngine(Engine[Rival]):
         by_turn.data = turn_keys[turns]
 
         def checks_in_order(permutation: Permutations) -> NDArray[np.int64]:
-            """For each bit, a hash of the bits of its first check, of its second, and so on."""
+            """Hash, for each bit, the bits of its first check, of its second, and so on."""
             return by_turn @ (h @ bit_keys[permutation])
 
         model = checks_in_order(group[0])
@@ -56,10 +53,9 @@ class RivalEngine(Engine[Rival]):
 
 def decode(rival: Rival, words: ArrayLike, *, alpha: float | None = None) -> Decoded:
     """Decode received words, one a row. BP needs `alpha`."""
-    received, n = as_words(words, rival.code.n), rival.code.n
-    runner = RivalRunner(rival, None if alpha is None else BSC(alpha))
-    packed, iterations, ok, _ = runner.decode(Patterns.from_words(received.view(bool)))
-    return Decoded(np.unpackbits(packed, axis=1, count=n, bitorder="little"), iterations, ok)
+    patterns = Patterns.from_words(as_words(words, rival.code.n).view(bool))
+    done = RivalLanes(rival, None if alpha is None else BSC(alpha)).decode_in_order(patterns, 0)
+    return Decoded(done.bits, done.iterations.astype(np.int32), done.ok)
 
 
 def simulate(

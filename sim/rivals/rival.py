@@ -54,8 +54,7 @@ class OffsetMinSum:
 
 @dataclass(frozen=True)
 class LayeredOffsetMinSum(OffsetMinSum):
-    """The checks take turns, in the order of H's rows, and each sees what those before it sent
-    (Hocevar, SiPS 2004)."""
+    """Offset min-sum that updates the checks one by one, in H's order (Hocevar, SiPS 2004)."""
 
 
 Algorithm = BeliefPropagation | MinSum | OffsetMinSum
@@ -108,11 +107,11 @@ class Rival:
 
     @property
     def key(self) -> str:
-        """What stands for the algorithm in the hashes of stored results."""
+        """The text that identifies the algorithm in the hashes of stored results."""
         return self.name
 
     def channel_value(self, channel: BSC | None) -> float:
-        """What a received 0 adds to a variable's sum. Only BP needs to know the channel."""
+        """Return what a received 0 adds to a variable's sum. Only BP needs to know the channel."""
         if not isinstance(self.algorithm, BeliefPropagation):
             return self.algorithm.channel
         if channel is None:

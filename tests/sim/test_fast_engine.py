@@ -5,10 +5,8 @@ from faid import golden
 from faid.golden import Code, DecoderSpec, InputError, Rule, SumRule, bsc
 from faid.golden.channel import BSC
 from faid.sim import fast
-from faid.sim.fast import iteration, lanes, tables
+from faid.sim.fast import lanes, tables
 from faid.sim.fast.first_iteration import FirstIterationFilter
-from faid.sim.fast.sum_node import SumNode
-from faid.sim.fast.table_node import TableLayout, TableNode, decision_staircases
 from faid.sim.kernels import native, noise
 from faid.sim.results.counts import Counts
 from faid.sim.results.statistics import binomial_interval
@@ -192,16 +190,25 @@ def test_counts_are_the_golden_models_at_every_vector_width(without, alpha, monk
         (native.Processor("x86_64-unknown-linux-gnu", "haswell", "+avx2"), 62),
     ],
 )
-def test_kernels_compile_for_other_processors(target, elf_machine):
-    decision = decision_staircases(golden.load_rules("faid7")[0])
-    nodes = *(TableNode(decision, table) for table in TableLayout), SumNode.to_fit(SUM_RULE, 4)
-    for source in (
-        *(iteration.iterate.source(lanes=target.lanes, node=node) for node in nodes),
-        lanes._run.source(lanes=target.lanes),
-        tables._run.source(lanes=target.lanes),
-        noise._place_errors.source(),
-        noise._choose.source(),
-    ):
+def test_kernels_compile_for_other_processors(target, elf_machine, monkeypatch):
+    load, sources, lanes_of_target = native._load, {}, target.lanes
+
+    def note(kernel, host, *layouts, **constants):
+        sources[kernel, layouts, *constants.values()] = kernel.source(*layouts, **constants)
+        return load(kernel, host, *layouts, **constants)
+
+    monkeypatch.setattr(native.Processor, "lanes", lanes_of_target)
+    monkeypatch.setattr(native, "_load", note)
+    monkeypatch.setattr(lanes, "_EDGE_UPDATES_BEFORE_COMPILING", 1 << 62)
+    table = random_rule(SUM_RULE.s, np.random.default_rng(0))
+    spec = DecoderSpec(code=small_qc_code(), rules=[table, SUM_RULE], iterations=2)
+    fast.simulate(spec, 0.2, 10, seed=[1])
+    fast.simulate_weight(spec, 1, 1, seed=[1])
+    tables.try_tables(spec, np.array([table.table], np.int8), np.ones((1, 28), np.uint8))
+
+    names = [kernel.name for kernel, *_ in sources]
+    assert names.count("iterate") == 3 and {"_run", "_place_errors", "_choose"} <= set(names)
+    for source in sources.values():
         assert native.compile_object(source, target)[18] == elf_machine
 
 

@@ -70,13 +70,12 @@ def test_the_draws_are_those_of_numpys_pcg64():
     np.testing.assert_array_equal(flat_errors(155, 0.002, 150_000, [4])[:40_000], expected[:40_000])
 
 
-def test_batches_are_joined_and_split_with_no_word_changed(monkeypatch):
-    monkeypatch.setattr(noise, "_DRAWS_PER_BATCH", 50)
-    batches = list(noise.channel_patterns(BSC(0.1), 20, 300, [1]))
-    words, whole = np.vstack([batch.to_words(20) for batch in batches]), Patterns.joined(batches)
-    assert len(batches) > 5 and 500 < words.sum() < 700 and (np.diff(whole.tags) > 0).all()
+def test_batches_are_split_with_no_word_changed():
+    (whole,) = noise.channel_patterns(BSC(0.1), 20, 300, [1])
+    words = whole.to_words(20)
+    assert 500 < words.sum() < 700 and (np.diff(whole.tags) > 0).all()
     np.testing.assert_array_equal(np.vstack([x.to_words(20) for x in whole.split(7)]), words)
-    np.testing.assert_array_equal(whole.to_words(20, np.array([9, 2])), words[[9, 2]])
+    np.testing.assert_array_equal(Patterns.from_words(words).to_words(20), words)
 
 
 def test_patterns_of_a_weight_are_uniform():
