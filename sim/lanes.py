@@ -14,7 +14,7 @@ import numpy as np
 from ..golden.words import Bits
 from .engine import Finished
 from .kernels.language import Function, Value
-from .kernels.native import Kernel, Native, Record, aligned_words, packed_rows
+from .kernels.native import Array32, Array64, Kernel, Native, Record, aligned_words, packed_rows
 from .kernels.patterns import Patterns
 
 # The kernel comes back this often, so that Ctrl-C is heard.
@@ -62,6 +62,7 @@ class FrameLanes(ABC):
             report_length=length * words,
             report_bits=np.zeros((most_reports, length * words), np.uint8),
         )
+        self._run = _run.compiled(self._state, lanes=lanes)
 
     @abstractmethod
     def iteration_kernel(self) -> Native:
@@ -81,11 +82,10 @@ class FrameLanes(ABC):
         Unfinished frames stay in their lanes until the next call, unless `drain` is set.
         """
         state, counters, more = self._state, self._state.counters, True
-        batch, counters[_LaneCounter.ADMITTED] = patterns.record(), 0
-        run = _run.compiled(state, batch, lanes=self.lanes)
+        batch, counters[_LaneCounter.ADMITTED] = (len(patterns.tags), *patterns), 0
         while more:
             step, passes = self.iteration_kernel(), int(counters[_LaneCounter.PASSES])
-            more = run(step.address, self.decoder.address, state, batch, report_from, drain)
+            more = self._run(step.address, self.decoder.address, state, *batch, report_from, drain)
             self.count_passes(int(counters[_LaneCounter.PASSES]) - passes)
             if count := counters[_LaneCounter.REPORTED]:
                 yield self.take_reports(count)
@@ -122,7 +122,10 @@ def _run(
     step: Value,
     decoder: Value,
     state: Record,
-    batch: Record,
+    count: Value,
+    starts: Array64,
+    positions: Array32,
+    tags: Array64,
     report_from: Value,
     drain: Value,
     *,
@@ -140,12 +143,12 @@ def _run(
 
     def admit(word: Value) -> None:
         free = f.variable(busy[word] ^ every_lane)
-        with f.loop(lambda: free.differs(0) & (admitted < batch.count)):
+        with f.loop(lambda: free.differs(0) & (admitted < count)):
             bit = free.lowest_bit()
-            state.tags[word * 64 + bit] = batch.tags[admitted]
+            state.tags[word * 64 + bit] = tags[admitted]
             state.first_passes[word * 64 + bit] = now
-            with f.range(batch.starts[admitted], batch.starts[admitted + 1]) as k:
-                received[batch.positions[k] * words + word] |= one << bit
+            with f.range(starts[admitted], starts[admitted + 1]) as k:
+                received[positions[k] * words + word] |= one << bit
             admitted.set(admitted + 1)
             free.set(free & free - 1)
         fresh[word] |= ~free & ~busy[word]
@@ -186,7 +189,7 @@ def _run(
         with f.range(0, words) as word:
             admit(word)
             in_flight.set(in_flight | busy[word])
-        more.set(((admitted < batch.count) | drain.equals(1) & in_flight.differs(0)).as_int())
+        more.set(((admitted < count) | drain.equals(1) & in_flight.differs(0)).as_int())
         with f.when(more.equals(1)):
             f.call(step, decoder, received, decided, state.flags)
             now.set(now + 1)

@@ -10,6 +10,7 @@ from ...golden import Decoded, DecoderSpec
 from ...golden.decoder import as_returned, run_engine
 from ...golden.words import Bits
 from ..engine import NEVER, Finished, Runner
+from ..kernels.native import host
 from ..kernels.patterns import Patterns
 from ..lanes import NO_PATTERNS
 from .first_iteration import FirstIterationFilter
@@ -48,6 +49,15 @@ class FastRunner(Runner):
         yield from map(first.rest_of, noise)
         self._filtered += first.corrected
 
+    def lanes_for(self, stage: int) -> RuleLanes:
+        """Make new lanes for the rule at a place in the set."""
+        spec, lanes = self.spec, host().lanes
+        while self.frames is not None and lanes > 128 and lanes >= 2 * self.frames:
+            lanes //= 2  # a few frames run faster in narrow vectors
+        nodes = rule_nodes(spec.rules[stage], int(spec.code.column_weights.max()), lanes)
+        words = self.words or stage + 1 < len(spec.rules)  # the next rule needs the received words
+        return RuleLanes(spec.code, nodes, spec.iterations, words, self.targets)
+
     def _feed(self, stage: int, patterns: Patterns, *, drain: bool) -> Iterator[Finished]:
         # Depth first, with a stack of our own because there may be any number of rules.
         spec = self.spec
@@ -65,13 +75,9 @@ class FastRunner(Runner):
                 yield finished._replace(iterations=finished.iterations + current * spec.iterations)
 
     def _start(self, stage: int, patterns: Patterns, drain: bool) -> Iterator[Finished]:
-        spec = self.spec
         if stage == len(self._stages):
-            # A later rule starts from the received words.
-            words = self.words or stage + 1 < len(spec.rules)
-            nodes = rule_nodes(spec.code, spec.rules[stage], self.frames)
-            self._stages.append(RuleLanes(spec.code, nodes, spec.iterations, words, self.targets))
-        report_from = self.report_from - stage * spec.iterations
+            self._stages.append(self.lanes_for(stage))
+        report_from = self.report_from - stage * self.spec.iterations
         return self._stages[stage].feed(patterns, report_from, drain=drain)
 
 

@@ -3,15 +3,14 @@
 import functools
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from ...golden import Code, Encoder
 from ...golden.analysis.gf2 import transposed
-from ...golden.code import Indices
 from ...golden.encoder import row_space
 from ...golden.words import Bits, as_words, bits_at
 from ..kernels.language import Function, Value
-from ..kernels.native import Array64, Kernel, aligned_words, packed_rows
+from ..kernels.native import Array64, Kernel, Record, aligned_words, packed_rows
 
 # The sums of so many words of parity stay in registers.
 _WORDS_AT_ONCE = 16
@@ -20,23 +19,21 @@ _BITS_PER_BATCH = 1 << 20
 
 def encode(code: Code, messages: ArrayLike) -> Bits:
     """Encode messages, one a row, to the same words as `faid.golden.Encoder`."""
-    k, table, order = _generator(code)
-    messages = as_words(messages, k)
-    parts, _, _ = table.shape
+    generator = _generator(code)
+    k, messages = generator.k, as_words(messages, generator.k)
     words, size = np.empty((len(messages), code.n), np.uint8), max(1, _BITS_PER_BATCH // code.n)
     for start in range(0, len(words), size):
         batch = messages[start : start + size]
-        packed = packed_rows(batch, -(-k // 64))
-        parities = np.empty((len(batch), parts * _WORDS_AT_ONCE), np.uint64)
-        _add_rows(packed, len(batch), packed.shape[1], table, k, parts, parities)
+        parities = np.zeros((len(batch), generator.parts * _WORDS_AT_ONCE), np.uint64)
+        _add_rows(generator, packed_rows(batch, generator.words), len(batch), parities)
         bits = np.unpackbits(parities.view(np.uint8), axis=1, count=code.n - k, bitorder="little")
-        words[start : start + size] = bits_at(np.hstack([batch, bits]), order)
+        words[start : start + size] = bits_at(np.hstack([batch, bits]), generator.order)
     return words
 
 
 @functools.lru_cache(maxsize=2)
-def _generator(code: Code) -> tuple[int, NDArray[np.uint64], Indices]:
-    """Return K, the generator's parity bits in parts that fit the registers, and the bit order."""
+def _generator(code: Code) -> Record:
+    """Tabulate the parity bits of each of the `k` message bits, in `parts` that fit registers."""
     space, message = row_space(code.whole), Encoder(code).message_positions
     height, columns = 64 * _WORDS_AT_ONCE, code.columns[message]
     rows = space.rows[:, : columns.max(initial=0) // 64 + 1]
@@ -46,25 +43,17 @@ def _generator(code: Code) -> tuple[int, NDArray[np.uint64], Indices]:
     for part, start in zip(table, range(0, len(rows), height), strict=True):
         some = rows[start : start + height]
         part[:] = transposed(np.pad(some, ((0, height - len(some)), (0, 0))))[columns]
-    return len(message), table, np.argsort(np.concatenate([columns, space.pivots]))
+    k, order = len(message), np.argsort(np.concatenate([columns, space.pivots]))
+    return Record(k=k, words=-(-k // 64), parts=parts, table=table, order=order)
 
 
 @Kernel
 def _add_rows(
-    f: Function,
-    messages: Array64,
-    frames: Value,
-    words: Value,
-    table: Array64,
-    k: Value,
-    parts: Value,
-    parities: Array64,
+    f: Function, generator: Record, messages: Array64, frames: Value, parities: Array64
 ) -> None:
     """Add up the rows, for 64 bits of every message at a time so that they stay in the cache."""
-    rows, sums = table.vectors(_WORDS_AT_ONCE), parities.vectors(_WORDS_AT_ONCE)
-    zeros = f.constant(0, length=_WORDS_AT_ONCE)
-    with f.range(0, frames * parts) as each:
-        sums[each] = zeros
+    k, words, parts = generator.k, generator.words, generator.parts
+    rows, sums = generator.table.vectors(_WORDS_AT_ONCE), parities.vectors(_WORDS_AT_ONCE)
     with f.range(0, parts) as part, f.range(0, words) as word, f.range(0, frames) as frame:
         total = f.variable(sums[frame * parts + part])
         with f.set_bits(messages[frame * words + word]) as bit:

@@ -16,7 +16,6 @@ from ..kernels.noise import channel_patterns, weight_patterns
 from ..lanes import trace_in_lanes
 from ..results.counts import Counts
 from .decoder import FastRunner
-from .lanes import RuleLanes, rule_nodes
 
 # With more edges, a FAID is quicker in fewer lanes, and as many words as lanes cost little more.
 _EDGES_OF_A_LONG_CODE, _LANES_OF_A_LONG_CODE = 8000, 256
@@ -37,10 +36,9 @@ class FastEngine(Engine[DecoderSpec]):
         return FastRunner(self.decoder, frames=frames, words=words)
 
     def trace(self, words: Bits, channel: BSC | None) -> Iterator[Bits]:
-        code, limit = self.code, self.decoder.iterations
-        for rule in self.decoder.rules:
-            new_lanes = functools.partial(RuleLanes, code, rule_nodes(code, rule), limit)
-            yield from trace_in_lanes(new_lanes, words)
+        runner = FastRunner(self.decoder)
+        for stage in range(self.rule_count):
+            yield from trace_in_lanes(functools.partial(runner.lanes_for, stage), words)
 
 
 class GoldenEngine(FastEngine):

@@ -42,6 +42,7 @@ class FirstIterationFilter:
         lanes, rest = host().lanes, Patterns._make(map(np.empty_like, patterns))
         work = Record(
             **graph_fields(code),
+            count=count,
             column_checks=code.edge_rows[code.edges_by_column].astype(np.int32),
             received=aligned_words(code.n * lanes // 64),
             syndromes=aligned_words(code.m * lanes // 64),
@@ -49,7 +50,7 @@ class FirstIterationFilter:
             ends_frame=np.zeros(errors + 1, np.uint8),
         )
         sizes = {"lanes": lanes, "degree": self._degree, "to_flip": self._to_flip}
-        left = _filter(work, patterns.record(), rest.record(), **sizes)
+        left = _filter(work, Record(**patterns._asdict()), Record(**rest._asdict()), **sizes)
         self.corrected += count - left
         return Patterns(rest.starts[: left + 1], rest.positions, rest.tags[:left])
 
@@ -62,7 +63,7 @@ def _filter(
 
     A bit flips if `to_flip` of its checks are broken.
     """
-    count, starts, positions = given.count, given.starts, given.positions
+    count, starts, positions = work.count, given.starts, given.positions
     words, one = lanes // 64, f.constant(1)
     zeros, left, copied = f.constant(0, length=words), f.variable(0), f.variable(0)
     bits, checks = work.received.vectors(words), work.syndromes.vectors(words)

@@ -36,7 +36,7 @@ def iterate(
     def target(check: Value) -> Value:
         return received[n + check] if targets else zeros
 
-    initial = node.initial_message(decoder.rule, zeros)
+    initial = [decoder.initial.vectors(words)[k] for k in range(s + 1)]
     with f.range(0, m) as check:
         first, last = row_starts[check], row_starts[check + 1]
         syndrome, negative = f.variable(target(check)), f.variable(zeros)

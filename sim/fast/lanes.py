@@ -10,10 +10,10 @@ from numpy.typing import NDArray
 
 from ...golden import Code, Rule, SumRule
 from ...golden.rule import AnyRule
-from ..kernels.native import Native, Record, aligned_words, host
+from ..kernels.native import Native, Record, aligned_words
 from ..lanes import FrameLanes
 from .iteration import iterate
-from .node import LOOK_AHEAD, Node
+from .node import LOOK_AHEAD, Node, message_planes
 from .sum_node import SumNode
 from .table_node import TableLayout, TableNode, decision_staircases, table_data, table_staircases
 
@@ -26,37 +26,31 @@ class RuleNodes:
     """A rule's two variable nodes: `shared` reads it from `data`, and `own` has it compiled in."""
 
     lanes: int
+    initial: NDArray[np.uint64]  # the planes of the initial message
     data: NDArray[Any]
     shared: Node
     own: Node
     edge_updates: int = 0  # made so far under this rule
 
 
-@functools.lru_cache(maxsize=1024)
-def _sum_nodes(rule: SumRule, column_weight: int, lanes: int) -> RuleNodes:
+def _sum_nodes(rule: SumRule, column_weight: int, lanes: int) -> tuple[NDArray, Node, Node]:
     shared = SumNode.to_fit(rule, column_weight)
     data = shared.data(rule)
-    return RuleNodes(
-        lanes, data, shared, dataclasses.replace(shared, built_in=tuple(data.tolist()))
-    )
+    return data, shared, dataclasses.replace(shared, built_in=tuple(data.tolist()))
+
+
+def _table_nodes(rule: Rule, column_weight: int, lanes: int) -> tuple[NDArray, Node, Node]:
+    node = functools.partial(TableNode, decision_staircases(rule))
+    return table_data(rule, lanes), node(TableLayout.SHARED), node(table_staircases(rule))
+
+
+_NODES: dict[str, Callable] = {"sum": _sum_nodes, "table": _table_nodes}
 
 
 @functools.lru_cache(maxsize=1024)
-def _table_nodes(rule: Rule, column_weight: int, lanes: int) -> RuleNodes:
-    node = functools.partial(TableNode, decision_staircases(rule))
-    shared, own = node(TableLayout.SHARED), node(table_staircases(rule))
-    return RuleNodes(lanes, table_data(rule, lanes), shared, own)
-
-
-_NODES: dict[str, Callable[..., RuleNodes]] = {"sum": _sum_nodes, "table": _table_nodes}
-
-
-def rule_nodes(code: Code, rule: AnyRule, frames: int | None = None) -> RuleNodes:
-    """Find a rule's nodes. A few `frames` in all get narrow vectors, in which they run faster."""
-    lanes = host().lanes
-    while frames is not None and lanes > 128 and lanes >= 2 * frames:
-        lanes //= 2
-    return _NODES[rule.kind](rule, int(code.column_weights.max()), lanes)
+def rule_nodes(rule: AnyRule, column_weight: int, lanes: int) -> RuleNodes:
+    initial = message_planes(np.full(lanes, rule.initial_message), rule.s, lanes)
+    return RuleNodes(lanes, initial, *_NODES[rule.kind](rule, column_weight, lanes))
 
 
 @functools.lru_cache(maxsize=16)
@@ -75,11 +69,13 @@ class RuleLanes(FrameLanes):
     """Decodes under one rule. With `targets`, each word is followed by the syndrome to reach."""
 
     def __init__(
-        self, code: Code, nodes: RuleNodes, limit: int, words: bool = True, targets: bool = False
+        self, code: Code, nodes: RuleNodes, limit: int, words: bool, targets: bool = False
     ) -> None:
         self._nodes, self._edges, self._targets = nodes, code.h.nnz, targets
         messages = aligned_words(code.h.nnz * (nodes.shared.s + 1) * nodes.lanes // 64)
-        decoder = Record(**graph_fields(code), rule=nodes.data, messages=messages)
+        decoder = Record(
+            **graph_fields(code), initial=nodes.initial, rule=nodes.data, messages=messages
+        )
         super().__init__(decoder, nodes.lanes, code.n + code.m * targets, limit, words)
 
     def iteration_kernel(self) -> Native:

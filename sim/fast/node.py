@@ -10,8 +10,11 @@ import operator
 from collections.abc import Callable, Iterable
 from typing import NamedTuple, Protocol
 
-from ...golden.rule import AnyRule
+import numpy as np
+from numpy.typing import NDArray
+
 from ..kernels.language import Array, Function, Value
+from ..kernels.native import packed_rows
 
 # A node may ask for the edge this many places beyond its own.
 LOOK_AHEAD = 12
@@ -35,26 +38,21 @@ class Node(Protocol):
     @property
     def s(self) -> int: ...
 
-    def initial_message(self, rule: Array, zeros: Value) -> list[Value]:
-        """Return the planes of the message that every variable sends first."""
-        ...
-
     def updater(self, f: Function, rule: Array, zeros: Value) -> Callable[[Column], None]:
         """Return a function that decides a variable, and replaces each input with its output."""
         ...
 
 
-def initial_bits(rule: AnyRule) -> list[bool]:
-    return [rule.initial_message < 0, *(abs(rule.initial_message) > k for k in range(rule.s))]
+def message_planes(messages: NDArray[np.integer], s: int, lanes: int) -> NDArray[np.uint64]:
+    """Encode a message for each lane as the planes of an edge."""
+    return packed_rows(
+        np.array([messages < 0, *(abs(messages) > k for k in range(s))]), lanes // 64
+    )
 
 
 def everywhere(truth: Value, zeros: Value) -> Value:
+    """Copy a truth value into every lane."""
     return (truth.as_int() * -1).spread(zeros)
-
-
-def read_planes(bits: Array, count: int, zeros: Value) -> list[Value]:
-    """Read `count` numbers, each 0 or 1, and copy each into every lane."""
-    return [everywhere(bits[k].differs(0), zeros) for k in range(count)]
 
 
 def any_of(planes: Iterable[Value]) -> Value:

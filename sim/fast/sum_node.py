@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 
 from ...golden import SumRule
 from ..kernels.language import Array, Function, Value
-from .node import LOOK_AHEAD, Column, any_of, initial_bits, read_planes
+from .node import LOOK_AHEAD, Column, any_of, everywhere
 
 _WORDS_IN_A_CACHE_LINE = 8
 # A plane for each binary digit, the lowest first.
@@ -43,19 +43,16 @@ class SumNode:
         return cls(rule.s, digits, max(digits, greatest.bit_length()) + 1)
 
     def data(self, rule: SumRule) -> NDArray[np.int32]:
-        """List the bits of the initial message, each L XOR the L before, each T - 1, and C."""
+        """List the bits of each L XOR the L before it, of each T - 1, and of C."""
         changes = [low ^ high for low, high in itertools.pairwise([0, *rule.weights])]
         numbers = [*changes, *(threshold - 1 for threshold in rule.thresholds)]
         bits = [number >> k & 1 for number in numbers for k in range(self.digits)]
         channel = [rule.channel_weight >> k & 1 for k in range(self.width)]
-        return np.array([*initial_bits(rule), *bits, *channel], dtype=np.int32)
-
-    def initial_message(self, rule: Array, zeros: Value) -> list[Value]:
-        return read_planes(rule, self.s + 1, zeros)
+        return np.array(bits + channel, dtype=np.int32)
 
     def updater(self, f: Function, rule: Array, zeros: Value) -> Callable[[Column], None]:
         changes, bounds, channel = self._numbers(rule, zeros)
-        planes_in_a_line = _WORDS_IN_A_CACHE_LINE // zeros.ir.type.count
+        planes_in_a_line = _WORDS_IN_A_CACHE_LINE // zeros.length
 
         def weight(planes: Array) -> Number:
             reaches = [planes[k + 1] for k in range(self.s)]
@@ -86,11 +83,13 @@ class SumNode:
 
     def _numbers(self, rule: Array, zeros: Value) -> tuple[list[Number], list[Number], Number]:
         """Read the changes of weight, the thresholds and the channel value from `data`."""
-        s, digits, skipped = self.s, self.digits, self.s + 1
+        s, digits = self.s, self.digits
         if self.built_in is None:
-            planes = read_planes(rule.at(skipped), 2 * s * digits + self.width, zeros)
+            planes = [
+                everywhere(rule[k].differs(0), zeros) for k in range(2 * s * digits + self.width)
+            ]
         else:
-            planes = [~zeros if bit else zeros for bit in self.built_in[skipped:]]
+            planes = [~zeros if bit else zeros for bit in self.built_in]
         numbers: list[Number] = [planes[k * digits : (k + 1) * digits] for k in range(2 * s)]
         return numbers[:s], numbers[s:], planes[-self.width :]
 

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from ...golden.rule import AnyRule
 from ..kernels.language import Array, Function, Value
 from ..kernels.native import packed_rows
-from .node import Column, any_of, initial_bits, read_planes
+from .node import Column, any_of
 
 # A rule is monotonic, so the pairs of levels (i, j) at which its output exceeds a value lie above a
 # staircase. steps[i] is the least such j, counted from -s, or 2s + 1 if there is none.
@@ -37,11 +37,6 @@ class TableNode:
     @property
     def s(self) -> int:
         return len(self.decision) // 2
-
-    def initial_message(self, rule: Array, zeros: Value) -> list[Value]:
-        if self.table is TableLayout.BY_LANE:
-            return [rule.vectors_like(zeros)[plane] for plane in range(self.s + 1)]
-        return read_planes(rule, self.s + 1, zeros)
 
     def updater(self, f: Function, rule: Array, zeros: Value) -> Callable[[Column], None]:
         s = self.s
@@ -68,9 +63,9 @@ class TableNode:
         """Return a test of whether the output on edge k exceeds a level, counted from -s."""
         table = self.table
         if table is TableLayout.SHARED:
-            return _table_from_memory(f, rule.at(self.s + 1), inputs)
+            return _table_from_memory(f, rule, inputs)
         if table is TableLayout.BY_LANE:
-            return _table_by_lane(rule.vectors_like(inputs[0][0]).at(self.s + 1), inputs)
+            return _table_by_lane(rule.vectors(inputs[0][0].length), inputs)
         return lambda k, level: _above(table[level], inputs[k - 1], inputs[k - 2])
 
 
@@ -86,22 +81,18 @@ def decision_staircases(rule: AnyRule) -> Staircases:
 
 
 def table_data(rule: AnyRule, lanes: int) -> NDArray[np.int32]:
-    """Lay out a rule for the kernel to read: the initial message, and then the table."""
-    byte_offsets = np.ravel(table_staircases(rule)) * (lanes // 8)
-    return np.concatenate([initial_bits(rule), byte_offsets]).astype(np.int32)
+    """Lay out a rule's staircases for the kernel to read, with each step as an offset in bytes."""
+    return np.array(table_staircases(rule), np.int32).ravel() * (lanes // 8)
 
 
-def lane_data(tables: NDArray[np.int8], lanes: int) -> NDArray[np.uint64]:
-    """Lay out tables of Phi_v(-C) as planes, with one table in each lane.
+def lane_data(phi: NDArray[np.int8], lanes: int) -> NDArray[np.uint64]:
+    """Lay out one table of Phi_v(+C) in each lane.
 
-    After the initial message comes, for each level and each i <= j, whether the entry exceeds it.
+    For each level and each i <= j, a plane says whether the entry (i, j) exceeds the level.
     """
-    s = tables.shape[-1] // 2
-    plus = -tables[:, ::-1, ::-1]
-    first, entries = plus[:, s, s], plus[:, *np.triu_indices(2 * s + 1)].T
-    initial = [first < 0, *(abs(first) > k for k in range(s))]
-    planes = np.concatenate([initial, *(entries > level for level in range(-s, s))])
-    return packed_rows(planes, lanes // 64).ravel()
+    s = phi.shape[-1] // 2
+    entries = phi[:, *np.triu_indices(2 * s + 1)].T
+    return packed_rows(np.concatenate([entries > level for level in range(-s, s)]), lanes // 64)
 
 
 def _staircases(holds: NDArray[np.bool_]) -> Staircases:

@@ -7,11 +7,12 @@ from numpy.typing import NDArray
 
 from ...golden import DecoderSpec
 from ...golden.words import Bits
-from ..engine import NEVER, Finished
+from ..engine import NEVER
 from ..kernels.native import host
 from ..kernels.patterns import Patterns
 from .decoder import FastRunner
 from .lanes import RuleLanes, RuleNodes
+from .node import message_planes
 from .table_node import TableLayout, TableNode, decision_staircases, lane_data
 
 Outcomes = NDArray[np.int8]
@@ -25,11 +26,14 @@ class Outcome(IntEnum):
     CORRECTS = 1
 
 
+_FAILURE_BY_OK = np.array([Outcome.GIVES_UP, Outcome.MISCORRECTS], np.int8)
+
+
 def try_rules(spec: DecoderSpec, errors: Patterns) -> Outcomes:
     """Find how the spec's rules end on each error pattern. The tags must count from 0."""
     outcomes = np.full(len(errors.tags), Outcome.CORRECTS, dtype=np.int8)
     for wrong in FastRunner(spec, frames=len(outcomes), words=False).run([errors]):
-        outcomes[wrong.tags] = _outcomes(wrong)
+        outcomes[wrong.tags] = _FAILURE_BY_OK.take(wrong.ok)
     return outcomes
 
 
@@ -45,15 +49,13 @@ def try_tables(spec: DecoderSpec, tables: NDArray[np.int8], errors: Bits) -> Out
     outcomes = np.full((len(tables), len(errors)), Outcome.CORRECTS, dtype=np.int8)
     for start in range(0, len(tables), lanes):
         rows = np.arange(start, min(start + lanes, len(tables)))
-        nodes = RuleNodes(lanes, lane_data(tables[rows], lanes), node, node)
+        phi = -tables[rows, ::-1, ::-1]  # Phi_v(+C), from Phi_v(-C)
+        initial = message_planes(phi[:, node.s, node.s], node.s, lanes)
+        nodes = RuleNodes(lanes, initial, lane_data(phi, lanes), node, node)
         decoder = RuleLanes(code, nodes, spec.iterations, words=False)
         for column, word in enumerate(errors):
             # The lanes are all free, so copy i of the word goes to lane i.
-            copies = np.tile(np.flatnonzero(word).astype(np.int32), (len(rows), 1))
+            copies = word.nonzero()[0].astype(np.int32)[None].repeat(len(rows), axis=0)
             for wrong in decoder.feed(Patterns.from_rows(copies, rows), NEVER, drain=True):
-                outcomes[wrong.tags, column] = _outcomes(wrong)
+                outcomes[wrong.tags, column] = _FAILURE_BY_OK.take(wrong.ok)
     return outcomes
-
-
-def _outcomes(wrong: Finished) -> NDArray[np.int_]:
-    return np.where(wrong.ok, Outcome.MISCORRECTS, Outcome.GIVES_UP)

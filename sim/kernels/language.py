@@ -36,6 +36,11 @@ class Value:
     def ir(self) -> Any:
         return self._value
 
+    @property
+    def length(self) -> int:
+        """The number of elements."""
+        return getattr(self.ir.type, "count", 1)
+
     __add__, __sub__, __mul__ = _binary("add"), _binary("sub"), _binary("mul")
     __floordiv__, __lshift__, __rshift__ = _binary("udiv"), _binary("shl"), _binary("lshr")
     __and__, __or__, __xor__ = _binary("and_"), _binary("or_"), _binary("xor")
@@ -60,7 +65,7 @@ class Value:
 
     def as_int(self) -> "Value":
         """Turn a truth value into 0 or 1, or a vector of them into a mask, element 0 lowest."""
-        bits = self.builder.bitcast(self.ir, ir.IntType(getattr(self.ir.type, "count", 1)))
+        bits = self.builder.bitcast(self.ir, ir.IntType(self.length))
         return Value(self.builder, self.builder.zext(bits, _WORD))
 
     def lowest_bit(self) -> "Value":
@@ -95,46 +100,38 @@ class Array:
     """Memory that holds unsigned integers of some width, or vectors of them."""
 
     def __init__(self, builder: Any, pointer: Any) -> None:
-        self._builder, self._pointer, self._kind = builder, pointer, pointer.type.pointee
+        self.builder, self.pointer, self._kind = builder, pointer, pointer.type.pointee
         self._scalar = isinstance(self._kind, ir.IntType)
 
     def vectors(self, length: int) -> "Array":
         """View the same memory as vectors of `length` elements."""
         kind = ir.VectorType(self._kind, length)
-        return Array(self._builder, self._builder.bitcast(self._pointer, kind.as_pointer()))
-
-    def vectors_like(self, like: Value) -> "Array":
-        """View the same memory as vectors of the type of `like`."""
-        return Array(self._builder, self._builder.bitcast(self._pointer, like.ir.type.as_pointer()))
+        return Array(self.builder, self.builder.bitcast(self.pointer, kind.as_pointer()))
 
     def at(self, index: Value | int) -> "Array":
         """View the part that starts at `index`."""
-        return Array(self._builder, self._builder.gep(self._pointer, [_word(index)]))
+        return Array(self.builder, self.builder.gep(self.pointer, [_word(index)]))
 
     def shifted(self, byte_count: Value) -> "Array":
-        start = self._builder.bitcast(self._pointer, ir.IntType(8).as_pointer())
-        moved = self._builder.gep(start, [byte_count.ir])
-        return Array(self._builder, self._builder.bitcast(moved, self._pointer.type))
+        start = self.builder.bitcast(self.pointer, ir.IntType(8).as_pointer())
+        moved = self.builder.gep(start, [byte_count.ir])
+        return Array(self.builder, self.builder.bitcast(moved, self.pointer.type))
 
     def prefetch(self) -> None:
         """Start to bring the first element into the cache, without waiting for it."""
-        byte, flag, builder = ir.IntType(8).as_pointer(), ir.IntType(32), self._builder
+        byte, flag, builder = ir.IntType(8).as_pointer(), ir.IntType(32), self.builder
         kind = ir.FunctionType(ir.VoidType(), [byte, flag, flag, flag])
         fetch = builder.module.declare_intrinsic("llvm.prefetch.p0", fnty=kind)
         to_read, nearest_cache, as_data = flag(0), flag(3), flag(1)
-        builder.call(fetch, [builder.bitcast(self._pointer, byte), to_read, nearest_cache, as_data])
-
-    @property
-    def address(self) -> Value:
-        return Value(self._builder, self._builder.ptrtoint(self._pointer, _WORD))
+        builder.call(fetch, [builder.bitcast(self.pointer, byte), to_read, nearest_cache, as_data])
 
     def __getitem__(self, index: Value | int) -> Value:
-        value = self._builder.load(self.at(index)._pointer, align=1)
-        return Value(self._builder, self._builder.zext(value, _WORD) if self._scalar else value)
+        value = self.builder.load(self.at(index).pointer, align=1)
+        return Value(self.builder, self.builder.zext(value, _WORD) if self._scalar else value)
 
     def __setitem__(self, index: Value | int, value: Value | int) -> None:
-        stored = self._builder.trunc(_word(value), self._kind) if self._scalar else _word(value)
-        self._builder.store(stored, self.at(index)._pointer, align=1)
+        stored = self.builder.trunc(_word(value), self._kind) if self._scalar else _word(value)
+        self.builder.store(stored, self.at(index).pointer, align=1)
 
 
 class Function:
@@ -145,52 +142,50 @@ class Function:
         function = ir.Function(self.module, ir.FunctionType(_WORD, [_WORD] * arity), name)
         function.attributes.add("nounwind")
         self._entry = ir.IRBuilder(function.append_basic_block())
-        self._builder = ir.IRBuilder(function.append_basic_block())
-        self._entry.position_before(self._entry.branch(self._builder.block))
-        self.arguments = [Value(self._builder, argument) for argument in function.args]
+        self.builder = ir.IRBuilder(function.append_basic_block())
+        self._entry.position_before(self._entry.branch(self.builder.block))
+        self.arguments = [Value(self.builder, argument) for argument in function.args]
 
     def constant(self, value: int, *, length: int | None = None, bits: int = 64) -> Value:
         """Make a 64-bit constant or, given a `length`, a vector of equal elements."""
         kind = _WORD if length is None else ir.VectorType(ir.IntType(bits), length)
-        return Value(self._builder, ir.Constant(kind, value))
+        return Value(self.builder, ir.Constant(kind, value))
 
     def variable(self, initial: Value | int) -> Local:
         value = _word(initial)
         slot = self._entry.alloca(value.type)
-        self._builder.store(value, slot)
-        return Local(self._builder, slot)
+        self.builder.store(value, slot)
+        return Local(self.builder, slot)
 
     def array(self, address: Value, bits: int) -> Array:
-        pointer = self._builder.inttoptr(address.ir, ir.IntType(bits).as_pointer())
-        return Array(self._builder, pointer)
+        pointer = self.builder.inttoptr(address.ir, ir.IntType(bits).as_pointer())
+        return Array(self.builder, pointer)
 
     def local_array(self, values: list[Value]) -> Array:
-        array = Array(self._builder, self._entry.alloca(values[0].ir.type, len(values)))
+        array = Array(self.builder, self._entry.alloca(values[0].ir.type, len(values)))
         for index, value in enumerate(values):
             array[index] = value
         return array
 
     def call(self, address: Value, *arguments: Value | Array) -> None:
-        kind = ir.FunctionType(_WORD, [_WORD] * len(arguments))
-        words = [(x.address if isinstance(x, Array) else x).ir for x in arguments]
-        self._builder.call(self._builder.inttoptr(address.ir, kind.as_pointer()), words)
-
-    def give(self, result: Value | int) -> None:
-        self._builder.ret(_word(result))
+        """Call the kernel at an address."""
+        b, kind = self.builder, ir.FunctionType(_WORD, [_WORD] * len(arguments))
+        words = [b.ptrtoint(x.pointer, _WORD) if isinstance(x, Array) else x.ir for x in arguments]
+        b.call(b.inttoptr(address.ir, kind.as_pointer()), words)
 
     def when(self, condition: Value) -> AbstractContextManager[None]:
-        return self._builder.if_then(condition.ir)
+        return self.builder.if_then(condition.ir)
 
     @contextmanager
     def loop(self, condition: Callable[[], Value]) -> Iterator[None]:
-        test, body, after = (self._builder.append_basic_block() for _ in range(3))
-        self._builder.branch(test)
-        self._builder.position_at_end(test)
-        self._builder.cbranch(condition().ir, body, after)
-        self._builder.position_at_end(body)
+        test, body, after = (self.builder.append_basic_block() for _ in range(3))
+        self.builder.branch(test)
+        self.builder.position_at_end(test)
+        self.builder.cbranch(condition().ir, body, after)
+        self.builder.position_at_end(body)
         yield
-        self._builder.branch(test)
-        self._builder.position_at_end(after)
+        self.builder.branch(test)
+        self.builder.position_at_end(after)
 
     @contextmanager
     def range(self, start: Value | int, stop: Value | int) -> Iterator[Value]:

@@ -108,7 +108,7 @@ class Kernel:
             return SimpleNamespace(**{name: argument(words[k], bits) for k, (name, bits) in fields})
 
         result = self._write(f, *map(argument, f.arguments, self.widths, self._kinds), **constants)
-        f.give(0 if result is None else result)
+        f.builder.ret((f.constant(0) if result is None else result).ir)
         return str(f.module)
 
     def compiled(self, *records: Record, **constants: Hashable) -> "Native":

@@ -7,7 +7,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...golden.words import Bits
-from .native import Record
 
 Positions = NDArray[np.int32]
 Tags = NDArray[np.int64]
@@ -35,10 +34,6 @@ class Patterns(NamedTuple):
     def from_rows(cls, rows: Positions, tags: Tags) -> Self:
         """Convert patterns of one weight, each a row of positions."""
         return cls(np.arange(len(rows) + 1) * rows.shape[1], rows.ravel(), tags)
-
-    def record(self) -> Record:
-        """Return the batch as a kernel's argument, with its `count` of words."""
-        return Record(count=len(self.tags), **self._asdict())
 
     def split(self, frames: int) -> Iterator[Self]:
         """Cut the batch into parts of so many `frames`, or of one."""

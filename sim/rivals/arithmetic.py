@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from typing import Any
+from typing import Any, Generic, TypeVar
 
 import numpy as np
 from llvmlite import ir
@@ -11,6 +11,7 @@ from ..kernels.language import Value
 from .rival import Algorithm, BeliefPropagation, MinSum, OffsetMinSum
 
 Vector = Any
+_Algorithm = TypeVar("_Algorithm")
 VECTOR_BYTES = 64  # a cache line; LLVM splits it where registers are narrower
 _LARGEST_SINGLE_LLR_SUM = 85  # exp() of this is still a normal single
 
@@ -26,25 +27,20 @@ def number_type(algorithm: Algorithm, column_weight: int) -> np.dtype:
 
 
 def channel_vector(algorithm: Algorithm, channel: float, dtype: np.dtype) -> np.ndarray:
+    """Fill a vector with the message that stands for a received 0."""
     message = math.exp(-channel) if isinstance(algorithm, BeliefPropagation) else channel
     return np.full(VECTOR_BYTES // dtype.itemsize, message, dtype)
 
 
-def arithmetic_for(algorithm: Algorithm, builder: Any, dtype: np.dtype) -> "Arithmetic":
-    if isinstance(algorithm, BeliefPropagation):
-        return Ratios(algorithm, builder, dtype)
-    return Sums(algorithm, builder, dtype)
-
-
-class Arithmetic(ABC):
+class Arithmetic(ABC, Generic[_Algorithm]):
     """The operations that the nodes of one algorithm are built from.
 
     A variable `add`s messages. A check splits them into sign and `magnitude`, `combine`s the
     magnitudes, starting from `certain`, and makes a `message` of the result.
     """
 
-    def __init__(self, builder: Any, dtype: np.dtype) -> None:
-        self.builder, lanes = builder, VECTOR_BYTES // dtype.itemsize
+    def __init__(self, algorithm: _Algorithm, builder: Any, dtype: np.dtype) -> None:
+        self._algorithm, self.builder, lanes = algorithm, builder, VECTOR_BYTES // dtype.itemsize
         floats = {"float32": ir.FloatType(), "float64": ir.DoubleType()}
         self.element = floats.get(dtype.name) or ir.IntType(8 * dtype.itemsize)
         self.type = ir.VectorType(self.element, lanes)
@@ -96,13 +92,9 @@ class Arithmetic(ABC):
         return self.builder.call(function, arguments)
 
 
-class Ratios(Arithmetic):
+class Ratios(Arithmetic[BeliefPropagation]):
     """BP with no logarithm. A message is the ratio P(1) / P(0), and its magnitude is the chance
     that its sign is wrong. Small chances keep their precision, where tanh would round to 1."""
-
-    def __init__(self, algorithm: BeliefPropagation, builder: Any, dtype: np.dtype) -> None:
-        super().__init__(builder, dtype)
-        self._least_chance = 1 / (1 + math.exp(algorithm.clip))
 
     def add(self, x: Vector, y: Vector) -> Vector:
         return self.builder.fmul(x, y)
@@ -123,17 +115,13 @@ class Ratios(Arithmetic):
 
     def message(self, negative: Vector, magnitude: Vector) -> Vector:
         b = self.builder
-        wrong = self._max(magnitude, self._all(self._least_chance))
+        wrong = self._max(magnitude, self._all(1 / (1 + math.exp(self._algorithm.clip))))
         right = b.fsub(self._all(1), wrong)
         return b.fdiv(b.select(negative, right, wrong), b.select(negative, wrong, right))
 
 
-class Sums(Arithmetic):
+class Sums(Arithmetic[MinSum | OffsetMinSum]):
     """Min-sum, on floats or integers."""
-
-    def __init__(self, algorithm: MinSum | OffsetMinSum, builder: Any, dtype: np.dtype) -> None:
-        super().__init__(builder, dtype)
-        self._algorithm = algorithm
 
     def add(self, x: Vector, y: Vector) -> Vector:
         return self.builder.fadd(x, y) if self._floating else self.builder.add(x, y)

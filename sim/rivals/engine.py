@@ -53,9 +53,13 @@ class RivalEngine(Engine[Rival]):
 
 def decode(rival: Rival, words: ArrayLike, *, alpha: float | None = None) -> Decoded:
     """Decode received words, one a row. BP needs `alpha`."""
-    patterns = Patterns.from_words(as_words(words, rival.code.n).view(bool))
-    done = RivalLanes(rival, None if alpha is None else BSC(alpha)).decode_in_order(patterns, 0)
-    return Decoded(done.bits, done.iterations.astype(np.int32), done.ok)
+    bits = as_words(words, rival.code.n).copy()
+    result = Decoded(bits, np.empty(len(bits), np.int32), np.empty(len(bits), np.bool_))
+    lanes = RivalLanes(rival, None if alpha is None else BSC(alpha))
+    for done in lanes.feed(Patterns.from_words(bits.view(bool)), 0, drain=True):
+        bits[done.tags], result.iterations[done.tags] = done.bits, done.iterations
+        result.ok[done.tags] = done.ok
+    return result
 
 
 def simulate(

@@ -15,8 +15,8 @@ import numpy as np
 from ..kernels.language import Array, Function, Value
 from ..kernels.native import Array64, Kernel, Record
 from ..lanes import LaneFlag
-from .arithmetic import VECTOR_BYTES, Sums, Vector, arithmetic_for
-from .rival import Algorithm, LayeredOffsetMinSum
+from .arithmetic import VECTOR_BYTES, Ratios, Sums, Vector
+from .rival import Algorithm, BeliefPropagation, LayeredOffsetMinSum
 
 # Each weight that some nodes have, with their number.
 Weights = tuple[tuple[int, int], ...]
@@ -39,8 +39,9 @@ def iterate(
 
     `decoder.messages` has a vector for each edge and then, if layered, each variable's total.
     """
-    ops = arithmetic_for(algorithm, flags.address.builder, dtype)
-    b, vectors = ops.builder, decoder.messages.vectors(VECTOR_BYTES)
+    b, vectors = f.builder, decoder.messages.vectors(VECTOR_BYTES)
+    is_bp = isinstance(algorithm, BeliefPropagation)
+    ops = Ratios(algorithm, b, dtype) if is_bp else Sums(algorithm, b, dtype)
     prior = ops.unpack(decoder.channel.vectors(VECTOR_BYTES)[0])
     fresh, edge_columns = ops.lanes(flags[LaneFlag.FRESH]), decoder.edge_columns
     noisy, unsatisfied, wrong = (f.variable(0) for _ in range(3))
@@ -77,7 +78,7 @@ def iterate(
         n, zero = sum(count for _, count in columns), sums.type(None)
         with f.range(0, n) as variable:
             totals[variable] = sums.pack(b.select(fresh, prior, sums.unpack(totals[variable])))
-        for _, edges in _nodes_in_order(f, rows, decoder.row_places):
+        for edges in _edges_in_order(f, rows, decoder.row_places):
             variables = [edge_columns[edge] for edge in edges]
             sent = (b.select(fresh, zero, sums.unpack(vectors[edge])) for edge in edges)
             inputs = list(map(sums.subtract, (sums.unpack(totals[v]) for v in variables), sent))
@@ -99,33 +100,26 @@ def iterate(
 
 def _nodes(f: Function, weights: Weights) -> Iterator[tuple[Value, list[Value]]]:
     """Open a loop over the nodes of each weight, and yield its node and that node's edges."""
-    for nodes, edges_of in _groups(weights):
+    for weight, nodes, first_edge in _groups(weights):
         with f.range(nodes.start, nodes.stop) as node:
-            yield node, edges_of(node)
+            yield node, [(node - nodes.start) * weight + (first_edge + k) for k in range(weight)]
 
 
-def _nodes_in_order(
-    f: Function, weights: Weights, order: Array
-) -> Iterator[tuple[Value, list[Value]]]:
-    """Open one loop over the nodes in `order`, and yield in a branch for each weight."""
+def _edges_in_order(f: Function, weights: Weights, order: Array) -> Iterator[list[Value]]:
+    """Open one loop over the nodes in `order`, and yield the edges in a branch for each weight."""
     with f.range(0, sum(count for _, count in weights)) as turn:
         node = order[turn]
-        for nodes, edges_of in _groups(weights):
+        for weight, nodes, first_edge in _groups(weights):
             with f.when((node >= nodes.start) & (node < nodes.stop)):
-                yield node, edges_of(node)
+                yield [(node - nodes.start) * weight + (first_edge + k) for k in range(weight)]
 
 
-def _groups(weights: Weights) -> Iterator[tuple[range, Callable[[Value], list[Value]]]]:
-    """Yield the nodes of each weight, with a function that lists the edges of one of them."""
-
-    def edges_of(weight: int, shift: int, node: Value) -> list[Value]:
-        return [node * weight + (shift + k) for k in range(weight)]
-
-    first_node = first_edge = 0
+def _groups(weights: Weights) -> Iterator[tuple[int, range, int]]:
+    """Yield each weight, the nodes that have it, and the first of their edges."""
+    node = edge = 0
     for weight, count in weights:
-        nodes, shift = range(first_node, first_node + count), first_edge - first_node * weight
-        yield nodes, functools.partial(edges_of, weight, shift)
-        first_node, first_edge = nodes.stop, first_edge + count * weight
+        yield weight, range(node, node + count), edge
+        node, edge = node + count, edge + count * weight
 
 
 def _all_but_each(

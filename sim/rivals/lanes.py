@@ -55,15 +55,6 @@ class RivalLanes(FrameLanes):
     def iteration_kernel(self) -> Native:
         return self._kernel
 
-    def decode_in_order(self, patterns: Patterns, report_from: int) -> Finished:
-        """Decode a whole batch, and return what `feed` reports in the order of the patterns."""
-        numbered = patterns._replace(tags=np.arange(len(patterns.tags)))
-        reports = zip(
-            self.take_reports(0), *self.feed(numbered, report_from, drain=True), strict=True
-        )
-        done = Finished._make(map(np.concatenate, reports))
-        return done._replace(tags=patterns.tags[done.tags]).where(np.argsort(done.tags))
-
 
 class RivalRunner(Runner):
     """Runs a rival on a stream of patterns. `words` is as for `Engine.compile`."""
@@ -76,8 +67,14 @@ class RivalRunner(Runner):
         for patterns in batches:
             if in_order:  # a caller that seeks the slowest frames keeps the first among equals
                 for part in patterns.split(DENSE_BITS // self._n):
-                    yield lanes.decode_in_order(part, self.report_from)
+                    yield self._decode_in_order(part)
             else:
                 yield from lanes.feed(patterns, NEVER, drain=False)
         yield from lanes.feed(NO_PATTERNS, NEVER, drain=True)
         self.iterations = lanes.iterations
+
+    def _decode_in_order(self, patterns: Patterns) -> Finished:
+        lanes, numbered = self._lanes, patterns._replace(tags=np.arange(len(patterns.tags)))
+        parts = lanes.take_reports(0), *lanes.feed(numbered, self.report_from, drain=True)
+        done = Finished._make(map(np.concatenate, zip(*parts, strict=True)))
+        return done._replace(tags=patterns.tags[done.tags]).where(np.argsort(done.tags))

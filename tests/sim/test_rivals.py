@@ -8,6 +8,7 @@ from faid.golden import Code, Encoder, InputError, bsc, load_code
 from faid.golden.channel import BSC
 from faid.sim.decoders import engine_for
 from faid.sim.kernels.noise import channel_patterns
+from faid.sim.kernels.patterns import Patterns
 from faid.sim.rivals import RIVALS, Rival, decode, reference, simulate
 from support import PUBLISHED_CODES, assert_same_results, needs_published_codes, random_code
 
@@ -121,6 +122,19 @@ def test_a_trace_passes_through_each_result(name):
     result, steps = decode(rival, words, alpha=0.07), [words]
     steps += engine_for(rival).trace(words, BSC(0.07))
     assert (np.array(steps)[result.iterations, np.arange(len(words))] == result.bits).all()
+
+
+@pytest.mark.parametrize("name", ["bp", "offset-min-sum"])
+def test_slow_frames_are_reported_in_the_order_of_their_patterns(name):
+    rival, words = Rival(name, iterations=9), np.subtract(*noisy_codewords(TANNER, 0.05, 400)) != 0
+    expected, tags = decode(rival, words, alpha=0.05), np.arange(400)[::-1].copy()
+    runner = engine_for(rival).compile(BSC(0.05))
+    runner.report_from = 4
+    (done,) = runner.run([Patterns.from_words(words, tags)])
+    slow = expected.iterations >= 4
+    assert 0 < slow.sum() < 400 and done.tags.tolist() == tags[slow].tolist()
+    assert (done.received == words[slow]).all() and (done.bits == expected.bits[slow]).all()
+    assert runner.iterations == expected.iterations.sum()
 
 
 def assert_same_rate(counts, errors, frames):
