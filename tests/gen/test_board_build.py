@@ -59,7 +59,7 @@ def test_the_uart_is_timed_for_the_clock_that_the_pll_gives(design, tmp_path):
     files, clock_mhz = flow.write_sources(design, BOARDS["ice40-hx8k-b-evn"], work, clock_mhz=50)
     assert clock_mhz == 50.25
     verilog = "".join((work / file).read_text() for file in files)
-    assert re.search(rf"'h0*{round(50.25e6 / 115_200) - 1:x}\b", verilog)
+    assert re.search(rf"'d{round(50.25e6 / 115_200) - 1}\b", verilog)
     defined = set(re.findall(r"^module (\w+)", verilog, re.M))
     assert set(re.findall(r"^  (faid_decoder\w*) ", verilog, re.M)) <= defined
 
