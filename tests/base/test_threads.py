@@ -1,3 +1,5 @@
+import subprocess
+import sys
 import threading
 from concurrent.futures import CancelledError
 
@@ -19,7 +21,21 @@ def test_an_exception_leaves_the_block_while_a_call_runs_and_drops_those_that_wa
         begun.wait(60)
         raise KeyboardInterrupt
     left.set()
-    assert waiting.cancelled() and isinstance(running.exception(60), CancelledError)
+    assert isinstance(running.exception(60), CancelledError)
+    assert isinstance(waiting.exception(60), CancelledError)
+
+
+def test_a_process_exits_while_a_call_is_still_blocked():
+    script = """
+import threading
+from faid.base.threads import Threads
+begun = threading.Event()
+with Threads(1) as threads:
+    threads.submit(lambda: (begun.set(), threading.Event().wait()))
+    begun.wait()
+    raise SystemExit(3)
+"""
+    assert subprocess.run([sys.executable, "-c", script], timeout=120).returncode == 3
 
 
 def test_endless_items_are_mapped_in_order():
