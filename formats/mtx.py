@@ -12,8 +12,9 @@ from .table import Numbers
 from .text import split_fields
 
 _FIELD = re.compile(r"Field:\W{0,9}GF\(([0-9^]{1,12})\)", re.IGNORECASE)
-_SYMMETRIES = ("symmetric", "hermitian")
-_WORDS = ("coordinate", "array", "pattern", "integer", "real", "double", "general", *_SYMMETRIES)
+_SYMMETRIES = ("symmetric", "hermitian", "skew-symmetric")
+_FIELDS = ("pattern", "integer", "real", "double", "complex")
+_WORDS = ("coordinate", "array", *_FIELDS, "general", *_SYMMETRIES)
 
 
 def banner(attempt: Attempt) -> list[str]:
@@ -29,9 +30,8 @@ def read_mtx(table: Numbers, attempt: Attempt) -> MatrixFile:
         raise Refusal(
             f"this is a non-binary matrix, over GF({field[1]}); give a binary code", line=1
         )
-    for word in kind[2:3] + ["complex"] * ("complex" in kind):
-        if word not in _WORDS:
-            raise Refusal(f"{quoted(word)} is not supported; save H as integer general", line=1)
+    if kind[2:] and kind[2] not in _WORDS:
+        raise Refusal(f"the symmetry {quoted(kind[2])} is unknown; save H as general", line=1)
     symmetry = next((word for word in kind if word in _SYMMETRIES), None)
     if table.lengths[0] != (2 if "array" in kind else 3):
         raise table.refusal("expected the matrix's size here; correct the file")
@@ -43,8 +43,10 @@ def read_mtx(table: Numbers, attempt: Attempt) -> MatrixFile:
     attempt.note(f"MatrixMarket ({' '.join(words) or 'without its banner'})")
     attempt.note_header(table.row(0), "M and N" + ", then the number of entries" * len(stated))
 
-    body = table.after(1)
-    count = stated[0] if stated else n * (n + 1) // 2 if symmetry else m * n
+    body = _real_parts(table.after(1)) if "complex" in kind and len(table) > 1 else table.after(1)
+    # Of a symmetric matrix only a triangle is stored, and of a skew one not its diagonal.
+    is_skew = symmetry == "skew-symmetric"
+    count = stated[0] if stated else n * (n + 1) // 2 - n * is_skew if symmetry else m * n
     if (found := len(body) if stated else len(body.values)) != count or not count:
         raise table.refusal(
             f"the header promises {count} entries, but {found} follow; correct it", row=-1
@@ -53,13 +55,26 @@ def read_mtx(table: Numbers, attempt: Attempt) -> MatrixFile:
         attempt.note("indices count from 1")
         entries = coordinates(body)
     else:
-        places = np.triu_indices(n) if symmetry else np.divmod(np.arange(count), m)
+        places = np.triu_indices(n, int(is_skew)) if symmetry else np.divmod(np.arange(count), m)
         used = np.flatnonzero(body.values)
         entries = np.stack([part[used] for part in (*places[::-1], body.values, body.value_lines)])
+    if is_skew:
+        attempt.note("-1 is taken as 1, which it is modulo 2")
+        entries[2, entries[2] == -1] = 1
+        for line in entries[3, (entries[0] == entries[1]) & (entries[2] != 0)][:1]:
+            raise Refusal("a skew-symmetric matrix has an empty diagonal; correct it", line=line)
     if symmetry:
         attempt.note("one triangle is stored, and the other is its mirror image")
         entries = np.hstack([entries, entries[[1, 0, 2, 3]][:, entries[0] != entries[1]]])
     return MatrixFile(matrix_of(entries, m, n), "mtx")
+
+
+def _real_parts(body: Numbers) -> Numbers:
+    grid = body.grid()
+    for row in np.flatnonzero(grid[:, -1] | grid.shape[1] % 2)[:1]:
+        cause = "this is a non-binary matrix, of complex numbers"
+        raise body.refusal(f"{cause}; give a binary code", row=row)
+    return Numbers(grid[:, :-1].ravel(), body.lengths - 1, body.lines, body.texts)
 
 
 def coordinates(table: Numbers, first: int = 1) -> Integers:

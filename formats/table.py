@@ -2,7 +2,7 @@
 
 import re
 from array import array
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import SupportsIndex
@@ -157,9 +157,9 @@ def uncommented_lines(text: str, attempt: Attempt) -> Iterator[Line]:
             yield number, line
 
 
-def parse_numbers(rows: list[Line], cure: str = "start a comment with #") -> Numbers:
+def parse_numbers(rows: Iterable[Line], cure: str = "start a comment with #") -> Numbers:
     """Parse lines that hold nothing but integers. `cure` is the advice for one that has more."""
-    values, lengths = array("i"), []
+    values, lengths, rows = array("i"), [], list(rows)
     for number, line in rows:
         row = row_numbers(line)
         if row is None:

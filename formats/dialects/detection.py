@@ -48,7 +48,7 @@ def _detect(table: Numbers, attempt: Attempt) -> str:
         if not header and not table.is_wide and table.lengths.max() <= 2:
             raise table.refusal(misfits.BLOCKS)
         return "qc"
-    if mtx.banner(attempt):
+    if mtx.banner(attempt) or sparse_text.is_bannerless_mtx(table):
         return "mtx"
     if table.lengths[0] in (2, 3):
         check_size(1, max(1, *table.row(0)[:2]), line=table.first_line)
@@ -74,7 +74,7 @@ def _detect(table: Numbers, attempt: Attempt) -> str:
     if len(header) == 2 and headers.states_shape(header, body):
         # A row list cannot have as many entries on each line as there are columns.
         return "qc"
-    if sparse_text.count_pointers(header, body):
+    if sparse_text.is_compressed(table):
         return "csc"
     if sparse_text.are_triplets(table):
         return "triplets"
@@ -82,6 +82,8 @@ def _detect(table: Numbers, attempt: Attempt) -> str:
         return "alist"
     if lists.stated_range(header, body) is not None:
         return "rows"
+    if sparse_text.starts_with_pointers(header, body) and not body.is_rectangular:
+        return "csc"
     return _detect_bare(table, attempt)
 
 

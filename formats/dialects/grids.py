@@ -33,10 +33,16 @@ def read_exponents(table: Numbers, attempt: Attempt) -> MatrixFile:
         z, rows = stated
         return read_under_header(body, rows, z, header, table.first_line, attempt)
     attempt.note("QC exponents" + ", with sums of circulants" * bool(table.sums))
-    if len(header) == 1 and body.is_rectangular:
-        cure = "put COLUMNS ROWS Z in its place"
-        raise table.refusal(f"this number may be the circulant size; {cure}")
-    header, body = _split_shape(table)
+    if len(header) == 1 and attempt.circulant is None and body.is_rectangular:
+        raise table.refusal(
+            "this number may be the circulant size; put COLUMNS ROWS Z in its place",
+            Offer(purpose="if it is", circulant=header[0]),
+        )
+    if header == [attempt.circulant]:
+        attempt.note("the first line is Z")
+        header = []
+    else:
+        header, body = _split_shape(table)
     grid = body.grid()
     if header[2:] and sorted(header[:2]) != sorted(grid.shape):
         raise misfit(table)

@@ -5,7 +5,7 @@ from scipy.sparse import csr_array
 
 from ..attempt import Attempt, spaced
 from ..refusal import Offer, Refusal
-from ..sparse import weights_of
+from ..sparse import are_equal, weights_of
 from ..table import Numbers
 
 _LONGEST_HEADER = 6
@@ -68,7 +68,11 @@ def account_for(header: list[int], h: csr_array, width: int, line: int, attempt:
         int(row_weights.max()): "the greatest row weight",
     }
     for number in header[2:]:
-        if number not in meanings:
+        if number not in meanings and _has_circulants(h, number):
+            meanings[number] = "Z"
+        elif number not in meanings and n - m < number < n and number == n - _rank(h):
+            meanings[number] = "K"
+        elif number not in meanings:
             raise Refusal(
                 f"the {number} in the header is not a weight, a width or another figure of the "
                 "matrix under it; correct the file",
@@ -77,6 +81,25 @@ def account_for(header: list[int], h: csr_array, width: int, line: int, attempt:
     if header:
         further = (meanings[number] for number in header[2:])
         attempt.note_header(header, ", then ".join(["the size", *further]))
+
+
+def _has_circulants(h: csr_array, z: int) -> bool:
+    if z < 2 or any(size % z for size in h.shape):
+        return False
+    rows, columns = (np.roll(np.arange(size).reshape(-1, z), 1, axis=1).ravel() for size in h.shape)
+    return are_equal(h[rows][:, columns], h)
+
+
+def _rank(h: csr_array) -> int:
+    """Count the independent checks, by elimination with an integer for each row."""
+    pivots: dict[int, int] = {}
+    for columns in np.split(h.indices, h.indptr[1:-1]):
+        row = sum(1 << column for column in columns.tolist())
+        while row.bit_length() in pivots:
+            row ^= pivots[row.bit_length()]
+        if row:
+            pivots[row.bit_length()] = row
+    return len(pivots)
 
 
 def _header_like_a_row(table: Numbers) -> tuple[list[int], Numbers] | None:

@@ -10,13 +10,14 @@ from ..alist import Entries
 from ..attempt import Attempt, Line, MatrixFile, Stated
 from ..qc import expand, settle_circulant
 from ..refusal import Refusal
-from ..sparse import check_size, weights_of
+from ..sparse import are_equal, check_size, weights_of
 from ..table import Numbers
 from ..text import split_fields
 from .grids import least_circulant
 from .lines import read_table
 
 _MATRICES = ("qc_base_matrix", "nzentries_per_row", "nzentries_per_col")
+_CIRCULANTS = ("z", "expansion_factor", "exp_factor", "circulant", "circulant_size", "lifting_size")
 _COUNTS = ("nb_rows", "nb_cols", "nb_nzentries", "all_row_deg", "all_col_deg")
 _WITHOUT_EFFECT = re.compile(r"(bin_)?(src|par)_indx|max_(col|row)_deg|encoding_type")
 _SCALING = re.compile(r"\*=coef/([1-9][0-9]{0,5})")
@@ -57,23 +58,17 @@ def has_keywords(lines: list[Line]) -> bool:
 def read_keywords(lines: list[Line], attempt: Attempt) -> MatrixFile:
     sections = _sections(lines, attempt)
     matrices = [name for name in _MATRICES if name in sections]
-    if len(matrices) != 1 or not {"nb_rows", "nb_cols"} <= sections.keys():
+    if not matrices or not {"nb_rows", "nb_cols"} <= sections.keys():
         cure = f"give nb_rows, nb_cols and one of {', '.join(_MATRICES)}"
-        raise Refusal(f"a keyword is missing or extra; {cure}")
+        raise Refusal(f"a keyword is missing; {cure}")
     m, n = sections["nb_rows"].number(), sections["nb_cols"].number()
     check_size(m, n, line=sections["nb_cols"].line)
-    attempt.note(f"keywords, with the matrix under {matrices[0]}")
-    is_qc, section = matrices == ["qc_base_matrix"], sections[matrices[0]]
-    table, are_rows = section.table(may_have_sums=is_qc), matrices != ["nzentries_per_col"]
-    count, size = (m, n) if are_rows else (n, m)
-    if len(table) != count:
-        cause = f"{matrices[0]} has {len(table)} lines, not {count}"
-        raise Refusal(f"{cause}; correct the file", line=section.line)
-    if is_qc:
-        h = _expanded(table, sections, n, attempt)
-    else:
-        attempt.note("indices count from 0")
-        h = Entries(table.value_rows, table.values, table.value_lines).matrix(count, size, are_rows)
+    attempt.note(f"keywords, with the matrix under {' and '.join(matrices)}")
+    h, *others = (_matrix(name, sections, m, n, attempt) for name in matrices)
+    if not all(are_equal(other, h) for other in others):
+        cause = f"{' and '.join(matrices)} disagree"
+        raise Refusal(f"{cause}; correct the file", line=sections[matrices[-1]].line)
+    is_qc = "qc_base_matrix" in matrices
     z, (column_weights, row_weights) = h.shape[1] // n, weights_of(h)
     counts = {
         "all_row_deg": row_weights[::z],
@@ -96,7 +91,7 @@ def _sections(lines: list[Line], attempt: Attempt) -> dict[str, _Section]:
         attempt.comments += comment
         if found := _KEYWORD.match(line):
             name, line = found[1].lower(), found[2]
-            known = name in (*_MATRICES, "z", *_COUNTS, "qcshift") or "punct" in name
+            known = name in (*_MATRICES, *_CIRCULANTS, *_COUNTS, "qcshift") or "punct" in name
             if known or _WITHOUT_EFFECT.fullmatch(name):
                 if name in sections:
                     raise Refusal(f"{name} is given twice; give it once", line=number)
@@ -117,12 +112,29 @@ def _spelled_out(found: re.Match[str]) -> str:
     return " ".join(map(str, range(first, last + 1, step)))
 
 
+def _matrix(
+    name: str, sections: dict[str, _Section], m: int, n: int, attempt: Attempt
+) -> csr_array:
+    is_qc, are_rows = name == "qc_base_matrix", name != "nzentries_per_col"
+    table, (count, size) = sections[name].table(may_have_sums=is_qc), (m, n) if are_rows else (n, m)
+    if len(table) != count:
+        cause = f"{name} has {len(table)} lines, not {count}"
+        raise Refusal(f"{cause}; correct the file", line=sections[name].line)
+    if is_qc:
+        return _expanded(table, sections, n, attempt)
+    attempt.note("indices count from 0")
+    return Entries(table.value_rows, table.values, table.value_lines).matrix(count, size, are_rows)
+
+
 def _expanded(table: Numbers, sections: dict[str, _Section], n: int, attempt: Attempt) -> csr_array:
     shifts, line = table.grid().astype(np.int64), sections["qc_base_matrix"].line
     if shifts.shape[1] != n:
         raise table.refusal(f"the rows must have nb_cols = {n} entries; correct it")
-    stated = Stated(sections["z"].number(), "the keyword z") if "z" in sections else None
-    z = settle_circulant(line, stated, least_circulant(table), attempt)
+    keys = [key for key in _CIRCULANTS if key in sections]
+    sizes = [Stated(sections[key].number(), f"the keyword {key}") for key in keys]
+    if len({size.value for size in sizes}) > 1:
+        raise Refusal(f"{' and '.join(keys)} disagree; keep one", line=sections[keys[-1]].line)
+    z = settle_circulant(line, next(iter(sizes), None), least_circulant(table), attempt)
     check_size(len(table) * z, n * z, line=line)
     if rule := sections.get("qcshift"):
         # WiMAX gives the shifts for its greatest Z, and scales them down for the others.

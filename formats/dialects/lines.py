@@ -13,7 +13,11 @@ from .brackets import group_end, table_rows
 _ONLY_BITS = re.compile(r"[01\s,;\"']*")
 _CAPTION = re.compile(r"\W*+(?:[^\W\d]|$)")
 _MISSING = re.compile(r"\b(?:nan?|n/a|inf|null|none)\b|#", re.IGNORECASE)
-_ROW_LABEL = re.compile(r"[\s\"]*+([0-9]{1,9})\s*+:(?![0-9]+:)")
+_ROW_LABEL = re.compile(
+    r"[\s\"]*+([0-9]{1,9})\s*+:(?![0-9]+:)"
+    r"|[^=0-9]{1,40}([0-9]{1,9})[^=0-9]{0,9}=\s*+(?=[\[{][^\[\]{};]*+[\]}][\s,;]*+$)"
+)
+_C_ARRAY = re.compile(r"\s*+(?:\w++\s++)++\w++\s*+\[[0-9]++\]\s*+=\s*+\{")
 _ASSIGNED = re.compile(r"(?:[^=]{0,80}=\s*+[\w.]{0,20}\(?)?\s*+(?=[\[{](?![^\W\d]))")
 _ONE_ROW = re.compile(r".[^\[\]{};]*+[\]}][^\[{]*+")
 _BRACKETS = re.compile(r"[\]}]\)|[\[\]{}|]")
@@ -27,8 +31,13 @@ def read_table(lines: list[Line], attempt: Attempt) -> Numbers:
     rows = lines[:1]
     for row in lines[1:]:
         (attempt.captions if _is_caption(row[1]) else rows).append(row)
-    table = parse_numbers(list(_with_bits_apart(rows)))
+    table = parse_numbers(with_bits_apart(rows))
     return replace(table, texts=[text for _, text in rows])
+
+
+def is_labelled(line: str) -> bool:
+    """Whether the line is one row under its number, as in `7: 1 4` or `row7 = [1, 4]`."""
+    return _ROW_LABEL.match(line) is not None and not _C_ARRAY.match(line)
 
 
 def _without_labels(lines: Iterable[Line], attempt: Attempt) -> Iterator[Line]:
@@ -36,7 +45,7 @@ def _without_labels(lines: Iterable[Line], attempt: Attempt) -> Iterator[Line]:
     first = last = None
     for number, line in lines:
         if found := _ROW_LABEL.match(line):
-            label, row = int(found[1]), line[found.end() :]
+            label, row = int(found[1] or found[2]), line[found.end() :]
             if (numbers := row_numbers(_BRACKETS.sub(" ", row))) == []:
                 raise Refusal("a row is empty; remove it, or give its entries", line=number)
             if numbers:
@@ -88,7 +97,7 @@ def _is_caption(line: str) -> bool:
     return all(row_numbers(field) is None or field == "-" for field in split_fields(line))
 
 
-def _with_bits_apart(lines: list[Line]) -> Iterator[Line]:
+def with_bits_apart(lines: list[Line]) -> Iterator[Line]:
     """Put spaces into dense rows that are written as 0110100, perhaps under a header."""
     rows = lines[1:]
     joined = all(_ONLY_BITS.fullmatch(line) for _, line in rows) and any(

@@ -1,10 +1,12 @@
 """The usual layouts of a sparse matrix, written as text.
 
 Triplets are a line ROW COLUMN VALUE for each entry, as MATLAB's spconvert takes them. Compressed
-columns or rows are M N ONES, the pointers, the indices and perhaps the values.
+columns or rows are the pointers, the indices and perhaps the values, in any order and perhaps
+under M N or M N ONES.
 """
 
 import re
+from itertools import product
 
 import numpy as np
 
@@ -12,6 +14,7 @@ from ..alist import Entries
 from ..attempt import Attempt, MatrixFile, spaced
 from ..mtx import coordinates, matrix_of
 from ..refusal import Offer, Refusal
+from ..sparse import Integers, check_size
 from ..table import Numbers, mostly
 from .headers import split_header
 
@@ -21,6 +24,13 @@ _ENTRY_END = re.compile(r"[0-9][\s,;\"]++1[\s,;\"]*+$")
 def are_triplets(table: Numbers) -> bool:
     """Whether nearly every line has three numbers and ends in 1, as no lists of indices do."""
     return mostly(table.lengths == 3) and mostly(table.values[table.starts[1:] - 1] == 1)
+
+
+def is_bannerless_mtx(table: Numbers) -> bool:
+    """Whether a line M N COUNT is followed by that many lines ROW COLUMN 1, counted from 1."""
+    if len(table) < 4 or (table.lengths != 3).any() or table.values[2] != len(table) - 1:
+        return False
+    return bool((table.values[5::3] == 1).all() and table.values.all())
 
 
 def read_triplets(table: Numbers, attempt: Attempt) -> MatrixFile:
@@ -56,34 +66,70 @@ def read_triplets(table: Numbers, attempt: Attempt) -> MatrixFile:
     return MatrixFile(matrix_of(entries, size[0], size[1]), "triplets")
 
 
-def count_pointers(header: list[int], body: Numbers) -> int | None:
-    """Count the pointers that start the body, if they rise to the header's number of ones."""
-    if len(header) != 3 or header[2] <= max(header[:2]):
-        return None
-    for count in (size + 1 for size in header[:2] if size > 1 and size + 1 in body.starts):
-        pointers = body.values[:count].astype(np.int64)
-        rises = pointers[0] in (0, 1) and (np.diff(pointers) >= 0).all()
-        if rises and pointers[-1] - pointers[0] == header[2]:
-            return count
+def are_pointers(numbers: Integers) -> bool:
+    return len(numbers) > 2 and numbers[0] in (0, 1) and bool((numbers[1:] >= numbers[:-1]).all())
+
+
+def is_compressed(table: Numbers) -> bool:
+    """Whether it has the arrays. A few short lists may pass for them, unless ONES is stated."""
+    found = _find_arrays(table)
+    return found is not None and (len(found[0]) > 2 or len(found[1]) > 7)
+
+
+def starts_with_pointers(header: list[int], body: Numbers) -> bool:
+    """Whether these are the arrays of a damaged file, which must not pass for lists."""
+    count = min(header[:2]) if len(header) > 1 else int(body.lengths[0])
+    steps = np.diff(body.values[: max(count, 0) + 1])
+    is_long = count > 7 and (bool(header) or len(body) <= 3) and body.values[:2].min() in (0, 1)
+    return bool(is_long and mostly(steps > 1) and (steps < 0).sum() <= 1)
+
+
+def _find_arrays(table: Numbers) -> tuple[list[int], Integers, Integers] | None:
+    """Find the header, the pointers, which have lines of their own, and the other arrays."""
+    header, body = split_header(table)
+    if len(header) < 2:
+        header, body = [], table
+    counts = [size + 1 for size in header[:2]] or body.lengths[[0, -1]].tolist() * (len(body) <= 3)
+    for count, arrays in product(counts, (2, 1)):
+        ones, odd = divmod(len(body.values) - count, arrays)
+        if odd or not 3 <= count <= ones or ones <= max(header[:2], default=0):
+            continue
+        for start in range(0, arrays * ones + 1, ones) if header[2:] in ([], [ones]) else ():
+            pointers = body.values[place := slice(start, start + count)]
+            is_apart = place.start in body.starts and place.stop in body.starts
+            if is_apart and are_pointers(pointers) and pointers[-1] - pointers[0] == ones:
+                return header, pointers, np.delete(body.values, place).reshape(-1, ones)
     return None
 
 
 def read_compressed(table: Numbers, attempt: Attempt) -> MatrixFile:
-    header, body = split_header(table)
-    count = count_pointers(header, body)
-    if count is None or len(body.values) - count not in (header[2], 2 * header[2]):
+    if (found := _find_arrays(table)) is None:
         raise table.refusal(
             "the sizes, the pointers and the indices of this compressed sparse matrix do not "
             "agree in number; get the whole file"
         )
-    pointers, indices, values = np.split(body.values, [count, count + header[2]])
-    if (values != 1).any():
+    header, pointers, others = found
+    indices, *values = sorted(others, key=lambda array: (array == 1).all())
+    if values and (values[0] != 1).any():
         raise table.refusal(
             "this compressed sparse matrix stores values other than 1, such as QC exponents or "
             "field elements; give the binary H",
             row=-1,
         )
-    lists, size = count - 1, sum(header[:2]) - (count - 1)
+    size = sum(header[:2]) - (len(pointers) - 1) if header else None
+    file = expand_pointers(pointers, indices, size, attempt)
+    if header:
+        attempt.note_header(header, "the size" + ", then the number of ones" * (len(header) > 2))
+    return file
+
+
+def expand_pointers(
+    pointers: Integers, indices: Integers, size: int | None, attempt: Attempt
+) -> MatrixFile:
+    """Make the matrix whose indices have the range `size`. Without a format, H is wide."""
+    first = 0 if indices.min() == 0 else 1 if indices.max() == size else int(pointers[0])
+    lists, size = len(pointers) - 1, size or int(indices.max()) + 1 - first
+    check_size(lists, size)
     if size == lists and attempt.format is None:
         raise Refusal(
             "the pointers of this square matrix may be to columns or to rows; save an alist",
@@ -91,10 +137,8 @@ def read_compressed(table: Numbers, attempt: Attempt) -> MatrixFile:
             Offer("csr"),
         )
     format = attempt.format or ("csc" if lists > size else "csr")
-    first = 0 if indices.min() == 0 else 1 if indices.max() == size else int(pointers[0])
     attempt.note(f"compressed sparse {'columns' if format == 'csc' else 'rows'}")
     attempt.note(f"indices count from {first}")
-    attempt.note_header(header, "the size, then the number of ones")
     owners = np.repeat(np.arange(lists), np.diff(pointers))
     entries = Entries(owners, indices - first, np.zeros_like(owners))
     return MatrixFile(entries.matrix(lists, size, format == "csr"), format)

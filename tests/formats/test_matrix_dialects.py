@@ -114,7 +114,7 @@ def test_c_tables_are_chosen_but_never_stacked(read):
         z = {"circulant": max(one.z, other.z)}
         code = one._replace(z=z["circulant"]).code
         assert read(c_table(one), **z) == code
-        assert ":1: a table may lie under this #if 0" in read(f"#if 0\n{c_table(one)}#endif", **z)
+        assert read(f"#if 0\n{c_table(other)}#else\n{c_table(one)}#endif\n", **z) == code
         branches = "#ifdef LONG\n{}#else\n{}#endif\n".format
         assert "#if and #else" in read(branches(c_table(one), c_table(other)), **z)
         text = branches(c_table(one, "table"), c_table(other))

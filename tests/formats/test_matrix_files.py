@@ -165,6 +165,7 @@ PADDED_OR_NOT = "3 1 0\n4 2 1\n4 3 2\n"
     ("content", "cure", "options", "code"),
     [
         (EXPONENTS, "--circulant", {"circulant": 7}, QC),
+        ("7\n" + EXPONENTS, "--circulant Z if it is", {"circulant": 7}, QC),
         ("# Z = 7\n" + EXPONENTS, "a comment says 7", {"circulant": 7}, QC),
         (npy(SHIFTS), "--circulant", {"circulant": 7}, QC),
         (
@@ -238,7 +239,6 @@ REFUSALS = {
     "punctured keyword": (KEYWORDS + "punct_indx 0:1:1\n", r"punctured \(14 bits"),
     "punctured array": (saved(np.savez, H=H, puncture=[3]), "puncturing"),
     "unknown keyword": (KEYWORDS + "var_nodes_perm\n1 0 2 3\n", "h:8: .*var_nodes_perm"),
-    "Z alone": ("7\n" + EXPONENTS, "h:1: this number may be the circulant size"),
     "a row too many": ("4 3 7\n" + EXPONENTS + "0 2 4 6\n", "h:1: the header"),
     "two tables": (f"{H.tolist()}\n{H.tolist()}\n", "h:1: .*keep one matrix"),
     "empty labelled row": ("1: 1 2 3\n2:\n3: 2 4 5\n", "h:2: a row is empty"),

@@ -7,8 +7,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
-from faid.formats.reading import read_matrix_file
 from faid.formats.attempt import FORMATS
+from faid.formats.reading import read_matrix_file
 from faid.formats.text import decode_text
 from faid.formats.words import parse_words
 from faid.golden import Code, InputError, load_code, load_rules, write_code

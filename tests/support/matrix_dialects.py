@@ -140,6 +140,17 @@ SIZED = {
     ),
     "JSON columns": lambda c: json.dumps({"n": c.n, "m": c.m, "columns": lists(c.h.T, 0)}),
     "JSON dense": lambda c: json.dumps({"code": {"H": c.h.toarray().tolist(), "k": 3}}),
+    "JSON csc": lambda c: json.dumps(
+        {
+            "n_rows": c.m,
+            "n_columns": c.n,
+            "colptr": c.h.tocsc().indptr.tolist(),
+            "rowval": c.h.tocsc().indices.tolist(),
+        }
+    ),
+    "JSON coordinates": lambda c: json.dumps(
+        {"H": {"shape": [c.m, c.n], "row": c.edge_rows.tolist(), "col": c.edge_columns.tolist()}}
+    ),
     "script of H": lambda c: f"n = 3;\nH = sparse([{lines(c.h.toarray(), ', ')}]);\nspy(H)\n",
 }
 BARE = {

@@ -18,7 +18,12 @@ _SIGNS = re.compile(
     re.MULTILINE,
 )
 _ASIDE = re.compile(r"""/\*(?s:.*?)(?:\*/|\Z)|//[^\n]*+|"[^"\n]*+"|'[^'\n]'""")
-_DEAD_CODE = re.compile(r"#[ \t]*+if[ \t]++0\b")
+_CONDITIONAL = re.compile(r"[ \t]*+#[ \t]*+(if(?:n?def)?|elif|else|endif)\b(.*)")
+# A branch is on, off, past one that was on, or open, if that depends on the build.
+_NEXT_BRANCH = {
+    "else": {"on": "past", "off": "on"},
+    "elif": {"on": "past", "off": "open"},
+}
 _ELSE = re.compile(r"#[ \t]*+el(?:se|if)")
 _DEFINE = re.compile(r"^[ \t]*+#[ \t]*+define[ \t]++(\w++)[ \t]++(.*)", re.MULTILINE)
 # What stands between an array's dimensions and its values, such as PROGMEM, perhaps under an #if.
@@ -42,10 +47,7 @@ def is_c(text: str) -> bool:
 
 
 def c_variables(text: str, attempt: Attempt) -> list[NamedValue]:
-    text = _NUMBER.sub(_decimal, _ASIDE.sub(attempt.blank, text))
-    if dead := _DEAD_CODE.search(text):
-        line = text.count("\n", 0, dead.start()) + 1
-        raise Refusal("a table may lie under this #if 0; delete the code that is off", line=line)
+    text = _NUMBER.sub(_decimal, _without_dead_code(_ASIDE.sub(attempt.blank, text)))
     text = _ATTRIBUTES.sub(lambda found: "\n" * found[0].count("\n"), text)
     program = Program()
     variables = program.variables
@@ -82,6 +84,25 @@ def c_variables(text: str, attempt: Attempt) -> list[NamedValue]:
     if re.search(r"\}\s*+;[\s,]*+[-0-9]", text):
         raise Refusal("numbers follow the end of a table; correct the file")
     return list(variables.values())
+
+
+def _without_dead_code(text: str) -> str:
+    """Blank the branches that `#if 0` and `#if 1` turn off, and those directives."""
+    lines, branches = text.split("\n"), ["open"]
+    for index, line in enumerate(lines):
+        word, condition = found.groups() if (found := _CONDITIONAL.match(line)) else ("", "")
+        branch = branches[-1]
+        is_dead = branch in ("off", "past")
+        if word.startswith("if"):
+            branch = "past" if is_dead else {"0": "off", "1": "on"}.get(condition.strip(), "open")
+            branches.append(branch)
+        elif word in _NEXT_BRANCH:
+            branches[-1] = _NEXT_BRANCH[word].get(branch, branch)
+        elif word and len(branches) > 1:
+            branches.pop()
+        if is_dead or (word and branch != "open"):
+            lines[index] = ""
+    return "\n".join(lines)
 
 
 def _decimal(found: re.Match[str]) -> str:

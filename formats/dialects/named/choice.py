@@ -1,6 +1,7 @@
 """Choosing which of a file's variables is H, and accounting for those beside it."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -9,6 +10,7 @@ import numpy as np
 from ...arrays import read_array
 from ...attempt import Attempt, MatrixFile, Stated
 from ...refusal import Offer, Refusal, quoted
+from ...sparse import are_equal
 from ...table import Numbers
 from .. import detection, grids, lists
 from . import names
@@ -19,22 +21,39 @@ _MOST_NAMED = 12
 
 
 def read_variables(variables: Sequence[NamedValue], format: str, attempt: Attempt) -> MatrixFile:
-    """Read the variable that is most surely H, if there is just one."""
+    """Read the variable that is most surely H. Several that are equally likely must agree."""
     _refuse_what_changes_the_code(variables, attempt)
     candidates = _candidates(variables, attempt)
     found = list(dict.fromkeys(variable.name for variable in candidates))
-    if len(found) > 1:
-        raise Refusal(
-            f"cannot tell which of {_listed(found)} is H; save it under that name",
-            *(Offer(attempt.format or format, variable=name) for name in found[:_MOST_NAMED]),
-        )
-    for twin in candidates[1:2]:
-        raise twin.refusal("is given twice; keep one")
-    attempt.is_named_h = names.leaf(found[0]) == "H"
+    others = [v for v in variables if v.name not in found]
+    if len(candidates) > 1:
+        _check_agreement(candidates, others, format, attempt)
+    attempt.is_named_h = "H" in map(names.leaf, found)
     if len(variables) > 1 or format not in ("npy", "npz"):
-        attempt.note(f"the matrix is {quoted(found[0])}")
-    others = [v for v in variables if v is not candidates[0]]
+        agree = ", which agree" * (len(found) > 1)
+        attempt.note(f"the matrix is {' and '.join(map(quoted, found))}{agree}")
     return _read(candidates[0], others, format, attempt)
+
+
+def _check_agreement(
+    candidates: list[NamedValue], others: list[NamedValue], format: str, attempt: Attempt
+) -> None:
+    """Refuse the candidates unless all are one matrix, as its lists by row and by column are."""
+    files = []
+    with suppress(Refusal):
+        files = [_read(v, others, format, attempt.fresh()) for v in candidates[:_MOST_NAMED]]
+    if len(files) == len(candidates) and all(are_equal(file.h, files[0].h) for file in files):
+        return
+    found = list(dict.fromkeys(variable.name for variable in candidates))
+    if len(found) == 1:
+        raise candidates[1].refusal("is given twice; keep one")
+    is_one_struct = len(set(map(names.scope, found))) == 1
+    if is_one_struct and sorted(file.format for file in files) == ["columns", "rows"]:
+        raise Refusal(f"the lists {_listed(found)} disagree; correct the file")
+    raise Refusal(
+        f"cannot tell which of {_listed(found)} is H; save it under that name",
+        *(Offer(attempt.format or format, variable=name) for name in found[:_MOST_NAMED]),
+    )
 
 
 def _candidates(variables: Sequence[NamedValue], attempt: Attempt) -> list[NamedValue]:
@@ -60,7 +79,19 @@ def _candidates(variables: Sequence[NamedValue], attempt: Attempt) -> list[Named
         raise found[0].refusal("is the name of a generator matrix; save H, under that name")
     # Which branch of an #if is built is not known, whatever the tables are called.
     branches = [v for v in matrices if v.is_alternative and best < v.priority < Priority.GENERATOR]
-    return found + branches * any(variable.is_alternative for variable in found)
+    found += branches * any(variable.is_alternative for variable in found)
+    if 1 < len(found) <= _MOST_NAMED:
+        return [variable for variable in found if not _is_other_data(variable)] or found
+    return found
+
+
+def _is_other_data(variable: NamedValue) -> bool:
+    """Whether it holds results, as fractions, or test words, as 0 and 1 under a name like bits."""
+    if (numbers := variable.numbers) is None:
+        return variable.is_measured
+    if isinstance(variable.load(), Numbers):
+        return names.is_lists(variable.name) and variable.load().is_binary
+    return numbers.dtype.kind == "f" and bool((numbers[np.isfinite(numbers)] % 1).any())
 
 
 def _refuse_what_changes_the_code(variables: Sequence[NamedValue], attempt: Attempt) -> None:
@@ -159,6 +190,8 @@ def _kind_of_lists(table: Numbers, name: str, attempt: Attempt) -> str | None:
     if m != n and len(table) in (m, n):
         return "rows" if len(table) == m else "columns"
     if len(table) < max(reach, n or 0) and not (n and m is None and reach < len(table)):
+        return "rows"
+    if is_sized and mentions(name, names.ROWS) and not mentions(name, names.COLUMNS):
         return "rows"
     return "columns" if mentions(name, names.COLUMNS) and len(table) > reach else None
 

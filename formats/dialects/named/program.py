@@ -1,19 +1,22 @@
 """The variables that MATLAB, Python or C source writes out. Nothing is executed."""
 
-import math
+import ast
+import operator
 import re
+from contextlib import suppress
 from dataclasses import replace
 from functools import cache
 
 from ...refusal import Refusal, quoted
 from ...table import Numbers, parse_numbers
 from ..brackets import table_rows
-from .values import Form, NamedValue, check_gaps, unreadable
+from ..lines import with_bits_apart
+from .values import Form, NamedValue, are_measurements, check_gaps, unreadable
 
 NAME = re.compile(r"[A-Za-z_](?<![\w.].)[\w.]*+")
 _ARITHMETIC = re.compile(r"[-+](?![0-9])|&|,\s*+,")
 _NAN = re.compile(r"\b(?:(?:np|numpy|math)\.)?(?:NaN|nan|NAN)\b")
-_PRODUCT = re.compile(r"\(?(-?[0-9]{1,9}(?:\.0*)?(?: ?\* ?[0-9]{1,9})*)\)?")
+_OPERATORS = {ast.Add: operator.add, ast.Sub: operator.sub, ast.Mult: operator.mul}
 _TWICE = "is set on line {} and again here; keep one of them"
 NOT_RUN = "here, and faid executes nothing; run the script, and save H"
 
@@ -52,10 +55,13 @@ class Program:
             self.scalars[variable.name] = number
 
     def whole_number(self, text: str) -> int | None:
-        """Evaluate an integer, the name of one, or a short product of those."""
-        found = len(text) <= 100 and _PRODUCT.fullmatch(self._with_values(text).strip())
-        value = math.prod(map(float, found[1].split("*"))) if found else math.inf
-        return int(value) if abs(value) < 2**31 else None
+        """Evaluate a short sum, product or exact quotient of integers and their names."""
+        plain = " ".join(self._with_values(text).split()) if len(text) <= 100 else ""
+        if re.fullmatch(r"[-+*/(). 0-9]+", plain):
+            with suppress(SyntaxError, ValueError, ArithmeticError):
+                value = _evaluated(ast.parse(plain, mode="eval").body)
+                return value if abs(value) < 2**31 else None
+        return None
 
     def literal(self, name: str, text: str, line: int) -> NamedValue:
         """Make the variable whose value is the table in brackets `text`."""
@@ -76,15 +82,32 @@ class Program:
             if any(_NAN.search(row) for _, row in texts):
                 others = parse_numbers([(at, _NAN.sub("0", row)) for at, row in texts], cure)
                 check_gaps(others.values, name, line)
-            return parse_numbers([(at, _NAN.sub("-1", row)) for at, row in texts], cure)
+            filled = [(at, _NAN.sub("-1", row)) for at, row in texts]
+            return parse_numbers(with_bits_apart(filled), cure)
 
         is_numeric = any(re.search("[0-9]|[Tt]rue", row) for _, row in rows)
-        is_wide = any(re.search(r"[^\s,][\s,]++[^\s,]", row) for _, row in rows)
+        is_wide = any(re.search(r"[^\s,][\s,]++[^\s,]|[01]{4}", row) for _, row in rows)
         kind = Form.MATRIX if is_wide and len(rows) > 1 else Form.VECTOR
-        return NamedValue(name, kind if is_numeric else Form.OTHER, cache(load), line)
+        value = NamedValue(name, kind if is_numeric else Form.OTHER, cache(load), line)
+        return replace(value, is_measured=are_measurements(rows))
 
     def _with_values(self, text: str) -> str:
         return NAME.sub(lambda found: str(self.scalars.get(found[0], found[0])), text)
+
+
+def _evaluated(node: ast.expr) -> int:
+    match node:
+        case ast.Constant(value=int() | float() as value) if not value % 1:
+            return int(value)
+        case ast.UnaryOp(op=ast.USub()):
+            return -_evaluated(node.operand)
+        case ast.BinOp() if type(node.op) in _OPERATORS:
+            return _OPERATORS[type(node.op)](_evaluated(node.left), _evaluated(node.right))
+        case ast.BinOp(op=ast.Div() | ast.FloorDiv()):
+            quotient, remainder = divmod(_evaluated(node.left), _evaluated(node.right))
+            if not remainder:
+                return quotient
+    raise ValueError("not a whole number")
 
 
 def _may_follow(new: NamedValue, old: NamedValue) -> bool:

@@ -10,7 +10,9 @@ from dataclasses import replace
 
 from ...attempt import Attempt, Line, Stated
 from ...refusal import Refusal, quoted
+from ...table import Numbers
 from ..brackets import CONTINUATION, group_end, line_breaks, part_end, split_outside
+from ..lines import is_labelled
 from . import names
 from .program import NAME, NOT_RUN, Program
 from .values import MAX_VARIABLES, Form, NamedValue, constant, unreadable
@@ -40,6 +42,7 @@ _KEEPS_VALUES = re.compile(
     r"sparse|full|logical|double|single|u?int[0-9]+|([\w.]+\.)?((as)?(array|matrix)|cs[rc]_\w+)"
 )
 _CAST = re.compile(r"\.astype\((?:np\.)?(?:u?int|float)[0-9]*\)")
+_TRANSPOSE = re.compile(r"(?<!\.T)(?<!['.])(?:\.?'|\.T)$")
 # A name, perhaps with a type before it or after a colon.
 _TARGET = re.compile(
     r"(?!for |if |while |else)(?:\w++\s++(?=\w))*+([A-Za-z_][\w.]*+)\s*+(?::[^:]*+)?"
@@ -55,7 +58,8 @@ def is_script(lines: list[Line]) -> bool:
         if re.fullmatch(r"[-0-9\s,;]++", line) and re.search("[0-9]", line):
             return False
         statement = "\n".join(text for _, text in lines[index : index + 2])
-        if _EXPAND in line or ("=" in line and _OPENS_LITERAL.search(statement)):
+        is_assignment = "=" in line and not is_labelled(line)
+        if _EXPAND in line or (is_assignment and _OPENS_LITERAL.search(statement)):
             return True
     return False
 
@@ -135,6 +139,9 @@ class _Script(Program):
             return constant(name, number, line)
         if text in self.variables:
             return replace(self.variables[text], name=name)
+        if mark := _TRANSPOSE.search(text):
+            value = self._evaluate(name, text[: mark.start()], line)
+            return _transposed(value) if value and not value.is_expanded else None
         if text.startswith(("[", "{")):
             value = self.literal(name, text[: (end := group_end(text, 0))], line)
             computed = unreadable(name, value.kind, line, f"is computed {NOT_RUN}")
@@ -162,3 +169,12 @@ class _Script(Program):
         origin = quoted(size) if size in self.scalars else f"the call of {_EXPAND}"
         self.used |= {size, shifts} if z else {shifts}
         return replace(value, is_expanded=True, circulant=Stated(z, origin) if z else None)
+
+
+def _transposed(value: NamedValue) -> NamedValue:
+    if value.kind is Form.SCALAR or value.numbers is None:
+        return value
+    if not (table := value.load()).is_rectangular:
+        return unreadable(value.name, value.kind, value.line, "has unequal rows; correct it")
+    transposed = Numbers.of_grid(table.grid().T, value.line)
+    return replace(value, load=lambda: transposed)

@@ -1,5 +1,6 @@
 """A variable, field or key of a file, whose value is loaded only if it turns out to matter."""
 
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
@@ -14,6 +15,7 @@ from . import names
 from .names import Priority
 
 MAX_VARIABLES = 100_000
+_FRACTION = re.compile(r"\.[0-9]*[1-9][0-9]*+(?![eE]\+)|[1-9][eE]-")
 
 
 class Form(Enum):
@@ -30,6 +32,7 @@ class NamedValue:
     `is_expanded` marks the exponents that a script makes H of, with `circulant` as its Z.
     `is_alternative` marks the tables among which a C file chooses with #if and #else.
     `is_flat` marks an array of one dimension, whose lines may or may not be its rows.
+    `is_measured` marks a table that is written with fractions, such as error rates.
     """
 
     name: str
@@ -40,6 +43,7 @@ class NamedValue:
     circulant: Stated | None = None
     is_alternative: bool = False
     is_flat: bool = False
+    is_measured: bool = False
 
     def refusal(self, reason: str, *offers: Offer) -> Refusal:
         """Make the refusal whose message is this variable's name and then `reason`."""
@@ -73,6 +77,11 @@ def kind_of(shape: Sequence[int]) -> Form:
     if len(shape) > 2 or 0 in shape:
         return Form.OTHER
     return [Form.SCALAR, Form.VECTOR, Form.MATRIX][sum(size > 1 for size in shape)]
+
+
+def are_measurements(rows: Sequence[object]) -> bool:
+    """Whether most rows have a fraction, which is more than a slip in a table of integers."""
+    return 2 * sum(bool(_FRACTION.search(str(row))) for row in rows) > len(rows)
 
 
 def constant(name: str, value: float, line: int | None = None) -> NamedValue:
