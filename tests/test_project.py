@@ -63,7 +63,8 @@ def test_imports_run_one_way(layer):
 @pytest.mark.parametrize("folder", ["sim", "design", "gen/folded", "cli"])
 def test_imports_run_one_way_between_the_parts_of_a_folder(folder):
     prefix, uses = folder.split("/"), defaultdict(set)
-    for path in (ROOT / folder).rglob("*.py"):
+    # This one is a program above all the runs, at the path that the manual gives it.
+    for path in set((ROOT / folder).rglob("*.py")) - {ROOT / "sim/fer/paper.py"}:
         part = path.relative_to(ROOT / folder).parts[0].removesuffix(".py")
         inside = (name for name in imported_modules(path) if name[: len(prefix)] == prefix)
         uses[part] |= {name[len(prefix)] for name in inside if name != prefix} - {part}
