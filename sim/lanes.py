@@ -2,7 +2,7 @@
 
 Each lane decodes one frame, and takes a new one when that is done. A plane is an array of 64-bit
 words with one bit for each lane. A decoder supplies only the kernel for one iteration, whose
-arguments are its own `Record` and the planes `received`, `decided` and `flags`.
+arguments are its own `Struct` and the planes `received`, `decided` and `flags`.
 """
 
 from abc import ABC, abstractmethod
@@ -14,7 +14,7 @@ import numpy as np
 from ..golden.words import Bits
 from .engine import Finished
 from .kernels.language import Function, Value
-from .kernels.native import Array32, Array64, Kernel, Native, Record, aligned_words, packed_rows
+from .kernels.native import Array32, Array64, Kernel, Native, Struct, aligned_words, packed_rows
 from .kernels.patterns import Patterns
 
 # The kernel comes back this often, so that Ctrl-C is heard.
@@ -45,10 +45,10 @@ class FrameLanes(ABC):
     Without `words`, a finished frame's `received` and `bits` are empty, which is quicker.
     """
 
-    def __init__(self, decoder: Record, lanes: int, length: int, limit: int, words: bool) -> None:
+    def __init__(self, decoder: Struct, lanes: int, length: int, limit: int, words: bool) -> None:
         self.decoder, self.lanes = decoder, lanes
         plane, most_reports = -(-lanes // 64), lanes + max(lanes, 128)
-        self._state = Record(
+        self._state = Struct(
             length=length,
             limit=limit,
             received=aligned_words(length * plane),
@@ -121,7 +121,7 @@ def _run(
     f: Function,
     step: Value,
     decoder: Value,
-    state: Record,
+    state: Struct,
     count: Value,
     starts: Array64,
     positions: Array32,

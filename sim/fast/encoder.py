@@ -10,7 +10,7 @@ from ...golden.analysis.gf2 import transposed
 from ...golden.encoder import row_space
 from ...golden.words import Bits, as_words, bits_at
 from ..kernels.language import Function, Value
-from ..kernels.native import Array64, Kernel, Record, aligned_words, packed_rows
+from ..kernels.native import Array64, Kernel, Struct, aligned_words, packed_rows
 
 # The sums of so many words of parity stay in registers.
 _WORDS_AT_ONCE = 16
@@ -32,7 +32,7 @@ def encode(code: Code, messages: ArrayLike) -> Bits:
 
 
 @functools.lru_cache(maxsize=2)
-def _generator(code: Code) -> Record:
+def _generator(code: Code) -> Struct:
     """Tabulate the parity bits of each of the `k` message bits, in `parts` that fit registers."""
     space, message = row_space(code.whole), Encoder(code).message_positions
     height, columns = 64 * _WORDS_AT_ONCE, code.columns[message]
@@ -44,12 +44,12 @@ def _generator(code: Code) -> Record:
         some = rows[start : start + height]
         part[:] = transposed(np.pad(some, ((0, height - len(some)), (0, 0))))[columns]
     k, order = len(message), np.argsort(np.concatenate([columns, space.pivots]))
-    return Record(k=k, words=-(-k // 64), parts=parts, table=table, order=order)
+    return Struct(k=k, words=-(-k // 64), parts=parts, table=table, order=order)
 
 
 @Kernel
 def _add_rows(
-    f: Function, generator: Record, messages: Array64, frames: Value, parities: Array64
+    f: Function, generator: Struct, messages: Array64, frames: Value, parities: Array64
 ) -> None:
     """Add up the rows, for 64 bits of every message at a time so that they stay in the cache."""
     k, words, parts = generator.k, generator.words, generator.parts

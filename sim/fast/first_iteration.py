@@ -10,7 +10,7 @@ import numpy as np
 
 from ...golden import DecoderSpec
 from ..kernels.language import Function, Value
-from ..kernels.native import Kernel, Record, aligned_words, host
+from ..kernels.native import Kernel, Struct, aligned_words, host
 from ..kernels.patterns import Patterns
 from .lanes import graph_fields
 
@@ -40,7 +40,7 @@ class FirstIterationFilter:
         if not 0 < errors <= self._most_errors * count:
             return patterns
         lanes, rest = host().lanes, Patterns._make(map(np.empty_like, patterns))
-        work = Record(
+        work = Struct(
             **graph_fields(code),
             count=count,
             column_checks=code.edge_rows[code.edges_by_column].astype(np.int32),
@@ -50,14 +50,14 @@ class FirstIterationFilter:
             ends_frame=np.zeros(errors + 1, np.uint8),
         )
         sizes = {"lanes": lanes, "degree": self._degree, "to_flip": self._to_flip}
-        left = _filter(work, Record(**patterns._asdict()), Record(**rest._asdict()), **sizes)
+        left = _filter(work, Struct(**patterns._asdict()), Struct(**rest._asdict()), **sizes)
         self.corrected += count - left
         return Patterns(rest.starts[: left + 1], rest.positions, rest.tags[:left])
 
 
 @Kernel
 def _filter(
-    f: Function, work: Record, given: Record, rest: Record, *, lanes: int, degree: int, to_flip: int
+    f: Function, work: Struct, given: Struct, rest: Struct, *, lanes: int, degree: int, to_flip: int
 ) -> Value:
     """Copy to `rest` the patterns that one iteration leaves wrong, and return their number.
 

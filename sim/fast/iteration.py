@@ -5,7 +5,7 @@ signs over where the received word violates it.
 """
 
 from ..kernels.language import Array, Function, Value
-from ..kernels.native import Array64, Kernel, Record
+from ..kernels.native import Array64, Kernel, Struct
 from ..lanes import LaneFlag
 from .node import Column, Node, everywhere
 
@@ -13,7 +13,7 @@ from .node import Column, Node, everywhere
 @Kernel
 def iterate(
     f: Function,
-    decoder: Record,
+    decoder: Struct,
     received: Array64,
     decided: Array64,
     flags: Array64,

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from ...golden import Code, Rule, SumRule
 from ...golden.rule import AnyRule
-from ..kernels.native import Native, Record, aligned_words
+from ..kernels.native import Native, Struct, aligned_words
 from ..lanes import FrameLanes
 from .iteration import iterate
 from .node import LOOK_AHEAD, Node, message_planes
@@ -55,7 +55,7 @@ def rule_nodes(rule: AnyRule, column_weight: int, lanes: int) -> RuleNodes:
 
 @functools.lru_cache(maxsize=16)
 def graph_fields(code: Code) -> dict[str, Any]:
-    """Describe the Tanner graph as the fields of a kernel's record."""
+    """Describe the Tanner graph as the fields of a kernel's struct."""
     arrays = {
         "row_starts": code.h.indptr,
         "edge_columns": code.edge_columns,
@@ -73,7 +73,7 @@ class RuleLanes(FrameLanes):
     ) -> None:
         self._nodes, self._edges, self._targets = nodes, code.h.nnz, targets
         messages = aligned_words(code.h.nnz * (nodes.shared.s + 1) * nodes.lanes // 64)
-        decoder = Record(
+        decoder = Struct(
             **graph_fields(code), initial=nodes.initial, rule=nodes.data, messages=messages
         )
         super().__init__(decoder, nodes.lanes, code.n + code.m * targets, limit, words)

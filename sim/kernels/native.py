@@ -24,7 +24,7 @@ Array8 = Annotated[Array, 8]
 Array32 = Annotated[Array, 32]
 Array64 = Annotated[Array, 64]
 # Each field's name, with the bits in an element if it is an array.
-RecordLayout = tuple[tuple[str, int | None], ...]
+StructLayout = tuple[tuple[str, int | None], ...]
 
 _COMPILER_LOCK = threading.Lock()
 
@@ -70,7 +70,7 @@ def _host(without: str) -> Processor:
     return Processor(llvm.get_process_triple(), llvm.get_host_cpu_name(), ",".join(features))
 
 
-class Record(SimpleNamespace):
+class Struct(SimpleNamespace):
     """Named arrays and integers that a kernel takes as one argument.
 
     The kernel reads them under the same names, as `Array`s and `Value`s. Fields cannot be replaced.
@@ -79,7 +79,7 @@ class Record(SimpleNamespace):
     def __init__(self, **fields: int | NDArray[Any]) -> None:
         super().__init__(**fields)
         widths = [x.itemsize * 8 if isinstance(x, np.ndarray) else None for x in fields.values()]
-        self.layout: RecordLayout = tuple(zip(fields, widths, strict=True))
+        self.layout: StructLayout = tuple(zip(fields, widths, strict=True))
         self._words = (ctypes.c_int64 * len(fields))(*map(_as_word, fields.values(), widths))
         self.address = ctypes.addressof(self._words)
 
@@ -88,7 +88,7 @@ class Kernel:
     """Decorates a Python function that writes a kernel into the `Function` that it is given.
 
     Its other positional parameters are the kernel's own: `Value`, `Array8`, `Array32`, `Array64`
-    or `Record`. Its keyword-only parameters are constants, and each choice is compiled apart.
+    or `Struct`. Its keyword-only parameters are constants, and each choice is compiled apart.
     """
 
     def __init__(self, write: Callable[..., Value | None]) -> None:
@@ -97,12 +97,12 @@ class Kernel:
         self._kinds = [x.annotation for x in parameters if x.kind != x.KEYWORD_ONLY]
         self.widths = [getattr(kind, "__metadata__", [None])[0] for kind in self._kinds]
 
-    def source(self, *layouts: RecordLayout, **constants: Hashable) -> str:
-        """Write the LLVM IR, given the layout of each parameter that is a record."""
+    def source(self, *layouts: StructLayout, **constants: Hashable) -> str:
+        """Write the LLVM IR, given the layout of each parameter that is a struct."""
         f, unused = Function(self.name, len(self.widths)), iter(layouts)
 
         def argument(word: Value, bits: int | None, kind: Any = None) -> Any:
-            if kind is not Record:
+            if kind is not Struct:
                 return f.array(word, bits) if bits else word
             words, fields = f.array(word, 64), enumerate(next(unused))
             return SimpleNamespace(**{name: argument(words[k], bits) for k, (name, bits) in fields})
@@ -111,13 +111,13 @@ class Kernel:
         f.builder.ret((f.constant(0) if result is None else result).ir)
         return str(f.module)
 
-    def compiled(self, *records: Record, **constants: Hashable) -> "Native":
+    def compiled(self, *structs: Struct, **constants: Hashable) -> "Native":
         with _COMPILER_LOCK:
-            return _load(self, host(), *(record.layout for record in records), **constants)
+            return _load(self, host(), *(struct.layout for struct in structs), **constants)
 
-    def __call__(self, *arguments: int | NDArray[Any] | Record, **constants: Hashable) -> int:
-        records = (x for x in arguments if isinstance(x, Record))
-        return self.compiled(*records, **constants)(*arguments)
+    def __call__(self, *arguments: int | NDArray[Any] | Struct, **constants: Hashable) -> int:
+        structs = (x for x in arguments if isinstance(x, Struct))
+        return self.compiled(*structs, **constants)(*arguments)
 
 
 class Native:
@@ -133,7 +133,7 @@ class Native:
         signature = ctypes.CFUNCTYPE(*[ctypes.c_int64] * (1 + len(self._widths)))
         self._function = signature(self.address)
 
-    def __call__(self, *arguments: int | NDArray[Any] | Record) -> int:
+    def __call__(self, *arguments: int | NDArray[Any] | Struct) -> int:
         return self._function(*map(_as_word, arguments, self._widths))
 
 
@@ -164,7 +164,7 @@ def compile_object(source: str, target: Processor) -> bytes:
 
 @functools.lru_cache(maxsize=256)
 def _load(
-    kernel: Kernel, target: Processor, *layouts: RecordLayout, **constants: Hashable
+    kernel: Kernel, target: Processor, *layouts: StructLayout, **constants: Hashable
 ) -> Native:
     source = kernel.source(*layouts, **constants)
     entry = cache_path("kernels", source, repr(target), llvmlite.__version__)
@@ -177,9 +177,9 @@ def _load(
 
 
 def _as_word(value: Any, bits: int | None) -> int:
-    """Return an integer as it is, or the address of a record or of an array of `bits` bits."""
+    """Return an integer as it is, or the address of a struct or of an array of `bits` bits."""
     if not bits:
-        return value.address if isinstance(value, Record) else int(value)
+        return value.address if isinstance(value, Struct) else int(value)
     if value.itemsize * 8 != bits or not value.flags.c_contiguous:
         raise TypeError(f"the kernel needs a contiguous array of {bits}-bit integers")
     return value.ctypes.data

@@ -13,7 +13,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from ..kernels.language import Array, Function, Value
-from ..kernels.native import Array64, Kernel, Record
+from ..kernels.native import Array64, Kernel, Struct
 from ..lanes import LaneFlag
 from .arithmetic import VECTOR_BYTES, Ratios, Sums, Vector
 from .rival import Algorithm, BeliefPropagation, LayeredOffsetMinSum
@@ -25,7 +25,7 @@ Weights = tuple[tuple[int, int], ...]
 @Kernel
 def iterate(
     f: Function,
-    decoder: Record,
+    decoder: Struct,
     received: Array64,
     decided: Array64,
     flags: Array64,

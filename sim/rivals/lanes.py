@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from ...golden import Code
 from ...golden.channel import BSC
 from ..engine import DENSE_BITS, NEVER, Finished, Runner
-from ..kernels.native import Native, Record, aligned_words
+from ..kernels.native import Native, Struct, aligned_words
 from ..kernels.patterns import Patterns
 from ..lanes import NO_PATTERNS, FrameLanes
 from .arithmetic import VECTOR_BYTES, channel_vector, number_type
@@ -45,7 +45,7 @@ class RivalLanes(FrameLanes):
         dtype = number_type(algorithm, int(code.column_weights.max()))
         values = channel_vector(algorithm, rival.channel_value(channel), dtype)
         messages = aligned_words((code.h.nnz + code.n) * VECTOR_BYTES // 8).view(np.uint8)
-        decoder = Record(**_graph_fields(code), channel=values.view(np.uint8), messages=messages)
+        decoder = Struct(**_graph_fields(code), channel=values.view(np.uint8), messages=messages)
         super().__init__(decoder, len(values), code.n, rival.iterations, words)
         rows, columns = _count_weights(code.row_weights), _count_weights(code.column_weights)
         self._kernel = iterate.compiled(
