@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 from signoff import integration, planting
+from signoff.rewrites import to_rtlil
 
 from faid.gen import CoreConfig, Design, build_encoder, generate
 from faid.gen.design import generate_encoder
-from faid.gen.emit.verilog import to_rtlil
 from faid.gen.encoder import sparse
 from faid.gen.encoder.plan import plan_of
 from faid.gen.folded.plan.parallelism import parallelisms
