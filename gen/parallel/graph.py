@@ -5,7 +5,7 @@ from amaranth.lib.wiring import In, Out
 
 from ...golden import DecoderSpec
 from ..units.check_node import CheckNode
-from ..units.unit import Unit
+from ..units.unit import Unit, drive
 from ..units.variable_node import VariableNode, variable_latency
 
 
@@ -59,14 +59,10 @@ class TannerGraph(Unit):
             neighbours = [sockets[edge] for edge in code.row_edges(row)]
             check = CheckNode(len(neighbours), rules, variable_latency=latency)
             m.submodules[f"check_{row}"] = check
-            m.d.comb += [
-                check.flips.eq(Cat(variables[column].flip for column, _ in neighbours)),
-                check.restart.eq(self.restart),
-                check.take.eq(self.take),
-                check.next_rule.eq(self.next_rule),
-                check.queued.eq(self.queued[row]),
-                self.unsatisfied[row].eq(check.unsatisfied),
-            ]
+            flips = Cat(variables[column].flip for column, _ in neighbours)
+            drive(m, check, flips=flips, queued=self.queued[row])
+            drive(m, check, restart=self.restart, take=self.take, next_rule=self.next_rule)
+            m.d.comb += self.unsatisfied[row].eq(check.unsatisfied)
             check.unsatisfied.name = f"unsatisfied_{row}"
             for i, (column, socket) in enumerate(neighbours):
                 variable = variables[column]

@@ -9,7 +9,7 @@ from ..stream.links import strobe
 from ..units.linear import picked
 from ..units.ram import Ram
 from ..units.registers import count_ones, delayed, delayed_any, named
-from ..units.unit import Unit
+from ..units.unit import Unit, drive
 from .graph import TannerGraph
 
 
@@ -109,14 +109,9 @@ class Ring(Unit):
         read = Signal.like(self.tag, name="read_pointer")
         is_empty = named(m, written == read, "is_empty")
         # `valid` comes late, so it only moves the pointer. The free entry is written every cycle.
-        m.d.comb += [
-            jobs.write.eq(1),
-            jobs.write_address.eq(written),
-            jobs.write_data.eq(job),
-            jobs.read.eq(take & ~is_empty),
-            jobs.read_address.eq(read),
-            graph.queued.eq(jobs.read_data[-len(graph.queued) :]),
-        ]
+        drive(m, jobs, write=1, write_address=written, write_data=job)
+        drive(m, jobs, read=take & ~is_empty, read_address=read)
+        m.d.comb += graph.queued.eq(jobs.read_data[-len(graph.queued) :])
         with m.If(self.job.valid):
             m.d.sync += written.eq(written + 1)
         with m.If(jobs.read):

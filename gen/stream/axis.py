@@ -10,7 +10,7 @@ from ..config import CoreConfig
 from ..interface import Interface, decoder_interface
 from ..units.registers import named
 from ..units.top import Port, TopModule
-from ..units.unit import Unit
+from ..units.unit import Unit, drive
 from .erased import OnesFiller, ZeroCounter
 from .framer import Framer
 
@@ -60,7 +60,7 @@ class StreamPorts(TopModule):
         if self.interface.erased_bits:
             filler = OnesFiller(self.interface)
             self.add_stage(m, "filler", filler, "Sends an erased page as all ones.")
-            m.d.comb += [filler.i.eq(data), filler.last.eq(last), filler.erased.eq(user[-1])]
+            drive(m, filler, i=data, last=last, erased=user[-1])
             data = filler.o
         more = [getattr(self, name, Cat()) for name in ("m_axis_corrected", "m_axis_erased")]
         beat = Cat(self.m_axis_tdata, self.m_axis_tlast, self.m_axis_tuser, more)

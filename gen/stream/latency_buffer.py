@@ -6,7 +6,7 @@ from amaranth.lib.wiring import In, Out
 
 from ..units.ram import WriteThroughRam
 from ..units.registers import counter, delayed, history
-from ..units.unit import Unit
+from ..units.unit import Unit, drive
 
 
 class LatencyBuffer(Unit):
@@ -36,14 +36,10 @@ class LatencyBuffer(Unit):
         written = counter(m, places, arrives, "written")
         was_last = delayed(m, self.i_last, "was_last", cycles=self._lag)
         oldest = Signal(places)
-        m.d.comb += [
-            words.write.eq(arrives),
-            words.write_address.eq(written),
-            words.write_data.eq(Cat(self.i.payload, was_last)),
-            words.read.eq(1),
-            words.read_address.eq(oldest + (self.o.valid & self.o.ready)),
-            Cat(self.o.payload, self.o_last).eq(words.read_data),
-        ]
+        word = Cat(self.i.payload, was_last)
+        drive(m, words, write=arrives, write_address=written, write_data=word)
+        drive(m, words, read=1, read_address=oldest + (self.o.valid & self.o.ready))
+        m.d.comb += Cat(self.o.payload, self.o_last).eq(words.read_data)
         m.d.sync += [
             oldest.eq(words.read_address),
             self.o.valid.eq(arrives | (written != words.read_address)),

@@ -7,6 +7,7 @@ from amaranth import Const, Module, Mux, Signal, Value
 
 from ...units.ram import Ram, WriteThroughRam
 from ...units.registers import delayed, history, named
+from ...units.unit import drive
 
 ACCUMULATOR_LATENCY = 2
 # One LUT chooses between two words and the start, which is less than any RAM takes.
@@ -46,13 +47,8 @@ def accumulate(
         before = Mux(firsts[2], start, Mux(place, words[-1], words[0]) if words[1:] else words[0])
     else:
         m.submodules[name] = ram = (Ram if is_spaced else WriteThroughRam)(width=width, depth=depth)
-        m.d.comb += [
-            ram.write.eq(actives[2]),
-            ram.write_address.eq(addresses[2]),
-            ram.write_data.eq(after),
-            ram.read.eq(1),
-            ram.read_address.eq(addresses[0 if is_spaced else 1]),
-        ]
+        drive(m, ram, write=actives[2], write_address=addresses[2], write_data=after)
+        drive(m, ram, read=1, read_address=addresses[0 if is_spaced else 1])
         if is_spaced:
             before = delayed(m, Mux(firsts[1], start, ram.read_data), f"{name}_held")
         else:

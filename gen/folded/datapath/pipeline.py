@@ -12,7 +12,7 @@ from ...config import CoreConfig
 from ...units.messages import message_bits
 from ...units.ram import STORED_LATENCY, stored
 from ...units.registers import delayed, history, named
-from ...units.unit import Unit
+from ...units.unit import Unit, drive
 from ...units.variable_node import VariableNode, variable_latency
 from ..control.links import check_writes, column_writes, job_layout, passes_signature
 from ..control.sequencer import Sequencer, step_layout
@@ -128,24 +128,19 @@ class _Pipeline:
     def banks(self, syndromes: Sequence[Any]) -> list[_Bank]:
         m, folding, ahead = self._m, self._folding, self.at.bank_input - UPDATE_LATENCY
         crossbar, banks = self._crossbar, []
-        for i, (depth, syndrome) in enumerate(zip(folding.depths, syndromes, strict=True)):
+        for i, (depth, port) in enumerate(zip(folding.depths, syndromes, strict=True)):
             read_visit = crossbar.visit_to("read_visit", self.step[0], i)
             visit = crossbar.visit_to("update_visit", self.step[ahead], i)
+            active = self.valid[ahead] & crossbar.visits(self.step[ahead], i)
             banks.append([])
             for k, part in enumerate(self._slices):
                 bank = CheckBank(self._config, folding, depth, part, self._schedule.is_spaced)
                 m.submodules[f"bank_{i}_slice_{k}"] = bank
                 banks[i].append(bank)
-                m.d.comb += [
-                    bank.read_visit.eq(read_visit),
-                    bank.read_job.eq(self.job[0]),
-                    bank.active.eq(self.valid[ahead] & crossbar.visits(self.step[ahead], i)),
-                    bank.visit.eq(visit),
-                    bank.job.eq(self.job[ahead]),
-                    bank.syndrome.write.eq(syndrome.write),
-                    bank.syndrome.address.eq(syndrome.address),
-                    bank.syndrome.data.eq(syndrome.data[part]),
-                ]
+                drive(m, bank, read_visit=read_visit, read_job=self.job[0])
+                drive(m, bank, active=active, visit=visit, job=self.job[ahead])
+                data = port.data[part]
+                drive(m, bank.syndrome, write=port.write, address=port.address, data=data)
         return banks
 
     def read_checks(self, banks: Sequence[_Bank], v2c: Sequence[Value]) -> list[Value]:

@@ -7,7 +7,7 @@ from amaranth import Cat, Module, Mux, Signal, Value
 from amaranth.lib.wiring import In, Out
 
 from ...units.registers import delayed, named
-from ...units.unit import Unit
+from ...units.unit import Unit, drive
 from ..plan.layout import BlockLayout, Shift
 from .planes import planes_of
 
@@ -49,13 +49,10 @@ class Shifters:
         for i, plane in enumerate(planes_of(value, lanes)):
             unit = (Realigner if is_uneven else Rotator)(lanes, shift, self.stages)
             m.submodules[f"{name}_shifter_{i}"], unit.o.name = unit, f"{name}_plane_{i}"
-            m.d.comb += [unit.i.eq(plane), unit.amount.eq(control.amount)]
+            drive(m, unit, i=plane, amount=control.amount)
             if is_uneven:
-                m.d.comb += [
-                    unit.valid.eq(self.valid),
-                    unit.is_short.eq(control.is_short),
-                    unit.starts_turn.eq(control.starts_turn),
-                ]
+                drive(m, unit, is_short=control.is_short, starts_turn=control.starts_turn)
+                drive(m, unit, valid=self.valid)
             outputs.append(unit.o)
         return Cat(outputs)
 
