@@ -1,4 +1,4 @@
-"""Describes a rival decoder, for both its compiled kernel and its reference model."""
+"""Describes a rival decoder: its algorithm and settings, its code and its iterations."""
 
 import dataclasses
 from dataclasses import dataclass

@@ -21,8 +21,9 @@ from faid.sim.floor.traps import find_traps
 from faid.sim.floor.words import Population, noise, redrawn, weights_of
 from faid.sim.guarantee import symmetries
 from faid.sim.results.statistics import codeword_lower_bound, mean_interval, sum_lower_bound
-from faid.sim.rivals import RIVALS, reference
+from faid.sim.rivals import RIVALS
 from support import random_code, small_qc_code, vector_spec
+from support import reference_rivals as reference
 
 TANNER = load_code("tanner-155")
 

@@ -13,7 +13,6 @@ import pytest
 from faid.golden import Code, DecoderSpec, Encoder, InputError, SumRule, decode, load_code
 from faid.sim.fer import FailureFile, Limits, Task, load_decoder, measure
 from faid.sim.floor import FloorTask, estimate, jobs, read_estimates, run
-from faid.sim.rivals import reference
 from support import (
     FAULTS,
     VECTORS,
@@ -22,6 +21,7 @@ from support import (
     small_qc_code,
     vector_spec,
 )
+from support import reference_rivals as reference
 from support.marks import slow_but_for
 from support.planted import planted, share
 

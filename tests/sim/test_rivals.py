@@ -9,8 +9,9 @@ from faid.golden.channel import BSC
 from faid.sim.decoders import engine_for
 from faid.sim.kernels.noise import channel_patterns
 from faid.sim.kernels.patterns import Patterns
-from faid.sim.rivals import RIVALS, Rival, decode, reference, simulate
+from faid.sim.rivals import RIVALS, Rival, decode, simulate
 from support import PUBLISHED_CODES, assert_same_results, needs_published_codes, random_code
+from support import reference_rivals as reference
 
 TANNER = load_code("tanner-155")
 

@@ -9,10 +9,10 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.sparse import csr_array
 
-from ...golden import Code, Decoded
-from ...golden.channel import BSC
-from ...golden.words import as_words
-from .rival import Algorithm, BeliefPropagation, LayeredOffsetMinSum, Rival
+from faid.golden import Code, Decoded
+from faid.golden.channel import BSC
+from faid.golden.words import as_words
+from faid.sim.rivals.rival import Algorithm, BeliefPropagation, LayeredOffsetMinSum, Rival
 
 Values = NDArray[np.floating]
 
@@ -23,7 +23,7 @@ def decode(rival: Rival, words: ArrayLike, *, alpha: float | None = None) -> Dec
     words = as_words(words, code.n)
     clean = np.count_nonzero(code.syndrome(words), axis=1) == 0
     result = Decoded(words.copy(), np.zeros(len(words), np.int32), clean)
-    iterate = _take_turns if isinstance(rival.algorithm, LayeredOffsetMinSum) else _flood
+    iterate = _run_layers if isinstance(rival.algorithm, LayeredOffsetMinSum) else _flood
 
     frames = np.flatnonzero(~result.ok)
     to_variables = np.zeros((code.h.nnz, len(frames)))
@@ -43,7 +43,7 @@ def decode(rival: Rival, words: ArrayLike, *, alpha: float | None = None) -> Dec
 
 
 def _flood(rival: Rival, priors: Values, to_variables: Values) -> Values:
-    """Renews `to_variables`, and gives each variable's total."""
+    """Update `to_variables`, and return each variable's total."""
     code = rival.code
     to_checks = _totals(code, priors, to_variables)[code.edge_columns] - to_variables
     for weight in np.unique(code.row_weights):
@@ -52,7 +52,7 @@ def _flood(rival: Rival, priors: Values, to_variables: Values) -> Values:
     return _totals(code, priors, to_variables)
 
 
-def _take_turns(rival: Rival, priors: Values, to_variables: Values) -> Values:
+def _run_layers(rival: Rival, priors: Values, to_variables: Values) -> Values:
     code = rival.code
     totals = _totals(code, priors, to_variables)
     for edges in itertools.starmap(slice, itertools.pairwise(code.h.indptr)):
@@ -69,7 +69,7 @@ def _totals(code: Code, priors: Values, to_variables: Values) -> Values:
 
 
 def _check_update(algorithm: Algorithm, incoming: Values) -> Values:
-    """The first axis runs over a check's edges."""
+    """Find a check's outputs. The first axis runs over its edges."""
     outgoing = np.empty_like(incoming)
     for position in range(len(incoming)):
         others = np.delete(incoming, position, axis=0)
