@@ -76,6 +76,13 @@ class _Rule(ABC):
         return np.array([*(-w for w in self.weights[::-1]), 0, *self.weights], dtype=np.int32)
 
     @property
+    def decides_one(self) -> NDArray[np.bool_]:
+        """Where a variable of weight 3 decides a 1, by [received bit, m1 + s, m2 + s, m3 + s]."""
+        total = self.values[:, None, None] + self.values[:, None] + self.values
+        # A tie keeps the received bit.
+        return np.stack([total + self.channel_weight < 0, total - self.channel_weight <= 0])
+
+    @property
     def initial_message(self) -> int:
         """What a variable with a received 0 sends in the first iteration, at any weight."""
         return -self.table[self.s][self.s]

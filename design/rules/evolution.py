@@ -8,7 +8,6 @@ from ...golden import Code, InputError
 from ...golden.analysis.degrees import Degrees
 from ...golden.analysis.density import Floats, Indices, SumNodes, Tails, converges
 from ...golden.rule import AnyRule
-from .partitions import decides_one
 
 __all__ = ["code_threshold", "threshold"]
 
@@ -95,7 +94,7 @@ class TableNodes:
     def __init__(self, rule: AnyRule) -> None:
         self.s = rule.s
         sent, reached = rule.phi[..., None], np.arange(1, rule.s + 1)
-        events = np.concatenate([sent <= -reached, sent >= reached, decides_one(rule)], axis=-1)
+        events = np.concatenate([sent <= -reached, sent >= reached, rule.decides_one], axis=-1)
         self._events = events.reshape(2 * rule.levels**2, -1).astype(float)
 
     def update(self, trials: Indices, alphas: Floats, incoming: Floats) -> tuple[Tails, Floats]:

@@ -134,13 +134,6 @@ def tables_of(rules: Iterable[AnyRule]) -> Tables:
     return np.array([rule.table for rule in rules], dtype=np.int8)
 
 
-def decides_one(rule: AnyRule) -> NDArray[np.bool_]:
-    """Mark the inputs that decide a 1, by [received bit, m1 + s, m2 + s, m3 + s]."""
-    total = rule.values[:, None, None] + rule.values[:, None] + rule.values
-    # A tie keeps the received bit.
-    return np.stack([total + rule.channel_weight < 0, total - rule.channel_weight <= 0])
-
-
 def check_levels(levels: int) -> int:
     if levels not in (3, 5, 7):
         raise InputError(f"there are no rules of {levels} levels; give 3, 5 or 7")

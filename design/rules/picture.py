@@ -7,16 +7,15 @@ from pathlib import Path
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
-from matplotlib.figure import Figure
 
-from ...golden import InputError, Rule, SumRule
+from ...golden import Rule, SumRule
 from ...golden.rule import AnyRule
 from ...sim.plot import save_figure
+from ..gallery import gallery
 from .partitions import plane_partition
 
 __all__ = ["draw_rules"]
 
-_MOST_PANELS = 300
 # Seen along the diagonal: m1 comes forward on the left, m2 on the right, and the stacks rise.
 _PROJECTION = np.array([[-math.sqrt(0.75), -0.5], [math.sqrt(0.75), -0.5], [0, 1]])
 _FACES = {
@@ -34,19 +33,6 @@ def draw_rules(rules: Sequence[AnyRule], path: str | Path, *, title: str = "rule
         drawers[rule.kind](rule, axes)
         axes.set_title(title if len(rules) == 1 else f"{title}, {number}", parse_math=False)
     save_figure(figure, path)
-
-
-def gallery(count: int, *, inches: float) -> tuple[Figure, list[Axes]]:
-    """Make a figure of square panels without axes, in a grid a little wider than high."""
-    if not 1 <= count <= _MOST_PANELS:
-        raise InputError(f"cannot put {count:,} drawings in one image; draw 1 to {_MOST_PANELS}")
-    rows = math.ceil(count / math.ceil(1.3 * math.sqrt(count)))
-    columns = math.ceil(count / rows)
-    figure = Figure(figsize=(columns * inches, rows * inches * 1.1), dpi=100, layout="constrained")
-    panels = [figure.add_subplot(rows, columns, i + 1, aspect="equal") for i in range(count)]
-    for axes in panels:
-        axes.set_axis_off()
-    return figure, panels
 
 
 def _draw_steps(rule: SumRule, axes: Axes) -> None:

@@ -11,7 +11,7 @@ from matplotlib.collections import LineCollection
 from scipy.spatial.distance import cdist
 
 from ...sim.plot import save_figure
-from ..rules.picture import gallery
+from ..gallery import gallery
 from .topology import Topology
 
 __all__ = ["draw_topologies"]

@@ -13,7 +13,6 @@ from ...formats.rules import check_iterations
 from ...golden import InputError
 from ...golden.rule import AnyRule
 from ...sim.kernels.jit import jit
-from ..rules.partitions import decides_one
 from .isolation import error_patterns
 from .topology import Topology
 
@@ -49,7 +48,7 @@ def noisy_numbers(
     phi = np.stack([-tables[:, ::-1, ::-1], tables], axis=1) + like.s
     # The kernel's tables have sides of 8, so that an index is made of shifts.
     phi = np.pad(phi, [(0, 0)] * 2 + [(0, 8 - like.levels)] * 2).astype(np.uint8).reshape(-1, 128)
-    wrong = np.pad(decides_one(like), [(0, 0)] + [(0, 8 - like.levels)] * 3).ravel()
+    wrong = np.pad(like.decides_one, [(0, 0)] + [(0, 8 - like.levels)] * 3).ravel()
     return _first_failures(phi, wrong, like.s, _kernel_inputs(topology, like.levels), iterations)
 
 

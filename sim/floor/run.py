@@ -11,7 +11,7 @@ from ...base.workers import Workers, start_workers
 from ..fer.failures import FailureFile
 from ..fer.run import Limits
 from ..results.estimates import FEWEST_REPLICAS, Estimate, estimates_of
-from ..results.estimates_file import EstimatesFile, Findings, Record, Replica, Sets, Survey
+from ..results.estimates_file import EstimateRecord, EstimatesFile, Findings, Replica, Sets, Survey
 from .exhaustive import Reach
 from .jobs import DOUBLINGS, FloorRound, Guide
 from .search import fits
@@ -68,7 +68,9 @@ class FloorRun:
         self._task, self._save, self._failures = task, save, kept
         saved = save.jobs.get(task.key) if save else None
         work = saved.model_dump(include={"surveys", "replicas"}) if saved else {}
-        self._record = Record(**vars(task.at(0).blank_row), alphas=list(task.alphas), **work)
+        self._record = EstimateRecord(
+            **vars(task.at(0).blank_row), alphas=list(task.alphas), **work
+        )
         if save and not fits(self._known(math.inf), task.runs_on.code):
             raise save.damaged(save.path)
         self._round = FloorRound(task, 0)

@@ -8,7 +8,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from .estimates_file import Record, Replica, ReplicaPoint, Survey
+from .estimates_file import EstimateRecord, Replica, ReplicaPoint, Survey
 from .statistics import codeword_lower_bound, mean_interval
 
 FEWEST_REPLICAS = 4
@@ -62,16 +62,16 @@ class Estimate:
     sum_rules: str = ""
 
 
-def estimates_of(records: Iterable[Record]) -> list[Estimate]:
+def estimates_of(records: Iterable[EstimateRecord]) -> list[Estimate]:
     """Make an estimate for each curve and alpha. Seeds are pooled, and a run counts once."""
-    curves: dict[str, dict[tuple, Record]] = {}
+    curves: dict[str, dict[tuple, EstimateRecord]] = {}
     for record in records:
         runs, key = curves.setdefault(record.curve, {}), (record.seed, *sorted(record.alphas))
         runs[key] = max(runs.get(key, record), record, key=lambda run: run.seconds)
     return [point for runs in curves.values() for point in _estimate_curve(list(runs.values()))]
 
 
-def _estimate_curve(records: Sequence[Record]) -> list[Estimate]:
+def _estimate_curve(records: Sequence[EstimateRecord]) -> list[Estimate]:
     surveys = [survey for record in records for survey in record.surveys]
     replicas = [replica for record in records for replica in record.replicas]
     asked = dict.fromkeys(alpha for record in records for alpha in record.alphas)

@@ -81,7 +81,7 @@ class Replica(Findings):
     samples: dict[Alpha, ReplicaPoint]
 
 
-class Record(BaseModel):
+class EstimateRecord(BaseModel):
     """One decoder's run at some alphas. The labels are those of the results file."""
 
     code: str
@@ -100,6 +100,6 @@ class Record(BaseModel):
         return sum(job.seconds for job in (*self.surveys, *self.replicas))
 
 
-class EstimatesFile(JobFile[Record]):
-    FORMAT, VERSION, MODEL = "faid floor estimates", 2, Record
+class EstimatesFile(JobFile[EstimateRecord]):
+    FORMAT, VERSION, MODEL = "faid floor estimates", 2, EstimateRecord
     DESCRIPTION = "a file of estimates from faid floor"

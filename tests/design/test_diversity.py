@@ -2,7 +2,6 @@ import numpy as np
 import pytest
 
 from faid.design.diversity import breeding, cover, diversify, moves
-from faid.design.rules.partitions import decides_one
 from faid.formats.words import parse_words
 from faid.golden import DecoderSpec, Rule, SumRule, load_rules
 from faid.sim import fast
@@ -60,7 +59,7 @@ def test_a_sum_rule_acts_as_a_table_rule():
     assert any(len(set(rule.weights)) < rule.s for rule in rules)
     for rule in rules:
         twin = cover.as_table_rule(rule)
-        assert twin.table == rule.table and (decides_one(twin) == decides_one(rule)).all()
+        assert twin.table == rule.table and (twin.decides_one == rule.decides_one).all()
 
 
 def test_tables_are_added_to_a_sum_rule():

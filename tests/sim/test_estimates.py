@@ -10,7 +10,13 @@ from faid.sim.floor import read_estimates
 from faid.sim.plot import draw_curves
 from faid.sim.points import points_of
 from faid.sim.results.estimates import estimates_of
-from faid.sim.results.estimates_file import EstimatesFile, Record, Replica, ReplicaPoint, Survey
+from faid.sim.results.estimates_file import (
+    EstimateRecord,
+    EstimatesFile,
+    Replica,
+    ReplicaPoint,
+    Survey,
+)
 from faid.sim.results.rows import read_rows
 from faid.sim.results.saved import read_saved
 from support import ROOT, VECTORS
@@ -34,7 +40,7 @@ def record(rates, *, bound=0.0, size=100, seed="1", curve="c1", alphas=(0.01,), 
     ]
     replicas = [Replica(round=0, size=size, seconds=1, samples={0.01: s}) for s in samples]
     labels = {"code": "tanner-155", "decoder": "faid7", "max_iterations": 100, "sum_rules": ""}
-    return Record(
+    return EstimateRecord(
         **labels, curve=curve, seed=seed, alphas=alphas, surveys=[survey], replicas=replicas
     )
 
