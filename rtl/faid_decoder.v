@@ -46,28 +46,30 @@ module faid_decoder(
   (* X_INTERFACE_INFO = "xilinx.com:interface:axis:1.0 s_axis TDATA" *)
   input  wire [159:0] s_axis_tdata     // received word: 155 bits in 1 beat, bit 0 first; padding is ignored
 );
-  wire receiver_arrived;
-  wire [154:0] receiver_word;
-  wire receiver_checked;
-  wire [92:0] receiver_syndrome;
-  wire receiver_clean;
-  wire receiver_framing_error;
-  wire [6:0] receiver_limit;
-  wire receiver_needs_decoding;
+  wire receiver_arrived_valid;
+  wire [154:0] receiver_arrived_word;
+  wire receiver_checked_valid;
+  wire receiver_checked_needs_decoding;
+  wire receiver_checked_framing_error;
+  wire receiver_checked_clean;
+  wire receiver_job_valid;
+  wire [92:0] receiver_job_syndrome;
+  wire [6:0] receiver_job_limit;
   wire ring_flips_valid;
   wire [8:0] ring_flips_tag;
-  wire [154:0] ring_flips;
+  wire [154:0] ring_flips_bits;
   wire ring_status_valid;
   wire [8:0] ring_status_tag;
-  wire ring_converged;
-  wire [6:0] ring_iterations;
+  wire ring_status_converged;
+  wire [6:0] ring_status_iterations;
   wire ring_oldest_is_done;
+  wire receiver_has_room;
   wire [8:0] ring_tag;
   wire [8:0] ring_oldest;
-  wire queue_valid;
-  wire [154:0] queue_bits;
+  wire [154:0] queue_o_payload;
+  wire queue_o_valid;
   wire [8:0] queue_user;
-  wire queue_advance;
+  wire queue_o_ready;
   wire [159:0] sender_o_payload;
   wire sender_o_valid;
   wire sender_last;
@@ -78,40 +80,42 @@ module faid_decoder(
   assign m_axis_tlast = out_buffer_o_payload[160];
   assign m_axis_tuser = out_buffer_o_payload[169:161];
 
-  // Gathers beats into words, and finds their syndromes.
+  // Gathers each word, and finds its syndrome.
   faid_decoder__receiver receiver (
     .clk(clk),
     .rst(rst),
-    .valid(s_axis_tvalid),
-    .ready(s_axis_tready),
-    .data(s_axis_tdata),
-    .last(s_axis_tlast),
+    .i_data(s_axis_tdata),
+    .i_valid(s_axis_tvalid),
+    .i_ready(s_axis_tready),
+    .i_last(s_axis_tlast),
     .max_iterations(max_iterations),
-    .arrived(receiver_arrived),
-    .word(receiver_word),
-    .checked(receiver_checked),
-    .syndrome(receiver_syndrome),
-    .clean(receiver_clean),
-    .framing_error(receiver_framing_error),
-    .limit(receiver_limit),
-    .needs_decoding(receiver_needs_decoding)
+    .has_room(receiver_has_room),
+    .arrived_valid(receiver_arrived_valid),
+    .arrived_word(receiver_arrived_word),
+    .checked_valid(receiver_checked_valid),
+    .checked_needs_decoding(receiver_checked_needs_decoding),
+    .checked_framing_error(receiver_checked_framing_error),
+    .checked_clean(receiver_checked_clean),
+    .job_valid(receiver_job_valid),
+    .job_syndrome(receiver_job_syndrome),
+    .job_limit(receiver_job_limit)
   );
 
-  // Finds the bits to invert, at one iteration in every cycle.
+  // Finds the bits to invert, at an iteration a cycle.
   faid_decoder__ring ring (
     .clk(clk),
     .rst(rst),
-    .submit(receiver_needs_decoding),
-    .syndrome(receiver_syndrome),
-    .limit(receiver_limit),
+    .job_valid(receiver_job_valid),
+    .job_syndrome(receiver_job_syndrome),
+    .job_limit(receiver_job_limit),
     .tag(ring_tag),
     .flips_valid(ring_flips_valid),
     .flips_tag(ring_flips_tag),
-    .flips(ring_flips),
+    .flips_bits(ring_flips_bits),
     .status_valid(ring_status_valid),
     .status_tag(ring_status_tag),
-    .converged(ring_converged),
-    .iterations(ring_iterations),
+    .status_converged(ring_status_converged),
+    .status_iterations(ring_status_iterations),
     .oldest(ring_oldest),
     .oldest_is_done(ring_oldest_is_done)
   );
@@ -120,34 +124,34 @@ module faid_decoder(
   faid_decoder__queue queue (
     .clk(clk),
     .rst(rst),
-    .has_room(s_axis_tready),
-    .arrived(receiver_arrived),
-    .word(receiver_word),
-    .checked(receiver_checked),
-    .needs_decoding(receiver_needs_decoding),
-    .framing_error(receiver_framing_error),
-    .clean(receiver_clean),
+    .has_room(receiver_has_room),
+    .arrived_valid(receiver_arrived_valid),
+    .arrived_word(receiver_arrived_word),
+    .checked_valid(receiver_checked_valid),
+    .checked_needs_decoding(receiver_checked_needs_decoding),
+    .checked_framing_error(receiver_checked_framing_error),
+    .checked_clean(receiver_checked_clean),
     .tag(ring_tag),
     .oldest(ring_oldest),
     .flips_valid(ring_flips_valid),
     .flips_tag(ring_flips_tag),
-    .flips(ring_flips),
+    .flips_bits(ring_flips_bits),
     .status_valid(ring_status_valid),
     .status_tag(ring_status_tag),
-    .converged(ring_converged),
-    .iterations(ring_iterations),
+    .status_converged(ring_status_converged),
+    .status_iterations(ring_status_iterations),
     .oldest_is_done(ring_oldest_is_done),
-    .valid(queue_valid),
-    .bits(queue_bits),
-    .user(queue_user),
-    .advance(queue_advance)
+    .o_payload(queue_o_payload),
+    .o_valid(queue_o_valid),
+    .o_ready(queue_o_ready),
+    .user(queue_user)
   );
 
   // Cuts each word into beats.
   faid_decoder__sender sender (
-    .valid(queue_valid),
-    .word(queue_bits),
-    .advance(queue_advance),
+    .i_payload(queue_o_payload),
+    .i_valid(queue_o_valid),
+    .i_ready(queue_o_ready),
     .o_payload(sender_o_payload),
     .o_valid(sender_o_valid),
     .o_ready(sender_o_ready),
@@ -175,188 +179,472 @@ module faid_decoder__receiver(
   input  wire         clk,
   input  wire         rst,
 
-  // valid, ready, data, last, max_iterations: the core's input stream, which it only watches.
-  input  wire         valid,
-  input  wire         ready,
-  input  wire [159:0] data,
-  input  wire         last,
+  // i, max_iterations: the core's input.
+  input  wire [159:0] i_data,
+  input  wire         i_valid,
+  output wire         i_ready,
+  input  wire         i_last,
   input  wire [6:0]   max_iterations,
 
-  // arrived, word: a frame is complete, 1 cycle after its last beat.
-  output reg          arrived,
-  output reg  [154:0] word,
+  // has_room: the queue can take a frame.
+  input  wire         has_room,
 
-  // checked, syndrome, clean, framing_error, erased, limit, needs_decoding: the findings on that
-  // frame. It is `clean` if its syndrome is zero, and `limit` is `max_iterations`, capped.
-  output reg          checked,
-  output reg  [92:0]  syndrome,
-  output wire         clean,
-  output reg          framing_error,
-  output reg  [6:0]   limit,
-  output wire         needs_decoding
+  // arrived: a frame's word or payload, 1 cycle after its last beat.
+  output reg          arrived_valid,
+  output reg  [154:0] arrived_word,
+
+  // checked: the findings on that frame, which is `clean` if its syndrome is zero.
+  output reg          checked_valid,
+  output wire         checked_needs_decoding,
+  output reg          checked_framing_error,
+  output wire         checked_clean,
+
+  // job: with those, if it needs decoding, its syndrome and its capped iteration limit.
+  output wire         job_valid,
+  output reg  [92:0]  job_syndrome,
+  output reg  [6:0]   job_limit
 );
   reg position;
   reg has_wrong_length;
-  reg misframed;
-  reg checking;
-  reg [92:0] parities;
   reg [6:0] asked_limit;
   reg [6:0] capped_limit;
+  reg misframed;
+  reg [92:0] parities;
+  reg checking;
   reg may_decode;
   reg [4:0] any_unsatisfied;
 
-  assign clean = ~(|any_unsatisfied);
-  assign needs_decoding = may_decode & (|any_unsatisfied);
-  wire beat = valid & ready;
+  assign checked_needs_decoding = may_decode & (|any_unsatisfied);
+  assign checked_clean = ~(|any_unsatisfied);
+  wire beat = i_valid & has_room;
 
   always @(posedge clk) begin
-    word <= data[154:0];
+    arrived_word <= i_data[154:0];
     position <=
       rst ? 1'b0 :
-      beat ? (last ? 1'b0 : position + (position != 1'b1)) :
+      beat ? (i_last ? 1'b0 : position + (position != 1'b1)) :
       position;
     has_wrong_length <= position != 1'b0;
-    misframed <= has_wrong_length;
-    arrived <= rst ? 1'b0 : beat & last;
-    checking <= rst ? 1'b0 : arrived;
-    checked <= rst ? 1'b0 : checking;
-    parities <=
-      {
-        ^{word[151], word[106], word[68], word[49], word[24]},
-        ^{word[150], word[105], word[67], word[48], word[23]},
-        ^{word[149], word[104], word[66], word[47], word[22]},
-        ^{word[148], word[103], word[65], word[46], word[21]},
-        ^{word[147], word[102], word[64], word[45], word[20]},
-        ^{word[146], word[101], word[63], word[44], word[19]},
-        ^{word[145], word[100], word[62], word[43], word[18]},
-        ^{word[144], word[99], word[92], word[42], word[17]},
-        ^{word[143], word[98], word[91], word[41], word[16]},
-        ^{word[142], word[97], word[90], word[40], word[15]},
-        ^{word[141], word[96], word[89], word[39], word[14]},
-        ^{word[140], word[95], word[88], word[38], word[13]},
-        ^{word[139], word[94], word[87], word[37], word[12]},
-        ^{word[138], word[93], word[86], word[36], word[11]},
-        ^{word[137], word[123], word[85], word[35], word[10]},
-        ^{word[136], word[122], word[84], word[34], word[9]},
-        ^{word[135], word[121], word[83], word[33], word[8]},
-        ^{word[134], word[120], word[82], word[32], word[7]},
-        ^{word[133], word[119], word[81], word[31], word[6]},
-        ^{word[132], word[118], word[80], word[61], word[5]},
-        ^{word[131], word[117], word[79], word[60], word[4]},
-        ^{word[130], word[116], word[78], word[59], word[3]},
-        ^{word[129], word[115], word[77], word[58], word[2]},
-        ^{word[128], word[114], word[76], word[57], word[1]},
-        ^{word[127], word[113], word[75], word[56], word[0]},
-        ^{word[126], word[112], word[74], word[55], word[30]},
-        ^{word[125], word[111], word[73], word[54], word[29]},
-        ^{word[124], word[110], word[72], word[53], word[28]},
-        ^{word[154], word[109], word[71], word[52], word[27]},
-        ^{word[153], word[108], word[70], word[51], word[26]},
-        ^{word[152], word[107], word[69], word[50], word[25]},
-        ^{word[141], word[101], word[81], word[40], word[4]},
-        ^{word[140], word[100], word[80], word[39], word[3]},
-        ^{word[139], word[99], word[79], word[38], word[2]},
-        ^{word[138], word[98], word[78], word[37], word[1]},
-        ^{word[137], word[97], word[77], word[36], word[0]},
-        ^{word[136], word[96], word[76], word[35], word[30]},
-        ^{word[135], word[95], word[75], word[34], word[29]},
-        ^{word[134], word[94], word[74], word[33], word[28]},
-        ^{word[133], word[93], word[73], word[32], word[27]},
-        ^{word[132], word[123], word[72], word[31], word[26]},
-        ^{word[131], word[122], word[71], word[61], word[25]},
-        ^{word[130], word[121], word[70], word[60], word[24]},
-        ^{word[129], word[120], word[69], word[59], word[23]},
-        ^{word[128], word[119], word[68], word[58], word[22]},
-        ^{word[127], word[118], word[67], word[57], word[21]},
-        ^{word[126], word[117], word[66], word[56], word[20]},
-        ^{word[125], word[116], word[65], word[55], word[19]},
-        ^{word[124], word[115], word[64], word[54], word[18]},
-        ^{word[154], word[114], word[63], word[53], word[17]},
-        ^{word[153], word[113], word[62], word[52], word[16]},
-        ^{word[152], word[112], word[92], word[51], word[15]},
-        ^{word[151], word[111], word[91], word[50], word[14]},
-        ^{word[150], word[110], word[90], word[49], word[13]},
-        ^{word[149], word[109], word[89], word[48], word[12]},
-        ^{word[148], word[108], word[88], word[47], word[11]},
-        ^{word[147], word[107], word[87], word[46], word[10]},
-        ^{word[146], word[106], word[86], word[45], word[9]},
-        ^{word[145], word[105], word[85], word[44], word[8]},
-        ^{word[144], word[104], word[84], word[43], word[7]},
-        ^{word[143], word[103], word[83], word[42], word[6]},
-        ^{word[142], word[102], word[82], word[41], word[5]},
-        ^{word[139], word[100], word[65], word[32], word[0]},
-        ^{word[138], word[99], word[64], word[31:30]},
-        ^{word[137], word[98], word[63], word[61], word[29]},
-        ^{word[136], word[97], word[62], word[60], word[28]},
-        ^{word[135], word[96], word[92], word[59], word[27]},
-        ^{word[134], word[95], word[91], word[58], word[26]},
-        ^{word[133], word[94], word[90], word[57], word[25]},
-        ^{word[132], word[93], word[89], word[56], word[24]},
-        ^{word[131], word[123], word[88], word[55], word[23]},
-        ^{word[130], word[122], word[87], word[54], word[22]},
-        ^{word[129], word[121], word[86], word[53], word[21]},
-        ^{word[128], word[120], word[85], word[52], word[20]},
-        ^{word[127], word[119], word[84], word[51], word[19]},
-        ^{word[126], word[118], word[83], word[50], word[18]},
-        ^{word[125], word[117], word[82], word[49], word[17]},
-        ^{word[124], word[116], word[81], word[48], word[16]},
-        ^{word[154], word[115], word[80], word[47], word[15]},
-        ^{word[153], word[114], word[79], word[46], word[14]},
-        ^{word[152], word[113], word[78], word[45], word[13]},
-        ^{word[151], word[112], word[77], word[44], word[12]},
-        ^{word[150], word[111], word[76], word[43], word[11]},
-        ^{word[149], word[110], word[75], word[42], word[10]},
-        ^{word[148], word[109], word[74], word[41], word[9]},
-        ^{word[147], word[108], word[73], word[40], word[8]},
-        ^{word[146], word[107], word[72], word[39], word[7]},
-        ^{word[145], word[106], word[71], word[38], word[6]},
-        ^{word[144], word[105], word[70], word[37], word[5]},
-        ^{word[143], word[104], word[69], word[36], word[4]},
-        ^{word[142], word[103], word[68], word[35], word[3]},
-        ^{word[141], word[102], word[67], word[34], word[2]},
-        ^{word[140], word[101], word[66], word[33], word[1]}
-      };
+    arrived_valid <= rst ? 1'b0 : beat & i_last;
     asked_limit <= max_iterations;
     capped_limit <= asked_limit > 7'd100 ? 7'd100 : asked_limit;
+    misframed <= has_wrong_length;
+    parities <=
+      {
+        ^{
+          arrived_word[151], arrived_word[106], arrived_word[68], arrived_word[49],
+          arrived_word[24]
+        },
+        ^{
+          arrived_word[150], arrived_word[105], arrived_word[67], arrived_word[48],
+          arrived_word[23]
+        },
+        ^{
+          arrived_word[149], arrived_word[104], arrived_word[66], arrived_word[47],
+          arrived_word[22]
+        },
+        ^{
+          arrived_word[148], arrived_word[103], arrived_word[65], arrived_word[46],
+          arrived_word[21]
+        },
+        ^{
+          arrived_word[147], arrived_word[102], arrived_word[64], arrived_word[45],
+          arrived_word[20]
+        },
+        ^{
+          arrived_word[146], arrived_word[101], arrived_word[63], arrived_word[44],
+          arrived_word[19]
+        },
+        ^{
+          arrived_word[145], arrived_word[100], arrived_word[62], arrived_word[43],
+          arrived_word[18]
+        },
+        ^{
+          arrived_word[144], arrived_word[99], arrived_word[92], arrived_word[42],
+          arrived_word[17]
+        },
+        ^{
+          arrived_word[143], arrived_word[98], arrived_word[91], arrived_word[41],
+          arrived_word[16]
+        },
+        ^{
+          arrived_word[142], arrived_word[97], arrived_word[90], arrived_word[40],
+          arrived_word[15]
+        },
+        ^{
+          arrived_word[141], arrived_word[96], arrived_word[89], arrived_word[39],
+          arrived_word[14]
+        },
+        ^{
+          arrived_word[140], arrived_word[95], arrived_word[88], arrived_word[38],
+          arrived_word[13]
+        },
+        ^{
+          arrived_word[139], arrived_word[94], arrived_word[87], arrived_word[37],
+          arrived_word[12]
+        },
+        ^{
+          arrived_word[138], arrived_word[93], arrived_word[86], arrived_word[36],
+          arrived_word[11]
+        },
+        ^{
+          arrived_word[137], arrived_word[123], arrived_word[85], arrived_word[35],
+          arrived_word[10]
+        },
+        ^{
+          arrived_word[136], arrived_word[122], arrived_word[84], arrived_word[34],
+          arrived_word[9]
+        },
+        ^{
+          arrived_word[135], arrived_word[121], arrived_word[83], arrived_word[33],
+          arrived_word[8]
+        },
+        ^{
+          arrived_word[134], arrived_word[120], arrived_word[82], arrived_word[32],
+          arrived_word[7]
+        },
+        ^{
+          arrived_word[133], arrived_word[119], arrived_word[81], arrived_word[31],
+          arrived_word[6]
+        },
+        ^{
+          arrived_word[132], arrived_word[118], arrived_word[80], arrived_word[61],
+          arrived_word[5]
+        },
+        ^{
+          arrived_word[131], arrived_word[117], arrived_word[79], arrived_word[60],
+          arrived_word[4]
+        },
+        ^{
+          arrived_word[130], arrived_word[116], arrived_word[78], arrived_word[59],
+          arrived_word[3]
+        },
+        ^{
+          arrived_word[129], arrived_word[115], arrived_word[77], arrived_word[58],
+          arrived_word[2]
+        },
+        ^{
+          arrived_word[128], arrived_word[114], arrived_word[76], arrived_word[57],
+          arrived_word[1]
+        },
+        ^{
+          arrived_word[127], arrived_word[113], arrived_word[75], arrived_word[56],
+          arrived_word[0]
+        },
+        ^{
+          arrived_word[126], arrived_word[112], arrived_word[74], arrived_word[55],
+          arrived_word[30]
+        },
+        ^{
+          arrived_word[125], arrived_word[111], arrived_word[73], arrived_word[54],
+          arrived_word[29]
+        },
+        ^{
+          arrived_word[124], arrived_word[110], arrived_word[72], arrived_word[53],
+          arrived_word[28]
+        },
+        ^{
+          arrived_word[154], arrived_word[109], arrived_word[71], arrived_word[52],
+          arrived_word[27]
+        },
+        ^{
+          arrived_word[153], arrived_word[108], arrived_word[70], arrived_word[51],
+          arrived_word[26]
+        },
+        ^{
+          arrived_word[152], arrived_word[107], arrived_word[69], arrived_word[50],
+          arrived_word[25]
+        },
+        ^{
+          arrived_word[141], arrived_word[101], arrived_word[81], arrived_word[40],
+          arrived_word[4]
+        },
+        ^{
+          arrived_word[140], arrived_word[100], arrived_word[80], arrived_word[39],
+          arrived_word[3]
+        },
+        ^{
+          arrived_word[139], arrived_word[99], arrived_word[79], arrived_word[38],
+          arrived_word[2]
+        },
+        ^{
+          arrived_word[138], arrived_word[98], arrived_word[78], arrived_word[37],
+          arrived_word[1]
+        },
+        ^{
+          arrived_word[137], arrived_word[97], arrived_word[77], arrived_word[36],
+          arrived_word[0]
+        },
+        ^{
+          arrived_word[136], arrived_word[96], arrived_word[76], arrived_word[35],
+          arrived_word[30]
+        },
+        ^{
+          arrived_word[135], arrived_word[95], arrived_word[75], arrived_word[34],
+          arrived_word[29]
+        },
+        ^{
+          arrived_word[134], arrived_word[94], arrived_word[74], arrived_word[33],
+          arrived_word[28]
+        },
+        ^{
+          arrived_word[133], arrived_word[93], arrived_word[73], arrived_word[32],
+          arrived_word[27]
+        },
+        ^{
+          arrived_word[132], arrived_word[123], arrived_word[72], arrived_word[31],
+          arrived_word[26]
+        },
+        ^{
+          arrived_word[131], arrived_word[122], arrived_word[71], arrived_word[61],
+          arrived_word[25]
+        },
+        ^{
+          arrived_word[130], arrived_word[121], arrived_word[70], arrived_word[60],
+          arrived_word[24]
+        },
+        ^{
+          arrived_word[129], arrived_word[120], arrived_word[69], arrived_word[59],
+          arrived_word[23]
+        },
+        ^{
+          arrived_word[128], arrived_word[119], arrived_word[68], arrived_word[58],
+          arrived_word[22]
+        },
+        ^{
+          arrived_word[127], arrived_word[118], arrived_word[67], arrived_word[57],
+          arrived_word[21]
+        },
+        ^{
+          arrived_word[126], arrived_word[117], arrived_word[66], arrived_word[56],
+          arrived_word[20]
+        },
+        ^{
+          arrived_word[125], arrived_word[116], arrived_word[65], arrived_word[55],
+          arrived_word[19]
+        },
+        ^{
+          arrived_word[124], arrived_word[115], arrived_word[64], arrived_word[54],
+          arrived_word[18]
+        },
+        ^{
+          arrived_word[154], arrived_word[114], arrived_word[63], arrived_word[53],
+          arrived_word[17]
+        },
+        ^{
+          arrived_word[153], arrived_word[113], arrived_word[62], arrived_word[52],
+          arrived_word[16]
+        },
+        ^{
+          arrived_word[152], arrived_word[112], arrived_word[92], arrived_word[51],
+          arrived_word[15]
+        },
+        ^{
+          arrived_word[151], arrived_word[111], arrived_word[91], arrived_word[50],
+          arrived_word[14]
+        },
+        ^{
+          arrived_word[150], arrived_word[110], arrived_word[90], arrived_word[49],
+          arrived_word[13]
+        },
+        ^{
+          arrived_word[149], arrived_word[109], arrived_word[89], arrived_word[48],
+          arrived_word[12]
+        },
+        ^{
+          arrived_word[148], arrived_word[108], arrived_word[88], arrived_word[47],
+          arrived_word[11]
+        },
+        ^{
+          arrived_word[147], arrived_word[107], arrived_word[87], arrived_word[46],
+          arrived_word[10]
+        },
+        ^{
+          arrived_word[146], arrived_word[106], arrived_word[86], arrived_word[45],
+          arrived_word[9]
+        },
+        ^{
+          arrived_word[145], arrived_word[105], arrived_word[85], arrived_word[44],
+          arrived_word[8]
+        },
+        ^{
+          arrived_word[144], arrived_word[104], arrived_word[84], arrived_word[43],
+          arrived_word[7]
+        },
+        ^{
+          arrived_word[143], arrived_word[103], arrived_word[83], arrived_word[42],
+          arrived_word[6]
+        },
+        ^{
+          arrived_word[142], arrived_word[102], arrived_word[82], arrived_word[41],
+          arrived_word[5]
+        },
+        ^{
+          arrived_word[139], arrived_word[100], arrived_word[65], arrived_word[32],
+          arrived_word[0]
+        },
+        ^{
+          arrived_word[138], arrived_word[99], arrived_word[64],
+          arrived_word[31:30]
+        },
+        ^{
+          arrived_word[137], arrived_word[98], arrived_word[63], arrived_word[61],
+          arrived_word[29]
+        },
+        ^{
+          arrived_word[136], arrived_word[97], arrived_word[62], arrived_word[60],
+          arrived_word[28]
+        },
+        ^{
+          arrived_word[135], arrived_word[96], arrived_word[92], arrived_word[59],
+          arrived_word[27]
+        },
+        ^{
+          arrived_word[134], arrived_word[95], arrived_word[91], arrived_word[58],
+          arrived_word[26]
+        },
+        ^{
+          arrived_word[133], arrived_word[94], arrived_word[90], arrived_word[57],
+          arrived_word[25]
+        },
+        ^{
+          arrived_word[132], arrived_word[93], arrived_word[89], arrived_word[56],
+          arrived_word[24]
+        },
+        ^{
+          arrived_word[131], arrived_word[123], arrived_word[88], arrived_word[55],
+          arrived_word[23]
+        },
+        ^{
+          arrived_word[130], arrived_word[122], arrived_word[87], arrived_word[54],
+          arrived_word[22]
+        },
+        ^{
+          arrived_word[129], arrived_word[121], arrived_word[86], arrived_word[53],
+          arrived_word[21]
+        },
+        ^{
+          arrived_word[128], arrived_word[120], arrived_word[85], arrived_word[52],
+          arrived_word[20]
+        },
+        ^{
+          arrived_word[127], arrived_word[119], arrived_word[84], arrived_word[51],
+          arrived_word[19]
+        },
+        ^{
+          arrived_word[126], arrived_word[118], arrived_word[83], arrived_word[50],
+          arrived_word[18]
+        },
+        ^{
+          arrived_word[125], arrived_word[117], arrived_word[82], arrived_word[49],
+          arrived_word[17]
+        },
+        ^{
+          arrived_word[124], arrived_word[116], arrived_word[81], arrived_word[48],
+          arrived_word[16]
+        },
+        ^{
+          arrived_word[154], arrived_word[115], arrived_word[80], arrived_word[47],
+          arrived_word[15]
+        },
+        ^{
+          arrived_word[153], arrived_word[114], arrived_word[79], arrived_word[46],
+          arrived_word[14]
+        },
+        ^{
+          arrived_word[152], arrived_word[113], arrived_word[78], arrived_word[45],
+          arrived_word[13]
+        },
+        ^{
+          arrived_word[151], arrived_word[112], arrived_word[77], arrived_word[44],
+          arrived_word[12]
+        },
+        ^{
+          arrived_word[150], arrived_word[111], arrived_word[76], arrived_word[43],
+          arrived_word[11]
+        },
+        ^{
+          arrived_word[149], arrived_word[110], arrived_word[75], arrived_word[42],
+          arrived_word[10]
+        },
+        ^{
+          arrived_word[148], arrived_word[109], arrived_word[74], arrived_word[41],
+          arrived_word[9]
+        },
+        ^{
+          arrived_word[147], arrived_word[108], arrived_word[73], arrived_word[40],
+          arrived_word[8]
+        },
+        ^{
+          arrived_word[146], arrived_word[107], arrived_word[72], arrived_word[39],
+          arrived_word[7]
+        },
+        ^{
+          arrived_word[145], arrived_word[106], arrived_word[71], arrived_word[38],
+          arrived_word[6]
+        },
+        ^{
+          arrived_word[144], arrived_word[105], arrived_word[70], arrived_word[37],
+          arrived_word[5]
+        },
+        ^{
+          arrived_word[143], arrived_word[104], arrived_word[69], arrived_word[36],
+          arrived_word[4]
+        },
+        ^{
+          arrived_word[142], arrived_word[103], arrived_word[68], arrived_word[35],
+          arrived_word[3]
+        },
+        ^{
+          arrived_word[141], arrived_word[102], arrived_word[67], arrived_word[34],
+          arrived_word[2]
+        },
+        ^{
+          arrived_word[140], arrived_word[101], arrived_word[66], arrived_word[33],
+          arrived_word[1]
+        }
+      };
+    checking <= rst ? 1'b0 : arrived_valid;
+    checked_valid <= rst ? 1'b0 : checking;
     may_decode <= rst ? 1'b0 : checking & ~misframed & (|capped_limit);
-    syndrome <= parities;
     any_unsatisfied <=
       {
         |parities[92:76], |parities[75:57], |parities[56:38], |parities[37:19],
         |parities[18:0]
       };
-    framing_error <= misframed;
-    limit <= capped_limit;
+    checked_framing_error <= misframed;
+    job_syndrome <= parities;
+    job_limit <= capped_limit;
   end
+
+  assign i_ready = has_room;
+  assign job_valid = checked_needs_decoding;
 endmodule
 
 // Decodes one frame in each pipeline stage of the Tanner graph, and so completes an iteration in
 // every cycle. Frames wait in a FIFO, and one that stops gives its place to the next with no
 // cycle lost. They finish in any order, so each has a tag, which counts up.
-// Latency: at least 3 cycles from `submit`, and then a trip round the graph for each iteration.
+// Latency: at least 3 cycles from `job`, and then a trip round the graph for each iteration.
 module faid_decoder__ring(
   input  wire         clk,
   input  wire         rst,
 
-  // submit, syndrome, limit: queue a frame, with an iteration limit for each rule. The parent makes
-  // sure that there is room.
-  input  wire         submit,
-  input  wire [92:0]  syndrome,
-  input  wire [6:0]   limit,
+  // job: queue a frame, with an iteration limit for each rule. There must be room for it.
+  input  wire         job_valid,
+  input  wire [92:0]  job_syndrome,
+  input  wire [6:0]   job_limit,
 
   // tag: the frame's tag. In any cycle, no frame with an earlier tag is still to be submitted.
   input  wire [8:0]   tag,
 
-  // flips_valid, flips_tag, flips: the bits to invert, after each iteration of a frame.
+  // flips, status: the bits to invert and the frame's status, after each of its iterations.
   output reg          flips_valid,
   output reg  [8:0]   flips_tag,
-  output wire [154:0] flips,
-
-  // status_valid, status_tag, converged, iterations, corrected: likewise, the frame's status.
+  output wire [154:0] flips_bits,
   output reg          status_valid,
   output reg  [8:0]   status_tag,
-  output reg          converged,
-  output reg  [6:0]   iterations,
+  output reg          status_converged,
+  output reg  [6:0]   status_iterations,
 
   // oldest, oldest_is_done: the oldest tag that the parent waits for, and whether that frame is
   // past the queue and the ring.
@@ -415,7 +703,7 @@ module faid_decoder__ring(
     .restart(must_restart | all_hold),
     .take(must_take_or_all_hold),
     .queued(jobs_read_data[108:16]),
-    .flips(flips),
+    .flips(flips_bits),
     .unsatisfied(graph_unsatisfied)
   );
 
@@ -423,7 +711,7 @@ module faid_decoder__ring(
     .clk(clk),
     .write(1'b1),
     .write_address(write_pointer),
-    .write_data({syndrome, limit, tag}),
+    .write_data({job_syndrome, job_limit, tag}),
     .read(take & ~is_empty),
     .read_address(read_pointer),
     .read_data(jobs_read_data)
@@ -433,7 +721,7 @@ module faid_decoder__ring(
     take <= rst ? 1'b1 : must_take_or_all_hold;
     write_pointer <=
       rst ? 9'd0 :
-      submit ? write_pointer + 9'd1 :
+      job_valid ? write_pointer + 9'd1 :
       write_pointer;
     read_pointer <=
       rst ? 9'd0 :
@@ -460,7 +748,7 @@ module faid_decoder__ring(
       status_valid;
     stage_0_tag <= take ? waiting_tag : status_tag;
     stage_0_left <= take ? waiting_left : stage_4_left;
-    stage_0_count <= take ? 7'd0 : iterations;
+    stage_0_count <= take ? 7'd0 : status_iterations;
     flips_valid <= rst ? 1'b0 : stage_0_valid;
     flips_tag <= stage_0_tag;
     stage_1_left <= stage_0_left - 7'd1;
@@ -476,7 +764,7 @@ module faid_decoder__ring(
     status_valid <= rst ? 1'b0 : stage_3_valid;
     status_tag <= stage_3_tag;
     stage_4_left <= stage_3_left;
-    iterations <= stage_3_count;
+    status_iterations <= stage_3_count;
     at_limit <= stage_1_left == 7'd0;
     must_take <= next_must_take;
     must_restart <= next_must_take;
@@ -486,14 +774,14 @@ module faid_decoder__ring(
         |graph_unsatisfied[56:38], |graph_unsatisfied[37:19],
         |graph_unsatisfied[18:0]
       };
-    converged <= all_hold;
+    status_converged <= all_hold;
   end
 endmodule
 
 // Stores each frame's word, flips and status in RAMs, at an address that is the frame's tag. It
 // offers the oldest frame, corrected, once that is done, so frames leave in the order in which
 // they came.
-// Latency: 2 cycles from `oldest_is_done` to `valid`, while `advance` is high.
+// Latency: 2 cycles from `oldest_is_done` to `o_valid`, while `o_ready` is high.
 module faid_decoder__queue(
   input  wire         clk,
   input  wire         rst,
@@ -501,42 +789,35 @@ module faid_decoder__queue(
   // has_room: the core may take another beat.
   output reg          has_room,
 
-  // arrived, word: a word from the receiver.
-  input  wire         arrived,
-  input  wire [154:0] word,
-
-  // checked, needs_decoding, framing_error, clean, erased: the receiver's findings on that word,
-  // which is `clean` if its syndrome is zero.
-  input  wire         checked,
-  input  wire         needs_decoding,
-  input  wire         framing_error,
-  input  wire         clean,
+  // arrived, checked: a word from the receiver, and then its findings on that word.
+  input  wire         arrived_valid,
+  input  wire [154:0] arrived_word,
+  input  wire         checked_valid,
+  input  wire         checked_needs_decoding,
+  input  wire         checked_framing_error,
+  input  wire         checked_clean,
 
   // tag, oldest: the tags of the next frame to be checked, and of the next to be read.
   output reg  [8:0]   tag,
   output reg  [8:0]   oldest,
 
-  // flips_valid, flips_tag, flips: the bits to invert, from the ring after each iteration.
+  // flips, status: the bits to invert and the frame's status, after each iteration in the ring.
   input  wire         flips_valid,
   input  wire [8:0]   flips_tag,
-  input  wire [154:0] flips,
-
-  // status_valid, status_tag, converged, iterations, corrected: likewise, the frame's status.
+  input  wire [154:0] flips_bits,
   input  wire         status_valid,
   input  wire [8:0]   status_tag,
-  input  wire         converged,
-  input  wire [6:0]   iterations,
+  input  wire         status_converged,
+  input  wire [6:0]   status_iterations,
 
   // oldest_is_done: the ring has finished the oldest frame, or never gets it.
   input  wire         oldest_is_done,
 
-  // valid, bits, user: a decoded word or its payload, and its status, for the sender.
-  output reg          valid,
-  output wire [154:0] bits,
-  output wire [8:0]   user,
-
-  // advance: the next frame may take its place.
-  input  wire         advance
+  // o, user: a decoded word or its payload, and its status.
+  output wire [154:0] o_payload,
+  output reg          o_valid,
+  input  wire         o_ready,
+  output wire [8:0]   user
 );
   reg [8:0] newest;
   reg [154:0] words_held;
@@ -550,7 +831,7 @@ module faid_decoder__queue(
   wire [154:0] corrections_read_data;
   wire [7:0] statuses_read_data;
 
-  assign bits =
+  assign o_payload =
     flags_held[1] ? 155'd0 :
     words_held ^ (flags_held[0] ? corrections_held : 155'd0);
   assign user =
@@ -562,20 +843,20 @@ module faid_decoder__queue(
 
   faid_decoder__ram_512x155 words (
     .clk(clk),
-    .write(arrived),
+    .write(arrived_valid),
     .write_address(newest),
-    .write_data(word),
-    .read(advance),
+    .write_data(arrived_word),
+    .read(o_ready),
     .read_address(oldest),
     .read_data(words_read_data)
   );
 
   faid_decoder__ram_512x3 flags (
     .clk(clk),
-    .write(checked),
+    .write(checked_valid),
     .write_address(tag),
-    .write_data({clean, framing_error, needs_decoding}),
-    .read(advance),
+    .write_data({checked_clean, checked_framing_error, checked_needs_decoding}),
+    .read(o_ready),
     .read_address(oldest),
     .read_data(flags_read_data)
   );
@@ -584,8 +865,8 @@ module faid_decoder__queue(
     .clk(clk),
     .write(flips_valid),
     .write_address(flips_tag),
-    .write_data(flips),
-    .read(advance),
+    .write_data(flips_bits),
+    .read(o_ready),
     .read_address(oldest),
     .read_data(corrections_read_data)
   );
@@ -594,8 +875,8 @@ module faid_decoder__queue(
     .clk(clk),
     .write(status_valid),
     .write_address(status_tag),
-    .write_data({iterations, converged}),
-    .read(advance),
+    .write_data({status_iterations, status_converged}),
+    .read(o_ready),
     .read_address(oldest),
     .read_data(statuses_read_data)
   );
@@ -603,41 +884,39 @@ module faid_decoder__queue(
   always @(posedge clk) begin
     newest <=
       rst ? 9'd0 :
-      arrived ? newest + 9'd1 :
+      arrived_valid ? newest + 9'd1 :
       newest;
     tag <=
       rst ? 9'd0 :
-      checked ? tag + 9'd1 :
+      checked_valid ? tag + 9'd1 :
       tag;
     oldest <=
       rst ? 9'd0 :
-      advance & oldest_is_done ? oldest + 9'd1 :
+      o_ready & oldest_is_done ? oldest + 9'd1 :
       oldest;
     has_room <= rst ? 1'b0 : ~(&newest_minus_oldest[8:2]);
-    words_held <= advance ? words_read_data : words_held;
-    flags_held <= advance ? flags_read_data : flags_held;
-    corrections_held <= advance ? corrections_read_data : corrections_held;
-    statuses_held <= advance ? statuses_read_data : statuses_held;
+    words_held <= o_ready ? words_read_data : words_held;
+    flags_held <= o_ready ? flags_read_data : flags_held;
+    corrections_held <= o_ready ? corrections_read_data : corrections_held;
+    statuses_held <= o_ready ? statuses_read_data : statuses_held;
     fetched <=
       rst ? 1'b0 :
-      advance ? oldest_is_done :
+      o_ready ? oldest_is_done :
       fetched;
-    valid <=
+    o_valid <=
       rst ? 1'b0 :
-      advance ? fetched :
-      valid;
+      o_ready ? fetched :
+      o_valid;
   end
 endmodule
 
 // Cuts a word into beats, and pads the last with zeros.
 // Latency: none, combinational.
 module faid_decoder__sender(
-  // valid, word: the word to send.
-  input  wire         valid,
-  input  wire [154:0] word,
-
-  // advance: the next word may take its place.
-  output wire         advance,
+  // i: the words to send.
+  input  wire [154:0] i_payload,
+  input  wire         i_valid,
+  output wire         i_ready,
 
   // o, last: the beats.
   output wire [159:0] o_payload,
@@ -645,10 +924,10 @@ module faid_decoder__sender(
   input  wire         o_ready,
   output wire         last
 );
-  assign o_payload = {5'd0, word};
+  assign o_payload = {5'd0, i_payload};
 
-  assign advance = o_ready;
-  assign o_valid = valid;
+  assign i_ready = o_ready;
+  assign o_valid = i_valid;
   assign last = 1'b1;
 endmodule
 
@@ -5686,4 +5965,4 @@ module faid_decoder__below_table(
 endmodule
 
 /* verilator lint_restore */
-// Written by faid for faid_decoder, with SHA-256 d5a87341e01adb2be05390c245e8f0cf9eabcc9753eb109ab85cb9b36b3da235
+// Written by faid for faid_decoder, with SHA-256 04b06537c9b570b3474f13fe0da3b9b4571b94a14af83672dc3acd761bd956c6

@@ -78,19 +78,6 @@ class RowSpace:
         return (stays << shift) | ((row ^ stays) >> back)
 
 
-def transposed(packed: Packed) -> Packed:
-    """Transpose a matrix of packed rows, padding its sides to whole words."""
-    height, words = packed.shape
-    tiles = np.pad(packed, ((0, -height % 64), (0, 0)))
-    # Each 64 x 64 tile swaps its off-diagonal quarters, then theirs, down to single bits.
-    for size in (32, 16, 8, 4, 2, 1):
-        upper, lower = tiles.reshape(-1, 2, size * words).transpose(1, 0, 2)
-        swapped = (upper >> np.uint64(size) ^ lower) & np.uint64(2**64 // (2**size + 1))
-        upper ^= swapped << np.uint64(size)
-        lower ^= swapped
-    return tiles.reshape(-1, 64, words).transpose(2, 1, 0).reshape(64 * words, -1)
-
-
 def _as_integer(ones: NDArray[np.integer]) -> int:
     bits = np.zeros(ones.max(initial=0) + 1, dtype=np.uint8)
     bits[ones] = 1

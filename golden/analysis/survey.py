@@ -1,18 +1,14 @@
-"""A code's parameters, warnings about its flaws, and a picture of its matrix in characters."""
+"""A code's parameters, and warnings about its flaws."""
 
 from collections import Counter
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..catalogue import LoadedCode
 from ..code import Code, Indices
 from ..rule import MAX_COLUMN_WEIGHT
 from . import graph
-
-_BRAILLE_BLANK = 0x2800
-_BRAILLE_DOTS = np.array([[1, 8], [2, 16], [4, 32], [64, 128]])
 
 
 def describe_code(code: Code | LoadedCode) -> dict[str, Any]:
@@ -34,30 +30,6 @@ def describe_code(code: Code | LoadedCode) -> dict[str, Any]:
         "punctured": len(code.punctured),
         "warnings": [*file.warnings, *_faults(code)],
     }
-
-
-def ones_in_tiles(code: Code, height: int, width: int) -> NDArray[np.intp]:
-    """Cut H into tiles of that many rows and columns, and count the ones in each."""
-    shape = -(-code.m // height), -(-code.n // width)
-    tiles = code.edge_rows // height * shape[1] + code.edge_columns // width
-    return np.bincount(tiles, minlength=shape[0] * shape[1]).reshape(shape)
-
-
-def sketch_matrix(code: Code, *, width: int = 78, height: int = 24, braille: bool = True) -> str:
-    """Draw H in at most that many characters, under a line that gives the scale."""
-    down, across = _BRAILLE_DOTS.shape if braille else (1, 1)
-    columns = -(-code.n // (width * across))
-    rows = max(-(-code.m // (height * down)), min(columns, -(-code.m // (8 * down))))
-    dots = ones_in_tiles(code, rows, columns) > 0
-    if braille:
-        dots = np.pad(dots, [(0, -len(dots) % down), (0, -dots.shape[1] % across)])
-        cells = dots.reshape(len(dots) // down, down, -1, across)
-        characters = _BRAILLE_BLANK + np.einsum("idja,da->ij", cells, _BRAILLE_DOTS)
-    else:
-        characters = np.where(dots, ord("#"), ord("."))
-    scale = "each one" if rows == columns == 1 else f"each {rows} x {columns} tile that holds a one"
-    lines = ("".join(map(chr, line)) for line in characters.tolist())
-    return "\n".join([f"H, with a mark for {scale}:", *lines])
 
 
 def _faults(code: Code) -> list[str]:

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...golden import Code, Encoder
-from ...golden.analysis.gf2 import transposed
+from ...golden.analysis.gf2 import Packed
 from ...golden.encoder import row_space
 from ...golden.words import Bits, as_words, bits_at
 from ..kernels.language import Function, Value
@@ -59,3 +59,16 @@ def _add_rows(
         with f.set_bits(messages[frame * words + word]) as bit:
             total.set(total ^ rows[part * k + word * 64 + bit])
         sums[frame * parts + part] = total
+
+
+def transposed(packed: Packed) -> Packed:
+    """Transpose a matrix of packed rows, padding its sides to whole words."""
+    height, words = packed.shape
+    tiles = np.pad(packed, ((0, -height % 64), (0, 0)))
+    # Each 64 x 64 tile swaps its off-diagonal quarters, then theirs, down to single bits.
+    for size in (32, 16, 8, 4, 2, 1):
+        upper, lower = tiles.reshape(-1, 2, size * words).transpose(1, 0, 2)
+        swapped = (upper >> np.uint64(size) ^ lower) & np.uint64(2**64 // (2**size + 1))
+        upper ^= swapped << np.uint64(size)
+        lower ^= swapped
+    return tiles.reshape(-1, 64, words).transpose(2, 1, 0).reshape(64 * words, -1)

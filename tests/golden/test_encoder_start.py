@@ -5,6 +5,7 @@ import pytest
 
 from faid.golden import Code, Encoder, load_code, shorten
 from faid.golden.analysis import gf2
+from faid.sim.fast.encoder import transposed
 from faid.sim import fast
 from support import FAULTS
 
@@ -46,7 +47,7 @@ def test_any_sums_of_circulants_reduce_as_their_expansion_does(z):
 
 def test_transposing_packed_rows():
     packed = np.random.default_rng(1).integers(0, 2**64, (130, 3), dtype=np.uint64)
-    assert (unpacked(gf2.transposed(packed), 130) == unpacked(packed, 192).T).all()
+    assert (unpacked(transposed(packed), 130) == unpacked(packed, 192).T).all()
 
 
 @pytest.mark.parametrize(("file", "payload"), [("s16384.qc", 16384), ("z2880.qc", 43200)])
