@@ -20,6 +20,7 @@ _ROW_LABEL = re.compile(
 _C_ARRAY = re.compile(r"\s*+(?:\w++\s++)++\w++\s*+\[[0-9]++\]\s*+=\s*+\{")
 _ASSIGNED = re.compile(r"(?:[^=]{0,80}=\s*+[\w.]{0,20}\(?)?\s*+(?=[\[{](?![^\W\d]))")
 _ONE_ROW = re.compile(r".[^\[\]{};]*+[\]}][^\[{]*+")
+_SEVERAL_ROWS = re.compile(r".[^\[\]{};]*+[\]}][\s,]*+[\[{]")
 _BRACKETS = re.compile(r"[\]}]\)|[\[\]{}|]")
 
 
@@ -70,6 +71,8 @@ def _without_brackets(lines: list[Line]) -> Iterator[Line]:
             continue
         rest = dict(lines[index:])
         text = "\n".join(rest.get(at, "") for at in range(number, lines[-1][0] + 1))
+        if _SEVERAL_ROWS.match(line, start):
+            text, start = f"[{text[start:]}]", 0
         end = group_end(text, start, number)
         if (rows := table_rows(text[start:end], number)) is None or re.search("[0-9]", text[end:]):
             raise Refusal("these brackets do not hold all the rows; keep one matrix", line=number)

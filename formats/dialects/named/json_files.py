@@ -109,7 +109,7 @@ def _is_table(name: str, rows: list[Any]) -> bool:
         # Three levels are the shifts of each block, or else a list of matrices.
         is_short = max(map(len, blocks)) < max(map(len, rows))
         return is_short and names.mentions(name, names.SHIFTS | names.BASES)
-    return any(re.match("-?[0-9]|True", str(entry)) for entry in entries)
+    return any(isinstance(x, int | float) or re.fullmatch("[-0-9& ]+", str(x)) for x in entries)
 
 
 def _table(name: str, rows: list[Any]) -> Numbers:
@@ -144,7 +144,7 @@ def _sparse(pairs: _Pairs, keys: dict[str, str]) -> csr_array:
     arrays = {role: np.array(fields[key]) for role, key in keys.items() if role != "data"}
     numbers = {key: value for key, value in fields.items() if _are_integers([value])}
     m, n = (next((numbers[k] for k in numbers if f(k)), None) for f in (names.is_m, names.is_n))
-    if _are_integers(shape := fields.get("shape")) and len(shape) == 2:
+    if _are_integers(shape := fields.get("shape", [])) and len(shape) == 2:
         m, n = shape
     pointers = arrays.pop("indptr", None)
     lengths = {len(fields[key]) for role, key in keys.items() if role != "indptr"}

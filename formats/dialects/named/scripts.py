@@ -23,7 +23,7 @@ _PYTHON = re.compile(
 # After a value, a quote transposes it.
 _STRING = r"""(?P<string>"[^"\n]*+"|(?<![\w\])}.'])'[^'\n]*+')"""
 _MATLAB_ASIDE = re.compile(
-    r"(?P<more>\.\.\.[^\n]*+\n)|^[ \t]*+[%#]\{[ \t]*+$(?s:.*?)(?:^[ \t]*+[%#]\}|\Z)|"
+    r"(?P<more>\.\.\.[^\n]*+\n)|"
     + rf"(?P<line>^[ \t]*+[%#][^\n]*+\n)|(?:[%#]|//)[^\n]*+|{_STRING}",
     re.MULTILINE,
 )
@@ -32,6 +32,7 @@ _PYTHON_ASIDE = re.compile(
     + r"""(?:#|^[ \t]*+%)[^\n]*+|(?P<string>"[^"\n]*+"|'[^'\n]*+')""",
     re.MULTILINE,
 )
+_BLOCK_MARK = re.compile(r"[ \t]*+[%#]([{}])[ \t]*+")
 _EXPAND = "ldpcQuasiCyclicMatrix"
 _OPENS_LITERAL = re.compile(
     r"=\s*+(?:\.\.\.\s*+|\\\s*+)?(?:[\w.]++\(\s*+){0,4}+(?:new [\w\[\]]++\s*+)?[\[{]"
@@ -43,9 +44,10 @@ _KEEPS_VALUES = re.compile(
 )
 _CAST = re.compile(r"\.astype\((?:np\.)?(?:u?int|float)[0-9]*\)")
 _TRANSPOSE = re.compile(r"(?<!\.T)(?<!['.])(?:\.?'|\.T)$")
-# A name, perhaps with a type before it or after a colon.
+# A name, perhaps under a condition, and perhaps with a type before it or after a colon.
 _TARGET = re.compile(
-    r"(?!for |if |while |else)(?:\w++\s++(?=\w))*+([A-Za-z_][\w.]*+)\s*+(?::[^:]*+)?"
+    r"(?:(?:if|elif|else)\b[^:]*+:\s*+)?(?!for |if |while |else)"
+    r"(?:\w++\s++(?=\w))*+\$?([A-Za-z_][\w.]*+)\s*+(?::[^:]*+)?"
 )
 _CHANGE = re.compile(
     r"^del |\+\+|--|\.(append|extend|insert|pop|remove|reverse|sort|fill|resize|put)\("
@@ -85,14 +87,23 @@ def _statements(text: str, python: bool, attempt: Attempt) -> Iterator[Line]:
             return attempt.blank(found).replace("\n", CONTINUATION)
         return '""' if found.lastgroup == "string" else attempt.blank(found)
 
-    text = (_PYTHON_ASIDE if python else _MATLAB_ASIDE).sub(
-        blanked, text.replace(CONTINUATION, " ")
-    )
+    text = _with_line_comments(text.replace(CONTINUATION, " "))
+    text = (_PYTHON_ASIDE if python else _MATLAB_ASIDE).sub(blanked, text)
     line, start, end = 1, 0, 0
     while found := re.compile(r"[^\s;,]").search(text, end):
         line, start = line + line_breaks(text, start, found.start()), found.start()
         end = part_end(text, start, "[;\n]" if python else "[;,\n]", line)
         yield line, text[start:end].rstrip()
+
+
+def _with_line_comments(text: str) -> str:
+    """Put % before each line of a block comment. Its marks have lines of their own, and nest."""
+    lines, depth = text.split("\n"), 0
+    for index, line in enumerate(lines):
+        lines[index] = "% " * (depth > 0) + line
+        if mark := _BLOCK_MARK.fullmatch(line):
+            depth = max(0, depth + (1 if mark[1] == "{" else -1))
+    return "\n".join(lines)
 
 
 class _Script(Program):
