@@ -7,9 +7,10 @@ from typing import Annotated
 from typer import Argument, Option
 
 from ...golden import InputError
-from ...golden.analysis.survey import describe_code, sketch_matrix
+from ...golden.analysis.survey import describe_code
 from ...golden.catalogue import load_matrix_file
 from ...golden.code_files import write_code, written_format
+from ...sim.matrix_plot import plot_matrix, sketch_matrix
 from ..support import flags, kinds
 from ..support.display import print_fields, print_json, print_result, print_warnings
 from ..support.flags import option, output_option
@@ -34,8 +35,6 @@ def info(
     """
     file = load_matrix_file(code, **options.given())
     if plot is not None:
-        from ...sim.matrix_plot import plot_matrix
-
         check_outputs(Output(plot, kinds.IMAGE), reads=[code], force=force)
         plot_matrix(file.code, plot)
     fields = describe_code(file)

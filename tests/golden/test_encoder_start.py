@@ -5,8 +5,8 @@ import pytest
 
 from faid.golden import Code, Encoder, load_code, shorten
 from faid.golden.analysis import gf2
-from faid.sim.fast.encoder import transposed
 from faid.sim import fast
+from faid.sim.fast.encoder import transposed
 from support import FAULTS
 
 

@@ -7,7 +7,8 @@ import scipy.sparse
 from faid.formats.sparse import MAX_SIZE
 from faid.golden import Code, InputError, load_code
 from faid.golden.analysis import gf2, graph
-from faid.golden.analysis.survey import describe_code, sketch_matrix
+from faid.golden.analysis.survey import describe_code
+from faid.sim.matrix_plot import sketch_matrix
 
 
 def plain_girth(h):
