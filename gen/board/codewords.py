@@ -25,14 +25,12 @@ class Codewords(Unit):
     def __init__(self, *, bits: int, beats: int, count: int) -> None:
         self._beats, self._depth = beats, beats * count
         super().__init__(
-            {
-                "write": In(1),
-                "address": In(range(self._depth)),
-                "written": In(bits),
-                "beat": Out(bits),
-                "last": Out(1),
-                "next": In(1),
-            }
+            write=In(1),
+            address=In(range(self._depth)),
+            written=In(bits),
+            beat=Out(bits),
+            last=Out(1),
+            next=In(1),
         )
 
     def circuit(self) -> Module:

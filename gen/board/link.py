@@ -23,9 +23,7 @@ class PacketReceiver(Unit):
 
     def __init__(self, bit_cycles: int) -> None:
         self._bit_cycles = bit_cycles
-        super().__init__(
-            {"line": In(1), "command": Out(SEPTET), "value": Out(VALUE_BITS), "valid": Out(1)}
-        )
+        super().__init__(line=In(1), command=Out(SEPTET), value=Out(VALUE_BITS), valid=Out(1))
 
     def circuit(self) -> Module:
         m = Module()
@@ -63,13 +61,7 @@ class Reporter(Unit):
     def __init__(self, bit_cycles: int, *, fields: int) -> None:
         self._bit_cycles, self._fields = bit_cycles, fields
         super().__init__(
-            {
-                "start": In(1),
-                "busy": Out(1),
-                "field": Out(range(fields)),
-                "value": In(VALUE_BITS),
-                "line": Out(1),
-            }
+            start=In(1), busy=Out(1), field=Out(range(fields)), value=In(VALUE_BITS), line=Out(1)
         )
 
     def circuit(self) -> Module:

@@ -37,9 +37,7 @@ class Xoroshiro(Unit):
     latency = 2
 
     def __init__(self) -> None:
-        super().__init__(
-            {"step": In(1), "stir": In(SEED_BITS), "advance": In(1), "output": Out(64)}
-        )
+        super().__init__(step=In(1), stir=In(SEED_BITS), advance=In(1), output=Out(64))
 
     def circuit(self) -> Module:
         m = Module()
@@ -74,14 +72,12 @@ class AliasSampler(Unit):
 
     def __init__(self) -> None:
         super().__init__(
-            {
-                "write": In(1),
-                "index": In(INDEX_BITS),
-                "entry": In(DRAW_BITS),
-                "advance": In(1),
-                "random": In(DRAW_BITS),
-                "draw": Out(INDEX_BITS),
-            }
+            write=In(1),
+            index=In(INDEX_BITS),
+            entry=In(DRAW_BITS),
+            advance=In(1),
+            random=In(DRAW_BITS),
+            draw=Out(INDEX_BITS),
         )
 
     def circuit(self) -> Module:
@@ -120,17 +116,15 @@ class NoiseSource(Unit):
     def __init__(self, *, bits: int, lanes: int) -> None:
         self._bits = bits
         super().__init__(
-            {
-                "write": In(1),
-                "index": In(INDEX_BITS),
-                "entry": In(DRAW_BITS),
-                "seed": In(lanes // LANES_PER_GENERATOR),
-                "stir": In(SEED_BITS),
-                "run": In(1),
-                "flips": Out(bits),
-                "valid": Out(1),
-                "ready": In(1),
-            }
+            write=In(1),
+            index=In(INDEX_BITS),
+            entry=In(DRAW_BITS),
+            seed=In(lanes // LANES_PER_GENERATOR),
+            stir=In(SEED_BITS),
+            run=In(1),
+            flips=Out(bits),
+            valid=Out(1),
+            ready=In(1),
         )
 
     def circuit(self) -> Module:

@@ -29,17 +29,15 @@ class Scoreboard(Unit):
 
     def __init__(self, *, bits: int, user_bits: int) -> None:
         super().__init__(
-            {
-                "start": In(1),
-                "last_frame": In(FRAME_BITS),
-                "last_error": In(FRAME_BITS),
-                "valid": In(1),
-                "wrong": In(bits),
-                "last": In(1),
-                "user": In(user_bits),
-                "running": Out(1),
-                **{name: Out(width) for name, width in COUNTERS.items()},
-            }
+            start=In(1),
+            last_frame=In(FRAME_BITS),
+            last_error=In(FRAME_BITS),
+            valid=In(1),
+            wrong=In(bits),
+            last=In(1),
+            user=In(user_bits),
+            running=Out(1),
+            **{name: Out(width) for name, width in COUNTERS.items()},
         )
 
     def circuit(self) -> Module:

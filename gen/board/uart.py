@@ -23,7 +23,7 @@ class UartReceiver(Unit):
 
     def __init__(self, bit_cycles: int) -> None:
         self._bit_cycles = bit_cycles
-        super().__init__({"line": In(1), "data": Out(8), "valid": Out(1)})
+        super().__init__(line=In(1), data=Out(8), valid=Out(1))
 
     def circuit(self) -> Module:
         m = Module()
@@ -60,7 +60,7 @@ class UartTransmitter(Unit):
 
     def __init__(self, bit_cycles: int) -> None:
         self._bit_cycles = bit_cycles
-        super().__init__({"data": In(8), "valid": In(1), "ready": Out(1, init=1), "line": Out(1)})
+        super().__init__(data=In(8), valid=In(1), ready=Out(1, init=1), line=Out(1))
 
     def circuit(self) -> Module:
         m = Module()

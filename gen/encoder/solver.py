@@ -32,7 +32,7 @@ class ParitySolver(Unit):
     def __init__(self, plan: Plan) -> None:
         self._plan = plan
         piece = strobe(bits=plan.piece_bits, is_last=1)
-        super().__init__({"piece": In(piece), "parity": Out(strobe(beat=plan.width))})
+        super().__init__(piece=In(piece), parity=Out(strobe(beat=plan.width)))
 
     def circuit(self) -> Module:
         m = Module()

@@ -54,7 +54,7 @@ class _GatedSums(Unit):
     def __init__(self, kind: str, targets: Indices, width: int) -> None:
         self.kind = kind
         self._targets = targets
-        super().__init__({"bits": In(len(targets)), "is_off": In(len(targets)), "sums": Out(width)})
+        super().__init__(bits=In(len(targets)), is_off=In(len(targets)), sums=Out(width))
 
     def circuit(self) -> Module:
         m = Module()

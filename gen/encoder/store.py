@@ -36,15 +36,13 @@ class FrameStore(Unit):
     def __init__(self, plan: Plan) -> None:
         self._plan = plan
         super().__init__(
-            {
-                "admission": In(ADMISSION),
-                "described": In(strobe(misframed=1, limit=0)),
-                "message": In(strobe(beat=plan.width)),
-                "parity": In(strobe(beat=plan.width)),
-                "o": Out(stream.Signature(plan.width)),
-                "last": Out(1),
-                "user": Out(2),
-            }
+            admission=In(ADMISSION),
+            described=In(strobe(misframed=1, limit=0)),
+            message=In(strobe(beat=plan.width)),
+            parity=In(strobe(beat=plan.width)),
+            o=Out(stream.Signature(plan.width)),
+            last=Out(1),
+            user=Out(2),
         )
 
     def circuit(self) -> Module:

@@ -29,7 +29,7 @@ class SyndromeAccumulator(Unit):
     def __init__(self, plan: Plan) -> None:
         self._plan = plan
         piece = strobe(bits=plan.piece_bits, is_last=1)
-        super().__init__({"message": In(strobe(beat=plan.width)), "piece": Out(piece)})
+        super().__init__(message=In(strobe(beat=plan.width)), piece=Out(piece))
 
     def circuit(self) -> Module:
         m = Module()

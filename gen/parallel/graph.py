@@ -30,14 +30,12 @@ class TannerGraph(Unit):
         self._variable_latency = variable_latency(int(spec.code.column_weights.max()))
         self.latency = self._variable_latency + CheckNode.latency
         super().__init__(
-            {
-                "restart": In(1),
-                "take": In(1),
-                "next_rule": In((len(spec.rules) - 1).bit_length()),
-                "queued": In(spec.code.m),
-                "flips": Out(spec.code.n),
-                "unsatisfied": Out(spec.code.m),
-            }
+            restart=In(1),
+            take=In(1),
+            next_rule=In((len(spec.rules) - 1).bit_length()),
+            queued=In(spec.code.m),
+            flips=Out(spec.code.n),
+            unsatisfied=Out(spec.code.m),
         )
 
     def circuit(self) -> Module:

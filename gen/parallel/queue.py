@@ -37,18 +37,16 @@ class FrameQueue(Unit):
         self._config = config
         n, tag = len(config.spec.output_positions), config.tag_bits
         super().__init__(
-            {
-                "has_room": Out(1),
-                "arrived": In(strobe(word=n)),
-                "checked": In(findings(config)),
-                "tag": Out(tag),
-                "oldest": Out(tag),
-                "flips": In(strobe(tag=tag, bits=n)),
-                "status": In(ring_status(config)),
-                "oldest_is_done": In(1),
-                "o": Out(stream.Signature(n)),
-                "user": Out(config.status_bits),
-            }
+            has_room=Out(1),
+            arrived=In(strobe(word=n)),
+            checked=In(findings(config)),
+            tag=Out(tag),
+            oldest=Out(tag),
+            flips=In(strobe(tag=tag, bits=n)),
+            status=In(ring_status(config)),
+            oldest_is_done=In(1),
+            o=Out(stream.Signature(n)),
+            user=Out(config.status_bits),
         )
 
     def circuit(self) -> Module:

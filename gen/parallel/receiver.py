@@ -52,7 +52,7 @@ class Receiver(Unit):
             "checked": Out(findings(config)),
             "job": Out(strobe(syndrome=config.spec.code.m, limit=config.limit_bits)),
         }
-        super().__init__(ports | ({"target": ports["i"]} if config.syndrome else {}))
+        super().__init__(**ports, **({"target": ports["i"]} if config.syndrome else {}))
 
     def circuit(self) -> Module:
         m = Module()

@@ -59,14 +59,12 @@ class Ring(Unit):
     def __init__(self, config: CoreConfig) -> None:
         self._config, spec, tag = config, config.spec, config.tag_bits
         super().__init__(
-            {
-                "job": In(strobe(syndrome=spec.code.m, limit=config.limit_bits)),
-                "tag": In(tag),
-                "flips": Out(strobe(tag=tag, bits=len(spec.output_positions))),
-                "status": Out(ring_status(config)),
-                "oldest": In(tag),
-                "oldest_is_done": Out(1),
-            }
+            job=In(strobe(syndrome=spec.code.m, limit=config.limit_bits)),
+            tag=In(tag),
+            flips=Out(strobe(tag=tag, bits=len(spec.output_positions))),
+            status=Out(ring_status(config)),
+            oldest=In(tag),
+            oldest_is_done=Out(1),
         )
 
     def circuit(self) -> Module:

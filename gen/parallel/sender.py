@@ -24,7 +24,7 @@ class Sender(Unit):
         self._interface = interface
         self.has_clock = self.has_reset = interface.beats_out > 1
         words, beats = stream.Signature(interface.gives), stream.Signature(interface.width)
-        super().__init__({"i": In(words), "o": Out(beats), "last": Out(1)})
+        super().__init__(i=In(words), o=Out(beats), last=Out(1))
 
     def circuit(self) -> Module:
         m = Module()

@@ -151,7 +151,7 @@ class SkidBuffer(Unit):
     def __init__(self, width: int, *, is_at_port: bool = True) -> None:
         self.kind = f"{'' if is_at_port else 'inner_'}skid_buffer_{width}"
         self._is_at_port = is_at_port
-        super().__init__({"i": In(stream.Signature(width)), "o": Out(stream.Signature(width))})
+        super().__init__(i=In(stream.Signature(width)), o=Out(stream.Signature(width)))
 
     def circuit(self) -> Module:
         m = Module()

@@ -25,7 +25,7 @@ class ZeroCounter(Unit):
     def __init__(self, config: CoreConfig) -> None:
         self._n, self._most = config.spec.code.n, config.spec.erased_zeros or 0
         watched = {"valid": In(1), "ready": In(1), "data": In(config.width), "last": In(1)}
-        super().__init__({**watched, "counted": Out(strobe(is_erased=1))})
+        super().__init__(**watched, counted=Out(strobe(is_erased=1)))
 
     def circuit(self) -> Module:
         m = Module()
@@ -62,7 +62,7 @@ class OnesFiller(Unit):
 
     def __init__(self, interface: Interface) -> None:
         self._bits, width = interface.gives, interface.width
-        super().__init__({"i": In(width), "last": In(1), "erased": In(1), "o": Out(width)})
+        super().__init__(i=In(width), last=In(1), erased=In(1), o=Out(width))
 
     def circuit(self) -> Module:
         m = Module()

@@ -26,13 +26,11 @@ class Framer(Unit):
         self.kind = kind
         self._beats, self._iterations = beats, iterations
         super().__init__(
-            {
-                "i": In(axis_stream(width)),
-                "max_iterations": In(iterations.bit_length()),
-                "o": Out(stream.Signature(width)),
-                "admission": Out(ADMISSION),
-                "described": Out(strobe(misframed=1, limit=iterations.bit_length())),
-            }
+            i=In(axis_stream(width)),
+            max_iterations=In(iterations.bit_length()),
+            o=Out(stream.Signature(width)),
+            admission=Out(ADMISSION),
+            described=Out(strobe(misframed=1, limit=iterations.bit_length())),
         )
 
     def circuit(self) -> Module:

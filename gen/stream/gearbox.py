@@ -33,12 +33,10 @@ class Gearbox(Unit):
         self.kind = f"gearbox_{takes}_to_{words}x{gives}{f'_short_{short}' if short else ''}"
         self._words, self._lag, self._short = words, lag, short
         super().__init__(
-            {
-                "i": In(stream.Signature(takes)),
-                "o": Out(stream.Signature(gives)),
-                "last": Out(1),
-                "is_short": In(int(bool(short))),
-            }
+            i=In(stream.Signature(takes)),
+            o=Out(stream.Signature(gives)),
+            last=Out(1),
+            is_short=In(int(bool(short))),
         )
 
     def circuit(self) -> Module:

@@ -23,7 +23,7 @@ class LatencyBuffer(Unit):
     def __init__(self, width: int, lag: int) -> None:
         self.kind, self._lag = f"latency_buffer_{width}", lag
         words = stream.Signature(width)
-        super().__init__({"i": In(words), "i_last": In(1), "o": Out(words), "o_last": Out(1)})
+        super().__init__(i=In(words), i_last=In(1), o=Out(words), o_last=Out(1))
 
     def circuit(self) -> Module:
         m = Module()

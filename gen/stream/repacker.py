@@ -41,13 +41,11 @@ class Repacker(Unit):
         self.kind = kind
         self._sources, self._targets = sources, targets
         super().__init__(
-            {
-                "i": In(stream.Signature(width)),
-                "side": In(side_bits),
-                "o": Out(stream.Signature(width)),
-                "last": Out(1),
-                "late_side": Out(side_bits),
-            }
+            i=In(stream.Signature(width)),
+            side=In(side_bits),
+            o=Out(stream.Signature(width)),
+            last=Out(1),
+            late_side=Out(side_bits),
         )
 
     def circuit(self) -> Module:

@@ -41,16 +41,14 @@ class CheckNode(Unit):
         self._variable_latency = variable_latency
         rule_bits = (len(rules) - 1).bit_length()
         super().__init__(
-            {
-                "incoming": In(message_bits(s)).array(degree),
-                "flips": In(degree),
-                "unsatisfied": Out(1),
-                "restart": In(1),
-                "take": In(min(rule_bits, 1)),
-                "next_rule": In(rule_bits if len(set(self._initial_messages)) > 1 else 0),
-                "queued": In(1),
-                "outgoing": Out(message_bits(s)).array(degree),
-            }
+            incoming=In(message_bits(s)).array(degree),
+            flips=In(degree),
+            unsatisfied=Out(1),
+            restart=In(1),
+            take=In(min(rule_bits, 1)),
+            next_rule=In(rule_bits if len(set(self._initial_messages)) > 1 else 0),
+            queued=In(1),
+            outgoing=Out(message_bits(s)).array(degree),
         )
 
     def circuit(self) -> Module:

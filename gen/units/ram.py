@@ -29,14 +29,12 @@ class Ram(Unit):
         self.kind = f"ram_{depth}x{width}"
         self._depth = depth
         super().__init__(
-            {
-                "write": In(1),
-                "write_address": In(range(depth)),
-                "write_data": In(width),
-                "read": In(1),
-                "read_address": In(range(depth)),
-                "read_data": Out(width),
-            }
+            write=In(1),
+            write_address=In(range(depth)),
+            write_data=In(width),
+            read=In(1),
+            read_address=In(range(depth)),
+            read_data=Out(width),
         )
 
     def circuit(self) -> Module:

@@ -37,7 +37,7 @@ class LookupTable(Unit):
     def __init__(self, kind: str, entries: Sequence[int], *, width: int) -> None:
         self.kind = kind
         self._entries = entries
-        super().__init__({"index": In(range(len(entries))), "entry": Out(width)})
+        super().__init__(index=In(range(len(entries))), entry=Out(width))
 
     def notes(self) -> list[str]:
         role, part, *_ = self.kind.split("_")

@@ -20,6 +20,9 @@ class Unit(wiring.Component):
     # Synthesis maps a small unit better on its own, and then only once for all its instances.
     keep_hierarchy = False
 
+    def __init__(self, **ports: wiring.Member) -> None:
+        super().__init__(ports)
+
     @abstractmethod
     def circuit(self) -> Module: ...
 

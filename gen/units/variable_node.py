@@ -42,12 +42,10 @@ class VariableNode(Unit):
         self._rules = tuple(rules)
         bits = message_bits(rules[0].s)
         super().__init__(
-            {
-                "incoming": In(bits).array(degree),
-                "next_rule": In((len(rules) - 1).bit_length()),
-                "outgoing": Out(bits).array(degree),
-                "flip": Out(1),
-            }
+            incoming=In(bits).array(degree),
+            next_rule=In((len(rules) - 1).bit_length()),
+            outgoing=Out(bits).array(degree),
+            flip=Out(1),
         )
 
     def notes(self) -> list[str]:

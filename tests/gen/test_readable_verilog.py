@@ -115,7 +115,7 @@ class _Example(Unit):
 
     def __init__(self):
         beats = stream.Signature(8)
-        super().__init__({"o": Out(beats), "i": In(beats), "small": Out(1), "count": Out(4)})
+        super().__init__(o=Out(beats), i=In(beats), small=Out(1), count=Out(4))
 
     def circuit(self):
         m = Module()

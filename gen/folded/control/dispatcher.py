@@ -55,12 +55,10 @@ class Dispatcher(Unit):
     def __init__(self, config: CoreConfig) -> None:
         self._config, slot = config, range(config.slots)
         super().__init__(
-            {
-                "has_room": Out(1),
-                "job": In(strobe(slot=slot, limit=config.limit_bits)),
-                "passes": Out(passes_signature(config)),
-                "finished": Out(strobe(slot=slot, converged=1, iterations=config.count_bits)),
-            }
+            has_room=Out(1),
+            job=In(strobe(slot=slot, limit=config.limit_bits)),
+            passes=Out(passes_signature(config)),
+            finished=Out(strobe(slot=slot, converged=1, iterations=config.count_bits)),
         )
 
     def circuit(self) -> Module:

@@ -101,13 +101,11 @@ class Sequencer(Unit):
         self.to_columns = [layout.shift(starts, to_stored=True) for starts in by_way]
         self.levels = max(x.levels for x in (*self.to_checks, *self.to_columns))
         super().__init__(
-            {
-                "advance": In(1),
-                "at_end": Out(1),
-                "is_merge": Out(int(bool(folding.merges))),
-                "valid": Out(1),
-                "step": Out(step_layout(folding).size),
-            }
+            advance=In(1),
+            at_end=Out(1),
+            is_merge=Out(int(bool(folding.merges))),
+            valid=Out(1),
+            step=Out(step_layout(folding).size),
         )
 
     def circuit(self) -> Module:

@@ -67,7 +67,7 @@ class Slots(Unit):
             ports["zeros"] = In(strobe(is_erased=1))
         if config.count_corrections:
             ports["counted"] = In(strobe(slot=slot, flips=config.corrected_bits))
-        super().__init__(ports)
+        super().__init__(**ports)
 
     def circuit(self) -> Module:
         m = Module()

@@ -85,18 +85,16 @@ class CheckBank(Unit):
         )
         visit, job = In(visit_layout(folding).size), In(job_layout(config).size)
         super().__init__(
-            {
-                "read_visit": visit,
-                "read_job": job,
-                "outgoing": Out(magnitude * (1 if folding.keeps_positions else 2) + lanes),
-                "active": In(1),
-                "visit": visit,
-                "job": job,
-                "incoming": In(len(self._partials.nothing)),
-                "partial": Out(len(self._partials.nothing) if folding.merges else 0),
-                "unsatisfied": Out(1),
-                "syndrome": In(check_writes(config, folding, lanes)),
-            }
+            read_visit=visit,
+            read_job=job,
+            outgoing=Out(magnitude * (1 if folding.keeps_positions else 2) + lanes),
+            active=In(1),
+            visit=visit,
+            job=job,
+            incoming=In(len(self._partials.nothing)),
+            partial=Out(len(self._partials.nothing) if folding.merges else 0),
+            unsatisfied=Out(1),
+            syndrome=In(check_writes(config, folding, lanes)),
         )
 
     def circuit(self) -> Module:

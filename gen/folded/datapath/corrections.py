@@ -27,7 +27,7 @@ class CorrectionCounter(Unit):
     def __init__(self, config: CoreConfig, folding: Folding) -> None:
         self._steps = folding.steps
         counted = strobe(slot=range(config.slots), flips=config.corrected_bits)
-        super().__init__({"flips": In(column_writes(config, folding)), "counted": Out(counted)})
+        super().__init__(flips=In(column_writes(config, folding)), counted=Out(counted))
 
     def circuit(self) -> Module:
         m = Module()

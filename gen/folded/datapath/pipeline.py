@@ -67,11 +67,9 @@ class Datapath(Unit):
         self.latency = self._sequencer.latency + at.checked + 1
         syndromes = check_writes(config, folding, folding.lanes)
         super().__init__(
-            {
-                "passes": In(passes_signature(config)),
-                "flips": Out(column_writes(config, folding)),
-                "syndromes": In(syndromes).array(len(folding.depths)),
-            }
+            passes=In(passes_signature(config)),
+            flips=Out(column_writes(config, folding)),
+            syndromes=In(syndromes).array(len(folding.depths)),
         )
 
     def circuit(self) -> Module:

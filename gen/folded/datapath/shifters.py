@@ -76,7 +76,7 @@ class Rotator(Unit):
     def __init__(self, lanes: int, shift: Shift, stages: int) -> None:
         self.kind = f"rotator_{lanes}_by_{shift.base}_{shift.stride}_{shift.levels}_in_{stages}"
         self._shift, self.latency = shift, stages
-        super().__init__({"amount": In(shift.levels), "i": In(lanes), "o": Out(lanes)})
+        super().__init__(amount=In(shift.levels), i=In(lanes), o=Out(lanes))
 
     def circuit(self) -> Module:
         m = Module()
@@ -113,7 +113,7 @@ class Realigner(Unit):
         self.kind = f"realigner_{lanes}_by_{shift.base}_{shift.levels}_in_{stages}"
         self._shift, self._stages = shift, stages
         flags = dict.fromkeys(["valid", "is_short", "starts_turn"], In(1))
-        super().__init__({**flags, "amount": In(shift.levels), "i": In(lanes), "o": Out(lanes)})
+        super().__init__(**flags, amount=In(shift.levels), i=In(lanes), o=Out(lanes))
 
     def circuit(self) -> Module:
         m = Module()

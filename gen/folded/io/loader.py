@@ -42,12 +42,10 @@ class Loader(Unit):
         self._config, self._folding = config, folding
         syndromes = check_writes(config, folding, folding.lanes)
         super().__init__(
-            {
-                "i": In(stream.Signature(config.width)),
-                "words": Out(column_writes(config, folding)),
-                "syndromes": Out(syndromes).array(len(folding.depths)),
-                "loaded": Out(strobe(clean=1)),
-            }
+            i=In(stream.Signature(config.width)),
+            words=Out(column_writes(config, folding)),
+            syndromes=Out(syndromes).array(len(folding.depths)),
+            loaded=Out(strobe(clean=1)),
         )
 
     def circuit(self) -> Module:

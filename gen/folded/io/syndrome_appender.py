@@ -33,7 +33,7 @@ class SyndromeAppender(Unit):
         described = strobe(misframed=1, limit=interface.limit_bits)
         inputs = {"i": In(beats), "word_described": In(described)}
         inputs["syndrome"] = In(axis_stream(interface.width))
-        super().__init__({**inputs, "o": Out(beats), "described": Out(described)})
+        super().__init__(**inputs, o=Out(beats), described=Out(described))
 
     def circuit(self) -> Module:
         m = Module()

@@ -36,14 +36,12 @@ class Unloader(Unit):
     def __init__(self, config: CoreConfig, folding: Folding) -> None:
         self._config, self._folding = config, folding
         super().__init__(
-            {
-                "words": In(column_writes(config, folding)),
-                "flips": In(column_writes(config, folding)),
-                "slot": In(range(config.slots)),
-                "frame": In(UNLOADING),
-                "o": Out(stream.Signature(config.width)),
-                "last": Out(1),
-            }
+            words=In(column_writes(config, folding)),
+            flips=In(column_writes(config, folding)),
+            slot=In(range(config.slots)),
+            frame=In(UNLOADING),
+            o=Out(stream.Signature(config.width)),
+            last=Out(1),
         )
 
     def circuit(self) -> Module:
