@@ -48,7 +48,7 @@ for path in map(PUBLISHED.joinpath, sys.argv[1:] or sorted(os.listdir(PUBLISHED)
     if path.name == "INDEX.tsv":
         continue
     file = load_matrix_file(path, circulant=CIRCULANTS.get(path.name))
-    if file.punctured:
+    if file.code.punctured:
         print(f"{path.name}: punctured")
         continue
     weights, start = file.code.column_weights, sum(os.times()[:4])

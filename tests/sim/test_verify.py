@@ -119,7 +119,11 @@ def test_a_wrong_table_is_a_mismatch():
     [
         (".rst(rst)", ".rst(1'b0)", "undefined after reset"),
         (".o_ready(m_axis_tready)", ".o_ready(1'b1)", "stalled"),
-        (".submit(receiver_needs_decoding)", ".submit(1'bx)", "undefined after reset"),
+        (
+            ".rst(rst),\n    .job_valid(receiver_job_valid)",
+            ".rst(rst),\n    .job_valid(1'bx)",
+            "undefined after reset",
+        ),
     ],
 )
 def test_protocol_faults_are_reported(old, new, fault):
