@@ -30,6 +30,7 @@ _FILES = {
     "heavy.qc": "5 4 7\n0 0 0 0 0\n0 1 2 3 4\n0 2 4 6 1\n0 3 6 2 5\n",
     "one.words": "1" + "0" * 27 + "\n",
     "one.page": "1" * 35 + "\n",
+    "two.words": "1100000" * 3 + "0" * 7 + "\n",
     "one.frame": "twenty bytes of junk",
     "one.messages": "1" * 9 + "\n",
 }
@@ -46,6 +47,7 @@ JSON_RUNS = [
     "encode one.messages --code small.qc",
     f"decode one.words {SMALL} --count-corrections",
     "decode one.page --code heavy.qc --erased 0",
+    "decode two.words --code small.qc --iterations 1 --trace a.npz",
     "decode one.frame --binary -o a.got",
     "encode one.words --code small.qc --syndrome",
     "encode one.words --binary -o one.sent",
