@@ -1,6 +1,6 @@
 // Self-checking testbench for faid_decoder, with results from faid's golden model:
 //
-//   iverilog -g2005 -o faid_decoder_tb faid_decoder_tb.v faid_decoder.v && vvp faid_decoder_tb
+//   iverilog -g2005 -o tb faid_decoder_tb.v faid_decoder.v && vvp tb
 //
 // It prints PASS, or prints FAIL and exits with an error.
 
@@ -146,4 +146,4 @@ module faid_decoder_tb;
     user[23] = 13;
   end
 endmodule
-// Written by faid for faid_decoder, with SHA-256 5e3d9eb24cb870683691314fa296f3bc69753e1403a43ddc46bf82e1d65175c0
+// Written by faid for faid_decoder, with SHA-256 76b21c6c6d3cd8ebb3d15100886c756ccbae233a5137883a124a0880478bdc7e

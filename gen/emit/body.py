@@ -156,8 +156,10 @@ class ModuleBody:
         def visit(term: Term, feeds: str, wish: str = "") -> None:
             if not (count := uses.pop(term, 0)):
                 return
-            for arg in term.args:
-                visit(arg, term.name or feeds)
+            for before, arg in itertools.pairwise((term, *term.args)):
+                # A long table has a page in each arm of a case, which its label tells apart.
+                is_arm = term.op == "case" and before.op == "const"
+                visit(arg, (term.name or feeds) + f"_case_{before.value}" * is_arm)
             is_needed = term.op in ("net", "case") or term in selected
             if not term.name and (is_needed or (count > 1 and not _is_short(term))):
                 role = _ROLES.get(term.op, "flag")

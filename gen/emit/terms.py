@@ -150,6 +150,8 @@ def spelled_out(term: Term) -> str:
     results = {re.sub(r"_+\d+", "", x) for x in (words[2::2] if term.op == "case" else words[1:])}
     if term.op == "slice":
         words.append(f"bit_{term.value}" if term.width == 1 else f"from_{term.value}")
+    elif term.op == "?" and words[1] == "0":
+        words = [words[2], "unless", words[0]]
     elif term.op in ("?", "case") and len(results) == 1:
         # As in slot_limit_by_oldest, which chooses among slot_0_limit, slot_1_limit and so on.
         words = [*results, "by", words[0]]

@@ -102,12 +102,17 @@ class Switchboard(NamedTuple):
 
     def product(self, m: Module, vector: Value, *, is_delayed: bool = False) -> Value:
         """Multiply, with a gate for each flag and source, and then a register if `is_delayed`."""
-        return Cat(part._product(m, vector, is_delayed) for part in self.parts())
+        parts = list(self.parts())
+        names = [f"gated_part_{i}" for i in range(len(parts))] if parts[1:] else ["gated"]
+        return Cat(
+            part._product(m, vector, name, is_delayed)
+            for part, name in zip(parts, names, strict=True)
+        )
 
-    def _product(self, m: Module, vector: Value, is_delayed: bool) -> Value:
+    def _product(self, m: Module, vector: Value, name: str, is_delayed: bool) -> Value:
         gates, places = np.unique(self.flags * len(vector) + self.sources, return_inverse=True)
         flags, sources = np.divmod(gates, len(vector))
         runs = zip(self.is_off, np.split(sources, np.flatnonzero(np.diff(flags)) + 1), strict=True)
         gated = Cat(Mux(is_off, 0, picked(vector, run)) for is_off, run in runs)
-        gated = (delayed if is_delayed else named)(m, gated, "gated")
+        gated = (delayed if is_delayed else named)(m, gated, name)
         return sparse_product(gated, places, self.targets, self.width)

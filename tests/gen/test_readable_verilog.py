@@ -12,7 +12,7 @@ from signoff.check import design_of
 from signoff.faults import MIXED_FOLDED
 from signoff.integration import CODECS, ERASING, SMALL
 
-from faid.gen import CoreConfig
+from faid.gen import CoreConfig, generate
 from faid.gen.board import tester
 from faid.gen.emit.verilog import to_verilog
 from faid.gen.units.unit import Unit
@@ -36,6 +36,7 @@ _CONFIGS = {
     "payload and corrections": CODECS[0],
     "syndrome": CODECS[3],
     "erased": ERASING[0],
+    "paged tables": CoreConfig(spec=DecoderSpec(code="peg-504"), arch="folded"),
     "flash-4k": CoreConfig(spec=DecoderSpec(code="flash-4k"), arch="folded", encoder=True),
     "ccsds-c2": CoreConfig(
         spec=DecoderSpec(code="ccsds-c2", rules=SUM_RULE), arch="folded", encoder=True
@@ -67,6 +68,18 @@ def test_few_lines_hold_a_numbered_name_and_none_is_long(texts):
         code = [_SIZED.sub("", line.partition("//")[0]) for line in lines]
         assert sum(bool(_NUMBERED.search(line)) for line in code) <= len(lines) / 10
         assert max(map(len, lines)) <= 200
+
+
+def test_a_long_schedule_names_its_pages_after_their_labels():
+    (text,) = _texts("paged tables")
+    assert "_case_7_table" in text and not re.search(r"_table__\d", text)
+
+
+def test_the_longest_name_makes_no_long_line_in_any_verilog_file(tmp_path):
+    design = generate(replace(SMALL, name="a" * 64, encoder=True))
+    files = [path for path in design.write(tmp_path) if path.suffix == ".v"]
+    assert len(files) == 4
+    assert max(len(line) for path in files for line in path.read_text().splitlines()) <= 200
 
 
 def test_every_module_has_a_comment_its_latency_and_an_ansi_header(texts):
