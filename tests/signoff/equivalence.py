@@ -14,8 +14,11 @@ from faid.base.output import write_file, write_files
 from faid.gen.synth.yowasp import run_yosys
 
 # Nothing here may take an x for a value of its choice, as most of Yosys's optimisations do.
+# Named registers stay even if unread: the writer drops a choice between equal values, and Amaranth
+# does not.
 _TO_CELLS = (
     "proc -norom -noopt; check -assert; opt_expr -keepdc; "
+    "setattr -set keep 1 w:* w:$* %d %ci1:+$dff[Q] t:$dff %i; "
     "memory_collect; memory_nordff; dffunmap; opt_clean"
 )
 _READERS = {
