@@ -2,13 +2,13 @@ PYTHON ?= python3
 BIN := .venv/bin
 # The tests start Python hundreds of times, which is far quicker with its bytecode kept.
 PYTEST := OPENBLAS_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE= $(BIN)/pytest --numprocesses 2 --dist loadgroup
-# The specification and the file readers in full, and a cheap check of every layer above them.
+# The specification and the file readers, less their searches, and a cheap check of each layer above.
 QUICK_TESTS := tests/base tests/formats tests/golden tests/docs/test_manual.py \
-	tests/test_project.py --deselect tests/test_project.py::test_python_examples_print_what_they_say \
-	tests/gen/test_limits.py tests/gen/test_folded.py::test_a_frame_of_one_step \
+	tests/test_project.py tests/gen/test_limits.py tests/gen/test_folded.py::test_a_frame_of_one_step \
 	tests/sim/test_stream.py::test_latency_is_as_the_datasheet_says \
 	tests/sim/test_fast_engine.py::test_the_command tests/sim/test_results_file.py \
-	tests/design/test_topologies.py tests/cli/test_code_commands.py
+	tests/design/test_topologies.py tests/cli/test_code_commands.py \
+	-k 'not (python_examples or auto or default_rule or fuzzed)'
 
 .PHONY: setup demo test-quick test test-slow signoff lint docs rtl check-wheel check-git-install
 
