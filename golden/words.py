@@ -15,11 +15,10 @@ _SHORTEST_RUN = 64
 class Batch:
     """What a decoder receives: the `bits` of some words, one a row.
 
-    `syndromes` are those to decode towards. None asks for codewords.
+    It is a record, so that a channel can add to it without changing any decoder's signature.
     """
 
     bits: Bits
-    syndromes: Bits | None = None
 
 
 def as_words(words: ArrayLike, length: int, *, what: str = "word") -> Bits:

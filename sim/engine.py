@@ -19,7 +19,7 @@ from ..golden.channel import BSC
 from ..golden.spec import DEFAULT_ITERATIONS
 from ..golden.words import Batch, Bits
 from .kernels.patterns import Patterns
-from .results.counts import Counts, count_message_errors
+from .results.counts import Counts
 from .results.row_hashes import Identified
 
 __all__ = ["Decoder"]
@@ -114,7 +114,9 @@ class Runner(ABC):
             errors += len(wrong.tags)
             undetected += int(np.count_nonzero(wrong.ok))
             bit_errors += int(np.count_nonzero(wrong.bits))
-            message_errors += count_message_errors(wrong.bits, message) or 0
+            if message is not None:
+                # A product of booleans stops at the first wrong message bit, and copies no word.
+                message_errors += int(np.count_nonzero(wrong.bits.view(np.bool_) @ message))
             if keep:
                 early = wrong.where(wrong.tags < (kept[-1][0] if len(kept) == keep else frames))
                 flipped = (tuple(np.flatnonzero(word).tolist()) for word in early.received)

@@ -3,11 +3,6 @@
 from dataclasses import dataclass, replace
 from typing import Self
 
-import numpy as np
-from numpy.typing import NDArray
-
-from ...golden.words import Bits
-
 # The totals that every source counts, the board included.
 COUNT_NAMES = ("frames", "errors", "undetected", "bit_errors", "iterations")
 
@@ -36,9 +31,3 @@ class Counts:
     def __add__(self, other: Self) -> Self:
         pairs = ((name, mine, getattr(other, name)) for name, mine in vars(self).items())
         return replace(self, **{name: None if None in (a, b) else a + b for name, a, b in pairs})
-
-
-def count_message_errors(decided: Bits, message: NDArray[np.bool_] | None) -> int | None:
-    """Count the decisions with a wrong bit under the mask `message`, given that zero was sent."""
-    # A product of booleans stops at the first such one, and copies no word.
-    return None if message is None else int(np.count_nonzero(decided.view(np.bool_) @ message))
