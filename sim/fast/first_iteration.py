@@ -4,15 +4,16 @@ Every check then sends the same magnitude, so a decision needs only a count of b
 no message has to be stored.
 """
 
+import functools
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
-from ...golden import DecoderSpec
+from ...golden import Code, DecoderSpec
 from ..kernels.language import Function, Value
 from ..kernels.native import Kernel, Struct, aligned_words, host
 from ..kernels.patterns import Patterns
-from .lanes import graph_fields
 
 # Where more errors of a frame than this share a check with another, too few frames pass.
 _MOST_NEIGHBOURS = 2
@@ -41,9 +42,8 @@ class FirstIterationFilter:
             return patterns
         lanes, rest = host().lanes, Patterns._make(map(np.empty_like, patterns))
         work = Struct(
-            **graph_fields(code),
+            **_graph_fields(code),
             count=count,
-            column_checks=code.edge_rows[code.edges_by_column].astype(np.int32),
             received=aligned_words(code.n * lanes // 64),
             syndromes=aligned_words(code.m * lanes // 64),
             wrong=aligned_words(lanes // 64),
@@ -53,6 +53,17 @@ class FirstIterationFilter:
         left = _filter(work, Struct(**patterns._asdict()), Struct(**rest._asdict()), **sizes)
         self.corrected += count - left
         return Patterns(rest.starts[: left + 1], rest.positions, rest.tags[:left])
+
+
+@functools.lru_cache(maxsize=16)
+def _graph_fields(code: Code) -> dict[str, Any]:
+    """Describe the Tanner graph as the fields of a kernel's struct."""
+    arrays = {
+        "row_starts": code.h.indptr,
+        "edge_columns": code.edge_columns,
+        "column_checks": code.edge_rows[code.edges_by_column],
+    }
+    return {"n": code.n, "m": code.m} | {k: x.astype(np.int32) for k, x in arrays.items()}
 
 
 @Kernel
