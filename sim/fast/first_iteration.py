@@ -11,12 +11,14 @@ from typing import Any
 import numpy as np
 
 from ...golden import Code, DecoderSpec
-from ..kernels.language import Function, Value
-from ..kernels.native import Kernel, Struct, aligned_words, host
+from ..kernels.language import Array, Function, Value
+from ..kernels.native import Array8, Array32, Array64, Kernel, Native, Struct, aligned_words, host
 from ..kernels.patterns import Patterns
 
 # Where more errors of a frame than this share a check with another, too few frames pass.
 _MOST_NEIGHBOURS = 2
+# A pattern of up to this many errors is copied as one vector, with no branch on its weight.
+_COPIED_AT_ONCE = 8
 
 
 class FirstIterationFilter:
@@ -37,22 +39,25 @@ class FirstIterationFilter:
 
     def rest_of(self, patterns: Patterns) -> Patterns:
         """Return the patterns that may need more than one iteration, in order."""
-        code, count, errors = self._code, len(patterns.tags), int(patterns.starts[-1])
+        count, errors = len(patterns.tags), int(patterns.starts[-1])
         if not 0 < errors <= self._most_errors * count:
             return patterns
-        lanes, rest = host().lanes, Patterns._make(map(np.empty_like, patterns))
+        kernel, work = self._kernel_and_work
+        rest = Patterns.room_for(count, errors + _COPIED_AT_ONCE)
+        left = kernel(work, count, np.zeros(errors, np.uint8), *patterns, *rest)
+        self.corrected += count - left
+        return Patterns(rest.starts[: left + 1], rest.positions, rest.tags[:left])
+
+    @functools.cached_property
+    def _kernel_and_work(self) -> tuple[Native, Struct]:
+        code, lanes = self._code, host().lanes
         work = Struct(
             **_graph_fields(code),
-            count=count,
             received=aligned_words(code.n * lanes // 64),
             syndromes=aligned_words(code.m * lanes // 64),
             wrong=aligned_words(lanes // 64),
-            ends_frame=np.zeros(errors + 1, np.uint8),
         )
-        sizes = {"lanes": lanes, "degree": self._degree, "to_flip": self._to_flip}
-        left = _filter(work, Struct(**patterns._asdict()), Struct(**rest._asdict()), **sizes)
-        self.corrected += count - left
-        return Patterns(rest.starts[: left + 1], rest.positions, rest.tags[:left])
+        return _filter.compiled(work, lanes=lanes, degree=self._degree, to_flip=self._to_flip), work
 
 
 @functools.lru_cache(maxsize=16)
@@ -68,48 +73,77 @@ def _graph_fields(code: Code) -> dict[str, Any]:
 
 @Kernel
 def _filter(
-    f: Function, work: Struct, given: Struct, rest: Struct, *, lanes: int, degree: int, to_flip: int
+    f: Function,
+    work: Struct,
+    count: Value,
+    ends_frame: Array8,
+    starts: Array64,
+    positions: Array32,
+    tags: Array64,
+    rest_starts: Array64,
+    rest_positions: Array32,
+    rest_tags: Array64,
+    *,
+    lanes: int,
+    degree: int,
+    to_flip: int,
 ) -> Value:
-    """Copy to `rest` the patterns that one iteration leaves wrong, and return their number.
+    """Copy the patterns that one iteration leaves wrong, and return their number.
 
-    A bit flips if `to_flip` of its checks are broken.
+    `ends_frame` has a zero for each error. A bit flips if `to_flip` of its checks are broken.
     """
-    count, starts, positions = work.count, given.starts, given.positions
-    words, one = lanes // 64, f.constant(1)
-    zeros, left, copied = f.constant(0, length=words), f.variable(0), f.variable(0)
-    bits, checks = work.received.vectors(words), work.syndromes.vectors(words)
-    # With these marks, one loop sets every bit, and no branch depends on a pattern's weight.
+    words, errors = lanes // 64, starts[count]
+    left, copied = f.variable(0), f.variable(0)
+
+    def start_of(frame: Value) -> Value:
+        return starts[(frame < count).choose(frame, count)]
+
+    def receive(first: Value, planes: Array) -> None:
+        lane = f.variable(1)
+        with f.range(start_of(first), start_of(first + 64)) as k:
+            planes[positions[k] * words] |= lane
+            lane.set(lane << ends_frame[k])
+
+    def keep(frame: Value) -> None:
+        rest_starts[left], rest_tags[left] = copied, tags[frame]
+        source, target = positions.at(starts[frame]), rest_positions.at(copied)
+        weight, done = starts[frame + 1] - starts[frame], f.variable(0)
+        with f.when(starts[frame] + _COPIED_AT_ONCE <= errors):
+            target.vectors(_COPIED_AT_ONCE)[0] = source.vectors(_COPIED_AT_ONCE)[0]
+            done.set(_COPIED_AT_ONCE)
+        with f.range(done, weight) as k:
+            target[k] = source[k]
+        copied.set(copied + weight)
+        left.set(left + 1)
+
+    # With these marks, one loop sets the bits of 64 frames, and does not branch on their weights.
     with f.range(0, count) as frame:
-        work.ends_frame[starts[frame + 1] - 1] = 1
-
+        ends_frame[starts[frame + 1] - 1] = 1
     with f.range(0, (count + (lanes - 1)) // lanes) as batch:
-        first, lane = batch * lanes, f.variable(0)
-        stop = (first + lanes < count).choose(first + lanes, count)
-        with f.range(starts[first], starts[stop]) as k:
-            work.received[positions[k] * words + (lane >> 6)] |= one << (lane & 63)
-            lane.set(lane + work.ends_frame[k])
-
-        with f.range(0, work.m) as check:
-            parity = f.variable(zeros)
-            with f.range(work.row_starts[check], work.row_starts[check + 1]) as edge:
-                parity.set(parity ^ bits[work.edge_columns[edge]])
-            checks[check] = parity
-        differs = f.variable(zeros)
-        with f.range(0, work.n) as variable:
-            at_least = [~zeros, *[zeros] * to_flip]
-            for k in range(degree):
-                broken = checks[work.column_checks[variable * degree + k]]
-                at_least[1:] = [more | fewer & broken for fewer, more in pairwise(at_least)]
-            differs.set(differs | at_least[-1] ^ bits[variable])
-            bits[variable] = zeros
-        work.wrong.vectors(words)[0] = differs
-
+        with f.range(0, words) as word:
+            receive(batch * lanes + word * 64, work.received.at(word))
+        work.wrong.vectors(words)[0] = _left_wrong(f, work, words, degree, to_flip)
         with f.range(0, words) as word, f.set_bits(work.wrong[word]) as bit:
-            frame = first + word * 64 + bit
-            rest.starts[left], rest.tags[left] = copied, given.tags[frame]
-            with f.range(starts[frame], starts[frame + 1]) as k:
-                rest.positions[copied] = positions[k]
-                copied.set(copied + 1)
-            left.set(left + 1)
-    rest.starts[left] = copied
+            keep(batch * lanes + word * 64 + bit)
+    rest_starts[left] = copied
     return left
+
+
+def _left_wrong(f: Function, work: Struct, words: int, degree: int, to_flip: int) -> Value:
+    """Find the lanes in which the flips are not just the errors, and clear the received bits."""
+    bits, checks = work.received.vectors(words), work.syndromes.vectors(words)
+    zeros = f.constant(0, length=words)
+    with f.range(0, work.m) as check:
+        parity = f.variable(zeros)
+        with f.range(work.row_starts[check], work.row_starts[check + 1]) as edge:
+            parity.set(parity ^ bits[work.edge_columns[edge]])
+        checks[check] = parity
+    differs = f.variable(zeros)
+    with f.range(0, work.n) as variable:
+        at_least = [~zeros, *[zeros] * to_flip]
+        for k in range(degree):
+            broken = checks[work.column_checks[variable * degree + k]]
+            at_least[1:] = [more | fewer & broken for fewer, more in pairwise(at_least)]
+        differs.set(differs | at_least[-1] ^ bits[variable])
+        bits[variable] = zeros
+    return differs

@@ -1,6 +1,7 @@
 """Draws random error patterns, at a cost that follows the number of errors and not of bits.
 
-All of it is integer arithmetic on one PCG64 stream, so a seed gives the same patterns everywhere.
+All of it is integer arithmetic on one PCG64 stream, so a seed gives the same patterns everywhere,
+whatever the width of the vectors.
 """
 
 import functools
@@ -12,9 +13,11 @@ from numpy.typing import NDArray
 
 from ...golden import InputError
 from ...golden.channel import BSC
-from .language import Function, Local, Value
-from .native import Array32, Array64, Kernel
+from . import elements
+from .language import Array, Function, Value
+from .native import Array32, Array64, Kernel, Struct, host
 from .patterns import Patterns
+from .pcg import each_draw, leaping_stream
 
 _DRAWS_PER_BATCH = 1 << 16
 # A draw gives the number of clean bits before the next error, or says "_LONG_GAP clean bits, and
@@ -22,7 +25,6 @@ _DRAWS_PER_BATCH = 1 << 16
 _GAP_BITS = 10
 _LONG_GAP = (1 << _GAP_BITS) - 1
 _COIN_BITS = 64 - _GAP_BITS
-_PCG_MULTIPLIER = 0x2360ED051FC65DA44385DF649FCCF645
 
 
 def channel_patterns(channel: BSC, n: int, frames: int, seed: Sequence[int]) -> Iterator[Patterns]:
@@ -39,22 +41,29 @@ def _generator(seed: Sequence[int]) -> np.random.PCG64:
 def _bsc_patterns(channel: BSC, n: int, frames: int, source: np.random.PCG64) -> Iterator[Patterns]:
     if (alpha := channel.alpha) == 0:
         return
-    halves = (divmod(source.state["state"][key], 1 << 64) for key in ("state", "inc"))
-    stream, table = np.array([*halves], dtype=np.uint64), _alias_table(float(alpha))
-    # Where the next draw starts, counted from the frame that is open, and that frame's errors.
-    frame, place, begun = 0, np.zeros(1, dtype=np.int64), np.zeros(0, dtype=np.int32)
+    # So many draws and so many places go in a vector. Two draws at once are slower than one by one.
+    lanes, length = (8, 8) if host().lanes >= 256 else (1, 4)
+    # Multiplying by the reciprocal and shifting divides by n exactly, for any place below 2**31.
+    shift = 31 + int(n - 1).bit_length()
+    sampler = Struct(
+        stream=leaping_stream(source, lanes),
+        table=_packed_alias_table(float(alpha)),
+        n=n,
+        reciprocal=-(-(1 << shift) // int(n)),
+        shift=shift,
+        resume=np.zeros(1, np.int64),  # where the next gap starts, counted from the open frame
+    )
+    draw = _place_errors.compiled(sampler, lanes=lanes, length=length)
+    frame, begun = 0, np.zeros(0, np.int32)  # the frame that is open, and its errors so far
     while frame < frames:
         expected = (frames - frame) * n * (alpha + 1 / _LONG_GAP)
-        count = min(_DRAWS_PER_BATCH, int(1.1 * expected) + 64)
-        starts, tags = np.empty((2, count + 2), dtype=np.int64)
-        positions = np.empty(len(begun) + count, dtype=np.int32)
+        count = min(_DRAWS_PER_BATCH, int(1.1 * expected) + 64) // length * length
+        starts, positions, tags = Patterns.room_for(count + length, len(begun) + count + length)
         positions[: len(begun)] = begun
-        opened = _place_errors(
-            stream, count, table, n, frame, place, len(begun), starts, positions, tags
-        )
-        passed, place[0] = divmod(int(place[0]), n)
+        opened = draw(sampler, count, frame, len(begun), starts, positions, tags)
+        passed, sampler.resume[0] = divmod(int(sampler.resume[0]), n)
         frame += passed
-        whole = int(np.searchsorted(tags[:opened], min(frame, frames)))
+        whole = int(tags[:opened].searchsorted(min(frame, frames)))
         begun = positions[starts[whole] : starts[opened]]
         yield Patterns(starts[: whole + 1], positions, tags[:whole])
 
@@ -81,7 +90,6 @@ def _gap_chances(alpha: float) -> list[int]:
     return [here - beyond for here, beyond in zip(at_least, [*at_least[1:], 0], strict=True)]
 
 
-@functools.lru_cache(maxsize=64)
 def _alias_table(alpha: float) -> NDArray[np.int64]:
     """Build Walker's alias table: row g has gap g's share of slot g, and the gap with the rest."""
     shares, slot = _gap_chances(alpha), 1 << _COIN_BITS
@@ -97,58 +105,98 @@ def _alias_table(alpha: float) -> NDArray[np.int64]:
     return np.column_stack([shares, aliases])
 
 
+@functools.lru_cache(maxsize=64)
+def _packed_alias_table(alpha: float) -> NDArray[np.uint64]:
+    """Put each share above its alias in one word. A whole share wraps to 0: it is its own alias."""
+    shares, aliases = _alias_table(alpha).astype(np.uint64).T
+    return shares << _GAP_BITS | aliases
+
+
 @Kernel
 def _place_errors(
     f: Function,
-    stream: Array64,
+    sampler: Struct,
     count: Value,
-    table: Array64,
-    n: Value,
     first_frame: Value,
-    resume: Array64,
     begun: Value,
     starts: Array64,
     positions: Array32,
     tags: Array64,
+    *,
+    lanes: int,
+    length: int,
 ) -> Value:
     """Turn `count` draws into patterns, of which the first has `begun` errors already.
 
-    Return their number. `resume` is the bit at which to go on, counted from the first frame.
-    Nothing branches on a draw: every entry is written, and counts if the index then moves past it.
+    Return their number. `positions` holds first the gaps, then the errors' places counted from the
+    first frame, and last their positions. Nothing branches on a draw: whole vectors are written,
+    and an entry counts if the index then moves past it. So each array needs a vector to spare.
     """
-    high, low, place = (f.variable(x) for x in (stream[0], stream[1], resume[0]))
-    increment = stream[2], stream[3]
-    # Multiplying by this divides exactly, for as many bits as a batch can span.
-    reciprocal = f.constant(-1) // n
-    starts[0], tags[0] = 0, first_frame
-    errors, opened = f.variable(begun), f.variable(begun.differs(0).as_int())
-    frames_opened = f.variable(opened)
-    with f.range(0, count):
-        draw = _next_draw(f, high, low, increment)
-        slot, coin = draw >> _COIN_BITS, draw & (1 << _COIN_BITS) - 1
-        gap = (coin < table[slot * 2]).choose(slot, table[slot * 2 + 1])
-        is_error, past = gap < _LONG_GAP, place + gap + 1
-        frame = reciprocal.scaled_to(past)
-        starts[opened], tags[opened] = errors, first_frame + frame
-        positions[errors] = past - 1 - frame * n
-        opened.set(opened + (is_error & (frame >= frames_opened)).as_int())
-        frames_opened.set(is_error.choose(frame + 1, frames_opened))
-        errors.set(errors + is_error.as_int())
-        place.set(past - 1 + is_error.as_int())
-    starts[opened], stream[0], stream[1], resume[0] = errors, high, low, place
+    _draw_gaps(f, sampler, count, positions.at(begun), lanes)
+    errors = begun + _sum_gaps(f, sampler, count, positions.at(begun), length)
+    return _cut_into_frames(f, sampler, errors, first_frame, (starts, positions, tags), length)
+
+
+def _draw_gaps(f: Function, sampler: Struct, count: Value, gaps: Array, lanes: int) -> None:
+    """Look the draws up in the alias table. The top bits are the slot, and the rest the coin."""
+    with each_draw(f, sampler.stream, count // lanes, lanes) as (step, draw):
+        slot = draw >> _COIN_BITS
+        entry, coin = elements.gathered(sampler.table, slot), draw << _GAP_BITS | _LONG_GAP
+        gap = elements.below(coin, entry).choose(slot, entry & _LONG_GAP)
+        if lanes == 1:
+            gaps[step] = gap
+        else:
+            gaps.vectors(lanes)[step] = elements.resized(gap, 32)
+
+
+def _sum_gaps(f: Function, sampler: Struct, count: Value, gaps: Array, length: int) -> Value:
+    """Overwrite the gaps with the places of the errors, and return how many those are."""
+    errors, zeros = f.variable(0), f.constant(0, length=length, bits=32)
+    behind = f.variable((sampler.resume[0] - 1).spread(zeros))  # the last bit that has been drawn
+    with f.range(0, count // length) as step:
+        gap = gaps.vectors(length)[step]
+        is_error = gap < _LONG_GAP
+        bits = elements.running_sums(is_error.choose(gap + 1, gap))
+        gaps.at(errors).vectors(length)[0] = elements.compressed(behind + bits, is_error)
+        errors.set(errors + elements.how_many(is_error))
+        behind.set(behind + elements.last_everywhere(bits))
+    sampler.resume[0] = elements.first_element(behind) + 1
+    return errors
+
+
+def _cut_into_frames(
+    f: Function,
+    sampler: Struct,
+    errors: Value,
+    first_frame: Value,
+    patterns: tuple[Array, Array, Array],
+    length: int,
+) -> Value:
+    """Overwrite the places with positions, and start a pattern at each frame's first error."""
+    starts, places, tags = patterns
+    zeros, wide = f.constant(0, length=length, bits=32), f.constant(0, length=length)
+    n, reciprocal = sampler.n.spread(zeros), elements.resized(sampler.reciprocal.spread(zeros), 64)
+    opened, index, previous = f.variable(0), f.variable(zeros), f.variable(~zeros)
+    with f.when(errors > 0):  # copies of the last place fill its vector, and start no pattern
+        places.at(errors).vectors(length)[0] = places[errors - 1].spread(zeros)
+    with f.range(0, (errors + (length - 1)) // length) as step:
+        place = places.vectors(length)[step]
+        product = elements.resized(place, 64) * reciprocal
+        frame = elements.resized(product >> sampler.shift.spread(wide), 32)
+        places.vectors(length)[step] = place - frame * n
+        is_first = frame.differs(elements.delayed(frame, previous))
+        # With AVX2, LLVM takes a shuffle apart if it is widened at once. A sum between stops that.
+        numbers = elements.compressed(frame - previous, is_first) + previous
+        firsts = elements.indices_of(is_first) + index
+        tags.at(opened).vectors(length)[0] = elements.resized(numbers, 64) + first_frame.spread(
+            wide
+        )
+        starts.at(opened).vectors(length)[0] = elements.resized(firsts, 64)
+        opened.set(opened + elements.how_many(is_first))
+        previous.set(elements.last_everywhere(frame))
+        index.set(index + length)
+    starts[opened] = errors
     return opened
-
-
-def _next_draw(f: Function, high: Local, low: Local, increment: tuple[Value, Value]) -> Value:
-    """Take a step of numpy's PCG64, whose own loop takes as long as all the rest of a draw."""
-    times_high, times_low = map(f.constant, divmod(_PCG_MULTIPLIER, 1 << 64))
-    sum_low, top_bit = low * times_low + increment[1], 1 << 63
-    carry = ((sum_low ^ top_bit) < (increment[1] ^ top_bit)).as_int()
-    product_high = high * times_low + low * times_high + low.scaled_to(times_low)
-    high.set(product_high + increment[0] + carry)
-    low.set(sum_low)
-    folded, turn = high ^ low, high >> 58
-    return folded >> turn | folded << (f.constant(0) - turn & 63)
 
 
 @Kernel

@@ -35,6 +35,18 @@ class Patterns(NamedTuple):
         """Convert patterns of one weight, each a row of positions."""
         return cls(np.arange(len(rows) + 1) * rows.shape[1], rows.ravel(), tags)
 
+    @classmethod
+    def room_for(cls, words: int, ones: int) -> Self:
+        """Allocate arrays for a kernel to fill with up to so many words and ones.
+
+        They share a block of a round size, which malloc can use again for a later batch. Blocks of
+        many sizes go back to the system, and faulting them in again takes as long as the noise.
+        """
+        size = 2 * words + 1 + (ones + 1) // 2
+        block = np.empty(1 << size.bit_length(), np.int64)
+        starts, tags, positions = block[: words + 1], block[words + 1 :], block[2 * words + 1 :]
+        return cls(starts, positions.view(np.int32)[:ones], tags[:words])
+
     def split(self, frames: int) -> Iterator[Self]:
         """Cut the batch into parts of so many `frames`, or of one."""
         for first in range(0, len(self.tags), size := max(1, frames)):

@@ -61,13 +61,60 @@ def test_a_seed_gives_the_same_noise_for_ever():
     assert flat_errors(155, 0.01, 4, [1, 2]).tolist() == [16, 31, 462, 464, 552, 602]
 
 
-def test_the_draws_are_those_of_numpys_pcg64():
-    draws = np.random.PCG64([4]).random_raw(50_000)
+def plain_errors(n, alpha, frames, seed):
+    """What `flat_errors` must give, from numpy's own PCG64."""
+    draws = np.random.PCG64(seed).random_raw(int(1.2 * n * frames * (alpha + 1e-3)) + 1000)
     slots, coins = (draws >> 54).astype(int), (draws % 2**54).astype(int)
-    shares, aliases = noise._alias_table(0.002)[slots].T
+    shares, aliases = noise._alias_table(alpha)[slots].T
     gaps = np.where(coins < shares, slots, aliases)
-    expected = (np.cumsum(gaps + (gaps < 1023)) - 1)[gaps < 1023]
-    np.testing.assert_array_equal(flat_errors(155, 0.002, 150_000, [4])[:40_000], expected[:40_000])
+    ends = np.cumsum(gaps + (gaps < 1023))
+    assert ends[-1] >= n * frames
+    return ends[(gaps < 1023) & (ends <= n * frames)] - 1
+
+
+@pytest.mark.parametrize("without", ["", "avx512f", "avx512f,avx2"])
+@pytest.mark.parametrize(
+    ("n", "alpha", "frames"),
+    [
+        (1, 0.5, 300_000),
+        (7, 0.3, 1),
+        (155, 0.01, 100_000),
+        (155, 1e-7, 1_000_000),  # some batches have no error
+        (1024, 0.002, 50_000),
+        (262_134, 0.4, 3),  # a frame has more errors than a batch has draws
+        (2**26 + 1, 1e-4, 3),  # and more bits than a batch can span
+    ],
+)
+def test_the_noise_is_that_of_numpys_pcg64_at_every_vector_width(
+    n, alpha, frames, without, monkeypatch
+):
+    monkeypatch.setenv("FAID_CPU_WITHOUT", without)
+    batches = list(noise.channel_patterns(BSC(alpha), n, frames, [4]))
+    assert (np.diff(np.concatenate([batch.tags for batch in batches])) > 0).all()
+    for starts, positions, _ in batches:
+        assert (np.diff(starts) > 0).all() and (positions[: starts[-1]].view(np.uint32) < n).all()
+    np.testing.assert_array_equal(
+        flat_errors(n, alpha, frames, [4]), plain_errors(n, alpha, frames, [4])
+    )
+
+
+@pytest.mark.parametrize(("n", "alpha"), [(1, 0.5), (2, 0.5), (155, 0.01), (5000, 0.5)])
+def test_the_sampler_writes_only_in_the_room_that_it_asks_for(n, alpha, monkeypatch):
+    fences = []
+
+    def room_for(words, ones):
+        sizes = (words + 1, np.int64), (ones, np.int32), (words, np.int64)
+        arrays = [np.full(size + 16, -7, kind) for size, kind in sizes]
+        fences.extend(array[-16:] for array in arrays)
+        return Patterns(*(array[:-16] for array in arrays))
+
+    monkeypatch.setattr(Patterns, "room_for", room_for)
+    monkeypatch.setattr(noise, "_DRAWS_PER_BATCH", 16)
+    frames = int(10_000 / n / alpha)
+    np.testing.assert_array_equal(
+        flat_errors(n, alpha, frames, [2]), plain_errors(n, alpha, frames, [2])
+    )
+    assert (np.concatenate(fences) == -7).all()
 
 
 def test_batches_are_split_with_no_word_changed():
