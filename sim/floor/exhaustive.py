@@ -17,9 +17,9 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_array, eye_array, hstack
 
 from ...golden import Code
-from ..engine import Permutations
 from ..kernels.jit import jit
 from ..kernels.patterns import Positions
+from .images import Group, Shifts
 from .traps import LARGEST_SET, Ranking, graph_of
 
 # A search ends at the weight that has this many: they outweigh the heavier ones.
@@ -38,9 +38,7 @@ class Reach(NamedTuple):
     bits: int = 0
 
 
-def find_small_sets(
-    code: Code, group: Permutations, work: int, is_late: Callable[[], bool]
-) -> Ranking:
+def find_small_sets(code: Code, group: Group, work: int, is_late: Callable[[], bool]) -> Ranking:
     """Find the sets with up to two odd checks, by rising a + b, as far as `work` reaches.
 
     An image under `group` may stand for a set. One that splits into two such sets may be left out.
@@ -54,7 +52,7 @@ def find_small_sets(
 
 def find_codewords(
     code: Code,
-    group: Permutations,
+    group: Group,
     begin: Reach,
     work: int,
     is_late: Callable[[], bool],
@@ -65,14 +63,39 @@ def find_codewords(
     Each codeword that contains no other is found, or else one of its images under `group` is, as
     the positions of its ones. It may leave `most_odd` checks odd: check c is then listed as N + c.
     """
-    most_found = _MOST_SETS if most_odd else _MOST_CODEWORDS
-    h = csr_array(hstack([code.h, eye_array(code.m)])) if most_odd else code.h
-    graph, leaders = graph_of(h), group.min(axis=0)
+    if not isinstance(group, Shifts):
+        is_sent = np.ones(code.n, np.bool_)
+        return _by_weight(code.h, group.min(axis=0), is_sent, begin, work, is_late, most_odd)
+
+    # The shortened bits of a block are put back, so that one root stands for the block.
+    (columns, bits), z = group.filled(), len(group)
+    h, leaders = code.whole.h[:, columns], np.arange(len(columns)) // z * z
+    found, reach = _by_weight(h, leaders, bits >= 0, begin, work, is_late, most_odd)
+    # The checks of a block shift with the bits, so they are numbered on as further blocks.
+    places, steps = np.append(bits, code.n + np.arange(code.m)), np.arange(z)[:, None]
+    images = (places[word // z * z + (word + steps) % z] for word in map(np.array, found))
+    sent = (rows[(rows >= 0).all(axis=1)] for rows in images)
+    return [sorted(rows[0].tolist()) for rows in sent if len(rows)], reach
+
+
+def _by_weight(
+    h: csr_array,
+    leaders: NDArray[np.integer],
+    is_sent: NDArray[np.bool_],
+    begin: Reach,
+    work: int,
+    is_late: Callable[[], bool],
+    most_odd: int,
+) -> tuple[list[list[int]], Reach]:
+    """Search from the `leaders`, the first bit of each bit's orbit. A reach counts sent bits."""
+    most_found, (m, n) = _MOST_SETS if most_odd else _MOST_CODEWORDS, np.shape(h)
+    graph = graph_of(csr_array(hstack([h, eye_array(m)])) if most_odd else h)
     # Heavy bits come first, because barring them prunes the most. Each orbit has one root.
-    order = np.lexsort((leaders, -code.column_weights)).astype(np.int32)
-    is_root, left, found = leaders == np.arange(code.n), np.array([work], np.int64), []
-    cuts = np.flatnonzero(is_root[order])[:: -(-int(is_root.sum()) // _CALLS_FOR_A_WEIGHT)]
-    done = begin.bits
+    order = np.lexsort((leaders, -np.diff(graph[0])[:n])).astype(np.int32)
+    is_root, left, found = leaders == np.arange(n), np.array([work], np.int64), []
+    roots, sent_before = np.flatnonzero(is_root[order]), np.append(0, is_sent[order].cumsum())
+    cuts = roots[:: -(-len(roots) // _CALLS_FOR_A_WEIGHT)]
+    done = int(roots[sent_before[roots] <= begin.bits][-1])
     for weight in range(begin.weight + 1, LARGEST_SET + 1):
         scores, count = np.zeros(len(graph[0]) - 1, np.int32), 0
         scores[order[:done]] = -_BARRED
@@ -80,7 +103,8 @@ def find_codewords(
         for bits in np.split(order[done:], cuts[cuts > done] - done):
             count = _search(bits, is_root, most_odd, scores, words, count, left, *graph)
             if left[0] < 0 or count == most_found or is_late():
-                return found + np.sort(words[:count]).tolist(), Reach(weight - 1, done)
+                reach = Reach(weight - 1, int(sent_before[done]))
+                return found + np.sort(words[:count]).tolist(), reach
             done += len(bits)
         found, done = found + np.sort(words[:count]).tolist(), 0
     return found, Reach(LARGEST_SET)

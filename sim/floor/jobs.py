@@ -18,17 +18,17 @@ from ...golden import Code
 from ...golden.channel import BSC
 from ..engine import Engine
 from ..fer.failures import trapping_sets
-from ..guarantee.symmetry import symmetries
 from ..results.estimates import FEWEST_REPLICAS
 from ..results.estimates_file import Findings, Replica, ReplicaPoint, Sets, Survey, distinct_sets
 from ..results.statistics import sum_lower_bound
 from .descent import Descent, DescentStage
 from .exhaustive import Reach, find_codewords
+from .images import group_of
 from .ladder import plan_descents
 from .oracle import FailureOracle
 from .outcomes import outcomes_of, places_of
 from .planting import Strata
-from .search import REPLICA_WALKS, search_sets
+from .search import REPLICA_WALKS, search_sets, searched_share
 from .task import FloorTask
 from .traps import Ranking, find_traps
 from .words import Words, noise, weights_of
@@ -111,8 +111,9 @@ class FloorRound:
         descents = above + (descents if self._engine.uses_channel else [down])
         plans = [DescentPlan(channels[-1], channels) for channels in descents]
 
-        work, probes = _SEARCH_VISITS_PER_EDGE * code.h.nnz * self._effort, len(oracles)
-        codewords, reach = find_codewords(code, symmetries(code), reach, work, clock.is_late)
+        edges = code.h.nnz * min(1, 2 * searched_share(code))
+        work, probes = int(_SEARCH_VISITS_PER_EDGE * edges) * self._effort, len(oracles)
+        codewords, reach = find_codewords(code, group_of(code), reach, work, clock.is_late)
         new, searching = [Findings(codewords=codewords)], Clock(allowed := seconds * _FOR_SETS)
         guide = Guide(Findings.of([known, *new]), None, plans, allowed * REPLICA_WALKS)
         strata, ranking, found = self._search(guide, rng, searching)

@@ -6,13 +6,12 @@ import numpy as np
 from numpy.random import Generator
 
 from ...golden import Code
-from ..engine import Permutations
-from ..guarantee.symmetry import symmetries
 from ..kernels.patterns import Positions
 from ..results.estimates_file import CODEWORDS_KEPT, Findings, Sets, distinct_sets
 from .exhaustive import find_small_sets
+from .images import Group, group_of, with_images
 from .planting import Strata
-from .traps import LARGEST_SET, Ranking, find_unusual_sets, tabu_search, traps_of, with_images
+from .traps import LARGEST_SET, Ranking, find_unusual_sets, tabu_search, traps_of
 
 _WALKS_PER_BIT, _MORE_WALKS, _UNUSUAL_WALKS = 2, 1024, 256
 # A replica's search goes on from its survey's, with this part of as many walks.
@@ -20,6 +19,13 @@ REPLICA_WALKS = 1 / 8
 _VISITS_PER_EDGE = 15_000
 # Of each size, with their images. Looking a word up takes time in proportion.
 _SETS_PLANTED = 1 << 12
+# A search of a longer graph needs no more work than this one, if it has symmetries to spare.
+_EDGES_SEARCHED, _IMAGES_SEARCHED = 1 << 14, 16
+
+
+def searched_share(code: Code) -> float:
+    """The part of a code's size that sets the work of a search. Its images cover the rest."""
+    return min(1, max(_EDGES_SEARCHED / code.h.nnz, _IMAGES_SEARCHED / len(group_of(code))))
 
 
 def search_sets(
@@ -34,10 +40,12 @@ def search_sets(
 
     With no `ranking` to go on from, the search starts exhaustively.
     """
-    group, walks = symmetries(code), (_WALKS_PER_BIT * code.n + _MORE_WALKS) * effort
+    group, share = group_of(code), searched_share(code)
+    walks = (int(_WALKS_PER_BIT * code.n * share) + _MORE_WALKS) * effort
     unusual = find_unusual_sets(code, _UNUSUAL_WALKS * effort, rng, is_late)
     if ranking is None:
-        ranking = find_small_sets(code, group, _VISITS_PER_EDGE * code.h.nnz * effort, is_late)
+        work = int(_VISITS_PER_EDGE * code.h.nnz * share) * effort
+        ranking = find_small_sets(code, group, work, is_late)
     else:
         walks = int(walks * REPLICA_WALKS)
     ranking = tabu_search(code, group, ranking, walks, rng, is_late)
@@ -65,7 +73,7 @@ def _codewords_among(sets: Sets, code: Code) -> Sets:
     return [bits for bits in sets if not (np.bincount(columns[:, bits].indices) % 2).any()]
 
 
-def _by_size(sets: Sets, group: Permutations, room: int) -> list[Positions]:
+def _by_size(sets: Sets, group: Group, room: int) -> list[Positions]:
     sizes = sorted({len(bits) for bits in sets} & {*range(2, LARGEST_SET + 1)})
     rows = (np.array([bits for bits in sets if len(bits) == size], np.int32) for size in sizes)
     return [with_images(sets, group, room)[0] for sets in rows]

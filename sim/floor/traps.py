@@ -14,10 +14,10 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
 from ...golden import Code
-from ..engine import Permutations
 from ..kernels.jit import jit
 from ..kernels.patterns import Positions
 from ..results.estimates_file import Sets
+from .images import Group, with_images
 from .words import Reals
 
 LARGEST_SET = 16
@@ -35,7 +35,7 @@ _FEWEST_CHANCES = 6
 _MOVES_AT_EACH_SIZE = 13
 _SIZES_ALWAYS_GROWN = 6
 _LONGEST_TABU = 16
-_WALKS_AT_ONCE, _FEWEST_SETS_AT_ONCE = 1024, 16
+_WALKS_AT_ONCE = 1024
 # Of each size, for each bit of the code. Looking a word up takes time in proportion.
 _SETS_KEPT, _MOST_SETS_KEPT = 8, 1 << 16
 _WALKS_PER_BONUS, _UNUSUAL_SETS_KEPT = 64, 16
@@ -47,7 +47,7 @@ _PARTS = 16
 
 
 def find_traps(
-    code: Code, group: Permutations, walks: int, rng: Generator, is_late: Callable[[], bool]
+    code: Code, group: Group, walks: int, rng: Generator, is_late: Callable[[], bool]
 ) -> Traps:
     """Find the sets of each size with the fewest odd checks, and their images under `group`."""
     return traps_of(tabu_search(code, group, {}, walks, rng, is_late), group)
@@ -55,7 +55,7 @@ def find_traps(
 
 def tabu_search(
     code: Code,
-    group: Permutations,
+    group: Group,
     known: Ranking,
     walks: int,
     rng: Generator,
@@ -110,7 +110,7 @@ def find_unusual_sets(code: Code, walks: int, rng: Generator, is_late: Callable[
     return sets
 
 
-def traps_of(ranking: Ranking, group: Permutations) -> Traps:
+def traps_of(ranking: Ranking, group: Group) -> Traps:
     """Add the images of the best sets of each size, and group them by (a, b)."""
     traps = {}
     for a, rows in ranking.items():
@@ -136,31 +136,6 @@ def _walks(graph: list[Positions], starts: Positions, bonuses: Reals, rng: Gener
     parts = np.rint(_PARTS * bonuses).astype(np.int32)
     _walk(starts, parts, rng.integers(1 << 63, dtype=np.uint64), best, *graph)
     return best
-
-
-def with_images(
-    sets: Positions, group: Permutations, room: int
-) -> tuple[Positions, NDArray[np.intp]]:
-    """List the distinct images of the first sets, in whole orbits, until there are `room`.
-
-    It also returns, for each image, the index of the set that it comes from.
-    """
-    keys = np.random.default_rng(0).integers(1 << 63, size=group.shape[1], dtype=np.uint64)
-    order, step = len(group), max(_FEWEST_SETS_AT_ONCE, room // len(group) // 4)
-    # An orbit is known by the least key of its sets.
-    orbits, kept, count = np.zeros(0, np.uint64), [np.zeros(0, np.intp)], 0
-    for first in range(0, len(sets), step):
-        images = keys[group[:, sets[first : first + step]]].sum(axis=2).T
-        new = np.sort(np.unique(names := images.min(axis=1), return_index=True)[1])
-        new = new[~np.isin(names[new], orbits)]
-        orbits = np.append(orbits, names[new])
-        distinct = np.sort(np.unique(images[new], return_index=True)[1])
-        kept.append((first + new[distinct // order]) * order + distinct % order)
-        if (count := count + len(distinct)) >= room:
-            break
-    sources, elements = np.divmod(np.concatenate(kept), order)
-    is_kept = sources <= sources[:room].max(initial=0)
-    return group[elements[is_kept, None], sets[sources[is_kept]]], sources[is_kept]
 
 
 def _room(n: int) -> int:

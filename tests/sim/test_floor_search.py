@@ -5,12 +5,14 @@ import pytest
 
 from faid.golden import Code, DecoderSpec, decode, load_code
 from faid.golden.channel import BSC
+from faid.golden.code import shorten
 from faid.sim.decoders import engine_for
 from faid.sim.floor.exhaustive import Reach, find_codewords, find_small_sets
+from faid.sim.floor.images import Shifts, group_of, with_images
 from faid.sim.floor.oracle import FailureOracle
 from faid.sim.floor.outcomes import outcomes_of
 from faid.sim.floor.search import fits, search_sets
-from faid.sim.floor.traps import find_unusual_sets, traps_of, with_images
+from faid.sim.floor.traps import find_unusual_sets, traps_of
 from faid.sim.floor.words import Population, noise
 from faid.sim.guarantee import symmetries
 from faid.sim.results.estimates_file import Findings
@@ -85,6 +87,37 @@ def test_images_come_in_whole_orbits_and_each_once():
         listed = list(map(frozenset, images.tolist()))
         assert len(listed) == len({*listed}) and {*listed} == orbits(sets[:count], code)
         assert all(bits in orbits(sets[[k]], code) for bits, k in zip(listed, sources, strict=True))
+
+
+def test_computed_shifts_give_the_images_that_their_table_does():
+    code, sets = small_qc_code(), np.int32([[0, 9], [1, 10], [0, 1], [9, 0], [2, 20]])
+    bits, z = np.arange(code.n), code.circulant
+    table = np.int32(bits // z * z + (bits + np.arange(z)[:, None]) % z)
+    np.testing.assert_equal(with_images(sets, Shifts(bits, z), 99), with_images(sets, table, 99))
+    assert group_of(load_code("flash-4k")).shape == (1088, 38080)
+
+
+@pytest.mark.parametrize("payload", [2, 5, 7])
+def test_a_shortened_code_is_searched_by_the_shifts_of_the_whole_one(payload):
+    code = shorten(circulants([0, 0, 0, 0], [0, 1, 3, 2]), payload)
+    (sets, odd), group = subsets(code), group_of(code)
+    assert isinstance(group, Shifts) and len(group) == 5
+
+    def images(found):
+        lists = (with_images(np.int32([bits]), group, 99)[0].tolist() for bits in found)
+        return {frozenset(bits) for each in lists for bits in each}
+
+    words = {frozenset(np.flatnonzero(row).tolist()) for row in sets[odd == 0]}
+    minimal = {word for word in words if not any(other < word for other in words)}
+    found, reach = [], Reach()
+    for part in range(20):  # each goes on from where the last one stopped
+        more, reach = find_codewords(code, group, reach, 100 << part, never)
+        found += more
+    assert reach == Reach(16) and minimal <= images(found) <= words
+    traps = traps_of(find_small_sets(code, group, 20_000, never), group)
+    for (_, b), rows in traps.items():
+        assert {*(code.h.toarray()[:, rows].sum(axis=2) % 2).sum(axis=0)} == {b}
+    assert len(traps[2, 2]) == np.count_nonzero((sets.sum(axis=1) == 2) & (odd == 2))
 
 
 @pytest.mark.parametrize(("weight", "column_weight"), [(6, 5), (8, 7), (12, 3), (12, 4)])
