@@ -96,9 +96,11 @@ def below(left: Value, right: Value) -> Value:
 def multiply_add(words: Value, factor: int, addend: Value) -> tuple[Value, Value]:
     """Return the high and low 64 bits of `words * factor + addend`, for one word or a vector."""
     if words.length == 1:
-        low = words * factor + addend
-        high = words.scaled_to(Value(words.builder, _WORD(factor)))
-        return high + below(low, addend).as_int(), low
+        builder = words.builder
+        left, right = (Value(builder, builder.zext(x.ir, ir.IntType(128))) for x in (words, addend))
+        whole = left * factor + right
+        high, low = (Value(builder, builder.trunc(x.ir, _WORD)) for x in (whole >> 64, whole))
+        return high, low
     # Vectors multiply only 32 bits by 32. Such a product has room for two more halves.
     half = (1 << 32) - 1
     lowest = (words & half) * (factor & half) + (addend & half)
