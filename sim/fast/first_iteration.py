@@ -17,6 +17,8 @@ from ..kernels.patterns import Patterns
 
 # Where more errors of a frame than this share a check with another, too few frames pass.
 _MOST_NEIGHBOURS = 2
+# A pass costs the same however few of its lanes are used: about as much as decoding so many frames.
+_FEWEST_FRAMES = 32
 # A pattern of up to this many errors is copied as one vector, with no branch on its weight.
 _COPIED_AT_ONCE = 8
 
@@ -29,6 +31,7 @@ class FirstIterationFilter:
         self.corrected, self._code = 0, code
         self._degree = degree = int(code.column_weights.max())
         self._most_errors = 0.0
+        self._pass: tuple[Native, Struct] | None = None
         first, is_regular = rule.initial_message, code.column_weights.min() == degree
         if first > 0 and is_regular and 1 not in code.row_weights:
             weight, broken = int(rule.values[rule.s + first]), np.arange(degree + 1)
@@ -40,17 +43,19 @@ class FirstIterationFilter:
     def rest_of(self, patterns: Patterns) -> Patterns:
         """Return the patterns that may need more than one iteration, in order."""
         count, errors = len(patterns.tags), int(patterns.starts[-1])
-        if not 0 < errors <= self._most_errors * count:
+        if count < _FEWEST_FRAMES or errors > self._most_errors * count:
             return patterns
-        kernel, work = self._kernel_and_work
+        kernel, work = self._pass = self._pass or self._set_up(count)
         rest = Patterns.room_for(count, errors + _COPIED_AT_ONCE)
         left = kernel(work, count, np.zeros(errors, np.uint8), *patterns, *rest)
         self.corrected += count - left
         return Patterns(rest.starts[: left + 1], rest.positions, rest.tags[:left])
 
-    @functools.cached_property
-    def _kernel_and_work(self) -> tuple[Native, Struct]:
+    def _set_up(self, count: int) -> tuple[Native, Struct]:
+        """Compile the kernel and allocate its planes, for batches of about `count` frames."""
         code, lanes = self._code, host().lanes
+        while lanes > 128 and lanes >= 2 * count:
+            lanes //= 2  # a long code's batches are short, and its planes outgrow the caches
         work = Struct(
             **_graph_fields(code),
             received=aligned_words(code.n * lanes // 64),
@@ -65,10 +70,10 @@ def _graph_fields(code: Code) -> dict[str, Any]:
     """Describe the Tanner graph as the fields of a kernel's struct."""
     arrays = {
         "row_starts": code.h.indptr,
-        "edge_columns": code.edge_columns,
-        "column_checks": code.edge_rows[code.edges_by_column],
+        "edge_columns": code.h.indices,
+        "column_checks": code.h.tocsc().indices,
     }
-    return {"n": code.n, "m": code.m} | {k: x.astype(np.int32) for k, x in arrays.items()}
+    return {"n": code.n, "m": code.m} | {k: np.asarray(x, np.int32) for k, x in arrays.items()}
 
 
 @Kernel
