@@ -1,23 +1,17 @@
 """The commands that construct codes: code build peg, qc and latin."""
 
 import re
-import shlex
 from collections.abc import Callable
-from dataclasses import dataclass, replace
-from pathlib import Path
 from typing import Annotated, Any
 
 from typer import Option
 
 from ...design import codes
-from ...design.codes import Goals
 from ...golden import Code, InputError
-from ...golden.code_files import write_code, written_format
 from ..support import flags
-from ..support.display import print_result, show_progress
-from ..support.flags import as_typed, option, output_option
-from ..support.kinds import matrix
-from ..support.outputs import Output, check_outputs
+from ..support.built_code import ArrayOptions, BuildOptions, BuiltCode, QcOptions
+from ..support.display import show_progress
+from ..support.flags import as_typed, option
 
 _PROFILE = "J|J:SHARE,..."
 _MIXED = (
@@ -25,51 +19,6 @@ _MIXED = (
 )
 _ROWS = "Block rows: a full array's column weight."
 _COLUMNS = "Block columns: a full array's row weight."
-
-
-@dataclass(kw_only=True)
-class BuildOptions:
-    output: Annotated[Path, output_option("FILE", "Ends in .alist, .qc or .npz.")]
-    girth: Annotated[int, option("G", "No cycle is shorter.")] = 8
-    distance: Annotated[int, option("D", "No codeword is lighter.")] = 1
-    avoid: Annotated[list[str] | None, option("A,B", "Have no such trapping set. Repeats.")] = None
-    seed: flags.Seed = 0
-    force: flags.Force = False
-    as_json: flags.Json = False
-
-    def goals(self) -> Goals:
-        avoid = _parse_sets("--avoid", self.avoid)
-        return Goals(girth=self.girth, distance=self.distance, avoid=avoid)
-
-
-@dataclass(kw_only=True)
-class ArrayOptions(BuildOptions):
-    reduce: Annotated[list[str] | None, option("A,B", "Have few such trapping sets. Repeats.")] = (
-        None
-    )
-    effort: Annotated[int, option("TRIALS", "Columns to try for --reduce.")] = 1000
-
-    def goals(self) -> Goals:
-        reduce = _parse_sets("--reduce", self.reduce)
-        return replace(super().goals(), reduce=reduce, effort=self.effort)
-
-
-@dataclass(kw_only=True)
-class QcOptions(ArrayOptions):
-    girth: Annotated[  # pyright: ignore[reportIncompatibleVariableOverride]
-        int | None, option("G", "No cycle is shorter.", "8; with --payload, 6")
-    ] = None
-    effort: Annotated[
-        int,
-        option(
-            "TRIALS",
-            "Columns to try for --reduce. With --payload, it also scales the search for "
-            "girth and distance, and 0 takes the first code that meets the options.",
-        ),
-    ] = 1000
-
-    def with_girth(self, default: int) -> "QcOptions":
-        return replace(self, girth=default if self.girth is None else self.girth)
 
 
 def peg(
@@ -104,6 +53,15 @@ def qc(
     rate: Annotated[
         float | None, option("R", "The least share of payload in a word that is sent.")
     ] = None,
+    alpha: Annotated[
+        float | None,
+        option("A", "With --payload and --rate: take the code that fails least on this BSC."),
+    ] = None,
+    minutes: Annotated[
+        float | None,
+        option("T", "With --alpha: CPU time over all threads, the final estimate included.", "10"),
+    ] = None,
+    jobs: flags.Jobs = None,
     columns: Annotated[int | None, option("L", _COLUMNS)] = None,
     circulant: Annotated[int | None, option("Z", "The size of a block.")] = None,
     rows: Annotated[int | None, option("J", _ROWS, "3")] = None,
@@ -125,18 +83,31 @@ def qc(
     and --distance are the least that will do: it raises the girth as far as it can in a few
     seconds, and then the distance.
 
+    With --alpha, that code is only the first candidate. It tries other sizes and seeds, and column
+    weights 3 to 5 unless one is given, and estimates the FER of each with the default rule. Within
+    a factor of 2 it prefers lighter columns, and then a Z that folds better. It writes the best,
+    and estimates its FER on a fresh seed. A stopped run leaves its best so far.
+
     JSON keys: `n`, `m`, `k`, `girth`, `circulant`, `seed`, `file`, `command`, and `counts` for the
     sets of --reduce. --payload adds `payload`, `sent`, `rate`, `rows`, `columns`, `column_weight`,
     `distance` (no codeword is lighter), `distance_is_exact`, `parallelisms`, `notes` and `use`.
-    That command leaves out a core that is past a limit, and is null if the decoder is.
+    That command leaves out a core that is past a limit, and is null if the decoder is. --alpha adds
+    `alpha`, `candidates`, `seconds`, `warnings` and `estimate`, which is a point of faid floor with
+    `uber_low`, `uber_high`, `seed` and `command`.
     """
+    target = {"alpha": alpha, "minutes": minutes, "jobs": jobs}
+    target = {name: value for name, value in target.items() if value is not None}
+    if target and alpha is None:
+        raise InputError(f"--{min(target)} is for the search at an alpha; give --alpha too")
+    if target and None in (payload, rate):
+        raise InputError("--alpha chooses among codes for one use; give --payload and --rate too")
     if (payload, rate) != (None, None):
         if payload is None or rate is None or (rows, columns, circulant) != (None, None, None):
             raise InputError(
                 "--payload and --rate choose the shape together; give both, and none of --rows, "
                 "--columns and --circulant"
             )
-        return _build_to_order(payload, rate, column_weight, options)
+        return _build_to_order(payload, rate, column_weight, options, **target)
     if columns is None or circulant is None:
         raise InputError(
             "the shape is open; give --columns and --circulant, or --payload and --rate"
@@ -172,59 +143,35 @@ def latin(
 def _build(
     construct: Callable[..., Code], command: str, options: BuildOptions, **shape: Any
 ) -> None:
-    _check_output(options)
+    options.check_output()
     goals = options.goals()
     with show_progress() as progress:
         code = construct(**shape, goals=goals, seed=options.seed, progress=progress)
-    _save(code, command, goals, options)
+    built = BuiltCode(code, command, goals, options.seed)
+    built.write(options.output)
+    built.report(options)
 
 
-def _build_to_order(payload: int, rate: float, weight: str | None, options: QcOptions) -> None:
-    from ..support.ordered_code import describe  # which needs Amaranth
-
+def _build_to_order(
+    payload: int, rate: float, weight: str | None, options: QcOptions, **target: Any
+) -> None:
     weights = [None] if weight is None else list(_parse_profile(weight)[0])
     if len(weights) > 1:
         raise InputError("--payload builds a full array; give --column-weight one weight")
-    _check_output(options)
+    options.check_output()
+    goals = options.with_girth(6).goals()
+    asked = {"payload": payload, "rate": rate, "column_weight": weights[0], "goals": goals}
+    # These modules need Amaranth, and the first the simulators too.
+    if target:
+        from ..support.targeted_code import search_and_report
+
+        return search_and_report(options, **asked, **target)
+    from ..support.ordered_code import as_built, report_ordered
+
     with show_progress() as progress:
-        settings = {"goals": options.with_girth(6).goals(), "seed": options.seed}
-        ordered = codes.build_for_payload(
-            payload, rate, column_weight=weights[0], **settings, progress=progress
-        )
-    code, chosen = ordered.code, describe(ordered, options.output, as_json=options.as_json)
-    command = "qc --rows {rows} --columns {columns}".format_map(chosen)
-    _save(code, f"{command} --circulant {code.circulant}", ordered.goals, options, **chosen)
-    for note in () if options.as_json else ordered.notes:
-        print(f"Note: {note}.")
-
-
-def _check_output(options: BuildOptions) -> None:
-    kind = matrix(written_format(options.output))
-    check_outputs(Output(options.output, kind), force=options.force)
-
-
-def _save(code: Code, command: str, goals: Goals, options: BuildOptions, **chosen: Any) -> None:
-    with show_progress() as progress:
-        left = {
-            f"{a},{b}": codes.count_trapping_sets(code, size=a, odd=b, progress=progress).get(
-                (a, b), 0
-            )
-            for a, b in goals.reduce
-        }
-
-    words = ["faid code build", command, f"--girth {goals.girth}"]
-    words += [f"--distance {goals.distance}"] if goals.distance > 1 else []
-    words += [f"--avoid {a},{b}" for a, b in goals.avoid]
-    words += [f"--reduce {a},{b}" for a, b in goals.reduce]
-    words += [f"--effort {goals.effort}"] if goals.reduce else []
-    words += [f"--seed {options.seed}", "-o", shlex.quote(options.output.name)]
-    write_code(code, options.output, comment=" ".join(words))
-
-    fields = {key: getattr(code, key) for key in ("n", "m", "k", "girth", "circulant")}
-    fields |= {"seed": options.seed, "file": str(options.output), **chosen}
-    sets = {f"({name}) sets": count for name, count in left.items()}
-    result = fields | {"counts": left, "command": " ".join(words)}
-    print_result(result, fields | sets, options.as_json)
+        ordered = codes.build_for_payload(**asked, seed=options.seed, progress=progress)
+    as_built(ordered, options.seed).write(options.output)
+    report_ordered(ordered, options.seed, options)
 
 
 def _parse_profile(text: str) -> tuple[dict[int, float], str]:
@@ -239,12 +186,3 @@ def _parse_profile(text: str) -> tuple[dict[int, float], str]:
             "its count or share, such as 2:0.4,3:0.6"
         )
     return profile, ",".join(parts)
-
-
-def _parse_sets(flag: str, texts: list[str] | None) -> list[tuple[int, int]]:
-    sets = []
-    for text in texts or ():
-        if not (match := re.fullmatch(r"\(?\s*(\d{1,9})\s*,\s*(\d{1,9})\s*\)?", text.strip())):
-            raise InputError(f"cannot read {flag} {text}; name one trapping set, such as 5,3")
-        sets.append((int(match[1]), int(match[2])))
-    return sets

@@ -9,12 +9,29 @@ from ...gen.folded.architecture import Folded, allowed_parallelisms
 from ...gen.limits import check_encoder_size, check_parity_span
 from ...golden import Code, InputError, shorten
 from ...golden.rule import check_column_weights
+from .built_code import BuildOptions, BuiltCode
+from .flags import as_typed
 
 
-def describe(ordered: Ordered, file: Path, *, as_json: bool) -> dict[str, Any]:
+def as_built(ordered: Ordered, seed: int) -> BuiltCode:
+    """Give the code with the shape and goals that build it again, without the search."""
+    z = ordered.circulant
+    shape = as_typed(rows=ordered.column_weight, columns=ordered.code.n // z, circulant=z)
+    return BuiltCode(ordered.code, f"qc {shape}", ordered.goals, seed)
+
+
+def report_ordered(ordered: Ordered, seed: int, options: BuildOptions, **more: Any) -> None:
+    """Print what the code is like and how to use it, with `more` fields, and then its notes."""
+    fields = _describe(ordered, options.output, as_json=options.as_json)
+    as_built(ordered, seed).report(options, **fields, **more)
+    for note in () if options.as_json else ordered.notes:
+        print(f"Note: {note}.")
+
+
+def _describe(ordered: Ordered, file: Path, *, as_json: bool) -> dict[str, Any]:
     """Give the fields of the report, in the form for JSON or in that for text."""
     code, payload, distance = ordered.code, ordered.payload, ordered.distance
-    z, sent = code.circulant or 1, payload + code.n - code.k
+    z, sent = ordered.circulant, payload + code.n - code.k
     lanes = [each for each in allowed_parallelisms(code) if z % each == 0]
     fields: dict[str, Any] = {"payload": payload, "sent": sent, "rate": payload / sent}
     fields |= {"rows": code.m // z, "columns": code.n // z, "column_weight": code.m // z}

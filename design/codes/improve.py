@@ -55,6 +55,19 @@ class Ordered:
     def __iter__(self) -> Iterator[Any]:
         return iter((self.code, self.payload, self.goals))
 
+    @property
+    def circulant(self) -> int:
+        return self.code.circulant or 1
+
+    @property
+    def column_weight(self) -> int:
+        return self.code.m // self.circulant
+
+    @property
+    def is_unsafe(self) -> bool:
+        """Whether a codeword was found that lets two errors defeat any decoder."""
+        return self.distance_is_exact and self.distance < SAFE_DISTANCE
+
 
 def improve(array: FullArray, best: Ordered, progress: Progress) -> Ordered:
     """Search for an array of greater girth than `best`, and at that girth, of greater distance.

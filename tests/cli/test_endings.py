@@ -85,6 +85,14 @@ def interrupt_at(stage, command):
     return printed
 
 
+@pytest.mark.slow
+def test_ctrl_c_keeps_the_best_code_so_far():
+    command = "code build qc --payload 256 --rate 0.6 --alpha 0.01 --effort 10 -o a.qc --json"
+    result = json.loads(interrupt_at("Judging seeds", command))
+    assert result["interrupted"] and result["estimate"] is None and len(result["candidates"]) > 3
+    assert Path("a.qc").read_text().startswith(f"# {result['command']}\n")
+
+
 def test_ctrl_c_keeps_the_finished_points():
     command = "fer --alpha 0.08,0.07,0.001 --save counts.csv"
     result = json.loads(interrupt_at("at 0.001", f"{command} --json"))
