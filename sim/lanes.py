@@ -1,24 +1,28 @@
 """Streams frames through the lanes of a vector, for the fast engine and the rivals alike.
 
-Each lane decodes one frame, and takes a new one when that is done. A plane is an array of 64-bit
-words with one bit for each lane. A decoder supplies only the kernel for one iteration, whose
-arguments are its own `Struct` and the planes `received`, `decided` and `flags`.
+Each lane decodes one frame, and takes a new one when that is done. A decoder supplies only the
+kernel for one iteration, whose arguments are its own `Struct`, `received`, `decided` and `flags`.
+The first two have a slot for each bit of a word, and the last has whole 64-bit words for each flag.
+Bit k of a slot or of a flag belongs to lane k.
 """
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from enum import IntEnum
+from typing import NamedTuple
 
 import numpy as np
 
 from ..golden.words import Bits
-from .engine import Finished
+from .engine import DENSE_BITS, Finished
 from .kernels.language import Function, Value
-from .kernels.native import Array32, Array64, Kernel, Native, Struct, aligned_words, packed_rows
+from .kernels.native import Array32, Array64, Kernel, Native, Struct, aligned_words
 from .kernels.patterns import Patterns
+from .layout import Slots
 
 # The kernel comes back this often, so that Ctrl-C is heard.
 _PASSES_PER_CALL = 256
+_WORDS_IN_A_LINE = 8
 NO_PATTERNS = Patterns.from_rows(np.zeros((0, 0), np.int32), np.zeros(0, np.int64))
 
 
@@ -39,30 +43,51 @@ class _LaneCounter(IntEnum):
     REPORTED = 3
 
 
+class WordSlots(NamedTuple):
+    """Says where the bits of a word lie: bit i in `slots[i]`, among `total` slots of `width` bits.
+
+    The width is a power of two. The other slots are the iteration kernel's own.
+    """
+
+    slots: Slots
+    total: int
+    width: int
+
+
 class FrameLanes(ABC):
-    """Decodes frames of `length` bits in so many `lanes`, each for up to `limit` iterations.
+    """Decodes frames in so many `lanes`, each for up to `limit` iterations.
 
     Without `words`, a finished frame's `received` and `bits` are empty, which is quicker.
     """
 
-    def __init__(self, decoder: Struct, lanes: int, length: int, limit: int, words: bool) -> None:
-        self.decoder, self.lanes = decoder, lanes
-        plane, most_reports = -(-lanes // 64), lanes + max(lanes, 128)
+    def __init__(
+        self, decoder: Struct, lanes: int, places: WordSlots, limit: int, words: bool
+    ) -> None:
+        self.decoder, self.lanes, self._places = decoder, lanes, places
+        length, plane = len(places.slots), -(-lanes // 64)
+        size = -(-places.total * places.width // (64 * _WORDS_IN_A_LINE)) * _WORDS_IN_A_LINE
+        most_reports = lanes + max(lanes, min(128, DENSE_BITS // length))
+        positions = np.full(places.total * words, length, np.int32)
+        if words:
+            positions[places.slots] = np.arange(length)
         self._state = Struct(
             length=length,
             limit=limit,
-            received=aligned_words(length * plane),
-            decided=aligned_words(length * plane),
+            slots=places.slots,
+            positions=positions,
+            size=size,
+            received=aligned_words(size),
+            decided=aligned_words(size),
             flags=aligned_words(len(LaneFlag) * plane),
             tags=np.zeros(lanes, np.int64),
             first_passes=np.zeros(lanes, np.int64),
             counters=np.zeros(len(_LaneCounter), np.int64),
             most_reports=most_reports,
             reports=np.empty((most_reports, 3), np.int64),
-            report_length=length * words,
+            has_words=words,
             report_bits=np.zeros((most_reports, length * words), np.uint8),
         )
-        self._run = _run.compiled(self._state, lanes=lanes)
+        self._run = _run.compiled(self._state, lanes=lanes, slot_bits=places.width)
 
     @abstractmethod
     def iteration_kernel(self) -> Native:
@@ -100,13 +125,16 @@ class FrameLanes(ABC):
 
     def trace(self, words: Bits) -> Iterator[Bits]:
         """Yield the decisions after each iteration, with no early stop, on a word in each lane."""
-        state, count = self._state, len(words)
-        received = packed_rows(words.T, -(-self.lanes // 64))
-        decided = state.decided.view(np.uint8).reshape(len(received), -1)
+        state, (slots, _, width) = self._state, self._places
+        received, decided = (
+            x.view(np.uint8).reshape(-1, width // 8) for x in (state.received, state.decided)
+        )
+        packed = np.packbits(words.T, axis=1, bitorder="little")
+        received[slots, : packed.shape[1]] = packed
         for iteration in range(state.limit):
-            state.flags.view(np.int64)[:] = 0 if iteration else -1  # only FRESH is read
-            self.iteration_kernel()(self.decoder, received, state.decided, state.flags)
-            yield np.unpackbits(decided, axis=1, count=count, bitorder="little").T
+            state.flags[:] = 0 if iteration else (1 << min(self.lanes, 64)) - 1  # FRESH is read
+            self.iteration_kernel()(self.decoder, state.received, state.decided, state.flags)
+            yield np.unpackbits(decided[slots], axis=1, count=len(words), bitorder="little").T
 
 
 def trace_in_lanes(new_lanes: Callable[[], FrameLanes], words: Bits) -> Iterator[Bits]:
@@ -114,6 +142,11 @@ def trace_in_lanes(new_lanes: Callable[[], FrameLanes], words: Bits) -> Iterator
     size = new_lanes().lanes
     traces = [new_lanes().trace(words[k : k + size]) for k in range(0, len(words), size)]
     return map(np.concatenate, zip(*traces, strict=True))
+
+
+def in_every_slot(lanes: Value, slot_bits: int) -> Value:
+    """Copy the bits of some lanes into each of the slots that a 64-bit word holds."""
+    return lanes * sum(1 << bit for bit in range(0, 64, slot_bits))
 
 
 @Kernel
@@ -130,6 +163,7 @@ def _run(
     drain: Value,
     *,
     lanes: int,
+    slot_bits: int,
 ) -> Value:
     """Fill the free lanes, iterate, and empty those that are done. Return 1 if work remains."""
     words, width, one = -(-lanes // 64), min(lanes, 64), f.constant(1)
@@ -139,6 +173,7 @@ def _run(
     counters[_LaneCounter.REPORTED] = 0
     now, admitted, total, reported = (f.variable(counters[counter]) for counter in _LaneCounter)
     pause, more = now + _PASSES_PER_CALL, f.variable(1)
+    retired = f.variable(0)
     report_rows = f.local_array([f.constant(0)] * 64)
 
     def admit(word: Value) -> None:
@@ -148,10 +183,11 @@ def _run(
             state.tags[word * 64 + bit] = tags[admitted]
             state.first_passes[word * 64 + bit] = now
             with f.range(starts[admitted], starts[admitted + 1]) as k:
-                received[positions[k] * words + word] |= one << bit
+                place = state.slots[positions[k]] * slot_bits
+                received[(place >> 6) + word] |= one << (place & 63) + bit
             admitted.set(admitted + 1)
             free.set(free & free - 1)
-        fresh[word] |= ~free & ~busy[word]
+        fresh[word] |= (free | busy[word]) ^ every_lane
         busy[word] = free ^ every_lane
 
     def report(word: Value, bit: Value, iterations: Value) -> None:
@@ -163,11 +199,23 @@ def _run(
 
     def report_words(word: Value, chosen: Value) -> None:
         """Write only the ones: the rows start as zeros, and the words are mostly so."""
-        with f.when(chosen.differs(0)), f.range(0, state.report_length) as variable:
-            was, is_now = (bits[variable * words + word] for bits in (received, decided))
-            with f.set_bits((was | is_now) & chosen) as bit:
-                both = was >> bit & 1 | (is_now >> bit & 1) << 1
-                state.report_bits[report_rows[bit] * state.length + variable] = both
+        wanted = chosen.differs(0) & state.has_words.equals(1)
+        with f.when(wanted), f.range(0, state.size // words) as k:
+            was, is_now = (bits[k * words + word] for bits in (received, decided))
+            with f.set_bits((was | is_now) & in_every_slot(chosen, slot_bits)) as bit:
+                position = state.positions[(k * words * 64 + bit) // slot_bits]
+                with f.when(position < state.length):
+                    row = report_rows[bit & slot_bits - 1]
+                    both = was >> bit & 1 | (is_now >> bit & 1) << 1
+                    state.report_bits[row * state.length + position] = both
+
+    def clear_free_lanes() -> None:
+        staying = busy.vectors(words)[0]
+        if words == 1:
+            line = f.constant(0, length=_WORDS_IN_A_LINE)
+            staying = in_every_slot(busy[0], slot_bits).spread(line)
+        with f.range(0, state.size // staying.length) as k:
+            received.vectors(staying.length)[k] &= staying
 
     def retire(word: Value) -> None:
         began = state.first_passes.vectors(width)[word]
@@ -183,6 +231,7 @@ def _run(
         report_words(word, chosen)
         busy[word] &= ~done
         fresh[word] = 0
+        retired.set(retired | done)
 
     with f.loop(lambda: more.equals(1) & (now < pause) & (reported + lanes <= state.most_reports)):
         in_flight = f.variable(0)
@@ -193,11 +242,11 @@ def _run(
         with f.when(more.equals(1)):
             f.call(step, decoder, received, decided, state.flags)
             now.set(now + 1)
+            retired.set(0)
             with f.range(0, words) as word:
                 retire(word)
-            staying = busy.vectors(words)[0]
-            with f.range(0, state.length) as variable:
-                received.vectors(words)[variable] &= staying
+            with f.when(retired.differs(0)):
+                clear_free_lanes()
 
     for counter, value in zip(_LaneCounter, (now, admitted, total, reported), strict=True):
         counters[counter] = value

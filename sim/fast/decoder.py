@@ -10,10 +10,10 @@ from ...golden import Decoded, DecoderSpec
 from ...golden.decoder import as_returned, run_engine
 from ...golden.words import Bits
 from ..engine import NEVER, Finished, Runner
-from ..kernels.native import host
 from ..kernels.patterns import Patterns
 from ..lanes import NO_PATTERNS
 from .first_iteration import FirstIterationFilter
+from .graph import choose_layout
 from .lanes import RuleLanes, rule_nodes
 
 _BITS_PER_BATCH = 1 << 20
@@ -51,12 +51,11 @@ class FastRunner(Runner):
 
     def lanes_for(self, stage: int) -> RuleLanes:
         """Make new lanes for the rule at a place in the set."""
-        spec, lanes = self.spec, host().lanes
-        while self.frames is not None and lanes > 128 and lanes >= 2 * self.frames:
-            lanes //= 2  # a few frames run faster in narrow vectors
-        nodes = rule_nodes(spec.rules[stage], int(spec.code.column_weights.max()), lanes)
+        spec, layout = self.spec, choose_layout(self.spec.code, self.frames)
+        bits = layout.lanes * layout.nodes
+        nodes = rule_nodes(spec.rules[stage], int(spec.code.column_weights.max()), bits)
         words = self.words or stage + 1 < len(spec.rules)  # the next rule needs the received words
-        return RuleLanes(spec.code, nodes, spec.iterations, words, self.targets)
+        return RuleLanes(spec.code, layout, nodes, spec.iterations, words, self.targets)
 
     def _feed(self, stage: int, patterns: Patterns, *, drain: bool) -> Iterator[Finished]:
         # Depth first, with a stack of our own because there may be any number of rules.

@@ -1,13 +1,39 @@
-"""The kernel for one iteration of a FAID, on as many frames as a vector has bits.
+"""The kernel for one iteration of a FAID, on every frame in the lanes.
+
+Only the variables' messages are stored. A check stores a summary of its inputs, from which each
+variable works out the message that it receives. So both kinds of node write their own rings in
+order, and read the other kind's rotated.
 
 Messages are relative to their variable's received bit, as `node` describes, so a check turns its
 signs over where the received word violates it.
 """
 
-from ..kernels.language import Array, Function, Value
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from llvmlite import ir
+
+from ..kernels.language import Array, Function, Local, Value
 from ..kernels.native import Array64, Kernel, Struct
-from ..lanes import LaneFlag
-from .node import Column, Node, everywhere
+from ..lanes import LaneFlag, in_every_slot
+from ..layout import Layout, Plane
+from .node import Column, Edge, Message, Node, any_of
+
+
+@dataclass(frozen=True)
+class GraphShape:
+    """What is compiled in about a graph. Codes of one shape share their machine code.
+
+    With a `column_weight`, every variable has so many edges, and their loop is unrolled. With
+    `has_absent`, some slots are those of shortened bits. With `targets`, the rings of `received`
+    are followed by those of the syndrome that is to be reached.
+    """
+
+    layout: Layout
+    column_weight: int | None
+    has_absent: bool
+    targets: bool
 
 
 @Kernel
@@ -18,72 +44,166 @@ def iterate(
     decided: Array64,
     flags: Array64,
     *,
-    lanes: int,
+    shape: GraphShape,
     node: Node,
-    targets: bool,
 ) -> None:
-    """Update the checks and then the variables, and test the parity of the decisions.
+    """Update the checks and then the variables, and test the parity of the decisions."""
+    iteration = _Iteration(f, decoder, received, decided, flags, shape, node)
+    iteration.update_checks()
+    iteration.update_variables()
+    iteration.test_parity()
 
-    With `targets`, the N planes of `received` are followed by M of the syndrome to be reached.
-    """
-    words, s = lanes // 64, node.s
-    n, m, row_starts, edge_columns = decoder.n, decoder.m, decoder.row_starts, decoder.edge_columns
-    messages = decoder.messages.vectors(words)
-    received, decided, flags = (planes.vectors(words) for planes in (received, decided, flags))
-    zeros, fresh = f.constant(0, length=words), flags[LaneFlag.FRESH]
-    noisy, unsatisfied, wrong = (f.variable(zeros) for _ in range(3))
 
-    def target(check: Value) -> Value:
-        return received[n + check] if targets else zeros
+class _Iteration:
+    """Writes the three passes of the kernel. `graph.py` describes the fields of `decoder`."""
 
-    initial = [decoder.initial.vectors(words)[k] for k in range(s + 1)]
-    with f.range(0, m) as check:
-        first, last = row_starts[check], row_starts[check + 1]
-        syndrome, negative = f.variable(target(check)), f.variable(zeros)
-        # For each magnitude: every input reaches it; every input but at most one does.
-        every = [f.variable(~zeros) for _ in range(s)]
-        all_but_one = [f.variable(~zeros) for _ in range(s)]
-        with f.range(first, last) as edge:
-            planes = messages.at(edge * (s + 1))
-            syndrome.set(syndrome ^ received[edge_columns[edge]])
-            negative.set(negative ^ planes[0])
-            for k in range(s):
-                all_but_one[k].set(all_but_one[k] & planes[k + 1] | every[k])
-                every[k].set(every[k] & planes[k + 1])
-        noisy.set(noisy | syndrome)
+    def __init__(
+        self,
+        f: Function,
+        decoder: Any,
+        received: Array,
+        decided: Array,
+        flags: Array,
+        shape: GraphShape,
+        node: Node,
+    ) -> None:
+        self._f, self._decoder, self._flags = f, decoder, flags
+        self._shape, self._layout, self._node = shape, shape.layout, node
+        layout = shape.layout
+        words = layout.lanes * layout.nodes // 64
+        self._zeros = f.constant(0, length=words)
+        self._received, self._decided, self._messages, self._summaries = (
+            Plane(array.vectors(words), layout, layout.lanes // 8)
+            for array in (received, decided, decoder.messages, decoder.summaries)
+        )
+        self._fresh = self._flag(LaneFlag.FRESH)
 
-        # A fresh lane's edges hold an earlier frame's messages, in place of the initial message.
-        others = last - first - 1
-        initial_sign = initial[0] & everywhere((others & 1).equals(1), zeros)
-        negative.set(syndrome ^ (negative & ~fresh | initial_sign & fresh))
-        for k in range(s):
-            every[k].set(
-                every[k] & ~fresh | (initial[k + 1] | everywhere(others < 1, zeros)) & fresh
-            )
-            all_but_one[k].set(all_but_one[k] & ~fresh)
-        with f.range(first, last) as edge:
-            planes = messages.at(edge * (s + 1))
-            planes[0] = negative ^ planes[0] & ~fresh
-            for k in range(s):
-                planes[k + 1] = every[k] | all_but_one[k] & ~planes[k + 1]
+    def update_checks(self) -> None:
+        """Store the sign of each check's product, and for each magnitude two planes: every input
+        reaches it; every input but at most one does."""
+        f, decoder, s, zeros = self._f, self._decoder, self._node.s, self._zeros
+        fresh, noisy, ring = self._fresh, f.variable(zeros), self._layout.ring
+        initial = [decoder.initial.vectors(zeros.length)[k] for k in range(s + 1)]
+        self._received.close(f, f.constant(0), decoder.n + decoder.m * int(self._shape.targets))
+        with f.range(0, decoder.m) as row:
+            with self._layout.each_chunk(f) as chunk:
+                syndrome, negative = f.variable(self._target(row, chunk)), f.variable(zeros)
+                every = [f.variable(~zeros) for _ in range(s)]
+                all_but_one = [f.variable(~zeros) for _ in range(s)]
+                for edge in self._row_edges(row, chunk):
+                    syndrome.set(syndrome ^ self._received[decoder.edge_bits[edge]])
+                    sign, *reaches = self._read(self._messages, decoder.edge_messages[edge], s + 1)
+                    negative.set(negative ^ sign)
+                    for k, plane in enumerate(reaches):
+                        all_but_one[k].set(all_but_one[k] & plane | every[k])
+                        every[k].set(every[k] & plane)
+                noisy.set(noisy | syndrome)
 
-    update = node.updater(f, decoder.rule, zeros)
-    with f.range(0, n) as variable:
+                # A fresh lane's edges hold an earlier frame's messages, and not the initial one.
+                first = chunk * self._layout.nodes
+                is_even = self._masks(decoder.is_even, row * ring + first)
+                is_lone = self._masks(decoder.is_lone, row * ring + first)
+                summary = [syndrome ^ (negative & ~fresh | initial[0] & is_even & fresh)]
+                for k in range(s):
+                    summary.append(every[k] & ~fresh | (initial[k + 1] | is_lone) & fresh)
+                    summary.append(all_but_one[k] & ~fresh)
+                self._write(self._summaries, row * ((2 * s + 1) * ring) + first, summary)
+            self._summaries.close(f, row * (2 * s + 1), (row + 1) * (2 * s + 1))
+        self._set_flag(LaneFlag.NOISY, noisy)
 
-        def edge_at(place: Value) -> Array:
-            return messages.at(decoder.column_edges[place] * (s + 1))
+    def update_variables(self) -> None:
+        f, decoder, planes = self._f, self._decoder, self._node.s + 1
+        noisy, wrong = self._flag(LaneFlag.NOISY), f.variable(self._zeros)
+        update = self._node.updater(f, decoder.rule, self._zeros)
+        with f.range(0, decoder.n) as column:
+            start, stop = decoder.column_starts[column], decoder.column_starts[column + 1]
+            with self._layout.each_chunk(f) as chunk:
+                update(self._column(column, chunk, (start, stop), noisy, wrong))
+            self._messages.close(f, start * planes, stop * planes)
+            self._decided.close(f, column, column + 1)
+        self._set_flag(LaneFlag.WRONG, wrong)
+
+    def test_parity(self) -> None:
+        f, decoder = self._f, self._decoder
+        unsatisfied = f.variable(self._zeros)
+        with f.range(0, decoder.m) as row, self._layout.each_chunk(f) as chunk:
+            parity = f.variable(self._target(row, chunk))
+            for edge in self._row_edges(row, chunk):
+                parity.set(parity ^ self._decided[decoder.edge_bits[edge]])
+            unsatisfied.set(unsatisfied | parity)
+        self._set_flag(LaneFlag.UNSATISFIED, unsatisfied)
+
+    def _column(
+        self, column: Value, chunk: Value, places: tuple[Value, Value], noisy: Value, wrong: Local
+    ) -> Column:
+        """Open a vector of variables, whose edges have these `places` among those of all."""
+        slot, shape = column * self._layout.ring + chunk * self._layout.nodes, self._shape
+        present = self._masks(self._decoder.present, slot) if shape.has_absent else ~self._zeros
 
         def flip(flipped: Value) -> None:
-            decided[variable] = bit = received[variable] ^ flipped & noisy
+            self._decided[slot] = bit = self._received[slot] ^ flipped & noisy & present
             wrong.set(wrong | bit)
 
-        places = decoder.column_starts[variable], decoder.column_starts[variable + 1]
-        update(Column(variable, places, edge_at, flip))
+        def edges_in_a_loop() -> Iterator[Edge]:
+            with self._f.range(*places) as place:
+                yield self._edge(place, chunk, present)
 
-    with f.range(0, m) as check:
-        parity = f.variable(target(check))
-        with f.range(row_starts[check], row_starts[check + 1]) as edge:
-            parity.set(parity ^ decided[edge_columns[edge]])
-        unsatisfied.set(unsatisfied | parity)
-    flags[LaneFlag.NOISY], flags[LaneFlag.UNSATISFIED] = noisy, unsatisfied
-    flags[LaneFlag.WRONG] = wrong
+        if shape.column_weight is None:
+            return Column(edges_in_a_loop, flip)
+        edges = [self._edge(places[0] + k, chunk, present) for k in range(shape.column_weight)]
+        return Column(lambda: edges, flip)
+
+    def _edge(self, place: Value, chunk: Value, present: Value) -> Edge:
+        decoder, layout, s = self._decoder, self._layout, self._node.s
+        slot = place * ((s + 1) * layout.ring) + chunk * layout.nodes
+        check = decoder.edge_summaries[chunk * decoder.edges + place]
+        sign, *reaches = self._read(self._messages, slot, s + 1)
+        negative, *summary = self._read(self._summaries, check, 2 * s + 1)
+        levels = zip(summary[::2], summary[1::2], reaches, strict=True)
+        others = [every | all_but_one & ~own for every, all_but_one, own in levels]
+
+        def send(message: Message) -> None:
+            # A bit that is absent is surely 0, which changes nothing in a check.
+            sign, *reaches = message
+            self._write(self._messages, slot, [sign & present, *(x | ~present for x in reaches)])
+
+        return Edge([negative ^ sign & ~self._fresh, *others], send)
+
+    def _row_edges(self, row: Value, chunk: Value) -> Iterator[Value]:
+        first, starts = chunk * self._decoder.edges, self._decoder.row_starts
+        with self._f.range(first + starts[row], first + starts[row + 1]) as edge:
+            yield edge
+
+    def _target(self, row: Value, chunk: Value) -> Value:
+        slot = (self._decoder.n + row) * self._layout.ring + chunk * self._layout.nodes
+        return self._received[slot] if self._shape.targets else self._zeros
+
+    def _read(self, rings: Plane, slot: Value, count: int) -> list[Value]:
+        return [rings[slot + k * self._layout.ring] for k in range(count)]
+
+    def _write(self, rings: Plane, slot: Value, planes: list[Value]) -> None:
+        for k, plane in enumerate(planes):
+            rings[slot + k * self._layout.ring] = plane
+
+    def _masks(self, truths: Array, slot: Value) -> Value:
+        """Read a byte of zeros or ones for each node of a vector, and copy it to all its lanes."""
+        b, nodes, each = self._f.builder, self._layout.nodes, self._layout.lanes // 8
+        loaded = truths.at(slot).vectors(nodes)[0].ir
+        order = ir.VectorType(ir.IntType(32), nodes * each)(sorted([*range(nodes)] * each))
+        return Value(b, b.bitcast(b.shuffle_vector(loaded, loaded, order), self._zeros.ir.type))
+
+    def _flag(self, flag: LaneFlag) -> Value:
+        if self._layout.nodes == 1:
+            return self._flags.vectors(self._zeros.length)[flag]
+        return in_every_slot(self._flags[flag], self._layout.lanes).spread(self._zeros)
+
+    def _set_flag(self, flag: LaneFlag, plane: Value) -> None:
+        """Raise a flag in the lanes in which any node of `plane` is set."""
+        if self._layout.nodes == 1:
+            self._flags.vectors(plane.length)[flag] = plane
+            return
+        b, lanes, vector = self._f.builder, self._layout.lanes, plane.ir
+        indices = map(ir.IntType(32), range(plane.length))
+        word = any_of(Value(b, b.extract_element(vector, k)) for k in indices)
+        folded = any_of(word >> bit for bit in range(0, 64, lanes))
+        self._flags[flag] = folded & (1 << lanes) - 1 if lanes < 64 else folded

@@ -7,7 +7,7 @@ a message of magnitude 0 means nothing.
 
 import functools
 import operator
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -16,16 +16,23 @@ from numpy.typing import NDArray
 from ..kernels.language import Array, Function, Value
 from ..kernels.native import packed_rows
 
-# A node may ask for the edge this many places beyond its own.
-LOOK_AHEAD = 12
+Message = Sequence[Value]
+
+
+class Edge(NamedTuple):
+    """The message that a check sends to a variable, and the way to send one back."""
+
+    incoming: Message
+    send: Callable[[Message], None]
 
 
 class Column(NamedTuple):
-    """Gives a node access to one variable's edges and decision."""
+    """Gives a node access to one variable's edges and decision.
 
-    variable: Value
-    places: tuple[Value, Value]  # where its edges start and stop among those of all variables
-    edge: Callable[[Value], Array]  # the planes of the edge at a place
+    Going through `edges()` either visits each edge, or opens a loop over them in the kernel.
+    """
+
+    edges: Callable[[], Iterable[Edge]]
     flip: Callable[[Value], None]  # takes the lanes whose decision is not the received bit
 
 
@@ -39,7 +46,7 @@ class Node(Protocol):
     def s(self) -> int: ...
 
     def updater(self, f: Function, rule: Array, zeros: Value) -> Callable[[Column], None]:
-        """Return a function that decides a variable, and replaces each input with its output."""
+        """Return a function that decides a variable, and sends a message on each of its edges."""
         ...
 
 

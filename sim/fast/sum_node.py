@@ -1,7 +1,6 @@
 """The variable node of a sum rule, for any column weight: binary adders, a plane for each digit.
 
-One loop adds up the inputs, and a second takes each out again and quantises the rest. The loops
-run as often as the column has edges, so a code with many weights needs no more machine code.
+One pass adds up the inputs, and a second takes each out again and quantises the rest.
 """
 
 import functools
@@ -16,9 +15,8 @@ from numpy.typing import NDArray
 
 from ...golden import SumRule
 from ..kernels.language import Array, Function, Value
-from .node import LOOK_AHEAD, Column, any_of, everywhere
+from .node import Column, Message, any_of, everywhere
 
-_WORDS_IN_A_CACHE_LINE = 8
 # A plane for each binary digit, the lowest first.
 Number = Sequence[Value]
 
@@ -52,10 +50,9 @@ class SumNode:
 
     def updater(self, f: Function, rule: Array, zeros: Value) -> Callable[[Column], None]:
         changes, bounds, channel = self._numbers(rule, zeros)
-        planes_in_a_line = _WORDS_IN_A_CACHE_LINE // zeros.length
 
-        def weight(planes: Array) -> Number:
-            reaches = [planes[k + 1] for k in range(self.s)]
+        def weight(message: Message) -> Number:
+            _, *reaches = message
             return [
                 functools.reduce(operator.xor, map(operator.and_, reaches, digits))
                 for digits in zip(*changes, strict=True)
@@ -63,21 +60,14 @@ class SumNode:
 
         def update(column: Column) -> None:
             total = [f.variable(digit) for digit in channel]
-            with f.range(*column.places) as place:
-                # Edges lie far apart, and these loops are too long for the processor to look ahead.
-                for k in range(0, self.s + 1, planes_in_a_line):
-                    column.edge(place + LOOK_AHEAD).at(k).prefetch()
-                planes = column.edge(place)
-                sums = _add(total, weight(planes), zeros, subtract=planes[0])
+            for message, _ in column.edges():
+                sums = _add(total, weight(message), zeros, subtract=message[0])
                 for digit, value in zip(total, sums, strict=True):
                     digit.set(value)
             column.flip(total[-1])
-            with f.range(*column.places) as place:
-                planes = column.edge(place)
-                *digits, negative = _add(total, weight(planes), zeros, subtract=~planes[0])
-                planes[0] = negative
-                for k, plane in enumerate(_exceeds(digits, negative, bounds, zeros)):
-                    planes[k + 1] = plane
+            for message, send in column.edges():
+                *digits, negative = _add(total, weight(message), zeros, subtract=~message[0])
+                send([negative, *_exceeds(digits, negative, bounds, zeros)])
 
         return update
 

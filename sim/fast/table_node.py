@@ -2,6 +2,7 @@
 
 import functools
 import itertools
+import operator
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
@@ -12,7 +13,7 @@ from numpy.typing import NDArray
 from ...golden.rule import AnyRule
 from ..kernels.language import Array, Function, Value
 from ..kernels.native import packed_rows
-from .node import Column, any_of
+from .node import Column, Message, any_of
 
 # A rule is monotonic, so the pairs of levels (i, j) at which its output exceeds a value lie above a
 # staircase. steps[i] is the least such j, counted from -s, or 2s + 1 if there is none.
@@ -42,18 +43,16 @@ class TableNode:
         s = self.s
 
         def update(column: Column) -> None:
-            edges = [column.edge(column.variable * 3 + k) for k in range(3)]
-            inputs = a, b, c = [_thermometer(planes, s, zeros) for planes in edges]
+            edges = list(column.edges())
+            inputs = a, b, c = [_thermometer(edge.incoming, zeros) for edge in edges]
             column.flip(
                 ~any_of([c[k] & _above(steps, a, b) for k, steps in enumerate(self.decision)])
             )
             exceeds = self._look_up(f, rule, inputs)
-            for magnitude in range(s):
-                for k, planes in enumerate(edges):
-                    high, low = exceeds(k, s + magnitude), ~exceeds(k, s - 1 - magnitude)
-                    planes[magnitude + 1] = high | low
-                    if magnitude == 0:
-                        planes[0] = low
+            for k, edge in enumerate(edges):
+                low = [~exceeds(k, s - 1 - magnitude) for magnitude in range(s)]
+                high = [exceeds(k, s + magnitude) for magnitude in range(s)]
+                edge.send([low[0], *map(operator.or_, low, high)])
 
         return update
 
@@ -80,9 +79,9 @@ def decision_staircases(rule: AnyRule) -> Staircases:
     return _staircases(rule.channel_weight + values[:, None, None] + values[:, None] + values >= 0)
 
 
-def table_data(rule: AnyRule, lanes: int) -> NDArray[np.int32]:
+def table_data(rule: AnyRule, vector_bits: int) -> NDArray[np.int32]:
     """Lay out a rule's staircases for the kernel to read, with each step as an offset in bytes."""
-    return np.array(table_staircases(rule), np.int32).ravel() * (lanes // 8)
+    return np.array(table_staircases(rule), np.int32).ravel() * (vector_bits // 8)
 
 
 def lane_data(phi: NDArray[np.int8], lanes: int) -> NDArray[np.uint64]:
@@ -99,9 +98,9 @@ def _staircases(holds: NDArray[np.bool_]) -> Staircases:
     return tuple(map(tuple, (~holds).sum(axis=-1).tolist()))
 
 
-def _thermometer(planes: Array, s: int, zeros: Value) -> list[Value]:
+def _thermometer(message: Message, zeros: Value) -> list[Value]:
     """Recode a message so that plane i says "at least i - s", for i from 0 to 2s + 1."""
-    negative, *reaches = (planes[k] for k in range(s + 1))
+    negative, *reaches = message
     below_zero = [~(negative & plane) for plane in reversed(reaches)]
     return [~zeros, *below_zero, *(~negative & plane for plane in reaches), zeros]
 

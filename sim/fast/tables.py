@@ -10,6 +10,7 @@ from ...golden.words import Bits
 from ..engine import NEVER
 from ..kernels.native import host
 from ..kernels.patterns import Patterns
+from ..layout import Layout
 from .decoder import FastRunner
 from .lanes import RuleLanes, RuleNodes
 from .node import message_planes
@@ -51,8 +52,8 @@ def try_tables(spec: DecoderSpec, tables: NDArray[np.int8], errors: Bits) -> Out
         rows = np.arange(start, min(start + lanes, len(tables)))
         phi = -tables[rows, ::-1, ::-1]  # Phi_v(+C), from Phi_v(-C)
         initial = message_planes(phi[:, node.s, node.s], node.s, lanes)
-        nodes = RuleNodes(lanes, initial, lane_data(phi, lanes), node, node)
-        decoder = RuleLanes(code, nodes, spec.iterations, words=False)
+        nodes = RuleNodes(initial, lane_data(phi, lanes), node, node)
+        decoder = RuleLanes(code, Layout(lanes), nodes, spec.iterations, words=False)
         for column, word in enumerate(errors):
             # The lanes are all free, so copy i of the word goes to lane i.
             copies = word.nonzero()[0].astype(np.int32)[None].repeat(len(rows), axis=0)

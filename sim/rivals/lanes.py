@@ -12,7 +12,7 @@ from ...golden.channel import BSC
 from ..engine import DENSE_BITS, NEVER, Finished, Runner
 from ..kernels.native import Native, Struct, aligned_words
 from ..kernels.patterns import Patterns
-from ..lanes import NO_PATTERNS, FrameLanes
+from ..lanes import NO_PATTERNS, FrameLanes, WordSlots
 from .arithmetic import VECTOR_BYTES, channel_vector, number_type
 from .iteration import Weights, iterate
 from .rival import Rival
@@ -46,7 +46,8 @@ class RivalLanes(FrameLanes):
         values = channel_vector(algorithm, rival.channel_value(channel), dtype)
         messages = aligned_words((code.h.nnz + code.n) * VECTOR_BYTES // 8).view(np.uint8)
         decoder = Struct(**_graph_fields(code), channel=values.view(np.uint8), messages=messages)
-        super().__init__(decoder, len(values), code.n, rival.iterations, words)
+        places = WordSlots(np.arange(code.n, dtype=np.int32), code.n, 64)
+        super().__init__(decoder, len(values), places, rival.iterations, words)
         rows, columns = _count_weights(code.row_weights), _count_weights(code.column_weights)
         self._kernel = iterate.compiled(
             decoder, algorithm=algorithm, dtype=dtype, rows=rows, columns=columns

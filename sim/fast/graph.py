@@ -1,0 +1,89 @@
+"""Chooses how a code lies in the fast engine's vectors, and describes it to the kernel."""
+
+import functools
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...golden import Code
+from ..kernels.native import host
+from ..lanes import WordSlots
+from ..layout import BlockGraph, Layout
+from .iteration import GraphShape
+
+_MOST_UNROLLED = 6
+_FEWEST_FRAME_LANES, _RING_LANES = 128, (8, 16, 32, 64)
+# With no more edges, a vector of frames stays in the cache, and is the quickest.
+_EDGES_OF_A_SHORT_CODE = 4000
+# Work on slots past the end of a ring is wasted, and so is that on shortened bits.
+_SLIGHT_WASTE, _LEAST_USE = 0.08, 0.55
+
+
+def choose_layout(code: Code, frames: int | None = None) -> Layout:
+    """Choose the quickest layout for a code, and for so many `frames` if that is known."""
+    bits, z = host().lanes, code.whole.circulant or 1
+    rings = [Layout(lanes, bits // lanes, z) for lanes in _RING_LANES if z >= bits // lanes]
+    if rings and code.h.nnz > _EDGES_OF_A_SHORT_CODE:
+        # Among equals the fewest lanes win: they need the least memory, and seldom stand idle.
+        best = min(rings, key=lambda layout: max(layout.waste, _SLIGHT_WASTE))
+        if (1 - best.waste) * code.h.nnz / code.whole.h.nnz >= _LEAST_USE:
+            return best
+    while frames is not None and bits > _FEWEST_FRAME_LANES and bits >= 2 * frames:
+        bits //= 2  # a few frames run faster in narrow vectors
+    return Layout(bits)
+
+
+class KernelGraph:
+    """Describes a code to the iteration kernel, for messages of `s` magnitudes.
+
+    `fields` are those of the kernel's struct. The kernel reads a row's edges through `edge_bits`
+    and `edge_messages`, and a column's through `edge_summaries`. Each has a row for each chunk, and
+    gives the slot of the first plane. The messages lie in the order of the columns.
+    """
+
+    def __init__(self, code: Code, layout: Layout, s: int, targets: bool) -> None:
+        graph, ring = BlockGraph(code, layout), layout.ring
+        by_column, weights = np.argsort(graph.columns, kind="stable"), graph.column_weights
+        self.fields: dict[str, Any] = {
+            "n": graph.n,
+            "m": graph.m,
+            "edges": len(graph.rows),
+            "row_starts": _starts(graph.row_weights),
+            "column_starts": _starts(weights),
+            "edge_bits": graph.rotated(graph.columns, graph.shifts),
+            "edge_messages": graph.rotated(np.argsort(by_column) * (s + 1), graph.shifts),
+            "edge_summaries": graph.rotated(
+                graph.rows[by_column] * (2 * s + 1), -graph.shifts[by_column]
+            ),
+            "is_even": _masks(graph.in_rings(code.row_weights % 2 == 0)),
+            "is_lone": _masks(graph.in_rings(code.row_weights == 1)),
+            "present": _masks(graph.present),
+        }
+        self.vector_edges = len(graph.rows) * layout.chunks
+        self.message_words = len(graph.rows) * (s + 1) * ring * layout.lanes // 64
+        self.summary_words = graph.m * (2 * s + 1) * ring * layout.lanes // 64
+        is_regular = weights.min() == weights.max() <= _MOST_UNROLLED
+        weight = int(weights[0]) if is_regular else None
+        self.shape = GraphShape(layout, weight, not graph.present.all(), targets)
+        checks = graph.n * ring + layout.slots(np.arange(code.m * targets))
+        slots = np.concatenate([graph.bit_slots, checks])
+        self.places = WordSlots(slots, (graph.n + graph.m * targets) * ring, layout.lanes)
+
+
+def kernel_graph(code: Code, layout: Layout, s: int, targets: bool) -> KernelGraph:
+    return _cached(code, code.whole, code.shortened, layout, s, targets)
+
+
+@functools.lru_cache(maxsize=16)
+def _cached(code: Code, whole: Code, shortened: tuple[int, ...], *how: Any) -> KernelGraph:
+    """Equal codes may have been shortened from different ones, so those are part of the key."""
+    return KernelGraph(code, *how)
+
+
+def _starts(weights: NDArray[np.intp]) -> NDArray[np.int32]:
+    return np.append(0, weights.cumsum()).astype(np.int32)
+
+
+def _masks(truths: NDArray[np.bool_]) -> NDArray[np.uint8]:
+    return truths * np.uint8(255)
