@@ -176,21 +176,20 @@ def _cut_into_frames(
     starts, places, tags = patterns
     zeros, wide = f.constant(0, length=length, bits=32), f.constant(0, length=length)
     n, reciprocal = sampler.n.spread(zeros), elements.resized(sampler.reciprocal.spread(zeros), 64)
+    shift, first_tag = sampler.shift.spread(wide), first_frame.spread(wide)
     opened, index, previous = f.variable(0), f.variable(zeros), f.variable(~zeros)
     with f.when(errors > 0):  # copies of the last place fill its vector, and start no pattern
         places.at(errors).vectors(length)[0] = places[errors - 1].spread(zeros)
     with f.range(0, (errors + (length - 1)) // length) as step:
         place = places.vectors(length)[step]
         product = elements.resized(place, 64) * reciprocal
-        frame = elements.resized(product >> sampler.shift.spread(wide), 32)
+        frame = elements.resized(product >> shift, 32)
         places.vectors(length)[step] = place - frame * n
         is_first = frame.differs(elements.delayed(frame, previous))
         # With AVX2, LLVM takes a shuffle apart if it is widened at once. A sum between stops that.
         numbers = elements.compressed(frame - previous, is_first) + previous
         firsts = elements.indices_of(is_first) + index
-        tags.at(opened).vectors(length)[0] = elements.resized(numbers, 64) + first_frame.spread(
-            wide
-        )
+        tags.at(opened).vectors(length)[0] = elements.resized(numbers, 64) + first_tag
         starts.at(opened).vectors(length)[0] = elements.resized(firsts, 64)
         opened.set(opened + elements.how_many(is_first))
         previous.set(elements.last_everywhere(frame))
