@@ -27,7 +27,7 @@ NO_PATTERNS = Patterns.from_rows(np.zeros((0, 0), np.int32), np.zeros(0, np.int6
 
 
 class LaneFlag(IntEnum):
-    """The planes of `flags`. An iteration reads FRESH, and writes the last three."""
+    """The flags. An iteration reads FRESH, and keeps the last three up to date."""
 
     BUSY = 0  # the lane holds a frame
     FRESH = 1  # this is the frame's first iteration
@@ -131,8 +131,9 @@ class FrameLanes(ABC):
         )
         packed = np.packbits(words.T, axis=1, bitorder="little")
         received[slots, : packed.shape[1]] = packed
+        fresh = state.flags.view(np.int64).reshape(len(LaneFlag), -1)[LaneFlag.FRESH]
         for iteration in range(state.limit):
-            state.flags[:] = 0 if iteration else (1 << min(self.lanes, 64)) - 1  # FRESH is read
+            fresh[:] = 0 if iteration else all_lanes(self.lanes)
             self.iteration_kernel()(self.decoder, state.received, state.decided, state.flags)
             yield np.unpackbits(decided[slots], axis=1, count=len(words), bitorder="little").T
 
@@ -142,6 +143,11 @@ def trace_in_lanes(new_lanes: Callable[[], FrameLanes], words: Bits) -> Iterator
     size = new_lanes().lanes
     traces = [new_lanes().trace(words[k : k + size]) for k in range(0, len(words), size)]
     return map(np.concatenate, zip(*traces, strict=True))
+
+
+def all_lanes(lanes: int) -> int:
+    """Return a word of a flag, raised in each of so many lanes."""
+    return -1 if lanes >= 64 else (1 << lanes) - 1
 
 
 def in_every_slot(lanes: Value, slot_bits: int) -> Value:
@@ -167,7 +173,7 @@ def _run(
 ) -> Value:
     """Fill the free lanes, iterate, and empty those that are done. Return 1 if work remains."""
     words, width, one = -(-lanes // 64), min(lanes, 64), f.constant(1)
-    every_lane = -1 if width == 64 else (1 << width) - 1
+    every_lane = all_lanes(lanes)
     received, decided, counters = state.received, state.decided, state.counters
     busy, fresh, noisy, unsatisfied, wrong = (state.flags.at(flag * words) for flag in LaneFlag)
     counters[_LaneCounter.REPORTED] = 0

@@ -9,7 +9,8 @@ writes a ring in aligned vectors, and then renews that copy. To rotate a ring is
 it from another slot on.
 """
 
-from collections.abc import Iterator
+import functools
+from collections.abc import Hashable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 
@@ -20,6 +21,9 @@ from ..golden import Code
 from .kernels.language import Array, Function, Value
 
 Slots = NDArray[np.int32]
+
+# Work on slots past the end of a ring is wasted, and so is that on shortened bits.
+_SLIGHT_WASTE, _LEAST_USE = 0.08, 0.55
 
 
 @dataclass(frozen=True)
@@ -51,6 +55,10 @@ class Layout:
     def slots(self, nodes: NDArray[np.integer]) -> Slots:
         return (nodes // self.z * self.ring + nodes % self.z).astype(np.int32)
 
+    def slot(self, ring: Value, chunk: Value) -> Value:
+        """Find, in a kernel, where an aligned vector of a ring starts."""
+        return ring * self.ring + chunk * self.nodes
+
     @contextmanager
     def each_chunk(self, f: Function) -> Iterator[Value]:
         """Loop over the vectors of a ring."""
@@ -59,6 +67,15 @@ class Layout:
             return
         with f.range(0, self.chunks) as chunk:
             yield chunk
+
+
+def rings_for(code: Code, layouts: Iterable[Layout]) -> Layout | None:
+    """Choose the first of these layouts that wastes little on a code, if any is worth its waste."""
+    fitting = [layout for layout in layouts if 1 < layout.nodes <= layout.z]
+    if not fitting:
+        return None
+    best = min(fitting, key=lambda layout: max(layout.waste, _SLIGHT_WASTE))
+    return best if (1 - best.waste) * code.h.nnz / code.whole.h.nnz >= _LEAST_USE else None
 
 
 class Plane:
@@ -76,11 +93,16 @@ class Plane:
     def __setitem__(self, slot: Value, vector: Value) -> None:
         self._vectors.shifted(slot * self._slot_bytes)[0] = vector
 
-    def close(self, f: Function, first: Value, stop: Value) -> None:
-        """Renew the copies at the ends of the rings from `first` up to `stop`."""
-        if (layout := self._layout).z > 1:
+    def close(self, *rings: Value) -> None:
+        """Renew the copy at the end of each of these rings."""
+        layout = self._layout
+        for ring in rings if layout.z > 1 else ():
+            self[ring * layout.ring + layout.z] = self[ring * layout.ring]
+
+    def close_all(self, f: Function, first: Value | int, stop: Value | int) -> None:
+        if self._layout.z > 1:
             with f.range(first, stop) as ring:
-                self[ring * layout.ring + layout.z] = self[ring * layout.ring]
+                self.close(ring)
 
 
 class BlockGraph:
@@ -91,7 +113,8 @@ class BlockGraph:
     """
 
     def __init__(self, code: Code, layout: Layout) -> None:
-        self.layout, whole = layout, code.whole if layout.z > 1 else code
+        self.code, self.layout = code, layout
+        whole = code.whole if layout.z > 1 else code
         self.m, self.n = whole.m // layout.z, whole.n // layout.z
         first = whole.edge_rows % layout.z == 0
         self.rows = whole.edge_rows[first] // layout.z
@@ -111,3 +134,13 @@ class BlockGraph:
         layout = self.layout
         starts = (np.arange(layout.chunks)[:, None] * layout.nodes + shifts) % layout.z
         return (rings * layout.ring + starts).astype(np.int32)
+
+
+def block_graph(code: Code, layout: Layout) -> BlockGraph:
+    return _cached_graph(code, layout, code.whole, code.shortened)
+
+
+@functools.lru_cache(maxsize=16)
+def _cached_graph(code: Code, layout: Layout, *origin: Hashable) -> BlockGraph:
+    """Equal codes may have been shortened from different ones, so their `origin` is in the key."""
+    return BlockGraph(code, layout)

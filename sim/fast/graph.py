@@ -9,26 +9,22 @@ from numpy.typing import NDArray
 from ...golden import Code
 from ..kernels.native import host
 from ..lanes import WordSlots
-from ..layout import BlockGraph, Layout
+from ..layout import BlockGraph, Layout, rings_for
 from .iteration import GraphShape
 
 _MOST_UNROLLED = 6
 _FEWEST_FRAME_LANES, _RING_LANES = 128, (8, 16, 32, 64)
 # With no more edges, a vector of frames stays in the cache, and is the quickest.
 _EDGES_OF_A_SHORT_CODE = 4000
-# Work on slots past the end of a ring is wasted, and so is that on shortened bits.
-_SLIGHT_WASTE, _LEAST_USE = 0.08, 0.55
 
 
 def choose_layout(code: Code, frames: int | None = None) -> Layout:
     """Choose the quickest layout for a code, and for so many `frames` if that is known."""
     bits, z = host().lanes, code.whole.circulant or 1
-    rings = [Layout(lanes, bits // lanes, z) for lanes in _RING_LANES if z >= bits // lanes]
+    # The fewest lanes come first: they need the least memory, and seldom stand idle.
+    rings = rings_for(code, (Layout(lanes, bits // lanes, z) for lanes in _RING_LANES))
     if rings and code.h.nnz > _EDGES_OF_A_SHORT_CODE:
-        # Among equals the fewest lanes win: they need the least memory, and seldom stand idle.
-        best = min(rings, key=lambda layout: max(layout.waste, _SLIGHT_WASTE))
-        if (1 - best.waste) * code.h.nnz / code.whole.h.nnz >= _LEAST_USE:
-            return best
+        return rings
     while frames is not None and bits > _FEWEST_FRAME_LANES and bits >= 2 * frames:
         bits //= 2  # a few frames run faster in narrow vectors
     return Layout(bits)
@@ -42,8 +38,8 @@ class KernelGraph:
     gives the slot of the first plane. The messages lie in the order of the columns.
     """
 
-    def __init__(self, code: Code, layout: Layout, s: int, targets: bool) -> None:
-        graph, ring = BlockGraph(code, layout), layout.ring
+    def __init__(self, graph: BlockGraph, s: int, targets: bool) -> None:
+        code, layout, ring = graph.code, graph.layout, graph.layout.ring
         by_column, weights = np.argsort(graph.columns, kind="stable"), graph.column_weights
         self.fields: dict[str, Any] = {
             "n": graph.n,
@@ -71,14 +67,7 @@ class KernelGraph:
         self.places = WordSlots(slots, (graph.n + graph.m * targets) * ring, layout.lanes)
 
 
-def kernel_graph(code: Code, layout: Layout, s: int, targets: bool) -> KernelGraph:
-    return _cached(code, code.whole, code.shortened, layout, s, targets)
-
-
-@functools.lru_cache(maxsize=16)
-def _cached(code: Code, whole: Code, shortened: tuple[int, ...], *how: Any) -> KernelGraph:
-    """Equal codes may have been shortened from different ones, so those are part of the key."""
-    return KernelGraph(code, *how)
+kernel_graph = functools.lru_cache(maxsize=16)(KernelGraph)
 
 
 def _starts(weights: NDArray[np.intp]) -> NDArray[np.int32]:

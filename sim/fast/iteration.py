@@ -16,7 +16,7 @@ from llvmlite import ir
 
 from ..kernels.language import Array, Function, Local, Value
 from ..kernels.native import Array64, Kernel, Struct
-from ..lanes import LaneFlag, in_every_slot
+from ..lanes import LaneFlag, all_lanes, in_every_slot
 from ..layout import Layout, Plane
 from .node import Column, Edge, Message, Node, any_of
 
@@ -82,9 +82,9 @@ class _Iteration:
         """Store the sign of each check's product, and for each magnitude two planes: every input
         reaches it; every input but at most one does."""
         f, decoder, s, zeros = self._f, self._decoder, self._node.s, self._zeros
-        fresh, noisy, ring = self._fresh, f.variable(zeros), self._layout.ring
+        fresh, noisy, layout = self._fresh, f.variable(zeros), self._layout
         initial = [decoder.initial.vectors(zeros.length)[k] for k in range(s + 1)]
-        self._received.close(f, f.constant(0), decoder.n + decoder.m * int(self._shape.targets))
+        self._received.close_all(f, 0, decoder.n + decoder.m * int(self._shape.targets))
         with f.range(0, decoder.m) as row:
             with self._layout.each_chunk(f) as chunk:
                 syndrome, negative = f.variable(self._target(row, chunk)), f.variable(zeros)
@@ -100,15 +100,14 @@ class _Iteration:
                 noisy.set(noisy | syndrome)
 
                 # A fresh lane's edges hold an earlier frame's messages, and not the initial one.
-                first = chunk * self._layout.nodes
-                is_even = self._masks(decoder.is_even, row * ring + first)
-                is_lone = self._masks(decoder.is_lone, row * ring + first)
+                is_even = self._masks(decoder.is_even, layout.slot(row, chunk))
+                is_lone = self._masks(decoder.is_lone, layout.slot(row, chunk))
                 summary = [syndrome ^ (negative & ~fresh | initial[0] & is_even & fresh)]
                 for k in range(s):
                     summary.append(every[k] & ~fresh | (initial[k + 1] | is_lone) & fresh)
                     summary.append(all_but_one[k] & ~fresh)
-                self._write(self._summaries, row * ((2 * s + 1) * ring) + first, summary)
-            self._summaries.close(f, row * (2 * s + 1), (row + 1) * (2 * s + 1))
+                self._write(self._summaries, layout.slot(row * (2 * s + 1), chunk), summary)
+            self._summaries.close_all(f, row * (2 * s + 1), (row + 1) * (2 * s + 1))
         self._set_flag(LaneFlag.NOISY, noisy)
 
     def update_variables(self) -> None:
@@ -119,8 +118,8 @@ class _Iteration:
             start, stop = decoder.column_starts[column], decoder.column_starts[column + 1]
             with self._layout.each_chunk(f) as chunk:
                 update(self._column(column, chunk, (start, stop), noisy, wrong))
-            self._messages.close(f, start * planes, stop * planes)
-            self._decided.close(f, column, column + 1)
+            self._messages.close_all(f, start * planes, stop * planes)
+            self._decided.close(column)
         self._set_flag(LaneFlag.WRONG, wrong)
 
     def test_parity(self) -> None:
@@ -137,7 +136,7 @@ class _Iteration:
         self, column: Value, chunk: Value, places: tuple[Value, Value], noisy: Value, wrong: Local
     ) -> Column:
         """Open a vector of variables, whose edges have these `places` among those of all."""
-        slot, shape = column * self._layout.ring + chunk * self._layout.nodes, self._shape
+        slot, shape = self._layout.slot(column, chunk), self._shape
         present = self._masks(self._decoder.present, slot) if shape.has_absent else ~self._zeros
 
         def flip(flipped: Value) -> None:
@@ -155,7 +154,7 @@ class _Iteration:
 
     def _edge(self, place: Value, chunk: Value, present: Value) -> Edge:
         decoder, layout, s = self._decoder, self._layout, self._node.s
-        slot = place * ((s + 1) * layout.ring) + chunk * layout.nodes
+        slot = layout.slot(place * (s + 1), chunk)
         check = decoder.edge_summaries[chunk * decoder.edges + place]
         sign, *reaches = self._read(self._messages, slot, s + 1)
         negative, *summary = self._read(self._summaries, check, 2 * s + 1)
@@ -175,7 +174,7 @@ class _Iteration:
             yield edge
 
     def _target(self, row: Value, chunk: Value) -> Value:
-        slot = (self._decoder.n + row) * self._layout.ring + chunk * self._layout.nodes
+        slot = self._layout.slot(self._decoder.n + row, chunk)
         return self._received[slot] if self._shape.targets else self._zeros
 
     def _read(self, rings: Plane, slot: Value, count: int) -> list[Value]:
@@ -206,4 +205,4 @@ class _Iteration:
         indices = map(ir.IntType(32), range(plane.length))
         word = any_of(Value(b, b.extract_element(vector, k)) for k in indices)
         folded = any_of(word >> bit for bit in range(0, 64, lanes))
-        self._flags[flag] = folded & (1 << lanes) - 1 if lanes < 64 else folded
+        self._flags[flag] = folded & all_lanes(lanes)

@@ -12,7 +12,7 @@ from ...golden import Code, Rule, SumRule
 from ...golden.rule import AnyRule
 from ..kernels.native import Native, Struct, aligned_words
 from ..lanes import FrameLanes
-from ..layout import Layout
+from ..layout import Layout, block_graph
 from .graph import kernel_graph
 from .iteration import iterate
 from .node import Node, message_planes
@@ -68,7 +68,7 @@ class RuleLanes(FrameLanes):
         targets: bool = False,
     ) -> None:
         self._nodes = nodes
-        self._graph = graph = kernel_graph(code, layout, nodes.shared.s, targets)
+        self._graph = graph = kernel_graph(block_graph(code, layout), nodes.shared.s, targets)
         decoder = Struct(
             **graph.fields,
             initial=nodes.initial,

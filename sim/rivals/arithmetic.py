@@ -67,11 +67,6 @@ class Arithmetic(ABC, Generic[_Algorithm]):
         stored = ir.VectorType(ir.IntType(8), VECTOR_BYTES)
         return Value(self.builder, self.builder.bitcast(message, stored))
 
-    def lanes(self, mask: Value) -> Vector:
-        """Turn a word with a bit for each lane into a vector of truth values."""
-        bits = self.builder.trunc(mask.ir, ir.IntType(self.type.count))
-        return self.builder.bitcast(bits, ir.VectorType(ir.IntType(1), self.type.count))
-
     def _all(self, value: float) -> Vector:
         return ir.Constant(self.type, [ir.Constant(self.element, value)] * self.type.count)
 

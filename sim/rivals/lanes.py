@@ -1,4 +1,4 @@
-"""Runs a rival on a stream of frames, with one frame in each element of a vector."""
+"""Runs a rival on a stream of frames, and chooses how they lie in its vectors."""
 
 import functools
 from collections.abc import Iterable, Iterator
@@ -7,30 +7,57 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ...golden import Code
 from ...golden.channel import BSC
 from ..engine import DENSE_BITS, NEVER, Finished, Runner
 from ..kernels.native import Native, Struct, aligned_words
 from ..kernels.patterns import Patterns
 from ..lanes import NO_PATTERNS, FrameLanes, WordSlots
+from ..layout import BlockGraph, Layout, block_graph, rings_for
 from .arithmetic import VECTOR_BYTES, channel_vector, number_type
-from .iteration import Weights, iterate
-from .rival import Rival
+from .decisions import bits_for
+from .iteration import RivalShape, Weights, iterate
+from .rival import BeliefPropagation, LayeredOffsetMinSum, Rival
+
+# With no more edges, a vector of frames stays in the cache, and is the quickest.
+_EDGES_OF_A_SHORT_CODE = 24_000
+
+
+def choose_layout(rival: Rival, numbers: int) -> Layout:
+    """Choose how to fill a vector of so many `numbers`. The choice changes no result."""
+    code, algorithm = rival.code, rival.algorithm
+    rings = rings_for(code, [Layout(1, numbers, code.whole.circulant or 1)])
+    if not rings or code.h.nnz <= _EDGES_OF_A_SHORT_CODE:
+        return Layout(numbers)
+    # BP rounds, so all nodes of a circulant must take their edges in one order. A layer is a block
+    # row only if no two of its checks share a bit.
+    has_sums = code.whole.exponents is None
+    if isinstance(algorithm, BeliefPropagation) and (has_sums or code.shortened):
+        return Layout(numbers)
+    return Layout(numbers) if isinstance(algorithm, LayeredOffsetMinSum) and has_sums else rings
 
 
 @functools.lru_cache(maxsize=16)
-def _graph_fields(code: Code) -> dict[str, Any]:
-    """Describe the Tanner graph for the kernel, which visits the nodes in order of weight."""
-    column_order = np.argsort(code.column_weights, kind="stable")
-    row_places = np.argsort(np.argsort(code.row_weights, kind="stable"))
-    edge_columns = code.edge_columns[np.argsort(row_places[code.edge_rows], kind="stable")]
+def _graph_fields(graph: BlockGraph) -> dict[str, Any]:
+    """Describe the graph for the kernel, which visits the nodes in order of weight.
+
+    For each chunk and edge, `edge_bits` and `edge_messages` are the slots that its checks read, and
+    `edge_replies` the slot that its variables read.
+    """
+    column_order = np.argsort(graph.column_weights, kind="stable")
+    row_places = np.argsort(np.argsort(graph.row_weights, kind="stable"))
+    edges = np.argsort(row_places[graph.rows], kind="stable")
+    edge_columns, shifts, rings = graph.columns[edges], graph.shifts[edges], np.arange(len(edges))
     arrays = {
         "column_order": column_order,
         "row_places": row_places,
         "edge_columns": edge_columns,
         "column_edges": np.argsort(np.argsort(column_order)[edge_columns], kind="stable"),
+        "edge_bits": graph.rotated(edge_columns, shifts),
+        "edge_messages": graph.rotated(rings, shifts),
+        "edge_replies": graph.rotated(rings, -shifts),
     }
-    return {name: array.astype(np.int32) for name, array in arrays.items()}
+    fields = {name: array.astype(np.int32) for name, array in arrays.items()}
+    return fields | {"edges": len(edges), "present": graph.present.view(np.uint8)}
 
 
 def _count_weights(weights: NDArray[np.intp]) -> Weights:
@@ -38,20 +65,37 @@ def _count_weights(weights: NDArray[np.intp]) -> Weights:
 
 
 class RivalLanes(FrameLanes):
-    """Decodes with a rival, in as many lanes as a vector holds of its numbers."""
+    """Decodes with a rival: a frame in each element of a vector, or one along the circulants.
+
+    Each edge has a ring of its variables' `messages`, and one of its checks' `replies`. A layered
+    schedule has each column's `totals` too.
+    """
 
     def __init__(self, rival: Rival, channel: BSC | None, words: bool = True) -> None:
         code, algorithm = rival.code, rival.algorithm
         dtype = number_type(algorithm, int(code.column_weights.max()))
         values = channel_vector(algorithm, rival.channel_value(channel), dtype)
-        messages = aligned_words((code.h.nnz + code.n) * VECTOR_BYTES // 8).view(np.uint8)
-        decoder = Struct(**_graph_fields(code), channel=values.view(np.uint8), messages=messages)
-        places = WordSlots(np.arange(code.n, dtype=np.int32), code.n, 64)
-        super().__init__(decoder, len(values), places, rival.iterations, words)
-        rows, columns = _count_weights(code.row_weights), _count_weights(code.column_weights)
-        self._kernel = iterate.compiled(
-            decoder, algorithm=algorithm, dtype=dtype, rows=rows, columns=columns
+        graph = block_graph(code, layout := choose_layout(rival, len(values)))
+
+        def rings(count: int) -> NDArray[np.uint8]:
+            vectors = count * layout.ring // layout.nodes
+            return aligned_words(vectors * VECTOR_BYTES // 8).view(np.uint8)
+
+        replies, slot_bits = rings(len(graph.rows)), bits_for(layout).slot_bits
+        decoder = Struct(
+            **_graph_fields(graph),
+            channel=values.view(np.uint8),
+            replies=replies,
+            # Where nothing is rotated, a node's output can take the place of its input.
+            messages=rings(len(graph.rows)) if layout.z > 1 else replies,
+            totals=rings(graph.n),
+            syndromes=aligned_words(graph.m * layout.ring * slot_bits // 64),
         )
+        places = WordSlots(graph.bit_slots, graph.n * layout.ring, slot_bits)
+        super().__init__(decoder, layout.lanes, places, rival.iterations, words)
+        weights = _count_weights(graph.row_weights), _count_weights(graph.column_weights)
+        shape = RivalShape(algorithm, dtype, layout, *weights, not graph.present.all())
+        self._kernel = iterate.compiled(decoder, shape=shape)
 
     def iteration_kernel(self) -> Native:
         return self._kernel

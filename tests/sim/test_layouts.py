@@ -5,11 +5,13 @@ import pytest
 
 from faid import golden
 from faid.golden import Code, DecoderSpec, load_code, shorten
-from faid.sim import fast
+from faid.sim import fast, rivals
+from faid.sim import layout as layouts
 from faid.sim.decoders import engine_for
 from faid.sim.fast import decoder, graph
 from faid.sim.kernels.native import Processor, host
 from faid.sim.layout import Layout
+from faid.sim.rivals import lanes as rival_lanes
 from support import ODD_RULES, SUM_RULE, assert_same_results
 
 Z = 67
@@ -96,3 +98,32 @@ def test_counts_and_traces_are_the_same_in_both_layouts(monkeypatch):
 def test_long_quasi_cyclic_codes_get_rings(code, payload, layout, monkeypatch):
     monkeypatch.setattr(Processor, "lanes", 512)
     assert graph.choose_layout(shorten(load_code(code), payload)) == layout
+
+
+# Block rows and block columns of several weights, with no sum.
+SPARSE = blocks_code(
+    [(0, 0), (0, 1), (0, 2), (0, 4), (1, 0), (1, 1), (1, 3), (2, 0), (2, 4)], (3, 5)
+)
+
+
+@pytest.mark.parametrize(
+    ("name", "code", "has_rings"),
+    [
+        ("bp", SPARSE, True),
+        ("min-sum", MIXED, True),
+        ("offset-min-sum", shorten(MIXED, 40), True),
+        ("layered-offset-min-sum", shorten(SPARSE, 100), True),
+        ("layered-offset-min-sum", MIXED, False),
+        ("bp", MIXED, False),
+        ("bp", shorten(SPARSE, 100), False),
+    ],
+)
+def test_rivals_use_rings_where_that_changes_no_result(name, code, has_rings, monkeypatch):
+    rival, words = rivals.Rival(name, code=code, iterations=6), noisy_words(code.n, 150, 0.04)
+    expected = rivals.decode(rival, words, alpha=0.02) if has_rings else None
+    monkeypatch.setattr(rival_lanes, "_EDGES_OF_A_SHORT_CODE", 0)
+    monkeypatch.setattr(layouts, "_LEAST_USE", 0)
+    assert (rival_lanes.choose_layout(rival, 16) == Layout(1, 16, Z)) == has_rings
+    if expected:
+        assert 0 < expected.ok.mean() < 1
+        assert_same_results(rivals.decode(rival, words, alpha=0.02), expected)
