@@ -14,9 +14,8 @@ from ...sim import Comparison, Mismatch
 from ...sim.points import points_of
 from ...sim.results.counts import Counts
 from ...sim.results.rows import ResultsFile, Row
-from ...sim.rtl.verilator import has_verilator
 from ..support import flags, kinds
-from ..support.display import print_json, print_notes, print_table, show_progress
+from ..support.display import print_json, print_notes, print_table, show_progress, show_warnings
 from ..support.flags import as_typed, option, output_option, parse_alphas
 from ..support.hardware_files import design_files
 from ..support.interrupts import reporting
@@ -25,6 +24,7 @@ from ..support.outputs import Output, check_outputs
 from ..support.word_input import read_words, word_file
 
 _DEMO_FRAMES = {0.05: 500, 0.06: 250, 0.07: 100, 0.08: 60, 0.1: 30}
+_DEFAULT_SIM = "icarus; verilator, if installed, where Icarus would need over 3 minutes"
 
 
 def demo(
@@ -41,7 +41,7 @@ def demo(
     with show_progress() as progress:
         design = gen.generate(config, progress=progress)
         alphas, frames = list(_DEMO_FRAMES), list(_DEMO_FRAMES.values())
-        points = rtl.compare(design, alphas, frames, seed=seed, progress=progress)
+        points = rtl.compare(design, alphas, frames, sim="icarus", seed=seed, progress=progress)
     verilog = design.write(output, force=force)[0]
     rows = [
         Row.of(config.spec, source=source, alpha=p.alpha, seed=seed, counts=counts)
@@ -54,13 +54,13 @@ def demo(
     mismatches = sum(point.mismatches for point in points)
     plot_curves(points_of(rows), plot, title=f"(155, 64) Tanner code: {mismatches} mismatches")
     files = {"verilog": str(verilog), "plot": str(plot)}
-    _print_comparisons(points, as_json, sim="icarus", seed=seed, **files)
-    _exit_on_mismatch(points, DesignOptions(), "icarus")
+    _print_comparisons(points, as_json, seed=seed, **files)
+    _exit_on_mismatch(points, DesignOptions())
 
 
 def verify(
     options: DesignOptions,
-    sim: Annotated[str, option("icarus|verilator", "The simulator.")] = "icarus",
+    sim: Annotated[str | None, option("icarus|verilator", "The simulator.", _DEFAULT_SIM)] = None,
     frames: Annotated[int, option("F", "Random frames in back_to_back.")] = 60,
     words: Annotated[str | None, option("FILE", "Send these words too.")] = None,
     only: Annotated[str | None, option("SCENARIO", "Run just this one.")] = None,
@@ -74,8 +74,8 @@ def verify(
     With an encoder, it tests that too, and then encoder, channel and decoder in a row. Those are
     three simulations, and a waveform is of the first that fails, or else of the last.
 
-    JSON keys: `frames`, `mismatches`, `scenarios` and `coverage`, which counts only frames that
-    came back right. In it, `table_entries_used` of the `table_entries` were read, and
+    JSON keys: `frames`, `mismatches`, `sim`, `scenarios` and `coverage`, which counts only frames
+    that came back right. In it, `table_entries_used` of the `table_entries` were read, and
     `unused_entries` lists the rest by rule, m1 and m2. Off column weight 3, m1 and m2 are a message
     and the answer on the same edge, and `entries` says which is counted. `iterations`, `converged`,
     `failed`, `misframed` and `erased` count frames. `input_stalls` and `output_stalls` count cycles
@@ -93,11 +93,11 @@ def verify(
         own["words"] = lines[:, : code.n]
         own["syndromes"] = lines[:, code.n :] if has_syndromes else None
     settings = {"sim": sim, "frames": frames, "seed": seed, "only": only}
-    with show_progress() as progress:
+    with show_warnings(), show_progress() as progress:
         result = rtl.verify(design, **settings, **own, waveform=waveform, progress=progress)
     totals = {"frames": result.frames, "mismatches": result.mismatches}
     if as_json:
-        print_json({**totals, "sim": sim, "seed": seed, **dataclasses.asdict(result)})
+        print_json({**totals, "seed": seed, **dataclasses.asdict(result)})
     else:
         rows = [
             (s.name, s.frames, len(s.mismatches), "pass" if s.passed else "FAIL")
@@ -107,11 +107,12 @@ def verify(
         rows.append(("all", result.frames, result.mismatches, "pass" if passed else "FAIL"))
         print_table(("scenario", "frames", "mismatches", "result"), rows)
         print(*result.coverage.lines(), sep="\n")
-        print_notes({"sim": sim, "seed": seed})
+        print_notes({"sim": result.sim, "seed": seed})
 
     for failed in (scenario for scenario in result.scenarios if not scenario.passed):
         cause = failed.fault or "the RTL differs from the golden model"
-        replay = f"faid verify {as_typed(**settings | {'only': failed.name}, words=words)}"
+        again = settings | {"sim": result.sim, "only": failed.name}
+        replay = f"faid verify {as_typed(**again, words=words)}"
         _fail(f"{failed.name}: {cause}", next(iter(failed.mismatches), None), replay, options)
 
 
@@ -121,11 +122,7 @@ def compare(
     frames: Annotated[int, option("F", "Frames at each alpha.")] = 200,
     sim: Annotated[
         str | None,
-        option(
-            "icarus|verilator",
-            "The simulator.",
-            "icarus; verilator, if installed, above 1000 frames",
-        ),
+        option("icarus|verilator", "The simulator.", f"{_DEFAULT_SIM}, or above 1000 frames"),
     ] = None,
     idle: Annotated[float, option("SHARE", "Cycles with no input offered.")] = 0,
     stall: Annotated[float, option("SHARE", "Cycles with no output taken.")] = 0,
@@ -141,18 +138,17 @@ def compare(
     A core that takes syndromes gets random words in place of codewords. After a mismatch, --save
     adds nothing.
 
-    JSON keys: `points`, each with `alpha`, `frames`, `rtl_errors`, `golden_errors`, `mismatches`
-    and `cycles`.
+    JSON keys: `sim`, and `points`, each with `alpha`, `frames`, `rtl_errors`, `golden_errors`,
+    `mismatches` and `cycles`.
     """
     alphas = parse_alphas(alpha)
-    sim = sim or ("verilator" if frames > 1000 and has_verilator() else "icarus")
     design = options.load()
     check_outputs(Output(save, kinds.RESULTS), reads=options.files(), force=force)
     results = None if save is None else ResultsFile(save)
     points: list[Comparison] = []
 
     def report(**notes: bool) -> None:
-        _print_comparisons(points, as_json, sim=sim, seed=seed, **notes)
+        _print_comparisons(points, as_json, seed=seed, **notes)
         if results and any(point.mismatches for point in points):
             print(f"Nothing is added to {save}, because the RTL has mismatches.", file=sys.stderr)
         elif results:
@@ -162,13 +158,14 @@ def compare(
                 if row not in results.rows:
                     results.append(row)
 
-    with reporting(points, report), show_progress() as progress:
+    with reporting(points, report), show_warnings(), show_progress() as progress:
         settings = {"sim": sim, "idle": idle, "stall": stall, "seed": seed}
         rtl.compare(design, alphas, frames, **settings, progress=progress, on_point=points.append)
-    _exit_on_mismatch(points, options, sim)
+    _exit_on_mismatch(points, options)
 
 
 def _print_comparisons(points: Sequence[Comparison], as_json: bool, **notes: Any) -> None:
+    notes = {"sim": points[0].sim, **notes}
     if as_json:
         print_json({"points": [dataclasses.asdict(point) for point in points], **notes})
         return
@@ -182,11 +179,11 @@ def _print_comparisons(points: Sequence[Comparison], as_json: bool, **notes: Any
     print_notes(notes)
 
 
-def _exit_on_mismatch(points: Sequence[Comparison], options: DesignOptions, sim: str) -> None:
+def _exit_on_mismatch(points: Sequence[Comparison], options: DesignOptions) -> None:
     for point in points:
         if mismatch := point.first_mismatch:
             failure = f"alpha {point.alpha}: the RTL differs from the golden model"
-            replay = f"echo {mismatch.word} | faid decode - --engine {sim}"
+            replay = f"echo {mismatch.word} | faid decode - --engine {point.sim}"
             _fail(failure, mismatch, replay, options)
 
 

@@ -7,6 +7,7 @@ import shutil
 import sys
 import threading
 import time
+import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, closing, contextmanager, nullcontext, suppress
 from typing import Any
@@ -28,9 +29,17 @@ def print_result(result: Mapping[str, Any], fields: Mapping[str, Any], as_json: 
         print_fields(fields)
 
 
-def print_warnings(warnings: Iterable[str]) -> None:
-    for warning in warnings:
-        print(f"warning: {warning}", file=sys.stderr)
+def print_warnings(messages: Iterable[str]) -> None:
+    for message in messages:
+        print(f"warning: {message}", file=sys.stderr)
+
+
+@contextmanager
+def show_warnings() -> Iterator[None]:
+    """Print each of Python's warnings at once, as one plain line."""
+    with warnings.catch_warnings():
+        warnings.showwarning = lambda message, *_, **__: print_warnings([str(message)])
+        yield
 
 
 def json_list(key: str, batches: Iterable[Sequence[Any]], **others: Any) -> Iterator[str]:

@@ -1,4 +1,7 @@
-"""The cocotb tests: the scenarios of `faid verify`, and one that only streams given words."""
+"""The cocotb tests: the scenarios of `faid verify`, and one that only streams given words.
+
+workload.py predicts the cycles of each scenario, so it must follow a change to their frames.
+"""
 
 import pickle
 from collections.abc import Awaitable, Callable
@@ -19,11 +22,16 @@ from ...golden.words import Bits, format_word
 from .coverage import PassedFrame, covering_words
 from .frames import Mismatch, as_frames, format_frame, to_bytes
 from .testbed import OutputFrame, Testbed
+from .workload import (
+    PAUSES,
+    SHORT_LIMIT,
+    TABLE_LIMIT,
+    most_lone_frames,
+    reset_times,
+    scenario_rng,
+    wrong_lengths,
+)
 
-# The limit that each scenario starts with, since most need many frames and not long ones.
-_SHORT_LIMIT = 4
-_MOST_LONE_CHECK_BITS = 1 << 15
-_TABLE_LIMIT = 12
 _CANDIDATE_BITS = 1 << 19
 
 
@@ -98,10 +106,10 @@ def scenario(steps: Callable[[Bench], Awaitable[None]]) -> Any:
     """Make a cocotb test that starts from reset with its own seed, and leaves a log for verify."""
 
     async def test(dut: Any) -> None:
-        bench = await Bench.start(dut)
-        bench.rng = np.random.default_rng([bench.job.seed, *steps.__name__.encode()])
+        bench = await Bench.start(dut, steps.__name__)
+        bench.rng = scenario_rng(bench.job.seed, steps.__name__)
         try:
-            await bench.set_limit(_SHORT_LIMIT)
+            await bench.set_limit(SHORT_LIMIT)
             await steps(bench)
             await bench.collect()
             await bench.expect_silence()
@@ -122,7 +130,7 @@ async def back_to_back(bench: Bench) -> None:
 
 @scenario
 async def pauses(bench: Bench) -> None:
-    for idle, stall in ((0.7, 0), (0, 0.7), (0.4, 0.4)):
+    for idle, stall in PAUSES:
         bench.set_pauses(idle=idle, stall=stall)
         bench.submit(bench.words(10))
         await bench.collect()
@@ -139,7 +147,7 @@ async def full_queue(bench: Bench) -> None:
 
 @scenario
 async def framing(bench: Bench) -> None:
-    for length in _wrong_lengths(bench.core.beats_in):
+    for length in wrong_lengths(bench.core.beats_in):
         bad, good = bench.words(2), bench.words(2)
         bench.submit_misframed(bad[0], length)
         bench.submit(good[:1])
@@ -151,7 +159,7 @@ async def framing(bench: Bench) -> None:
 @scenario
 async def reset(bench: Bench) -> None:
     beats = bench.core.beats_in
-    for cycles in (2 + beats // 2, 5 + beats, 14 + 5 * beats // 2, 40 + 6 * beats):
+    for cycles in reset_times(beats):
         bench.set_pauses(idle=0, stall=0.5)
         bench.submit(bench.words(8))
         # Drawn out, so that the reset also falls inside an input frame of a one-beat core.
@@ -177,16 +185,16 @@ async def lone_checks(bench: Bench) -> None:
     await bench.set_limit(1)
     code = bench.config.spec.code
     errors = bench.rng.permutation(_breaking_one_check(code))
-    bench.submit(bench.with_errors(errors[: max(4, _MOST_LONE_CHECK_BITS // code.n)]))
+    bench.submit(bench.with_errors(errors[: most_lone_frames(code.n)]))
 
 
 @scenario
 async def table_entries(bench: Bench) -> None:
     """Read every entry of the rule's table. Only about one random frame in 200 reads the rarest."""
-    await bench.set_limit(_TABLE_LIMIT)
+    await bench.set_limit(TABLE_LIMIT)
     spec = bench.config.spec
     candidates = bench.words(max(16, _CANDIDATE_BITS // spec.code.n))
-    bench.submit(covering_words(spec, candidates, spec.limit(_TABLE_LIMIT)))
+    bench.submit(covering_words(spec, candidates, spec.limit(TABLE_LIMIT)))
 
 
 @scenario
@@ -210,7 +218,7 @@ async def syndromes(bench: Bench) -> None:
         assert bench.sink.idle() and bench.sink.empty(), "a frame came out before it had gone in"
         bench.sources[second].pause = False
         await bench.collect()
-    for length in _wrong_lengths(core.syndrome_beats):
+    for length in wrong_lengths(core.syndrome_beats):
         bad, worse, good = bench.words(3)
         bench.submit_misframed(bad, syndrome_beats=length)
         bench.submit(good[None])
@@ -229,11 +237,11 @@ async def erased_pages(bench: Bench) -> None:
     bench.submit_misframed(np.zeros_like(pages[0]), 64 * beats)
     await ClockCycles(bench.dut.clk, 8)
     await bench.reset()
-    for pauses, limit in (0, _SHORT_LIMIT), (0.4, 0):
+    for pauses, limit in (0, SHORT_LIMIT), (0.4, 0):
         await bench.set_limit(limit)
         bench.set_pauses(idle=pauses, stall=pauses)
         bench.submit(np.vstack([pages[1:], bench.words(2)[:1], pages[:1]]))
-    for length in _wrong_lengths(beats)[:3]:
+    for length in wrong_lengths(beats)[:3]:
         bench.submit_misframed(pages[0], length)
         bench.submit(pages[1:2])
 
@@ -242,7 +250,7 @@ async def erased_pages(bench: Bench) -> None:
 async def lone_bits(bench: Bench) -> None:
     """Send an encoder messages with a single 1, which give the generator's rows, then all ones."""
     k = bench.encoder.k
-    ones = bench.rng.permutation(k)[: max(4, _MOST_LONE_CHECK_BITS // bench.core.gives)]
+    ones = bench.rng.permutation(k)[: most_lone_frames(bench.core.gives)]
     bench.submit(np.vstack([ones[:, None] == np.arange(k), np.ones(k)]).astype(np.uint8))
 
 
@@ -263,7 +271,7 @@ async def loop_back(bench: Bench) -> None:
 @cocotb.test()
 async def stream(dut: Any) -> None:
     """Stream a `StreamJob`, and write the file `output` as driver.cpp would, a frame at a time."""
-    bed = await Testbed.start(dut)
+    bed = await Testbed.start(dut, "stream")
     bed.drive_limit(bed.job.limit)
     bed.set_pauses(idle=bed.job.idle, stall=bed.job.stall)
     for frame in bed.job.frames:
@@ -277,10 +285,6 @@ async def stream(dut: Any) -> None:
         await RisingEdge(dut.clk)
         timing = np.array([bed.last_beat_out + 1, bed.first_beat_out]) - bed.first_beat_in
         output.write(np.array(statuses, np.uint32).T.tobytes() + timing.astype("u8").tobytes())
-
-
-def _wrong_lengths(beats: int) -> list[int]:
-    return sorted({1, beats - 1, beats + 1, 2 * beats, 2 * beats + 1} - {0, beats})
 
 
 def _breaking_one_check(code: Code) -> Bits:

@@ -1,27 +1,34 @@
 """Comparing the Verilog with the golden model on the same noisy frames."""
 
+import functools
 import itertools
+import time
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
-from ...base.progress import Progress, silent
+from ...base.progress import Countdown, Progress, silent
 from ...base.seeds import check_seed
-from ...base.threads import Threads
+from ...base.threads import Threads, usable_cores
 from ...gen import Design
 from ...gen.design import core_source
 from ...gen.model import with_syndromes
-from ...golden import Encoder, InputError
+from ...gen.simulation_time import golden_seconds
+from ...golden import Decoded, DecoderSpec, Encoder, InputError
 from ...golden.channel import BSC
 from ...golden.decoder import as_returned, decode_whole, run_engine
+from ...golden.words import Bits
 from ..results.counts import Counts
-from .compiled import build_driver
-from .frames import Mismatch, as_frames, format_frame
-from .launch import check_simulator
-from .stream import stream
+from .compiled import StreamJob, build_driver
+from .frames import Mismatch, as_frames, format_frame, frames_in_a_slice
+from .ledger import Ledger, sample_iterations
+from .simulators import check_simulator, choose_simulator
+from .stream import check_pauses, run_stream
 
 _BITS_PER_BATCH = 1 << 23
+# More frames than this repay the time to build with Verilator, on any core.
+_MOST_ICARUS_FRAMES = 1000
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -31,6 +38,7 @@ class Comparison:
     An error is a frame that differs from the one sent; it is undetected if it was flagged `ok`.
     A mismatch is a frame whose bits, counts or flag differ between the two decoders.
     `iterations` and `cycles` are the RTL's totals, with no pause on either stream unless asked.
+    `sim` is the simulator that ran.
 
     With a payload, the RTL's frame is in error if its payload is, or if it was not flagged `ok`,
     which comes to the same. It does not show its parity bits, so those of the model are counted.
@@ -46,6 +54,7 @@ class Comparison:
     rtl_bit_errors: int
     iterations: int
     first_mismatch: Mismatch | None
+    sim: str = field(default="icarus", compare=False)
 
     @property
     def rtl_counts(self) -> Counts:
@@ -63,7 +72,7 @@ def compare(
     alphas: Sequence[float],
     frames: int | Sequence[int],
     *,
-    sim: str = "icarus",
+    sim: str | None = None,
     idle: float = 0.0,
     stall: float = 0.0,
     seed: int = 1,
@@ -74,20 +83,33 @@ def compare(
 
     A core that takes syndromes gets random words with theirs. Both simulators get the same frames.
     `on_point` receives each point as it is finished.
+
+    With no `sim` it runs Icarus, or Verilator if a point has more than 1,000 frames or Icarus would
+    need more than 3 minutes.
     """
     counts = np.broadcast_to(frames, len(alphas)).tolist()
     channels = [BSC(float(alpha)) for alpha in alphas]
-    check_simulator(sim)
+    if sim is not None:
+        check_simulator(sim)
+    check_pauses(idle, stall)
     check_seed(seed)
     if min(counts, default=1) < 1:
         raise InputError(f"the number of frames is {frames}; give 1 or more")
-    if sim == "verilator":
-        build_driver(core_source(design), progress)
-    config, spec = design.config, design.config.spec
-    progress("Comparing", None)
-    encoder = Encoder(spec.code)
+    config, spec, half = design.config, design.config.spec, core_source(design)
     size = max(1, _BITS_PER_BATCH // spec.code.n)
-    done: dict[tuple[int, int], float] = {}
+    starts = [range(0, count, size) for count in counts]
+    progress("Estimating the time", None)
+    samples = [sample_iterations(spec, *point) for point in zip(channels, counts, strict=True)]
+    plan = functools.partial(Ledger, half, counts, samples, batch=size, pause=max(idle, stall))
+    has_many = max(counts, default=0) > _MOST_ICARUS_FRAMES
+    sim = sim or choose_simulator(plan("icarus").total, prefer_verilator=has_many)
+    ledger, countdown = plan(sim), Countdown(progress)
+    building = countdown.add_step(ledger.time.build)
+    comparing = countdown.add_step(ledger.total / min(usable_cores(), sum(map(len, starts)) or 1))
+    if sim == "verilator":
+        build_driver(half, building)
+    comparing(stage := f"Comparing in {sim.capitalize()}", None)
+    encoder = Encoder(spec.code)
 
     def run_batch(batch: tuple[int, int]) -> tuple[Mismatch | None, dict[str, int]]:
         point, start = batch
@@ -98,25 +120,34 @@ def compare(
             sent, targets = np.hsplit(with_syndromes(spec.code, sent, rng), [spec.code.n])
         received = channel.send(sent, rng).bits
 
-        def advance(stage: str, fraction: float | None) -> None:
+        def advance(seconds: float) -> None:
             threads.check()
-            done[point, start] = len(sent) * (fraction or 0)
-            progress("Comparing", sum(list(done.values())) / sum(counts))
+            comparing(stage, ledger.record(batch, seconds))
 
-        pauses = {"idle": idle, "stall": stall, "seed": int(rng.integers(1 << 62))}
-        rtl, cycles, _ = stream(
-            design, received, syndromes=targets, sim=sim, **pauses, progress=advance
+        # The model goes first, because its iterations tell how long the simulation will take.
+        engine = functools.partial(_decode_in_slices, on_slice=advance)
+        whole = run_engine(engine, spec, received, targets, config.count_corrections)
+        golden, due = as_returned(spec, whole), ledger.revise(point, whole.iterations)
+        modelled, began = golden_seconds(spec, len(sent), whole.iterations.sum()), time.monotonic()
+
+        def simulating(cycles: int = 0, beats: int = 0) -> None:
+            started = ledger.time.start if cycles else time.monotonic() - began
+            running = min(started, ledger.time.start) + ledger.time.to_run(cycles, beats)
+            advance(min(modelled + running, due))
+
+        given = as_frames(config, received, targets)
+        job = StreamJob(given, spec.iterations, idle, stall, int(rng.integers(1 << 62)))
+        rtl, cycles, _ = run_stream(
+            half, job, sim, on_wait=simulating, progress=lambda *_: simulating()
         )
-        whole = run_engine(decode_whole, spec, received, targets, config.count_corrections)
-        golden = as_returned(spec, whole)
-        advance("", 1)
+        advance(due)
         differs = (rtl.bits != golden.bits).any(axis=1)
-        for field in "iterations", "ok", "corrected", "erased":
-            differs |= getattr(rtl, field) != getattr(golden, field)
+        for name in "iterations", "ok", "corrected", "erased":
+            differs |= getattr(rtl, name) != getattr(golden, name)
         first = None
         for frame in np.flatnonzero(differs)[:1].tolist():
-            given = format_frame(as_frames(config, received, targets)[frame], spec.code.n)
-            first = Mismatch(given, golden.line(frame), rtl.line(frame))
+            word = format_frame(given[frame], spec.code.n)
+            first = Mismatch(word, golden.line(frame), rtl.line(frame))
         decided = whole.bits.copy()
         decided[:, spec.output_positions] = rtl.bits
         wrong = (rtl.bits != sent[:, spec.output_positions]).any(axis=1)
@@ -132,7 +163,7 @@ def compare(
             iterations=int(rtl.iterations.sum()),
         )
 
-    starts, finished = [range(0, count, size) for count in counts], []
+    finished = []
     with Threads(None) as threads:
         batches = ((point, start) for point, each in enumerate(starts) for start in each)
         results = threads.map(run_batch, batches)
@@ -140,6 +171,20 @@ def compare(
             firsts, tallies = zip(*itertools.islice(results, len(each)), strict=True)
             totals = {name: sum(tally[name] for tally in tallies) for name in tallies[0]}
             first = next(filter(None, firsts), None)
-            finished.append(Comparison(alpha=channel.alpha, first_mismatch=first, **totals))
+            finished.append(
+                Comparison(alpha=channel.alpha, first_mismatch=first, sim=sim, **totals)
+            )
             on_point(finished[-1])
     return finished
+
+
+def _decode_in_slices(
+    spec: DecoderSpec, received: Bits, targets: Bits, *, on_slice: Callable[[float], None]
+) -> Decoded:
+    """Run the golden model, and give `on_slice` the predicted seconds of the work so far."""
+    size, parts, seconds = frames_in_a_slice(spec), [], 0.0
+    for start in range(0, len(received), size):
+        part = decode_whole(spec, received[start : start + size], targets[start : start + size])
+        parts.append(part)
+        on_slice(seconds := seconds + golden_seconds(spec, len(part.ok), part.iterations.sum()))
+    return Decoded(*map(np.concatenate, zip(*parts, strict=True)))

@@ -1,5 +1,6 @@
 """Streaming frames through Verilator from compiled code, with no Python in the loop."""
 
+from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
@@ -36,7 +37,9 @@ def build_driver(half: CoreSource, progress: Progress = silent) -> Path:
     return build_simulator(sources, core.name, progress=progress)
 
 
-def stream_compiled(half: CoreSource, job: StreamJob, folder: Path, progress: Progress) -> None:
+def stream_compiled(
+    half: CoreSource, job: StreamJob, folder: Path, on_wait: Callable[[], None], progress: Progress
+) -> None:
     """Run the frames through the driver, which leaves the file `output` in `folder`."""
     core = half.interface
     sent = [to_bytes(part, core.width).tobytes() for part in np.hsplit(job.frames, [core.takes])]
@@ -49,7 +52,7 @@ def stream_compiled(half: CoreSource, job: StreamJob, folder: Path, progress: Pr
                 "The Verilated core",
                 [build_driver(half, progress), *map(str, arguments)],
                 folder=folder,
-                on_wait=lambda: progress("Simulating", None),
+                on_wait=on_wait,
                 stdin=stdin,
                 stdout=stdout,
             )

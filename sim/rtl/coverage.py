@@ -9,10 +9,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ...base.progress import Progress, silent
 from ...gen.model import FRAMING_ERROR, GOOD
 from ...golden import DecoderSpec
 from ...golden.decoder import iterate
 from ...golden.words import Bits
+from .frames import frames_in_a_slice
 
 _MOST_NAMED_ENTRIES = 8
 
@@ -88,6 +90,7 @@ def measure_coverage(
     frames: Sequence[PassedFrame],
     activity: Mapping[str, Any],
     given_up: Collection[int] = (),
+    progress: Progress = silent,
 ) -> Coverage:
     """Count what the frames exercised. `activity` is what the testbed counted at the ports.
 
@@ -98,9 +101,16 @@ def measure_coverage(
     good = [frame for frame in framed if frame.user & GOOD]
     by_rule = Counter(int(last_rule(frame.user >> 2, frame.limit)) for frame in good)
     used = np.zeros((len(spec.rules), 2 * spec.s + 1, 2 * spec.s + 1), dtype=np.bool_)
+    size, done = frames_in_a_slice(spec), 0
+    total = sum(frame.user >> 2 for frame in decoded) or 1
     for limit in {frame.limit for frame in decoded}:
-        words = np.array([frame.word for frame in decoded if frame.limit == limit])
-        used |= entries_read(spec, words, limit).any(axis=0)
+        group = [frame for frame in decoded if frame.limit == limit]
+        for part in (group[start : start + size] for start in range(0, len(group), size)):
+            if used.all():
+                break
+            progress("Measuring the coverage", done / total)
+            used |= entries_read(spec, np.array([frame.word for frame in part]), limit).any(axis=0)
+            done += sum(frame.user >> 2 for frame in part)
     unused = np.argwhere(~used) + np.array([1, -spec.s, -spec.s])
     return Coverage(
         table_entries=used.size,

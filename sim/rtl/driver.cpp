@@ -7,6 +7,7 @@
 // Standard output: the beats of every frame; as 32 bits, each frame's tuser, then each one's count,
 //                  then each one's erased flag; as 64 bits, the cycles from first beat in to last
 //                  beat out, and to first out.
+// The file stream.cycles counts the cycles meanwhile, as cycles.py describes.
 
 #include <cstdint>
 #include <cstdio>
@@ -29,6 +30,16 @@ static std::vector<uint8_t> read_input() {
     while (size_t size = std::fread(block, 1, sizeof block, stdin))
         input.insert(input.end(), block, block + size);
     return input;
+}
+
+// A count that cannot be written only spoils the display of progress.
+static void record_cycles(uint64_t cycles, uint64_t beats) {
+    static std::FILE *const file = std::fopen("stream.cycles", "wb");
+    if (!file) return;
+    const uint64_t counts[] = {cycles, beats};
+    std::rewind(file);
+    std::fwrite(counts, sizeof counts, 1, file);
+    std::fflush(file);
 }
 
 // Verilator keeps a port of any width as little-endian words, so a beat is copied as bytes.
@@ -84,7 +95,8 @@ int main(int argc, char **argv) {
     uint64_t cycles[2] = {0, 0};
     bool held = false;
     std::vector<Source *> taken;
-    while (received < frames * beats) {
+    for (uint64_t cycle = 0; received < frames * beats; cycle++) {
+        if (cycle % 512 == 0) record_cycles(cycle, sources[0].sent + received);
         const size_t frame = received / beats;
         for (Source *source : taken) source->tvalid = 0;
         taken.clear();

@@ -6,9 +6,11 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ...gen import CoreConfig
-from ...golden import FaidError, InputError
+from ...golden import DecoderSpec, FaidError, InputError
 from ...golden.decoder import as_targets
 from ...golden.words import Bits, as_words, format_word
+
+_MESSAGES_IN_A_SLICE = 1 << 21
 
 
 class CoreFault(FaidError):
@@ -32,6 +34,11 @@ def as_frames(config: CoreConfig, words: ArrayLike, syndromes: ArrayLike | None)
     if syndromes is not None:
         raise InputError(f"{config.name} takes no syndromes; generate it with --syndrome")
     return received
+
+
+def frames_in_a_slice(spec: DecoderSpec) -> int:
+    """Count the frames that the golden model may decode between two reports of progress."""
+    return max(1, _MESSAGES_IN_A_SLICE // spec.code.h.nnz)
 
 
 def to_bytes(words: Bits, width: int) -> NDArray[np.uint8]:

@@ -1,5 +1,6 @@
 """Running a cocotb test module on Verilog, in Icarus or in Verilator."""
 
+import functools
 import os
 import pickle
 import shlex
@@ -17,10 +18,9 @@ from ...base.output import write_file
 from ...base.processes import Environment, ToolFailure, explain_failure, run_tool
 from ...base.progress import Progress, silent
 from ...gen.design import CoreSource
-from ...golden import InputError, ToolError
+from ...golden import ToolError
 from .verilator import build_simulator
 
-SIMULATORS = ("icarus", "verilator")
 JOB, _RESULTS = "job.pickle", "results.xml"
 # What a user has set for benches of their own must not change ours.
 _COCOTB_PREFIXES = ("COCOTB_", "GPI_", "PYGPI_", "PYTEST_")
@@ -34,11 +34,6 @@ _DUMP = """module faid_dump;
   end
 endmodule
 """
-
-
-def check_simulator(sim: str) -> None:
-    if sim not in SIMULATORS:
-        raise InputError(f"there is no simulator {sim!r}; choose {' or '.join(SIMULATORS)}")
 
 
 def run_bench(
@@ -130,11 +125,12 @@ def _build_icarus(
             "Icarus Verilog is missing; install it with: apt install iverilog "
             "(or brew install icarus-verilog)"
         )
-    progress("Building with Icarus", None)
+    (building := functools.partial(progress, "Building with Icarus", None))()
     (folder / "core.v").write_text(verilog + (_DUMP.format(top=top) if trace else ""))
     (folder / "options").write_text("+timescale+1ns/1ps\n")
     command = ["iverilog", "-g2005", "-f", "options", "-o", "sim.vvp", "-s", top]
-    run_tool("Icarus", [*command, *(["-s", "faid_dump"] if trace else []), "core.v"], folder=folder)
+    command += [*(["-s", "faid_dump"] if trace else []), "core.v"]
+    run_tool("Icarus", command, folder=folder, on_wait=building)
     plug_in = config.lib_entry("vpi", "icarus")
     return ["vvp", "-n", "-m", plug_in, "sim.vvp", "-vcd" if trace else "-none"]
 

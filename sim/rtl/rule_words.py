@@ -5,7 +5,8 @@ the limit of every rule, and then they are common among the lightest words on wh
 rules fail. Random walks get there by taking errors out of a word for as long as those still fail.
 """
 
-from collections.abc import Mapping
+import functools
+from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -44,11 +45,13 @@ def find_rule_words(spec: DecoderSpec, rng: Generator, progress: Progress = sile
     new = [i for i, rule in enumerate(spec.rules) if rule not in spec.rules[:i]]
     wanted = {rule: count if rule else 1 for rule in new}
     limits = dict.fromkeys(min(limit, spec.iterations) for limit in _LIMITS)
-    for done, limit in enumerate(limits):
+    # Most searches end at the first limit, so the limits that are left say nothing of the time.
+    show = functools.partial(progress, "Finding a word for each rule", None)
+    for limit in limits:
         if not wanted:
             break
-        progress("Finding a word for each rule", done / len(limits))
-        words = _search(spec, limit, wanted, rng)
+        show()
+        words = _search(spec, limit, wanted, rng, show)
         found += [(word, limit, rule) for rule in wanted for word in words[rule]]
         wanted = {rule: wanted[rule] for rule in wanted if not words[rule]}
     return RuleWords(
@@ -59,7 +62,11 @@ def find_rule_words(spec: DecoderSpec, rng: Generator, progress: Progress = sile
 
 
 def _search(
-    spec: DecoderSpec, limit: int, wanted: Mapping[int, int], rng: Generator
+    spec: DecoderSpec,
+    limit: int,
+    wanted: Mapping[int, int],
+    rng: Generator,
+    on_step: Callable[[], None],
 ) -> dict[int, list[Bits]]:
     """Find for each rule up to `wanted[rule]` words that it corrects at this limit."""
     code, rules = spec.code, spec.rules[: max(wanted) + 1]
@@ -69,6 +76,7 @@ def _search(
     found: dict[int, list[Bits]] = {rule: [] for rule in wanted}
     lacking = list(wanted)
     for _ in range(min(_MOST_STEPS, -(-_MOST_DECODINGS // len(rules)))):
+        on_step()
         reached = np.zeros(size, np.intp)
         for frames in decoder.run([walks.propose()]):
             reached[frames.tags] = ends = last_rule(frames.iterations, limit)

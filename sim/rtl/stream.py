@@ -1,5 +1,6 @@
 """Decoding words, and encoding messages, with the Verilog."""
 
+from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
@@ -15,8 +16,10 @@ from ...gen.model import FRAMING_ERROR, GOOD
 from ...golden import Decoded, InputError
 from ...golden.words import Bits, as_words
 from .compiled import StreamJob, stream_compiled
+from .cycles import read_cycles
 from .frames import CoreFault, as_frames
-from .launch import check_simulator, run_bench
+from .launch import run_bench
+from .simulators import check_simulator
 
 
 class Streamed(NamedTuple):
@@ -60,7 +63,7 @@ def stream(
     """
     frames = as_frames(design.config, words, syndromes)
     job = StreamJob(frames, design.config.spec.limit(max_iterations), idle, stall, seed)
-    return _run(core_source(design), job, sim, waveform, progress)
+    return _run_and_report(core_source(design), job, sim, waveform, progress)
 
 
 def stream_encoder(
@@ -77,33 +80,55 @@ def stream_encoder(
     """Send messages through a simulation of the design's encoder, as `stream` does words."""
     half = core_source(design, encoder=True)
     job = StreamJob(as_words(messages, half.interface.takes), 0, idle, stall, seed)
-    results, cycles, latency = _run(half, job, sim, waveform, progress)
+    results, cycles, latency = _run_and_report(half, job, sim, waveform, progress)
     for frame in np.flatnonzero(~results.ok | (results.iterations != 0)):
         raise CoreFault(f"frame {frame}: a good frame was not marked as good")
     return Encoded(results.bits, cycles, latency)
 
 
-def _run(
+def check_pauses(idle: float, stall: float) -> None:
+    if not (0 <= idle <= 0.9 and 0 <= stall <= 0.9):
+        raise InputError(f"idle and stall are {idle} and {stall}; give shares from 0 to 0.9")
+
+
+def _run_and_report(
     half: CoreSource, job: StreamJob, sim: str, waveform: str | Path | None, progress: Progress
 ) -> Streamed:
-    """Simulate, and unpack the output. Both simulators write it as driver.cpp describes."""
+    total = len(job.frames) * (half.interface.beats_in + half.interface.beats_out)
+
+    def show(cycles: int, beats: int) -> None:
+        progress(f"Simulating: cycle {cycles:,}", beats / total)
+
+    return run_stream(half, job, sim, waveform=waveform, on_wait=show, progress=progress)
+
+
+def run_stream(
+    half: CoreSource,
+    job: StreamJob,
+    sim: str,
+    *,
+    waveform: str | Path | None = None,
+    on_wait: Callable[[int, int], None],
+    progress: Progress,
+) -> Streamed:
+    """Simulate, and unpack the output. Both simulators write it as driver.cpp describes.
+
+    `progress` follows the build. Then `on_wait` gets the cycles and the beats so far.
+    """
     check_simulator(sim)
     check_seed(job.seed)
-    if not (0 <= job.idle <= 0.9 and 0 <= job.stall <= 0.9):
-        raise InputError(
-            f"idle and stall are {job.idle} and {job.stall}; give shares from 0 to 0.9"
-        )
+    check_pauses(job.idle, job.stall)
     core, count = half.interface, len(job.frames)
     size = core.beats_out * core.width // 8
 
-    def frames_out() -> int:
-        return min(count, output.stat().st_size // size)
+    def report() -> None:
+        on_wait(*read_cycles(folder).get("stream", (0, 0)))
 
     with work_folder() as folder:
         output = folder / "output"
         output.write_bytes(b"" if count else bytes(16))  # no frames take no cycles
         if count and sim == "verilator" and waveform is None:
-            stream_compiled(half, job, folder, progress)
+            stream_compiled(half, job, folder, report, progress)
         elif count:
             (fault,) = run_bench(
                 half,
@@ -112,11 +137,11 @@ def _run(
                 folder=folder,
                 sim=sim,
                 waveform=waveform,
-                on_wait=lambda: progress("Simulating", frames_out() / count),
+                on_wait=report,
                 progress=progress,
             ).values()
             if fault:
-                raise CoreFault(f"frame {frames_out()}: {fault}")
+                raise CoreFault(f"frame {min(count, output.stat().st_size // size)}: {fault}")
         beats, status, timing = np.split(np.fromfile(output, np.uint8), [count * size, -16])
     bits = np.unpackbits(beats.reshape(count, size), axis=1, bitorder="little")
     users, corrected, erased = status.view(np.uint32).astype(np.int32).reshape(3, count)

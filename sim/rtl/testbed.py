@@ -17,7 +17,9 @@ from cocotbext.axi import AxiStreamBus, AxiStreamSink, AxiStreamSource
 from ...gen import CoreConfig
 from ...gen.interface import Interface
 from ...golden.words import Bits
+from .cycles import count_cycles
 from .launch import JOB
+from .workload import SILENT_CYCLES
 
 _SECOND_STREAMS = ("s_axis_syndrome", "s_axis_noise")
 
@@ -46,7 +48,7 @@ class Testbed:
         self.rng = np.random.default_rng(self.job.seed)
         self.first_beat_in = self.first_beat_out = self.last_beat_out = -1
         self.activity: Counter[str] = Counter()
-        self._awaiting = False
+        self._awaiting, self._beats = False, 0
         logging.getLogger(f"cocotb.{dut._name}").setLevel(logging.WARNING)
         dut.rst.value = 1
         self.drive_limit(self.core.iterations)
@@ -63,11 +65,11 @@ class Testbed:
         self.sink = AxiStreamSink(output, dut.clk, dut.rst)
 
     @classmethod
-    async def start(cls, dut: Any) -> Self:
+    async def start(cls, dut: Any, test: str) -> Self:
         testbed = cls(dut)
         Clock(dut.clk, 10, "ns").start(start_high=False)
         await testbed.reset()
-        cocotb.start_soon(testbed._watch())
+        cocotb.start_soon(testbed._watch(test))
         return testbed
 
     async def reset(self) -> None:
@@ -120,14 +122,14 @@ class Testbed:
 
     async def expect_silence(self) -> None:
         self.set_pauses(idle=0, stall=0)
-        await ClockCycles(self.dut.clk, 32)
+        await ClockCycles(self.dut.clk, SILENT_CYCLES)
         assert self.sink.empty() and self.sink.idle(), "a frame came out that never went in"
 
     def _pauses(self, share: float) -> Iterator[bool]:
         rng = self.rng.spawn(1)[0]
         return (rng.random() < share for _ in itertools.count())
 
-    async def _watch(self) -> None:
+    async def _watch(self, test: str) -> None:
         dut = self.dut
         buses = [source.bus for source in self.sources]
         outputs = [*(bus.tready for bus in buses), dut.m_axis_tvalid, dut.m_axis_tlast]
@@ -135,7 +137,7 @@ class Testbed:
         outputs += [dut.m_axis_corrected] if self.core.corrected_bits else []
         outputs += [dut.m_axis_erased] if self.core.erased_bits else []
         stalled, waited, held, in_frame = None, 0, 0, False
-        for cycle in itertools.count():
+        for cycle in count_cycles(test, lambda: self._beats):
             await RisingEdge(dut.clk)
             if dut.rst.value:
                 self.activity["busy_resets"] += bool(held or in_frame)
@@ -154,6 +156,7 @@ class Testbed:
             self.activity["input_stalls"] += sending and not taken
             self.activity["input_gaps"] += in_frame and not sending
             self.activity["output_stalls"] += stalled is not None
+            self._beats += taken + (offered and stalled is None)
             if taken:
                 in_frame = not dut.s_axis_tlast.value
                 held += not in_frame

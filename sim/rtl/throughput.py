@@ -10,7 +10,7 @@ from ...golden import Encoder
 from .compare import compare
 from .frames import CoreFault
 from .stream import stream_encoder
-from .verilator import has_verilator
+from .verilator import why_no_verilator
 
 
 class Throughput(NamedTuple):
@@ -32,7 +32,7 @@ def measure_throughput(
     """
     code, lanes = design.config.spec.code, design.config.width if encoder else design.config.lanes
     sim, bits = "icarus", min(1 << 18, lanes << 14)
-    if has_verilator():
+    if not why_no_verilator():
         sim, bits = "verilator", min(1 << 23, lanes << 21)
     frames = max(16, bits // code.n)
     if encoder:

@@ -2,26 +2,33 @@
 
 import pickle
 from collections import Counter
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from types import SimpleNamespace
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ...base.processes import work_folder
-from ...base.progress import Progress, silent
+from ...base.progress import Countdown, Progress, silent
 from ...base.seeds import check_seed
 from ...gen import Design
 from ...gen.design import CoreSource, core_source
 from ...gen.emit.companions import render
+from ...gen.simulation_time import icarus_time, verilator_time
 from ...golden import InputError
 from .coverage import Coverage, measure_coverage
+from .cycles import read_cycles
 from .frames import Mismatch, as_frames
-from .launch import check_simulator, run_bench
+from .launch import run_bench
+from .simulators import check_simulator, choose_simulator
+from .workload import Workload
 
 _OF_STREAMS = ("back_to_back", "pauses", "full_queue", "framing", "reset")
 SCENARIOS = (*_OF_STREAMS, "limits", "lone_checks", "table_entries")
+_SECONDS_TO_FIND_WORDS = 5
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,10 +47,11 @@ class Scenario:
 
 @dataclass(frozen=True)
 class Verification:
-    """The outcome of every scenario that ran, and their coverage together."""
+    """The outcome of every scenario that ran, their coverage together, and the simulator."""
 
     scenarios: tuple[Scenario, ...]
     coverage: Coverage
+    sim: str = "icarus"
 
     @property
     def frames(self) -> int:
@@ -55,10 +63,57 @@ class Verification:
         return sum(len(s.mismatches) + (s.fault is not None) for s in self.scenarios)
 
 
+class _Simulation:
+    """One run of the bench on a core, with the test and the predicted seconds of each scenario."""
+
+    def __init__(self, half: CoreSource, tests: dict[str, str], sim: str, work: Workload) -> None:
+        self.half, self.tests, self.sim = half, tests, sim
+        model = icarus_time if sim == "icarus" else verilator_time
+        self._time = model(half.config, half.interface)
+        self._seconds = {name: work.seconds(half, self._time, x) for name, x in tests.items()}
+        self.step_seconds = self._time.build, self._time.start, sum(self._seconds.values())
+
+    def run(
+        self, job: SimpleNamespace, waveform: str | Path | None, steps: Sequence[Progress]
+    ) -> tuple[Mapping[str, str | None], dict[str, Any]]:
+        """Return each test's fault, and its log of passed frames, mismatches and port activity."""
+        building, starting, running = steps
+
+        def show_progress() -> None:
+            if counts := read_cycles(folder):
+                name, fraction = self._position(counts)
+                running(f"Verifying in {self.sim.capitalize()}: {name}", fraction)
+            else:
+                starting("Starting the bench", None)
+
+        with work_folder() as folder:
+            faults = run_bench(
+                self.half,
+                job,
+                [*self.tests.values()],
+                folder=folder,
+                sim=self.sim,
+                waveform=waveform,
+                on_wait=show_progress,
+                progress=building,
+            )
+            logs = {path.stem: pickle.loads(path.read_bytes()) for path in folder.glob("*.log")}
+        return faults, logs
+
+    def _position(self, counts: Mapping[str, tuple[int, int]]) -> tuple[str, float]:
+        """Tell which scenario is running, and what fraction of the work of all is done."""
+        tests = self.tests.items()
+        done = {name: self._time.to_run(*counts[test]) for name, test in tests if test in counts}
+        name = [*done][-1]
+        left = max(self._seconds[name] - done[name], self._time.cycle)
+        left += sum(seconds for other, seconds in self._seconds.items() if other not in done)
+        return name, 1 - left / (left + sum(done.values()))
+
+
 def verify(
     design: Design,
     *,
-    sim: str = "icarus",
+    sim: str | None = None,
     frames: int = 60,
     words: ArrayLike | None = None,
     syndromes: ArrayLike | None = None,
@@ -71,8 +126,11 @@ def verify(
 
     A design with an encoder gets scenarios for that too, and one for both halves in a row. Its
     `waveform` is of the first of those three simulations that fails, or else of the last.
+
+    With no `sim` it runs Icarus, or Verilator if Icarus would need more than 3 minutes.
     """
-    check_simulator(sim)
+    if sim is not None:
+        check_simulator(sim)
     config, benches = design.config, _benches(design)
     names = [name for _, tests in benches for name in tests]
     if only not in (None, *names):
@@ -82,42 +140,37 @@ def verify(
     spec, names = config.spec, names if only is None else [only]
     own = as_frames(config, np.zeros((0, spec.code.n)) if words is None else words, syndromes)
     job, given_up = SimpleNamespace(words=own, frames=frames, seed=check_seed(seed)), set()
+    progress("Estimating the time", None)
+    workload = Workload(spec, own, frames, seed)
+
+    def plan(sim: str) -> list[_Simulation]:
+        chosen = [(half, {x: tests[x] for x in tests if x in names}) for half, tests in benches]
+        return [_Simulation(half, tests, sim, workload) for half, tests in chosen if tests]
+
+    sim = sim or choose_simulator(sum(sum(each.step_seconds) for each in plan("icarus")))
+    simulations, countdown = plan(sim), Countdown(progress)
+    finding = countdown.add_step(_SECONDS_TO_FIND_WORDS * ("each_rule" in names))
+    steps = [[*map(countdown.add_step, each.step_seconds)] for each in simulations]
+    measuring = countdown.add_step(workload.coverage_seconds(len(names)))
     if "each_rule" in names:
         from .rule_words import find_rule_words
 
         rng = np.random.default_rng(seed)
-        job.rule_errors, job.rule_limits, rules = find_rule_words(spec, rng, progress)
+        job.rule_errors, job.rule_limits, rules = find_rule_words(spec, rng, finding)
         given_up = {*range(len(spec.rules))} - {*rules.tolist()}
     scenarios: list[Scenario] = []
     passed, activity = [], Counter[str]()
-
-    def show_progress() -> None:
-        done = min(len(scenarios) + len([*folder.glob("*.log")]), len(names) - 1)
-        progress(f"Verifying: {names[done]}", done / len(names))
-
-    for half, tests in benches:
-        if not (tests := {name: test for name, test in tests.items() if name in names}):
-            continue
-        with work_folder() as folder:
-            faults = run_bench(
-                half,
-                job,
-                [*tests.values()],
-                folder=folder,
-                sim=sim,
-                waveform=waveform if all(each.passed for each in scenarios) else None,
-                on_wait=show_progress,
-                progress=progress,
-            )
-            # Each scenario leaves its passed frames, its mismatches, and the activity at the ports.
-            logs = {path.stem: pickle.loads(path.read_bytes()) for path in folder.glob("*.log")}
-        for name, test in tests.items():
+    for simulation, its_steps in zip(simulations, steps, strict=True):
+        dump = waveform if all(each.passed for each in scenarios) else None
+        faults, logs = simulation.run(job, dump, its_steps)
+        for name, test in simulation.tests.items():
             right, wrong, seen = logs.get(test, ((), (), {}))
             count, fault = len(right) + len(wrong), faults.get(test, "it did not run")
             scenarios.append(Scenario(name=name, frames=count, mismatches=wrong, fault=fault))
-            passed += right if half is benches[0][0] else ()
+            passed += right if simulation.half is benches[0][0] else ()
             activity.update(seen)
-    return Verification(tuple(scenarios), measure_coverage(spec, passed, activity, given_up))
+    coverage = measure_coverage(spec, passed, activity, given_up, measuring)
+    return Verification(tuple(scenarios), coverage, sim)
 
 
 def _benches(design: Design) -> list[tuple[CoreSource, dict[str, str]]]:

@@ -50,8 +50,9 @@ SMALL_FOLDED = CoreConfig(
 )
 
 
-def assert_passes(design, **options):
-    result = verify(design, **options)
+def assert_passes(design, sim="icarus", **options):
+    """Icarus runs however long it takes, because only it shows an X."""
+    result = verify(design, sim=sim, **options)
     for scenario in result.scenarios:
         assert scenario.passed, f"{scenario.name}: {scenario.fault or scenario.mismatches[0]}"
         assert scenario.frames, f"{scenario.name} checked no frame"
@@ -60,7 +61,7 @@ def assert_passes(design, **options):
 
 def assert_caught(design, plant):
     faulty, scenarios = plant(design), dict.fromkeys([FAULTS.get(plant, "pauses"), *SCENARIOS])
-    caught = any(verify(faulty, only=scenario).mismatches for scenario in scenarios)
+    caught = any(verify(faulty, sim="icarus", only=scenario).mismatches for scenario in scenarios)
     assert caught, f"the bench misses {plant.__name__}"
 
 

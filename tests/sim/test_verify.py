@@ -10,9 +10,13 @@ import numpy as np
 import pytest
 
 from faid.gen import CoreConfig, Design, generate
+from faid.gen.design import core_source
+from faid.gen.simulation_time import SimulatorTime
 from faid.golden import DecoderSpec, load_rules
 from faid.sim import verify
+from faid.sim.rtl.cycles import read_cycles
 from faid.sim.rtl.verify import SCENARIOS
+from faid.sim.rtl.workload import Workload
 from support import (
     ODD_RULES,
     VECTOR_RULES,
@@ -36,14 +40,36 @@ def assert_verifies(design, **options):
 
 @pytest.mark.xdist_group("default core")
 def test_default_core():
-    coverage = assert_verifies(generated(CoreConfig()), frames=30).coverage
+    design, reports = generated(CoreConfig()), []
+    result = assert_verifies(design, frames=30, progress=lambda *report: reports.append(report))
+    stages = list(dict.fromkeys(stage.partition(":")[0] for stage, _ in reports))
+    assert result.sim == "icarus" and stages == [
+        "Estimating the time",
+        "Building with Icarus",
+        "Starting the bench",
+        "Verifying in Icarus",
+        "Measuring the coverage",
+    ]
+    assert all(stage.endswith(" left") for stage, _ in reports[1:]) and reports[-1][1] > 0.9
+    coverage = result.coverage
     assert coverage.table_entries_used == 49 and {0, 1, 100} <= coverage.iterations.keys()
     assert coverage.input_stalls and coverage.busy_resets == 4
 
 
 @pytest.mark.parametrize("width", slow_but_for([8, 24, 64], 8, 64))
-def test_widths(width):
-    assert_verifies(small_design(width=width), seed=width)
+def test_widths_and_the_predicted_length_of_each_scenario(width, monkeypatch):
+    design, counts = small_design(width=width), {}
+    monkeypatch.setattr(
+        sys.modules[verify.__module__],
+        "read_cycles",
+        lambda folder: counts.update(read_cycles(folder)) or counts,
+    )
+    assert_verifies(design, seed=width)
+    workload = Workload(design.config.spec, np.zeros((0, 28), np.uint8), 60, width)
+    in_cycles = SimulatorTime(build=0, start=0, cycle=1, beat=0)
+    assert counts.keys() == {*SCENARIOS}
+    for name, (cycles, _) in counts.items():
+        assert 0.6 < workload.seconds(core_source(design), in_cycles, name) / cycles < 1.6, name
 
 
 def test_shortest_queue_and_limit():
