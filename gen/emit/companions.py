@@ -6,20 +6,14 @@ from typing import Any
 import jinja2
 import numpy as np
 
-from ...golden import Code, Encoder, InputError
-from ...golden.analysis.gf2 import MAX_ENTRIES
-from ...golden.samples import graded_errors, graded_words, nearly_erased_words
+from ...golden import InputError
 from ...golden.words import Bits
 from ..config import CoreConfig
-from ..folded.plan.parallelism import block_size
 from ..interface import Interface, decoder_interface
-from ..model import answers, with_syndromes
 from ..stream.axis import port_members
+from .testbench import choose_frames
 
 DEFAULT_CLOCK_MHZ = 100.0
-_TESTBENCH_FRAMES = 24
-# Beyond this M * M * N / Z an encoder can take minutes to make, so the zero codeword is sent.
-_MOST_ELIMINATION = 1 << 40
 
 _TEMPLATES = jinja2.Environment(
     loader=jinja2.PackageLoader(str(__package__)),
@@ -59,33 +53,12 @@ def companion_files(config: CoreConfig, core: Interface, *, clock_mhz: float) ->
         f"{name}.lpf": render("clock.lpf", config, core, clock_mhz=clock_mhz),
         f"{name}.sdc": create_clock,
         f"{name}.xdc": create_clock,
-        f"{name}_tb.v": render("testbench.v", config, core, frames=_vectors(config, core)),
+        f"{name}_tb.v": _testbench(config, core),
     }
 
 
-def _vectors(config: CoreConfig, core: Interface) -> list[tuple[Any, ...]]:
-    """List for each frame of the testbench what goes in, its syndrome, and what comes out."""
-    code, rng = config.spec.code, np.random.default_rng(0)
-    if core.is_encoder:
-        frames = rng.integers(0, 2, (_TESTBENCH_FRAMES, core.takes), dtype=np.uint8)
-    elif config.syndrome:
-        frames = with_syndromes(code, graded_errors(code, _TESTBENCH_FRAMES, rng), rng)
-    elif _is_quick_to_encode(code.whole):
-        frames = graded_words(Encoder(code), _TESTBENCH_FRAMES, rng)
-    else:
-        frames = graded_errors(code, _TESTBENCH_FRAMES, rng)
-    if core.erased_bits:
-        pages = nearly_erased_words(code.n, config.spec.erased_zeros or 0, rng)
-        frames[1:6:2] = pages[:3]
-    return [
-        (*map(_pieces, [*np.split(frame, [core.takes]), bits]), *map(int, status))
-        for frame, bits, *status in zip(frames, *answers(config, core, frames), strict=True)
-    ]
-
-
-def _is_quick_to_encode(code: Code) -> bool:
-    entries = code.m * code.n
-    return entries <= MAX_ENTRIES and entries * code.m // block_size(code) <= _MOST_ELIMINATION
+def _testbench(config: CoreConfig, core: Interface) -> str:
+    return render("testbench.v", config, core, frames=choose_frames(config, core), pieces=_pieces)
 
 
 def _pieces(word: Bits) -> list[str]:

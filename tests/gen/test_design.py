@@ -8,7 +8,9 @@ import pytest
 from signoff.integration import lint_warnings
 
 from faid.gen import CoreConfig, generate, load_design
+from faid.gen.emit import testbench
 from faid.gen.emit.companions import render
+from faid.gen.simulation_time import SimulatorTime
 from faid.golden import Code, DecoderSpec, InputError, load_rules
 from support import ROOT, SUM_RULE, random_code, small_design, small_qc_code, with_wrong_table
 
@@ -87,7 +89,23 @@ def test_the_header_states_each_sum_rule():
 @pytest.mark.parametrize("width", [8, 32])
 def test_plain_testbench_passes(width, tmp_path):
     run = run_testbench(small_design(width=width), tmp_path)
-    assert run.returncode == 0 and "PASS" in run.stdout
+    assert run.returncode == 0 and "\nPASS: 24 frames\n" in run.stdout
+    assert re.findall(r"(?m)^frame (\d+) agrees", run.stdout) == [*map(str, range(24))]
+
+
+@pytest.mark.parametrize("options", [{}, {"arch": "folded", "syndrome": True}])
+def test_a_slow_core_gets_a_short_testbench_with_each_kind_of_frame(options, monkeypatch, tmp_path):
+    monkeypatch.setattr(testbench, "icarus_time", lambda *_: SimulatorTime(0, 0, 0.01, 10))
+    run = run_testbench(small_design(**options), tmp_path)
+    assert "\nPASS: 5 frames\n" in run.stdout
+    for kind in "decoded at iteration 0", "decoded at iteration 1", "given up at iteration 2":
+        assert kind in run.stdout
+
+
+def test_a_testbench_keeps_one_corrected_frame_however_slow_the_core(monkeypatch, tmp_path):
+    monkeypatch.setattr(testbench, "_MOST_SECONDS", 0)
+    lines = run_testbench(small_design(), tmp_path).stdout.splitlines()
+    assert lines[:2] == ["frame 0 agrees, 0 to go: decoded at iteration 1", "PASS: 1 frames"]
 
 
 def test_plain_testbench_fails_a_wrong_core(tmp_path):

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from faid.gen import CoreConfig, Design, build_core, generate, load_design
-from faid.gen.emit import companions
+from faid.gen.emit import testbench
 from faid.golden import Code, DecoderSpec, InputError, write_code
 from faid.golden.analysis import gf2
 from support import SUM_RULE, random_code, small_design, small_qc_code
@@ -81,8 +81,8 @@ def test_without_arch_a_long_code_gets_the_folded_options(faid, tmp_path, arch, 
 
 
 def test_a_long_code_gets_its_testbench_without_an_encoder(monkeypatch, tmp_path):
-    monkeypatch.setattr(companions, "_MOST_ELIMINATION", 0)
-    monkeypatch.delattr(companions, "Encoder")
+    monkeypatch.setattr(testbench, "_MOST_ELIMINATION", 0)
+    monkeypatch.delattr(testbench, "Encoder")
     small_design().write(tmp_path)
     command = "iverilog -g2005 -o bench faid_decoder_tb.v faid_decoder.v && vvp bench"
     assert "PASS" in subprocess.check_output(command, shell=True, cwd=tmp_path, text=True)
