@@ -33,6 +33,7 @@ class TuneOptions:
         None
     )
     seed: flags.Seed = 1
+    checkpoint: flags.Checkpoint = None
     jobs: flags.Jobs = None
     scheduler: flags.Scheduler = None
 
@@ -50,16 +51,20 @@ def tune(
 ) -> None:
     """Search for a set of rules that suits a code, and test it against the rivals.
 
-    It writes the better of that set and the built-in one. A stopped run leaves its best so far. If
-    some alpha is left without a figure, the built-in set wins only where the tuned one is clearly
-    worse at all the others. The exit status is 0 either way.
+    It writes the better of that set and the built-in one. If some alpha is left without a figure,
+    the built-in set wins only where the tuned one is far worse at all the others. The exit status
+    is 0 either way.
+
+    A stopped run leaves its best so far. With a checkpoint, the same command goes on from the last
+    round, and a finished search goes on if you raise --minutes, which counts the earlier runs too.
 
     JSON keys: `rules` (how many), `iterations` (the limit of each), `written` (tuned, or a built-in
     name), `better`, `verdict`, `warnings`, `alphas`, `points`, `cells`, `rounds`, `seconds` (of the
     search), `seed` and `file`.
     """
     code, alphas = options.load_code(), [] if alpha is None else parse_alphas(alpha)
-    check_outputs(Output(output, kinds.RULES), reads=options.files(), force=force)
+    outputs = Output(output, kinds.RULES), Output(search.checkpoint, kinds.TUNING_CHECKPOINT)
+    check_outputs(*outputs, reads=options.files(), force=force)
     written: list[Tuning] = []
 
     def save(best: Tuning) -> None:

@@ -5,9 +5,7 @@ from concurrent.futures import Future, wait
 from typing import Any
 
 from ...base.workers import Workers
-from ...golden import DecoderSpec
-from ...sim.decoders import engine_for
-from ...sim.floor.jobs import Clock, warm_up
+from ...sim.floor.jobs import Clock
 
 IsLate = Callable[[], bool]
 _SECONDS_BETWEEN_REPORTS = 0.5
@@ -18,12 +16,12 @@ class OutOfTime(Exception):
 
 
 class CpuBudget:
-    """Counts the CPU time of the jobs and of this thread. Compiling for `spec` is not counted."""
+    """Counts the CPU time of the jobs and of this thread, on top of an earlier run's `seconds`."""
 
-    def __init__(self, spec: DecoderSpec, workers: Workers, report: Callable[[], None]) -> None:
+    def __init__(self, workers: Workers, report: Callable[[], None], seconds: float = 0) -> None:
         self.allowed = float("inf")
-        self._spec, self._workers, self._report = spec, workers, report
-        self._own, self._jobs = Clock(), 0.0
+        self._workers, self._report = workers, report
+        self._own, self._jobs = Clock(), seconds
         self._waiting: set[Future] = set()
 
     @property
@@ -35,7 +33,7 @@ class CpuBudget:
     ) -> Future:
         """Start a job. If `hurried`, it gets a last argument `is_late`, and may stop short."""
         left = (self.allowed - self.seconds) / (len(self._waiting) + 1) if hurried else None
-        future = self._workers.submit(_timed, self._spec, left, function, *arguments)
+        future = self._workers.submit(_timed, left, function, *arguments)
         self._waiting.add(future)
         return future
 
@@ -56,9 +54,8 @@ class CpuBudget:
 
 
 def _timed(
-    spec: DecoderSpec, left: float | None, function: Callable[..., Any], *arguments: Any
+    left: float | None, function: Callable[..., Any], *arguments: Any
 ) -> tuple[Any, float, bool]:
-    warm_up(engine_for(spec))
     clock = Clock(left or 0)
     result = function(*arguments) if left is None else function(*arguments, clock.is_late)
     return result, clock.seconds, clock.was_late

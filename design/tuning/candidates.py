@@ -23,6 +23,8 @@ _TABLES_TRIED, _WORDS_TRIED, _MEAN_STEPS = 512, 16, 5
 # The spreads of a change to the logarithm of each of a sum rule's numbers, and of them all.
 _SPREADS, _SPREAD_OF_SCALE = (0.07, 0.15, 0.3), 0.2
 _PROBES = 2048
+# So many values of C are tried with each L and T of a set, up to this multiple of its greatest C.
+_SIBLINGS, _STRONGEST_SIBLING = 12, 1.4
 
 
 class TableCandidates:
@@ -33,6 +35,9 @@ class TableCandidates:
         starts = [best_rule(degrees).rule, *(x for name in _PAPERS_RULES for x in load_rules(name))]
         starts += [*default_rules("good", 7), *starting_rules(degrees)]
         self.starts: list[AnyRule] = [Rule(rule.table) for rule in starts]
+
+    def siblings(self, rules: Sequence[AnyRule]) -> list[AnyRule]:
+        return []  # tables have no adders to share
 
     def children(
         self, parents: DecoderSpec, outsiders: Sequence[AnyRule], words: Words, rng: Generator
@@ -60,6 +65,17 @@ class SumCandidates:
         rng = np.random.default_rng(0)
         inputs = rng.choice([weight for weight, _ in degrees.columns], _PROBES)
         self._probes = rng.multinomial(np.stack([inputs, inputs - 1]), np.full(7, 1 / 7))
+
+    def siblings(self, rules: Sequence[AnyRule]) -> list[AnyRule]:
+        """List rules that share adders with one of `rules`: the same L and T, with another C."""
+        numbers = [numbers_of(cast(SumRule, rule)) for rule in rules]
+        greatest = _STRONGEST_SIBLING * max((each[-1] for each in numbers), default=0)
+        return [
+            as_rule((*shape, weight))
+            for shape in dict.fromkeys(each[:-1] for each in numbers)
+            # With a C below T1, a rule sends nothing.
+            for weight in sorted({round(x) for x in np.linspace(shape[3], greatest, _SIBLINGS)})
+        ]
 
     def children(
         self, parents: DecoderSpec, outsiders: Sequence[AnyRule], words: Words, rng: Generator

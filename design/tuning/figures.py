@@ -1,21 +1,33 @@
 """Measures decoders on words that the search never saw, and says if the tuned set is better."""
 
 import itertools
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from statistics import geometric_mean
 
 from ...base.progress import Progress
 from ...base.workers import Workers
+from ...sim.decoders import AnyDecoder
 from ...sim.fer.run import FerRun, Limits
 from ...sim.fer.task import Task
 from ...sim.floor.run import FloorRun
 from ...sim.floor.task import FloorTask
 from ...sim.points import Point
+from ...sim.results.estimates import Estimate
+from .budget import CpuBudget
+from .goal import Goal
 
+# The parts of the time that a set of rules and a rival get.
+_SET_PARTS, _RIVAL_PARTS = 4, 1
+_SHARE_FOR_COUNTING = 0.6
 _MOST_ERRORS, _FEWEST_ERRORS = 1000, 30
-_FRAMES_FOR_ITERATIONS = 10_000
+# A count begins with so many frames, and each step multiplies them by a factor in this range.
+_FIRST_FRAMES, _LEAST_GROWTH, _GROWTH = 32, 1.1, 3
 _MOST_WORDS = 20_000
+# No estimate is made with fewer iterations than this, over all its words.
+_ITERATIONS_OF_AN_ESTIMATE = 500_000
+# Where the test leaves an alpha open, the tuned set loses only by this factor at the others.
+_GREAT_LOSS = 3
 _AS_IN_A_POINT = "decoder", "alpha", "low", "high", "mean_iterations", "frames", "errors"
 
 
@@ -38,35 +50,83 @@ class Figure:
     errors: int
 
 
-def figures_of(
-    task: FloorTask, seconds: float, workers: Workers, progress: Progress
-) -> list[Figure]:
-    """Find the FER at falling alphas: by counting while errors are common, then by estimate."""
-    points: list[Point] = []
-    figures: dict[float, Figure] = {}
-    seconds_each = seconds / (len(task.alphas) + 1)
-    for alpha in task.alphas:
-        is_in_reach = not points or points[-1].errors >= _MOST_ERRORS
-        frames = None if is_in_reach else _FRAMES_FOR_ITERATIONS
-        limits = Limits(errors=_MOST_ERRORS, frames=frames, seconds=seconds_each)
-        counting = Task(decoder=task.decoder, name=task.name, alpha=alpha, seed=task.seed)
-        points.append(point := FerRun(counting).until(limits, workers, progress))
-        fields = {name: getattr(point, name) for name in _AS_IN_A_POINT}
-        figures[alpha] = Figure(**fields, fer=point.fer or None, method="counted")
+class FinalTest:
+    """Measures decoders at a goal's alphas: by counting while errors are common, then by estimate.
 
-    rare = [point.alpha for point in points if point.errors < _FEWEST_ERRORS]
-    if rare and (left := seconds - sum(point.seconds for point in points)) > 0:
-        run = FloorRun(replace(task, alphas=rare))
-        run.until(Limits(errors=_MOST_WORDS, seconds=left), workers, progress)
-        for point in run.points:
-            if point.fer is not None and not point.warning:
+    Each step is sized by the speed so far, so that a slow decoder keeps to its time too.
+    """
+
+    def __init__(self, goal: Goal, workers: Workers, progress: Progress) -> None:
+        self._goal, self._workers, self._progress = goal, workers, progress
+
+    def figures(
+        self, sets: Mapping[str, AnyDecoder], rivals: Mapping[str, AnyDecoder], seconds: float
+    ) -> dict[str, list[Figure]]:
+        """Share the time among the `sets`, of which the first is the tuned one, and the rivals."""
+        decoders, found = {**sets, **rivals}, {}
+        parts = dict.fromkeys(rivals, _RIVAL_PARTS) | dict.fromkeys([*sets][::-1], _SET_PARTS)
+        self._budget = CpuBudget(self._workers, lambda: None)
+        self._seconds, self._reported = seconds, 0.0
+        # What one leaves over goes to those after it, so the tuned set comes last.
+        for place, (name, part) in enumerate(parts.items()):
+            labels = {"decoder": decoders[name], "name": name, "seed": self._goal.seed}
+            task = FloorTask(**labels, alphas=self._goal.alphas)
+            counts = [Task(**labels, alpha=alpha) for alpha in task.alphas]
+            # A count leaves out the time of compiling, so one frame is run first, on the clock.
+            self._budget.result(self._budget.submit(counts[0].run, range(1)))
+            fair = (seconds - self._spent) * part / sum([*parts.values()][place:])
+            # In a very short run, compiling would leave nothing.
+            least = seconds * part / sum(parts.values()) / 2
+            found[name] = self._figures_of(task, counts, max(fair, least))
+        return {name: found[name] for name in decoders}
+
+    @property
+    def _spent(self) -> float:
+        return self._budget.seconds + self._reported
+
+    def _report(self, stage: str, _: float | None) -> None:
+        self._progress(f"testing: {stage}", min(1, self._spent / self._seconds))
+
+    def _figures_of(self, task: FloorTask, counts: list[Task], seconds: float) -> list[Figure]:
+        end = self._spent + seconds
+        points = [self._count(each, seconds * _SHARE_FOR_COUNTING / len(counts)) for each in counts]
+        figures: dict[float, Figure] = {}
+        for point in points:
+            fields = {name: getattr(point, name) for name in _AS_IN_A_POINT}
+            figures[point.alpha] = Figure(**fields, fer=point.fer or None, method="counted")
+
+        rare = [point.alpha for point in points if point.errors < _FEWEST_ERRORS]
+        pace = points[0].seconds / max(1, points[0].mean_iterations * points[0].frames)
+        if rare and (left := end - self._spent) > pace * _ITERATIONS_OF_AN_ESTIMATE:
+            for point in self._estimate(replace(task, alphas=rare), left):
                 found = {"fer": point.fer, "low": point.low, "high": point.high}
                 figures[point.alpha] = replace(figures[point.alpha], **found, method="estimated")
 
-    # FER falls with alpha, so that what bounds it at one alpha bounds it below.
-    ceilings = itertools.accumulate((figure.high for figure in figures.values()), min)
-    pairs = zip(figures.values(), ceilings, strict=True)
-    return [replace(figure, high=high) if figure.fer is None else figure for figure, high in pairs]
+        # FER falls with alpha, so that what bounds it at one alpha bounds it below.
+        ceilings = itertools.accumulate((figure.high for figure in figures.values()), min)
+        pairs = zip(figures.values(), ceilings, strict=True)
+        return [replace(x, high=high) if x.fer is None else x for x, high in pairs]
+
+    def _count(self, task: Task, seconds: float) -> Point:
+        """Count errors until there are enough, or it is clear that the time will bring too few."""
+        run, frames = FerRun(task), _FIRST_FRAMES
+        while True:
+            point = run.until(Limits(frames=frames), self._workers, self._report)
+            for_time = seconds / (point.seconds or 1e-9)
+            # Two more errors allow for bad luck.
+            is_hopeless = (point.errors + 2) * for_time < _FEWEST_ERRORS
+            growth = min(_GROWTH, for_time, _MOST_ERRORS / max(1, point.errors))
+            if is_hopeless or growth < _LEAST_GROWTH:
+                self._reported += point.seconds
+                return point
+            frames = int(frames * growth)
+
+    def _estimate(self, task: FloorTask, seconds: float) -> list[Estimate]:
+        """Run `faid floor` for so long, and return the estimates that bear no warning."""
+        run = FloorRun(task)
+        run.until(Limits(errors=_MOST_WORDS, seconds=seconds), self._workers, self._report)
+        self._reported += max((point.seconds for point in run.points), default=0)
+        return [point for point in run.points if point.fer is not None and not point.warning]
 
 
 class SetComparison:
@@ -87,8 +147,9 @@ class SetComparison:
         ]
         self.ratio = geometric_mean(ratios) if ratios else 1.0
         # A set may give a little in the waterfall for much in a floor that the test did not reach.
-        is_settled = len(ratios) == len(pairs) or len(ratios) == len(self._worse) > 0
-        self.is_lost = self.ratio >= 1 and is_settled
+        is_settled = len(ratios) == len(pairs)
+        is_far_behind = len(ratios) == len(self._worse) and self.ratio > _GREAT_LOSS
+        self.is_lost = self.ratio >= 1 and (is_settled or is_far_behind)
         self.is_won = self.ratio < 1 and bool(self._better)
         self.rival_strength = self.is_lost, not self.is_won, self.ratio
 

@@ -12,9 +12,10 @@ from ...formats.rules import check_iterations
 from ...golden import Code, DecoderSpec, InputError
 from ...golden.rule import AnyRule, check_column_weights
 from ...sim.floor.harvest import harvest
+from ...sim.floor.images import group_of
+from ...sim.floor.search import searched_share
 from ...sim.floor.task import LEAST_ALPHA
 from ...sim.floor.traps import Traps, find_traps
-from ...sim.guarantee.symmetry import symmetries
 from .budget import IsLate
 
 _MOST_RULES, _MOST_ALPHAS = 32, 16
@@ -22,7 +23,9 @@ _MOST_RULES, _MOST_ALPHAS = 32, 16
 _DEFAULT_RATES = (1e-2, 1e-4, 1e-9)
 # A floor that falls slowly shows its causes within this factor of that end, and at less cost.
 _FARTHEST_FLOOR = 4
-_SURVEY_WORDS, _MORE_WALKS = 256, 1024
+# A long code's waterfall is so steep that the last of those rates is still in it.
+_NEAREST_FLOOR = 1.35
+_MORE_WALKS = 1024
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -63,13 +66,16 @@ class Goal:
         return DecoderSpec(code=self.code, rules=rules, iterations=self.iterations // len(rules))
 
 
-def survey(goal: Goal, rng: Generator, is_late: IsLate = lambda: False) -> tuple[Goal, Traps]:
-    """Find the code's trapping sets, and alphas for a goal that has none. Both may be cut short."""
-    walks = goal.code.n // 2 + _MORE_WALKS
-    traps = find_traps(goal.code, symmetries(goal.code), walks, rng, is_late)
+def survey(
+    goal: Goal, words: int, rng: Generator, is_late: IsLate = lambda: False
+) -> tuple[Goal, Traps]:
+    """Find the code's trapping sets, and for a goal with no alphas choose some, from a descent with
+    so many `words`. Both may be cut short."""
+    walks = int(goal.code.n * searched_share(goal.code)) // 2 + _MORE_WALKS
+    traps = find_traps(goal.code, group_of(goal.code), walks, rng, is_late)
     if goal.alphas or is_late():
         return goal, traps
-    descent = harvest(goal.default, [0.45, LEAST_ALPHA], traps, _SURVEY_WORDS, rng, is_late)
+    descent = harvest(goal.default, [0.45, LEAST_ALPHA], traps, words, rng, is_late)
     # The first of these alphas is far from the rest, which begin where failures grow rare.
     curve = ((alpha, failures.fer) for alpha, failures in itertools.islice(descent, 1, None))
     if not (alphas := _default_alphas(curve)) and not is_late():
@@ -84,7 +90,7 @@ def _default_alphas(curve: Iterable[tuple[float, float]]) -> list[float]:
         alphas.insert(0, alpha)
         rates.insert(0, min([fer, *rates]))
         top, foot, floor = np.exp(np.interp(np.log(_DEFAULT_RATES), np.log(rates), np.log(alphas)))
-        targets = [top, foot, max(floor, foot / _FARTHEST_FLOOR)]
+        targets = [top, foot, np.clip(floor, foot / _FARTHEST_FLOOR, foot / _NEAREST_FLOOR)]
         if rates[0] < min(_DEFAULT_RATES) or alpha < foot / _FARTHEST_FLOOR:
             break
     return [float(f"{alpha:.2g}") for alpha in targets]

@@ -4,28 +4,29 @@ import contextlib
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 
 import numpy as np
 
 from ...base.progress import Progress, silent
-from ...base.workers import Workers, start_workers
+from ...base.workers import Workers, check_workers, start_workers
 from ...golden import Code, DecoderSpec, InputError, load_rules
 from ...golden.catalogue import default_rule, sets_for
-from ...sim.decoders import AnyDecoder
-from ...sim.floor.task import FloorTask
 from ...sim.rivals import Rival
 from .budget import CpuBudget, OutOfTime
-from .figures import Figure, SetComparison, figures_of
+from .checkpoint import SearchLog
+from .effort import RoundEffort
+from .figures import Figure, FinalTest, SetComparison
 from .goal import Goal, survey
-from .search import SetTuner
+from .search import SearchState, SetTuner
 
 TUNED = "tuned"
 _RIVALS = ("bp", "offset-min-sum", "layered-offset-min-sum")
 _SHARE_OF_THE_TEST = 1 / 4
+# The rest is for starting up, and for a job that ends late.
+_SHARE_PLANNED = 0.96
 # Without a survey there may be no alphas to report on, so even the shortest run gets this.
-_SECONDS_FOR_ANY_SURVEY = 20
-# The parts of the test's time that the tuned set, a built-in one and a rival get.
-_TUNED_PARTS, _BUILT_IN_PARTS, _RIVAL_PARTS = 5, 3, 1
+_SECONDS_FOR_ANY_SURVEY = 40
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,7 +36,7 @@ class Tuning:
     `spec` is the best decoder known, and `name` is "tuned", or that of a built-in set.
     `figures` are those of the test, which ran the FAIDs `tested` and the rivals, and `verdict` says
     what they show. `is_better` means that the tuned set beat every built-in one. `seconds` is the
-    search's CPU time.
+    search's CPU time, with that of the runs that it resumes.
     """
 
     spec: DecoderSpec
@@ -58,6 +59,7 @@ def tune(
     minutes: float = 10,
     rounds: int | None = None,
     seed: int = 1,
+    checkpoint: str | Path | None = None,
     jobs: int | None = None,
     scheduler: str | None = None,
     progress: Progress = silent,
@@ -67,50 +69,79 @@ def tune(
 
     With no `alphas`, it aims at both the waterfall and the floor. `minutes` is CPU time over all
     workers, of which the test takes the last quarter. With `rounds`, the search runs just so many,
-    however long they take. `on_best` is shown the best so far, at the start and after each round.
+    however long they take. It resumes from the file `checkpoint`, whose time and rounds count
+    towards those limits. `on_best` is shown the best so far, at the start and after each round.
     """
     goal = Goal(code=code, alphas=alphas, rules=rules, iterations=iterations, seed=seed)
     if not 0 < minutes < math.inf:
         raise InputError(f"the time is {minutes} minutes; give a positive number")
     if rounds is not None and rounds < 1:
         raise InputError(f"the number of rounds is {rounds}; give 1 or more")
-    testing = 60 * minutes * _SHARE_OF_THE_TEST
-    searching = math.inf if rounds else 60 * minutes - testing
+    check_workers(jobs, scheduler)
+    log, planned = SearchLog(goal, checkpoint), 60 * minutes * _SHARE_PLANNED
+    testing = planned * _SHARE_OF_THE_TEST
+    searching = math.inf if rounds else planned - testing
     with start_workers(jobs, scheduler) as workers:
-        best = _search(goal, searching, rounds or math.inf, workers, progress, on_best)
+        best = _search(goal, log, searching, rounds or math.inf, workers, progress, on_best)
+        # The test also gets the time that was too short for another round.
+        testing = testing if rounds else max(testing, planned - best.seconds)
         return _test(replace(goal, alphas=best.alphas), best, testing, workers, progress)
 
 
 def _search(
     goal: Goal,
+    log: SearchLog,
     seconds: float,
     rounds: float,
     workers: Workers,
     progress: Progress,
     on_best: Callable[[Tuning], None],
 ) -> Tuning:
-    default, stage = goal.default, f"surveying {goal.code.name}".replace(":", " ")
-    best = Tuning(spec=default, name=default_rule(goal.code), alphas=tuple(goal.alphas))
-    on_best(best)
+    """Run the rounds that the `log` lacks, up to so many `seconds` or `rounds` in all."""
+    record, stage = log.record, f"surveying {goal.code.name}".replace(":", " ")
 
     def report() -> None:
-        done = max(budget.seconds / seconds, best.rounds / rounds)
+        done = max(budget.seconds / seconds, state.rounds / rounds)
         progress(stage if workers.capacity() else "waiting for a worker", min(done, 1))
 
-    budget = CpuBudget(default, workers, report)
+    def best() -> Tuning:
+        is_default = state.rules == goal.default.rules
+        name, spec = default_rule(goal.code) if is_default else TUNED, goal.spec(state.rules)
+        alphas, spent = tuple(record.alphas), budget.seconds
+        return Tuning(spec=spec, name=name, alphas=alphas, rounds=state.rounds, seconds=spent)
+
+    def is_due() -> bool:
+        """Whether another round is wanted, and should end in time, to judge by the last."""
+        if not (done := state.rounds):
+            return True
+        growth = RoundEffort.of(goal, done).work / RoundEffort.of(goal, done - 1).work
+        return done < rounds and budget.seconds + growth * record.rounds[-1].seconds < seconds
+
+    # Choosing the default rules may take seconds, which count too.
+    budget = CpuBudget(workers, report, record.seconds)
+    done = int(min(len(record.rounds), rounds))
+    state = SearchState(done, log.rules_after(done) if done else goal.default.rules, log.finalists)
+    on_best(best())
+    if not is_due():
+        return best()
     with contextlib.suppress(OutOfTime):
-        budget.allowed = max(seconds, _SECONDS_FOR_ANY_SURVEY)
-        job = budget.submit(survey, goal, np.random.default_rng([goal.seed, 0]), hurried=True)
+        budget.allowed = seconds if record.alphas else max(seconds, _SECONDS_FOR_ANY_SURVEY)
+        words, rng = (
+            2 * RoundEffort.of(goal, 0).harvest_words,
+            np.random.default_rng([goal.seed, 0]),
+        )
+        job = budget.submit(survey, replace(goal, alphas=record.alphas), words, rng, hurried=True)
         goal, traps = budget.result(job)
-        search, best = SetTuner(goal, traps, budget), replace(best, alphas=tuple(goal.alphas))
-        budget.allowed = seconds
-        while search.rounds < rounds:
-            stage = f"searching: round {search.rounds + 1}"
-            search.advance()
-            if search.rules != default.rules:
-                best = replace(best, spec=goal.spec(search.rules), name=TUNED)
-            on_best(best := replace(best, rounds=search.rounds, seconds=budget.seconds))
-    return replace(best, seconds=budget.seconds)
+        record.alphas, budget.allowed = list(goal.alphas), seconds
+        log.save(budget.seconds)
+        tuner = SetTuner(goal, traps, budget)
+        while is_due():
+            stage, began = f"searching: round {state.rounds + 1}", budget.seconds
+            state = tuner.advance(state)
+            log.add_round(state.rules, state.finalists, budget.seconds - began)
+            log.save(budget.seconds)
+            on_best(best())
+    return best()
 
 
 def _test(goal: Goal, best: Tuning, seconds: float, workers: Workers, progress: Progress) -> Tuning:
@@ -120,23 +151,12 @@ def _test(goal: Goal, best: Tuning, seconds: float, workers: Workers, progress: 
         return replace(best, verdict=nothing.format(best.name))
     sets = {default_rule(code): goal.default.rules} | {x: load_rules(x) for x in sets_for(code)}
     built_ins = {name: goal.spec(rules) for name, rules in sets.items() if len(rules) <= goal.rules}
-    entrants: dict[str, tuple[AnyDecoder, int]] = {best.name: (best.spec, _TUNED_PARTS)}
-    entrants |= {name: (spec, _BUILT_IN_PARTS) for name, spec in built_ins.items()}
-    for name in _RIVALS:
-        entrants[name] = Rival(name, code=code, iterations=goal.iterations), _RIVAL_PARTS
-
-    figures, done, whole = {}, 0, sum(parts for _, parts in entrants.values())
-
-    def report(stage: str, _: float | None) -> None:
-        progress(f"testing: {stage}", done / whole)
-
-    for name, (decoder, parts) in entrants.items():
-        task = FloorTask(decoder=decoder, name=name, alphas=goal.alphas, seed=goal.seed)
-        figures[name] = figures_of(task, seconds * parts / whole, workers, report)
-        done += parts
+    tested = {best.name: best.spec} | built_ins
+    rivals = {name: Rival(name, code=code, iterations=goal.iterations) for name in _RIVALS}
+    figures = FinalTest(goal, workers, progress).figures(tested, rivals, seconds)
 
     rows = tuple(figure for each in figures.values() for figure in each)
-    best = replace(best, tested={best.name: best.spec} | built_ins, figures=rows)
+    best = replace(best, tested=tested, figures=rows)
     verdicts = (SetComparison(figures[best.name], figures[name]) for name in built_ins)
     verdict = max(verdicts, key=lambda each: each.rival_strength)
     if verdict.is_lost:

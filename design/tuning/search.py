@@ -6,70 +6,86 @@ What a round finds depends on the goal and on its number alone, and not on the w
 import math
 from collections.abc import Hashable, Sequence
 from concurrent.futures import Future
+from dataclasses import replace
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from ...golden import DecoderSpec
 from ...golden.rule import AnyRule
 from ...sim.floor.traps import Traps
-from ...sim.floor.words import Population
 from .budget import CpuBudget
 from .candidates import SumCandidates, TableCandidates
+from .effort import RoundEffort
 from .goal import Goal
-from .scoring import Slot, WordSample
+from .scoring import Contender, Harvest, Slot, WordSample
 
 _FINALISTS, _FINALISTS_REMEMBERED = 4, 32
-# These three are multiplied by the effort.
-_HARVEST_WORDS, _SAMPLE_WORDS, _GENERATIONS = 128, 512, 2
-_MOST_EFFORT, _MOST_GENERATIONS = 32, 8
 _BROODS, _PARENTS, _OUTSIDERS, _SURVIVORS = 2, 2, 32, 5
-_QUICK_SAMPLE = 5  # so many times smaller than the full one
 _RULES_IN_A_JOB, _WORDS_IN_A_JOB = 2, 512
+# Two sets that together fail on fewer words of a sample, at some alpha, are not told apart by it.
+_FEWEST_FAILURES = 12
 _BREEDING, _JUDGING = range(2)
+_Scored = TypeVar("_Scored", bound=Contender)
+
+
+class SearchState(NamedTuple):
+    """The best `rules` after so many `rounds`, and the `finalists` that are tried again."""
+
+    rounds: int
+    rules: tuple[AnyRule, ...]
+    finalists: Sequence[AnyRule] = ()
 
 
 class SetTuner:
-    """Improves `rules`, the best so far, round by round. A round may add one, if there is room."""
+    """Improves a set round by round. A round may replace a rule, add one or take one out."""
 
     def __init__(self, goal: Goal, traps: Traps, budget: CpuBudget) -> None:
-        self.rules, self.rounds = goal.default.rules, 0
         self._goal, self._traps, self._budget = goal, traps, budget
         # At weight 3 every sum rule is a table too.
         kind = TableCandidates if goal.code.has_column_weight_3 else SumCandidates
         self._candidates = kind(goal.code)
-        self._finalists: list[AnyRule] = []
 
-    def advance(self) -> None:
-        """Run one round. If it runs out of time, the rules stay as they are."""
-        passes, index = divmod(self.rounds, self._goal.rules)
-        # The effort doubles whenever the number of passes over the set does.
-        self._effort = min(1 << (passes + 1).bit_length() - 1, _MOST_EFFORT)
-        self._slot = slot = Slot(self._goal, self.rules, min(index, len(self.rules)))
-        self._rng = np.random.default_rng([self._goal.seed, self.rounds + 1])
-        self._harvest_rngs, words = self._rng.spawn(2), _SAMPLE_WORDS * (self._effort + 1)
+    def advance(self, state: SearchState) -> SearchState:
+        """Run the round that follows `state`."""
+        self._slot = slot = self._next_slot(state)
+        self._effort = RoundEffort.of(self._goal, state.rounds)
+        self._rng = np.random.default_rng([self._goal.seed, state.rounds + 1])
+        self._harvest_rngs = self._rng.spawn(2)
         self._harvests: dict[tuple[DecoderSpec, int], list[Future]] = {}
 
-        starts = [*self.rules, *self._finalists, *([] if passes else self._candidates.starts)]
-        finalists = self._breed(starts, words)
-        # The finalists meet the slot's present rule on new words, and it wins a tie.
-        field = list(dict.fromkeys([slot.incumbent, *finalists]))
-        if pools := self._failures(field, _JUDGING):
-            winner, *_ = self._ranked(field, slot.sample(pools, 2 * words, self._rng))
-            if winner != slot.incumbent:
-                self.rules = slot.filled_with(winner)
-        self._finalists = list(dict.fromkeys(finalists + self._finalists))[:_FINALISTS_REMEMBERED]
-        self.rounds += 1
+        finalists = self._breed(state)
+        rules = slot.filled_with(self._winner(finalists))
+        remembered = list(dict.fromkeys([*finalists, *state.finalists]))[:_FINALISTS_REMEMBERED]
+        return SearchState(state.rounds + 1, rules, remembered)
 
-    def _breed(self, starts: list[AnyRule], words: int) -> list[AnyRule]:
-        """Find the best few of `starts` and their descendants, on so many failing `words`."""
-        slot, rng, candidates = self._slot, self._rng, self._candidates
-        pools = self._failures([slot.incumbent, *self._finalists[:_FINALISTS]], _BREEDING)
-        if not pools:
+    def _next_slot(self, state: SearchState) -> Slot:
+        goal = self._goal
+        # Two default rules were chosen for the code, so the first empty slot has more to gain.
+        start = chosen if (chosen := len(goal.default.rules)) > 1 else 0
+        index = min((start + state.rounds) % goal.rules, len(state.rules))
+        if state.rounds == index == 0 and len(state.rules) < goal.rules:
+            # The first rule leaves the floor, and most of the iterations, to the rules to come.
+            goal = replace(
+                goal, alphas=goal.alphas[:1], rules=1, iterations=goal.iterations // goal.rules
+            )
+        return Slot(goal, state.rules, index)
+
+    def _breed(self, state: SearchState) -> list[AnyRule]:
+        """Find the best few of the rules to start from and their descendants."""
+        slot, rng, candidates, effort = self._slot, self._rng, self._candidates, self._effort
+        known = [slot.incumbent, *state.finalists[:_FINALISTS]]
+        harvests = self._failures(list(map(slot.prefilter, known)), _BREEDING)
+        full = slot.sample(harvests, effort.full_words, rng)
+        quick = slot.sample(harvests, effort.quick_words, rng)
+        if not (full and quick):
             return []
-        full = slot.sample(pools, words, rng)
-        quick = slot.sample(pools, max(_SAMPLE_WORDS, words // _QUICK_SAMPLE), rng)
         costs: dict[AnyRule, float] = {}
         seen: set[Hashable] = set()
+
+        def thinned(rules: list[AnyRule]) -> list[AnyRule]:
+            kept = rng.permutation(len(rules))[: math.ceil(effort.share_tried * len(rules))]
+            return [rules[place] for place in sorted(kept)]
 
         def rank(rules: list[AnyRule]) -> list[AnyRule]:
             """List the best rules so far. Only a few of the new ones go on to the full sample."""
@@ -80,36 +96,60 @@ class SetTuner:
             costs.update(self._ranked(ranked[:_SURVIVORS], full))
             return sorted(costs, key=costs.__getitem__) + ranked[_SURVIVORS:]
 
-        best = rank(starts)
+        # Of the rules that act alike the first is tried, so those that share adders come early.
+        starts = [*state.rules, *candidates.siblings(slot.others), *thinned([*state.finalists])]
+        best = rank(
+            starts + (thinned(candidates.starts) if state.rounds < self._goal.rules else [])
+        )
         outsiders = best[:_OUTSIDERS]
-        for _ in range(min(_GENERATIONS * self._effort, _MOST_GENERATIONS)):
+        for _ in range(effort.generations):
             broods = []
             for k, source in enumerate(rng.spawn(_BROODS)):
                 parents = slot.spec(best[k::_BROODS][:_PARENTS] or best)
                 call = candidates.children, parents, outsiders, quick.failures.words, source
                 broods.append(self._budget.submit(*call))
-            best = rank([child for job in broods for child in self._budget.result(job)])
+            best = rank(thinned([child for job in broods for child in self._budget.result(job)]))
         return best[:_FINALISTS]
 
-    def _failures(self, rules: Sequence[AnyRule], use: int) -> list[Population]:
-        """Collect, for each target alpha, words on which the set may fail with any of `rules`."""
-        prefilters = dict.fromkeys(map(self._slot.prefilter, rules))
-        jobs = [(each, job) for each in prefilters for job in self._harvest(each, use)]
+    def _winner(self, finalists: list[AnyRule]) -> Contender:
+        """Try the finalists, an empty slot and the incumbent, which wins a tie, on new words."""
+        slot, words = self._slot, 2 * self._effort.full_words
+        empty = [None] if slot.others else []
+        field = list(dict.fromkeys([slot.incumbent, *empty, *finalists]))
+        harvests = self._failures(list(map(slot.prefilter, field)), _JUDGING)
+        if len(field) == 1 or not (sample := slot.sample(harvests, words, self._rng)):
+            return slot.incumbent
+        costs = self._ranked(field, sample)
+        challenger = next(rule for rule in costs if rule != slot.incumbent)
+        if costs[slot.incumbent] < costs[challenger]:
+            return slot.incumbent
+        pair = [slot.incumbent, challenger]
+        jobs = [self._budget.submit(slot.left_by, rule, sample) for rule in pair]
+        if np.sum(list(map(self._budget.result, jobs)), axis=0).min() >= _FEWEST_FAILURES:
+            return next(iter(costs))
+        # Both correct nearly all that the other rules leave, so they meet on their own failures.
+        sets = [slot.goal.spec(slot.filled_with(rule)) for rule in pair]
+        sample = slot.sample(self._failures(sets, _JUDGING), words // 2, self._rng) or sample
+        return next(iter(self._ranked(pair, sample)))
+
+    def _failures(self, decoders: list[DecoderSpec], use: int) -> list[tuple[DecoderSpec, Harvest]]:
+        """Collect the words that each of the decoders fails on."""
+        jobs = [(each, job) for each in dict.fromkeys(decoders) for job in self._harvest(each, use)]
         # This is needed later, and gives another worker something to do meanwhile.
         self._harvest(self._slot.prefilter(self._slot.incumbent), _JUDGING)
-        return self._slot.pooled([(each, self._budget.result(job)) for each, job in jobs])
+        return [(each, self._budget.result(job)) for each, job in jobs]
 
-    def _harvest(self, prefilter: DecoderSpec, use: int) -> list[Future]:
+    def _harvest(self, decoder: DecoderSpec, use: int) -> list[Future]:
         """Start the jobs that collect a decoder's failures, unless this round already has."""
-        if (prefilter, use) not in self._harvests:
-            words = _HARVEST_WORDS * self._effort
-            call = self._slot.harvest, prefilter, self._traps, min(words, _WORDS_IN_A_JOB)
+        if (decoder, use) not in self._harvests:
+            words = self._effort.harvest_words
+            call = self._slot.harvest, decoder, self._traps, min(words, _WORDS_IN_A_JOB)
             sources = self._harvest_rngs[use].spawn(math.ceil(words / _WORDS_IN_A_JOB))
             jobs = [self._budget.submit(*call, source, hurried=True) for source in sources]
-            self._harvests[prefilter, use] = jobs
-        return self._harvests[prefilter, use]
+            self._harvests[decoder, use] = jobs
+        return self._harvests[decoder, use]
 
-    def _ranked(self, rules: list[AnyRule], sample: WordSample) -> dict[AnyRule, float]:
+    def _ranked(self, rules: list[_Scored], sample: WordSample) -> dict[_Scored, float]:
         """Score the rules on the workers, and return their costs from the least up."""
         batches = (rules[i : i + _RULES_IN_A_JOB] for i in range(0, len(rules), _RULES_IN_A_JOB))
         jobs = [self._budget.submit(self._slot.costs, batch, sample) for batch in batches]

@@ -8,6 +8,7 @@ import pytest
 
 from faid.design.codes import Goals, build_qc
 from faid.design.tuning import tune
+from faid.design.tuning.search import SearchState, SetTuner
 from faid.gen import CoreConfig
 from faid.gen.synth.estimate import estimate_size
 from faid.gen.synth.targets import TARGETS
@@ -41,9 +42,10 @@ def test_tables_are_tuned_tested_and_written(faid):
     task = "--code", "peg-504", "--alpha", "0.04,0.045", "--rules", 3, "--iterations", 100
     run = faid(*TUNE, *task, "--rounds", 4, "--minutes", 0.1, "--json")
     result, rules = run.json, load_rules("set")
-    assert (run.status, result["rules"], result["iterations"], result["seed"]) == (0, 3, 33, 1)
-    assert len(rules) == 3 and all(isinstance(rule, Rule) for rule in rules)
-    assert DecoderSpec(code="peg-504", rules="set").iterations == 33
+    spec = DecoderSpec(code="peg-504", rules="set")
+    assert (run.status, result["rules"], result["seed"]) == (0, len(rules), 1)
+    assert len(rules) in (2, 3) and all(isinstance(rule, Rule) for rule in rules)
+    assert result["iterations"] == spec.iterations == 100 // len(rules)
     assert result["written"] == "tuned" and "searching: round" in run.err
 
     points = {(point["decoder"], point["alpha"]): point for point in result["points"]}
@@ -52,7 +54,6 @@ def test_tables_are_tuned_tested_and_written(faid):
     tuned, plain = result["cells"]
     assert tuned["parallel"] > plain["parallel"] > plain["folded"] > 0
 
-    spec = DecoderSpec(code="peg-504", rules=rules, iterations=33)
     left = errors(spec, 0.04)
     assert left < 0.8 * errors(DecoderSpec(code="peg-504"), 0.04)
     assert left / 400_000 == pytest.approx(points["tuned", 0.04]["fer"], rel=0.7)
@@ -112,9 +113,11 @@ def test_the_search_depends_on_the_seed_and_not_on_the_workers():
         assert found(scheduler=cluster.scheduler_address) == alone
 
 
-def test_the_built_in_rule_is_written_if_it_is_better(faid):
+def test_the_built_in_rule_is_written_if_it_is_better(faid, monkeypatch):
+    poor = SearchState(1, load_rules("diversity9")[:3])
+    monkeypatch.setattr(SetTuner, "advance", lambda *_: poor)
     task = "--alpha", 0.03, "--rules", 3, "--iterations", 6
-    run = faid(*TUNE, *task, "--rounds", 3, "--minutes", 0.01, "--json")
+    run = faid(*TUNE, *task, "--rounds", 1, "--minutes", 0.01, "--json")
     assert (run.status, run.json["written"], run.json["better"]) == (0, "faid7", False)
     assert (run.json["rules"], run.json["iterations"]) == (1, 6)
     assert load_rules("set") == load_rules("faid7") and run.json["points"][0]["decoder"] == "tuned"
