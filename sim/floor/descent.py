@@ -21,6 +21,9 @@ _ACCEPTANCE = 0.25
 _FIRST_SHARE = 0.1
 # A population's words are related, and count as this part of their number.
 _INDEPENDENCE = 1 / 8
+# A draw takes longer the more errors it has. In the waterfall of a long code, a planted failure
+# would take more than this many in all, and cost more than the words that are carried down.
+_MOST_ERRORS_PER_FIND = 20_000
 _MOST_FRAMES_PER_WORD = 2000
 _LEAST_FER = 1e-200
 
@@ -84,7 +87,8 @@ class Descent:
                 return
             carried, gains = self._carried(stage, channel)
             frames = _INDEPENDENCE * self._size / carried.fer
-            draws = self._strata.allocate(carried, gains, channel, frames)
+            least_yield = self._n * channel.alpha / _MOST_ERRORS_PER_FIND
+            draws = self._strata.allocate(carried, gains, channel, frames, least_yield)
             yield (stage := self._next(Step(channel, frames, draws, share), carried, gains))
             # Acceptance falls about exponentially with the share.
             share *= np.log(_ACCEPTANCE) / np.log(np.clip(stage.accepted, 0.02, 0.6))

@@ -16,7 +16,7 @@ from ..kernels.patterns import Positions
 
 _NOT_SENT = -1
 # In entries. Beyond this, more symmetries than the shifts are not worth looking for.
-_LARGEST_TABLE = 1 << 21
+_LARGEST_TABLE = 1 << 20
 _FEWEST_SETS_AT_ONCE = 16
 
 
@@ -31,7 +31,7 @@ class Shifts:
         blocks, offsets = np.divmod(columns, z)
         self._blocks, ranks = np.unique(blocks, return_inverse=True)
         # Each block is listed twice over, so that a shift is an addition.
-        self._places = (2 * z * ranks + offsets).astype(np.int32)
+        self._places = 2 * z * ranks + offsets
         self._bits = np.full(2 * z * len(self._blocks), _NOT_SENT, np.int32)
         self._bits[self._places] = self._bits[self._places + z] = np.arange(len(columns))
 
@@ -40,7 +40,7 @@ class Shifts:
 
     def __getitem__(self, key: tuple[NDArray[np.integer], NDArray[np.integer]]) -> Positions:
         steps, bits = key
-        return self._bits[self._places[bits] + steps]
+        return self._bits.take(self._places[bits] + steps)
 
     def filled(self) -> tuple[NDArray[np.intp], Positions]:
         """List all the columns of the blocks that are in use, and the bit that each is, or -1."""
@@ -73,13 +73,13 @@ def with_images(sets: Positions, group: Group, room: int) -> tuple[Positions, ND
     """
     (order, n), last = group.shape, np.iinfo(np.uint64).max
     keys = np.random.default_rng(0).integers(1 << 63, size=n, dtype=np.uint64)
-    every, step = np.arange(order)[:, None], max(_FEWEST_SETS_AT_ONCE, room // order // 4)
+    every, step = np.arange(order), max(_FEWEST_SETS_AT_ONCE, room // order // 4)
     waiting, own_keys = np.arange(len(sets)), keys[sets].sum(axis=1)
     kept, count = [np.zeros(0, np.intp)], 0
     while len(waiting) and count < room:
         chosen, waiting = waiting[:step], waiting[step:]
-        moved = group[every, sets[chosen, None]]
-        images = np.where((moved != _NOT_SENT).all(axis=2), keys[moved].sum(axis=2), last)
+        moved = group[every, sets[chosen].T.copy()[:, :, None]]
+        images = np.where(moved.min(axis=0) == _NOT_SENT, last, keys.take(moved).sum(axis=0))
         # Two orbits are equal or share no set, so an image that comes again is a repeat.
         met, firsts = np.unique(images, return_index=True)
         firsts = np.sort(firsts[met != last])

@@ -16,7 +16,10 @@ _SPREAD_OF_A_STEP, _LONGEST_STEP = 0.9, 0.25
 # Where the noise averages under one error a word, the failing words hardly change.
 _QUIET_STEP = 0.5
 # Failures are common if a probe has this many. It stops early, between these batches of frames.
-_COMMON_ERRORS, _PROBE_BATCHES = 8, (64, 192, 768)
+_COMMON_ERRORS, _PROBE_BATCHES = 8, (16, 48, 64, 128, 256, 512)
+# Frames with many errors are slow to decode, so that another step down costs less than a long wait
+# for failures. A probe ends once it has had this many errors in this many frames.
+_ERRORS_OF_A_PROBE, _FRAMES_OF_A_PROBE = 24_000, 128
 
 
 def ladder(n: int, alphas: Sequence[float]) -> list[BSC]:
@@ -49,8 +52,9 @@ def plan_descents(
     while not bounds or (rare + 1 < common and not is_late()):
         channel = rungs[place]
         oracle, errors, frames = oracle_at(channel), 0, 0
+        enough = max(_FRAMES_OF_A_PROBE, _ERRORS_OF_A_PROBE / (n * channel.alpha))
         for batch in _PROBE_BATCHES:
-            if errors < _COMMON_ERRORS:
+            if errors < _COMMON_ERRORS and frames < enough:
                 words = noise(batch, n, channel, rng)
                 errors, frames = errors + int(oracle.fails(words).sum()), frames + batch
         bounds[channel.alpha] = binomial_interval(errors, frames)[1]

@@ -79,11 +79,14 @@ class Strata:
         starts = np.append(0, self._planted[strata].cumsum())
         return words_of(starts, np.concatenate(parts), self._n)
 
-    def allocate(self, known: Population, gains: Reals, channel: BSC, frames: float) -> Draws:
+    def allocate(
+        self, known: Population, gains: Reals, channel: BSC, frames: float, least_yield: float = 0
+    ) -> Draws:
         """Share out draws among the strata, mostly to lower the variance of the `known` failures.
 
         The rest look for other failures, in each stratum that could matter. The population is worth
-        so many `frames` of plain Monte Carlo.
+        so many `frames` of plain Monte Carlo. A stratum is not used for the known failures if a
+        draw finds one with a chance below `least_yield`.
         """
         size, finds = len(known.masses), known.masses @ gains
         budget = _DRAWS_PER_WORD * size
@@ -98,7 +101,7 @@ class Strata:
         exploring = np.where(rarity < budget / 10, _EXPLORING_FINDS_PER_WORD * size * rarity, 0)
         exploring = np.minimum(exploring, budget / 2 / max(1, np.count_nonzero(exploring >= 1)))
         exploring += self._is_half_a_codeword * _CODEWORD_DRAWS_PER_WORD * size
-        return np.rint(draws * finds.any() + exploring).astype(np.int64)
+        return np.rint(draws * finds.any() * (finds >= least_yield) + exploring).astype(np.int64)
 
 
 @jit
