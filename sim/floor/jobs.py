@@ -2,14 +2,14 @@
 
 A survey searches the code for codewords and trapping sets, and plans the descents. A replica is one
 independent estimate, with a search and a pilot run of its own. What a job finds depends on the
-task, on its number and on the earlier rounds alone, unless it runs out of time.
+task, on its number and on what it is handed alone, unless it runs out of time.
 """
 
-import functools
 import math
-import time
 from collections import Counter
-from typing import NamedTuple
+from collections.abc import Callable
+from functools import lru_cache, partial
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.random import Generator
@@ -30,6 +30,7 @@ from .outcomes import outcomes_of, places_of
 from .planting import Strata
 from .search import REPLICA_WALKS, search_sets, searched_share
 from .task import FloorTask
+from .team import ALONE, Team, cpu_seconds
 from .traps import Ranking, find_traps
 from .words import Words, noise, weights_of
 
@@ -39,8 +40,10 @@ _FIRST_MOVES, _MOST_MOVES = 4, 16
 # A replica may have so many times the words of its pilot run, if it has at least so many.
 _SCALES = {1: 0, 2: 64, 4: 256}
 _SEARCH_VISITS_PER_EDGE = 40_000
-# The parts of its allowance that a survey may spend on its two searches.
-_FOR_CODEWORDS, _FOR_SETS = 0.08, 0.1
+# A long code's search for codewords is cut less than its others, since nothing else rules them out.
+_CODEWORD_SHARES = 2
+# The parts of its allowance that a survey may spend on its plans and its two searches.
+_FOR_PLANS, _FOR_CODEWORDS, _FOR_SETS = 0.08, 0.08, 0.1
 # The greatest of a hundred such bounds holds with 99.9 % confidence.
 _CONFIDENCE_OF_A_BOUND = 1 - 1e-5
 _WORDS_TRACED = 16
@@ -60,21 +63,20 @@ class DescentPlan(NamedTuple):
 class Guide(NamedTuple):
     """What a survey hands to its replicas. Each may spend `searching` seconds on its search."""
 
-    known: Findings
     ranking: Ranking | None
     plans: list[DescentPlan]
     searching: float
 
 
 class Clock:
-    """Measures this thread's CPU time against an allowance."""
+    """Measures this thread's CPU time, with that of its helpers, against an allowance."""
 
     def __init__(self, allowed: float = math.inf) -> None:
-        self._began, self._allowed, self.was_late = time.thread_time(), allowed, False
+        self._began, self._allowed, self.was_late = cpu_seconds(), allowed, False
 
     @property
     def seconds(self) -> float:
-        return round(time.thread_time() - self._began, 3)
+        return round(cpu_seconds() - self._began, 3)
 
     def is_late(self) -> bool:
         self.was_late = self.seconds > self._allowed
@@ -84,9 +86,9 @@ class Clock:
 class FloorRound:
     """Runs one round's jobs, on any worker. Its replicas' populations have `size` words."""
 
-    def __init__(self, task: FloorTask, index: int) -> None:
+    def __init__(self, task: FloorTask, index: int, team: Team = ALONE) -> None:
         self._task, self._engine, self._code = task, task.runs_on, task.runs_on.code
-        self.index, self._effort = index, 1 << min(index, DOUBLINGS)
+        self.index, self._team, self._effort = index, team, 1 << min(index, DOUBLINGS)
         self.size = self._engine.batch_frames * self._effort
         self._moves = min(_FIRST_MOVES * self._effort, _MOST_MOVES)
         self._scale = max(scale for scale, least in _SCALES.items() if self.size >= least)
@@ -98,26 +100,43 @@ class FloorRound:
 
         It shares `seconds` with its first replicas. The run's `budget` is only recorded.
         """
-        code, rng, oracles = self._code, self._begin(0), []
+        rng, clock, allowed = self._begin(0), Clock(), seconds * _FOR_CODEWORDS
+        parts: list[Callable[[], Any]] = [
+            partial(self._explore, known, rng, seconds - allowed, budget),
+            partial(self._codewords, reach, allowed),
+        ]
+        (survey, guide), (codewords, survey.searched) = self._team.run(parts)
+        survey.codewords = distinct_sets([*codewords, *survey.codewords])
+        survey.seconds = clock.seconds
+        return survey, guide
+
+    def _codewords(self, reach: Reach, seconds: float) -> tuple[Sets, Reach]:
+        code, clock = self._code, Clock(seconds)
+        edges = code.h.nnz * min(1, _CODEWORD_SHARES * searched_share(code))
+        work = int(_SEARCH_VISITS_PER_EDGE * edges) * self._effort
+        return find_codewords(code, group_of(code), reach, work, clock.is_late)
+
+    def _explore(
+        self, known: Findings, rng: Generator, seconds: float, budget: float | None
+    ) -> tuple[Survey, Guide]:
+        """Plan the descents, search for trapping sets, and make a pilot run."""
+        code, oracles = self._code, []
 
         def oracle_at(channel: BSC) -> FailureOracle:
-            oracles.append(FailureOracle(self._engine, channel, self._engine.narrow_lanes))
+            oracles.append(self._oracle(channel))
             return oracles[-1]
 
-        clock, alphas = Clock(seconds * _FOR_CODEWORDS), [*filter(None, self._task.alphas)]
+        clock, alphas = Clock(seconds * _FOR_PLANS), [*filter(None, self._task.alphas)]
         (*above, down), upper_bounds = plan_descents(code.n, alphas, oracle_at, rng, clock.is_late)
         # BP is another decoder at each alpha, so it needs a descent to each.
         descents = [down[: end + 1] for end, channel in enumerate(down) if channel.alpha in alphas]
         descents = above + (descents if self._engine.uses_channel else [down])
         plans = [DescentPlan(channels[-1], channels) for channels in descents]
 
-        edges = code.h.nnz * min(1, 2 * searched_share(code))
-        work, probes = int(_SEARCH_VISITS_PER_EDGE * edges) * self._effort, len(oracles)
-        codewords, reach = find_codewords(code, group_of(code), reach, work, clock.is_late)
-        new, searching = [Findings(codewords=codewords)], Clock(allowed := seconds * _FOR_SETS)
-        guide = Guide(Findings.of([known, *new]), None, plans, allowed * REPLICA_WALKS)
-        strata, ranking, found = self._search(guide, rng, searching)
-        new.append(found.abridged())
+        probes, searching = len(oracles), Clock(allowed := seconds * _FOR_SETS)
+        guide = Guide(None, plans, allowed * REPLICA_WALKS)
+        strata, ranking, found = self._search(known, guide, rng, searching)
+        new = [found.abridged()]
 
         # A replica takes this long to search, and then so many times as long as a pilot run.
         own_seconds, slower = searching.seconds * REPLICA_WALKS, max(2.5, self._scale)
@@ -143,18 +162,19 @@ class FloorRound:
             replica_frames=(1 + self._scale) * pilot_frames if reached else 0,
             lower_bounds=lower_bounds,
             upper_bounds=upper_bounds,
-            searched=reach,
             **dict(learnt),
         )
-        return survey, Guide(Findings.of([guide.known, learnt]), ranking, reached, guide.searching)
+        return survey, Guide(ranking, reached, guide.searching)
 
-    def replica(self, number: int, guide: Guide, keep: int) -> tuple[Replica, dict[float, Sets]]:
+    def replica(
+        self, number: int, known: Findings, guide: Guide, keep: int
+    ) -> tuple[Replica, dict[float, Sets]]:
         """Estimate the FER at each alpha that the plans reach, and keep `keep` failing words."""
         rng, clock = self._begin(1 + number), Clock()
-        strata, _, found = self._search(guide, rng, Clock(guide.searching))
+        strata, _, found = self._search(known, guide, rng, Clock(guide.searching))
         samples, failures, new = {}, {}, [found]
         for plan in guide.plans:
-            oracle = FailureOracle(self._engine, plan.setting, self._engine.narrow_lanes)
+            oracle = self._oracle(plan.setting)
             if not (stages := self._pilot(plan, oracle, strata, rng, Clock())):
                 continue
             steps = [stage.step.scaled(self._scale) for stage in stages]
@@ -177,12 +197,17 @@ class FloorRound:
         key = int(self._task.key[1:], 16)
         return np.random.default_rng([*divmod(key, 1 << 32), self.index, job])
 
+    def _oracle(self, channel: BSC) -> FailureOracle:
+        return FailureOracle(self._engine, channel, self._engine.narrow_lanes, self._team)
+
     def _search(
-        self, guide: Guide, rng: Generator, clock: Clock
+        self, known: Findings, guide: Guide, rng: Generator, clock: Clock
     ) -> tuple[Strata, Ranking, Findings]:
         if all(len(plan.channels) == 1 for plan in guide.plans):  # nothing will be planted
             return Strata({}, self._code.n), {}, Findings()
-        return search_sets(self._code, guide.known, guide.ranking, self._effort, rng, clock.is_late)
+        return search_sets(
+            self._code, known, guide.ranking, self._effort, rng, clock.is_late, self._team
+        )
 
     def _pilot(
         self, plan: DescentPlan, oracle: FailureOracle, strata: Strata, rng: Generator, clock: Clock
@@ -226,7 +251,7 @@ def _rounded(value: float) -> float:
     return float(f"{value:.5g}")
 
 
-@functools.lru_cache(maxsize=16)
+@lru_cache(maxsize=16)
 def warm_up(engine: Engine, lanes: int | None = None) -> None:
     """Compile all that a descent needs."""
     rng, (code, group) = np.random.default_rng(0), _TINY

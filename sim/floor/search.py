@@ -11,6 +11,7 @@ from ..results.estimates_file import CODEWORDS_KEPT, Findings, Sets, distinct_se
 from .exhaustive import find_small_sets
 from .images import Group, group_of, with_images
 from .planting import Strata
+from .team import ALONE, Team
 from .traps import LARGEST_SET, Ranking, find_unusual_sets, tabu_search, traps_of
 
 _WALKS_PER_BIT, _MORE_WALKS, _UNUSUAL_WALKS = 2, 1024, 256
@@ -18,7 +19,7 @@ _WALKS_PER_BIT, _MORE_WALKS, _UNUSUAL_WALKS = 2, 1024, 256
 REPLICA_WALKS = 1 / 8
 _VISITS_PER_EDGE = 15_000
 # Of each size, with their images. Looking a word up takes time in proportion.
-_SETS_PLANTED = 1 << 12
+_SETS_PLANTED, _ORBITS_PLANTED = 1 << 12, 32
 # A search of a longer graph needs no more work than this one, if it has symmetries to spare.
 _EDGES_SEARCHED, _IMAGES_SEARCHED = 1 << 14, 16
 
@@ -35,6 +36,7 @@ def search_sets(
     effort: int,
     rng: Generator,
     is_late: Callable[[], bool],
+    team: Team = ALONE,
 ) -> tuple[Strata, Ranking, Findings]:
     """Return the strata to plant in, the ranking to go on from, and some codewords that it met.
 
@@ -48,15 +50,16 @@ def search_sets(
         ranking = find_small_sets(code, group, work, is_late)
     else:
         walks = int(walks * REPLICA_WALKS)
-    ranking = tabu_search(code, group, ranking, walks, rng, is_late)
+    ranking = tabu_search(code, group, ranking, walks, rng, is_late, team)
     traps, found = traps_of(ranking, group), _codewords_among(unusual, code)
     for sets in (sets for (_, odd), sets in traps.items() if not odd):
         found += np.sort(rng.permutation(sets)[:CODEWORDS_KEPT]).tolist()
-    for sets in _by_size([*known.codewords, *found], group, _SETS_PLANTED):
+    room = max(_SETS_PLANTED, min(code.n, _ORBITS_PLANTED * len(group)))
+    for sets in _by_size([*known.codewords, *found], group, room):
         kind = sets.shape[1], 0
         both = np.sort(np.concatenate([sets, traps.get(kind, sets[:0])]))
         traps[kind] = np.unique(both, axis=0)
-    room = min(code.n, _SETS_PLANTED)
+    room = min(code.n, room)
     others = [*_by_size(known.sets, group, room), *_by_size(unusual, group, room)]
     return Strata(traps, code.n, others), ranking, Findings(codewords=distinct_sets(found))
 

@@ -18,6 +18,7 @@ from ..kernels.jit import jit
 from ..kernels.patterns import Positions
 from ..results.estimates_file import Sets
 from .images import Group, with_images
+from .team import ALONE, Team
 from .words import Reals
 
 LARGEST_SET = 16
@@ -35,7 +36,7 @@ _FEWEST_CHANCES = 6
 _MOVES_AT_EACH_SIZE = 13
 _SIZES_ALWAYS_GROWN = 6
 _LONGEST_TABU = 16
-_WALKS_AT_ONCE = 1024
+_WALKS_AT_ONCE, _WALKS_IN_A_PART = 1024, 64
 # Of each size, for each bit of the code. Looking a word up takes time in proportion.
 _SETS_KEPT, _MOST_SETS_KEPT = 8, 1 << 16
 _WALKS_PER_BONUS, _UNUSUAL_SETS_KEPT = 64, 16
@@ -60,9 +61,13 @@ def tabu_search(
     walks: int,
     rng: Generator,
     is_late: Callable[[], bool],
+    team: Team | None = None,
 ) -> Ranking:
-    """Rank the `known` sets together with those that so many walks find, and keep the best."""
-    graph, room = graph_of(code.h), _room(code.n)
+    """Rank the `known` sets together with those that so many walks find, and keep the best.
+
+    For a `team`, the walks are cut into short parts, each with random numbers of its own.
+    """
+    graph, room, no_bonus = graph_of(code.h), _room(code.n), np.zeros(code.n)
     keys = rng.integers(1 << 63, size=code.n, dtype=np.uint64)
     single_bits = itertools.cycle(rng.permutation(code.n))
     found = {a: known.get(a, np.zeros((0, 1 + a), np.int32)) for a in _SIZES}
@@ -72,7 +77,9 @@ def tabu_search(
             if is_late():
                 break
             starts = _starts(found, single_bits, min(left, _WALKS_AT_ONCE), rng)
-            best = _walks(graph, starts, np.zeros(code.n), rng)
+            parts = np.split(starts, range(_WALKS_IN_A_PART, len(starts), _WALKS_IN_A_PART))
+            calls = [_walks(graph, part, no_bonus, rng) for part in (parts if team else [starts])]
+            best = np.concatenate((team or ALONE).run(calls))
             for a, rows in found.items():
                 worst = rows[-1, 0] if len(rows) == room else _NO_SET
                 batches[a].append(best[best[:, a, 0] < worst, a, : 1 + a])
@@ -98,7 +105,7 @@ def find_unusual_sets(code: Code, walks: int, rng: Generator, is_late: Callable[
         starts = np.ones((_WALKS_PER_BONUS, LARGEST_SET + 1), np.int32)
         starts[:, 1] = rng.choice(code.n, _WALKS_PER_BONUS, p=1 / alike / len(counts))
         bonuses = rng.random() * weights - _LARGEST_RARITY_BONUS * rng.random() * np.log(alike)
-        batches.append(_walks(graph, starts, bonuses, rng))
+        batches.append(_walks(graph, starts, bonuses, rng)())
         if is_late():
             break
     sets = []
@@ -126,16 +133,22 @@ def graph_of(h: csr_array) -> list[Positions]:
     return [np.array(x, np.int32) for x in (columns.indptr, columns.indices, h.indptr, h.indices)]
 
 
-def _walks(graph: list[Positions], starts: Positions, bonuses: Reals, rng: Generator) -> Positions:
-    """Run a tabu search from each row of `starts`, which holds a size and then so many bits.
+def _walks(
+    graph: list[Positions], starts: Positions, bonuses: Reals, rng: Generator
+) -> Callable[[], Positions]:
+    """Seed a tabu search from each row of `starts`, which holds a size and then so many bits.
 
-    A bit's bonus counts as so many odd checks fewer. In the result, `[walk, a]` holds b and then
-    the bits of the best set of size a.
+    A bit's bonus counts as so many odd checks fewer. The call that is returned runs the searches.
+    In its result, `[walk, a]` holds b and then the bits of the best set of size a.
     """
-    best = np.full((len(starts), LARGEST_SET + 1, LARGEST_SET + 1), _NO_SET, np.int32)
-    parts = np.rint(_PARTS * bonuses).astype(np.int32)
-    _walk(starts, parts, rng.integers(1 << 63, dtype=np.uint64), best, *graph)
-    return best
+    seed = rng.integers(1 << 63, dtype=np.uint64)
+
+    def run() -> Positions:
+        best = np.full((len(starts), LARGEST_SET + 1, LARGEST_SET + 1), _NO_SET, np.int32)
+        _walk(starts, np.rint(_PARTS * bonuses).astype(np.int32), seed, best, *graph)
+        return best
+
+    return run
 
 
 def _room(n: int) -> int:

@@ -77,9 +77,8 @@ def _estimate_curve(records: Sequence[EstimateRecord]) -> list[Estimate]:
     asked = dict.fromkeys(alpha for record in records for alpha in record.alphas)
     labels = records[0].model_dump(include={"decoder", "code", "max_iterations", "curve"})
     labels |= {"sum_rules": records[0].sum_rules, "seconds": sum(r.seconds for r in records)}
-    lightest = min(
-        (len(bits) for job in (*surveys, *replicas) for bits in job.codewords), default=0
-    )
+    findings = *surveys, *replicas, *(record.inherited for record in records)
+    lightest = min((len(bits) for found in findings for bits in found.codewords), default=0)
     if searched := [survey.searched[0] for survey in surveys if survey.searched]:
         labels["no_codeword_up_to"] = min(max(searched), lightest - 1 if lightest else math.inf)
     labels["lightest_codeword"] = lightest or None

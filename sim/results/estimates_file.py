@@ -3,6 +3,7 @@
 It is JSON and holds no count of errors, so that nothing can add it to a results file.
 """
 
+import math
 from collections.abc import Iterable, Sequence
 from typing import Annotated, Literal
 
@@ -58,6 +59,12 @@ class Survey(Findings):
     searched: tuple[NonNegativeInt, NonNegativeInt] | None = None
 
 
+class Inheritance(Findings):
+    """What a run took over, when it began, from earlier runs on the same code."""
+
+    searched: tuple[NonNegativeInt, NonNegativeInt] | None = None
+
+
 class ReplicaPoint(BaseModel):
     """One replica at one alpha. Of its failing words, `weights` has the thousandths that have each
     weight, and `trapping_sets` has how many of a few ended in each "a,b". `fer` is as sure as a
@@ -82,7 +89,10 @@ class Replica(Findings):
 
 
 class EstimateRecord(BaseModel):
-    """One decoder's run at some alphas. The labels are those of the results file."""
+    """One decoder's run at some alphas. The labels are those of the results file.
+
+    `matrix` is a hash of H. What is None was not recorded.
+    """
 
     code: str
     decoder: str
@@ -91,13 +101,22 @@ class EstimateRecord(BaseModel):
     curve: str
     seed: str
     message_bits: NonNegativeInt | None = None
+    matrix: str | None = None
     alphas: list[Alpha]
+    inherited: Inheritance = Inheritance()
     surveys: list[Survey] = []
     replicas: list[Replica] = []
 
     @property
     def seconds(self) -> float:
         return sum(job.seconds for job in (*self.surveys, *self.replicas))
+
+    def known(self, round: float = math.inf) -> Findings:
+        """Gather the codewords and trapping sets that were known when this round's survey ended."""
+        jobs: list[tuple[float, Findings]] = [(-1, self.inherited), *enumerate(self.surveys)]
+        jobs += [(replica.round + 0.5, replica) for replica in self.replicas]
+        jobs.sort(key=lambda pair: pair[0])
+        return Findings.of([job for when, job in jobs if when <= round])
 
 
 class EstimatesFile(JobFile[EstimateRecord]):

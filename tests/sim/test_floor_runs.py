@@ -47,7 +47,7 @@ def figures(tasks, limits=ONE_ROUND, **options):
 def ticking(monkeypatch):
     """A job's clock gains a hundredth of a second each time that it is read."""
     ticks = itertools.count()
-    monkeypatch.setattr(jobs.time, "thread_time", lambda: next(ticks) / 100)
+    monkeypatch.setattr(time, "thread_time", lambda: next(ticks) / 100)
 
 
 @pytest.mark.slow
@@ -189,18 +189,18 @@ def test_a_codeword_that_one_replica_meets_is_handed_to_the_next_round(monkeypat
     """No search finds the word, and the first replica is said to have met it."""
     code, word = planted(TANNER, 6, 5, seed=1)
     spec = DecoderSpec(code=code, rules=sum_rule(3), iterations=10)
-    guides, replica = [], jobs.FloorRound.replica
+    handed, replica = [], jobs.FloorRound.replica
 
-    def lucky(self, number, guide, keep):
-        guides.append(guide)
-        result, failures = replica(self, number, guide, keep)
+    def lucky(self, number, known, *more):
+        handed.append(word in known.codewords)
+        result, failures = replica(self, number, known, *more)
         result.codewords = [word] if (self.index, number) == (0, 0) else []
         return result, failures
 
     monkeypatch.setattr(jobs.FloorRound, "replica", lucky)
     monkeypatch.setattr(jobs, "find_codewords", lambda *_: ([], jobs.Reach()))
     figures([task(spec, [0.1])], TWO_ROUNDS, jobs=2)
-    assert [word in guide.known.codewords for guide in guides] == [False] * 5 + [True]
+    assert handed == [False] * 5 + [True]
 
 
 def test_with_no_limit_a_run_goes_on_until_its_interval_is_narrow(monkeypatch):
