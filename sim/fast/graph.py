@@ -16,6 +16,8 @@ _MOST_UNROLLED = 6
 _FEWEST_FRAME_LANES, _RING_LANES = 128, (8, 16, 32, 64)
 # With no more edges, a vector of frames stays in the cache, and is the quickest.
 _EDGES_OF_A_SHORT_CODE = 4000
+# With more edges than this, more lanes than this cost memory, and gain no speed.
+_EDGES_BEYOND_ANY_CACHE, _LANES_BEYOND_ANY_CACHE = 100_000, 256
 
 
 def choose_layout(code: Code, frames: int | None = None) -> Layout:
@@ -25,6 +27,8 @@ def choose_layout(code: Code, frames: int | None = None) -> Layout:
     rings = rings_for(code, (Layout(lanes, bits // lanes, z) for lanes in _RING_LANES))
     if rings and code.h.nnz > _EDGES_OF_A_SHORT_CODE:
         return rings
+    if code.h.nnz > _EDGES_BEYOND_ANY_CACHE:
+        bits = min(bits, _LANES_BEYOND_ANY_CACHE)
     while frames is not None and bits > _FEWEST_FRAME_LANES and bits >= 2 * frames:
         bits //= 2  # a few frames run faster in narrow vectors
     return Layout(bits)

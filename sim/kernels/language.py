@@ -117,14 +117,6 @@ class Array:
         moved = self.builder.gep(start, [byte_count.ir])
         return Array(self.builder, self.builder.bitcast(moved, self.pointer.type))
 
-    def prefetch(self) -> None:
-        """Start to bring the first element into the cache, without waiting for it."""
-        byte, flag, builder = ir.IntType(8).as_pointer(), ir.IntType(32), self.builder
-        kind = ir.FunctionType(ir.VoidType(), [byte, flag, flag, flag])
-        fetch = builder.module.declare_intrinsic("llvm.prefetch.p0", fnty=kind)
-        to_read, nearest_cache, as_data = flag(0), flag(3), flag(1)
-        builder.call(fetch, [builder.bitcast(self.pointer, byte), to_read, nearest_cache, as_data])
-
     def __getitem__(self, index: Value | int) -> Value:
         value = self.builder.load(self.at(index).pointer, align=1)
         return Value(self.builder, self.builder.zext(value, _WORD) if self._scalar else value)

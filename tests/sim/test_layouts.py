@@ -9,6 +9,7 @@ from faid.sim import fast, rivals
 from faid.sim import layout as layouts
 from faid.sim.decoders import engine_for
 from faid.sim.fast import decoder, graph
+from faid.sim.kernels import native
 from faid.sim.kernels.native import Processor, host
 from faid.sim.layout import Layout
 from faid.sim.rivals import lanes as rival_lanes
@@ -127,3 +128,21 @@ def test_rivals_use_rings_where_that_changes_no_result(name, code, has_rings, mo
     if expected:
         assert 0 < expected.ok.mean() < 1
         assert_same_results(rivals.decode(rival, words, alpha=0.02), expected)
+
+
+def test_the_kernels_for_rings_compile_for_arm(monkeypatch):
+    load, sources = native._load, {}
+
+    def note(kernel, host, *layouts, **constants):
+        sources[kernel] = kernel.source(*layouts, **constants)
+        return load(kernel, host, *layouts, **constants)
+
+    monkeypatch.setattr(native, "_load", note)
+    monkeypatch.setattr(rival_lanes, "choose_layout", lambda rival, numbers: Layout(1, numbers, Z))
+    in_rings(monkeypatch, 8)
+    code = shorten(MIXED, 40)
+    fast.decode(DecoderSpec(code=code, rules=SUM_RULE), noisy_words(code.n, 1))
+    rivals.decode(rivals.Rival("offset-min-sum", code=code), noisy_words(code.n, 1))
+    assert [kernel.name for kernel in sources].count("iterate") == 2
+    arm, elf_machine = Processor("aarch64-unknown-linux-gnu", "cortex-a72"), 183
+    assert {native.compile_object(text, arm)[18] for text in sources.values()} == {elf_machine}
