@@ -27,6 +27,8 @@ LOOSENED |= {("faid code build qc", flag): "value, None" for flag in ("--rows", 
 LOOSENED |= {(f"faid {command}", "--iterations"): "value, None" for command in ("fer", "floor")}
 LOOSENED |= {("faid decode", "--engine"): "value, None"}
 LOOSENED |= {("faid generate", "--clock-mhz"): "value, None"}
+# Icarus is still the default, except where it would take minutes.
+LOOSENED |= {("faid verify", "--sim"): "value, None"}
 
 
 def recorded(release, part):
@@ -72,6 +74,8 @@ def test_python_names_members_and_arguments(release):
             parameters = [WIDENED.get(parameter, parameter) for parameter in parameters]
         if name.endswith("plot_curves"):
             parameters = ["path/=None" if x == "path/" else x for x in parameters]
+        if name in ("faid.sim.verify", "faid.sim.compare"):
+            parameters = ["sim=None" if x == "sim='icarus'" else x for x in parameters]
         assert parameters is None or accepts(now[name], parameters), name
 
 
