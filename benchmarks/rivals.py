@@ -21,6 +21,7 @@ for code_name, alpha, frames, shared_frames in (
     ("tanner-155", 0.01, 4_000_000, 10_000),
     ("tanner-155", 0.05, 200_000, 10_000),
     ("qc-5184", 0.003, 20_000, 200),
+    ("flash-4k", 0.005, 1000, 4),
 ):
     code = load_code(code_name)
     print(f"{code_name} at alpha {alpha}: whole simulation, errors / frames")
