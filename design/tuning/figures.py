@@ -21,8 +21,9 @@ from .goal import Goal
 _SET_PARTS, _RIVAL_PARTS = 4, 1
 _SHARE_FOR_COUNTING = 0.6
 _MOST_ERRORS, _FEWEST_ERRORS = 1000, 30
-# A count begins with so many frames, and each step multiplies them by a factor in this range.
-_FIRST_FRAMES, _LEAST_GROWTH, _GROWTH = 32, 1.1, 3
+# A count begins with this many bits, and each step multiplies them by a factor in this range.
+_FIRST_BITS, _LEAST_GROWTH, _GROWTH = 1 << 20, 1.1, 3
+_FEWEST_FRAMES = 16
 _MOST_WORDS = 20_000
 # No estimate is made with fewer iterations than this, over all its words.
 _ITERATIONS_OF_AN_ESTIMATE = 500_000
@@ -109,7 +110,7 @@ class FinalTest:
 
     def _count(self, task: Task, seconds: float) -> Point:
         """Count errors until there are enough, or it is clear that the time will bring too few."""
-        run, frames = FerRun(task), _FIRST_FRAMES
+        run, frames = FerRun(task), max(_FEWEST_FRAMES, _FIRST_BITS // self._goal.code.n)
         while True:
             point = run.until(Limits(frames=frames), self._workers, self._report)
             for_time = seconds / (point.seconds or 1e-9)

@@ -40,7 +40,7 @@ def errors(spec, alpha):
 
 def test_tables_are_tuned_tested_and_written(faid):
     task = "--code", "peg-504", "--alpha", "0.04,0.045", "--rules", 3, "--iterations", 100
-    run = faid(*TUNE, *task, "--rounds", 4, "--minutes", 0.1, "--json")
+    run = faid(*TUNE, *task, "--rounds", 3, "--minutes", 0.3, "--json")
     result, rules = run.json, load_rules("set")
     spec = DecoderSpec(code="peg-504", rules="set")
     assert (run.status, result["rules"], result["seed"]) == (0, len(rules), 1)
