@@ -20,7 +20,7 @@ from .order import folding_merit
 _ALIKE, _NEAR = 2, 10
 # Codes that fail more often than this are all equally useless.
 HOPELESS_FER = 0.95
-_WALKS_PER_WORD = 16
+_WALKS_PER_WORD = 32
 
 
 @dataclass(frozen=True)

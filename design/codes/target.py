@@ -37,7 +37,7 @@ _SLACKS = SLACK, SLACK / 3, 0
 _SEEDS, _SHAPES_SEEDED, _REACH_OF_A_SEED = 8, 3, 1000
 # The codes in each round of the finals, and the factor by which a rough figure may mislead.
 _FINALISTS, _REACH_OF_A_FINALIST = (6, 3, 2), 100
-_FIRST_WORDS = 128
+_FIRST_WORDS = 64
 # The parts of the time after which no more seeds are tried, and after which the search ends.
 _SEEDS_END, _SEARCH_END = 0.45, 0.65
 # All codes but the first get the effort divided by this, unless a light codeword is left in them.
