@@ -96,7 +96,11 @@ def _by_weight(
     roots, sent_before = np.flatnonzero(is_root[order]), np.append(0, is_sent[order].cumsum())
     cuts = roots[:: -(-len(roots) // _CALLS_FOR_A_WEIGHT)]
     done = int(roots[sent_before[roots] <= begin.bits][-1])
+    is_even = not most_odd and _has_only_even_codewords(h, n // len(roots))
     for weight in range(begin.weight + 1, LARGEST_SET + 1):
+        if is_even and weight % 2:
+            done = 0
+            continue
         scores, count = np.zeros(len(graph[0]) - 1, np.int32), 0
         scores[order[:done]] = -_BARRED
         words = np.zeros((most_found, weight), np.int32)
@@ -108,6 +112,14 @@ def _by_weight(
             done += len(bits)
         found, done = found + np.sort(words[:count]).tolist(), 0
     return found, Reach(LARGEST_SET)
+
+
+def _has_only_even_codewords(h: csr_array, z: int) -> bool:
+    """Whether all the checks add up to a check of every bit, or a block of `z` of them does."""
+    m, n = np.shape(h)
+    blocks = [(0, m), *((first, min(first + z, m)) for first in range(0, m if z > 1 else 0, z))]
+    edges = (h.indices[h.indptr[first] : h.indptr[stop]] for first, stop in blocks)
+    return any(len(bits) >= n and (np.bincount(bits, minlength=n) % 2).all() for bits in edges)
 
 
 @jit

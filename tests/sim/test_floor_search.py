@@ -47,6 +47,7 @@ def circulants(*shifts):
         random_code(14, 8, 1, [1, 2, 3, 6]),
         random_code(14, 9, 2, [3, 4, 5]),
         circulants([0, 0, 0], [0, 1, 3]),
+        Code.from_exponents([[0, 0, -1, 0], [0, -1, 1, 2]], 4),  # some codewords are odd
     ],
 )
 def test_every_codeword_that_holds_no_other_is_found(code):
@@ -69,9 +70,10 @@ def test_a_search_in_many_short_parts_finds_what_one_long_search_does():
     assert light[0] == light[1] != set() and any(part.bits for part in parts)
 
 
-def test_a_late_search_rules_out_nothing():
-    code = small_qc_code()
-    assert find_codewords(code, symmetries(code), Reach(), PLENTY, lambda: True) == ([], Reach())
+def test_a_late_search_rules_out_nothing_but_an_odd_weight_that_no_codeword_has():
+    for code, weight in (random_code(14, 8, 1, [2, 3]), 0), (small_qc_code(), 1):
+        late = find_codewords(code, symmetries(code), Reach(), PLENTY, lambda: True)
+        assert late == ([], Reach(weight))
 
 
 def test_the_small_sets_of_the_tanner_code_are_the_published_ones():
