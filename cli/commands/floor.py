@@ -43,6 +43,9 @@ def floor(
     first four replicas may take a quarter more. An alpha is 0, or from 1e-9 to 0.5. The lowest sets
     the cost, except that bp needs a descent to each.
 
+    A new run starts from the codewords and trapping sets that were met on the same code by the
+    decoders before it, and by the runs in the --save file.
+
     JSON keys: `warnings`, and `points`, each with the labels of faid fer; `fer`, `low` and `high`;
     `message_fer`, `uber` and `undetected_fer`; `lower_bound`; `replicas`; `seconds`; and `warning`.
     Where the run supports no figure, `fer` is null, and `low` and `high` are bounds. No codeword

@@ -10,6 +10,8 @@ describes it, and the modules use these terms:
     replica     one independent estimate of the FER at each alpha, from descents of its own
     survey      searches the graph, and plans the descents, for the replicas that follow it
     round       a survey and its replicas; the effort doubles from one round to the next
+    team        the workers of a run, of which the idle ones take parts of the others' jobs
+    inheritance what a run takes over from earlier runs on the same code
 """
 
 from ..results.estimates import Estimate
