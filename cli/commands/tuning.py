@@ -27,7 +27,7 @@ class TuneOptions:
     rules: Annotated[int, option("R", "The most rules in the set, up to 32.")] = 4
     iterations: Annotated[int, option("N", "Iterations of the whole set, shared equally.")] = 200
     minutes: Annotated[
-        float, option("T", "CPU time over all workers; the test takes a quarter.")
+        float, option("T", "CPU time over all workers, the final test included.")
     ] = 10
     rounds: Annotated[int | None, option("N", "Search for just N rounds, as a former run did.")] = (
         None

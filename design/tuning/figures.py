@@ -14,6 +14,7 @@ from ...sim.floor.run import FloorRun
 from ...sim.floor.task import FloorTask
 from ...sim.points import Point
 from ...sim.results.estimates import Estimate
+from ...sim.results.estimates_file import EstimateRecord
 from .budget import CpuBudget
 from .goal import Goal
 
@@ -25,8 +26,10 @@ _MOST_ERRORS, _FEWEST_ERRORS = 1000, 30
 _FIRST_BITS, _LEAST_GROWTH, _GROWTH = 1 << 20, 1.1, 3
 _FEWEST_FRAMES = 16
 _MOST_WORDS = 20_000
-# No estimate is made with fewer iterations than this, over all its words.
-_ITERATIONS_OF_AN_ESTIMATE = 500_000
+# An estimate takes about so many iterations for each word of its first replicas, and needs so many.
+_ITERATIONS_FOR_A_WORD, _FEWEST_WORDS = 80_000, 32
+# Those replicas may take this much more than the time that a run is given.
+_OVERRUN = 1.25
 # Where the test leaves an alpha open, the tuned set loses only by this factor at the others.
 _GREAT_LOSS = 3
 _AS_IN_A_POINT = "decoder", "alpha", "low", "high", "mean_iterations", "frames", "errors"
@@ -68,6 +71,8 @@ class FinalTest:
         parts = dict.fromkeys(rivals, _RIVAL_PARTS) | dict.fromkeys([*sets][::-1], _SET_PARTS)
         self._budget = CpuBudget(self._workers, lambda: None)
         self._seconds, self._reported = seconds, 0.0
+        # An estimate starts from the trapping sets that those before it met.
+        self._records: dict[str, EstimateRecord] = {}
         # What one leaves over goes to those after it, so the tuned set comes last.
         for place, (name, part) in enumerate(parts.items()):
             labels = {"decoder": decoders[name], "name": name, "seed": self._goal.seed}
@@ -97,11 +102,10 @@ class FinalTest:
             figures[point.alpha] = Figure(**fields, fer=point.fer or None, method="counted")
 
         rare = [point.alpha for point in points if point.errors < _FEWEST_ERRORS]
-        pace = points[0].seconds / max(1, points[0].mean_iterations * points[0].frames)
-        if rare and (left := end - self._spent) > pace * _ITERATIONS_OF_AN_ESTIMATE:
-            for point in self._estimate(replace(task, alphas=rare), left):
-                found = {"fer": point.fer, "low": point.low, "high": point.high}
-                figures[point.alpha] = replace(figures[point.alpha], **found, method="estimated")
+        pace = (points[0].seconds or 1e-9) / max(1, points[0].mean_iterations * points[0].frames)
+        for point in self._estimate(task, rare, (end - self._spent) / _OVERRUN, pace):
+            found = {"fer": point.fer, "low": point.low, "high": point.high}
+            figures[point.alpha] = replace(figures[point.alpha], **found, method="estimated")
 
         # FER falls with alpha, so that what bounds it at one alpha bounds it below.
         ceilings = itertools.accumulate((figure.high for figure in figures.values()), min)
@@ -122,10 +126,20 @@ class FinalTest:
                 return point
             frames = int(frames * growth)
 
-    def _estimate(self, task: FloorTask, seconds: float) -> list[Estimate]:
-        """Run `faid floor` for so long, and return the estimates that bear no warning."""
-        run = FloorRun(task)
+    def _estimate(
+        self, task: FloorTask, alphas: list[float], seconds: float, pace: float
+    ) -> list[Estimate]:
+        """Run `faid floor` for so long, and return the estimates that bear no warning.
+
+        If an iteration's seconds, the `pace`, leave no time for its usual replicas, they shrink.
+        """
+        words = min(int(seconds / pace / _ITERATIONS_FOR_A_WORD), task.runs_on.batch_frames)
+        if not alphas or words < _FEWEST_WORDS:
+            return []
+        engine = replace(task.runs_on, batch_frames=words - words % 4)
+        run = FloorRun(replace(task, decoder=engine, alphas=alphas), earlier=self._records)
         run.until(Limits(errors=_MOST_WORDS, seconds=seconds), self._workers, self._report)
+        self._records[str(task.name)] = run.record
         self._reported += max((point.seconds for point in run.points), default=0)
         return [point for point in run.points if point.fer is not None and not point.warning]
 

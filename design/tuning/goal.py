@@ -71,7 +71,8 @@ def survey(
 ) -> tuple[Goal, Traps]:
     """Find the code's trapping sets, and for a goal with no alphas choose some, from a descent with
     so many `words`. Both may be cut short."""
-    walks = int(goal.code.n * searched_share(goal.code)) // 2 + _MORE_WALKS
+    # One rare kind of set may make a long code's floor, so it gets as many walks as in `floor`.
+    walks = int(goal.code.n * min(1 / 2, 2 * searched_share(goal.code))) + _MORE_WALKS
     traps = find_traps(goal.code, group_of(goal.code), walks, rng, is_late)
     if goal.alphas or is_late():
         return goal, traps

@@ -22,7 +22,8 @@ from .search import SearchState, SetTuner
 
 TUNED = "tuned"
 _RIVALS = ("bp", "offset-min-sum", "layered-offset-min-sum")
-_SHARE_OF_THE_TEST = 1 / 4
+# The test takes the first share of the time, or up to the second if its estimates need that.
+_LEAST_TESTING, _MOST_TESTING, _TESTING_SECONDS_PER_EDGE = 1 / 4, 2 / 5, 1.5e-3
 # The rest is for starting up, and for a job that ends late.
 _SHARE_PLANNED = 0.96
 # Without a survey there may be no alphas to report on, so even the shortest run gets this.
@@ -68,9 +69,10 @@ def tune(
     """Search for at most `rules` rules that share `iterations`, and test them on new words.
 
     With no `alphas`, it aims at both the waterfall and the floor. `minutes` is CPU time over all
-    workers, of which the test takes the last quarter. With `rounds`, the search runs just so many,
-    however long they take. It resumes from the file `checkpoint`, whose time and rounds count
-    towards those limits. `on_best` is shown the best so far, at the start and after each round.
+    workers, of which the test takes the last quarter, or up to two fifths on a long code. With
+    `rounds`, the search runs just so many, however long they take. It resumes from the file
+    `checkpoint`, whose time and rounds count towards those limits. `on_best` is shown the best so
+    far, at the start and after each round.
     """
     goal = Goal(code=code, alphas=alphas, rules=rules, iterations=iterations, seed=seed)
     if not 0 < minutes < math.inf:
@@ -79,7 +81,8 @@ def tune(
         raise InputError(f"the number of rounds is {rounds}; give 1 or more")
     check_workers(jobs, scheduler)
     log, planned = SearchLog(goal, checkpoint), 60 * minutes * _SHARE_PLANNED
-    testing = planned * _SHARE_OF_THE_TEST
+    needed = _TESTING_SECONDS_PER_EDGE * code.h.nnz
+    testing = min(max(needed, _LEAST_TESTING * planned), _MOST_TESTING * planned)
     searching = math.inf if rounds else planned - testing
     with start_workers(jobs, scheduler) as workers:
         best = _search(goal, log, searching, rounds or math.inf, workers, progress, on_best)
