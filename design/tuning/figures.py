@@ -104,7 +104,12 @@ class FinalTest:
         rare = [point.alpha for point in points if point.errors < _FEWEST_ERRORS]
         pace = (points[0].seconds or 1e-9) / max(1, points[0].mean_iterations * points[0].frames)
         for point in self._estimate(task, rare, (end - self._spent) / _OVERRUN, pace):
-            found = {"fer": point.fer, "low": point.low, "high": point.high}
+            # Where the replicas disagree, the ends of their wide interval serve as bounds.
+            found = {
+                "fer": None if point.warning else point.fer,
+                "low": point.low,
+                "high": point.high,
+            }
             figures[point.alpha] = replace(figures[point.alpha], **found, method="estimated")
 
         # FER falls with alpha, so that what bounds it at one alpha bounds it below.
@@ -129,7 +134,7 @@ class FinalTest:
     def _estimate(
         self, task: FloorTask, alphas: list[float], seconds: float, pace: float
     ) -> list[Estimate]:
-        """Run `faid floor` for so long, and return the estimates that bear no warning.
+        """Run `faid floor` for so long, and return the estimates that have an interval.
 
         If an iteration's seconds, the `pace`, leave no time for its usual replicas, they shrink.
         """
@@ -141,7 +146,7 @@ class FinalTest:
         run.until(Limits(errors=_MOST_WORDS, seconds=seconds), self._workers, self._report)
         self._records[str(task.name)] = run.record
         self._reported += max((point.seconds for point in run.points), default=0)
-        return [point for point in run.points if point.fer is not None and not point.warning]
+        return [point for point in run.points if point.fer is not None]
 
 
 class SetComparison:
