@@ -6,19 +6,21 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from faid.base.progress import silent
 from faid.base.workers import start_workers
 from faid.design.rules.partitions import mutate_tables
 from faid.design.tuning import Figure
 from faid.design.tuning.budget import CpuBudget
 from faid.design.tuning.candidates import SumCandidates, TableCandidates
 from faid.design.tuning.effort import RoundEffort
-from faid.design.tuning.figures import SetComparison
+from faid.design.tuning.figures import FinalTest, SetComparison
 from faid.design.tuning.goal import Goal, _default_alphas, survey
 from faid.design.tuning.scoring import Slot, price_of
 from faid.design.tuning.search import SearchState, SetTuner
 from faid.golden import DecoderSpec, Rule, SumRule, load_code, load_rules
 from faid.golden.channel import BSC
 from faid.sim.fast import simulate
+from faid.sim.fer import Task
 from faid.sim.floor.words import Population, noise
 from support import SUM_RULE, random_code, small_qc_code
 
@@ -172,6 +174,17 @@ def test_verdicts(ours, ratio, said):
     verdict = SetComparison(figures("tuned", *ours), figures("auto", 1e-4, 1e-2))
     assert verdict.ratio == pytest.approx(ratio) and said in str(verdict)
     assert (verdict.is_won, verdict.is_lost) == (said.startswith("is better"), "written" in said)
+
+
+def test_a_slow_decoder_keeps_to_its_share_of_the_final_test(monkeypatch):
+    """The blocks report their seconds, so here a frame takes a millisecond on any machine."""
+    run, goal = Task.run, Goal(code=load_code("qc-5184"), alphas=[0.008, 0.002], iterations=10)
+    monkeypatch.setattr(Task, "run", lambda task, x, *_: (run(task, x)[0], len(x) / 1000))
+    with start_workers(1, None) as workers:
+        found = FinalTest(goal, workers, silent).figures({"faid7": goal.default}, {}, 20)
+    common, rare = found["faid7"]
+    assert common.errors > 100 and 3000 < common.frames <= 6000
+    assert (rare.fer, rare.method) == (None, "counted") and rare.frames < 1000
 
 
 def test_the_strongest_built_in_set_decides():
