@@ -4,13 +4,19 @@
     python benchmarks/floor.py coverage [CODE ...]
     python benchmarks/floor.py long
     python benchmarks/floor.py planted
+    python benchmarks/floor.py sectors [SEED ...]
+    python benchmarks/floor.py inherited
 
 The truth comes from methods that share nothing with the estimates but the decoder. Where none
 reaches, a far longer estimate stands in for it.
 """
 
+import math
+import shutil
+import statistics
 import subprocess
 import sys
+import tempfile
 from pathlib import Path
 
 from faid.design.codes import Goals, build_qc
@@ -26,6 +32,13 @@ SEEDS, SECONDS = range(101, 121), 10
 REACH = [
     "--alpha 0.01,0.003,0.001 --seconds 10",
     "--code qc-5184 --iterations 50 --alpha 0.005,0.004,0.003,0.002,0.001 --seconds 300",
+]
+# The file holds what `faid code build qc --payload 16512 --rate 0.9` builds.
+SECTOR_2K = Path(__file__).parents[1] / "tests/faults/sector-2k.qc"
+SECTORS = [
+    ["--code=flash-4k", "--decoder=flash-4k-tuned", "--alpha=0.0065,0.0055"],
+    [f"--code={SECTOR_2K}", "--alpha=0.003"],
+    [f"--code={SECTOR_2K}", "--payload=16512", "--alpha=0.003"],
 ]
 # faid fer --code qc-5184 --iterations 50 --alpha 0.005 --errors 400
 COUNTED_ON_QC_5184 = 2.08e-6
@@ -113,12 +126,52 @@ def planted_words():
         )
 
 
+def inherited():
+    """Compare short runs with and without the file of a longer run of another decoder."""
+    code, alphas = load_code("peg-504"), [0.002]
+    first, second = (load_decoder(x, code=code, iterations=20) for x in ("faid7", "faid7-peg"))
+    with tempfile.TemporaryDirectory() as folder:
+        earlier, copy = Path(folder, "earlier.json"), Path(folder, "copy.json")
+        task = FloorTask(decoder=first, alphas=alphas)
+        estimate([task], Limits(errors=2000), jobs=1, save=earlier)
+        for inherits in False, True:
+            points = []
+            for seed in SEEDS[:8]:
+                task = FloorTask(decoder=second, alphas=alphas, seed=seed)
+                save = shutil.copy(earlier, copy) if inherits else None
+                points += estimate([task], Limits(errors=500), jobs=1, save=save)
+            print("after faid7:" if inherits else "alone:")
+            report_spread(points)
+
+
+def report_spread(points):
+    rates = sorted(p.fer for p in points if p.fer) or [math.nan]
+    ratio = statistics.median(p.high / p.low if p.low else math.inf for p in points)
+    print(
+        f"  {rates[0]:.2e} to {rates[-1]:.2e}; median high / low {ratio:.2f};"
+        f" {sum(bool(p.warning) for p in points)} warn; codewords ruled out up to"
+        f" {min(p.no_codeword_up_to for p in points)};"
+        f" {statistics.median(p.seconds for p in points):.1f} s",
+        flush=True,
+    )
+
+
+def run_command(*options):
+    subprocess.run([sys.executable, "-m", "faid.cli", "floor", "--jobs=1", *options])
+
+
 if sys.argv[1] == "coverage":
     coverage(sys.argv[2:])
 elif sys.argv[1] == "long":
     long()
 elif sys.argv[1] == "planted":
     planted_words()
+elif sys.argv[1] == "inherited":
+    inherited()
+elif sys.argv[1] == "sectors":
+    for seed in sys.argv[2:] or ["1"]:
+        for options in SECTORS:
+            run_command(*options, "--seconds=120", f"--seed={seed}")
 else:
     for options in REACH:
-        subprocess.run([sys.executable, "-m", "faid.cli", "floor", "--jobs=1", *options.split()])
+        run_command(*options.split())
