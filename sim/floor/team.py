@@ -51,17 +51,21 @@ class Team:
         """Call each of the parts, and return their results in order."""
         waiting, results = deque(enumerate(parts)), {}
 
-        def work() -> float:
-            began = cpu_seconds()
+        def work() -> None:
             while True:
                 try:
                     place, part = waiting.popleft()
                 except IndexError:
-                    return cpu_seconds() - began
+                    return
                 results[place] = part()
 
+        def timed_work() -> float:
+            began = cpu_seconds()
+            work()
+            return cpu_seconds() - began
+
         with self._lock:
-            helpers = [self.submit(work) for _ in range(min(self.idle, len(parts) - 1))]
+            helpers = [self.submit(timed_work) for _ in range(min(self.idle, len(parts) - 1))]
         work()
         # A helper that has not begun may be queued behind a long job, and is not needed any more.
         borrowed = sum(helper.result() for helper in helpers if not helper.cancel())

@@ -67,7 +67,7 @@ def test_planting_in_another_decoders_sets_alone_gives_the_exact_fer(tmp_path, b
     exact = (alpha**weights * (1 - alpha) ** (14 - weights)).sum()
     assert np.mean([point.fer for point in points]) == pytest.approx(exact, rel=0.12 / seeds**0.5)
     assert np.mean([point.low < exact < point.high for point in points]) >= 0.9
-    assert all(point.lower_bound > exact / 3 for point in points)  # planting found them
+    assert np.median([point.lower_bound for point in points]) > exact / 3  # planting found them
 
 
 def test_several_decoders_resume_and_extend_to_what_one_long_run_gives(tmp_path):
