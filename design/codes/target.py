@@ -30,7 +30,9 @@ from .goals import Goals
 from .improve import FullArray, Ordered
 from .order import SLACK, CodeRequest
 
-# In the order of trial. A node of weight 6 is twice the size of one of weight 4.
+__all__ = ["CandidateCode", "Targeted", "build_for_target"]
+
+# In the order of trial. Heavier columns cost so much hardware that they must be asked for.
 _WEIGHTS = 4, 5, 3
 _SLACKS = SLACK, SLACK / 3, 0
 # Each round of seeds tries so many shapes. Another seed may make up for so great a factor.
