@@ -160,25 +160,28 @@ class SetComparison:
         self._better = [a.alpha for a, b in pairs if a.high < b.low]
         self._worse = [a.alpha for a, b in pairs if b.high < a.low]
         # A bound stands in for a FER only if the intervals lie apart.
-        ratios = [
-            (a.fer or a.high) / (b.fer or b.high)
+        known = [
+            (a, b)
             for a, b in pairs
             if (a.fer and b.fer) or a.alpha in (*self._better, *self._worse)
         ]
+        ratios = [(a.fer or a.high) / (b.fer or b.high) for a, b in known]
+        self._open = [a.alpha for a, b in pairs if (a, b) not in known]
         self.ratio = geometric_mean(ratios) if ratios else 1.0
         # A set may give a little in the waterfall for much in a floor that the test did not reach.
-        is_settled = len(ratios) == len(pairs)
         is_far_behind = len(ratios) == len(self._worse) and self.ratio > _GREAT_LOSS
-        self.is_lost = self.ratio >= 1 and (is_settled or is_far_behind)
+        self.is_lost = self.ratio >= 1 and (not self._open or is_far_behind)
         self.is_won = self.ratio < 1 and bool(self._better)
         self.rival_strength = self.is_lost, not self.is_won, self.ratio
 
     def __str__(self) -> str:
         if self.is_lost:
             return f"The tuned set is no better than {self.rival}, which is written in its place."
-        better, worse = (", ".join(f"{a:g}" for a in x) for x in (self._better, self._worse))
+        lists = self._better, self._worse, self._open
+        better, worse, left = (", ".join(f"{alpha:g}" for alpha in each) for each in lists)
         if self.is_won:
             but = f", but worse at {worse}" if worse else ""
             return f"The tuned set is better than {self.rival} at alpha {better}{but}."
         also = f", and is worse at alpha {worse}" if worse else ""
-        return f"The tuned set is not shown to be better than {self.rival}{also}."
+        hint = f" The test left alpha {left} open; compare there with faid floor." if left else ""
+        return f"The tuned set is not shown to be better than {self.rival}{also}.{hint}"

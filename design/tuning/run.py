@@ -24,8 +24,8 @@ TUNED = "tuned"
 _RIVALS = ("bp", "offset-min-sum", "layered-offset-min-sum")
 # The test takes the first share of the time, or up to the second if its estimates need that.
 _LEAST_TESTING, _MOST_TESTING, _TESTING_SECONDS_PER_EDGE = 1 / 4, 2 / 5, 1.5e-3
-# The rest is for starting up, and for a job that ends late.
-_SHARE_PLANNED = 0.96
+# This share of the time is kept for a job that ends late, and up to so long for starting up.
+_SPARE, _SECONDS_TO_START, _MOST_FOR_STARTING = 0.04, 6, 0.1
 # Without a survey there may be no alphas to report on, so even the shortest run gets this.
 _SECONDS_FOR_ANY_SURVEY = 40
 
@@ -80,7 +80,8 @@ def tune(
     if rounds is not None and rounds < 1:
         raise InputError(f"the number of rounds is {rounds}; give 1 or more")
     check_workers(jobs, scheduler)
-    log, planned = SearchLog(goal, checkpoint), 60 * minutes * _SHARE_PLANNED
+    log, whole = SearchLog(goal, checkpoint), 60 * minutes
+    planned = whole * (1 - _SPARE) - min(_SECONDS_TO_START, _MOST_FOR_STARTING * whole)
     needed = _TESTING_SECONDS_PER_EDGE * code.h.nnz
     testing = min(max(needed, _LEAST_TESTING * planned), _MOST_TESTING * planned)
     searching = math.inf if rounds else planned - testing

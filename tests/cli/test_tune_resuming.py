@@ -72,7 +72,7 @@ def test_the_saved_rounds_and_time_count_towards_the_limits(faid, saved, rounds_
     assert Path("search.json").read_text() == saved
     result = resume(faid, rounds=3).json
     assert rounds_run == [3] and result["seconds"] > json.loads(saved)["jobs"]["search"]["seconds"]
-    more = resume(faid, minutes=(result["seconds"] + 0.3) / 43).json
+    more = resume(faid, minutes=(result["seconds"] + 0.3) / 38).json
     assert rounds_run == [*range(3, more["rounds"] + 1)] and more["rounds"] > 3
 
 

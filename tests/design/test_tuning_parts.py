@@ -163,7 +163,7 @@ def figures(name, *rates):
         ((-1e-5, -1), 0.1, "is better than auto at alpha 0.01."),
         ((0.9e-4, 0.9e-2), 0.9, "is not shown to be better"),
         ((-1e-3, -1), 1, "is not shown to be better"),
-        ((-1e-3, 1.2e-2), 1.2, "is not shown to be better"),
+        ((-1e-3, 1.2e-2), 1.2, "better than auto. The test left alpha 0.01 open"),
         ((-1e-3, 4e-2), 4, "is no better than auto, which is written"),
         ((-1e-3, 2.5e-2), 2.5, "is not shown to be better than auto, and is worse at alpha 0.02."),
         ((1e-4, 1e-2), 1, "is no better than auto, which is written"),
