@@ -30,7 +30,7 @@ from .goals import Goals
 from .improve import FullArray, Ordered
 from .order import SLACK, CodeRequest
 
-__all__ = ["CandidateCode", "Targeted", "build_for_target"]
+__all__ = ["Targeted", "build_for_target"]
 
 # In the order of trial. Heavier columns cost so much hardware that they must be asked for.
 _WEIGHTS = 4, 5, 3

@@ -25,7 +25,7 @@ class Patterns(NamedTuple):
     @classmethod
     def from_words(cls, words: Bits | NDArray[np.bool_], tags: Tags | None = None) -> Self:
         """Convert rows of bits. Without `tags`, the words are numbered from 0."""
-        ones, n = np.flatnonzero(words), words.shape[1]
+        ones, n = np.flatnonzero(words != 0), words.shape[1]
         starts = np.searchsorted(ones, np.arange(len(words) + 1) * n)
         tags = np.arange(len(words)) if tags is None else tags
         return cls(starts, (ones % n).astype(np.int32), tags)

@@ -65,6 +65,8 @@ JSON_RUNS = [
     "code build peg --bits 30 --checks 15 --girth 4 -o a.alist",
     "code build qc --columns 4 --circulant 13 --reduce 5,3 --effort 1 -o a.qc",
     "code build qc --payload 64 --rate 0.5 -o a.qc",
+    "code build qc --payload 64 --rate 0.5 --column-weight 3 --effort 0 --alpha 0.3 --minutes 0.1 "
+    "-o a.qc",
     "code build latin --columns 4 --order 13 -o a.qc",
     "rule count",
     "rule threshold faid5 --row-weight 5",
