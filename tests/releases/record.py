@@ -24,7 +24,8 @@ STORING_RUNS = {
     "rules": "rule select --levels 5 --samples 300 --count 2 --tau -99999 -o selected.rules",
     "parallel": f"generate {TINY} -o parallel",
     "folded": f"generate {SMALL} --rule faid5 --arch folded --name left -o folded",
-    "tuned": "rule tune --code heavy.qc --alpha 0.1 --rounds 1 --minutes 0.001 -o tuned.rules",
+    "tuned": "rule tune --code heavy.qc --alpha 0.1 --rounds 1 --minutes 0.001 -o tuned.rules "
+    "--checkpoint search.json",
     "sums": "generate --code heavy.qc --rule tuned.rules --iterations 2 --arch folded -o sums",
     "codec": f"generate {TINY} --payload 1 --encoder --count-corrections -o codec",
     "syndrome": f"generate {TINY} --syndrome -o syndrome",
