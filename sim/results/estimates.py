@@ -146,7 +146,8 @@ def _pool_replicas(bounds: Estimate, replicas: Sequence[Replica]) -> Estimate:
     )
     # The spread of the replicas is judged by the lower end, which holds no allowance for others.
     ratio = (fer / low) ** 2 if low > fer / _USELESS_RATIO else math.inf
-    if bounds.lower_bound / _NEAR_MISS < high < bounds.lower_bound:
+    # A mean that is raised to the bound takes its upper end along, or the interval would shrink.
+    if 0 < fer < bounds.lower_bound < high * _NEAR_MISS:
         high = min(1.0, high * bounds.lower_bound / fer)
     if (rates.max() if ratio > _USELESS_RATIO else high) < bounds.lower_bound:
         missed = "the lower bound is violated, so the replicas missed a kind of failure"

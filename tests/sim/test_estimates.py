@@ -186,3 +186,12 @@ def test_estimates_go_on_from_the_counts_in_their_colour_and_their_own_style():
     assert list(lines[0.001,].get_ydata()) == [estimates[0].high]
     legend = [text.get_text() for text in axes.get_legend().get_texts()]
     assert legend == ["faid7", "estimate, with its interval", "upper bound"]
+
+
+@pytest.mark.parametrize("share", [0.1, 0.5, 0.99])
+def test_a_bound_above_the_mean_leaves_as_much_room_above_the_estimate(share):
+    free = only(record(AGREEING))
+    bound = free.fer + share * (free.high - free.fer)
+    raised = only(record(AGREEING, bound=bound))
+    assert (raised.fer, raised.low, raised.warning) == (bound, bound, None)
+    assert raised.high / raised.fer == pytest.approx(free.high / free.fer)
