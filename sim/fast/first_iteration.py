@@ -53,9 +53,7 @@ class FirstIterationFilter:
 
     def _set_up(self, count: int) -> tuple[Native, Struct]:
         """Compile the kernel and allocate its planes, for batches of about `count` frames."""
-        code, lanes = self._code, host().lanes
-        while lanes > 128 and lanes >= 2 * count:
-            lanes //= 2  # a long code's batches are short, and its planes outgrow the caches
+        code, lanes = self._code, host().lanes_for(count)
         work = Struct(
             **_graph_fields(code),
             received=aligned_words(code.n * lanes // 64),

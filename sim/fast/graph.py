@@ -13,7 +13,7 @@ from ..layout import BlockGraph, Layout, rings_for
 from .iteration import GraphShape
 
 _MOST_UNROLLED = 6
-_FEWEST_FRAME_LANES, _RING_LANES = 128, (8, 16, 32, 64)
+_RING_LANES = 8, 16, 32, 64
 # With no more edges, a vector of frames stays in the cache, and is the quickest.
 _EDGES_OF_A_SHORT_CODE = 4000
 # With more edges than this, more lanes than this cost memory, and gain no speed.
@@ -27,11 +27,8 @@ def choose_layout(code: Code, frames: int | None = None) -> Layout:
     rings = rings_for(code, (Layout(lanes, bits // lanes, z) for lanes in _RING_LANES))
     if rings and code.h.nnz > _EDGES_OF_A_SHORT_CODE:
         return rings
-    if code.h.nnz > _EDGES_BEYOND_ANY_CACHE:
-        bits = min(bits, _LANES_BEYOND_ANY_CACHE)
-    while frames is not None and bits > _FEWEST_FRAME_LANES and bits >= 2 * frames:
-        bits //= 2  # a few frames run faster in narrow vectors
-    return Layout(bits)
+    most = _LANES_BEYOND_ANY_CACHE if code.h.nnz > _EDGES_BEYOND_ANY_CACHE else bits
+    return Layout(min(most, host().lanes_for(frames)))
 
 
 class KernelGraph:

@@ -43,6 +43,13 @@ class Processor:
         features = self.features.split(",")
         return 512 if "+avx512f" in features else 256 if "+avx2" in features else 128
 
+    def lanes_for(self, frames: int | None) -> int:
+        """Narrow the vectors while half would hold all the `frames`, which then run faster."""
+        lanes = self.lanes
+        while frames is not None and lanes > 128 and lanes >= 2 * frames:
+            lanes //= 2
+        return lanes
+
     def machine(self) -> Any:
         llvm.initialize_all_targets()
         llvm.initialize_all_asmprinters()
