@@ -11,16 +11,16 @@ from ..base.errors import InputError
 from .refusal import Refusal
 from .text import integers, is_title, numbered_fields
 
-# Format 1 has tables alone, format 2 adds sum rules, and format 3 the iteration limit.
+# Format 1 has tables alone, format 2 adds sum rules, and format 3 the iteration limit and Y.
 FORMAT_VERSION = 3
-_LETTERS = {"weights": "L", "thresholds": "T", "channel_weight": "C"}
+_LETTERS = {"weights": "L", "thresholds": "T", "channel_weight": "C", "soft_weights": "Y"}
 MAX_ITERATIONS = 65_535
 _VERSION_LINE = re.compile(r"^\W*faid rules, format ([0-9]{1,9})", re.MULTILINE)
-_LIKE_WEIGHTS = re.compile(r"(L_?[0-9i]?|C|weights?)[\s:=]+[0-9\[(]", re.IGNORECASE)
+_LIKE_WEIGHTS = re.compile(r"([LY]_?[0-9ir]?|C|weights?)[\s:=]+[0-9\[(]", re.IGNORECASE)
 _WEIGHT = re.compile(r"[0-9]{1,9}(\.[0-9]{1,9})?")
 _LIKE_LIMIT = re.compile(
     r"((max(imum)?[ _-]?)?iter(ation)?s?([ _-]?limit)?|limit) ?([:=]|[+-]?[0-9])|iterations$"
-    r"|[LTC] =.* iterations",
+    r"|[LTCY] =.* iterations",
     re.IGNORECASE,
 )
 _LIMIT = re.compile(r"iterations[ :=]+(\S+)", re.IGNORECASE)
@@ -40,10 +40,15 @@ class _Draft:
     weights: dict[str, list[Fraction]] = field(default_factory=dict)
     # In format 1, a line such as "t = 5" before or after a rule is a title.
     may_drop_thresholds: bool = False
+    soft_weights: list[Fraction] | None = None
 
     @property
     def is_sum(self) -> bool:
         return not self.rows and len(self.weights) == 3
+
+    @property
+    def lacks_soft_weights(self) -> bool:
+        return self.soft_weights is None
 
     @property
     def complete(self) -> bool:
@@ -55,7 +60,7 @@ def read_rule_text(
 ) -> tuple[list[tuple[int, dict[str, Any]]], frozenset[int]]:
     """Read the first line and the numbers of each rule, and the stated iteration limits.
 
-    The numbers are named `table`, `weights`, `thresholds` and `channel_weight`.
+    The numbers are named `table`, `weights`, `thresholds`, `channel_weight` and `soft_weights`.
     """
     version = int(found[1]) if (found := _VERSION_LINE.search(text)) else 1
     if version > FORMAT_VERSION:
@@ -120,7 +125,9 @@ def _drafts(lines: Iterable[tuple[int, list[str]]], version: int) -> Iterator[_D
         row, key = integers(fields), fields[0].upper()
         is_between_rules = draft is None or draft.complete
         has_numbers = bool(fields[2:] and _WEIGHT.fullmatch(fields[2]))
-        is_weights = fields[1:2] == ["="] and (key in ("L", "C") or (key == "T" and has_numbers))
+        is_weights = fields[1:2] == ["="] and (
+            key in ("L", "C") or (key in ("T", "Y") and has_numbers)
+        )
         if row is None and not is_weights:
             # Misspelt weights must not pass for a title, as their loss would change the rule.
             is_misspelt = _LIKE_WEIGHTS.match(" ".join(fields))
@@ -128,18 +135,22 @@ def _drafts(lines: Iterable[tuple[int, list[str]]], version: int) -> Iterator[_D
                 continue
             stray = next(word for word in fields if integers([word]) is None)
             raise Refusal(f"{stray[:20]!r} is not an integer; start a comment with #", line=number)
-        # Weights that touch a table belong to that table.
-        if draft and draft.complete and (number > previous + 1 or (row and not draft.is_sum)):
+        # Weights that touch a table belong to that table, and Y to a rule above that has none.
+        is_apart = number > previous + 1 and not (key == "Y" and draft and draft.lacks_soft_weights)
+        if draft and draft.complete and (is_apart or (row and not draft.is_sum)):
             yield draft
             draft = None
         draft, previous = draft or _Draft(number), number
         if row is None:
             draft.may_drop_thresholds |= key == "T" and is_between_rules and version == 1
             for key, values in _weights(fields, number):
-                if draft.is_sum:
+                if draft.is_sum and not (key == "Y" and draft.lacks_soft_weights):
                     yield draft
                     draft = _Draft(number)
-                if key in draft.weights:
+                if key == "Y" and draft.lacks_soft_weights:
+                    draft.soft_weights = values
+                    continue
+                if key in draft.weights or key == "Y":
                     cure = "give each rule in full, and put a blank line between rules"
                     raise Refusal(f"{key} is given twice; {cure}", line=number)
                 draft.weights[key] = values
@@ -153,7 +164,7 @@ def _drafts(lines: Iterable[tuple[int, list[str]]], version: int) -> Iterator[_D
 
 
 def _weights(fields: list[str], line: int) -> Iterator[tuple[str, list[Fraction]]]:
-    for key, numbers in re.findall(r"([LTC]) =(.*?)(?=[LTC] =|$)", " ".join(fields).upper()):
+    for key, numbers in re.findall(r"([LTCY]) =(.*?)(?=[LTCY] =|$)", " ".join(fields).upper()):
         values = numbers.split()
         if not all(map(_WEIGHT.fullmatch, values)) or (key == "C" and len(values) != 1):
             raise Refusal("cannot read the weights; write L = 1 2 3 and C = 1", line=line)
@@ -164,7 +175,7 @@ def _numbers(draft: _Draft) -> dict[str, Any]:
     rows, given = draft.rows, draft.weights
     numbers = {"weights": given.get("L"), "channel_weight": given.get("C", [1])[0]}
     if draft.is_sum:
-        return {**numbers, "thresholds": given["T"]}
+        return {**numbers, "thresholds": given["T"], "soft_weights": draft.soft_weights or ()}
     if not rows:
         missing = " or ".join(key for key in "LTC" if key not in given)
         fault = (

@@ -29,7 +29,8 @@ class CoreConfig:
 
     `encoder` adds a second core, which encodes what this one decodes. `count_corrections` adds the
     port `m_axis_corrected`, and `syndrome` a stream of the syndromes to decode towards. A spec that
-    looks for erased pages adds `m_axis_erased`.
+    looks for erased pages adds `m_axis_erased`, and one with soft bits `s_axis_reliability` and
+    `s_axis_soft`.
     """
 
     spec: DecoderSpec = field(default_factory=DecoderSpec)
@@ -47,10 +48,10 @@ class CoreConfig:
         if self.syndrome:
             _check_syndrome_input(self.spec)
             object.__setattr__(self, "spec", replace(self.spec, erased=None))
-        parallelism = architecture.choose_parallelism(self.spec.whole_code, self.parallelism)
+        parallelism = architecture.choose_parallelism(self.spec.code.whole, self.parallelism)
         object.__setattr__(self, "parallelism", parallelism)
         if self.width == 0:
-            n = self.spec.code.n
+            n = self.spec.code.sent_bits
             is_long = n > _LONGEST_ONE_BEAT_FRAME
             width = architecture.long_frame_width() if is_long else -(-n // 8) * 8
             object.__setattr__(self, "width", width)
@@ -103,7 +104,7 @@ class CoreConfig:
     @property
     def beats(self) -> int:
         """Beats in a received word."""
-        return -(-self.spec.code.n // self.width)
+        return -(-self.spec.code.sent_bits // self.width)
 
     @property
     def limit_bits(self) -> int:
@@ -123,7 +124,7 @@ class CoreConfig:
     @property
     def corrected_bits(self) -> int:
         """Width of `m_axis_corrected`, or 0 without that port."""
-        return self.spec.whole_code.n.bit_length() * self.count_corrections
+        return self.spec.code.whole.n.bit_length() * self.count_corrections
 
     @property
     def erased_bits(self) -> int:

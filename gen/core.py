@@ -27,6 +27,6 @@ def build_core(config: CoreConfig) -> DecoderPorts:
 
 def build_encoder(config: CoreConfig) -> StreamPorts:
     """Make the encoder that goes with that decoder, in the same form."""
-    check_encoder_size(config.spec.whole_code)
+    check_encoder_size(config.spec.code.whole)
     check_width(config.width)
     return EncoderCore(plan_of(config), encoder_interface(config))

@@ -25,6 +25,7 @@ class Interface:
     corrected_bits: int = 0
     syndrome_bits: int = 0
     erased_bits: int = 0
+    soft_bits: int = 0
 
     @property
     def is_encoder(self) -> bool:
@@ -52,8 +53,8 @@ def decoder_interface(config: CoreConfig) -> Interface:
     return Interface(
         name=config.name,
         width=config.width,
-        takes=spec.code.n,
-        gives=spec.payload or spec.code.n,
+        takes=spec.code.sent_bits,
+        gives=spec.output_bits,
         user_bits=config.user_bits,
         capacity=config.architecture.capacity(),
         timeout=config.architecture.timeout(),
@@ -61,4 +62,5 @@ def decoder_interface(config: CoreConfig) -> Interface:
         corrected_bits=config.corrected_bits,
         syndrome_bits=spec.code.m * config.syndrome,
         erased_bits=config.erased_bits,
+        soft_bits=spec.soft_bits,
     )

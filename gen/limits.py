@@ -21,7 +21,7 @@ def check_size(config: CoreConfig) -> None:
     config.architecture.check_size()
     check_width(config.width)
     if config.encoder:
-        check_encoder_size(config.spec.whole_code)
+        check_encoder_size(config.spec.code.whole)
 
 
 def check_width(width: int) -> None:

@@ -37,7 +37,7 @@ class SimulatorTime(NamedTuple):
 
 def icarus_time(config: CoreConfig, core: Interface) -> SimulatorTime:
     """Predict the cocotb bench in Icarus."""
-    logic, z = _logic(config, core), block_size(config.spec.whole_code)
+    logic, z = _logic(config, core), block_size(config.spec.code.whole)
     beat = 50e-6
     if not core.is_encoder and 1 < config.lanes < z and z % config.lanes == 0:
         # Such a core shuffles a whole circulant's bits for each word that enters or leaves, and
@@ -92,6 +92,6 @@ def stream_seconds(
 def _logic(config: CoreConfig, core: Interface) -> float:
     """Measure the logic that switches in a cycle, in edges of a rule table."""
     if core.is_encoder:
-        return _BIT_LOGIC * core.width + _CHECK_LOGIC * config.spec.whole_code.m
+        return _BIT_LOGIC * core.width + _CHECK_LOGIC * config.spec.code.whole.m
     edges = sum(config.architecture.variable_degrees())
     return edges * max(_EDGE_LOGIC[rule.kind] for rule in config.spec.rules)

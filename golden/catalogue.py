@@ -10,6 +10,7 @@ from ..base.errors import InputError
 from ..formats.reading import read_matrix_file
 from ..formats.text import read_text
 from .code import Code
+from .rate_matching import check_puncturing
 from .rule import AnyRule, Rule
 from .rule_files import RuleSet, parse_rule_set
 
@@ -49,23 +50,19 @@ BUILT_IN_RULES = tuple(sorted([*_CLOSED_FORM_RULES, *_RULE_FILES]))
 
 
 def load_code(code: str | Path, *, circulant: int | None = None, format: str | None = None) -> Code:
-    """Load a built-in code, or one from a file. A punctured code is refused: no decoder takes it.
+    """Load a built-in code, or one from a file, with the puncturing and shortening that it states.
 
     `circulant` supplies Z where the file lacks it, and `format` settles an ambiguous file.
     """
     loaded = load_matrix_file(code, circulant=circulant, format=format).code
-    if loaded.punctured:
-        raise InputError(
-            f"{code} is punctured ({len(loaded.punctured):,} bits are not sent), and puncturing is "
-            "not supported; to send every bit, use faid code convert --drop-puncturing"
-        )
+    check_puncturing(loaded)
     return loaded
 
 
 def load_matrix_file(
     code: str | Path, *, circulant: int | None = None, format: str | None = None
 ) -> LoadedCode:
-    """Load a code as `load_code` does, but even a punctured one, and say how it was read."""
+    """Load a code as `load_code` does, whatever its puncturing, and say how it was read."""
     if not isinstance(code, str | os.PathLike):
         kind = type(code).__name__
         raise InputError(f"the code is of type {kind}; give a built-in name, a path or a Code")
@@ -87,11 +84,13 @@ def _read_code(path: Path, circulant: int | None = None, format: str | None = No
         code = Code(file.h, name=name, circulant=file.circulant or circulant)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
-    return LoadedCode(code.with_punctured(file.punctured), file.format, file.read_as, file.warnings)
+    code = code.with_columns(punctured=file.punctured)
+    return LoadedCode(code, file.format, file.read_as, file.warnings)
 
 
-def default_rule(code: Code) -> str:
-    return "faid7" if code.whole.has_column_weight_3 else AUTO
+def default_rule(code: Code, soft_bits: int = 0) -> str:
+    takes_tables = code.whole.has_column_weight_3 and not (soft_bits or code.punctured)
+    return "faid7" if takes_tables else AUTO
 
 
 def sets_for(code: Code) -> list[str]:
@@ -102,15 +101,18 @@ def sets_for(code: Code) -> list[str]:
     return [rules for rules in sets if rules in BUILT_IN_RULES]
 
 
-def load_rules(rule: str | Path, *, code: Code | None = None) -> tuple[AnyRule, ...]:
+def load_rules(
+    rule: str | Path, *, code: Code | None = None, soft_bits: int = 0
+) -> tuple[AnyRule, ...]:
     """Load the rules of a built-in name or a file, in the order in which they are tried.
 
-    `auto` needs the `code` for which it is to be chosen. A shortened code gets the whole one's.
+    `auto` needs the `code` and the `soft_bits` for which it is to be chosen. A payload changes
+    nothing in that choice.
     """
-    return load_rule_set(rule, code=code).rules
+    return load_rule_set(rule, code=code, soft_bits=soft_bits).rules
 
 
-def load_rule_set(rule: object, *, code: Code | None = None) -> RuleSet:
+def load_rule_set(rule: object, *, code: Code | None = None, soft_bits: int = 0) -> RuleSet:
     """Gather a rule, a name, a path or a list of these, with the iteration limits they state."""
     if isinstance(rule, AnyRule):
         return RuleSet((rule,))
@@ -119,7 +121,7 @@ def load_rule_set(rule: object, *, code: Code | None = None) -> RuleSet:
             raise InputError(f"the rule {AUTO} is chosen for a code; give a code, or another rule")
         from ..design.auto import auto_rules
 
-        return RuleSet(auto_rules(code.whole))
+        return RuleSet(auto_rules(code.before_payload, soft_bits))
     if isinstance(rule, str) and rule in _CLOSED_FORM_RULES:
         return RuleSet((_CLOSED_FORM_RULES[rule],))
     if isinstance(rule, str) and rule in _RULE_FILES:
@@ -129,7 +131,7 @@ def load_rule_set(rule: object, *, code: Code | None = None) -> RuleSet:
         return parse_rule_set(read_text(path), source=str(rule))
     if not isinstance(rule, Iterable) or isinstance(rule, bytes):
         raise InputError(f"{rule!r} is no rule; give a Rule, a SumRule, a built-in name or a path")
-    sets = [load_rule_set(each, code=code) for each in rule]
+    sets = [load_rule_set(each, code=code, soft_bits=soft_bits) for each in rule]
     rules = tuple(rule for each in sets for rule in each.rules)
     return RuleSet(rules, frozenset(limit for each in sets for limit in each.limits))
 

@@ -1,22 +1,20 @@
 """A binary linear code, given by its sparse parity-check matrix H."""
 
-import copy
 import hashlib
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
-from numbers import Integral
 from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from scipy.sparse import csr_array
+from scipy.sparse import csr_array, vstack
 
 from ..base.errors import InputError
 from ..formats.sparse import binary_matrix, check_size, circulant_ones
 from .analysis import gf2, graph
-from .words import Bits, as_words
+from .words import Bits, as_words, bits_at
 
 Indices = NDArray[np.intp]
 
@@ -26,16 +24,20 @@ _QUICK_BIT_OPERATIONS = 1 << 41
 
 @dataclass(frozen=True, eq=False, init=False)
 class Code:
-    """The words x with H x = 0. Two codes are equal when their matrices are.
+    """The words x with H x = 0. Two codes are equal when they have one H and send the same bits.
 
     `matrix` is a numpy array or a scipy.sparse matrix of 0 and 1. `circulant` is the block size
     of a quasi-cyclic matrix; it is checked if given, and looked for if not.
 
     Edges, the ones of H, are numbered row by row, with columns ascending.
 
-    A code that `shorten` made is H less the `shortened` columns, so whatever takes a code needs to
-    know no more. It remembers the `whole` code, and which `columns` of that it has. The
-    `punctured` columns are part of H, but are not sent.
+    A shortened code is H less the `shortened` columns, so whatever takes a code needs to know no
+    more. It remembers the `whole` code, and which `columns` of that it has. The `punctured` columns
+    are among its N bits, but are not sent. Both lists count the columns of the whole code.
+
+    A standard may send `fill` zeros after each word. It may also use only the codewords that meet
+    further checks, which the encoder obeys and the decoder ignores. Each check of that `subcode`
+    lists the block columns whose bits have an even sum.
     """
 
     h: csr_array
@@ -43,7 +45,10 @@ class Code:
     circulant: int | None
     punctured: tuple[int, ...] = ()
     shortened: tuple[int, ...] = ()
+    fill: int = 0
+    subcode: tuple[tuple[int, ...], ...] = ()
     _whole: "Code | None" = None
+    _before_payload: "Code | None" = None
 
     def __init__(self, matrix: Any, *, name: str = "code", circulant: int | None = None) -> None:
         vars(self).update(h=binary_matrix(matrix), name=name)
@@ -127,8 +132,13 @@ class Code:
 
     @property
     def whole(self) -> "Code":
-        """The code that this one was shortened from, or else itself."""
+        """The code that has every column, and sends them all and nothing else."""
         return self._whole or self
+
+    @property
+    def before_payload(self) -> "Code":
+        """The code that `shorten` cut down to this one, or else itself."""
+        return self._before_payload or self
 
     @cached_property
     def columns(self) -> Indices:
@@ -138,8 +148,7 @@ class Code:
     @cached_property
     def message_positions(self) -> Indices:
         """The K bits of a codeword that carry the message. The others are parity."""
-        # Shortening leaves out message bits alone, so the whole code's circulants still serve.
-        return np.flatnonzero(~np.isin(self.columns, row_space(self.whole).pivots))
+        return np.flatnonzero(~np.isin(self.columns, row_space(self).pivots))
 
     @cached_property
     def message_mask(self) -> NDArray[np.bool_] | None:
@@ -147,10 +156,10 @@ class Code:
 
         That depends on its size alone, and so is the same on every machine.
         """
-        entries = self.m * self.n
-        is_slow = entries * self.m > _QUICK_BIT_OPERATIONS * (self.circulant or 1)
-        # To shorten a code, the positions had to be found already.
-        if not self.shortened and (is_slow or entries > gf2.MAX_ENTRIES):
+        entries = self.m * self.whole.n
+        is_slow = entries * self.m > _QUICK_BIT_OPERATIONS * (self.whole.circulant or 1)
+        # To cut a code down to a payload, the positions had to be found already.
+        if self._before_payload is None and (is_slow or entries > gf2.MAX_ENTRIES):
             return None
         mask = np.isin(np.arange(self.n), self.message_positions)
         mask.setflags(write=False)
@@ -161,16 +170,63 @@ class Code:
         """K, or None where `message_mask` is."""
         return None if self.message_mask is None else len(self.message_positions)
 
-    def with_punctured(self, columns: Iterable[int]) -> Self:
-        """The same code, with these columns marked as not sent."""
-        code = copy.copy(self)
-        vars(code)["punctured"] = tuple(map(int, columns))
+    @cached_property
+    def is_punctured(self) -> NDArray[np.bool_]:
+        """True at each of the N bits that is not sent."""
+        return np.isin(self.columns, self.punctured)
+
+    @cached_property
+    def sent_positions(self) -> Indices:
+        """Which of the N bits are sent, in their order. The `fill` follows them."""
+        return np.flatnonzero(~self.is_punctured)
+
+    @property
+    def sent_bits(self) -> int:
+        """The length of a word on the channel."""
+        return self.n - len(self.punctured) + self.fill
+
+    def as_sent(self, words: Bits) -> Bits:
+        """Drop the punctured bits from words of N bits, and add the fill."""
+        sent = bits_at(words, self.sent_positions) if self.punctured else words
+        return np.pad(sent, ((0, 0), (0, self.fill))) if self.fill else sent
+
+    def as_received(self, sent: NDArray[Any]) -> NDArray[Any]:
+        """Drop the fill from rows of `sent_bits` values, and put a 0 at each punctured bit."""
+        sent = sent[:, : self.sent_bits - self.fill]
+        if not self.punctured:
+            return sent
+        words = np.zeros((len(sent), self.n), sent.dtype)
+        words[:, self.sent_positions] = sent
+        return words
+
+    def with_columns(
+        self,
+        *,
+        punctured: Iterable[int] = (),
+        shortened: Iterable[int] = (),
+        fill: int | None = None,
+    ) -> "Code":
+        """The whole code with just these columns punctured and shortened, which are not checked."""
+        whole, fill = self.whole, self.fill if fill is None else fill
+        punctured, shortened = (tuple(sorted(map(int, x))) for x in (punctured, shortened))
+        if not (punctured or shortened or fill):
+            return whole
+        h = whole.h[:, np.delete(whole.columns, shortened)] if shortened else whole.h
+        code = Code(h, name=whole.name, circulant=None if shortened else whole.circulant or 1)
+        vars(code).update(punctured=punctured, shortened=shortened, fill=fill)
+        vars(code).update(_whole=whole, subcode=whole.subcode)
+        return code
+
+    def with_subcode(self, checks: Iterable[Iterable[int]]) -> "Code":
+        """The whole code with these checks as its `subcode`."""
+        code = Code(self.whole.h, name=self.whole.name, circulant=self.whole.circulant or 1)
+        vars(code).update(subcode=tuple(tuple(map(int, blocks)) for blocks in checks))
         return code
 
     @cached_property
     def k(self) -> int:
-        """The dimension: N less the rank of H."""
-        return self.n - gf2.rank(self.h)
+        """The dimension: N less the rank of H, with any checks of the `subcode`."""
+        return len(self.message_positions) if self.subcode else self.n - gf2.rank(self.h)
 
     @cached_property
     def girth(self) -> int | None:
@@ -236,9 +292,11 @@ class Code:
 
     @cached_property
     def digest(self) -> str:
-        """A hash of H alone, the same on every machine."""
+        """A hash of H and of any puncturing, fill or subcode, the same on every machine."""
         numbers = np.concatenate([[self.m, self.n], self.h.indptr, self.h.indices])
-        return hashlib.sha256(numbers.astype("<i8").tobytes()).hexdigest()
+        more = np.flatnonzero(self.is_punctured).tolist(), self.fill, self.subcode
+        text = repr(more).encode() if any(more) else b""
+        return hashlib.sha256(numbers.astype("<i8").tobytes() + text).hexdigest()
 
     def row_edges(self, row: int) -> range:
         return range(self.h.indptr[row], self.h.indptr[row + 1])
@@ -280,29 +338,23 @@ class Code:
         return f"<Code {self.name!r}: {self.m} checks on {self.n} bits>"
 
 
-def shorten(code: Code, payload: int | None) -> Code:
-    """Make the code whose message is the first `payload` bits of that of `code`.
-
-    The other message bits are zero, and are not sent.
-    """
-    if payload is None:
-        return code
-    whole, positions = code.whole, code.message_positions
-    if not isinstance(payload, Integral) or not 1 <= payload <= len(positions):
-        cure = f"give 1 to {len(positions)}" if len(positions) else "choose another code"
-        raise InputError(
-            f"the payload is {payload} bits, and {code.name} has K = {len(positions)}; {cure}"
-        )
-    if payload == len(positions):
-        return code
-    columns = np.delete(code.columns, positions[payload:])
-    left_out = tuple(np.delete(whole.columns, columns).tolist())
-    short = Code(whole.h[:, columns], name=f"{whole.name} with payload {payload}")
-    vars(short).update(_whole=whole, shortened=left_out, k=int(payload))
-    return short
-
-
-@lru_cache(maxsize=2)
 def row_space(code: Code) -> gf2.RowSpace:
-    """The span of H, whose pivots are the parity positions."""
-    return gf2.RowSpace(code.h, code.circulant or 1)
+    """The span of a code's checks, on the whole code's columns. Its pivots are the parity bits."""
+    space, shortened = _span(code.whole, ()), code.before_payload.shortened
+    # While message bits alone are shortened, the whole code's circulants still serve.
+    return _span(code.whole, shortened) if np.isin(shortened, space.pivots).any() else space
+
+
+@lru_cache(maxsize=4)
+def _span(whole: Code, shortened: tuple[int, ...]) -> gf2.RowSpace:
+    z, h = whole.circulant or 1, whole.h
+    if whole.subcode:
+        blocks = np.arange(whole.n) // z
+        h = vstack([h, csr_array(np.array([np.isin(blocks, x) for x in whole.subcode]))], "csr")
+    if not shortened:
+        return gf2.RowSpace(h, z, single_rows=len(whole.subcode))
+    is_kept = ~np.isin(whole.columns, shortened)
+    h = csr_array(h.multiply(is_kept))
+    h.eliminate_zeros()
+    has_whole_blocks = (is_kept.reshape(-1, z) == is_kept[::z, None]).all()
+    return gf2.RowSpace(h, z if has_whole_blocks else 1, single_rows=len(whole.subcode))

@@ -13,10 +13,11 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.sparse import csr_array
 
 from ..base.errors import InputError
+from ..formats.words import HARD
 from .code import Code, Indices
-from .rule import AnyRule, Messages
+from .rule import AnyRule, Messages, Sizes
 from .spec import DecoderSpec, Erased
-from .words import Bits, as_words, bits_at, format_word
+from .words import Batch, Bits, as_reliabilities, as_words, bits_at, format_word
 
 _MESSAGES_PER_BATCH = 1 << 21
 
@@ -61,39 +62,56 @@ def decode(
     spec: DecoderSpec,
     words: ArrayLike,
     *,
+    reliabilities: ArrayLike | None = None,
     max_iterations: int | None = None,
     syndromes: ArrayLike | None = None,
     count_corrections: bool = False,
 ) -> Decoded:
     """Decode received words, one a row, to codewords or to words that have the `syndromes`.
 
+    A word holds the bits that are sent. A soft read has a row of `reliabilities`, from 0, the
+    weakest, to 2^B - 1. A row of -1 marks a hard read among soft ones.
+
     `max_iterations` acts as the core's port of that name: it lowers each rule's limit, and 0
     returns the words as they came. `count_corrections` fills in the result's `corrected`.
     """
     engine = functools.partial(decode_whole, limit=max_iterations)
-    return as_returned(spec, run_engine(engine, spec, words, syndromes, count_corrections))
+    batch = as_batch(spec, words, reliabilities)
+    return as_returned(spec, run_engine(engine, spec, batch, syndromes, count_corrections))
+
+
+def as_batch(spec: DecoderSpec, words: ArrayLike, reliabilities: ArrayLike | None = None) -> Batch:
+    """Check words as they come from the channel, and spread them over the code's N bits."""
+    code, sent = spec.code, as_words(words, spec.code.sent_bits)
+    if reliabilities is None:
+        return Batch(code.as_received(sent))
+    checked = as_reliabilities(reliabilities, sent.shape, spec.soft_bits)
+    spread = np.where(checked[:, :1] == HARD, np.int8(HARD), code.as_received(checked))
+    return Batch(code.as_received(sent), spread)
 
 
 def run_engine(
-    engine: Callable[[DecoderSpec, Bits, Bits], Decoded],
+    engine: Callable[[DecoderSpec, Batch, Bits], Decoded],
     spec: DecoderSpec,
-    words: ArrayLike,
+    batch: Batch,
     syndromes: ArrayLike | None,
     count_corrections: bool,
 ) -> Decoded:
-    """Check the input, decode all words but erased pages with `engine`, and count corrections."""
-    received = as_words(words, spec.code.n)
+    """Decode all words but erased pages with `engine`, and count the corrections."""
+    code, received = spec.code, batch.bits
     targets, erased = as_targets(spec, syndromes, len(received)), None
     if spec.erased_zeros is not None and syndromes is None:
-        erased = spec.code.n - np.count_nonzero(received, axis=1) <= spec.erased_zeros
+        erased = len(code.sent_positions) - np.count_nonzero(received, axis=1) <= spec.erased_zeros
+        if batch.reliabilities is not None:
+            erased &= batch.reliabilities[:, 0] == HARD
         # The zero word stands in for them, because it takes no iteration and no correction.
         received = received * ~erased[:, None]
-    result = engine(spec, received, targets)
+    result = engine(spec, replace(batch, bits=received), targets)
     if count_corrections:
-        counts = np.count_nonzero(result.bits != received, axis=1)
+        counts = np.count_nonzero(code.as_sent(result.bits ^ received), axis=1)
         result = replace(result, corrected=counts.astype(np.int32))
     if erased is not None:
-        result.bits[erased], result.ok[erased] = 1, False
+        result.ok[erased] = False
     return replace(result, erased=erased)
 
 
@@ -120,27 +138,33 @@ def check_syndrome_options(payload: int | None, erased: Erased) -> None:
 
 
 def as_returned(spec: DecoderSpec, whole: Decoded) -> Decoded:
-    """Cut the decisions on `whole` words down to the payload."""
-    if not spec.payload:
-        return whole
-    return replace(whole, bits=bits_at(whole.bits, spec.output_positions))
+    """Cut the decisions on `whole` words down to the payload, or else to the word that is sent."""
+    code, bits = spec.code, whole.bits
+    bits = bits_at(bits, code.message_positions) if spec.payload else code.as_sent(bits)
+    if whole.erased is not None:
+        bits[whole.erased] = 1
+    return replace(whole, bits=bits)
 
 
 def decode_whole(
-    spec: DecoderSpec, received: Bits, targets: Bits | None = None, *, limit: int | None = None
+    spec: DecoderSpec, batch: Batch, targets: Bits | None = None, *, limit: int | None = None
 ) -> Decoded:
-    """Decide every bit that was sent, whatever the payload. FER is counted on these decisions."""
-    targets = as_targets(spec, None, len(received)) if targets is None else targets
-    bits, iterations = received.copy(), np.zeros(len(received), dtype=np.int32)
-    for step in iterate(spec, received, targets, spec.limit(limit)):
+    """Decide all N bits, whatever the payload or the puncturing. FER is counted on these decisions.
+
+    A punctured bit of `batch` has the weight 0, and so it only settles a tie.
+    """
+    frames = len(batch.bits)
+    targets = as_targets(spec, None, frames) if targets is None else targets
+    bits, iterations = batch.bits.copy(), np.zeros(frames, dtype=np.int32)
+    for step in iterate(spec, batch, targets, spec.limit(limit)):
         bits[step.frames] = step.decided.T
         iterations[step.frames] += 1
     return Decoded(bits, iterations, (spec.code.syndrome(bits) == targets).all(axis=1))
 
 
-def iterate(spec: DecoderSpec, words: Bits, targets: Bits, limit: int) -> Iterator[Iteration]:
+def iterate(spec: DecoderSpec, batch: Batch, targets: Bits, limit: int) -> Iterator[Iteration]:
     """Try each rule for up to `limit` iterations, on the words that still miss their syndromes."""
-    code, size = spec.code, max(1, _MESSAGES_PER_BATCH // spec.code.h.nnz)
+    code, words, size = spec.code, batch.bits, max(1, _MESSAGES_PER_BATCH // spec.code.h.nnz)
     unsolved = (code.syndrome(words) != targets).any(axis=1)
     for index, rule in enumerate(spec.rules):
         left = np.flatnonzero(unsolved)
@@ -151,21 +175,37 @@ def iterate(spec: DecoderSpec, words: Bits, targets: Bits, limit: int) -> Iterat
                 if not frames.size:
                     break
                 received, wanted = words[frames].T.copy(), targets[frames]
-                to_checks = variable_update(code, rule, received, incoming)
+                sizes = channel_sizes(code, rule, batch, frames)
+                to_checks = variable_update(code, rule, received, incoming, sizes)
                 to_variables = check_update(code, rule.s, to_checks, wanted.T)
-                decided = decide(code, rule, received, to_variables)
+                decided = decide(code, rule, received, to_variables, sizes)
                 yield Iteration(index, frames, incoming, to_checks, to_variables, decided)
                 unsolved[frames] = going = (code.syndrome(decided.T) != wanted).any(axis=1)
                 frames, incoming = frames[going], to_variables.compress(going, axis=1)
 
 
-def variable_update(code: Code, rule: AnyRule, received: Bits, incoming: Messages) -> Messages:
-    """Send on each edge Phi_v of the received bit and the variable's other inputs."""
+def channel_sizes(code: Code, rule: AnyRule, batch: Batch, frames: Indices) -> Sizes | None:
+    """Find |y| at each bit of some frames: 0 if it is punctured, and else its Y or C.
+
+    None stands for C everywhere.
+    """
+    if batch.reliabilities is None and not code.punctured:
+        return None
+    reliabilities = HARD if batch.reliabilities is None else batch.reliabilities[frames].T
+    sizes = np.array([*rule.soft_weights, rule.channel_weight], np.int32)  # HARD takes the last
+    return sizes[reliabilities] * ~code.is_punctured[:, None]
+
+
+def variable_update(
+    code: Code, rule: AnyRule, received: Bits, incoming: Messages, sizes: Sizes | None = None
+) -> Messages:
+    """Send on each edge Phi_v of the channel value and the variable's other inputs."""
     outgoing = np.empty_like(incoming)
     for weight in np.unique(code.column_weights):
         columns = np.flatnonzero(code.column_weights == weight)
         edges = code.edges_by_column[code.column_starts[columns] + np.arange(weight)[:, None]]
-        outgoing[edges] = rule.update(received[columns], incoming[edges])
+        own = None if sizes is None else sizes[columns]
+        outgoing[edges] = rule.update(received[columns], incoming[edges], own)
     return outgoing
 
 
@@ -190,10 +230,12 @@ def check_update(code: Code, s: int, incoming: Messages, targets: Bits | None = 
     return outgoing
 
 
-def decide(code: Code, rule: AnyRule, received: Bits, incoming: Messages) -> Bits:
+def decide(
+    code: Code, rule: AnyRule, received: Bits, incoming: Messages, sizes: Sizes | None = None
+) -> Bits:
     """Decide by the sign of the channel value plus the weighted inputs. A tie keeps the bit."""
     ones = np.ones(len(incoming), dtype=np.int32)
     owners = csr_array((ones, code.edges_by_column, code.column_starts), (code.n, len(incoming)))
-    y = rule.channel_weight * (1 - 2 * received.astype(np.int32))
+    y = (rule.channel_weight if sizes is None else sizes) * (1 - 2 * received.astype(np.int32))
     totals = y + owners @ rule.values.take(incoming + rule.s)
     return np.where(totals == 0, received, totals < 0)

@@ -3,8 +3,8 @@
 import itertools
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Sequence, Sized
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from numbers import Real
 from typing import Any, ClassVar, Self
@@ -14,14 +14,16 @@ from numpy.typing import ArrayLike, NDArray
 
 from ..base.errors import InputError
 from .code import Code
-from .words import Bits
+from .words import MAX_SOFT_BITS, Bits
 
 Messages = NDArray[np.int8]
+Sizes = NDArray[np.int32]
 Number = int | float | Fraction
 Numbers = Sequence[Number]
 MAX_WEIGHT = 10**8  # so that a sum of four weights fits 32 bits
 MAX_COLUMN_WEIGHT = 32
 MAX_SUM_WEIGHT = 10**6
+_SOFT_COUNTS = tuple(2 << bits for bits in range(MAX_SOFT_BITS))
 
 
 class _Rule(ABC):
@@ -29,26 +31,36 @@ class _Rule(ABC):
 
     kind: ClassVar[str]
     # The first version of the rule file, and of the manifest, that can hold this kind.
-    format_version: ClassVar[int]
+    _first_version: ClassVar[int]
     # Stored hashes depend on these names and on their order, so a new field must leave them be.
     _stored: ClassVar[tuple[str, ...]]
 
     table: tuple[tuple[int, ...], ...]
     weights: tuple[int, ...]
     channel_weight: int
+    soft_weights: tuple[int, ...] = ()
 
     @abstractmethod
-    def update(self, received: Bits, incoming: Messages) -> Messages:
-        """The variable-to-check messages. The first axis runs over the edges of a variable."""
+    def update(self, received: Bits, incoming: Messages, sizes: Sizes | None = None) -> Messages:
+        """The variable-to-check messages. The first axis runs over the edges of a variable.
+
+        `sizes` are the magnitudes of the channel values, if they are not all C.
+        """
 
     @abstractmethod
-    def check_fits(self, code: Code) -> None:
-        """Raise InputError unless the rule is defined at every column weight of the code."""
+    def fitted(self, code: Code, soft_bits: int) -> Self:
+        """Return the rule as a decoder of this code and input uses it, or raise InputError."""
+
+    @property
+    def format_version(self) -> int:
+        """The first version of the rule file that can hold this rule."""
+        return 3 if self.soft_weights else self._first_version
 
     @property
     def fields(self) -> dict[str, Any]:
         """The numbers that define the rule, as a manifest stores them."""
-        return {name: getattr(self, name) for name in self._stored}
+        soft = {"soft_weights": self.soft_weights} if self.soft_weights else {}
+        return {name: getattr(self, name) for name in self._stored} | soft
 
     @property
     def key(self) -> tuple:
@@ -97,7 +109,7 @@ class Rule(_Rule):
     fractions are scaled to integers.
     """
 
-    kind, format_version, _stored = "table", 1, ("table", "weights", "channel_weight")
+    kind, _first_version, _stored = "table", 1, ("table", "weights", "channel_weight")
     thresholds = None
 
     table: tuple[tuple[int, ...], ...]
@@ -117,15 +129,20 @@ class Rule(_Rule):
         *whole, channel = (int(weight * scale) for weight in exact)
         vars(self).update(table=rows, weights=tuple(whole), channel_weight=channel)
 
-    def update(self, received: Bits, incoming: Messages) -> Messages:
+    def update(self, received: Bits, incoming: Messages, sizes: Sizes | None = None) -> Messages:
         a, b, c = incoming + self.s
         # self.phi[received, m1, m2], with the index flattened by hand because that is faster.
         rows = received.view(np.int8) * self.levels
         pairs = (b, c), (a, c), (a, b)
         return np.stack([self.phi.take((rows + m1) * self.levels + m2) for m1, m2 in pairs])
 
-    def check_fits(self, code: Code) -> None:
-        code.require_column_weight_3("a table rule", "use the rule auto, or a file of sum rules")
+    def fitted(self, code: Code, soft_bits: int) -> Self:
+        cure = "use the rule auto, or a file of sum rules"
+        if soft_bits or code.punctured:
+            given = "soft reads" if soft_bits else "punctured columns"
+            raise InputError(f"a table rule knows only hard bits, and cannot take {given}; {cure}")
+        code.whole.require_column_weight_3("a table rule", cure)
+        return self
 
     @classmethod
     def from_closed_form(
@@ -163,29 +180,50 @@ class SumRule(_Rule):
 
     Level i is worth `weights[i - 1]`, and y is worth `channel_weight`. Q(x) is the sign of x times
     the number of `thresholds` that |x| reaches. `table` is the rule at a variable of weight 3.
+
+    In a soft read, y is worth `soft_weights[r]` at a bit of reliability r. These are the rule's Y.
     """
 
-    kind, format_version, _stored = "sum", 2, ("weights", "thresholds", "channel_weight")
+    kind, _first_version, _stored = "sum", 2, ("weights", "thresholds", "channel_weight")
 
     weights: tuple[int, ...]
     thresholds: tuple[int, ...]
     channel_weight: int
+    soft_weights: tuple[int, ...]
 
-    def __init__(self, *, weights: Numbers, thresholds: Numbers, channel_weight: Number) -> None:
+    def __init__(
+        self,
+        *,
+        weights: Numbers,
+        thresholds: Numbers,
+        channel_weight: Number,
+        soft_weights: Numbers = (),
+    ) -> None:
         levels = _whole(weights, (1, 2, 3), "weights L")
         steps = _whole(thresholds, (len(levels),), "thresholds T")
         (channel,) = _whole([channel_weight], (1,), "weight C")
+        is_hard = isinstance(soft_weights, Sized) and not len(soft_weights)
+        soft = () if is_hard else _whole(soft_weights, _SOFT_COUNTS, "weights Y", least=0)
         vars(self).update(weights=levels, thresholds=steps, channel_weight=channel)
+        vars(self).update(soft_weights=soft)
         table = self.quantise(self.values[:, None] + self.values - channel)
         vars(self).update(table=tuple(map(tuple, table.tolist())))
 
-    def update(self, received: Bits, incoming: Messages) -> Messages:
+    def update(self, received: Bits, incoming: Messages, sizes: Sizes | None = None) -> Messages:
         worth = self.values.take(incoming + self.s)
-        y = self.channel_weight * (1 - 2 * received.astype(np.int32))
+        y = (self.channel_weight if sizes is None else sizes) * (1 - 2 * received.astype(np.int32))
         return self.quantise(y + worth.sum(axis=0, dtype=np.int32) - worth)
 
-    def check_fits(self, code: Code) -> None:
-        check_column_weights(code)
+    def fitted(self, code: Code, soft_bits: int) -> Self:
+        check_column_weights(code.whole)
+        if not soft_bits:
+            return replace(self, soft_weights=()) if self.soft_weights else self
+        if len(self.soft_weights) != 1 << soft_bits:
+            raise InputError(
+                f"--soft-bits {soft_bits} needs {1 << soft_bits} weights Y in each rule, and "
+                f"'{self}' has {len(self.soft_weights) or 'none'}; give them, or use the rule auto"
+            )
+        return self
 
     def quantise(self, sums: ArrayLike) -> NDArray[np.int8]:
         """Apply Q to each sum."""
@@ -195,8 +233,9 @@ class SumRule(_Rule):
 
     def __str__(self) -> str:
         """Write the rule as one line of a rule file."""
-        weights, thresholds = (" ".join(map(str, x)) for x in (self.weights, self.thresholds))
-        return f"L = {weights}; T = {thresholds}; C = {self.channel_weight}"
+        numbers = self.weights, self.thresholds, [self.channel_weight], self.soft_weights
+        parts = zip("LTCY", numbers, strict=True)
+        return "; ".join(f"{letter} = {' '.join(map(str, x))}" for letter, x in parts if x)
 
 
 AnyRule = Rule | SumRule
@@ -217,14 +256,16 @@ def check_column_weights(code: Code) -> None:
         )
 
 
-def _whole(numbers: Numbers, counts: tuple[int, ...], what: str) -> tuple[int, ...]:
+def _whole(numbers: Numbers, counts: tuple[int, ...], what: str, least: int = 1) -> tuple[int, ...]:
     given = list(numbers) if isinstance(numbers, Iterable) else [numbers]
-    is_whole = all(isinstance(x, Real) and 0 < x <= MAX_SUM_WEIGHT and x == int(x) for x in given)
+    is_in_range = all(isinstance(x, Real) and least <= x <= MAX_SUM_WEIGHT for x in given)
+    is_whole = is_in_range and all(x == int(x) for x in given)
     if len(given) not in counts or not is_whole or given != sorted(given):
-        count = counts[0] if len(counts) == 1 else f"{counts[0]} to {counts[-1]}"
+        joiner = "or" if len(counts) == 2 else "to"
+        count = counts[0] if len(counts) == 1 else f"{counts[0]} {joiner} {counts[-1]}"
         wanted = "a whole number" if count == 1 else f"{count} whole numbers in rising order,"
         raise InputError(
-            f"a sum rule's {what} must be {wanted} from 1 to {MAX_SUM_WEIGHT:,}, "
+            f"a sum rule's {what} must be {wanted} from {least} to {MAX_SUM_WEIGHT:,}, "
             f"not {', '.join(map(str, given)) or 'nothing'}"
         )
     return tuple(map(int, given))

@@ -11,8 +11,10 @@ import numpy as np
 from ..base.errors import InputError
 from ..formats.rules import check_iterations
 from .catalogue import AUTO, default_rule, load_code, load_rule_set
-from .code import Code, Indices, shorten
+from .code import Code, Indices
+from .rate_matching import shorten
 from .rule import AnyRule, check_column_weights
+from .words import check_soft_bits
 
 DEFAULT_ITERATIONS = 100
 Erased = int | Literal["auto"] | None
@@ -29,23 +31,26 @@ class DecoderSpec:
     """A code, the rules to try in turn, and the iteration limit of each.
 
     `code` and `rules` may be objects, built-in names or paths, and `rules` a list of any of these.
-    The default rule is `faid7` on a code of column weight 3, and on any other `auto`, up to two sum
-    rules that are chosen for the code. `is_auto` tells whether the rules were asked for so.
+    The default rule is `faid7` on hard bits of an unpunctured code of column weight 3. Otherwise it
+    is `auto`, up to two sum rules that are chosen for the code, and then `is_auto` is true.
+
+    With `soft_bits`, 1 or 2, the decoder also takes soft reads, and each rule needs its weights Y.
 
     Without `iterations`, the limit is the one that the rules' file or built-in set states, or 100.
 
     With a `payload`, `code` becomes the code shortened to so many message bits. The decoder takes
     the words of that code, and returns the payload alone.
 
-    A word with at most `erased` zeros is an erased flash page, and is not decoded. None looks for
-    no such page. The default is the greatest safe number on `flash-4k`, and None on other codes.
-    `erased_zeros` is the number in effect.
+    A hard word with at most `erased` zeros is an erased flash page, and is not decoded. None looks
+    for no such page. The default is the greatest safe number on `flash-4k`, and None on other
+    codes. `erased_zeros` is the number in effect.
     """
 
     code: Code
     rules: tuple[AnyRule, ...]
     iterations: int
     payload: int | None
+    soft_bits: int
     erased: Erased = field(compare=False)
     erased_zeros: int | None = field(init=False)
 
@@ -56,6 +61,7 @@ class DecoderSpec:
         rules: AnyRule | str | Path | Sequence[AnyRule | str | Path] | None = None,
         iterations: int | None = None,
         payload: int | None = None,
+        soft_bits: int = 0,
         erased: Erased = "auto",
     ) -> None:
         code = shorten(code if isinstance(code, Code) else load_code(code), payload)
@@ -63,14 +69,14 @@ class DecoderSpec:
         vars(self).update(code=code, erased=erased, erased_zeros=_erased_threshold(code, erased))
         if iterations is not None:
             check_iterations(iterations)
-        given = default_rule(code) if rules is None else rules
-        rules, limits = load_rule_set(given, code=code)
+        vars(self).update(soft_bits=check_soft_bits(soft_bits))
+        given = default_rule(code, soft_bits) if rules is None else rules
+        rules, limits = load_rule_set(given, code=code, soft_bits=soft_bits)
+        rules = tuple(rule.fitted(code, soft_bits) for rule in rules)
         if isinstance(given, _AutoRules) or (isinstance(given, str) and given == AUTO):
             rules = _AutoRules(rules)
         if len({rule.levels for rule in rules}) != 1:
             raise InputError("give one rule, or several that have the same number of levels")
-        for rule in rules:
-            rule.check_fits(code.whole)
         if iterations is None and len(limits) > 1:
             stated = " and ".join(map(str, sorted(limits)))
             raise InputError(
@@ -90,19 +96,19 @@ class DecoderSpec:
         return [rule.key for rule in self.rules]
 
     @property
-    def whole_code(self) -> Code:
-        """The code as it was before `payload` shortened it."""
-        return self.code.whole if self.payload else self.code
-
-    @property
-    def sent_columns(self) -> Indices:
-        """Where each bit that is sent lies in a word of the `whole_code`."""
-        return self.code.columns if self.payload else np.arange(self.code.n)
+    def is_plain(self) -> bool:
+        """Whether every channel value is +C or -C: no read is soft, and no column is punctured."""
+        return not (self.soft_bits or self.code.punctured)
 
     @property
     def output_positions(self) -> Indices:
-        """The bits of a word that the decoder returns."""
-        return self.code.message_positions if self.payload else np.arange(self.code.n)
+        """Which of the N bits the decoder returns. Without a payload, any fill follows them."""
+        return self.code.message_positions if self.payload else self.code.sent_positions
+
+    @property
+    def output_bits(self) -> int:
+        """The length of a word that the decoder returns."""
+        return self.payload or self.code.sent_bits
 
     @property
     def s(self) -> int:
@@ -124,11 +130,13 @@ class DecoderSpec:
 
 
 def fewest_zeros(code: Code) -> int:
-    """Find a lower bound on the zeros of every codeword.
+    """Find a lower bound on the zeros among the sent bits of every codeword.
 
     All ones breaks each check of odd weight, and one zero mends at most a column's worth of them.
+    A check with a punctured bit may need no zero, and is not counted.
     """
-    broken = int((code.row_weights % 2).sum())
+    is_sent = code.h @ code.is_punctured.astype(np.intp) == 0
+    broken = int((code.row_weights[is_sent] % 2).sum())
     return -(-broken // int(code.column_weights.max()))
 
 
@@ -143,9 +151,10 @@ def _erased_threshold(code: Code, asked: Erased) -> int | None:
     if isinstance(asked, bool) or not isinstance(asked, Integral) or asked < 0:
         raise InputError(f"--erased is {asked!r}; give a number of zeros, from 0 up, or none")
     if greatest < 0:
+        verb = "may be" if code.punctured else "is"
         raise InputError(
-            f"all ones is a codeword of {code.name}, so an erased page cannot be told from data; "
-            "leave out --erased"
+            f"all ones {verb} a codeword of {code.name}, so an erased page cannot be told from "
+            "data; leave out --erased"
         )
     if asked > greatest:
         raise InputError(

@@ -9,7 +9,8 @@ from numpy.typing import ArrayLike
 
 from ..base.errors import InputError
 from .code import Code, Indices
-from .decoder import as_targets, decode, iterate
+from .decoder import as_batch, as_targets, decode, iterate
+from .rate_matching import fill_in
 from .rule import Messages
 from .spec import DecoderSpec
 from .words import Bits, as_words
@@ -36,7 +37,7 @@ class Trace:
 
     `to_checks` and `to_variables` have a level from -s to +s for each edge, and a positive one
     speaks for 0. Edge e joins check `code.edge_rows[e]` and variable `code.edge_columns[e]`.
-    `decisions` has all N bits, and `rules` the place in the spec of the rule in use.
+    `received` and `decisions` have all N bits, and `rules` the number of the rule in use, from 0.
     """
 
     code: Code
@@ -57,7 +58,7 @@ class Trace:
         code, words = self.code, np.vstack([self.received, self.decisions])
         unsatisfied = code.syndrome(words) != self.syndrome
         if sent is not None:
-            sent = _one_word(sent, code.n)
+            sent = fill_in(code, _one_word(sent, code.sent_bits), self.syndrome[None])
             if (code.syndrome(sent) != self.syndrome).any():
                 raise InputError("the word sent does not satisfy every check; give the right one")
         if not (unsatisfied[-1] if sent is None else words[-1] != sent).any():
@@ -73,19 +74,26 @@ class Trace:
         return TrappingSet(best, np.flatnonzero(wrong[best]).tolist(), odd, even.tolist())
 
 
-def trace(spec: DecoderSpec, word: ArrayLike, *, syndrome: ArrayLike | None = None) -> Trace:
+def trace(
+    spec: DecoderSpec,
+    word: ArrayLike,
+    *,
+    reliabilities: ArrayLike | None = None,
+    syndrome: ArrayLike | None = None,
+) -> Trace:
     """Decode one received word as `decode` does, and keep each iteration's messages and bits."""
-    code, received = spec.code, _one_word(word, spec.code.n)
-    (count,) = decode(spec, received, syndromes=syndrome).iterations
+    code, word = spec.code, _one_word(word, spec.code.sent_bits)
+    batch = as_batch(spec, word, reliabilities)
+    (count,) = decode(spec, word, reliabilities=reliabilities, syndromes=syndrome).iterations
     check_messages(int(count) * code.h.nnz)
     targets, rules = as_targets(spec, syndrome, 1), np.arange(count) // spec.iterations
     to_checks, to_variables = np.empty((2, count, code.h.nnz), np.int8)
     decisions = np.empty((count, code.n), np.uint8)
     # An erased page has a count of 0.
-    for i, step in enumerate(islice(iterate(spec, received, targets, spec.iterations), count)):
+    for i, step in enumerate(islice(iterate(spec, batch, targets, spec.iterations), count)):
         to_checks[i], to_variables[i] = step.to_checks.T, step.to_variables.T
         decisions[i] = step.decided.T
-    return Trace(code, received[0], targets[0], rules, to_checks, to_variables, decisions)
+    return Trace(code, batch.bits[0], targets[0], rules, to_checks, to_variables, decisions)
 
 
 def check_messages(count: int) -> int:

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..formats.rules import check_iterations
 from ..golden import Code, Decoded, Encoder, InputError
-from ..golden.channel import BSC
+from ..golden.channel import BSC, Channel
 from ..golden.samples import graded_errors
 from ..golden.words import Batch, Bits, as_words
 from .engine import ArrayRunner, Decoder, Engine, Permutations
@@ -55,7 +55,7 @@ class CustomEngine(Engine[Snapshot]):
         return engine
 
     def compile(
-        self, channel: BSC | None, *, frames: int | None = None, words: bool = True
+        self, channel: Channel | None, *, frames: int | None = None, words: bool = True
     ) -> ArrayRunner:
         snapshot = self.decoder
         if fingerprint(snapshot.original) != snapshot.key:
@@ -66,14 +66,14 @@ class CustomEngine(Engine[Snapshot]):
         decoder, channel = _copy(snapshot.original), channel if self.uses_channel else None
         return ArrayRunner(snapshot.code.n, functools.partial(self._decode, decoder, channel))
 
-    def trace(self, words: Bits, channel: BSC | None) -> Iterator[Bits]:
+    def trace(self, words: Bits, channel: Channel | None) -> Iterator[Bits]:
         """Yield the last decisions, which are the only ones that can be seen."""
         yield self.compile(channel).decode(Batch(words)).bits
 
     def symmetries(self, group: Permutations) -> Permutations:
         return group if self.decoder.original.keeps_symmetries else group[:1]
 
-    def _decode(self, decoder: Decoder, channel: BSC | None, batch: Batch) -> Decoded:
+    def _decode(self, decoder: Decoder, channel: Channel | None, batch: Batch) -> Decoded:
         """Call the user's `decode` on words that it may overwrite, and check what it returns."""
         code, limit, (frames, n) = self.code, self.decoder.iterations, batch.bits.shape
         call, result = f"{self.decoder.name}.decode", decoder.decode(copy.deepcopy(batch), channel)

@@ -2,7 +2,8 @@
 
 A run holds an `Engine`, which is a decoder with the code that executes it. Each of its threads
 calls `engine.compile(channel)` for a `Runner`, and streams error patterns through that. The word
-sent is always zero, so a pattern is also the word received. `decoders.py` chooses the engine.
+sent is always zero, so a pattern is also the word received, with any reliabilities packed in as
+`Batch` describes. `decoders.py` chooses the engine.
 """
 
 from abc import ABC, abstractmethod
@@ -15,7 +16,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..golden import Code, Decoded, InputError, load_code
-from ..golden.channel import BSC
+from ..golden.channel import Channel, make_channel
 from ..golden.spec import DEFAULT_ITERATIONS
 from ..golden.words import Batch, Bits
 from .kernels.patterns import Patterns
@@ -52,7 +53,7 @@ class Decoder(ABC):
         self.iterations = iterations
 
     @abstractmethod
-    def decode(self, batch: Batch, channel: BSC | None) -> tuple[ArrayLike, ArrayLike]:
+    def decode(self, batch: Batch, channel: Channel | None) -> tuple[ArrayLike, ArrayLike]:
         """Decode the rows of `batch.bits`, and return the decided bits and each row's iterations.
 
         `channel` has `alpha` and `llr`, and is None unless `uses_channel` is set. The result must
@@ -61,7 +62,10 @@ class Decoder(ABC):
 
 
 class Finished(NamedTuple):
-    """The results of some frames, in no particular order. `tags` are those of their patterns."""
+    """The results of some frames, in no particular order. `tags` are those of their patterns.
+
+    `received` is their noise, and `bits` are the decisions on all N bits.
+    """
 
     tags: NDArray[np.int64]
     received: Bits
@@ -135,13 +139,13 @@ class Runner(ABC):
 class ArrayRunner(Runner):
     """Runs a function that decodes whole words of `n` bits in numpy arrays."""
 
-    def __init__(self, n: int, decode: Callable[[Batch], Decoded]) -> None:
-        self._n, self.decode = n, decode
+    def __init__(self, n: int, decode: Callable[[Batch], Decoded], soft_bits: int = 0) -> None:
+        self._n, self.decode, self._soft_bits = n, decode, soft_bits
 
     def run(self, batches: Iterable[Patterns]) -> Iterator[Finished]:
         for patterns in (part for batch in batches for part in batch.split(DENSE_BITS // self._n)):
             received = patterns.to_words(self._n)
-            bits, iterations, ok = self.decode(Batch(received))
+            bits, iterations, ok = self.decode(Batch.from_noise(received, self._soft_bits))
             self.iterations += int(iterations.sum())
             done = Finished(patterns.tags, received, bits, iterations.astype(np.int64), ok)
             yield done.where(~done.corrected | (done.iterations >= self.report_from))
@@ -167,9 +171,18 @@ class Engine(ABC, Generic[_Decoder]):
     def code(self) -> Code:
         return self.decoder.code
 
+    @property
+    def soft_bits(self) -> int:
+        """The bits of reliability in the noise that it takes."""
+        return getattr(self.decoder, "soft_bits", 0)
+
+    def channel(self, alpha: float) -> Channel:
+        """Make the channel that gives such noise, at a raw bit error rate."""
+        return make_channel(alpha, self.soft_bits)
+
     @abstractmethod
     def compile(
-        self, channel: BSC | None, *, frames: int | None = None, words: bool = True
+        self, channel: Channel | None, *, frames: int | None = None, words: bool = True
     ) -> Runner:
         """Make a runner. `channel` may be None unless the engine `uses_channel`.
 
@@ -178,7 +191,7 @@ class Engine(ABC, Generic[_Decoder]):
         """
 
     @abstractmethod
-    def trace(self, words: Bits, channel: BSC | None) -> Iterator[Bits]:
+    def trace(self, words: Bits, channel: Channel | None) -> Iterator[Bits]:
         """Yield the decisions after each iteration that can be seen, with no early stop."""
 
     def symmetries(self, group: Permutations) -> Permutations:

@@ -107,7 +107,7 @@ class FrameLanes(ABC):
         Unfinished frames stay in their lanes until the next call, unless `drain` is set.
         """
         state, counters, more = self._state, self._state.counters, True
-        batch, counters[_LaneCounter.ADMITTED] = (len(patterns.tags), *patterns), 0
+        batch, counters[_LaneCounter.ADMITTED] = (len(patterns.tags), *patterns[:3]), 0
         while more:
             step, passes = self.iteration_kernel(), int(counters[_LaneCounter.PASSES])
             more = self._run(step.address, self.decoder.address, state, *batch, report_from, drain)

@@ -79,7 +79,7 @@ def convert(
     to = written_format(path, to)
     file = load_matrix_file(code, **options.given())
     check_outputs(Output(path, kinds.matrix(to)), reads=[code], force=force)
-    write_code(file.code.with_punctured(()) if drop_puncturing else file.code, path, format=to)
+    write_code(file.code.whole if drop_puncturing else file.code, path, format=to)
     warnings = list(file.warnings)
     if to == "qc" and file.code.exponents is None:
         warnings.append(

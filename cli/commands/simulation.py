@@ -10,6 +10,7 @@ from typer import Exit
 
 from ... import gen
 from ... import sim as rtl
+from ...formats.words import FrameFormat
 from ...sim import Comparison, Mismatch
 from ...sim.points import points_of
 from ...sim.results.counts import Counts
@@ -89,7 +90,7 @@ def verify(
     design = options.load()
     code, has_syndromes, own = design.config.spec.code, design.config.syndrome, {}
     if words is not None:
-        lines = read_words(words, code.n, syndrome=code.m * has_syndromes)
+        lines = read_words(words, FrameFormat(code.n, code.m * has_syndromes))
         own["words"] = lines[:, : code.n]
         own["syndromes"] = lines[:, code.n :] if has_syndromes else None
     settings = {"sim": sim, "frames": frames, "seed": seed, "only": only}

@@ -7,7 +7,8 @@ from typing import Annotated, Any
 
 from typer import Argument
 
-from ...golden import Decoded, InputError
+from ...formats.words import FrameFormat
+from ...golden import Code, Decoded, InputError
 from ...golden.words import format_word
 from ..support import kinds
 from ..support.binary import decode_file, encode_file
@@ -16,7 +17,7 @@ from ..support.engines import SIMULATORS, RunOptions
 from ..support.flags import option
 from ..support.outputs import Output, send
 from ..support.tracing import describe_set, save_trace
-from ..support.word_input import read_words, stream_words
+from ..support.word_input import decoder_frames, read_words, stream_words
 
 
 def decode(
@@ -36,8 +37,8 @@ def decode(
 ) -> None:
     """Decode words. Prints BITS ITERATIONS ok|fail|erased for each, and the count if asked.
 
-    With --syndrome, each line is WORD SYNDROME. With --binary, exits with 1 unless the file's
-    checksum holds.
+    With --soft-bits, a line is WORD RELIABILITIES, or WORD alone for a hard read. With --syndrome,
+    it ends in the SYNDROME. With --binary, exits with 1 unless the file's checksum holds.
 
     JSON keys: `frames`, each with `bits`, `iterations`, `ok` and, if asked, `corrected` and
     `erased`. With --trace, each has `trapping_set`: null, or its `iteration`, `variables`, and
@@ -56,14 +57,14 @@ def decode(
     if options.binary:
         return decode_file(words, options)
     options.check_files(kinds.LINES, Output(trace, kinds.TRACE), reads=[words, sent])
-    code = (spec := options.spec()).code
-    syndrome, decoder = code.m * options.has("syndrome"), options.make_decoder(spec)
+    form = decoder_frames(spec := options.spec(), syndrome=options.has("syndrome"))
+    decoder = options.make_decoder(spec, form)
     if trace is None:
-        frames = stream_words(words, code.n, syndrome=syndrome, at_least=options.least_batch(code))
+        frames = stream_words(words, form, at_least=options.least_batch(spec.code))
         batches, more = map(decoder, frames), {}
     else:
-        frames = read_words(words, code.n, syndrome=syndrome)
-        sets = save_trace(trace, spec, frames, sent)
+        frames = read_words(words, form)
+        sets = save_trace(trace, spec, form, frames, sent)
         batches, more = [decoder(frames)], {"trapping_set": [x and x._asdict() for x in sets]}
         for frame, found in enumerate(sets):
             if found and not options.as_json:
@@ -78,12 +79,12 @@ def encode(
     messages: Annotated[str, Argument(help="A file of messages; - is standard input.")],
     options: RunOptions,
 ) -> None:
-    """Encode messages of K bits, or of the payload's. Prints one codeword a line.
+    """Encode messages of K bits, or of the payload's. Prints the word to send for each.
 
-    With --syndrome, takes words of N bits and prints their syndromes.
+    With --syndrome, takes words of N bits, the punctured ones too, and prints their syndromes.
 
-    JSON keys: `codewords` and `message_positions`, or `syndromes`. With --binary and -o, they are
-    `file`, `payload` and `frames`.
+    JSON keys: `codewords` and `message_positions` (null for a punctured bit), or `syndromes`. With
+    --binary and -o, they are `file`, `payload` and `frames`.
     """
     if options.engine in SIMULATORS:
         options.check_limits(decoder=False, encoder=True)
@@ -95,15 +96,22 @@ def encode(
     if options.syndrome or (options.has("syndrome") and not options.has("encoder")):
         if options.engine in SIMULATORS:
             raise InputError("no core computes syndromes; leave out --engine")
-        key, notes, results = "syndromes", {}, map(code.syndrome, stream_words(messages, code.n))
+        key, notes = "syndromes", {}
+        results = map(code.syndrome, stream_words(messages, FrameFormat(code.n)))
     else:
-        positions = code.message_positions
-        key, notes = "codewords", {"message_positions": positions.tolist()}
-        given = stream_words(messages, len(positions), at_least=options.least_batch(code))
+        places = _sent_places(code)
+        key, notes = "codewords", {"message_positions": places}
+        given = stream_words(messages, FrameFormat(len(places)), at_least=options.least_batch(code))
         results = map(options.make_encoder(code), given)
     batches = (list(map(format_word, words)) for words in results)
     text = json_list(key, batches, **notes) if options.as_json else map(_lines, batches)
     _send_text(text, options.output)
+
+
+def _sent_places(code: Code) -> list[int | None]:
+    """Find where each message bit lies in the word that is sent."""
+    places = {position: place for place, position in enumerate(code.sent_positions.tolist())}
+    return list(map(places.get, code.message_positions.tolist()))
 
 
 def _send_text(pieces: Iterator[str], output: Path | None) -> None:

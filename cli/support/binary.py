@@ -6,18 +6,20 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from typer import Exit
 
 from ...base.output import is_stream
 from ...formats.encoded import payload_bytes, to_bytes, to_payloads
 from ...formats.recovery import DamageReport, FrameState, Recovery
-from ...golden import InputError
+from ...golden import Code, InputError
+from ...golden.code import Indices
 from ...golden.words import Bits
 from . import kinds
 from .display import print_json, print_notes
 from .engines import RunOptions
 from .outputs import Output, send
-from .word_input import name_of, open_source
+from .word_input import decoder_frames, name_of, open_source
 
 _DAMAGED = ".faid-damaged"
 _MOST_RUNS_TOLD = 20
@@ -26,7 +28,7 @@ _MOST_RUNS_TOLD = 20
 def encode_file(source: str, options: RunOptions) -> None:
     _fit_to_bytes(options)
     code, output = options.load_code(), options.output
-    positions = code.message_positions
+    positions = _message_places(code)
     options.check_files(kinds.encoded(positions), reads=[source])
     if output is None and sys.stdout.isatty():
         raise InputError("encoded bytes would garble the terminal; add -o FILE, or a pipe")
@@ -45,13 +47,14 @@ def encode_file(source: str, options: RunOptions) -> None:
 def decode_file(source: str, options: RunOptions) -> None:
     _fit_to_bytes(options)
     spec, name, output = options.spec(), name_of(source), options.output
-    code, positions = spec.code, spec.code.message_positions
+    code, positions = spec.code, _message_places(spec.code)
     damaged = Output(output and _damaged(output), kinds.DAMAGED)
     options.check_files(kinds.DECODED, damaged, reads=[source])
-    decoder, counts = options.make_decoder(spec), Counter[str]()
+    form = decoder_frames(spec, syndrome=False)
+    decoder, counts = options.make_decoder(spec, form), Counter[str]()
 
     def decode(words: Bits) -> tuple[Bits, Any]:
-        results = decoder(words)
+        results = decoder(form.join(words))
         if results.corrected is not None:
             counts.update(corrected=int(results.corrected[results.ok].sum()))
         return results.bits if spec.payload else results.bits[:, positions], results.ok
@@ -59,7 +62,7 @@ def decode_file(source: str, options: RunOptions) -> None:
     def final_name(path: Path) -> Path:
         return path if recovery.report.checksum == "holds" else _damaged(path)
 
-    recovery = Recovery(decode, n=code.n, positions=positions, source=name)
+    recovery = Recovery(decode, n=code.sent_bits, positions=positions, source=name)
     with open_source(source) as file:
         written = send(recovery.read(file, frames=options.batch(code)), output, rename=final_name)
     report = recovery.report
@@ -71,7 +74,7 @@ def decode_file(source: str, options: RunOptions) -> None:
         for key, ranges in spans.items():
             summary[key] = [{"start": span.start, "stop": span.stop} for span in ranges]
     _summarise(written, summary, options.as_json)
-    for line in _explained(report, name, -(-code.n // 8)):
+    for line in _explained(report, name, -(-code.sent_bits // 8)):
         print(f"faid: {line}", file=sys.stderr)
     if written != output:
         print(f"faid: {output} is not written; the damaged file is {written}", file=sys.stderr)
@@ -89,7 +92,7 @@ def _fit_to_bytes(options: RunOptions) -> None:
         raise InputError("a file's checksum already shows an erased page; leave out --erased")
     if options.as_json and options.output is None:
         raise InputError("the bytes and the JSON cannot share standard output; add -o FILE")
-    k = options.load_code().k
+    k = (code := options.load_code()).k
     if options.design is None and options.payload is None:
         options.payload = k = max(8, k - k % 8)
     elif options.design is not None and k % 8:
@@ -97,7 +100,21 @@ def _fit_to_bytes(options: RunOptions) -> None:
             f"the messages of {options.design} have {k} bits, which are not whole bytes; "
             f"generate it with --payload {max(8, k - k % 8)}"
         )
+    elif options.design is not None and not options.spec().payload and _hides_message(code):
+        raise InputError(
+            f"{options.design} does not return its punctured message bits; generate it with "
+            f"--payload {k}"
+        )
     payload_bytes(k)
+
+
+def _hides_message(code: Code) -> bool:
+    return bool(code.is_punctured[code.message_positions].any())
+
+
+def _message_places(code: Code) -> Indices:
+    """Find each message bit in the word that is sent. A neighbour stands in for a punctured one."""
+    return np.searchsorted(code.sent_positions[:-1], code.message_positions)
 
 
 def _damaged(output: Path) -> Path:

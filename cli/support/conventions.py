@@ -29,7 +29,7 @@ RIVALS = ("bp", "min-sum", "offset-min-sum", "layered-offset-min-sum")
 AUTO = "auto"
 _POWER_OF_TEN = re.compile(r"[0-9]+\.?[0-9]*[eE]\+?[0-9]{1,2}")
 # How the help shows an option that takes a list with commas.
-_LIST_METAVAR = re.compile(r"A,B|.*,\.\.\.")
+_LIST_METAVAR = re.compile(r"A,B|A-B,C|.*,\.\.\.")
 
 
 class _Command(TyperCommand):

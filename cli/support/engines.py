@@ -9,6 +9,7 @@ from typing import Annotated, Any
 from typer import Option
 
 from ... import sim
+from ...formats.words import FrameFormat
 from ...golden import Code, Decoded, DecoderSpec, Encoder, InputError
 from ...golden.words import Bits
 from . import flags, kinds
@@ -74,9 +75,9 @@ class RunOptions(DesignOptions):
         design = self.load_encoder()
         return lambda messages: self._simulate(sim.stream_encoder, design, messages).words
 
-    def make_decoder(self, spec: DecoderSpec) -> Callable[[Bits], Decoded]:
-        """Make a function that decodes words, each followed by its syndrome if there is one."""
-        n, has_syndromes, counts = spec.code.n, self.has("syndrome"), self.has("count_corrections")
+    def make_decoder(self, spec: DecoderSpec, form: FrameFormat) -> Callable[[Bits], Decoded]:
+        """Make a function that decodes frames, which are rows in this `form`."""
+        counts = self.has("count_corrections")
         design = self.load() if self.engine in SIMULATORS else None
         if self.engine == "fast":
             from ...sim.fast import decode
@@ -84,10 +85,11 @@ class RunOptions(DesignOptions):
             from ...golden import decode
 
         def run(frames: Bits) -> Decoded:
-            words, syndromes = frames[:, :n], frames[:, n:] if has_syndromes else None
+            words, reliabilities, syndromes = form.split(frames)
+            given: dict[str, Any] = {"reliabilities": reliabilities, "syndromes": syndromes}
             if design is None:
-                return decode(spec, words, syndromes=syndromes, count_corrections=counts)
-            return self._simulate(sim.stream, design, words, syndromes=syndromes).decoded
+                return decode(spec, words, **given, count_corrections=counts)
+            return self._simulate(sim.stream, design, words, **given).decoded
 
         return run
 

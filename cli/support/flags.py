@@ -9,7 +9,7 @@ from typer import Argument, Option
 from ...golden import InputError
 from ...golden.channel import check_alpha
 
-DEFAULT_RULE = "faid7 at column weight 3, else auto"
+DEFAULT_RULE = "faid7 on unpunctured hard bits at column weight 3, else auto"
 DEFAULT_ITERATIONS = "what the rule's file or set states, else 100"
 DEFAULT_TARGET = "ecp5-45k"
 TARGET_NAMES = "ecp5-25k, ecp5-45k, ecp5-85k, ice40-hx8k or xc7."
@@ -37,6 +37,9 @@ Seed = Annotated[int, option("S", "Seed of all random numbers.")]
 Alphas = Annotated[str, Option("--alpha", metavar="A,B", help="BSC crossover probabilities.")]
 Waveform = Annotated[Path | None, option("VCD", "Save a waveform.")]
 Iterations = Annotated[int | None, option("N", "Iteration limit of each rule.", DEFAULT_ITERATIONS)]
+SoftBits = Annotated[
+    int | None, option("B", "Bits of reliability in a soft read: 1 or 2.", "hard reads alone")
+]
 Errors = Annotated[int | None, option("E", "Stop at this many errors.")]
 Frames = Annotated[int | None, option("F", "Stop at this many frames.")]
 SavedCounts = Annotated[Path | None, option("CSV", "Add counts to this file, and resume from it.")]

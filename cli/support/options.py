@@ -14,9 +14,10 @@ from typing import TYPE_CHECKING, Annotated, Any, cast
 
 from typer import BadParameter, Option
 
-from ...golden import Code, DecoderSpec, InputError, SumRule, load_code, shorten
-from ...golden.catalogue import default_rule
+from ...golden import Code, DecoderSpec, InputError, SumRule, load_code, rate_match, shorten
+from ...golden.catalogue import default_rule, load_matrix_file
 from ...golden.decoder import check_syndrome_options
+from ...golden.words import check_soft_bits
 from . import flags
 from .conventions import AUTO, whole_number
 from .display import show_progress
@@ -50,16 +51,33 @@ class CodeFileOptions:
 
 
 @dataclass(kw_only=True)
-class CodeOptions(CodeFileOptions):
+class RateMatchingOptions(CodeFileOptions):
+    """Holds the columns to puncture and to shorten, beside those that a code or a file states."""
+
+    puncture: Annotated[
+        str | None, option("A-B,C", "Columns that are not sent, counted from 0.")
+    ] = None
+    shorten: Annotated[
+        str | None, option("A-B,C", "Columns that are known to be 0, and are not sent.")
+    ] = None
+
+    def read(self, code: str) -> Code:
+        loaded = load_matrix_file(code, **self.given("circulant", "format")).code
+        return rate_match(loaded, **self.given("puncture", "shorten"))
+
+
+@dataclass(kw_only=True)
+class CodeOptions(RateMatchingOptions):
     code: Annotated[str | None, option("CODE", "A built-in name or a file.", "tanner-155")] = None
     payload: Annotated[int | None, option("BITS", "Shorten the message to so many bits.")] = None
 
     @functools.cached_property
-    def whole_code(self) -> Code:
+    def stated_code(self) -> Code:
+        """The code as it is before --payload."""
         return self.read("tanner-155" if self.code is None else self.code)
 
     def load_code(self) -> Code:
-        return shorten(self.whole_code, self.payload)
+        return shorten(self.stated_code, self.payload)
 
     def files(self) -> Sequence[str | Path | None]:
         """List what these options read, for `check_outputs`."""
@@ -70,12 +88,13 @@ class CodeOptions(CodeFileOptions):
 class SpecOptions(CodeOptions):
     rule: Annotated[str | None, option("RULE", "A built-in name or a file.", DEFAULT_RULE)] = None
     iterations: flags.Iterations = None
+    soft_bits: flags.SoftBits = None
 
     def spec(self) -> DecoderSpec:
         return DecoderSpec(code=self.load_code(), rules=self.rule, **self._spec_options())
 
     def _spec_options(self) -> dict[str, Any]:
-        return self.given("iterations", "payload")
+        return self.given("iterations", "payload", "soft_bits")
 
     def files(self) -> Sequence[str | Path | None]:
         return [self.code, self.rule]
@@ -129,9 +148,9 @@ class CoreOptions(SpecOptions):
         check_width(self.width or 0)
         if decoder and self.payload is not None:
             architecture = find_architecture(self.arch or CoreConfig.arch)
-            architecture.check_before_shortening(self.whole_code, self.payload, self.parallelism)
+            architecture.check_before_shortening(self.stated_code, self.payload, self.parallelism)
         if encoder:
-            check_encoder_size(self.whole_code)
+            check_encoder_size(self.stated_code.whole)
 
     def hardware(self) -> dict[str, Any]:
         """Return the fields of `CoreConfig` that the user gave, but for its decoder."""
@@ -147,9 +166,10 @@ class CoreOptions(SpecOptions):
         """Configure the core with a fixed rule in place of `auto`. Any other rule gives None."""
         from ...gen import CoreConfig
 
-        if (self.rule or default_rule(self.whole_code)) != AUTO:
+        if (self.rule or default_rule(self.stated_code, self.soft_bits or 0)) != AUTO:
             return None
-        rule = SumRule(weights=(1, 2, 3), thresholds=(1, 2, 3), channel_weight=1)
+        soft = [1] * (1 << check_soft_bits(self.soft_bits)) if self.soft_bits else ()
+        rule = SumRule(weights=(1, 2, 3), thresholds=(1, 2, 3), channel_weight=1, soft_weights=soft)
         spec = DecoderSpec(code=self.load_code(), rules=rule, **self._spec_options())
         return CoreConfig(spec=spec, **self.hardware())
 

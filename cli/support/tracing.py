@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from ...base.output import write_file
+from ...formats.words import FrameFormat
 from ...golden import DecoderSpec, InputError, trace
 from ...golden.tracing import TrappingSet, check_messages
 from ...golden.words import Bits
@@ -15,21 +16,22 @@ _FORMAT_VERSION = 1
 
 
 def save_trace(
-    path: Path, spec: DecoderSpec, frames: Bits, sent_file: str | None
+    path: Path, spec: DecoderSpec, form: FrameFormat, frames: Bits, sent_file: str | None
 ) -> list[TrappingSet | None]:
-    """Trace the words, each followed by any syndrome. Returns the set that each one ends in."""
+    """Trace the frames, which are rows in this `form`. Returns the set that each one ends in."""
     code, traces, sets, messages = spec.code, [], [], 0
     if not len(frames):
         raise InputError("there is no word to trace; give one or more")
-    sent = [None] * len(frames) if sent_file is None else read_words(sent_file, code.n)
+    plain = FrameFormat(form.length)
+    sent = [None] * len(frames) if sent_file is None else read_words(sent_file, plain)
     if len(sent) != len(frames):
         raise InputError(
             f"{name_of(str(sent_file))} has {len(sent)} words for {len(frames)} received; "
             "give one for each"
         )
     for number, (frame, original) in enumerate(zip(frames, sent, strict=True), start=1):
-        syndrome = frame[code.n :] if len(frame) > code.n else None
-        traces.append(trace(spec, frame[: code.n], syndrome=syndrome))
+        word, reliabilities, syndrome = form.split(frame[None])
+        traces.append(trace(spec, word, reliabilities=reliabilities, syndrome=syndrome))
         messages = check_messages(messages + traces[-1].to_checks.size)
         try:
             sets.append(traces[-1].trapping_set(original))
@@ -41,7 +43,7 @@ def save_trace(
         faid_trace_format=_FORMAT_VERSION,
         edge_rows=code.edge_rows,
         edge_columns=code.edge_columns,
-        received=frames[:, : code.n],
+        received=np.stack([each.received for each in traces]),
         frame=np.repeat(np.arange(len(traces)), lengths),
         iteration=np.concatenate([np.arange(1, length + 1) for length in lengths]),
         rule=np.concatenate([each.rules for each in traces]),

@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import cast
 
 from ...formats.text import open_input, text_blocks
-from ...formats.words import join_words, parse_word_blocks
-from ...golden import InputError
+from ...formats.words import FrameFormat, join_words, parse_word_blocks
+from ...golden import DecoderSpec, InputError
 from ...golden.words import Bits
 
 
@@ -22,12 +22,17 @@ def name_of(path: str) -> str:
     return "standard input" if path == "-" else path
 
 
-def read_words(path: str, length: int, *, syndrome: int = 0) -> Bits:
-    return join_words(stream_words(path, length, syndrome=syndrome), length + syndrome)
+def decoder_frames(spec: DecoderSpec, *, syndrome: bool) -> FrameFormat:
+    """Describe the lines that a decoder takes."""
+    return FrameFormat(spec.code.sent_bits, spec.code.m * syndrome, spec.soft_bits)
 
 
-def stream_words(path: str, length: int, *, syndrome: int = 0, at_least: int = 1) -> Iterator[Bits]:
-    """Read words in batches of `at_least` so many, but for the last. Any `syndrome` ends a word.
+def read_words(path: str, form: FrameFormat) -> Bits:
+    return join_words(stream_words(path, form), form.width)
+
+
+def stream_words(path: str, form: FrameFormat, *, at_least: int = 1) -> Iterator[Bits]:
+    """Read frames in batches of `at_least` so many, but for the last.
 
     A file is checked whole first, so that a bad line cuts no output short. A pipe cannot be.
     """
@@ -35,8 +40,7 @@ def stream_words(path: str, length: int, *, syndrome: int = 0, at_least: int = 1
     with open_source(path) as file:
 
         def blocks() -> Iterator[Bits]:
-            text = text_blocks(file, source)
-            return parse_word_blocks(text, length, source=source, syndrome=syndrome)
+            return parse_word_blocks(text_blocks(file, source), form, source=source)
 
         if file.seekable():
             start = file.tell()
@@ -47,10 +51,10 @@ def stream_words(path: str, length: int, *, syndrome: int = 0, at_least: int = 1
         for words in blocks():
             waiting.append(words)
             if sum(map(len, waiting)) >= at_least:
-                yield join_words(waiting, length + syndrome)
+                yield join_words(waiting, form.width)
                 waiting = []
         if waiting:
-            yield join_words(waiting, length + syndrome)
+            yield join_words(waiting, form.width)
 
 
 def open_source(path: str) -> contextlib.AbstractContextManager[io.BufferedIOBase]:

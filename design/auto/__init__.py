@@ -14,7 +14,7 @@ _SOURCES = "golden", "sim", "design/auto"
 
 
 @functools.lru_cache(maxsize=64)
-def auto_rules(code: Code) -> tuple[AnyRule, ...]:
+def auto_rules(code: Code, soft_bits: int = 0) -> tuple[AnyRule, ...]:
     """Return a code's `auto` rules in the order to try them, searching only the first time."""
     entry = cache_path("rules", code.digest, source_digest(*_SOURCES))
     if stored := find_cached(entry):

@@ -30,7 +30,7 @@ def fill_template(template: str, **values: Any) -> str:
 
 def render(template: str, config: CoreConfig, core: Interface | None = None, **values: Any) -> str:
     """Fill in a template for the decoder, or for another `core` of the same design."""
-    code, core = config.spec.whole_code, core or decoder_interface(config)
+    code, core = config.spec.code.whole, core or decoder_interface(config)
     # The name comes from a user's file, and must mean nothing to any tool.
     code_name = re.sub(r"[^A-Za-z0-9_.+-]", "_", code.name)[:64]
     values |= {"core": core, "name": core.name, "ports": port_members(core)}

@@ -4,36 +4,48 @@ import json
 import re
 from typing import Any
 
-from ...golden import Code, DecoderSpec, InputError
+from ...golden import Code, DecoderSpec, InputError, rate_match
+from ...golden.rate_matching import format_columns
 from ...golden.rule import rule_from_fields
 from ..config import CoreConfig
 
 FORMAT = "faid design"
-# The earliest version that can hold a design is written: 2 adds sum rules, 3 the codec, and 4
-# erased pages.
-FORMAT_VERSION = 4
+# The earliest version that can hold a design is written: 2 adds sum rules, 3 the codec, 4
+# erased pages, and 5 soft reads and rate matching.
+FORMAT_VERSION = 5
 _FLAGS = ("encoder", "count_corrections", "syndrome")
 _OPTIONS = ("arch", "parallelism", "width", "queue_depth", "name")
 
 
 def format_manifest(config: CoreConfig) -> str:
-    code = config.spec.whole_code
+    code = config.spec.code.whole
     matrix: dict[str, Any] = {"name": code.name, "n": code.n, "m": code.m}
     matrix["circulant"] = code.circulant
     if code.exponents is not None:
         matrix["exponents"] = code.exponents.tolist()
     else:
         matrix["rows"] = [code.edge_columns[code.row_edges(row)].tolist() for row in range(code.m)]
+    stated = config.spec.code.before_payload if config.spec.payload else config.spec.code
+    matching = {
+        "punctured": format_columns(stated.punctured),
+        "shortened": format_columns(stated.shortened),
+        "fill": stated.fill,
+        "subcode": stated.subcode,
+    }
+    matrix |= {key: value for key, value in matching.items() if value}
+    soft = {"soft_bits": config.spec.soft_bits} if config.spec.soft_bits else {}
     codec: dict[str, Any] = {flag: True for flag in _FLAGS if getattr(config, flag)}
     codec |= {"payload": config.spec.payload} if config.spec.payload else {}
     rule_version = max(rule.format_version for rule in config.spec.rules)
     erased = {"erased": config.spec.erased_zeros} if config.erased_bits else {}
+    version = 4 if erased else 3 if codec else rule_version
     manifest = {
         "format": FORMAT,
-        "version": 4 if erased else 3 if codec else rule_version,
+        "version": 5 if soft or any(matching.values()) else version,
         **{key: getattr(config, key) for key in _OPTIONS if getattr(config, key) is not None},
         **codec,
         **erased,
+        **soft,
         "iterations": config.spec.iterations,
         "rules": [rule.fields for rule in config.spec.rules],
         "code": matrix,
@@ -58,6 +70,7 @@ def parse_manifest(text: str, *, source: str = "manifest") -> CoreConfig:
             rules=[rule_from_fields(fields) for fields in manifest["rules"]],
             iterations=manifest["iterations"],
             payload=manifest.get("payload"),
+            soft_bits=manifest.get("soft_bits", 0),
             erased=manifest.get("erased"),
         )
         flags = {flag: manifest.get(flag, False) for flag in _FLAGS}
@@ -79,6 +92,15 @@ def parse_manifest(text: str, *, source: str = "manifest") -> CoreConfig:
 
 
 def _parse_code(matrix: dict[str, Any]) -> Code:
+    whole, fill = _parse_matrix(matrix), matrix.get("fill", 0)
+    if not isinstance(fill, int) or not 0 <= fill <= whole.n:
+        raise ValueError("its fill is no number of bits")
+    code = whole.with_subcode(matrix["subcode"]) if "subcode" in matrix else whole
+    punctured, shortened = matrix.get("punctured", ()), matrix.get("shortened", ())
+    return rate_match(code.with_columns(fill=fill), puncture=punctured, shorten=shortened)
+
+
+def _parse_matrix(matrix: dict[str, Any]) -> Code:
     name, circulant = str(matrix["name"]), matrix["circulant"]
     if "exponents" in matrix:
         return Code.from_exponents(matrix["exponents"], circulant, name=name)

@@ -59,7 +59,7 @@ class Plan:
     def __init__(self, config: CoreConfig) -> None:
         spec = config.spec
         self.width, self.beats, self._n = config.width, config.beats, spec.code.n
-        self._code, self._columns = spec.whole_code, spec.sent_columns
+        self._code, self._columns = spec.code.whole, spec.code.columns
         self.checks, self._z = self._code.m, block_size(self._code)
         self.message = spec.code.message_positions
         if not len(self.message):

@@ -63,7 +63,7 @@ class Folded(Architecture):
 
     @classmethod
     def candidates(cls, config: CoreConfig, width: int) -> Iterator[CoreConfig]:
-        for lanes in allowed_parallelisms(config.spec.whole_code):
+        for lanes in allowed_parallelisms(config.spec.code.whole):
             yield replace(config, arch=cls.name, parallelism=lanes, width=width)
 
     def check_size(self) -> None:
@@ -75,7 +75,7 @@ class Folded(Architecture):
 
     def wired_code(self) -> Code:
         """The circulants stay whole, whatever a payload leaves out of them."""
-        return self.config.spec.whole_code
+        return self.config.spec.code.whole
 
     def variable_degrees(self) -> list[int]:
         """Every lane is built for the heaviest column, and one that saves no cycle is left out."""

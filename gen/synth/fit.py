@@ -56,7 +56,7 @@ def folding_advice(config: CoreConfig) -> str | None:
         cells = _rounded(estimate_size(folded, _LARGEST.family).logic_cells)
         lines.append(
             f"  --arch folded --parallelism {folded.lanes}: {cells:,} cells{choices[folded]}, "
-            f"about {steps_of(folded.spec.whole_code, folded.lanes):,} cycles an iteration"
+            f"about {steps_of(folded.spec.code.whole, folded.lanes):,} cycles an iteration"
         )
     return "\n".join([*lines, "With --arch parallel, this note is left out."])
 

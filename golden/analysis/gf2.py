@@ -19,10 +19,12 @@ class RowSpace:
     by x rotates every block. One row then stands for all the pivots of a block column, and Euclid's
     algorithm finds it, so the work is about Z times less. With Z = 1 this is plain elimination.
 
+    The last `single_rows` belong to no circulant: a rotation leaves each of them as it is.
+
     Inside, a row is an integer whose bit c is column c.
     """
 
-    def __init__(self, matrix: csr_array, circulant: int = 1) -> None:
+    def __init__(self, matrix: csr_array, circulant: int = 1, *, single_rows: int = 0) -> None:
         height, self._width = map(int, matrix.shape)
         if height * self._width > MAX_ENTRIES:
             raise InputError(
@@ -33,7 +35,8 @@ class RowSpace:
         self._block_starts = _as_integer(np.arange(0, self._width, circulant))
         # For each block column with pivots, the row that ends there soonest.
         self._leaders: dict[int, int] = {}
-        for row in range(0, height, circulant):
+        first_single = height - single_rows
+        for row in (*range(0, first_single, circulant), *range(first_single, height)):
             self._insert(_as_integer(matrix.indices[matrix.indptr[row] : matrix.indptr[row + 1]]))
         runs = (
             np.arange(row.bit_length() - 1, (block + 1) * circulant)

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...golden import Decoded, DecoderSpec
-from ...golden.decoder import as_returned, run_engine
-from ...golden.words import Bits
+from ...golden.decoder import as_batch, as_returned, run_engine
+from ...golden.words import Batch, Bits
 from ..engine import NEVER, Finished, Runner
 from ..kernels.patterns import Patterns
 from ..lanes import NO_PATTERNS
@@ -84,15 +84,17 @@ def decode(
     spec: DecoderSpec,
     words: ArrayLike,
     *,
+    reliabilities: ArrayLike | None = None,
     syndromes: ArrayLike | None = None,
     count_corrections: bool = False,
 ) -> Decoded:
     """Decode received words, one a row, to the same result as `faid.golden.decode`."""
-    return as_returned(spec, run_engine(_decode_whole, spec, words, syndromes, count_corrections))
+    batch = as_batch(spec, words, reliabilities)
+    return as_returned(spec, run_engine(_decode_whole, spec, batch, syndromes, count_corrections))
 
 
-def _decode_whole(spec: DecoderSpec, received: Bits, targets: Bits) -> Decoded:
-    code = spec.code
+def _decode_whole(spec: DecoderSpec, batch: Batch, targets: Bits) -> Decoded:
+    code, received = spec.code, batch.bits
     count, size = len(received), max(1, _BITS_PER_BATCH // code.n)
     tags = np.arange(count)
 

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from ...golden import Code, Encoder
 from ...golden.analysis.gf2 import Packed
-from ...golden.encoder import row_space
+from ...golden.code import row_space
 from ...golden.words import Bits, as_words, bits_at
 from ..kernels.language import Function, Value
 from ..kernels.native import Array64, Kernel, Struct, aligned_words, packed_rows
@@ -19,7 +19,7 @@ _BITS_PER_BATCH = 1 << 20
 
 def encode(code: Code, messages: ArrayLike) -> Bits:
     """Encode messages, one a row, to the same words as `faid.golden.Encoder`."""
-    generator = _generator(code)
+    generator = _generator(code, code.whole, code.shortened)
     k, messages = generator.k, as_words(messages, generator.k)
     words, size = np.empty((len(messages), code.n), np.uint8), max(1, _BITS_PER_BATCH // code.n)
     for start in range(0, len(words), size):
@@ -28,13 +28,16 @@ def encode(code: Code, messages: ArrayLike) -> Bits:
         _add_rows(generator, packed_rows(batch, generator.words), len(batch), parities)
         bits = np.unpackbits(parities.view(np.uint8), axis=1, count=code.n - k, bitorder="little")
         words[start : start + size] = bits_at(np.hstack([batch, bits]), generator.order)
-    return words
+    return code.as_sent(words)
 
 
 @functools.lru_cache(maxsize=2)
-def _generator(code: Code) -> Struct:
-    """Tabulate the parity bits of each of the `k` message bits, in `parts` that fit registers."""
-    space, message = row_space(code.whole), Encoder(code).message_positions
+def _generator(code: Code, *origin: object) -> Struct:
+    """Tabulate the parity bits of each of the `k` message bits, in `parts` that fit registers.
+
+    Equal codes may come from other matrices, and so their `origin` is part of the cache's key.
+    """
+    space, message = row_space(code), Encoder(code).message_positions
     height, columns = 64 * _WORDS_AT_ONCE, code.columns[message]
     rows = space.rows[:, : columns.max(initial=0) // 64 + 1]
     parts = -(-len(rows) // height)

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...golden import DecoderSpec, InputError
-from ...golden.channel import BSC
+from ...golden.channel import Channel, make_channel
 from ...golden.decoder import decode_whole
 from ...golden.words import Bits
 from ..engine import ArrayRunner, Engine, Runner
@@ -31,11 +31,11 @@ class FastEngine(Engine[DecoderSpec]):
         return cls(spec, rule_count=len(spec.rules), batch_frames=frames, narrow_lanes=lanes)
 
     def compile(
-        self, channel: BSC | None, *, frames: int | None = None, words: bool = True
+        self, channel: Channel | None, *, frames: int | None = None, words: bool = True
     ) -> Runner:
         return FastRunner(self.decoder, frames=frames, words=words)
 
-    def trace(self, words: Bits, channel: BSC | None) -> Iterator[Bits]:
+    def trace(self, words: Bits, channel: Channel | None) -> Iterator[Bits]:
         runner = FastRunner(self.decoder)
         for stage in range(self.rule_count):
             yield from trace_in_lanes(functools.partial(runner.lanes_for, stage), words)
@@ -45,10 +45,10 @@ class GoldenEngine(FastEngine):
     """Decodes with the golden model. It keeps the fast engine's sizes, and so gets its noise."""
 
     def compile(
-        self, channel: BSC | None, *, frames: int | None = None, words: bool = True
+        self, channel: Channel | None, *, frames: int | None = None, words: bool = True
     ) -> Runner:
         spec = self.decoder
-        return ArrayRunner(spec.code.n, lambda batch: decode_whole(spec, batch.bits))
+        return ArrayRunner(spec.code.n, functools.partial(decode_whole, spec), spec.soft_bits)
 
 
 def simulate(
@@ -65,7 +65,7 @@ def simulate(
     With `message`, which is true at the message bits, it counts `message_errors` too.
     The result depends on the arguments alone. The GIL is released while it works.
     """
-    noise = channel_patterns(BSC(alpha), spec.code.n, frames, seed)
+    noise = channel_patterns(make_channel(alpha, spec.soft_bits), spec.code, frames, seed)
     return FastRunner(spec, frames=frames).count(noise, frames, keep_failures, message)
 
 

@@ -47,7 +47,7 @@ class FirstIterationFilter:
             return patterns
         kernel, work = self._pass = self._pass or self._set_up(count)
         rest = Patterns.room_for(count, errors + _COPIED_AT_ONCE)
-        left = kernel(work, count, np.zeros(errors, np.uint8), *patterns, *rest)
+        left = kernel(work, count, np.zeros(errors, np.uint8), *patterns[:3], *rest[:3])
         self.corrected += count - left
         return Patterns(rest.starts[: left + 1], rest.positions, rest.tags[:left])
 

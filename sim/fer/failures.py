@@ -15,7 +15,7 @@ from ...base.output import holds_data, locked, write_file
 from ...formats.text import read_text
 from ...formats.words import parse_words
 from ...golden import Code, InputError
-from ...golden.channel import BSC
+from ...golden.channel import Channel
 from ...golden.words import Bits, format_word
 from ..engine import Engine
 from ..kernels.patterns import to_words
@@ -97,7 +97,7 @@ class FailureFile:
         write_file(self.path, f"{self._text}\n".encode(errors="replace"))
 
 
-def trapping_sets(engine: Engine, words: Bits, channel: BSC) -> list[tuple[int, int]]:
+def trapping_sets(engine: Engine, words: Bits, channel: Channel) -> list[tuple[int, int]]:
     """Find the (a, b) trapping set of each error pattern: a wrong bits and b failing checks.
 
     A trapped decoder often oscillates, so the iteration with the fewest failing checks is taken.

@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 from ...base.seeds import check_seed
 from ...golden import BUILT_IN_RULES, Code, DecoderSpec, InputError
 from ...golden.catalogue import AUTO
-from ...golden.channel import BSC
+from ...golden.channel import Channel, check_alpha
 from ...golden.spec import DEFAULT_ITERATIONS
 from ..decoders import AnyDecoder, engine_for
 from ..engine import Engine
@@ -67,12 +67,13 @@ class Task(DecoderTask):
     """
 
     alpha: float
-    channel: BSC = field(init=False, repr=False)
+    channel: Channel = field(init=False, repr=False)
     source: ClassVar[str] = "software"
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "channel", BSC(self.alpha))
+        check_alpha(self.alpha)
         super().__post_init__()
+        object.__setattr__(self, "channel", self.runs_on.channel(self.alpha))
 
     @functools.cached_property
     def blank_row(self) -> Row:
@@ -104,7 +105,7 @@ class Task(DecoderTask):
         message, key = _warm_up(engine), int(self.blank_row.task[1:], 16)
         seed = [*divmod(key, 1 << 32), *divmod(block.start, 1 << 32)]
         began = time.thread_time()
-        noise = channel_patterns(self.channel, engine.code.n, frames, seed)
+        noise = channel_patterns(self.channel, engine.code, frames, seed)
         runner = engine.compile(self.channel, frames=frames)
         return runner.count(noise, frames, keep_failures, message), time.thread_time() - began
 
@@ -112,6 +113,6 @@ class Task(DecoderTask):
 @functools.lru_cache(maxsize=16)
 def _warm_up(engine: Engine) -> NDArray[np.bool_] | None:
     """Compile the kernels, and find the message bits, once in each process."""
-    channel = BSC(0.1)
-    engine.compile(channel, frames=1).count(channel_patterns(channel, engine.code.n, 1, [0]), 1)
+    channel = engine.channel(0.1)
+    engine.compile(channel, frames=1).count(channel_patterns(channel, engine.code, 1, [0]), 1)
     return engine.code.message_mask

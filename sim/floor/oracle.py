@@ -70,5 +70,5 @@ class FailureOracle:
 
 
 def _sparse(bits: Bits) -> Words:
-    starts, positions, _ = Patterns.from_words(bits)
+    starts, positions, *_ = Patterns.from_words(bits)
     return words_of(starts, positions, bits.shape[1])

@@ -11,8 +11,8 @@ from fractions import Fraction
 import numpy as np
 from numpy.typing import NDArray
 
-from ...golden import InputError
-from ...golden.channel import BSC
+from ...golden import Code, InputError
+from ...golden.channel import BSC, Channel
 from . import elements
 from .language import Array, Function, Value
 from .native import Array32, Array64, Kernel, Struct, host
@@ -27,9 +27,22 @@ _LONG_GAP = (1 << _GAP_BITS) - 1
 _COIN_BITS = 64 - _GAP_BITS
 
 
-def channel_patterns(channel: BSC, n: int, frames: int, seed: Sequence[int]) -> Iterator[Patterns]:
-    """Draw the frames in which the channel flips some bit, tagged with their number among all."""
-    return _SAMPLERS[type(channel)](channel, n, frames, _generator(seed))
+def channel_patterns(
+    channel: Channel, code: Code, frames: int, seed: Sequence[int]
+) -> Iterator[Patterns]:
+    """Draw the frames that have any noise, tagged with their number among all.
+
+    They are distributed as those of `channel.sample` are.
+    """
+    source = _generator(seed)
+    if isinstance(channel, BSC) and not code.punctured:
+        return _bsc_patterns(channel, code.n, frames, source)
+    rng, size = np.random.Generator(source), max(1, (1 << 21) // code.n)
+    parts = (np.arange(start, min(frames, start + size)) for start in range(0, frames, size))
+    return (
+        Patterns.from_words(channel.sample(code, len(tags), rng).noise(channel.soft_bits), tags)
+        for tags in parts
+    )
 
 
 def _generator(seed: Sequence[int]) -> np.random.PCG64:
@@ -58,7 +71,7 @@ def _bsc_patterns(channel: BSC, n: int, frames: int, source: np.random.PCG64) ->
     while frame < frames:
         expected = (frames - frame) * n * (alpha + 1 / _LONG_GAP)
         count = min(_DRAWS_PER_BATCH, int(1.1 * expected) + 64) // length * length
-        starts, positions, tags = Patterns.room_for(count + length, len(begun) + count + length)
+        starts, positions, tags, _ = Patterns.room_for(count + length, len(begun) + count + length)
         positions[: len(begun)] = begun
         opened = draw(sampler, count, frame, len(begun), starts, positions, tags)
         passed, sampler.resume[0] = divmod(int(sampler.resume[0]), n)
@@ -66,9 +79,6 @@ def _bsc_patterns(channel: BSC, n: int, frames: int, source: np.random.PCG64) ->
         whole = int(tags[:opened].searchsorted(min(frame, frames)))
         begun = positions[starts[whole] : starts[opened]]
         yield Patterns(starts[: whole + 1], positions, tags[:whole])
-
-
-_SAMPLERS = {BSC: _bsc_patterns}
 
 
 def weight_patterns(n: int, weight: int, frames: int, seed: Sequence[int]) -> Iterator[Patterns]:

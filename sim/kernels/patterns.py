@@ -13,22 +13,26 @@ Tags = NDArray[np.int64]
 
 
 class Patterns(NamedTuple):
-    """A batch of words, in which word i has its ones at `positions[starts[i]:starts[i + 1]]`.
+    """A batch of noise, in which word i is 0 except at `positions[starts[i]:starts[i + 1]]`.
 
-    Frames finish out of order, so each carries a number of the caller's choice, `tags[i]`.
+    There it has the `symbols` that `Batch` describes, or ones if those are None. Frames finish out
+    of order, so each carries a number of the caller's choice, `tags[i]`.
     """
 
     starts: NDArray[np.int64]
     positions: Positions
     tags: Tags
+    symbols: Bits | None = None
 
     @classmethod
     def from_words(cls, words: Bits | NDArray[np.bool_], tags: Tags | None = None) -> Self:
-        """Convert rows of bits. Without `tags`, the words are numbered from 0."""
-        ones, n = np.flatnonzero(words != 0), words.shape[1]
-        starts = np.searchsorted(ones, np.arange(len(words) + 1) * n)
+        """Convert rows of noise. Without `tags`, the words are numbered from 0."""
+        places, n = np.flatnonzero(words != 0), words.shape[1]
+        starts = np.searchsorted(places, np.arange(len(words) + 1) * n)
         tags = np.arange(len(words)) if tags is None else tags
-        return cls(starts, (ones % n).astype(np.int32), tags)
+        symbols = words.take(places).astype(np.uint8, copy=False)
+        is_soft = symbols.max(initial=0) > 1
+        return cls(starts, (places % n).astype(np.int32), tags, symbols if is_soft else None)
 
     @classmethod
     def from_rows(cls, rows: Positions, tags: Tags) -> Self:
@@ -51,14 +55,16 @@ class Patterns(NamedTuple):
         """Cut the batch into parts of so many `frames`, or of one."""
         for first in range(0, len(self.tags), size := max(1, frames)):
             starts, tags = self.starts[first : first + size + 1], self.tags[first : first + size]
-            yield type(self)(starts - starts[0], self.positions[starts[0] : starts[-1]], tags)
+            part = slice(starts[0], starts[-1])
+            symbols = None if self.symbols is None else self.symbols[part]
+            yield type(self)(starts - starts[0], self.positions[part], tags, symbols)
 
     def to_words(self, n: int) -> Bits:
-        """Return the words of `n` bits, in rows."""
+        """Return the noise on `n` bits, in rows."""
         words, rows = np.zeros((len(self.tags), n), np.uint8), np.arange(len(self.tags))
-        words[
-            rows.repeat(np.diff(self.starts)), self.positions[self.starts[0] : self.starts[-1]]
-        ] = 1
+        used = slice(self.starts[0], self.starts[-1])
+        symbols = 1 if self.symbols is None else self.symbols[used]
+        words[rows.repeat(np.diff(self.starts)), self.positions[used]] = symbols
         return words
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ...golden import Decoded
-from ...golden.channel import BSC
+from ...golden.channel import BSC, Channel
 from ...golden.words import Bits, as_words
 from ..engine import Engine, Permutations
 from ..kernels.noise import channel_patterns
@@ -26,11 +26,11 @@ class RivalEngine(Engine[Rival]):
         return cls(rival, uses_channel=is_bp, batch_frames=32 if is_bp else 64)
 
     def compile(
-        self, channel: BSC | None, *, frames: int | None = None, words: bool = True
+        self, channel: Channel | None, *, frames: int | None = None, words: bool = True
     ) -> RivalRunner:
         return RivalRunner(self.decoder, channel, words=words)
 
-    def trace(self, words: Bits, channel: BSC | None) -> Iterator[Bits]:
+    def trace(self, words: Bits, channel: Channel | None) -> Iterator[Bits]:
         return trace_in_lanes(lambda: RivalLanes(self.decoder, channel), words)
 
     def symmetries(self, group: Permutations) -> Permutations:
@@ -75,5 +75,5 @@ def simulate(
 
     The zero word is sent. The kernel sees only syndromes, so any codeword gives the same counts.
     """
-    noise = channel_patterns(channel := BSC(alpha), rival.code.n, frames, seed)
+    noise = channel_patterns(channel := BSC(alpha), rival.code, frames, seed)
     return RivalRunner(rival, channel).count(noise, frames, keep_failures, message)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ...golden.channel import BSC
+from ...golden.channel import Channel
 from ..engine import DENSE_BITS, NEVER, Finished, Runner
 from ..kernels.native import Native, Struct, aligned_words
 from ..kernels.patterns import Patterns
@@ -71,7 +71,7 @@ class RivalLanes(FrameLanes):
     schedule has each column's `totals` too.
     """
 
-    def __init__(self, rival: Rival, channel: BSC | None, words: bool = True) -> None:
+    def __init__(self, rival: Rival, channel: Channel | None, words: bool = True) -> None:
         code, algorithm = rival.code, rival.algorithm
         dtype = number_type(algorithm, int(code.column_weights.max()))
         values = channel_vector(algorithm, rival.channel_value(channel), dtype)
@@ -104,7 +104,7 @@ class RivalLanes(FrameLanes):
 class RivalRunner(Runner):
     """Runs a rival on a stream of patterns. `words` is as for `Engine.compile`."""
 
-    def __init__(self, rival: Rival, channel: BSC | None, words: bool = True) -> None:
+    def __init__(self, rival: Rival, channel: Channel | None, words: bool = True) -> None:
         self._lanes, self._n = RivalLanes(rival, channel, words), rival.code.n
 
     def run(self, batches: Iterable[Patterns]) -> Iterator[Finished]:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from ...formats.rules import check_iterations
 from ...golden import Code, InputError, load_code
-from ...golden.channel import BSC
+from ...golden.channel import Channel
 from ...golden.spec import DEFAULT_ITERATIONS
 
 # exp() of this is still a normal double. It bounds the sum of a column's BP messages.
@@ -110,13 +110,13 @@ class Rival:
         """The text that identifies the algorithm in the hashes of stored results."""
         return self.name
 
-    def channel_value(self, channel: BSC | None) -> float:
+    def channel_value(self, channel: Channel | None) -> float:
         """Return what a received 0 adds to a variable's sum. Only BP needs to know the channel."""
         if not isinstance(self.algorithm, BeliefPropagation):
             return self.algorithm.channel
         if channel is None:
             raise InputError("BP needs the crossover probability; give alpha")
-        return min(channel.llr, self.algorithm.clip)
+        return min(float(channel.llrs[0]), self.algorithm.clip)
 
 
 def _parse(name: str) -> Algorithm:

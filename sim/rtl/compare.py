@@ -18,7 +18,7 @@ from ...gen.simulation_time import golden_seconds
 from ...golden import Decoded, DecoderSpec, Encoder, InputError
 from ...golden.channel import BSC
 from ...golden.decoder import as_returned, decode_whole, run_engine
-from ...golden.words import Bits
+from ...golden.words import Batch, Bits
 from ..results.counts import Counts
 from .compiled import StreamJob, build_driver
 from .frames import Mismatch, as_frames, format_frame, frames_in_a_slice
@@ -126,7 +126,7 @@ def compare(
 
         # The model goes first, because its iterations tell how long the simulation will take.
         engine = functools.partial(_decode_in_slices, on_slice=advance)
-        whole = run_engine(engine, spec, received, targets, config.count_corrections)
+        whole = run_engine(engine, spec, Batch(received), targets, config.count_corrections)
         golden, due = as_returned(spec, whole), ledger.revise(point, whole.iterations)
         modelled, began = golden_seconds(spec, len(sent), whole.iterations.sum()), time.monotonic()
 
@@ -179,12 +179,12 @@ def compare(
 
 
 def _decode_in_slices(
-    spec: DecoderSpec, received: Bits, targets: Bits, *, on_slice: Callable[[float], None]
+    spec: DecoderSpec, batch: Batch, targets: Bits, *, on_slice: Callable[[float], None]
 ) -> Decoded:
     """Run the golden model, and give `on_slice` the predicted seconds of the work so far."""
     size, parts, seconds = frames_in_a_slice(spec), [], 0.0
-    for start in range(0, len(received), size):
-        part = decode_whole(spec, received[start : start + size], targets[start : start + size])
+    for start in range(0, len(targets), size):
+        part = decode_whole(spec, batch[start : start + size], targets[start : start + size])
         parts.append(part)
         on_slice(seconds := seconds + golden_seconds(spec, len(part.ok), part.iterations.sum()))
     return Decoded(*map(np.concatenate, zip(*parts, strict=True)))

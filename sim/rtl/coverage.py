@@ -13,7 +13,7 @@ from ...base.progress import Progress, silent
 from ...gen.model import FRAMING_ERROR, GOOD
 from ...golden import DecoderSpec
 from ...golden.decoder import iterate
-from ...golden.words import Bits
+from ...golden.words import Batch, Bits
 from .frames import frames_in_a_slice
 
 _MOST_NAMED_ENTRIES = 8
@@ -153,7 +153,7 @@ def entries_read(spec: DecoderSpec, frames: Bits, limit: int) -> NDArray[np.bool
     padded = np.pad(frames, ((0, 0), (0, code.n + code.m - frames.shape[1])))
     words, targets = np.hsplit(padded, [code.n])
     used = np.zeros((len(words), len(spec.rules), 2 * s + 1, 2 * s + 1), dtype=np.bool_)
-    for step in iterate(spec, words, targets, limit):
+    for step in iterate(spec, Batch(words), targets, limit):
         # A received 0 reads the table with both messages negated.
         signs = (2 * words[step.frames].T.view(np.int8) - 1)[code.edge_columns]
         if code.has_column_weight_3:

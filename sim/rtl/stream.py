@@ -46,6 +46,7 @@ def stream(
     design: Design,
     words: ArrayLike,
     *,
+    reliabilities: ArrayLike | None = None,
     syndromes: ArrayLike | None = None,
     sim: str = "icarus",
     max_iterations: int | None = None,

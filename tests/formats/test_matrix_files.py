@@ -328,5 +328,5 @@ def test_plain_files_load_without_the_dialects(tmp_path):
 
 
 def test_a_punctured_code_is_written_with_its_puncturing(tmp_path):
-    write_code(QC.with_punctured(range(7)), tmp_path / "h.qc")
+    write_code(QC.with_columns(punctured=range(7)), tmp_path / "h.qc")
     assert load_matrix_file(tmp_path / "h.qc").code.punctured == tuple(range(7))

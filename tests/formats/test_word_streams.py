@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from faid.formats import text
-from faid.formats.words import join_words, parse_word_blocks
+from faid.formats.words import FrameFormat, join_words, parse_word_blocks
 from faid.golden import InputError
 from faid.golden.words import format_word
 
@@ -14,7 +14,7 @@ TEXT = "Mots reçus\n# a comment\n" + "".join(f"{format_word(word)}\n" for word 
 
 def read(data):
     blocks = text.text_blocks(io.BytesIO(data), "file")
-    return join_words(parse_word_blocks(blocks, 12, source="file"), 12)
+    return join_words(parse_word_blocks(blocks, FrameFormat(12), source="file"), 12)
 
 
 @pytest.mark.parametrize("newline", ["\n", "\r\n", "\r"])

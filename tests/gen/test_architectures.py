@@ -112,7 +112,7 @@ class Third(Architecture):
         return 520
 
     def wired_code(self):
-        return self.config.spec.whole_code
+        return self.config.spec.code.whole
 
     def variable_degrees(self):
         return [3] * 11 * self.config.parallelism

@@ -75,7 +75,7 @@ def test_auto_is_chosen_for_the_whole_code():
     spec = DecoderSpec(code=code, payload=3)
     assert spec.rules == load_rules("auto", code=code)
     assert spec.rules != load_rules("auto", code=Code(spec.code.h))
-    assert replace(spec, iterations=5).whole_code == code
+    assert replace(spec, iterations=5).code.whole == code
 
 
 @pytest.mark.parametrize("payload", [65, 0, -8, 8.5, "8"])

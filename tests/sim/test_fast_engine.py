@@ -22,6 +22,7 @@ from support import (
     vector_results,
     vector_spec,
     vector_words,
+    word_of,
 )
 from support.folded_codes import random_qc_code
 
@@ -46,7 +47,7 @@ def random_rule(s, rng):
 
 def dense(batches, n, frames):
     words = np.zeros((frames, n), dtype=np.uint8)
-    for starts, positions, tags in batches:
+    for starts, positions, tags, _ in batches:
         np.add.at(words, (np.repeat(tags, np.diff(starts)), positions[: starts[-1]]), 1)
     return words
 
@@ -153,7 +154,7 @@ def test_noise_on_codewords_and_long_limits():
 def test_the_filter_drops_just_the_frames_that_one_iteration_corrects(code, rules, alpha):
     spec = DecoderSpec(code=code, rules=rules, iterations=1)
     (patterns,), first = (
-        noise.channel_patterns(BSC(alpha), spec.code.n, 3000, [1]),
+        noise.channel_patterns(BSC(alpha), spec.code, 3000, [1]),
         FirstIterationFilter(spec),
     )
     words = dense([patterns], spec.code.n, 3000)
@@ -169,7 +170,7 @@ def test_counts_are_the_golden_models_at_every_vector_width(without, alpha, monk
     monkeypatch.setenv("FAID_CPU_WITHOUT", without)
     rules = *golden.load_rules("diversity9")[:3], SUM_RULE
     spec = DecoderSpec(code=small_qc_code(), rules=rules, iterations=4)
-    words = dense(noise.channel_patterns(BSC(alpha), 28, 5000, [7]), 28, 5000)
+    words = dense(noise.channel_patterns(BSC(alpha), word_of(28), 5000, [7]), 28, 5000)
     bits, iterations, ok = golden.decode(spec, words)
     wrong = bits.any(axis=1)
     assert (wrong & ok).any()

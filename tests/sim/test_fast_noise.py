@@ -9,6 +9,7 @@ from scipy import stats
 from faid.golden.channel import BSC
 from faid.sim.kernels import noise
 from faid.sim.kernels.patterns import Patterns
+from support import word_of
 
 
 def flat_errors(n, alpha, frames, seed):
@@ -16,7 +17,9 @@ def flat_errors(n, alpha, frames, seed):
     return np.concatenate(
         [
             np.repeat(tags, np.diff(starts)) * n + positions[: starts[-1]]
-            for starts, positions, tags in noise.channel_patterns(BSC(alpha), n, frames, seed)
+            for starts, positions, tags, _ in noise.channel_patterns(
+                BSC(alpha), word_of(n), frames, seed
+            )
         ]
     )
 
@@ -52,7 +55,7 @@ def test_batches_neither_split_a_frame_nor_change_the_noise(n, alpha, monkeypatc
         flat_errors(n, alpha, 19_000, [5]), expected[expected < 19_000 * n]
     )
     tags = np.concatenate(
-        [batch.tags for batch in noise.channel_patterns(BSC(alpha), n, 19_000, [5])]
+        [batch.tags for batch in noise.channel_patterns(BSC(alpha), word_of(n), 19_000, [5])]
     )
     assert (np.diff(tags) > 0).all()
 
@@ -89,7 +92,7 @@ def test_the_noise_is_that_of_numpys_pcg64_at_every_vector_width(
     n, alpha, frames, without, monkeypatch
 ):
     monkeypatch.setenv("FAID_CPU_WITHOUT", without)
-    batches = list(noise.channel_patterns(BSC(alpha), n, frames, [4]))
+    batches = list(noise.channel_patterns(BSC(alpha), word_of(n), frames, [4]))
     assert (np.diff(np.concatenate([batch.tags for batch in batches])) > 0).all()
     for starts, positions, _ in batches:
         assert (np.diff(starts) > 0).all() and (positions[: starts[-1]].view(np.uint32) < n).all()
@@ -118,7 +121,7 @@ def test_the_sampler_writes_only_in_the_room_that_it_asks_for(n, alpha, monkeypa
 
 
 def test_batches_are_split_with_no_word_changed():
-    (whole,) = noise.channel_patterns(BSC(0.1), 20, 300, [1])
+    (whole,) = noise.channel_patterns(BSC(0.1), word_of(20), 300, [1])
     words = whole.to_words(20)
     assert 500 < words.sum() < 700 and (np.diff(whole.tags) > 0).all()
     np.testing.assert_array_equal(np.vstack([x.to_words(20) for x in whole.split(7)]), words)

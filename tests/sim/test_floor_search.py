@@ -5,7 +5,7 @@ import pytest
 
 from faid.golden import Code, DecoderSpec, decode, load_code
 from faid.golden.channel import BSC
-from faid.golden.code import shorten
+from faid.golden.rate_matching import shorten
 from faid.sim.decoders import engine_for
 from faid.sim.floor.exhaustive import Reach, find_codewords, find_small_sets
 from faid.sim.floor.images import Shifts, group_of, with_images

@@ -5,6 +5,7 @@ import pytest
 
 from faid.golden import Code, DecoderSpec, Encoder, SumRule, load_code, shorten
 from faid.golden.decoder import decode_whole
+from faid.golden.words import Batch
 from faid.sim import rivals
 from faid.sim.fer import Limits, Task, measure
 from faid.sim.results.rows import ResultsFile
@@ -28,7 +29,8 @@ def test_message_errors_are_those_of_the_decided_words(engine, payload):
     words = np.zeros((counts.errors, code.n), np.uint8)
     for word, flipped in zip(words, counts.failures, strict=True):
         word[list(flipped)] = 1
-    decided = (rivals.decode if engine == "rival" else decode_whole)(decoder, words).bits
+    is_rival = engine == "rival"
+    decided, *_ = rivals.decode(decoder, words) if is_rival else decode_whole(decoder, Batch(words))
     lost = decided[:, Encoder(code).message_positions].any(axis=1).sum()
     assert 0 < counts.message_errors == lost < counts.errors
 

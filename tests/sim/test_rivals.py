@@ -10,7 +10,13 @@ from faid.sim.decoders import engine_for
 from faid.sim.kernels.noise import channel_patterns
 from faid.sim.kernels.patterns import Patterns
 from faid.sim.rivals import RIVALS, Rival, decode, simulate
-from support import PUBLISHED_CODES, assert_same_results, needs_published_codes, random_code
+from support import (
+    PUBLISHED_CODES,
+    assert_same_results,
+    needs_published_codes,
+    random_code,
+    word_of,
+)
 from support import reference_rivals as reference
 
 TANNER = load_code("tanner-155")
@@ -106,7 +112,7 @@ def test_a_heavy_column_lowers_the_clip_and_cannot_overflow():
 @pytest.mark.parametrize("name", RIVALS)
 def test_simulate_counts_what_decode_returns(name):
     rival, words = Rival(name, code=irregular_code(), iterations=9), np.zeros((900, 50), np.uint8)
-    for starts, positions, tags in channel_patterns(BSC(0.04), 50, 900, [5]):
+    for starts, positions, tags, _ in channel_patterns(BSC(0.04), word_of(50), 900, [5]):
         words[np.repeat(tags, np.diff(starts)), positions[: starts[-1]]] = 1
     bits, iterations, ok = decode(rival, words, alpha=0.04)
     wrong = bits.any(axis=1)

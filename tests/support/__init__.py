@@ -11,10 +11,10 @@ import pytest
 from amaranth import Module
 from amaranth.lib import wiring
 
-from faid.formats.words import parse_words
+from faid.formats.words import FrameFormat, parse_word_blocks, parse_words
 from faid.gen import CoreConfig, Design, generate
 from faid.gen.emit.verilog import to_verilog
-from faid.golden import Code, Decoded, DecoderSpec, Rule, SumRule
+from faid.golden import Code, Decoded, DecoderSpec, Rule, SumRule, load_code, rate_match
 
 ROOT = Path(__file__).parents[2]
 VECTORS = ROOT / "tests" / "vectors"
@@ -75,17 +75,37 @@ def random_code(n, m, seed, weights=None):
     return Code.from_edges(rows, np.repeat(np.arange(n), weights), m=m, n=n, name="random")
 
 
-def random_sum_rules(rng):
+def random_sum_rules(rng, soft_bits=0):
     """One to three, with as many levels each. Weights may be equal, huge, or below every T."""
     s, most = rng.choice([1, 2, 3, 3, 3]), rng.choice([3, 9, 9, 20, 10**6])
 
     def numbers(count):
         return np.sort(rng.integers(1, most + 1, count)).tolist()
 
-    return tuple(
-        SumRule(weights=numbers(s), thresholds=numbers(s), channel_weight=numbers(1)[0])
-        for _ in range(rng.integers(1, 4))
-    )
+    def rule():
+        given = {"weights": numbers(s), "thresholds": numbers(s), "channel_weight": numbers(1)[0]}
+        soft = [x - 1 for x in numbers(1 << soft_bits)] if soft_bits else ()
+        return SumRule(**given, soft_weights=soft)
+
+    return tuple(rule() for _ in range(rng.integers(1, 4)))
+
+
+def word_of(n):
+    """A code that stands for its length alone."""
+    return Code(np.ones((1, n), np.uint8))
+
+
+def soft_spec(**changes):
+    """The decoder of the soft vectors: two soft bits, two rules, and ten punctured columns."""
+    code = rate_match(load_code(VECTORS / "soft.qc"), puncture="110-119")
+    given = {"code": code, "rules": VECTORS / "soft.rules", "iterations": 15, "soft_bits": 2}
+    return DecoderSpec(**given | changes)
+
+
+def soft_words():
+    """The words and the reliabilities of the soft vectors. Some rows are hard reads."""
+    form, text = FrameFormat(110, soft_bits=2), (VECTORS / "soft.words").read_text()
+    return form.split(next(parse_word_blocks([text], form, source="soft.words")))[:2]
 
 
 def small_qc_code():

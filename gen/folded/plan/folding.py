@@ -94,7 +94,7 @@ class Folding:
     @classmethod
     def of(cls, config: CoreConfig) -> Self:
         """Fold a core's code, leaving out the block columns that are wholly shortened."""
-        code, sent = config.spec.whole_code, config.spec.sent_columns
+        code, sent = config.spec.code.whole, config.spec.code.columns
         z = block_size(code)
         kept = (np.unique(sent // z)[:, None] * z + np.arange(z)).ravel()
         if len(kept) < code.n:
