@@ -11,10 +11,9 @@ from ..formats.reading import read_matrix_file
 from ..formats.text import read_text
 from .code import Code
 from .rate_matching import check_puncturing
-from .rule import AnyRule, Rule
+from .rule import AnyRule, Rule, SumRule
 from .rule_files import RuleSet, parse_rule_set
-
-_DATA = Path(__file__).parent / "data"
+from .standards import DATA, FAMILIES, FAMILY_OF, standard_code
 
 
 class LoadedCode(NamedTuple):
@@ -40,12 +39,14 @@ _CLOSED_FORM_RULES = {
     ),
     "faid7-lt": Rule.from_closed_form(levels=[2, 4, 11], thresholds=[2, 4, 8], channel=3),
 }
-_CODE_FILES = {path.stem: path for path in sorted([*_DATA.glob("*.alist"), *_DATA.glob("*.qc")])}
-_RULE_FILES = {path.stem: path for path in _DATA.glob("*.rules")}
+_CODE_FILES = {path.stem: path for path in sorted([*DATA.glob("*.alist"), *DATA.glob("*.qc")])}
+_RULE_FILES = {path.stem: path for path in DATA.glob("*.rules")}
 
 # Not among the built-in rules, because it depends on the code.
 AUTO = "auto"
-BUILT_IN_CODES = ("tanner-155", *_CODE_FILES)
+BUILT_IN_CODES = ("tanner-155", *_CODE_FILES, *FAMILY_OF)
+# The same in short, with a pattern for the names of each family.
+CODE_FAMILIES = ("tanner-155", *_CODE_FILES, *FAMILIES)
 BUILT_IN_RULES = tuple(sorted([*_CLOSED_FORM_RULES, *_RULE_FILES]))
 
 
@@ -67,13 +68,38 @@ def load_matrix_file(
         kind = type(code).__name__
         raise InputError(f"the code is of type {kind}; give a built-in name, a path or a Code")
     if code not in BUILT_IN_CODES:
-        return _read_code(_existing(code, "code", BUILT_IN_CODES), circulant, format)
+        return _read_code(_existing(code, "code", _codes_like(str(code))), circulant, format)
     if format is not None:
         raise InputError(f"{code} is built in, not a file; leave out --format")
-    built = _tanner_155() if code == "tanner-155" else _read_code(_CODE_FILES[str(code)]).code
-    if circulant is not None:
-        built = Code(built.h, name=built.name, circulant=circulant)
+    built = _built_in(str(code))
+    if circulant not in (None, built.whole.circulant):
+        built = _with_circulant(built, circulant)
     return LoadedCode(built, "built-in", ("a built-in code",))
+
+
+def _built_in(name: str) -> Code:
+    if name in FAMILY_OF:
+        return standard_code(name)
+    return _tanner_155() if name == "tanner-155" else _read_code(_CODE_FILES[name]).code
+
+
+def _with_circulant(code: Code, circulant: int | None) -> Code:
+    if code.subcode:
+        raise InputError(
+            f"{code.name} is defined on circulants of size {code.whole.circulant}; "
+            "leave out --circulant"
+        )
+    whole = Code(code.whole.h, name=code.name, circulant=circulant)
+    return whole.with_columns(punctured=code.punctured, shortened=code.shortened, fill=code.fill)
+
+
+def _codes_like(name: str) -> tuple[str, ...]:
+    """List the members of the family that a wrong `name` starts like, or else the families."""
+    start = name.lower().replace("_", "-")
+    alike = (
+        x for x, family in FAMILY_OF.items() if start.startswith(re.split("-[A-Z]", family)[0])
+    )
+    return tuple(alike) or CODE_FAMILIES
 
 
 def _read_code(path: Path, circulant: int | None = None, format: str | None = None) -> LoadedCode:
@@ -93,12 +119,27 @@ def default_rule(code: Code, soft_bits: int = 0) -> str:
     return "faid7" if takes_tables else AUTO
 
 
-def sets_for(code: Code) -> list[str]:
-    """Name the built-in sets of rules that were made for this matrix, whatever it is called."""
-    names = (name for name in BUILT_IN_CODES if load_code(name) == code.whole)
+def sets_for(code: Code, soft_bits: int = 0) -> list[str]:
+    """Name the built-in sets that were made for this matrix, and can decode this input.
+
+    The matrix may have any name, and be punctured or shortened otherwise.
+    """
+
+    def can_decode(rule: AnyRule) -> bool:
+        if not isinstance(rule, SumRule):
+            return not (soft_bits or code.punctured)
+        return not soft_bits or len(rule.soft_weights) == 1 << soft_bits
+
     # The Tanner code's other sets need hundreds or thousands of iterations.
-    sets = ("tanner-t6" if name == "tanner-155" else f"{name}-tuned" for name in names)
-    return [rules for rules in sets if rules in BUILT_IN_RULES]
+    sets = {x: f"{x}-{'soft' if soft_bits else 'tuned'}" for x in BUILT_IN_CODES}
+    sets["tanner-155"], matrix = "tanner-t6", code.with_subcode(())
+    return [
+        rules
+        for name, rules in sets.items()
+        if rules in BUILT_IN_RULES
+        and _built_in(name).whole == matrix
+        and all(map(can_decode, load_rules(rules)))
+    ]
 
 
 def load_rules(

@@ -19,7 +19,10 @@ from ...base.errors import InputError
 from .display import displaying, show_progress
 
 # The catalogue needs numpy, which is too slow to load for --help. A test holds these to it.
-CODES = ("tanner-155", "ccsds-c2", "flash-4k", "latin-2388", "peg-504", "qc-5184")
+CODES = (
+    *("tanner-155", "ccsds-c2", "flash-4k", "latin-2388", "peg-504", "qc-5184"),
+    *("pon-50g", "ccsds-c2-8160", "ar4ja-K-rAB", "ccsds-tc-N", "wifi-N-rAB"),
+)
 RULES = (
     *("ccsds-c2-tuned", "diversity9", "faid5", "faid7", "faid7-lt", "faid7-peg"),
     *("flash-4k-tuned", "latin-2388-tuned", "peg-504-tuned", "qc-5184-tuned"),

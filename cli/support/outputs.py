@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from ...base.output import has_content, holds_data, is_stream, write_file, write_files
 from ...golden import InputError
-from .conventions import AUTO, CODES, RULES
+from ...golden.catalogue import AUTO, BUILT_IN_CODES, BUILT_IN_RULES
 
 
 class FileKind(NamedTuple):
@@ -35,7 +35,8 @@ def check_outputs(*outputs: Output, reads: Iterable[str | Path | None] = (), for
     `reads` may hold options as they were given: None and built-in names are passed over.
     """
     files = [(o.path, o.kind, o.content) for o in outputs if o.path and not is_stream(o.path)]
-    reads, foreign = [x for x in reads if x and x not in (*CODES, *RULES, AUTO)], []
+    built_in = (*BUILT_IN_CODES, *BUILT_IN_RULES, AUTO)
+    reads, foreign = [x for x in reads if x and x not in built_in], []
     for index, (path, kind, content) in enumerate(files):
         _check_place(path)
         if any(_is_same(path, earlier) for earlier, *_ in files[:index]):

@@ -1,6 +1,6 @@
 # The (8176, 7156) code of CCSDS 131.0-B, "TM Synchronization and Channel Coding", for near-Earth
 # links. Each block is the sum of two circulants, whose shifts are from the standard's table.
-# This is the base code: the standard sends a shortened (8160, 7136) form of it.
+# This is the base code: the standard sends a shortened form of it, which is ccsds-c2-8160.
 16 2 511
 
 0&176 12&239 0&352 24&431 0&392 151&409 0&351 9&359 0&307 53&329 0&207 18&281 0&399 202&457 0&247 36&261

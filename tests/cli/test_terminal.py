@@ -4,7 +4,8 @@ import pytest
 
 from faid.cli.support import conventions
 from faid.cli.support.display import json_list, print_table
-from faid.golden import BUILT_IN_CODES, BUILT_IN_RULES
+from faid.golden import BUILT_IN_RULES
+from faid.golden.catalogue import CODE_FAMILIES
 from faid.sim.rivals import RIVALS
 
 FER = "fer", "--alpha", "0.08,0.07", "--frames", "1e3"
@@ -12,10 +13,10 @@ FER = "fer", "--alpha", "0.08,0.07", "--frames", "1e3"
 
 @pytest.mark.parametrize("command", ["", "generate", "fer", "guarantee", "rule select"])
 def test_help_lists_what_is_built_in(faid, command):
-    assert (conventions.CODES, conventions.RULES) == (BUILT_IN_CODES, BUILT_IN_RULES)
+    assert (conventions.CODES, conventions.RULES) == (CODE_FAMILIES, BUILT_IN_RULES)
     assert conventions.RIVALS == RIVALS
     words = faid(*command.split(), "--help").out.replace(",", " ").split()
-    assert {*BUILT_IN_CODES, *BUILT_IN_RULES} <= set(words)
+    assert {*CODE_FAMILIES, *BUILT_IN_RULES} <= set(words)
 
 
 def test_whole_numbers_may_be_powers_of_ten(faid):
