@@ -28,21 +28,26 @@ class Gearbox(Unit):
     """
 
     def __init__(
-        self, takes: int, gives: int, *, words: int, lag: int, short: _Side = None
+        self, takes: int, gives: int, *, words: int, lag: int, short: _Side = None, planes: int = 1
     ) -> None:
         self.kind = f"gearbox_{takes}_to_{words}x{gives}{f'_short_{short}' if short else ''}"
+        self.kind += f"_in_{planes}_planes" * (planes > 1)
+        self._takes, self._gives, self._planes = takes, gives, planes
         self._words, self._lag, self._short = words, lag, short
         super().__init__(
-            i=In(stream.Signature(takes)),
-            o=Out(stream.Signature(gives)),
+            i=In(stream.Signature(planes * takes)),
+            o=Out(stream.Signature(planes * gives)),
             last=Out(1),
             is_short=In(int(bool(short))),
         )
 
+    def notes(self) -> list[str]:
+        return [f"A payload is {self._planes} such words side by side."] * (self._planes > 1)
+
     def circuit(self) -> Module:
         m = Module()
-        unit = 1 if self._short else math.gcd(len(self.i.payload), len(self.o.payload))
-        takes, gives = len(self.i.payload) // unit, len(self.o.payload) // unit
+        unit = 1 if self._short else math.gcd(self._takes, self._gives)
+        takes, gives = self._takes // unit, self._gives // unit
         empty = takes + gives - 1
 
         # Words are shifted in from the top, and the `spent` units at the bottom hold nothing.
@@ -97,33 +102,44 @@ class Gearbox(Unit):
         m.d.comb += [
             self.i.ready.eq(~has_word | self.o.ready & (is_last | ~has_next)),
             self.o.valid.eq(has_word),
-            self.o.payload.eq(self._window(m, unit, take, spent[: (takes - 1).bit_length()])),
+            self.o.payload.eq(self._windows(m, unit, take, spent[: (takes - 1).bit_length()])),
             self.last.eq(is_last),
         ]
         return m
 
-    def _window(self, m: Module, unit: int, take: Value, spent: Value) -> Value:
-        takes, gives, lag = len(self.i.payload), len(self.o.payload), self._lag
-        held = Signal(takes + gives - unit, reset_less=True)
+    def _windows(self, m: Module, unit: int, take: Value, spent: Value) -> Value:
+        """Shift each plane's input word into a register, and cut its output word from that."""
+        takes, gives, lag = self._takes, self._gives, self._lag
+        words = [self.i.payload.word_select(i, takes) for i in range(self._planes)]
+        stems = [f"plane_{i}_" * (self._planes > 1) for i in range(self._planes)]
+        windows = [Signal(takes + gives - unit, name=f"{x}held", reset_less=True) for x in stems]
+
+        def shift_in(size: int) -> None:
+            for held, word in zip(windows, words, strict=True):
+                m.d.sync += held.eq(Cat(held[size:], word))
+
         took = delayed(m, take, "took", cycles=lag)
         with m.If(took):
-            m.d.sync += held.eq(Cat(held[takes:], self.i.payload))
+            shift_in(takes)
         if self._short == "i":
             took_short = delayed(m, self.is_short, "took_short", cycles=lag)
             with m.If(took), m.If(took_short):
-                m.d.sync += held.eq(Cat(held[takes - 1 :], self.i.payload))
-        window, spent = held, delayed(m, spent, "offset", cycles=lag)
+                shift_in(takes - 1)
+        spent = delayed(m, spent, "offset", cycles=lag)
         for level in reversed(range(len(spent))):
             distance, needed = unit << level, gives + ((1 << level) - 1) * unit
-            moved = Mux(spent[level], window[distance:][:needed], window[:needed])
-            window = named(m, moved, f"window_{level}")
-        return window
+            moved = (Mux(spent[level], x[distance:][:needed], x[:needed]) for x in windows)
+            windows = [
+                named(m, x, f"{stem}window_{level}") for x, stem in zip(moved, stems, strict=True)
+            ]
+        return Cat(windows)
 
 
-def connect_transposed(m: Module, source: Any, sink: Any, *, stride: int) -> None:
+def connect_transposed(m: Module, source: Any, sink: Any, *, stride: int, planes: int = 1) -> None:
     """Connect two streams, reordering the bits as every `stride`-th from 0, then from 1, and on."""
+    words = (source.payload.word_select(i, len(source.payload) // planes) for i in range(planes))
     m.d.comb += [
-        sink.payload.eq(Cat(source.payload[start::stride] for start in range(stride))),
+        sink.payload.eq(Cat(word[start::stride] for word in words for start in range(stride))),
         sink.valid.eq(source.valid),
         source.ready.eq(sink.ready),
     ]

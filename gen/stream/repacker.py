@@ -36,21 +36,31 @@ class Repacker(Unit):
     """
 
     def __init__(
-        self, kind: str, width: int, sources: Places, targets: Places, *, side_bits: int = 0
+        self,
+        kind: str,
+        width: int,
+        sources: Places,
+        targets: Places,
+        *,
+        side_bits: int = 0,
+        planes: int = 1,
     ) -> None:
         self.kind = kind
-        self._sources, self._targets = sources, targets
+        self._sources, self._targets, self._planes = sources, targets, planes
         super().__init__(
-            i=In(stream.Signature(width)),
+            i=In(stream.Signature(planes * width)),
             side=In(side_bits),
-            o=Out(stream.Signature(width)),
+            o=Out(stream.Signature(planes * width)),
             last=Out(1),
             late_side=Out(side_bits),
         )
 
+    def notes(self) -> list[str]:
+        return [f"A payload is {self._planes} such beats side by side."] * (self._planes > 1)
+
     def circuit(self) -> Module:
         m = Module()
-        width = len(self.i.payload)
+        size, width = len(self.i.payload), len(self.i.payload) // self._planes
         takes, gives, moves = _schedule(self._sources, self._targets, width)
         leaving = Cat(self.o.payload, self.last, self.late_side)
         m.submodules.buffer = buffer = SkidBuffer(len(leaving), is_at_port=False)
@@ -59,10 +69,13 @@ class Repacker(Unit):
         timetable = Timetable(m, "repacking", len(takes), advance)
         is_taking = timetable.during(np.flatnonzero(takes))
         can_step = named(m, self.i.valid | ~is_taking, "can_step")
-        kept, begun = (Signal(width, name=name, reset_less=True) for name in ("kept", "begun"))
+        kept, begun = (Signal(size, name=name, reset_less=True) for name in ("kept", "begun"))
         kept_side = Signal(len(self.side), reset_less=True)
-        window = Cat(kept, self.i.payload, begun)
-        beat = named(m, Switchboard.of(timetable, moves, width).product(m, window), "beat")
+        switchboard, planes = Switchboard.of(timetable, moves, width), []
+        for i in range(self._planes):
+            window = Cat(x.word_select(i, width) for x in (kept, self.i.payload, begun))
+            planes.append(switchboard.product(m, window, name="gated" + f"_plane_{i}" * bool(i)))
+        beat = named(m, Cat(planes), "beat")
         with m.If(advance):
             m.d.sync += begun.eq(beat)
         with m.If(self.i.valid & self.i.ready):

@@ -100,13 +100,15 @@ class Switchboard(NamedTuple):
             is_off, targets = [self.is_off[flag] for flag in used], self.targets[own] - first
             yield type(self)(self.sources[own], targets, flags, is_off, stop - first)
 
-    def product(self, m: Module, vector: Value, *, is_delayed: bool = False) -> Value:
+    def product(
+        self, m: Module, vector: Value, *, is_delayed: bool = False, name: str = "gated"
+    ) -> Value:
         """Multiply, with a gate for each flag and source, and then a register if `is_delayed`."""
         parts = list(self.parts())
-        names = [f"gated_part_{i}" for i in range(len(parts))] if parts[1:] else ["gated"]
+        names = [f"{name}_part_{i}" for i in range(len(parts))] if parts[1:] else [name]
         return Cat(
-            part._product(m, vector, name, is_delayed)
-            for part, name in zip(parts, names, strict=True)
+            part._product(m, vector, own, is_delayed)
+            for part, own in zip(parts, names, strict=True)
         )
 
     def _product(self, m: Module, vector: Value, name: str, is_delayed: bool) -> Value:
