@@ -43,11 +43,14 @@ class StreamPorts(TopModule):
         for name in "data", "valid", "last":
             m.d.comb += getattr(sink, name).eq(getattr(self, f"{port}_t{name}"))
         m.d.comb += getattr(self, f"{port}_tready").eq(sink.ready)
+        if len(sink.soft):
+            drive(m, sink, reliability=self.s_axis_reliability, soft=self.s_axis_soft)
 
     def _add_framer(self, m: Module) -> Framer:
         """Take `s_axis` in through a framer."""
         ports = self.interface
-        framer = Framer("framer", ports.width, ports.beats_in, iterations=ports.iterations)
+        options = {"iterations": ports.iterations, "soft_bits": ports.soft_bits}
+        framer = Framer("framer", ports.width, ports.beats_in, **options)
         self._receive(m, framer.i)
         return self.add_stage(m, "framer", framer, "Gives every frame the right number of beats.")
 
@@ -88,6 +91,8 @@ class DecoderPorts(StreamPorts):
         counter = ZeroCounter(self.config)
         for name in "data", "valid", "ready", "last":
             m.d.comb += getattr(counter, name).eq(getattr(self, f"s_axis_t{name}"))
+        if self.interface.soft_bits:
+            m.d.comb += counter.is_soft.eq(self.s_axis_soft)
         return self.add_stage(m, "zero_counter", counter, "Tells an erased page by its few zeros.")
 
 
@@ -128,6 +133,11 @@ def _ports(core: Interface) -> dict[str, Port]:
             "s_axis_syndrome_tready": Port(Out(1), "the core can take a beat"),
             "s_axis_syndrome_tlast": Port(In(1), f"a syndrome's {framing}"),
         }
+    if bits := core.soft_bits:
+        place = "[i]" if bits == 1 else f"[{bits} * i +: {bits}]"
+        reliability = f"with s_axis_tdata: {place} is the reliability of bit i, and 0 the weakest"
+        ports["s_axis_reliability"] = Port(In(bits * core.width), reliability)
+        ports["s_axis_soft"] = Port(In(1), "1 for a soft read and 0 for a hard one; on every beat")
     if core.erased_bits:
         erased = "the word was an erased page, and the data is all ones; on every beat"
         ports["m_axis_erased"] = Port(Out(1), erased)

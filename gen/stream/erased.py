@@ -16,6 +16,7 @@ class ZeroCounter(Unit):
 
     Ports:
         valid, ready, data, last: the core's input, which it only watches.
+        is_soft: the word is a soft read, and so not an erased page.
         counted: whether the word is an erased page. A misframed word may give either answer.
     """
 
@@ -23,17 +24,19 @@ class ZeroCounter(Unit):
     latency = COUNTING_LATENCY + 1
 
     def __init__(self, config: CoreConfig) -> None:
-        self._n, self._most = config.spec.code.n, config.spec.erased_zeros or 0
+        self._n, self._most = len(config.spec.code.sent_positions), config.spec.erased_zeros or 0
+        self._beats, soft = config.beats, In(min(config.spec.soft_bits, 1))
         watched = {"valid": In(1), "ready": In(1), "data": In(config.width), "last": In(1)}
-        super().__init__(**watched, counted=Out(strobe(is_erased=1)))
+        super().__init__(**watched, is_soft=soft, counted=Out(strobe(is_erased=1)))
 
     def circuit(self) -> Module:
         m = Module()
         width = min(len(self.data), self._n)
-        zeros = named(m, ~self.data[:width] & _used_bits(self._n, width, self.last), "zeros")
+        zeros = named(m, ~self.data[:width] & self._sent_bits(m, width), "zeros")
         count = count_ones(m, zeros, "count")
         beat = history(m, self.valid & self.ready, "beat", COUNTING_LATENCY, has_reset=True)[-1]
         last = history(m, self.last, "was_last", COUNTING_LATENCY)[-1]
+        was_soft = history(m, self.is_soft, "was_soft", COUNTING_LATENCY)[-1]
 
         # The zeros that the word may still have. Once that is negative, it stays as it is.
         spare = Signal(signed(max(self._most, width).bit_length() + 1), reset_less=True)
@@ -43,9 +46,22 @@ class ZeroCounter(Unit):
             with m.If(is_first | self.counted.is_erased):
                 before = Mux(is_first, self._most, spare.as_unsigned())
                 m.d.sync += spare.eq(before - count)
+            if len(self.is_soft):
+                with m.If(was_soft):
+                    m.d.sync += spare[-1].eq(1)
         m.d.sync += self.counted.valid.eq(beat & last)
         m.d.comb += self.counted.is_erased.eq(~spare[-1])
         return m
+
+    def _sent_bits(self, m: Module, width: int) -> Value:
+        """Mark the bits of a beat that are neither fill nor padding."""
+        final = (self._n - 1) // len(self.data)
+        if final == self._beats - 1:
+            return _used_bits(self._n, width, self.last)
+        position = Signal(range(self._beats))
+        with m.If(self.valid & self.ready):
+            m.d.sync += position.eq(Mux(self.last, 0, position + 1))
+        return Mux(position > final, 0, _used_bits(self._n, width, position == final))
 
 
 class OnesFiller(Unit):

@@ -1,6 +1,6 @@
 """The first stage of a core, which repairs frames whose `tlast` comes early or late."""
 
-from amaranth import Module, Mux, Signal
+from amaranth import Cat, Module, Mux, Signal
 from amaranth.lib import stream
 from amaranth.lib.wiring import In, Out
 
@@ -22,16 +22,26 @@ class Framer(Unit):
             and its iteration limit, capped at the core's own.
     """
 
-    def __init__(self, kind: str, width: int, beats: int, *, iterations: int = 0) -> None:
+    def __init__(
+        self, kind: str, width: int, beats: int, *, iterations: int = 0, soft_bits: int = 0
+    ) -> None:
         self.kind = kind
-        self._beats, self._iterations = beats, iterations
+        self._beats, self._iterations, self._soft_bits = beats, iterations, soft_bits
+        soft = {"is_soft": 1} if soft_bits else {}
         super().__init__(
-            i=In(axis_stream(width)),
+            i=In(axis_stream(width, soft_bits)),
             max_iterations=In(iterations.bit_length()),
-            o=Out(stream.Signature(width)),
+            o=Out(stream.Signature(width * (1 + soft_bits))),
             admission=Out(ADMISSION),
-            described=Out(strobe(misframed=1, limit=iterations.bit_length())),
+            described=Out(strobe(misframed=1, limit=iterations.bit_length(), **soft)),
         )
+
+    def notes(self) -> list[str]:
+        soft = [
+            "In `o_payload` each bit is followed by its reliability.",
+            "`described_is_soft` says whether the frame is a soft read.",
+        ]
+        return soft if self._soft_bits else []
 
     def circuit(self) -> Module:
         m = Module()
@@ -44,12 +54,14 @@ class Framer(Unit):
         m.d.comb += [
             self.i.ready.eq(self.o.ready & has_room & ~is_filling),
             self.o.valid.eq(is_filling | self.i.valid & has_room & (self.i.last | ~at_end)),
-            self.o.payload.eq(self.i.data),
+            self.o.payload.eq(self._symbols()),
             self.admission.completes.eq(passed & at_end),
             self.described.misframed.eq(delayed(m, is_late | ~at_end, "was_misframed")),
         ]
         if most:
             m.d.comb += self.described.limit.eq(Mux(asked > most, most, asked))
+        if self._soft_bits:
+            m.d.comb += self.described.is_soft.eq(delayed(m, self.i.soft, "was_soft"))
         m.d.sync += self.described.valid.eq(taken & self.i.last)
         with m.If(taken):
             m.d.sync += is_late.eq(at_end & ~self.i.last)
@@ -61,3 +73,9 @@ class Framer(Unit):
                     is_filling.eq(~at_end & (is_filling | self.i.last)),
                 ]
         return m
+
+    def _symbols(self) -> Cat:
+        bits, reliability = self._soft_bits, self.i.reliability
+        return Cat(
+            Cat(x, reliability[bits * i : bits * (i + 1)]) for i, x in enumerate(self.i.data)
+        )

@@ -7,9 +7,11 @@ from amaranth.lib.wiring import In, Out
 ADMISSION = wiring.Signature({"has_room": In(1), "completes": Out(1)})
 
 
-def axis_stream(width: int) -> wiring.Signature:
-    """An AXI4-Stream, as it comes in at a core's ports."""
-    return wiring.Signature({"data": Out(width), "valid": Out(1), "ready": In(1), "last": Out(1)})
+def axis_stream(width: int, soft_bits: int = 0) -> wiring.Signature:
+    """An AXI4-Stream, as it comes in at a core's ports, with any reliabilities."""
+    beats = {"data": Out(width), "valid": Out(1), "ready": In(1), "last": Out(1)}
+    soft = {"reliability": Out(soft_bits * width), "soft": Out(min(soft_bits, 1))}
+    return wiring.Signature(beats | soft)
 
 
 def strobe(**fields: int | range) -> wiring.Signature:

@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from amaranth import Cat, Const, Module, Signal, Value
 
 from ...golden.rule import AnyRule
+from .channel_values import ChannelValues
 from .messages import message_bits, to_bits, to_level
 from .registers import delayed, named
 from .table import Tables, padded
@@ -24,17 +25,30 @@ def sum_latency(degree: int) -> int:
 
 
 def sum_logic(
-    m: Module, rules: Sequence[AnyRule], incoming: Sequence[Value], rule: Value
+    m: Module,
+    rules: Sequence[AnyRule],
+    incoming: Sequence[Value],
+    rule: Value,
+    values: ChannelValues,
+    channel: Value,
 ) -> list[Value]:
     """Build the node. Returns each outgoing message, then the flip, `sum_latency` cycles later."""
     degree, s, rules = len(incoming), rules[0].s, padded(rules)
     # These tables are regular, and come out a quarter smaller without wide LUTs.
-    tables, most = Tables(m, f"_{degree}_map"), 2 * max(each.weights[-1] for each in rules)
+    tables = Tables(m, f"_{degree}{values.suffix}_map")
+    most = 2 * max(each.weights[-1] for each in rules)
     levels = [to_level(bits, s) for bits in range(1 << message_bits(s))]
     by_level = [int(each.values[x + s]) + each.weights[-1] for each in rules for x in levels]
     worths = [tables.look_up("worth", by_level, Cat(x, rule), most.bit_length()) for x in incoming]
 
-    total, latency = _total(m, worths, most), sum_latency(degree)
+    sizes = [values.sizes(each) for each in rules]
+    above_least = [size - min(each) for each in sizes for size in each]
+    terms = [(worth, most) for worth in worths]
+    if spread := max(above_least):
+        y = tables.look_up("channel", above_least, Cat(channel, rule), spread.bit_length())
+        terms[-1] = named(m, worths[-1] + y, "with_channel"), most + spread
+
+    total, latency = _total(m, terms), sum_latency(degree)
     rule = delayed(m, rule, "late_rule", cycles=latency)
 
     def quantised(kind: str, x: Value, steps: list[list[int]], outputs: list[int]) -> Value:
@@ -54,23 +68,22 @@ def sum_logic(
         entries = [outputs[bits.bit_count()] for bits in range(1 << len(reached))]
         return tables.look_up(kind, entries, reached, width)
 
-    steps = [_message_steps(each, degree - 1) for each in rules]
+    steps = [_message_steps(each, _zero(each, degree - 1, values)) for each in rules]
     # Zero has either sign, so there is one more step than the levels need.
     outputs = [to_bits(level, s) for level in range(-s, s + 1)]
     outputs.insert(s, 1 << s.bit_length())
     messages = []
     for edge, worth in enumerate(worths):
-        others = Signal(range(most * (degree - 1) + 1), name=f"others_{edge}")
+        others = Signal(range(most * (degree - 1) + spread + 1), name=f"others_{edge}")
         m.d.comb += others.eq(total - delayed(m, worth, f"own_{edge}", cycles=latency))
         messages.append(quantised("quantise", others, steps, outputs))
-    zeros = [[_zero(each, degree)] for each in rules]
+    zeros = [[_zero(each, degree, values)] for each in rules]
     return [*messages, quantised("decide", total, zeros, [1, 0])]
 
 
-def _total(m: Module, worths: Sequence[Value], most: int) -> Value:
-    """Add the worths by a tree, in which each sum is as wide as its greatest value needs."""
-    terms = [(worth, most) for worth in worths]
-    for level in range(1, (len(worths) - 1).bit_length() + 1):
+def _total(m: Module, terms: list[tuple[Value, int]]) -> Value:
+    """Add by a tree. Each term comes with its greatest value, and is no wider than that needs."""
+    for level in range(1, (len(terms) - 1).bit_length() + 1):
         pairs, terms = [terms[i : i + 2] for i in range(0, len(terms), 2)], []
         for i, pair in enumerate(pairs):
             bound, name = sum(bound for _, bound in pair), f"sum_{level}_{i}"
@@ -80,14 +93,14 @@ def _total(m: Module, worths: Sequence[Value], most: int) -> Value:
     return terms[0][0]
 
 
-def _zero(rule: AnyRule, inputs: int) -> int:
+def _zero(rule: AnyRule, inputs: int, values: ChannelValues) -> int:
     """The unsigned sum of that many inputs at which y plus their true worth is 0."""
-    return inputs * rule.weights[-1] - rule.channel_weight
+    return inputs * rule.weights[-1] - min(values.sizes(rule))
 
 
-def _message_steps(rule: AnyRule, inputs: int) -> list[int]:
+def _message_steps(rule: AnyRule, zero: int) -> list[int]:
     """The unsigned sums at which the outgoing message changes, in rising order."""
-    zero, thresholds = _zero(rule, inputs), rule.thresholds or ()
+    thresholds = rule.thresholds or ()
     below = [zero - threshold + 1 for threshold in reversed(thresholds)]
     above = [zero + threshold for threshold in thresholds]
     # The sign may change anywhere among the sums that give 0. The roundest needs the least logic.

@@ -6,6 +6,7 @@ from amaranth import Module
 from amaranth.lib.wiring import In, Out
 
 from ...golden.rule import AnyRule
+from .channel_values import PLAIN, ChannelValues
 from .messages import message_bits
 from .registers import delayed
 from .sum_logic import sum_latency, sum_logic
@@ -28,6 +29,8 @@ class VariableNode(Unit):
 
     Ports:
         incoming[degree]: the messages from the checks.
+        channel: picks the magnitude of the channel value, in the same cycle; no bits if that is
+            always the same.
         next_rule: which rule applies to the next cycle's `incoming`; no bits for one rule.
         outgoing[degree]: the messages to the checks, `latency` cycles after `incoming`.
         flip: the decision differs from the received bit; in step with `outgoing`.
@@ -36,13 +39,21 @@ class VariableNode(Unit):
     has_reset = False
     keep_hierarchy = True
 
-    def __init__(self, rules: Sequence[AnyRule], degree: int = 3, *, latency: int = 1) -> None:
-        self.kind = "variable_node" if degree == 3 else f"variable_node_{degree}"
+    def __init__(
+        self,
+        rules: Sequence[AnyRule],
+        degree: int = 3,
+        *,
+        latency: int = 1,
+        channel: ChannelValues = PLAIN,
+    ) -> None:
+        self.kind = ("variable_node" if degree == 3 else f"variable_node_{degree}") + channel.suffix
         self.latency = max(latency, variable_latency(degree))
-        self._rules = tuple(rules)
+        self._rules, self._values = tuple(rules), channel
         bits = message_bits(rules[0].s)
         super().__init__(
             incoming=In(bits).array(degree),
+            channel=In(channel.width),
             next_rule=In((len(rules) - 1).bit_length()),
             outgoing=Out(bits).array(degree),
             flip=Out(1),
@@ -55,7 +66,7 @@ class VariableNode(Unit):
         m = Module()
         degree, rule = len(self.incoming), delayed(m, self.next_rule, "rule")
         logic = table_logic if degree <= MAX_TABLE_DEGREE else sum_logic
-        results = logic(m, self._rules, self.incoming, rule)
+        results = logic(m, self._rules, self.incoming, rule, self._values, self.channel)
         cycles = self.latency - variable_latency(degree) + 1
         for port, result in zip([*self.outgoing, self.flip], results, strict=True):
             m.d.comb += port.eq(delayed(m, result, f"{port.name}_held", cycles=cycles))

@@ -1,19 +1,28 @@
+import json
+from dataclasses import astuple
+
 import numpy as np
 import pytest
 
+from faid.gen.units.channel_values import PLAIN, ChannelValues
 from faid.gen.units.check_node import CheckNode
 from faid.gen.units.variable_node import VariableNode
-from faid.golden import load_rules
+from faid.golden import SumRule, load_rules
 from faid.golden.rule_files import format_rules
 from faid.sim.rtl.launch import run_cocotb
-from support import ODD_RULES, SUM_RULE, VECTOR_RULES, random_sum_rules, unit_verilog
+from support import ODD_RULES, SUM_RULE, VECTOR_RULES, random_sum_rules, soft_spec, unit_verilog
 
 RULES = {name: load_rules(name) for name in VECTOR_RULES} | ODD_RULES
 RULES["table and sum"] = (*RULES["faid7"], SUM_RULE)
+_SOFT_RULES = (
+    SumRule(weights=(2, 5, 9), thresholds=(3, 6, 10), channel_weight=12, soft_weights=(4, 16)),
+    SumRule(weights=(2, 4, 7), thresholds=(2, 5, 8), channel_weight=9, soft_weights=(0, 40)),
+    SumRule(weights=(1, 2, 3), thresholds=(1, 2, 3), channel_weight=1, soft_weights=(2, 3)),
+)
 
 
-def run_node(node, rules, bench, folder):
-    (folder / "latency").write_text(str(node.latency))
+def run_node(node, rules, bench, folder, values=PLAIN):
+    (folder / "node.json").write_text(json.dumps([node.latency, *astuple(values)]))
     (folder / "job.rules").write_text(format_rules(rules))
     verilog = unit_verilog(node)
     outcomes = run_cocotb(
@@ -31,6 +40,22 @@ def test_variable_node_on_every_input(name, tmp_path):
 def test_variable_node_of_any_degree(degree, tmp_path):
     rules = random_sum_rules(np.random.default_rng(degree))
     run_node(VariableNode(rules, degree, latency=2), rules, "variable_node", tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("degree", "values"),
+    [
+        (2, ChannelValues(0, "always")),
+        (3, ChannelValues(2, "sometimes")),
+        (4, ChannelValues(1)),
+        (7, ChannelValues(0, "sometimes")),
+    ],
+    ids=str,
+)
+def test_variable_node_with_channel_values(degree, values, tmp_path):
+    rules = soft_spec().rules if values.soft_bits == 2 else _SOFT_RULES
+    node = VariableNode(rules, degree, channel=values)
+    run_node(node, rules, "variable_node", tmp_path, values)
 
 
 @pytest.mark.parametrize(

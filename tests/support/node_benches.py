@@ -1,13 +1,16 @@
 """cocotb tests that take the emitted node units through all their inputs."""
 
 import itertools
+import json
 from pathlib import Path
 
 import cocotb
 import numpy as np
+from amaranth import Const
 from cocotb.clock import Clock
 from cocotb.triggers import FallingEdge
 
+from faid.gen.units.channel_values import ChannelValues
 from faid.gen.units.messages import message_bits, to_level
 from faid.golden import Code, load_rules
 from faid.golden.decoder import check_update, decide, variable_update
@@ -27,6 +30,21 @@ def variable_cases(s, degree):
     return [
         *([code] * degree for code in codes),
         *(rng.choice(codes, degree, p=p).tolist() for p in mixes),
+    ]
+
+
+def channel_cases(values, rule):
+    """Each way to drive the port `channel`, with the |y| that the decoder's definition gives."""
+    punctured = {"never": [0], "sometimes": [0, 1], "always": [1]}[values.punctured]
+    reads = range(1 << values.soft_bits), range(1 + bool(values.soft_bits)), punctured
+    return [
+        (
+            {"channel": Const.cast(values.encode(r, is_soft, unsent)).value}
+            if values.width
+            else {},
+            0 if unsent else rule.soft_weights[r] if is_soft else rule.channel_weight,
+        )
+        for r, is_soft, unsent in itertools.product(*reads)
     ]
 
 
@@ -63,22 +81,27 @@ def as_integers(seen):
 @cocotb.test()
 async def variable_node(dut):
     rules = await start(dut)
-    s, latency = rules[0].s, int(Path("latency").read_text())
+    s, (latency, *kind) = rules[0].s, json.loads(Path("node.json").read_text())
     degree = next(i for i in itertools.count() if not hasattr(dut, f"incoming_{i}"))
     column, cases = Code(np.ones((degree, 1))), variable_cases(s, degree)
     for index, rule in enumerate(rules):
         if len(rules) > 1:
             await run(dut, [{"next_rule": index}], [])
-        inputs = [on_ports("incoming", case) for case in cases]
+        reads = channel_cases(ChannelValues(*kind), rule)
+        drawn = [reads[i] for i in np.random.default_rng(index).integers(0, len(reads), len(cases))]
+        sizes = np.array([[size for _, size in drawn]], np.int32)
+        inputs = [
+            on_ports("incoming", case) | port for case, (port, _) in zip(cases, drawn, strict=True)
+        ]
         outputs = [*on_ports("outgoing", range(degree)), "flip"]
         seen = await run(dut, inputs + inputs[: latency - 1], outputs)
         seen = as_integers(seen[latency - 1 :])
         for bit, sign in ((0, 1), (1, -1)):
             received, incoming = np.full((1, len(cases)), bit, np.uint8), sign * levels(cases, s)
-            expected = variable_update(column, rule, received, incoming)
+            expected = variable_update(column, rule, received, incoming, sizes)
             np.testing.assert_array_equal(sign * levels(seen[:, :-1], s), expected)
             np.testing.assert_array_equal(
-                seen[:, -1] ^ bit, decide(column, rule, received, incoming)[0]
+                seen[:, -1] ^ bit, decide(column, rule, received, incoming, sizes)[0]
             )
 
 
