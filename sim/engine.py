@@ -19,7 +19,7 @@ from ..golden import Code, Decoded, InputError, load_code
 from ..golden.channel import Channel, make_channel
 from ..golden.spec import DEFAULT_ITERATIONS
 from ..golden.words import Batch, Bits
-from .kernels.patterns import Patterns
+from .kernels.patterns import Patterns, sparse_noise
 from .results.counts import Counts
 from .results.row_hashes import Identified
 
@@ -123,8 +123,9 @@ class Runner(ABC):
                 message_errors += int(np.count_nonzero(wrong.bits.view(np.bool_) @ message))
             if keep:
                 early = wrong.where(wrong.tags < (kept[-1][0] if len(kept) == keep else frames))
-                flipped = (tuple(np.flatnonzero(word).tolist()) for word in early.received)
-                kept = sorted([*kept, *zip(early.tags.tolist(), flipped, strict=True)])[:keep]
+                early = early.where(np.argsort(early.tags)[:keep])
+                listed = map(sparse_noise, early.received)
+                kept = sorted([*kept, *zip(early.tags.tolist(), listed, strict=True)])[:keep]
         return Counts(
             frames=frames,
             errors=errors,
@@ -192,7 +193,10 @@ class Engine(ABC, Generic[_Decoder]):
 
     @abstractmethod
     def trace(self, words: Bits, channel: Channel | None) -> Iterator[Bits]:
-        """Yield the decisions after each iteration that can be seen, with no early stop."""
+        """Yield the decisions after each iteration that can be seen, with no early stop.
+
+        The `words` are rows of noise.
+        """
 
     def symmetries(self, group: Permutations) -> Permutations:
         """Keep the code's symmetries that map failures onto failures, the identity first."""

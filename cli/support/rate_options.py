@@ -10,6 +10,7 @@ from ...base.seeds import check_seed
 from ...base.workers import check_workers
 from ...formats.text import read_text
 from ...golden.catalogue import AUTO, default_rule
+from ...golden.words import check_soft_bits
 from ...sim.decoders import AnyDecoder, check_engine
 from ...sim.fer import FailureFile, load_decoder
 from ...sim.fer.failures import is_failures
@@ -30,8 +31,9 @@ Decoders = Annotated[
 
 @dataclass(kw_only=True)
 class RateOptions:
-    """The options of fer and floor that say how a run is done, whatever it measures."""
+    """The options of fer and floor that say what is read and how a run is done."""
 
+    soft_bits: flags.SoftBits = None
     failures: Annotated[
         Path | None, option("WORDS", "Save failing words and their trapping sets.")
     ] = None
@@ -47,8 +49,8 @@ class RateOptions:
         self, options: CodeOptions, names: list[str] | None, iterations: int | None, save: Output
     ) -> dict[str, AnyDecoder]:
         """Check the options and the outputs, and then load the decoders, which may take long."""
-        code = options.load_code()
-        names = names or [default_rule(code)]
+        code, soft_bits = options.load_code(), check_soft_bits(self.soft_bits or 0)
+        names = names or [default_rule(code, soft_bits)]
         check_seed(self.seed)
         check_engine(self.engine)
         check_workers(self.jobs, self.scheduler)
@@ -56,11 +58,15 @@ class RateOptions:
         check_outputs(save, Output(self.failures, _FAILURES), reads=reads, force=self.force)
         # The search for auto comes last, so that a mistyped name is refused at once.
         in_turn = sorted(names, key=lambda name: name == AUTO)
-        loaded = {name: load_decoder(name, code=code, iterations=iterations) for name in in_turn}
+        load = partial(load_decoder, code=code, iterations=iterations, soft_bits=soft_bits)
+        loaded = {name: load(name) for name in in_turn}
         return {name: loaded[name] for name in names}
 
     def failure_file(self, options: CodeOptions) -> FailureFile | None:
-        return self.failures and FailureFile(self.failures, options.load_code(), keep=self.keep)
+        code, soft_bits = options.load_code(), self.soft_bits or 0
+        return self.failures and FailureFile(
+            self.failures, code, keep=self.keep, soft_bits=soft_bits
+        )
 
     def execute(self, job: Callable[..., Any], report: Callable[..., None]) -> None:
         """Run a `job` that finds points, and `report` them and the seed, even if it stops."""

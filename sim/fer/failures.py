@@ -1,6 +1,7 @@
-"""Saves the error patterns that a decoder fails on, each with the trapping set that it ends in.
+"""Saves the words that a decoder fails on, each with the trapping set that it ends in.
 
-The file is a file of words, so `faid decode` and `faid verify --words` replay it as it is.
+The file is a file of words, so `faid decode` and `faid verify --words` replay it as it is. Format 1
+holds errors on the zero word. Format 2, for soft or punctured input, holds them on real codewords.
 """
 
 import re
@@ -13,21 +14,26 @@ import numpy as np
 
 from ...base.output import holds_data, locked, write_file
 from ...formats.text import read_text
-from ...formats.words import parse_words
+from ...formats.words import FrameFormat, parse_word_blocks
 from ...golden import Code, InputError
 from ...golden.channel import Channel
-from ...golden.words import Bits, format_word
+from ...golden.words import Batch, Bits, check_soft_bits, format_word
 from ..engine import Engine
-from ..kernels.patterns import to_words
+from ..kernels.patterns import Patterns, to_words
+from ..results.row_hashes import short_hash
+from .codewords import CodewordFitter
 from .task import Task
 
 _MARK = "# faid failures, format"
-_HEADER = f"{_MARK} 1: words received when the zero word was sent"
-_LINE = re.compile(r"(?<![01])([01]++)\s*# \((\d+),(\d+)\) .* (h[0-9a-f]{16})")
+_SENT = {1: "the zero word", 2: "the codeword in each comment"}
+_HEADER = re.compile(rf"{_MARK} ?(\w*)(?:.*; input (h[0-9a-f]{{16}}))?")
+_LINE = re.compile(
+    r"(?<![0-3])([01]++(?:[ \t]+[0-3]++)?)\s*# \((\d+),(\d+)\) .* (h[0-9a-f]{16})(, sent)?"
+)
 
 
 class Failure(NamedTuple):
-    """A received word, and the (a, b) trapping set of its decoding."""
+    """A received word with any reliabilities, and the (a, b) trapping set of its decoding."""
 
     word: str
     trapping_set: tuple[int, int]
@@ -39,18 +45,35 @@ def is_failures(text: str) -> bool:
 
 
 class FailureFile:
-    """A file that keeps the first `keep` failures of each task, beside those of other runs."""
+    """A file that keeps the first `keep` failures of each task, beside those of other runs.
 
-    def __init__(self, path: str | Path, code: Code, *, keep: int = 100) -> None:
+    All of them have this `code` and these `soft_bits`.
+    """
+
+    def __init__(
+        self, path: str | Path, code: Code, *, keep: int = 100, soft_bits: int = 0
+    ) -> None:
         if keep < 1:
             raise InputError(f"the number of failures to keep is {keep}; give 1 or more")
-        self.path, self._keep, self._n = Path(path), keep, code.n
-        self._text = _HEADER
+        self.path, self._keep, self._code = Path(path), keep, code
+        self._form = FrameFormat(code.sent_bits, soft_bits=check_soft_bits(soft_bits))
+        self._format = 2 if soft_bits or code.punctured else 1
+        self._fitter = CodewordFitter(code) if self._format == 2 else None
+        # The length of a word cannot tell which columns are left out, or how fine the reads are.
+        is_named = self._fitter or code.before_payload.shortened
+        self._input = short_hash(code.digest, self._form.soft_bits) if is_named else ""
+        self._header = f"{_MARK} {self._format}: words received when {_SENT[self._format]} was sent"
+        self._text = self._header = self._header + (self._input and f"; input {self._input}")
         with locked(self.path):
             self._read()
             self._write()
 
     def of(self, task: Task) -> list[Failure]:
+        if (task.runs_on.code, task.runs_on.soft_bits) != (self._code, self._form.soft_bits):
+            raise InputError(
+                f"{self.path} was opened for another code or other soft bits than the task's; "
+                "give FailureFile the decoder's code and soft_bits"
+            )
         return self._failures.setdefault(task.blank_row.task, [])
 
     def census(self, task: Task) -> dict[tuple[int, int], int]:
@@ -62,19 +85,47 @@ class FailureFile:
         return self._keep if len(self.of(task)) < self._keep else 0
 
     def add(self, task: Task, patterns: Sequence[Sequence[int]]) -> None:
-        row = task.blank_row
-        by_text = {format_word(word): word for word in to_words(patterns, row.n)}
-        if not (new := self._wanted(task, by_text)):
+        """Save failures, each of which is a row of noise as `sparse_noise` lists it."""
+        if not (len(patterns) and self.room(task)):
             return
-        found = trapping_sets(task.runs_on, np.array([by_text[x] for x in new]), task.channel)
+        code, row = self._code, task.blank_row
+        noise, codewords = self._on_codewords(task, to_words(patterns, code.n))
+        places = {text: k for k, text in enumerate(self._received(noise ^ codewords))}
+        if not (new := self._wanted(task, places)):
+            return
+        found = trapping_sets(task.runs_on, noise[[places[text] for text in new]], task.channel)
         sets, name = dict(zip(new, found, strict=True)), " ".join(row.decoder.split())
+        weights, sent = code.as_sent(noise & 1).sum(axis=1), code.as_sent(codewords)
         with locked(self.path):
             self._read()
             for text in self._wanted(task, new):
                 self.of(task).append(Failure(text, sets[text]))
-                note = f"weight {text.count('1')}, alpha {row.alpha}, {name}, {row.task}"
+                note = f"weight {weights[places[text]]}, alpha {row.alpha}, {name}, {row.task}"
+                note += f", sent {format_word(sent[places[text]])}" if self._fitter else ""
                 self._text += "\n{} # ({},{}) {}".format(text, *sets[text], note)
             self._write()
+
+    def _on_codewords(self, task: Task, noise: Bits) -> tuple[Bits, Bits]:
+        """Choose a codeword for each failure. Return the noise that it meets, and the codewords.
+
+        Where no codeword has the noise's punctured bits, ties fall differently. Such a word is
+        decoded again, and dropped if it no longer fails.
+        """
+        if self._fitter is None:
+            return noise, np.zeros_like(noise)
+        codewords = self._fitter.fit(noise)
+        met = np.where(self._code.is_punctured, codewords, noise)
+        fails = (met == noise).all(axis=1)
+        if len(changed := np.flatnonzero(~fails)):
+            runner = task.runs_on.compile(task.channel, frames=len(changed))
+            for wrong in runner.run([Patterns.from_words(met[changed], changed)]):
+                fails[wrong.tags] = True
+        return met[fails], codewords[fails]
+
+    def _received(self, symbols: Bits) -> list[str]:
+        """Write the bits that are sent, and their reliabilities, as `faid decode` reads them."""
+        batch = Batch.from_noise(self._code.as_sent(symbols), self._form.soft_bits)
+        return list(map(self._form.line, self._form.join(batch.bits, batch.reliabilities)))
 
     def _wanted(self, task: Task, words: Iterable[str]) -> list[str]:
         """Pick the words that are new, as far as there is room for them."""
@@ -85,26 +136,37 @@ class FailureFile:
     def _read(self) -> None:
         """Read what the file holds now. A device or a pipe gives nothing back."""
         text = (read_text(self.path).strip() if holds_data(self.path) else "") or self._text
-        if not is_failures(text) or (_MARK in text and f"{_MARK} 1:" not in text):
-            raise InputError(f"{self.path} is not a file of failures in format 1; name a new file")
-        parse_words(text, self._n, source=str(self.path))
-        self._text = text if _MARK in text else f"{_HEADER}\n{text}"
+        headers, lines = _HEADER.findall(text), _LINE.findall(text)
+        formats = {number for number, _ in headers} | {"2" if x[-1] else "1" for x in lines}
+        if formats != {str(self._format)}:
+            raise InputError(
+                f"{self.path} is not a file of failures in format {self._format}, which this "
+                "run's input needs; name a new file"
+            )
+        if ({name for _, name in headers} or {""}) != {self._input}:
+            raise InputError(
+                f"the first line of {self.path} does not name this run's code and soft bits; "
+                "name a new file"
+            )
+        list(parse_word_blocks([text], self._form, source=str(self.path)))
+        self._text = text if headers else f"{self._header}\n{text}"
         self._failures: dict[str, list[Failure]] = {}
-        for word, a, b, task in _LINE.findall(text):
-            self._failures.setdefault(task, []).append(Failure(word, (int(a), int(b))))
+        for word, a, b, task, _ in lines:
+            failure = Failure(" ".join(word.split()), (int(a), int(b)))
+            self._failures.setdefault(task, []).append(failure)
 
     def _write(self) -> None:
         write_file(self.path, f"{self._text}\n".encode(errors="replace"))
 
 
-def trapping_sets(engine: Engine, words: Bits, channel: Channel) -> list[tuple[int, int]]:
-    """Find the (a, b) trapping set of each error pattern: a wrong bits and b failing checks.
+def trapping_sets(engine: Engine, noise: Bits, channel: Channel) -> list[tuple[int, int]]:
+    """Find the (a, b) trapping set of each row of noise: a wrong bits and b failing checks.
 
     A trapped decoder often oscillates, so the iteration with the fewest failing checks is taken.
     """
-    code = engine.code
-    a, b = words.sum(axis=1), code.syndrome(words).sum(axis=1)
-    for decided in engine.trace(words, channel):
+    code, errors = engine.code, noise & 1
+    a, b = errors.sum(axis=1), code.syndrome(errors).sum(axis=1)
+    for decided in engine.trace(noise, channel):
         wrong, failing = decided.sum(axis=1), code.syndrome(decided).sum(axis=1)
         closer = (b > 0) & ((failing < b) | (failing == b) & (wrong < a))
         a, b = np.where(closer, wrong, a), np.where(closer, failing, b)

@@ -30,18 +30,22 @@ from ..rivals.rival import RIVALS, Rival, is_rival
 _FIRST_BLOCK, _GROWTH = 1000, 8
 
 
-def load_decoder(name: str, *, code: Code, iterations: int | None = None) -> DecoderSpec | Rival:
+def load_decoder(
+    name: str, *, code: Code, iterations: int | None = None, soft_bits: int = 0
+) -> DecoderSpec | Rival:
     """Make a rival by its name, or the FAID of `auto`, a built-in rule or a rule file.
 
     Without `iterations`, a FAID has the limit that its rules state, and any other decoder 100.
     """
     if is_rival(name):
+        if soft_bits or code.punctured:
+            raise InputError(f"{name} takes no soft or punctured input; choose a FAID")
         limit = DEFAULT_ITERATIONS if iterations is None else iterations
         return Rival(name, code=code, iterations=limit)
     if name not in (AUTO, *BUILT_IN_RULES) and not os.path.exists(name):
         known = ", ".join([AUTO, *BUILT_IN_RULES, *RIVALS])
         raise InputError(f"there is no decoder {name}; give a rule file, or one of {known}")
-    return DecoderSpec(code=code, rules=name, iterations=iterations)
+    return DecoderSpec(code=code, rules=name, iterations=iterations, soft_bits=soft_bits)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -61,8 +65,9 @@ class DecoderTask:
 
 @dataclass(frozen=True, kw_only=True)
 class Task(DecoderTask):
-    """A decoder whose frame error rate is to be measured on the BSC at `alpha`.
+    """A decoder whose frame error rate is to be measured at the raw bit error rate `alpha`.
 
+    The channel is the BSC, or the soft channel if the decoder has `soft_bits`.
     `name` labels the decoder. `engine` chooses what runs a FAID, and changes no count.
     """
 

@@ -68,9 +68,19 @@ class Patterns(NamedTuple):
         return words
 
 
+def sparse_noise(word: Bits) -> tuple[int, ...]:
+    """List where a row of noise is not 0, as position + N * (symbol - 1), by position.
+
+    On a hard channel these are simply the positions of the errors.
+    """
+    positions = np.flatnonzero(word)
+    return tuple((positions + len(word) * (word[positions].astype(np.intp) - 1)).tolist())
+
+
 def to_words(patterns: Sequence[Sequence[int]], n: int) -> Bits:
-    """Turn lists of error positions into words of `n` bits, in rows."""
+    """Turn lists of error positions, or of `sparse_noise`, into words of `n` bits, in rows."""
     words = np.zeros((len(patterns), n), dtype=np.uint8)
     for word, pattern in zip(words, patterns, strict=True):
-        word[list(pattern)] = 1
+        excess, positions = np.divmod(np.array(pattern, np.intp), n)
+        word[positions] = 1 + excess
     return words

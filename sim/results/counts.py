@@ -13,7 +13,8 @@ class Counts:
 
     An error is a frame that differs from the one sent; it is undetected if it was flagged `ok`.
     `message_errors` are the errors with a wrong message bit; None if some were not examined.
-    `failures` holds, for those errors that were kept, the positions that the channel flipped.
+    `failures` holds, for those errors that were kept, the positions that the channel flipped. With
+    soft or punctured input it lists each symbol of noise but 0, as position + N * (symbol - 1).
     """
 
     frames: int = 0
