@@ -3,7 +3,8 @@
 Each lane decodes one frame, and takes a new one when that is done. A decoder supplies only the
 kernel for one iteration, whose arguments are its own `Struct`, `received`, `decided` and `flags`.
 The first two have a slot for each bit of a word, and the last has whole 64-bit words for each flag.
-Bit k of a slot or of a flag belongs to lane k.
+Bit k of a slot or of a flag belongs to lane k. With soft noise, `received` has a plane for each bit
+of a symbol: first the bits themselves, and then the binary digits of their weakness.
 """
 
 from abc import ABC, abstractmethod
@@ -16,13 +17,14 @@ import numpy as np
 from ..golden.words import Bits
 from .engine import DENSE_BITS, Finished
 from .kernels.language import Function, Value
-from .kernels.native import Array32, Array64, Kernel, Native, Struct, aligned_words
+from .kernels.native import Array8, Array32, Array64, Kernel, Native, Struct, aligned_words
 from .kernels.patterns import Patterns
 from .layout import Slots
 
 # The kernel comes back this often, so that Ctrl-C is heard.
 _PASSES_PER_CALL = 256
 _WORDS_IN_A_LINE = 8
+_DECISION = 7  # its bit in a reported byte, above those of the symbol
 NO_PATTERNS = Patterns.from_rows(np.zeros((0, 0), np.int32), np.zeros(0, np.int64))
 
 
@@ -46,12 +48,14 @@ class _LaneCounter(IntEnum):
 class WordSlots(NamedTuple):
     """Says where the bits of a word lie: bit i in `slots[i]`, among `total` slots of `width` bits.
 
-    The width is a power of two. The other slots are the iteration kernel's own.
+    The width is a power of two. The other slots are the iteration kernel's own. `received` has so
+    many `planes`, each of which starts `total` slots after the last.
     """
 
     slots: Slots
     total: int
     width: int
+    planes: int = 1
 
 
 class FrameLanes(ABC):
@@ -65,16 +69,18 @@ class FrameLanes(ABC):
     ) -> None:
         self.decoder, self.lanes, self._places = decoder, lanes, places
         length, plane = len(places.slots), -(-lanes // 64)
-        size = -(-places.total * places.width // (64 * _WORDS_IN_A_LINE)) * _WORDS_IN_A_LINE
+        total = places.total * places.planes
+        size = -(-total * places.width // (64 * _WORDS_IN_A_LINE)) * _WORDS_IN_A_LINE
         most_reports = lanes + max(lanes, min(128, DENSE_BITS // length))
-        positions = np.full(places.total * words, length, np.int32)
+        positions = np.full((places.planes, places.total * words), length, np.int32)
         if words:
-            positions[places.slots] = np.arange(length)
+            positions[:, places.slots] = np.arange(length)
         self._state = Struct(
             length=length,
             limit=limit,
             slots=places.slots,
             positions=positions,
+            plane_slots=places.total,
             size=size,
             received=aligned_words(size),
             decided=aligned_words(size),
@@ -87,7 +93,9 @@ class FrameLanes(ABC):
             has_words=words,
             report_bits=np.zeros((most_reports, length * words), np.uint8),
         )
-        self._run = _run.compiled(self._state, lanes=lanes, slot_bits=places.width)
+        self._run = _run.compiled(
+            self._state, lanes=lanes, slot_bits=places.width, planes=places.planes
+        )
 
     @abstractmethod
     def iteration_kernel(self) -> Native:
@@ -107,7 +115,10 @@ class FrameLanes(ABC):
         Unfinished frames stay in their lanes until the next call, unless `drain` is set.
         """
         state, counters, more = self._state, self._state.counters, True
-        batch, counters[_LaneCounter.ADMITTED] = (len(patterns.tags), *patterns[:3]), 0
+        starts, positions, tags, symbols = patterns
+        if symbols is None:
+            symbols = np.ones(len(positions) * (self._places.planes > 1), np.uint8)
+        batch, counters[_LaneCounter.ADMITTED] = (len(tags), starts, positions, tags, symbols), 0
         while more:
             step, passes = self.iteration_kernel(), int(counters[_LaneCounter.PASSES])
             more = self._run(step.address, self.decoder.address, state, *batch, report_from, drain)
@@ -119,18 +130,19 @@ class FrameLanes(ABC):
         """Read the first `count` of the kernel's reports, and clear their rows."""
         tags, iterations, ok = self._state.reports[:count].T.copy()
         both = self._state.report_bits[:count]
-        received, bits = both & 1, both >> 1
+        received, bits = both & (1 << _DECISION) - 1, both >> _DECISION
         both.fill(0)
         return Finished(tags, received, bits, iterations, ok == 1)
 
     def trace(self, words: Bits) -> Iterator[Bits]:
-        """Yield the decisions after each iteration, with no early stop, on a word in each lane."""
-        state, (slots, _, width) = self._state, self._places
+        """Yield the decisions after each iteration, with no early stop, on noise in each lane."""
+        state, (slots, total, width, planes) = self._state, self._places
         received, decided = (
             x.view(np.uint8).reshape(-1, width // 8) for x in (state.received, state.decided)
         )
-        packed = np.packbits(words.T, axis=1, bitorder="little")
-        received[slots, : packed.shape[1]] = packed
+        for plane in range(planes):
+            packed = np.packbits(words.T >> plane & 1, axis=1, bitorder="little")
+            received[slots + plane * total, : packed.shape[1]] = packed
         fresh = state.flags.view(np.int64).reshape(len(LaneFlag), -1)[LaneFlag.FRESH]
         for iteration in range(state.limit):
             fresh[:] = 0 if iteration else all_lanes(self.lanes)
@@ -165,11 +177,13 @@ def _run(
     starts: Array64,
     positions: Array32,
     tags: Array64,
+    symbols: Array8,
     report_from: Value,
     drain: Value,
     *,
     lanes: int,
     slot_bits: int,
+    planes: int,
 ) -> Value:
     """Fill the free lanes, iterate, and empty those that are done. Return 1 if work remains."""
     words, width, one = -(-lanes // 64), min(lanes, 64), f.constant(1)
@@ -189,8 +203,10 @@ def _run(
             state.tags[word * 64 + bit] = tags[admitted]
             state.first_passes[word * 64 + bit] = now
             with f.range(starts[admitted], starts[admitted + 1]) as k:
-                place = state.slots[positions[k]] * slot_bits
-                received[(place >> 6) + word] |= one << (place & 63) + bit
+                slot, symbol = state.slots[positions[k]], symbols[k] if planes > 1 else one
+                for plane in range(planes):
+                    place = (slot + state.plane_slots * plane) * slot_bits
+                    received[(place >> 6) + word] |= (symbol >> plane & 1) << (place & 63) + bit
             admitted.set(admitted + 1)
             free.set(free & free - 1)
         fresh[word] |= (free | busy[word]) ^ every_lane
@@ -209,11 +225,16 @@ def _run(
         with f.when(wanted), f.range(0, state.size // words) as k:
             was, is_now = (bits[k * words + word] for bits in (received, decided))
             with f.set_bits((was | is_now) & in_every_slot(chosen, slot_bits)) as bit:
-                position = state.positions[(k * words * 64 + bit) // slot_bits]
+                position = state.positions[slot := (k * words * 64 + bit) // slot_bits]
                 with f.when(position < state.length):
-                    row = report_rows[bit & slot_bits - 1]
-                    both = was >> bit & 1 | (is_now >> bit & 1) << 1
-                    state.report_bits[row * state.length + position] = both
+                    place = report_rows[bit & slot_bits - 1] * state.length + position
+                    symbol = was >> bit & 1
+                    for plane in range(1, planes):
+                        symbol <<= (slot >= state.plane_slots * plane).as_int()
+                    both = symbol | (is_now >> bit & 1) << _DECISION
+                    state.report_bits[place] = (
+                        both | state.report_bits[place] if planes > 1 else both
+                    )
 
     def clear_free_lanes() -> None:
         staying = busy.vectors(words)[0]

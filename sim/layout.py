@@ -122,7 +122,12 @@ class BlockGraph:
         self.row_weights = np.bincount(self.rows, minlength=self.m)
         self.column_weights = np.bincount(self.columns, minlength=self.n)
         self.bit_slots = layout.slots(np.arange(code.n) if whole is code else code.columns)
-        self.present = self.in_rings(np.isin(layout.slots(np.arange(whole.n)), self.bit_slots))
+        self.present = self.marked(np.ones(code.n, np.bool_))
+
+    def marked(self, bits: NDArray[np.bool_]) -> NDArray[np.bool_]:
+        """Lay out a truth for each of the code's bits. It is false at those that were left out."""
+        columns = self.layout.slots(np.arange(self.n * self.layout.z))
+        return self.in_rings(np.isin(columns, self.bit_slots[bits]))
 
     def in_rings(self, values: NDArray) -> NDArray:
         """Lay out one value for each node, with the copies."""

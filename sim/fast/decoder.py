@@ -1,12 +1,14 @@
 """Decodes with a FAID's rules in turn: each has its own lanes, and passes its failures on."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ...formats.words import HARD
 from ...golden import Decoded, DecoderSpec
+from ...golden.code import Indices
 from ...golden.decoder import as_batch, as_returned, run_engine
 from ...golden.words import Batch, Bits
 from ..engine import NEVER, Finished, Runner
@@ -55,7 +57,9 @@ class FastRunner(Runner):
         bits = layout.lanes * layout.nodes
         nodes = rule_nodes(spec.rules[stage], int(spec.code.column_weights.max()), bits)
         words = self.words or stage + 1 < len(spec.rules)  # the next rule needs the received words
-        return RuleLanes(spec.code, layout, nodes, spec.iterations, words, self.targets)
+        return RuleLanes(
+            spec.code, layout, nodes, spec.iterations, words, self.targets, spec.soft_bits
+        )
 
     def _feed(self, stage: int, patterns: Patterns, *, drain: bool) -> Iterator[Finished]:
         # Depth first, with a stack of our own because there may be any number of rules.
@@ -94,19 +98,36 @@ def decode(
 
 
 def _decode_whole(spec: DecoderSpec, batch: Batch, targets: Bits) -> Decoded:
-    code, received = spec.code, batch.bits
-    count, size = len(received), max(1, _BITS_PER_BATCH // code.n)
-    tags = np.arange(count)
+    count = len(targets)
+    result = Decoded(batch.bits.copy(), np.empty(count, np.int32), np.empty(count, np.bool_))
+    soft = batch.reliabilities
+    is_hard = np.ones(count, np.bool_) if soft is None else soft[:, 0] == HARD
+    if is_hard.any():
+        hard = replace(spec, soft_bits=0) if spec.soft_bits else spec
+        _decode_into(result, hard, Batch(batch.bits), targets, np.flatnonzero(is_hard))
+    if not is_hard.all():
+        _decode_into(result, spec, batch, targets, np.flatnonzero(~is_hard))
+    return result
 
-    def errors_of(batch: slice) -> Patterns:
+
+def _decode_into(
+    result: Decoded, spec: DecoderSpec, batch: Batch, targets: Bits, frames: Indices
+) -> None:
+    """Decode some `frames`, which are all hard or all soft, and put their results in place."""
+    code, size = spec.code, max(1, _BITS_PER_BATCH // spec.code.n)
+
+    def noise_of(tags: Indices) -> Patterns:
         """Give each word as zeros with its syndrome as the target, which has far fewer ones."""
-        broken = Patterns.from_words(code.syndrome(received[batch]) != targets[batch], tags[batch])
-        return broken._replace(positions=broken.positions + code.n)
+        part = batch[tags]
+        broken = code.syndrome(part.bits) ^ targets[tags]
+        if spec.soft_bits:
+            weak = replace(part, bits=np.zeros_like(part.bits)).noise(spec.soft_bits)
+            return Patterns.from_words(np.hstack([weak, broken]), tags)
+        checks = Patterns.from_words(broken, tags)
+        return checks._replace(positions=checks.positions + code.n)
 
-    batches = (errors_of(slice(start, start + size)) for start in range(0, count, size))
-    result = Decoded(received.copy(), np.empty(count, np.int32), np.empty(count, np.bool_))
-    for finished in FastRunner(spec, report_from=0, frames=count, targets=True).run(batches):
+    batches = map(noise_of, np.split(frames, range(size, len(frames), size)))
+    for finished in FastRunner(spec, report_from=0, frames=len(frames), targets=True).run(batches):
         result.bits[finished.tags] ^= finished.bits[:, : code.n]
         result.iterations[finished.tags] = finished.iterations
         result.ok[finished.tags] = finished.ok
-    return result

@@ -60,7 +60,7 @@ def simulate(
     keep_failures: int = 0,
     message: NDArray[np.bool_] | None = None,
 ) -> Counts:
-    """Send frames through the BSC and decode them, keeping the first `keep_failures` errors.
+    """Send frames through the spec's channel and decode them, keeping the first `keep_failures`.
 
     With `message`, which is true at the message bits, it counts `message_errors` too.
     The result depends on the arguments alone. The GIL is released while it works.
@@ -73,6 +73,8 @@ def simulate_weight(
     spec: DecoderSpec, weight: int, frames: int, *, seed: Sequence[int], keep_failures: int = 0
 ) -> Counts:
     """Count errors as `simulate` does, with `weight` errors in each frame, placed uniformly."""
+    if not spec.is_plain:
+        raise InputError("soft or punctured noise is more than its weight; use simulate instead")
     if not 0 <= weight <= spec.code.n:
         raise InputError(f"the weight is {weight}; give 0 to {spec.code.n}, the code's length")
     noise = weight_patterns(spec.code.n, weight, frames, seed)

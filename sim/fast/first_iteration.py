@@ -33,7 +33,7 @@ class FirstIterationFilter:
         self._most_errors = 0.0
         self._pass: tuple[Native, Struct] | None = None
         first, is_regular = rule.initial_message, code.column_weights.min() == degree
-        if first > 0 and is_regular and 1 not in code.row_weights:
+        if spec.is_plain and first > 0 and is_regular and 1 not in code.row_weights:
             weight, broken = int(rule.values[rule.s + first]), np.arange(degree + 1)
             self._to_flip = int((rule.channel_weight + weight * (degree - 2 * broken) >= 0).sum())
             if self._to_flip <= degree:

@@ -39,7 +39,7 @@ class KernelGraph:
     gives the slot of the first plane. The messages lie in the order of the columns.
     """
 
-    def __init__(self, graph: BlockGraph, s: int, targets: bool) -> None:
+    def __init__(self, graph: BlockGraph, s: int, targets: bool, soft_bits: int) -> None:
         code, layout, ring = graph.code, graph.layout, graph.layout.ring
         by_column, weights = np.argsort(graph.columns, kind="stable"), graph.column_weights
         self.fields: dict[str, Any] = {
@@ -56,16 +56,19 @@ class KernelGraph:
             "is_even": _masks(graph.in_rings(code.row_weights % 2 == 0)),
             "is_lone": _masks(graph.in_rings(code.row_weights == 1)),
             "present": _masks(graph.present),
+            "is_sent": _masks(graph.marked(~code.is_punctured)),
         }
         self.vector_edges = len(graph.rows) * layout.chunks
         self.message_words = len(graph.rows) * (s + 1) * ring * layout.lanes // 64
         self.summary_words = graph.m * (2 * s + 1) * ring * layout.lanes // 64
         is_regular = weights.min() == weights.max() <= _MOST_UNROLLED
         weight = int(weights[0]) if is_regular else None
-        self.shape = GraphShape(layout, weight, not graph.present.all(), targets)
+        has_absent, has_punctured = not graph.present.all(), bool(code.punctured)
+        self.shape = GraphShape(layout, weight, has_absent, targets, soft_bits, has_punctured)
         checks = graph.n * ring + layout.slots(np.arange(code.m * targets))
         slots = np.concatenate([graph.bit_slots, checks])
-        self.places = WordSlots(slots, (graph.n + graph.m * targets) * ring, layout.lanes)
+        total = (graph.n + graph.m * targets) * ring
+        self.places = WordSlots(slots, total, layout.lanes, 1 + soft_bits)
 
 
 kernel_graph = functools.lru_cache(maxsize=16)(KernelGraph)

@@ -10,7 +10,7 @@ signs over where the received word violates it.
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, cast
 
 from llvmlite import ir
 
@@ -18,7 +18,7 @@ from ..kernels.language import Array, Function, Local, Value
 from ..kernels.native import Array64, Kernel, Struct
 from ..lanes import LaneFlag, all_lanes, in_every_slot
 from ..layout import Layout, Plane
-from .node import Column, Edge, Message, Node, any_of
+from .node import Column, Edge, Message, Node, Reading, WeighingNode, any_of
 
 
 @dataclass(frozen=True)
@@ -34,6 +34,13 @@ class GraphShape:
     column_weight: int | None
     has_absent: bool
     targets: bool
+    soft_bits: int
+    has_punctured: bool
+
+    @property
+    def starts_alike(self) -> bool:
+        """Whether every variable has the same initial message."""
+        return not (self.soft_bits or self.has_punctured)
 
 
 @Kernel
@@ -49,13 +56,16 @@ def iterate(
 ) -> None:
     """Update the checks and then the variables, and test the parity of the decisions."""
     iteration = _Iteration(f, decoder, received, decided, flags, shape, node)
+    iteration.close_received()
+    if not shape.starts_alike:
+        iteration.start_fresh_lanes()
     iteration.update_checks()
     iteration.update_variables()
     iteration.test_parity()
 
 
 class _Iteration:
-    """Writes the three passes of the kernel. `graph.py` describes the fields of `decoder`."""
+    """Writes the passes of the kernel. `graph.py` describes the fields of `decoder`."""
 
     def __init__(
         self,
@@ -77,6 +87,26 @@ class _Iteration:
             for array in (received, decided, decoder.messages, decoder.summaries)
         )
         self._fresh = self._flag(LaneFlag.FRESH)
+        self._rings_in_a_plane = decoder.n + decoder.m * int(shape.targets)
+
+    def close_received(self) -> None:
+        self._received.close_all(self._f, 0, self._rings_in_a_plane * (1 + self._shape.soft_bits))
+
+    def start_fresh_lanes(self) -> None:
+        """Give the edges of each new frame the magnitudes of their variables' initial messages."""
+        f, decoder, fresh, planes = self._f, self._decoder, self._fresh, self._node.s + 1
+        initial = cast(WeighingNode, self._node).starter(decoder.rule, self._zeros)
+        with f.when(fresh.differs(0).as_int().differs(0)), f.range(0, decoder.n) as column:
+            start, stop = decoder.column_starts[column], decoder.column_starts[column + 1]
+            with self._layout.each_chunk(f) as chunk:
+                slot = self._layout.slot(column, chunk)
+                absent = ~self._present(slot)
+                reaches = [(plane | absent) & fresh for plane in initial(self._reading(slot))]
+                with f.range(start, stop) as place:
+                    first = self._layout.slot(place * planes + 1, chunk)
+                    pairs = zip(self._read(self._messages, first, planes - 1), reaches, strict=True)
+                    self._write(self._messages, first, [old & ~fresh | new for old, new in pairs])
+            self._messages.close_all(f, start * planes, stop * planes)
 
     def update_checks(self) -> None:
         """Store the sign of each check's product, and for each magnitude two planes: every input
@@ -84,7 +114,7 @@ class _Iteration:
         f, decoder, s, zeros = self._f, self._decoder, self._node.s, self._zeros
         fresh, noisy, layout = self._fresh, f.variable(zeros), self._layout
         initial = [decoder.initial.vectors(zeros.length)[k] for k in range(s + 1)]
-        self._received.close_all(f, 0, decoder.n + decoder.m * int(self._shape.targets))
+        stale = fresh if self._shape.starts_alike else zeros
         with f.range(0, decoder.m) as row:
             with self._layout.each_chunk(f) as chunk:
                 syndrome, negative = f.variable(self._target(row, chunk)), f.variable(zeros)
@@ -99,13 +129,14 @@ class _Iteration:
                         every[k].set(every[k] & plane)
                 noisy.set(noisy | syndrome)
 
-                # A fresh lane's edges hold an earlier frame's messages, and not the initial one.
+                # A fresh lane's edges hold an earlier frame's messages, and not the initial one,
+                # except for any magnitudes that `start_fresh_lanes` has written.
                 is_even = self._masks(decoder.is_even, layout.slot(row, chunk))
                 is_lone = self._masks(decoder.is_lone, layout.slot(row, chunk))
                 summary = [syndrome ^ (negative & ~fresh | initial[0] & is_even & fresh)]
                 for k in range(s):
-                    summary.append(every[k] & ~fresh | (initial[k + 1] | is_lone) & fresh)
-                    summary.append(all_but_one[k] & ~fresh)
+                    summary.append(every[k] & ~stale | (initial[k + 1] | is_lone) & stale)
+                    summary.append(all_but_one[k] & ~stale)
                 self._write(self._summaries, layout.slot(row * (2 * s + 1), chunk), summary)
             self._summaries.close_all(f, row * (2 * s + 1), (row + 1) * (2 * s + 1))
         self._set_flag(LaneFlag.NOISY, noisy)
@@ -137,7 +168,7 @@ class _Iteration:
     ) -> Column:
         """Open a vector of variables, whose edges have these `places` among those of all."""
         slot, shape = self._layout.slot(column, chunk), self._shape
-        present = self._masks(self._decoder.present, slot) if shape.has_absent else ~self._zeros
+        present, reading = self._present(slot), self._reading(slot)
 
         def flip(flipped: Value) -> None:
             self._decided[slot] = bit = self._received[slot] ^ flipped & noisy & present
@@ -148,9 +179,18 @@ class _Iteration:
                 yield self._edge(place, chunk, present)
 
         if shape.column_weight is None:
-            return Column(edges_in_a_loop, flip)
+            return Column(edges_in_a_loop, flip, reading)
         edges = [self._edge(places[0] + k, chunk, present) for k in range(shape.column_weight)]
-        return Column(lambda: edges, flip)
+        return Column(lambda: edges, flip, reading)
+
+    def _present(self, slot: Value) -> Value:
+        return self._masks(self._decoder.present, slot) if self._shape.has_absent else ~self._zeros
+
+    def _reading(self, slot: Value) -> Reading:
+        shape, plane = self._shape, self._rings_in_a_plane * self._layout.ring
+        weakness = [self._received[slot + plane * (k + 1)] for k in range(shape.soft_bits)]
+        is_sent = self._masks(self._decoder.is_sent, slot) if shape.has_punctured else None
+        return Reading(weakness, is_sent)
 
     def _edge(self, place: Value, chunk: Value, present: Value) -> Edge:
         decoder, layout, s = self._decoder, self._layout, self._node.s

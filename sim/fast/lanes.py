@@ -66,9 +66,12 @@ class RuleLanes(FrameLanes):
         limit: int,
         words: bool,
         targets: bool = False,
+        soft_bits: int = 0,
     ) -> None:
         self._nodes = nodes
-        self._graph = graph = kernel_graph(block_graph(code, layout), nodes.shared.s, targets)
+        self._graph = graph = kernel_graph(
+            block_graph(code, layout), nodes.shared.s, targets, soft_bits
+        )
         decoder = Struct(
             **graph.fields,
             initial=nodes.initial,

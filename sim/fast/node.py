@@ -1,6 +1,6 @@
 """The interface between the iteration kernel and the variable node of each kind of rule.
 
-Messages are relative to their variable's received bit, so a node always sees the channel value +C.
+Messages are relative to their variable's received bit, so no channel value is negative in a node.
 An edge holds s + 1 planes: "negative", then "the magnitude is at least k" for k = 1..s. The sign of
 a message of magnitude 0 means nothing.
 """
@@ -26,6 +26,13 @@ class Edge(NamedTuple):
     send: Callable[[Message], None]
 
 
+class Reading(NamedTuple):
+    """Says what the channel gave a vector of variables, beside their bits."""
+
+    weakness: Sequence[Value]  # a plane for each binary digit; none on a hard channel
+    is_sent: Value | None  # None if no column is punctured
+
+
 class Column(NamedTuple):
     """Gives a node access to one variable's edges and decision.
 
@@ -34,6 +41,7 @@ class Column(NamedTuple):
 
     edges: Callable[[], Iterable[Edge]]
     flip: Callable[[Value], None]  # takes the lanes whose decision is not the received bit
+    reading: Reading
 
 
 class Node(Protocol):
@@ -47,6 +55,14 @@ class Node(Protocol):
 
     def updater(self, f: Function, rule: Array, zeros: Value) -> Callable[[Column], None]:
         """Return a function that decides a variable, and sends a message on each of its edges."""
+        ...
+
+
+class WeighingNode(Node, Protocol):
+    """A node whose channel value depends on the `Reading`, as that of a sum rule may."""
+
+    def starter(self, rule: Array, zeros: Value) -> Callable[[Reading], Sequence[Value]]:
+        """Return a function that gives the planes of the initial message's magnitude."""
         ...
 
 

@@ -5,6 +5,7 @@ whatever the width of the vectors.
 """
 
 import functools
+import math
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
@@ -12,12 +13,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...golden import Code, InputError
-from ...golden.channel import BSC, Channel
+from ...golden.channel import Channel
 from . import elements
 from .language import Array, Function, Value
-from .native import Array32, Array64, Kernel, Struct, host
+from .native import Array32, Array64, Kernel, Struct
 from .patterns import Patterns
-from .pcg import each_draw, leaping_stream
+from .pcg import draws_at_once, each_draw, leaping_stream
+from .symbols import with_punctured, with_symbols
 
 _DRAWS_PER_BATCH = 1 << 16
 # A draw gives the number of clean bits before the next error, or says "_LONG_GAP clean bits, and
@@ -35,14 +37,13 @@ def channel_patterns(
     They are distributed as those of `channel.sample` are.
     """
     source = _generator(seed)
-    if isinstance(channel, BSC) and not code.punctured:
-        return _bsc_patterns(channel, code.n, frames, source)
-    rng, size = np.random.Generator(source), max(1, (1 << 21) // code.n)
-    parts = (np.arange(start, min(frames, start + size)) for start in range(0, frames, size))
-    return (
-        Patterns.from_words(channel.sample(code, len(tags), rng).noise(channel.soft_bits), tags)
-        for tags in parts
+    # A soft symbol that is not 0 comes as an error does on the BSC, and then a draw says which.
+    noise = _error_patterns(
+        math.fsum(channel.chances[1:]), len(code.sent_positions), frames, source
     )
+    if channel.soft_bits:
+        noise = with_symbols(noise, channel.chances, source.jumped(1))
+    return with_punctured(noise, code, frames, source.jumped(2)) if code.punctured else noise
 
 
 def _generator(seed: Sequence[int]) -> np.random.PCG64:
@@ -51,11 +52,13 @@ def _generator(seed: Sequence[int]) -> np.random.PCG64:
     return np.random.PCG64(list(seed))
 
 
-def _bsc_patterns(channel: BSC, n: int, frames: int, source: np.random.PCG64) -> Iterator[Patterns]:
-    if (alpha := channel.alpha) == 0:
+def _error_patterns(
+    alpha: float, n: int, frames: int, source: np.random.PCG64
+) -> Iterator[Patterns]:
+    if alpha == 0:
         return
-    # So many draws and so many places go in a vector. Two draws at once are slower than one by one.
-    lanes, length = (8, 8) if host().lanes >= 256 else (1, 4)
+    lanes = draws_at_once()
+    length = max(4, lanes)  # the places in a vector
     # Multiplying by the reciprocal and shifting divides by n exactly, for any place below 2**31.
     shift = 31 + int(n - 1).bit_length()
     sampler = Struct(

@@ -94,7 +94,7 @@ def test_the_noise_is_that_of_numpys_pcg64_at_every_vector_width(
     monkeypatch.setenv("FAID_CPU_WITHOUT", without)
     batches = list(noise.channel_patterns(BSC(alpha), word_of(n), frames, [4]))
     assert (np.diff(np.concatenate([batch.tags for batch in batches])) > 0).all()
-    for starts, positions, _ in batches:
+    for starts, positions, *_ in batches:
         assert (np.diff(starts) > 0).all() and (positions[: starts[-1]].view(np.uint32) < n).all()
     np.testing.assert_array_equal(
         flat_errors(n, alpha, frames, [4]), plain_errors(n, alpha, frames, [4])

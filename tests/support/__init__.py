@@ -5,6 +5,7 @@ import functools
 import os
 import signal
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -91,8 +92,8 @@ def random_sum_rules(rng, soft_bits=0):
 
 
 def word_of(n):
-    """A code that stands for its length alone."""
-    return Code(np.ones((1, n), np.uint8))
+    """Stands for an unpunctured code of any length, where only its noise is drawn."""
+    return SimpleNamespace(n=n, punctured=(), sent_positions=range(n))
 
 
 def soft_spec(**changes):
