@@ -83,7 +83,7 @@ def test_every_member_that_the_manual_uses_would_be_recorded():
     members = {name.rpartition(".")[2] for name in surface.python_names() if name[-1] != ")"}
     shown = Manual(ROOT).attributes & members
     of_other_libraries = {"alpha", "append", "converged", "decoder", "run", "start"}
-    of_other_libraries |= {"add", "sample", "send", "shape"}
+    of_other_libraries |= {"add", "noise", "sample", "send", "shape"}
     modules_and_classes = {"build", "engine", "sim", "Decoder"}
     ports = {name for name in shown if "_axis_" in name} | {"max_iterations"}
     promised = shown - of_other_libraries - modules_and_classes - ports
