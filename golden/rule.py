@@ -23,6 +23,7 @@ Numbers = Sequence[Number]
 MAX_WEIGHT = 10**8  # so that a sum of four weights fits 32 bits
 MAX_COLUMN_WEIGHT = 32
 MAX_SUM_WEIGHT = 10**6
+_CURE = "use the rule auto, or a file of sum rules"
 _SOFT_COUNTS = tuple(2 << bits for bits in range(MAX_SOFT_BITS))
 
 
@@ -46,6 +47,10 @@ class _Rule(ABC):
 
         `sizes` are the magnitudes of the channel values, if they are not all C.
         """
+
+    @abstractmethod
+    def check_input(self, soft_bits: int, is_punctured: bool) -> None:
+        """Raise InputError if the rule has no channel values for this input."""
 
     @abstractmethod
     def fitted(self, code: Code, soft_bits: int) -> Self:
@@ -136,12 +141,14 @@ class Rule(_Rule):
         pairs = (b, c), (a, c), (a, b)
         return np.stack([self.phi.take((rows + m1) * self.levels + m2) for m1, m2 in pairs])
 
-    def fitted(self, code: Code, soft_bits: int) -> Self:
-        cure = "use the rule auto, or a file of sum rules"
-        if soft_bits or code.punctured:
+    def check_input(self, soft_bits: int, is_punctured: bool) -> None:
+        if soft_bits or is_punctured:
             given = "soft reads" if soft_bits else "punctured columns"
-            raise InputError(f"a table rule knows only hard bits, and cannot take {given}; {cure}")
-        code.whole.require_column_weight_3("a table rule", cure)
+            raise InputError(f"a table rule knows only hard bits, and cannot take {given}; {_CURE}")
+
+    def fitted(self, code: Code, soft_bits: int) -> Self:
+        self.check_input(soft_bits, bool(code.punctured))
+        code.whole.require_column_weight_3("a table rule", _CURE)
         return self
 
     @classmethod
@@ -214,16 +221,17 @@ class SumRule(_Rule):
         y = (self.channel_weight if sizes is None else sizes) * (1 - 2 * received.astype(np.int32))
         return self.quantise(y + worth.sum(axis=0, dtype=np.int32) - worth)
 
-    def fitted(self, code: Code, soft_bits: int) -> Self:
-        check_column_weights(code.whole)
-        if not soft_bits:
-            return replace(self, soft_weights=()) if self.soft_weights else self
-        if len(self.soft_weights) != 1 << soft_bits:
+    def check_input(self, soft_bits: int, is_punctured: bool) -> None:
+        if soft_bits and len(self.soft_weights) != 1 << soft_bits:
             raise InputError(
                 f"--soft-bits {soft_bits} needs {1 << soft_bits} weights Y in each rule, and "
                 f"'{self}' has {len(self.soft_weights) or 'none'}; give them, or use the rule auto"
             )
-        return self
+
+    def fitted(self, code: Code, soft_bits: int) -> Self:
+        check_column_weights(code.whole)
+        self.check_input(soft_bits, bool(code.punctured))
+        return replace(self, soft_weights=()) if self.soft_weights and not soft_bits else self
 
     def quantise(self, sums: ArrayLike) -> NDArray[np.int8]:
         """Apply Q to each sum."""

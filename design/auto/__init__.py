@@ -2,11 +2,11 @@
 
 import contextlib
 import functools
+from typing import cast
 
 from ...base.cache import cache_path, find_cached, source_digest, store_cached
 from ...base.progress import display
-from ...golden import Code, InputError
-from ...golden.rule import AnyRule
+from ...golden import Code, InputError, SumRule
 from ...golden.rule_files import format_rules, parse_rules
 
 # The source on which the choice depends, so that no cache outlives the search that filled it.
@@ -14,16 +14,20 @@ _SOURCES = "golden", "sim", "design/auto"
 
 
 @functools.lru_cache(maxsize=64)
-def auto_rules(code: Code, soft_bits: int = 0) -> tuple[AnyRule, ...]:
-    """Return a code's `auto` rules in the order to try them, searching only the first time."""
-    entry = cache_path("rules", code.digest, source_digest(*_SOURCES))
+def auto_rules(code: Code, soft_bits: int = 0) -> tuple[SumRule, ...]:
+    """Return a code's `auto` rules in the order to try them, searching only the first time.
+
+    With `soft_bits` they are the rules for hard reads, with weights Y added.
+    """
+    entry = cache_path("rules", code.digest, str(soft_bits), source_digest(*_SOURCES))
     if stored := find_cached(entry):
-        return parse_rules(stored.read_text())
+        return cast(tuple[SumRule, ...], parse_rules(stored.read_text()))
     # The search imports the compilers, which a cached answer need not wait for.
     from .choice import choose_rules
 
+    hard = auto_rules(code, 0) if soft_bits else ()
     with display.get()() as progress:
-        rules = choose_rules(code, progress)
+        rules = choose_rules(code, progress, soft_bits=soft_bits, hard=hard)
     with contextlib.suppress(InputError, OSError):  # without a cache it is only slower
         store_cached(entry, format_rules(rules).encode())
     return rules

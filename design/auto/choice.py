@@ -1,5 +1,6 @@
 """Chooses the rules of `auto`. It counts work and not time, so every machine chooses alike."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -11,6 +12,7 @@ from ...golden.channel import BSC
 from ...sim.decoders import engine_for
 from ...sim.fast import simulate
 from ...sim.floor.oracle import FailureOracle
+from .climb import with_soft_weights
 from .failures import FRAMES_PER_WORD, failing_words, strata_of
 from .first import below, first_rule
 from .second import SecondRuleSearch
@@ -44,11 +46,23 @@ _SHORT = SearchEffort((1, 2, 6), 3, 512, (100, 100), planting_work=16e9, scoring
 _LONG = SearchEffort((1, 1.7), 2, _FEWEST_LANES, (40, 70), planting_work=14e9, scoring_work=14e9)
 
 
-def choose_rules(code: Code, progress: Progress = silent, seed: int = 0) -> tuple[SumRule, ...]:
-    """Choose a rule for the waterfall and, if one helps, a second for the words it fails on."""
+def choose_rules(
+    code: Code,
+    progress: Progress = silent,
+    seed: int = 0,
+    *,
+    soft_bits: int = 0,
+    hard: Sequence[SumRule] = (),
+) -> tuple[SumRule, ...]:
+    """Choose a rule for the waterfall and, if one helps, a second for the words it fails on.
+
+    With `soft_bits`, it chooses only the weights Y of the `hard` rules.
+    """
     heading, rng = f"choosing rules for {code.name}".replace(":", " "), np.random.default_rng(seed)
     progress(f"{heading}: the first rule", 0)
-    first, threshold = first_rule(code)
+    first, threshold = first_rule(code, soft_bits, *hard[:1])
+    if soft_bits or code.punctured:
+        return first, *(with_soft_weights(rule, soft_bits) for rule in hard[1:])
     if (edges := code.h.nnz) > _HEAVY * max(code.n, _QUICK_LENGTH):
         return (first,)
 

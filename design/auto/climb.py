@@ -6,17 +6,19 @@ that theory cannot see: trapping sets, and the width of the adders.
 
 import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
-from ...golden.analysis.degrees import Degrees, WeightCounts, node_shares
-from ...golden.analysis.density import SumNodes, converges
+from ...golden.analysis.degrees import Degrees, WeightCounts
+from ...golden.analysis.density import converges
+from ...golden.analysis.sum_density import SumNodes
 from ...golden.rule import SumRule
 
-# L1, L2, L3, T1, T2, T3 and C.
+# L1, L2, L3, T1, T2, T3, C and any weights Y.
 RuleNumbers = tuple[int, ...]
 
 # The L and T from which the search starts, by the greatest L3 that it may reach: 2, 3 or 4 bits.
@@ -30,6 +32,10 @@ _CHANNEL_WEIGHTS = (1, 2, 3, 4, 5, 6, 7, 9, 11, 13, 16, 21, 28, 37)
 _STEPS = itertools.product((-1, 0, 1), repeat=7)
 _MOVES = np.array([x for x in _STEPS if x.count(0) >= 5 or (x.count(0), abs(sum(x))) == (4, 3)])
 _MOST_MOVES = 8
+# By the soft bits, each Y beside the greatest: about as the soft channel's log-likelihood ratios.
+_SOFT_SHAPES = {1: (0.28, 1), 2: (0.09, 0.28, 0.53, 1)}
+# The greatest Y is usually about so many times C, and is searched up to the second multiple.
+_STRONG_READ, _STRONGEST_READ = 1.4, 2.5
 # Heavy columns have wide sums, which cost time here and cells in hardware.
 _WIDEST_SUM = 240
 # A merit is an index into these crossover probabilities, which rise from 1e-8 to 0.5 by 0.2 %.
@@ -67,13 +73,21 @@ class Climber:
 
     Decoding succeeds if it leaves at most `wrong_bits` in a frame after so many `iterations`.
     Columns of weight 1 and 2 keep the error rate above 0. A rule that needs many iterations is slow
-    on most frames, and fails on a short code.
+    on most frames, and fails on a short code. With `soft_bits`, the merit is that of soft reads.
     """
 
-    def __init__(self, degrees: Degrees, wrong_bits: float = 0.02, iterations: int = 30) -> None:
-        self._columns, self._rows = degrees.columns, _grouped(degrees.rows)
+    def __init__(
+        self, degrees: Degrees, wrong_bits: float = 0.02, iterations: int = 30, soft_bits: int = 0
+    ) -> None:
+        self._types = replace(degrees, rows=_grouped(degrees.rows)).edge_types
+        self._soft_bits = soft_bits
         self._length, self._iterations = sum(count for _, count in degrees.columns), iterations
         self._error_rate = wrong_bits / max(self._length, _LEAST_LENGTH)
+        # A random graph puts two columns of weight 1 in a check, where no rule can tell them apart.
+        # Real codes do not, so their bits follow the others' and need not be counted. With edge
+        # types of their own, they lie as in the code.
+        leaves = 0 if degrees.punctured_types else dict(degrees.columns).get(1, 0)
+        self._uncounted = leaves / self._length
         # The harmonic mean, because trapping sets are made of the lighter columns.
         weight = self._length / math.fsum(count / w for w, count in degrees.columns)
         # A fit to simulations: floors rise once C / L3 passes this.
@@ -81,11 +95,24 @@ class Climber:
 
     def climb(self, most: int, least: int = 0) -> Choice:
         """Move from the best start to ever better neighbours, with L3 up to `most`."""
-        tried = _starts(most)
+        return self._climb(_starts(most), lambda rule: neighbours(rule, most), least)
+
+    def climb_soft(self, hard: SumRule) -> Choice:
+        """Find the best weights Y for a rule, whose other numbers stay."""
+        most = math.ceil(_STRONGEST_READ * hard.channel_weight)
+        if self._uncounted and hard.channel_weight < hard.weights[-1]:
+            # One message must still outweigh any read of a bit of weight 1.
+            most = min(most, hard.weights[-1] - 1)
+        starts = [with_soft_weights(hard, self._soft_bits, x) for x in range(1, most + 1)]
+        return self._climb(list(map(numbers_of, starts)), lambda x: soft_neighbours(x, most), 0)
+
+    def _climb(
+        self, tried: list[RuleNumbers], near: Callable[[RuleNumbers], list[RuleNumbers]], least: int
+    ) -> Choice:
         merit, leaders = self.leaders(tried, least)
         best = min(leaders or tried, key=_size)
         for _ in range(_MOST_MOVES):
-            untried = [x for x in neighbours(best, most) if x not in tried]
+            untried = [x for x in near(best) if x not in tried]
             if not leaders or not untried:
                 break
             tried += untried
@@ -111,15 +138,13 @@ class Climber:
     def _succeeding(self, alpha: float, rules: Sequence[RuleNumbers]) -> list[RuleNumbers]:
         deviation = alpha / math.sqrt(max(alpha * self._length, _LEAST_ERRORS))
         handicaps = np.array([self._handicap(rule) for rule in rules])
-        # A random graph puts two columns of weight 1 in a check, where no rule can tell them apart.
-        # Real codes do not, so their bits follow the others' and need not be counted.
-        counted = tuple(pair for pair in self._columns if pair[0] > 1)
-        leaves = node_shares(self._columns).get(1, 0)
+        numbers = np.delete(rules, 6, axis=1) if self._soft_bits else rules
+        lightest = 2 if 0 < self._uncounted < 1 else 1
         succeeded = converges(
-            SumNodes(self._columns, rules, counted=counted),
-            self._rows,
+            SumNodes(self._types, numbers, soft_bits=self._soft_bits, counted_from=lightest),
+            self._types.rows,
             np.minimum(alpha + deviation * handicaps, 0.5),
-            error_rate=max(self._error_rate, _WRONG_BITS_A_LEAF * leaves * alpha),
+            error_rate=max(self._error_rate, _WRONG_BITS_A_LEAF * self._uncounted * alpha),
             iterations=self._iterations,
             stalled=_STALLED,
         )
@@ -127,9 +152,10 @@ class Climber:
 
     def _handicap(self, rule: RuleNumbers) -> float:
         """Penalise wide adders, and a C so large beside L3 that trapping sets stay wrong."""
-        strongest, channel = rule[2], rule[-1]
+        strongest, channel = rule[2], rule[-1] / (_STRONG_READ if self._soft_bits else 1)
         excess = max(channel / strongest / self._safe_ratio - 1, 0)
-        return _FOR_A_STRONG_CHANNEL * excess + _FOR_A_BIT * strongest.bit_length()
+        widest = rule[-1] if self._soft_bits else strongest
+        return _FOR_A_STRONG_CHANNEL * excess + _FOR_A_BIT * widest.bit_length()
 
 
 def starting_rules(degrees: Degrees) -> list[SumRule]:
@@ -148,12 +174,26 @@ def neighbours(rule: RuleNumbers, most: int) -> list[RuleNumbers]:
     return sorted(x for x in moved if x[0] <= x[1] <= x[2] <= most and x[3] <= x[4] <= x[5])
 
 
+def soft_neighbours(rule: RuleNumbers, most: int) -> list[RuleNumbers]:
+    """List the rules whose weights Y each differ by 1 or less, and are at most `most`."""
+    moved = itertools.product(*((y - 1, y, y + 1) for y in rule[7:]))
+    rising = (y for y in moved if list(y) == sorted(y) and y[0] >= 0 and 0 < y[-1] <= most)
+    return [(*rule[:7], *y) for y in rising if y != rule[7:]]
+
+
+def with_soft_weights(rule: SumRule, soft_bits: int, greatest: float | None = None) -> SumRule:
+    """Give a rule weights Y of the usual shape, up to the `greatest`, which by default suits C."""
+    top = greatest or _STRONG_READ * rule.channel_weight
+    return replace(rule, soft_weights=[round(top * x) for x in _SOFT_SHAPES.get(soft_bits, ())])
+
+
 def as_rule(numbers: RuleNumbers) -> SumRule:
-    return SumRule(weights=numbers[:3], thresholds=numbers[3:6], channel_weight=numbers[6])
+    hard = {"weights": numbers[:3], "thresholds": numbers[3:6], "channel_weight": numbers[6]}
+    return SumRule(**hard, soft_weights=numbers[7:])
 
 
 def numbers_of(rule: SumRule) -> RuleNumbers:
-    return *rule.weights, *rule.thresholds, rule.channel_weight
+    return *rule.weights, *rule.thresholds, rule.channel_weight, *rule.soft_weights
 
 
 def _widths(degrees: Degrees) -> list[int]:

@@ -8,7 +8,7 @@ code the rules that may leave more wrong bits get a trial on the code itself.
 
 import math
 
-from ...golden import Code, DecoderSpec
+from ...golden import Code, DecoderSpec, SumRule
 from ...golden.analysis.degrees import Degrees
 from ...sim.fast import simulate
 from .climb import Choice, Climber, best_rule, greatest_weight
@@ -23,21 +23,23 @@ _TRIAL_EDGES, _FEWEST_FRAMES, _TRIAL_ITERATIONS = 1 << 23, 128, 60
 _LEAST_GAIN, _LEAST_DIFFERENCE = 2, 12
 
 
-def first_rule(code: Code) -> Choice:
-    """Choose the rule with which every frame is decoded first."""
+def first_rule(code: Code, soft_bits: int = 0, hard: SumRule | None = None) -> Choice:
+    """Choose the rule with which every frame is decoded first, or the weights Y of a `hard` one."""
     degrees = Degrees.of(code)
-    strict = best_rule(degrees)
+    strict = Climber(degrees, soft_bits=soft_bits).climb_soft(hard) if hard else best_rule(degrees)
     if code.n <= _LONG or 2 not in dict(degrees.columns):
         return strict
     allowed = _WRONG_BITS if degrees.columns[-1][0] <= _HEAVY else _WRONG_BITS[:1]
     most = greatest_weight(degrees)
-    lenient = [Climber(degrees, bits, _LENIENT_ITERATIONS).climb(most) for bits in allowed]
+    climbers = (Climber(degrees, bits, _LENIENT_ITERATIONS, soft_bits) for bits in allowed)
+    lenient = [each.climb_soft(hard) if hard else each.climb(most) for each in climbers]
     thresholds = {choice.rule: choice.threshold for choice in (*lenient, strict)}
     if len(thresholds) == 1:
         return strict
     alpha = below(min(choice.threshold for choice in lenient), code, deviations=1)
     frames = max(_FEWEST_FRAMES, _TRIAL_EDGES // code.h.nnz)
-    specs = (DecoderSpec(code=code, rules=x, iterations=_TRIAL_ITERATIONS) for x in thresholds)
+    trial = {"code": code, "iterations": _TRIAL_ITERATIONS, "soft_bits": soft_bits}
+    specs = (DecoderSpec(rules=rule, **trial) for rule in thresholds)
     errors = {spec.rules[0]: simulate(spec, alpha, frames, seed=[0]).errors for spec in specs}
     best = min(thresholds, key=errors.__getitem__)
     to_beat = min(errors[strict.rule] / _LEAST_GAIN, errors[strict.rule] - _LEAST_DIFFERENCE)

@@ -1,4 +1,4 @@
-"""Finds a rule's threshold on the BSC, by density evolution."""
+"""Finds a rule's threshold, by density evolution."""
 
 import math
 
@@ -6,8 +6,10 @@ import numpy as np
 
 from ...golden import Code, InputError
 from ...golden.analysis.degrees import Degrees
-from ...golden.analysis.density import Floats, Indices, SumNodes, Tails, converges
+from ...golden.analysis.density import Floats, Indices, Tails, converges
+from ...golden.analysis.sum_density import SumNodes
 from ...golden.rule import AnyRule
+from ...golden.words import check_soft_bits
 
 __all__ = ["code_threshold", "threshold"]
 
@@ -21,19 +23,26 @@ _WIDEST_SUM = 4096
 
 
 def threshold(
-    rule: AnyRule, row_weight: int, *, column_weight: int = 3, error_rate: float | None = None
+    rule: AnyRule,
+    row_weight: int,
+    *,
+    column_weight: int = 3,
+    error_rate: float | None = None,
+    soft_bits: int = 0,
 ) -> float:
     """Find the greatest alpha at which decoding succeeds on an endless regular code.
 
     The bit error rate must fall below `error_rate`: by default 1e-15, or 1e-4 at column weights 1
-    and 2.
+    and 2. The channel is the BSC, or with `soft_bits` the soft one.
     """
-    return threshold_of(rule, Degrees.regular(column_weight, row_weight), error_rate)
+    return threshold_of(rule, Degrees.regular(column_weight, row_weight), error_rate, soft_bits)
 
 
-def code_threshold(rule: AnyRule, code: Code, *, error_rate: float | None = None) -> float:
-    """Find the `threshold` of an endless code with the degree distribution of `code`."""
-    return threshold_of(rule, Degrees.of(code), error_rate)
+def code_threshold(
+    rule: AnyRule, code: Code, *, error_rate: float | None = None, soft_bits: int = 0
+) -> float:
+    """Find the `threshold` of an endless code with the weights and the puncturing of `code`."""
+    return threshold_of(rule, Degrees.of(code), error_rate, soft_bits)
 
 
 def default_error_rate(degrees: Degrees) -> float:
@@ -41,15 +50,19 @@ def default_error_rate(degrees: Degrees) -> float:
     return _VANISHED if degrees.columns[0][0] > 2 else _LOW
 
 
-def threshold_of(rule: AnyRule, degrees: Degrees, error_rate: float | None = None) -> float:
+def threshold_of(
+    rule: AnyRule, degrees: Degrees, error_rate: float | None = None, soft_bits: int = 0
+) -> float:
     goal = default_error_rate(degrees) if error_rate is None else error_rate
     if not _VANISHED <= goal < 0.5:
         raise InputError(f"the error rate is {goal:g}; give {_VANISHED:g} or more, and below 0.5")
-    # At weight 3 every rule is a table, which is the quicker to evolve.
-    if [weight for weight, _ in degrees.columns] == [3]:
+    is_punctured, rows = degrees.punctured_types is not None, degrees.edge_types.rows
+    rule.check_input(check_soft_bits(soft_bits), is_punctured)
+    # On plain input at weight 3, every rule is a table, which is the quicker to evolve.
+    if [weight for weight, _ in degrees.columns] == [3] and not (soft_bits or is_punctured):
         trials, variables = _TABLE_TRIALS, TableNodes(rule)
     else:
-        trials, variables = _SUM_TRIALS, _sum_nodes(rule, degrees)
+        trials, variables = _SUM_TRIALS, _sum_nodes(rule, degrees, soft_bits)
     low, high = 0, _STEPS // 2
     while high > low:
         # A threshold rounds to k steps or more if decoding succeeds at k - 1/2.
@@ -57,7 +70,7 @@ def threshold_of(rule: AnyRule, degrees: Degrees, error_rate: float | None = Non
         alphas = np.ceil((steps - 0.5) / _STEPS / _GRAIN) * _GRAIN
         good = converges(
             variables,
-            degrees.rows,
+            rows,
             alphas,
             error_rate=goal,
             iterations=_ITERATIONS,
@@ -68,7 +81,7 @@ def threshold_of(rule: AnyRule, degrees: Degrees, error_rate: float | None = Non
     return int(low) / _STEPS
 
 
-def _sum_nodes(rule: AnyRule, degrees: Degrees) -> SumNodes:
+def _sum_nodes(rule: AnyRule, degrees: Degrees, soft_bits: int) -> SumNodes:
     weights = [weight for weight, _ in degrees.columns]
     if rule.thresholds is None:
         raise InputError(
@@ -76,7 +89,8 @@ def _sum_nodes(rule: AnyRule, degrees: Degrees) -> SumNodes:
             f"{next(w for w in weights if w != 3)}; use the rule auto, or a file of sum rules"
         )
     # Every sum of inputs is a multiple of this, so the rule is the same in smaller numbers.
-    unit = math.gcd(*rule.weights, rule.channel_weight)
+    sizes = rule.soft_weights if soft_bits else (rule.channel_weight,)
+    unit = math.gcd(*rule.weights, *sizes)
     worths = [weight // unit for weight in rule.weights]
     if worths[-1] * weights[-1] > _WIDEST_SUM:
         raise InputError(
@@ -84,8 +98,8 @@ def _sum_nodes(rule: AnyRule, degrees: Degrees) -> SumNodes:
             f"weight {weights[-1]}; scale the rule down to {_WIDEST_SUM // weights[-1]} at most"
         )
     thresholds = [math.ceil(step / unit) for step in rule.thresholds]
-    numbers = [*worths, *thresholds, rule.channel_weight // unit]
-    return SumNodes(degrees.columns, [numbers] * _SUM_TRIALS)
+    numbers = [*worths, *thresholds, *(size // unit for size in sizes)]
+    return SumNodes(degrees.edge_types, [numbers] * _SUM_TRIALS, soft_bits=soft_bits)
 
 
 class TableNodes:

@@ -57,7 +57,8 @@ def test_a_cycle_or_chaos_above_the_threshold_is_given_up_early():
             return super().update(*arguments)
 
     variables, alphas = Counting(load_rules("faid7")[0]), np.array([0.0076, 0.0176])
-    assert not converges(variables, ((27, 1),), alphas, error_rate=1e-15, iterations=20_000).any()
+    rows = (((27,), 1),)
+    assert not converges(variables, rows, alphas, error_rate=1e-15, iterations=20_000).any()
     assert variables.iterations < 2000
 
 

@@ -5,8 +5,9 @@ import pytest
 
 from faid.design.auto.climb import best_rule
 from faid.golden import Code, DecoderSpec, SumRule, decode, load_code
-from faid.golden.analysis.degrees import Degrees
-from faid.golden.analysis.density import CheckNodes, SumNodes, converges
+from faid.golden.analysis.degrees import Degrees, of_one_type
+from faid.golden.analysis.density import CheckNodes, converges
+from faid.golden.analysis.sum_density import SumNodes
 from faid.golden.decoder import check_update, decide, variable_update
 from support import SUM_RULE, random_code, random_sum_rules
 
@@ -35,7 +36,9 @@ def test_variables_equal_the_golden_model_over_all_inputs(weight):
     for s in 1, 2, 3:
         batch = [rule for rule in rules if rule.s == s][:4]
         alphas, densities = rng.random(len(batch)) / 2, rng.dirichlet([1] * (2 * s + 1), len(batch))
-        variables = SumNodes(((weight, 1),), [numbers(rule) for rule in batch])
+        variables = SumNodes(
+            Degrees.regular(weight, 6).edge_types, [numbers(rule) for rule in batch]
+        )
         tails, errors = variables.update(np.arange(len(batch)), alphas, densities)
         for trial, rule in enumerate(batch):
             inputs, chances = every_input(densities[trial], weight)
@@ -57,23 +60,24 @@ def test_checks_equal_the_golden_model_over_all_inputs():
         sent = check_update(Code(np.ones((1, weight), dtype=int)), 3, inputs)[0]
         expected += weight * count / 21 * np.bincount(sent + 3, chances, minlength=7)
     up, down = np.array(tails_of(density, np.arange(-3, 4), 3))[:, None]
-    assert CheckNodes(rows).update((up, down))[0] == pytest.approx(expected)
+    assert CheckNodes(of_one_type(rows)).update((up, down))[0] == pytest.approx(expected)
 
 
 @pytest.mark.parametrize(("column", "row", "known"), [(3, 6, 0.0394), (4, 8, 1 / 21)])
 def test_thresholds_of_gallagers_algorithm_a(column, row, known):
     # A variable sends its received bit unless all its other inputs contradict it.
-    variables = SumNodes(((column, 1),), [[2, 1, 2 * column - 3]] * 2)
+    types = Degrees.regular(column, row).edge_types
+    variables = SumNodes(types, [[2, 1, 2 * column - 3]] * 2)
     alphas = known * np.array([0.98, 1.02])
-    found = converges(variables, ((row, 1),), alphas, error_rate=1e-9, iterations=1000)
+    found = converges(variables, types.rows, alphas, error_rate=1e-9, iterations=1000)
     assert found.tolist() == [True, False]
 
 
 def test_evolution_predicts_the_first_iterations_on_a_long_irregular_code():
     code, alpha, rng = random_code(12_000, 6000, 1, [1, 2, 3, 3, 7]), 0.05, np.random.default_rng(1)
     words = rng.random((16, code.n)) < alpha
-    degrees, incoming = Degrees.of(code), np.eye(7)[3:4]
-    variables, checks = SumNodes(degrees.columns, [numbers(LIGHT_RULE)]), CheckNodes(degrees.rows)
+    types, incoming = Degrees.of(code).edge_types, np.eye(7)[3:4]
+    variables, checks = SumNodes(types, [numbers(LIGHT_RULE)]), CheckNodes(types.rows)
     for iteration in range(5):
         tails, (predicted,) = variables.update(np.arange(1), np.array([words.mean()]), incoming)
         incoming = checks.update(tails)
