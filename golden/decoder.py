@@ -6,7 +6,7 @@ Inside, frames run along the last axis: words are (N, frames) and messages (edge
 import functools
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -47,6 +47,15 @@ class Decoded:
         return f"{format_word(self.bits[frame])} {self.iterations[frame]} {flag}{count}"
 
 
+class Receiver(Protocol):
+    """What a decoder of any kind says of the words that it takes."""
+
+    @property
+    def code(self) -> Code: ...
+    @property
+    def soft_bits(self) -> int: ...
+
+
 class Iteration(NamedTuple):
     """One iteration of rule number `rule`, from 0, with a column for each of the `frames`."""
 
@@ -80,7 +89,7 @@ def decode(
     return as_returned(spec, run_engine(engine, spec, batch, syndromes, count_corrections))
 
 
-def as_batch(spec: DecoderSpec, words: ArrayLike, reliabilities: ArrayLike | None = None) -> Batch:
+def as_batch(spec: Receiver, words: ArrayLike, reliabilities: ArrayLike | None = None) -> Batch:
     """Check words as they come from the channel, and spread them over the code's N bits."""
     code, sent = spec.code, as_words(words, spec.code.sent_bits)
     if reliabilities is None:

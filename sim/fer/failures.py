@@ -95,7 +95,7 @@ class FailureFile:
             return
         found = trapping_sets(task.runs_on, noise[[places[text] for text in new]], task.channel)
         sets, name = dict(zip(new, found, strict=True)), " ".join(row.decoder.split())
-        weights, sent = code.as_sent(noise & 1).sum(axis=1), code.as_sent(codewords)
+        weights, sent = (code.as_sent(noise) & 1).sum(axis=1), code.as_sent(codewords)
         with locked(self.path):
             self._read()
             for text in self._wanted(task, new):

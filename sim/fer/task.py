@@ -38,10 +38,8 @@ def load_decoder(
     Without `iterations`, a FAID has the limit that its rules state, and any other decoder 100.
     """
     if is_rival(name):
-        if soft_bits or code.punctured:
-            raise InputError(f"{name} takes no soft or punctured input; choose a FAID")
         limit = DEFAULT_ITERATIONS if iterations is None else iterations
-        return Rival(name, code=code, iterations=limit)
+        return Rival(name, code=code, iterations=limit, soft_bits=soft_bits)
     if name not in (AUTO, *BUILT_IN_RULES) and not os.path.exists(name):
         known = ", ".join([AUTO, *BUILT_IN_RULES, *RIVALS])
         raise InputError(f"there is no decoder {name}; give a rule file, or one of {known}")

@@ -2,6 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Iterable
 from typing import Any, Generic, TypeVar
 
 import numpy as np
@@ -16,20 +17,23 @@ VECTOR_BYTES = 64  # a cache line; LLVM splits it where registers are narrower
 _LARGEST_SINGLE_LLR_SUM = 85  # exp() of this is still a normal single
 
 
-def number_type(algorithm: Algorithm, column_weight: int) -> np.dtype:
-    """Choose the narrowest type in which a variable of this weight cannot overflow."""
+def number_type(algorithm: Algorithm, column_weight: int, channel: float) -> np.dtype:
+    """Choose the narrowest type in which a variable of this weight cannot overflow.
+
+    `channel` is the greatest channel value.
+    """
     if isinstance(algorithm, BeliefPropagation):
         return np.dtype("f4" if column_weight * algorithm.clip <= _LARGEST_SINGLE_LLR_SUM else "f8")
-    largest = algorithm.channel + column_weight * (algorithm.clip - algorithm.offset)
+    largest = int(channel) + column_weight * (algorithm.clip - algorithm.offset)
     if isinstance(algorithm, MinSum):
         return np.dtype("f4" if largest <= 1 << 24 else "f8")
     return np.min_scalar_type(-largest - 1)
 
 
-def channel_vector(algorithm: Algorithm, channel: float, dtype: np.dtype) -> np.ndarray:
-    """Fill a vector with the message that stands for a received 0."""
-    message = math.exp(-channel) if isinstance(algorithm, BeliefPropagation) else channel
-    return np.full(VECTOR_BYTES // dtype.itemsize, message, dtype)
+def channel_vectors(algorithm: Algorithm, values: Iterable[float], dtype: np.dtype) -> np.ndarray:
+    """Fill a vector for each channel value with the message that stands for it."""
+    messages = [math.exp(-x) if isinstance(algorithm, BeliefPropagation) else x for x in values]
+    return np.array(messages, dtype).repeat(VECTOR_BYTES // dtype.itemsize)
 
 
 class Arithmetic(ABC, Generic[_Algorithm]):

@@ -6,9 +6,11 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ...formats.words import HARD
 from ...golden import Decoded
-from ...golden.channel import BSC, Channel
-from ...golden.words import Bits, as_words
+from ...golden.channel import Channel, make_channel
+from ...golden.decoder import as_batch
+from ...golden.words import Batch, Bits
 from ..engine import Engine, Permutations
 from ..kernels.noise import channel_patterns
 from ..kernels.patterns import Patterns
@@ -51,15 +53,27 @@ class RivalEngine(Engine[Rival]):
         return group[[np.array_equal(checks_in_order(g), model[g]) for g in group]]
 
 
-def decode(rival: Rival, words: ArrayLike, *, alpha: float | None = None) -> Decoded:
-    """Decode received words, one a row. BP needs `alpha`."""
-    bits = as_words(words, rival.code.n).copy()
-    result = Decoded(bits, np.empty(len(bits), np.int32), np.empty(len(bits), np.bool_))
-    lanes = RivalLanes(rival, None if alpha is None else BSC(alpha))
-    for done in lanes.feed(Patterns.from_words(bits.view(bool)), 0, drain=True):
-        bits[done.tags], result.iterations[done.tags] = done.bits, done.iterations
-        result.ok[done.tags] = done.ok
-    return result
+def decode(
+    rival: Rival,
+    words: ArrayLike,
+    *,
+    alpha: float | None = None,
+    reliabilities: ArrayLike | None = None,
+) -> Decoded:
+    """Decode received words as `faid.golden.decode` does. BP needs `alpha`."""
+    batch = as_batch(rival, words, reliabilities)
+    bits, frames = np.empty_like(batch.bits), np.arange(len(batch.bits))
+    iterations, ok = np.empty(len(bits), np.int32), np.empty(len(bits), np.bool_)
+    is_hard = frames >= 0 if batch.reliabilities is None else batch.reliabilities[:, 0] == HARD
+    for soft_bits, chosen in (0, is_hard), (rival.soft_bits, ~is_hard):
+        if not chosen.any():
+            continue
+        noise = (batch if soft_bits else Batch(batch.bits))[chosen].noise(soft_bits)
+        same = Rival(rival.name, code=rival.code, iterations=rival.iterations, soft_bits=soft_bits)
+        lanes = RivalLanes(same, None if alpha is None else make_channel(alpha, soft_bits))
+        for done in lanes.feed(Patterns.from_words(noise, frames[chosen]), 0, drain=True):
+            bits[done.tags], iterations[done.tags], ok[done.tags] = done[2:]
+    return Decoded(rival.code.as_sent(bits), iterations, ok)
 
 
 def simulate(
@@ -75,5 +89,6 @@ def simulate(
 
     The zero word is sent. The kernel sees only syndromes, so any codeword gives the same counts.
     """
-    noise = channel_patterns(channel := BSC(alpha), rival.code, frames, seed)
+    channel = make_channel(alpha, rival.soft_bits)
+    noise = channel_patterns(channel, rival.code, frames, seed)
     return RivalRunner(rival, channel).count(noise, frames, keep_failures, message)

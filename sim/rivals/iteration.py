@@ -30,7 +30,8 @@ Weights = tuple[tuple[int, int], ...]
 class RivalShape:
     """What is compiled in: the algorithm, its numbers, and the weights of the graph in `layout`.
 
-    With `has_absent`, some slots are those of shortened bits.
+    With `has_absent`, some slots are those of shortened bits, and with `has_punctured`, of bits
+    that are not sent.
     """
 
     algorithm: Algorithm
@@ -39,6 +40,8 @@ class RivalShape:
     rows: Weights
     columns: Weights
     has_absent: bool
+    has_punctured: bool
+    soft_bits: int
 
 
 @Kernel
@@ -86,7 +89,11 @@ class _RivalIteration:
             Plane(memory.vectors(VECTOR_BYTES), layout, VECTOR_BYTES // layout.nodes)
             for memory in (decoder.replies, decoder.messages, decoder.totals)
         )
-        self._prior = ops.unpack(decoder.channel.vectors(VECTOR_BYTES)[0])
+        self._punctured, values = (
+            bits.plane(decoder.punctured),
+            decoder.channel.vectors(VECTOR_BYTES),
+        )
+        *self._priors, self._erased = (ops.unpack(values[k]) for k in range(1 + 2**shape.soft_bits))
         self._fresh = bits.truths(bits.from_flag(flags[LaneFlag.FRESH]))
         self._wrong = f.variable(bits.zeros)
         self._n = sum(count for _, count in shape.columns)
@@ -94,7 +101,7 @@ class _RivalIteration:
     def find_syndromes(self) -> None:
         """Store the syndromes of the received words, and set their flag."""
         f, layout, noisy = self._f, self._layout, self._f.variable(self._bits.zeros)
-        self._received.close_all(f, 0, self._n)
+        self._received.close_all(f, 0, self._n * (1 + self._shape.soft_bits))
         for row, edges in _nodes(f, self._shape.rows):
             with layout.each_chunk(f) as chunk:
                 syndrome = self._parity(self._received, edges, chunk)
@@ -109,7 +116,11 @@ class _RivalIteration:
                 stored = (
                     self._messages[self._rotated(decoder.edge_messages, e, chunk)] for e in edges
                 )
-                inputs = [f.builder.select(self._fresh, self._prior, ops.unpack(x)) for x in stored]
+                priors, fresh = (
+                    map(self._prior, self._bit_slots(edges, chunk)),
+                    itertools.repeat(self._fresh),
+                )
+                inputs = list(map(f.builder.select, fresh, priors, map(ops.unpack, stored)))
                 for edge, reply in zip(edges, self._check(row, edges, chunk, inputs), strict=True):
                     self._replies[layout.slot(edge, chunk)] = ops.pack(reply)
             self._replies.close(*edges)
@@ -119,10 +130,11 @@ class _RivalIteration:
                 stored = (
                     self._replies[self._rotated(decoder.edge_replies, e, chunk)] for e in edges
                 )
-                others, total = _all_but_each(ops.add, self._prior, [*map(ops.unpack, stored)])
+                prior = self._prior(slot := layout.slot(column, chunk))
+                others, total = _all_but_each(ops.add, prior, [*map(ops.unpack, stored)])
                 for edge, message in zip(edges, others, strict=True):
                     self._messages[layout.slot(edge, chunk)] = ops.pack(message)
-                self._decide(layout.slot(column, chunk), total)
+                self._decide(slot, total)
             self._messages.close(*edges)
 
     def run_layers(self, sums: Sums) -> None:
@@ -131,7 +143,7 @@ class _RivalIteration:
         select, fresh, in_rings = f.builder.select, self._fresh, layout.z > 1
         with f.range(0, self._n) as column, layout.each_chunk(f) as chunk:
             slot = layout.slot(column, chunk)
-            totals[slot] = sums.pack(select(fresh, self._prior, sums.unpack(totals[slot])))
+            totals[slot] = sums.pack(select(fresh, self._prior(slot), sums.unpack(totals[slot])))
         totals.close_all(f, 0, self._n)
         for row, edges in _nodes_in_order(f, self._shape.rows, self._decoder.row_places):
             with layout.each_chunk(f) as chunk:
@@ -179,6 +191,16 @@ class _RivalIteration:
         others, _ = _all_but_each(ops.combine, ops.certain(), list(map(ops.magnitude, inputs)))
         for sign, magnitude in zip(signs, others, strict=True):
             yield ops.message(b.xor(parity, sign), magnitude)
+
+    def _prior(self, slot: Value) -> Vector:
+        """Choose the channel values at a slot, by each binary digit of the bits' weakness."""
+        select, truths, priors = self._f.builder.select, self._bits.truths, self._priors
+        for plane in range(1, 1 + self._shape.soft_bits):
+            digit = truths(self._received[slot + plane * self._n * self._layout.ring])
+            priors = list(map(select, itertools.repeat(digit), priors[1::2], priors[::2]))
+        if self._shape.has_punctured:
+            return select(truths(self._punctured[slot]), self._erased, priors[0])
+        return priors[0]
 
     def _decide(self, slot: Value, total: Vector) -> None:
         bit = self._received[slot] ^ self._bits.of(self._ops.is_negative(total))

@@ -13,7 +13,7 @@ from ..kernels.native import Native, Struct, aligned_words
 from ..kernels.patterns import Patterns
 from ..lanes import NO_PATTERNS, FrameLanes, WordSlots
 from ..layout import BlockGraph, Layout, block_graph, rings_for
-from .arithmetic import VECTOR_BYTES, channel_vector, number_type
+from .arithmetic import VECTOR_BYTES, channel_vectors, number_type
 from .decisions import bits_for
 from .iteration import RivalShape, Weights, iterate
 from .rival import BeliefPropagation, LayeredOffsetMinSum, Rival
@@ -68,33 +68,38 @@ class RivalLanes(FrameLanes):
     """Decodes with a rival: a frame in each element of a vector, or one along the circulants.
 
     Each edge has a ring of its variables' `messages`, and one of its checks' `replies`. A layered
-    schedule has each column's `totals` too.
+    schedule has each column's `totals` too. `channel` has a vector for each weakness, and then one
+    for the bits that are `punctured`.
     """
 
     def __init__(self, rival: Rival, channel: Channel | None, words: bool = True) -> None:
         code, algorithm = rival.code, rival.algorithm
-        dtype = number_type(algorithm, int(code.column_weights.max()))
-        values = channel_vector(algorithm, rival.channel_value(channel), dtype)
-        graph = block_graph(code, layout := choose_layout(rival, len(values)))
+        values = rival.channel_values(channel)
+        dtype = number_type(algorithm, int(code.column_weights.max()), max(values))
+        graph = block_graph(code, layout := choose_layout(rival, VECTOR_BYTES // dtype.itemsize))
 
         def rings(count: int) -> NDArray[np.uint8]:
             vectors = count * layout.ring // layout.nodes
             return aligned_words(vectors * VECTOR_BYTES // 8).view(np.uint8)
 
         replies, slot_bits = rings(len(graph.rows)), bits_for(layout).slot_bits
+        is_punctured = np.zeros(graph.n * layout.z, np.bool_)
+        is_punctured[code.columns if layout.z > 1 else slice(None)] = code.is_punctured
         decoder = Struct(
             **_graph_fields(graph),
-            channel=values.view(np.uint8),
+            channel=channel_vectors(algorithm, [*values[::-1], 0], dtype).view(np.uint8),
+            punctured=-graph.in_rings(is_punctured).astype(f"u{slot_bits // 8}"),
             replies=replies,
             # Where nothing is rotated, a node's output can take the place of its input.
             messages=rings(len(graph.rows)) if layout.z > 1 else replies,
             totals=rings(graph.n),
             syndromes=aligned_words(graph.m * layout.ring * slot_bits // 64),
         )
-        places = WordSlots(graph.bit_slots, graph.n * layout.ring, slot_bits)
+        places = WordSlots(graph.bit_slots, graph.n * layout.ring, slot_bits, 1 + rival.soft_bits)
         super().__init__(decoder, layout.lanes, places, rival.iterations, words)
         weights = _count_weights(graph.row_weights), _count_weights(graph.column_weights)
-        shape = RivalShape(algorithm, dtype, layout, *weights, not graph.present.all())
+        inputs = not graph.present.all(), bool(code.punctured), rival.soft_bits
+        shape = RivalShape(algorithm, dtype, layout, *weights, *inputs)
         self._kernel = iterate.compiled(decoder, shape=shape)
 
     def iteration_kernel(self) -> Native:

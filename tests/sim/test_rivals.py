@@ -181,9 +181,12 @@ def test_bp_agrees_with_the_figures_of_thadikari(alpha, fer):
         ("bp:clip=x", "not a setting"),
         ("bp:clip=0", "1 to 700"),
         ("min-sum:offset=1", "it has none"),
-        ("offset-min-sum:bits=3", "channel is 9; give 1 to 3"),
+        ("offset-min-sum:channel=0", "channel is 0; give 1 to"),
+        ("offset-min-sum:soft=3,x", "offset=N, soft=N,N"),
+        ("offset-min-sum:soft=5,4", "a value of soft is 4; give 5 to"),
+        ("offset-min-sum:offset=1,2", "not a setting"),
         ("offset-min-sum:offset=9", "0 to 8"),
-        ("layered-offset-min-sum:bits=3", "channel is 9; give 1 to 3"),
+        ("layered-offset-min-sum:bits=2", "offset is 2; give 0 to 0"),
     ],
 )
 def test_bad_names_are_refused(name, cause):

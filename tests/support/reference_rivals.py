@@ -10,17 +10,25 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.sparse import csr_array
 
 from faid.golden import Code, Decoded
-from faid.golden.channel import BSC
+from faid.golden.channel import make_channel
 from faid.golden.words import as_words
 from faid.sim.rivals.rival import Algorithm, BeliefPropagation, LayeredOffsetMinSum, Rival
 
 Values = NDArray[np.floating]
 
 
-def decode(rival: Rival, words: ArrayLike, *, alpha: float | None = None) -> Decoded:
-    """Decode received words, one a row. BP needs `alpha`."""
-    code, channel = rival.code, rival.channel_value(None if alpha is None else BSC(alpha))
-    words = as_words(words, code.n)
+def decode(
+    rival: Rival,
+    words: ArrayLike,
+    *,
+    alpha: float | None = None,
+    reliabilities: ArrayLike | None = None,
+) -> Decoded:
+    """Decode the words that were sent, one a row. A soft rival needs every reliability."""
+    code, sent = rival.code, as_words(words, rival.code.sent_bits)
+    values = rival.channel_values(None if alpha is None else make_channel(alpha, rival.soft_bits))
+    sizes = np.take(values, np.zeros_like(sent) if reliabilities is None else reliabilities)
+    words, priors = code.as_received(sent), code.as_received(sizes * (1 - 2.0 * sent))
     clean = np.count_nonzero(code.syndrome(words), axis=1) == 0
     result = Decoded(words.copy(), np.zeros(len(words), np.int32), clean)
     iterate = _run_layers if isinstance(rival.algorithm, LayeredOffsetMinSum) else _flood
@@ -31,7 +39,7 @@ def decode(rival: Rival, words: ArrayLike, *, alpha: float | None = None) -> Dec
         if not frames.size:
             break
         received = words[frames].T
-        totals = iterate(rival, channel * (1 - 2.0 * received), to_variables)
+        totals = iterate(rival, priors[frames].T, to_variables)
         decided = np.where(totals == 0, received, totals < 0).T
         going = code.syndrome(decided).any(axis=1)
 
@@ -39,7 +47,7 @@ def decode(rival: Rival, words: ArrayLike, *, alpha: float | None = None) -> Dec
         result.iterations[frames] += 1
         result.ok[frames] = ~going
         frames, to_variables = frames[going], to_variables[:, going]
-    return result
+    return Decoded(code.as_sent(result.bits), result.iterations, result.ok)
 
 
 def _flood(rival: Rival, priors: Values, to_variables: Values) -> Values:
