@@ -13,6 +13,7 @@ class Pipeline(NamedTuple):
 
     Loading or unloading a frame takes `transfer`, and an iteration keeps the node units busy for
     `steps`. The others are the latencies that follow those, during which the stage is free.
+    Each rule that a frame tries takes `priming` passes besides its iterations.
     """
 
     transfer: int
@@ -20,10 +21,14 @@ class Pipeline(NamedTuple):
     after_loading: int
     after_pass: int
     after_unloading: int
+    priming: int = 0
 
 
 def expected_cycles(config: CoreConfig, iterations: Sequence[int]) -> float:
-    """Predict the mean cycles a frame, in an unpaused stream whose frames take `iterations`."""
+    """Predict the mean cycles a frame, in an unpaused stream whose frames take `iterations`.
+
+    A core with soft bits is taken to get soft reads.
+    """
     stages = config.architecture.pipeline()
     due: list[tuple[int, int, int]] = []
     free_contexts, done, freed = deque([0] * config.contexts), {}, [0] * config.slots
@@ -35,6 +40,7 @@ def expected_cycles(config: CoreConfig, iterations: Sequence[int]) -> float:
             loaded = max(loaded, freed[admitted]) + stages.transfer
             dispatched = max(dispatched, loaded + stages.after_loading)
             if passes:
+                passes += stages.priming * -(-passes // config.spec.iterations)
                 dispatched = max(dispatched, free_contexts.popleft())
                 heapq.heappush(due, (dispatched, admitted, passes))
             else:

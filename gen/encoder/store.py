@@ -8,7 +8,7 @@ from amaranth.lib import stream
 from amaranth.lib.wiring import In, Out
 
 from ...golden.code import Indices
-from ..stream.links import ADMISSION, strobe
+from ..stream.links import ADMISSION, descriptions, strobe
 from ..units.linear import picked, sparse_product
 from ..units.ram import advanced, stored
 from ..units.registers import counter, named
@@ -37,7 +37,7 @@ class FrameStore(Unit):
         self._plan = plan
         super().__init__(
             admission=In(ADMISSION),
-            described=In(strobe(misframed=1, limit=0)),
+            described=In(descriptions(0)),
             message=In(strobe(beat=plan.width)),
             parity=In(strobe(beat=plan.width)),
             o=Out(stream.Signature(plan.width)),

@@ -74,7 +74,7 @@ class Folded(Architecture):
         return max(8, 1 << (self.config.lanes - 1).bit_length())
 
     def wired_code(self) -> Code:
-        """The circulants stay whole, whatever a payload leaves out of them."""
+        """The circulants stay whole, whatever shortening leaves out of them."""
         return self.config.spec.code.whole
 
     def variable_degrees(self) -> list[int]:
@@ -91,20 +91,24 @@ class Folded(Architecture):
         )
 
     def capacity(self) -> int:
-        return self.config.slots + (4 if self.config.spec.payload else 2)
+        spec = self.config.spec
+        may_select_bits = spec.payload or spec.code != spec.code.whole
+        return self.config.slots + (4 if may_select_bits else 2)
 
     def timeout(self) -> int:
         # Between two passes of a frame come its syndrome check and one pass of each other frame.
         # Sums of circulants add steps to a pass, at most three for each word of checks.
-        config, code = self.config, self.wired_code()
+        config, spec, code = self.config, self.config.spec, self.wired_code()
         merging = 3 * code.m if code.circulant and code.exponents is None else 0
         bits_in_a_step = code.n / steps_of(code, config.lanes)
         narrowest = min(bits_in_a_step, block_size(code))
         steps = math.ceil(code.n / bits_in_a_step + merging / narrowest)
-        beats = -(-code.n // config.width) + config.syndrome * (code.m // config.width + 8)
+        beats = -(-(code.n + spec.code.fill) // config.width)
+        beats += config.syndrome * (code.m // config.width + 8)
         transfer = math.ceil(2 * (beats * config.width + merging) / narrowest) + beats
         iteration = config.contexts * (steps + 1) + 48
-        return config.spec.total_iterations * iteration + 4 * transfer + 200
+        passes = spec.total_iterations + (0 if spec.is_plain else len(spec.rules))
+        return passes * iteration + 4 * transfer + 200
 
     def frame_cycles(self) -> int:
         return Folding.of(self.config).steps
@@ -122,6 +126,7 @@ class Folded(Architecture):
             after_loading=_INPUT_CYCLES + stages + gathering,
             after_pass=_CONTROL_CYCLES + Cycles.of(folding, stages).checked,
             after_unloading=_OUTPUT_CYCLES + gathering + 2 * folding.data_lag,
+            priming=int(not self.config.spec.is_plain),
         )
 
     def resources(self) -> Resources:
@@ -129,7 +134,7 @@ class Folded(Architecture):
         lanes, layout, bits = folding.lanes, folding.layout, message_bits(config.spec.s)
         banks, sockets, ways = len(folding.depths), len(folding.sockets), len(folding.ways)
         state = 2 * bits - 1 + folding.position_bits
-        shifted = lanes * ((sockets - ways) * (2 * bits + 2) + ways)
+        shifted = lanes * ((sockets - ways) * (2 * bits + 2) + ways * folding.loaded_planes)
         levels = max(0, (lanes - 1).bit_length() - 0.7) + 4 * layout.is_uneven
         block = layout.size if layout.is_interleaved else 0
         table = len(folding.groups) * (max(folding.depths) * lanes).bit_length() * sockets / 3
@@ -138,15 +143,21 @@ class Folded(Architecture):
 
         kept = 1 if folding.keeps_positions else bits
         rams = [(folding.word_bits, config.slots * folding.steps)] * 2
+        if soft_bits := folding.soft_bits:
+            rams += [(soft_bits * folding.word_bits, config.slots * folding.steps)]
         rams += [(sockets * lanes * kept, config.contexts * folding.steps)]
         for depth in folding.depths:
-            rams += [(lanes * state, config.contexts * depth), *[(lanes, config.slots * depth)] * 2]
+            rams += [(lanes * state, config.contexts * depth)]
+            rams += [(lanes, config.slots * depth)] * (1 if config.spec.code.punctured else 2)
             if depth > MOST_WORDS_IN_REGISTERS:
                 rams += [(lanes * (state + 1), depth), (lanes, depth)]
-        luts = 300 + 50 * frames + table + 3 * config.width + 2 * block
+        # The bits pass gearboxes on the way in and out, and their reliabilities only on the way in.
+        gearboxes = 1 + soft_bits / 2
+        luts = 300 + 50 * frames + table + gearboxes * (3 * config.width + 2 * block)
         luts += 3 * sockets * lanes * state
         luts += shifted * levels + crossings * (lanes * (2 * bits + 2) + 20)
-        ffs = 500 + 30 * frames + 5 * config.width + 4 * block + 6 * banks * lanes * state
+        ffs = 500 + 30 * frames + gearboxes * (5 * config.width + 4 * block)
+        ffs += 6 * banks * lanes * state
         return Resources(luts, ffs + shifted * stages_for(round(levels)), rams)
 
 

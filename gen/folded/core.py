@@ -3,16 +3,18 @@
 For 7 levels, C contexts, S slots and a greatest column weight of w, its RAMs hold 2 S N bits of
 words and flips, 3 C w N of edges, (5 C + 6) M of checks and (2 S + 1) M of syndromes. M counts a
 check once for each of its strands. With over 1,024 steps in a pass, the edges take only C w N bits,
-and each check also stores C + 1 edge indices.
+and each check also stores C + 1 edge indices. B soft bits add B S N bits of reliabilities, and a
+punctured code needs only (S + 1) M bits of syndromes.
 """
 
 from typing import Any
 
 import numpy as np
 from amaranth import Module, Value
-from amaranth.lib import wiring
+from amaranth.lib import stream, wiring
 
 from ..stream.axis import DecoderPorts
+from ..stream.gearbox import connect_transposed
 from ..stream.repacker import Places, Repacker
 from .control.dispatcher import Dispatcher
 from .control.slots import Slots
@@ -37,13 +39,15 @@ class FoldedCore(DecoderPorts):
         config = self.config
         folding = Folding.of(config)
         framer = frames = self._add_framer(m)
+        beats = self._as_planes(m, framer.o)
         if config.syndrome:
             frames = SyndromeAppender(self.interface)
             self.add_stage(m, "appender", frames, "Follows each word with its syndrome.")
             self._receive(m, frames.syndrome, "s_axis_syndrome")
-            wiring.connect(m, framer.o, frames.i)
+            wiring.connect(m, beats, frames.i)
             wiring.connect(m, framer.described, frames.word_described)
-        beats = self._add_expander(m, frames.o, folding)
+            beats = frames.o
+        beats = self._add_expander(m, beats, folding)
         loader, slots, dispatcher = Loader(config, folding), Slots(config), Dispatcher(config)
         datapath, unloader = Datapath(config, folding), Unloader(config, folding)
         self.add_stage(m, "loader", loader, "Stores each word, and works out its syndrome.")
@@ -58,13 +62,12 @@ class FoldedCore(DecoderPorts):
             wiring.connect(m, counter.counted, slots.counted)
         if config.erased_bits:
             wiring.connect(m, self._count_zeros(m).counted, slots.zeros)
-        if config.spec.payload:
-            self._send_payload(m, unloader, slots.user, folding)
-        else:
-            self._send(m, unloader.o, last=unloader.last, user=slots.user)
+        self._send_selected(m, unloader, slots.user, folding)
 
         wiring.connect(m, beats, loader.i)
         wiring.connect(m, loader.words, unloader.words)
+        if folding.soft_bits:
+            wiring.connect(m, loader.reliabilities, datapath.reliabilities)
         for written, stored in zip(loader.syndromes, datapath.syndromes, strict=True):
             wiring.connect(m, written, stored)
         wiring.connect(m, dispatcher.passes, datapath.passes)
@@ -83,25 +86,39 @@ class FoldedCore(DecoderPorts):
         ]
         return m
 
+    def _as_planes(self, m: Module, beats: Any) -> Any:
+        """Rewire beats of bits and their reliabilities as a plane of the bits, and the others'."""
+        if not (soft_bits := self.interface.soft_bits):
+            return beats
+        planes = stream.Signature(len(beats.payload)).create(path=("planes",))
+        connect_transposed(m, beats, planes, stride=1 + soft_bits)
+        return planes
+
     def _add_expander(self, m: Module, beats: Any, folding: Folding) -> Any:
-        """Insert a zero for each bit that is not sent, and drop the padding before a syndrome."""
-        if folding.loaded_bits == len(folding.sent):
+        """Insert a zero for each bit that is not sent, and drop any fill and padding."""
+        if folding.loaded_bits == len(folding.sent) == self.interface.takes:
             return beats
         ports, syndrome = self.interface, np.arange(self.interface.syndrome_bits)
-        bits = np.append(np.arange(ports.takes), ports.beats_in * ports.width + syndrome)
+        bits = np.append(np.arange(len(folding.sent)), ports.beats_in * ports.width + syndrome)
         sources = Places(bits, ports.beats_in + ports.syndrome_beats)
         targets = Places(folding.loaded_places, -(-folding.loaded_bits // ports.width))
-        expander = Repacker("expander", ports.width, sources, targets)
+        expander = Repacker("expander", ports.width, sources, targets, planes=folding.loaded_planes)
         self.add_stage(m, "expander", expander, "Fills the columns that are not sent with zeros.")
         wiring.connect(m, beats, expander.i)
         return expander.o
 
-    def _send_payload(self, m: Module, unloader: Unloader, user: Value, folding: Folding) -> None:
-        ports, payload = self.interface, folding.sent[self.config.spec.output_positions]
-        sources = Places(payload, -(-folding.code.n // ports.width))
-        targets = Places(np.arange(ports.gives), ports.beats_out)
-        selector = Repacker("payload_selector", ports.width, sources, targets, side_bits=len(user))
-        self.add_stage(m, "payload_selector", selector, "Picks the payload out of each word.")
+    def _send_selected(self, m: Module, unloader: Unloader, user: Value, folding: Folding) -> None:
+        """Send the payload of each word, or else the bits that were received and any fill."""
+        ports, spec = self.interface, self.config.spec
+        columns = folding.columns[spec.output_positions]
+        if not spec.payload and folding.code.n == len(columns) == ports.gives:
+            self._send(m, unloader.o, last=unloader.last, user=user)
+            return
+        sources = Places(columns, -(-folding.code.n // ports.width))
+        targets = Places(np.arange(len(columns)), ports.beats_out)
+        name, what = ("payload", "payload") if spec.payload else ("sent", "bits that are sent")
+        selector = Repacker(f"{name}_selector", ports.width, sources, targets, side_bits=len(user))
+        self.add_stage(m, selector.kind, selector, f"Picks the {what} out of each word.")
         wiring.connect(m, unloader.o, selector.i)
         m.d.comb += selector.side.eq(user)
         self._send(m, selector.o, last=selector.last, user=selector.late_side)

@@ -6,7 +6,7 @@ from amaranth.lib.wiring import In, Out
 
 from ..units.registers import delayed
 from ..units.unit import Unit
-from .links import ADMISSION, axis_stream, strobe
+from .links import ADMISSION, axis_stream, descriptions
 
 
 class Framer(Unit):
@@ -27,13 +27,12 @@ class Framer(Unit):
     ) -> None:
         self.kind = kind
         self._beats, self._iterations, self._soft_bits = beats, iterations, soft_bits
-        soft = {"is_soft": 1} if soft_bits else {}
         super().__init__(
             i=In(axis_stream(width, soft_bits)),
             max_iterations=In(iterations.bit_length()),
             o=Out(stream.Signature(width * (1 + soft_bits))),
             admission=Out(ADMISSION),
-            described=Out(strobe(misframed=1, limit=iterations.bit_length(), **soft)),
+            described=Out(descriptions(iterations.bit_length(), soft_bits)),
         )
 
     def notes(self) -> list[str]:

@@ -17,3 +17,8 @@ def axis_stream(width: int, soft_bits: int = 0) -> wiring.Signature:
 def strobe(**fields: int | range) -> wiring.Signature:
     """A link that cannot stall: a pulse on `valid`, and `fields` of these shapes with it."""
     return wiring.Signature({name: Out(shape) for name, shape in {"valid": 1, **fields}.items()})
+
+
+def descriptions(limit_bits: int, soft_bits: int = 0) -> wiring.Signature:
+    """The link on which a framer describes each frame."""
+    return strobe(misframed=1, limit=limit_bits, is_soft=min(soft_bits, 1))

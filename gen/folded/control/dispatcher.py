@@ -1,38 +1,48 @@
 """Chooses the frame for each pass, and decides when a frame is finished."""
 
+from contextlib import nullcontext
 from typing import Any
 
-from amaranth import Array, Cat, Module, Signal, Value
+from amaranth import Array, Cat, Const, Module, Signal, Value
 from amaranth.lib.wiring import In, Out
 
 from ...config import CoreConfig
 from ...stream.links import strobe
 from ...units.registers import named
 from ...units.unit import Unit
-from .links import passes_signature
+from .links import job_layout, new_job_signature, passes_signature
 
 
 class _Context:
     """The registers of a frame that is being decoded.
 
     It `is_due` for a pass unless one is under way. `count` is the number of that iteration, and
-    `left` the iterations that its `rule` may still take.
+    `left` the iterations that its `rule` may still take. A pass that `is_priming` is no iteration.
     """
 
     def __init__(self, config: CoreConfig, name: str) -> None:
         def field(suffix: str, shape: Any) -> Signal:
             return Signal(shape, name=f"{name}_{suffix}", reset_less=True)
 
-        rules = len(config.spec.rules)
+        rules, job = len(config.spec.rules), job_layout(config).members
         self.is_taken = Signal(name=f"{name}_is_taken")
         self.is_due = Signal(name=f"{name}_is_due")
         self.slot = field("slot", range(config.slots))
-        self.is_initial = field("is_initial", 1)
+        self.is_initial = field("is_initial", job["is_initial"])
+        self.is_priming = field("is_priming", job["is_priming"])
+        self.is_soft = field("is_soft", job["is_soft"])
         self.rule = field("rule", range(rules))
         self.count = field("count", config.count_bits)
         self.left = field("left", config.limit_bits)
         self.at_limit = field("at_limit", 1)
         self.limit = field("limit", config.limit_bits if rules > 1 else 0)
+
+    def begin_rule(self, is_soft: Value) -> list[Any]:
+        """Choose the kind of a rule's first pass: only plain input can start from the syndrome."""
+        if not len(self.is_priming):
+            return [self.is_initial.eq(1)]
+        primes = is_soft if len(self.is_initial) else Const(1)
+        return [self.is_initial.eq(~primes), self.is_priming.eq(primes)]
 
 
 class Dispatcher(Unit):
@@ -56,10 +66,17 @@ class Dispatcher(Unit):
         self._config, slot = config, range(config.slots)
         super().__init__(
             has_room=Out(1),
-            job=In(strobe(slot=slot, limit=config.limit_bits)),
+            job=In(new_job_signature(config)),
             passes=Out(passes_signature(config)),
             finished=Out(strobe(slot=slot, converged=1, iterations=config.count_bits)),
         )
+
+    def notes(self) -> list[str]:
+        priming = [
+            "A soft or punctured frame starts each rule with a priming pass, which is not counted.",
+            "That pass flips no bit, so it leaves a check broken and never finishes a frame.",
+        ]
+        return [] if self._config.spec.is_plain else priming
 
     def circuit(self) -> Module:
         m = Module()
@@ -75,7 +92,7 @@ class Dispatcher(Unit):
             with m.Elif(self.passes.checked & (self.passes.checked_context == i)):
                 self._end_pass(m, context, stops)
             # A pass outlasts this register's delay.
-            m.d.sync += context.at_limit.eq(context.left == 1)
+            m.d.sync += context.at_limit.eq(Cat(context.left, context.is_priming) == 1)
 
         turn = Signal(range(len(contexts)))
         chosen: Any = Array(contexts)[turn]
@@ -83,11 +100,9 @@ class Dispatcher(Unit):
         # While a pass runs, the turn moves on until it finds a frame that is due.
         with m.If(is_free | ~chosen.is_due):
             m.d.sync += turn.eq(turn + 1)
+        job = [turn, chosen.slot, chosen.is_initial, chosen.rule, chosen.is_priming, chosen.is_soft]
         with m.If(is_free):
-            m.d.sync += [
-                self.passes.advance.eq(chosen.is_due),
-                self.passes.job.eq(Cat(turn, chosen.slot, chosen.is_initial, chosen.rule)),
-            ]
+            m.d.sync += [self.passes.advance.eq(chosen.is_due), self.passes.job.eq(Cat(job))]
             with m.If(chosen.is_due):
                 m.d.sync += chosen.is_due.eq(0)
         return m
@@ -98,7 +113,8 @@ class Dispatcher(Unit):
             context.is_taken.eq(accepts),
             context.is_due.eq(accepts),
             context.slot.eq(self.job.slot),
-            context.is_initial.eq(1),
+            context.is_soft.eq(self.job.is_soft),
+            *context.begin_rule(self.job.is_soft),
             context.rule.eq(0),
             context.count.eq(1),
             context.left.eq(self.job.limit),
@@ -114,13 +130,14 @@ class Dispatcher(Unit):
             context.is_taken.eq(~stops),
             context.is_due.eq(~stops),
             context.is_initial.eq(0),
-            context.count.eq(context.count + 1),
-            context.left.eq(context.left - 1),
+            context.is_priming.eq(0),
         ]
+        with m.If(~context.is_priming) if len(context.is_priming) else nullcontext():
+            m.d.sync += [context.count.eq(context.count + 1), context.left.eq(context.left - 1)]
         if len(context.rule):
             with m.If(context.at_limit):
                 m.d.sync += [
-                    context.is_initial.eq(1),
+                    *context.begin_rule(context.is_soft),
                     context.rule.eq(context.rule + 1),
                     context.left.eq(context.limit),
                 ]

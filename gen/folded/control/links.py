@@ -7,6 +7,7 @@ from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
 from ...config import CoreConfig
+from ...stream.links import strobe
 from ...units.ram import stored
 from ..plan.folding import Folding
 
@@ -18,15 +19,28 @@ UNLOADING = wiring.Signature(
 
 
 def job_layout(config: CoreConfig) -> data.StructLayout:
-    """Names the frame and the rule of a pass. `is_initial` marks a rule's first iteration."""
+    """Names the frame and the rule of a pass. A flag that the core never sets has no bits.
+
+    A rule's first pass is either its first iteration, which `is_initial` and starts from the
+    syndrome, or else it `is_priming`.
+    """
+    spec = config.spec
     return data.StructLayout(
         {
             "context": range(config.contexts),
             "slot": range(config.slots),
-            "is_initial": 1,
-            "rule": range(len(config.spec.rules)),
+            "is_initial": int(not spec.code.punctured),
+            "rule": range(len(spec.rules)),
+            "is_priming": int(not spec.is_plain),
+            "is_soft": min(spec.soft_bits, 1),
         }
     )
+
+
+def new_job_signature(config: CoreConfig) -> wiring.Signature:
+    """The link on which the slots offer a frame to the dispatcher."""
+    is_soft = min(config.spec.soft_bits, 1)
+    return strobe(slot=range(config.slots), limit=config.limit_bits, is_soft=is_soft)
 
 
 def passes_signature(config: CoreConfig) -> wiring.Signature:
@@ -52,6 +66,13 @@ def passes_signature(config: CoreConfig) -> wiring.Signature:
 def column_writes(config: CoreConfig, folding: Folding) -> wiring.Signature:
     """A RAM write port for a word of P columns, at the address Cat(slot, word)."""
     return _write_port(folding.word_bits, config.slots * folding.steps)
+
+
+def reliability_writes(config: CoreConfig, folding: Folding) -> wiring.Signature:
+    """The same for the planes of their reliabilities. A core without soft bits has no such port."""
+    if not folding.soft_bits:
+        return wiring.Signature({})
+    return _write_port(folding.soft_bits * folding.word_bits, config.slots * folding.steps)
 
 
 def check_writes(config: CoreConfig, folding: Folding, lanes: int) -> wiring.Signature:

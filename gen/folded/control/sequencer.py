@@ -69,6 +69,7 @@ def step_layout(folding: Folding) -> data.StructLayout:
             "is_last": 1,
             "is_merge": int(bool(folding.merges)),
             "is_target": int(folding.has_targets),
+            "from_columns": data.ArrayLayout(control, len(folding.ways) * bool(folding.soft_bits)),
         }
     )
 
@@ -99,6 +100,7 @@ class Sequencer(Unit):
         self.to_variables = [layout.shift(starts, to_stored=False) for starts in by_socket]
         self.to_checks = [layout.shift(starts, to_stored=True) for starts in by_socket]
         self.to_columns = [layout.shift(starts, to_stored=True) for starts in by_way]
+        self.from_columns = [layout.shift(starts, to_stored=False) for starts in by_way]
         self.levels = max(x.levels for x in (*self.to_checks, *self.to_columns))
         super().__init__(
             advance=In(1),
@@ -123,6 +125,9 @@ class Sequencer(Unit):
         for way, shift in enumerate(self.to_columns):
             scans = [each.columns[way] if each.columns else Scan(0, 0) for each in turns]
             generator.drive_shifter(f"columns_{way}", scans, shift, step.to_columns[way])
+            if folding.soft_bits:
+                back, control = self.from_columns[way], step.from_columns[way]
+                generator.drive_shifter(f"reliabilities_{way}", scans, back, control)
             if way == 0:
                 generator.drive_addresses("columns", scans, step)
         for i in folding.sockets:

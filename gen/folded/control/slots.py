@@ -6,10 +6,10 @@ from amaranth import Array, Cat, Module, Signal
 from amaranth.lib.wiring import In, Out
 
 from ...config import CoreConfig
-from ...stream.links import ADMISSION, strobe
+from ...stream.links import ADMISSION, descriptions, strobe
 from ...units.registers import counter
 from ...units.unit import Unit
-from .links import UNLOADING
+from .links import UNLOADING, new_job_signature
 
 
 class _FrameRecord:
@@ -23,6 +23,7 @@ class _FrameRecord:
         self.is_done = Signal(name=f"{name}_is_done")
         self.misframed = field("misframed")
         self.limit = field("limit", config.limit_bits)
+        self.is_soft = field("is_soft", min(config.spec.soft_bits, 1))
         self.needs_decoding = field("needs_decoding")
         self.converged = field("converged")
         self.iterations = field("iterations", config.count_bits)
@@ -54,9 +55,9 @@ class Slots(Unit):
         self._config, slot = config, range(config.slots)
         ports = {
             "admission": In(ADMISSION),
-            "described": In(strobe(misframed=1, limit=config.limit_bits)),
+            "described": In(descriptions(config.limit_bits, config.spec.soft_bits)),
             "loaded": In(strobe(clean=1)),
-            "job": Out(strobe(slot=slot, limit=config.limit_bits)),
+            "job": Out(new_job_signature(config)),
             "can_dispatch": In(1),
             "finished": In(strobe(slot=slot, converged=1, iterations=config.count_bits)),
             "unloading": Out(slot),
@@ -79,6 +80,7 @@ class Slots(Unit):
         with m.If(described.valid):
             m.d.sync += arriving.misframed.eq(described.misframed)
             m.d.sync += arriving.limit.eq(described.limit)
+            m.d.sync += arriving.is_soft.eq(described.is_soft)
 
         loading = slots[counter(m, slot, self.loaded.valid, "loading")]
         with m.If(self.loaded.valid):
@@ -107,6 +109,7 @@ class Slots(Unit):
             moves_on.eq(waiting.is_loaded & (self.can_dispatch | ~waiting.needs_decoding)),
             self.job.valid.eq(waiting.is_loaded & waiting.needs_decoding),
             self.job.limit.eq(waiting.limit),
+            self.job.is_soft.eq(waiting.is_soft),
         ]
         with m.If(moves_on):
             m.d.sync += [waiting.is_loaded.eq(0), waiting.is_done.eq(~waiting.needs_decoding)]

@@ -141,11 +141,11 @@ class CheckBank(Unit):
             read_address=Cat(read_job[1].context, read_visit[1].source),
         )
         state: Any = self._state(word)
-        syndrome_bits = self._syndrome(m, "read_syndromes", read_job[1], read_visit[1].source)
-        outgoing = Cat(
-            self._magnitudes(m, state, read_visit[read].position),
-            Mux(read_job[read].is_initial, syndrome_bits, state.sign),
-        )
+        sign, is_initial = state.sign, read_job[read].is_initial
+        if len(is_initial):
+            syndrome_bits = self._syndrome(m, "read_syndromes", read_job[1], read_visit[1].source)
+            sign = Mux(is_initial, syndrome_bits, sign)
+        outgoing = Cat(self._magnitudes(m, state, read_visit[read].position), sign)
         is_held = self.latency > read
         m.d.comb += self.outgoing.eq(delayed(m, outgoing, "outgoing_held") if is_held else outgoing)
         return m

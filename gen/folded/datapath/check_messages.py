@@ -17,13 +17,19 @@ from .planes import choose, gated, in_every_lane, planes_of, unless
 def c2v_mode(
     m: Module, name: str, rules: Sequence[AnyRule], visit: Any, job: Any, is_idle: Value
 ) -> Any:
-    """Decide what a socket sends in the next cycle. An idle socket sends level 0.
+    """Decide what a socket sends in the next cycle. It sends level 0 when it idles or primes.
 
-    In a rule's first iteration all inputs of a check are equal. A message is then `initial`, the
-    message of a satisfied check, with its sign inverted by the syndrome. In later iterations the
-    socket sends messages `from_state`.
+    In a rule's first iteration on plain input, all inputs of a check are equal. A message is then
+    `initial`, the message of a satisfied check, with its sign inverted by the syndrome. In other
+    iterations the socket sends messages `from_state`.
     """
     s, levels = rules[0].s, [each.initial_message for each in rules]
+    layout = data.StructLayout({"is_busy": 1, "from_state": 1, "initial": message_bits(s)})
+    if len(job.is_priming):
+        is_idle = Cat(is_idle, job.is_priming).any()
+    if not len(job.is_initial):
+        is_busy = ~delayed(m, is_idle, f"{name}_is_idle")
+        return layout(named(m, Cat(is_busy, is_busy, Const(0, message_bits(s))), name))
     messages = [Cat(Mux(visit.is_single, s, abs(x)), visit.is_even & (x < 0)) for x in levels]
     initial = messages[0] if len(set(levels)) == 1 else Value.cast(Array(messages)[job.rule])
     # These gates follow the registers, so that synthesis drops those whose inputs are constant.
@@ -31,7 +37,6 @@ def c2v_mode(
     is_idle = delayed(m, is_idle, f"{name}_is_idle")
     initial = gated(delayed(m, initial, f"{name}_initial"), is_initial)
     mode = Cat(Const(1), ~is_initial, named(m, initial, f"{name}_initial_or_zero"))
-    layout = data.StructLayout({"is_busy": 1, "from_state": 1, "initial": message_bits(s)})
     return layout(named(m, unless(is_idle, mode), name))
 
 

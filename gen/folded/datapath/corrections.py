@@ -1,6 +1,6 @@
 """Counts the bits that the folded core corrects."""
 
-from amaranth import Module, Mux, Signal
+from amaranth import Module, Mux, Signal, Value
 from amaranth.lib.wiring import In, Out
 
 from ...config import CoreConfig
@@ -9,7 +9,10 @@ from ...units.registers import COUNTING_LATENCY, count_ones, delayed, history
 from ...units.timetable import Timetable
 from ...units.unit import Unit
 from ..control.links import column_writes
+from ..plan.coverage import marks_at, written_columns
 from ..plan.folding import Folding
+from ..plan.schedule import decoding_schedule
+from .planes import timed_plane
 
 
 class CorrectionCounter(Unit):
@@ -22,18 +25,21 @@ class CorrectionCounter(Unit):
     """
 
     kind = "correction_counter"
-    latency = COUNTING_LATENCY + 1
 
     def __init__(self, config: CoreConfig, folding: Folding) -> None:
-        self._steps = folding.steps
+        self._folding, self._is_masked = folding, bool(folding.is_punctured.any())
+        self.latency = self._is_masked + COUNTING_LATENCY + 1
         counted = strobe(slot=range(config.slots), flips=config.corrected_bits)
         super().__init__(flips=In(column_writes(config, folding)), counted=Out(counted))
 
+    def notes(self) -> list[str]:
+        return ["Punctured bits are not counted."] * self._is_masked
+
     def circuit(self) -> Module:
         m = Module()
-        ones = count_ones(m, self.flips.data, "ones")
-        valid = history(m, self.flips.write, "valid", COUNTING_LATENCY, has_reset=True)[-1]
-        counting = Timetable(m, "counting", self._steps, valid)
+        ones = count_ones(m, self._sent_flips(m) if self._is_masked else self.flips.data, "ones")
+        valid = history(m, self.flips.write, "valid", self.latency - 1, has_reset=True)[-1]
+        counting = Timetable(m, "counting", self._folding.steps, valid)
         count = Signal(len(self.counted.flips), name="total", reset_less=True)
         with m.If(valid):
             m.d.sync += count.eq(Mux(counting.during([0]), 0, count) + ones)
@@ -41,3 +47,11 @@ class CorrectionCounter(Unit):
         slot = delayed(m, self.flips.address[: len(self.counted.slot)], "slot", cycles=self.latency)
         m.d.comb += [self.counted.slot.eq(slot), self.counted.flips.eq(count)]
         return m
+
+    def _sent_flips(self, m: Module) -> Value:
+        """Clear the flips of the punctured columns, in one cycle."""
+        folding = self._folding
+        columns = written_columns(folding, decoding_schedule(folding).turns)
+        writing = Timetable(m, "writing", folding.steps, self.flips.write)
+        is_punctured = timed_plane(writing, marks_at(folding.is_punctured, columns))
+        return delayed(m, self.flips.data & ~is_punctured, "sent_flips")

@@ -14,11 +14,19 @@ from ...units.ram import STORED_LATENCY, stored
 from ...units.registers import delayed, history, named
 from ...units.unit import Unit, drive
 from ...units.variable_node import VariableNode, variable_latency
-from ..control.links import check_writes, column_writes, job_layout, passes_signature
+from ..control.links import (
+    check_writes,
+    column_writes,
+    job_layout,
+    passes_signature,
+    reliability_writes,
+    stored_from,
+)
 from ..control.sequencer import Sequencer, step_layout
 from ..plan.folding import Folding
 from ..plan.schedule import decoding_schedule
 from .accumulator import none_in_pass
+from .channel import ChannelInputs
 from .check_bank import UPDATE_LATENCY, CheckBank, bank_slices, read_latency
 from .check_messages import c2v_messages, c2v_mode
 from .partials import Partials
@@ -56,6 +64,7 @@ class Datapath(Unit):
         passes: steps from the dispatcher, and after each pass whether all checks hold.
         flips: writes the bits to invert to the unloader's RAM.
         syndromes: the loader's write port into each bank.
+        reliabilities: its write port for the reliabilities of a soft read.
     """
 
     kind = "datapath"
@@ -70,6 +79,7 @@ class Datapath(Unit):
             passes=In(passes_signature(config)),
             flips=Out(column_writes(config, folding)),
             syndromes=In(syndromes).array(len(folding.depths)),
+            reliabilities=In(reliability_writes(config, folding)),
         )
 
     def circuit(self) -> Module:
@@ -81,7 +91,8 @@ class Datapath(Unit):
             Signal(pipeline.message_bits + self._folding.lanes, name=f"v2c_shifted_{i}")
             for i in self._folding.sockets
         ]
-        flips = pipeline.update_variables(pipeline.read_checks(banks, v2c), v2c)
+        c2v = pipeline.read_checks(banks, v2c)
+        flips = pipeline.update_variables(c2v, pipeline.read_reliabilities(self.reliabilities), v2c)
         pipeline.update_checks(banks, v2c)
 
         ends = valid[at.checked] & step[at.checked].is_last
@@ -168,19 +179,45 @@ class _Pipeline:
             c2v.append(self._shifted(f"to_variables_{i}", sent, shift, control))
         return c2v
 
-    def update_variables(self, c2v: Sequence[Value], v2c: Sequence[Signal]) -> Value:
+    def read_reliabilities(self, port: Any) -> list[Value]:
+        """Store what comes through `port`. Return each way's planes at the variable nodes."""
+        m, folding, at = self._m, self._folding, self.at
+        if not folding.soft_bits:
+            return [Cat()] * len(folding.ways)
+        reading, by_way = at.shifter_input - STORED_LATENCY, []
+        planes = stored_from(
+            m,
+            "reliabilities",
+            port,
+            depth=self._config.slots * folding.steps,
+            read_address=Cat(self.job[reading].slot, self.step[reading].source),
+            # A hard read may leave the port undefined, which would spread through a simulation.
+            blank=~self.job[reading + 1].is_soft,
+        )
+        for way, shift in enumerate(self._sequencer.from_columns):
+            own = slice(way * folding.lanes, (way + 1) * folding.lanes)
+            words = some_lanes(planes, folding.word_bits, own)
+            control = self.step[at.shifter_input - 1].from_columns[way]
+            shifted = self._shifted(f"from_columns_{way}", words, shift, control)
+            by_way.append(named(m, shifted, f"reliabilities_{way}"))
+        return by_way
+
+    def update_variables(
+        self, c2v: Sequence[Value], reliabilities: Sequence[Value], v2c: Sequence[Signal]
+    ) -> Value:
         """Drive each socket's `v2c`, whose last plane is the flips. Return the flips by column."""
         m, folding, lanes, at = self._m, self._folding, self._folding.lanes, self.at
         rules, sequencer, words = self._config.spec.rules, self._sequencer, []
         turns, valid = self._schedule.turns, self.valid[at.node_input]
         shortening = ShorteningMask(m, folding, turns, rules, valid)
         job, controls = self.job[at.node_input], self.step[at.node_output - 1]
+        channel = ChannelInputs(m, folding, turns, valid, job.is_soft)
         for way in folding.ways:
-            sockets = folding.sockets_of(way)
-            nodes = [VariableNode(rules, folding.degree) for _ in range(lanes)]
-            for lane, node in enumerate(nodes):
+            sockets, nodes = folding.sockets_of(way), []
+            for lane, (values, code) in enumerate(channel.of_way(way, reliabilities[way])):
+                nodes.append(node := VariableNode(rules, folding.degree, channel=values))
                 m.submodules[f"variable_{way * lanes + lane}"] = node
-                m.d.comb += node.next_rule.eq(self.job[at.node_input - 1].rule)
+                drive(m, node, next_rule=self.job[at.node_input - 1].rule, channel=code)
             for edge, i in enumerate(sockets):
                 planes = shortening.incoming(c2v[i], i, is_initial=job.is_initial, rule=job.rule)
                 planes = named(m, planes, f"c2v_shifted_{i}")

@@ -1,5 +1,6 @@
 """The input side of the folded core, which stores each word and computes its syndrome."""
 
+import functools
 from typing import Any
 
 from amaranth import Cat, Const, Module, Mux, Signal, Value
@@ -10,9 +11,9 @@ from ...config import CoreConfig
 from ...stream.gearbox import Gearbox, connect_transposed
 from ...stream.links import strobe
 from ...units.registers import counter, delayed, delayed_any, history
-from ...units.unit import Unit
+from ...units.unit import Unit, drive
 from ..control.addresses import short_word_flag
-from ..control.links import check_writes, column_writes
+from ..control.links import check_writes, column_writes, reliability_writes
 from ..control.sequencer import Sequencer, step_layout
 from ..datapath.accumulator import ACCUMULATOR_LATENCY, accumulate, none_in_pass
 from ..datapath.planes import unless, without_spare_lane
@@ -32,6 +33,7 @@ class Loader(Unit):
     Ports:
         i: the beats of whole frames, each followed by its target syndrome if there is one.
         words: writes the received word to the unloader's RAM.
+        reliabilities: writes its reliabilities to the datapath's RAM.
         syndromes: writes its syndrome to each bank of checks.
         loaded: a frame is in its slot, and is `clean` if its syndrome is zero.
     """
@@ -42,8 +44,9 @@ class Loader(Unit):
         self._config, self._folding = config, folding
         syndromes = check_writes(config, folding, folding.lanes)
         super().__init__(
-            i=In(stream.Signature(config.width)),
+            i=In(stream.Signature(folding.loaded_planes * config.width)),
             words=Out(column_writes(config, folding)),
+            reliabilities=Out(reliability_writes(config, folding)),
             syndromes=Out(syndromes).array(len(folding.depths)),
             loaded=Out(strobe(clean=1)),
         )
@@ -76,6 +79,9 @@ class Loader(Unit):
             self.words.address.eq(Cat(slot, arriving.source)),
             self.words.data.eq(word),
         ]
+        if folding.soft_bits:
+            place = {"write": self.words.write, "address": self.words.address}
+            drive(m, self.reliabilities, **place, data=word[folding.word_bits :])
 
         is_shifted = sequencer.valid
         if folding.layout.is_uneven:
@@ -137,10 +143,11 @@ class Loader(Unit):
     def _words(self, m: Module) -> Any:
         """Add the gearboxes from beats to words. Their payload comes `data_lag` cycles late."""
         folding, layout, lag = self._folding, self._folding.layout, self._folding.data_lag
-        size, lanes, width = folding.piece_bits, folding.lanes, len(self.i.payload)
+        size, lanes, width = folding.piece_bits, folding.lanes, self._config.width
         gives, short = lanes if folding.has_wide_blocks else size, "o" if layout.is_uneven else None
         count = folding.loaded_words if layout.is_uneven else folding.loaded_bits // gives
-        gearbox = Gearbox(width, gives, words=count, lag=lag, short=short)
+        gearbox_of = functools.partial(Gearbox, lag=lag, planes=folding.loaded_planes)
+        gearbox = gearbox_of(width, gives, words=count, short=short)
         m.submodules.beat_gearbox, pieces = gearbox, gearbox.o
         m.d.comb += [
             gearbox.i.payload.eq(delayed(m, self.i.payload, "beat", cycles=lag)),
@@ -153,9 +160,9 @@ class Loader(Unit):
         if not layout.is_interleaved:
             return pieces
         if folding.has_wide_blocks:
-            m.submodules.packer = packer = Gearbox(lanes, size, words=1, lag=lag)
+            m.submodules.packer = packer = gearbox_of(lanes, size, words=1)
             wiring.connect(m, pieces, packer.i)
             pieces = packer.o
-        m.submodules.unpacker = unpacker = Gearbox(size, lanes, words=layout.words, lag=lag)
-        connect_transposed(m, pieces, unpacker.i, stride=layout.words)
+        m.submodules.unpacker = unpacker = gearbox_of(size, lanes, words=layout.words)
+        connect_transposed(m, pieces, unpacker.i, stride=layout.words, planes=folding.loaded_planes)
         return unpacker.o

@@ -1,12 +1,12 @@
 """Joins each received word with the syndrome that it is to be decoded to."""
 
-from amaranth import Module, Mux, Signal
+from amaranth import Cat, Module, Mux, Signal
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
 from ...interface import Interface
 from ...stream.framer import Framer
-from ...stream.links import axis_stream, strobe
+from ...stream.links import axis_stream, descriptions
 from ...units.ram import advanced, stored
 from ...units.registers import named
 from ...units.timetable import Timetable
@@ -29,8 +29,8 @@ class SyndromeAppender(Unit):
 
     def __init__(self, interface: Interface) -> None:
         self._interface = interface
-        beats = stream.Signature(interface.width)
-        described = strobe(misframed=1, limit=interface.limit_bits)
+        beats = stream.Signature((1 + interface.soft_bits) * interface.width)
+        described = descriptions(interface.limit_bits, interface.soft_bits)
         inputs = {"i": In(beats), "word_described": In(described)}
         inputs["syndrome"] = In(axis_stream(interface.width))
         super().__init__(**inputs, o=Out(beats), described=Out(described))
@@ -70,18 +70,22 @@ class SyndromeAppender(Unit):
         word_was_misframed = Signal(reset_less=True)
         syndrome_was_misframed = Signal(reset_less=True)
         limit = Signal(len(word.limit), name="held_limit", reset_less=True)
+        was_soft = Signal(len(word.is_soft), reset_less=True)
         with m.If(word.valid):
             m.d.sync += [word_was_misframed.eq(word.misframed), limit.eq(word.limit)]
+            m.d.sync += was_soft.eq(word.is_soft)
         with m.If(framer.described.valid):
             m.d.sync += syndrome_was_misframed.eq(framer.described.misframed)
+        bits, reliabilities = self.i.payload[: len(beat)], self.i.payload[len(beat) :]
         m.d.comb += [
             framer.admission.has_room.eq(is_running & ~is_held),
             framer.o.ready.eq(1),
             advance.eq(~has_beat | in_syndrome & self.o.ready),
             self.i.ready.eq(self.o.ready & ~in_syndrome),
             self.o.valid.eq(Mux(in_syndrome, has_beat, self.i.valid)),
-            self.o.payload.eq(Mux(in_syndrome, beat, self.i.payload)),
+            self.o.payload.eq(Cat(Mux(in_syndrome, beat, bits), reliabilities)),
             self.described.misframed.eq(word_was_misframed | syndrome_was_misframed),
             self.described.limit.eq(limit),
+            self.described.is_soft.eq(was_soft),
         ]
         return m

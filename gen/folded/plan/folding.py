@@ -40,7 +40,10 @@ class Folding:
     different banks, so that one step can visit them all.
 
     Attributes:
-        code, sent: the code, and those of its columns that a received word holds.
+        code, columns: the code, and those of its columns that are not shortened.
+        sent: the columns that a received word holds.
+        is_shortened, is_punctured: mark the others, among the `padded_bits`.
+        soft_bits: the bits of each reliability that a soft read has.
         has_targets: each word is followed by the syndrome that it is to be decoded to.
         layout, lanes: how a block is stored in words, and the lanes of one way.
         word_bits, steps: the lanes of all ways together, and the words in a frame.
@@ -56,10 +59,18 @@ class Folding:
     """
 
     def __init__(
-        self, code: Code, lanes: int, *, sent: Indices | None = None, has_targets: bool = False
+        self,
+        code: Code,
+        lanes: int,
+        *,
+        columns: Indices | None = None,
+        sent: Indices | None = None,
+        soft_bits: int = 0,
+        has_targets: bool = False,
     ) -> None:
-        self.code, self.has_targets = code, has_targets
-        self.sent = np.arange(code.n) if sent is None else sent
+        self.code, self.soft_bits, self.has_targets = code, soft_bits, has_targets
+        self.columns = np.arange(code.n) if columns is None else columns
+        self.sent = self.columns if sent is None else sent
         z = block_size(code)
         self.word_bits, self.steps = useful_lanes(code, lanes), steps_of(code, lanes)
         self.lanes = min(self.word_bits, z)
@@ -90,16 +101,27 @@ class Folding:
             sorted({self.bank[other] for strand in held for other in self.row[strand]} - {bank})
             for bank, held in enumerate(banks)
         ]
+        padded = np.arange(self.padded_bits)
+        self.is_shortened = (padded < code.n) & ~np.isin(padded, self.columns)
+        self.is_punctured = np.isin(padded, np.setdiff1d(self.columns, self.sent))
 
     @classmethod
     def of(cls, config: CoreConfig) -> Self:
         """Fold a core's code, leaving out the block columns that are wholly shortened."""
-        code, sent = config.spec.code.whole, config.spec.code.columns
+        spec = config.spec
+        code, columns = spec.code.whole, spec.code.columns
         z = block_size(code)
-        kept = (np.unique(sent // z)[:, None] * z + np.arange(z)).ravel()
+        kept = (np.unique(columns // z)[:, None] * z + np.arange(z)).ravel()
         if len(kept) < code.n:
-            code, sent = Code(code.h[:, kept], circulant=z), np.searchsorted(kept, sent)
-        return cls(code, config.lanes, sent=sent, has_targets=config.syndrome)
+            code, columns = Code(code.h[:, kept], circulant=z), np.searchsorted(kept, columns)
+        return cls(
+            code,
+            config.lanes,
+            columns=columns,
+            sent=columns[spec.code.sent_positions],
+            soft_bits=spec.soft_bits,
+            has_targets=config.syndrome,
+        )
 
     def sockets_of(self, way: int) -> range:
         return self.sockets[way * self.degree :][: self.degree]
@@ -177,6 +199,11 @@ class Folding:
         blocks = np.arange(len(ways)) * len(self.ways) + ways
         targets = blocks[:, None] * self.layout.size + np.arange(self.layout.size)
         return np.append(self.sent, self.padded_bits + targets)
+
+    @property
+    def loaded_planes(self) -> int:
+        """The planes of a received word: its bits, and then any bits of their reliabilities."""
+        return 1 + self.soft_bits
 
     @property
     def keeps_positions(self) -> bool:
