@@ -29,7 +29,8 @@ class ParallelCore(DecoderPorts):
         self.add_stage(m, "receiver", receiver, "Gathers each word, and finds its syndrome.")
         self.add_stage(m, "ring", ring, "Finds the bits to invert, at an iteration a cycle.")
         self.add_stage(m, "queue", queue, "Keeps the words in order, and corrects the oldest.")
-        sender = self.add_stage(m, "sender", Sender(self.interface), "Cuts each word into beats.")
+        sender = Sender(self.interface, len(queue.o.payload))
+        self.add_stage(m, "sender", sender, "Cuts each word into beats.")
         self._send(m, sender.o, last=sender.last, user=queue.user)
 
         self._receive(m, receiver.i)

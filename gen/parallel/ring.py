@@ -19,6 +19,13 @@ def ring_status(config: CoreConfig) -> wiring.Signature:
     return strobe(tag=tag, converged=1, iterations=count, corrected=config.corrected_bits)
 
 
+def ring_job(config: CoreConfig) -> wiring.Signature:
+    """The link that gives the ring a frame to decode."""
+    code, soft_bits = config.spec.code, config.spec.soft_bits
+    soft = {"is_soft": min(soft_bits, 1), "reliabilities": soft_bits * len(code.sent_positions)}
+    return strobe(syndrome=code.m, limit=config.limit_bits, **soft)
+
+
 class _RingStage:
     """The control registers that go with the frame in one stage of the ring.
 
@@ -36,7 +43,9 @@ class _RingStage:
         self.count = field("count", config.count_bits)
         self.rule = field("rule", rule_bits)
         self.limit = field("limit", config.limit_bits if rule_bits else 0)
-        self.fields = Cat(self.valid, self.tag, self.left, self.count, self.rule, self.limit)
+        self.is_soft = field("is_soft", min(config.spec.soft_bits, 1))
+        counts = self.left, self.count, self.rule, self.limit
+        self.fields = Cat(self.valid, self.tag, *counts, self.is_soft)
 
 
 class Ring(Unit):
@@ -59,7 +68,7 @@ class Ring(Unit):
     def __init__(self, config: CoreConfig) -> None:
         self._config, spec, tag = config, config.spec, config.tag_bits
         super().__init__(
-            job=In(strobe(syndrome=spec.code.m, limit=config.limit_bits)),
+            job=In(ring_job(config)),
             tag=In(tag),
             flips=Out(strobe(tag=tag, bits=len(spec.output_positions))),
             status=Out(ring_status(config)),
@@ -84,6 +93,9 @@ class Ring(Unit):
                 stages[0].count.eq(0),
                 stages[0].rule.eq(0),
             ]
+        if len(graph.next_soft):
+            m.d.comb += graph.next_soft.eq(Mux(take, waiting.is_soft, stages[-1].is_soft))
+            m.d.sync += stages[0].is_soft.eq(graph.next_soft)
 
         in_flight = Cat(stage.valid & (stage.tag == self.oldest) for stage in stages).any()
         m.d.comb += [
@@ -96,12 +108,14 @@ class Ring(Unit):
             self.status.iterations.eq(stages[-1].count),
         ]
         if len(self.status.corrected):
-            m.d.comb += self.status.corrected.eq(count_ones(m, graph.flips, "corrected"))
+            sent = picked(graph.flips, self._config.spec.code.sent_positions)
+            m.d.comb += self.status.corrected.eq(count_ones(m, sent, "corrected"))
         return m
 
     def _queue(self, m: Module, graph: TannerGraph, take: Signal) -> tuple[_RingStage, Signal]:
         """Add the FIFO. Return the frame that enters on `take`, and the first tag yet to enter."""
-        job = Cat(self.tag, self.job.limit, self.job.syndrome)
+        control = Cat(self.tag, self.job.limit, self.job.is_soft)
+        job = Cat(control, self.job.syndrome, self.job.reliabilities)
         m.submodules.jobs = jobs = Ram(width=len(job), depth=self._config.queue_depth)
         written = Signal.like(self.tag, name="write_pointer")
         read = Signal.like(self.tag, name="read_pointer")
@@ -109,7 +123,7 @@ class Ring(Unit):
         # `valid` comes late, so it only moves the pointer. The free entry is written every cycle.
         drive(m, jobs, write=1, write_address=written, write_data=job)
         drive(m, jobs, read=take & ~is_empty, read_address=read)
-        m.d.comb += graph.queued.eq(jobs.read_data[-len(graph.queued) :])
+        m.d.comb += Cat(graph.queued, graph.reliabilities).eq(jobs.read_data[len(control) :])
         with m.If(self.job.valid):
             m.d.sync += written.eq(written + 1)
         with m.If(jobs.read):
@@ -121,7 +135,7 @@ class Ring(Unit):
             m.d.sync += [
                 fetched.eq(~is_empty),
                 waiting.valid.eq(fetched),
-                Cat(waiting.tag, waiting.left).eq(jobs.read_data),
+                Cat(waiting.tag, waiting.left, waiting.is_soft).eq(jobs.read_data),
             ]
 
         frontier = Signal.like(self.tag, name="frontier")

@@ -13,6 +13,8 @@ class Sender(Unit):
 
     Latency: none, combinational.
 
+    The words have so many `bits`, and any fill is sent with the padding.
+
     Ports:
         i: the words to send.
         o, last: the beats.
@@ -20,10 +22,10 @@ class Sender(Unit):
 
     kind = "sender"
 
-    def __init__(self, interface: Interface) -> None:
+    def __init__(self, interface: Interface, bits: int) -> None:
         self._interface = interface
         self.has_clock = self.has_reset = interface.beats_out > 1
-        words, beats = stream.Signature(interface.gives), stream.Signature(interface.width)
+        words, beats = stream.Signature(bits), stream.Signature(interface.width)
         super().__init__(i=In(words), o=Out(beats), last=Out(1))
 
     def circuit(self) -> Module:
