@@ -345,12 +345,18 @@ def row_space(code: Code) -> gf2.RowSpace:
     return _span(code.whole, shortened) if np.isin(shortened, space.pivots).any() else space
 
 
+def encoded_checks(whole: Code) -> csr_array:
+    """The rows of H, and below them a row for each check of the subcode."""
+    if not whole.subcode:
+        return whole.h
+    blocks = np.arange(whole.n) // (whole.circulant or 1)
+    more = csr_array(np.array([np.isin(blocks, check) for check in whole.subcode]))
+    return csr_array(vstack([whole.h, more]))
+
+
 @lru_cache(maxsize=4)
 def _span(whole: Code, shortened: tuple[int, ...]) -> gf2.RowSpace:
-    z, h = whole.circulant or 1, whole.h
-    if whole.subcode:
-        blocks = np.arange(whole.n) // z
-        h = vstack([h, csr_array(np.array([np.isin(blocks, x) for x in whole.subcode]))], "csr")
+    z, h = whole.circulant or 1, encoded_checks(whole)
     if not shortened:
         return gf2.RowSpace(h, z, single_rows=len(whole.subcode))
     is_kept = ~np.isin(whole.columns, shortened)

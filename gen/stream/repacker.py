@@ -92,6 +92,11 @@ class Repacker(Unit):
         return m
 
 
+def repacking_cycles(sources: Places, targets: Places, width: int) -> int:
+    """Count the cycles that a `Repacker` takes for a frame."""
+    return len(_schedule(sources, targets, width)[0])
+
+
 def _schedule(sources: Places, targets: Places, width: int) -> tuple[Marks, Marks, Moves]:
     """Plan whether each step takes a beat, whether it gives one, and which bits it moves.
 
