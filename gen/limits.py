@@ -9,7 +9,8 @@ from ..golden import Code, InputError
 from .config import MAX_WIDTH, CoreConfig
 from .folded.plan.parallelism import block_size
 
-MAX_ENCODER_CHECKS = 16_384
+MAX_ENCODER_CHECKS = 24_576
+MAX_CHECKS_INVERTED_BY_BITS = 16_384
 MAX_DENSE_ENTRIES = 1 << 22
 MAX_PARITY_SPAN = 32_768
 # A limit on columns holds up to this column weight. Above it, it shrinks as the edges grow.
@@ -34,6 +35,12 @@ def check_encoder_size(code: Code) -> None:
     check_limit("an encoder's number of checks M", code.m, MAX_ENCODER_CHECKS, cure)
     entries, cure = code.m**2 // block_size(code), "choose a code with larger circulants"
     check_limit("an encoder's M squared over the circulant size", entries, MAX_DENSE_ENTRIES, cure)
+
+
+def check_inversion_by_bits(code: Code) -> None:
+    """Check an encoder whose parity columns are inverted bit by bit, and not by circulants."""
+    what = "unless its parity is a square of whole circulants, an encoder's number of checks M"
+    check_limit(what, code.m, MAX_CHECKS_INVERTED_BY_BITS, "choose a smaller code")
 
 
 def check_parity_span(code: Code) -> None:

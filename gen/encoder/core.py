@@ -37,7 +37,15 @@ class EncoderCore(StreamPorts):
         self.add_stage(m, "syndromes", syndromes, "Multiplies the message by its columns of H.")
         self.add_stage(m, "solver", solver, "Finds the parity bits that cancel that syndrome.")
         self.add_stage(m, "store", store, "Keeps message and parity, and sends them as one word.")
-        self._send(m, store.o, last=store.last, user=store.user)
+        if plan.sent is None:
+            self._send(m, store.o, last=store.last, user=store.user)
+        else:
+            word = Places(np.arange(len(plan.sent.bits)), interface.beats_out)
+            puncturer = Repacker("puncturer", plan.width, plan.sent, word, side_bits=2)
+            self.add_stage(m, "puncturer", puncturer, "Drops the punctured bits that are left.")
+            wiring.connect(m, store.o, puncturer.i)
+            m.d.comb += puncturer.side.eq(store.user)
+            self._send(m, puncturer.o, last=puncturer.last, user=puncturer.late_side)
 
         wiring.connect(m, framer.o, expander.i)
         wiring.connect(m, framer.admission, store.admission)

@@ -7,9 +7,10 @@ from ..stream.links import strobe
 from ..units.linear import Switchboard, picked
 from ..units.registers import delayed, named
 from ..units.timetable import Timetable, run_from
-from ..units.unit import Unit
+from ..units.unit import Unit, drive
 from .plan import Plan
 from .sparse import addend
+from .subcode import SubcodeAccumulator
 
 
 class SyndromeAccumulator(Unit):
@@ -63,7 +64,7 @@ class SyndromeAccumulator(Unit):
 
         feeding, is_feeding = run_from(m, "feeding", plan.steps, is_whole)
         cutting = Timetable(m, "cutting", plan.pieces, is_feeding)
-        pieces = Array(queue.word_select(place, plan.piece_bits) for place in range(plan.pieces))
+        pieces = Array(queue.word_select(place, plan.block_bits) for place in range(plan.pieces))
         piece = Value.cast(pieces[delayed(m, cutting.step, "piece_index")])
         is_cut = Signal()
         was_last = Signal()
@@ -74,5 +75,11 @@ class SyndromeAccumulator(Unit):
             self.piece.valid.eq(is_cut),
             self.piece.is_last.eq(was_last),
         ]
-        m.d.comb += self.piece.bits.eq(delayed(m, piece, "selected_piece"))
+        piece = delayed(m, piece, "selected_piece")
+        if plan.subcode_checks:
+            m.submodules.subcode = subcode = SubcodeAccumulator(plan)
+            drive(m, subcode.message, valid=valid, beat=beat)
+            drive(m, subcode, ends=ends)
+            piece = Cat(piece, subcode.sums)
+        m.d.comb += self.piece.bits.eq(piece)
         return m

@@ -9,10 +9,11 @@ from faid.gen.encoder import sparse
 from faid.gen.encoder.plan import plan_of
 from faid.gen.folded.plan.parallelism import parallelisms
 from faid.gen.units import linear
-from faid.golden import Code, DecoderSpec, Encoder, InputError, load_code
+from faid.golden import Code, DecoderSpec, Encoder, InputError, load_code, rate_match
 from faid.sim import stream_encoder, verify
 from support import SUM_RULE, random_code, small_design
 from support.folded_codes import random_qc_code
+from support.sent_codes import random_sent_code
 
 
 def assert_encodes(config, frames, **options):
@@ -57,6 +58,35 @@ def test_random_codes_payloads_and_widths(seed):
     assert_encodes(config, 12, idle=0.3, stall=0.4)
 
 
+@pytest.mark.parametrize(
+    "seed", [pytest.param(x, marks=[pytest.mark.slow] * (x not in (0, 16))) for x in range(17)]
+)
+def test_random_puncturing_shortening_fill_and_subcodes(seed):
+    rng = np.random.default_rng(seed)
+    code, payload = random_sent_code(rng)
+    config = CoreConfig(
+        spec=DecoderSpec(code=code, rules=SUM_RULE, payload=payload),
+        arch="folded",
+        parallelism=1 if seed % 2 else None,
+        width=int(rng.choice([8, 8, 16, 24, 0])),
+    )
+    if seed % 3:
+        assert_encodes(config, 12, idle=0.3, stall=0.4)
+    else:
+        assert round(assert_encodes(config, 12)) == plan_of(config).period
+
+
+def test_a_code_whose_parity_is_all_punctured():
+    code = rate_match(Code.from_exponents([[1, 2, 0, -1], [3, 0, -1, 0]], 5), puncture="10-19")
+    assert_encodes(CoreConfig(spec=DecoderSpec(code=code, rules=SUM_RULE), width=8), 12, stall=0.4)
+
+
+def test_punctured_parity_that_nothing_depends_on_is_not_computed():
+    spec = DecoderSpec(code="ar4ja-1024-r12", rules=SUM_RULE)
+    recurrence = plan_of(CoreConfig(spec=spec, arch="folded")).recurrence()
+    assert len(recurrence.predecessors) == len(recurrence.gains) == 1024 < spec.code.m
+
+
 @pytest.mark.parametrize("is_crowded", [False, True])
 def test_a_sparse_product_in_several_parts(monkeypatch, is_crowded):
     monkeypatch.setattr(sparse, "_MOST_TERMS", 0 if is_crowded else 1000)
@@ -93,7 +123,8 @@ def test_the_dense_part_does_not_grow_with_k():
     [
         (lambda: Code([[1, 0], [1, 1]]), "no message bits"),
         (lambda: random_code(4200, 2100, seed=1), "M squared over the circulant size is 4,410,000"),
-        (lambda: random_qc_code(3, 4, 8192, seed=1), "number of checks M is 24,576"),
+        (lambda: random_qc_code(3, 4, 8192, seed=1), "whole circulants, an .* M is 24,576"),
+        (lambda: random_qc_code(4, 5, 8192, seed=1), "number of checks M is 32,768"),
         (
             lambda: Code.from_exponents([[0] + [-1] * 40, [0] * 41], 1000),
             "parity bit to the end is 41,000",
