@@ -25,7 +25,7 @@ def chosen_words(spec, alpha):
     """For each rule, words that it decodes, and then words that fail."""
     rng, code = np.random.default_rng(1), spec.code
     _, traps = survey(Goal(code=code, alphas=[alpha]), 64, rng)
-    errors = [noise(8, code.n, BSC(alpha), rng)]
+    errors = [noise(8, code, BSC(alpha), rng)]
     for count in range(1, len(spec.rules)):
         earlier = DecoderSpec(code=code, rules=spec.rules[:count], iterations=LIMIT)
         errors += [found.words for _, found in harvest(earlier, [alpha], traps, 64, rng)]

@@ -1,11 +1,9 @@
 """The channels that words are sent through: their noise, and the chance of each outcome."""
 
 import functools
-import itertools
 import math
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
-from statistics import NormalDist
+from dataclasses import dataclass, replace
 from typing import ClassVar
 
 import numpy as np
@@ -13,11 +11,12 @@ from numpy.typing import NDArray
 
 from ..base.errors import InputError
 from .code import Code
+from .quantiser import best_thresholds, read_chances
 from .words import Batch, Bits, check_soft_bits
 
-# Beyond these signal amplitudes, in standard deviations, the best thresholds cannot be computed.
-_AMPLITUDES = 0.01, 20.0
-_MOST_LLOYD_STEPS = 2000
+# A sum of log-likelihood ratios is followed on a grid of so many steps either side of 0.
+_STEPS_OF_A_SUM = 1 << 15
+_SMALL_CHANGE = 0.01
 
 
 @dataclass(frozen=True)
@@ -50,6 +49,26 @@ class Channel(ABC):
         with np.errstate(divide="ignore", invalid="ignore"):
             return np.where(wrong > 0, np.log(right / wrong), math.inf)
 
+    @property
+    def noise_rate(self) -> float:
+        """The chance of any symbol but 0: that a bit is wrong, or weak, or both."""
+        return float(self.chances[1:].sum())
+
+    @property
+    @abstractmethod
+    def information(self) -> float:
+        """The Fisher information of a bit about log(alpha), where noise is rare.
+
+        Times N d^2, it is the variance of a word's log-likelihood ratio after a small step d.
+        """
+
+    @abstractmethod
+    def pairwise_error(self, distance: int) -> float:
+        """Bound from below the FER of any symmetric decoder, if two sent words are this far apart.
+
+        Of two noises that differ as the words do, one at most is corrected: at best the likelier.
+        """
+
     @abstractmethod
     def send(self, words: Bits, rng: np.random.Generator) -> Batch:
         """Send every bit of `words`."""
@@ -65,6 +84,46 @@ class Channel(ABC):
             noise[:, code.is_punctured] = rng.integers(0, 2, (frames, len(code.punctured)))
         return Batch.from_noise(noise, self.soft_bits)
 
+    def draw_noise(
+        self, bits: int, rng: np.random.Generator, share: float = 1
+    ) -> tuple[NDArray[np.int64], Bits | None]:
+        """Draw noise on so many bits: the rising positions of the symbols but 0, and those symbols.
+
+        They are None if all are 1. Each bit is drawn only with chance `share`, or else left at 0.
+        """
+        rate, ones = share * self.noise_rate, np.array([-1])
+        mean = bits * rate
+        while ones[-1] < bits:
+            draws = rng.standard_exponential(int(mean + 4 * math.sqrt(mean)) + 1)
+            gaps = 1 + (draws / -math.log1p(-rate)).astype(np.int64)
+            ones = np.append(ones, ones[-1] + gaps.cumsum())
+        ones = ones[1 : np.searchsorted(ones, bits)]
+        if not self.soft_bits:
+            return ones, None
+        draws, symbols = rng.random(len(ones)), np.ones(len(ones), np.uint8)
+        for edge in self.chances[1:-1].cumsum() / self.noise_rate:
+            symbols += draws >= edge
+        return ones, symbols
+
+    def removal(self, share: float) -> float:
+        """Split the redrawing of each bit with chance `share` into two steps.
+
+        A symbol is first put to 0 with the chance returned. The `draw_noise` of that share then
+        replaces whatever it meets.
+        """
+        return share * (1 - self.noise_rate) / (1 - share * self.noise_rate)
+
+    def likelihood_ratio(
+        self, other: "Channel", counts: NDArray[np.integer]
+    ) -> NDArray[np.float64]:
+        """How many times likelier each word's noise is on this channel than on `other`.
+
+        A word is a row of `counts`, which says how many of its bits have each symbol.
+        """
+        logs = [math.log(ratio) for ratio in self.chances[1:] / other.chances[1:]]
+        clean = math.log1p(-self.noise_rate) - math.log1p(-other.noise_rate)
+        return np.exp(counts[:, 1:] @ np.array(logs) + counts[:, 0] * clean)
+
 
 @dataclass(frozen=True)
 class SoftChannel(Channel):
@@ -78,16 +137,35 @@ class SoftChannel(Channel):
     @property
     def thresholds(self) -> tuple[float, ...]:
         """The 2^B - 1 rising magnitudes that give the greatest mutual information."""
-        amplitude = float(np.clip(_amplitude(self.alpha), *_AMPLITUDES))
-        return tuple(x / amplitude for x in _best_bounds(amplitude, self.soft_bits))
+        return best_thresholds(self.alpha, self.soft_bits)
 
     @functools.cached_property
     def chances(self) -> NDArray[np.float64]:  # pyright: ignore[reportIncompatibleMethodOverride]
-        amplitude = _amplitude(self.alpha)
-        if math.isinf(amplitude):
+        if not self.alpha:
             return np.eye(2 << self.soft_bits)[0]
-        bounds = _best_bounds(float(np.clip(amplitude, *_AMPLITUDES)), self.soft_bits)
-        return np.array(_cell_chances(amplitude, bounds))[::-1].ravel()
+        return np.array(read_chances(self.alpha, self.soft_bits))[::-1].ravel()
+
+    @property
+    def information(self) -> float:
+        # The thresholds move with alpha, so the chances are simply compared with a neighbour's.
+        lower = replace(self, alpha=self.alpha * math.exp(-_SMALL_CHANGE))
+        return float(self.chances @ (np.log(self.chances / lower.chances) / _SMALL_CHANGE) ** 2)
+
+    def pairwise_error(self, distance: int) -> float:
+        if not 0 < self.alpha < 0.5:
+            return self.alpha
+        # It is half the mean of min(1, exp(-L)), where L sums the ratios of the bits that differ.
+        # Rounding each up to the grid keeps the bound certain.
+        llrs = np.outer(self.llrs[::-1], [1, -1]).ravel()
+        steps = max(1, _STEPS_OF_A_SUM // max(1, distance))
+        places = np.ceil(steps * (1 + llrs / llrs[0])).astype(int)
+        sums = np.ones(1)
+        for _ in range(distance):
+            before, sums = sums, np.zeros(len(sums) + places.max())
+            for place, chance in zip(places, self.chances, strict=True):
+                sums[place : place + len(before)] += chance * before
+        totals = (np.arange(len(sums)) / steps - distance) * llrs[0]
+        return float(sums @ np.exp(-np.maximum(0, totals))) / 2
 
     def send(self, words: Bits, rng: np.random.Generator) -> Batch:
         # Counted from the rare end, so that rounding takes nothing from the rare symbols.
@@ -114,26 +192,9 @@ class BSC(Channel):
     def send(self, words: Bits, rng: np.random.Generator) -> Batch:
         return Batch(words ^ (rng.random(words.shape) < self.alpha).astype(np.uint8))
 
-    def error_positions(self, bits: int, rng: np.random.Generator) -> NDArray[np.int64]:
-        """Draw the rising positions of the errors among so many bits, from the gaps between."""
-        mean, ones = bits * self.alpha, np.array([-1])
-        while ones[-1] < bits:
-            draws = rng.standard_exponential(int(mean + 4 * math.sqrt(mean)) + 1)
-            gaps = 1 + (draws / -math.log1p(-self.alpha)).astype(np.int64)
-            ones = np.append(ones, ones[-1] + gaps.cumsum())
-        return ones[1 : np.searchsorted(ones, bits)]
-
-    def redrawing(self, share: float) -> tuple[float, "BSC"]:
-        """Split the redrawing of each bit with chance `share` into two steps.
-
-        An error is first removed with the chance returned. The channel returned then adds errors,
-        which may bring some of those back.
-        """
-        return share * (1 - self.alpha) / (1 - share * self.alpha), BSC(share * self.alpha)
-
-    def chance_all_wrong(self, bits: NDArray[np.integer]) -> NDArray[np.float64]:
-        """The chance that so many given bits are all in error."""
-        return self.alpha ** bits.astype(float)
+    @property
+    def information(self) -> float:
+        return self.alpha
 
     def chance_of_weight(self, n: int, weight: int) -> tuple[float, float]:
         """The chances of exactly `weight` errors in `n` bits, and of more."""
@@ -143,53 +204,17 @@ class BSC(Channel):
         exactly = np.exp(ways + xlogy(weight, self.alpha) + xlog1py(n - weight, -self.alpha))
         return exactly, bdtrc(weight, n, self.alpha)
 
-    def likelihood_ratio(
-        self, other: "BSC", n: int, weights: NDArray[np.integer]
-    ) -> NDArray[np.float64]:
-        """How many times likelier a pattern of each weight is on this channel than on `other`."""
-        clean = math.log1p(-self.alpha) - math.log1p(-other.alpha)
-        return np.exp(weights * math.log(self.alpha / other.alpha) + (n - weights) * clean)
+    def pairwise_error(self, distance: int) -> float:
+        chances = (self.alpha**k * (1 - self.alpha) ** (distance - k) for k in range(distance + 1))
+        return sum(
+            math.comb(distance, k) * chance / (1 + (2 * k == distance))
+            for k, chance in enumerate(chances)
+            if 2 * k >= distance
+        )
 
 
 def make_channel(alpha: float, soft_bits: int = 0) -> Channel:
     return SoftChannel(alpha, soft_bits) if check_soft_bits(soft_bits) else BSC(alpha)
-
-
-def _amplitude(alpha: float) -> float:
-    """The signal, in standard deviations of the noise, whose sign is wrong at rate `alpha`."""
-    return -NormalDist().inv_cdf(alpha) if alpha else math.inf
-
-
-def _cell_chances(amplitude: float, bounds: tuple[float, ...]) -> list[tuple[float, float]]:
-    """Find the chances of the right and of the wrong sign, at each reliability."""
-
-    def between(low: float, high: float) -> float:
-        # On the side where both tails are small, so that no digit is lost.
-        near, far = (low, high) if low + high > 0 else (-high, -low)
-        return (math.erfc(near / math.sqrt(2)) - math.erfc(far / math.sqrt(2))) / 2
-
-    return [
-        (between(low - amplitude, high - amplitude), between(low + amplitude, high + amplitude))
-        for low, high in itertools.pairwise([0, *bounds, math.inf])
-    ]
-
-
-@functools.lru_cache(maxsize=1024)
-def _best_bounds(amplitude: float, soft_bits: int) -> tuple[float, ...]:
-    """Find the thresholds, in standard deviations, by Lloyd's algorithm on the divergence.
-
-    At the optimum, a value on a threshold loses as much information in either of its two cells.
-    """
-    bounds = tuple(k / (1 << soft_bits) / max(1, amplitude) for k in range(1, 1 << soft_bits))
-    for _ in range(_MOST_LLOYD_STEPS):
-        cells = _cell_chances(amplitude, bounds)
-        losses = [(math.log1p(wrong / right), math.log1p(right / wrong)) for right, wrong in cells]
-        odds = ((b[1] - a[1]) / (a[0] - b[0]) for a, b in itertools.pairwise(losses))
-        bounds, before = tuple(math.log(x) / (2 * amplitude) for x in odds), bounds
-        if math.dist(bounds, before) < 1e-10:
-            break
-    # Rounded, so that a seed draws the same noise whatever the last digit of a machine's erfc.
-    return tuple(round(x, 6) for x in bounds)
 
 
 def check_alpha(alpha: float) -> float:

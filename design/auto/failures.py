@@ -34,7 +34,7 @@ def strata_of(code: Code, rng: Generator) -> Strata:
     traps = find_traps(code, group, walks, rng, lambda: False)
     by_size = itertools.groupby(sorted(traps), key=lambda kind: kind[0])
     kinds = [kind for _, alike in by_size for kind in list(alike)[:_KINDS_OF_A_SIZE]]
-    return Strata({kind: traps[kind] for kind in kinds}, code.n)
+    return Strata({kind: traps[kind] for kind in kinds}, code)
 
 
 def failing_words(
@@ -46,7 +46,7 @@ def failing_words(
     to matter, for about `size` more.
     """
     frames = FRAMES_PER_WORD * size
-    plain = noise(frames // 4, oracle.code.n, channel, rng)
+    plain = noise(frames // 4, oracle.code, channel, rng)
     # What the channel often does by itself needs no planting.
     is_rare = strata.volumes(channel) < 1
     draws = rng.multinomial(frames, is_rare / is_rare.sum()) if is_rare.any() else 0 * is_rare

@@ -8,10 +8,10 @@ from typing import Self
 import numpy as np
 
 from ...golden import DecoderSpec
+from ...golden.channel import BSC
 from ...sim.floor.harvest import harvest
 from ...sim.floor.images import group_of
 from ...sim.floor.traps import find_traps
-from ...sim.results.statistics import codeword_lower_bound
 from .improve import FullArray, Ordered
 from .order import folding_merit
 
@@ -67,7 +67,7 @@ class CandidateCode:
         if not fer or is_late():
             return self
         if ordered.distance_is_exact:
-            fer = max(fer, codeword_lower_bound(ordered.distance, alpha))
+            fer = max(fer, BSC(alpha).pairwise_error(ordered.distance))
         # The mean, and not the median: one estimate may have met a failure that the others missed.
         total = self.words + words
         mean = ((self.rough_fer or 0) * self.words + fer * words) / total

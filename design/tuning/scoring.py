@@ -108,7 +108,7 @@ class Slot:
             targets = np.array([abs(alphas - target).argmin() for target in self.goal.alphas])
             target = int(targets[abs(targets - place).argmin()])
             failures = Population.of([found[alpha] for found in harvests if alpha in found])
-            words, masses = failures.carried(BSC(alpha), BSC(float(alphas[target])))
+            words, masses = failures.carried(BSC(alpha), BSC(float(alphas[target])), self.goal.code)
             share = 0.5 ** abs(target - place)
             near.setdefault(target, []).append(Population(words, masses * share))
         return list(map(Population.of, near.values()))

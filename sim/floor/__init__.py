@@ -3,10 +3,11 @@
 The method is multilevel splitting, with importance sampling around trapping sets. docs/floor.md
 describes it, and the modules use these terms:
 
-    word        an error pattern: what is received when the zero word is sent
+    word        noise: what is received when the zero word is sent, with a symbol for each bit
     population  a weighted sample of failing words; a word's `mass` is its part of the FER
     descent     carries a population from an alpha at which failures are common to lower ones
     planting    adds errors to the noise inside a trapping set, to make rare failures common
+    damage      how far the noise in a set has gone towards making all its bits surely wrong
     replica     one independent estimate of the FER at each alpha, from descents of its own
     survey      searches the graph, and plans the descents, for the replicas that follow it
     round       a survey and its replicas; the effort doubles from one round to the next

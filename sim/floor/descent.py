@@ -12,12 +12,14 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-from ...golden.channel import BSC
+from ...golden.channel import Channel
 from .oracle import FailureOracle
 from .planting import Draws, Strata
 from .words import Population, Reals, Words, batch_size, noise, redrawn, stacked
 
 _ACCEPTANCE = 0.25
+# Of each large word. Most moves are refused, so the states between these are mostly copies.
+STATES_KEPT = 5
 _FIRST_SHARE = 0.1
 # A population's words are related, and count as this part of their number.
 _INDEPENDENCE = 1 / 8
@@ -35,7 +37,7 @@ class Step(NamedTuple):
     `draws` are the words to plant in each stratum, and a move redraws `share` of the bits.
     """
 
-    channel: BSC
+    channel: Channel
     frames: float
     draws: Draws = np.zeros(0, np.int64)
     share: float = 0
@@ -68,11 +70,13 @@ class Descent:
         self, oracle: FailureOracle, strata: Strata, size: int, moves: int, rng: Generator
     ) -> None:
         self._oracle, self._strata, self._rng = oracle, strata, rng
-        self._n, self._size, self._moves = oracle.code.n, size, moves
+        self._code, self._size, self._moves = oracle.code, size, moves
         # For each word of the latest population, a number for the fresh word that it comes from.
         self._ancestors: NDArray[np.intp] = np.zeros(0, np.intp)
 
-    def pilot(self, channels: Sequence[BSC], is_late: Callable[[], bool]) -> Iterator[DescentStage]:
+    def pilot(
+        self, channels: Sequence[Channel], is_late: Callable[[], bool]
+    ) -> Iterator[DescentStage]:
         """Choose a step to each of `channels` in turn, and yield the stages as far as it gets."""
         start, share = channels[0], _FIRST_SHARE
         words, frames = self._plain_failures(start, self._size), self._size
@@ -87,7 +91,7 @@ class Descent:
                 return
             carried, gains = self._carried(stage, channel)
             frames = _INDEPENDENCE * self._size / carried.fer
-            least_yield = self._n * channel.alpha / _MOST_ERRORS_PER_FIND
+            least_yield = self._code.n * channel.alpha / _MOST_ERRORS_PER_FIND
             draws = self._strata.allocate(carried, gains, channel, frames, least_yield)
             yield (stage := self._next(Step(channel, frames, draws, share), carried, gains))
             # Acceptance falls about exponentially with the share.
@@ -128,16 +132,16 @@ class Descent:
         alone = Population(planted, 1 / worth)
         return DescentStage(step, moved, joined, alone, independent, accepted)
 
-    def _plain_failures(self, channel: BSC, frames: int) -> Words:
-        size, found = batch_size(self._n, channel, 1), []
+    def _plain_failures(self, channel: Channel, frames: int) -> Words:
+        size, found = batch_size(self._code.n, channel, 1), []
         for first in range(0, frames, size):
-            words = noise(min(size, frames - first), self._n, channel, self._rng)
+            words = noise(min(size, frames - first), self._code, channel, self._rng)
             found.append(words[self._oracle.fails(words)])
         return stacked(found)
 
-    def _carried(self, stage: DescentStage, to: BSC) -> tuple[Population, Reals]:
+    def _carried(self, stage: DescentStage, to: Channel) -> tuple[Population, Reals]:
         """Reweight and resample a stage's words for the next channel, and give their gains."""
-        carried = self._resampled(stage.population.carried(stage.step.channel, to))
+        carried = self._resampled(stage.population.carried(stage.step.channel, to, self._code))
         return carried, self._strata.gains(carried.words, to)
 
     def _resampled(self, population: Population) -> Population:
@@ -148,14 +152,18 @@ class Descent:
     def _moved(self, population: Population, step: Step) -> tuple[Population, float]:
         """Resample and move the words. Return them, and the share of the moves that were accepted.
 
-        Every state that a word passes through is kept (Dau and Chopin, JRSS B 2022).
+        The states that a word passes through are all kept (Dau and Chopin, JRSS B 2022), or a few
+        of them if its weak and punctured bits make it large.
         """
-        size, history = self._size, [self._resampled(population).words]
-        accepted = 0
-        for _ in range(self._moves):
-            proposed = redrawn(history[-1], step.share, step.channel, self._rng)
+        size, history = self._size, [words := self._resampled(population).words]
+        is_large = step.channel.soft_bits or self._code.punctured
+        accepted, stride = 0, -(-self._moves // (STATES_KEPT - 1)) if is_large else 1
+        for left in reversed(range(self._moves)):
+            proposed = redrawn(words, step.share, self._code, step.channel, self._rng)
             fails = self._oracle.fails(proposed)
-            history.append(stacked([history[-1], proposed])[np.arange(size) + size * fails])
+            words = stacked([words, proposed])[np.arange(size) + size * fails]
             accepted += int(fails.sum())
+            if left % stride == 0:
+                history.append(words)
         self._ancestors = np.tile(self._ancestors, len(history))
         return population.standing_in(stacked(history)), accepted / (size * self._moves)

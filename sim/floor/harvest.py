@@ -29,9 +29,9 @@ def harvest(
     It is one pilot descent with `size` words, so their masses give only a rough FER. It ends
     early if it is late, or finds no failure.
     """
-    oracle = FailureOracle(engine_for(spec), None)
-    plans, _ = plan_descents(spec.code.n, alphas, lambda _: oracle, rng, is_late)
-    descent = Descent(oracle, Strata(traps, spec.code.n), size, _MOVES, rng)
+    oracle = FailureOracle(engine := engine_for(spec), None)
+    plans, _ = plan_descents(engine, alphas, lambda _: oracle, rng, is_late)
+    descent = Descent(oracle, Strata(traps, spec.code), size, _MOVES, rng)
     for channels in plans:
         for stage in descent.pilot(channels, is_late):
             yield stage.step.channel.alpha, stage.population

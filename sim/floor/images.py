@@ -2,6 +2,7 @@
 
 A short code's symmetries are a table. A long quasi-cyclic code has too many shifts for one, and a
 shortened code keeps only a part of each shift, so there they are computed as they are needed.
+They are the symmetries of H, and need not keep the punctured bits: no image is taken to fail alike.
 """
 
 import functools
@@ -63,7 +64,8 @@ def _group_of(code: Code, whole: Code, shortened: tuple[int, ...]) -> Group:
     z = Code(whole.h).circulant or 1
     if z > 1 and (shortened or z * code.n > _LARGEST_TABLE):
         return Shifts(code.columns, z)
-    return symmetries(code)
+    # A set's images are trapping sets and codewords too, even where they meet other punctured bits.
+    return symmetries(code.with_columns(shortened=shortened, fill=0))
 
 
 def with_images(sets: Positions, group: Group, room: int) -> tuple[Positions, NDArray[np.intp]]:

@@ -15,24 +15,25 @@ import numpy as np
 from numpy.random import Generator
 
 from ...golden import Code
-from ...golden.channel import BSC
+from ...golden.channel import Channel
 from ..engine import Engine
 from ..fer.failures import trapping_sets
+from ..kernels.patterns import sparse_noise
 from ..results.estimates import FEWEST_REPLICAS
 from ..results.estimates_file import Findings, Replica, ReplicaPoint, Sets, Survey, distinct_sets
 from ..results.statistics import sum_lower_bound
-from .descent import Descent, DescentStage
+from .descent import STATES_KEPT, Descent, DescentStage
 from .exhaustive import Reach, find_codewords
 from .images import group_of
 from .ladder import plan_descents
 from .oracle import FailureOracle
-from .outcomes import outcomes_of, places_of
+from .outcomes import outcomes_of
 from .planting import Strata
 from .search import REPLICA_WALKS, search_sets, searched_share
 from .task import FloorTask
 from .team import ALONE, Team, cpu_seconds
 from .traps import Ranking, find_traps
-from .words import Words, noise, weights_of
+from .words import Words, errors_of, noise, weights_of
 
 # The effort doubles from round to round, this many times.
 DOUBLINGS = 6
@@ -49,6 +50,8 @@ _CONFIDENCE_OF_A_BOUND = 1 - 1e-5
 _WORDS_TRACED = 16
 # A population may hold about so many copies of a word.
 _COPIES = 8
+# A population holds at most about so many weak and punctured bits, which take five bytes each.
+_MOST_WEAK_BITS = 1 << 24
 # A code and its symmetries, on which the searches are compiled.
 _TINY = Code([[1, 1]]), np.array([[0, 1]], np.int32)
 
@@ -56,8 +59,8 @@ _TINY = Code([[1, 1]]), np.array([[0, 1]], np.int32)
 class DescentPlan(NamedTuple):
     """The `channels` of one descent, and the one that a decoder such as BP is set for."""
 
-    setting: BSC
-    channels: list[BSC]
+    setting: Channel
+    channels: list[Channel]
 
 
 class Guide(NamedTuple):
@@ -90,6 +93,13 @@ class FloorRound:
         self._task, self._engine, self._code = task, task.runs_on, task.runs_on.code
         self.index, self._team, self._effort = index, team, 1 << min(index, DOUBLINGS)
         self.size = self._engine.batch_frames * self._effort
+        channel = self._engine.channel(max(task.alphas))
+        weak = self._code.n * channel.chances[2::2].sum() + len(self._code.punctured) / 2
+        while (
+            self.size > self._engine.batch_frames
+            and self.size * STATES_KEPT * weak > _MOST_WEAK_BITS
+        ):
+            self.size //= 2
         self._moves = min(_FIRST_MOVES * self._effort, _MOST_MOVES)
         self._scale = max(scale for scale, least in _SCALES.items() if self.size >= least)
 
@@ -122,12 +132,14 @@ class FloorRound:
         """Plan the descents, search for trapping sets, and make a pilot run."""
         code, oracles = self._code, []
 
-        def oracle_at(channel: BSC) -> FailureOracle:
+        def oracle_at(channel: Channel) -> FailureOracle:
             oracles.append(self._oracle(channel))
             return oracles[-1]
 
         clock, alphas = Clock(seconds * _FOR_PLANS), [*filter(None, self._task.alphas)]
-        (*above, down), upper_bounds = plan_descents(code.n, alphas, oracle_at, rng, clock.is_late)
+        (*above, down), upper_bounds = plan_descents(
+            self._engine, alphas, oracle_at, rng, clock.is_late
+        )
         # BP is another decoder at each alpha, so it needs a descent to each.
         descents = [down[: end + 1] for end, channel in enumerate(down) if channel.alpha in alphas]
         descents = above + (descents if self._engine.uses_channel else [down])
@@ -150,7 +162,7 @@ class FloorRound:
                 for place, channel in enumerate(plan.channels):
                     if channel.alpha in alphas and self._measures(plan, channel):
                         nearest = stages[min(place, len(stages) - 1)]
-                        lower_bounds[channel.alpha] = _lower_bound(nearest, channel)
+                        lower_bounds[channel.alpha] = _lower_bound(nearest, channel, code)
         ending, learnt = "out of time" if piloting.was_late else "no failure", Findings.of(new)
         pilot_frames = sum(oracle.frames for oracle in oracles[probes:])
         survey = Survey(
@@ -183,7 +195,8 @@ class FloorRound:
                     continue
                 if (alpha := channel.alpha) in self._task.alphas and stage.population.fer:
                     samples[alpha], words, learnt = self._examine(oracle, stage, rng)
-                    failures[alpha] = distinct_sets(places_of(words[: _COPIES * keep]))[:keep]
+                    some = words[: _COPIES * keep].toarray()
+                    failures[alpha] = distinct_sets(map(sparse_noise, some))[:keep]
                     new.append(learnt)
                 elif alpha in self._task.alphas or channel == steps[-1].channel:
                     samples[alpha] = ReplicaPoint(fer=stage.population.fer)
@@ -197,14 +210,14 @@ class FloorRound:
         key = int(self._task.key[1:], 16)
         return np.random.default_rng([*divmod(key, 1 << 32), self.index, job])
 
-    def _oracle(self, channel: BSC) -> FailureOracle:
+    def _oracle(self, channel: Channel) -> FailureOracle:
         return FailureOracle(self._engine, channel, self._engine.narrow_lanes, self._team)
 
     def _search(
         self, known: Findings, guide: Guide, rng: Generator, clock: Clock
     ) -> tuple[Strata, Ranking, Findings]:
         if all(len(plan.channels) == 1 for plan in guide.plans):  # nothing will be planted
-            return Strata({}, self._code.n), {}, Findings()
+            return Strata({}, self._code), {}, Findings()
         return search_sets(
             self._code, known, guide.ranking, self._effort, rng, clock.is_late, self._team
         )
@@ -215,7 +228,7 @@ class FloorRound:
         descent = Descent(oracle, strata, self.size // self._scale, self._moves // 2, rng)
         return list(descent.pilot(plan.channels, clock.is_late))
 
-    def _measures(self, plan: DescentPlan, channel: BSC) -> bool:
+    def _measures(self, plan: DescentPlan, channel: Channel) -> bool:
         """Whether the plan's decoder is the one that would be used on this channel."""
         return channel == plan.setting or not self._engine.uses_channel
 
@@ -224,7 +237,9 @@ class FloorRound:
     ) -> tuple[ReplicaPoint, Words, Findings]:
         """Return a stage's figures, its words in random order, and the sets that they end in."""
         population, channel, fer = stage.population, stage.step.channel, stage.population.fer
-        shares = np.bincount(weights_of(population.words), population.masses / fer)
+        shares = np.bincount(
+            weights_of(errors_of(population.words, self._code)), population.masses / fer
+        )
         weights = np.rint(1000 * shares).astype(int).tolist()
         words = population.words[rng.spawn(1)[0].permutation(len(population.masses))]
         traced = words[:_WORDS_TRACED].toarray().astype(np.uint8)
@@ -234,7 +249,7 @@ class FloorRound:
             fer=_rounded(fer),
             message_fer=None if message is None else _rounded(fer * message),
             undetected_fer=_rounded(fer * undetected),
-            lower_bound=_rounded(_lower_bound(stage, channel)),
+            lower_bound=_rounded(_lower_bound(stage, channel, self._code)),
             independent=_rounded(stage.independent),
             weights={weight: share for weight, share in enumerate(weights) if share},
             trapping_sets=Counter(f"{a},{b}" for a, b in sets),
@@ -242,8 +257,8 @@ class FloorRound:
         return sample, words, learnt
 
 
-def _lower_bound(stage: DescentStage, channel: BSC) -> float:
-    masses = stage.planted.carried(stage.step.channel, channel).masses
+def _lower_bound(stage: DescentStage, channel: Channel, code: Code) -> float:
+    masses = stage.planted.carried(stage.step.channel, channel, code).masses
     return sum_lower_bound(masses, _CONFIDENCE_OF_A_BOUND)
 
 
@@ -256,6 +271,6 @@ def warm_up(engine: Engine, lanes: int | None = None) -> None:
     """Compile all that a descent needs."""
     rng, (code, group) = np.random.default_rng(0), _TINY
     traps = find_traps(code, group, 1, rng, lambda: False)
-    light, heavy = BSC(0.1), BSC(0.5)
-    Strata(traps, code.n).gains(noise(1, code.n, light, rng), light)
-    FailureOracle(engine, light, lanes).fails(noise(1, engine.code.n, heavy, rng))
+    light, heavy = engine.channel(0.1), engine.channel(0.5)
+    Strata(traps, code).gains(noise(1, code, light, rng), light)
+    FailureOracle(engine, light, lanes).fails(noise(1, engine.code, heavy, rng))

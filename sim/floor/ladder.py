@@ -5,15 +5,16 @@ from collections.abc import Callable, Sequence
 
 from numpy.random import Generator
 
-from ...golden.channel import BSC
+from ...golden.channel import Channel
+from ..engine import Engine
 from ..results.statistics import binomial_interval
 from .oracle import FailureOracle
 from .words import noise
 
 _HIGHEST_ALPHA = 0.5
-# A step in log(alpha) is this, over the spread of a word's weight, so that reweighting is gentle.
+# A step in log(alpha) is this over the root of a word's information, so that reweighting is gentle.
 _SPREAD_OF_A_STEP, _LONGEST_STEP = 0.9, 0.25
-# Where the noise averages under one error a word, the failing words hardly change.
+# Where the noise averages under one symbol a word, the failing words hardly change.
 _QUIET_STEP = 0.5
 # Failures are common if a probe has this many. It stops early, between these batches of frames.
 _COMMON_ERRORS, _PROBE_BATCHES = 8, (16, 48, 64, 128, 256, 512)
@@ -22,40 +23,41 @@ _COMMON_ERRORS, _PROBE_BATCHES = 8, (16, 48, 64, 128, 256, 512)
 _ERRORS_OF_A_PROBE, _FRAMES_OF_A_PROBE = 24_000, 128
 
 
-def ladder(n: int, alphas: Sequence[float]) -> list[BSC]:
+def ladder(engine: Engine, alphas: Sequence[float]) -> list[Channel]:
     """List channels from the least of `alphas` up to 0.5, in short steps that meet them all."""
     first, *goals = sorted({*alphas, _HIGHEST_ALPHA})
-    rungs = [first]
+    n, rungs = len(engine.code.sent_positions), [first]
     for goal in goals:
         while rungs[-1] < goal:
-            step = min(_LONGEST_STEP, _SPREAD_OF_A_STEP / math.sqrt(n * rungs[-1]))
-            step = step if n * rungs[-1] * math.exp(_QUIET_STEP) > 1 else _QUIET_STEP
+            channel = engine.channel(rungs[-1])
+            step = min(_LONGEST_STEP, _SPREAD_OF_A_STEP / math.sqrt(n * channel.information))
+            step = step if n * channel.noise_rate * math.exp(_QUIET_STEP) > 1 else _QUIET_STEP
             is_near = math.log(goal / rungs[-1]) < 1.3 * step
             rungs.append(goal if is_near else float(f"{rungs[-1] * math.exp(step):.4g}"))
-    return list(map(BSC, rungs))
+    return list(map(engine.channel, rungs))
 
 
 def plan_descents(
-    n: int,
+    engine: Engine,
     alphas: Sequence[float],
-    oracle_at: Callable[[BSC], FailureOracle],
+    oracle_at: Callable[[Channel], FailureOracle],
     rng: Generator,
     is_late: Callable[[], bool],
-) -> tuple[list[list[BSC]], dict[float, float]]:
+) -> tuple[list[list[Channel]], dict[float, float]]:
     """List the channels of each descent that `alphas` need, and bound the FER where it was probed.
 
     The last descent starts at the lowest rung at which failures are common, which bisection finds.
     Each of `alphas` above that rung needs only plain Monte Carlo: a descent of one channel.
     """
-    rungs, bounds = ladder(n, alphas), {}
-    rare, common, place = -1, len(rungs) - 1, rungs.index(BSC(max(alphas)))
+    code, rungs, bounds = engine.code, ladder(engine, alphas), {}
+    rare, common, place = -1, len(rungs) - 1, rungs.index(engine.channel(max(alphas)))
     while not bounds or (rare + 1 < common and not is_late()):
         channel = rungs[place]
         oracle, errors, frames = oracle_at(channel), 0, 0
-        enough = max(_FRAMES_OF_A_PROBE, _ERRORS_OF_A_PROBE / (n * channel.alpha))
+        enough = max(_FRAMES_OF_A_PROBE, _ERRORS_OF_A_PROBE / (code.n * channel.alpha))
         for batch in _PROBE_BATCHES:
             if errors < _COMMON_ERRORS and frames < enough:
-                words = noise(batch, n, channel, rng)
+                words = noise(batch, code, channel, rng)
                 errors, frames = errors + int(oracle.fails(words).sum()), frames + batch
         bounds[channel.alpha] = binomial_interval(errors, frames)[1]
         rare, common = (place, common) if errors < _COMMON_ERRORS else (rare, place)

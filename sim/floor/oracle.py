@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
-from ...golden.channel import BSC
+from ...golden.channel import Channel
 from ...golden.words import Bits
 from ..engine import Engine, Runner
 from ..kernels.patterns import Patterns
@@ -25,7 +25,7 @@ class FailureOracle:
     """
 
     def __init__(
-        self, engine: Engine, channel: BSC | None, lanes: int | None = None, team: Team = ALONE
+        self, engine: Engine, channel: Channel | None, lanes: int | None = None, team: Team = ALONE
     ) -> None:
         self.code, self.channel, self.frames = engine.code, channel, 0
         self._engine, self._lanes, self._team = engine, lanes, team

@@ -8,7 +8,7 @@ from ...golden import Code
 from ..results.estimates_file import Findings, Sets
 from .oracle import FailureOracle
 from .traps import LARGEST_SET
-from .words import Population, Words, stacked, weights_of
+from .words import Population, Words, errors_of, stacked, weights_of
 
 _WORDS_DECODED = 512
 _SETS_LEARNT = 16
@@ -27,7 +27,7 @@ def outcomes_of(
     message = None if mask is None else float(shares @ (decided @ mask))
 
     # A decoder that oscillates may end far from its trapping set, which a light word lies near.
-    sets, weights = stacked([decided, words]), np.tile(shares * ~ok, 2)
+    sets, weights = stacked([decided, errors_of(words, code)]), np.tile(shares * ~ok, 2)
     places = np.flatnonzero(_is_trapping_set(sets, code) & (weights > 0))
     turns = rng.standard_exponential(len(places)) / weights[places]
     likeliest = sets[places[np.argsort(turns)[:_SETS_LEARNT]]]

@@ -1,86 +1,110 @@
 """Finds rare failures by stratified importance sampling: it plants errors in trapping sets.
 
-A draw from a stratum is noise with j more errors in one (a, b) trapping set. The stratum's `volume`
-is the mean number of such j-subsets that the channel puts wholly in error. A word that holds c of
+A draw from a stratum is noise with a dose of j errors in one (a, b) trapping set. The stratum's
+`volume` is the mean number of such doses that the channel gives by itself. A word that holds c of
 them has the `gain` c / volume: a draw finds it as often as that many plain frames would.
+
+Only the sent bits of a set count, because a punctured bit does the same harm at any alpha.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
-from scipy.special import comb
 
-from ...golden.channel import BSC
+from ...golden import Code
+from ...golden.channel import Channel
 from ..kernels.jit import jit
 from ..kernels.patterns import Positions
+from .doses import LEAST_DOSE, doses_on
 from .oracle import FailureOracle
 from .traps import LARGEST_SET, Traps
-from .words import Population, Reals, Words, batch_size, noise, stacked, words_of
+from .words import Population, Reals, Words, batch_size, noise, overlaid, stacked, words_of
 
 Draws = NDArray[np.int64]
 
-_FEWEST_PLANTED = 2
-_BINOMIALS = comb(*np.indices((LARGEST_SET + 1,) * 2))
 _FITTING_PASSES = 30
 _DRAWS_PER_WORD = 32
 _EXPLORING_FINDS_PER_WORD = 1 / 32
 # Half of a codeword's bits defeat any decoder, however small a part of the FER that is.
 _WEIGHTS_ALWAYS_PLANTED, _CODEWORD_DRAWS_PER_WORD = 2, 1 / 16
+_COUNTS_AT_ONCE = 1 << 22
 
 
 class Strata:
     """Plants errors in `traps`. Each of `others` is one more kind: sets of one size, in rows."""
 
-    def __init__(self, traps: Traps, n: int, others: Sequence[Positions] = ()) -> None:
-        self._n, self._sets = n, [*traps.values(), *others]
-        sizes = np.array([sets.shape[1] for sets in self._sets], int)
-        counts = np.array([len(sets) for sets in self._sets], int)
-        pairs = [(k, j) for k, a in enumerate(sizes) for j in range(_FEWEST_PLANTED, a + 1)]
-        lightest = sorted(kind for kind in traps if not kind[1])[:_WEIGHTS_ALWAYS_PLANTED]
-        codewords = {k: kind[0] for k, kind in enumerate(traps) if kind in lightest}
+    def __init__(self, traps: Traps, code: Code, others: Sequence[Positions] = ()) -> None:
+        given = [*((not b, sets) for (_, b), sets in traps.items()), *((False, x) for x in others)]
+        kinds = [(is_word, part) for is_word, sets in given for part in _sent_parts(sets, code)]
+        self._code, self._sets = code, [sets for _, sets in kinds]
+        self._sizes = sizes = np.array([sets.shape[1] for sets in self._sets], int)
+        self._counts = counts = np.array([len(sets) for sets in self._sets], int)
+        pairs = [(k, j) for k, a in enumerate(sizes) for j in range(LEAST_DOSE, a + 1)]
+        weights = {k: sizes[k] for k, (is_word, _) in enumerate(kinds) if is_word}
+        lightest = sorted({*weights.values()})[:_WEIGHTS_ALWAYS_PLANTED]
         self._is_half_a_codeword = np.array(
-            [k in codewords and 0 <= 2 * j - codewords[k] <= 2 for k, j in pairs], bool
+            [weights.get(k) in lightest and 0 <= 2 * j - sizes[k] <= 2 for k, j in pairs], bool
         )
-        self._kinds, self._planted = np.array(pairs, np.intp).reshape(-1, 2).T
-        self._subsets = counts[self._kinds] * _BINOMIALS[sizes[self._kinds], self._planted].round()
+        self._kinds, self._doses = np.array(pairs, np.intp).reshape(-1, 2).T
         bits = np.concatenate([np.zeros(0, np.int32), *(sets.ravel() for sets in self._sets)])
-        by_bit = words_of(np.append(0, sizes.repeat(counts).cumsum()), bits, n).tocsc()
+        by_bit = words_of(np.append(0, sizes.repeat(counts).cumsum()), bits, code.n).tocsc()
         self._index = by_bit.indptr.astype(np.int64), by_bit.indices.astype(np.uint32)
         self._kind_of_set = np.arange(len(sizes), dtype=np.uint32).repeat(counts)
 
-    def volumes(self, channel: BSC) -> Reals:
-        return self._subsets * channel.chance_all_wrong(self._planted)
+    def volumes(self, channel: Channel) -> Reals:
+        kinds = self._kinds
+        return doses_on(channel).volumes(self._counts[kinds], self._sizes[kinds], self._doses)
 
-    def gains(self, words: Words, channel: BSC) -> Reals:
+    def gains(self, words: Words, channel: Channel) -> Reals:
         """For each word and stratum, the plain frames that one draw is worth."""
-        counts = np.zeros((words.shape[0], len(self._sets), LARGEST_SET + 1), np.int32)
+        doses, held = doses_on(channel), np.zeros((words.shape[0], len(self._kinds)))
         starts, positions = words.indptr.astype(np.int64), words.indices.astype(np.int32)
-        _count_overlaps(starts, positions, *self._index, self._kind_of_set, counts)
-        held = counts @ _BINOMIALS
-        return held[:, self._kinds, self._planted] / self.volumes(channel)
+        damages = doses.damages.take(words.data.astype(np.uint8))
+        shape = len(self._sets), LARGEST_SET * doses.unit + 1
+        size = max(1, _COUNTS_AT_ONCE // max(1, shape[0] * shape[1]))
+        for first in range(0, len(held), size):
+            rows = starts[first : first + size + 1]
+            counts = np.zeros((len(rows) - 1, *shape), np.int32)
+            sets = *self._index, self._kind_of_set
+            _count_damages(rows, positions, damages, *sets, doses.unit * (LEAST_DOSE - 1), counts)
+            held[first : first + size] = doses.held(counts, self._sizes)[
+                :, self._kinds, self._doses
+            ]
+        return held / self.volumes(channel)
 
-    def failures(self, oracle: FailureOracle, draws: Draws, channel: BSC, rng: Generator) -> Words:
+    def failures(
+        self, oracle: FailureOracle, draws: Draws, channel: Channel, rng: Generator
+    ) -> Words:
         """Draw `draws[s]` words from each stratum s, and return those that fail."""
-        strata = np.repeat(np.arange(len(draws)), draws)
-        size, found = batch_size(self._n, channel, LARGEST_SET), [noise(0, self._n, channel, rng)]
+        code, strata = self._code, np.repeat(np.arange(len(draws)), draws)
+        size, found = batch_size(code.n, channel, LARGEST_SET), [noise(0, code, channel, rng)]
         for batch in (strata[i : i + size] for i in range(0, len(strata), size)):
-            words = self._subsets_of(batch, rng) + noise(len(batch), self._n, channel, rng)
+            planted = self._planted(batch, channel, rng)
+            words = overlaid(noise(len(batch), code, channel, rng), planted)
             found.append(words[oracle.fails(words)])
         return stacked(found)
 
-    def _subsets_of(self, strata: NDArray[np.integer], rng: Generator) -> Words:
-        parts = []
+    def _planted(self, strata: NDArray[np.integer], channel: Channel, rng: Generator) -> Words:
+        """Draw a set from each of the rising `strata`, and the symbols that its dose puts there."""
+        doses, sizes, parts = doses_on(channel), self._sizes[self._kinds], []
+        lengths = doses.lengths(sizes, self._doses)
         for stratum, count in zip(*np.unique(strata, return_counts=True), strict=True):
             sets = self._sets[self._kinds[stratum]]
             shuffled = rng.permuted(sets[rng.integers(len(sets), size=count)], axis=1)
-            parts.append(np.sort(shuffled[:, : self._planted[stratum]], axis=1).ravel())
-        starts = np.append(0, self._planted[strata].cumsum())
-        return words_of(starts, np.concatenate(parts), self._n)
+            parts.append(np.sort(shuffled[:, : lengths[stratum]], axis=1).ravel())
+        starts = np.append(0, lengths[strata].cumsum())
+        symbols = doses.symbols(sizes[strata], self._doses[strata], rng)
+        return words_of(starts, np.concatenate(parts), self._code.n, symbols)
 
     def allocate(
-        self, known: Population, gains: Reals, channel: BSC, frames: float, least_yield: float = 0
+        self,
+        known: Population,
+        gains: Reals,
+        channel: Channel,
+        frames: float,
+        least_yield: float = 0,
     ) -> Draws:
         """Share out draws among the strata, mostly to lower the variance of the `known` failures.
 
@@ -104,26 +128,44 @@ class Strata:
         return np.rint(draws * finds.any() * (finds >= least_yield) + exploring).astype(np.int64)
 
 
+def _sent_parts(sets: Positions, code: Code) -> Iterator[Positions]:
+    """Drop the punctured bits from sets of one size, and group what is left by its size."""
+    if not code.punctured:
+        yield sets
+        return
+    is_sent = ~code.is_punctured[sets]
+    sizes = is_sent.sum(axis=1)
+    for size in np.unique(sizes[sizes >= LEAST_DOSE]):
+        yield sets[is_sent & (sizes == size)[:, None]].reshape(-1, size)
+
+
 @jit
-def _count_overlaps(
+def _count_damages(
     starts: NDArray[np.int64],
     positions: Positions,
+    damages: NDArray[np.uint8],
     bit_starts: NDArray[np.int64],
     bit_sets: NDArray[np.uint32],
     kind_of_set: NDArray[np.uint32],
+    harmless: int,
     counts: NDArray[np.int32],
 ) -> None:
-    """`counts[word, kind, c]` gets the number of sets with just c errors, where c is 2 or more."""
-    overlaps = np.zeros(len(kind_of_set), np.uint8)
+    """`counts[word, kind, d]` gets the number of sets whose damage is d, if that is not `harmless`.
+
+    Each of the `positions` does its `damages` to the sets that it is in.
+    """
+    totals = np.zeros(len(kind_of_set), np.uint8)
     reached = np.zeros(len(kind_of_set) + 1, np.uint32)
     for word in range(len(starts) - 1):
         last, tally = np.uint64(0), counts[word]
-        for bit in positions[starts[word] : starts[word + 1]]:
+        for place in range(starts[word], starts[word + 1]):
+            bit, damage = positions[place], damages[place]
             for each in bit_sets[bit_starts[bit] : bit_starts[bit + 1]]:
                 # No branch here: it could not be predicted.
-                overlaps[each] = overlap = overlaps[each] + 1
+                before = totals[each]
+                totals[each] = before + damage
                 reached[last] = each
-                last += np.uint64(overlap == _FEWEST_PLANTED)
+                last += np.uint64(np.uint64(harmless - before) < damage)
         for each in reached[:last]:
-            tally[kind_of_set[each], overlaps[each]] += 1
-        overlaps[:] = 0
+            tally[kind_of_set[each], totals[each]] += 1
+        totals[:] = 0

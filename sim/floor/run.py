@@ -84,9 +84,7 @@ class FloorRun:
     ) -> None:
         self._task, self._save, self._failures = task, save, kept
         code, stored = task.runs_on.code, save.jobs if save else {}
-        self.record = record = EstimateRecord(
-            **vars(task.at(0).blank_row), matrix=code.digest, alphas=list(task.alphas)
-        )
+        self.record = record = task.blank_record()
         if save and (saved := stored.get(task.key)):
             saved = saved.model_copy(deep=True)
             record.inherited, record.surveys = saved.inherited, saved.surveys

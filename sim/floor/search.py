@@ -61,7 +61,7 @@ def search_sets(
         traps[kind] = np.unique(both, axis=0)
     room = min(code.n, room)
     others = [*_by_size(known.sets, group, room), *_by_size(unusual, group, room)]
-    return Strata(traps, code.n, others), ranking, Findings(codewords=distinct_sets(found))
+    return Strata(traps, code, others), ranking, Findings(codewords=distinct_sets(found))
 
 
 def fits(found: Findings, code: Code) -> bool:

@@ -4,9 +4,12 @@ import functools
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
 from ...golden import InputError
 from ...golden.channel import check_alpha
 from ..fer.task import DecoderTask, Task
+from ..results.estimates_file import EstimateRecord
 from ..results.row_hashes import task_hash
 
 LEAST_ALPHA = 1e-9
@@ -28,8 +31,9 @@ class _TaskAtAlpha(Task):
 
 @dataclass(frozen=True, kw_only=True)
 class FloorTask(DecoderTask):
-    """A decoder whose frame error rate is to be estimated on the BSC at each of `alphas`.
+    """A decoder whose frame error rate is to be estimated at each of `alphas`.
 
+    The channel is the BSC, or the soft channel if the decoder has `soft_bits`.
     `name` labels the decoder. `engine` chooses what runs a FAID, and changes no estimate.
     """
 
@@ -43,6 +47,14 @@ class FloorTask(DecoderTask):
     def at(self, alpha: float) -> Task:
         """Make the task under which a `FailureFile` keeps this alpha's words."""
         return _TaskAtAlpha(decoder=self.runs_on, alpha=alpha, seed=self.seed, name=self.name)
+
+    def blank_record(self) -> EstimateRecord:
+        """Make the record of a run that has not begun, with its labels and its channel."""
+        code = self.runs_on.code
+        ends = np.flatnonzero(np.diff(code.is_punctured, prepend=False, append=False))
+        channel = {"soft_bits": self.runs_on.soft_bits, "punctured": ends.reshape(-1, 2).tolist()}
+        labels = vars(self.at(0).blank_row) | channel
+        return EstimateRecord(**labels, matrix=code.digest, alphas=list(self.alphas))
 
     @functools.cached_property
     def key(self) -> str:

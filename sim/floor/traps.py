@@ -96,7 +96,8 @@ def find_unusual_sets(code: Code, walks: int, rng: Generator, is_late: Callable[
     This one gives a bonus to heavy columns, and to those whose surroundings in the graph are rare.
     """
     weights = code.column_weights
-    surroundings = np.column_stack([weights, code.h.T @ code.row_weights.astype(np.int64)])
+    neighbours = code.h.T @ code.row_weights.astype(np.int64)
+    surroundings = np.column_stack([weights, neighbours, code.is_punctured])
     _, classes, counts = np.unique(surroundings, axis=0, return_inverse=True, return_counts=True)
     if len(counts) == 1:
         return []

@@ -8,8 +8,9 @@ from typing import TypeVar
 
 import numpy as np
 
+from ...golden.channel import make_channel
 from .estimates_file import EstimateRecord, Replica, ReplicaPoint, Survey
-from .statistics import codeword_lower_bound, mean_interval
+from .statistics import mean_interval
 
 FEWEST_REPLICAS = 4
 # Replicas smaller than the first so many are left out: they knew fewer trapping sets.
@@ -21,13 +22,14 @@ _BLIND_RATIO = 4
 _NEAR_MISS = 1.1
 # A heavier codeword gives no bound worth having.
 _HEAVIEST_BOUNDING = 200
+_LABELS = {"decoder", "code", "max_iterations", "curve", "sum_rules", "soft_bits"}
 _MORE_TIME = "give it more --seconds"
 _Key = TypeVar("_Key", int, str)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Estimate:
-    """The estimated error rates of one decoder at one crossover probability.
+    """The estimated error rates of one decoder at one raw bit error rate, with so many `soft_bits`.
 
     `low` and `high` are the 95 % interval of `fer`. Where the run supports no figure, `fer` is
     None, they are the bounds that it has, and `warning` says why. `weights` and `trapping_sets`
@@ -36,7 +38,8 @@ class Estimate:
     `message_fer` counts only the frames with a wrong message bit, and `undetected_fer` those that
     end on a wrong codeword; it is 0 if none was met. `uber` is `fer` over the number of message
     bits. No codeword weighs `no_codeword_up_to` or less, and `lightest_codeword` is the least
-    weight that was met. Each of these five is None where the run does not tell.
+    weight that was met, punctured bits included. Each of these five is None where the run does not
+    tell.
     """
 
     decoder: str
@@ -60,6 +63,7 @@ class Estimate:
     source: str = "estimate"
     curve: str
     sum_rules: str = ""
+    soft_bits: int = 0
 
 
 def estimates_of(records: Iterable[EstimateRecord]) -> list[Estimate]:
@@ -75,10 +79,11 @@ def _estimate_curve(records: Sequence[EstimateRecord]) -> list[Estimate]:
     surveys = [survey for record in records for survey in record.surveys]
     replicas = [replica for record in records for replica in record.replicas]
     asked = dict.fromkeys(alpha for record in records for alpha in record.alphas)
-    labels = records[0].model_dump(include={"decoder", "code", "max_iterations", "curve"})
-    labels |= {"sum_rules": records[0].sum_rules, "seconds": sum(r.seconds for r in records)}
+    labels = records[0].model_dump(include=_LABELS) | {"seconds": sum(r.seconds for r in records)}
     findings = *surveys, *replicas, *(record.inherited for record in records)
-    lightest = min((len(bits) for found in findings for bits in found.codewords), default=0)
+    codewords = [bits for found in findings for bits in found.codewords]
+    lightest = min(map(len, codewords), default=0)
+    distance = min(map(records[0].sent_weight, codewords), default=_HEAVIEST_BOUNDING + 1)
     if searched := [survey.searched[0] for survey in surveys if survey.searched]:
         labels["no_codeword_up_to"] = min(max(searched), lightest - 1 if lightest else math.inf)
     labels["lightest_codeword"] = lightest or None
@@ -89,8 +94,9 @@ def _estimate_curve(records: Sequence[EstimateRecord]) -> list[Estimate]:
     reached = None
     for alpha in sorted({*asked, *(a for r in replicas for a in r.samples)}, reverse=True):
         there = [replica for replica in replicas if alpha in replica.samples]
+        channel = make_channel(alpha, records[0].soft_bits)
         bound = max(
-            codeword_lower_bound(lightest, alpha) if 0 < lightest <= _HEAVIEST_BOUNDING else 0.0,
+            channel.pairwise_error(distance) if distance <= _HEAVIEST_BOUNDING else 0.0,
             *(survey.lower_bounds.get(alpha, 0.0) for survey in surveys),
             *(replica.samples[alpha].lower_bound for replica in there),
             0.0,

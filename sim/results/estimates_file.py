@@ -4,8 +4,8 @@ It is JSON and holds no count of errors, so that nothing can add it to a results
 """
 
 import math
-from collections.abc import Iterable, Sequence
-from typing import Annotated, Literal
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, Field, NonNegativeInt, PositiveInt
 
@@ -91,7 +91,8 @@ class Replica(Findings):
 class EstimateRecord(BaseModel):
     """One decoder's run at some alphas. The labels are those of the results file.
 
-    `matrix` is a hash of H. What is None was not recorded.
+    `matrix` is the code's digest. The channel has `soft_bits`, and does not carry the bits in the
+    `punctured` ranges, which count the code's N bits. What is None was not recorded.
     """
 
     code: str
@@ -102,6 +103,8 @@ class EstimateRecord(BaseModel):
     seed: str
     message_bits: NonNegativeInt | None = None
     matrix: str | None = None
+    soft_bits: Literal[0, 1, 2] = 0
+    punctured: list[tuple[NonNegativeInt, NonNegativeInt]] = []
     alphas: list[Alpha]
     inherited: Inheritance = Inheritance()
     surveys: list[Survey] = []
@@ -110,6 +113,10 @@ class EstimateRecord(BaseModel):
     @property
     def seconds(self) -> float:
         return sum(job.seconds for job in (*self.surveys, *self.replicas))
+
+    def sent_weight(self, bits: Sequence[int]) -> int:
+        """Count those of the bits that are not punctured."""
+        return sum(not any(start <= bit < stop for start, stop in self.punctured) for bit in bits)
 
     def known(self, round: float = math.inf) -> Findings:
         """Gather the codewords and trapping sets that were known when this round's survey ended."""
@@ -120,5 +127,12 @@ class EstimateRecord(BaseModel):
 
 
 class EstimatesFile(JobFile[EstimateRecord]):
-    FORMAT, VERSION, MODEL = "faid floor estimates", 2, EstimateRecord
+    FORMAT, VERSION, MODEL = "faid floor estimates", 3, EstimateRecord
     DESCRIPTION = "a file of estimates from faid floor"
+
+    @classmethod
+    def version_for(cls, jobs: Mapping[str, Any]) -> int:
+        # A reader of version 2 would bound their FER as if every bit were sent over the BSC.
+        return (
+            3 if any(job.get("soft_bits") or job.get("punctured") for job in jobs.values()) else 2
+        )

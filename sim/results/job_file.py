@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, Generic, TypeVar
 
@@ -51,6 +52,11 @@ class JobFile(Generic[_Job]):
             place = "/".join(map(str, error.errors()[0]["loc"]))
             raise cls.damaged(source, f" at {place!r}" if place else "") from None
 
+    @classmethod
+    def version_for(cls, jobs: Mapping[str, Any]) -> int:
+        """Choose the oldest version that holds these jobs, as they stand in the text."""
+        return cls.VERSION
+
     @staticmethod
     def damaged(path: str | Path, where: str = "") -> InputError:
         return InputError(f"{path} is damaged{where}; restore it, or delete it to start again")
@@ -80,5 +86,5 @@ class JobFile(Generic[_Job]):
     def _write(self, new: dict[str, Any]) -> None:
         with locked(self.path):
             jobs = self._json(self._text(), self.path) | new
-            content = {"format": self.FORMAT, "version": self.VERSION, "jobs": jobs}
+            content = {"format": self.FORMAT, "version": self.version_for(jobs), "jobs": jobs}
             write_file(self.path, json.dumps(content) + "\n")

@@ -49,19 +49,6 @@ def mean_interval(
     return mean, mean / down, mean * up
 
 
-def codeword_lower_bound(weight: int, alpha: float) -> float:
-    """Bound from below the FER of any symmetric decoder, given a codeword of this weight.
-
-    Of two patterns that differ by it, one at most is corrected, which at best is the likelier.
-    """
-    chances = (alpha**k * (1 - alpha) ** (weight - k) for k in range(weight + 1))
-    return sum(
-        math.comb(weight, k) * chance / (1 + (2 * k == weight))
-        for k, chance in enumerate(chances)
-        if 2 * k >= weight
-    )
-
-
 def sum_lower_bound(masses: NDArray, confidence: float = 0.999) -> float:
     """Bound from below the mean of a weighted Poisson sum (Fay and Feuer, Stat. Med. 1997).
 

@@ -108,7 +108,7 @@ def test_planted_failures_stand_for_the_counted_fer():
 
 def test_thinning_keeps_the_mass_and_some_of_the_lightest_words():
     rng = np.random.default_rng(1)
-    population = Population(noise(400, 64, BSC(0.5), rng), np.repeat([1.0, 1e-3], 200))
+    population = Population(noise(400, SMALL, BSC(0.5), rng), np.repeat([1.0, 1e-3], 200))
     samples = [thinned(population, 60, 3, rng).masses for _ in range(50)]
     assert {len(masses) for masses in samples} == {60}
     assert np.mean([masses.sum() for masses in samples]) == pytest.approx(200.2, rel=0.05)

@@ -78,7 +78,8 @@ def test_a_cost_is_the_logarithm_of_the_sets_fer_and_its_price(code):
 def test_the_words_of_nearby_alphas_are_reweighted_to_the_target():
     slot = Slot(Goal(code=load_code("tanner-155"), alphas=[0.04]), NINE[:1], 1)
     found = {
-        x: Population(noise(20_000, 155, BSC(x), rng()), np.ones(20_000)) for x in (0.03, 0.04)
+        x: Population(noise(20_000, load_code("tanner-155"), BSC(x), rng()), np.ones(20_000))
+        for x in (0.03, 0.04)
     }
     words = slot.sample([(slot.prefilter(None), found)], 20_000, rng()).failures.words
     assert words.nnz / 20_000 == pytest.approx(155 * 0.04, rel=0.02)
@@ -134,7 +135,7 @@ def test_sum_rules_that_act_alike_are_tried_once():
 
 def test_the_children_of_tables_are_sifted():
     parents = DecoderSpec(iterations=20)
-    words = noise(200, 155, BSC(0.07), rng())
+    words = noise(200, load_code("tanner-155"), BSC(0.07), rng())
     children = TableCandidates(parents.code).children(parents, NINE, words, rng())
     plain = mutate_tables(np.array([NINE[0].table] * len(children), np.int8), 5, rng())
     sifted, unsifted = (

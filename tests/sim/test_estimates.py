@@ -146,7 +146,7 @@ def test_version_1_of_the_file_is_read_as_an_editor_saves_it(tmp_path):
 @pytest.mark.parametrize(
     ("old", "new", "cause"),
     [
-        ('"version": 1', '"version": 3', "format 3; upgrade faid"),
+        ('"version": 1', '"version": 4', "format 4; upgrade faid"),
         ('"version": 1', '"version": null', "damaged"),
         ("floor estimates", "guarantee checkpoint", "not a file of estimates"),
         ('"fer": ', '"fer": -', "damaged"),

@@ -20,7 +20,7 @@ from faid.sim.floor.planting import Strata
 from faid.sim.floor.traps import find_traps
 from faid.sim.floor.words import Population, noise, redrawn, weights_of
 from faid.sim.guarantee import symmetries
-from faid.sim.results.statistics import codeword_lower_bound, mean_interval, sum_lower_bound
+from faid.sim.results.statistics import mean_interval, sum_lower_bound
 from faid.sim.rivals import RIVALS
 from support import random_code, small_qc_code, vector_spec
 from support import reference_rivals as reference
@@ -32,6 +32,10 @@ def rng():
     return np.random.default_rng(1)
 
 
+def unchecked(n):
+    return Code(np.ones((1, n), int))
+
+
 def traps_of(code, walks):
     return find_traps(code, symmetries(code), walks, rng(), lambda: False)
 
@@ -39,8 +43,8 @@ def traps_of(code, walks):
 @pytest.mark.parametrize("alpha", [0.002, 0.1, 0.5])
 def test_noise_is_the_bsc_and_stays_so_when_redrawn(alpha):
     source, count, n = rng(), 40_000, 30
-    first = noise(count, n, BSC(alpha), source)
-    second = redrawn(first, 0.4, BSC(alpha), source)
+    first = noise(count, code := unchecked(n), BSC(alpha), source)
+    second = redrawn(first, 0.4, code, BSC(alpha), source)
     for words in first, second:
         seen = np.bincount(weights_of(words), minlength=n + 1)
         due = count * binom.pmf(np.arange(n + 1), n, alpha)
@@ -55,7 +59,7 @@ def test_carried_words_have_their_chance_at_the_new_alpha():
     def chances(alpha):
         return alpha ** weights_of(words) * (1 - alpha) ** (5 - weights_of(words))
 
-    carried = Population(words, chances(0.3)).carried(BSC(0.3), BSC(0.01))
+    carried = Population(words, chances(0.3)).carried(BSC(0.3), BSC(0.01), unchecked(5))
     np.testing.assert_allclose(carried.masses, chances(0.01))
     resampled = carried.resampled(1000, rng())
     assert resampled.fer == pytest.approx(1)
@@ -68,7 +72,7 @@ def test_the_oracle_fails_what_the_golden_model_fails(rule, engine):
     spec, source = vector_spec(rule), rng()
     oracle = FailureOracle(engine_for(spec, engine), BSC(0.1))
     for count in 70, 0, 3:
-        words = noise(count, spec.code.n, BSC(0.08), source)
+        words = noise(count, spec.code, BSC(0.08), source)
         result = decode(spec, words.toarray())
         wrong = result.bits.any(axis=1)
         np.testing.assert_array_equal(oracle.fails(words), wrong)
@@ -82,7 +86,7 @@ def test_the_oracle_fails_what_the_golden_model_fails(rule, engine):
 
 def test_a_wrong_codeword_is_a_failure_that_no_later_rule_sees():
     spec = DecoderSpec(code=small_qc_code(), rules="diversity9", iterations=6)
-    words = noise(2000, spec.code.n, BSC(0.2), rng())
+    words = noise(2000, spec.code, BSC(0.2), rng())
     result = decode(spec, words.toarray())
     assert (result.ok & result.bits.any(axis=1)).any()
     np.testing.assert_array_equal(
@@ -93,7 +97,7 @@ def test_a_wrong_codeword_is_a_failure_that_no_later_rule_sees():
 @pytest.mark.parametrize("rule", ["faid7", "mixed"])
 def test_a_trace_of_more_words_than_lanes_passes_through_each_golden_result(rule):
     spec = vector_spec(rule)
-    words = noise(600, spec.code.n, BSC(0.06), rng()).toarray().astype(np.uint8)
+    words = noise(600, spec.code, BSC(0.06), rng()).toarray().astype(np.uint8)
     result, steps = decode(spec, words), np.array([words, *engine_for(spec).trace(words, None)])
     assert 0 < result.ok.sum() < len(words) and len(steps) == 1 + spec.total_iterations
     np.testing.assert_array_equal(steps[result.iterations, np.arange(len(words))], result.bits)
@@ -101,7 +105,10 @@ def test_a_trace_of_more_words_than_lanes_passes_through_each_golden_result(rule
 
 @pytest.mark.parametrize("name", RIVALS)
 def test_the_oracle_fails_what_a_rival_fails(name):
-    rival, words = load_decoder(name, code=TANNER, iterations=8), noise(100, 155, BSC(0.06), rng())
+    rival, words = (
+        load_decoder(name, code=TANNER, iterations=8),
+        noise(100, TANNER, BSC(0.06), rng()),
+    )
     wrong = reference.decode(rival, words.toarray(), alpha=0.02).bits.any(axis=1)
     assert 0 < wrong.sum() < 100
     np.testing.assert_array_equal(FailureOracle(engine_for(rival), BSC(0.02)).fails(words), wrong)
@@ -142,7 +149,7 @@ def test_planted_words_weigh_up_to_the_chance_of_holding_a_subset():
         def fails(self, words):
             return np.ones(words.shape[0], bool)
 
-    strata = Strata({(3, 1): sets}, 7)
+    strata = Strata({(3, 1): sets}, unchecked(7))
     words = strata.failures(Hopeless(), draws, BSC(alpha), rng())
     everything = np.array(list(itertools.product([0, 1], repeat=7)))
     weights = everything[(everything[:, sets].sum(axis=2) >= 2).any(axis=1)].sum(axis=1)
@@ -166,7 +173,7 @@ def test_a_harvest_holds_failing_words_that_add_up_to_the_fer():
 def test_a_descent_tells_its_own_variance():
     engine = engine_for(DecoderSpec(code=small_qc_code(), iterations=6))
     oracle, source = FailureOracle(engine, BSC(0.1)), rng()
-    descent = Descent(oracle, Strata({}, oracle.code.n), 128, 4, source)
+    descent = Descent(oracle, Strata({}, oracle.code), 128, 4, source)
     stages = descent.pilot(list(map(BSC, [0.04, 0.03, 0.022, 0.016])), lambda: False)
     steps = [stage.step for stage in stages]
     ends = [list(descent.repeat(steps))[-1] for _ in range(150)]
@@ -176,13 +183,14 @@ def test_a_descent_tells_its_own_variance():
 
 
 def test_a_codewords_bound_is_what_a_decoder_of_its_repetition_code_loses():
-    assert codeword_lower_bound(3, 0.1) == pytest.approx(3 * 0.01 * 0.9 + 0.001)
-    assert codeword_lower_bound(8, 1e-6) == pytest.approx(35e-24, rel=1e-4, abs=0)
-    assert codeword_lower_bound(2, 0.5) == codeword_lower_bound(7, 0.5) == pytest.approx(0.5)
+    assert BSC(0.1).pairwise_error(3) == pytest.approx(3 * 0.01 * 0.9 + 0.001)
+    assert BSC(1e-6).pairwise_error(8) == pytest.approx(35e-24, rel=1e-4, abs=0)
+    assert BSC(0.5).pairwise_error(2) == BSC(0.5).pairwise_error(7) == pytest.approx(0.5)
 
 
 def test_the_ladder_passes_every_alpha_in_short_steps():
-    rungs = [channel.alpha for channel in ladder(5184, [0.004, 0.00401, 1e-6])]
+    engine = engine_for(DecoderSpec(code="qc-5184"))
+    rungs = [channel.alpha for channel in ladder(engine, [0.004, 0.00401, 1e-6])]
     assert {1e-6, 0.004, 0.00401, 0.5} <= set(rungs) and rungs[0] == 1e-6
     for low, high in itertools.pairwise(rungs):
         assert 1 < high / low < (1.4 if 5184 * high > 1 else 1.7)

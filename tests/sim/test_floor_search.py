@@ -154,7 +154,7 @@ def test_what_is_handed_on_is_planted_with_its_images():
 
 def test_failing_words_teach_their_trapping_sets_and_their_codewords():
     code, rng = small_qc_code(), np.random.default_rng(1)
-    spec, words = DecoderSpec(code=code, iterations=6), noise(1500, code.n, BSC(0.12), rng)
+    spec, words = DecoderSpec(code=code, iterations=6), noise(1500, code, BSC(0.12), rng)
     result = decode(spec, words.toarray())
     wrong = result.bits.any(axis=1)
     failures = Population(words[wrong], masses := rng.random(wrong.sum()))

@@ -67,7 +67,7 @@ def test_shared_decoding_and_searching_give_the_results_of_one_thread(monkeypatc
 
     def job(team):
         rng, oracle = np.random.default_rng(1), FailureOracle(engine_for(SMALL), None, team=team)
-        words = noise(200, SMALL.code.n, BSC(0.1), rng)
+        words = noise(200, SMALL.code, BSC(0.1), rng)
         wrong, (decided, ok) = oracle.fails(words), oracle.decisions(words)
         ranking = tabu_search(code, group_of(code), {}, 800, rng, lambda: len(calls) > 4, team)
         return wrong, decided.toarray(), ok, ranking
