@@ -12,6 +12,8 @@ import sys
 import tempfile
 import time
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from faid.golden import DecoderSpec
@@ -115,6 +117,21 @@ print(
     f"flash-4k at 0.0065: {sector_rate / 1e9:.1f} G edge-iterations/s,"
     f" {sector_rate / long_rate:.2f} of that (target 0.8)"
 )
+
+first = sector.rules[0]
+cases = {0: ((), 0.0065), 1: ((3, 13), 0.0151), 2: ((1, 4, 8, 14), 0.0175)}
+specs = [
+    (replace(sector, rules=replace(first, soft_weights=y), soft_bits=bits), alpha)
+    for bits, (y, alpha) in cases.items()
+]
+hard_rate, *soft_rates = best_in_turn(
+    *(partial(edge_iterations_a_second, spec, 5000, alpha) for spec, alpha in specs)
+)
+for (spec, alpha), soft_rate in zip(specs[1:], soft_rates, strict=True):
+    print(
+        f"flash-4k with {spec.soft_bits} soft bits at {alpha}: {hard_rate / soft_rate:.2f} times"
+        " the hard time per edge update (target 1.5)"
+    )
 
 gains = sorted(on_threads(1) / on_threads(2) for _ in range(7))
 print(

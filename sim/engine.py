@@ -19,7 +19,7 @@ from ..golden import Code, Decoded, InputError, load_code
 from ..golden.channel import Channel, make_channel
 from ..golden.spec import DEFAULT_ITERATIONS
 from ..golden.words import Batch, Bits
-from .kernels.patterns import Patterns, sparse_noise
+from .kernels.patterns import Noise, sparse_noise
 from .results.counts import Counts
 from .results.row_hashes import Identified
 
@@ -93,15 +93,15 @@ class Runner(ABC):
     iterations: int = 0
 
     @abstractmethod
-    def run(self, batches: Iterable[Patterns]) -> Iterator[Finished]: ...
+    def run(self, batches: Iterable[Noise]) -> Iterator[Finished]: ...
 
-    def prepare(self, noise: Iterable[Patterns]) -> Iterable[Patterns]:
+    def prepare(self, noise: Iterable[Noise]) -> Iterable[Noise]:
         """Regroup or thin out a channel's noise, if that makes `count` quicker."""
         return noise
 
     def count(
         self,
-        noise: Iterable[Patterns],
+        noise: Iterable[Noise],
         frames: int,
         keep: int = 0,
         message: NDArray[np.bool_] | None = None,
@@ -143,7 +143,7 @@ class ArrayRunner(Runner):
     def __init__(self, n: int, decode: Callable[[Batch], Decoded], soft_bits: int = 0) -> None:
         self._n, self.decode, self._soft_bits = n, decode, soft_bits
 
-    def run(self, batches: Iterable[Patterns]) -> Iterator[Finished]:
+    def run(self, batches: Iterable[Noise]) -> Iterator[Finished]:
         for patterns in (part for batch in batches for part in batch.split(DENSE_BITS // self._n)):
             received = patterns.to_words(self._n)
             bits, iterations, ok = self.decode(Batch.from_noise(received, self._soft_bits))

@@ -7,19 +7,20 @@ Bit k of a slot or of a flag belongs to lane k. With soft noise, `received` has 
 of a symbol: first the bits themselves, and then the binary digits of their weakness.
 """
 
+import functools
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from enum import IntEnum
-from typing import NamedTuple
+from typing import Any
 
 import numpy as np
 
 from ..golden.words import Bits
+from .admission import LaneWriter, WordSlots
 from .engine import DENSE_BITS, Finished
 from .kernels.language import Function, Value
-from .kernels.native import Array8, Array32, Array64, Kernel, Native, Struct, aligned_words
-from .kernels.patterns import Patterns
-from .layout import Slots
+from .kernels.native import Kernel, Native, Struct, aligned_words
+from .kernels.patterns import DenseNoise, Noise, Patterns
 
 # The kernel comes back this often, so that Ctrl-C is heard.
 _PASSES_PER_CALL = 256
@@ -43,19 +44,6 @@ class _LaneCounter(IntEnum):
     ADMITTED = 1
     ITERATIONS = 2
     REPORTED = 3
-
-
-class WordSlots(NamedTuple):
-    """Says where the bits of a word lie: bit i in `slots[i]`, among `total` slots of `width` bits.
-
-    The width is a power of two. The other slots are the iteration kernel's own. `received` has so
-    many `planes`, each of which starts `total` slots after the last.
-    """
-
-    slots: Slots
-    total: int
-    width: int
-    planes: int = 1
 
 
 class FrameLanes(ABC):
@@ -93,9 +81,6 @@ class FrameLanes(ABC):
             has_words=words,
             report_bits=np.zeros((most_reports, length * words), np.uint8),
         )
-        self._run = _run.compiled(
-            self._state, lanes=lanes, slot_bits=places.width, planes=places.planes
-        )
 
     @abstractmethod
     def iteration_kernel(self) -> Native:
@@ -109,22 +94,34 @@ class FrameLanes(ABC):
         """The total over the frames that are done."""
         return int(self._state.counters[_LaneCounter.ITERATIONS])
 
-    def feed(self, patterns: Patterns, report_from: int, *, drain: bool) -> Iterator[Finished]:
+    def feed(self, patterns: Noise, report_from: int, *, drain: bool) -> Iterator[Finished]:
         """Yield the frames that end on any word but zero, or take `report_from` iterations.
 
         Unfinished frames stay in their lanes until the next call, unless `drain` is set.
         """
         state, counters, more = self._state, self._state.counters, True
-        starts, positions, tags, symbols = patterns
-        if symbols is None:
-            symbols = np.ones(len(positions) * (self._places.planes > 1), np.uint8)
-        batch, counters[_LaneCounter.ADMITTED] = (len(tags), starts, positions, tags, symbols), 0
+        places, is_dense = self._places, isinstance(patterns, DenseNoise)
+        batch, counters[_LaneCounter.ADMITTED] = self._as_struct(patterns), 0
+        shape = {"lanes": self.lanes, "slot_bits": places.width, "planes": places.planes}
+        run = _run.compiled(state, batch, **shape, is_dense=is_dense)
         while more:
             step, passes = self.iteration_kernel(), int(counters[_LaneCounter.PASSES])
-            more = self._run(step.address, self.decoder.address, state, *batch, report_from, drain)
+            more = run(step.address, self.decoder.address, state, batch, report_from, drain)
             self.count_passes(int(counters[_LaneCounter.PASSES]) - passes)
             if count := counters[_LaneCounter.REPORTED]:
                 yield self.take_reports(count)
+
+    def _as_struct(self, noise: Noise) -> Struct:
+        fields = noise._asdict() | {"count": len(noise.tags)}
+        if isinstance(noise, DenseNoise):
+            return Struct(**fields, **self._dense_fields)
+        if noise.symbols is None:
+            fields["symbols"] = np.ones(len(noise.positions) * (self._places.planes > 1), np.uint8)
+        return Struct(**fields)
+
+    @functools.cached_property
+    def _dense_fields(self) -> dict[str, Any]:
+        return self._places.dense_fields()
 
     def take_reports(self, count: int) -> Finished:
         """Read the first `count` of the kernel's reports, and clear their rows."""
@@ -173,21 +170,18 @@ def _run(
     step: Value,
     decoder: Value,
     state: Struct,
-    count: Value,
-    starts: Array64,
-    positions: Array32,
-    tags: Array64,
-    symbols: Array8,
+    batch: Struct,
     report_from: Value,
     drain: Value,
     *,
     lanes: int,
     slot_bits: int,
     planes: int,
+    is_dense: bool,
 ) -> Value:
     """Fill the free lanes, iterate, and empty those that are done. Return 1 if work remains."""
     words, width, one = -(-lanes // 64), min(lanes, 64), f.constant(1)
-    every_lane = all_lanes(lanes)
+    every_lane, count = all_lanes(lanes), batch.count
     received, decided, counters = state.received, state.decided, state.counters
     busy, fresh, noisy, unsatisfied, wrong = (state.flags.at(flag * words) for flag in LaneFlag)
     counters[_LaneCounter.REPORTED] = 0
@@ -200,13 +194,10 @@ def _run(
         free = f.variable(busy[word] ^ every_lane)
         with f.loop(lambda: free.differs(0) & (admitted < count)):
             bit = free.lowest_bit()
-            state.tags[word * 64 + bit] = tags[admitted]
+            state.tags[word * 64 + bit] = batch.tags[admitted]
             state.first_passes[word * 64 + bit] = now
-            with f.range(starts[admitted], starts[admitted + 1]) as k:
-                slot, symbol = state.slots[positions[k]], symbols[k] if planes > 1 else one
-                for plane in range(planes):
-                    place = (slot + state.plane_slots * plane) * slot_bits
-                    received[(place >> 6) + word] |= (symbol >> plane & 1) << (place & 63) + bit
+            writer = LaneWriter(f, state, word, bit, slot_bits=slot_bits, planes=planes)
+            (writer.write_dense if is_dense else writer.write_sparse)(batch, admitted)
             admitted.set(admitted + 1)
             free.set(free & free - 1)
         fresh[word] |= (free | busy[word]) ^ every_lane

@@ -12,7 +12,7 @@ from ...golden.code import Indices
 from ...golden.decoder import as_batch, as_returned, run_engine
 from ...golden.words import Batch, Bits
 from ..engine import NEVER, Finished, Runner
-from ..kernels.patterns import Patterns
+from ..kernels.patterns import Noise, Patterns
 from ..lanes import NO_PATTERNS
 from .first_iteration import FirstIterationFilter
 from .graph import choose_layout
@@ -37,7 +37,7 @@ class FastRunner(Runner):
     _stages: list[RuleLanes] = field(default_factory=list)  # for each rule that has been needed
     _filtered = 0  # frames that took one iteration, and never reached the lanes
 
-    def run(self, batches: Iterable[Patterns]) -> Iterator[Finished]:
+    def run(self, batches: Iterable[Noise]) -> Iterator[Finished]:
         for patterns in batches:
             yield from self._feed(0, patterns, drain=False)
         stage = 0
@@ -46,9 +46,9 @@ class FastRunner(Runner):
             stage += 1
         self.iterations = self._filtered + sum(lanes.iterations for lanes in self._stages)
 
-    def prepare(self, noise: Iterable[Patterns]) -> Iterator[Patterns]:
+    def prepare(self, noise: Iterable[Noise]) -> Iterator[Noise]:
         first = FirstIterationFilter(self.spec)
-        yield from map(first.rest_of, noise)
+        yield from (first.rest_of(x) if isinstance(x, Patterns) else x for x in noise)
         self._filtered += first.corrected
 
     def lanes_for(self, stage: int) -> RuleLanes:
@@ -61,7 +61,7 @@ class FastRunner(Runner):
             spec.code, layout, nodes, spec.iterations, words, self.targets, spec.soft_bits
         )
 
-    def _feed(self, stage: int, patterns: Patterns, *, drain: bool) -> Iterator[Finished]:
+    def _feed(self, stage: int, patterns: Noise, *, drain: bool) -> Iterator[Finished]:
         # Depth first, with a stack of our own because there may be any number of rules.
         spec = self.spec
         stack = [self._start(stage, patterns, drain)]
@@ -77,7 +77,7 @@ class FastRunner(Runner):
             if len(finished.tags):
                 yield finished._replace(iterations=finished.iterations + current * spec.iterations)
 
-    def _start(self, stage: int, patterns: Patterns, drain: bool) -> Iterator[Finished]:
+    def _start(self, stage: int, patterns: Noise, drain: bool) -> Iterator[Finished]:
         if stage == len(self._stages):
             self._stages.append(self.lanes_for(stage))
         report_from = self.report_from - stage * self.spec.iterations

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...golden import Code
+from ..admission import WordSlots
 from ..kernels.native import host
-from ..lanes import WordSlots
 from ..layout import BlockGraph, Layout, rings_for
 from .iteration import GraphShape
 

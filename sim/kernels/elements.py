@@ -89,7 +89,7 @@ def how_many(truths: Value) -> Value:
 
 
 def below(left: Value, right: Value) -> Value:
-    """Compare 64-bit words, or vectors of them, as unsigned."""
+    """Compare integers, or vectors of them, as unsigned."""
     return Value(left.builder, left.builder.icmp_unsigned("<", left.ir, right.ir))
 
 

@@ -108,6 +108,11 @@ class Array:
         kind = ir.VectorType(self._kind, length)
         return Array(self.builder, self.builder.bitcast(self.pointer, kind.as_pointer()))
 
+    def integers(self, bits: int) -> "Array":
+        """View the same memory as integers of another width."""
+        kind = ir.IntType(bits).as_pointer()
+        return Array(self.builder, self.builder.bitcast(self.pointer, kind))
+
     def at(self, index: Value | int) -> "Array":
         """View the part that starts at `index`."""
         return Array(self.builder, self.builder.gep(self.pointer, [_word(index)]))

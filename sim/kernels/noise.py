@@ -5,7 +5,6 @@ whatever the width of the vectors.
 """
 
 import functools
-import math
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
@@ -16,10 +15,10 @@ from ...golden import Code, InputError
 from ...golden.channel import Channel
 from . import elements
 from .language import Array, Function, Value
-from .native import Array32, Array64, Kernel, Struct
-from .patterns import Patterns
-from .pcg import draws_at_once, each_draw, leaping_stream
-from .symbols import with_punctured, with_symbols
+from .native import Array32, Array64, Kernel, Struct, host
+from .patterns import Noise, Patterns
+from .pcg import each_draw, leaping_stream
+from .symbols import dense_noise
 
 _DRAWS_PER_BATCH = 1 << 16
 # A draw gives the number of clean bits before the next error, or says "_LONG_GAP clean bits, and
@@ -31,19 +30,15 @@ _COIN_BITS = 64 - _GAP_BITS
 
 def channel_patterns(
     channel: Channel, code: Code, frames: int, seed: Sequence[int]
-) -> Iterator[Patterns]:
-    """Draw the frames that have any noise, tagged with their number among all.
+) -> Iterator[Noise]:
+    """Draw at least the frames that have any noise, tagged with their number among all.
 
     They are distributed as those of `channel.sample` are.
     """
     source = _generator(seed)
-    # A soft symbol that is not 0 comes as an error does on the BSC, and then a draw says which.
-    noise = _error_patterns(
-        math.fsum(channel.chances[1:]), len(code.sent_positions), frames, source
-    )
-    if channel.soft_bits:
-        noise = with_symbols(noise, channel.chances, source.jumped(1))
-    return with_punctured(noise, code, frames, source.jumped(2)) if code.punctured else noise
+    if channel.soft_bits or code.punctured:
+        return dense_noise(channel, code, frames, source)
+    return _error_patterns(channel.alpha, code.n, frames, source)
 
 
 def _generator(seed: Sequence[int]) -> np.random.PCG64:
@@ -57,8 +52,8 @@ def _error_patterns(
 ) -> Iterator[Patterns]:
     if alpha == 0:
         return
-    lanes = draws_at_once()
-    length = max(4, lanes)  # the places in a vector
+    # So many draws and so many places go in a vector. Two draws at once are slower than one by one.
+    lanes, length = (8, 8) if host().lanes >= 256 else (1, 4)
     # Multiplying by the reciprocal and shifting divides by n exactly, for any place below 2**31.
     shift = 31 + int(n - 1).bit_length()
     sampler = Struct(

@@ -1,4 +1,4 @@
-"""Batches of received words in sparse form, which is how the engines take them."""
+"""Batches of received words in the two forms, sparse and dense, that the engines take."""
 
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple, Self
@@ -75,6 +75,28 @@ def sparse_noise(word: Bits) -> tuple[int, ...]:
     """
     positions = np.flatnonzero(word)
     return tuple((positions + len(word) * (word[positions].astype(np.intp) - 1)).tolist())
+
+
+class DenseNoise(NamedTuple):
+    """A batch of noise with a symbol for every bit, in `rows` that are padded with zeros."""
+
+    rows: Bits
+    tags: Tags
+
+    @staticmethod
+    def row_bytes(n: int) -> int:
+        return -(-n // 64) * 64
+
+    def split(self, frames: int) -> Iterator[Self]:
+        """Cut the batch into parts of so many `frames`, or of one."""
+        for first in range(0, len(self.tags), size := max(1, frames)):
+            yield self._make(field[first : first + size] for field in self)
+
+    def to_words(self, n: int) -> Bits:
+        return self.rows[:, :n].copy()
+
+
+Noise = Patterns | DenseNoise
 
 
 def to_words(patterns: Sequence[Sequence[int]], n: int) -> Bits:

@@ -12,14 +12,8 @@ from numpy.typing import NDArray
 
 from .elements import multiply_add
 from .language import Array, Function, Value
-from .native import host
 
 _MULTIPLIER, _MODULUS = 0x2360ED051FC65DA44385DF649FCCF645, 1 << 128
-
-
-def draws_at_once() -> int:
-    """Choose how many draws go in a vector. Two at once are slower than one by one."""
-    return 8 if host().lanes >= 256 else 1
 
 
 def leaping_stream(source: np.random.PCG64, lanes: int) -> NDArray[np.uint64]:

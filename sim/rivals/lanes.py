@@ -8,10 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...golden.channel import Channel
+from ..admission import WordSlots
 from ..engine import DENSE_BITS, NEVER, Finished, Runner
 from ..kernels.native import Native, Struct, aligned_words
-from ..kernels.patterns import Patterns
-from ..lanes import NO_PATTERNS, FrameLanes, WordSlots
+from ..kernels.patterns import Noise
+from ..lanes import NO_PATTERNS, FrameLanes
 from ..layout import BlockGraph, Layout, block_graph, rings_for
 from .arithmetic import VECTOR_BYTES, channel_vectors, number_type
 from .decisions import bits_for
@@ -112,7 +113,7 @@ class RivalRunner(Runner):
     def __init__(self, rival: Rival, channel: Channel | None, words: bool = True) -> None:
         self._lanes, self._n = RivalLanes(rival, channel, words), rival.code.n
 
-    def run(self, batches: Iterable[Patterns]) -> Iterator[Finished]:
+    def run(self, batches: Iterable[Noise]) -> Iterator[Finished]:
         lanes, in_order = self._lanes, self.report_from != NEVER
         for patterns in batches:
             if in_order:  # a caller that seeks the slowest frames keeps the first among equals
@@ -123,7 +124,7 @@ class RivalRunner(Runner):
         yield from lanes.feed(NO_PATTERNS, NEVER, drain=True)
         self.iterations = lanes.iterations
 
-    def _decode_in_order(self, patterns: Patterns) -> Finished:
+    def _decode_in_order(self, patterns: Noise) -> Finished:
         lanes, numbered = self._lanes, patterns._replace(tags=np.arange(len(patterns.tags)))
         parts = lanes.take_reports(0), *lanes.feed(numbered, self.report_from, drain=True)
         done = Finished._make(map(np.concatenate, zip(*parts, strict=True)))

@@ -1,5 +1,7 @@
 """The fast engine and its noise on soft reads and punctured columns."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy.stats import chisquare
@@ -48,9 +50,13 @@ def test_random_decoders_equal_the_golden_model(seed, monkeypatch):
     assert_same_results(fast.decode(spec, words, reliabilities=reliabilities), expected)
 
 
-@pytest.mark.parametrize("soft_bits", [0, 2])
-def test_runs_count_as_the_golden_model_does(soft_bits):
-    spec = soft_spec(soft_bits=soft_bits)
+@pytest.mark.parametrize(("soft_bits", "layout"), [(0, None), (2, None), (1, Layout(64, 4, 12))])
+def test_runs_count_as_the_golden_model_does(soft_bits, layout, monkeypatch):
+    if layout:  # some bits of each circulant then go in by the vector, and others one by one
+        monkeypatch.setattr(decoder, "choose_layout", lambda *_: layout)
+    code = rate_match(soft_spec().code, shorten="2,30-33")
+    rules = [replace(x, soft_weights=x.soft_weights[:: 3 - soft_bits]) for x in soft_spec().rules]
+    spec = soft_spec(code=code, rules=rules, soft_bits=soft_bits)
     tasks = (Task(decoder=spec, alpha=0.06, engine=engine) for engine in ("fast", "golden"))
     ours, golden = (task.run(range(1500), keep_failures=20)[0] for task in tasks)
     assert ours == golden and 20 < ours.errors < 1400
@@ -74,6 +80,22 @@ def test_the_noise_has_the_channels_chances_and_fair_coins(alpha, soft_bits):
         assert chisquare(np.bincount(half.ravel()), channel.chances * half.size).pvalue > 1e-3
     coins = noise[:, code.is_punctured] @ (1 << np.arange(10))
     assert chisquare(np.bincount(coins, minlength=1024)).pvalue > 1e-3 and coins.max() < 1024
+
+
+def test_the_symbols_are_those_of_numpys_sfc64_with_ties_drawn_further():
+    code, channel, source = soft_spec().code.whole, make_channel(0.05, 2), np.random.PCG64([7])
+    streams = []
+    for state in source.random_raw((4, 8)).T:
+        generator = np.random.SFC64(0)
+        generator.state = generator.state | {"state": {"state": state}}
+        streams.append(generator.random_raw(4 * 5000))
+    tops = np.column_stack(streams).view(np.uint16).reshape(5000, 128)[:, : code.n]
+    bounds = (np.cumsum(channel.chances[:0:-1]) * 2.0**64).astype(np.uint64)
+    numbers, ties = tops.astype(np.uint64) << 48, np.isin(tops, bounds >> 48)
+    numbers[ties] |= source.random_raw(ties.sum()) >> 16
+    assert ties.sum() > 30
+    expected = (numbers[..., None] < bounds).sum(axis=2)
+    np.testing.assert_array_equal(drawn(channel, code, 5000, 7), expected)
 
 
 def test_a_clean_channel_still_tosses_the_punctured_bits():
