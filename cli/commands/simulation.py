@@ -10,7 +10,6 @@ from typer import Exit
 
 from ... import gen
 from ... import sim as rtl
-from ...formats.words import FrameFormat
 from ...sim import Comparison, Mismatch
 from ...sim.points import points_of
 from ...sim.results.counts import Counts
@@ -22,7 +21,7 @@ from ..support.hardware_files import design_files
 from ..support.interrupts import reporting
 from ..support.options import DesignOptions
 from ..support.outputs import Output, check_outputs
-from ..support.word_input import read_words, word_file
+from ..support.word_input import decoder_frames, read_words, word_file
 
 _DEMO_FRAMES = {0.05: 500, 0.06: 250, 0.07: 100, 0.08: 60, 0.1: 30}
 _DEFAULT_SIM = "icarus; verilator, if installed, where Icarus would need over 3 minutes"
@@ -83,16 +82,17 @@ def verify(
     with tvalid and no tready, `input_gaps` cycles without tvalid inside a frame, and `busy_resets`
     resets of a core that held a frame. `corrected_by_rule` counts the frames that converged under
     each rule in turn, and `rules_without_word` lists the rules, from 1, that were never seen to
-    succeed because no word was found for them.
+    succeed because no word was found for them. With --soft-bits, `soft_reads` counts frames, and
+    `soft_weights_used` of the rules' `soft_weights` were seen. `punctured_ties` counts the frames
+    that rest on a tie at a punctured bit.
     """
     reads = [*options.files(), word_file(words)]
     check_outputs(Output(waveform, kinds.WAVEFORM), reads=reads, force=force)
     design = options.load()
-    code, has_syndromes, own = design.config.spec.code, design.config.syndrome, {}
+    own = {}
     if words is not None:
-        lines = read_words(words, FrameFormat(code.n, code.m * has_syndromes))
-        own["words"] = lines[:, : code.n]
-        own["syndromes"] = lines[:, code.n :] if has_syndromes else None
+        form = decoder_frames(design.config.spec, syndrome=design.config.syndrome)
+        own["words"], own["reliabilities"], own["syndromes"] = form.split(read_words(words, form))
     settings = {"sim": sim, "frames": frames, "seed": seed, "only": only}
     with show_warnings(), show_progress() as progress:
         result = rtl.verify(design, **settings, **own, waveform=waveform, progress=progress)
@@ -134,10 +134,10 @@ def compare(
     force: flags.Force = False,
     as_json: flags.Json = False,
 ) -> None:
-    """Send the same BSC frames through Verilog and golden model. Exits with 1 on a mismatch.
+    """Send the same noisy frames through Verilog and golden model. Exits with 1 on a mismatch.
 
-    A core that takes syndromes gets random words in place of codewords. After a mismatch, --save
-    adds nothing.
+    With --soft-bits the channel is the soft one. A core that takes syndromes gets random words in
+    place of codewords. After a mismatch, --save adds nothing.
 
     JSON keys: `sim`, and `points`, each with `alpha`, `frames`, `rtl_errors`, `golden_errors`,
     `mismatches` and `cycles`.

@@ -11,7 +11,7 @@ from ...golden.words import Bits
 from ..config import CoreConfig
 from ..interface import Interface, decoder_interface
 from ..stream.axis import port_members
-from .testbench import choose_frames
+from .testbench import choose_frames, input_ports
 
 DEFAULT_CLOCK_MHZ = 100.0
 
@@ -58,7 +58,9 @@ def companion_files(config: CoreConfig, core: Interface, *, clock_mhz: float) ->
 
 
 def _testbench(config: CoreConfig, core: Interface) -> str:
-    return render("testbench.v", config, core, frames=choose_frames(config, core), pieces=_pieces)
+    frames, rng = choose_frames(config, core), np.random.default_rng(0)
+    inputs = [input_ports(core, frame.given, rng) for frame in frames]
+    return render("testbench.v", config, core, frames=frames, inputs=inputs, pieces=_pieces)
 
 
 def _pieces(word: Bits) -> list[str]:

@@ -11,21 +11,22 @@ from typing import Any
 import cocotb
 import numpy as np
 from cocotb.triggers import ClockCycles, RisingEdge
-from scipy import sparse
 
+from ...formats.words import HARD
 from ...gen.interface import decoder_interface
-from ...gen.model import FRAMING_ERROR, GOOD, Answers, answers, with_syndromes
-from ...golden import Code, Encoder
-from ...golden.analysis import gf2
-from ...golden.samples import graded_errors, nearly_erased_words
-from ...golden.words import Bits, format_word
-from .coverage import PassedFrame, covering_words
-from .frames import Mismatch, as_frames, format_frame, to_bytes
-from .testbed import OutputFrame, Testbed
+from ...gen.model import answers, frame_format
+from ...golden.samples import nearly_erased_words, random_reliabilities, sent_with_noisy_fill
+from ...golden.words import Batch
+from .coverage import covering_words, rests_on_a_tie
+from .directed import breaking_one_check, near_ties
+from .frames import as_frames
+from .scoreboard import Bench
+from .testbed import Testbed
 from .workload import (
     PAUSES,
     SHORT_LIMIT,
     TABLE_LIMIT,
+    TIED_FRAMES,
     most_lone_frames,
     reset_times,
     scenario_rng,
@@ -33,73 +34,7 @@ from .workload import (
 )
 
 _CANDIDATE_BITS = 1 << 19
-
-
-class Bench(Testbed):
-    """A testbed with a scoreboard, which holds the golden model's answer to each frame sent."""
-
-    def __init__(self, dut: Any) -> None:
-        super().__init__(dut)
-        self.passed: list[PassedFrame] = []
-        self.mismatches: list[Mismatch] = []
-        self.encoder = Encoder(self.config.spec.code)
-        self._expected: list[tuple[Bits, int, OutputFrame]] = []
-
-    def words(self, frames: int) -> Bits:
-        """Draw random input: messages for an encoder, or else words from clean to hopeless."""
-        if self.core.is_encoder:
-            return self.messages(frames)
-        return self.with_errors(graded_errors(self.encoder.code, frames, self.rng))
-
-    def messages(self, frames: int) -> Bits:
-        return self.rng.integers(0, 2, (frames, self.encoder.k), dtype=np.uint8)
-
-    def with_errors(self, errors: Bits) -> Bits:
-        """Make frames of random words with these errors, and their syndromes if needed."""
-        words = errors ^ self.encoder.random_codewords(len(errors), self.rng)
-        return with_syndromes(self.encoder.code, words, self.rng) if self.config.syndrome else words
-
-    async def set_limit(self, limit: int) -> None:
-        """Set the iteration limit of later frames. Those sent before may still be in the core."""
-        assert await self.wait_for_input(self.core.timeout), "the core hung"
-        self.drive_limit(min(limit, (1 << self.core.limit_bits) - 1))
-
-    def submit(self, frames: Bits, expected: Answers | None = None) -> None:
-        bits, *ports = expected or answers(self.config, self.core, frames, self.limit)
-        beats, statuses = to_bytes(bits, self.core.width), np.transpose(ports).tolist()
-        for frame, data, status in zip(frames, beats, statuses, strict=True):
-            self.send(frame)
-            self._expected.append((frame, self.limit, OutputFrame(data.tobytes(), *status)))
-
-    def submit_misframed(self, frame: Bits, beats: int = 0, *, syndrome_beats: int = 0) -> None:
-        self.send(frame, beats=beats, syndrome_beats=syndrome_beats)
-        zeros = bytes(self.core.beats_out * self.core.width // 8)
-        self._expected.append((frame, self.limit, OutputFrame(zeros, FRAMING_ERROR)))
-
-    async def collect(self) -> None:
-        while self._expected:
-            word, limit, expected = self._expected.pop(0)
-            actual = await self.receive()
-            if actual == expected:
-                limit = self.config.spec.limit(limit)
-                self.passed.append(PassedFrame(word, limit, actual.user, bool(actual.erased)))
-            else:
-                lines = map(self._describe, (expected, actual))
-                self.mismatches.append(Mismatch(format_frame(word, self.core.takes), *lines))
-
-    async def reset(self) -> None:
-        await super().reset()
-        self._expected.clear()
-
-    def _describe(self, frame: OutputFrame) -> str:
-        bits = np.unpackbits(np.frombuffer(frame.data, dtype=np.uint8), bitorder="little")
-        core = self.core
-        notes = [format_word(bits[: core.gives]), *[str(frame.user >> 2)] * (not core.is_encoder)]
-        notes += ["ok"] * (frame.user & GOOD) + ["erased"] * frame.erased or ["fail"]
-        notes += [str(frame.corrected)] * bool(core.corrected_bits)
-        notes += ["framing-error"] * bool(frame.user & FRAMING_ERROR)
-        notes += ["padding-not-zero"] * bool(bits[core.gives :].any())
-        return " ".join(notes)
+_TIE_CANDIDATES = 128
 
 
 def scenario(steps: Callable[[Bench], Awaitable[None]]) -> Any:
@@ -184,8 +119,10 @@ async def lone_checks(bench: Bench) -> None:
     """Break one check at a time. Random errors would not show a check that is left out."""
     await bench.set_limit(1)
     code = bench.config.spec.code
-    errors = bench.rng.permutation(_breaking_one_check(code))
-    bench.submit(bench.with_errors(errors[: most_lone_frames(code.n)]))
+    errors = bench.rng.permutation(breaking_one_check(code))[: most_lone_frames(code.n)]
+    # The punctured bits of any other codeword would break checks of their own.
+    codeword = np.zeros(code.n, np.uint8) if code.punctured else None
+    bench.submit(bench.with_noise(Batch(errors), codeword))
 
 
 @scenario
@@ -200,7 +137,8 @@ async def table_entries(bench: Bench) -> None:
 @scenario
 async def each_rule(bench: Bench) -> None:
     """Send words that need each rule of a set, which random errors on a long code rarely do."""
-    frames, limits = bench.with_errors(bench.job.rule_errors), bench.job.rule_limits
+    noise, limits, codeword = bench.job.rule_words
+    frames = bench.with_noise(noise, codeword)
     for limit in np.unique(limits).tolist():
         await bench.set_limit(limit)
         bench.submit(frames[limits == limit])
@@ -223,7 +161,45 @@ async def syndromes(bench: Bench) -> None:
         bench.submit_misframed(bad, syndrome_beats=length)
         bench.submit(good[None])
         bench.submit_misframed(worse, core.beats_in + 1, syndrome_beats=length)
-    bench.submit(bench.rng.integers(0, 2, (4, core.takes + core.syndrome_bits), dtype=np.uint8))
+    drawn = bench.rng.integers(0, 2, (4, core.takes + core.syndrome_bits), dtype=np.uint8)
+    words, targets = np.hsplit(drawn, [core.takes])
+    soft = random_reliabilities(words.shape, core.soft_bits, bench.rng) if core.soft_bits else None
+    bench.submit(frame_format(core).join(words, soft, targets))
+
+
+@scenario
+async def soft_reads(bench: Bench) -> None:
+    """Send the same words hard, at each reliability, and with random ones, in a row.
+
+    Nothing of one kind of read may pass to the next frame, nor survive a framing error.
+    """
+    await bench.set_limit(2)
+    core, form = bench.core, frame_format(bench.core)
+    reads = np.array([HARD, *range(1 << core.soft_bits), HARD, HARD], np.int8)
+    for frame in bench.words(3):
+        frames = np.tile(frame, (len(reads), 1))
+        soft = np.tile(reads[:, None], core.takes)
+        soft[-1] = random_reliabilities((core.takes,), core.soft_bits, bench.rng)
+        words, _, targets = form.split(frames)
+        bench.submit(frames := form.join(words, soft, targets))
+        for bad, good in (-1, 0), (0, -1):
+            bench.submit_misframed(frames[bad], core.beats_in + 1)
+            bench.submit(frames[good][None])
+
+
+@scenario
+async def punctured_ties(bench: Bench) -> None:
+    """Send words whose result rests on a tie at a punctured bit, then the zero word.
+
+    That needs no iteration, because a punctured bit is taken as a received 0.
+    """
+    spec, code = bench.config.spec, bench.config.spec.code
+    errors = near_ties(code, _TIE_CANDIDATES, bench.rng)
+    near = bench.with_noise(Batch(errors, bench.noise(len(errors)).reliabilities))
+    candidates = np.vstack([near, bench.words(_TIE_CANDIDATES)])
+    tied = candidates[rests_on_a_tie(spec, candidates, spec.limit(SHORT_LIMIT))]
+    zeros = np.zeros((1, code.n), np.uint8)
+    bench.submit(np.vstack([tied[:TIED_FRAMES], bench.with_noise(Batch(zeros), zeros)]))
 
 
 @scenario
@@ -231,16 +207,21 @@ async def erased_pages(bench: Bench) -> None:
     """Send words on both sides of the threshold for an erased page.
 
     The count of zeros must not outlive a word or a reset, and a framing error takes precedence.
+    A soft read is never erased.
     """
-    spec, beats = bench.config.spec, bench.core.beats_in
-    pages = nearly_erased_words(spec.code.n, spec.erased_zeros or 0, bench.rng)
-    bench.submit_misframed(np.zeros_like(pages[0]), 64 * beats)
+    spec, beats, form = bench.config.spec, bench.core.beats_in, frame_format(bench.core)
+    words = nearly_erased_words(spec.code, spec.erased_zeros or 0, bench.rng)
+    pages = form.join(words)
+    bench.submit_misframed(form.join(np.zeros_like(words))[0], 64 * beats)
     await ClockCycles(bench.dut.clk, 8)
     await bench.reset()
     for pauses, limit in (0, SHORT_LIMIT), (0.4, 0):
         await bench.set_limit(limit)
         bench.set_pauses(idle=pauses, stall=pauses)
         bench.submit(np.vstack([pages[1:], bench.words(2)[:1], pages[:1]]))
+        if spec.soft_bits:
+            soft = random_reliabilities(words[:2].shape, spec.soft_bits, bench.rng)
+            bench.submit(np.vstack([form.join(words[:2], soft), pages[:1]]))
     for length in wrong_lengths(beats)[:3]:
         bench.submit_misframed(pages[0], length)
         bench.submit(pages[1:2])
@@ -261,10 +242,12 @@ async def loop_back(bench: Bench) -> None:
     await bench.set_limit(bench.core.iterations)
     for pauses, frames in (0, count - count // 4), (0.3, count // 4):
         bench.set_pauses(idle=pauses, stall=pauses)
-        messages, noise = bench.messages(frames), graded_errors(config.spec.code, frames, bench.rng)
-        received = as_frames(config, bench.encoder.encode(messages) ^ noise, None)
+        messages, noise = bench.messages(frames), bench.noise(frames)
+        noise = sent_with_noisy_fill(config.spec.code, noise, config.spec.soft_bits, bench.rng)
+        flips, soft = noise.bits, noise.reliabilities
+        received = as_frames(config, bench.encoder.encode(messages) ^ flips, soft)
         expected = answers(config, decoder_interface(config), received)
-        bench.submit(np.hstack([messages, noise]), expected)
+        bench.submit(np.hstack([messages, bench.forms[1].join(flips, soft)]), expected)
         await bench.collect()
 
 
@@ -285,11 +268,3 @@ async def stream(dut: Any) -> None:
         await RisingEdge(dut.clk)
         timing = np.array([bed.last_beat_out + 1, bed.first_beat_out]) - bed.first_beat_in
         output.write(np.array(statuses, np.uint32).T.tobytes() + timing.astype("u8").tobytes())
-
-
-def _breaking_one_check(code: Code) -> Bits:
-    """Find for each independent check a word that breaks it and no other independent one."""
-    words_and_syndromes = sparse.hstack([sparse.eye_array(code.n), code.h.T])
-    space = gf2.RowSpace(sparse.csr_array(words_and_syndromes), code.circulant or 1)
-    words = space.rows[space.pivots >= code.n].view(np.uint8)
-    return np.unpackbits(words, axis=1, count=code.n, bitorder="little")

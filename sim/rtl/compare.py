@@ -7,21 +7,22 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...base.progress import Countdown, Progress, silent
 from ...base.seeds import check_seed
 from ...base.threads import Threads, usable_cores
 from ...gen import Design
 from ...gen.design import core_source
-from ...gen.model import with_syndromes
+from ...gen.model import frame_format, with_syndromes
 from ...gen.simulation_time import golden_seconds
 from ...golden import Decoded, DecoderSpec, Encoder, InputError
-from ...golden.channel import BSC
-from ...golden.decoder import as_returned, decode_whole, run_engine
-from ...golden.words import Batch, Bits
+from ...golden.channel import make_channel
+from ...golden.decoder import as_batch, as_returned, decode_whole, run_engine
+from ...golden.words import Batch, Bits, bits_at
 from ..results.counts import Counts
 from .compiled import StreamJob, build_driver
-from .frames import Mismatch, as_frames, format_frame, frames_in_a_slice
+from .frames import Mismatch, frames_in_a_slice
 from .ledger import Ledger, sample_iterations
 from .simulators import check_simulator, choose_simulator
 from .stream import check_pauses, run_stream
@@ -33,15 +34,16 @@ _MOST_ICARUS_FRAMES = 1000
 
 @dataclass(frozen=True, kw_only=True)
 class Comparison:
-    """The error counts of the RTL and of the golden model at one crossover probability.
+    """The error counts of the RTL and of the golden model at one raw bit error rate.
 
     An error is a frame that differs from the one sent; it is undetected if it was flagged `ok`.
     A mismatch is a frame whose bits, counts or flag differ between the two decoders.
     `iterations` and `cycles` are the RTL's totals, with no pause on either stream unless asked.
     `sim` is the simulator that ran.
 
-    With a payload, the RTL's frame is in error if its payload is, or if it was not flagged `ok`,
-    which comes to the same. It does not show its parity bits, so those of the model are counted.
+    A core does not show punctured bits, nor with a payload the parity bits. So its frame is in
+    error if an output bit is wrong or it was not flagged `ok`, which comes to the same. For the bit
+    errors, the model's decisions stand in for those that it does not show.
     """
 
     alpha: float
@@ -81,14 +83,14 @@ def compare(
 ) -> list[Comparison]:
     """Send `frames` random codewords at each alpha, or a number of its own at each.
 
-    A core that takes syndromes gets random words with theirs. Both simulators get the same frames.
-    `on_point` receives each point as it is finished.
+    A core with soft bits gets the soft channel, and one that takes syndromes gets random words with
+    theirs. Both simulators get the same frames. `on_point` receives each point as it is finished.
 
     With no `sim` it runs Icarus, or Verilator if a point has more than 1,000 frames or Icarus would
     need more than 3 minutes.
     """
     counts = np.broadcast_to(frames, len(alphas)).tolist()
-    channels = [BSC(float(alpha)) for alpha in alphas]
+    channels = [make_channel(float(alpha), design.config.spec.soft_bits) for alpha in alphas]
     if sim is not None:
         check_simulator(sim)
     check_pauses(idle, stall)
@@ -109,16 +111,20 @@ def compare(
     if sim == "verilator":
         build_driver(half, building)
     comparing(stage := f"Comparing in {sim.capitalize()}", None)
-    encoder = Encoder(spec.code)
+    code, encoder, form = spec.code, Encoder(spec.code), frame_format(half.interface)
 
     def run_batch(batch: tuple[int, int]) -> tuple[Mismatch | None, dict[str, int]]:
         point, start = batch
         channel, count = channels[point], counts[point]
         rng = np.random.default_rng([seed, *channel.alpha.as_integer_ratio(), start])
-        sent, targets = encoder.random_codewords(min(size, count - start), rng), None
+        words, targets = (
+            encoder.random_codewords(min(size, count - start), rng, complete=True),
+            None,
+        )
         if config.syndrome:
-            sent, targets = np.hsplit(with_syndromes(spec.code, sent, rng), [spec.code.n])
-        received = channel.send(sent, rng).bits
+            words, targets = np.hsplit(with_syndromes(code, words, rng), [code.n])
+        received = channel.send(code.as_sent(words), rng)
+        given = form.join(received.bits, received.reliabilities, targets)
 
         def advance(seconds: float) -> None:
             threads.check()
@@ -126,16 +132,16 @@ def compare(
 
         # The model goes first, because its iterations tell how long the simulation will take.
         engine = functools.partial(_decode_in_slices, on_slice=advance)
-        whole = run_engine(engine, spec, Batch(received), targets, config.count_corrections)
+        spread = as_batch(spec, received.bits, received.reliabilities)
+        whole = run_engine(engine, spec, spread, targets, config.count_corrections)
         golden, due = as_returned(spec, whole), ledger.revise(point, whole.iterations)
-        modelled, began = golden_seconds(spec, len(sent), whole.iterations.sum()), time.monotonic()
+        modelled, began = golden_seconds(spec, len(words), whole.iterations.sum()), time.monotonic()
 
         def simulating(cycles: int = 0, beats: int = 0) -> None:
             started = ledger.time.start if cycles else time.monotonic() - began
             running = min(started, ledger.time.start) + ledger.time.to_run(cycles, beats)
             advance(min(modelled + running, due))
 
-        given = as_frames(config, received, targets)
         job = StreamJob(given, spec.iterations, idle, stall, int(rng.integers(1 << 62)))
         rtl, cycles, _ = run_stream(
             half, job, sim, on_wait=simulating, progress=lambda *_: simulating()
@@ -146,20 +152,18 @@ def compare(
             differs |= getattr(rtl, name) != getattr(golden, name)
         first = None
         for frame in np.flatnonzero(differs)[:1].tolist():
-            word = format_frame(given[frame], spec.code.n)
-            first = Mismatch(word, golden.line(frame), rtl.line(frame))
-        decided = whole.bits.copy()
-        decided[:, spec.output_positions] = rtl.bits
-        wrong = (rtl.bits != sent[:, spec.output_positions]).any(axis=1)
-        wrong |= ~rtl.ok & bool(spec.payload)
+            first = Mismatch(form.line(given[frame]), golden.line(frame), rtl.line(frame))
+        decided, places = whole.bits.copy(), spec.output_positions
+        decided[:, places] = rtl.bits[:, : len(places)]
+        wrong = _are_wrong(spec, rtl, words)
         return first, dict(
-            frames=len(sent),
+            frames=len(words),
             rtl_errors=int(wrong.sum()),
-            golden_errors=int((whole.bits != sent).any(axis=1).sum()),
+            golden_errors=int(_are_wrong(spec, golden, words).sum()),
             mismatches=int(differs.sum()),
             cycles=cycles,
             rtl_undetected=int((wrong & rtl.ok).sum()),
-            rtl_bit_errors=int((decided != sent).sum()),
+            rtl_bit_errors=int((decided != words).sum()),
             iterations=int(rtl.iterations.sum()),
         )
 
@@ -176,6 +180,12 @@ def compare(
             )
             on_point(finished[-1])
     return finished
+
+
+def _are_wrong(spec: DecoderSpec, results: Decoded, words: Bits) -> NDArray[np.bool_]:
+    """Mark the frame errors, given the N bits of each word. Any fill does not count."""
+    places = spec.output_positions
+    return (results.bits[:, : len(places)] != bits_at(words, places)).any(axis=1) | ~results.ok
 
 
 def _decode_in_slices(

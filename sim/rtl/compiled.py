@@ -9,6 +9,7 @@ import numpy as np
 from ...base.processes import ToolFailure, run_tool
 from ...base.progress import Progress, silent
 from ...gen.design import CoreSource
+from ...gen.model import frame_format, soft_ports
 from ...golden.words import Bits
 from .frames import CoreFault, to_bytes
 from .verilator import build_simulator
@@ -32,6 +33,7 @@ def build_driver(half: CoreSource, progress: Progress = silent) -> Path:
     ports = {"LIMIT": core.iterations, "CORRECTED": core.corrected_bits}
     ports |= {"SYNDROME": core.syndrome_bits, "ERASED": core.erased_bits}
     driver = "".join(f"#define HAS_{port} {int(size > 0)}\n" for port, size in ports.items())
+    driver += f"#define SOFT_BITS {core.soft_bits}\n"
     driver += Path(__file__).with_name("driver.cpp").read_text()
     sources = {"core.v": half.verilog, "driver.cpp": driver}
     return build_simulator(sources, core.name, progress=progress)
@@ -42,10 +44,15 @@ def stream_compiled(
 ) -> None:
     """Run the frames through the driver, which leaves the file `output` in `folder`."""
     core = half.interface
-    sent = [to_bytes(part, core.width).tobytes() for part in np.hsplit(job.frames, [core.takes])]
+    words, reliabilities, syndromes = frame_format(core).split(job.frames)
+    sent = [to_bytes(part, core.width) for part in (words, syndromes) if part is not None]
+    if reliabilities is not None:
+        length, rng = core.beats_in * core.width, np.random.default_rng(job.seed)
+        values, flags = soft_ports(reliabilities, core.soft_bits, length, rng)
+        sent += [to_bytes(values, core.width), flags]
     arguments = [core.beats_in, core.syndrome_beats, core.beats_out, core.width // 8, job.limit]
     arguments += [core.timeout, int(100 * job.idle), int(100 * job.stall), job.seed]
-    (folder / "input").write_bytes(b"".join(sent))
+    (folder / "input").write_bytes(b"".join(part.tobytes() for part in sent))
     with open(folder / "input", "rb") as stdin, open(folder / "output", "wb") as stdout:
         try:
             run_tool(

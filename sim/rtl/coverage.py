@@ -3,26 +3,26 @@
 import itertools
 from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ...base.progress import Progress, silent
-from ...gen.model import FRAMING_ERROR, GOOD
+from ...gen.model import FRAMING_ERROR, GOOD, to_users
 from ...golden import DecoderSpec
-from ...golden.decoder import iterate
-from ...golden.words import Batch, Bits
-from .frames import frames_in_a_slice
+from ...golden.decoder import decode_whole, iterate
+from ...golden.words import Bits
+from .frames import as_received, frames_in_a_slice
 
 _MOST_NAMED_ENTRIES = 8
 
 
 class PassedFrame(NamedTuple):
-    """A frame that came back right: its word and any syndrome, each rule's limit, its status."""
+    """A frame that came back right: its row as it was sent, each rule's limit, its status."""
 
-    word: Bits
+    row: Bits
     limit: int
     user: int
     erased: bool = False
@@ -41,6 +41,11 @@ class Coverage:
     `corrected_by_rule` has, for each rule in turn, the frames that the core reported as converged
     with an iteration count in that rule's range. `rules_without_word` are those that have none, and
     for which the search found no word either.
+
+    `soft_reads` counts the frames that were decoded with reliabilities. Of the `soft_weights`, all
+    rules' Y together, one is used if a bit had it in a frame that ended under its rule.
+    `punctured_ties` counts the converged frames whose iteration count rests on a tie at a punctured
+    bit, and is None if there is no such bit.
     """
 
     table_entries: int
@@ -58,6 +63,10 @@ class Coverage:
     erased: int = 0
     corrected_by_rule: tuple[int, ...] = ()
     rules_without_word: tuple[int, ...] = ()
+    soft_reads: int = 0
+    soft_weights: int = 0
+    soft_weights_used: int = 0
+    punctured_ties: int | None = None
 
     def lines(self) -> list[str]:
         """Format the counts as the summary of `faid verify`."""
@@ -72,8 +81,15 @@ class Coverage:
             f"never seen to succeed: {rules} {_as_ranges(missing)}; "
             f"no word was found that reaches {them} and is corrected there"
         )
+        soft = (
+            f"weights Y used: {self.soft_weights_used} of {self.soft_weights}, "
+            f"in {self.soft_reads} soft reads"
+        )
+        ties = f"frames that rest on a tie at a punctured bit: {self.punctured_ties}"
         return [
             f"{self.entries} used: {entries}",
+            *([soft] if self.soft_weights else []),
+            *([] if self.punctured_ties is None else [ties]),
             f"iteration counts: {_as_ranges(sorted(self.iterations)) or 'none'}",
             f"frames: {self.converged} converged, {self.failed} failed, {self.misframed} misframed"
             + f", {self.erased} erased" * bool(self.erased),
@@ -101,16 +117,24 @@ def measure_coverage(
     good = [frame for frame in framed if frame.user & GOOD]
     by_rule = Counter(int(last_rule(frame.user >> 2, frame.limit)) for frame in good)
     used = np.zeros((len(spec.rules), 2 * spec.s + 1, 2 * spec.s + 1), dtype=np.bool_)
-    size, done = frames_in_a_slice(spec), 0
+    weights = np.zeros((len(spec.rules), len(spec.rules[0].soft_weights)), dtype=np.bool_)
+    size, done, soft_reads, ties = frames_in_a_slice(spec), 0, 0, 0
     total = sum(frame.user >> 2 for frame in decoded) or 1
     for limit in {frame.limit for frame in decoded}:
         group = [frame for frame in decoded if frame.limit == limit]
         for part in (group[start : start + size] for start in range(0, len(group), size)):
-            if used.all():
-                break
             progress("Measuring the coverage", done / total)
-            used |= entries_read(spec, np.array([frame.word for frame in part]), limit).any(axis=0)
-            done += sum(frame.user >> 2 for frame in part)
+            rows, users = np.array([x.row for x in part]), np.array([x.user for x in part])
+            done += int((users >> 2).sum())
+            if not used.all():
+                used |= entries_read(spec, rows, limit).any(axis=0)
+            if spec.code.punctured:
+                ties += int(rests_on_a_tie(spec, rows[users & GOOD > 0], limit).sum())
+            if spec.soft_bits:
+                seen = _reliabilities_seen(spec, rows)
+                rules = last_rule(users >> 2, limit)
+                np.logical_or.at(weights, rules[rules >= 0], seen[rules >= 0])
+                soft_reads += int(seen.any(axis=1).sum())
     unused = np.argwhere(~used) + np.array([1, -spec.s, -spec.s])
     return Coverage(
         table_entries=used.size,
@@ -125,6 +149,10 @@ def measure_coverage(
         entries="table entries" if spec.code.has_column_weight_3 else "pairs of message and answer",
         corrected_by_rule=tuple(by_rule[rule] for rule in range(len(spec.rules))),
         rules_without_word=tuple(rule + 1 for rule in sorted(given_up) if not by_rule[rule]),
+        soft_reads=soft_reads,
+        soft_weights=weights.size,
+        soft_weights_used=int(weights.sum()),
+        punctured_ties=ties if spec.code.punctured else None,
     )
 
 
@@ -149,11 +177,10 @@ def entries_read(spec: DecoderSpec, frames: Bits, limit: int) -> NDArray[np.bool
     because the tables are also read in idle cycles, and after a frame's last iteration.
     """
     code, s = spec.code, spec.s
-    # A frame without a syndrome is decoded towards zeros.
-    padded = np.pad(frames, ((0, 0), (0, code.n + code.m - frames.shape[1])))
-    words, targets = np.hsplit(padded, [code.n])
+    batch, targets = as_received(spec, frames)
+    words = batch.bits
     used = np.zeros((len(words), len(spec.rules), 2 * s + 1, 2 * s + 1), dtype=np.bool_)
-    for step in iterate(spec, Batch(words), targets, limit):
+    for step in iterate(spec, batch, targets, limit):
         # A received 0 reads the table with both messages negated.
         signs = (2 * words[step.frames].T.view(np.int8) - 1)[code.edge_columns]
         if code.has_column_weight_3:
@@ -163,6 +190,23 @@ def entries_read(spec: DecoderSpec, frames: Bits, limit: int) -> NDArray[np.bool
         for m1, m2 in pairs:
             used[step.frames, step.rule, m1 + s, m2 + s] = True
     return used
+
+
+def rests_on_a_tie(spec: DecoderSpec, frames: Bits, limit: int) -> NDArray[np.bool_]:
+    """Mark the frames that converge, and would not do so then if punctured bits' ties decided 1."""
+    batch, targets = as_received(spec, frames)
+    right, wrong = (
+        decode_whole(spec, replace(batch, bits=bits), targets, limit=limit)
+        for bits in (batch.bits, batch.bits | spec.code.is_punctured)
+    )
+    has_iterated = (right.iterations > 0) & (wrong.iterations > 0)
+    return right.ok & has_iterated & (to_users(right) != to_users(wrong))
+
+
+def _reliabilities_seen(spec: DecoderSpec, frames: Bits) -> NDArray[np.bool_]:
+    """Mark the reliabilities that some sent bit has, by frame and value."""
+    soft = np.asarray(as_received(spec, frames)[0].reliabilities)[:, spec.code.sent_positions]
+    return np.transpose([(soft == value).any(axis=1) for value in range(1 << spec.soft_bits)])
 
 
 def _as_ranges(numbers: Sequence[int]) -> str:

@@ -1,9 +1,10 @@
 // Streams frames through a Verilated core as fast as it takes them. The macros HAS_LIMIT,
-// HAS_CORRECTED, HAS_SYNDROME and HAS_ERASED say which ports it has.
+// HAS_CORRECTED, HAS_SYNDROME, HAS_ERASED and SOFT_BITS say which ports it has.
 //
 // Arguments: the beats of a frame in, of its syndrome and of a frame out; bytes a beat,
 //            max_iterations, timeout, percent idle, percent stalled, seed.
-// Standard input:  the beats of every frame, then those of every syndrome.
+// Standard input:  the beats of every frame, then those of every syndrome. With soft bits, then
+//                  those of every frame's reliabilities, and a byte for each one's s_axis_soft.
 // Standard output: the beats of every frame; as 32 bits, each frame's tuser, then each one's count,
 //                  then each one's erased flag; as 64 bits, the cycles from first beat in to last
 //                  beat out, and to first out.
@@ -59,7 +60,8 @@ int main(int argc, char **argv) {
     std::mt19937_64 random(argument(9));
 
     const std::vector<uint8_t> input = read_input();
-    const size_t frames = input.size() / beat_bytes / (beats_in + syndrome_beats);
+    const size_t frame_bytes = beat_bytes * (beats_in * (1 + SOFT_BITS) + syndrome_beats);
+    const size_t frames = input.size() / (frame_bytes + (SOFT_BITS > 0));
     std::vector<uint8_t> output(frames * beats * beat_bytes);
     std::vector<uint32_t> users(frames), corrected(frames), erased(frames);
 
@@ -81,6 +83,11 @@ int main(int argc, char **argv) {
          frames * syndrome_beats, 0},
 #endif
     };
+#if SOFT_BITS
+    const size_t soft_bytes = SOFT_BITS * beat_bytes;
+    const uint8_t *reliabilities = &input[frames * (beats_in + syndrome_beats) * beat_bytes];
+    const uint8_t *is_soft = &input[frames * frame_bytes];
+#endif
 #if HAS_LIMIT
     core.max_iterations = argument(5);
 #endif
@@ -105,6 +112,12 @@ int main(int argc, char **argv) {
                 std::memcpy(source.tdata, &source.bytes[source.sent * beat_bytes], beat_bytes);
                 source.tlast = source.sent % source.beats == source.beats - 1;
                 source.tvalid = 1;
+#if SOFT_BITS
+                if (&source != sources) continue;
+                const uint8_t *values = &reliabilities[source.sent * soft_bytes];
+                std::memcpy(&core.s_axis_reliability, values, soft_bytes);
+                core.s_axis_soft = is_soft[source.sent / beats_in];
+#endif
             }
         }
         core.m_axis_tready = random() % 100 >= stalled;

@@ -8,18 +8,17 @@ from numpy.typing import NDArray
 
 from ...gen.design import CoreSource
 from ...gen.simulation_time import driver_time, golden_seconds, icarus_time, stream_seconds
-from ...golden import DecoderSpec, decode
-from ...golden.channel import BSC
+from ...golden import DecoderSpec
+from ...golden.channel import Channel
+from .frames import count_iterations
 
 _FEWEST_SAMPLES, _MOST_SAMPLES, _MOST_SAMPLED_BITS = 2, 256, 1 << 16
 
 
-def sample_iterations(spec: DecoderSpec, channel: BSC, frames: int) -> NDArray[np.int32]:
+def sample_iterations(spec: DecoderSpec, channel: Channel, frames: int) -> NDArray[np.int32]:
     """Count the iterations of a few of so many frames. A FAID treats every codeword alike."""
     count = min(frames, _MOST_SAMPLES, max(_FEWEST_SAMPLES, _MOST_SAMPLED_BITS // spec.code.n))
-    zeros = np.zeros((count, spec.code.n), np.uint8)
-    received = channel.send(zeros, np.random.default_rng(0)).bits
-    return decode(spec, received).iterations
+    return count_iterations(spec, channel.sample(spec.code, count, np.random.default_rng(0)))
 
 
 class Ledger:

@@ -58,11 +58,12 @@ def stream(
 ) -> Streamed:
     """Send received words, one a row, through a simulation of the core.
 
+    `reliabilities` are as for `faid.golden.decode`, and without them every word is a hard read.
     A core that takes `syndromes` gets zeros if there are none. `idle` and `stall` are the shares of
     cycles in which a source offers nothing and the sink takes nothing. Verilator is driven from
     compiled code, unless a `waveform` (VCD) is wanted.
     """
-    frames = as_frames(design.config, words, syndromes)
+    frames = as_frames(design.config, words, reliabilities, syndromes)
     job = StreamJob(frames, design.config.spec.limit(max_iterations), idle, stall, seed)
     return _run_and_report(core_source(design), job, sim, waveform, progress)
 

@@ -12,16 +12,19 @@ import cocotb
 import numpy as np
 from cocotb.clock import Clock
 from cocotb.triggers import ClockCycles, RisingEdge
-from cocotbext.axi import AxiStreamBus, AxiStreamSink, AxiStreamSource
+from cocotbext.axi import AxiStreamBus, AxiStreamFrame, AxiStreamSink, AxiStreamSource
 
+from ...formats.words import FrameFormat
 from ...gen import CoreConfig
 from ...gen.interface import Interface
+from ...gen.model import soft_ports
 from ...golden.words import Bits
 from .cycles import count_cycles
 from .launch import JOB
 from .workload import SILENT_CYCLES
 
 _SECOND_STREAMS = ("s_axis_syndrome", "s_axis_noise")
+_SOFT_PORTS = ("reliability", "soft")
 
 
 class OutputFrame(NamedTuple):
@@ -52,10 +55,17 @@ class Testbed:
         logging.getLogger(f"cocotb.{dut._name}").setLevel(logging.WARNING)
         dut.rst.value = 1
         self.drive_limit(self.core.iterations)
-        self.sources = [
-            AxiStreamSource(AxiStreamBus.from_prefix(dut, prefix), dut.clk, dut.rst)
-            for prefix in ("s_axis", *(x for x in _SECOND_STREAMS if hasattr(dut, f"{x}_tdata")))
-        ]
+        prefixes = "s_axis", *(x for x in _SECOND_STREAMS if hasattr(dut, f"{x}_tdata"))
+        self.sources: list[AxiStreamSource] = []
+        # What each source takes of a frame's row, in order.
+        self.forms: list[FrameFormat] = []
+        for prefix, bits in zip(prefixes, (self.core.takes, self.core.syndrome_bits), strict=False):
+            bus: Any = AxiStreamBus.from_prefix(dut, prefix)
+            # Under these names, the source drives the ports beside the stream with each beat.
+            if is_soft := hasattr(dut, f"{prefix}_soft"):
+                bus.tuser, bus.tdest = (getattr(dut, f"{prefix}_{x}") for x in _SOFT_PORTS)
+            self.sources.append(AxiStreamSource(bus, dut.clk, dut.rst))
+            self.forms.append(FrameFormat(bits, soft_bits=self.config.spec.soft_bits * is_soft))
         output: Any = AxiStreamBus.from_prefix(dut, "m_axis")
         # Under these names, the sink samples the ports beside the stream with each beat.
         if self.core.corrected_bits:
@@ -94,11 +104,26 @@ class Testbed:
     def send(self, frame: Bits, *, beats: int = 0, syndrome_beats: int = 0) -> None:
         """Queue a frame, padded with random bits. `beats` gives it a wrong length on purpose."""
         lengths = beats or self.core.beats_in, syndrome_beats or self.core.syndrome_beats
-        parts = np.split(frame, [self.core.takes])
-        for source, part, length in zip(self.sources, parts, lengths, strict=False):
-            bits = length * self.core.width
-            padded = np.concatenate([part, self.rng.integers(0, 2, bits, dtype=np.uint8)])[:bits]
-            source.send_nowait(np.packbits(padded, bitorder="little").tobytes())
+        width = self.core.width
+        for source, (form, part), length in zip(
+            self.sources, self._parts(frame), lengths, strict=False
+        ):
+            (word,), reliabilities, _ = form.split(part[None])
+            bits = length * width
+            padded = np.concatenate([word, self.rng.integers(0, 2, bits, dtype=np.uint8)])[:bits]
+            sent = AxiStreamFrame(np.packbits(padded, bitorder="little").tobytes())
+            if reliabilities is not None:
+                values, (is_soft,) = soft_ports(reliabilities, form.soft_bits, bits, self.rng)
+                packed = np.packbits(values.reshape(length, -1), axis=1, bitorder="little")
+                numbers = [int.from_bytes(beat, "little") for beat in packed]
+                # The source wants a value for each byte.
+                sent.tuser = [number for number in numbers for _ in range(width // 8)]
+                sent.tdest = int(is_soft)
+            source.send_nowait(sent)
+
+    def line(self, frame: Bits) -> str:
+        """Write a frame as the line that `faid decode` or `faid encode` would read."""
+        return " ".join(form.line(part) for form, part in self._parts(frame))
 
     async def receive(self) -> OutputFrame:
         self._awaiting = True
@@ -124,6 +149,9 @@ class Testbed:
         self.set_pauses(idle=0, stall=0)
         await ClockCycles(self.dut.clk, SILENT_CYCLES)
         assert self.sink.empty() and self.sink.idle(), "a frame came out that never went in"
+
+    def _parts(self, frame: Bits) -> Iterator[tuple[FrameFormat, Bits]]:
+        return zip(self.forms, np.split(frame, [self.forms[0].width]), strict=False)
 
     def _pauses(self, share: float) -> Iterator[bool]:
         rng = self.rng.spawn(1)[0]

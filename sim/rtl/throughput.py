@@ -36,10 +36,10 @@ def measure_throughput(
         sim, bits = "verilator", min(1 << 23, lanes << 21)
     frames = max(16, bits // code.n)
     if encoder:
-        words = Encoder(code).random_codewords(frames, np.random.default_rng(seed))
+        words = Encoder(code).random_codewords(frames, np.random.default_rng(seed), complete=True)
         messages = words[:, code.message_positions]
         sent, cycles, _ = stream_encoder(design, messages, sim=sim, seed=seed, progress=progress)
-        differs = (sent != words).any()
+        differs = (sent != code.as_sent(words)).any()
     else:
         (point,) = compare(design, [alpha], frames, sim=sim, seed=seed, progress=progress)
         cycles, differs = point.cycles, point.mismatches

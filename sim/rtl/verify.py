@@ -116,6 +116,7 @@ def verify(
     sim: str | None = None,
     frames: int = 60,
     words: ArrayLike | None = None,
+    reliabilities: ArrayLike | None = None,
     syndromes: ArrayLike | None = None,
     only: str | None = None,
     seed: int = 1,
@@ -123,6 +124,8 @@ def verify(
     progress: Progress = silent,
 ) -> Verification:
     """Run every scenario, or `only` one. `back_to_back` sends `words`, then `frames` others.
+
+    `reliabilities` and `syndromes` go with the `words`, as in `stream`.
 
     A design with an encoder gets scenarios for that too, and one for both halves in a row. Its
     `waveform` is of the first of those three simulations that fails, or else of the last.
@@ -138,7 +141,8 @@ def verify(
     if frames < 1:
         raise InputError(f"the number of frames is {frames}; give 1 or more")
     spec, names = config.spec, names if only is None else [only]
-    own = as_frames(config, np.zeros((0, spec.code.n)) if words is None else words, syndromes)
+    words = np.zeros((0, spec.code.sent_bits)) if words is None else words
+    own = as_frames(config, words, reliabilities, syndromes)
     job, given_up = SimpleNamespace(words=own, frames=frames, seed=check_seed(seed)), set()
     progress("Estimating the time", None)
     workload = Workload(spec, own, frames, seed)
@@ -155,9 +159,9 @@ def verify(
     if "each_rule" in names:
         from .rule_words import find_rule_words
 
-        rng = np.random.default_rng(seed)
-        job.rule_errors, job.rule_limits, rules = find_rule_words(spec, rng, finding)
-        given_up = {*range(len(spec.rules))} - {*rules.tolist()}
+        found = find_rule_words(spec, np.random.default_rng(seed), finding)
+        job.rule_words = found.noise, found.limits, found.codeword
+        given_up = {*range(len(spec.rules))} - {*found.rules.tolist()}
     scenarios: list[Scenario] = []
     passed, activity = [], Counter[str]()
     for simulation, its_steps in zip(simulations, steps, strict=True):
@@ -177,7 +181,10 @@ def _benches(design: Design) -> list[tuple[CoreSource, dict[str, str]]]:
     """List the simulations, each as its core, and its scenarios' names with their tests."""
     config, decoder = design.config, core_source(design)
     tests = [*SCENARIOS, *["each_rule"] * (len(config.spec.rules) > 1)]
-    tests += ["syndromes"] * config.syndrome + ["erased_pages"] * config.erased_bits
+    tests += ["syndromes"] * config.syndrome + ["soft_reads"] * bool(config.spec.soft_bits)
+    tests += ["punctured_ties"] * bool(config.spec.code.punctured) + [
+        "erased_pages"
+    ] * config.erased_bits
     benches = [(decoder, {test: test for test in tests})]
     if config.encoder:
         encoder = core_source(design, encoder=True)
@@ -187,13 +194,17 @@ def _benches(design: Design) -> list[tuple[CoreSource, dict[str, str]]]:
 
 
 def _looped_back(encoder: CoreSource, decoder: CoreSource) -> CoreSource:
-    """Wire encoder, channel and decoder as one core. The noise comes in a syndrome's place."""
+    """Wire encoder, channel and decoder as one core.
+
+    The noise comes in a syndrome's place, and any reliabilities come with it.
+    """
     first, second = encoder.interface, decoder.interface
     core = replace(
         second,
         name=f"{second.name}__loop_back",
         takes=first.takes,
         syndrome_bits=first.gives,
+        soft_bits=0,
         capacity=first.capacity + second.capacity,
         timeout=first.timeout + second.timeout,
     )

@@ -12,14 +12,16 @@ from ...gen.simulation_time import (
     golden_seconds,
     stream_seconds,
 )
-from ...golden import DecoderSpec, decode
+from ...golden import DecoderSpec
 from ...golden.code import Indices
-from ...golden.samples import graded_errors
+from ...golden.samples import graded_noise
 from ...golden.words import Bits
+from .frames import as_received, count_iterations
 
 # The limit that each scenario starts with, since most need many frames and not long ones.
 SHORT_LIMIT = 4
 TABLE_LIMIT = 12
+TIED_FRAMES = 8
 PAUSES = (0.7, 0), (0, 0.7), (0.4, 0.4)
 SILENT_CYCLES = 32
 _MOST_LONE_BITS = 1 << 15
@@ -55,20 +57,20 @@ class Workload:
         code, self._spec, self._frames, self._words = spec.code, spec, frames, len(words)
         most = max(_FEWEST_SAMPLES, min(_MOST_SAMPLES, _MOST_SAMPLED_BITS // code.n))
         count = min(max(frames, _FEWEST_SAMPLES), most)
-        errors = graded_errors(code, count, scenario_rng(seed, "back_to_back"))
+        noise = graded_noise(code, spec.soft_bits, count, scenario_rng(seed, "back_to_back"))
         # The hopeless frame would take the model as long as dozens of others.
-        errors[hopeless := errors.sum(axis=1).argmax()] = 0
-        self._sample = decode(spec, errors).iterations
+        noise.bits[hopeless := noise.bits.sum(axis=1).argmax()] = 0
+        self._sample = count_iterations(spec, noise)
         self._sample[hopeless] = spec.total_iterations
-        own, syndromes = np.hsplit(words[:: len(words) // most + 1], [code.n])
-        self._own = decode(spec, own, syndromes=syndromes if syndromes.size else None).iterations
+        batch, targets = as_received(spec, words[:: len(words) // most + 1])
+        self._own = count_iterations(spec, batch, targets if targets.any() else None)
 
     def seconds(self, half: CoreSource, time: SimulatorTime, scenario: str) -> float:
         """Predict the time of a scenario on this core. The table follows bench.py."""
         spec, core, frames = self._spec, half.interface, self._frames
         beats, lengths, rules = core.beats_in, wrong_lengths(core.beats_in), len(spec.rules)
         stream = functools.partial(stream_seconds, half.config, core, time)
-        silence = time.to_run(SILENT_CYCLES, 0)
+        silence, is_soft = time.to_run(SILENT_CYCLES, 0), bool(spec.soft_bits)
 
         def send(frames: int, limit: int = SHORT_LIMIT, pause: float = 0) -> float:
             return stream(frames, self._iterations(frames, limit), pause=pause)
@@ -97,10 +99,14 @@ class Workload:
             "lone_checks": lambda: stream(min(spec.code.m, most_lone_frames(spec.code.n)), rules),
             "table_entries": lambda: stream(2, rules * spec.limit(TABLE_LIMIT)),
             "each_rule": lambda: stream(
-                max(rules, min(4 * rules - 3, 16)), 3 * np.arange(rules, 0, -1)
+                max(rules, min(4 * rules - 3, 16)) * (1 + is_soft), 3 * np.arange(rules, 0, -1)
             ),
             "syndromes": lambda: 2 * send(1) + send(4 + 3 * len(lengths)),
-            "erased_pages": lambda: stream(22, [0, 0, 0, SHORT_LIMIT * rules]),
+            "soft_reads": lambda: (
+                6 * misframed(beats + 1) + stream(3 * (5 + (1 << spec.soft_bits)), 1 + rules)
+            ),
+            "punctured_ties": lambda: stream(TIED_FRAMES + 1, 2),
+            "erased_pages": lambda: stream(22 + 6 * is_soft, [0, 0, 0, SHORT_LIMIT * rules]),
             "lone_bits": lambda: send(1 + min(core.takes, most_lone_frames(core.gives))),
             "loop_back": lambda: send(frames, spec.iterations, 0.1),
         }

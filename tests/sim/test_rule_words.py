@@ -39,7 +39,7 @@ def test_each_rule_corrects_its_words_and_the_earlier_ones_do_not(name):
     spec = DecoderSpec(**SETS[name], iterations=50)
     found = find_rule_words(spec, np.random.default_rng(1))
     assert set(found.rules) == set(range(len(spec.rules)))
-    for errors, limit, rule in zip(*found, strict=True):
+    for errors, limit, rule in zip(found.noise.bits, found.limits, found.rules, strict=True):
         bits, (iterations,), (ok,) = decode(spec, errors[None], max_iterations=int(limit))
         assert ok and not bits.any() and rule * limit < iterations <= (rule + 1) * limit
     if spec.code.n > 5000:
