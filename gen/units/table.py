@@ -18,7 +18,7 @@ _CONTENTS = {
     "bound": "how many levels of the last message would flip the bit, from the two others",
     "below": "whether the bit flips, from that bound and the last message",
     "worth": "a message's signed weight L, raised by the greatest weight",
-    "channel": "the magnitude of the channel value, less the least that it can be",
+    "channel": "the magnitude of the channel value, plus a constant that later tables allow for",
     "quantise": "an outgoing message, from the sum of the other weights",
     "decide": "whether the bit flips, from the sum of all the weights",
 }

@@ -13,6 +13,8 @@ from .sum_logic import sum_latency, sum_logic
 from .table_logic import MAX_TABLE_DEGREE, table_logic
 from .unit import Unit
 
+_MOST_TABLE_CASES = 8
+
 
 def variable_latency(degree: int) -> int:
     """The least latency of a `VariableNode` of that degree."""
@@ -24,8 +26,9 @@ class VariableNode(Unit):
     magnitude, and is positive where it agrees with the received bit. The node therefore always
     applies Phi_v(+C, m1, m2) = -Phi_v(-C, -m1, -m2), and does not need the bit itself.
 
-    Up to degree 3 it is made of tables, and above that of adders. A greater `latency` keeps it in
-    step with a heavier node.
+    Up to degree 3 it is made of tables, and above that of adders, as it is where many channel
+    values would make the tables large. A greater `latency` keeps it in step with a heavier node.
+    `channel` says which channel values it sees, in place of C alone.
 
     Ports:
         incoming[degree]: the messages from the checks.
@@ -60,24 +63,42 @@ class VariableNode(Unit):
         )
 
     def notes(self) -> list[str]:
-        return [line for i, rule in enumerate(self._rules) for line in _rule_as_text(i, rule)]
+        texts = (_rule_as_text(i, rule, self._values) for i, rule in enumerate(self._rules))
+        return [line for text in texts for line in text]
 
     def circuit(self) -> Module:
         m = Module()
         degree, rule = len(self.incoming), delayed(m, self.next_rule, "rule")
-        logic = table_logic if degree <= MAX_TABLE_DEGREE else sum_logic
-        results = logic(m, self._rules, self.incoming, rule, self._values, self.channel)
-        cycles = self.latency - variable_latency(degree) + 1
+        inputs = self._rules, self.incoming, rule, self._values, self.channel
+        if self._has_adders():
+            spent = min(sum_latency(degree), self.latency - 1)
+            results, cycles = sum_logic(m, *inputs, latency=spent), self.latency - spent
+        else:
+            results, cycles = table_logic(m, *inputs), self.latency
         for port, result in zip([*self.outgoing, self.flip], results, strict=True):
             m.d.comb += port.eq(delayed(m, result, f"{port.name}_held", cycles=cycles))
         return m
 
+    def _has_adders(self) -> bool:
+        """Tables are faster than adders, but grow with each channel value and each rule."""
+        degree, codes = len(self.incoming), 1 << self._values.width
+        if degree > MAX_TABLE_DEGREE or codes == 1:
+            return degree > MAX_TABLE_DEGREE
+        has_time = degree == MAX_TABLE_DEGREE and self.latency > 1
+        return has_time or codes * len(self._rules) > _MOST_TABLE_CASES
 
-def _rule_as_text(index: int, rule: AnyRule) -> list[str]:
+
+def _rule_as_text(index: int, rule: AnyRule, values: ChannelValues) -> list[str]:
     """Show a rule's numbers and its table, which is the same way round as in a rule file."""
     numbers = {"L": rule.weights, "T": rule.thresholds, "C": [rule.channel_weight]}
+    numbers["Y"] = rule.soft_weights
     stated = "; ".join(f"{x} = {' '.join(map(str, row))}" for x, row in numbers.items() if row)
     lines = ["", f"Rule {index + 1} (next_rule = {index}): {stated}"]
+    if not values.is_plain:
+        sizes, last = " ".join(map(str, values.sizes(rule))), (1 << values.width) - 1
+        y = f"For channel = 0 to {last}, |y| = {sizes}" if last else "The bit is not sent: y = 0"
+        sums = "It adds |y| to the others' signed weights L, and counts the T that this reaches."
+        return [*lines, f"{y}.", sums]
     if rule.thresholds:
         lines.append(
             "It adds C to the others' signed weights L, and counts the T that this reaches."

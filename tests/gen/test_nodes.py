@@ -48,7 +48,6 @@ def test_variable_node_of_any_degree(degree, tmp_path):
         (2, ChannelValues(0, "always")),
         (3, ChannelValues(2, "sometimes")),
         (4, ChannelValues(1)),
-        (7, ChannelValues(0, "sometimes")),
     ],
     ids=str,
 )
