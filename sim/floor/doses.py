@@ -1,7 +1,7 @@
 """Says what it means, on each channel, to plant a dose of j errors in a set of bits.
 
 A symbol's *damage* is how far it moves the bit's log-likelihood ratio from surely right, which is
-0, to surely wrong, which is one `unit`. A set's damage is the sum over its bits. A dose makes the
+0, to surely wrong, which is one unit. A set's damage is the sum over its bits. A dose makes the
 symbols of a set likelier by a factor that depends on that sum alone, and is how many doses they are
 said to hold. So among symbols of equal damage, the channel's own likeliest mix is drawn the most.
 """
@@ -16,28 +16,28 @@ from scipy.special import comb
 
 from ...golden.channel import Channel
 from ...golden.words import Bits
+from .set_table import FEWEST_ERRORS, MOST_DAMAGE, SetTable
 from .traps import LARGEST_SET
-from .words import Reals
+from .words import Reals, Words
 
 Numbers = NDArray[np.integer]
 
-LEAST_DOSE = 2
 _BINOMIALS = comb(*np.indices((LARGEST_SET + 1,) * 2))
+_UNIT = MOST_DAMAGE // LARGEST_SET
+# A dose that a word holds so often by chance tells nothing, and takes the longest to count.
+_COMMON_VOLUME = 16
 
 
 class Doses(ABC):
-    """The doses of one channel, in sets of any size. `damages` has that of each symbol."""
-
-    unit: int
-    damages: NDArray[np.uint8]
+    """The doses of one channel, in sets of any size."""
 
     @abstractmethod
-    def volumes(self, counts: Numbers, sizes: Numbers, doses: Numbers) -> Reals:
-        """Find how many of each dose the channel gives, on average, to so many sets of a size."""
+    def volumes(self, table: SetTable) -> Reals:
+        """Find, by [kind, j], how many doses the channel gives the sets in one word on average."""
 
     @abstractmethod
-    def held(self, counts: Numbers, sizes: Numbers) -> Reals:
-        """Turn the `counts` of sets by [word, kind, damage] into doses by [word, kind, j]."""
+    def held(self, words: Words, table: SetTable) -> Reals:
+        """Count the doses that the sets hold, by [word, kind, j]."""
 
     @abstractmethod
     def lengths(self, sizes: Numbers, doses: Numbers) -> Numbers:
@@ -51,16 +51,15 @@ class Doses(ABC):
 class HardDoses(Doses):
     """A dose is j bits in error, so a set with c errors holds c choose j of them."""
 
-    unit, damages = 1, np.array([0, 1], np.uint8)
-
     def __init__(self, channel: Channel) -> None:
         self._wrong = channel.noise_rate
 
-    def volumes(self, counts: Numbers, sizes: Numbers, doses: Numbers) -> Reals:
-        return counts * _BINOMIALS[sizes, doses].round() * self._wrong ** doses.astype(float)
+    def volumes(self, table: SetTable) -> Reals:
+        subsets = table.counts[:, None] * _BINOMIALS[table.sizes].round()
+        return subsets * self._wrong ** np.arange(LARGEST_SET + 1.0)
 
-    def held(self, counts: Numbers, sizes: Numbers) -> Reals:
-        return counts @ _BINOMIALS
+    def held(self, words: Words, table: SetTable) -> Reals:
+        return table.by_errors(words) @ _BINOMIALS
 
     def lengths(self, sizes: Numbers, doses: Numbers) -> Numbers:
         return doses
@@ -76,20 +75,18 @@ class SoftDoses(Doses):
     the damages within the unit are drawn about equally often.
     """
 
-    unit = 8
-
     def __init__(self, channel: Channel) -> None:
-        chances, unit, top = channel.chances, self.unit, LARGEST_SET * self.unit
+        chances, unit, top = channel.chances, _UNIT, MOST_DAMAGE
         # At alpha 0.5 every ratio is 0, and any damages would do.
         trust = np.clip(channel.llrs[::-1] / max(channel.llrs[-1], 1e-9), 0, 1)
         trust[0] = 1
-        self.damages = np.rint(unit * (1 - np.outer(trust, [1, -1]).ravel()) / 2).astype(np.uint8)
+        self._damages = np.rint(unit * (1 - np.outer(trust, [1, -1]).ravel()) / 2).astype(np.uint8)
 
         # [a, d, s] is the chance that a bits have the damage d, and that the last has the symbol s.
         ways = np.zeros((LARGEST_SET + 1, top + 1, len(chances)))
         ways[0, 0, 0] = 1
         for size in range(LARGEST_SET):
-            for symbol, damage in enumerate(self.damages.tolist()):
+            for symbol, damage in enumerate(self._damages.tolist()):
                 ways[size + 1, damage:, symbol] = (
                     chances[symbol] * ways[size].sum(axis=1)[: top + 1 - damage]
                 )
@@ -103,11 +100,17 @@ class SoftDoses(Doses):
         self._by_damage = (exactly[:, :, None] * self._parts).cumsum(axis=1)
         self._by_symbol = ways.cumsum(axis=2)
 
-    def volumes(self, counts: Numbers, sizes: Numbers, doses: Numbers) -> Reals:
-        return counts * self._by_damage[sizes, -1, doses]
+    def volumes(self, table: SetTable) -> Reals:
+        volumes = table.counts[:, None] * self._by_damage[table.sizes, -1]
+        return np.where(volumes < _COMMON_VOLUME, volumes, np.inf)
 
-    def held(self, counts: Numbers, sizes: Numbers) -> Reals:
-        return (counts.swapaxes(0, 1).astype(float) @ self._parts[sizes]).swapaxes(0, 1)
+    def held(self, words: Words, table: SetTable) -> Reals:
+        is_rare = np.isfinite(self.volumes(table)[:, FEWEST_ERRORS:])
+        least = _UNIT * (FEWEST_ERRORS - 1 + is_rare.argmax(axis=1)) + 1
+        parts, held = self._parts[table.sizes], [np.zeros((len(least), 0, LARGEST_SET + 1))]
+        for tallies in table.by_damage(words, self._damages, least):
+            held.append(tallies.astype(float) @ parts)
+        return np.hstack(held).swapaxes(0, 1)
 
     def lengths(self, sizes: Numbers, doses: Numbers) -> Numbers:
         return sizes
@@ -118,7 +121,7 @@ class SoftDoses(Doses):
         for size in range(sizes.max(), 0, -1):
             rows = np.flatnonzero(sizes >= size)
             symbols[rows, size - 1] = last = _chosen(self._by_symbol[size, left[rows]], rng)
-            left[rows] -= self.damages[last]
+            left[rows] -= self._damages[last]
         return symbols[np.arange(LARGEST_SET) < sizes[:, None]]
 
 
