@@ -17,19 +17,23 @@ def report(name, frames, errors, began):
     )
 
 
-for code_name, alpha, frames, shared_frames in (
-    ("tanner-155", 0.01, 4_000_000, 10_000),
-    ("tanner-155", 0.05, 200_000, 10_000),
-    ("qc-5184", 0.003, 20_000, 200),
-    ("flash-4k", 0.005, 1000, 4),
+for code_name, soft_bits, alpha, frames, shared_frames in (
+    ("tanner-155", 0, 0.01, 4_000_000, 10_000),
+    ("tanner-155", 0, 0.05, 200_000, 10_000),
+    ("qc-5184", 0, 0.003, 20_000, 200),
+    ("flash-4k", 0, 0.005, 1000, 4),
+    ("flash-4k", 1, 0.015, 1000, 0),
+    ("pon-50g", 0, 0.01, 2000, 0),
 ):
     code = load_code(code_name)
-    print(f"{code_name} at alpha {alpha}: whole simulation, errors / frames")
+    print(f"{code_name} at alpha {alpha}, {soft_bits} soft bits: whole simulation, errors / frames")
     for name in RIVALS:
-        rival = Rival(name, code=code)
+        rival = Rival(name, code=code, soft_bits=soft_bits)
         rivals.simulate(rival, alpha, 1, seed=[0])
         began = time.process_time()
         report(name, frames, rivals.simulate(rival, alpha, frames, seed=[1]).errors, began)
+    if not shared_frames:
+        continue
 
     words = bsc(np.zeros((shared_frames, code.n), np.uint8), alpha, np.random.default_rng(1))
     outside = BpDecoder(

@@ -37,6 +37,9 @@ class Decoder(ABC):
     Keep its parameters and any state on `self`. A task copies the object, and each thread decodes
     with a copy of that. Saved results belong to a hash of the object and of the code that it runs.
 
+    With `soft_bits` it is run on the soft channel, and is given `batch.reliabilities`. A bit where
+    `code.is_punctured` is received at random: give it no weight, and let it only settle a tie.
+
     `name` labels it, in place of the name of its class. Set `uses_channel` if it depends on the
     channel, as belief propagation does. Set `keeps_symmetries` if it treats all bits and all checks
     alike, whatever their order: `guarantee` then decodes one pattern of each orbit, and not all.
@@ -45,19 +48,27 @@ class Decoder(ABC):
     name: str = ""
     uses_channel: bool = False
     keeps_symmetries: bool = False
+    soft_bits: int = 0
 
     def __init__(
-        self, *, code: Code | str | Path = "tanner-155", iterations: int = DEFAULT_ITERATIONS
+        self,
+        *,
+        code: Code | str | Path = "tanner-155",
+        iterations: int = DEFAULT_ITERATIONS,
+        soft_bits: int = 0,
     ) -> None:
         self.code = code if isinstance(code, Code) else load_code(code)
         self.iterations = iterations
+        if soft_bits:  # the object's attributes are hashed, and a hard decoder's hash must stay
+            self.soft_bits = soft_bits
 
     @abstractmethod
     def decode(self, batch: Batch, channel: Channel | None) -> tuple[ArrayLike, ArrayLike]:
         """Decode the rows of `batch.bits`, and return the decided bits and each row's iterations.
 
-        `channel` has `alpha` and `llr`, and is None unless `uses_channel` is set. The result must
-        depend on a word's errors alone, and not on the codeword that was sent, nor on chance.
+        `channel` is None unless `uses_channel` is set. It has `alpha`, and `llrs` by reliability;
+        the BSC also has `llr`. The result must depend on a word's noise alone, and not on the
+        codeword that was sent, nor on chance.
         """
 
 

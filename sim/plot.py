@@ -1,10 +1,11 @@
-"""Plots frame error rates against the channel's crossover probability."""
+"""Plots frame error rates against the channel's raw bit error rate."""
 
 import contextlib
 import functools
 import io
 import itertools
 import math
+import re
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import Any
@@ -22,6 +23,7 @@ from ..golden import BUILT_IN_CODES, BUILT_IN_RULES, InputError, load_code, load
 from ..golden.rule_files import parse_rules
 from .points import Point
 from .results.estimates import Estimate
+from .results.labels import with_soft_bits
 from .results.row_hashes import short_hash
 
 __all__ = ["plot_curves"]
@@ -45,6 +47,7 @@ _BESIDE: dict[str, Any] = {"loc": "upper left", "bbox_to_anchor": (1, 1), "frame
 _LABELS_IN_A_COLUMN, _INCHES_PER_CHARACTER = 22, 0.065
 # In units of the font's size: a character's width, and the room that a tilted label needs.
 _CHARACTER_WIDTH, _TILTED_WIDTH = 0.535, 1.07
+_HARD_AXIS, _SOFT_AXIS = r"BSC crossover probability $\alpha$", r"raw bit error rate $\alpha$"
 _UNDATED = {"png": {}, "pdf": {"CreationDate": None}, "svg": {"Date": None}}
 
 AnyPoint = Point | Estimate
@@ -128,7 +131,8 @@ def _draw_panel(
         line = _draw_series(ax, series, styles[curve], counted)
         line.set_label("" if counted else names[curve] + _SOURCE_LABELS[source])
         _DRAWN[line] = series, styles[curve]
-    ax.set_xlabel(ax.get_xlabel() or r"BSC crossover probability $\alpha$")
+    if ax.get_xlabel() in ("", _HARD_AXIS):
+        ax.set_xlabel(_SOFT_AXIS if any(point.soft_bits for point in shown) else _HARD_AXIS)
     ax.set_ylabel(ax.get_ylabel() or "frame error rate")
     if title or ax.get_title() in ("", _code_names(earlier)):
         ax.set_title(title or _code_names(shown), parse_math=False)
@@ -199,10 +203,13 @@ def _curve_names(points: Sequence[AnyPoint]) -> dict[str, str]:
     names, matrices = {}, _by_matrix(points)
     for matrix in matrices:
         by_curve = _grouped(sorted(matrix, key=lambda p: p.source != "software"), lambda p: p.curve)
-        for alike in _grouped([p[0] for p in by_curve.values()], lambda p: p.decoder).values():
+        firsts = [p[0] for p in by_curve.values()]
+        for name, alike in _grouped(
+            firsts, lambda p: with_soft_bits(p.decoder, p.soft_bits)
+        ).items():
             limits = [point.max_iterations for point in alike]
             for point in alike:
-                names[point.curve] = point.decoder + f" on {point.code}" * (len(matrices) > 1)
+                names[point.curve] = name + f" on {point.code}" * (len(matrices) > 1)
                 if len(set(limits)) > 1:
                     names[point.curve] += f", {point.max_iterations} iterations"
                 if limits.count(point.max_iterations) > 1:
@@ -217,7 +224,7 @@ def _styles(panels: Sequence[Sequence[AnyPoint]], earlier: dict[str, int]) -> di
     """
     keys: dict[str, str] = {}
     for names in map(_curve_names, panels):
-        kinds = [name.partition(":")[0] for name in names.values()]
+        kinds = [re.split(r":|, \d soft", name)[0] for name in names.values()]
         for (curve, name), kind in zip(names.items(), kinds, strict=True):
             keys[curve] = kind if kinds.count(kind) == 1 else name
     free = (n for n in itertools.count(len(_RIVALS)) if n not in earlier.values())

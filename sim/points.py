@@ -10,17 +10,17 @@ from .results.statistics import binomial_interval
 
 __all__ = ["points_of"]
 
-_LABELS = "decoder", "alpha", "code", "max_iterations", "source", "curve"
+_LABELS = "decoder", "alpha", "code", "max_iterations", "source", "curve", "soft_bits"
 
 
 @dataclass(frozen=True, kw_only=True)
 class Point:
-    """The counted error rates of one decoder at one crossover probability.
+    """The counted error rates of one decoder at one raw bit error rate, with so many `soft_bits`.
 
     `low` and `high` are the exact 95 % interval of `fer`; with no error, `high` is an upper bound.
     `message_fer` is the share of frames with a wrong message bit, and `uber` is `fer` over the
-    number of message bits; each is None if the rows do not tell. `ber` is over all N bits.
-    `seconds` is CPU time. `curve` and `sum_rules` are as in the results file.
+    number of message bits; each is None if the rows do not tell. `ber` is over all N bits, sent
+    or punctured. `seconds` is CPU time. `curve` and `sum_rules` are as in the results file.
     """
 
     decoder: str
@@ -41,6 +41,7 @@ class Point:
     source: str
     curve: str
     sum_rules: str = ""
+    soft_bits: int = 0
 
     @classmethod
     def of(cls, rows: Sequence[Row]) -> Self:

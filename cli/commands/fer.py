@@ -34,11 +34,11 @@ def fer(
     of frames.
 
     JSON keys: `points`, each with `decoder`, `alpha`, `code`, `max_iterations`, `source`,
-    `sum_rules` and `curve` as in the results file; `frames`, `errors`, `undetected` and `fer`; its
-    interval `low` and `high`; `message_fer`, the share of frames with a wrong message bit, and
-    `uber`, the FER over the number of message bits, each null if it is not known; `ber`, over all N
-    bits; `mean_iterations`; and `seconds`. With --failures, `trapping_sets` counts the saved words
-    for each a,b.
+    `sum_rules`, `soft_bits` and `curve` as in the results file; `frames`, `errors`, `undetected`
+    and `fer`; its interval `low` and `high`; `message_fer`, the share of frames with a wrong
+    message bit, and `uber`, the FER over the number of message bits, each null if it is not known;
+    `ber`, over all N bits, punctured ones too; `mean_iterations`; and `seconds`. With --failures,
+    `trapping_sets` counts the saved words for each a,b.
     """
     alphas = dict.fromkeys(parse_alphas(alpha))
     limits = Limits(errors=errors, frames=frames, seconds=seconds)

@@ -6,15 +6,16 @@ from typing import Annotated, Any
 from typer import Exit, Option
 
 from ...base.output import write_files
-from ...golden import DecoderSpec, InputError
+from ...golden import Code, DecoderSpec, InputError
 from ...golden.words import format_word
 from ...sim import guarantee as proof
 from ...sim.decoders import engine_for
 from ...sim.fer import load_decoder
 from ...sim.guarantee import FerBounds, Guarantee
 from ...sim.guarantee.bounds import check_sampling
+from ...sim.guarantee.trial import check_plain
 from ...sim.kernels.patterns import to_words
-from ...sim.results.rows import spell_sum_rules
+from ...sim.results.labels import spell_sum_rules
 from ...sim.rivals import Rival
 from ..support import flags, kinds
 from ..support.display import format_value, print_json, print_notes, print_table, show_progress
@@ -52,6 +53,8 @@ def guarantee(
 ) -> None:
     """Try every pattern of T errors. Exits with 1 if one is not corrected.
 
+    It takes no soft or punctured input.
+
     For --fer-at, each higher weight is sampled to about 400 failures or to --samples patterns, and
     a separate pilot fixes the sample's size.
 
@@ -62,7 +65,8 @@ def guarantee(
     `alpha`, `fer`, `low` and `high`.
     """
     alphas = None if fer_at is None else parse_alphas(fer_at)
-    words = kinds.words(options.load_code().n)
+    check_plain(options.load_code(), options.soft_bits or 0)
+    words = kinds.words(options.load_code().sent_bits)
     outputs = Output(save_failures, words), Output(save_slowest, words)
     reads = [*options.files(), decoder]
     check_outputs(*outputs, Output(checkpoint, kinds.CHECKPOINT), reads=reads, force=force)
@@ -90,7 +94,7 @@ def guarantee(
             proof.guarantee_up_to(chosen, weight, on_weight=results.append, **settings)
         else:
             results.append(proof.guarantee(chosen, weight, **settings))
-        _save(results, chosen.code.n, save_failures, save_slowest)
+        _save(results, chosen.code, save_failures, save_slowest)
         if alphas:
             bounds = proof.fer_bounds(
                 chosen, results, alphas, samples=samples, seed=seed, jobs=jobs, progress=progress
@@ -107,9 +111,12 @@ def _load_decoder(options: SpecOptions, name: str | None) -> DecoderSpec | Rival
     return load_decoder(name, code=options.load_code(), iterations=options.iterations)
 
 
-def _save(results: list[Guarantee], n: int, failures: Path | None, slowest: Path | None) -> None:
+def _save(
+    results: list[Guarantee], code: Code, failures: Path | None, slowest: Path | None
+) -> None:
     def text(patterns: list[tuple[int, ...]]) -> str:
-        return "".join(format_word(word) + "\n" for word in to_words(patterns, n))
+        words = code.as_sent(to_words(patterns, code.n))
+        return "".join(format_word(word) + "\n" for word in words)
 
     contents = {
         failures: [pattern for result in results for pattern in result.failing],

@@ -3,8 +3,10 @@
 import dataclasses
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
+from operator import attrgetter
 from typing import TYPE_CHECKING, Any
 
+from ...sim.results.labels import with_soft_bits
 from .display import print_notes, print_table
 
 if TYPE_CHECKING:
@@ -73,7 +75,9 @@ def print_causes(points: Sequence["Estimate"]) -> None:
 
 def warnings_of(points: Sequence["Estimate"]) -> list[str]:
     return [
-        f"{p.decoder} on {p.code} at alpha {p.alpha:g}: {p.warning}" for p in points if p.warning
+        f"{with_soft_bits(p.decoder, p.soft_bits)} on {p.code} at alpha {p.alpha:g}: {p.warning}"
+        for p in points
+        if p.warning
     ]
 
 
@@ -114,5 +118,7 @@ def _print_sum_rules(points: "AnyPoints") -> None:
 
 def _decoder_name(point: "Point | Estimate", points: "AnyPoints") -> str:
     """Name a decoder, with its hash if that name, such as auto, has stood for several rules."""
-    meanings = {p.sum_rules for p in points if (p.code, p.decoder) == (point.code, point.decoder)}
-    return f"{point.decoder}, {point.curve[:7]}" if len(meanings) > 1 else point.decoder
+    labels, name = attrgetter("code", "decoder", "soft_bits"), point.decoder
+    if len({p.sum_rules for p in points if labels(p) == labels(point)}) > 1:
+        name += f", {point.curve[:7]}"
+    return with_soft_bits(name, point.soft_bits)

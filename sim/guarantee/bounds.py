@@ -19,7 +19,7 @@ from ..decoders import AnyDecoder, engine_for
 from ..engine import Engine
 from ..kernels.noise import weight_patterns
 from ..results.statistics import binomial_interval
-from .trial import Guarantee
+from .trial import Guarantee, check_plain
 
 _RISK = 0.05
 _PILOT_FAILURES, _WANTED_FAILURES = 10, 400
@@ -60,6 +60,7 @@ class FerBounds:
 
 
 def check_sampling(engine: Engine, samples: int, seed: int) -> None:
+    check_plain(engine.code, engine.soft_bits)
     if engine.uses_channel:
         raise InputError("BP and its like change with alpha, so counts give no FER; use faid fer")
     if samples < 1:

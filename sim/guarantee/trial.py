@@ -7,7 +7,7 @@ from typing import Self
 
 import numpy as np
 
-from ...golden import InputError
+from ...golden import Code, InputError
 from ...golden.channel import BSC
 from ..engine import Engine, Finished, Permutations
 from ..kernels.patterns import Patterns
@@ -55,6 +55,20 @@ class Guarantee:
         )
 
 
+def check_plain(code: Code, soft_bits: int) -> None:
+    """Refuse input on which the positions of the errors do not settle what a decoder does."""
+    if soft_bits:
+        raise InputError(
+            "a guarantee counts errors, and a soft read has reliabilities too; leave out "
+            "--soft-bits, or use faid floor"
+        )
+    if code.punctured:
+        raise InputError(
+            f"a guarantee counts errors, and {code.name} has punctured bits too, whose ties "
+            "depend on the codeword; use faid floor"
+        )
+
+
 @dataclass(frozen=True)
 class WeightTrial:
     """A decoder on patterns of one weight. `alpha` is for one that depends on the channel."""
@@ -65,6 +79,7 @@ class WeightTrial:
     keep_failures: int = 0
 
     def __post_init__(self) -> None:
+        check_plain(self.engine.code, self.engine.soft_bits)
         n = self.engine.code.n
         if not 0 <= self.weight <= n:
             raise InputError(f"the weight is {self.weight}; give 0 to {n}, the code's length")

@@ -17,21 +17,22 @@ from typing import Any, Self
 
 from ...base.output import cannot_write, has_content, holds_data, is_stream, locked, write_file
 from ...formats.text import read_text
-from ...golden import BUILT_IN_RULES, InputError, load_rules
-from ...golden.catalogue import AUTO
+from ...golden import InputError
+from ...golden.words import MAX_SOFT_BITS
 from .counts import COUNT_NAMES, Counts
+from .labels import code_label, decoder_name, spell_sum_rules
 from .row_hashes import Identified, short_hash, task_hash
 
-# The number rises only for rows that an older reader would misread. It skips unknown columns.
-FORMAT = 1
 # The columns that older files lack, as the releases added them. An empty cell tells nothing.
-_ADDITIONS = ("sum_rules",), ("message_bits", "message_errors")
+_ADDITIONS = ("sum_rules",), ("message_bits", "message_errors"), ("soft_bits",)
 _OPTIONAL = tuple(itertools.chain(*_ADDITIONS))
 # The hashes come last: their length is fixed, so a line that was cut short cannot pass for whole.
-COLUMNS = (
+_ALL_COLUMNS = (
     *("format", "source", "code", "n", "decoder", "max_iterations", "alpha", "seed", "start"),
     *(*COUNT_NAMES, "seconds", *_OPTIONAL, "curve", "task"),
 )
+# A file has no soft_bits until a row needs them.
+COLUMNS = tuple(name for name in _ALL_COLUMNS if name != "soft_bits")
 _HASH = re.compile(r"h[0-9a-f]{16}")
 _HASHES = re.compile(rf"{_HASH.pattern}[\",;|\t ]+{_HASH.pattern}")
 # A count such as 1.23E+11 is refused, because the spreadsheet that wrote it has dropped digits.
@@ -51,7 +52,7 @@ class Row:
     `curve` is a hash of the matrix, the decoder and its iteration limit. `task` is a hash of the
     curve and of all that chooses the frames. Rows of one task that overlap are counted once.
     `sum_rules` spells out the decoder's sum rules, as a rule file may hold them. `message_bits`
-    is the length of the message, if known.
+    is the length of the message, if known. `n` counts the punctured bits too.
     """
 
     source: str
@@ -66,6 +67,7 @@ class Row:
     seconds: float = 0.0
     sum_rules: str = ""
     message_bits: int | None = None
+    soft_bits: int = 0
     curve: str
     task: str
 
@@ -84,13 +86,14 @@ class Row:
         curve = short_hash(decoder.code.digest, decoder.key, int(decoder.iterations))
         return cls(
             source=source,
-            code=decoder.code.name,
+            code=code_label(decoder.code),
             n=decoder.code.n,
-            decoder=name or _decoder_name(decoder),
+            decoder=name or decoder_name(decoder),
             max_iterations=decoder.iterations,
             alpha=float(alpha),
             seed=str(seed),
             sum_rules=spell_sum_rules(decoder),
+            soft_bits=getattr(decoder, "soft_bits", 0),
             curve=curve,
             task=task_hash(curve, source, alpha, seed),
             **rest,
@@ -100,6 +103,11 @@ class Row:
     def end(self) -> int:
         return self.start + self.counts.frames
 
+    @property
+    def format(self) -> int:
+        """It rises only for a row that an older reader, which skips new columns, would misread."""
+        return 2 if self.soft_bits else 1
+
 
 class ResultsFile:
     """A results file that is open for appending, and the `rows` in it. An absent one is created."""
@@ -107,17 +115,18 @@ class ResultsFile:
     def __init__(self, path: str | Path) -> None:
         self.path = Path(path)
         with locked(self.path):
-            self._table = self._open(widen=False)
+            self._table = self._open()
         self.rows = self._table.rows
 
     def append(self, row: Row) -> None:
         """Add one row, in a single write that has reached the disk when this returns."""
-        cells = {"format": FORMAT, **vars(row), **vars(row.counts), "seconds": f"{row.seconds:.4f}"}
+        cells = {**vars(row), **vars(row.counts), "format": row.format}
+        cells |= {"seconds": f"{row.seconds:.4f}", "soft_bits": row.soft_bits or None}
         cells |= {"code": _as_text(row.code), "decoder": _as_text(row.decoder)}
         if any(cells[name] for name in _OPTIONAL if name not in self._table.header):
             with locked(self.path):
-                self._table = self._open(widen=True)
-        values = (cells[name] if name in COLUMNS else "" for name in self._table.header)
+                self._table = self._open(_ALL_COLUMNS if row.soft_bits else COLUMNS)
+        values = (cells[name] if name in _ALL_COLUMNS else "" for name in self._table.header)
         try:
             with locked(self.path), self.path.open("ab") as file:
                 file.write(f"{_join_cells(values, self._table.delimiter)}\n".encode())
@@ -128,11 +137,11 @@ class ResultsFile:
             raise cannot_write(self.path, error) from None
         self.rows.append(row)
 
-    def _open(self, *, widen: bool) -> "_CsvTable":
-        """Read the file again and prepare it for appending. `widen` adds the optional columns."""
+    def _open(self, wanted: tuple[str, ...] = ()) -> "_CsvTable":
+        """Read the file again and prepare it for appending, with any `wanted` columns added."""
         text = read_text(self.path) if holds_data(self.path) else ""
-        table = _CsvTable(text if text.strip() else ",".join(COLUMNS), self.path)
-        if widen:
+        table = _CsvTable(text if text.strip() else ",".join(wanted or COLUMNS), self.path, wanted)
+        if wanted:
             table = _CsvTable(_joined(table.widened_lines), self.path)
         # Lines can only be added to UTF-8 that ends with a whole line.
         if not has_content(self.path, mended := _joined(table.lines)):
@@ -173,10 +182,11 @@ class _CsvTable:
     """The parsed text of a results file, less a last line that a crash cut short.
 
     It is read line by line, because joined files each bring their own header and delimiter.
-    `widened_lines` are the `lines` with every optional column.
+    `widened_lines` are the `lines` with every `wanted` column.
     """
 
-    def __init__(self, text: str, path: str | Path) -> None:
+    def __init__(self, text: str, path: str | Path, wanted: tuple[str, ...] = ()) -> None:
+        self._wanted = [name for name in _OPTIONAL if name in wanted]
         self.lines = text.removesuffix("\n").split("\n")
         self.widened_lines: list[str] = []
         self.rows: list[Row] = []
@@ -194,19 +204,21 @@ class _CsvTable:
             raise InputError(f"{path} is not a results file; name one that --save wrote")
 
     def _read(self, line: str) -> str:
-        """Parse a line, and return it with a cell for each optional column that it lacks."""
+        """Parse a line, and return it with a cell for each wanted column that it lacks."""
         if header := _as_header(line):
             self.header, self.delimiter = header
-            if missing := [name for name in COLUMNS if name not in (*self.header, *_OPTIONAL)]:
+            if missing := [name for name in _ALL_COLUMNS if name not in (*self.header, *_OPTIONAL)]:
                 raise ValueError(
                     f"the column {missing[0]} is missing; restore it, or save to another file"
                 )
             return self._widened(line, self.header, is_header=True)
         if not self.header and _HASHES.search(line):
-            raise ValueError(f"the header is missing; put this line on top: {','.join(COLUMNS)}")
+            raise ValueError(
+                f"the header is missing; put this line on top: {','.join(_header_for(line))}"
+            )
         cells = _split_cells(line, self.delimiter) if self.header else []
         # In a column of the user's own, # starts a note and not a comment.
-        is_noted_row = _HASHES.search(line) and self.header[0] not in COLUMNS
+        is_noted_row = _HASHES.search(line) and self.header[0] not in _ALL_COLUMNS
         if not any(cells) or (cells[0].startswith("#") and not is_noted_row):
             return line
         names = _names_of(cells, self.header)
@@ -215,9 +227,9 @@ class _CsvTable:
 
     def _widened(self, line: str, names: list[str], *, is_header: bool) -> str:
         names, cells, following = list(names), _split_cells(line, self.delimiter), "curve"
-        if set(_OPTIONAL) <= set(names):
+        if set(self._wanted) <= set(names):
             return line
-        for name in reversed(_OPTIONAL):
+        for name in reversed(self._wanted):
             if name not in names:
                 names.insert(place := names.index(following), name)
                 cells.insert(place, name if is_header else "")
@@ -239,9 +251,13 @@ def _as_header(line: str) -> tuple[list[str], str] | None:
     """Return the column names and the delimiter, if the line is a header."""
     for delimiter in ",;\t|" if re.search("(?i)errors|frames|undetected", line) else "":
         names = [cell.lower().replace(" ", "_") for cell in _split_cells(line, delimiter)]
-        if len(set(names) & set(COLUMNS)) >= _FEWEST_KNOWN_COLUMNS:
+        if len(set(names) & set(_ALL_COLUMNS)) >= _FEWEST_KNOWN_COLUMNS:
             return names, delimiter
     return None
+
+
+def _header_for(line: str) -> tuple[str, ...]:
+    return _ALL_COLUMNS if len(_split_cells(line, ",")) == len(_ALL_COLUMNS) else COLUMNS
 
 
 def _names_of(cells: list[str], header: list[str]) -> list[str]:
@@ -279,11 +295,16 @@ def _cell(name: str, text: str) -> Any:
 
 
 def _row(cells: dict[str, str]) -> Row:
-    if _cell("format", cells["format"]) != FORMAT:
-        raise ValueError(f"this is format {cells['format']}, not {FORMAT}; upgrade faid")
-    values = {name: _cell(name, cells.get(name, "")) for name in COLUMNS[1:]}
+    if (version := _cell("format", cells["format"])) not in (1, 2):
+        raise ValueError(f"this is format {cells['format']}, not 1 or 2; upgrade faid")
+    values = {name: _cell(name, cells.get(name, "")) for name in _ALL_COLUMNS[1:]}
     counts = Counts(**{name: values.pop(name) for name in (*COUNT_NAMES, "message_errors")})
-    row = Row(**values, counts=counts)
+    row = Row(soft_bits=values.pop("soft_bits") or 0, **values, counts=counts)
+    if row.format != version or row.soft_bits > MAX_SOFT_BITS:
+        raise ValueError(
+            f"format {version} does not go with {row.soft_bits} soft bits; restore the column "
+            "soft_bits, or upgrade faid"
+        )
     if not max(counts.undetected, counts.message_errors or 0) <= counts.errors <= counts.frames:
         raise ValueError("the counts contradict each other; correct or delete the line")
     if row.alpha > 0.5 or not row.n or (row.message_bits or 0) > row.n:
@@ -304,19 +325,3 @@ def _as_text(name: str) -> str:
     """Put a name on one line, and keep a spreadsheet from taking it for a formula."""
     name = " ".join(name.encode(errors="replace").decode().split())
     return f"'{name}" if name.startswith(_FORMULA_STARTS) else name
-
-
-def _decoder_name(decoder: Any) -> str:
-    if not (rules := getattr(decoder, "rules", ())):
-        return decoder.name
-    if getattr(decoder, "is_auto", False):
-        return AUTO
-    return next((name for name in BUILT_IN_RULES if load_rules(name) == rules), "custom FAID")
-
-
-def spell_sum_rules(decoder: Identified) -> str:
-    """Write a decoder's sum rules on one line, with a comment that counts its table rules."""
-    rules = getattr(decoder, "rules", ())
-    sums = [str(rule) for rule in rules if rule.kind == "sum"]
-    tables = len(rules) - len(sums)
-    return "; ".join(sums) + (f" # and {tables} by table" if sums and tables else "")

@@ -13,9 +13,9 @@ from ...golden.words import check_soft_bits
 # exp() of this is still a normal double. It bounds the sum of a column's BP messages.
 _LARGEST_LLR_SUM = 700
 _LARGEST_VALUE = (1 << 15) - 1
-# The log-likelihood ratio at each reliability, in ninths of a hard read's. It varies little with
-# alpha, so min-sum needs no knowledge of the channel.
-_SOFT_NINTHS = {1: (3, 13), 2: (1, 5, 9, 16)}
+# The values of soft reads, in ninths of a hard read's. They are in the proportions of the channel's
+# log-likelihood ratios, which vary little with alpha, on the scale that suits the default offset.
+_SOFT_NINTHS = {1: (4, 16), 2: (2, 7, 13, 24)}
 
 
 @dataclass(frozen=True)

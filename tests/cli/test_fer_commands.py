@@ -152,7 +152,7 @@ def test_a_later_auto_is_another_curve(faid, monkeypatch):
     rules = SUM_RULE, SumRule(weights=(1, 2, 3), thresholds=(1, 2, 3), channel_weight=2)
     command = "fer", *MIXED, "--frames", 500, "--save", "counts.csv"
     for rule in rules:
-        monkeypatch.setattr(auto, "auto_rules", lambda code, rule=rule: (rule,))
+        monkeypatch.setattr(auto, "auto_rules", lambda *_, rule=rule: (rule,))
         (point,) = faid(*command, "--json").json["points"]
         assert (point["decoder"], point["sum_rules"], point["frames"]) == ("auto", str(rule), 500)
     assert f"auto on mixed: {rule}" in faid(*command, "--decoder", "auto").out

@@ -19,6 +19,7 @@ from faid.gen import load_design
 from faid.gen.board.boards import BOARDS
 from faid.gen.board.tester import board_sources
 
+SOFT = f"{SMALL} --rule soft.rules --soft-bits 1 --puncture 27 --shorten 0"
 # The commands that write the stored files, and what each prints.
 STORING_RUNS = {
     "rules": "rule select --levels 5 --samples 300 --count 2 --tau -99999 -o selected.rules",
@@ -35,6 +36,10 @@ STORING_RUNS = {
     "fer": "fer --decoder faid7 --decoder tanner-t6 --decoder bp --decoder min-sum "
     "--decoder offset-min-sum --alpha 0.07,0.0625 --frames 2000 --seed 7 --save counts.csv "
     "--failures failing.words --keep 2",
+    "soft": f"generate {SOFT} --arch folded -o soft",
+    "soft_counts": f"fer {SOFT} --decoder offset-min-sum --alpha 0.1 --frames 500 --save soft.csv "
+    "--failures soft.words --keep 2",
+    "soft_words": f"decode soft.words {SOFT}",
     "floor": "floor --alpha 0.01 --errors 500 --save estimates.json",
     "estimates": "plot estimates.json -o estimates.svg",
     "compare": f"compare {SMALL} --frames 10 --save counts.csv",

@@ -26,6 +26,7 @@ SMALL = "--code small.qc --iterations 6"
 TINY = "--code tiny.qc --iterations 1 --queue-depth 8"
 _FILES = {
     "small.qc": SMALL_CODE,
+    "soft.rules": "# faid rules, format 3\nL = 2 4 7; T = 2 5 8; C = 9; Y = 3 13\n",
     "tiny.qc": "2 3 3\n0 0\n0 1\n0 2\n",
     "heavy.qc": "5 4 7\n0 0 0 0 0\n0 1 2 3 4\n0 2 4 6 1\n0 3 6 2 5\n",
     "one.words": "1" + "0" * 27 + "\n",

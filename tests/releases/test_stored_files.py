@@ -55,7 +55,7 @@ def test_rule_file(runs, name):
     assert rules_digest(runs[name]["printed"]["file"]) == runs[name]["digest"]
 
 
-@stored_by("parallel", "folded", "sums", "codec", "syndrome")
+@stored_by("parallel", "folded", "sums", "codec", "syndrome", "soft")
 def test_design(faid, runs, name):
     """It has no checksums, so nothing shows that it is unedited, and only --force replaces it."""
     old = load_design(name)
@@ -128,6 +128,15 @@ def test_failing_words(faid, runs, name):
     repeat(faid, runs[name])
     repeat(faid, runs["fer"])
     assert Path("failing.words").read_bytes() == old
+
+
+@stored_by("soft_counts")
+def test_soft_counts_and_failing_words(faid, runs, name):
+    files = Path("soft.csv"), Path("soft.words")
+    old = [file.read_bytes() for file in files]
+    repeat(faid, runs["soft_words"])
+    repeat(faid, runs[name])
+    assert [file.read_bytes() for file in files] == old
 
 
 @stored_by("guarantee")

@@ -6,18 +6,22 @@ import subprocess
 import sys
 import threading
 
+import numpy as np
 import pytest
 
-from faid.golden import DecoderSpec, InputError, decode
+from faid.golden import DecoderSpec, InputError, decode, rate_match
+from faid.golden.decoder import decode_whole
+from faid.golden.words import Batch
 from faid.sim import rivals
 from faid.sim.decoders import engine_for
 from faid.sim.engine import Decoder
 from faid.sim.fer import FailureFile, Limits, Task, measure
 from faid.sim.floor import FloorTask, estimate, read_estimates
 from faid.sim.guarantee import fer_bounds, guarantee, guarantee_up_to
+from faid.sim.kernels.patterns import to_words
 from faid.sim.plot import plot_curves
 from faid.sim.results.rows import ResultsFile, read_rows
-from support import ROOT, local_cluster, small_qc_code
+from support import ROOT, local_cluster, small_qc_code, soft_spec
 
 CODE = small_qc_code()
 PAGE = (ROOT / "docs" / "python.md").read_text()
@@ -283,3 +287,53 @@ measure(tasks, Limits(frames=2000), save=ResultsFile("counts.csv"), scheduler=sy
     (here,), before = measure([task], Limits(frames=2000)), path.read_text()
     (there,) = measure([task], Limits(frames=2000), save=ResultsFile(path))
     assert dataclasses.replace(there, seconds=here.seconds) == here and path.read_text() == before
+
+
+class SoftFaid(Decoder):
+    """The golden model as a user's decoder, so that the fast engine gives the expected results."""
+
+    uses_channel = True
+
+    def decode(self, batch, channel):
+        assert len(channel.llrs) == 4
+        bits, iterations, _ = decode_whole(soft_spec(), batch)
+        return bits, iterations
+
+
+class TiesToZero(SoftFaid):
+    def decode(self, batch, channel):
+        bits = batch.bits * ~self.code.is_punctured
+        return super().decode(Batch(bits, batch.reliabilities), channel)
+
+
+class TrustsZeros(SoftFaid):
+    def decode(self, batch, channel):
+        reliabilities = np.where(batch.bits, batch.reliabilities, np.int8(3))
+        return super().decode(Batch(batch.bits, reliabilities), channel)
+
+
+def own(kind):
+    return kind(code=soft_spec().code, iterations=soft_spec().total_iterations, soft_bits=2)
+
+
+def test_a_user_s_decoder_gets_the_soft_noise():
+    task = Task(decoder=own(SoftFaid), alpha=0.08)
+    counts, _ = task.run(range(60), 60)
+    noise = to_words(counts.failures, task.runs_on.code.n)
+    bits = decode_whole(soft_spec(), Batch.from_noise(noise, 2)).bits
+    assert noise.max() == 7 and bits.any(axis=1).all() and bits.sum() == counts.bit_errors
+    (point,) = measure([task], Limits(frames=60), jobs=1)
+    assert (point.soft_bits, point.ber) == (2, counts.bit_errors / (60 * 120))
+
+
+@pytest.mark.parametrize("kind", [TiesToZero, TrustsZeros])
+def test_a_user_s_decoder_that_favours_the_zero_word_is_refused(kind):
+    with pytest.raises(InputError, match="differently on another codeword"):
+        Task(decoder=own(kind), alpha=0.08)
+
+
+def test_a_user_s_decoder_that_knows_no_puncturing_is_refused():
+    with pytest.raises(InputError, match="takes the punctured bits of small-qc as received"):
+        Task(decoder=GallagerB(code=rate_match(CODE, puncture=[27]), iterations=5), alpha=0.01)
+    filled = GallagerB(code=rate_match(CODE.with_columns(fill=2), shorten=[0]), iterations=5)
+    assert Task(decoder=filled, alpha=0.01) and "soft_bits" not in vars(filled)

@@ -182,7 +182,7 @@ def test_a_resaved_file_is_read_and_added_to(path, data):
     [
         ("my thesis\n", "not a results file"),
         (VERSION_1.replace("\n1,", "\n2,"), "upgrade faid"),
-        (VERSION_1.replace("\n1,", "\n2,").rstrip(), "upgrade faid"),
+        (VERSION_1.replace("\n1,", "\n3,").rstrip(), "not 1 or 2; upgrade faid"),
         (VERSION_1.replace("5000", "1.23E+11"), ":2: cannot read frames"),
         (VERSION_1.replace("5000", "5"), "contradict"),
         (WITH_MESSAGE_ERRORS.replace(",64,2,", ",64,8,"), "contradict"),
@@ -244,3 +244,19 @@ def test_a_rounded_seed_loses_no_count(path, shown):
     ResultsFile(path).append(row(seed=123456789012345678))
     path.write_text(path.read_text().replace("123456789012345678", shown))
     assert [(r.alpha, r.counts) for r in read_rows(path)] == [(0.03, COUNTS)]
+
+
+@pytest.mark.parametrize("old", [VERSION_1, TODAY])
+def test_a_file_gains_soft_bits_when_a_row_needs_them(old, path):
+    path.write_text(old)
+    hard, soft, later = row(Rival("bp")), row(Rival("bp", soft_bits=2)), row(Rival("min-sum"))
+    before, earlier_run = read_rows(path), ResultsFile(path)
+    earlier_run.append(hard)
+    assert "soft_bits" not in path.read_text()
+    ResultsFile(path).append(soft)
+    earlier_run.append(later)
+    assert read_rows(path) == [*before, hard, soft, later]
+    assert [line[0] for line in path.read_text().splitlines()[-3:]] == ["1", "2", "1"]
+    path.write_text(path.read_text().replace(",2,h", ",,h"))
+    with pytest.raises(InputError, match="restore the column soft_bits"):
+        read_rows(path)

@@ -105,13 +105,20 @@ def test_the_channel_values_follow_the_log_likelihood_ratios(soft_bits):
     channel = make_channel(0.015, soft_bits)
     bp, plain, offset = (Rival(x, soft_bits=soft_bits).channel_values(channel) for x in RIVALS[:3])
     assert bp == tuple(channel.llrs) and plain == offset
-    assert np.array(offset) == pytest.approx(9 * channel.llrs / make_channel(0.015).llrs, abs=1.2)
+    assert np.divide(offset, offset[-1]) == pytest.approx(channel.llrs / channel.llrs[-1], rel=0.1)
+
+
+def test_a_channel_value_above_the_greatest_message_keeps_layers_from_stalling():
+    code = Code.from_exponents(np.outer(range(4), range(36)) % 67, 67)
+    names = "layered-offset-min-sum", "layered-offset-min-sum:bits=4:channel=8:offset=1"
+    stalled, free = (simulate(Rival(x, code=code), 0.005, 100, seed=[1]).errors for x in names)
+    assert stalled > 30 and free < 10
 
 
 def test_names_and_keys_tell_the_inputs_apart():
     assert len({Rival(name, soft_bits=b).key for name in RIVALS for b in range(3)}) == 12
     name = "offset-min-sum:bits=6:channel=9:offset=2"
-    assert Rival("offset-min-sum", soft_bits=1).name == f"{name}:soft=3,13"
+    assert Rival("offset-min-sum", soft_bits=1).name == f"{name}:soft=4,16"
     assert Rival("offset-min-sum:soft=4,15").key == name
     with pytest.raises(InputError, match="soft has 2 values, and --soft-bits 2 needs 4"):
         Rival("offset-min-sum:soft=4,15", soft_bits=2)
