@@ -7,10 +7,12 @@ import jinja2
 import numpy as np
 
 from ...golden import InputError
+from ...golden.rate_matching import format_columns
 from ...golden.words import Bits
 from ..config import CoreConfig
 from ..interface import Interface, decoder_interface
 from ..stream.axis import port_members
+from .manifest import stated_code
 from .testbench import choose_frames, input_ports
 
 DEFAULT_CLOCK_MHZ = 100.0
@@ -34,7 +36,13 @@ def render(template: str, config: CoreConfig, core: Interface | None = None, **v
     # The name comes from a user's file, and must mean nothing to any tool.
     code_name = re.sub(r"[^A-Za-z0-9_.+-]", "_", code.name)[:64]
     values |= {"core": core, "name": core.name, "ports": port_members(core)}
+    values |= {"stated": stated_code(config.spec), "columns": _columns}
     return fill_template(template, config=config, code=code, code_name=code_name, **values)
+
+
+def _columns(columns: tuple[int, ...]) -> str:
+    """Name the first ranges of `columns`. The manifest has them all."""
+    return f"{len(columns)} column(s), {format_columns(columns, most=4)}"
 
 
 def check_clock(clock_mhz: float) -> float:

@@ -17,6 +17,11 @@ _FLAGS = ("encoder", "count_corrections", "syndrome")
 _OPTIONS = ("arch", "parallelism", "width", "queue_depth", "name")
 
 
+def stated_code(spec: DecoderSpec) -> Code:
+    """The code before the spec's payload shortens it further."""
+    return spec.code.before_payload if spec.payload else spec.code
+
+
 def format_manifest(config: CoreConfig) -> str:
     code = config.spec.code.whole
     matrix: dict[str, Any] = {"name": code.name, "n": code.n, "m": code.m}
@@ -25,7 +30,7 @@ def format_manifest(config: CoreConfig) -> str:
         matrix["exponents"] = code.exponents.tolist()
     else:
         matrix["rows"] = [code.edge_columns[code.row_edges(row)].tolist() for row in range(code.m)]
-    stated = config.spec.code.before_payload if config.spec.payload else config.spec.code
+    stated = stated_code(config.spec)
     matching = {
         "punctured": format_columns(stated.punctured),
         "shortened": format_columns(stated.shortened),
@@ -93,11 +98,18 @@ def parse_manifest(text: str, *, source: str = "manifest") -> CoreConfig:
 
 def _parse_code(matrix: dict[str, Any]) -> Code:
     whole, fill = _parse_matrix(matrix), matrix.get("fill", 0)
-    if not isinstance(fill, int) or not 0 <= fill <= whole.n:
+    if type(fill) is not int or not 0 <= fill <= whole.n:
         raise ValueError("its fill is no number of bits")
-    code = whole.with_subcode(matrix["subcode"]) if "subcode" in matrix else whole
+    subcode, blocks = matrix.get("subcode", []), range(whole.n // (whole.circulant or 1))
+    if not isinstance(subcode, list) or not all(_are_among(x, blocks) for x in subcode):
+        raise ValueError("its subcode is not lists of block columns")
+    code = whole.with_subcode(subcode) if subcode else whole
     punctured, shortened = matrix.get("punctured", ()), matrix.get("shortened", ())
     return rate_match(code.with_columns(fill=fill), puncture=punctured, shorten=shortened)
+
+
+def _are_among(numbers: Any, allowed: range) -> bool:
+    return isinstance(numbers, list) and all(type(x) is int and x in allowed for x in numbers)
 
 
 def _parse_matrix(matrix: dict[str, Any]) -> Code:

@@ -16,6 +16,7 @@ from .core import ParallelCore
 
 MAX_BITS = 16_384
 _WIDEST_CANDIDATE = 1024
+_FIRST_MESSAGE_LUTS = 0, 3, 8  # for each number of soft bits
 
 
 class Parallel(Architecture):
@@ -75,11 +76,17 @@ class Parallel(Architecture):
 
     def resources(self) -> Resources:
         config, code, bits = self.config, self.wired_code(), message_bits(self.config.spec.s)
-        widths = [code.n, code.n, code.m + config.tag_bits + config.limit_bits, 3, config.user_bits]
+        soft_bits, sent = config.spec.soft_bits, len(code.sent_positions)
+        reliabilities = soft_bits * sent
+        job = code.m + config.tag_bits + config.limit_bits + reliabilities
+        widths = [code.n, code.n, job, 3, config.user_bits]
         stages = 3 + variable_latency(max(self.variable_degrees()))
+        # With soft bits, each edge of a check also works out its message of a first iteration.
+        edge_luts = 2 * bits + _FIRST_MESSAGE_LUTS[soft_bits]
+        soft_ffs = (stages + 5) * reliabilities + 2 * sent if soft_bits else 0
         return Resources(
-            luts=300 + code.h.nnz * 2 * bits + 2 * code.n + 2 * config.width,
-            ffs=300 + code.h.nnz * stages * bits + 8 * code.n + 3 * config.width,
+            luts=300 + code.h.nnz * edge_luts + 2 * code.n + 2 * config.width + reliabilities,
+            ffs=300 + code.h.nnz * stages * bits + 8 * code.n + 3 * config.width + soft_ffs,
             rams=[(width, config.queue_depth) for width in widths],
         )
 

@@ -94,7 +94,7 @@ class TannerGraph(Unit):
     def _add_reliabilities(self, m: Module, variables: list[VariableNode]) -> dict[int, Value]:
         """Give each sent bit its reliability. Return by column what the check nodes need."""
         spec, starting = self._spec, {}
-        for i, column in enumerate(spec.code.sent_positions.tolist()):
+        for i, column in enumerate(map(int, spec.code.sent_positions)):
             loop = ReliabilityLoop(spec.soft_bits, latency=self.latency, rules=len(spec.rules))
             m.submodules[f"reliability_{column}"] = loop
             queued = self.reliabilities[i * spec.soft_bits : (i + 1) * spec.soft_bits]

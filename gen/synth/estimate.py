@@ -4,7 +4,9 @@ import math
 from typing import NamedTuple
 
 from ..config import CoreConfig
+from ..units.channel_values import ChannelValues
 from ..units.table_logic import MAX_TABLE_DEGREE
+from ..units.variable_node import has_adders, variable_latency
 from .targets import TARGETS, Device, Family, Size
 
 _SUM_LUTS_AN_EDGE = 12
@@ -95,14 +97,17 @@ def estimate_fmax(config: CoreConfig, device: Device) -> float:
 
 def _variable_node_luts(config: CoreConfig, costs: _Costs) -> float:
     # Rules have much in common: four take twice the tables of one, or 2.5 times the adders' logic.
-    rules = len(config.spec.rules)
-    tables = costs.variable_node[config.spec.s - 1] * math.sqrt(rules)
+    rules, values = len(config.spec.rules), ChannelValues(config.spec.soft_bits)
+    # So have channel values. They leave a node of adders about as large as it is.
+    tables = costs.variable_node[config.spec.s - 1] * math.sqrt(rules << values.width)
+    degrees = config.architecture.variable_degrees()
+    latency = variable_latency(max(degrees))
     weight_bits = (2 * max(rule.weights[-1] for rule in config.spec.rules)).bit_length()
     return sum(
         tables * (degree / MAX_TABLE_DEGREE) ** 3
-        if degree <= MAX_TABLE_DEGREE
+        if not has_adders(degree, rules, values, latency)
         else degree * (_SUM_LUTS_AN_EDGE + 3 * weight_bits) * rules ** (2 / 3) * costs.logic
-        for degree in config.architecture.variable_degrees()
+        for degree in degrees
     )
 
 

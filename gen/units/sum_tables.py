@@ -68,9 +68,9 @@ def _wrapped(
     """Tabulate for each rule the `result` of y plus so many worths, by the sum's lowest bits."""
     cases = []
     for rule in rules:
-        sums = np.unique(values.sizes(rule))
+        sums = np.unique(np.array(values.sizes(rule), np.intp))
         for _ in range(inputs):
-            sums = np.unique(sums[:, None] + rule.values)
+            sums = np.unique(sums[:, None] + rule.values.astype(np.intp))
         cases.append((sums - sums[0], result(rule, sums)))
     size = 2
     while True:

@@ -21,6 +21,14 @@ def variable_latency(degree: int) -> int:
     return 1 if degree <= MAX_TABLE_DEGREE else 1 + sum_latency(degree)
 
 
+def has_adders(degree: int, rules: int, values: ChannelValues, latency: int) -> bool:
+    """Choose a node's logic. Tables are faster, but grow with each channel value and each rule."""
+    if degree > MAX_TABLE_DEGREE or not values.width:
+        return degree > MAX_TABLE_DEGREE
+    has_time = degree == MAX_TABLE_DEGREE and latency > 1
+    return has_time or rules << values.width > _MOST_TABLE_CASES
+
+
 class VariableNode(Unit):
     """Computes the messages and the decision of one variable node. A message is a sign above a
     magnitude, and is positive where it agrees with the received bit. The node therefore always
@@ -70,7 +78,7 @@ class VariableNode(Unit):
         m = Module()
         degree, rule = len(self.incoming), delayed(m, self.next_rule, "rule")
         inputs = self._rules, self.incoming, rule, self._values, self.channel
-        if self._has_adders():
+        if has_adders(degree, len(self._rules), self._values, self.latency):
             spent = min(sum_latency(degree), self.latency - 1)
             results, cycles = sum_logic(m, *inputs, latency=spent), self.latency - spent
         else:
@@ -78,14 +86,6 @@ class VariableNode(Unit):
         for port, result in zip([*self.outgoing, self.flip], results, strict=True):
             m.d.comb += port.eq(delayed(m, result, f"{port.name}_held", cycles=cycles))
         return m
-
-    def _has_adders(self) -> bool:
-        """Tables are faster than adders, but grow with each channel value and each rule."""
-        degree, codes = len(self.incoming), 1 << self._values.width
-        if degree > MAX_TABLE_DEGREE or codes == 1:
-            return degree > MAX_TABLE_DEGREE
-        has_time = degree == MAX_TABLE_DEGREE and self.latency > 1
-        return has_time or codes * len(self._rules) > _MOST_TABLE_CASES
 
 
 def _rule_as_text(index: int, rule: AnyRule, values: ChannelValues) -> list[str]:
