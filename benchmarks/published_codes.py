@@ -1,4 +1,4 @@
-"""Every unpunctured matrix of ../shared/codes: generate encoder and decoder, then verify.
+"""Every matrix of ../shared/codes: generate encoder and decoder, then verify.
 
 Names on the command line choose some of the files. The cocotb bench takes some thousands of cycles
 a second, so the folded cores get a low iteration limit. Exits with 1 if any fails.
@@ -48,9 +48,6 @@ for path in map(PUBLISHED.joinpath, sys.argv[1:] or sorted(os.listdir(PUBLISHED)
     if path.name == "INDEX.tsv":
         continue
     file = load_matrix_file(path, circulant=CIRCULANTS.get(path.name))
-    if file.code.punctured:
-        print(f"{path.name}: punctured")
-        continue
     weights, start = file.code.column_weights, sum(os.times()[:4])
     with tempfile.TemporaryDirectory() as folder:
         passed, said = outcome(path, file.code, folder)

@@ -25,6 +25,7 @@ _COMMANDS = {
     "floor": ("floor",),
     "figures": ("plot", "paper"),
     "guarantee": ("guarantee",),
+    "built_ins": ("code list",),
     "codes": ("code info", "code convert"),
     "graph_searches": ("code traps", "code distance"),
     "construction": ("code build peg", "code build qc", "code build latin"),
@@ -36,7 +37,7 @@ _COMMANDS = {
     "board": ("board build", "board run"),
 }
 _GROUPS = {
-    "code": "Describe, convert and build codes.",
+    "code": "List, describe, convert and build codes.",
     "code build": "Construct a code; the same seed gives the same one.",
     "rule": "Analyse and design rules.",
     "board": "Measure FER on an FPGA board.",

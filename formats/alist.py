@@ -153,7 +153,7 @@ def _miscount(table: Numbers, start: int, weights: Integers) -> Refusal:
             cause = f"this list has {found} entries, but its weight is given as {weight}"
             return lists.refusal(f"{cause}; correct it", row=index)
     if len(lists) > len(weights):
-        cure = "remove them (puncturing is not supported)"
+        cure = "remove them, and give any punctured columns with --puncture"
         return lists.refusal(f"numbers follow the end of the alist; {cure}", row=len(weights))
     if len(lists) < len(weights):
         cause = f"the alist ends after {len(lists)} of its {len(weights)} lists"

@@ -46,6 +46,7 @@ class Stated(NamedTuple):
 class Attempt:
     """One attempt to read a file, with the `circulant`, `format` and `variable` of the user.
 
+    `has_puncture` tells that the user lists punctured columns too.
     All attempts share the text that is no part of the matrix: `comments`, `titles` above the
     numbers and `captions` between them. The `stated_` numbers come from other variables.
     `is_sized` records that a header has vouched for the number of lines, and `is_named_h` that the
@@ -55,6 +56,7 @@ class Attempt:
     circulant: int | None = None
     format: str | None = None
     variable: str | None = None
+    has_puncture: bool = False
     comments: list[str] = field(default_factory=list)
     titles: list[Line] = field(default_factory=list)
     captions: list[Line] = field(default_factory=list)
@@ -75,6 +77,16 @@ class Attempt:
     def note_header(self, header: Sequence[int], meaning: str) -> None:
         self.is_sized = True
         self.note(f"the header {spaced(header)} is {meaning}")
+
+    def pass_over_puncturing(self, what: str, line: int | None) -> None:
+        """Accept a statement of puncturing that has no certain meaning, if the user gives one."""
+        if not self.has_puncture:
+            raise Refusal(
+                f"{what} speaks of puncturing, but could mean several things; "
+                "give the columns with --puncture, or remove it",
+                line=line,
+            )
+        self.note(f"--puncture stands in for {what}")
 
     def blank(self, comment: re.Match[str]) -> str:
         """Record a comment, and give the white space that takes its place."""

@@ -4,6 +4,7 @@ import gzip
 import io
 import re
 import zlib
+from collections.abc import Iterator
 from contextlib import suppress
 from functools import cached_property, partial
 from itertools import islice
@@ -28,18 +29,23 @@ _DENSE = 0.25
 
 
 def read_matrix_file(
-    path: str | Path, *, circulant: int | None = None, format: str | None = None
+    path: str | Path,
+    *,
+    circulant: int | None = None,
+    format: str | None = None,
+    has_puncture: bool = False,
 ) -> MatrixFile:
     """Read a parity-check matrix, in the format that the file's content shows.
 
     `circulant` and `format` settle what the file leaves open, and `mat:NAME` picks a variable.
+    With `has_puncture`, the caller knows the punctured columns, so the file may be unclear on them.
     """
     kind, _, variable = (format or "").partition(":")
     if format is not None and kind not in FORMATS:
         raise InputError(f"there is no format {format!r}; choose one of {', '.join(FORMATS)}")
     if circulant is not None and not 1 <= circulant <= MAX_SIZE:
         raise InputError(f"the circulant size is {circulant}; give 1 to the limit of {MAX_SIZE:,}")
-    attempt, content = Attempt(circulant, kind or None, variable or None), None
+    attempt, content = Attempt(circulant, kind or None, variable or None, has_puncture), None
     try:
         content = _Content(read_bytes(path), attempt)
         return content.read(attempt)
@@ -72,10 +78,7 @@ class _Content:
                 "if it is one, give the code's parity-check matrix",
                 Offer(file.format, "to take it as H", fits=lambda h: are_equal(h, file.h)),
             )
-        texts = attempt.comments + [text for _, text in attempt.titles + attempt.captions]
-        if not file.punctured and any("punctur" in text.lower() for text in texts):
-            warning = "a comment speaks of puncturing, but every bit is taken to be sent"
-            file = file._replace(warnings=(*file.warnings, warning))
+        file = file._replace(warnings=(*file.warnings, *_unread_rate_matching(file, attempt)))
         return file._replace(read_as=(*attempt.notes, *["gzipped"] * self._is_gzipped))
 
     def _read(self, attempt: Attempt) -> MatrixFile:
@@ -127,6 +130,16 @@ def _lines(text: str, attempt: Attempt) -> list[Line]:
             ones = int(sizes[3] or 0) if mtx.banner(attempt) else 0
             check_size(int(sizes[1]), int(sizes[2]), ones, line=number)
     return [*first, *lines]
+
+
+def _unread_rate_matching(file: MatrixFile, attempt: Attempt) -> Iterator[str]:
+    """Warn where the text beside the matrix suggests that some columns are not sent."""
+    texts = attempt.comments + [text for _, text in attempt.titles + attempt.captions]
+    said = "\n".join(texts).lower()
+    if "punctur" in said and not (file.punctured or attempt.has_puncture):
+        yield "a comment speaks of puncturing, but no bit is punctured without --puncture"
+    if "shorten" in said:
+        yield "a comment speaks of shortening, but no bit is shortened without --shorten"
 
 
 def _gunzip(data: bytes) -> bytes:

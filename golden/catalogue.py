@@ -4,13 +4,13 @@ import os
 import re
 from collections.abc import Iterable
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ..base.errors import InputError
 from ..formats.reading import read_matrix_file
 from ..formats.text import read_text
 from .code import Code
-from .rate_matching import check_puncturing
+from .rate_matching import check_puncturing, rate_match
 from .rule import AnyRule, Rule, SumRule
 from .rule_files import RuleSet, parse_rule_set
 from .standards import DATA, FAMILIES, FAMILY_OF, standard_code
@@ -40,6 +40,7 @@ _CLOSED_FORM_RULES = {
     "faid7-lt": Rule.from_closed_form(levels=[2, 4, 11], thresholds=[2, 4, 8], channel=3),
 }
 _CODE_FILES = {path.stem: path for path in sorted([*DATA.glob("*.alist"), *DATA.glob("*.qc")])}
+_SOURCES = {"tanner-155": "Tanner et al.", "ccsds-c2": "CCSDS 131.0-B"}
 _RULE_FILES = {path.stem: path for path in DATA.glob("*.rules")}
 
 # Not among the built-in rules, because it depends on the code.
@@ -61,20 +62,30 @@ def load_code(code: str | Path, *, circulant: int | None = None, format: str | N
 
 
 def load_matrix_file(
-    code: str | Path, *, circulant: int | None = None, format: str | None = None
+    code: str | Path,
+    *,
+    circulant: int | None = None,
+    format: str | None = None,
+    puncture: str | None = None,
+    shorten: str | None = None,
 ) -> LoadedCode:
-    """Load a code as `load_code` does, whatever its puncturing, and say how it was read."""
+    """Load a code as `load_code` does, and say how it was read.
+
+    `puncture` and `shorten` go to `rate_match`. Without them, any puncturing is accepted.
+    """
     if not isinstance(code, str | os.PathLike):
         kind = type(code).__name__
         raise InputError(f"the code is of type {kind}; give a built-in name, a path or a Code")
     if code not in BUILT_IN_CODES:
-        return _read_code(_existing(code, "code", _codes_like(str(code))), circulant, format)
-    if format is not None:
+        path = _existing(code, "code", _codes_like(str(code)))
+        file = _read_code(path, circulant=circulant, format=format, has_puncture=bool(puncture))
+    elif format is not None:
         raise InputError(f"{code} is built in, not a file; leave out --format")
-    built = _built_in(str(code))
-    if circulant not in (None, built.whole.circulant):
-        built = _with_circulant(built, circulant)
-    return LoadedCode(built, "built-in", ("a built-in code",))
+    else:
+        built = _with_circulant(_built_in(str(code)), circulant)
+        file = LoadedCode(built, "built-in", ("a built-in code",))
+    given = {x: y for x, y in (("puncture", puncture), ("shorten", shorten)) if y is not None}
+    return file._replace(code=rate_match(file.code, **given)) if given else file
 
 
 def _built_in(name: str) -> Code:
@@ -84,6 +95,8 @@ def _built_in(name: str) -> Code:
 
 
 def _with_circulant(code: Code, circulant: int | None) -> Code:
+    if circulant in (None, code.whole.circulant):
+        return code
     if code.subcode:
         raise InputError(
             f"{code.name} is defined on circulants of size {code.whole.circulant}; "
@@ -102,8 +115,8 @@ def _codes_like(name: str) -> tuple[str, ...]:
     return tuple(alike) or CODE_FAMILIES
 
 
-def _read_code(path: Path, circulant: int | None = None, format: str | None = None) -> LoadedCode:
-    file = read_matrix_file(path, circulant=circulant, format=format)
+def _read_code(path: Path, *, circulant: int | None = None, **options: Any) -> LoadedCode:
+    file = read_matrix_file(path, circulant=circulant, **options)
     # The name keeps nothing that a script or a spreadsheet would act on.
     name = re.sub(r"[^\w.+-]", "_", path.stem).lstrip(".+-") or "code"
     try:
@@ -112,6 +125,11 @@ def _read_code(path: Path, circulant: int | None = None, format: str | None = No
         raise InputError(f"{path}: {error}") from None
     code = code.with_columns(punctured=file.punctured)
     return LoadedCode(code, file.format, file.read_as, file.warnings)
+
+
+def source_of(name: str) -> str:
+    """Say where a built-in code comes from."""
+    return FAMILIES[FAMILY_OF[name]].standard if name in FAMILY_OF else _SOURCES.get(name, "faid")
 
 
 def default_rule(code: Code, soft_bits: int = 0) -> str:

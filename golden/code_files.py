@@ -3,14 +3,13 @@
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-import numpy as np
-
 from ..base.errors import InputError
 from ..base.output import write_file
 from ..formats.alist import alist_rows
 from ..formats.arrays import npz_bytes
 from ..formats.qc import qc_rows
 from .code import Code
+from .rate_matching import rate_match
 
 WRITTEN_FORMATS = ("alist", "qc", "npz")
 
@@ -27,19 +26,28 @@ def write_code(
 
     `comment` becomes `#` lines on top of a text format; not every tool accepts those.
     Only qc can record `punctured`, the columns that are not sent, which default to the code's.
+    A shortened code is written as H less those columns. No format has a fill or a subcode.
     """
-    format, punctured = written_format(path, format), tuple(punctured) or code.punctured
-    if punctured and format != "qc":
+    format = written_format(path, format)
+    if len(punctured):
+        unpunctured = code.with_columns(shortened=code.shortened)
+        code = rate_match(unpunctured, puncture=punctured)
+    if code.subcode or code.fill:
+        raise InputError(
+            f"{code.name} has a {'subcode' if code.subcode else 'fill'}, which no matrix file can "
+            "record; add --drop-puncturing to write its matrix alone"
+        )
+    if code.punctured and format != "qc":
         raise InputError(
             f"{code.name} is punctured, which {format} cannot record; "
-            "write qc, or add --drop-puncturing"
+            f"{'write qc, or ' * _has_whole_blocks_punctured(code)}add --drop-puncturing"
         )
     if format == "npz":
         write_file(path, npz_bytes(code.h))
         return
     printable = ("".join(filter(str.isprintable, line)) for line in comment.splitlines())
     lines = [f"# {line}".rstrip() for line in printable]
-    rows = alist_rows(code.h) if format == "alist" else _qc(code, punctured)
+    rows = alist_rows(code.h) if format == "alist" else _qc(code)
     lines += [" ".join(map(str, row)) for row in rows]
     write_file(path, "\n".join(lines) + "\n")
 
@@ -54,16 +62,19 @@ def written_format(path: str | Path, format: str | None = None) -> str:
     return format
 
 
-def _qc(code: Code, punctured: Sequence[int]) -> Iterable[Sequence[int | str]]:
+def _qc(code: Code) -> Iterable[Sequence[int | str]]:
     if code.circulant is None or code.block_shifts is None:
-        raise InputError(
-            f"{code.name} is not made of circulants, so it has no exponents; write alist or npz"
-        )
-    sent = ~np.isin(np.arange(code.n), punctured).reshape(-1, code.circulant)
-    if (sent != sent[:, :1]).any():
+        cause = "is not made of circulants" + " once it is shortened" * bool(code.whole.circulant)
+        raise InputError(f"{code.name} {cause}, so it has no exponents; write alist or npz")
+    if not _has_whole_blocks_punctured(code):
         raise InputError(
             f"{code.name} is punctured within a block, which qc cannot record; "
             "add --drop-puncturing"
         )
-    blocks_sent = sent[:, 0].astype(int).tolist()
+    blocks_sent = (~code.is_punctured[:: code.circulant]).astype(int).tolist()
     return qc_rows(code.block_shifts, code.circulant, code.m, code.n, blocks_sent)
+
+
+def _has_whole_blocks_punctured(code: Code) -> bool:
+    blocks = code.is_punctured.reshape(-1, code.circulant or 1)
+    return code.circulant is not None and bool((blocks == blocks[:, :1]).all())

@@ -14,6 +14,7 @@ a file to take H from instead. `subcode`, `fill` and `shorten` are as in `Code`.
 
 import re
 from pathlib import Path
+from typing import NamedTuple
 
 from ..formats.reading import read_matrix_file
 from .code import Code
@@ -21,18 +22,25 @@ from .rate_matching import rate_match
 
 DATA = Path(__file__).parent / "data"
 _VERSION = "# faid codes, format 1\n"
-# The pattern of each family's names, with its file and its standard.
+
+
+class Family(NamedTuple):
+    file: str
+    standard: str
+
+
+# Each family goes by the pattern of its codes' names.
 FAMILIES = {
-    "pon-50g": ("pon", "ITU-T G.9804.2"),
-    "ccsds-c2-8160": ("ccsds-c2", "CCSDS 131.0-B"),
-    "ar4ja-K-rAB": ("ar4ja", "CCSDS 131.0-B"),
-    "ccsds-tc-N": ("ccsds-tc", "CCSDS 231.0-B"),
-    "wifi-N-rAB": ("wifi", "IEEE 802.11n"),
+    "pon-50g": Family("pon", "ITU-T G.9804.2"),
+    "ccsds-c2-8160": Family("ccsds-c2", "CCSDS 131.0-B"),
+    "ar4ja-K-rAB": Family("ar4ja", "CCSDS 131.0-B"),
+    "ccsds-tc-N": Family("ccsds-tc", "CCSDS 231.0-B"),
+    "wifi-N-rAB": Family("wifi", "IEEE 802.11n"),
 }
 
 
 def _sections(family: str) -> dict[str, str]:
-    text = (DATA / f"{FAMILIES[family][0]}.codes").read_text("utf-8")
+    text = (DATA / f"{FAMILIES[family].file}.codes").read_text("utf-8")
     assert text.startswith(_VERSION), f"the file of {family} has another version"
     return dict(re.findall(r"^\[(.+)\]$([^\[]*)", text, re.MULTILINE))
 

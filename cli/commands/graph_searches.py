@@ -6,14 +6,14 @@ from ...design.codes import count_cycles, count_trapping_sets, lightest_codeword
 from ...design.codes.traps import check_trap_class
 from ...golden.catalogue import load_matrix_file
 from ..support import flags
-from ..support.display import print_fields, print_json, print_table, show_progress
+from ..support.display import print_fields, print_json, print_table, print_warnings, show_progress
 from ..support.flags import option
-from ..support.options import CodeFileOptions
+from ..support.options import RateMatchingOptions
 
 
 def traps(
     code: flags.CodeName,
-    options: CodeFileOptions,
+    options: RateMatchingOptions,
     size: Annotated[int, option("A", "The most variables in a set.")] = 8,
     odd: Annotated[int, option("B", "The most odd checks of a set.")] = 4,
     cycles: Annotated[int | None, option("L", "The longest cycles to count.", "girth + 4")] = None,
@@ -21,10 +21,11 @@ def traps(
 ) -> None:
     """Count short cycles and leafless elementary trapping sets, exactly.
 
+    Shortened columns are left out. Punctured ones stay in the graph, and count as any others.
+
     JSON keys: `counts` for each a,b, `cycles` for each length, `name`, `girth`, `size` and `odd`.
     """
     check_trap_class(size, odd)
-    # Puncturing is no obstacle, because it leaves the graph as it is.
     loaded = load_matrix_file(code, **options.given()).code
     with show_progress() as progress:
         lengths = count_cycles(loaded, longest=cycles, progress=progress)
@@ -45,23 +46,28 @@ def traps(
 
 def distance(
     code: flags.CodeName,
-    options: CodeFileOptions,
+    options: RateMatchingOptions,
     weight: Annotated[int, option("W", "The heaviest codewords to look for.")] = 12,
     as_json: flags.Json = False,
 ) -> None:
     """Find the lightest codewords, or prove that there are none up to a weight.
 
-    JSON keys: `distance` (null if none is found), `codewords`, `name`, `weight`, and `example`, the
-    positions of the ones in one codeword, from 0.
+    JSON keys: `distance` (null if none is found), `codewords`, `name`, `weight`, `warnings`, and
+    `example`, the columns of the ones in one codeword, from 0.
     """
-    loaded = options.read(code)
+    loaded, warnings = options.read(code), []
+    if loaded.punctured:
+        warnings.append("the weights count punctured bits too, so a sent word may be lighter")
+    if loaded.subcode:
+        warnings.append("the search covers every word that meets H, and not only the subcode")
     with show_progress() as progress:
         found = lightest_codewords(loaded, weight=weight, progress=progress)
     least, count, example = found or (None, 0, ())
-    ones = [int(bit) for bit in example]
+    ones = [int(loaded.columns[bit]) for bit in example]
     fields = {"distance": least, "codewords": count, "example": ones or None}
+    print_warnings(warnings)
     if as_json:
-        print_json({"name": loaded.name, "weight": weight, **fields})
+        print_json({"name": loaded.name, "weight": weight, **fields, "warnings": warnings})
     elif found:
         print_fields(fields | {"example": " ".join(map(str, ones))})
     else:

@@ -14,9 +14,10 @@ from typing import TYPE_CHECKING, Annotated, Any, cast
 
 from typer import BadParameter, Option
 
-from ...golden import Code, DecoderSpec, InputError, SumRule, load_code, rate_match, shorten
+from ...golden import Code, DecoderSpec, InputError, SumRule, load_code, shorten
 from ...golden.catalogue import default_rule, load_matrix_file
 from ...golden.decoder import check_syndrome_options
+from ...golden.rate_matching import check_puncturing
 from ...golden.words import check_soft_bits
 from . import flags
 from .conventions import AUTO, whole_number
@@ -62,8 +63,9 @@ class RateMatchingOptions(CodeFileOptions):
     ] = None
 
     def read(self, code: str) -> Code:
-        loaded = load_matrix_file(code, **self.given("circulant", "format")).code
-        return rate_match(loaded, **self.given("puncture", "shorten"))
+        options = self.given(*RateMatchingOptions.__dataclass_fields__)
+        check_puncturing(loaded := load_matrix_file(code, **options).code)
+        return loaded
 
 
 @dataclass(kw_only=True)

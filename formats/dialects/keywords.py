@@ -9,7 +9,7 @@ from scipy.sparse import csr_array
 from ..alist import Entries
 from ..attempt import Attempt, Line, MatrixFile, Stated
 from ..qc import expand, settle_circulant
-from ..refusal import Refusal
+from ..refusal import Refusal, quoted
 from ..sparse import are_equal, check_size, weights_of
 from ..table import Numbers
 from ..text import split_fields
@@ -20,6 +20,7 @@ _MATRICES = ("qc_base_matrix", "nzentries_per_row", "nzentries_per_col")
 _CIRCULANTS = ("z", "expansion_factor", "exp_factor", "circulant", "circulant_size", "lifting_size")
 _COUNTS = ("nb_rows", "nb_cols", "nb_nzentries", "all_row_deg", "all_col_deg")
 _WITHOUT_EFFECT = re.compile(r"(bin_)?(src|par)_indx|max_(col|row)_deg|encoding_type")
+_PUNCTURED = re.compile(r"(bin_)?punct(ured?|uring)?_indx")
 _SCALING = re.compile(r"\*=coef/([1-9][0-9]{0,5})")
 _KEYWORD = re.compile(r"[\s,;\"']*([A-Za-z_]\w*)(.*)")
 # Between digits, & makes a sum of circulants.
@@ -80,7 +81,7 @@ def read_keywords(lines: list[Line], attempt: Attempt) -> MatrixFile:
             raise Refusal(f"{name} does not fit the matrix; correct it", line=sections[name].line)
     if ignored := [name for name in sections if _WITHOUT_EFFECT.fullmatch(name)]:
         attempt.note(f"ignored: {', '.join(ignored)}")
-    return MatrixFile(h, "keywords", z if is_qc else None, _punctured(sections, z, n * z))
+    return MatrixFile(h, "keywords", z if is_qc else None, _punctured(sections, z, n * z, attempt))
 
 
 def _sections(lines: list[Line], attempt: Attempt) -> dict[str, _Section]:
@@ -146,17 +147,19 @@ def _expanded(table: Numbers, sections: dict[str, _Section], n: int, attempt: At
     return expand(replace(table, values=shifts.ravel()), z)
 
 
-def _punctured(sections: dict[str, _Section], z: int, n: int) -> tuple[int, ...]:
+def _punctured(sections: dict[str, _Section], z: int, n: int, attempt: Attempt) -> tuple[int, ...]:
     columns: set[int] = set()
     for name, section in sections.items():
-        if "punct" not in name:
+        if not (found := _PUNCTURED.fullmatch(name)):
+            if "punct" in name:
+                attempt.pass_over_puncturing(quoted(name), section.line)
             continue
         # As with src_indx, an index names a block column unless the keyword starts with bin_.
-        size = 1 if name.startswith("bin_") else z
+        size = 1 if found[1] else z
         indices = np.unique(section.table().values).tolist()
-        if not name.endswith("_indx") or indices[0] < 0 or indices[-1] * size >= n:
-            raise Refusal(
-                "puncturing is not supported; give an unpunctured code", line=section.line
-            )
+        if indices[0] < 0 or indices[-1] * size >= n:
+            cause = f"the indices of {name} must be from 0 to {n // size - 1}"
+            raise Refusal(f"{cause}; correct them", line=section.line)
+        attempt.note(f"{name} lists the punctured {'block ' * (size > 1)}columns, from 0")
         columns.update(index * size + k for index in indices for k in range(size))
     return tuple(sorted(columns))

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 from ..attempt import Attempt, Line
-from ..refusal import Refusal
+from ..refusal import Refusal, quoted
 from ..table import PLAIN, Numbers, parse_numbers, row_numbers
 from ..text import integers, is_title, split_fields
 from .brackets import group_end, table_rows
@@ -86,7 +86,8 @@ def _without_titles(lines: list[Line], attempt: Attempt) -> list[Line]:
         if _ONLY_BITS.fullmatch(line) or (row_numbers(line) is not None and fields != ["-"]):
             return lines[index:]
         if fields[0].lower().startswith("punctur") and integers(fields[-1:]):
-            raise Refusal("puncturing is not supported; give an unpunctured code", line=number)
+            attempt.pass_over_puncturing(f"the line {quoted(line.strip())}", number)
+            continue
         width = len(split_fields(lines[index + 1][1])) if index + 1 < len(lines) else 0
         if not is_title(fields, width):
             return lines[index:]

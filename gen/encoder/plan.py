@@ -89,6 +89,7 @@ class Plan:
         self._message_columns = code.columns[is_message]
         self._parity_columns = code.columns[~is_message]
         self._kept_parity_columns = code.columns[is_kept & ~is_message]
+        self._inverse_z = self._inverse_block_size()
         self.message = np.flatnonzero(is_message[is_kept])
         self.parity = np.flatnonzero(~is_message[is_kept])
         bits, sent = int(is_kept.sum()), np.flatnonzero(~code.is_punctured[is_kept])
@@ -167,7 +168,7 @@ class Plan:
         vectors = sparse.hstack([identity[:, :checks], h, identity[:, checks:]], format="csc")
         unmoved = np.arange(first_unmoved := checks + self._code.n, vectors.shape[1])
         candidates = np.concatenate([np.arange(checks), unmoved, checks + self._parity_columns])
-        space = gf2.RowSpace(sparse.csr_array(vectors[:, candidates]), self._inverse_block_size())
+        space = gf2.RowSpace(sparse.csr_array(vectors[:, candidates]), self._inverse_z)
         inverse, basis = space.rows, candidates[space.pivots]
         place_of = np.full(vectors.shape[1], NOTHING)
         place_of[checks + self._kept_parity_columns] = self.parity - self.head_beats * self.width

@@ -63,9 +63,9 @@ def test_puncturing_is_described_and_kept_but_never_ignored(faid):
     assert faid("code", "info", "p", "--json").json["punctured"] == 7
     assert faid("code", "convert", "p", "p.qc").status == 0
     assert Path("p.qc").read_text() == PUNCTURED
-    for command in (["decode", "-", "--code", "p"], ["code", "convert", "p", "p.alist"]):
-        run = faid(*command, stdin="0" * 28)
-        assert run.status == 2 and "punctured" in run.err
+    assert faid("decode", "-", "--code", "p", stdin="0" * 21).out.split()[::2] == ["0" * 21, "ok"]
+    run = faid("code", "convert", "p", "p.alist")
+    assert run.status == 2 and "punctured" in run.err
     assert faid("code", "convert", "p", "p.alist", "--drop-puncturing").status == 0
     assert faid("decode", "-", "--code", "p.alist", stdin="0" * 28).status == 0
 

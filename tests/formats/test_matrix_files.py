@@ -11,7 +11,7 @@ import pytest
 import scipy.io
 import scipy.sparse
 
-from faid.golden import Code, DecoderSpec, InputError, load_code, write_code
+from faid.golden import Code, InputError, load_code, rate_match, write_code
 from faid.golden.catalogue import load_matrix_file
 from support import PUBLISHED_CODES, needs_published_codes
 from support.matrix_samples import (
@@ -234,10 +234,9 @@ REFUSALS = {
     "market field": (MARKET + "% Field: GF(5)\n1 2 1\n1 1 1\n", "non-binary"),
     "market value": (MARKET + "1 2 1\n1 1 2\n", "h:3: .*non-binary"),
     "cut market": (MARKET + "1 2 2\n1 1 1\n", "promises 2"),
-    "punctured": ("4 3 7\n" + EXPONENTS + "\n1 1 1 0\n", r"punctured \(7 bits"),
     "punctured, bare": (EXPONENTS + "\n1 1 1 0\n", "h:5: .*puncturing"),
-    "punctured keyword": (KEYWORDS + "punct_indx 0:1:1\n", r"punctured \(14 bits"),
-    "punctured array": (saved(np.savez, H=H, puncture=[3]), "puncturing"),
+    "punctured too much": ("4 3 7\n" + EXPONENTS + "\n1 1 0 0\n", "no decoder can fill in"),
+    "punctured outside": (KEYWORDS + "punct_indx 4\n", "h:8: .*from 0 to 3"),
     "unknown keyword": (KEYWORDS + "var_nodes_perm\n1 0 2 3\n", "h:8: .*var_nodes_perm"),
     "a row too many": ("4 3 7\n" + EXPONENTS + "0 2 4 6\n", "h:1: the header"),
     "two tables": (f"{H.tolist()}\n{H.tolist()}\n", "h:1: .*keep one matrix"),
@@ -299,11 +298,49 @@ def test_options_that_contradict_the_file(read):
             read(content, **options)
 
 
-def test_no_decoder_takes_a_punctured_code(tmp_path):
-    (tmp_path / "h").write_text(REFUSALS["punctured"][0])
-    assert load_matrix_file(tmp_path / "h").code.punctured == tuple(range(21, 28))
-    with pytest.raises(InputError, match="punctur"):
-        DecoderSpec(code=tmp_path / "h")
+@pytest.mark.parametrize(
+    ("content", "punctured"),
+    [
+        ("4 3 7\n" + EXPONENTS + "\n1 1 1 0\n", range(21, 28)),
+        ("3 4 7\n" + EXPONENTS + "\n0 1 1 1\n", range(7)),
+        (KEYWORDS + "punct_indx 1\n", range(7, 14)),
+        (KEYWORDS + "bin_punctured_indx 0:2:4\n", [0, 2, 4]),
+    ],
+)
+def test_a_files_own_puncturing_is_honoured(read, content, punctured):
+    assert read(content) == rate_match(QC, puncture=punctured)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        saved(np.savez, H=QC.h.toarray(), puncture=[3]),
+        (KEYWORDS + "unpunctured_indx 0:1:2\n").encode(),
+        ("punctured: 3\n4 3 7\n" + EXPONENTS).encode(),
+    ],
+    ids=["variable", "keyword", "line"],
+)
+def test_unclear_puncturing_needs_the_option(tmp_path, content):
+    (path := tmp_path / "h").write_bytes(content)
+    with pytest.raises(InputError, match="give the columns with --puncture"):
+        load_code(path)
+    file = load_matrix_file(path, puncture="21-27")
+    assert file.code == rate_match(QC, puncture="21-27") and not file.warnings
+
+
+@pytest.mark.parametrize(
+    ("content", "option"),
+    [
+        (b"# the last block is punctured\n" + ALIST.encode(), "--puncture"),
+        (b"# shortened by 2 bits\n" + ALIST.encode(), "--shorten"),
+        (saved(np.savez, H=H, shortened=[3]), "--shorten"),
+    ],
+    ids=["puncturing", "shortening", "variable"],
+)
+def test_a_mention_of_columns_that_are_not_sent_gets_a_warning(tmp_path, content, option):
+    (path := tmp_path / "h").write_bytes(content)
+    file = load_matrix_file(path)
+    assert file.code == IRREGULAR and [option in warning for warning in file.warnings] == [True]
 
 
 def test_a_name_keeps_nothing_that_a_tool_would_act_on(tmp_path):
@@ -329,4 +366,8 @@ def test_plain_files_load_without_the_dialects(tmp_path):
 
 def test_a_punctured_code_is_written_with_its_puncturing(tmp_path):
     write_code(QC.with_columns(punctured=range(7)), tmp_path / "h.qc")
-    assert load_matrix_file(tmp_path / "h.qc").code.punctured == tuple(range(7))
+    assert load_code(tmp_path / "h.qc").punctured == tuple(range(7))
+    write_code(QC.with_columns(shortened=range(7)), tmp_path / "h.qc", punctured=range(14, 21))
+    assert load_code(tmp_path / "h.qc").punctured == tuple(range(7, 14))
+    with pytest.raises(InputError, match="has a fill"):
+        write_code(QC.with_columns(fill=2), tmp_path / "h.qc")

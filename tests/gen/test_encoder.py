@@ -76,6 +76,16 @@ def test_random_puncturing_shortening_fill_and_subcodes(seed):
         assert round(assert_encodes(config, 12)) == plan_of(config).period
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("code", "width"),
+    [("ccsds-tc-128", 8), ("wifi-648-r34", 16), ("ar4ja-1024-r45", 24), ("ccsds-c2-8160", 16)],
+)
+def test_the_standards_words_at_a_beat_in_each_cycle(code, width):
+    config = CoreConfig(spec=DecoderSpec(code=code, rules=SUM_RULE), width=width)
+    assert assert_encodes(config, 2) == config.beats
+
+
 def test_a_code_whose_parity_is_all_punctured():
     code = rate_match(Code.from_exponents([[1, 2, 0, -1], [3, 0, -1, 0]], 5), puncture="10-19")
     assert_encodes(CoreConfig(spec=DecoderSpec(code=code, rules=SUM_RULE), width=8), 12, stall=0.4)
@@ -123,7 +133,7 @@ def test_the_dense_part_does_not_grow_with_k():
     [
         (lambda: Code([[1, 0], [1, 1]]), "no message bits"),
         (lambda: random_code(4200, 2100, seed=1), "M squared over the circulant size is 4,410,000"),
-        (lambda: random_qc_code(3, 4, 8192, seed=1), "whole circulants, an .* M is 24,576"),
+        (lambda: Code.from_exponents([[0, 0]] * 3, 6000), "whole circulants, an .* M is 18,000"),
         (lambda: random_qc_code(4, 5, 8192, seed=1), "number of checks M is 32,768"),
         (
             lambda: Code.from_exponents([[0] + [-1] * 40, [0] * 41], 1000),

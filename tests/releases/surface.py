@@ -59,6 +59,7 @@ JSON_RUNS = [
     "paper --minutes 0.001 --code tanner-155 --decoder faid7",
     f"guarantee {SMALL} --weight 2 --fer-at 0.01 --samples 2000",
     f"guarantee {SMALL} --rule auto --weight 1",
+    "code list",
     "code info small.qc",
     "code convert small.qc -o small.alist",
     "code traps small.qc --size 4",

@@ -100,7 +100,9 @@ def _refuse_what_changes_the_code(variables: Sequence[NamedValue], attempt: Atte
             if (numbers := variable.numbers) is None:
                 attempt.comments.append("puncturing")
             elif numbers.any():
-                raise variable.refusal("describes puncturing, which is not supported; remove it")
+                attempt.pass_over_puncturing(quoted(variable.name), variable.line)
+        if "shorten" in variable.name.lower():
+            attempt.comments.append("shortening")
         if is_called(variable.name, names.FIELD_SIZE) and (variable.number or 0) > 2:
             cause = f"this is a non-binary code, over GF({variable.number})"
             raise Refusal(f"{cause}; give a binary code", line=variable.line)
