@@ -1,0 +1,149 @@
+"""The folded core with soft reads, punctured and shortened columns, and a fill."""
+
+import contextlib
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from faid.gen import CoreConfig, generate
+from faid.gen.folded.datapath import check_bank
+from faid.gen.folded.plan import folding
+from faid.gen.folded.plan.parallelism import parallelisms
+from faid.gen.interface import decoder_interface
+from faid.gen.model import frame_format, noisy_frames
+from faid.gen.timing import expected_cycles
+from faid.golden import DecoderSpec, Encoder, InputError, SumRule, decode, rate_match
+from faid.golden.samples import graded_noise
+from faid.sim import stream, verify
+from support import VECTORS, random_sum_rules, small_qc_code, soft_spec, soft_words
+from support.folded_codes import random_qc_code
+from support.marks import slow_but_for
+
+
+def soft_rules(soft_bits):
+    """Two rules whose first messages differ with each reliability, and of which one erases."""
+    weights = {0: [(), ()], 1: [(3, 13), (0, 7)], 2: [(1, 3, 6, 13), (0, 2, 5, 7)]}[soft_bits]
+    return [
+        SumRule(weights=(2, 4, 7), thresholds=(2, 5, 8), channel_weight=c, soft_weights=y)
+        for c, y in zip((9, 5), weights, strict=True)
+    ]
+
+
+def folded(code, lanes, *, soft_bits=0, payload=None, erased=None, **options):
+    given = {"soft_bits": soft_bits, "payload": payload, "erased": erased}
+    spec = DecoderSpec(code=code, rules=soft_rules(soft_bits), iterations=2, **given)
+    options = {"width": 8, "count_corrections": True} | options
+    return CoreConfig(spec=spec, arch="folded", parallelism=lanes, **options)
+
+
+def lines(decoded):
+    return [decoded.line(frame) for frame in range(len(decoded.ok))]
+
+
+def assert_decodes(config, rng, frames=8):
+    spec = config.spec
+    codewords = Encoder(spec.code).random_codewords(frames, rng, complete=True)
+    rows = noisy_frames(
+        config, codewords, graded_noise(spec.code, spec.soft_bits, frames, rng), rng
+    )
+    words, reliabilities, syndromes = frame_format(decoder_interface(config)).split(rows)
+    inputs = {"reliabilities": reliabilities, "syndromes": syndromes}
+    run = stream(generate(config), words, **inputs, idle=0.2, stall=0.2)
+    assert lines(run.decoded) == lines(decode(spec, words, **inputs, count_corrections=True))
+
+
+def matched(z, *, fill=0, sums=False, **columns):
+    code = random_qc_code(3 if sums else 4, 6, z, seed=4, weights=[3, 4, 2], sums=sums)
+    return rate_match(code.with_columns(fill=fill), **columns)
+
+
+LAYOUTS = {
+    "interleaved": folded(matched(6, puncture="27-35"), 2, soft_bits=2, syndrome=True),
+    "uneven": folded(
+        matched(7, fill=2, sums=True, puncture="9-11,40", shorten="0-2,38"), 3, soft_bits=1
+    ),
+    "two ways": folded(matched(3, puncture="1,4", shorten="6-9"), 6, soft_bits=1, payload=3),
+    "shortened": folded(matched(5, shorten="3-14,28"), 1, soft_bits=1, syndrome=True),
+    "a fill in place of a block": folded(matched(4, fill=4, shorten="4-7"), 4),
+    "a lane that is always punctured": folded(matched(2, puncture="3"), 12, soft_bits=1),
+}
+
+
+@pytest.mark.parametrize("name", slow_but_for(LAYOUTS, "interleaved", "uneven"))
+def test_each_layout(name):
+    assert_decodes(LAYOUTS[name], np.random.default_rng(1))
+
+
+def test_a_payload_may_hold_punctured_bits():
+    spec = LAYOUTS["two ways"].spec
+    assert spec.code.is_punctured[spec.output_positions].any()
+
+
+@pytest.mark.slow
+def test_what_only_long_codes_have(monkeypatch):
+    for limit in "_WIDEST_NEARBY_BITS", "_WIDEST_SHIFTED_BITS", "_MOST_STEPS_WITHOUT_POSITIONS":
+        monkeypatch.setattr(folding, limit, 0)
+    monkeypatch.setattr(check_bank, "_MOST_LANES_IN_A_SLICE", 2)
+    assert_decodes(folded(matched(6, puncture="27-35"), 3, soft_bits=2), np.random.default_rng(1))
+
+
+def random_config(rng):
+    z, weights = int(rng.choice([1, 3, 4, 6, 7, 12])), rng.integers(1, 6, 3).tolist()
+    sums = z > 1 and rng.random() < 0.4
+    rows, seed = 3 if sums else 5, rng.integers(1 << 30)
+    whole = random_qc_code(rows, 7, z, seed=seed, weights=weights, sums=sums)
+    lanes = int(rng.choice([p for p in parallelisms(whole) if p <= 8]))
+
+    def columns():
+        """None, a few anywhere, a block, or a block and a half."""
+        start = z * rng.integers(6)
+        blocks = range(start, start + z), range(start, start + z * 3 // 2)
+        return set([(), rng.choice(whole.n, 3), *blocks][rng.integers(4)])
+
+    while True:
+        with contextlib.suppress(InputError):
+            punctured, soft_bits, use = columns(), int(rng.integers(3)), rng.integers(3)
+            code = whole.with_columns(fill=int(rng.choice([0, 0, 2, 11])))
+            code = rate_match(code, puncture=punctured, shorten=columns() - punctured)
+            payload = int(rng.integers(code.k + 1)) if use == 1 else None
+            options = {"width": 8 * int(rng.integers(1, 4)), "syndrome": bool(use == 2)}
+            config = folded(code, lanes, soft_bits=soft_bits, payload=payload, **options)
+            return replace(
+                config, spec=replace(config.spec, rules=random_sum_rules(rng, soft_bits))
+            )
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(5))
+def test_random_codes_rules_and_options(seed):
+    rng = np.random.default_rng(seed)
+    assert_decodes(random_config(rng), rng)
+
+
+@pytest.mark.slow
+def test_the_whole_bench():
+    code = rate_match(random_qc_code(3, 5, 7, seed=1).with_columns(fill=2), puncture="33-34")
+    result = verify(generate(folded(code, 3, soft_bits=1, erased=0)), frames=8)
+    assert all(scenario.passed for scenario in result.scenarios), result
+    assert {"erased", "framing", "reset"} <= {scenario.name for scenario in result.scenarios}
+
+
+@pytest.mark.slow
+def test_the_soft_vectors_give_the_published_results():
+    config = CoreConfig(spec=soft_spec(), arch="folded", parallelism=4, count_corrections=True)
+    words, reliabilities = soft_words()
+    run = stream(generate(config), words, reliabilities=reliabilities, sim="verilator")
+    assert lines(run.decoded) == (VECTORS / "soft.expected").read_text().splitlines()
+
+
+def test_only_a_soft_read_takes_priming_passes():
+    hard, soft = (folded(small_qc_code(), 1, soft_bits=bits) for bits in (0, 1))
+    words = np.random.default_rng(1).integers(0, 2, (6, 28))
+    design, before = generate(soft), stream(generate(hard), words)
+    after = stream(design, words)
+    assert (lines(after.decoded), after.cycles) == (lines(before.decoded), before.cycles)
+
+    run = stream(design, words, reliabilities=np.ones_like(words))
+    expected = len(words) * expected_cycles(soft, run.decoded.iterations.tolist())
+    assert run.cycles > 1.3 * before.cycles and run.cycles == pytest.approx(expected, rel=0.05)
