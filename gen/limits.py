@@ -13,6 +13,8 @@ MAX_ENCODER_CHECKS = 24_576
 MAX_CHECKS_INVERTED_BY_BITS = 16_384
 MAX_DENSE_ENTRIES = 1 << 22
 MAX_PARITY_SPAN = 32_768
+# Amaranth allows all the inputs of a module 65,536 bits, of which the controls need a few.
+MAX_DATA_INPUTS = 65_472
 # A limit on columns holds up to this column weight. Above it, it shrinks as the edges grow.
 _FULL_SIZE_WEIGHT = 3
 
@@ -21,6 +23,9 @@ def check_size(config: CoreConfig) -> None:
     """Raise InputError if the decoder, or any encoder, is too large to generate."""
     config.architecture.check_size()
     check_width(config.width)
+    inputs = config.width * (1 + config.spec.soft_bits + config.syndrome)
+    what = "the width of a beat, its reliabilities and a syndrome's beat together"
+    check_limit(what, inputs, MAX_DATA_INPUTS, "give a smaller --width")
     if config.encoder:
         check_encoder_size(config.spec.code.whole)
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 from ...golden import Code, InputError
 from ..architecture import Architecture
 from ..config import CoreConfig
-from ..limits import check_limit, scaled_limit
+from ..limits import MAX_DATA_INPUTS, check_limit, scaled_limit
 from ..synth.estimate import Resources
 from ..timing import Pipeline
 from ..units.messages import message_bits
@@ -16,6 +16,7 @@ from .datapath.accumulator import MOST_WORDS_IN_REGISTERS
 from .datapath.pipeline import Cycles
 from .datapath.shifters import stages_for
 from .plan.folding import Folding
+from .plan.layout import BlockLayout
 from .plan.parallelism import block_size, parallelisms, steps_of, useful_lanes
 
 MAX_PARALLELISM = 2048
@@ -67,7 +68,13 @@ class Folded(Architecture):
             yield replace(config, arch=cls.name, parallelism=lanes, width=width)
 
     def check_size(self) -> None:
-        _check_size(self.wired_code(), self.config.lanes)
+        code, lanes = self.wired_code(), self.config.lanes
+        _check_size(code, lanes)
+        if BlockLayout(z := block_size(code), min(lanes, z)).is_interleaved:
+            # The loader gathers a whole block before it cuts that into words.
+            what = "where the parallelism divides it, the circulant size times 1 + the soft bits"
+            cure = "give a --parallelism that does not divide it"
+            check_limit(what, z * (1 + self.config.spec.soft_bits), MAX_DATA_INPUTS, cure)
 
     def long_frame_width(self) -> int:
         """The least power of two keeps up with the lanes."""

@@ -11,9 +11,10 @@ from faid.gen.folded.datapath import check_bank
 from faid.gen.folded.plan import folding
 from faid.gen.folded.plan.parallelism import parallelisms
 from faid.gen.interface import decoder_interface
+from faid.gen.limits import check_size
 from faid.gen.model import frame_format, noisy_frames
 from faid.gen.timing import expected_cycles
-from faid.golden import DecoderSpec, Encoder, InputError, SumRule, decode, rate_match
+from faid.golden import Code, DecoderSpec, Encoder, InputError, SumRule, decode, rate_match
 from faid.golden.samples import graded_noise
 from faid.sim import stream, verify
 from support import VECTORS, random_sum_rules, small_qc_code, soft_spec, soft_words
@@ -135,6 +136,17 @@ def test_the_soft_vectors_give_the_published_results():
     words, reliabilities = soft_words()
     run = stream(generate(config), words, reliabilities=reliabilities, sim="verilator")
     assert lines(run.decoded) == (VECTORS / "soft.expected").read_text().splitlines()
+
+
+def test_what_is_too_wide_only_with_its_reliabilities_is_refused():
+    long = Code.from_exponents([[0, 0], [0, 1]], 22_000)
+    for config, cure in [
+        (folded(long, 4, soft_bits=2), "--parallelism that does not divide"),
+        (folded(small_qc_code(), 1, soft_bits=2, width=16_384, syndrome=True), "smaller --width"),
+    ]:
+        check_size(replace(config, spec=replace(config.spec, soft_bits=0)))
+        with pytest.raises(InputError, match=cure):
+            generate(config)
 
 
 def test_only_a_soft_read_takes_priming_passes():
