@@ -9,6 +9,7 @@ from typer import Exit, Option
 
 from ...gen.board.boards import find_board
 from ...gen.board.flow import build_bitstream
+from ...gen.board.tester import check_hard_input
 from ...golden import InputError
 from ...sim.board import sweep_board
 from ...sim.board.sweep import BoardSweep
@@ -30,6 +31,10 @@ class TesterOptions(DesignOptions):
     encoder: bool = dataclasses.field(default=False, init=False)
     count_corrections: bool = dataclasses.field(default=False, init=False)
     syndrome: bool = dataclasses.field(default=False, init=False)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check_hard_input(self.soft_bits)  # before any search for a rule
 
 
 def build(

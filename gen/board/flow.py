@@ -14,7 +14,7 @@ from ..synth.targets import Size
 from ..synth.yowasp import map_to_cells, place_and_route, run_yowasp
 from . import protocol
 from .boards import Board, find_board
-from .tester import board_sources
+from .tester import board_sources, check_testable
 
 __all__ = ["build_bitstream"]
 
@@ -58,6 +58,7 @@ def build_bitstream(
     if not _LEAST_MHZ <= clock_mhz <= _MOST_MHZ:
         raise InputError(f"the clock is {clock_mhz:g} MHz; give {_LEAST_MHZ} to {_MOST_MHZ}")
     check_seed(seed)
+    check_testable(design.config.spec, syndrome=design.config.syndrome)
     if not force:
         cores = design.verilog, design.encoder_verilog
         check_unedited(replaced_files(Path(folder), design.config, cores), name)

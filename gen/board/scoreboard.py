@@ -27,7 +27,9 @@ class Scoreboard(Unit):
 
     kind = "scoreboard"
 
-    def __init__(self, *, bits: int, user_bits: int) -> None:
+    def __init__(self, *, bits: int, user_bits: int, counts_failures: bool = False) -> None:
+        # A frame may be wrong in punctured bits alone. Then only its flag shows that it is.
+        self._counts_failures = counts_failures
         super().__init__(
             start=In(1),
             last_frame=In(FRAME_BITS),
@@ -54,6 +56,8 @@ class Scoreboard(Unit):
 
         was_wrong = Signal()
         is_error = was_wrong | is_wrong
+        if self._counts_failures:
+            is_error |= ~converged
         with m.If(self.start):
             m.d.sync += self.running.eq(1)
         with m.If(self.running):

@@ -7,7 +7,7 @@ from amaranth import Cat, ClockDomain, ClockSignal, DomainRenamer, Instance, Mod
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from ...golden import InputError
+from ...golden import DecoderSpec, InputError
 from ..config import CoreConfig
 from ..design import Design
 from ..emit.companions import render
@@ -44,7 +44,7 @@ class BoardParameters:
 
     @classmethod
     def of(cls, config: CoreConfig) -> Self:
-        n, core = config.spec.code.n, config.architecture
+        n, core = config.spec.code.sent_bits, config.architecture
         beat_bits = min(config.width, n)
         generators = -(-beat_bits // _BITS_PER_GENERATOR) if core.is_full_rate else 1
         return cls(
@@ -85,7 +85,10 @@ class Tester(wiring.Component):
         m.d.sync += [clear.eq(told[Command.CLEAR]), idle.eq(~self.running | clear)]
 
         noise = NoiseSource(bits=shape.beat_bits, lanes=shape.lanes)
-        score = Scoreboard(bits=shape.beat_bits, user_bits=config.user_bits)
+        is_punctured = bool(config.spec.code.punctured)
+        score = Scoreboard(
+            bits=shape.beat_bits, user_bits=config.user_bits, counts_failures=is_punctured
+        )
         sent, expected = (
             Codewords(bits=shape.beat_bits, beats=config.beats, count=shape.codewords)
             for _ in range(2)
@@ -169,13 +172,27 @@ def _domain_with_reset(m: Module, name: str, reset: Signal) -> DomainRenamer:
     return DomainRenamer(name)
 
 
-def board_sources(design: Design, board: Board, *, bit_cycles: int) -> dict[str, str]:
-    """Write the Verilog of the top module `NAME__board` but for its PLL, keyed by file name."""
-    if design.config.spec.payload or design.config.syndrome:
+def check_hard_input(soft_bits: int | None) -> None:
+    if soft_bits:
+        raise InputError(
+            "the tester draws only hard noise; leave out --soft-bits, or measure a soft core with "
+            "faid compare"
+        )
+
+
+def check_testable(spec: DecoderSpec, *, syndrome: bool = False) -> None:
+    """Refuse a decoder whose input the tester cannot make."""
+    check_hard_input(spec.soft_bits)
+    if spec.payload or syndrome:
         raise InputError(
             "the tester sends and checks whole codewords; generate the design without "
             "--payload and --syndrome"
         )
+
+
+def board_sources(design: Design, board: Board, *, bit_cycles: int) -> dict[str, str]:
+    """Write the Verilog of the top module `NAME__board` but for its PLL, keyed by file name."""
+    check_testable(design.config.spec, syndrome=design.config.syndrome)
     name = design.config.name
     return {
         f"{name}.v": design.verilog,

@@ -47,7 +47,7 @@ class Experiment:
 
     def predict(self, start: int, *, frames: int, errors: int) -> Counts:
         """Compute in software what the tester must count for a block, up to either limit."""
-        n, bits = self.spec.code.n, self.parameters.beat_bits
+        n, bits = self.spec.code.sent_bits, self.parameters.beat_bits
         table, states = noise_table(self.alpha), seeded_states(self.seeds(start))
         codewords, total = self.codewords(), Counts()
         while total.frames < frames and total.errors < errors:
@@ -56,8 +56,9 @@ class Experiment:
             flips = draw_noise(table, states, count * -(-n // bits), bits).reshape(count, -1)[:, :n]
             decoded = decode(self.spec, sent ^ flips)
             wrong_bits = (decoded.bits != sent).sum(axis=1)
-            kept = np.searchsorted(np.cumsum(wrong_bits > 0), errors - total.errors) + 1
-            is_error = wrong_bits[:kept] > 0
+            is_error = (wrong_bits > 0) | ~decoded.ok
+            kept = np.searchsorted(np.cumsum(is_error), errors - total.errors) + 1
+            is_error = is_error[:kept]
             total += Counts(
                 frames=len(is_error),
                 errors=int(is_error.sum()),

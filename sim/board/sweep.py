@@ -11,6 +11,7 @@ from ...base.progress import Progress, silent
 from ...base.seeds import check_seed
 from ...gen import Design
 from ...gen.board.protocol import format_identity
+from ...gen.board.tester import check_testable
 from ...golden import DecoderSpec, InputError
 from ..fer import Limits
 from ..fer.run import counting_stage
@@ -65,6 +66,7 @@ def sweep_board(
     Counts that the results file `save` already holds are taken up, and new ones are added to it.
     After each point, `on_point` receives the sweep so far.
     """
+    check_testable(spec)
     limits = Limits(errors=errors, frames=frames)
     alphas = [float(check_crossover(alpha)) for alpha in dict.fromkeys(alphas)]
     check_seed(seed)
@@ -115,6 +117,8 @@ def _run_point(
         limits = Limits(frames=_NOISELESS_FRAMES)  # no error will ever come
     bits = spec.code.message_bits
     blank = Row.of(spec, source=source, alpha=alpha, seed=seed, counts=Counts(), message_bits=bits)
+    # The board sees no punctured bit, so its bit error rate is over the others.
+    blank = replace(blank, n=len(spec.code.sent_positions))
     rows = [blank, *distinct(r for r in (results.rows if results else ()) if r.task == blank.task)]
     total = saved = sum((row.counts for row in rows), Counts())
     cycles = checked = 0

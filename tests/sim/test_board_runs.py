@@ -13,7 +13,7 @@ import pytest
 from faid.gen import CoreConfig, generate
 from faid.gen.board import protocol
 from faid.gen.board.protocol import Command
-from faid.golden import DecoderSpec, decode
+from faid.golden import DecoderSpec, decode, rate_match
 from faid.sim.board import BoardError, experiment, sweep_board, virtual_board
 from faid.sim.board.experiment import Experiment
 from faid.sim.board.link import SerialLink
@@ -113,8 +113,9 @@ def test_counts_equal_the_reference_models(design, port, alpha):
             assert counts.frames == frames or counts.errors == errors
 
 
-def test_a_folded_core_with_mixed_weights_and_several_beats_a_frame():
+def test_a_folded_core_with_mixed_weights_several_beats_and_bits_that_are_not_sent():
     code = random_qc_code(2, 6, 5, seed=1, weights=[4, 2, 3], sums=True)
+    code = rate_match(code.with_columns(fill=3), puncture="7", shorten="0-1")
     design = small_design(spec=DecoderSpec(code=code, iterations=6), arch="folded", width=8)
     with virtual_board(design) as port, connected(port, design.config.spec) as (_, tester, at):
         counts, _ = tester.run(at(0.1), 0, frames=600, errors=600)
