@@ -105,7 +105,7 @@ def synth(
         result = synthesise(design, target, clock_mhz=clock_mhz, route=route, folder=output, **both)
         flow = measure_throughput(design, alpha, **both)
     fmax = result.fmax_mhz
-    bits_per_cycle = design.config.spec.code.n * flow.frames / flow.cycles
+    bits_per_cycle = design.config.spec.code.sent_bits * flow.frames / flow.cycles
     gbps = fmax and bits_per_cycle * fmax / 1000
     met = None if fmax is None or clock_mhz is None else fmax >= clock_mhz
 

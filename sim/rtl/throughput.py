@@ -34,7 +34,7 @@ def measure_throughput(
     sim, bits = "icarus", min(1 << 18, lanes << 14)
     if not why_no_verilator():
         sim, bits = "verilator", min(1 << 23, lanes << 21)
-    frames = max(16, bits // code.n)
+    frames = max(16, bits // code.sent_bits)
     if encoder:
         words = Encoder(code).random_codewords(frames, np.random.default_rng(seed), complete=True)
         messages = words[:, code.message_positions]
