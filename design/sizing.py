@@ -15,8 +15,9 @@ from ..gen.synth.fit import is_likely_to_fit
 from ..gen.synth.targets import find_target
 from ..gen.timing import expected_cycles
 from ..golden import DecoderSpec, InputError
-from ..golden.channel import BSC
-from ..sim import fast
+from ..golden.channel import Channel, make_channel
+from ..sim.decoders import engine_for
+from ..sim.kernels.patterns import Patterns
 
 __all__ = ["Sizing", "size_core"]
 
@@ -61,7 +62,8 @@ def size_core(
 
     Each architecture offers its slowest core that should do so at `alpha`, and the smallest wins.
     `options` are those of `CoreConfig` that are not to be chosen. The clock is the estimated Fmax,
-    unless `clock_mhz` is given. Raises InputError if no core should do.
+    unless `clock_mhz` is given. Coded bits are those that are sent, and with soft bits every frame
+    is a soft read. Raises InputError if no core should do.
     """
     if not 0 < throughput < math.inf:
         raise InputError(f"the throughput is {throughput}; give a positive number of bits a second")
@@ -70,7 +72,7 @@ def size_core(
     device, given = find_target(target), replace(CoreConfig(spec=spec), **options)
     if clock_mhz is not None:
         check_clock(clock_mhz)
-    iterations, failed = _simulate(spec, BSC(alpha), check_seed(seed))
+    iterations, failed = _simulate(spec, make_channel(alpha, spec.soft_bits), check_seed(seed))
 
     def sized(config: CoreConfig) -> Sizing:
         size, fmax = estimate_size(config, device.family), estimate_fmax(config, device)
@@ -78,7 +80,7 @@ def size_core(
             config=config,
             iterations=float(np.mean(iterations)),
             failed=failed,
-            bits_per_cycle=spec.code.n / expected_cycles(config, iterations),
+            bits_per_cycle=spec.code.sent_bits / expected_cycles(config, iterations),
             clock_mhz=clock_mhz or fmax,
             fmax_mhz=fmax,
             luts=size.logic_cells,
@@ -119,16 +121,19 @@ def options_of(config: CoreConfig) -> str:
     return f"--arch {config.arch}{lanes} --width {config.width}"
 
 
-def _simulate(spec: DecoderSpec, channel: BSC, seed: int) -> tuple[list[int], float]:
+def _simulate(spec: DecoderSpec, channel: Channel, seed: int) -> tuple[list[int], float]:
     """Decode a sample, and return each frame's iterations and the share that fail."""
     n, rng = spec.code.n, np.random.default_rng(seed)
     frames, size = min(max(_SAMPLE_BITS // n, _FEWEST_FRAMES), _MOST_FRAMES), _BITS_IN_A_BATCH // n
-    batches = [
-        fast.decode(spec, channel.sample(spec.code, len(batch), rng).bits)
-        for batch in np.array_split(range(frames), -(-frames // max(size, 1)))
-    ]
-    iterations = np.concatenate([batch.iterations for batch in batches])
-    return iterations.tolist(), sum(int((~batch.ok).sum()) for batch in batches) / frames
+    batches = np.array_split(np.arange(frames), -(-frames // max(size, 1)))
+    samples = ((channel.sample(spec.code, len(tags), rng), tags) for tags in batches)
+    patterns = (Patterns.from_words(x.noise(spec.soft_bits), tags) for x, tags in samples)
+    runner = engine_for(spec).compile(channel, frames=frames, words=False)
+    runner.report_from, iterations, failures = 0, np.zeros(frames, int), 0
+    for finished in runner.run(patterns):
+        iterations[finished.tags] = finished.iterations
+        failures += int((~finished.ok).sum())
+    return iterations.tolist(), failures / frames
 
 
 def _is_within_limits(config: CoreConfig) -> bool:

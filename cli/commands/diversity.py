@@ -44,9 +44,9 @@ def diversify(
 ) -> None:
     """Add rules that correct what --rule misses. Exits with 1 if patterns remain.
 
-    The search is among tables, which need a code of column weight 3. The rules of --rule stay first
-    and unchanged, and may be sum rules. With a checkpoint, a second search need not collect their
-    failures again.
+    The search is among tables, which need hard reads of an unpunctured code of column weight 3. The
+    rules of --rule stay first and unchanged, and may be sum rules. With a checkpoint, a second
+    search need not collect their failures again.
 
     Two positions of the table are in one class if every rule has the same entry at both. The search
     breeds tables for the hardest patterns only without --max-classes, and with at most 65,536
@@ -55,7 +55,7 @@ def diversify(
     JSON keys: `rules`, `iterations` (in all), `classes`, `failures` and `failing_orbits` (of
     --rule), `remaining`, `remaining_orbits`, `seed` and `file`.
     """
-    require_table_code(options.load_code())
+    require_table_code(options.load_code(), options.soft_bits or 0)
     outputs = Output(output, kinds.RULES), Output(search.checkpoint, kinds.CHECKPOINT)
     check_outputs(*outputs, reads=options.files(), force=force)
     spec, seed = options.spec(), search.seed

@@ -5,31 +5,30 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Annotated, Any
 
-from ...design.auto.climb import best_rule
+from ...design.auto.climb import Climber, best_rule
 from ...design.rules.evolution import default_error_rate, threshold_of
 from ...design.rules.partitions import count_rules, is_class_a, plane_partition
 from ...golden import Code, InputError, SumRule, load_rules
 from ...golden.analysis.degrees import Degrees
 from ...golden.rule import AnyRule
+from ...golden.words import check_soft_bits
 from ..support import flags, kinds
 from ..support.conventions import AUTO
 from ..support.display import print_fields, print_json, print_notes, print_table
 from ..support.flags import as_typed, option, output_option
-from ..support.options import CodeFileOptions
+from ..support.options import RateMatchingOptions
 from ..support.outputs import Output, check_outputs
 
 
 @dataclass(kw_only=True)
-class OptionalCode(CodeFileOptions):
+class OptionalCode(RateMatchingOptions):
     """The options that name a code, for commands that can do without one."""
 
     code: Annotated[str | None, option("CODE", "A built-in name or a file.")] = None
 
     def load(self) -> Code | None:
         if self.code is None and self.given():
-            raise InputError(
-                f"{as_typed(**self.given())} describes a matrix file; give it with --code"
-            )
+            raise InputError(f"{as_typed(**self.given())} describes a matrix; give it with --code")
         return None if self.code is None else self.read(self.code)
 
 
@@ -56,22 +55,27 @@ def threshold(
             "1e-15, or 1e-4 with columns of weight 1 or 2",
         ),
     ] = None,
+    soft_bits: flags.SoftBits = None,
     as_json: flags.Json = False,
 ) -> None:
-    """Find the density evolution threshold on the BSC.
+    """Find the density evolution threshold, on the BSC or the soft channel.
 
-    The endless code is regular, or has the weights of --code. For a regular one, auto is one
-    rule, chosen as for 32,768 bits. The error rate must fall below its goal within 20,000
-    iterations. With columns of weight 1 the figure is pessimistic, because a random code puts two
-    of them in one check.
+    The endless code is regular, or has the weights and the puncturing of --code. For a regular one,
+    auto is one rule, chosen as for 32,768 bits. The error rate must fall below its goal within
+    20,000 iterations. With columns of weight 1 and no puncturing the figure is pessimistic, because
+    a random code puts two of them in one check.
 
     JSON keys: `thresholds`, one for each rule, and `threshold`, the greatest.
     """
     loaded, degrees = _ensemble(code, column_weight, row_weight)
-    is_endless = rule == AUTO and loaded is None
-    rules = (best_rule(degrees).rule,) if is_endless else load_rules(rule, code=loaded)
+    soft_bits = check_soft_bits(soft_bits or 0)
+    if rule == AUTO and loaded is None:
+        hard = best_rule(degrees).rule
+        rules = [Climber(degrees, soft_bits=soft_bits).climb_soft(hard).rule if soft_bits else hard]
+    else:
+        rules = load_rules(rule, code=loaded, soft_bits=soft_bits)
     goal = default_error_rate(degrees) if error_rate is None else error_rate
-    thresholds = [threshold_of(each, degrees, goal) for each in rules]
+    thresholds = [threshold_of(each, degrees, goal, soft_bits) for each in rules]
     columns, rows = ([weight for weight, _ in side] for side in (degrees.columns, degrees.rows))
     chosen = {AUTO: "; ".join(map(str, rules))} if rule == AUTO else {}
     if as_json:
@@ -111,20 +115,23 @@ def show(
     output: Annotated[
         Path | None, output_option("IMAGE", "Draw a table's boxes, or a sum's steps.")
     ] = None,
+    soft_bits: flags.SoftBits = None,
     force: flags.Force = False,
     as_json: flags.Json = False,
 ) -> None:
     """Show a rule's numbers, table, properties and plane partition.
 
-    The rule auto needs --code.
+    The rule auto needs --code, and has weights Y with --soft-bits.
 
-    JSON keys: `rules`, each with `kind` (table or sum), `thresholds` (null for a table), `table`,
-    `class_a`, `plane_partition`, `linear` and `linear_form`. The table of a sum rule is that at
-    column weight 3.
+    JSON keys: `rules`, each with `kind` (table or sum), `thresholds` (null for a table),
+    `soft_weights`, `table`, `class_a`, `plane_partition`, `linear` and `linear_form`. The table of
+    a sum rule is that of a hard read at column weight 3.
     """
     if (loaded := code.load()) is None and rule == AUTO:
         raise InputError(f"the rule {AUTO} is chosen for a code; name one with --code")
-    rules = load_rules(rule, code=loaded)
+    rules = load_rules(rule, code=loaded, soft_bits=(soft_bits := check_soft_bits(soft_bits or 0)))
+    for each in rules:
+        each.check_input(soft_bits, bool(loaded and loaded.punctured))
     if output is not None:
         from ...design.rules.picture import draw_rules
 
@@ -150,6 +157,7 @@ def _described(rule: AnyRule) -> dict[str, Any]:
         "weights": rule.weights,
         "thresholds": rule.thresholds,
         "channel_weight": rule.channel_weight,
+        "soft_weights": rule.soft_weights,
         "class_a": bool(is_class_a(rule.table)),
         "linear": form is not None,
         "linear_form": form and asdict(form),
@@ -188,7 +196,10 @@ def _print_table_rule(rule: AnyRule) -> None:
 def _print_sum_rule(rule: SumRule) -> None:
     print(rule)
     print("\nA variable adds the worth of its other inputs to +C for a received 0, or to -C")
-    print("for a 1. It sends the sign of the sum, at the level that its size reaches.\n")
+    print("for a 1. It sends the sign of the sum, at the level that its size reaches.")
+    if rule.soft_weights:
+        print("In a soft read, the Y of the bit's reliability, from the weakest up, replaces C.")
+    print()
     steps = (0, *rule.thresholds)
     spans = [_span(low, high - 1) if low < high else "none" for low, high in pairwise(steps)]
     rows = zip(range(rule.s + 1), (0, *rule.weights), [*spans, f"{steps[-1]} or more"], strict=True)

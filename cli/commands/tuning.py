@@ -3,6 +3,8 @@
 import dataclasses
 from typing import Annotated, Any
 
+from typer import Option
+
 from ...base.output import holds_data, is_stream, write_file
 from ...design import tuning
 from ...design.tuning import Tuning
@@ -24,8 +26,12 @@ from ..support.rate_tables import as_dicts, rate_and_interval
 class TuneOptions:
     """The options that go straight to `tuning.tune`."""
 
+    soft_bits: flags.SoftBits = None
     rules: Annotated[int, option("R", "The most rules in the set, up to 32.")] = 4
     iterations: Annotated[int, option("N", "Iterations of the whole set, shared equally.")] = 200
+    shared_adders: Annotated[
+        bool, Option("--shared-adders", help="Keep one L and T in all rules, for a small core.")
+    ] = False
     minutes: Annotated[
         float, option("T", "CPU time over all workers, the final test included.")
     ] = 10
@@ -55,6 +61,8 @@ def tune(
     the built-in set wins only where the tuned one is far worse at all the others. The exit status
     is 0 either way.
 
+    With --soft-bits it lowers the FER of soft reads, and gives each rule a C for hard ones.
+
     A stopped run leaves its best so far. With a checkpoint, the same command goes on from the last
     round, and a finished search goes on if you raise --minutes, which counts the earlier runs too.
 
@@ -70,9 +78,11 @@ def tune(
     def save(best: Tuning) -> None:
         again = as_typed(
             **options.given(),
+            soft_bits=search.soft_bits or None,
             alpha=",".join(map(str, best.alphas)) or None,
             rules=search.rules,
             iterations=search.iterations,
+            shared_adders=search.shared_adders or None,
             rounds=best.rounds or None,
             seed=search.seed,
         )
@@ -100,8 +110,9 @@ def tune(
             _print_report(best, options.payload, fields | notes)
         print_warnings(warnings)
 
+    settings = vars(search) | {"soft_bits": search.soft_bits or 0}
     with reporting(written, report), show_progress() as progress:
-        written[:] = [tuning.tune(code, alphas, **vars(search), progress=progress, on_best=keep)]
+        written[:] = [tuning.tune(code, alphas, **settings, progress=progress, on_best=keep)]
 
 
 def _cells(best: Tuning, payload: int | None) -> list[dict[str, Any]]:

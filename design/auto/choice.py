@@ -8,14 +8,14 @@ import numpy as np
 
 from ...base.progress import Progress, silent
 from ...golden import Code, DecoderSpec, SumRule
-from ...golden.channel import BSC
+from ...golden.channel import make_channel
 from ...sim.decoders import engine_for
 from ...sim.fast import simulate
 from ...sim.floor.oracle import FailureOracle
-from .climb import with_soft_weights
+from .climb import with_channel_weight_like, with_soft_weights
 from .failures import FRAMES_PER_WORD, failing_words, strata_of
 from .first import below, first_rule
-from .second import SecondRuleSearch
+from .second import SecondRuleSearch, SecondSoftRuleSearch
 
 # The lower end, or foot, of the waterfall, in standard deviations below the threshold.
 _FOOT = 5
@@ -61,15 +61,16 @@ def choose_rules(
     heading, rng = f"choosing rules for {code.name}".replace(":", " "), np.random.default_rng(seed)
     progress(f"{heading}: the first rule", 0)
     first, threshold = first_rule(code, soft_bits, *hard[:1])
-    if soft_bits or code.punctured:
-        return first, *(with_soft_weights(rule, soft_bits) for rule in hard[1:])
+    unsearched = first, *(with_soft_weights(rule, soft_bits) for rule in hard[1:])
     if (edges := code.h.nnz) > _HEAVY * max(code.n, _QUICK_LENGTH):
-        return (first,)
+        return unsearched
 
     progress(f"{heading}: the words that the first fails on", 0.2)
     effort = _SHORT if edges <= _SHORT_EDGES else _LONG
     foot = below(threshold, code, deviations=_FOOT)
-    spec = DecoderSpec(code=code, rules=first, iterations=effort.iterations[-1])
+    spec = DecoderSpec(
+        code=code, rules=first, iterations=effort.iterations[-1], soft_bits=soft_bits
+    )
     mean_iterations = simulate(spec, foot, _FEWEST_LANES, seed=[seed]).iterations / _FEWEST_LANES
     spec = replace(spec, iterations=int(np.clip(_SLOW * mean_iterations, *effort.iterations)))
 
@@ -78,11 +79,12 @@ def choose_rules(
     waits = (effort.stages + 1) * limit * _FEWEST_LANES
     iterations = (effort.planting_work / edges / len(alphas) - waits) / effort.stages
     size = int(np.clip(iterations / (FRAMES_PER_WORD * mean_iterations + limit), *_WORDS_A_STAGE))
-    oracle = FailureOracle(engine_for(spec), BSC(foot), lanes=effort.words_scored)
+    channels = [make_channel(alpha, soft_bits) for alpha in alphas]
+    oracle = FailureOracle(engine_for(spec), channels[0], lanes=effort.words_scored)
     strata = strata_of(code, rng)
-    found = [failing_words(oracle, strata, BSC(x), size, effort.stages, rng) for x in alphas]
+    found = [failing_words(oracle, strata, x, size, effort.stages, rng) for x in channels]
     if not (failures := [each for each in found if each.fer]):
-        return (first,)
+        return unsearched
 
     def report(share: float) -> None:
         progress(f"{heading}: the second rule", 0.7 + 0.3 * share)
@@ -90,5 +92,9 @@ def choose_rules(
     affordable = effort.scoring_work / (edges * limit * effort.words_scored)
     # A tiny code has few rules that act differently.
     count = int(np.clip(min(affordable, edges // 8 + 16), *_RULES_TRIED))
-    second = SecondRuleSearch(spec, failures, effort.words_scored, rng).best(count, report)
-    return (first,) if second is None else (first, second)
+    given = spec, failures, effort.words_scored, rng
+    search = SecondSoftRuleSearch(*given, hard[-1]) if hard else SecondRuleSearch(*given)
+    if (second := search.best(count, report)) is None:
+        return unsearched
+    # Where hard reads need no second rule, it gets a C that spares them the first one again.
+    return first, with_channel_weight_like(second, first) if len(hard) == 1 else second

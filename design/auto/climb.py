@@ -106,6 +106,12 @@ class Climber:
         starts = [with_soft_weights(hard, self._soft_bits, x) for x in range(1, most + 1)]
         return self._climb(list(map(numbers_of, starts)), lambda x: soft_neighbours(x, most), 0)
 
+    def best_channel_weight(self, rule: SumRule) -> int:
+        """Find the best C for a rule's L and T."""
+        shape = numbers_of(rule)[:6]
+        rules = [(*shape, c) for c in range(1, max(_CHANNEL_WEIGHTS) + 1)]
+        return min(self.leaders(rules, 0)[1], default=numbers_of(rule))[6]
+
     def _climb(
         self, tried: list[RuleNumbers], near: Callable[[RuleNumbers], list[RuleNumbers]], least: int
     ) -> Choice:
@@ -185,6 +191,18 @@ def with_soft_weights(rule: SumRule, soft_bits: int, greatest: float | None = No
     """Give a rule weights Y of the usual shape, up to the `greatest`, which by default suits C."""
     top = greatest or _STRONG_READ * rule.channel_weight
     return replace(rule, soft_weights=[round(top * x) for x in _SOFT_SHAPES.get(soft_bits, ())])
+
+
+def with_channel_weight_like(rule: SumRule, model: SumRule) -> SumRule:
+    """Give a soft rule the C that is to its greatest Y as the `model`'s is to its own."""
+    scaled = round(model.channel_weight * strongest_read(rule) / strongest_read(model))
+    # With a C below T1, a rule sends nothing.
+    return replace(rule, channel_weight=max(scaled, rule.thresholds[0]))
+
+
+def strongest_read(rule: SumRule) -> int:
+    """Return the greatest channel weight on the channel for which the rule is chosen."""
+    return numbers_of(rule)[-1]
 
 
 def as_rule(numbers: RuleNumbers) -> SumRule:

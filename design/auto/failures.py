@@ -10,7 +10,7 @@ import numpy as np
 from numpy.random import Generator
 
 from ...golden import Code
-from ...golden.channel import BSC
+from ...golden.channel import Channel
 from ...sim.floor.oracle import FailureOracle
 from ...sim.floor.planting import Strata
 from ...sim.floor.traps import find_traps
@@ -38,7 +38,7 @@ def strata_of(code: Code, rng: Generator) -> Strata:
 
 
 def failing_words(
-    oracle: FailureOracle, strata: Strata, channel: BSC, size: int, stages: int, rng: Generator
+    oracle: FailureOracle, strata: Strata, channel: Channel, size: int, stages: int, rng: Generator
 ) -> Population:
     """Collect failing words, each weighted by the part of the FER that it stands for.
 

@@ -13,7 +13,16 @@ from ...golden import DecoderSpec, SumRule
 from ...golden.analysis.degrees import Degrees
 from ...sim.floor.leftovers import Leftovers
 from ...sim.floor.words import Population, Reals
-from .climb import as_rule, neighbours, numbers_of, starting_rules
+from .climb import (
+    RuleNumbers,
+    as_rule,
+    neighbours,
+    numbers_of,
+    soft_neighbours,
+    starting_rules,
+    strongest_read,
+    with_soft_weights,
+)
 from .failures import thinned
 
 # Gives, for each alpha, the share of the FER that a rule leaves, and the share of the words.
@@ -26,7 +35,7 @@ _PRICE_OF_OWN_ADDERS, _PRICE_WITH_FEW_WORDS, _FEW_WORDS = 1.3, 2, 256
 _LEAST_GAIN = 1.25
 # A rule that fails on more words of little mass will also fail on more that were never drawn.
 _DOUBT = 0.01
-_CHANNEL_WEIGHTS_TRIED, _NEIGHBOURS_TRIED = 8, 16
+_CHANNEL_WEIGHTS_TRIED, _NEIGHBOURS_TRIED, _SOFT_RULES_TRIED = 8, 16, 24
 # Rules whose C / L3 is much less than this seldom decode at all.
 _LEAST_TRUST = 1 / 4
 # Words are drawn by this root of their mass. A higher one brings more of the rare, hard words.
@@ -99,30 +108,37 @@ class SecondRuleSearch:
         yield from self._promising(family)[: min(_CHANNEL_WEIGHTS_TRIED, count // 3 + 1)]
         others = self._promising(starting_rules(Degrees.of(self._spec.code)))
         yield from others[: (count - len(self._costs) + 1) // 2]
+        yield from self._near_the_best()
+
+    def _near_the_best(self) -> Iterator[SumRule]:
         while untried := self._untried_neighbours():
             yield from (untried[i] for i in self._rng.permutation(len(untried))[:_NEIGHBOURS_TRIED])
 
     def _untried_neighbours(self) -> list[SumRule]:
         """List the untried neighbours of the best rule that still has some."""
         for rule in sorted(self._costs, key=self._costs.__getitem__):
-            near = map(as_rule, neighbours(numbers_of(rule), self._greatest_weight))
+            near = map(as_rule, self._neighbours(numbers_of(rule)))
             if untried := list(filter(self._may_try, near)):
                 return untried
         return []
 
+    def _neighbours(self, rule: RuleNumbers) -> list[RuleNumbers]:
+        return neighbours(rule, self._greatest_weight)
+
     def _promising(self, rules: Sequence[SumRule]) -> list[SumRule]:
         """Sort untried rules by how near their C / L3 is to half of the first rule's."""
-        ideal = max(self._first.channel_weight / self._first.weights[-1] / 2, _LEAST_TRUST)
+        ideal = max(strongest_read(self._first) / self._first.weights[-1] / 2, _LEAST_TRUST)
 
         def distance(rule: SumRule) -> float:
-            ratio = rule.channel_weight / rule.weights[-1] / ideal
+            ratio = strongest_read(rule) / rule.weights[-1] / ideal
             return max(ratio, 1 / ratio)
 
         return sorted(filter(self._may_try, rules), key=distance)
 
     def _may_try(self, rule: SumRule) -> bool:
         is_new = rule != self._first and rule not in self._costs
-        return is_new and rule.initial_message > 0 and rule.weights[-1] <= self._greatest_weight
+        speaks = strongest_read(rule) >= rule.thresholds[0]
+        return is_new and speaks and rule.weights[-1] <= self._greatest_weight
 
     def _cost(self, rule: SumRule, left: Reals) -> float:
         """Average the logarithms of the shares of the FER left, and add the price of adders."""
@@ -133,3 +149,30 @@ class SecondRuleSearch:
 
     def _shares_adders(self, rule: SumRule) -> bool:
         return (rule.weights, rule.thresholds) == (self._first.weights, self._first.thresholds)
+
+
+class SecondSoftRuleSearch(SecondRuleSearch):
+    """Searches only for the weights Y of the second rule, whose other numbers are `hard`."""
+
+    def __init__(
+        self,
+        first: DecoderSpec,
+        failures: Sequence[Population],
+        words: int,
+        rng: Generator,
+        hard: SumRule,
+    ) -> None:
+        super().__init__(first, failures, words, rng)
+        self._hard = hard
+        # Its channel values are no wider than the first rule's.
+        self._most = (1 << strongest_read(self._first).bit_length()) - 1
+
+    def _candidates(self, count: int) -> Iterator[SumRule]:
+        """Yield weights Y of the usual shape, and then neighbours of the best."""
+        soft_bits, greatest = self._spec.soft_bits, range(1, self._most + 1)
+        family = self._promising([with_soft_weights(self._hard, soft_bits, y) for y in greatest])
+        usual = family[: min(_CHANNEL_WEIGHTS_TRIED, count // 2 + 1)]
+        return itertools.islice(itertools.chain(usual, self._near_the_best()), _SOFT_RULES_TRIED)
+
+    def _neighbours(self, rule: RuleNumbers) -> list[RuleNumbers]:
+        return soft_neighbours(rule, self._most)

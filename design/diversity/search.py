@@ -57,7 +57,7 @@ def diversify(
     apply to `guarantee`, which collects the failures; the search itself runs on one thread.
     The new rules are tables, so the code must have column weight 3.
     """
-    require_table_code(spec.code)
+    require_table_code(spec.code, spec.soft_bits)
     check_seed(seed)
     if max_rules <= len(spec.rules):
         raise InputError(

@@ -39,13 +39,15 @@ def _draw_steps(rule: SumRule, axes: Axes) -> None:
     """Draw the half of Q for sums from 0 up. The other half is its mirror image."""
     light, blue, dark = _FACES
     levels, y = range(rule.s + 1), rule.channel_weight
-    end = 1.2 * max(rule.thresholds[-1], rule.weights[-1], y)
+    end = 1.2 * max(rule.thresholds[-1], rule.weights[-1], y, *rule.soft_weights)
     axes.step([0, *rule.thresholds, end], [*levels, rule.s], where="post", color=blue, label="sent")
     axes.plot(rule.weights, levels[1:], "o", color=dark, label="worth, L")
     axes.axvline(y, color=light, label="channel, C", zorder=0)
+    for place, soft in enumerate(rule.soft_weights):
+        axes.axvline(soft, color=light, ls="--", label=None if place else "soft reads, Y", zorder=0)
     axes.set_axis_on()
     axes.set(aspect="auto", xlim=(0, end), yticks=levels, xlabel="size of the sum", ylabel="level")
-    axes.set_xticks(sorted({0, *rule.thresholds, *rule.weights, y}))
+    axes.set_xticks(sorted({0, *rule.thresholds, *rule.weights, y, *rule.soft_weights}))
     axes.legend(loc="upper left", fontsize=8)
 
 

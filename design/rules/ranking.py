@@ -45,7 +45,10 @@ class Trial:
             raise InputError("a simulation needs errors and frames to stop at; give 1 or more")
 
 
-def require_table_code(code: Code) -> None:
+def require_table_code(code: Code, soft_bits: int = 0) -> None:
+    if soft_bits or code.punctured:
+        given = "soft reads" if soft_bits else f"the punctured columns of {code.name}"
+        raise InputError(f"a search among tables cannot take {given}; use faid rule tune")
     code.require_column_weight_3("a search among tables", "decode such a code with the rule auto")
 
 

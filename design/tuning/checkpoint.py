@@ -2,11 +2,11 @@
 
 import hashlib
 import json
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Annotated, Any
 
-from pydantic import BaseModel, Field, NonNegativeInt, PositiveInt
+from pydantic import BaseModel, Field, NonNegativeInt, PositiveInt, model_serializer
 
 from ...golden import InputError
 from ...golden.rule import AnyRule, rule_from_fields
@@ -16,6 +16,7 @@ from .goal import Goal
 
 StoredRules = list[dict[str, Any]]
 _KEY = "search"  # of the file's one job
+_FIELDS_OF_VERSION_2 = "soft_bits", "shared_adders"
 
 
 class RoundRecord(BaseModel, extra="forbid"):
@@ -38,11 +39,17 @@ class SearchRecord(BaseModel, extra="forbid"):
     most_rules: PositiveInt
     iterations: PositiveInt
     seed: NonNegativeInt
+    soft_bits: NonNegativeInt = 0
+    shared_adders: bool = False
     alphas: list[float] = []
     seconds: Amount = 0.0
     rounds: list[RoundRecord] = []
     finalists: StoredRules = []
     digest: str = ""
+
+    @model_serializer(mode="wrap")
+    def _in_the_oldest_version(self, dump: Any) -> dict[str, Any]:
+        return {key: x for key, x in dump(self).items() if x or key not in _FIELDS_OF_VERSION_2}
 
     def hashed(self) -> str:
         text = json.dumps(self.model_dump(exclude={"digest"}), sort_keys=True)
@@ -50,8 +57,12 @@ class SearchRecord(BaseModel, extra="forbid"):
 
 
 class TuningFile(JobFile[SearchRecord]):
-    FORMAT, VERSION, MODEL = "faid rule tune checkpoint", 1, SearchRecord
+    FORMAT, VERSION, MODEL = "faid rule tune checkpoint", 2, SearchRecord
     DESCRIPTION = "a checkpoint of faid rule tune"
+
+    @classmethod
+    def version_for(cls, jobs: Mapping[str, Any]) -> int:
+        return 2 if any(key in job for job in jobs.values() for key in _FIELDS_OF_VERSION_2) else 1
 
 
 class SearchLog:
@@ -65,6 +76,8 @@ class SearchLog:
             most_rules=goal.rules,
             iterations=goal.iterations,
             seed=goal.seed,
+            soft_bits=goal.soft_bits,
+            shared_adders=goal.shared_adders,
             alphas=list(goal.alphas),
         )
         self._file = file = None if path is None else TuningFile(path)
@@ -103,7 +116,11 @@ class SearchLog:
 def _difference(saved: SearchRecord, asked: SearchRecord) -> str | None:
     """Say how the saved search differs from the one that is asked for, if it does."""
     if saved.matrix != asked.matrix:
-        return f"on another code or payload ({saved.code})"
+        return f"on another code, payload, puncturing or shortening ({saved.code})"
+    if saved.soft_bits != asked.soft_bits:
+        return f"with --soft-bits {saved.soft_bits}" if saved.soft_bits else "with no --soft-bits"
+    if saved.shared_adders != asked.shared_adders:
+        return "with --shared-adders" if saved.shared_adders else "without --shared-adders"
     if asked.given_alphas not in (saved.given_alphas, saved.alphas):
         listed = ",".join(map(str, saved.given_alphas))
         return f"with --alpha {listed}" if listed else "with no --alpha"

@@ -9,8 +9,10 @@ from numpy.random import Generator
 
 from ...base.seeds import check_seed
 from ...formats.rules import check_iterations
-from ...golden import Code, DecoderSpec, InputError
+from ...golden import Code, DecoderSpec, InputError, SumRule, load_rules
+from ...golden.catalogue import AUTO, default_rule
 from ...golden.rule import AnyRule, check_column_weights
+from ...golden.words import check_soft_bits
 from ...sim.floor.harvest import harvest
 from ...sim.floor.images import group_of
 from ...sim.floor.search import searched_share
@@ -30,17 +32,24 @@ _MORE_WALKS = 1024
 
 @dataclass(frozen=True, kw_only=True)
 class Goal:
-    """Asks for at most `rules` rules that share `iterations`, with the least FER at `alphas`."""
+    """Asks for at most `rules` rules that share `iterations`, with the least FER at `alphas`.
+
+    With `soft_bits`, that is the FER of soft reads. With `shared_adders`, every rule has the L and
+    T of the first rule of `auto`.
+    """
 
     code: Code
     alphas: Sequence[float] = ()
     rules: int = 4
     iterations: int = 200
     seed: int = 1
+    soft_bits: int = 0
+    shared_adders: bool = False
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "alphas", tuple(sorted({*map(float, self.alphas)}, reverse=True)))
         check_seed(self.seed)
+        check_soft_bits(self.soft_bits)
         check_iterations(self.iterations)
         check_column_weights(self.code.whole)
         if not 1 <= self.rules <= _MOST_RULES:
@@ -57,13 +66,29 @@ class Goal:
                 raise InputError(f"alpha is {alpha}; give {LEAST_ALPHA:g} or more, and below 0.5")
 
     @property
+    def default_name(self) -> str:
+        return AUTO if self.shared_adders else default_rule(self.code, self.soft_bits)
+
+    @property
+    def takes_tables(self) -> bool:
+        return self.default_name != AUTO and self.code.has_column_weight_3
+
+    @property
     def default(self) -> DecoderSpec:
         """The default rules, or as many of them as the set may have."""
-        return self.spec(DecoderSpec(code=self.code).rules[: self.rules])
+        rules = load_rules(self.default_name, code=self.code, soft_bits=self.soft_bits)
+        return self.spec(rules[: self.rules] if self.allows(rules[: self.rules]) else rules[:1])
 
-    def spec(self, rules: Sequence[AnyRule]) -> DecoderSpec:
-        """Make a decoder whose rules, however few, share all the iterations."""
-        return DecoderSpec(code=self.code, rules=rules, iterations=self.iterations // len(rules))
+    def allows(self, rules: Sequence[AnyRule]) -> bool:
+        """Tell whether these rules are few enough, and share adders if they must."""
+        shapes = {(rule.weights, rule.thresholds) for rule in rules}
+        is_small = not self.shared_adders or (len(shapes) == 1 and isinstance(rules[0], SumRule))
+        return is_small and len(rules) <= self.rules
+
+    def spec(self, rules: Sequence[AnyRule], iterations: int | None = None) -> DecoderSpec:
+        """Make a decoder with that limit, or whose rules, however few, share all the iterations."""
+        limit = iterations or self.iterations // len(rules)
+        return DecoderSpec(code=self.code, rules=rules, iterations=limit, soft_bits=self.soft_bits)
 
 
 def survey(

@@ -11,7 +11,7 @@ import numpy as np
 from ...base.progress import Progress, silent
 from ...base.workers import Workers, check_workers, start_workers
 from ...golden import Code, DecoderSpec, InputError, load_rules
-from ...golden.catalogue import default_rule, sets_for
+from ...golden.catalogue import sets_for
 from ...sim.rivals import Rival
 from .budget import CpuBudget, OutOfTime
 from .checkpoint import SearchLog
@@ -55,8 +55,10 @@ def tune(
     code: Code,
     alphas: Sequence[float] = (),
     *,
+    soft_bits: int = 0,
     rules: int = 4,
     iterations: int = 200,
+    shared_adders: bool = False,
     minutes: float = 10,
     rounds: int | None = None,
     seed: int = 1,
@@ -73,8 +75,12 @@ def tune(
     `rounds`, the search runs just so many, however long they take. It resumes from the file
     `checkpoint`, whose time and rounds count towards those limits. `on_best` is shown the best so
     far, at the start and after each round.
+
+    With `soft_bits`, it lowers the FER of soft reads, and gives each rule a C that suits its Y.
+    With `shared_adders`, all rules have the L and T of the first rule of `auto`.
     """
-    goal = Goal(code=code, alphas=alphas, rules=rules, iterations=iterations, seed=seed)
+    limits = {"rules": rules, "iterations": iterations, "shared_adders": shared_adders}
+    goal = Goal(code=code, alphas=alphas, seed=seed, soft_bits=soft_bits, **limits)
     if not 0 < minutes < math.inf:
         raise InputError(f"the time is {minutes} minutes; give a positive number")
     if rounds is not None and rounds < 1:
@@ -110,7 +116,7 @@ def _search(
 
     def best() -> Tuning:
         is_default = state.rules == goal.default.rules
-        name, spec = default_rule(goal.code) if is_default else TUNED, goal.spec(state.rules)
+        name, spec = goal.default_name if is_default else TUNED, goal.spec(state.rules)
         alphas, spent = tuple(record.alphas), budget.seconds
         return Tuning(spec=spec, name=name, alphas=alphas, rounds=state.rounds, seconds=spent)
 
@@ -153,10 +159,12 @@ def _test(goal: Goal, best: Tuning, seconds: float, workers: Workers, progress: 
     code, nothing = goal.code, "The search found nothing better than {}; give it more --minutes."
     if not goal.alphas:
         return replace(best, verdict=nothing.format(best.name))
-    sets = {default_rule(code): goal.default.rules} | {x: load_rules(x) for x in sets_for(code)}
-    built_ins = {name: goal.spec(rules) for name, rules in sets.items() if len(rules) <= goal.rules}
+    sets = {name: load_rules(name) for name in sets_for(code, goal.soft_bits)}
+    sets = {goal.default_name: goal.default.rules} | sets
+    built_ins = {name: goal.spec(rules) for name, rules in sets.items() if goal.allows(rules)}
     tested = {best.name: best.spec} | built_ins
-    rivals = {name: Rival(name, code=code, iterations=goal.iterations) for name in _RIVALS}
+    alike = {"iterations": goal.iterations, "soft_bits": goal.soft_bits}
+    rivals = {name: Rival(name, code=code, **alike) for name in _RIVALS}
     figures = FinalTest(goal, workers, progress).figures(tested, rivals, seconds)
 
     rows = tuple(figure for each in figures.values() for figure in each)

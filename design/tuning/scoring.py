@@ -9,7 +9,7 @@ import numpy as np
 from numpy.random import Generator
 
 from ...golden import DecoderSpec, Rule
-from ...golden.channel import BSC
+from ...golden.channel import make_channel
 from ...golden.rule import AnyRule
 from ...sim.fast import simulate
 from ...sim.floor.harvest import harvest
@@ -59,7 +59,7 @@ class Slot:
     def spec(self, rules: Sequence[AnyRule], share: float = 1) -> DecoderSpec:
         """Give each rule this `share` of the iterations that it has when the slot is filled."""
         limit = max(1, int(share * (self.goal.iterations // (len(self.others) + 1))))
-        return DecoderSpec(code=self.goal.code, rules=rules, iterations=limit)
+        return self.goal.spec(rules, limit)
 
     def filled_with(self, rule: Contender) -> tuple[AnyRule, ...]:
         """Return the set with `rule` in this slot."""
@@ -108,7 +108,10 @@ class Slot:
             targets = np.array([abs(alphas - target).argmin() for target in self.goal.alphas])
             target = int(targets[abs(targets - place).argmin()])
             failures = Population.of([found[alpha] for found in harvests if alpha in found])
-            words, masses = failures.carried(BSC(alpha), BSC(float(alphas[target])), self.goal.code)
+            old, new = (
+                make_channel(x, self.goal.soft_bits) for x in (alpha, alphas[target].item())
+            )
+            words, masses = failures.carried(old, new, self.goal.code)
             share = 0.5 ** abs(target - place)
             near.setdefault(target, []).append(Population(words, masses * share))
         return list(map(Population.of, near.values()))

@@ -42,9 +42,8 @@ class SetTuner:
 
     def __init__(self, goal: Goal, traps: Traps, budget: CpuBudget) -> None:
         self._goal, self._traps, self._budget = goal, traps, budget
-        # At weight 3 every sum rule is a table too.
-        kind = TableCandidates if goal.code.has_column_weight_3 else SumCandidates
-        self._candidates = kind(goal.code)
+        # On plain input at weight 3, every sum rule is a table too.
+        self._candidates = (TableCandidates if goal.takes_tables else SumCandidates)(goal)
 
     def advance(self, state: SearchState) -> SearchState:
         """Run the round that follows `state`."""
@@ -55,7 +54,10 @@ class SetTuner:
         self._harvests: dict[tuple[DecoderSpec, int], list[Future]] = {}
 
         finalists = self._breed(state)
-        rules = slot.filled_with(self._winner(finalists))
+        winner = self._winner(finalists)
+        if winner is not None and winner != slot.incumbent:
+            winner = self._candidates.completed(winner, slot.rules[: slot.index])
+        rules = slot.filled_with(winner)
         remembered = list(dict.fromkeys([*finalists, *state.finalists]))[:_FINALISTS_REMEMBERED]
         return SearchState(state.rounds + 1, rules, remembered)
 

@@ -119,7 +119,7 @@ def test_tables_in_a_set_decide_alike():
 @pytest.mark.parametrize(("weights", "greatest"), [([2, 4], 15), ([20], 7)])
 def test_sum_rules_wander_but_keep_the_adders_narrow(weights, greatest):
     code, source, rules = random_code(40, 24, 1, weights), rng(), [SUM_RULE]
-    candidates = SumCandidates(code)
+    candidates = SumCandidates(Goal(code=code))
     for _ in range(10):
         rules += candidates.children(DecoderSpec(code=code, rules=rules[-9:]), rules, None, source)
     rules = set(rules)
@@ -129,14 +129,14 @@ def test_sum_rules_wander_but_keep_the_adders_narrow(weights, greatest):
 def test_sum_rules_that_act_alike_are_tried_once():
     doubled = SumRule(weights=(4, 8, 14), thresholds=(4, 9, 16), channel_weight=18)
     other = SumRule(weights=(2, 4, 7), thresholds=(2, 6, 8), channel_weight=9)
-    behaviour = SumCandidates(random_code(40, 24, 1, [2, 4])).behaviour
+    behaviour = SumCandidates(Goal(code=random_code(40, 24, 1, [2, 4]))).behaviour
     assert behaviour(SUM_RULE) == behaviour(doubled) != behaviour(other)
 
 
 def test_the_children_of_tables_are_sifted():
     parents = DecoderSpec(iterations=20)
     words = noise(200, load_code("tanner-155"), BSC(0.07), rng())
-    children = TableCandidates(parents.code).children(parents, NINE, words, rng())
+    children = TableCandidates(Goal(code=parents.code)).children(parents, NINE, words, rng())
     plain = mutate_tables(np.array([NINE[0].table] * len(children), np.int8), 5, rng())
     sifted, unsifted = (
         np.mean([fer(DecoderSpec(rules=rule, iterations=20), 0.06, 2000) for rule in rules])
@@ -229,7 +229,7 @@ def test_sets_that_leave_too_few_words_meet_on_their_own_failures(monkeypatch):
 
 def test_a_rule_that_shares_adders_wins_when_the_gain_is_equal():
     goal = Goal(code=random_code(40, 24, 1, [2, 4]), alphas=[0.03], rules=2, iterations=20)
-    slot, candidates = Slot(goal, (SUM_RULE,), 1), SumCandidates(goal.code)
+    slot, candidates = Slot(goal, (SUM_RULE,), 1), SumCandidates(goal)
     sibling = SumRule(weights=(2, 4, 7), thresholds=(2, 5, 8), channel_weight=5)
     doubled = SumRule(weights=(4, 8, 14), thresholds=(4, 10, 16), channel_weight=10)
     shared, own = slot.costs([sibling, doubled], sample_of(slot, [None], 500, 128))

@@ -4,11 +4,12 @@ import numpy as np
 import pytest
 
 from faid.design.auto.climb import best_rule
-from faid.golden import Code, DecoderSpec, SumRule, decode, load_code
+from faid.golden import Code, DecoderSpec, SumRule, decode, load_code, rate_match
 from faid.golden.analysis.degrees import Degrees, of_one_type
 from faid.golden.analysis.density import CheckNodes, converges
 from faid.golden.analysis.sum_density import SumNodes
-from faid.golden.decoder import check_update, decide, variable_update
+from faid.golden.channel import make_channel
+from faid.golden.decoder import check_update, decide, decode_whole, variable_update
 from support import SUM_RULE, random_code, random_sum_rules
 
 LIGHT_RULE = SumRule(weights=(3, 7, 12), thresholds=(3, 7, 10), channel_weight=4)
@@ -86,6 +87,36 @@ def test_evolution_predicts_the_first_iterations_on_a_long_irregular_code():
         ).bits
         assert bits.mean() == pytest.approx(predicted, rel=0.06)
     assert predicted < 0.7 * alpha
+
+
+@pytest.mark.parametrize(
+    ("name", "puncture", "soft_weights", "alpha", "types"),
+    [
+        ("ar4ja-4096-r12", (), (), 0.06, 5),
+        ("ar4ja-4096-r12", (), (0, 5, 7, 11), 0.09, 5),
+        # So many kinds of punctured column that their edges share a type.
+        ("wifi-1944-r34", range(0, 1944, 23), (3, 10), 0.03, 2),
+    ],
+)
+def test_evolution_predicts_punctured_codes_and_soft_reads(
+    name, puncture, soft_weights, alpha, types
+):
+    code, soft_bits = rate_match(load_code(name), puncture=puncture), len(soft_weights) // 2
+    rule = SumRule(
+        weights=(3, 6, 14), thresholds=(3, 7, 11), channel_weight=7, soft_weights=soft_weights
+    )
+    ensemble = Degrees.of(code).edge_types
+    assert len(ensemble.punctured) == types
+    spec = DecoderSpec(code=code, rules=rule, soft_bits=soft_bits)
+    batch = make_channel(alpha, soft_bits).sample(code, 150_000 // code.n, np.random.default_rng(1))
+    row = [*rule.weights, *rule.thresholds, *(soft_weights or [rule.channel_weight])]
+    variables, checks = SumNodes(ensemble, [row], soft_bits=soft_bits), CheckNodes(ensemble.rows)
+    incoming = np.tile(np.eye(7)[3:4], types)
+    for iteration in range(4):
+        tails, (predicted,) = variables.update(np.arange(1), np.array([alpha]), incoming)
+        incoming = checks.update(tails)
+        bits = decode_whole(spec, batch, limit=iteration).bits
+        assert bits.mean() == pytest.approx(predicted, rel=0.08)
 
 
 def test_the_best_rule_is_the_same_on_every_machine():
