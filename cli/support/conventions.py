@@ -25,8 +25,8 @@ CODES = (
 )
 RULES = (
     *("ccsds-c2-tuned", "diversity9", "faid5", "faid7", "faid7-lt", "faid7-peg"),
-    *("flash-4k-tuned", "latin-2388-tuned", "peg-504-tuned", "qc-5184-tuned"),
-    *("tanner-t6", "tanner-t7", "tanner-t7-40"),
+    *("flash-4k-soft", "flash-4k-tuned", "latin-2388-tuned", "peg-504-tuned", "pon-50g-tuned"),
+    *("qc-5184-tuned", "tanner-t6", "tanner-t7", "tanner-t7-40"),
 )
 RIVALS = ("bp", "min-sum", "offset-min-sum", "layered-offset-min-sum")
 AUTO = "auto"
