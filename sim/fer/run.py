@@ -12,6 +12,7 @@ from ...base.workers import Workers, start_workers
 from ...golden import InputError
 from ..points import Point
 from ..results.counts import Counts
+from ..results.labels import with_soft_bits
 from ..results.rows import ResultsFile, distinct
 from .failures import FailureFile
 from .task import Task
@@ -90,7 +91,8 @@ class FerRun:
         if task.alpha == 0 and not (limits.frames or limits.seconds):
             limits = Limits(frames=1000)  # no error will ever come
         blocks = task.blocks(start, limits.frames and start + limits.frames - point.frames)
-        heading = f"{point.decoder} on {point.code} at {point.alpha:g}".replace(":", " ")
+        name = with_soft_bits(point.decoder, point.soft_bits)
+        heading = f"{name} on {point.code} at {point.alpha:g}".replace(":", " ")
         running: deque[tuple[range, Future]] = deque()
         began = saved_at = time.monotonic()
 
