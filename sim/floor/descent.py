@@ -5,7 +5,7 @@ Monte Carlo. A `pilot` run chooses the settings of each step as it goes. A secon
 `repeat` those steps and adapt nothing, which makes its estimate unbiased.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -27,6 +27,8 @@ _INDEPENDENCE = 1 / 8
 # would take more than this many in all, and cost more than the words that are carried down.
 _MOST_ERRORS_PER_FIND = 20_000
 _MOST_FRAMES_PER_WORD = 2000
+# Each step fits its draws to the failures that the one before found, so a floor needs several.
+_STEPS_TO_FIT = 5
 _LEAST_FER = 1e-200
 
 
@@ -75,9 +77,16 @@ class Descent:
         self._ancestors: NDArray[np.intp] = np.zeros(0, np.intp)
 
     def pilot(
-        self, channels: Sequence[Channel], is_late: Callable[[], bool]
+        self,
+        channels: Sequence[Channel],
+        is_late: Callable[[], bool],
+        goals: Collection[float] = (),
     ) -> Iterator[DescentStage]:
-        """Choose a step to each of `channels` in turn, and yield the stages as far as it gets."""
+        """Choose a step to each of `channels` in turn, and yield the stages as far as it gets.
+
+        A floor that has only just come to light is fitted by more steps on the spot, at each of the
+        alphas in `goals`. The last stage on a channel is the one that counts.
+        """
         start, share = channels[0], _FIRST_SHARE
         words, frames = self._plain_failures(start, self._size), self._size
         while (found := words.shape[0]) < 0.9 * self._size:
@@ -86,17 +95,23 @@ class Descent:
             more = int(frames * min(1, self._size / max(1, found) - 1))
             words, frames = stacked([words, self._plain_failures(start, more)]), frames + more
         yield (stage := self._first(Step(start, frames), words))
+        fruitful = 0  # the latest steps in a row whose planting found failures
         for channel in channels[1:]:
-            if is_late() or stage.population.fer < _LEAST_FER:
-                return
-            carried, gains = self._carried(stage, channel)
-            frames = _INDEPENDENCE * self._size / carried.fer
-            least_yield = self._code.n * channel.alpha / _MOST_ERRORS_PER_FIND
-            draws = self._strata.allocate(carried, gains, channel, frames, least_yield)
-            yield (stage := self._next(Step(channel, frames, draws, share), carried, gains))
-            # Acceptance falls about exponentially with the share.
-            share *= np.log(_ACCEPTANCE) / np.log(np.clip(stage.accepted, 0.02, 0.6))
-            share = min(share, 0.9)
+            for stay in range(_STEPS_TO_FIT if channel.alpha in goals else 1):
+                if is_late() or stage.population.fer < _LEAST_FER:
+                    return
+                carried, gains = self._carried(stage, channel)
+                frames = _INDEPENDENCE * self._size / carried.fer
+                cost = 0 if stay and fruitful else self._code.n * channel.alpha
+                least_yield = cost / _MOST_ERRORS_PER_FIND
+                draws = self._strata.allocate(carried, gains, channel, frames, least_yield)
+                yield (stage := self._next(Step(channel, frames, draws, share), carried, gains))
+                # Acceptance falls about exponentially with the share.
+                share *= np.log(_ACCEPTANCE) / np.log(np.clip(stage.accepted, 0.02, 0.6))
+                share = min(share, 0.9)
+                fruitful = fruitful + 1 if stage.planted.fer else 0
+                if fruitful >= _STEPS_TO_FIT or (stay and not fruitful):
+                    break
 
     def repeat(self, steps: Sequence[Step]) -> Iterator[DescentStage]:
         """Take the steps that a pilot run chose, and yield the stage after each."""

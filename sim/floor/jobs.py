@@ -156,7 +156,8 @@ class FloorRound:
         piloting, reached, lower_bounds = Clock(left / (1 + FEWEST_REPLICAS * slower)), [], {}
         for plan in plans:
             oracle = oracle_at(plan.setting)
-            if stages := self._pilot(plan, oracle, strata, rng, piloting):
+            piloted = self._pilot(plan, oracle, strata, rng, piloting)
+            if stages := list({stage.step.channel: stage for stage in piloted}.values()):
                 reached.append(plan._replace(channels=plan.channels[: len(stages)]))
                 new.append(outcomes_of(oracle, stages[-1].joined, rng)[2])
                 for place, channel in enumerate(plan.channels):
@@ -190,8 +191,13 @@ class FloorRound:
             if not (stages := self._pilot(plan, oracle, strata, rng, Clock())):
                 continue
             steps = [stage.step.scaled(self._scale) for stage in stages]
-            for stage in Descent(oracle, strata, self.size, self._moves, rng).repeat(steps):
-                if not self._measures(plan, channel := stage.step.channel):
+            descent = Descent(oracle, strata, self.size, self._moves, rng).repeat(steps)
+            for stage, following in zip(
+                descent, [*(x.channel for x in steps[1:]), None], strict=True
+            ):
+                if (channel := stage.step.channel) == following or not self._measures(
+                    plan, channel
+                ):
                     continue
                 if (alpha := channel.alpha) in self._task.alphas and stage.population.fer:
                     samples[alpha], words, learnt = self._examine(oracle, stage, rng)
@@ -226,7 +232,11 @@ class FloorRound:
         self, plan: DescentPlan, oracle: FailureOracle, strata: Strata, rng: Generator, clock: Clock
     ) -> list[DescentStage]:
         descent = Descent(oracle, strata, self.size // self._scale, self._moves // 2, rng)
-        return list(descent.pilot(plan.channels, clock.is_late))
+        goals = [x.alpha for x in plan.channels if self._measures(plan, x)]
+        # On plain input a seed keeps the figures that it has always given.
+        is_plain = not (self._engine.soft_bits or self._code.punctured)
+        goals = () if is_plain else {*goals} & {*self._task.alphas}
+        return list(descent.pilot(plan.channels, clock.is_late, goals))
 
     def _measures(self, plan: DescentPlan, channel: Channel) -> bool:
         """Whether the plan's decoder is the one that would be used on this channel."""

@@ -1,4 +1,4 @@
-"""Gathers the sets of bits that a job plants errors in, from three searches and earlier jobs."""
+"""Gathers the sets of bits that a job plants errors in, from the searches and earlier jobs."""
 
 from collections.abc import Callable
 
@@ -12,7 +12,7 @@ from .exhaustive import find_small_sets
 from .images import Group, group_of, with_images
 from .planting import Strata
 from .team import ALONE, Team
-from .traps import LARGEST_SET, Ranking, find_unusual_sets, tabu_search, traps_of
+from .traps import LARGEST_SET, Ranking, find_unusual_sets, tabu_search, traps_of, with_grown_sets
 
 _WALKS_PER_BIT, _MORE_WALKS, _UNUSUAL_WALKS = 2, 1024, 256
 # A replica's search goes on from its survey's, with this part of as many walks.
@@ -48,6 +48,7 @@ def search_sets(
     if ranking is None:
         work = int(_VISITS_PER_EDGE * code.h.nnz * share) * effort
         ranking = find_small_sets(code, group, work, is_late)
+        ranking = with_grown_sets(code, ranking, walks, rng, is_late)
     else:
         walks = int(walks * REPLICA_WALKS)
     ranking = tabu_search(code, group, ranking, walks, rng, is_late, team)

@@ -17,6 +17,7 @@ from ...golden import Code
 from ..kernels.jit import jit
 from ..kernels.patterns import Positions
 from ..results.estimates_file import Sets
+from .growth import grow_sets
 from .images import Group, with_images
 from .team import ALONE, Team
 from .words import Reals
@@ -51,7 +52,19 @@ def find_traps(
     code: Code, group: Group, walks: int, rng: Generator, is_late: Callable[[], bool]
 ) -> Traps:
     """Find the sets of each size with the fewest odd checks, and their images under `group`."""
-    return traps_of(tabu_search(code, group, {}, walks, rng, is_late), group)
+    known = with_grown_sets(code, {}, walks, rng, is_late)
+    return traps_of(tabu_search(code, group, known, walks, rng, is_late), group)
+
+
+def with_grown_sets(
+    code: Code, known: Ranking, walks: int, rng: Generator, is_late: Callable[[], bool]
+) -> Ranking:
+    """Add what a beam search of a punctured code finds, for about the work of so many walks."""
+    if not code.punctured:
+        return known
+    grown = grow_sets(code, LARGEST_SET, 1 + walks // 2, rng, is_late)
+    both = {a: np.concatenate([rows, known.get(a, rows[:0])]) for a, rows in grown.items()}
+    return known | {a: rows[np.argsort(rows[:, 0], kind="stable")] for a, rows in both.items()}
 
 
 def tabu_search(

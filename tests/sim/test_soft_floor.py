@@ -14,13 +14,14 @@ from faid.golden.words import Batch
 from faid.sim.decoders import engine_for
 from faid.sim.fer import Limits
 from faid.sim.floor import FloorTask, estimate, read_estimates
+from faid.sim.floor.growth import grow_sets
 from faid.sim.floor.images import group_of
 from faid.sim.floor.jobs import FloorRound
 from faid.sim.floor.ladder import ladder
 from faid.sim.floor.oracle import FailureOracle
 from faid.sim.floor.planting import Strata
 from faid.sim.floor.words import Population, errors_of, noise, redrawn
-from support import small_qc_code, soft_spec
+from support import random_code, small_qc_code, soft_spec
 from support.enumerated import chances_of, every_noise, exact_rates, tiny_spec
 
 FOUR_BITS = Code([[1, 1, 0, 0], [0, 1, 1, 1]]).with_columns(punctured=[1])
@@ -150,3 +151,20 @@ def test_weak_bits_limit_the_words_of_a_long_codes_population():
         return FloorRound(FloorTask(decoder=spec, alphas=[0.02]), 6).size
 
     assert size(0) == 256 * 64 and size(0) > size(1) > size(2) > 256
+
+
+def test_grown_sets_are_distinct_and_have_the_odd_checks_that_they_state():
+    code = random_code(60, 30, 1, [2, 3, 3, 6]).with_columns(punctured=[3, 4])
+    grown, h = grow_sets(code, 16, 40, rng(), lambda: False), code.h.toarray().astype(int)
+    assert list(grown) == list(range(2, 17))
+    for size, rows in grown.items():
+        np.testing.assert_array_equal((h[:, rows[:, 1:]].sum(axis=2) % 2).sum(axis=0), rows[:, 0])
+        distinct = set(map(frozenset, rows[:, 1:].tolist()))
+        assert len(distinct) == len(rows) and set(map(len, distinct)) == {size}
+
+
+def test_the_beam_finds_the_pon_codes_set_around_a_heavy_column():
+    code = load_code("pon-50g")
+    rows = grow_sets(code, 8, 4000, rng(), lambda: False)[8]
+    odd, *bits = rows[rows[:, 0].argmin()]
+    assert odd == 5 and sorted(code.column_weights[bits]) == [3] * 7 + [6]
