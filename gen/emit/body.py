@@ -159,7 +159,7 @@ class ModuleBody:
             for before, arg in itertools.pairwise((term, *term.args)):
                 # A long table has a page in each arm of a case, which its label tells apart.
                 is_arm = term.op == "case" and before.op == "const"
-                visit(arg, (term.name or feeds) + f"_case_{before.value}" * is_arm)
+                visit(arg, (term.name or feeds) + (f"_case_{before.value}" if is_arm else ""))
             is_needed = term.op in ("net", "case") or term in selected
             if not term.name and (is_needed or (count > 1 and not _is_short(term))):
                 role = _ROLES.get(term.op, "flag")

@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import cache
 
 import pytest
-from amaranth import Module, Signal
+from amaranth import Module, Mux, Signal
 from amaranth.lib import stream
 from amaranth.lib.wiring import In, Out
 from signoff.check import design_of
@@ -179,3 +179,21 @@ module n__example(
   assign o_valid = i_valid;
   assign i_ready = o_ready;
 """
+
+
+class _LongConstant(Unit):
+    """Gives a constant of more digits than Python will print in decimal."""
+
+    kind, has_clock, has_reset = "constant", False, False
+
+    def __init__(self):
+        super().__init__(i=In(1), o=Out(15_000))
+
+    def circuit(self):
+        m = Module()
+        m.d.comb += self.o.eq(Mux(self.i, 2**15_000 - 2, 1))
+        return m
+
+
+def test_a_constant_may_be_as_long_as_any_vector():
+    assert "fffe" in unit_verilog(_LongConstant()).lower()
