@@ -47,7 +47,7 @@ class Decoded:
         return f"{format_word(self.bits[frame])} {self.iterations[frame]} {flag}{count}"
 
 
-class Receiver(Protocol):
+class TakesWords(Protocol):
     """What a decoder of any kind says of the words that it takes."""
 
     @property
@@ -89,7 +89,7 @@ def decode(
     return as_returned(spec, run_engine(engine, spec, batch, syndromes, count_corrections))
 
 
-def as_batch(spec: Receiver, words: ArrayLike, reliabilities: ArrayLike | None = None) -> Batch:
+def as_batch(spec: TakesWords, words: ArrayLike, reliabilities: ArrayLike | None = None) -> Batch:
     """Check words as they come from the channel, and spread them over the code's N bits."""
     code, sent = spec.code, as_words(words, spec.code.sent_bits)
     if reliabilities is None:
