@@ -37,7 +37,7 @@ class Architecture(ABC):
     @classmethod
     @abstractmethod
     def check_before_shortening(cls, code: Code, payload: int, parallelism: int | None) -> None:
-        """Check the limits as far as the whole `code` tells, since shortening it takes time."""
+        """Check the limits as far as `code` tells, since shortening it to `payload` takes time."""
 
     @classmethod
     @abstractmethod

@@ -60,7 +60,8 @@ class Folded(Architecture):
 
     @classmethod
     def check_before_shortening(cls, code: Code, payload: int, parallelism: int | None) -> None:
-        _check_size(code, useful_lanes(code, cls.choose_parallelism(code, parallelism)))
+        whole = code.whole
+        _check_size(whole, useful_lanes(whole, cls.choose_parallelism(whole, parallelism)))
 
     @classmethod
     def candidates(cls, config: CoreConfig, width: int) -> Iterator[CoreConfig]:

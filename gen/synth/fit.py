@@ -3,7 +3,6 @@
 from ...golden import InputError
 from ..config import CoreConfig
 from ..folded.architecture import Folded
-from ..folded.plan.parallelism import steps_of
 from .estimate import estimate_size
 from .targets import TARGETS, Device, Size, find_target
 
@@ -56,7 +55,7 @@ def folding_advice(config: CoreConfig) -> str | None:
         cells = _rounded(estimate_size(folded, _LARGEST.family).logic_cells)
         lines.append(
             f"  --arch folded --parallelism {folded.lanes}: {cells:,} cells{choices[folded]}, "
-            f"about {steps_of(folded.spec.code.whole, folded.lanes):,} cycles an iteration"
+            f"about {folded.architecture.frame_cycles():,} cycles an iteration"
         )
     return "\n".join([*lines, "With --arch parallel, this note is left out."])
 

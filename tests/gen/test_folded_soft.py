@@ -1,20 +1,32 @@
 """The folded core with soft reads, punctured and shortened columns, and a fill."""
 
 import contextlib
+import re
 from dataclasses import replace
 
 import numpy as np
 import pytest
 
 from faid.gen import CoreConfig, generate
+from faid.gen.folded.architecture import Folded
 from faid.gen.folded.datapath import check_bank
 from faid.gen.folded.plan import folding
 from faid.gen.folded.plan.parallelism import parallelisms
 from faid.gen.interface import decoder_interface
 from faid.gen.limits import check_size
 from faid.gen.model import frame_format, noisy_frames
+from faid.gen.synth.fit import folding_advice
 from faid.gen.timing import expected_cycles
-from faid.golden import Code, DecoderSpec, Encoder, InputError, SumRule, decode, rate_match
+from faid.golden import (
+    Code,
+    DecoderSpec,
+    Encoder,
+    InputError,
+    SumRule,
+    decode,
+    load_code,
+    rate_match,
+)
 from faid.golden.samples import graded_noise
 from faid.sim import stream, verify
 from support import VECTORS, random_sum_rules, small_qc_code, soft_spec, soft_words
@@ -136,6 +148,19 @@ def test_the_soft_vectors_give_the_published_results():
     words, reliabilities = soft_words()
     run = stream(generate(config), words, reliabilities=reliabilities, sim="verilator")
     assert lines(run.decoded) == (VECTORS / "soft.expected").read_text().splitlines()
+
+
+def test_a_shortened_code_keeps_its_parallelisms_with_a_payload():
+    code = rate_match(small_qc_code(), shorten="0-2")
+    Folded.check_before_shortening(code, 4, 7)
+    with pytest.raises(InputError, match="from 1 to the circulant size, 7"):
+        Folded.check_before_shortening(code, 4, 8)
+
+
+def test_the_advice_counts_no_cycles_for_blocks_that_are_shortened():
+    config = CoreConfig(spec=DecoderSpec(code=rate_match(load_code("qc-5184"), shorten="0-1727")))
+    lanes, cycles = re.findall(r"parallelism (\d+):.* (\d+) cycles", folding_advice(config))[0]
+    assert int(cycles) == 12 * -(-288 // int(lanes))
 
 
 def test_what_is_too_wide_only_with_its_reliabilities_is_refused():
