@@ -129,7 +129,8 @@ def show(
     """
     if (loaded := code.load()) is None and rule == AUTO:
         raise InputError(f"the rule {AUTO} is chosen for a code; name one with --code")
-    rules = load_rules(rule, code=loaded, soft_bits=(soft_bits := check_soft_bits(soft_bits or 0)))
+    soft_bits = check_soft_bits(soft_bits or 0)
+    rules = load_rules(rule, code=loaded, soft_bits=soft_bits)
     for each in rules:
         each.check_input(soft_bits, bool(loaded and loaded.punctured))
     if output is not None:

@@ -12,9 +12,9 @@ from ...golden.channel import make_channel
 from ...sim.decoders import engine_for
 from ...sim.fast import simulate
 from ...sim.floor.oracle import FailureOracle
-from .climb import with_channel_weight_like, with_soft_weights
 from .failures import FRAMES_PER_WORD, failing_words, strata_of
 from .first import below, first_rule
+from .rule_numbers import with_channel_weight_like, with_soft_weights
 from .second import SecondRuleSearch, SecondSoftRuleSearch
 
 # The lower end, or foot, of the waterfall, in standard deviations below the threshold.

@@ -13,17 +13,17 @@ from ...golden import DecoderSpec, SumRule
 from ...golden.analysis.degrees import Degrees
 from ...sim.floor.leftovers import Leftovers
 from ...sim.floor.words import Population, Reals
-from .climb import (
+from .climb import starting_rules
+from .failures import thinned
+from .rule_numbers import (
     RuleNumbers,
     as_rule,
     neighbours,
     numbers_of,
     soft_neighbours,
-    starting_rules,
     strongest_read,
     with_soft_weights,
 )
-from .failures import thinned
 
 # Gives, for each alpha, the share of the FER that a rule leaves, and the share of the words.
 _Scorer = Callable[[SumRule], tuple[Reals, Reals]]

@@ -13,13 +13,10 @@ from ...golden.rule import AnyRule
 from ...sim.fast.tables import Outcome, try_tables
 from ...sim.floor.leftovers import fails
 from ...sim.floor.words import Words
-from ..auto.climb import (
-    Climber,
+from ..auto.climb import Climber, best_rule, greatest_weight, starting_rules
+from ..auto.rule_numbers import (
     as_rule,
-    best_rule,
-    greatest_weight,
     numbers_of,
-    starting_rules,
     strongest_read,
     with_channel_weight_like,
     with_soft_weights,
@@ -106,10 +103,8 @@ class SumCandidates:
     def behaviour(self, rule: AnyRule) -> Hashable:
         """Give the same key to sum rules that differ in their numbers but not in their outputs."""
         rule = cast(SumRule, rule)
-        sizes = [
-            *(rule.soft_weights or [rule.channel_weight]),
-            *[0][: len(self._goal.code.punctured)],
-        ]
+        unsent = [0] if self._goal.code.punctured else []
+        sizes = [*(rule.soft_weights or [rule.channel_weight]), *unsent]
         totals, others = (self._probes @ rule.values)[..., None] + sizes
         sent = rule.quantise(sizes), rule.quantise(others)
         return (totals < 0).tobytes(), *(each.tobytes() for each in sent)
@@ -142,9 +137,10 @@ class SumCandidates:
             scale = min(np.exp(rng.normal(0, _SPREAD_OF_SCALE)), room)
             x = np.maximum(np.rint(numbers * scale), 1).astype(int).tolist()
         # With 1 added, so that a weight Y can reach 0 and leave it.
-        y = [(scale * y + 1) * np.exp(rng.normal(0, spread)) - 1 for y in rule.soft_weights]
-        soft = sorted(max(round(each), place == len(y)) for place, each in enumerate(y, 1))
-        return as_rule((*sorted(x[:3]), *sorted(x[3:6]), x[6], *map(int, soft)))
+        moved = ((scale * y + 1) * np.exp(rng.normal(0, spread)) - 1 for y in rule.soft_weights)
+        soft = sorted(max(round(y), 0) for y in moved)
+        soft[-1:] = [max(y, 1) for y in soft[-1:]]  # all zeros would ignore the channel
+        return as_rule((*sorted(x[:3]), *sorted(x[3:6]), x[6], *soft))
 
 
 def _draw_parents(
