@@ -110,7 +110,7 @@ def tune(
             _print_report(best, options.payload, fields | notes)
         print_warnings(warnings)
 
-    settings = vars(search) | {"soft_bits": search.soft_bits or 0}
+    settings: dict[str, Any] = vars(search) | {"soft_bits": search.soft_bits or 0}
     with reporting(written, report), show_progress() as progress:
         written[:] = [tuning.tune(code, alphas, **settings, progress=progress, on_best=keep)]
 

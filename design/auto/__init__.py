@@ -17,7 +17,8 @@ _SOURCES = "golden", "sim", "design/auto"
 def auto_rules(code: Code, soft_bits: int = 0) -> tuple[SumRule, ...]:
     """Return a code's `auto` rules in the order to try them, searching only the first time.
 
-    With `soft_bits` they are the rules for hard reads, with weights Y added.
+    With `soft_bits` they are the rules for hard reads, with weights Y added. If those are one rule,
+    soft reads may add a second.
     """
     entry = cache_path("rules", code.digest, str(soft_bits), source_digest(*_SOURCES))
     if stored := find_cached(entry):

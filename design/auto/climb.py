@@ -13,8 +13,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...golden.analysis.degrees import Degrees, WeightCounts
-from ...golden.analysis.density import converges
+from ...golden.analysis.degrees import Degrees, EdgeTypes, WeightCounts
+from ...golden.analysis.density import CheckNodes, converges
 from ...golden.analysis.sum_density import SumNodes
 from ...golden.rule import SumRule
 from .rule_numbers import (
@@ -46,6 +46,8 @@ _WITHIN_REACH = 20
 _STALLED = 0.005
 # Success may leave this many wrong bits for each bit of weight 1 that the channel flips.
 _WRONG_BITS_A_LEAF = 0.1
+# It may also leave so many times the wrong bits that puncturing leaves without any noise.
+_FOR_UNFILLED_BITS = 4
 # A code that is shorter, or that corrects fewer errors, is judged as if it had these numbers.
 _LEAST_LENGTH, _LEAST_ERRORS = 1024, 16
 # The handicaps, in standard deviations of the number of errors in a frame.
@@ -84,6 +86,8 @@ class Climber:
         self._soft_bits = soft_bits
         self._length, self._iterations = sum(count for _, count in degrees.columns), iterations
         self._error_rate = wrong_bits / max(self._length, _LEAST_LENGTH)
+        if degrees.punctured_types:
+            self._error_rate += _FOR_UNFILLED_BITS * _unfilled(self._types, iterations)
         # A random graph puts two columns of weight 1 in a check, where no rule can tell them apart.
         # Real codes do not, so their bits follow the others' and need not be counted. With edge
         # types of their own, they lie as in the code.
@@ -173,6 +177,20 @@ def starting_rules(degrees: Degrees) -> list[SumRule]:
 def greatest_weight(degrees: Degrees) -> int:
     """Return the greatest L3 that a search allows for these column weights."""
     return _widths(degrees)[-1]
+
+
+def _unfilled(types: EdgeTypes, iterations: int) -> float:
+    """Find the error rate that is left on a channel without noise.
+
+    Punctured columns of weight 2 form chains, and a random graph has some of any length.
+    """
+    # This rule passes a lone message on as it is.
+    variables, checks = SumNodes(types, [(1, 2, 3, 1, 2, 3, 3)]), CheckNodes(types.rows)
+    incoming, errors = np.tile(np.eye(7)[3], (1, len(types.punctured))), np.ones(1)
+    for _ in range(iterations):
+        tails, errors = variables.update(np.arange(1), np.zeros(1), incoming)
+        incoming = checks.update(tails)
+    return float(errors[0])
 
 
 def _widths(degrees: Degrees) -> list[int]:

@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from faid.design.auto.climb import Climber
 from faid.design.rules.evolution import code_threshold, threshold
 from faid.design.sizing import _simulate, size_core
 from faid.design.tuning.candidates import SumCandidates
@@ -15,6 +16,7 @@ from faid.design.tuning.checkpoint import SearchLog
 from faid.design.tuning.goal import Goal
 from faid.gen.timing import expected_cycles
 from faid.golden import DecoderSpec, InputError, load_code, load_rules, rate_match, write_code
+from faid.golden.analysis.degrees import Degrees
 from faid.golden.channel import make_channel
 from faid.golden.rule_files import parse_rules
 from faid.sim import fast
@@ -52,6 +54,12 @@ def test_auto_knows_which_columns_are_punctured():
     assert errors(code, "auto", 0.055, frames=1000) <= 10
     assert errors(code, "auto", 0.075, 1, frames=1000) <= 10
     assert load_rules("auto", code=code) != load_rules("auto", code=code.whole)
+
+
+def test_a_chain_of_punctured_columns_still_has_a_threshold():
+    # In a random graph some chains are too long to fill in, however little the noise.
+    code = rate_match(load_code("wifi-648-r12"), puncture="378-647")
+    assert Climber(Degrees.of(code)).climb(3).threshold > 1e-4
 
 
 def test_equal_weights_y_give_the_threshold_of_hard_reads(quick_thresholds):
