@@ -10,6 +10,8 @@ Time:
     step: one clock's work, on a word of P columns.
     turn: the D = ceil(Z / P) steps that cover one block column, or one for each way.
     pass: the turns of one iteration of one frame.
+    priming pass: an extra pass before a rule's first iteration, in which every c2v is 0. It gives
+        the checks the first v2c of a soft or punctured frame, which differ from bit to bit.
     scan: the order in which a turn goes round one block. A circulant's shift sets its start.
     visit: a socket's access to a bank of checks, in one step or for a whole turn.
     merge turn: an extra turn at the end of a pass, which combines the strands of a row.

@@ -87,7 +87,7 @@ class FoldedCore(DecoderPorts):
         return m
 
     def _as_planes(self, m: Module, beats: Any) -> Any:
-        """Rewire beats of bits and their reliabilities as a plane of the bits, and the others'."""
+        """Rewire each beat as a plane of its bits, and then the planes of their reliabilities."""
         if not (soft_bits := self.interface.soft_bits):
             return beats
         planes = stream.Signature(len(beats.payload)).create(path=("planes",))

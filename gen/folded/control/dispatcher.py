@@ -91,7 +91,7 @@ class Dispatcher(Unit):
                 self._start(m, context, self.job.valid & is_first_free)
             with m.Elif(self.passes.checked & (self.passes.checked_context == i)):
                 self._end_pass(m, context, stops)
-            # A pass outlasts this register's delay.
+            # A pass outlasts this register's delay. One that primes is never at the limit.
             m.d.sync += context.at_limit.eq(Cat(context.left, context.is_priming) == 1)
 
         turn = Signal(range(len(contexts)))

@@ -31,10 +31,9 @@ def scanned_checks(folding: Folding, turns: Sequence[Turn], socket: int) -> Indi
     """The checks that the variable nodes meet at `socket`."""
     layout, way, steps = folding.layout, socket // folding.degree, []
     for turn in turns:
-        if turn.columns and (
-            edge := folding.groups[turn.columns[way].base // layout.words][socket]
-        ):
-            start = layout.moved(turn.columns[way].start, edge.offset)
+        scan = turn.columns[way] if turn.columns else None
+        if scan and (edge := folding.groups[scan.base // layout.words][socket]):
+            start = layout.moved(scan.start, edge.offset)
             steps.append(_from(folding.first_check[edge.strand], layout.items(start)))
         else:
             steps.append(_idle_turn(layout))

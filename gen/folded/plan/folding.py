@@ -1,32 +1,24 @@
 """Assigns the circulants of a code to the folded core's sockets, banks and addresses."""
 
 import functools
-import itertools
-import random
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Sequence
-from typing import NamedTuple, Self
+from typing import Self
 
 import numpy as np
 
 from ....golden import Code
 from ....golden.code import Indices
 from ...config import CoreConfig
+from ...units.timetable import Marks
 from .layout import BlockLayout
 from .parallelism import block_size, steps_of, useful_lanes
+from .strands import Circulant, banks_of, grouped, strands_of
 
-_COLOURING_ROUNDS = 100
 # The widest gearbox whose data keeps up with its handshake, and the widest that shifts a block.
 _WIDEST_NEARBY_BITS, _WIDEST_SHIFTED_BITS = 128, 384
 # Beyond this, storing every edge's magnitude takes more block RAM than the checks' positions do.
 _MOST_STEPS_WITHOUT_POSITIONS = 1024
-
-
-class Circulant(NamedTuple):
-    """A circulant of H. It joins its column c to check (c + `offset`) mod Z of a strand."""
-
-    strand: int
-    offset: int
 
 
 # For each socket of the variable nodes, its circulant if it has one.
@@ -42,7 +34,6 @@ class Folding:
     Attributes:
         code, columns: the code, and those of its columns that are not shortened.
         sent: the columns that a received word holds.
-        is_shortened, is_punctured: mark the others, among the `padded_bits`.
         soft_bits: the bits of each reliability that a soft read has.
         has_targets: each word is followed by the syndrome that it is to be decoded to.
         layout, lanes: how a block is stored in words, and the lanes of one way.
@@ -78,8 +69,8 @@ class Folding:
         self.degree = int(code.column_weights.max())
         self.ways = range(ways := self.word_bits // self.lanes)
         self.sockets = range(ways * self.degree)
-        blocks, rows = _strands(code, z)
-        banks = _banks(code, z, ways)
+        blocks, rows = strands_of(code, z)
+        banks = banks_of(code, z, ways)
         self.weight = Counter(edge.strand for block in blocks for edge in block)
         self.row = {strand: row for row in rows for strand in row}
         firsts = np.flatnonzero(code.row_weights[::z]) * z
@@ -90,7 +81,7 @@ class Folding:
         self.depths = [len(held) * self.layout.words for held in banks]
         self.groups = [
             [edge for block in group for edge in self._assign_sockets(block)]
-            for group in _grouped(blocks, ways)
+            for group in grouped(blocks, ways)
         ]
         self.merges = self._merge_turns([row for row in rows if len(row) > 1])
         self.socket_banks = [
@@ -101,9 +92,6 @@ class Folding:
             sorted({self.bank[other] for strand in held for other in self.row[strand]} - {bank})
             for bank, held in enumerate(banks)
         ]
-        padded = np.arange(self.padded_bits)
-        self.is_shortened = (padded < code.n) & ~np.isin(padded, self.columns)
-        self.is_punctured = np.isin(padded, np.setdiff1d(self.columns, self.sent))
 
     @classmethod
     def of(cls, config: CoreConfig) -> Self:
@@ -181,6 +169,17 @@ class Folding:
         """The length of a word, rounded up to whole groups of block columns."""
         return len(self.groups) * len(self.ways) * self.layout.size
 
+    @functools.cached_property
+    def is_shortened(self) -> Marks:
+        """True at each shortened column among the `padded_bits`."""
+        padded = np.arange(self.padded_bits)
+        return (padded < self.code.n) & ~np.isin(padded, self.columns)
+
+    @functools.cached_property
+    def is_punctured(self) -> Marks:
+        """True at each punctured column among the `padded_bits`."""
+        return np.isin(np.arange(self.padded_bits), np.setdiff1d(self.columns, self.sent))
+
     @property
     def loaded_bits(self) -> int:
         """The bits that the loader takes: the padded word, then a turn for each target block."""
@@ -244,61 +243,3 @@ class Folding:
         if layout.is_uneven:
             return -(-bits * layout.words // layout.size)
         return -(-bits // self.piece_bits) * self.piece_bits // self.word_bits
-
-
-def _grouped(blocks: list[list[Circulant]], ways: int) -> list[list[list[Circulant]]]:
-    """Split the block columns into groups of `ways`, and pad the last with empty ones."""
-    padded = blocks + [[]] * (-len(blocks) % ways)
-    return [padded[start : start + ways] for start in range(0, len(padded), ways)]
-
-
-@functools.lru_cache(maxsize=4)
-def _banks(code: Code, z: int, ways: int) -> list[list[int]]:
-    """List the strands of each bank. This is slow, and is the same for every P up to Z."""
-    groups = _grouped(_strands(code, z)[0], ways)
-    return _colour([{edge.strand for block in group for edge in block} for group in groups])
-
-
-@functools.lru_cache(maxsize=4)
-def _strands(code: Code, z: int) -> tuple[list[list[Circulant]], list[list[int]]]:
-    """List the circulants of each block column, and the strands of each block row."""
-    checks, starts = code.edge_rows[code.edges_by_column].tolist(), code.column_starts.tolist()
-    blocks = [
-        [
-            ((row, k), check % z)
-            for row, in_row in itertools.groupby(
-                checks[starts[i] : starts[i + 1]], lambda x: x // z
-            )
-            for k, check in enumerate(in_row)
-        ]
-        for i in range(0, code.n, z)
-    ]
-    names = sorted({name for block in blocks for name, _ in block})
-    number = {name: i for i, name in enumerate(names)}
-    rows = [[number[name] for name in row] for _, row in itertools.groupby(names, lambda x: x[0])]
-    return [[Circulant(number[name], offset) for name, offset in block] for block in blocks], rows
-
-
-def _colour(groups: Sequence[set[int]]) -> list[list[int]]:
-    """Colour the strands with few banks, so that no two strands of a group share one.
-
-    This is iterated greedy colouring (Culberson, 1992). The first round finds the layers of a code
-    that has them in order. Later rounds take the strands bank by bank, which can merge banks and
-    never adds one.
-    """
-    conflicts = defaultdict(set)
-    for group in groups:
-        for strand in group:
-            conflicts[strand].update(group)
-    draw, fewest = random.Random(0).random, max(map(len, groups))
-    order, banks = sorted(conflicts), []
-    for _ in range(_COLOURING_ROUNDS):
-        banks: list[set[int]] = []
-        for strand in order:
-            if (bank := next(filter(conflicts[strand].isdisjoint, banks), None)) is None:
-                banks.append(bank := set())
-            bank.add(strand)
-        if len(banks) == fewest:
-            break
-        order = [strand for bank in sorted(banks, key=lambda _: draw()) for strand in sorted(bank)]
-    return [sorted(bank) for bank in banks]
