@@ -1,4 +1,4 @@
-"""Encoders routed on ECP5, that of ccsds-c2 on xc7, and what the codec's options add to a decoder.
+"""Encoders routed on ECP5, the standards' on xc7, and what the codec's options add to a decoder.
 
 A stopped run goes on where it was. Give parts of names to run only some.
 """
@@ -10,6 +10,7 @@ sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 from support.synth_runs import print_runs
 
 C2, QC = "--code ccsds-c2 --arch folded", "--code qc-5184 --arch folded"
+STANDARDS = "ccsds-c2-8160", "pon-50g"
 ENCODERS = {
     "tanner-parallel": "--target ecp5-45k",
     "tanner-folded": "--arch folded --target ecp5-45k",
@@ -19,6 +20,7 @@ ENCODERS = {
     "c2-7": f"{C2} --target ecp5-85k",
     "c2-73": f"{C2} --parallelism 73 --target ecp5-85k",
     **{f"xc7-{width}": f"{C2} --width {width} --target xc7" for width in (8, 16)},
+    **{f"xc7-{code}": f"--code {code} --arch folded --target xc7" for code in STANDARDS},
 }
 OPTIONS = {
     "none": "",

@@ -86,6 +86,16 @@ def test_the_standards_words_at_a_beat_in_each_cycle(code, width):
     assert assert_encodes(config, 2) == config.beats
 
 
+@pytest.mark.slow
+def test_the_whole_bench_on_a_punctured_subcode_with_a_frame_in_each_cycle():
+    whole = random_qc_code(3, 7, 4, seed=2).with_subcode([[0, 1, 5], [2, 3]])
+    code = rate_match(whole.with_columns(fill=3), puncture="1-2,27", shorten="4")
+    spec = DecoderSpec(code=code, rules=SUM_RULE, iterations=4)
+    plan = plan_of(config := CoreConfig(spec=spec, encoder=True, queue_depth=8))
+    assert (plan.period, plan.subcode_checks) == (1, 2) and plan.sent is not None
+    assert not verify(generate(config), frames=16).mismatches
+
+
 def test_a_code_whose_parity_is_all_punctured():
     code = rate_match(Code.from_exponents([[1, 2, 0, -1], [3, 0, -1, 0]], 5), puncture="10-19")
     assert_encodes(CoreConfig(spec=DecoderSpec(code=code, rules=SUM_RULE), width=8), 12, stall=0.4)
