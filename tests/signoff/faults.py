@@ -1,15 +1,16 @@
 """The bench of `faid verify` passes good cores, and catches faults that are planted in them."""
 
+from dataclasses import replace
 from functools import partial
 
 from faid.gen import CoreConfig
-from faid.golden import DecoderSpec
+from faid.golden import DecoderSpec, SumRule, rate_match
 from faid.sim import verify
 from faid.sim.rtl.verify import SCENARIOS
 from support import SUM_RULE, small_qc_code
 from support.folded_codes import random_qc_code
 
-from . import planting, sum_planting
+from . import planting, soft_planting, sum_planting
 from .check import Check
 
 BENCH = [
@@ -18,6 +19,8 @@ BENCH = [
     "sim/rtl/verify.py",
     "sim/rtl/coverage.py",
     "sim/rtl/rule_words.py",
+    "sim/rtl/directed.py",
+    "sim/rtl/scoreboard.py",
     "golden/decoder.py",
 ]
 # Each fault, and the scenario to try first. Which ones catch it depends on the code.
@@ -40,11 +43,48 @@ FOLDED_SUM_FAULTS = [
     sum_planting.partner_left_out,
     sum_planting.partner_left_out_of_syndrome,
 ]
+_SOFT_FAULTS = [
+    soft_planting.wrong_soft_weight,
+    soft_planting.punctured_bit_has_weight,
+    soft_planting.punctured_bit_is_counted,
+    soft_planting.reliability_is_stuck,
+    soft_planting.every_read_is_soft,
+    soft_planting.soft_page_is_erased,
+    soft_planting.reliabilities_of_another_frame,
+    soft_planting.soft_flag_of_another_frame,
+]
+PARALLEL_SOFT_FAULTS = [
+    *_SOFT_FAULTS,
+    soft_planting.first_message_from_own_bit,
+    soft_planting.punctured_bit_speaks_first,
+    soft_planting.second_rule_starts_from_another_frame,
+]
+FOLDED_SOFT_FAULTS = [
+    *_SOFT_FAULTS,
+    soft_planting.priming_pass_is_counted,
+    soft_planting.priming_pass_hears_old_messages,
+    soft_planting.punctured_flag_is_lost,
+]
+_FIRST_SCENARIOS = FAULTS | {soft_planting.soft_page_is_erased: "erased_pages"}
 _MIXED = DecoderSpec(
     code=random_qc_code(2, 5, 6, seed=1, weights=[4, 2, 3], sums=True), rules=SUM_RULE, iterations=6
 )
 MIXED_PARALLEL = CoreConfig(spec=_MIXED, queue_depth=16)
 MIXED_FOLDED = CoreConfig(spec=_MIXED, arch="folded", parallelism=3)
+SOFT_RULES = (
+    SumRule(weights=(2, 4, 7), thresholds=(2, 5, 8), channel_weight=5, soft_weights=(2, 9)),
+    SumRule(weights=(1, 2, 3), thresholds=(1, 2, 3), channel_weight=1, soft_weights=(0, 2)),
+)
+_WHOLE = random_qc_code(4, 7, 5, seed=2, weights=[4, 3, 3, 2])
+_SOFT = DecoderSpec(
+    code=rate_match(_WHOLE.with_columns(fill=2), puncture="3,5-6", shorten="10"),
+    rules=SOFT_RULES,
+    soft_bits=1,
+    iterations=3,
+    erased=0,
+)
+SOFT_PARALLEL = CoreConfig(spec=_SOFT, queue_depth=8, width=16, count_corrections=True)
+SOFT_FOLDED = replace(SOFT_PARALLEL, arch="folded", parallelism=5)
 SMALL_FOLDED = CoreConfig(
     spec=DecoderSpec(code=small_qc_code(), iterations=6), arch="folded", parallelism=7
 )
@@ -60,7 +100,8 @@ def assert_passes(design, sim="icarus", **options):
 
 
 def assert_caught(design, plant):
-    faulty, scenarios = plant(design), dict.fromkeys([FAULTS.get(plant, "pauses"), *SCENARIOS])
+    faulty, first = plant(design), _FIRST_SCENARIOS.get(plant, "pauses")
+    scenarios = dict.fromkeys([first, *SCENARIOS])
     caught = any(verify(faulty, sim="icarus", only=scenario).mismatches for scenario in scenarios)
     assert caught, f"the bench misses {plant.__name__}"
 
@@ -90,16 +131,13 @@ CHECKS = [
     Check("coverage", coverage, [CoreConfig()], _SOURCES),
     Check("faults-parallel", planted_faults, [CoreConfig()], _SOURCES),
     Check("faults-folded", planted_faults, [SMALL_FOLDED], _SOURCES),
-    Check(
-        "faults-mixed-parallel",
-        partial(planted_faults, faults=SUM_FAULTS),
-        [MIXED_PARALLEL],
-        _SOURCES,
-    ),
-    Check(
-        "faults-mixed-folded",
-        partial(planted_faults, faults=FOLDED_SUM_FAULTS),
-        [MIXED_FOLDED],
-        _SOURCES,
+    *(
+        Check(f"faults-{name}", partial(planted_faults, faults=faults), [config], _SOURCES)
+        for name, config, faults in [
+            ("mixed-parallel", MIXED_PARALLEL, SUM_FAULTS),
+            ("mixed-folded", MIXED_FOLDED, FOLDED_SUM_FAULTS),
+            ("soft-parallel", SOFT_PARALLEL, PARALLEL_SOFT_FAULTS),
+            ("soft-folded", SOFT_FOLDED, FOLDED_SOFT_FAULTS),
+        ]
     ),
 ]

@@ -10,14 +10,14 @@ from faid.base.processes import run_tool, work_folder
 from faid.gen import CoreConfig
 from faid.gen.emit.verilog import LINT_WAIVERS
 from faid.golden import Code, DecoderSpec, Encoder, SumRule, ToolError, decode
-from faid.golden.samples import graded_words
+from faid.golden.samples import graded_noise, sent_with_noisy_fill
 from faid.sim import CoreFault, stream, stream_encoder
 from faid.sim.rtl.verilator import run_verilator
-from support import ODD_RULES, assert_same_results, random_code, small_qc_code
+from support import ODD_RULES, SUM_RULE, assert_same_results, random_code, small_qc_code, soft_spec
 
 from . import planting
 from .check import Check, halves_of
-from .faults import SMALL_FOLDED
+from .faults import SMALL_FOLDED, SOFT_FOLDED, SOFT_PARALLEL
 from .volume import DRIVER
 
 SMALL = CoreConfig(spec=SMALL_FOLDED.spec, queue_depth=16)
@@ -56,6 +56,16 @@ ERASING = [
     CoreConfig(spec=replace(_FLASH, erased=1, payload=15), arch="folded", parallelism=35, **_BOTH),
     CoreConfig(spec=replace(_FLASH, erased=0, payload=15), queue_depth=8, encoder=True),
     CoreConfig(spec=replace(_FLASH, erased=3), arch="folded", parallelism=3, width=16),
+]
+_TWO_SOFT_BITS = soft_spec(code=SOFT_PARALLEL.spec.code, iterations=2)
+_PUNCTURED = DecoderSpec(code=SOFT_PARALLEL.spec.code, rules=SUM_RULE, iterations=4, payload=7)
+SOFT = [
+    SOFT_PARALLEL,
+    SOFT_FOLDED,
+    CoreConfig(spec=_TWO_SOFT_BITS, queue_depth=8, syndrome=True),
+    CoreConfig(spec=_TWO_SOFT_BITS, arch="folded", parallelism=2, width=8, syndrome=True),
+    CoreConfig(spec=_PUNCTURED, queue_depth=8, **_BOTH),
+    CoreConfig(spec=_PUNCTURED, arch="folded", parallelism=10, **_BOTH),
 ]
 
 
@@ -126,13 +136,18 @@ def fusesoc(work, design):
 
 def start_at_random(design, starts):
     """The compiled driver fills every register and RAM from its seed, and resets for one cycle."""
-    spec = design.config.spec
-    words = graded_words(encoder := Encoder(spec.code), 24, np.random.default_rng(0))
+    spec, rng = design.config.spec, np.random.default_rng(0)
+    noise, encoder = graded_noise(spec.code, spec.soft_bits, 24, rng), Encoder(spec.code)
+    sent = sent_with_noisy_fill(spec.code, noise, spec.soft_bits, rng)
+    words, soft = (
+        sent.bits ^ encoder.random_codewords(24, rng),
+        {"reliabilities": sent.reliabilities},
+    )
     words[::8] |= design.config.erased_bits
-    expected, messages = decode(spec, words), words[:, : encoder.k]
+    expected, messages = decode(spec, words, **soft), words[:, : encoder.k]
     for seed in range(starts):
         run = {"sim": "verilator", "idle": seed % 2 / 2, "stall": 0.3, "seed": seed}
-        assert_same_results(stream(design, words, **run).decoded, expected)
+        assert_same_results(stream(design, words, **soft, **run).decoded, expected)
         if design.config.encoder:
             assert (stream_encoder(design, messages, **run).words == encoder.encode(messages)).all()
 
@@ -161,7 +176,14 @@ CHECKS = [
     Check(
         "lint",
         lint,
-        [CoreConfig(), CoreConfig(arch="folded", parallelism=31), *UNUSUAL, *CODECS, *ERASING],
+        [
+            CoreConfig(),
+            CoreConfig(arch="folded", parallelism=31),
+            *UNUSUAL,
+            *CODECS,
+            *ERASING,
+            *SOFT,
+        ],
         _SOURCES,
     ),
     Check("two-cores", two_cores, PAIR, _COMPANIONS),
@@ -169,7 +191,7 @@ CHECKS = [
     Check(
         "random-start",
         random_start,
-        [CoreConfig(), *CODECS, *ERASING[:2], SMALL_FOLDED],
+        [CoreConfig(), *CODECS, *ERASING[:2], *SOFT[:2], SOFT[-1], SMALL_FOLDED],
         [*_SOURCES, *DRIVER],
     ),
 ]

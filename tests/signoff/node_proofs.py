@@ -2,14 +2,17 @@
 
 import re
 
+import numpy as np
+
 from faid.gen import CoreConfig
 from faid.gen.units.messages import message_bits, to_bits
 from faid.gen.units.variable_node import variable_latency
-from faid.golden import BUILT_IN_RULES, DecoderSpec, SumRule
-from support import SUM_RULE, VECTORS, random_code, small_qc_code
+from faid.golden import BUILT_IN_RULES, DecoderSpec, SumRule, rate_match
+from support import SUM_RULE, VECTORS, random_code, small_qc_code, soft_spec
 
-from . import planting, sum_planting
+from . import planting, soft_planting, sum_planting
 from .check import Check
+from .faults import SOFT_FOLDED, SOFT_PARALLEL, SOFT_RULES
 from .prover import SOURCES, Model
 
 _COVER_CYCLES = 16
@@ -25,30 +28,66 @@ def variable_node_model(folder, design):
     return _model(folder, design, "variable_node", "variable_node", macros)
 
 
-def sum_node_model(folder, design, degree):
-    rules = design.config.spec.rules
-    numbers = [x for rule in rules for x in (rule.channel_weight, *rule.weights, *rule.thresholds)]
-    bits = ((degree + 1) * max(numbers)).bit_length() + 1
-    macros = _of_degree(design, degree) | {"SUM_BITS": bits, "NUMBERS": _packed(numbers, bits)}
-    kind = "variable_node" if degree == 3 else f"variable_node_{degree}"
+def kinds_of(design, unit):
+    """The modules of the variable nodes or of the check nodes, less the design's name."""
+    return re.findall(rf"^module \w+?__({unit}_node\w*)\(", design.verilog, re.M)
+
+
+def sum_node_model(folder, design, kind):
+    """With messages of 0 among all others, it covers the initial message of each channel value."""
+    rules, macros = design.config.spec.rules, _of_kind(design, kind)
+    rows = [(x.channel_weight, *x.weights, *x.thresholds, *_four_soft_weights(x)) for x in rules]
+    numbers = [number for row in rows for number in row]
+    bits = ((macros["DEGREE"] + 1) * max(numbers)).bit_length() + 1
+    soft_bits, is_sometimes = macros["SOFT_BITS"], "or_punctured" in kind
+    macros |= {
+        "SUM_BITS": bits,
+        "NUMBERS": _packed(numbers, bits),
+        "IS_PUNCTURED": "may_be" if is_sometimes else int("punctured" in kind),
+        "CHANNEL_BITS": max(soft_bits + bool(soft_bits) + is_sometimes, 1),
+    }
     return _model(folder, design, "sum_node", kind, macros)
 
 
-def check_node_model(folder, design, degree):
-    rules, s = design.config.spec.rules, design.config.spec.s
-    (opening,) = {to_bits(int(rule.phi[0, s, s]), s) for rule in rules}
-    macros = _of_degree(design, degree) | {"OPENING": opening}
-    return _model(folder, design, "check_node", f"check_node_{degree}", macros)
+def check_node_model(folder, design, kind):
+    spec, macros = design.config.spec, _of_kind(design, kind)
+    if soft_bits := macros["SOFT_BITS"]:
+        edges = range(macros["DEGREE"])
+        macros["PORTS"] += "".join(
+            f", .reliability_{i}(reliability[{2 * i}+:{soft_bits}])" for i in edges
+        )
+    openings = [to_bits(level, spec.s) for rule in spec.rules for level in _openings(rule)]
+    macros |= {
+        "OPENINGS": _packed(openings, 4),
+        "PUNCTURED": 2 if "several" in kind else int("punctured" in kind),
+    }
+    return _model(folder, design, "check_node", kind, macros)
 
 
-def _of_degree(design, degree):
+def _four_soft_weights(rule):
+    return (*rule.soft_weights, 0, 0, 0, 0)[:4]
+
+
+def _openings(rule):
+    """What the golden model sends first for a received 0: by reliability, then in a hard read."""
+    sizes = np.array([*_four_soft_weights(rule), rule.channel_weight], np.int32)
+    return rule.update(np.zeros(5, np.uint8), np.zeros((3, 5), np.int8), sizes)[0].tolist()
+
+
+def _degree(kind):
+    return int(re.search(r"\d+", f"{kind} 3")[0])
+
+
+def _of_kind(design, kind):
+    spec, degree = design.config.spec, _degree(kind)
     ports = ", ".join(
         f".{side}_{i}({side}[{i}*`BITS+:`BITS])"
         for side in ("incoming", "outgoing")
         for i in range(degree)
     )
-    latency = variable_latency(int(design.config.spec.code.column_weights.max()))
-    return {"DEGREE": degree, "PORTS": ports, "LATENCY": latency}
+    latency = variable_latency(int(spec.code.column_weights.max()))
+    soft_bits = spec.soft_bits * ("_soft" in kind)
+    return {"DEGREE": degree, "PORTS": ports, "LATENCY": latency, "SOFT_BITS": soft_bits}
 
 
 def _model(folder, design, unit, kind, macros):
@@ -91,43 +130,64 @@ def prove_sum_node(model):
     model.reach(*model.named("reach"), _COVER_CYCLES)
 
 
-def sum_nodes(work, *designs):
-    nodes = [(d, int(x)) for d in designs for x in sorted(set(d.config.spec.code.column_weights))]
+def _prove_and_refute(work, designs, unit, faults):
+    """Prove every node of the designs. Each fault is for one kind of node of the first design."""
+    model, proof = (
+        (check_node_model, prove) if unit == "check" else (sum_node_model, prove_sum_node)
+    )
+    nodes = [(design, kind) for design in designs for kind in kinds_of(design, unit)]
     for index, node in enumerate(nodes):
-        work.once(f"proof-{index}", lambda n=node: prove_sum_node(sum_node_model(work.folder, *n)))
-    faults = [
-        (sum_planting.wrong_threshold, "never_wrong_message"),
-        (sum_planting.own_input_in_sum, "never_wrong_message"),
-        (sum_planting.tie_in_sum_overturns, "never_wrong_decision"),
-    ]
-    for plant, broken in faults:
-        sum_node_model(work.folder, plant(designs[0]), 4).reach(broken, _COVER_CYCLES)
+        work.once(f"proof-{index}", lambda n=node: proof(model(work.folder, *n)))
+    for plant, kind, broken in faults:
+        model(work.folder, plant(designs[0]), kind).reach(f"never_wrong_{broken}", _COVER_CYCLES)
+    degrees = [_degree(kind) for _, kind in nodes]
     return (
-        f"unbounded, for {len(nodes)} units of degree 1 to {max(degree for _, degree in nodes)}; "
-        f"{len(faults)} planted faults refuted"
+        f"unbounded, for {len(nodes)} units of degree {min(degrees)} to {max(degrees)}; "
+        f"every cover reached; {len(faults)} planted faults refuted"
     )
 
 
+def sum_nodes(work, *designs):
+    faults = [
+        (sum_planting.wrong_threshold, "variable_node_4", "message"),
+        (sum_planting.own_input_in_sum, "variable_node_4", "message"),
+        (sum_planting.tie_in_sum_overturns, "variable_node_4", "decision"),
+    ]
+    return _prove_and_refute(work, designs, "variable", faults)
+
+
+def soft_sum_nodes(work, *designs):
+    faults = [
+        (soft_planting.wrong_soft_weight, "variable_node_4_soft", "message"),
+        (soft_planting.punctured_bit_has_weight, "variable_node_4_soft_or_punctured", "decision"),
+    ]
+    return _prove_and_refute(work, designs, "variable", faults)
+
+
 def check_nodes(work, *designs):
-    nodes = [(d, int(degree)) for d in designs for degree in set(d.config.spec.code.row_weights)]
-    for index, node in enumerate(nodes):
-        work.once(f"proof-{index}", lambda n=node: prove(check_node_model(work.folder, *n)))
-    design, degree = nodes[0]
-    for plant, broken in [
-        (planting.wrong_minimum, "never_wrong_message"),
-        (planting.flip_left_out_of_parity, "never_wrong_parity"),
-    ]:
-        check_node_model(work.folder, plant(design), degree).reach(broken, _COVER_CYCLES)
-    return f"unbounded, for {len(nodes)} units; every cover reached; 2 planted faults refuted"
+    faults = [
+        (planting.wrong_minimum, "check_node_5", "message"),
+        (planting.flip_left_out_of_parity, "check_node_5", "parity"),
+    ]
+    return _prove_and_refute(work, designs, "check", faults)
+
+
+def soft_check_nodes(work, *designs):
+    faults = [
+        (soft_planting.first_message_from_own_bit, "check_node_5_soft", "message"),
+        (soft_planting.punctured_bit_speaks_first, "check_node_5_soft_one_punctured", "message"),
+    ]
+    return _prove_and_refute(work, designs, "check", faults)
 
 
 def _config(rules):
     return CoreConfig(spec=DecoderSpec(code=small_qc_code(), rules=rules))
 
 
-def sum_config(rules, weights):
+def sum_config(rules, weights, *, soft_bits=0, puncture=(), **options):
     code = random_code(len(weights), max(weights), seed=1, weights=weights)
-    return CoreConfig(spec=DecoderSpec(code=code, rules=rules))
+    spec = DecoderSpec(code=rate_match(code, puncture=puncture), rules=rules, soft_bits=soft_bits)
+    return CoreConfig(spec=spec, **options)
 
 
 _SUMS = [
@@ -136,6 +196,21 @@ _SUMS = [
     sum_config(SUM_RULE, [12]),
     sum_config(SumRule(weights=[300, 1000], thresholds=[500, 500], channel_weight=700), [3, 4]),
     sum_config(SumRule(weights=[1], thresholds=[2], channel_weight=3), [2, 9]),
+]
+_TWO_BITS = soft_spec().rules
+_WIDE = SumRule(
+    weights=[300, 1000], thresholds=[500, 500], channel_weight=700, soft_weights=[0, 901]
+)
+# With the cores of `faults`, they have tables, adders with and without registers, and comparators.
+_SOFT_SUMS = [
+    sum_config(_TWO_BITS, [1, 3, 3], soft_bits=2, puncture=[1]),
+    sum_config(SOFT_RULES, [3], soft_bits=1),
+    sum_config(SUM_RULE, [6, 2], puncture=[1], arch="folded"),
+    sum_config(_WIDE, [4], soft_bits=1),
+]
+_SOFT_CHECKS = [
+    CoreConfig(spec=DecoderSpec(code=rate_match(small_qc_code(), puncture=[0]), **options))
+    for options in ({"rules": _TWO_BITS, "soft_bits": 2}, {"rules": SOFT_RULES})
 ]
 _SOURCES = [*SOURCES, "tests/signoff/*node_pro*", "tests/signoff/*planting.py"]
 _OTHER_RULES = [_config(rules) for rules in BUILT_IN_RULES if rules != "faid7"]
@@ -148,4 +223,8 @@ CHECKS = [
         [CoreConfig(), _config("faid5"), _config("diversity9"), _SUMS[0], _SUMS[-1]],
         _SOURCES,
     ),
+    Check(
+        "proof-soft-sum-node", soft_sum_nodes, [SOFT_FOLDED, SOFT_PARALLEL, *_SOFT_SUMS], _SOURCES
+    ),
+    Check("proof-soft-check-node", soft_check_nodes, [SOFT_PARALLEL, *_SOFT_CHECKS], _SOURCES),
 ]

@@ -21,7 +21,7 @@ from . import planting
 from .check import Check
 from .equivalence import prove_equal
 from .faults import SMALL_FOLDED
-from .integration import CODECS, ERASING, SMALL, UNUSUAL
+from .integration import CODECS, ERASING, SMALL, SOFT, UNUSUAL
 from .stream_proofs import TWO_BEATS
 
 _NINE_BITS = DecoderSpec(code=TWO_BEATS, iterations=2)
@@ -200,6 +200,7 @@ _CORES = [
     *UNUSUAL,
     *CODECS,
     *ERASING[:2],
+    *SOFT[:2],
 ]
 _SOURCES = ["tests/signoff/rewrites.py", "tests/signoff/equivalence.py", "gen/emit/*.py"]
 CHECKS = [

@@ -63,8 +63,8 @@ def test_reset_recovers_from_random_contents():
 @pytest.mark.xdist_group("yosys")
 def test_the_check_node_is_proved_and_a_wrong_one_is_not(tmp_path):
     design = design_of(SMALL)
-    node_proofs.prove(node_proofs.check_node_model(tmp_path, design, 4))
-    wrong = node_proofs.check_node_model(tmp_path, planting.wrong_minimum(design), 4)
+    node_proofs.prove(node_proofs.check_node_model(tmp_path, design, "check_node_4"))
+    wrong = node_proofs.check_node_model(tmp_path, planting.wrong_minimum(design), "check_node_4")
     with pytest.raises(AssertionError, match="counterexample"):
         node_proofs.prove(wrong)
 
