@@ -70,12 +70,14 @@ def parse_manifest(text: str, *, source: str = "manifest") -> CoreConfig:
             raise ValueError(f"its format is {manifest['format']!r}")
         if manifest["version"] > FORMAT_VERSION:
             raise InputError(f"it is in format {manifest['version']}; upgrade faid to read it")
+        if type(soft_bits := manifest.get("soft_bits", 0)) is not int:
+            raise ValueError("its soft_bits is no whole number")
         spec = DecoderSpec(
             code=_parse_code(manifest["code"]),
             rules=[rule_from_fields(fields) for fields in manifest["rules"]],
             iterations=manifest["iterations"],
             payload=manifest.get("payload"),
-            soft_bits=manifest.get("soft_bits", 0),
+            soft_bits=soft_bits,
             erased=manifest.get("erased"),
         )
         flags = {flag: manifest.get(flag, False) for flag in _FLAGS}

@@ -9,7 +9,7 @@ from amaranth import Module, Mux, Signal
 from amaranth.lib import stream
 from amaranth.lib.wiring import In, Out
 from signoff.check import design_of
-from signoff.faults import MIXED_FOLDED
+from signoff.faults import MIXED_FOLDED, SOFT_FOLDED, SOFT_PARALLEL
 from signoff.integration import CODECS, ERASING, SMALL
 
 from faid.gen import CoreConfig, generate
@@ -36,6 +36,8 @@ _CONFIGS = {
     "payload and corrections": CODECS[0],
     "syndrome": CODECS[3],
     "erased": ERASING[0],
+    "soft and punctured": SOFT_PARALLEL,
+    "folded, soft and punctured": SOFT_FOLDED,
     "paged tables": CoreConfig(spec=DecoderSpec(code="peg-504"), arch="folded"),
     "flash-4k": CoreConfig(spec=DecoderSpec(code="flash-4k"), arch="folded", encoder=True),
     "ccsds-c2": CoreConfig(

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 import pytest
-from signoff import check, faults, integration, node_proofs, planting, run
+from signoff import check, faults, integration, node_proofs, planting, run, soft_planting
 from signoff.check import Check, Work, design_of
 from signoff.integration import SMALL
 
@@ -24,6 +24,13 @@ def test_on_mixed_weights_the_bench_catches(plant):
     faults.assert_caught(design_of(faults.MIXED_FOLDED), plant)
 
 
+@pytest.mark.parametrize("config", integration.SOFT[:2], ids=["parallel", "folded"])
+@pytest.mark.slow
+def test_the_bench_catches_a_stuck_reliability_and_a_punctured_bit_in_the_count(config):
+    for plant in soft_planting.reliability_is_stuck, soft_planting.punctured_bit_is_counted:
+        faults.assert_caught(design_of(config), plant)
+
+
 def test_the_bench_catches_a_check_left_out_of_the_stopping_test():
     code = random_code(36, 18, seed=1)
     assert code.k == code.n - code.m, "no check may follow from the others"
@@ -36,7 +43,7 @@ def test_lint_is_clean(tmp_path):
     integration.lint(
         Work(tmp_path),
         *map(design_of, [*integration.UNUSUAL[:2], faults.MIXED_FOLDED, *integration.CODECS]),
-        *map(design_of, integration.ERASING),
+        *map(design_of, integration.ERASING + integration.SOFT[:2]),
     )
 
 
