@@ -17,13 +17,15 @@ from faid.base.progress import silent
 from faid.cli.support.display import print_table
 from faid.gen import CoreConfig, generate
 from faid.gen.design import core_source
+from faid.gen.model import frame_format
 from faid.gen.simulation_time import driver_time, icarus_time, verilator_time
 from faid.golden import DecoderSpec, Encoder
+from faid.golden.samples import random_reliabilities
 from faid.sim.rtl.compiled import StreamJob, stream_compiled
 from faid.sim.rtl.cycles import read_cycles
 from faid.sim.rtl.launch import run_bench
 
-# The code, the rules and the lanes of a folded core, or None for the parallel one.
+# The code, the rules, the lanes of a folded core or None for the parallel one, and any soft bits.
 CORES = {
     "tanner": ("tanner-155", None, None),
     "peg": ("peg-504", None, None),
@@ -31,6 +33,8 @@ CORES = {
     **{f"qc-{lanes}": ("qc-5184", None, lanes) for lanes in (8, 32, 144)},
     "ccsds": ("ccsds-c2", "ccsds-c2-tuned", 7),
     "flash": ("flash-4k", "flash-4k-tuned", 32),
+    **{f"tc-{bits}": ("ccsds-tc-128", "auto", None, bits) for bits in (0, 1, 2)},
+    **{f"wifi-{bits}": ("wifi-648-r12", "auto", 27, bits) for bits in (0, 1, 2)},
 }
 MODELS = {"icarus": icarus_time, "verilator": verilator_time, "driver": driver_time}
 SECONDS = 1.5
@@ -68,8 +72,8 @@ def measure(half, words, sim):
 
 rows, rng = [], np.random.default_rng(1)
 for name in sys.argv[1:] or CORES:
-    code, rules, lanes = CORES[name]
-    spec = DecoderSpec(code=code, rules=rules)
+    code, rules, lanes, soft_bits, *_ = *CORES[name], 0
+    spec = DecoderSpec(code=code, rules=rules, soft_bits=soft_bits)
     config = CoreConfig(spec=spec, arch="folded" if lanes else "parallel", parallelism=lanes)
     half = core_source(generate(config))
     for sim, model in MODELS.items():
@@ -79,7 +83,8 @@ for name in sys.argv[1:] or CORES:
         )
         clean = Encoder(spec.code).random_codewords(frames, rng)
         hopeless = rng.integers(0, 2, clean.shape, dtype=np.uint8)
-        runs = [measure(half, words, sim) for words in (clean, hopeless)]
+        soft, form = random_reliabilities(clean.shape, soft_bits, rng), frame_format(half.interface)
+        runs = [measure(half, form.join(words, soft), sim) for words in (clean, hopeless)]
         row = [name, sim, f"{runs[0][0]:.1f} / {time.build + time.start:.1f}"]
         for _, seconds, cycles, beats in runs:
             both = seconds, time.to_run(cycles, beats)
