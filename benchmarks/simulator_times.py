@@ -19,12 +19,13 @@ from faid.gen import CoreConfig, generate
 from faid.gen.design import core_source
 from faid.gen.model import frame_format
 from faid.gen.simulation_time import driver_time, icarus_time, verilator_time
-from faid.golden import DecoderSpec, Encoder
+from faid.golden import DecoderSpec, Encoder, SumRule
 from faid.golden.samples import random_reliabilities
 from faid.sim.rtl.compiled import StreamJob, stream_compiled
 from faid.sim.rtl.cycles import read_cycles
 from faid.sim.rtl.launch import run_bench
 
+SOFT = SumRule(weights=(2, 4, 7), thresholds=(2, 5, 8), channel_weight=7, soft_weights=(1, 3, 7, 12))
 # The code, the rules, the lanes of a folded core or None for the parallel one, and any soft bits.
 CORES = {
     "tanner": ("tanner-155", None, None),
@@ -33,8 +34,8 @@ CORES = {
     **{f"qc-{lanes}": ("qc-5184", None, lanes) for lanes in (8, 32, 144)},
     "ccsds": ("ccsds-c2", "ccsds-c2-tuned", 7),
     "flash": ("flash-4k", "flash-4k-tuned", 32),
-    **{f"tc-{bits}": ("ccsds-tc-128", "auto", None, bits) for bits in (0, 1, 2)},
-    **{f"wifi-{bits}": ("wifi-648-r12", "auto", 27, bits) for bits in (0, 1, 2)},
+    **{f"tc-{bits}": ("ccsds-tc-128", SOFT, None, bits) for bits in (0, 2)},
+    **{f"wifi-{bits}": ("wifi-648-r12", SOFT, 27, bits) for bits in (0, 2)},
 }
 MODELS = {"icarus": icarus_time, "verilator": verilator_time, "driver": driver_time}
 SECONDS = 1.5

@@ -17,16 +17,15 @@ from ...gen.interface import decoder_interface
 from ...gen.model import answers, frame_format
 from ...golden.samples import nearly_erased_words, random_reliabilities, sent_with_noisy_fill
 from ...golden.words import Batch
-from .coverage import covering_words, rests_on_a_tie
-from .directed import breaking_one_check, near_ties
+from .coverage import covering_words
 from .frames import as_frames
+from .lone_checks import breaking_one_check
 from .scoreboard import Bench
 from .testbed import Testbed
 from .workload import (
     PAUSES,
     SHORT_LIMIT,
     TABLE_LIMIT,
-    TIED_FRAMES,
     most_lone_frames,
     reset_times,
     scenario_rng,
@@ -34,7 +33,6 @@ from .workload import (
 )
 
 _CANDIDATE_BITS = 1 << 19
-_TIE_CANDIDATES = 128
 
 
 def scenario(steps: Callable[[Bench], Awaitable[None]]) -> Any:
@@ -193,13 +191,9 @@ async def punctured_ties(bench: Bench) -> None:
 
     That needs no iteration, because a punctured bit is taken as a received 0.
     """
-    spec, code = bench.config.spec, bench.config.spec.code
-    errors = near_ties(code, _TIE_CANDIDATES, bench.rng)
-    near = bench.with_noise(Batch(errors, bench.noise(len(errors)).reliabilities))
-    candidates = np.vstack([near, bench.words(_TIE_CANDIDATES)])
-    tied = candidates[rests_on_a_tie(spec, candidates, spec.limit(SHORT_LIMIT))]
-    zeros = np.zeros((1, code.n), np.uint8)
-    bench.submit(np.vstack([tied[:TIED_FRAMES], bench.with_noise(Batch(zeros), zeros)]))
+    await bench.set_limit(TABLE_LIMIT)
+    errors, codewords = (np.pad(words, ((0, 1), (0, 0))) for words in bench.job.tied_words)
+    bench.submit(bench.with_noise(Batch(errors), codewords))
 
 
 @scenario

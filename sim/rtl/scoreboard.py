@@ -35,11 +35,11 @@ class Bench(Testbed):
     def messages(self, frames: int) -> Bits:
         return self.rng.integers(0, 2, (frames, self.encoder.k), dtype=np.uint8)
 
-    def with_noise(self, noise: Batch, codeword: Bits | None = None) -> Bits:
-        """Make frames with this noise, on a `codeword` of N bits or else on random ones."""
-        if codeword is None:
-            codeword = self.encoder.random_codewords(len(noise.bits), self.rng, complete=True)
-        return noisy_frames(self.config, codeword, noise, self.rng)
+    def with_noise(self, noise: Batch, codewords: Bits | None = None) -> Bits:
+        """Make frames with this noise, on one or more `codewords` of N bits or on random ones."""
+        if codewords is None:
+            codewords = self.encoder.random_codewords(len(noise.bits), self.rng, complete=True)
+        return noisy_frames(self.config, codewords, noise, self.rng)
 
     async def set_limit(self, limit: int) -> None:
         """Set the iteration limit of later frames. Those sent before may still be in the core."""

@@ -154,6 +154,7 @@ def verify(
     sim = sim or choose_simulator(sum(sum(each.step_seconds) for each in plan("icarus")))
     simulations, countdown = plan(sim), Countdown(progress)
     finding = countdown.add_step(_SECONDS_TO_FIND_WORDS * ("each_rule" in names))
+    tying = countdown.add_step(_SECONDS_TO_FIND_WORDS * ("punctured_ties" in names))
     steps = [[*map(countdown.add_step, each.step_seconds)] for each in simulations]
     measuring = countdown.add_step(workload.coverage_seconds(len(names)))
     if "each_rule" in names:
@@ -162,6 +163,10 @@ def verify(
         found = find_rule_words(spec, np.random.default_rng(seed), finding)
         job.rule_words = found.noise, found.limits, found.codeword
         given_up = {*range(len(spec.rules))} - {*found.rules.tolist()}
+    if "punctured_ties" in names:
+        from .tied_words import find_tied_words
+
+        job.tied_words = find_tied_words(spec, np.random.default_rng(seed), tying)
     scenarios: list[Scenario] = []
     passed, activity = [], Counter[str]()
     for simulation, its_steps in zip(simulations, steps, strict=True):

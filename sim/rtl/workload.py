@@ -105,7 +105,7 @@ class Workload:
             "soft_reads": lambda: (
                 6 * misframed(beats + 1) + stream(3 * (5 + (1 << spec.soft_bits)), 1 + rules)
             ),
-            "punctured_ties": lambda: stream(TIED_FRAMES + 1, 2),
+            "punctured_ties": lambda: stream(TIED_FRAMES + 1, spec.limit(3)),
             "erased_pages": lambda: stream(22 + 6 * is_soft, [0, 0, 0, SHORT_LIMIT * rules]),
             "lone_bits": lambda: send(1 + min(core.takes, most_lone_frames(core.gives))),
             "loop_back": lambda: send(frames, spec.iterations, 0.1),

@@ -20,7 +20,7 @@ from faid.golden.samples import graded_noise
 from faid.sim import compare, stream, verify
 from faid.sim.board import sweep_board
 from faid.sim.rtl.coverage import PassedFrame, measure_coverage
-from faid.sim.rtl.directed import breaking_one_check
+from faid.sim.rtl.lone_checks import breaking_one_check
 from faid.sim.rtl.rule_words import find_rule_words
 from support import VECTORS, generated, soft_spec
 from support.marks import slow_but_for
