@@ -6,6 +6,8 @@
     python benchmarks/floor.py planted
     python benchmarks/floor.py sectors [SEED ...]
     python benchmarks/floor.py inherited
+    python benchmarks/floor.py tiny
+    python benchmarks/floor.py soft [CODE ...]
 
 The truth comes from methods that share nothing with the estimates but the decoder. Where none
 reaches, a far longer estimate stands in for it.
@@ -20,12 +22,15 @@ import tempfile
 from pathlib import Path
 
 from faid.design.codes import Goals, build_qc
-from faid.golden import load_code
+from faid.golden import DecoderSpec, load_code
+from faid.golden.rate_matching import rate_match
+from faid.golden.rule_files import parse_rules
 from faid.sim.fer import Limits, Task, load_decoder, measure
 from faid.sim.floor import FloorTask, estimate
 from faid.sim.guarantee import fer_bounds, guarantee_up_to
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
+from support.enumerated import exact_rates, tiny_spec
 from support.planted import planted, share
 
 SEEDS, SECONDS = range(101, 121), 10
@@ -42,6 +47,17 @@ SECTORS = [
 ]
 # faid fer --code qc-5184 --iterations 50 --alpha 0.005 --errors 400
 COUNTED_ON_QC_5184 = 2.08e-6
+WIFI_COLUMNS = {"shorten": "0-39", "puncture": "608-647"}
+# Rules of 30 iterations whose floors are high enough to count: the code and its columns, the soft
+# bits, the rule, alpha, the errors to count, and the seeds to estimate with.
+SOFT = [
+    ("tanner-155", {}, 1, "L = 2 4 7; T = 2 4 7; C = 5; Y = 2 7", 0.02, 400, 10),
+    ("tanner-155", {}, 2, "L = 2 4 7; T = 2 4 7; C = 5; Y = 1 3 5 8", 0.035, 400, 10),
+    ("wifi-648-r12", WIFI_COLUMNS, 1, "L = 2 4 9; T = 2 4 8; C = 5; Y = 2 7", 0.015, 400, 5),
+    ("ar4ja-1024-r45", {}, 0, "L = 2 4 11; T = 2 5 10; C = 7", 0.005, 400, 5),
+    ("pon-50g", {}, 0, "L = 2 4 7; T = 2 5 8; C = 7", 0.005, 200, 1),
+    ("flash-4k", {}, 1, "L = 2 5 9; T = 3 6 10; C = 12; Y = 4 17", 0.015, 100, 1),
+]
 
 
 def enumerated(decoder, weight, alphas):
@@ -91,6 +107,36 @@ def report(fer, points):
         f" {times[0]:.0f} to {times[-1]:.0f} s, median {times[len(times) // 2]:.0f} s",
         flush=True,
     )
+
+
+def tiny():
+    """Compare the least estimates, of four replicas, with the golden model on every noise."""
+    cases = [
+        (6, 0, {"puncture": [0, 9, 14]}),
+        (5, 1, {}),
+        (4, 2, {}),
+        (5, 2, {"puncture": [4], "shorten": [0, 7, 8]}),
+    ]
+    for nodes, soft_bits, columns in cases:
+        spec = tiny_spec(nodes, soft_bits, **columns)
+        ((fer, _),) = exact_rates(spec, [1e-4])
+        print(f"N = {spec.code.n}, {soft_bits} soft bits, {columns}: {fer:.3e}")
+        tasks = [FloorTask(decoder=spec, alphas=[1e-4], seed=seed) for seed in SEEDS[:10]]
+        report(fer, estimate(tasks, Limits(errors=500), jobs=1))
+
+
+def soft(names):
+    """Compare the least estimates with counts, on soft and punctured input."""
+    for name, columns, soft_bits, rule, alpha, errors, seeds in SOFT:
+        if names and name not in names:
+            continue
+        code, rules = rate_match(load_code(name), **columns), parse_rules(rule)
+        spec = DecoderSpec(code=code, rules=rules, iterations=30, soft_bits=soft_bits)
+        (truth,) = counted(spec, errors, [alpha])
+        print(f"{name}, {soft_bits} soft bits, alpha {alpha}, counted in {truth.seconds:.0f} s:")
+        print(f"  {truth.fer:.3e} ({truth.low:.3e} to {truth.high:.3e})", flush=True)
+        tasks = [FloorTask(decoder=spec, alphas=[alpha], seed=seed) for seed in SEEDS[:seeds]]
+        report(truth.fer, estimate(tasks, Limits(errors=500), jobs=1))
 
 
 def long():
@@ -162,6 +208,10 @@ def run_command(*options):
 
 if sys.argv[1] == "coverage":
     coverage(sys.argv[2:])
+elif sys.argv[1] == "tiny":
+    tiny()
+elif sys.argv[1] == "soft":
+    soft(sys.argv[2:])
 elif sys.argv[1] == "long":
     long()
 elif sys.argv[1] == "planted":

@@ -188,6 +188,11 @@ class Engine(ABC, Generic[_Decoder]):
         """The bits of reliability in the noise that it takes."""
         return getattr(self.decoder, "soft_bits", 0)
 
+    @property
+    def is_plain(self) -> bool:
+        """Whether it takes hard reads of all N bits."""
+        return not (self.soft_bits or self.code.punctured)
+
     def channel(self, alpha: float) -> Channel:
         """Make the channel that gives such noise, at a raw bit error rate."""
         return make_channel(alpha, self.soft_bits)

@@ -43,6 +43,8 @@ def floor(
     first four replicas may take a quarter more. An alpha is 0, or from 1e-9 to 0.5. The lowest sets
     the cost, except that bp needs a descent to each.
 
+    With --soft-bits the channel is the soft one, and alpha is still the raw bit error rate.
+
     A new run starts from the codewords and trapping sets that were met on the same code by the
     decoders before it, and by the runs in the --save file.
 
@@ -50,8 +52,9 @@ def floor(
     `message_fer`, `uber` and `undetected_fer`; `lower_bound`; `replicas`; `seconds`; and `warning`.
     Where the run supports no figure, `fer` is null, and `low` and `high` are bounds. No codeword
     weighs `no_codeword_up_to` or less, and `lightest_codeword` is the least weight that was met.
-    `weights` gives the share of the FER that each number of errors causes, and `trapping_sets` the
-    share that ends in each a,b, from 16 words of each replica.
+    Those two count punctured bits. `weights` gives the share of the FER that each number of wrong
+    sent bits causes, and `trapping_sets` the share that ends in each a,b, from 16 words of each
+    replica.
     """
     alphas = parse_alphas(alpha)
     is_limited = (errors, frames, seconds) != (None, None, None)

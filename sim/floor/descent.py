@@ -5,6 +5,8 @@ Monte Carlo. A `pilot` run chooses the settings of each step as it goes. A secon
 `repeat` those steps and adapt nothing, which makes its estimate unbiased.
 """
 
+import itertools
+import math
 from collections.abc import Callable, Collection, Iterator, Sequence
 from typing import NamedTuple, Self
 
@@ -13,13 +15,17 @@ from numpy.random import Generator
 from numpy.typing import NDArray
 
 from ...golden.channel import Channel
+from ..engine import Engine
 from .oracle import FailureOracle
 from .planting import Draws, Strata
 from .words import Population, Reals, Words, batch_size, noise, redrawn, stacked
 
 _ACCEPTANCE = 0.25
-# Of each large word. Most moves are refused, so the states between these are mostly copies.
-STATES_KEPT = 5
+# Of a word with weak or punctured bits. Most moves are refused, so the others are mostly copies.
+_STATES_KEPT = 5
+# A population has room for so many such bits, of five bytes each. Near the waterfall, each soft bit
+# makes about this share of a word weak.
+_MOST_WEAK_BITS, _WEAK_SHARE = 1 << 25, 0.1
 _FIRST_SHARE = 0.1
 # A population's words are related, and count as this part of their number.
 _INDEPENDENCE = 1 / 8
@@ -65,6 +71,12 @@ class DescentStage(NamedTuple):
     accepted: float = 0
 
 
+def most_words(engine: Engine) -> int:
+    """The largest size of a descent that has room for its weak and punctured bits: a power of 2."""
+    weak = engine.code.n * engine.soft_bits * _WEAK_SHARE + len(engine.code.punctured) / 2
+    return 1 << int(math.log2(1 + _MOST_WEAK_BITS / _STATES_KEPT / max(1, weak)))
+
+
 class Descent:
     """Carries `size` failing words down. Each tries `moves` Markov moves at each step."""
 
@@ -80,12 +92,12 @@ class Descent:
         self,
         channels: Sequence[Channel],
         is_late: Callable[[], bool],
-        goals: Collection[float] = (),
+        goals: Collection[Channel] = (),
     ) -> Iterator[DescentStage]:
         """Choose a step to each of `channels` in turn, and yield the stages as far as it gets.
 
         A floor that has only just come to light is fitted by more steps on the spot, at each of the
-        alphas in `goals`. The last stage on a channel is the one that counts.
+        `goals`. The last stage on a channel is the one that counts.
         """
         start, share = channels[0], _FIRST_SHARE
         words, frames = self._plain_failures(start, self._size), self._size
@@ -97,7 +109,7 @@ class Descent:
         yield (stage := self._first(Step(start, frames), words))
         fruitful = 0  # the latest steps in a row whose planting found failures
         for channel in channels[1:]:
-            for stay in range(_STEPS_TO_FIT if channel.alpha in goals else 1):
+            for stay in range(_STEPS_TO_FIT if channel in goals else 1):
                 if is_late() or stage.population.fer < _LEAST_FER:
                     return
                 carried, gains = self._carried(stage, channel)
@@ -114,13 +126,15 @@ class Descent:
                     break
 
     def repeat(self, steps: Sequence[Step]) -> Iterator[DescentStage]:
-        """Take the steps that a pilot run chose, and yield the stage after each."""
+        """Take the steps that a pilot run chose, and yield the last stage on each channel."""
         words = self._plain_failures(steps[0].channel, int(steps[0].frames))
         yield (stage := self._first(steps[0], words))
-        for step in steps[1:]:
-            if stage.population.fer:
-                stage = self._next(step, *self._carried(stage, step.channel))
-            yield stage._replace(step=step)
+        for channel, on_the_spot in itertools.groupby(steps[1:], lambda step: step.channel):
+            for step in on_the_spot:
+                if stage.population.fer:
+                    stage = self._next(step, *self._carried(stage, channel))
+                stage = stage._replace(step=step)
+            yield stage
 
     def _first(self, step: Step, words: Words) -> DescentStage:
         self._ancestors = np.arange(count := words.shape[0])
@@ -171,8 +185,7 @@ class Descent:
         of them if its weak and punctured bits make it large.
         """
         size, history = self._size, [words := self._resampled(population).words]
-        is_large = step.channel.soft_bits or self._code.punctured
-        accepted, stride = 0, -(-self._moves // (STATES_KEPT - 1)) if is_large else 1
+        accepted, stride = 0, 1 if self._oracle.is_plain else -(-self._moves // (_STATES_KEPT - 1))
         for left in reversed(range(self._moves)):
             proposed = redrawn(words, step.share, self._code, step.channel, self._rng)
             fails = self._oracle.fails(proposed)

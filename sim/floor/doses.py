@@ -2,8 +2,8 @@
 
 A symbol's *damage* is how far it moves the bit's log-likelihood ratio from surely right, which is
 0, to surely wrong, which is one unit. A set's damage is the sum over its bits. A dose makes the
-symbols of a set likelier by a factor that depends on that sum alone, and is how many doses they are
-said to hold. So among symbols of equal damage, the channel's own likeliest mix is drawn the most.
+symbols of a set likelier by a factor that depends on that sum alone, and the set is said to *hold*
+so many doses. Each mix of wrong and weak bits with one damage thus keeps the channel's own odds.
 """
 
 import functools
@@ -86,10 +86,9 @@ class SoftDoses(Doses):
         ways = np.zeros((LARGEST_SET + 1, top + 1, len(chances)))
         ways[0, 0, 0] = 1
         for size in range(LARGEST_SET):
+            before = ways[size].sum(axis=1)
             for symbol, damage in enumerate(self._damages.tolist()):
-                ways[size + 1, damage:, symbol] = (
-                    chances[symbol] * ways[size].sum(axis=1)[: top + 1 - damage]
-                )
+                ways[size + 1, damage:, symbol] = chances[symbol] * before[: top + 1 - damage]
         exactly = ways.sum(axis=2)
         at_least = exactly[:, ::-1].cumsum(axis=1)[:, ::-1]
 

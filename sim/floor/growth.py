@@ -8,10 +8,11 @@ from collections.abc import Callable
 
 import numpy as np
 from numpy.random import Generator
+from numpy.typing import NDArray
 
 from ...golden import Code
 from ..kernels.patterns import Positions
-from .words import weights_of, words_of
+from .words import Reals, weights_of, words_of
 
 # Sets with none, one, and more unusual bits each have a beam of their own.
 _BEAMS = 3
@@ -56,7 +57,7 @@ def grow_sets(
     return found
 
 
-def _least(values: np.ndarray, count: int) -> np.ndarray:
+def _least(values: Reals, count: int) -> NDArray[np.intp]:
     """Find the places of the `count` least values, in order."""
     places = (
         np.argpartition(values, count)[:count] if count < len(values) else np.arange(len(values))

@@ -18,11 +18,10 @@ from ...golden import Code
 from ...golden.channel import Channel
 from ..engine import Engine
 from ..fer.failures import trapping_sets
-from ..kernels.patterns import sparse_noise
 from ..results.estimates import FEWEST_REPLICAS
 from ..results.estimates_file import Findings, Replica, ReplicaPoint, Sets, Survey, distinct_sets
 from ..results.statistics import sum_lower_bound
-from .descent import STATES_KEPT, Descent, DescentStage
+from .descent import Descent, DescentStage, most_words
 from .exhaustive import Reach, find_codewords
 from .images import group_of
 from .ladder import plan_descents
@@ -33,7 +32,7 @@ from .search import REPLICA_WALKS, search_sets, searched_share
 from .task import FloorTask
 from .team import ALONE, Team, cpu_seconds
 from .traps import Ranking, find_traps
-from .words import Words, errors_of, noise, weights_of
+from .words import Words, errors_of, listed, noise, weights_of
 
 # The effort doubles from round to round, this many times.
 DOUBLINGS = 6
@@ -50,8 +49,6 @@ _CONFIDENCE_OF_A_BOUND = 1 - 1e-5
 _WORDS_TRACED = 16
 # A population may hold about so many copies of a word.
 _COPIES = 8
-# A population holds at most about so many weak and punctured bits, which take five bytes each.
-_MOST_WEAK_BITS = 1 << 24
 # A code and its symmetries, on which the searches are compiled.
 _TINY = Code([[1, 1]]), np.array([[0, 1]], np.int32)
 
@@ -92,14 +89,8 @@ class FloorRound:
     def __init__(self, task: FloorTask, index: int, team: Team = ALONE) -> None:
         self._task, self._engine, self._code = task, task.runs_on, task.runs_on.code
         self.index, self._team, self._effort = index, team, 1 << min(index, DOUBLINGS)
-        self.size = self._engine.batch_frames * self._effort
-        channel = self._engine.channel(max(task.alphas))
-        weak = self._code.n * channel.chances[2::2].sum() + len(self._code.punctured) / 2
-        while (
-            self.size > self._engine.batch_frames
-            and self.size * STATES_KEPT * weak > _MOST_WEAK_BITS
-        ):
-            self.size //= 2
+        least = self._engine.batch_frames
+        self.size = min(least * self._effort, max(least, most_words(self._engine)))
         self._moves = min(_FIRST_MOVES * self._effort, _MOST_MOVES)
         self._scale = max(scale for scale, least in _SCALES.items() if self.size >= least)
 
@@ -191,18 +182,12 @@ class FloorRound:
             if not (stages := self._pilot(plan, oracle, strata, rng, Clock())):
                 continue
             steps = [stage.step.scaled(self._scale) for stage in stages]
-            descent = Descent(oracle, strata, self.size, self._moves, rng).repeat(steps)
-            for stage, following in zip(
-                descent, [*(x.channel for x in steps[1:]), None], strict=True
-            ):
-                if (channel := stage.step.channel) == following or not self._measures(
-                    plan, channel
-                ):
+            for stage in Descent(oracle, strata, self.size, self._moves, rng).repeat(steps):
+                if not self._measures(plan, channel := stage.step.channel):
                     continue
                 if (alpha := channel.alpha) in self._task.alphas and stage.population.fer:
                     samples[alpha], words, learnt = self._examine(oracle, stage, rng)
-                    some = words[: _COPIES * keep].toarray()
-                    failures[alpha] = distinct_sets(map(sparse_noise, some))[:keep]
+                    failures[alpha] = distinct_sets(listed(words[: _COPIES * keep]))[:keep]
                     new.append(learnt)
                 elif alpha in self._task.alphas or channel == steps[-1].channel:
                     samples[alpha] = ReplicaPoint(fer=stage.population.fer)
@@ -232,10 +217,9 @@ class FloorRound:
         self, plan: DescentPlan, oracle: FailureOracle, strata: Strata, rng: Generator, clock: Clock
     ) -> list[DescentStage]:
         descent = Descent(oracle, strata, self.size // self._scale, self._moves // 2, rng)
-        goals = [x.alpha for x in plan.channels if self._measures(plan, x)]
-        # On plain input a seed keeps the figures that it has always given.
-        is_plain = not (self._engine.soft_bits or self._code.punctured)
-        goals = () if is_plain else {*goals} & {*self._task.alphas}
+        # On plain input, a seed is to keep the figures that it has always given.
+        asked = () if self._engine.is_plain else self._task.alphas
+        goals = [x for x in plan.channels if x.alpha in asked and self._measures(plan, x)]
         return list(descent.pilot(plan.channels, clock.is_late, goals))
 
     def _measures(self, plan: DescentPlan, channel: Channel) -> bool:
@@ -247,9 +231,8 @@ class FloorRound:
     ) -> tuple[ReplicaPoint, Words, Findings]:
         """Return a stage's figures, its words in random order, and the sets that they end in."""
         population, channel, fer = stage.population, stage.step.channel, stage.population.fer
-        shares = np.bincount(
-            weights_of(errors_of(population.words, self._code)), population.masses / fer
-        )
+        errors = weights_of(errors_of(population.words, self._code))
+        shares = np.bincount(errors, population.masses / fer)
         weights = np.rint(1000 * shares).astype(int).tolist()
         words = population.words[rng.spawn(1)[0].permutation(len(population.masses))]
         traced = words[:_WORDS_TRACED].toarray().astype(np.uint8)

@@ -1,4 +1,4 @@
-"""Tells which of a batch of error patterns a decoder fails on."""
+"""Tells which of a batch of noisy words a decoder fails on."""
 
 from functools import partial
 
@@ -28,6 +28,7 @@ class FailureOracle:
         self, engine: Engine, channel: Channel | None, lanes: int | None = None, team: Team = ALONE
     ) -> None:
         self.code, self.channel, self.frames = engine.code, channel, 0
+        self.is_plain = engine.is_plain
         self._engine, self._lanes, self._team = engine, lanes, team
         self._runners: list[Runner] = []
         least = _QUASI_CYCLIC_FRAMES_IN_A_PART if self.code.whole.circulant else _FRAMES_IN_A_PART

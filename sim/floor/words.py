@@ -1,6 +1,6 @@
 """Holds noise as the rows of a sparse matrix, and draws, moves and resamples it."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -11,7 +11,8 @@ from scipy.sparse import csr_array, vstack
 from ...golden import Code
 from ...golden.channel import BSC, Channel
 from ...golden.words import Bits
-from ..kernels.patterns import Patterns
+from ..engine import DENSE_BITS
+from ..kernels.patterns import Patterns, sparse_noise
 
 # A csr_array of symbols of noise, or of truth values if all are 0 or 1. SciPy declares no types.
 Words = Any
@@ -46,19 +47,16 @@ def errors_of(words: Words, code: Code) -> Words:
     return _where(words, is_error).astype(bool)
 
 
-def symbol_counts(words: Words, code: Code, channel: Channel) -> NDArray[np.integer]:
-    """Count, for each word and each of the channel's symbols, the sent bits that have it."""
-    symbols = words.data * ~code.is_punctured[words.indices] if code.punctured else words.data
-    entries = np.ones(words.nnz, np.int32), symbols.astype(np.int32), words.indptr
-    counts = csr_array(entries, (words.shape[0], len(channel.chances))).toarray()
-    counts[:, 0] = len(code.sent_positions) - counts[:, 1:].sum(axis=1)
-    return counts
-
-
 def as_patterns(words: Words) -> Patterns:
     starts, positions = words.indptr.astype(np.int64), words.indices.astype(np.int32, copy=False)
     symbols = None if words.dtype == bool else words.data
     return Patterns(starts, positions, np.arange(words.shape[0]), symbols)
+
+
+def listed(words: Words) -> Iterator[tuple[int, ...]]:
+    """Give each word as a `FailureFile` takes it."""
+    for part in as_patterns(words).split(DENSE_BITS // (n := words.shape[1])):
+        yield from map(sparse_noise, part.to_words(n))
 
 
 def batch_size(n: int, channel: Channel, more_errors: int) -> int:
@@ -102,6 +100,15 @@ def redrawn(words: Words, share: float, code: Code, channel: Channel, rng: Gener
     return overlaid(kept, noise(words.shape[0], code, channel, rng, share))
 
 
+def _symbol_counts(words: Words, code: Code, channel: Channel) -> NDArray[np.integer]:
+    """Count, for each word and each of the channel's symbols, the sent bits that have it."""
+    symbols = words.data * ~code.is_punctured[words.indices] if code.punctured else words.data
+    entries = np.ones(words.nnz, np.int32), symbols.astype(np.int32), words.indptr
+    counts = csr_array(entries, (words.shape[0], len(channel.chances))).toarray()
+    counts[:, 0] = len(code.sent_positions) - counts[:, 1:].sum(axis=1)
+    return counts
+
+
 def _where(words: Words, stays: NDArray[np.bool_]) -> Words:
     """Keep some of the stored symbols."""
     kept = words.copy()
@@ -127,7 +134,7 @@ class Population(NamedTuple):
 
     def carried(self, channel: Channel, to: Channel, code: Code) -> Self:
         """Reweight the words from one channel to another."""
-        ratios = to.likelihood_ratio(channel, symbol_counts(self.words, code, channel))
+        ratios = to.likelihood_ratio(channel, _symbol_counts(self.words, code, channel))
         return self._replace(masses=self.masses * ratios)
 
     def distinct(self) -> Self:

@@ -108,3 +108,18 @@ def test_bad_input_gets_one_line_and_writes_nothing(faid, options, cause):
     run = faid("floor", *options.split())
     assert (run.status, run.out, run.err.count("\n")) == (2, "", 1) and cause in run.err
     assert sorted(path.name for path in Path().iterdir()) == ["my code.qc", "notes"]
+
+
+def test_floor_takes_soft_reads_of_a_rate_matched_code_and_its_words_fail_again(faid):
+    Path("soft.rules").write_text("L = 2 4 7; T = 2 4 7; C = 5; Y = 2 7\n")
+    given = "--soft-bits", 1, "--puncture", "26-27", "--shorten", "0-2", "--rule", "soft.rules"
+    command = *FLOOR, *given, "--alpha", 0.02, "--failures", "floor.words", "--keep", 5
+    (point,) = faid(*command, "--json").json["points"]
+    (count,) = faid("fer", *SMALL, *given, "--alpha", 0.02, "--errors", 400, "--json").json[
+        "points"
+    ]
+    assert point["soft_bits"] == 1 and point["low"] < count["fer"] < point["high"]
+    sent = re.findall(r"sent ([01]+)", Path("floor.words").read_text())
+    decoded = faid("decode", "floor.words", *SMALL, *given).out.splitlines()
+    assert len(decoded) == len(sent) == 5
+    assert all("fail" in line or word not in line for word, line in zip(sent, decoded, strict=True))
