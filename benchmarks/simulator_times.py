@@ -25,7 +25,9 @@ from faid.sim.rtl.compiled import StreamJob, stream_compiled
 from faid.sim.rtl.cycles import read_cycles
 from faid.sim.rtl.launch import run_bench
 
-SOFT = SumRule(weights=(2, 4, 7), thresholds=(2, 5, 8), channel_weight=7, soft_weights=(1, 3, 7, 12))
+SOFT = SumRule(
+    weights=(2, 4, 7), thresholds=(2, 5, 8), channel_weight=7, soft_weights=(1, 3, 7, 12)
+)
 # The code, the rules, the lanes of a folded core or None for the parallel one, and any soft bits.
 CORES = {
     "tanner": ("tanner-155", None, None),

@@ -24,18 +24,18 @@ DATA = Path(__file__).parent / "data"
 _VERSION = "# faid codes, format 1\n"
 
 
-class Family(NamedTuple):
+class Standard(NamedTuple):
     file: str
     standard: str
 
 
 # Each family goes by the pattern of its codes' names.
 FAMILIES = {
-    "pon-50g": Family("pon", "ITU-T G.9804.2"),
-    "ccsds-c2-8160": Family("ccsds-c2", "CCSDS 131.0-B"),
-    "ar4ja-K-rAB": Family("ar4ja", "CCSDS 131.0-B"),
-    "ccsds-tc-N": Family("ccsds-tc", "CCSDS 231.0-B"),
-    "wifi-N-rAB": Family("wifi", "IEEE 802.11n"),
+    "pon-50g": Standard("pon", "ITU-T G.9804.2"),
+    "ccsds-c2-8160": Standard("ccsds-c2", "CCSDS 131.0-B"),
+    "ar4ja-K-rAB": Standard("ar4ja", "CCSDS 131.0-B"),
+    "ccsds-tc-N": Standard("ccsds-tc", "CCSDS 231.0-B"),
+    "wifi-N-rAB": Standard("wifi", "IEEE 802.11n"),
 }
 
 

@@ -79,7 +79,8 @@ def _estimate_curve(records: Sequence[EstimateRecord]) -> list[Estimate]:
     surveys = [survey for record in records for survey in record.surveys]
     replicas = [replica for record in records for replica in record.replicas]
     asked = dict.fromkeys(alpha for record in records for alpha in record.alphas)
-    labels = records[0].model_dump(include=_LABELS) | {"seconds": sum(r.seconds for r in records)}
+    labels = records[0].model_dump(include=_LABELS)
+    labels["seconds"] = sum(record.seconds for record in records)
     findings = *surveys, *replicas, *(record.inherited for record in records)
     codewords = [bits for found in findings for bits in found.codewords]
     lightest = min(map(len, codewords), default=0)

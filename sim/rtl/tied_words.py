@@ -37,7 +37,8 @@ def find_tied_words(
         progress("Finding ties on punctured bits", None)
         # The decoder takes a punctured bit as 0, which is wrong wherever the codeword has a 1.
         noise = np.where(code.is_punctured, codewords, _near_ties(code, size, rng))
-        right, wrong = (_iterations(decoder, x) for x in (noise, noise ^ code.is_punctured))
+        inverted = noise ^ code.is_punctured.view(np.uint8)
+        right, wrong = _iterations(decoder, noise), _iterations(decoder, inverted)
         is_tied = (right > 0) & (wrong != 0) & (right != wrong)
         found += [(right[i], noise[i].copy(), codewords[i]) for i in np.flatnonzero(is_tied)]
         if len(found) >= TIED_FRAMES:

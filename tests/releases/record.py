@@ -30,8 +30,6 @@ STORING_RUNS = {
     "sums": "generate --code heavy.qc --rule tuned.rules --iterations 2 --arch folded -o sums",
     "codec": f"generate {TINY} --payload 1 --encoder --count-corrections -o codec",
     "syndrome": f"generate {TINY} --syndrome -o syndrome",
-    "soft": "generate --code heavy.qc --soft-bits 1 --puncture 34 --shorten 0-1 --iterations 2 "
-    "--queue-depth 8 -o soft",
     "binary": "encode small.qc --binary -o small.sent",
     "sum_counts": "fer --code heavy.qc --decoder tuned.rules --iterations 20 --alpha 0.1 "
     "--frames 500 --save sums.csv",
