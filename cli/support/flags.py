@@ -34,7 +34,7 @@ Force = Annotated[
 Jobs = Annotated[int | None, option("J", "The number of threads.", "every core")]
 Json = Annotated[bool, Option("--json", help="Print one JSON object.")]
 Seed = Annotated[int, option("S", "Seed of all random numbers.")]
-Alphas = Annotated[str, Option("--alpha", metavar="A,B", help="BSC crossover probabilities.")]
+Alphas = Annotated[str, Option("--alpha", metavar="A,B", help="Raw bit error rates.")]
 Waveform = Annotated[Path | None, option("VCD", "Save a waveform.")]
 Iterations = Annotated[int | None, option("N", "Iteration limit of each rule.", DEFAULT_ITERATIONS)]
 SoftBits = Annotated[

@@ -3,6 +3,8 @@
 import itertools
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
+from operator import attrgetter
 from statistics import geometric_mean
 
 from ...base.progress import Progress
@@ -113,9 +115,11 @@ class FinalTest:
             figures[point.alpha] = replace(figures[point.alpha], **found, method="estimated")
 
         # FER falls with alpha, so that what bounds it at one alpha bounds it below.
-        ceilings = itertools.accumulate((figure.high for figure in figures.values()), min)
-        pairs = zip(figures.values(), ceilings, strict=True)
-        return [replace(x, high=high) if x.fer is None else x for x, high in pairs]
+        ceilings = itertools.accumulate(figures.values(), partial(min, key=attrgetter("high")))
+        return [
+            replace(x, high=ceiling.high, method=ceiling.method) if x.fer is None else x
+            for x, ceiling in zip(figures.values(), ceilings, strict=True)
+        ]
 
     def _count(self, task: Task, seconds: float) -> Point:
         """Count errors until there are enough, or it is clear that the time will bring too few."""

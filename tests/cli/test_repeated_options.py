@@ -50,5 +50,7 @@ def test_every_command_checks(faid):
 
     for words, command in leaves(typer.main.get_command(app), []):
         options = [p for p in command.params if p.param_type_name == "option" and not p.is_flag]
+        if words == ["code", "list"]:  # which has only flags
+            continue
         flag = next(p for p in options if not p.multiple and "," not in (p.metavar or "")).opts[0]
         assert "contradict" in faid(*words, flag, 1, flag, 2).err, words

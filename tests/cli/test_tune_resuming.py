@@ -79,8 +79,8 @@ def test_the_saved_rounds_and_time_count_towards_the_limits(faid, saved, rounds_
 @pytest.mark.parametrize(
     ("option", "value", "complaint"),
     [
-        ("code", "tanner-155", "on another code or payload (small"),
-        ("payload", "3", "on another code or payload"),
+        ("code", "tanner-155", "on another code, payload, puncturing or shortening (small"),
+        ("payload", "3", "on another code, payload"),
         ("alpha", "0.07", "with --alpha 0.08;"),
         ("alpha", None, "with --alpha 0.08;"),
         ("rules", "3", "with --rules 2;"),
@@ -104,7 +104,7 @@ def test_the_checkpoint_of_another_search_is_refused(faid, saved, option, value,
         ('"channel_weight": 1', '"channel_weight": 2', "is damaged;"),
         ('"rounds": [', '"rounds": [7, ', "is damaged at 'rounds/0'"),
         ('"search":', '"other":', "is damaged;"),
-        ('"version": 1', '"version": 2', "upgrade faid"),
+        ('"version": 1', '"version": 3', "upgrade faid"),
         ("rule tune checkpoint", "guarantee checkpoint", "is not a checkpoint of rule tune"),
     ],
 )

@@ -91,16 +91,16 @@ def test_a_long_code_gets_its_testbench_without_an_encoder(monkeypatch, tmp_path
 @pytest.mark.parametrize(
     ("command", "complaint"),
     [
-        ("generate -o core", "length N is 17,205,"),
-        ("synth", "length N is 17,205,"),
-        ("verify --arch folded --parallelism 5733", "the parallelism is 5,733"),
-        ("generate --arch folded --encoder -o core", "checks M is 17,199"),
-        ("generate --encoder --throughput 1G --alpha 0.01 -o core", "checks M is 17,199"),
-        ("encode - --engine icarus", "checks M is 17,199"),
+        ("generate -o core", "length N is 24,633,"),
+        ("synth", "length N is 24,633,"),
+        ("verify --arch folded --parallelism 8209", "the parallelism is 8,209"),
+        ("generate --arch folded --encoder -o core", "checks M is 24,627"),
+        ("generate --encoder --throughput 1G --alpha 0.01 -o core", "checks M is 24,627"),
+        ("encode - --engine icarus", "checks M is 24,627"),
     ],
 )
 def test_a_core_is_refused_before_its_code_is_shortened(faid, monkeypatch, command, complaint):
-    write_code(long_code(4, 5733), "long.qc")
-    monkeypatch.setattr(gf2, "RowSpace", lambda *_: pytest.fail("H is eliminated first"))
+    write_code(long_code(4, 8209), "long.qc")
+    monkeypatch.setattr(gf2, "RowSpace", lambda *_, **__: pytest.fail("H is eliminated first"))
     run = faid(*command.split(), "--code", "long.qc", "--payload", 8)
     assert run.status == 2 and complaint in run.err

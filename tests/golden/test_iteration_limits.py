@@ -103,7 +103,7 @@ def test_each_decoder_of_a_command_has_its_own_limit(faid):
 
 
 def test_a_spec_remembers_auto_but_equals_one_with_the_same_rules(monkeypatch):
-    monkeypatch.setattr(auto, "auto_rules", lambda code: (SUM_RULE,))
+    monkeypatch.setattr(auto, "auto_rules", lambda *_: (SUM_RULE,))
     asked, named = DecoderSpec(code=MIXED), DecoderSpec(code=MIXED, rules=SUM_RULE)
     monkeypatch.delattr(auto, "auto_rules")
     assert asked == named and hash(asked) == hash(named) and asked.iterations == 100

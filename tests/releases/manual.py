@@ -8,7 +8,7 @@ MEMBERS = {
     for owner, members in {
         "Batch": "bits",
         "Code": "column_starts column_weights edge_columns edge_rows edges_by_column "
-        "from_exponents h n syndrome",
+        "from_exponents h n sent_bits syndrome",
         "CoreConfig": "encoder limit_bits name spec user_bits width",
         "Counts": "errors",
         "Decoded": "bits corrected erased iterations ok",

@@ -19,7 +19,8 @@ BENCH = [
     "sim/rtl/verify.py",
     "sim/rtl/coverage.py",
     "sim/rtl/rule_words.py",
-    "sim/rtl/directed.py",
+    "sim/rtl/lone_checks.py",
+    "sim/rtl/tied_words.py",
     "sim/rtl/scoreboard.py",
     "golden/decoder.py",
 ]
