@@ -219,7 +219,7 @@ def make_channel(alpha: float, soft_bits: int = 0) -> Channel:
 
 def check_alpha(alpha: float) -> float:
     if not 0 <= alpha <= 0.5:
-        raise InputError(f"alpha is {alpha}; give a crossover probability from 0 to 0.5")
+        raise InputError(f"alpha is {alpha}; give a raw bit error rate from 0 to 0.5")
     return alpha
 
 

@@ -72,7 +72,7 @@ def synth(
         float | None, option("MHZ", "Exit with 1 if the routed core is slower.")
     ] = None,
     route: Annotated[bool, Option(help="Place and route, where the target allows.")] = True,
-    alpha: Annotated[float, option("A", "Crossover for the throughput.")] = 0.01,
+    alpha: Annotated[float, option("A", "Raw bit error rate for the throughput.")] = 0.01,
     output: Annotated[Path | None, output_option("DIR", "Keep the logs and netlist.")] = None,
     seed: flags.Seed = 1,
     force: flags.Force = False,

@@ -19,6 +19,7 @@ def long_code(columns, circulant):
     [
         (lambda: long_code(37, 1000), {}, "37,000, and the limit is 16,384; add --arch folded"),
         (lambda: long_code(5, 4096), {"arch": "folded", "parallelism": 4096}, "limit is 2,048"),
+        (lambda: long_code(4, 5733), {"arch": "folded", "encoder": True}, "square of whole circ"),
         (lambda: random_code(32_769, 4000, 1), {"arch": "folded"}, "limit is 32,768"),
         (
             lambda: random_code(4000, 999, 1, [24]),

@@ -21,12 +21,13 @@ from faid.gen.synth.targets import TARGETS
 from faid.gen.units.channel_values import ChannelValues
 from faid.gen.units.messages import to_level
 from faid.gen.units.sum_tables import compact_tables
-from faid.golden import DecoderSpec, InputError, rate_match
+from faid.golden import DecoderSpec, InputError, decode, rate_match
 from faid.golden.samples import graded_errors
 from faid.sim import stream, verify
 from releases.surface import _verilog_ports
 from support import SUM_RULE, assert_same_results, small_qc_code, soft_spec
 from support.marks import slow_but_for
+from support.soft_frames import random_frames, random_spec
 
 _PARALLEL = [config for config in SOFT if config.arch == "parallel"]
 
@@ -35,6 +36,18 @@ _PARALLEL = [config for config in SOFT if config.arch == "parallel"]
 def test_it_decodes_as_the_golden_model_does(config):
     result = verify(design_of(config), only="pauses", frames=24)
     assert result.frames and all(scenario.passed for scenario in result.scenarios), result
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(4))
+def test_random_codes_rules_and_options(seed):
+    spec = replace(random_spec(rng := np.random.default_rng(seed)), iterations=2)
+    config = CoreConfig(spec=spec, queue_depth=8, width=24, count_corrections=True)
+    words, reliabilities = random_frames(spec, 12, rng)
+    run = stream(design_of(config), words, reliabilities=reliabilities, idle=0.2, stall=0.2)
+    expected = decode(spec, words, reliabilities=reliabilities, count_corrections=True)
+    assert_same_results(run.decoded, expected)
+    assert run.decoded.corrected.tolist() == expected.corrected.tolist()
 
 
 @pytest.mark.slow

@@ -6,6 +6,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from faid.formats.words import HARD
 from faid.golden import DecoderSpec, Encoder, InputError, Rule, SumRule, bsc, decode, load_rules
 from faid.golden.samples import graded_words
 from support import (
@@ -18,10 +19,16 @@ from support import (
     vector_spec,
     vector_words,
 )
+from support.soft_frames import random_frames, random_spec
 
 
-def decode_by_the_book(spec, word):
-    """docs/algorithm.md, one message at a time."""
+def decode_by_the_book(spec, word, reliabilities=None):
+    """docs/algorithm.md, one message at a time. The inputs have all N bits."""
+
+    def y(rule, v):
+        size = rule.channel_weight if reliabilities is None else rule.soft_weights[reliabilities[v]]
+        return 0 if spec.code.is_punctured[v] else -size if word[v] else size
+
     h = spec.code.h.toarray()
     edges = [tuple(edge) for edge in np.argwhere(h)]
     bits, count = list(word), 0
@@ -35,8 +42,7 @@ def decode_by_the_book(spec, word):
             for c, v in edges:
                 others = [inward[d, u] for d, u in edges if u == v and d != c]
                 if isinstance(rule, SumRule):
-                    x = sum(np.sign(m) * weight[abs(m)] for m in others)
-                    x += -rule.channel_weight if word[v] else rule.channel_weight
+                    x = y(rule, v) + sum(np.sign(m) * weight[abs(m)] for m in others)
                     outward[c, v] = np.sign(x) * sum(t <= abs(x) for t in rule.thresholds)
                 else:
                     (m1, m2), table = others, rule.table
@@ -47,7 +53,7 @@ def decode_by_the_book(spec, word):
                 inward[c, v] = sign * min(map(abs, others), default=s)
             for v, bit in enumerate(word):
                 total = sum(np.sign(m) * weight[abs(m)] for (_, u), m in inward.items() if u == v)
-                total += -rule.channel_weight if bit else rule.channel_weight
+                total += y(rule, v)
                 bits[v] = bit if total == 0 else int(total < 0)
             count += 1
     return bits, count, not (h @ bits % 2).any()
@@ -67,6 +73,23 @@ def test_sum_rules_equal_a_scalar_decoder_on_mixed_weights(seed):
     words = graded_words(Encoder(code), 6, rng)
     for word, bits, iterations, ok in zip(words, *decode(spec, words), strict=True):
         assert (bits.tolist(), iterations, ok) == decode_by_the_book(spec, word)
+
+
+@settings(max_examples=15)
+@given(st.integers(0, 2**32))
+def test_soft_and_punctured_input_equal_a_scalar_decoder(seed):
+    rng = np.random.default_rng(seed)
+    spec = replace(random_spec(rng), iterations=2)
+    words, reliabilities = random_frames(spec, 3, rng)
+    found, code = decode(spec, words, reliabilities=reliabilities), spec.code
+    sent, places = len(code.sent_positions), spec.output_positions
+    for frame, (bits, iterations, ok) in enumerate(zip(*found, strict=True)):
+        word, read = np.zeros((2, code.n), int)
+        word[code.sent_positions] = words[frame, :sent]
+        read[code.sent_positions] = reliabilities[frame, :sent] if spec.soft_bits else HARD
+        decisions, *status = decode_by_the_book(spec, word, None if HARD in read else read)
+        assert bits[: len(places)].tolist() == np.take(decisions, places).tolist()
+        assert [iterations, ok] == status
 
 
 def test_at_weight_3_a_sum_rule_is_its_table_and_mixes_with_others():

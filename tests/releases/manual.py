@@ -6,9 +6,9 @@ import re
 MEMBERS = {
     f"{owner}.{member}"
     for owner, members in {
-        "Batch": "bits",
+        "Batch": "bits reliabilities",
         "Code": "column_starts column_weights edge_columns edge_rows edges_by_column "
-        "from_exponents h n sent_bits syndrome",
+        "from_exponents h is_punctured n sent_bits syndrome",
         "CoreConfig": "encoder limit_bits name spec user_bits width",
         "Counts": "errors",
         "Decoded": "bits corrected erased iterations ok",
