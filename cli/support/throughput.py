@@ -23,9 +23,7 @@ class ThroughputOptions:
     throughput: Annotated[
         str | None, option("RATE", "Choose the core for so many coded bits a second: 500M, 2G.")
     ] = None
-    alpha: Annotated[float | None, option("A", "The raw bit error rate for --throughput.")] = (
-        None
-    )
+    alpha: Annotated[float | None, option("A", "The raw bit error rate for --throughput.")] = None
     target: Annotated[
         str | None, option("FPGA", f"For --throughput: {TARGET_NAMES}", DEFAULT_TARGET)
     ] = None

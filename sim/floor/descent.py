@@ -16,8 +16,10 @@ from numpy.typing import NDArray
 
 from ...golden.channel import Channel
 from ..engine import Engine
+from .background import with_new_background
 from .oracle import FailureOracle
 from .planting import Draws, Strata
+from .traps import LARGEST_SET
 from .words import Population, Reals, Words, batch_size, noise, redrawn, stacked
 
 _ACCEPTANCE = 0.25
@@ -36,23 +38,31 @@ _MOST_FRAMES_PER_WORD = 2000
 # Each step fits its draws to the failures that the one before found, so a floor needs several.
 _STEPS_TO_FIT = 5
 _LEAST_FER = 1e-200
+# Where the carried words keep less of the FER than this, planting brings enough new backgrounds.
+_FEW_UNPLANTED = 0.25
 
 
 class Step(NamedTuple):
     """The settings for one step down to `channel`.
 
     The population is worth so many `frames` of plain Monte Carlo, and a first step just runs them.
-    `draws` are the words to plant in each stratum, and a move redraws `share` of the bits.
+    `draws` are the words to plant in each stratum, and a move redraws `share` of the bits. With
+    `renews`, the words that are stuck on a few bits first get a new background.
     """
 
     channel: Channel
     frames: float
     draws: Draws = np.zeros(0, np.int64)
     share: float = 0
+    renews: bool = False
 
     def scaled(self, factor: int) -> Self:
         """Scale the step for a population that is so many times larger."""
         return self._replace(frames=self.frames * factor, draws=self.draws * factor)
+
+    def carried_shares(self, gains: Reals) -> Reals:
+        """Find the share of each carried word's mass that it keeps. Planted words take the rest."""
+        return self.frames / (self.frames + gains @ self.draws)
 
 
 class DescentStage(NamedTuple):
@@ -78,12 +88,22 @@ def most_words(engine: Engine) -> int:
 
 
 class Descent:
-    """Carries `size` failing words down. Each tries `moves` Markov moves at each step."""
+    """Carries `size` failing words down. Each tries `moves` Markov moves at each step.
+
+    Without `may_renew` it is quicker, but on a long code it loses the failures that it cannot plant.
+    """
 
     def __init__(
-        self, oracle: FailureOracle, strata: Strata, size: int, moves: int, rng: Generator
+        self,
+        oracle: FailureOracle,
+        strata: Strata,
+        size: int,
+        moves: int,
+        rng: Generator,
+        *,
+        may_renew: bool = True,
     ) -> None:
-        self._oracle, self._strata, self._rng = oracle, strata, rng
+        self._oracle, self._strata, self._rng, self._may_renew = oracle, strata, rng, may_renew
         self._code, self._size, self._moves = oracle.code, size, moves
         # For each word of the latest population, a number for the fresh word that it comes from.
         self._ancestors: NDArray[np.intp] = np.zeros(0, np.intp)
@@ -117,7 +137,9 @@ class Descent:
                 cost = 0 if stay and fruitful else self._code.n * channel.alpha
                 least_yield = cost / _MOST_ERRORS_PER_FIND
                 draws = self._strata.allocate(carried, gains, channel, frames, least_yield)
-                yield (stage := self._next(Step(channel, frames, draws, share), carried, gains))
+                step = Step(channel, frames, draws, share)
+                step = step._replace(renews=self._may_renew and self._would_lag(step, gains))
+                yield (stage := self._next(step, carried, gains))
                 # Acceptance falls about exponentially with the share.
                 share *= np.log(_ACCEPTANCE) / np.log(np.clip(stage.accepted, 0.02, 0.6))
                 share = min(share, 0.9)
@@ -136,6 +158,11 @@ class Descent:
                 stage = stage._replace(step=step)
             yield stage
 
+    def _would_lag(self, step: Step, gains: Reals) -> bool:
+        """Tell whether the words have much background, and planting does not replace nearly all."""
+        has_background = self._code.n * step.channel.noise_rate > LARGEST_SET
+        return has_background and step.carried_shares(gains).mean() > _FEW_UNPLANTED
+
     def _first(self, step: Step, words: Words) -> DescentStage:
         self._ancestors = np.arange(count := words.shape[0])
         population = Population(words, np.full(count, 1 / step.frames))
@@ -147,7 +174,7 @@ class Descent:
         # Each word is weighted by the plain frames that all ways of finding it are worth together:
         # the balance heuristic of Veach and Guibas (SIGGRAPH 1995).
         worth = self._strata.gains(planted, step.channel) @ step.draws
-        kept = carried.masses * (step.frames / (step.frames + gains @ step.draws))
+        kept = carried.masses * step.carried_shares(gains)
         masses = np.append(kept, 1 / (step.frames + worth))
         joined = Population(stacked([carried.words, planted]), masses)
 
@@ -157,7 +184,11 @@ class Descent:
         self._ancestors = np.append(self._ancestors, newcomers)
         shares = np.bincount(self._ancestors, masses / joined.fer)
         independent = float(1 / (shares @ shares))
-        moved, accepted = self._moved(joined, step)
+        words = self._resampled(joined).words
+        if step.renews:
+            words, stuck = with_new_background(words, self._oracle, step.channel, self._rng)
+            step = step._replace(renews=stuck > 0)  # a repeat then saves the work of looking
+        moved, accepted = self._moved(joined.standing_in(words), step)
         alone = Population(planted, 1 / worth)
         return DescentStage(step, moved, joined, alone, independent, accepted)
 
@@ -179,12 +210,12 @@ class Descent:
         return population.standing_in(population.words[chosen])
 
     def _moved(self, population: Population, step: Step) -> tuple[Population, float]:
-        """Resample and move the words. Return them, and the share of the moves that were accepted.
+        """Move the words. Return them, and the share of the moves that were accepted.
 
         The states that a word passes through are all kept (Dau and Chopin, JRSS B 2022), or a few
         of them if its weak and punctured bits make it large.
         """
-        size, history = self._size, [words := self._resampled(population).words]
+        size, history = self._size, [words := population.words]
         accepted, stride = 0, 1 if self._oracle.is_plain else -(-self._moves // (_STATES_KEPT - 1))
         for left in reversed(range(self._moves)):
             proposed = redrawn(words, step.share, self._code, step.channel, self._rng)

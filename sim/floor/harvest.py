@@ -31,7 +31,7 @@ def harvest(
     """
     oracle = FailureOracle(engine := engine_for(spec), None)
     plans, _ = plan_descents(engine, alphas, lambda _: oracle, rng, is_late)
-    descent = Descent(oracle, Strata(traps, spec.code), size, _MOVES, rng)
+    descent = Descent(oracle, Strata(traps, spec.code), size, _MOVES, rng, may_renew=False)
     for channels in plans:
         for stage in descent.pilot(channels, is_late):
             yield stage.step.channel.alpha, stage.population
