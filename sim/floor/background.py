@@ -12,6 +12,7 @@ same focus, so the move is reversible, and it keeps the distribution of failing 
 
 import numpy as np
 from numpy.random import Generator
+from numpy.typing import NDArray
 
 from ...golden import Code
 from ...golden.channel import Channel
@@ -26,14 +27,14 @@ _LARGEST_FOCUS = 1 / 4
 
 def with_new_background(
     words: Words, oracle: FailureOracle, channel: Channel, rng: Generator
-) -> tuple[Words, int]:
-    """Move the failing words that are stuck on a few bits. Also return how many those are."""
+) -> tuple[Words, NDArray[np.intp]]:
+    """Move the failing words that are stuck on a few bits. Also return their rows."""
     code, (ends, _) = oracle.code, oracle.decisions(words)
     stuck = np.flatnonzero(weights_of(ends) <= LARGEST_SET)
     focus = _focus(words[stuck], ends[stuck], code)
     is_small = weights_of(focus) <= _LARGEST_FOCUS * code.n
     if not len(stuck := stuck[is_small]):
-        return words, 0
+        return words, stuck
     focus, ends, count = focus[is_small], ends[stuck], words.shape[0]
     kept = words[stuck].multiply(focus)
     for _ in range(_TRIES):
@@ -43,7 +44,7 @@ def with_new_background(
         rows = np.arange(count)
         rows[stuck[is_accepted]] = count + np.flatnonzero(is_accepted)
         words = stacked([words, proposed])[rows]
-    return words, len(stuck)
+    return words, stuck
 
 
 def _focus(words: Words, ends: Words, code: Code) -> Words:

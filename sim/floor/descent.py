@@ -40,6 +40,7 @@ _STEPS_TO_FIT = 5
 _LEAST_FER = 1e-200
 # Where the carried words keep less of the FER than this, planting brings enough new backgrounds.
 _FEW_UNPLANTED = 0.25
+_FEW_STUCK = 1 / 16
 
 
 class Step(NamedTuple):
@@ -90,7 +91,7 @@ def most_words(engine: Engine) -> int:
 class Descent:
     """Carries `size` failing words down. Each tries `moves` Markov moves at each step.
 
-    Without `may_renew` it is quicker, but on a long code it loses the failures that it cannot plant.
+    Without `may_renew` it is quicker, but on a long code it loses failures that it cannot plant.
     """
 
     def __init__(
@@ -180,14 +181,16 @@ class Descent:
 
         # The families of the words that were drawn afresh are all but independent, so their shares
         # tell the variance (Chan and Lai, Annals of Statistics 2013).
-        newcomers = self._ancestors.max() + 1 + np.arange(len(worth))
-        self._ancestors = np.append(self._ancestors, newcomers)
+        first_newcomer = self._ancestors.max() + 1
+        self._ancestors = np.append(self._ancestors, first_newcomer + np.arange(len(worth)))
         shares = np.bincount(self._ancestors, masses / joined.fer)
         independent = float(1 / (shares @ shares))
         words = self._resampled(joined).words
         if step.renews:
             words, stuck = with_new_background(words, self._oracle, step.channel, self._rng)
-            step = step._replace(renews=stuck > 0)  # a repeat then saves the work of looking
+            # Where few carried words are stuck, a repeat of this step saves the work of looking.
+            unplanted = np.count_nonzero(self._ancestors[stuck] < first_newcomer)
+            step = step._replace(renews=unplanted > _FEW_STUCK * self._size)
         moved, accepted = self._moved(joined.standing_in(words), step)
         alone = Population(planted, 1 / worth)
         return DescentStage(step, moved, joined, alone, independent, accepted)
