@@ -57,7 +57,7 @@ module check_node_properties (
       for (rule = 0; rule < `RULES; rule = rule + 1)
         for (read = 0; read < 5; read = read + 1)
           if (next_rule == rule
-              && read == (is_soft ? reliability[2*bit_index+:2] % (1 << `SOFT_BITS) : 4))
+              && read == (is_soft ? reliability[2*bit_index+:2] & ~(~0 << `SOFT_BITS) : 4))
             openings[bit_index*`BITS+:`BITS] = OPENINGS[20*rule+4*read+:4];
   end
 
