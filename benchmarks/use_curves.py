@@ -1,6 +1,6 @@
 """Draws the plots of docs/flash.md and docs/pon.md: python benchmarks/use_curves.py flash|pon
 
-Each takes about an hour of CPU time. The results stay in build/uses, and a run resumes from there.
+Each takes about 40 minutes of CPU time. The results stay in build/uses, and a run resumes from there.
 """
 
 import subprocess
@@ -26,8 +26,7 @@ USES = {
         ("fer", f"{RIVAL} bp", "0.017,0.016,0.015,0.0145,0.014", 150),
         ("fer", PON_MIN_SUM, "0.016,0.015,0.014,0.0135,0.013", 150),
         ("floor", "--decoder pon-50g-tuned", "0.012,0.011,0.01,0.009", 400),
-        ("floor", PON_MIN_SUM, "0.012,0.011,0.01,0.009", 400),
-        ("floor", f"{RIVAL} bp", "0.01", 700),
+        ("floor", PON_MIN_SUM, "0.012,0.011,0.01", 300),
     ),
 }
 

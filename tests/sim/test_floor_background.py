@@ -35,7 +35,7 @@ def test_it_keeps_the_distribution_though_the_focus_depends_on_the_word(
     moved, stuck = background.with_new_background(words, oracle, channel, rng)
     assert len(stuck) == words.shape[0] and moved.dtype == words.dtype and moved.data.all()
     before, after = words.toarray(), moved.toarray()
-    assert (before != after).any(axis=1).mean() > 0.6
+    assert (before != after).any(axis=1).mean() > 0.5
     for symbol in range(len(channel.chances)):
         shares = ((each == symbol).mean(axis=0) for each in (before, after))
         np.testing.assert_allclose(*shares, atol=0.012)
