@@ -1,6 +1,6 @@
 """Draws the plots of docs/flash.md and docs/pon.md: python benchmarks/use_curves.py flash|pon
 
-Each takes about 40 minutes of CPU time. The results stay in build/uses, and a run resumes from there.
+Each takes up to an hour of CPU time. The results stay in build/uses, and a run resumes from there.
 """
 
 import subprocess
@@ -18,7 +18,7 @@ USES = {
         ("fer", "--decoder flash-4k-soft", "0.0185,0.018,0.0175,0.017,0.0165,0.016", 400),
         ("fer", f"{RIVAL} bp", "0.019,0.0185,0.018,0.0175", 150),
         ("fer", FLASH_MIN_SUM, "0.0185,0.018,0.0175,0.017,0.0165", 150),
-        ("floor", "--decoder flash-4k-soft", "0.016,0.0153,0.0146,0.014", 1200),
+        ("floor", "--decoder flash-4k-soft", "0.016,0.0153,0.0146,0.014", 2100),
     ),
     "pon": (
         "--code pon-50g",
