@@ -6,7 +6,7 @@ from typing import Any
 
 from ...design.codes import Ordered
 from ...gen.folded.architecture import Folded, allowed_parallelisms
-from ...gen.limits import check_encoder_size, check_parity_span
+from ...gen.limits import check_encoder_size, check_inversion_by_bits, check_parity_span
 from ...golden import Code, InputError, shorten
 from ...golden.rule import check_column_weights
 from .built_code import BuildOptions, BuiltCode
@@ -53,6 +53,7 @@ def _generate_command(code: Code, payload: int, file: Path) -> dict[str, str | N
         shortened = shorten(code, payload)
         use = f"faid generate --code {shlex.quote(str(file))} --payload {payload} --arch folded"
         check_encoder_size(code)
+        check_inversion_by_bits(code)  # a full array of circulants has redundant checks
         check_parity_span(shortened)
     except InputError as error:
         core = "encoder core" if use else "core"
