@@ -128,7 +128,8 @@ def test_a_soft_search_is_repeated_by_the_command_in_its_file(faid):
     rules, text = load_rules("set"), Path("set").read_text()
     counted = errors(PUNCTURED, rules, 0.04, 1) / 20_000
     assert counted == pytest.approx(found.json["points"][0]["fer"], rel=0.4)
-    assert errors(PUNCTURED, rules, 0.02) < 1.3 * errors(PUNCTURED, "auto", 0.02)
+    on_hard_reads, with_auto = (errors(PUNCTURED, x, 0.02, frames=400_000) for x in (rules, "auto"))
+    assert on_hard_reads < 1.3 * with_auto
 
     command = shlex.split(text.partition("# From: faid ")[2].splitlines()[0])
     assert faid(*command, "--minutes", 0.05, "-o", "again").status == 0
