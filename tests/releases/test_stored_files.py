@@ -91,11 +91,12 @@ def test_estimates_are_plotted_and_taken_up(faid, runs, name):
     assert Path("estimates.json").read_bytes() == old
 
 
-@stored_by("sum_counts")
+@stored_by("sum_counts", "soft_counts")
 def test_counts_of_sum_rules_keep_their_hashes(faid, runs, name):
-    old = Path("sums.csv").read_bytes()
+    file = Path("sums.csv" if name == "sum_counts" else "soft.csv")
+    old = file.read_bytes()
     repeat(faid, runs[name])
-    assert Path("sums.csv").read_bytes() == old
+    assert file.read_bytes() == old
 
 
 @stored_by("fer")
@@ -122,21 +123,13 @@ def test_a_new_run_has_the_old_hashes_and_frames(faid, runs, name):
     assert tasks() == old
 
 
-@stored_by("decode")
+@stored_by("decode", "soft_words")
 def test_failing_words(faid, runs, name):
-    old = Path("failing.words").read_bytes()
+    words, counts = ("failing.words", "fer") if name == "decode" else ("soft.words", "soft_counts")
+    old = Path(words).read_bytes()
     repeat(faid, runs[name])
-    repeat(faid, runs["fer"])
-    assert Path("failing.words").read_bytes() == old
-
-
-@stored_by("soft_counts")
-def test_soft_counts_and_failing_words(faid, runs, name):
-    files = Path("soft.csv"), Path("soft.words")
-    old = [file.read_bytes() for file in files]
-    repeat(faid, runs["soft_words"])
-    repeat(faid, runs[name])
-    assert [file.read_bytes() for file in files] == old
+    repeat(faid, runs[counts])
+    assert Path(words).read_bytes() == old
 
 
 @stored_by("guarantee")
