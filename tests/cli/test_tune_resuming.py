@@ -80,7 +80,7 @@ def test_the_saved_rounds_and_time_count_towards_the_limits(faid, saved, rounds_
     ("option", "value", "complaint"),
     [
         ("code", "tanner-155", "on another code, payload, puncturing or shortening (small"),
-        ("payload", "3", "on another code, payload"),
+        ("payload", "3", "on another code, payload, puncturing or shortening"),
         ("alpha", "0.07", "with --alpha 0.08;"),
         ("alpha", None, "with --alpha 0.08;"),
         ("rules", "3", "with --rules 2;"),

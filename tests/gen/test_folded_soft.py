@@ -139,7 +139,8 @@ def test_the_whole_bench():
     code = rate_match(random_qc_code(3, 5, 7, seed=1).with_columns(fill=2), puncture="33-34")
     result = verify(generate(folded(code, 3, soft_bits=1, erased=0)), frames=8)
     assert all(scenario.passed for scenario in result.scenarios), result
-    assert {"erased_pages", "soft_reads", "punctured_ties"} <= {x.name for x in result.scenarios}
+    due = {"erased_pages", "framing", "reset", "soft_reads", "punctured_ties"}
+    assert due <= {scenario.name for scenario in result.scenarios}
 
 
 @pytest.mark.slow

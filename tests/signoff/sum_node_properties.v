@@ -16,7 +16,7 @@ module sum_node_properties (
   wire [`DEGREE*`BITS-1:0] outgoing;
   wire flip;
   wire is_soft = wants_soft && `SOFT_BITS, is_punctured = `IS_PUNCTURED;
-  wire [1:0] reliability = any_reliability % (1 << `SOFT_BITS);
+  wire [1:0] reliability = any_reliability & ~(~0 << `SOFT_BITS);
   wire [3:0] code = `SOFT_BITS ? {is_punctured, is_soft} << `SOFT_BITS | reliability : is_punctured;
   wire [`CHANNEL_BITS-1:0] channel = code;
   `NODE node (`PORTS, .*);
