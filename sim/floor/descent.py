@@ -191,9 +191,9 @@ class Descent:
             # Where few carried words are stuck, a repeat of this step saves the work of looking.
             unplanted = np.count_nonzero(self._ancestors[stuck] < first_newcomer)
             step = step._replace(renews=unplanted > _FEW_STUCK * self._size)
-        moved, accepted = self._moved(joined.standing_in(words), step)
+        moved, accepted = self._moved(words, step)
         alone = Population(planted, 1 / worth)
-        return DescentStage(step, moved, joined, alone, independent, accepted)
+        return DescentStage(step, joined.standing_in(moved), joined, alone, independent, accepted)
 
     def _plain_failures(self, channel: Channel, frames: int) -> Words:
         size, found = batch_size(self._code.n, channel, 1), []
@@ -212,13 +212,13 @@ class Descent:
         self._ancestors = self._ancestors[chosen]
         return population.standing_in(population.words[chosen])
 
-    def _moved(self, population: Population, step: Step) -> tuple[Population, float]:
+    def _moved(self, words: Words, step: Step) -> tuple[Words, float]:
         """Move the words. Return them, and the share of the moves that were accepted.
 
         The states that a word passes through are all kept (Dau and Chopin, JRSS B 2022), or a few
         of them if its weak and punctured bits make it large.
         """
-        size, history = self._size, [words := population.words]
+        size, history = self._size, [words]
         accepted, stride = 0, 1 if self._oracle.is_plain else -(-self._moves // (_STATES_KEPT - 1))
         for left in reversed(range(self._moves)):
             proposed = redrawn(words, step.share, self._code, step.channel, self._rng)
@@ -228,4 +228,4 @@ class Descent:
             if left % stride == 0:
                 history.append(words)
         self._ancestors = np.tile(self._ancestors, len(history))
-        return population.standing_in(stacked(history)), accepted / (size * self._moves)
+        return stacked(history), accepted / (size * self._moves)

@@ -217,7 +217,7 @@ class FloorRound:
         self, plan: DescentPlan, oracle: FailureOracle, strata: Strata, rng: Generator, clock: Clock
     ) -> list[DescentStage]:
         descent = Descent(oracle, strata, self.size // self._scale, self._moves // 2, rng)
-        # On plain input, a seed is to keep the figures that it has always given.
+        # Only soft and punctured input get the extra steps on the spot, which take time.
         asked = () if self._engine.is_plain else self._task.alphas
         goals = [x for x in plan.channels if x.alpha in asked and self._measures(plan, x)]
         return list(descent.pilot(plan.channels, clock.is_late, goals))
