@@ -1,24 +1,26 @@
 """The logic of a variable node of any degree under sum rules: adders, and then a quantiser.
 
-A message's worth is its signed weight L. Each is raised by the greatest weight, so that all sums
-are unsigned. The quantiser's thresholds allow for that, and for the least channel value. Where
-the channel value varies, what it has above that is one more term.
+A tree adds up the unsigned `Terms` of all the messages and of the channel value. Each edge then
+takes its own out again, and the quantiser allows for the constants.
 """
 
 from collections.abc import Sequence
 
-from amaranth import Cat, Const, Module, Signal, Value
+from amaranth import Cat, Const, Module, Value
 
 from ...golden.rule import AnyRule
 from .channel_values import ChannelValues
-from .messages import message_bits, to_bits, to_level
+from .messages import to_bits
 from .registers import delayed, named
-from .sum_tables import compact_tables
-from .table import Tables, padded
+from .sum_parts import OwnSubtractor, PairAdder, Quantiser
+from .sum_plan import Terms, plan_sums, terms_of
+from .table import Rows, Tables, by_rule, padded
+from .unit import drive
 
 _ADDERS_IN_A_STAGE = 2
-# Beyond this a table is too long to write out, and comparators take its place.
-_WIDEST_INDEX = 10
+
+# A number in the logic, and its greatest value.
+_Term = tuple[Value, int]
 
 
 def sum_latency(degree: int) -> int:
@@ -40,94 +42,107 @@ def sum_logic(
 
     That is `sum_latency`, or 0 for adders without registers.
     """
-    degree, s, stated, rules = len(incoming), rules[0].s, tuple(rules), padded(rules)
+    degree, s = len(incoming), rules[0].s
     # These tables are regular, and come out a quarter smaller without wide LUTs.
     tables = Tables(m, f"_{degree}{values.suffix}_map")
-    most = 2 * max(each.weights[-1] for each in rules)
-    levels = [to_level(bits, s) for bits in range(1 << message_bits(s))]
-    by_level = [int(each.values[x + s]) + each.weights[-1] for each in rules for x in levels]
-    worths = [tables.look_up("worth", by_level, Cat(x, rule), most.bit_length()) for x in incoming]
-
-    by_code = [size - min(each) for each in map(values.sizes, rules) for size in each]
-    is_narrow = (most * degree + max(by_code)).bit_length() + len(rule) <= _WIDEST_INDEX + 1
-    compact = compact_tables(stated, degree, values) if is_narrow and not values.is_plain else None
-    by_code = compact.channel if compact else by_code
-    terms = [(worth, most) for worth in worths]
-    if spread := max(by_code):
-        y = tables.look_up("channel", by_code, Cat(channel, rule), spread.bit_length())
-        terms[-1] = named(m, worths[-1] + y, "with_channel"), most + spread
-    total = _total(m, terms, has_registers=latency > 0)
+    plan = plan_sums(tuple(rules), degree, values)
+    terms = plan.terms if plan else terms_of(rules, degree, values)
+    total = _total(m, _pairs(m, tables, terms, incoming, channel, rule), latency)
+    total = Cat(total, Const(0, terms.greatest_total(degree).bit_length() - len(total)))
     rule = delayed(m, rule, "late_rule", cycles=latency)
 
-    def others(edge: int) -> Value:
-        wire = Signal(range(most * (degree - 1) + spread + 1), name=f"others_{edge}")
-        m.d.comb += wire.eq(total - delayed(m, worths[edge], f"own_{edge}", cycles=latency))
-        return wire
+    def others(edge: int, bits: int) -> Value:
+        kind = f"subtractor{tables.suffix}"
+        unit = OwnSubtractor(kind, terms.deficits, takes=len(total), gives=bits)
+        m.submodules[f"subtractor_{edge}"] = unit
+        own = delayed(m, incoming[edge], f"own_{edge}", cycles=latency)
+        drive(m, unit, total=total, own=own, rule=rule)
+        return unit.others
 
-    def wrapped(kind: str, x: Value, entries: list[int], width: int) -> Value:
-        bits = (len(entries) // len(rules) - 1).bit_length()
-        return tables.look_up(kind, entries, Cat(Cat(x, Const(0, bits))[:bits], rule), width)
+    if not plan:
+        ties, outputs = terms.edge_ties.ravel().tolist(), [to_bits(-x, s) for x in range(-s, s + 1)]
+        steps = [_message_steps(each, tie) for each, tie in zip(rules, ties, strict=True)]
+        sums = (others(edge, len(total) + 1) for edge in range(degree))
+        messages = [_compared(tables, "quantise", x, rule, steps, outputs) for x in sums]
+        flips_from = (terms.ties + 1).tolist()
+        return [*messages, _compared(tables, "decide", total, rule, flips_from, [0, 1])]
 
-    if compact:
-        messages = [
-            wrapped("quantise", others(edge), compact.quantise, message_bits(s))
-            for edge in range(degree)
-        ]
-        return [*messages, wrapped("decide", total, compact.decide, 1)]
-
-    steps = [_message_steps(each, _zero(each, degree - 1, values)) for each in rules]
-    # Zero has either sign, so there is one more step than the levels need.
-    outputs = [to_bits(level, s) for level in range(-s, s + 1)]
-    outputs.insert(s, 1 << s.bit_length())
-    messages = [
-        _quantised(tables, "quantise", others(edge), rule, steps, outputs) for edge in range(degree)
-    ]
-    zeros = [[_zero(each, degree, values)] for each in rules]
-    return [*messages, _quantised(tables, "decide", total, rule, zeros, [1, 0])]
-
-
-def _quantised(
-    tables: Tables, kind: str, x: Value, rule: Value, steps: list[list[int]], outputs: list[int]
-) -> Value:
-    """Give `outputs[k]`, where k of the present rule's `steps` are at most x."""
-    width = max(outputs).bit_length()
-    if len(x) + len(rule) <= _WIDEST_INDEX:
-        sums = range(1 << len(x))
-        entries = [outputs[sum(i >= at for at in each)] for each in steps for i in sums]
-        return tables.look_up(kind, entries, Cat(x, rule), width)
-    bounds = [[min(max(at, 0), 1 << len(x)) for at in each] for each in steps]
-    reached = Cat(
-        x >= tables.look_up(f"{kind}_step_{k}", by_rule, rule, len(x) + 1)
-        if any(by_rule)
-        else Const(1)
-        for k, by_rule in enumerate(zip(*bounds, strict=True))
-    )
-    entries = [outputs[bits.bit_count()] for bits in range(1 << len(reached))]
-    return tables.look_up(kind, entries, reached, width)
+    if plan.clamp:
+        low, high = total[: plan.low_bits], total[plan.low_bits :]
+        high = tables.look_up("clamp", plan.clamp, high, max(plan.clamp).bit_length())
+        total = named(m, Cat(low, high), "clamped")
+    messages = []
+    for edge in range(degree):
+        unit = Quantiser(f"quantiser{tables.suffix}", plan.quantisation, s)
+        m.submodules[f"quantiser_{edge}"] = unit
+        drive(m, unit, others=others(edge, len(unit.others)), rule=rule)
+        messages.append(unit.message)
+    return [*messages, tables.look_up("decide", by_rule(plan.flips), Cat(total, rule), 1)]
 
 
-def _total(m: Module, terms: list[tuple[Value, int]], *, has_registers: bool) -> Value:
-    """Add by a tree. Each term comes with its greatest value, and is no wider than that needs."""
-    for level in range(1, (len(terms) - 1).bit_length() + 1):
-        pairs, terms = [terms[i : i + 2] for i in range(0, len(terms), 2)], []
-        for i, pair in enumerate(pairs):
-            bound, name = sum(bound for _, bound in pair), f"sum_{level}_{i}"
-            value = (pair[0][0] + pair[1][0] if pair[1:] else pair[0][0])[: bound.bit_length()]
-            keep = delayed if has_registers and not level % _ADDERS_IN_A_STAGE else named
-            terms.append((keep(m, value, name), bound))
+def _pairs(
+    m: Module, tables: Tables, terms: Terms, incoming: Sequence[Value], channel: Value, rule: Value
+) -> list[_Term]:
+    """Make the first level of the tree, in which each term has up to two messages."""
+
+    def single(kind: str, rows: Rows, index: Value) -> _Term:
+        most = int(rows.max())
+        return tables.look_up(kind, by_rule(rows), Cat(index, rule), most.bit_length()), most
+
+    def pair(i: int, kind: str, second: Rows) -> _Term:
+        m.submodules[f"pair_{i // 2}"] = unit = PairAdder(kind, terms.deficits, second)
+        drive(m, unit, a=incoming[i], b=incoming[i + 1], rule=rule)
+        return unit.sum, unit.most
+
+    # Where the channel value is always the same, its term joins the last message's table.
+    last = terms.deficits + (0 if len(channel) else terms.channel)
+    firsts = range(0, len(incoming), 2)
+    pairs = [pair(i, "pair_map", terms.deficits) for i in firsts[:-1]]
+    if len(incoming) % 2:
+        pairs.append(single("deficit", last, incoming[-1]))
+    else:
+        pairs.append(pair(firsts[-1], f"last_pair{tables.suffix}", last))
+    if len(channel) and terms.channel.any():
+        y = single("channel", terms.channel, channel)
+        pairs[-1] = _added(m, [pairs[-1], y], "with_channel")
+    return pairs
+
+
+def _added(m: Module, terms: Sequence[_Term], name: str) -> _Term:
+    """Add one or two terms, into no more bits than their sum needs."""
+    most = sum(most for _, most in terms)
+    value = terms[0][0] + terms[1][0] if terms[1:] else terms[0][0]
+    return named(m, value[: most.bit_length()], name), most
+
+
+def _total(m: Module, terms: list[_Term], latency: int) -> Value:
+    """Add by a tree, which has `latency` registers, the last of them at its root."""
+    levels = (len(terms) - 1).bit_length()
+    for left in reversed(range(levels)):
+        name = f"sum_{levels - left}"
+        terms = [_added(m, terms[i : i + 2], f"{name}_{i // 2}") for i in range(0, len(terms), 2)]
+        if left in range(0, _ADDERS_IN_A_STAGE * latency, _ADDERS_IN_A_STAGE):
+            terms = [(delayed(m, x, f"{name}_{i}_held"), most) for i, (x, most) in enumerate(terms)]
     return terms[0][0]
 
 
-def _zero(rule: AnyRule, inputs: int, values: ChannelValues) -> int:
-    """The unsigned sum of that many inputs at which y plus their true worth is 0."""
-    return inputs * rule.weights[-1] - min(values.sizes(rule))
+def _compared(
+    tables: Tables, kind: str, x: Value, rule: Value, steps: list[list[int]], outputs: list[int]
+) -> Value:
+    """Give `outputs[k]`, where k of the present rule's `steps` are at most x."""
+    bounds = [[min(max(at, 0), 1 << len(x)) for at in each] for each in padded(steps)]
+    reached = Cat(
+        x >= tables.look_up(f"{kind}_step_{k}", entries, rule, len(x) + 1)
+        if any(entries)
+        else Const(1)
+        for k, entries in enumerate(zip(*bounds, strict=True))
+    )
+    entries = [outputs[bits.bit_count()] for bits in range(1 << len(reached))]
+    return tables.look_up(kind, entries, reached, max(outputs).bit_length())
 
 
-def _message_steps(rule: AnyRule, zero: int) -> list[int]:
+def _message_steps(rule: AnyRule, tie: int) -> list[int]:
     """The unsigned sums at which the outgoing message changes, in rising order."""
     thresholds = rule.thresholds or ()
-    below = [zero - threshold + 1 for threshold in reversed(thresholds)]
-    above = [zero + threshold for threshold in thresholds]
-    # The sign may change anywhere among the sums that give 0. The roundest needs the least logic.
-    free_bits = ((below[-1] - 1) ^ above[0]).bit_length() - 1
-    return [*below, max(below[-1], above[0] >> free_bits << free_bits), *above]
+    below = [tie - threshold + 1 for threshold in reversed(thresholds)]
+    return [*below, *(tie + threshold for threshold in thresholds)]

@@ -5,20 +5,25 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import TypeVar
 
+import numpy as np
 from amaranth import Cat, Const, Module, Value
 from amaranth.lib.wiring import In, Out
+from numpy.typing import NDArray
 
 from .unit import Unit
 
 _Item = TypeVar("_Item")
+# The entries of a table, with a row for each rule.
+Rows = NDArray[np.intp]
 
 # For the comment on each module, by the first word of its kind.
 _CONTENTS = {
     "phi": "an outgoing message, from the two other incoming messages",
     "bound": "how many levels of the last message would flip the bit, from the two others",
     "below": "whether the bit flips, from that bound and the last message",
-    "worth": "a message's signed weight L, raised by the greatest weight",
-    "channel": "the magnitude of the channel value, plus a constant that later tables allow for",
+    "deficit": "how far a message's signed weight L is below the greatest, plus a constant",
+    "channel": "how far the channel value's magnitude is below its greatest, plus a constant",
+    "clamp": "the high bits of the sum of all the weights, within the range that matters",
     "quantise": "an outgoing message, from the sum of the other weights",
     "decide": "whether the bit flips, from the sum of all the weights",
 }
@@ -58,14 +63,14 @@ class Tables:
     """
 
     def __init__(self, m: Module, suffix: str) -> None:
-        self._m, self._suffix = m, suffix
+        self._m, self.suffix = m, suffix
         self._instances = defaultdict(itertools.count)
 
     def look_up(self, kind: str, entries: Sequence[int], index: Value, width: int) -> Value:
         """Give `entries[index]`. There are 2**n entries, and higher bits of `index` are dropped."""
-        if len(entries) == 1:
+        if len(set(entries)) == 1:
             return Const(entries[0], width)
-        table = LookupTable(f"{kind}{self._suffix}", entries, width=width)
+        table = LookupTable(f"{kind}{self.suffix}", entries, width=width)
         self._m.submodules[f"{kind}_{next(self._instances[kind])}"] = table
         self._m.d.comb += table.index.eq(index)
         return table.entry
@@ -81,6 +86,21 @@ def look_up(entries: Sequence[int], index: Value, *, width: int) -> Value:
     packed = sum(entry << (i << spare_bits) for i, entry in enumerate(entries))
     offset = Cat(Const(0, spare_bits), index)
     return Const(packed, len(entries) << spare_bits).bit_select(offset, width)
+
+
+def rule_bits(*tables: Rows) -> int:
+    """Count the bits of a rule's number that the `tables` need: none if all rules agree."""
+    return max((len(rows) - 1).bit_length() * bool((rows != rows[0]).any()) for rows in tables)
+
+
+def by_rule(rows: Rows) -> list[int]:
+    """List a table's entries, with the rule on top of its index unless all rules agree."""
+    return np.ravel(padded(rows.tolist()) if rule_bits(rows) else rows[0]).tolist()
+
+
+def look_up_by_rule(rows: Rows, index: Value, rule: Value, width: int) -> Value:
+    """Give `rows[rule, index]`."""
+    return look_up(by_rule(rows), Cat(index, rule[: rule_bits(rows)]), width=width)
 
 
 def padded(items: Sequence[_Item]) -> list[_Item]:

@@ -1,3 +1,4 @@
+import itertools
 import json
 from dataclasses import astuple
 
@@ -6,6 +7,8 @@ import pytest
 
 from faid.gen.units.channel_values import PLAIN, ChannelValues
 from faid.gen.units.check_node import CheckNode
+from faid.gen.units.messages import to_level
+from faid.gen.units.sum_plan import plan_sums
 from faid.gen.units.variable_node import VariableNode
 from faid.golden import SumRule, load_rules
 from faid.golden.rule_files import format_rules
@@ -55,6 +58,44 @@ def test_variable_node_with_channel_values(degree, values, tmp_path):
     rules = soft_spec().rules if values.soft_bits == 2 else _SOFT_RULES
     node = VariableNode(rules, degree, channel=values)
     run_node(node, rules, "variable_node", tmp_path, values)
+
+
+def assert_planned_sums_are_right(rules, degree, values):
+    """On every sum that the other edges can give, with every message on this one."""
+    terms, low_bits, clamp, (bits, signs, is_near, magnitudes), flips = plan_sums(
+        rules, degree, values
+    )
+    s = rules[0].s
+    own = [to_level(code, s) + s for code in range(terms.deficits.shape[1])]
+    for (i, rule), code in itertools.product(enumerate(rules), range(1 << values.width)):
+        # Each unsigned sum, with its true value.
+        sums, edge = {(terms.channel[i, code], values.sizes(rule)[code])}, rule.values[own]
+        for _ in range(degree - 1):
+            sums = {
+                (u + d, x + w)
+                for u, x in sums
+                for d, w in zip(terms.deficits[i], edge, strict=True)
+            }
+        unsigned, x = np.array(sorted(sums)).T[..., None]
+        total = unsigned + terms.deficits[i]
+        if clamp:
+            total = np.array(clamp)[total >> low_bits] << low_bits | total % (1 << low_bits)
+        np.testing.assert_array_equal(flips[i, total], x + edge < 0)
+        others = (total - terms.deficits[i] + terms.span) % (1 << bits)
+        near = is_near[i, others * is_near.shape[1] >> bits]
+        size = np.where(near, magnitudes[i, others % magnitudes.shape[1]], s)
+        assert (size * (1 - 2 * signs[i, others]) == rule.quantise(x)).all()
+
+
+@pytest.mark.parametrize("degree", [1, 3, 4, 6, 12])
+@pytest.mark.parametrize(
+    "values", [PLAIN, ChannelValues(2, "sometimes"), ChannelValues(0, "always")], ids=str
+)
+def test_sums_that_are_clamped_and_wrap_round_give_the_rules_results(values, degree):
+    rng = np.random.default_rng(degree)
+    drawn = [random_sum_rules(rng, soft_bits=2) for _ in range(6)]
+    for rules in [soft_spec().rules, *(x for x in drawn if plan_sums(x, degree, values))]:
+        assert_planned_sums_are_right(rules, degree, values)
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,5 @@
 """The parallel core with soft reads, punctured and shortened columns, and the files of any such."""
 
-import itertools
 import json
 from dataclasses import replace
 
@@ -18,14 +17,11 @@ from faid.gen.interface import decoder_interface
 from faid.gen.stream.axis import port_members
 from faid.gen.synth.estimate import estimate_size
 from faid.gen.synth.targets import TARGETS
-from faid.gen.units.channel_values import ChannelValues
-from faid.gen.units.messages import to_level
-from faid.gen.units.sum_tables import compact_tables
 from faid.golden import DecoderSpec, InputError, decode, rate_match
 from faid.golden.samples import graded_errors
 from faid.sim import stream, verify
 from releases.surface import _verilog_ports
-from support import SUM_RULE, assert_same_results, small_qc_code, soft_spec
+from support import SUM_RULE, assert_same_results, small_qc_code
 from support.marks import slow_but_for
 from support.soft_frames import random_frames, random_spec
 
@@ -70,25 +66,6 @@ def test_the_soft_ports_come_between_the_syndrome_and_the_erased_flag():
     assert ports[-4:] == ["output 6 m_axis_corrected", *soft, "output 1 m_axis_erased"]
     names = list(port_members(decoder_interface(SOFT[2])))
     assert names[-3:] == ["s_axis_syndrome_tlast", "s_axis_reliability", "s_axis_soft"]
-
-
-@pytest.mark.parametrize("degree", [1, 3, 4])
-@pytest.mark.parametrize("values", [ChannelValues(2, "sometimes"), ChannelValues(0, "always")])
-def test_sums_that_wrap_round_give_the_rules_results(values, degree):
-    rules = soft_spec().rules
-    tables = compact_tables(rules, degree, values)
-    channel, quantise, decide = (np.reshape(table, (len(rules), -1)) for table in tables)
-    for (i, rule), code in itertools.product(enumerate(rules), range(1 << values.width)):
-
-        def cases(table, inputs, i=i, rule=rule, code=code):
-            sums = np.array([*map(sum, itertools.product(rule.values.tolist(), repeat=inputs))])
-            index = (sums + inputs * rule.weights[-1] + channel[i, code]) % table.shape[1]
-            return sums + values.sizes(rule)[code], table[i, index].tolist()
-
-        x, messages = cases(quantise, degree - 1)
-        assert [to_level(bits, rule.s) for bits in messages] == rule.quantise(x).tolist()
-        x, flips = cases(decide, degree)
-        assert flips == (x < 0).tolist()
 
 
 def test_the_files_say_what_is_sent():

@@ -19,7 +19,7 @@ def wrong_soft_weight(design):
 
 def punctured_bit_has_weight(design):
     """Its |y| is 1."""
-    sizes, uncached = ChannelValues.sizes, sum_logic.compact_tables.__wrapped__
+    sizes, uncached = ChannelValues.sizes, sum_logic.plan_sums.__wrapped__
 
     def wrong(values, rule):
         sent = sizes(replace(values, punctured="never"), rule)
@@ -27,7 +27,7 @@ def punctured_bit_has_weight(design):
 
     with (
         mock.patch.object(ChannelValues, "sizes", wrong),
-        mock.patch.object(sum_logic, "compact_tables", uncached),
+        mock.patch.object(sum_logic, "plan_sums", uncached),
     ):
         return generated_from(design)
 

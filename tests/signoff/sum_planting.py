@@ -16,11 +16,11 @@ def wrong_threshold(design):
 
 def own_input_in_sum(design):
     """One edge of a node of degree 4 takes its neighbour's input out of the sum, not its own."""
-    return edited(design, "__variable_node_4", r"(- {[^}]*own_)1", r"\g<1>0")
+    return edited(design, "__variable_node_4", r"\.own\(own_1\)", ".own(own_0)")
 
 
 def tie_in_sum_overturns(design):
-    return edited(design, "__decide_4_map", r"\[index \+:", "[index - (index != 0) +:")
+    return edited(design, "__decide_4_map", r"\[index \+:", "[index + ~&index +:")
 
 
 def idle_socket_listens(design):
