@@ -2,6 +2,7 @@
 
 from ..golden import InputError
 from .architecture import Architecture
+from .block_parallel.architecture import BlockParallel
 from .config import CoreConfig
 from .encoder.core import EncoderCore
 from .encoder.plan import encoder_interface, plan_of
@@ -10,12 +11,14 @@ from .limits import check_encoder_size, check_width
 from .parallel.architecture import Parallel
 from .stream.axis import DecoderPorts, StreamPorts
 
-ARCHITECTURES: dict[str, type[Architecture]] = {each.name: each for each in (Parallel, Folded)}
+ARCHITECTURES: dict[str, type[Architecture]] = {
+    each.name: each for each in (Parallel, BlockParallel, Folded)
+}
 
 
 def find_architecture(name: str) -> type[Architecture]:
     if name not in ARCHITECTURES:
-        raise InputError(f"no architecture {name!r}; choose {' or '.join(ARCHITECTURES)}")
+        raise InputError(f"no architecture {name!r}; choose one of {', '.join(ARCHITECTURES)}")
     return ARCHITECTURES[name]
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..golden import Code, InputError
 from .config import MAX_WIDTH, CoreConfig
-from .folded.plan.parallelism import block_size
+from .passes.blocks import block_size
 
 MAX_ENCODER_CHECKS = 24_576
 MAX_CHECKS_INVERTED_BY_BITS = 16_384

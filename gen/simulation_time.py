@@ -11,8 +11,8 @@ from numpy.typing import ArrayLike
 
 from ..golden import DecoderSpec
 from .config import CoreConfig
-from .folded.plan.parallelism import block_size
 from .interface import Interface
+from .passes.blocks import block_size
 from .timing import expected_cycles
 
 # A longer stream is predicted from its start.

@@ -13,7 +13,8 @@ class Pipeline(NamedTuple):
 
     Loading or unloading a frame takes `transfer`, and an iteration keeps the node units busy for
     `steps`. The others are the latencies that follow those, during which the stage is free.
-    Each rule that a frame tries takes `priming` passes besides its iterations.
+    Each rule that a frame tries takes `priming` passes besides its iterations, and a frame that
+    needs no iteration takes `checking` passes.
     """
 
     transfer: int
@@ -22,6 +23,7 @@ class Pipeline(NamedTuple):
     after_pass: int
     after_unloading: int
     priming: int = 0
+    checking: int = 0
 
 
 def expected_cycles(config: CoreConfig, iterations: Sequence[int]) -> float:
@@ -35,12 +37,13 @@ def expected_cycles(config: CoreConfig, iterations: Sequence[int]) -> float:
     admitted = sent = loaded = dispatched = passed = unloaded = 0
     while sent < len(iterations):
         while admitted < min(len(freed), len(iterations)):
-            if (passes := iterations[admitted]) and not free_contexts:
+            count = iterations[admitted]
+            passes = count + stages.priming * -(-count // config.spec.iterations) or stages.checking
+            if passes and not free_contexts:
                 break
             loaded = max(loaded, freed[admitted]) + stages.transfer
             dispatched = max(dispatched, loaded + stages.after_loading)
             if passes:
-                passes += stages.priming * -(-passes // config.spec.iterations)
                 dispatched = max(dispatched, free_contexts.popleft())
                 heapq.heappush(due, (dispatched, admitted, passes))
             else:

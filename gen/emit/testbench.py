@@ -10,9 +10,9 @@ from ...golden.analysis.gf2 import MAX_ENTRIES
 from ...golden.samples import graded_noise, nearly_erased_words, random_reliabilities
 from ...golden.words import Bits
 from ..config import CoreConfig
-from ..folded.plan.parallelism import block_size
 from ..interface import Interface
 from ..model import GOOD, answers, frame_format, noisy_frames, soft_ports
+from ..passes.blocks import block_size
 from ..simulation_time import icarus_time, stream_seconds
 
 _MOST_FRAMES = 24

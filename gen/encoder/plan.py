@@ -21,9 +21,9 @@ from ...golden.analysis import gf2
 from ...golden.code import Indices, encoded_checks
 from ...golden.words import Bits
 from ..config import CoreConfig
-from ..folded.plan.parallelism import block_size
 from ..interface import Interface
 from ..limits import MAX_DENSE_ENTRIES, check_inversion_by_bits, check_parity_span
+from ..passes.blocks import block_size
 from ..stream.repacker import Places, repacking_cycles
 from ..units.linear import NOTHING, Moves
 from ..units.timetable import Marks

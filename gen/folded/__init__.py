@@ -4,14 +4,11 @@ The loader stores each received word and computes its syndrome. The dispatcher t
 passes through the datapath, one for each flooding iteration, until its checks hold or it reaches
 its limit. A pass yields the bits to flip, and the unloader sends the word with those inverted.
 
-These terms are used throughout the package and in its Verilog. Z is the circulant size.
+Besides the terms of `passes`, these are used throughout the package and in its Verilog. Z is the
+circulant size, and a word has P columns.
 
 Time:
-    step: one clock's work, on a word of P columns.
     turn: the D = ceil(Z / P) steps that cover one block column, or one for each way.
-    pass: the turns of one iteration of one frame.
-    priming pass: an extra pass before a rule's first iteration, in which every c2v is 0. It gives
-        the checks the first v2c of a soft or punctured frame, which differ from bit to bit.
     scan: the order in which a turn goes round one block. A circulant's shift sets its start.
     visit: a socket's access to a bank of checks, in one step or for a whole turn.
     merge turn: an extra turn at the end of a pass, which combines the strands of a row.
@@ -26,11 +23,6 @@ Space:
     bank: the RAMs for the check state of some strands. No turn visits two strands of one bank.
     short word: where P does not divide Z, the layout is uneven, and some words lack their top lane.
 
-Frames:
-    slot: the storage that a frame holds from its arrival until it has been sent.
-    context: the check and edge state that a frame holds while it is being decoded.
-    target: the syndrome that a word is to be decoded to, if the core takes one.
-
-Messages are c2v (check to variable) or v2c (variable to check). As in min-sum, min1 and min2 are
-the two smallest magnitudes among a check's inputs.
+Only a soft or punctured frame needs a priming pass, because its first v2c differ from bit to bit.
+As in min-sum, min1 and min2 are the two smallest magnitudes among a check's inputs.
 """

@@ -8,6 +8,8 @@ from ...golden import Code, InputError
 from ..architecture import Architecture
 from ..config import CoreConfig
 from ..limits import MAX_DATA_INPUTS, check_limit, scaled_limit
+from ..passes.blocks import block_size
+from ..passes.core import frames_between_ports
 from ..synth.estimate import Resources
 from ..timing import Pipeline
 from ..units.messages import message_bits
@@ -17,7 +19,7 @@ from .datapath.pipeline import Cycles
 from .datapath.shifters import stages_for
 from .plan.folding import Folding
 from .plan.layout import BlockLayout
-from .plan.parallelism import block_size, parallelisms, steps_of, useful_lanes
+from .plan.parallelism import parallelisms, steps_of, useful_lanes
 
 MAX_PARALLELISM = 2048
 MAX_BLOCK_COLUMNS = 32_768
@@ -99,9 +101,7 @@ class Folded(Architecture):
         )
 
     def capacity(self) -> int:
-        spec = self.config.spec
-        may_select_bits = spec.payload or spec.code != spec.code.whole
-        return self.config.slots + (4 if may_select_bits else 2)
+        return frames_between_ports(self.config)
 
     def timeout(self) -> int:
         # Between two passes of a frame come its syndrome check and one pass of each other frame.

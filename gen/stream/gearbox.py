@@ -5,11 +5,12 @@ from collections.abc import Callable
 from typing import Any, Literal
 
 from amaranth import Cat, Module, Mux, Signal, Value
-from amaranth.lib import stream
+from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
 from ..units.registers import delayed, named
 from ..units.unit import Unit
+from .latency_buffer import LatencyBuffer
 
 _Side = Literal["i", "o", None]
 
@@ -17,23 +18,34 @@ _Side = Literal["i", "o", None]
 class Gearbox(Unit):
     """Changes the width of a stream of bits, at the full rate of its narrower side. The module's
     name gives the input width, then the output words in a frame and their width. Input bits that
-    are left at the end of a frame are dropped. In a wide core, both payloads come 2 cycles after
+    are left at the end of a frame are dropped. Both payloads may come a fixed number of cycles after
     their handshakes.
 
     Latency: 1 cycle from the input word that completes an output word.
 
     Ports:
         last: the final output word of a frame, which is never short.
-        is_short: the current word lacks its top bit, on the side that the module's name gives.
+        is_short: the current word lacks its top bit, or as many as the module's name gives, on
+            the side that the name gives.
     """
 
     def __init__(
-        self, takes: int, gives: int, *, words: int, lag: int, short: _Side = None, planes: int = 1
+        self,
+        takes: int,
+        gives: int,
+        *,
+        words: int,
+        lag: int,
+        short: _Side = None,
+        lack: int = 1,
+        planes: int = 1,
     ) -> None:
         self.kind = f"gearbox_{takes}_to_{words}x{gives}{f'_short_{short}' if short else ''}"
+        self.kind += f"_by_{lack}" * (bool(short) and lack > 1)
         self.kind += f"_in_{planes}_planes" * (planes > 1)
         self._takes, self._gives, self._planes = takes, gives, planes
         self._words, self._lag, self._short = words, lag, short
+        self._lack = lack if short else 0
         super().__init__(
             i=In(stream.Signature(planes * takes)),
             o=Out(stream.Signature(planes * gives)),
@@ -46,8 +58,8 @@ class Gearbox(Unit):
 
     def circuit(self) -> Module:
         m = Module()
-        unit = 1 if self._short else math.gcd(self._takes, self._gives)
-        takes, gives = self._takes // unit, self._gives // unit
+        unit = math.gcd(self._takes, self._gives, self._lack)
+        takes, gives, lack = self._takes // unit, self._gives // unit, self._lack // unit
         empty = takes + gives - 1
 
         # Words are shifted in from the top, and the `spent` units at the bottom hold nothing.
@@ -71,13 +83,13 @@ class Gearbox(Unit):
                 has_two.eq(is_below(takes - gives)),
             ]
             if self._short == "o":
-                m.d.sync += has_nearly_two.eq(is_below(takes - gives + 1))
+                m.d.sync += has_nearly_two.eq(is_below(takes - gives + lack))
 
         def by_size(side: str, size: int, action: Callable[[int], None]) -> None:
             action(size)
             if self._short == side:
                 with m.If(self.is_short):
-                    action(size - 1)
+                    action(size - lack)
 
         def move_and_take(origin: Value | int, by: int) -> None:
             with m.If(take):
@@ -124,7 +136,7 @@ class Gearbox(Unit):
         if self._short == "i":
             took_short = delayed(m, self.is_short, "took_short", cycles=lag)
             with m.If(took), m.If(took_short):
-                shift_in(takes - 1)
+                shift_in(takes - self._lack)
         spent = delayed(m, spent, "offset", cycles=lag)
         for level in reversed(range(len(spent))):
             distance, needed = unit << level, gives + ((1 << level) - 1) * unit
@@ -133,6 +145,18 @@ class Gearbox(Unit):
                 named(m, x, f"{stem}window_{level}") for x, stem in zip(moved, stems, strict=True)
             ]
         return Cat(windows)
+
+
+def send_beats(m: Module, gearbox: Gearbox, lag: int, beats: Any, last: Value) -> None:
+    """Add a unit's final gearbox. It drives the stream `beats`, whose payload does not lag."""
+    m.submodules.beat_gearbox, leaving, is_last = gearbox, gearbox.o, gearbox.last
+    if lag:
+        m.submodules.latency_buffer = latency_buffer = LatencyBuffer(len(beats.payload), lag)
+        wiring.connect(m, leaving, latency_buffer.i)
+        m.d.comb += latency_buffer.i_last.eq(is_last)
+        leaving, is_last = latency_buffer.o, latency_buffer.o_last
+    wiring.connect(m, leaving, wiring.flipped(beats))
+    m.d.comb += last.eq(is_last)
 
 
 def connect_transposed(m: Module, source: Any, sink: Any, *, stride: int, planes: int = 1) -> None:

@@ -8,8 +8,8 @@ from amaranth.lib.wiring import In, Out
 from ...golden.rule import AnyRule
 from .channel_values import ChannelValues
 from .messages import message_bits, to_bits
+from .minima import least_of_the_others
 from .registers import delayed, named
-from .table import look_up
 from .unit import Unit
 
 
@@ -95,7 +95,7 @@ class CheckNode(Unit):
         signs = Cat(message[-1] for message in arrived)
         all_signs = delayed(m, Cat(signs, syndrome_1).xor(), "all_signs", cycles=2)
         own_signs = delayed(m, signs, "own_signs", cycles=2)
-        minima = _least_of_the_others(m, [message[:-1] for message in arrived], self._s)
+        minima = least_of_the_others(m, [message[:-1] for message in arrived], self._s)
 
         firsts = self._first_messages(m, next_syndrome)
         for i, port in enumerate(self.outgoing):
@@ -121,7 +121,7 @@ class CheckNode(Unit):
             reached = sum(Cat(x >= level for x in sent).all() for level in levels)
             weakest = [named(m, Value.cast(reached)[: values.soft_bits], "weakest")]
         else:
-            weakest = _least_of_the_others(m, self.reliability, s, "weakest")
+            weakest = least_of_the_others(m, self.reliability, s, "weakest")
         rules = self._rules if len(self.next_rule) else self._rules[:1]
         codes = [values.encode(each, self.is_soft) for each in weakest]
         sizes = [values.initial_magnitude(rules, code, self.next_rule) for code in codes]
@@ -135,41 +135,3 @@ class CheckNode(Unit):
         choices = [Const(to_bits(level, s), message_bits(s)) for level in levels]
         first = Array(choices)[self.next_rule] if len(self.next_rule) else choices[0]
         return named(m, Cat(first[:-1], first[-1] ^ syndrome), "first_message")
-
-
-def _least_of_the_others(
-    m: Module, magnitudes: Sequence[Value], s: int, name: str = "least"
-) -> list[Value]:
-    """Find for each edge the least magnitude of the others.
-
-    Minima go up a tree, and the minimum of all that lies outside each branch comes down.
-    """
-    low_bits = [min(a, b) & 1 for b in range(4) for a in range(4)]
-
-    def least(a: Value | None, b: Value | None, name: str) -> Value | None:
-        if a is None or b is None:
-            return b if a is None else a
-        # A comparator would be mapped to a carry chain, and a table of both bits to more LUTs.
-        low = [look_up(low_bits, Cat(a, b), width=1)] * (len(a) - 1)
-        return named(m, Cat(low, a[-1] & b[-1]), name)
-
-    def edges(branch: int, size: int) -> str:
-        first, last = branch * size, min((branch + 1) * size, len(magnitudes)) - 1
-        return f"{first}_to_{last}" if last > first else f"{first}"
-
-    def outside(branches: Sequence[Value | None], size: int) -> list[Value | None]:
-        """Each branch is the least magnitude of `size` edges."""
-        if len(branches) <= 2:
-            return [*reversed(branches)] if len(branches) == 2 else [None]
-        padded = [*branches, None]
-        pairs = [
-            least(padded[i], padded[i + 1], f"{name}_of_{edges(i // 2, 2 * size)}")
-            for i in range(0, len(branches), 2)
-        ]
-        beyond = outside(pairs, 2 * size)
-        return [
-            least(beyond[i // 2], padded[i ^ 1], f"{name}_but_{edges(i, size)}")
-            for i in range(len(branches))
-        ]
-
-    return [Const(s) if value is None else value for value in outside(magnitudes, 1)]

@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from amaranth import Cat, Module, Signal, Value
+from amaranth import Cat, Module, Mux, Signal, Value
 
 COUNTING_LATENCY = 3
 
@@ -49,6 +49,14 @@ def delayed_any(m: Module, bits: Value, name: str) -> Value:
     group = max(16, math.isqrt(4 * len(bits)))
     groups = Cat(bits[start : start + group].any() for start in range(0, len(bits), group))
     return delayed(m, groups, name).any()
+
+
+def none_in_pass(m: Module, event: Value, ends: Value, name: str) -> Value:
+    """Whether a pass had no `event`, valid in the cycle after it `ends`."""
+    seen = Signal(name=f"{name}_failed")
+    so_far = named(m, seen | event, f"{name}_failed_so_far")
+    m.d.sync += seen.eq(Mux(ends, 0, so_far))
+    return delayed(m, ~so_far, name)
 
 
 def count_ones(m: Module, bits: Value, name: str, *, cycles: int = COUNTING_LATENCY) -> Value:

@@ -33,6 +33,10 @@ class Timetable:
         """Whether the step that is due is none of `steps`."""
         return self._flag(steps, level=False)
 
+    def plane(self, marks: Marks) -> Value:
+        """The vector that is row i of `marks` in step i."""
+        return Cat(self.during(np.flatnonzero(lane)) for lane in marks.T)
+
     def _flag(self, steps: ArrayLike, *, level: bool) -> Value:
         is_on = np.full(self._steps, not level)
         is_on[np.asarray(steps, dtype=np.intp)] = level

@@ -10,10 +10,10 @@ from hypothesis import strategies as st
 
 from faid.gen import CoreConfig, generate
 from faid.gen.folded.datapath import check_bank
-from faid.gen.folded.datapath.corrections import CorrectionCounter
 from faid.gen.folded.datapath.pipeline import Datapath
 from faid.gen.folded.plan import folding
 from faid.gen.folded.plan.parallelism import parallelisms
+from faid.gen.passes.corrections import CorrectionCounter
 from faid.golden import Code, DecoderSpec, Encoder, decode, load_code, load_rules
 from faid.golden.samples import graded_words
 from faid.sim import stream, verify
@@ -177,7 +177,8 @@ def test_the_latencies_in_the_verilogs_comments_are_true(lanes):
     spec = DecoderSpec(code=small_qc_code())
     config = CoreConfig(spec=spec, arch="folded", parallelism=lanes, count_corrections=True)
     plan = folding.Folding.of(config)
-    datapath, counter = Datapath(config, plan), CorrectionCounter(config, plan)
+    datapath = Datapath(config, plan)
+    counter = CorrectionCounter(config, np.zeros((plan.steps, plan.word_bits), bool))
     for unit, cause, effect in [
         (datapath, datapath.passes.advance, datapath.passes.checked),
         (counter, counter.flips.write, counter.counted.valid),

@@ -56,11 +56,3 @@ def accumulate(
     before = named(m, before, f"{name}_before")
     m.d.comb += after.eq(update(before))
     return before, after
-
-
-def none_in_pass(m: Module, event: Value, ends: Value, name: str) -> Value:
-    """Whether a pass had no `event`, valid in the cycle after it `ends`."""
-    seen = Signal(name=f"{name}_failed")
-    so_far = named(m, seen | event, f"{name}_failed_so_far")
-    m.d.sync += seen.eq(Mux(ends, 0, so_far))
-    return delayed(m, ~so_far, name)

@@ -9,7 +9,6 @@ from ...units.timetable import Timetable
 from ..plan.coverage import marks_at, scanned_columns
 from ..plan.folding import Folding
 from ..plan.schedule import Turn
-from .planes import timed_plane
 
 
 class ChannelInputs:
@@ -33,7 +32,7 @@ class ChannelInputs:
         """
         folding, inputs = self._folding, []
         marks = marks_at(folding.is_punctured, scanned_columns(folding, self._turns, way))
-        punctured = timed_plane(self._timetable, marks) if marks.any() else [0] * folding.lanes
+        punctured = self._timetable.plane(marks) if marks.any() else [0] * folding.lanes
         for lane, is_punctured in enumerate(punctured):
             values = ChannelValues.of(folding.soft_bits, marks[:, lane])
             reliability = reliabilities[lane :: folding.lanes]

@@ -7,10 +7,11 @@ from amaranth.lib import data
 from amaranth.lib.wiring import In, Out
 
 from ...config import CoreConfig
+from ...passes.links import job_layout
 from ...units.ram import STORED_LATENCY, stored
 from ...units.registers import delayed, delayed_any, history, named
 from ...units.unit import Unit
-from ..control.links import check_writes, job_layout, stored_from
+from ..control.links import check_writes, stored_from
 from ..control.sequencer import visit_layout
 from ..plan.folding import Folding
 from .accumulator import ACCUMULATOR_LATENCY, accumulate

@@ -9,23 +9,21 @@ from amaranth import Cat, Const, Module, Signal, Value
 from amaranth.lib.wiring import In, Out
 
 from ...config import CoreConfig
+from ...passes.links import job_layout, passes_signature
 from ...units.messages import message_bits
 from ...units.ram import STORED_LATENCY, stored
-from ...units.registers import delayed, history, named
+from ...units.registers import delayed, history, named, none_in_pass
 from ...units.unit import Unit, drive
 from ...units.variable_node import VariableNode, variable_latency
 from ..control.links import (
     check_writes,
     column_writes,
-    job_layout,
-    passes_signature,
     reliability_writes,
     stored_from,
 )
 from ..control.sequencer import Sequencer, step_layout
 from ..plan.folding import Folding
 from ..plan.schedule import decoding_schedule
-from .accumulator import none_in_pass
 from .channel import ChannelInputs
 from .check_bank import UPDATE_LATENCY, CheckBank, bank_slices, read_latency
 from .check_messages import c2v_messages, c2v_mode
@@ -76,7 +74,7 @@ class Datapath(Unit):
         self.latency = self._sequencer.latency + at.checked + 1
         syndromes = check_writes(config, folding, folding.lanes)
         super().__init__(
-            passes=In(passes_signature(config)),
+            passes=In(passes_signature(job_layout(config))),
             flips=Out(column_writes(config, folding)),
             syndromes=In(syndromes).array(len(folding.depths)),
             reliabilities=In(reliability_writes(config, folding)),

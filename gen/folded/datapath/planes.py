@@ -2,11 +2,9 @@
 
 from collections.abc import Sequence
 
-import numpy as np
 from amaranth import Cat, Const, Module, Mux, Value
 
 from ...units.registers import named
-from ...units.timetable import Marks, Timetable
 
 
 def planes_of(value: Value, lanes: int) -> list[Value]:
@@ -17,11 +15,6 @@ def named_planes(m: Module, value: Value, name: str, lanes: int) -> Value:
     """Put `value` on a wire, and each of its planes too, which the Verilog then goes by."""
     planes = (named(m, x, f"{name}_bit_{i}") for i, x in enumerate(planes_of(value, lanes)))
     return named(m, Cat(planes), name)
-
-
-def timed_plane(timetable: Timetable, marks: Marks) -> Value:
-    """The plane that is row i of `marks` in step i of the timetable."""
-    return Cat(timetable.during(np.flatnonzero(lane)) for lane in marks.T)
 
 
 def in_every_lane(value: Value, lanes: int) -> Value:

@@ -18,7 +18,7 @@ from ...units.variable_node import variable_latency
 from ..plan.coverage import marks_at, scanned_checks, scanned_columns
 from ..plan.folding import Folding
 from ..plan.schedule import Turn
-from .planes import choose, max_magnitude, timed_plane
+from .planes import choose, max_magnitude
 
 
 class ShorteningMask:
@@ -66,4 +66,4 @@ class ShorteningMask:
 
     def _plane(self, is_marked: Marks, items: Indices) -> Value:
         """A plane of the lanes that are at a marked column or check."""
-        return timed_plane(self._timetable, marks_at(is_marked, items))
+        return self._timetable.plane(marks_at(is_marked, items))

@@ -10,12 +10,12 @@ from amaranth.lib.wiring import In, Out
 from ...config import CoreConfig
 from ...stream.gearbox import Gearbox, connect_transposed
 from ...stream.links import strobe
-from ...units.registers import counter, delayed, delayed_any, history
+from ...units.registers import counter, delayed, delayed_any, history, none_in_pass
 from ...units.unit import Unit, drive
 from ..control.addresses import short_word_flag
 from ..control.links import check_writes, column_writes, reliability_writes
 from ..control.sequencer import Sequencer, step_layout
-from ..datapath.accumulator import ACCUMULATOR_LATENCY, accumulate, none_in_pass
+from ..datapath.accumulator import ACCUMULATOR_LATENCY, accumulate
 from ..datapath.planes import unless, without_spare_lane
 from ..datapath.routing import Crossbar, combining_latency
 from ..datapath.shifters import Shifters, stages_for

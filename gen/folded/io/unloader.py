@@ -7,13 +7,13 @@ from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
 from ...config import CoreConfig
-from ...stream.gearbox import Gearbox, connect_transposed
-from ...stream.latency_buffer import LatencyBuffer
+from ...passes.links import UNLOADING
+from ...stream.gearbox import Gearbox, connect_transposed, send_beats
 from ...units.ram import advanced
 from ...units.registers import delayed
 from ...units.unit import Unit
 from ..control.addresses import short_word_flag
-from ..control.links import UNLOADING, column_writes, stored_from
+from ..control.links import column_writes, stored_from
 from ..plan.folding import Folding
 
 
@@ -90,14 +90,8 @@ class Unloader(Unit):
         beats, short = -(-folding.code.n // width), "i" if layout.is_uneven else None
         takes = lanes if folding.has_wide_blocks else size
         gearbox = Gearbox(takes, width, words=beats, lag=lag, short=short)
-        m.submodules.beat_gearbox, leaving, last = gearbox, gearbox.o, gearbox.last
-        if lag:
-            m.submodules.latency_buffer = latency_buffer = LatencyBuffer(width, lag)
-            wiring.connect(m, leaving, latency_buffer.i)
-            m.d.comb += latency_buffer.i_last.eq(last)
-            leaving, last = latency_buffer.o, latency_buffer.o_last
-        wiring.connect(m, leaving, wiring.flipped(self.o))
-        m.d.comb += [self.last.eq(last), gearbox.is_short.eq(is_short)]
+        send_beats(m, gearbox, lag, self.o, self.last)
+        m.d.comb += gearbox.is_short.eq(is_short)
         if not layout.is_interleaved:
             return gearbox.i
         m.submodules.packer = packer = Gearbox(lanes, size, words=1, lag=lag)

@@ -10,9 +10,10 @@ import numpy as np
 from ....golden import Code
 from ....golden.code import Indices
 from ...config import CoreConfig
+from ...passes.blocks import KeptBlocks, block_size
 from ...units.timetable import Marks
 from .layout import BlockLayout
-from .parallelism import block_size, steps_of, useful_lanes
+from .parallelism import steps_of, useful_lanes
 from .strands import Circulant, banks_of, grouped, strands_of
 
 # The widest gearbox whose data keeps up with its handshake, and the widest that shifts a block.
@@ -97,16 +98,12 @@ class Folding:
     def of(cls, config: CoreConfig) -> Self:
         """Fold a core's code, leaving out the block columns that are wholly shortened."""
         spec = config.spec
-        code, columns = spec.code.whole, spec.code.columns
-        z = block_size(code)
-        kept = (np.unique(columns // z)[:, None] * z + np.arange(z)).ravel()
-        if len(kept) < code.n:
-            code, columns = Code(code.h[:, kept], circulant=z), np.searchsorted(kept, columns)
+        code, columns, sent = KeptBlocks.of(spec.code)
         return cls(
             code,
             config.lanes,
             columns=columns,
-            sent=columns[spec.code.sent_positions],
+            sent=sent,
             soft_bits=spec.soft_bits,
             has_targets=config.syndrome,
         )

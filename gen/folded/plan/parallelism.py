@@ -1,11 +1,7 @@
 """The values of P that a folded core can have, and the cycles of an iteration with each."""
 
 from ....golden import Code
-
-
-def block_size(code: Code) -> int:
-    """Give the circulant size Z, or 1 for a code that is not quasi-cyclic."""
-    return code.circulant or 1
+from ...passes.blocks import block_size
 
 
 def steps_of(code: Code, parallelism: int) -> int:

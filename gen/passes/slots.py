@@ -1,14 +1,14 @@
-"""The table of the frames that are in the folded core, each of which holds one slot."""
+"""The table of the frames that are in a core, each of which holds one slot."""
 
 from typing import Any
 
 from amaranth import Array, Cat, Module, Signal
 from amaranth.lib.wiring import In, Out
 
-from ...config import CoreConfig
-from ...stream.links import ADMISSION, descriptions, strobe
-from ...units.registers import counter
-from ...units.unit import Unit
+from ..config import CoreConfig
+from ..stream.links import ADMISSION, descriptions, strobe
+from ..units.registers import counter
+from ..units.unit import Unit
 from .links import UNLOADING, new_job_signature
 
 
@@ -40,7 +40,7 @@ class Slots(Unit):
     Ports:
         admission: a slot is free, and a frame's last beat takes it.
         described: the newest frame's framing error and iteration limit.
-        loaded: the loader has stored a frame, which is `clean` if its syndrome is zero.
+        loaded: the loader has stored a frame, which is `clean` if its syndrome is known to be 0.
         job, can_dispatch: offers a frame to the dispatcher.
         finished: a frame has had its last pass.
         unloading, frame: the unloader's next slot and its state. A frame that is sent frees a slot.
@@ -51,8 +51,9 @@ class Slots(Unit):
 
     kind = "slots"
 
-    def __init__(self, config: CoreConfig) -> None:
-        self._config, slot = config, range(config.slots)
+    def __init__(self, config: CoreConfig, *, always_primes: bool = False) -> None:
+        """In a core that `always_primes`, only a pass can tell that a frame is clean."""
+        self._config, self.always_primes, slot = config, always_primes, range(config.slots)
         ports = {
             "admission": In(ADMISSION),
             "described": In(descriptions(config.limit_bits, config.spec.soft_bits)),
@@ -83,10 +84,11 @@ class Slots(Unit):
             m.d.sync += arriving.is_soft.eq(described.is_soft)
 
         loading = slots[counter(m, slot, self.loaded.valid, "loading")]
+        may_pass = 1 if self.always_primes else loading.limit.any()
         with m.If(self.loaded.valid):
             m.d.sync += [
                 loading.is_loaded.eq(1),
-                loading.needs_decoding.eq(~loading.misframed & ~clean & loading.limit.any()),
+                loading.needs_decoding.eq(~loading.misframed & ~clean & may_pass),
                 loading.converged.eq(~loading.misframed & clean),
                 loading.iterations.eq(0),
             ]

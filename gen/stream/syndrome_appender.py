@@ -4,13 +4,13 @@ from amaranth import Cat, Module, Mux, Signal
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from ...interface import Interface
-from ...stream.framer import Framer
-from ...stream.links import axis_stream, descriptions
-from ...units.ram import advanced, stored
-from ...units.registers import named
-from ...units.timetable import Timetable
-from ...units.unit import Unit
+from ..interface import Interface
+from ..units.ram import advanced, stored
+from ..units.registers import named
+from ..units.timetable import Timetable
+from ..units.unit import Unit
+from .framer import Framer
+from .links import axis_stream, descriptions
 
 
 class SyndromeAppender(Unit):

@@ -3,13 +3,14 @@
 from contextlib import nullcontext
 from typing import Any
 
-from amaranth import Array, Cat, Const, Module, Signal, Value
+from amaranth import Array, Cat, Const, Module, Mux, Signal, Value
+from amaranth.lib import data
 from amaranth.lib.wiring import In, Out
 
-from ...config import CoreConfig
-from ...stream.links import strobe
-from ...units.registers import named
-from ...units.unit import Unit
+from ..config import CoreConfig
+from ..stream.links import strobe
+from ..units.registers import delayed, named
+from ..units.unit import Unit
 from .links import job_layout, new_job_signature, passes_signature
 
 
@@ -20,11 +21,11 @@ class _Context:
     `left` the iterations that its `rule` may still take. A pass that `is_priming` is no iteration.
     """
 
-    def __init__(self, config: CoreConfig, name: str) -> None:
+    def __init__(self, config: CoreConfig, layout: data.StructLayout, name: str) -> None:
         def field(suffix: str, shape: Any) -> Signal:
             return Signal(shape, name=f"{name}_{suffix}", reset_less=True)
 
-        rules, job = len(config.spec.rules), job_layout(config).members
+        rules, job = len(config.spec.rules), layout.members
         self.is_taken = Signal(name=f"{name}_is_taken")
         self.is_due = Signal(name=f"{name}_is_due")
         self.slot = field("slot", range(config.slots))
@@ -62,16 +63,22 @@ class Dispatcher(Unit):
 
     kind = "dispatcher"
 
-    def __init__(self, config: CoreConfig) -> None:
-        self._config, slot = config, range(config.slots)
+    def __init__(self, config: CoreConfig, *, always_primes: bool = False) -> None:
+        self._config, self._always_primes, slot = config, always_primes, range(config.slots)
+        self._layout = job_layout(config, always_primes=always_primes)
         super().__init__(
             has_room=Out(1),
             job=In(new_job_signature(config)),
-            passes=Out(passes_signature(config)),
+            passes=Out(passes_signature(self._layout)),
             finished=Out(strobe(slot=slot, converged=1, iterations=config.count_bits)),
         )
 
     def notes(self) -> list[str]:
+        if self._always_primes:
+            return [
+                "Each rule starts with a priming pass, which is not counted as an iteration.",
+                "It checks the received word, so a frame's first may also be its last.",
+            ]
         priming = [
             "A soft or punctured frame starts each rule with a priming pass, which is not counted.",
             "That pass flips no bit, so it leaves a check broken and never finishes a frame.",
@@ -80,12 +87,15 @@ class Dispatcher(Unit):
 
     def circuit(self) -> Module:
         m = Module()
-        contexts = [_Context(self._config, f"context_{i}") for i in range(self._config.contexts)]
+        names = (f"context_{i}" for i in range(self._config.contexts))
+        contexts = [_Context(self._config, self._layout, name) for name in names]
         m.d.comb += self.has_room.eq(~Cat(context.is_taken for context in contexts).all())
         m.d.sync += self.finished.valid.eq(0)
         for i, context in enumerate(contexts):
             is_first_free = Cat(earlier.is_taken for earlier in contexts[:i]).all()
             is_exhausted = context.at_limit & (context.rule == len(self._config.spec.rules) - 1)
+            if self._always_primes:
+                is_exhausted |= delayed(m, context.left == 0, f"context_{i}_may_not_iterate")
             stops = named(m, self.passes.satisfied | is_exhausted, f"context_{i}_stops")
             with m.If(~context.is_taken):
                 self._start(m, context, self.job.valid & is_first_free)
@@ -122,11 +132,12 @@ class Dispatcher(Unit):
         ]
 
     def _end_pass(self, m: Module, context: _Context, stops: Value) -> None:
+        count = Mux(context.is_priming, 0, context.count) if self._always_primes else context.count
         m.d.sync += [
             self.finished.valid.eq(stops),
             self.finished.slot.eq(context.slot),
             self.finished.converged.eq(self.passes.satisfied),
-            self.finished.iterations.eq(context.count),
+            self.finished.iterations.eq(count),
             context.is_taken.eq(~stops),
             context.is_due.eq(~stops),
             context.is_initial.eq(0),

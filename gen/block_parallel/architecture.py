@@ -1,0 +1,155 @@
+"""The block-parallel core's defaults, limits, timing and size."""
+
+import functools
+from collections.abc import Iterator
+from dataclasses import replace
+
+from ...golden import Code, InputError
+from ..architecture import Architecture
+from ..config import CoreConfig
+from ..limits import MAX_DATA_INPUTS, check_limit
+from ..passes.blocks import block_size
+from ..passes.core import frames_between_ports
+from ..synth.estimate import Resources
+from ..timing import Pipeline
+from ..units.messages import message_bits
+from .core import BlockParallelCore
+from .datapath import Ages
+from .loader import BlockLoader
+from .plan import BlockPlan, lanes_of
+from .unloader import unloading_lag
+
+MAX_CIRCULANTS = 2048
+MAX_EDGES_IN_A_CYCLE = 32_768
+MAX_LANES = 2048
+_MOST_DEFAULT_LANES = 8
+# The default width keeps up with frames of so many passes.
+_TYPICAL_PASSES = 3
+# The contexts keep the nodes busy for at least this share of the cycles, up to the most of them.
+_LEAST_BUSY, _MOST_CONTEXTS = 0.93, 8
+# With fewer variable nodes, the control of more frames would outweigh the nodes that it keeps busy.
+_FEWEST_NODES_FOR_MORE_FRAMES = 16
+# The cycles in the dispatcher from a pass to the next, and in the slots and buffers of a frame.
+_DISPATCH_CYCLES, _INPUT_CYCLES, _OUTPUT_CYCLES = 3, 3, 4
+
+
+class BlockParallel(Architecture):
+    """Has P nodes for each block column and block row, and takes about Z / P cycles a pass."""
+
+    name = "block-parallel"
+    core = BlockParallelCore
+    is_full_rate = True
+
+    @classmethod
+    def choose_parallelism(cls, code: Code, asked: int | None) -> int:
+        if (z := block_size(code)) == 1:
+            raise InputError(
+                f"a block-parallel core needs a quasi-cyclic code, and {code.name} is none; "
+                "give --arch parallel or --arch folded"
+            )
+        if asked is None:
+            # A divisor of Z needs no multiplexer.
+            return max(lanes for lanes in range(1, _MOST_DEFAULT_LANES + 1) if z % lanes == 0)
+        if asked not in range(1, z + 1):
+            raise InputError(
+                f"the parallelism is {asked}; give a number from 1 to the circulant size, {z}"
+            )
+        return int(asked)
+
+    @classmethod
+    def check_before_shortening(cls, code: Code, payload: int, parallelism: int | None) -> None:
+        cls.choose_parallelism(code.whole, parallelism)
+
+    @classmethod
+    def candidates(cls, config: CoreConfig, width: int) -> Iterator[CoreConfig]:
+        """More lanes are no faster if they only trade a word for a longer lead."""
+        z, fewest = block_size(config.spec.code.whole), float("inf")
+        for lanes in sorted({lanes_of(z, p) for p in range(1, min(z, MAX_LANES) + 1)}) * (z > 1):
+            candidate = replace(config, arch=cls.name, parallelism=lanes, width=width)
+            if (steps := candidate.architecture.frame_cycles()) < fewest:
+                fewest = steps
+                yield candidate
+
+    @functools.cached_property
+    def _plan(self) -> BlockPlan:
+        return BlockPlan(self.config)
+
+    def check_size(self) -> None:
+        plan, smaller = self._plan, "give a smaller --parallelism"
+        circulants = sum(plan.degrees)
+        cure = "choose a code with larger circulants, or --arch folded"
+        check_limit(
+            "a block-parallel core's number of circulants", circulants, MAX_CIRCULANTS, cure
+        )
+        check_limit("the parallelism", plan.lanes, MAX_LANES, smaller)
+        what = "the parallelism times the number of circulants"
+        check_limit(what, plan.lanes * circulants, MAX_EDGES_IN_A_CYCLE, smaller)
+        bits = plan.piece_bits * (1 + self.config.spec.soft_bits)
+        what = "the bits and reliabilities that a block-parallel core loads in a cycle"
+        check_limit(what, bits, MAX_DATA_INPUTS - plan.loaded_blocks, "give a smaller --width")
+
+    def long_frame_width(self) -> int:
+        """The greatest power of two that the nodes keep up with, in frames of a few passes."""
+        return max(8, 1 << (self.config.lanes // _TYPICAL_PASSES | 1).bit_length() - 1)
+
+    def wired_code(self) -> Code:
+        """The circulants stay whole, whatever shortening leaves out of them."""
+        return self.config.spec.code.whole
+
+    def variable_degrees(self) -> list[int]:
+        return [degree for degree in self._plan.degrees for _ in range(self._plan.lanes)]
+
+    def frames_in_flight(self) -> tuple[int, int]:
+        """One frame has the variable nodes and one the checks, and more fill the pipelines."""
+        plan = self._plan
+        if len(plan.degrees) * plan.lanes < _FEWEST_NODES_FOR_MORE_FRAMES:
+            return 2, 4
+        needed = _LEAST_BUSY * (plan.steps + self._after_pass()) / plan.steps
+        contexts = next((x for x in (2, 4) if x >= needed), _MOST_CONTEXTS)
+        return contexts, max(8, 2 * contexts)
+
+    def capacity(self) -> int:
+        return frames_between_ports(self.config)
+
+    def timeout(self) -> int:
+        config, spec, stages = self.config, self.config.spec, self.pipeline()
+        trip = config.contexts * (stages.steps + 1) + stages.after_pass + config.contexts
+        transfer = (
+            stages.transfer + config.beats + config.syndrome * (spec.code.m // config.width + 8)
+        )
+        return (spec.total_iterations + len(spec.rules)) * trip + 4 * transfer + 200
+
+    def frame_cycles(self) -> int:
+        return self._plan.steps
+
+    def pipeline(self) -> Pipeline:
+        plan, loaded = self._plan, self._plan.loaded_blocks
+        beats = -(-(loaded * plan.size + plan.lack) // self.config.width)
+        return Pipeline(
+            transfer=max(beats, loaded * plan.pieces, plan.unloaded_pieces),
+            steps=plan.steps,
+            after_loading=BlockLoader.latency + _INPUT_CYCLES,
+            after_pass=self._after_pass(),
+            after_unloading=unloading_lag(plan) + _OUTPUT_CYCLES,
+            priming=1,
+            checking=1,
+        )
+
+    def resources(self) -> Resources:
+        config, plan, bits = self.config, self._plan, message_bits(self.config.spec.s)
+        circulants, blocks, planes = sum(plan.degrees), len(plan.degrees), 1 + config.spec.soft_bits
+        edges, pieces = circulants * plan.lanes, config.slots * plan.pieces
+        rams = [
+            ((bits + 1) * plan.lanes, 2 * plan.words),
+            (bits * plan.lanes, plan.contexts * plan.words),
+        ]
+        rams *= circulants
+        rams += [(plan.lanes, plan.contexts * plan.words)] * len(plan.rows)
+        rams += [(planes * plan.piece_bits, pieces), (plan.piece_bits, pieces)] * blocks
+        rams += [(plan.piece_bits, pieces)] * (plan.loaded_blocks - blocks)
+        luts = 300 + 50 * (config.slots + config.contexts) + edges * 3 * bits
+        return Resources(luts, edges * 30, rams)
+
+    def _after_pass(self) -> int:
+        plan, ages = self._plan, Ages(self._plan)
+        return ages.decided + plan.words - 1 - plan.lead + ages.checked + _DISPATCH_CYCLES
