@@ -83,8 +83,8 @@ def synth(
     With --encoder, the report is on the encoder alone.
 
     JSON keys: `luts`, `ffs`, `brams`, `fmax_mhz`, `timing_met`, `bits_per_cycle` and
-    `throughput_gbps`. On xc7, `luts` includes inverters, shift registers and distributed RAM, and
-    `brams` counts 18 Kb halves.
+    `throughput_gbps`. On xc7, `luts` includes inverters, shift registers and distributed RAM,
+    `brams` counts 18 Kb halves, and `lut_levels` is the most LUTs on a path between registers.
     """
     check_alpha(alpha)
     if clock_mhz is not None and not route:
@@ -116,6 +116,7 @@ def synth(
         "logic cells" if fmax else "LUTs": result.luts,
         "flip-flops": result.ffs,
         "block RAMs": result.brams,
+        **({} if result.lut_levels is None else {"LUT levels": result.lut_levels}),
         "Fmax": fmax and f"{fmax} MHz",
         "simulated": f"{rate}, over {flow.frames:,} frames",
         "throughput": gbps and f"{gbps:.3g} Gb/s coded",

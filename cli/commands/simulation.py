@@ -14,6 +14,7 @@ from ...sim import Comparison, Mismatch
 from ...sim.points import points_of
 from ...sim.results.counts import Counts
 from ...sim.results.rows import ResultsFile, Row
+from ...sim.rtl.compare import limited
 from ..support import flags, kinds
 from ..support.display import print_json, print_notes, print_table, show_progress, show_warnings
 from ..support.flags import as_typed, option, output_option, parse_alphas
@@ -127,6 +128,12 @@ def compare(
     ] = None,
     idle: Annotated[float, option("SHARE", "Cycles with no input offered.")] = 0,
     stall: Annotated[float, option("SHARE", "Cycles with no output taken.")] = 0,
+    line_rate: Annotated[
+        float | None, option("BITS", "Bits a cycle of a source that cannot be stalled.")
+    ] = None,
+    max_iterations: Annotated[
+        int | None, option("N", "The run-time limit for each rule.", "the generated limit")
+    ] = None,
     save: Annotated[
         Path | None, option("CSV", "Add the RTL's counts to this file, for faid plot.")
     ] = None,
@@ -140,7 +147,8 @@ def compare(
     place of codewords. After a mismatch, --save adds nothing.
 
     JSON keys: `sim`, and `points`, each with `alpha`, `frames`, `rtl_errors`, `golden_errors`,
-    `mismatches` and `cycles`.
+    `mismatches` and `cycles`. With --line-rate, each also has `buffer_frames`, the input buffer that
+    the source would have needed, and `falls_behind`, which says that this grows with --frames.
     """
     alphas = parse_alphas(alpha)
     design = options.load()
@@ -153,7 +161,7 @@ def compare(
         if results and any(point.mismatches for point in points):
             print(f"Nothing is added to {save}, because the RTL has mismatches.", file=sys.stderr)
         elif results:
-            spec = design.config.spec
+            spec = limited(design.config.spec, max_iterations)
             for p in points:
                 row = Row.of(spec, source="rtl", alpha=p.alpha, seed=seed, counts=p.rtl_counts)
                 if row not in results.rows:
@@ -161,22 +169,27 @@ def compare(
 
     with reporting(points, report), show_warnings(), show_progress() as progress:
         settings = {"sim": sim, "idle": idle, "stall": stall, "seed": seed}
+        settings |= {"line_rate": line_rate, "max_iterations": max_iterations}
         rtl.compare(design, alphas, frames, **settings, progress=progress, on_point=points.append)
     _exit_on_mismatch(points, options)
 
 
 def _print_comparisons(points: Sequence[Comparison], as_json: bool, **notes: Any) -> None:
     notes = {"sim": points[0].sim, **notes}
+    has_line = points[0].buffer_frames is not None
     if as_json:
-        print_json({"points": [dataclasses.asdict(point) for point in points], **notes})
+        absent = () if has_line else ("buffer_frames", "falls_behind")
+        fields = (dataclasses.asdict(point).items() for point in points)
+        print_json({"points": [{k: x for k, x in p if k not in absent} for p in fields], **notes})
         return
     heads = "alpha", "frames", "RTL errors", "golden errors", "RTL FER", "golden FER"
     rows = []
     for p in points:
         errors = p.rtl_errors, p.golden_errors
         rates, cycles = [f"{count / p.frames:.2e}" for count in errors], p.cycles / p.frames
-        rows.append((p.alpha, p.frames, *errors, *rates, p.mismatches, f"{cycles:.2f}"))
-    print_table((*heads, "mismatches", "cycles a frame"), rows)
+        buffer = [f"{p.buffer_frames:.2f}{', growing' * bool(p.falls_behind)}"] if has_line else []
+        rows.append((p.alpha, p.frames, *errors, *rates, p.mismatches, f"{cycles:.2f}", *buffer))
+    print_table((*heads, "mismatches", "cycles a frame", *["buffer frames"] * has_line), rows)
     print_notes(notes)
 
 

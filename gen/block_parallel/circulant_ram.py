@@ -4,7 +4,7 @@ from amaranth import Cat, Module, Mux, Value
 from amaranth.lib.wiring import In, Out
 
 from ..units.ram import STORED_LATENCY, stored
-from ..units.registers import history
+from ..units.registers import DelayLine
 from ..units.unit import Unit
 from .plan import BlockPlan, Tap
 
@@ -48,10 +48,7 @@ class CirculantRam(Unit):
         word = stored(m, "messages", self.write_data, depth=self._depth, **ports)
         fields = [word.word_select(lane, bits) for lane in range(plan.lanes)]
         spare = plan.words * plan.lanes - plan.size
-        places = range(skip, skip + plan.lanes + spare)
-        # A lane is delayed only for as long as its oldest use needs.
-        oldest = {x % plan.lanes: plan.lead - x // plan.lanes for x in reversed(places)}
-        earlier = [history(m, x, f"lane_{i}", oldest[i]) for i, x in enumerate(fields)]
+        earlier = [DelayLine(m, field, f"lane_{i}") for i, field in enumerate(fields)]
 
         def at(place: int) -> Value:
             words, lane = divmod(place, plan.lanes)
@@ -61,7 +58,7 @@ class CirculantRam(Unit):
             Mux(self.wrapped[lane < wrap % plan.lanes], at(place + spare), at(place))
             if spare
             else at(place)
-            for lane, place in enumerate(places[: plan.lanes])
+            for lane, place in enumerate(range(skip, skip + plan.lanes))
         ]
         m.d.comb += self.shifted.eq(Cat(lanes))
         return m

@@ -1,6 +1,7 @@
 """The block-parallel core's datapath: all its nodes, and the RAMs between them."""
 
-from collections import defaultdict
+import itertools
+from collections.abc import Callable
 from typing import Any
 
 from amaranth import Array, Cat, Module, Mux, Signal, Value
@@ -9,7 +10,7 @@ from amaranth.lib.wiring import In, Out
 from ..passes.links import job_layout, passes_signature, write_port
 from ..units.messages import message_bits
 from ..units.ram import STORED_LATENCY
-from ..units.registers import counter, delayed, delayed_any, history, none_in_pass
+from ..units.registers import DelayLine, counter, delayed, delayed_any, named, none_in_pass
 from ..units.timetable import Timetable, run_from
 from ..units.unit import Unit, drive
 from .circulant_ram import CirculantRam
@@ -18,6 +19,11 @@ from .nodes import BlockColumn, BlockRow
 from .pieces import ReceivedRam
 from .plan import BlockPlan, Edge
 from .steps import RingAddresses, StepRecord
+
+# A check's parity, the OR over a row and over all rows, and that over a pass.
+_VERDICT_LATENCY = 4
+
+_Rams = dict[Edge, CirculantRam]
 
 
 class Ages:
@@ -34,7 +40,12 @@ class Ages:
         self.arrives = 1 + STORED_LATENCY + plan.lead
         self.decided = self.arrives + plan.node_latency(max(plan.degrees))
         self.answered = self.arrives + BlockRow.latency
-        self.checked = self.arrives + 4
+        self.checked = self.arrives + _VERDICT_LATENCY
+        self._plan = plan
+
+    def enters(self, degree: int) -> int:
+        """The age at which the variable nodes of that degree get their messages."""
+        return self.decided - self._plan.node_latency(degree)
 
 
 class BlockDatapath(Unit):
@@ -56,6 +67,7 @@ class BlockDatapath(Unit):
     def __init__(self, plan: BlockPlan) -> None:
         config = plan.config
         self._plan, self._ages, self._job = plan, Ages(plan), job_layout(config, always_primes=True)
+        self._bits = message_bits(config.spec.s)
         ports = {
             "pieces": In(piece_writes(plan)),
             "passes": In(passes_signature(self._job)),
@@ -68,142 +80,118 @@ class BlockDatapath(Unit):
 
     def circuit(self) -> Module:
         m = Module()
-        plan, ages, advance = self._plan, self._ages, self.passes.advance
-        issuing, job = Timetable(m, "variables", plan.steps, advance), self._job(self.passes.job)
-        variables = StepRecord(m, "variables", plan, issuing, advance, job, ages.decided)
+        plan, advance, decided = self._plan, self.passes.advance, self._ages.decided
+        issuing = Timetable(m, "variables", plan.steps, advance)
+        variables = StepRecord(m, "variables", plan, issuing, advance, self._job(self.passes.job))
         m.d.comb += self.passes.at_end.eq(issuing.at_end)
 
-        # The v2c of two passes in a row lie in different banks, and the c2v in their context's.
-        hands_over, handed = variables.ends[ages.decided - 1], variables.ends[ages.decided]
-        bank, checked_job = (
-            counter(m, range(2), handed, "v2c_bank"),
-            Signal(self._job, reset_less=True),
+        job, ending = (
+            Signal(self._job, name="checks_job", reset_less=True),
+            variables.job[decided - 1],
         )
-        with m.If(hands_over):
-            m.d.sync += Value.cast(checked_job).eq(variables.job[ages.decided - 1])
-        checking, is_checking = run_from(m, "checks", plan.steps, handed)
-        checks = StepRecord(m, "checks", plan, checking, is_checking, checked_job, ages.checked)
+        with m.If(variables.ends[decided - 1]):
+            m.d.sync += Value.cast(job).eq(ending)
+        checking, is_checking = run_from(m, "checks", plan.steps, variables.ends[decided])
+        checks = StepRecord(m, "checks", plan, checking, is_checking, job)
 
         ring = RingAddresses(m, plan.words)
-        v2c, c2v = self._add_rams(m, variables, checks, ring, bank)
-        self._add_columns(
-            m, variables, v2c, c2v, self._first_c2v_address(m, variables, checks, ring)
-        )
+        v2c = self._add_v2c_rams(m, variables, checks, ring)
+        c2v = self._add_c2v_rams(m, variables, checks, ring)
+        self._add_columns(m, variables, v2c, c2v)
         self._add_rows(m, checks, v2c, c2v)
         return m
 
-    def _add_rams(
-        self, m: Module, variables: StepRecord, checks: StepRecord, ring: RingAddresses, bank: Value
-    ) -> tuple[dict[Edge, CirculantRam], dict[Edge, CirculantRam]]:
-        """Add each circulant's two RAMs, with all their controls but those for reading the c2v."""
-        plan, ages, bits = self._plan, self._ages, message_bits(self._plan.config.spec.s)
-        v2c, c2v, is_idle = {}, {}, delayed(m, ~checks.valid[1], "checks_are_idle")
-        writing = {
-            "write": variables.has_word[ages.decided],
-            "write_address": Cat(bank, ring.ahead(0)),
-        }
-        answering, context = checks.has_word[ages.answered], checks.job[ages.answered].context
+    def _add_v2c_rams(
+        self, m: Module, variables: StepRecord, checks: StepRecord, ring: RingAddresses
+    ) -> _Rams:
+        """The checks read a pass's v2c at once, so two banks serve any number of contexts."""
+        plan, ages, rams = self._plan, self._ages, {}
+        bank = counter(m, range(2), variables.ends[ages.decided], "v2c_bank")
         read_bank = Signal(reset_less=True)
         with m.If(checks.starts[0]):
             m.d.sync += read_bank.eq(bank)
+        shared = {
+            "write": variables.has_word[ages.decided],
+            "write_address": named(m, Cat(bank, ring.ahead(0)), "v2c_write_address"),
+            "blank": delayed(m, ~checks.valid[1], "checks_are_idle"),
+        }
         for edge in plan.edges:
-            (there, back), name = plan.taps(edge), "row_{}_column_{}_shift_{}".format(*edge)
-            address = ring.ahead(there.start)
-            m.submodules[f"v2c_{name}"] = v2c[edge] = CirculantRam(
-                plan, there, bits=bits + 1, banks=2
-            )
-            drive(m, v2c[edge], **writing, read_address=Cat(read_bank, address), blank=is_idle)
-            drive(m, v2c[edge], wrapped=checks.wrapped(ages.arrives, there))
-            c2v[edge] = CirculantRam(plan, back, bits=bits, banks=plan.contexts)
-            m.submodules[f"c2v_{name}"] = c2v[edge]
-            drive(m, c2v[edge], write=answering, write_address=Cat(context, address))
-        return v2c, c2v
+            tap = plan.taps(edge)[0]
+            rams[edge] = ram = CirculantRam(plan, tap, bits=self._bits + 1, banks=2)
+            m.submodules[f"v2c_{edge.name}"] = ram
+            drive(m, ram, **shared, read_address=Cat(read_bank, ring.ahead(tap.start)))
+            drive(m, ram, wrapped=checks.wrapped(ages.arrives, tap))
+        return rams
 
-    def _first_c2v_address(
+    def _add_c2v_rams(
         self, m: Module, variables: StepRecord, checks: StepRecord, ring: RingAddresses
-    ) -> Value:
-        """Give the address at which a step of age 1 reads every c2v RAM.
-
-        It starts from where the ring was when the context's last pass stored its first word.
-        """
-        plan, age = self._plan, self._ages.answered
+    ) -> _Rams:
+        """Each context has a bank. A column of faster nodes reads later, so all answer together."""
+        plan, ages, rams = self._plan, self._ages, {}
+        write, context = checks.has_word[ages.answered], checks.job[ages.answered].context
+        # Every RAM is read from where the ring was when the context's last pass began to write.
         names = (f"context_{i}_start" for i in range(plan.contexts))
         starts: Any = Array(Signal(range(plan.words), name=x, reset_less=True) for x in names)
-        with m.If(checks.has_word[age] & checks.starts[age]):
-            m.d.sync += starts[checks.job[age].context].eq(ring.ahead(-plan.lead))
+        start = ring.ahead(-plan.lead)
+        with m.If(write & checks.starts[ages.answered]):
+            m.d.sync += starts[context].eq(start)
         word = Signal(range(plan.words), name="c2v_word", reset_less=True)
         following = Mux(word == plan.words - 1, 0, word + 1)
         m.d.sync += word.eq(Mux(variables.starts[0], starts[variables.job[0].context], following))
-        return Cat(variables.job[1].context, word)
 
-    def _add_columns(
-        self,
-        m: Module,
-        steps: StepRecord,
-        v2c: dict[Edge, CirculantRam],
-        c2v: dict[Edge, CirculantRam],
-        address: Value,
-    ) -> None:
-        plan, ages, columns = self._plan, self._ages, []
-        slack = ages.decided - ages.arrives - plan.node_latency(min(plan.degrees))
-        addresses = history(m, address, "c2v_address", slack)
-        is_silent = delayed(m, ~steps.valid[1] | steps.job[1].is_priming, "is_silent")
-        blanks, edges = history(m, is_silent, "is_silent", slack), defaultdict(list)
+        address = named(m, Cat(variables.job[1].context, word), "c2v_read_address")
+        addresses = DelayLine(m, address, "c2v_read_address")
+        blanks = DelayLine(m, ~variables.valid[1] | variables.job[1].is_priming, "c2v_are_zero")
         for edge in plan.edges:
-            edges[edge.column].append(edge)
-        for j in range(len(plan.degrees)):
+            (there, back), age = plan.taps(edge), ages.enters(plan.degrees[edge.column])
+            rams[edge] = ram = CirculantRam(plan, back, bits=self._bits, banks=plan.contexts)
+            m.submodules[f"c2v_{edge.name}"], late = ram, age - ages.arrives
+            drive(m, ram, write=write, write_address=Cat(context, ring.ahead(there.start)))
+            drive(m, ram, read_address=addresses[late], blank=blanks[late + 1])
+            drive(m, ram, wrapped=variables.wrapped(age, back))
+        return rams
+
+    def _add_columns(self, m: Module, steps: StepRecord, v2c: _Rams, c2v: _Rams) -> None:
+        plan, decided, columns = self._plan, self._ages.decided, []
+        planes = 1 + plan.config.spec.soft_bits
+        for j, edges in _grouped(plan.edges, lambda edge: edge.column):
             m.submodules[f"column_{j}"] = column = BlockColumn(plan, j)
-            age = ages.decided - column.latency
-            received = self._received(
-                m, f"received_{j}", j, steps, age, 1 + plan.config.spec.soft_bits
-            )
-            drive(m, column, received=received, next_rule=steps.job[age - 1].rule)
-            drive(m, column, is_soft=steps.job[age].is_soft)
+            age = self._ages.enters(len(edges))
+            drive(m, column, received=self._received(m, f"received_{j}", j, steps, age, planes))
+            drive(m, column, next_rule=steps.job[age - 1].rule, is_soft=steps.job[age].is_soft)
             drive(m, column, is_punctured=steps.marked(age, plan.is_punctured[j]))
-            drive(m, column, is_shortened=steps.marked(ages.decided, plan.is_shortened[j]))
-            for edge, taken, given in zip(edges[j], column.c2v, column.v2c, strict=True):
-                late, wrapped = age - ages.arrives, steps.wrapped(age, plan.taps(edge)[1])
-                drive(
-                    m, c2v[edge], read_address=addresses[late], blank=blanks[late], wrapped=wrapped
-                )
+            drive(m, column, is_shortened=steps.marked(decided, plan.is_shortened[j]))
+            for edge, taken, given in zip(edges, column.c2v, column.v2c, strict=True):
                 m.d.comb += [taken.eq(c2v[edge].shifted), v2c[edge].write_data.eq(given)]
             columns.append(column)
 
-        valid, age = steps.has_word[ages.decided], ages.decided
-        drive(
-            m, self.decisions, valid=valid, address=steps.piece_address(age), place=steps.place[age]
-        )
-        drive(m, self.decisions, bits=Cat(column.decisions for column in columns))
+        valid, bits = steps.has_word[decided], Cat(column.decisions for column in columns)
+        drive(m, self.decisions, valid=valid, bits=bits)
+        drive(m, self.decisions, address=steps.piece_address(decided), place=steps.place[decided])
         if plan.config.count_corrections:
-            drive(m, self.flips, write=valid, address=Cat(steps.job[age].slot, steps.word[age]))
-            drive(m, self.flips, data=Cat(column.flips for column in columns))
+            address = Cat(steps.job[decided].slot, steps.word[decided])
+            drive(m, self.flips, write=valid, address=address, data=Cat(x.flips for x in columns))
 
-    def _add_rows(
-        self,
-        m: Module,
-        steps: StepRecord,
-        v2c: dict[Edge, CirculantRam],
-        c2v: dict[Edge, CirculantRam],
-    ) -> None:
-        plan, age, broken, edges = self._plan, self._ages.arrives, [], defaultdict(list)
-        for edge in plan.edges:
-            edges[edge.row].append(edge)
-        read, write = (Cat(steps.job[x].context, steps.word[x]) for x in (age - 1, age + 1))
+    def _add_rows(self, m: Module, steps: StepRecord, v2c: _Rams, c2v: _Rams) -> None:
+        plan, age, checked, broken = self._plan, self._ages.arrives, self._ages.checked, []
+        shared = {
+            port: named(m, Cat(steps.job[at].context, steps.word[at]), f"syndrome_{port}")
+            for port, at in [("read_address", age - 1), ("write_address", age + 1)]
+        }
         primes = delayed(m, steps.has_word[age] & steps.job[age].is_priming, "primes")
         is_check = ~steps.marked(age + 1, plan.is_spare)
-        for i, own in edges.items():
-            m.submodules[f"row_{i}"] = row = BlockRow(plan, len(own))
-            drive(m, row, read_address=read, write_address=write, primes=primes)
+        for i, edges in _grouped(plan.edges, lambda edge: edge.row):
+            m.submodules[f"row_{i}"] = row = BlockRow(plan, len(edges))
+            drive(m, row, **shared, primes=primes)
             if plan.config.syndrome:
                 block = len(plan.degrees) + i
                 drive(m, row, target=self._received(m, f"target_{i}", block, steps, age, 1))
-            for edge, taken, given in zip(own, row.v2c, row.c2v, strict=True):
+            for edge, taken, given in zip(edges, row.v2c, row.c2v, strict=True):
                 m.d.comb += [taken.eq(v2c[edge].shifted), c2v[edge].write_data.eq(given)]
             broken.append(delayed_any(m, row.unsatisfied & is_check, f"row_{i}_is_broken"))
 
-        is_broken = steps.has_word[age + 3] & delayed_any(m, Cat(broken), "any_is_broken")
-        satisfied = none_in_pass(m, is_broken, steps.ends[age + 3], "all_hold")
-        checked = self._ages.checked
+        is_broken = steps.has_word[checked - 1] & delayed_any(m, Cat(broken), "any_is_broken")
+        satisfied = none_in_pass(m, is_broken, steps.ends[checked - 1], "all_hold")
         drive(m, self.passes, checked=steps.ends[checked], satisfied=satisfied)
         drive(m, self.passes, checked_context=steps.job[checked].context)
 
@@ -216,3 +204,7 @@ class BlockDatapath(Unit):
         drive(m, ram, write_data=self.pieces.data, place=steps.place[age - 1])
         drive(m, ram, read_address=steps.piece_address(age - ram.latency))
         return ram.word
+
+
+def _grouped(edges: list[Edge], key: Callable[[Edge], int]) -> list[tuple[int, list[Edge]]]:
+    return [(x, list(group)) for x, group in itertools.groupby(sorted(edges, key=key), key)]

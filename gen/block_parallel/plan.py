@@ -19,6 +19,10 @@ class Edge(NamedTuple):
     column: int
     shift: int
 
+    @property
+    def name(self) -> str:
+        return f"row_{self.row}_column_{self.column}_shift_{self.shift}"
+
 
 class Tap(NamedTuple):
     """Says how to read a block's words so that they come out shifted.

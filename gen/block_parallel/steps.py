@@ -6,16 +6,16 @@ from typing import Any
 import numpy as np
 from amaranth import Cat, Const, Module, Mux, Signal, Value
 
-from ..units.registers import delayed, history
+from ..units.registers import DelayLine, delayed
 from ..units.timetable import Marks, Timetable
 from .plan import BlockPlan, Tap
 
 
 class StepRecord:
-    """Follows each step of the passes on one side of the datapath, for up to `oldest` cycles.
+    """Follows each step of the passes on one side of the datapath.
 
-    `valid` is high for the steps of a pass, which `timetable` counts. Each attribute is a list by
-    age.
+    `valid` is high for the steps of a pass, which `timetable` counts. Each attribute is indexed by
+    a step's age.
 
     Attributes:
         valid, job: a step is under way, and the frame and rule of its pass.
@@ -24,39 +24,27 @@ class StepRecord:
     """
 
     def __init__(
-        self,
-        m: Module,
-        name: str,
-        plan: BlockPlan,
-        timetable: Timetable,
-        valid: Value,
-        job: Any,
-        oldest: int,
+        self, m: Module, name: str, plan: BlockPlan, timetable: Timetable, valid: Value, job: Any
     ) -> None:
         self._m, self._name, self._plan, self._timetables = m, name, plan, {0: timetable}
+        has_word = valid & timetable.during(range(plan.words))
+        ends = valid & timetable.during([plan.words - 1])
+        self.valid = DelayLine(m, valid, f"{name}_valid", has_reset=True)
+        self.has_word = DelayLine(m, has_word, f"{name}_has_word", has_reset=True)
+        self.ends = DelayLine(m, ends, f"{name}_ends", has_reset=True)
+        self.starts = DelayLine(m, timetable.during([0]), f"{name}_starts")
+        self.job = DelayLine(m, job, f"{name}_job")
+        self.word = DelayLine(m, timetable.step[: (plan.words - 1).bit_length()], f"{name}_word")
 
-        def flags(suffix: str, steps: range) -> list[Value]:
-            flag = valid & timetable.during(steps)
-            return history(m, flag, f"{name}_{suffix}", oldest, has_reset=True)
+    @functools.cached_property
+    def place(self) -> DelayLine:
+        place = Signal(range(self._plan.piece_words), name=f"{self._name}_place")
+        return self._counted(place, Mux(place == self._plan.piece_words - 1, 0, place + 1))
 
-        self.valid = flags("valid", range(plan.steps))
-        self.has_word = flags("has_word", range(plan.words))
-        self.ends = flags("ends", range(plan.words - 1, plan.words))
-        self.starts = history(m, timetable.during([0]), f"{name}_starts", oldest)
-        self.job = history(m, job, f"{name}_job", oldest)
-        word = timetable.step[: (plan.words - 1).bit_length()]
-        self.word = history(m, word, f"{name}_word", oldest)
-
-        piece = Signal(range(plan.pieces), name=f"{name}_piece")
-        place = Signal(range(plan.piece_words), name=f"{name}_place")
-        is_full = place == plan.piece_words - 1
-        with m.If(self.has_word[0]):
-            m.d.sync += [
-                place.eq(Mux(is_full | self.ends[0], 0, place + 1)),
-                piece.eq(Mux(self.ends[0], 0, piece + is_full)),
-            ]
-        self.piece = history(m, piece, f"{name}_piece", oldest)
-        self.place = history(m, place, f"{name}_place", oldest)
+    @functools.cached_property
+    def piece(self) -> DelayLine:
+        piece = Signal(range(self._plan.pieces), name=f"{self._name}_piece")
+        return self._counted(piece, piece + (self.place[0] == self._plan.piece_words - 1))
 
     def piece_address(self, age: int) -> Value:
         return Cat(self.job[age].slot, self.piece[age])
@@ -77,6 +65,12 @@ class StepRecord:
             return Cat()
         words = np.arange(plan.words)[:, None]
         return self.marked(age, words >= tap.wrap // plan.lanes + np.arange(2))
+
+    def _counted(self, count: Signal, following: Value) -> DelayLine:
+        """Start `count` from 0 in each pass, and move it on with each word."""
+        with self._m.If(self.has_word[0]):
+            self._m.d.sync += count.eq(Mux(self.ends[0], 0, following))
+        return DelayLine(self._m, count, count.name)
 
 
 class RingAddresses:

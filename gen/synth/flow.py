@@ -14,6 +14,7 @@ from ..emit.companions import DEFAULT_CLOCK_MHZ, check_clock, render
 from ..emit.seal import write_flow_files
 from ..interface import Interface
 from ..stream.axis import port_members
+from .depth import lut_levels
 from .fit import check_fit
 from .targets import Size, find_target
 from .yowasp import map_to_cells, place_and_route
@@ -25,7 +26,8 @@ class Synthesis:
 
     For a routed core `luts` is nextpnr's count of logic cells, and the counts include the
     harness that stands in for pins. Otherwise `fmax_mhz` is None, and `luts` is every LUT of
-    Yosys's netlist, those used as memory included. `cells` is that netlist by cell type.
+    Yosys's netlist, those used as memory included. `cells` is that netlist by cell type. A family
+    that cannot be routed has `lut_levels`, the most LUTs on a path between registers.
     """
 
     target: str
@@ -34,6 +36,7 @@ class Synthesis:
     brams: int
     fmax_mhz: float | None
     cells: dict[str, int]
+    lut_levels: int | None = None
 
 
 def synthesise(
@@ -69,6 +72,7 @@ def synthesise(
         write_flow_files({work / name: text for name, text in sources.items()})
         cells = map_to_cells(family, list(sources), top, folder=work, progress=progress)
         luts, ffs, brams = family.count(cells)
+        levels = None if family.placed_lut else lut_levels(work / "netlist.json", top)
         fmax_mhz = None
 
         def check_cells(logic_cells: int) -> None:
@@ -80,7 +84,15 @@ def synthesise(
             # Only packing shows how many flip-flops can share a cell with a LUT.
             luts, fmax_mhz = place_and_route(family, options, work, progress, on_packed=check_cells)
             fmax_mhz = round(fmax_mhz, 2)
-    return Synthesis(target=target, luts=luts, ffs=ffs, brams=brams, fmax_mhz=fmax_mhz, cells=cells)
+    return Synthesis(
+        target=target,
+        luts=luts,
+        ffs=ffs,
+        brams=brams,
+        fmax_mhz=fmax_mhz,
+        cells=cells,
+        lut_levels=levels,
+    )
 
 
 def _harness(config: CoreConfig, core: Interface) -> str:

@@ -26,14 +26,28 @@ def delayed(m: Module, value: Value, name: str, *, cycles: int = 1) -> Value:
     return register
 
 
+class DelayLine:
+    """Gives `value`, which may have a layout, as it was any number of clocks ago.
+
+    It adds registers as far as it is indexed, which must be outside any `m.If`.
+    """
+
+    def __init__(self, m: Module, value: Any, name: str, *, has_reset: bool = False) -> None:
+        self._m, self._values, self._name, self._has_reset = m, [value], name, has_reset
+
+    def __getitem__(self, age: int) -> Any:
+        while len(values := self._values) <= age:
+            name = f"{self._name}_{len(values)}"
+            register = Signal(values[0].shape(), name=name, reset_less=not self._has_reset)
+            self._m.d.sync += register.eq(values[-1])
+            values.append(register)
+        return values[age]
+
+
 def history(m: Module, value: Any, name: str, cycles: int, *, has_reset: bool = False) -> list[Any]:
-    """List `value`, which may have a layout, as it was 0, 1 and up to `cycles` clocks ago."""
-    values = [value]
-    for age in range(1, cycles + 1):
-        register = Signal(value.shape(), name=f"{name}_{age}", reset_less=not has_reset)
-        m.d.sync += register.eq(values[-1])
-        values.append(register)
-    return values
+    """List `value` as it was 0, 1 and up to `cycles` clocks ago."""
+    line = DelayLine(m, value, name, has_reset=has_reset)
+    return [line[age] for age in range(cycles + 1)]
 
 
 def counter(m: Module, values: range, step: Value, name: str) -> Signal:

@@ -14,7 +14,7 @@ from .messages import to_bits
 from .registers import delayed, named
 from .sum_parts import OwnSubtractor, PairAdder, Quantiser
 from .sum_plan import Terms, plan_sums, terms_of
-from .table import Rows, Tables, by_rule, padded
+from .table import Rows, Tables, by_rule, padded, rule_bits
 from .unit import drive
 
 _ADDERS_IN_A_STAGE = 2
@@ -90,6 +90,11 @@ def _pairs(
         return tables.look_up(kind, by_rule(rows), Cat(index, rule), most.bit_length()), most
 
     def pair(i: int, kind: str, second: Rows) -> _Term:
+        if rule_bits(terms.deficits):
+            # With the rule as well, a pair has too many inputs to be smaller than an adder.
+            names = "deficit", "deficit" if second is terms.deficits else "last_deficit"
+            both = map(single, names, (terms.deficits, second), incoming[i : i + 2])
+            return _added(m, list(both), f"pair_{i // 2}")
         m.submodules[f"pair_{i // 2}"] = unit = PairAdder(kind, terms.deficits, second)
         drive(m, unit, a=incoming[i], b=incoming[i + 1], rule=rule)
         return unit.sum, unit.most
@@ -99,7 +104,7 @@ def _pairs(
     firsts = range(0, len(incoming), 2)
     pairs = [pair(i, "pair_map", terms.deficits) for i in firsts[:-1]]
     if len(incoming) % 2:
-        pairs.append(single("deficit", last, incoming[-1]))
+        pairs.append(single("last_deficit", last, incoming[-1]))
     else:
         pairs.append(pair(firsts[-1], f"last_pair{tables.suffix}", last))
     if len(channel) and terms.channel.any():

@@ -253,6 +253,7 @@ async def stream(dut: Any) -> None:
     bed.set_pauses(idle=bed.job.idle, stall=bed.job.stall)
     for frame in bed.job.frames:
         bed.send(frame)
+    line = cocotb.start_soon(bed.follow_line()) if bed.job.line_rate else None
     with open("output", "wb", buffering=0) as output:
         statuses = []
         for _ in bed.job.frames:
@@ -260,5 +261,7 @@ async def stream(dut: Any) -> None:
             output.write(data)
             statuses.append(status)
         await RisingEdge(dut.clk)
+        if line is not None:
+            await line
         timing = np.array([bed.last_beat_out + 1, bed.first_beat_out]) - bed.first_beat_in
         output.write(np.array(statuses, np.uint32).T.tobytes() + timing.astype("u8").tobytes())

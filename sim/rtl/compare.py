@@ -4,7 +4,8 @@ import functools
 import itertools
 import time
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -24,6 +25,7 @@ from ..results.counts import Counts
 from .compiled import StreamJob, build_driver
 from .frames import Mismatch, frames_in_a_slice
 from .ledger import Ledger, sample_iterations
+from .line_rate import Backlog, check_line_rate
 from .simulators import check_simulator, choose_simulator
 from .stream import check_pauses, run_stream
 
@@ -41,6 +43,9 @@ class Comparison:
     `iterations` and `cycles` are the RTL's totals, with no pause on either stream unless asked.
     `sim` is the simulator that ran.
 
+    At a line rate, `buffer_frames` is the most input that had arrived and not been taken, in
+    frames. `falls_behind` says that it never cleared in the second half of the stream.
+
     A core does not show punctured bits, nor with a payload the parity bits. So its frame is in
     error if an output bit is wrong or it was not flagged `ok`, which comes to the same. For the bit
     errors, the model's decisions stand in for those that it does not show.
@@ -57,6 +62,8 @@ class Comparison:
     iterations: int
     first_mismatch: Mismatch | None
     sim: str = field(default="icarus", compare=False)
+    buffer_frames: float | None = None
+    falls_behind: bool | None = None
 
     @property
     def rtl_counts(self) -> Counts:
@@ -77,6 +84,8 @@ def compare(
     sim: str | None = None,
     idle: float = 0.0,
     stall: float = 0.0,
+    line_rate: float | None = None,
+    max_iterations: int | None = None,
     seed: int = 1,
     progress: Progress = silent,
     on_point: Callable[[Comparison], None] = lambda point: None,
@@ -85,6 +94,9 @@ def compare(
 
     A core with soft bits gets the soft channel, and one that takes syndromes gets random words with
     theirs. Both simulators get the same frames. `on_point` receives each point as it is finished.
+
+    With a `line_rate`, the source sends so many bits in every cycle, and cannot be stalled.
+    `max_iterations` drives the port of that name.
 
     With no `sim` it runs Icarus, or Verilator if a point has more than 1,000 frames or Icarus would
     need more than 3 minutes.
@@ -97,12 +109,17 @@ def compare(
     check_seed(seed)
     if min(counts, default=1) < 1:
         raise InputError(f"the number of frames is {frames}; give 1 or more")
-    config, spec, half = design.config, design.config.spec, core_source(design)
+    config, half = design.config, core_source(design)
+    spec, pause = limited(config.spec, max_iterations), max(idle, stall)
     size = max(1, _BITS_PER_BATCH // spec.code.n)
+    if line_rate is not None:
+        size = max(counts, default=1)
+        check_line_rate(line_rate, idle=idle, frames=size, n=spec.code.n)
+        pause = max(pause, 1 - line_rate * config.beats / spec.code.sent_bits)
     starts = [range(0, count, size) for count in counts]
     progress("Estimating the time", None)
     samples = [sample_iterations(spec, *point) for point in zip(channels, counts, strict=True)]
-    plan = functools.partial(Ledger, half, counts, samples, batch=size, pause=max(idle, stall))
+    plan = functools.partial(Ledger, half, counts, samples, batch=size, pause=pause)
     has_many = max(counts, default=0) > _MOST_ICARUS_FRAMES
     sim = sim or choose_simulator(plan("icarus").total, prefer_verilator=has_many)
     ledger, countdown = plan(sim), Countdown(progress)
@@ -113,7 +130,7 @@ def compare(
     comparing(stage := f"Comparing in {sim.capitalize()}", None)
     code, encoder, form = spec.code, Encoder(spec.code), frame_format(half.interface)
 
-    def run_batch(batch: tuple[int, int]) -> tuple[Mismatch | None, dict[str, int]]:
+    def run_batch(batch: tuple[int, int]) -> tuple[Mismatch | None, Backlog | None, dict[str, int]]:
         point, start = batch
         channel, count = channels[point], counts[point]
         rng = np.random.default_rng([seed, *channel.alpha.as_integer_ratio(), start])
@@ -142,8 +159,8 @@ def compare(
             running = min(started, ledger.time.start) + ledger.time.to_run(cycles, beats)
             advance(min(modelled + running, due))
 
-        job = StreamJob(given, spec.iterations, idle, stall, int(rng.integers(1 << 62)))
-        rtl, cycles, _ = run_stream(
+        job = StreamJob(given, spec.iterations, idle, stall, int(rng.integers(1 << 62)), line_rate)
+        (rtl, cycles, _), backlog = run_stream(
             half, job, sim, on_wait=simulating, progress=lambda *_: simulating()
         )
         advance(due)
@@ -156,15 +173,19 @@ def compare(
         decided, places = whole.bits.copy(), spec.output_positions
         decided[:, places] = rtl.bits[:, : len(places)]
         wrong = _are_wrong(spec, rtl, words)
-        return first, dict(
-            frames=len(words),
-            rtl_errors=int(wrong.sum()),
-            golden_errors=int(_are_wrong(spec, golden, words).sum()),
-            mismatches=int(differs.sum()),
-            cycles=cycles,
-            rtl_undetected=int((wrong & rtl.ok).sum()),
-            rtl_bit_errors=int((decided != words).sum()),
-            iterations=int(rtl.iterations.sum()),
+        return (
+            first,
+            backlog,
+            dict(
+                frames=len(words),
+                rtl_errors=int(wrong.sum()),
+                golden_errors=int(_are_wrong(spec, golden, words).sum()),
+                mismatches=int(differs.sum()),
+                cycles=cycles,
+                rtl_undetected=int((wrong & rtl.ok).sum()),
+                rtl_bit_errors=int((decided != words).sum()),
+                iterations=int(rtl.iterations.sum()),
+            ),
         )
 
     finished = []
@@ -172,14 +193,27 @@ def compare(
         batches = ((point, start) for point, each in enumerate(starts) for start in each)
         results = threads.map(run_batch, batches)
         for channel, each in zip(channels, starts, strict=True):
-            firsts, tallies = zip(*itertools.islice(results, len(each)), strict=True)
-            totals = {name: sum(tally[name] for tally in tallies) for name in tallies[0]}
+            firsts, (backlog, *_), tallies = zip(*itertools.islice(results, len(each)), strict=True)
+            totals: dict[str, Any] = {
+                name: sum(tally[name] for tally in tallies) for name in tallies[0]
+            }
+            if backlog is not None:
+                totals |= {"buffer_frames": backlog.frames, "falls_behind": backlog.is_growing}
             first = next(filter(None, firsts), None)
             finished.append(
                 Comparison(alpha=channel.alpha, first_mismatch=first, sim=sim, **totals)
             )
             on_point(finished[-1])
     return finished
+
+
+def limited(spec: DecoderSpec, max_iterations: int | None) -> DecoderSpec:
+    """Give the decoder that a core is while its port `max_iterations` has that value."""
+    if max_iterations is None:
+        return spec
+    if max_iterations < 1:
+        raise InputError(f"max_iterations is {max_iterations}; give 1 or more")
+    return replace(spec, iterations=spec.limit(max_iterations))
 
 
 def _are_wrong(spec: DecoderSpec, results: Decoded, words: Bits) -> NDArray[np.bool_]:

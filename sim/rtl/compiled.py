@@ -18,13 +18,17 @@ _FAULT_STATUS = 3
 
 
 class StreamJob(NamedTuple):
-    """The frames to stream through a core, `max_iterations`, and the pauses with their seed."""
+    """The frames to stream through a core, `max_iterations`, and the pauses with their seed.
+
+    With a `line_rate`, the input arrives at so many bits a cycle.
+    """
 
     frames: Bits
     limit: int
     idle: float
     stall: float
     seed: int
+    line_rate: float | None = None
 
 
 def build_driver(half: CoreSource, progress: Progress = silent) -> Path:

@@ -8,6 +8,8 @@
 // Standard output: the beats of every frame; as 32 bits, each frame's tuser, then each one's count,
 //                  then each one's erased flag; as 64 bits, the cycles from first beat in to last
 //                  beat out, and to first out.
+// If there is a file `arrivals`, it holds as 64 bits the first cycle in which each input beat may be
+// offered. Each is then overwritten with the cycle in which that beat was taken.
 // The file stream.cycles counts the cycles meanwhile, as cycles.py describes.
 
 #include <cstdint>
@@ -64,6 +66,9 @@ int main(int argc, char **argv) {
     const size_t frames = input.size() / (frame_bytes + (SOFT_BITS > 0));
     std::vector<uint8_t> output(frames * beats * beat_bytes);
     std::vector<uint32_t> users(frames), corrected(frames), erased(frames);
+    std::FILE *const line = std::fopen("arrivals", "r+b");
+    std::vector<uint64_t> arrivals(line ? frames * beats_in : 0);
+    if (line && std::fread(arrivals.data(), 8, arrivals.size(), line) != arrivals.size()) return 2;
 
     // Every register and RAM word starts with random contents, so each run tests the reset too.
     VerilatedContext context;
@@ -108,7 +113,9 @@ int main(int argc, char **argv) {
         for (Source *source : taken) source->tvalid = 0;
         taken.clear();
         for (Source &source : sources) {
-            if (!source.tvalid && source.sent < source.total && random() % 100 >= idle) {
+            if (source.tvalid || source.sent == source.total) continue;
+            if (line && &source == sources && arrivals[source.sent] > cycle) continue;
+            if (random() % 100 >= idle) {
                 std::memcpy(source.tdata, &source.bytes[source.sent * beat_bytes], beat_bytes);
                 source.tlast = source.sent % source.beats == source.beats - 1;
                 source.tvalid = 1;
@@ -126,6 +133,7 @@ int main(int argc, char **argv) {
         bool has_begun = false, is_starved = false, is_early = false;
         for (Source &source : sources) {
             if (source.tvalid && source.tready) {
+                if (line && &source == sources) arrivals[source.sent] = cycle;
                 taken.push_back(&source);
                 source.sent++;
             }
@@ -167,7 +175,11 @@ int main(int argc, char **argv) {
     std::fwrite(corrected.data(), sizeof corrected[0], frames, stdout);
     std::fwrite(erased.data(), sizeof erased[0], frames, stdout);
     std::fwrite(cycles, sizeof cycles, 1, stdout);
-    if (std::fflush(stdout) || std::ferror(stdout)) {
+    if (line) {
+        std::rewind(line);
+        std::fwrite(arrivals.data(), 8, arrivals.size(), line);
+    }
+    if (std::fflush(nullptr) || std::ferror(stdout) || (line && std::ferror(line))) {
         std::perror("cannot write the results");
         return 1;
     }

@@ -19,6 +19,7 @@ from .compiled import StreamJob, stream_compiled
 from .cycles import read_cycles
 from .frames import CoreFault, as_frames
 from .launch import run_bench
+from .line_rate import ARRIVALS, Backlog, arrival_cycles, backlog_of
 from .simulators import check_simulator
 
 
@@ -101,7 +102,7 @@ def _run_and_report(
     def show(cycles: int, beats: int) -> None:
         progress(f"Simulating: cycle {cycles:,}", beats / total)
 
-    return run_stream(half, job, sim, waveform=waveform, on_wait=show, progress=progress)
+    return run_stream(half, job, sim, waveform=waveform, on_wait=show, progress=progress)[0]
 
 
 def run_stream(
@@ -112,10 +113,11 @@ def run_stream(
     waveform: str | Path | None = None,
     on_wait: Callable[[int, int], None],
     progress: Progress,
-) -> Streamed:
+) -> tuple[Streamed, Backlog | None]:
     """Simulate, and unpack the output. Both simulators write it as driver.cpp describes.
 
-    `progress` follows the build. Then `on_wait` gets the cycles and the beats so far.
+    `progress` follows the build. Then `on_wait` gets the cycles and the beats so far. Only a job
+    with a line rate has a backlog.
     """
     check_simulator(sim)
     check_seed(job.seed)
@@ -123,12 +125,16 @@ def run_stream(
     core, count = half.interface, len(job.frames)
     size = core.beats_out * core.width // 8
 
+    arrived = arrival_cycles(core, count, job.line_rate) if job.line_rate else None
+
     def report() -> None:
         on_wait(*read_cycles(folder).get("stream", (0, 0)))
 
     with work_folder() as folder:
         output = folder / "output"
         output.write_bytes(b"" if count else bytes(16))  # no frames take no cycles
+        if arrived is not None:
+            arrived.tofile(folder / ARRIVALS)
         if count and sim == "verilator" and waveform is None:
             stream_compiled(half, job, folder, report, progress)
         elif count:
@@ -145,6 +151,9 @@ def run_stream(
             if fault:
                 raise CoreFault(f"frame {min(count, output.stat().st_size // size)}: {fault}")
         beats, status, timing = np.split(np.fromfile(output, np.uint8), [count * size, -16])
+        backlog = None
+        if arrived is not None:
+            backlog = backlog_of(core, arrived, np.fromfile(folder / ARRIVALS, np.uint64))
     bits = np.unpackbits(beats.reshape(count, size), axis=1, bitorder="little")
     users, corrected, erased = status.view(np.uint32).astype(np.int32).reshape(3, count)
     for frame in np.flatnonzero(bits[:, core.gives :].any(axis=1)):
@@ -158,4 +167,4 @@ def run_stream(
         corrected=corrected if core.corrected_bits else None,
         erased=erased.astype(bool) if core.erased_bits else None,
     )
-    return Streamed(results, *timing.view(np.uint64).tolist())
+    return Streamed(results, *timing.view(np.uint64).tolist()), backlog

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple, Self
 import cocotb
 import numpy as np
 from cocotb.clock import Clock
-from cocotb.triggers import ClockCycles, RisingEdge
+from cocotb.triggers import ClockCycles, FallingEdge, RisingEdge
 from cocotbext.axi import AxiStreamBus, AxiStreamFrame, AxiStreamSink, AxiStreamSource
 
 from ...formats.words import FrameFormat
@@ -21,6 +21,7 @@ from ...gen.model import soft_ports
 from ...golden.words import Bits
 from .cycles import count_cycles
 from .launch import JOB
+from .line_rate import ARRIVALS
 from .workload import SILENT_CYCLES
 
 _SECOND_STREAMS = ("s_axis_syndrome", "s_axis_noise")
@@ -51,7 +52,7 @@ class Testbed:
         self.rng = np.random.default_rng(self.job.seed)
         self.first_beat_in = self.first_beat_out = self.last_beat_out = -1
         self.activity: Counter[str] = Counter()
-        self._awaiting, self._beats = False, 0
+        self._awaiting, self._is_starved, self._beats = False, False, 0
         logging.getLogger(f"cocotb.{dut._name}").setLevel(logging.WARNING)
         dut.rst.value = 1
         self.drive_limit(self.core.iterations)
@@ -120,6 +121,19 @@ class Testbed:
                 sent.tuser = [number for number in numbers for _ in range(width // 8)]
                 sent.tdest = int(is_soft)
             source.send_nowait(sent)
+
+    async def follow_line(self) -> None:
+        """Offer each beat no earlier than the file of arrivals says, and record when it is taken."""
+        source, cycles, beat = self.sources[0], np.fromfile(ARRIVALS, np.uint64), 0
+        for cycle in itertools.count():
+            # Between two edges it is known what the next will take, and so what it may offer.
+            await FallingEdge(self.dut.clk)
+            if source.bus.tvalid.value and source.bus.tready.value:
+                cycles[beat], beat = cycle, beat + 1
+            if beat == len(cycles):
+                break
+            source.pause = self._is_starved = bool(cycles[beat] > cycle + 1)
+        cycles.tofile(ARRIVALS)
 
     def line(self, frame: Bits) -> str:
         """Write a frame as the line that `faid decode` or `faid encode` would read."""
@@ -196,5 +210,7 @@ class Testbed:
             if offered and stalled is None:
                 self.last_beat_out = cycle
                 held -= is_last
-            waited = 0 if offered or moves or not self._awaiting else waited + 1
+            waited = (
+                0 if offered or moves or not self._awaiting else waited + (not self._is_starved)
+            )
             assert waited <= self.core.timeout, "the core hung"
