@@ -21,6 +21,7 @@ def unstructured(n):
     return Code(h[:, np.random.default_rng(1).permutation(n)])
 
 
+BLOCKS = "--arch block-parallel --parallelism"
 CASES = {
     "parallel, N = 8,192": (lambda: quasi_cyclic(16, 512), ""),
     "parallel, N = 16,384": (lambda: quasi_cyclic(16, 1024), ""),
@@ -29,6 +30,9 @@ CASES = {
     "folded, P = 2,048": (lambda: quasi_cyclic(32, 2048), "--arch folded --parallelism 2048"),
     "folded, P = 32 Z": (lambda: quasi_cyclic(64, 64), "--arch folded --parallelism 2048"),
     "folded, no circulants, N = 32,768": (lambda: unstructured(32768), "--arch folded"),
+    "block-parallel, 2,046 circulants": (lambda: quasi_cyclic(682, 256), f"{BLOCKS} 16"),
+    "block-parallel, P = 2,048": (lambda: quasi_cyclic(5, 16384), f"{BLOCKS} 2048"),
+    "block-parallel, W = 16,384": (lambda: quasi_cyclic(5, 16384), f"{BLOCKS} 1 --width 16384"),
     "parallel, W = 16,384": (lambda: quasi_cyclic(5, 31), "--width 16384"),
     "folded, W = 16,384": (lambda: quasi_cyclic(5, 31), "--arch folded --width 16384"),
     "encoder, no circulants, M = 2,046": (lambda: unstructured(5456), "--arch folded --encoder"),

@@ -1,4 +1,4 @@
-"""Each built-in tuned set on its own code, in both cores in Verilator, against the golden model.
+"""Each built-in tuned set on its own code, in every core in Verilator, against the golden model.
 
 Some of the words end under each of the rules. Words on the command line choose among the codes and
 the architectures. The parallel cores of the longest codes take very long to compile.
@@ -11,6 +11,7 @@ import numpy as np
 
 from faid.design.tuning.goal import Goal, survey
 from faid.gen import CoreConfig, generate
+from faid.gen.core import ARCHITECTURES
 from faid.golden import DecoderSpec, Encoder, decode
 from faid.golden.channel import BSC
 from faid.sim import fast, stream
@@ -42,7 +43,7 @@ def chosen(names):
 
 
 mismatches = 0
-for code, arch in itertools.product(chosen(ALPHAS), chosen(["folded", "parallel"])):
+for code, arch in itertools.product(chosen(ALPHAS), chosen(list(ARCHITECTURES))):
     spec = DecoderSpec(code=code, rules=f"{code}-tuned", iterations=LIMIT)
     words, counts = chosen_words(spec, ALPHAS[code])
     design = generate(CoreConfig(spec=spec, arch=arch, queue_depth=16))

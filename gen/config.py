@@ -20,12 +20,13 @@ class CoreConfig:
     """Holds everything that decides the generated Verilog.
 
     `width` is the bits in a stream beat. The default, 0, carries a frame of up to 1,024 bits in
-    one beat. A longer one has beats of 64, or in a folded core the least power of two that keeps
-    up with it. `queue_depth` is the number of frames that the parallel core can hold.
+    one beat. A longer one has beats of 64 in a parallel core, and otherwise a power of two that
+    keeps up with the lanes. `queue_depth` is the number of frames that the parallel core can hold.
 
     `parallelism` is the folded core's number of variable node units, up to the circulant size
     or a multiple of it. The default is that size's greatest divisor, up to 32, that leaves 16
-    cycles or more to an iteration.
+    cycles or more to an iteration. In a block-parallel core it is the rows of every circulant that
+    are done in a cycle, and the default is the greatest divisor up to 8.
 
     `encoder` adds a second core, which encodes what this one decodes. `count_corrections` adds the
     port `m_axis_corrected`, and `syndrome` a stream of the syndromes to decode towards. A spec that

@@ -147,8 +147,8 @@ def compare(
     place of codewords. After a mismatch, --save adds nothing.
 
     JSON keys: `sim`, and `points`, each with `alpha`, `frames`, `rtl_errors`, `golden_errors`,
-    `mismatches` and `cycles`. With --line-rate, each also has `buffer_frames`, the input buffer that
-    the source would have needed, and `falls_behind`, which says that this grows with --frames.
+    `mismatches` and `cycles`. With --line-rate, each also has `buffer_frames`, the input buffer
+    that the source needed, and `falls_behind`, which says that this grows with --frames.
     """
     alphas = parse_alphas(alpha)
     design = options.load()

@@ -1,5 +1,6 @@
 """The command that tunes a set of rules to a code."""
 
+import contextlib
 import dataclasses
 from typing import Annotated, Any
 
@@ -11,7 +12,7 @@ from ...design.tuning import Tuning
 from ...gen.core import ARCHITECTURES, CoreConfig
 from ...gen.synth.estimate import estimate_size
 from ...gen.synth.targets import TARGETS
-from ...golden import DecoderSpec
+from ...golden import DecoderSpec, InputError
 from ...golden.rule_files import format_rules
 from ..support import flags, kinds
 from ..support.display import print_fields, print_json, print_table, print_warnings, show_progress
@@ -119,7 +120,10 @@ def _cells(best: Tuning, payload: int | None) -> list[dict[str, Any]]:
     def row(name: str, searched: DecoderSpec) -> dict[str, Any]:
         # Only a spec that knows its payload lets the folded core use the whole code's circulants.
         spec = dataclasses.replace(searched, payload=payload)
-        cores = {arch: CoreConfig(spec=spec, arch=arch) for arch in ARCHITECTURES}
+        cores = {}
+        for arch in ARCHITECTURES:
+            with contextlib.suppress(InputError):  # an architecture may not suit the code
+                cores[arch] = CoreConfig(spec=spec, arch=arch)
         sizes = {arch: estimate_size(core, family).logic_cells for arch, core in cores.items()}
         return {"decoder": name, **sizes, "parallelism": cores["folded"].lanes}
 

@@ -27,11 +27,14 @@ from .flags import DEFAULT_RULE, as_typed, option
 if TYPE_CHECKING:
     from ...gen import CoreConfig, Design
 
-_DEFAULT_LANES = "the greatest divisor of Z, up to 32, with N / P of 16 or more"
-_DEFAULT_WIDTH = (
-    "a whole frame of up to 1024 bits; "
-    "beyond that 64, or for a folded core the least power of two that holds P"
+_LANES = (
+    "Lanes of a folded core: up to Z, or a multiple of it. "
+    "Lanes of each block in a block-parallel core: up to Z."
 )
+_DEFAULT_LANES = (
+    "the greatest divisor of Z up to 8, or if folded up to 32 and with N / P of 16 or more"
+)
+_DEFAULT_WIDTH = "a whole frame of up to 1024 bits; beyond that 64, or a power of two that suits P"
 _FEATURES = ("encoder", "count_corrections", "syndrome")
 
 
@@ -104,10 +107,12 @@ class SpecOptions(CodeOptions):
 
 @dataclass(kw_only=True)
 class CoreOptions(SpecOptions):
-    arch: Annotated[str | None, option("parallel|folded", "The architecture.", "parallel")] = None
+    arch: Annotated[
+        str | None, option("parallel|block-parallel|folded", "The architecture.", "parallel")
+    ] = None
     parallelism: Annotated[
         int | None,
-        option("P", "Lanes of the folded core: up to Z, or a multiple of it.", _DEFAULT_LANES),
+        option("P", _LANES, _DEFAULT_LANES),
     ] = None
     width: Annotated[
         int | None, option("W", "Bits in a stream beat, a multiple of 8.", _DEFAULT_WIDTH)

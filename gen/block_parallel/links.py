@@ -9,7 +9,7 @@ from .plan import BlockPlan
 
 
 def piece_writes(plan: BlockPlan) -> wiring.Signature:
-    """Writes the planes of a piece at Cat(slot, piece), in the block whose bit of `write` is set."""
+    """Writes a piece's planes at Cat(slot, piece), in the block whose bit of `write` is set."""
     bits = (1 + plan.config.spec.soft_bits) * plan.piece_bits
     port = write_port(bits, plan.stored_pieces)
     return wiring.Signature({**port.members, "write": Out(plan.loaded_blocks)})

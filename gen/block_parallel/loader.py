@@ -1,4 +1,4 @@
-"""The input side of the block-parallel core, which cuts each frame into the pieces of its blocks."""
+"""The input side of the block-parallel core, which cuts each frame's blocks into pieces."""
 
 from amaranth import Cat, Module
 from amaranth.lib import stream

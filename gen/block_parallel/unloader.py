@@ -1,4 +1,4 @@
-"""The output side of the block-parallel core, which keeps the decisions and cuts them into beats."""
+"""The output side of the block-parallel core, which keeps the decisions and sends them."""
 
 from amaranth import Cat, Module
 from amaranth.lib import stream

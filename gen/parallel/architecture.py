@@ -29,7 +29,9 @@ class Parallel(Architecture):
     @classmethod
     def choose_parallelism(cls, code: Code, asked: int | None) -> None:
         if asked is not None:
-            raise InputError("only the folded core has a parallelism; add --arch folded")
+            raise InputError(
+                "the parallel core has no parallelism; add --arch folded or --arch block-parallel"
+            )
 
     @classmethod
     def check_before_shortening(cls, code: Code, payload: int, parallelism: int | None) -> None:

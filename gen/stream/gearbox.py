@@ -18,8 +18,8 @@ _Side = Literal["i", "o", None]
 class Gearbox(Unit):
     """Changes the width of a stream of bits, at the full rate of its narrower side. The module's
     name gives the input width, then the output words in a frame and their width. Input bits that
-    are left at the end of a frame are dropped. Both payloads may come a fixed number of cycles after
-    their handshakes.
+    are left at the end of a frame are dropped. Both payloads follow their handshakes by any lag in
+    the name.
 
     Latency: 1 cycle from the input word that completes an output word.
 
@@ -42,6 +42,7 @@ class Gearbox(Unit):
     ) -> None:
         self.kind = f"gearbox_{takes}_to_{words}x{gives}{f'_short_{short}' if short else ''}"
         self.kind += f"_by_{lack}" * (bool(short) and lack > 1)
+        self.kind += f"_lag_{lag}" * bool(lag)
         self.kind += f"_in_{planes}_planes" * (planes > 1)
         self._takes, self._gives, self._planes = takes, gives, planes
         self._words, self._lag, self._short = words, lag, short

@@ -20,7 +20,7 @@ def lut_levels(netlist: Path, top: str) -> int:
     """
     cells = json.loads(netlist.read_bytes())["modules"][top]["cells"].values()
     kinds = {
-        kind: next((x for name, *x in _LOGIC if name.fullmatch(kind)), None)
+        kind: next((x[1:] for x in _LOGIC if x[0].fullmatch(kind)), None)
         for kind in {cell["type"] for cell in cells}
     }
     sources, levels = {}, {}

@@ -123,7 +123,7 @@ class Testbed:
             source.send_nowait(sent)
 
     async def follow_line(self) -> None:
-        """Offer each beat no earlier than the file of arrivals says, and record when it is taken."""
+        """Offer no beat before the file of arrivals says, and record when it is taken."""
         source, cycles, beat = self.sources[0], np.fromfile(ARRIVALS, np.uint64), 0
         for cycle in itertools.count():
             # Between two edges it is known what the next will take, and so what it may offer.

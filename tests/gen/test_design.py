@@ -8,6 +8,7 @@ import pytest
 from signoff.integration import lint_warnings
 
 from faid.gen import CoreConfig, generate, load_design
+from faid.gen.core import ARCHITECTURES
 from faid.gen.emit import testbench
 from faid.gen.emit.companions import render
 from faid.gen.simulation_time import SimulatorTime
@@ -29,7 +30,7 @@ def test_rtl_folder_is_current_whatever_the_hash_seed(tmp_path):
         assert fresh.read_bytes() == (ROOT / "rtl" / fresh.name).read_bytes(), "run make rtl"
 
 
-@pytest.mark.parametrize("arch", ["parallel", "folded"])
+@pytest.mark.parametrize("arch", ARCHITECTURES)
 def test_modules_carry_the_name_and_no_initial_values(arch):
     verilog = small_design(name="left", arch=arch).verilog
     modules = re.findall(r"^module (\S+?)\(", verilog, re.MULTILINE)
@@ -39,7 +40,7 @@ def test_modules_carry_the_name_and_no_initial_values(arch):
 
 
 @pytest.mark.parametrize("width", [8, 32])
-@pytest.mark.parametrize("arch", ["parallel", "folded"])
+@pytest.mark.parametrize("arch", ARCHITECTURES)
 def test_the_top_comes_first_with_commented_ports_and_only_named_things(arch, width):
     verilog = small_design(arch=arch, width=width).verilog
     top = re.search(r"(?ms)^module (\w+)\(\n(.*?)^\);\n(.*?)^endmodule", verilog)
@@ -191,7 +192,7 @@ def test_bad_configurations_are_refused(change):
         CoreConfig(**change)
 
 
-@pytest.mark.parametrize("arch", ["parallel", "folded"])
+@pytest.mark.parametrize("arch", ARCHITECTURES)
 def test_no_beat_is_taken_during_reset(arch, tmp_path):
     small_design(arch=arch).write(tmp_path)
     (tmp_path / "top.v").write_text("""

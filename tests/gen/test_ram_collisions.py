@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from signoff.check import design_of
-from signoff.integration import CODECS, ERASING
+from signoff.integration import BLOCKS, CODECS, ERASING
 
 from faid.gen import CoreConfig
 from faid.gen.design import core_source
@@ -24,7 +24,7 @@ FOLDED = [
     CoreConfig(spec=_SHORT, arch="folded", parallelism=8, width=16),
     CoreConfig(spec=DecoderSpec(code=random_code(14, 12, seed=1), iterations=4), arch="folded"),
 ]
-CONFIGS = [*FOLDED, *CODECS, *ERASING[::3]]
+CONFIGS = [*FOLDED, *CODECS, *ERASING[::3], BLOCKS[0], BLOCKS[2], BLOCKS[4]]
 
 
 def at_their_worst(verilog):
@@ -76,7 +76,7 @@ def assert_works(design):
 
 
 @pytest.mark.parametrize(
-    "config", slow_but_for(CONFIGS, *FOLDED, CODECS[3]), ids=range(len(CONFIGS))
+    "config", slow_but_for(CONFIGS, *FOLDED, CODECS[3], BLOCKS[0]), ids=range(len(CONFIGS))
 )
 def test_every_core_works_with_the_worst_rams(config):
     design = design_of(config)

@@ -9,16 +9,17 @@ from amaranth import Module, Mux, Signal
 from amaranth.lib import stream
 from amaranth.lib.wiring import In, Out
 from signoff.check import design_of
-from signoff.faults import MIXED_FOLDED, SOFT_FOLDED, SOFT_PARALLEL
+from signoff.faults import MIXED_FOLDED, SOFT_BLOCKS, SOFT_FOLDED, SOFT_PARALLEL
 from signoff.integration import CODECS, ERASING, SMALL
 
-from faid.gen import CoreConfig, generate
+from faid.gen import CoreConfig, build_core, generate
 from faid.gen.board import tester
 from faid.gen.emit.verilog import to_verilog
-from faid.gen.units.unit import Unit
+from faid.gen.units.unit import ModuleLibrary, Unit
 from faid.gen.units.variable_node import VariableNode
-from faid.golden import DecoderSpec, load_rules
+from faid.golden import Code, DecoderSpec, load_rules
 from support import SUM_RULE, unit_verilog
+from support.marks import slow_but_for
 
 _MODULE = re.compile(r"((?:^//.*\n)*)(?:^\(\*.*\n)?^module (\w+)\(\n((?s:.*?))^\);", re.M)
 _PORT = re.compile(
@@ -38,6 +39,7 @@ _CONFIGS = {
     "erased": ERASING[0],
     "soft and punctured": SOFT_PARALLEL,
     "folded, soft and punctured": SOFT_FOLDED,
+    "block-parallel, soft and punctured": SOFT_BLOCKS,
     "paged tables": CoreConfig(spec=DecoderSpec(code="peg-504"), arch="folded"),
     "flash-4k": CoreConfig(spec=DecoderSpec(code="flash-4k"), arch="folded", encoder=True),
     "ccsds-c2": CoreConfig(
@@ -70,6 +72,31 @@ def test_few_lines_hold_a_numbered_name_and_none_is_long(texts):
         code = [_SIZED.sub("", line.partition("//")[0]) for line in lines]
         assert sum(bool(_NUMBERED.search(line)) for line in code) <= len(lines) / 10
         assert max(map(len, lines)) <= 200
+
+
+_EQUAL_GEARBOXES = CoreConfig(
+    spec=DecoderSpec(code=Code.from_exponents([[0, 1], [0, 3]], 16), rules=SUM_RULE),
+    arch="block-parallel",
+    parallelism=1,
+    width=8,
+)
+
+
+@pytest.mark.parametrize(
+    "config",
+    slow_but_for([_EQUAL_GEARBOXES, SOFT_BLOCKS, SOFT_FOLDED, CODECS[0]], _EQUAL_GEARBOXES),
+)
+def test_units_of_one_kind_are_the_same_circuit(config, monkeypatch):
+    """Only the first of a kind is written out, so any other would silently become a copy of it."""
+    units, texts, instantiate = [], {}, ModuleLibrary.instantiate
+    with monkeypatch.context() as patch:
+        patch.setattr(
+            ModuleLibrary, "instantiate", lambda *x: units.append(x[1]) or instantiate(*x)
+        )
+        to_verilog(build_core(config), "n")
+    for unit in units:
+        text = unit_verilog(unit)
+        assert texts.setdefault(unit.kind, text) == text, unit.kind
 
 
 def test_a_long_schedule_names_its_pages_after_their_labels():

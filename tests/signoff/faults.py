@@ -10,7 +10,7 @@ from faid.sim.rtl.verify import SCENARIOS
 from support import SUM_RULE, small_qc_code
 from support.folded_codes import random_qc_code
 
-from . import planting, soft_planting, sum_planting
+from . import block_planting, planting, soft_planting, sum_planting
 from .check import Check
 
 BENCH = [
@@ -66,6 +66,23 @@ FOLDED_SOFT_FAULTS = [
     soft_planting.priming_pass_hears_old_messages,
     soft_planting.punctured_flag_is_lost,
 ]
+BLOCK_FAULTS = [
+    *FAULTS,
+    block_planting.one_v2c_bank,
+    block_planting.c2v_from_another_pass,
+    block_planting.ring_counter_is_late,
+    block_planting.spare_lanes_are_not_skipped,
+    block_planting.spare_lane_breaks_a_check,
+    block_planting.syndrome_is_not_kept,
+    block_planting.priming_pass_hears_old_messages,
+    block_planting.clean_word_takes_an_iteration,
+]
+BLOCK_SOFT_FAULTS = [
+    *_SOFT_FAULTS,
+    soft_planting.priming_pass_is_counted,
+    block_planting.shortened_column_flips,
+    block_planting.punctured_flag_is_lost,
+]
 _FIRST_SCENARIOS = FAULTS | {soft_planting.soft_page_is_erased: "erased_pages"}
 _MIXED = DecoderSpec(
     code=random_qc_code(2, 5, 6, seed=1, weights=[4, 2, 3], sums=True), rules=SUM_RULE, iterations=6
@@ -89,6 +106,9 @@ SOFT_FOLDED = replace(SOFT_PARALLEL, arch="folded", parallelism=5)
 SMALL_FOLDED = CoreConfig(
     spec=DecoderSpec(code=small_qc_code(), iterations=6), arch="folded", parallelism=7
 )
+SMALL_BLOCKS = replace(SMALL_FOLDED, arch="block-parallel", parallelism=3)
+MIXED_BLOCKS = replace(MIXED_FOLDED, arch="block-parallel", parallelism=2)
+SOFT_BLOCKS = replace(SOFT_PARALLEL, arch="block-parallel", parallelism=2)
 
 
 def assert_passes(design, sim="icarus", **options):
@@ -139,6 +159,9 @@ CHECKS = [
             ("mixed-folded", MIXED_FOLDED, FOLDED_SUM_FAULTS),
             ("soft-parallel", SOFT_PARALLEL, PARALLEL_SOFT_FAULTS),
             ("soft-folded", SOFT_FOLDED, FOLDED_SOFT_FAULTS),
+            ("block-parallel", SMALL_BLOCKS, BLOCK_FAULTS),
+            ("mixed-block-parallel", MIXED_BLOCKS, SUM_FAULTS),
+            ("soft-block-parallel", SOFT_BLOCKS, BLOCK_SOFT_FAULTS),
         ]
     ),
 ]

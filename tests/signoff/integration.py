@@ -17,7 +17,14 @@ from support import ODD_RULES, SUM_RULE, assert_same_results, random_code, small
 
 from . import planting
 from .check import Check, halves_of
-from .faults import SMALL_FOLDED, SOFT_FOLDED, SOFT_PARALLEL
+from .faults import (
+    MIXED_BLOCKS,
+    SMALL_BLOCKS,
+    SMALL_FOLDED,
+    SOFT_BLOCKS,
+    SOFT_FOLDED,
+    SOFT_PARALLEL,
+)
 from .volume import DRIVER
 
 SMALL = CoreConfig(spec=SMALL_FOLDED.spec, queue_depth=16)
@@ -66,6 +73,17 @@ SOFT = [
     CoreConfig(spec=_TWO_SOFT_BITS, arch="folded", parallelism=2, width=8, syndrome=True),
     CoreConfig(spec=_PUNCTURED, queue_depth=8, **_BOTH),
     CoreConfig(spec=_PUNCTURED, arch="folded", parallelism=10, **_BOTH),
+]
+_IN_BLOCKS = {"arch": "block-parallel"}
+# Between them they have every part of the block-parallel core, and every option.
+BLOCKS = [
+    SMALL_BLOCKS,
+    SOFT_BLOCKS,
+    replace(CODECS[0], **_IN_BLOCKS, parallelism=1),
+    replace(CODECS[2], **_IN_BLOCKS, parallelism=15),
+    replace(ERASING[0], **_IN_BLOCKS, parallelism=7),
+    CoreConfig(spec=DecoderSpec(iterations=3), **_IN_BLOCKS, parallelism=2, width=8),
+    MIXED_BLOCKS,
 ]
 
 
@@ -183,6 +201,7 @@ CHECKS = [
             *CODECS,
             *ERASING,
             *SOFT,
+            *BLOCKS,
         ],
         _SOURCES,
     ),
@@ -191,7 +210,7 @@ CHECKS = [
     Check(
         "random-start",
         random_start,
-        [CoreConfig(), *CODECS, *ERASING[:2], *SOFT[:2], SOFT[-1], SMALL_FOLDED],
+        [CoreConfig(), *CODECS, *ERASING[:2], *SOFT[:2], SOFT[-1], *BLOCKS[:-1], SMALL_FOLDED],
         [*_SOURCES, *DRIVER],
     ),
 ]

@@ -12,7 +12,7 @@ from faid.gen.synth.targets import TARGETS
 from faid.gen.synth.yowasp import map_to_cells, run_yosys
 
 from .check import Check
-from .faults import BENCH, SMALL_FOLDED, assert_passes
+from .faults import BENCH, SMALL_BLOCKS, SMALL_FOLDED, SOFT_BLOCKS, assert_passes
 from .integration import CODECS, SMALL
 
 _ECP5_CELLS = "LUT2|LUT4|PFUMX|L6MUX21|CCU2C|TRELLIS_FF|TRELLIS_DPR16X4"
@@ -68,6 +68,8 @@ CHECKS = [
     for name, target, config in [
         ("ice40-folded", "ice40-hx8k", SMALL_FOLDED),
         ("ecp5-folded", "ecp5-25k", SMALL_FOLDED),
+        ("ice40-block-parallel", "ice40-hx8k", SMALL_BLOCKS),
+        ("ecp5-block-parallel", "ecp5-25k", SOFT_BLOCKS),
         ("ecp5-small", "ecp5-45k", replace(SMALL, queue_depth=512)),
         ("ecp5-encoder", "ecp5-25k", CODECS[0]),
         ("ecp5-default", "ecp5-45k", CoreConfig()),

@@ -7,7 +7,7 @@ import numpy as np
 from faid.gen import CoreConfig
 from faid.gen.units.messages import message_bits, to_bits
 from faid.gen.units.variable_node import variable_latency
-from faid.golden import BUILT_IN_RULES, DecoderSpec, SumRule, rate_match
+from faid.golden import BUILT_IN_RULES, Code, DecoderSpec, SumRule, rate_match
 from support import SUM_RULE, VECTORS, random_code, small_qc_code, soft_spec
 
 from . import planting, soft_planting, sum_planting
@@ -62,6 +62,12 @@ def check_node_model(folder, design, kind):
         "PUNCTURED": 2 if "several" in kind else int("punctured" in kind),
     }
     return _model(folder, design, "check_node", kind, macros)
+
+
+def pipelined_check_node_model(folder, design, kind):
+    macros = _of_kind(design, kind)
+    macros["DECISIONS"] = macros["DEGREE"] + design.config.syndrome
+    return _model(folder, design, "pipelined_check_node", kind, macros)
 
 
 def _four_soft_weights(rule):
@@ -130,12 +136,17 @@ def prove_sum_node(model):
     model.reach(*model.named("reach"), _COVER_CYCLES)
 
 
+_PROOFS = {
+    "variable": (sum_node_model, prove_sum_node),
+    "check": (check_node_model, prove),
+    "pipelined check": (pipelined_check_node_model, prove),
+}
+
+
 def _prove_and_refute(work, designs, unit, faults):
     """Prove every node of the designs. Each fault is for one kind of node of the first design."""
-    model, proof = (
-        (check_node_model, prove) if unit == "check" else (sum_node_model, prove_sum_node)
-    )
-    nodes = [(design, kind) for design in designs for kind in kinds_of(design, unit)]
+    model, proof = _PROOFS[unit]
+    nodes = [(design, kind) for design in designs for kind in kinds_of(design, unit.split()[-1])]
     for index, node in enumerate(nodes):
         work.once(f"proof-{index}", lambda n=node: proof(model(work.folder, *n)))
     for plant, kind, broken in faults:
@@ -170,6 +181,14 @@ def check_nodes(work, *designs):
         (planting.flip_left_out_of_parity, "check_node_5", "parity"),
     ]
     return _prove_and_refute(work, designs, "check", faults)
+
+
+def pipelined_check_nodes(work, *designs):
+    faults = [
+        (planting.wrong_minimum, "check_node_5", "message"),
+        (planting.flip_left_out_of_parity, "check_node_5", "parity"),
+    ]
+    return _prove_and_refute(work, designs, "pipelined check", faults)
 
 
 def soft_check_nodes(work, *designs):
@@ -212,7 +231,30 @@ _SOFT_CHECKS = [
     CoreConfig(spec=DecoderSpec(code=rate_match(small_qc_code(), puncture=[0]), **options))
     for options in ({"rules": _TWO_BITS, "soft_bits": 2}, {"rules": SOFT_RULES})
 ]
-_SOURCES = [*SOURCES, "tests/signoff/*node_pro*", "tests/signoff/*planting.py"]
+
+
+def _rows_of_weights(weights, rules=SUM_RULE, **options):
+    """A block-parallel core whose block rows have these weights."""
+    shifts = np.where(np.arange(max(weights)) < np.array(weights)[:, None], 0, -1)
+    spec = DecoderSpec(code=Code.from_exponents(shifts, 2), rules=rules)
+    return CoreConfig(spec=spec, arch="block-parallel", **options)
+
+
+# Their trees have one to four levels.
+_BLOCK_ROWS = [
+    _rows_of_weights([5]),
+    _rows_of_weights([1, 2, 3, 4, 10, 23, 35]),
+    _rows_of_weights(
+        [4], SumRule(weights=[1, 2], thresholds=[1, 2], channel_weight=1), syndrome=True
+    ),
+    _rows_of_weights([4], SumRule(weights=[1], thresholds=[1], channel_weight=1)),
+]
+_SOURCES = [
+    *SOURCES,
+    "tests/signoff/*node_pro*",
+    "tests/signoff/*planting.py",
+    "tests/signoff/min_sum.vh",
+]
 _OTHER_RULES = [_config(rules) for rules in BUILT_IN_RULES if rules != "faid7"]
 CHECKS = [
     Check("proof-variable-node", variable_nodes, [CoreConfig(), *_OTHER_RULES], _SOURCES),
@@ -226,5 +268,6 @@ CHECKS = [
     Check(
         "proof-soft-sum-node", soft_sum_nodes, [SOFT_FOLDED, SOFT_PARALLEL, *_SOFT_SUMS], _SOURCES
     ),
+    Check("proof-pipelined-check-node", pipelined_check_nodes, _BLOCK_ROWS, _SOURCES),
     Check("proof-soft-check-node", soft_check_nodes, [SOFT_PARALLEL, *_SOFT_CHECKS], _SOURCES),
 ]

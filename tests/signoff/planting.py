@@ -55,13 +55,13 @@ def other_tie_rule(design):
 
 
 def check_left_out_of_syndrome(design):
-    """The folded core has no logic for one check alone, so there a lane of one bank goes."""
-    module, syndrome = (
-        ("__receiver", "parities")
-        if design.config.arch == "parallel"
-        else ("__loader", "syndromes_0_data")
-    )
-    return edited(design, module, rf"\b({syndrome} <=)([^;]*);", r"\1 (\2) >> 1 << 1;")
+    """Only the parallel core has logic for one check alone, so elsewhere a whole lane goes."""
+    module, syndrome = {
+        "parallel": ("__receiver", "parities <="),
+        "folded": ("__loader", "syndromes_0_data <="),
+        "block-parallel": (r"__block_row_\w+", "syndrome ="),
+    }[design.config.arch]
+    return edited(design, module, rf"\b({syndrome})([^;]*);", r"\1 (\2) >> 1 << 1;")
 
 
 def check_left_out_of_stopping(design):
@@ -93,8 +93,8 @@ def flips_under_wrong_tag(design):
 
 
 def flips_from_wrong_slot(design):
-    """Of a folded core: one frame gets another's corrections."""
-    return edited(design, "__unloader", r"(read_address = .*)\bslot\b", r"\1~slot")
+    """Of a core with slots: one frame gets another's corrections."""
+    return edited(design, "__unloader", r"(read_address <?= .*)\bslot\b", r"\1~slot")
 
 
 def parity_from_wrong_slot(design):
@@ -118,4 +118,4 @@ def wrong_minimum(design):
 
 
 def flip_left_out_of_parity(design):
-    return edited(design, r"__check_node_\d+", r"(= \^{.*)flips", r"\1flips >> 1")
+    return edited(design, r"__check_node_\d+", r"(= \^(?:{.*)?)(flips|decisions)", r"\1(\2 >> 1)")

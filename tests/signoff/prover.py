@@ -33,7 +33,8 @@ def harness_text(name):
             f"wire [{top}:0] {match[2]} = {{{', '.join(paths)}}};"
         )
 
-    return _PROBES.sub(probe, Path(__file__).with_name(name).read_text())
+    text = _PROBES.sub(probe, Path(__file__).with_name(name).read_text())
+    return re.sub(r'`include "(\w+\.vh)"', lambda included: harness_text(included[1]), text)
 
 
 class Model:

@@ -21,7 +21,7 @@ from . import planting
 from .check import Check
 from .equivalence import prove_equal
 from .faults import SMALL_FOLDED
-from .integration import CODECS, ERASING, SMALL, SOFT, UNUSUAL
+from .integration import BLOCKS, CODECS, ERASING, SMALL, SOFT, UNUSUAL
 from .stream_proofs import TWO_BEATS
 
 _NINE_BITS = DecoderSpec(code=TWO_BEATS, iterations=2)
@@ -201,6 +201,7 @@ _CORES = [
     *CODECS,
     *ERASING[:2],
     *SOFT[:2],
+    *BLOCKS,
 ]
 _SOURCES = ["tests/signoff/rewrites.py", "tests/signoff/equivalence.py", "gen/emit/*.py"]
 CHECKS = [

@@ -53,9 +53,17 @@ def soft_page_is_erased(design):
 
 
 def reliabilities_of_another_frame(design):
-    """After the first iteration in a parallel core, and from the wrong slot in a folded one."""
+    """After the first iteration in a parallel core, and from the wrong slot in another."""
     if design.config.arch == "parallel":
         return edited(design, "__reliability_loop", r"returned <= \w+", "returned <= present")
+    if design.config.arch == "block-parallel":
+        # The bits share their RAM, so here it is the word of the cycle before.
+        lanes, held = (
+            design.config.parallelism,
+            "reg [63:0] old; always @(posedge clk) old <= received;",
+        )
+        late = edited(design, r"__block_column_\w+", r"\n\);", rf"\g<0> {held}")
+        return edited(late, r"__block_column_\w+", rf"received\[{lanes}\]", f"old[{lanes}]")
     return edited(design, "__datapath", r"(?s)( reliabilities \(.*?)\b(job_\d_slot)", r"\1~\2")
 
 
@@ -89,7 +97,7 @@ def second_rule_starts_from_another_frame(design):
 
 
 def priming_pass_is_counted(design):
-    """Of a folded core, in one of its contexts."""
+    """Of a core with contexts, in one of them."""
     return edited(design, "__dispatcher", r"(context) & ~context_0_is_priming", r"\1")
 
 

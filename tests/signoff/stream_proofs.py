@@ -21,6 +21,10 @@ THREE_BITS = Code([[1, 1, 0], [1, 1, 0], [1, 0, 1], [0, 1, 1], [0, 0, 1]])
 TWO_BEATS = Code.from_exponents([[0, 0, 0], [0, 1, 2], [0, 2, 1]], 3)
 PARALLEL = CoreConfig(spec=DecoderSpec(code=THREE_BITS, iterations=2), queue_depth=8)
 FOLDED = CoreConfig(spec=PARALLEL.spec, arch="folded")
+TWO_BLOCKS = Code.from_exponents([[0, 0], [0, 1], [1, 0]], 2)
+BLOCK_PARALLEL = CoreConfig(
+    spec=DecoderSpec(code=TWO_BLOCKS, iterations=2), arch="block-parallel", parallelism=1
+)
 HANDSHAKE = ["never_changes_while_stalled", "never_valid_after_reset", "never_ready_after_reset"]
 _COUNTS = ["never_loses_count", "never_misplaces_tlast"]
 _RESULTS = ["never_stores_wrongly", "never_wrong_result"]
@@ -78,6 +82,21 @@ PLANS = {
         ],
         mixes_up_frames=planting.flips_from_wrong_slot,
     ),
+    "block-parallel": Plan(
+        nodes="*__block_row* *__variable_node",
+        timeout=72,
+        cycles=88,
+        tuser_cycles=44,
+        steps=[
+            (["never_loses_step"], 14),
+            (_COUNTS, 2),
+            (CONSEQUENCES, 2),
+            (_RESULTS, 22),
+            (["never_exceeds_limit"], 14),
+            (["never_hangs"], 73),
+        ],
+        mixes_up_frames=planting.flips_from_wrong_slot,
+    ),
 }
 
 
@@ -119,27 +138,29 @@ def _with_honest_rams(verilog):
     """
 
     def honest(match):
-        module, depth, width = match[0], int(match[1]), int(match[2])
-        anything = "write && write_address == read_address ? anything :"
-        module, reads = re.subn(r"(?=words\[read_address\])", f"{anything} ", module)
-        assert reads == 1, "the RAM has changed"
+        module, depth, width = match[0], int(match[2]), int(match[3])
+        if not match[1]:
+            anything = "write && write_address == read_address ? anything :"
+            module, reads = re.subn(r"(?=words\[read_address\])", f"{anything} ", module)
+            assert reads == 1, "the RAM has changed"
         words = ", ".join(f"words[{i}]" for i in reversed(range(depth)))
         return (
             f"{module}  wire [{width - 1}:0] anything = $anyseq;\n"
             f"  wire [{depth * width - 1}:0] contents = {{{words}}};\n"
         )
 
-    verilog = re.sub(r"module \w+__ram_(\d+)x(\d+)\(.*?(?=endmodule)", honest, verilog, flags=re.S)
-    return re.sub(r"(__ram_\w+) (\w+) \(", r"\1 \2_ram (", verilog)
+    ram = r"__(write_through_)?ram_(\d+)x(\d+)"
+    verilog = re.sub(rf"module \w+{ram}\(.*?(?=endmodule)", honest, verilog, flags=re.S)
+    return re.sub(rf"{ram} \w+(?= \()", r"\g<0>_ram", verilog)
 
 
 def order(work, design):
     """Every property, for all time."""
     arch = design.config.arch
-    plan = PLANS[arch]
+    plan, lemmas = PLANS[arch], f"{arch.replace('-', '_')}_lemmas.vh"
 
     def model_of(core):
-        options = {"timeout": plan.timeout, "cut": plan.nodes, "lemmas": f"{arch}_lemmas.vh"}
+        options = {"timeout": plan.timeout, "cut": plan.nodes, "lemmas": lemmas}
         return stream_model(work.folder, core, **options)
 
     model, proved = model_of(design), []
@@ -195,6 +216,7 @@ _LONGER = DecoderSpec(code=TWO_BEATS, iterations=1)
 CHECKS = [
     Check("proof-order-parallel", order, [PARALLEL], PROOF_SOURCES),
     Check("proof-order-folded", order, [FOLDED], PROOF_SOURCES),
+    Check("proof-order-block-parallel", order, [BLOCK_PARALLEL], PROOF_SOURCES),
     Check(
         "proof-beats-parallel",
         two_beats,
@@ -205,6 +227,12 @@ CHECKS = [
         "proof-beats-folded",
         two_beats,
         [CoreConfig(spec=_LONGER, width=8, arch="folded", parallelism=3)],
+        PROOF_SOURCES,
+    ),
+    Check(
+        "proof-beats-block-parallel",
+        two_beats,
+        [CoreConfig(spec=_LONGER, width=8, arch="block-parallel", parallelism=1)],
         PROOF_SOURCES,
     ),
 ]

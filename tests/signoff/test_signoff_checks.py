@@ -43,7 +43,7 @@ def test_lint_is_clean(tmp_path):
     integration.lint(
         Work(tmp_path),
         *map(design_of, [*integration.UNUSUAL[:2], faults.MIXED_FOLDED, *integration.CODECS]),
-        *map(design_of, integration.ERASING + integration.SOFT[:2]),
+        *map(design_of, integration.ERASING + integration.SOFT[:2] + integration.BLOCKS),
     )
 
 

@@ -1,4 +1,4 @@
-"""Small cores with soft reads, rate matching and the codec's options, and a check of their results."""
+"""Small cores with soft reads, rate matching and the codec's options, and a check of them."""
 
 import contextlib
 from dataclasses import replace
