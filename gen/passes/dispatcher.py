@@ -90,19 +90,21 @@ class Dispatcher(Unit):
         names = (f"context_{i}" for i in range(self._config.contexts))
         contexts = [_Context(self._config, self._layout, name) for name in names]
         m.d.comb += self.has_room.eq(~Cat(context.is_taken for context in contexts).all())
-        m.d.sync += self.finished.valid.eq(0)
+        stopping = []
         for i, context in enumerate(contexts):
             is_first_free = Cat(earlier.is_taken for earlier in contexts[:i]).all()
             is_exhausted = context.at_limit & (context.rule == len(self._config.spec.rules) - 1)
             if self._always_primes:
                 is_exhausted |= delayed(m, context.left == 0, f"context_{i}_may_not_iterate")
             stops = named(m, self.passes.satisfied | is_exhausted, f"context_{i}_stops")
+            stopping.append(stops)
             with m.If(~context.is_taken):
                 self._start(m, context, self.job.valid & is_first_free)
             with m.Elif(self.passes.checked & (self.passes.checked_context == i)):
                 self._end_pass(m, context, stops)
             # A pass outlasts this register's delay. One that primes is never at the limit.
             m.d.sync += context.at_limit.eq(Cat(context.left, context.is_priming) == 1)
+        self._report(m, contexts, stopping)
 
         turn = Signal(range(len(contexts)))
         chosen: Any = Array(contexts)[turn]
@@ -131,13 +133,20 @@ class Dispatcher(Unit):
             context.limit.eq(self.job.limit),
         ]
 
-    def _end_pass(self, m: Module, context: _Context, stops: Value) -> None:
-        count = Mux(context.is_priming, 0, context.count) if self._always_primes else context.count
+    def _report(self, m: Module, contexts: list[_Context], stopping: list[Value]) -> None:
+        """Describe the frame of each pass that is checked, and say whether it is finished."""
+        checked: Any = Array(contexts)[self.passes.checked_context]
+        count = Mux(checked.is_priming, 0, checked.count) if self._always_primes else checked.count
+        stops = Value.cast(Array(stopping)[self.passes.checked_context])
         m.d.sync += [
-            self.finished.valid.eq(stops),
-            self.finished.slot.eq(context.slot),
+            self.finished.valid.eq(self.passes.checked & stops),
+            self.finished.slot.eq(checked.slot),
             self.finished.converged.eq(self.passes.satisfied),
             self.finished.iterations.eq(count),
+        ]
+
+    def _end_pass(self, m: Module, context: _Context, stops: Value) -> None:
+        m.d.sync += [
             context.is_taken.eq(~stops),
             context.is_due.eq(~stops),
             context.is_initial.eq(0),

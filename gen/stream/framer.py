@@ -49,12 +49,13 @@ class Framer(Unit):
         at_end = Signal(init=beats == 1)
         is_filling, is_late = Signal(name="is_filling"), Signal(name="is_late")
         taken, passed = self.i.valid & self.i.ready, self.o.valid & self.o.ready
+        ends = self.i.valid & has_room & self.i.last
         asked = delayed(m, self.max_iterations, "asked")
         m.d.comb += [
             self.i.ready.eq(self.o.ready & has_room & ~is_filling),
             self.o.valid.eq(is_filling | self.i.valid & has_room & (self.i.last | ~at_end)),
             self.o.payload.eq(self._symbols()),
-            self.admission.completes.eq(passed & at_end),
+            self.admission.completes.eq(at_end & self.o.ready & (is_filling | ends)),
             self.described.misframed.eq(delayed(m, is_late | ~at_end, "was_misframed")),
         ]
         if most:

@@ -35,7 +35,9 @@ def priming_pass_hears_old_messages(design):
 
 
 def clean_word_takes_an_iteration(design):
-    return edited(design, "__dispatcher", r"context_0_is_priming \? \d+'d0 :", "")
+    return edited(
+        design, "__dispatcher", r"(finished_iterations <=[^;]*is_priming\)\s+\? \d+'d)0", r"\g<1>1"
+    )
 
 
 def shortened_column_flips(design):
