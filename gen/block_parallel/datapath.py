@@ -179,7 +179,7 @@ class BlockDatapath(Unit):
             for port, at in [("read_address", age - 1), ("write_address", age + 1)]
         }
         primes = delayed(m, steps.has_word[age] & steps.job[age].is_priming, "primes")
-        is_check = ~steps.marked(age + 1, plan.is_spare)
+        is_check = named(m, steps.marked(age + 1, ~plan.is_spare), "is_check")
         for i, edges in _grouped(plan.edges, lambda edge: edge.row):
             m.submodules[f"row_{i}"] = row = BlockRow(plan, len(edges))
             drive(m, row, **shared, primes=primes)

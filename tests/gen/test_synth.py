@@ -21,7 +21,7 @@ def test_routing_keeps_all_the_logic(tiny, target):
     result = synthesise(tiny, target, progress=lambda stage, _: stages.append(stage))
     # Five stages of three-bit messages on 18 edges must all still be there.
     assert result.ffs > 5 * 3 * 18 and result.luts > 6 * 13
-    assert result.fmax_mhz > 0
+    assert result.fmax_mhz > 0 and result.lut_levels is None
     assert {"Synthesising", "Placing", "Routing"} <= set(stages)
 
 
@@ -39,7 +39,7 @@ def test_a_folded_core_keeps_its_state_in_ram(target, cell, tmp_path):
     assert (folder / "yosys.log").exists()
     assert result.fmax_mhz is None and result.cells[cell] and result.ffs < code.m
     if target == "xc7":
-        assert result.luts > result.cells["LUT6"] > 0
+        assert result.luts > result.cells["LUT6"] > 0 and 1 < result.lut_levels < 10
     else:
         estimate = estimate_size(config, TARGETS[target].family)
         assert estimate.brams == result.brams

@@ -44,6 +44,7 @@ JSON_RUNS = [
     f"synth {TINY} --target ice40-hx8k --no-route",
     f"verify {SMALL} --queue-depth 8 --only limits",
     f"compare {SMALL} --frames 4",
+    f"compare {SMALL} --frames 4 --line-rate 2",
     f"decode one.words {SMALL}",
     "encode one.messages --code small.qc",
     f"decode one.words {SMALL} --count-corrections",

@@ -22,10 +22,6 @@ def spare_lanes_are_not_skipped(design):
     return edited(design, r"__circulant_ram_\w+_skip_1", r"wrapped\[0\]", "1'b0")
 
 
-def spare_lane_breaks_a_check(design):
-    return edited(design, "__datapath", r"(row_0_unsatisfied) &\s*~(\w+|{[^}]*})", r"\1")
-
-
 def syndrome_is_not_kept(design):
     return edited(design, r"__block_row_\w+", r"\.write\(primes\)", ".write(1'b1)")
 

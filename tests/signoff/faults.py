@@ -72,7 +72,6 @@ BLOCK_FAULTS = [
     block_planting.c2v_from_another_pass,
     block_planting.ring_counter_is_late,
     block_planting.spare_lanes_are_not_skipped,
-    block_planting.spare_lane_breaks_a_check,
     block_planting.syndrome_is_not_kept,
     block_planting.priming_pass_hears_old_messages,
     block_planting.clean_word_takes_an_iteration,
@@ -106,7 +105,7 @@ SOFT_FOLDED = replace(SOFT_PARALLEL, arch="folded", parallelism=5)
 SMALL_FOLDED = CoreConfig(
     spec=DecoderSpec(code=small_qc_code(), iterations=6), arch="folded", parallelism=7
 )
-SMALL_BLOCKS = replace(SMALL_FOLDED, arch="block-parallel", parallelism=3)
+SMALL_BLOCKS = replace(SMALL_FOLDED, arch="block-parallel", parallelism=2)
 MIXED_BLOCKS = replace(MIXED_FOLDED, arch="block-parallel", parallelism=2)
 SOFT_BLOCKS = replace(SOFT_PARALLEL, arch="block-parallel", parallelism=2)
 

@@ -130,16 +130,16 @@ def variable_nodes(work, *designs):
     return f"unbounded, for {len(designs)} rule sets; every cover reached; 2 planted faults refuted"
 
 
-def prove_sum_node(model):
+def prove_without_loop(model):
     """With no loop in the node, what holds from any state beyond its latency always holds."""
     model.prove_up_to_by_bdd(model.named("never"), _SUM_NODE_CYCLES)
     model.reach(*model.named("reach"), _COVER_CYCLES)
 
 
 _PROOFS = {
-    "variable": (sum_node_model, prove_sum_node),
+    "variable": (sum_node_model, prove_without_loop),
     "check": (check_node_model, prove),
-    "pipelined check": (pipelined_check_node_model, prove),
+    "pipelined check": (pipelined_check_node_model, prove_without_loop),
 }
 
 

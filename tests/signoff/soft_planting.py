@@ -36,7 +36,7 @@ def punctured_bit_is_counted(design):
     """In the parallel core it is column 3, in place of column 4."""
     if design.config.arch == "parallel":
         return edited(design, "__ring", r"(corrected_0_0 <=[^;]*graph_flips)\[4\]", r"\1[3]")
-    return edited(design, "__correction_counter", r"(sent_flips <= flips_data)[^;]*", r"\1")
+    return edited(design, "__correction_counter", r"(sent_flips <=\s+flips_data)[^;]*", r"\1")
 
 
 def reliability_is_stuck(design):

@@ -113,10 +113,11 @@ def test_counts_equal_the_reference_models(design, port, alpha):
             assert counts.frames == frames or counts.errors == errors
 
 
-def test_a_folded_core_with_mixed_weights_several_beats_and_bits_that_are_not_sent():
+@pytest.mark.parametrize("arch", ["folded", "block-parallel"])
+def test_a_core_with_mixed_weights_several_beats_and_bits_that_are_not_sent(arch):
     code = random_qc_code(2, 6, 5, seed=1, weights=[4, 2, 3], sums=True)
     code = rate_match(code.with_columns(fill=3), puncture="7", shorten="0-1")
-    design = small_design(spec=DecoderSpec(code=code, iterations=6), arch="folded", width=8)
+    design = small_design(spec=DecoderSpec(code=code, iterations=6), arch=arch, width=8)
     with virtual_board(design) as port, connected(port, design.config.spec) as (_, tester, at):
         counts, _ = tester.run(at(0.1), 0, frames=600, errors=600)
         assert counts == at(0.1).predict(0, frames=600, errors=600)
