@@ -10,9 +10,9 @@ from ..gen import CoreConfig
 from ..gen.core import ARCHITECTURES
 from ..gen.emit.companions import check_clock
 from ..gen.limits import check_size
-from ..gen.synth.estimate import estimate_fmax, estimate_size
+from ..gen.synth.estimate import estimate_fmax, estimate_size, in_logic_cells
 from ..gen.synth.fit import is_likely_to_fit
-from ..gen.synth.targets import find_target
+from ..gen.synth.targets import Size, find_target
 from ..gen.timing import expected_cycles
 from ..golden import DecoderSpec, InputError
 from ..golden.channel import Channel, make_channel
@@ -60,10 +60,10 @@ def size_core(
 ) -> Sizing:
     """Choose a core that should fit `target`, and decode `throughput` coded bits a second.
 
-    Each architecture offers its slowest core that should do so at `alpha`, and the smallest wins.
-    `options` are those of `CoreConfig` that are not to be chosen. The clock is the estimated Fmax,
-    unless `clock_mhz` is given. Coded bits are those that are sent, and with soft bits every frame
-    is a soft read. Raises InputError if no core should do.
+    Each architecture offers its slowest core that should do so at `alpha`, and the smallest wins,
+    with block RAM counted as logic. `options` are those of `CoreConfig` that are not to be chosen.
+    The clock is the estimated Fmax, unless `clock_mhz` is given. Coded bits are those that are
+    sent, and with soft bits every frame is a soft read. Raises InputError if no core should do.
     """
     if not 0 < throughput < math.inf:
         raise InputError(f"the throughput is {throughput}; give a positive number of bits a second")
@@ -97,7 +97,7 @@ def size_core(
                     break
                 short.append(sizing)
     if reaching:
-        return min(reaching, key=lambda sizing: sizing.luts)
+        return min(reaching, key=lambda x: in_logic_cells(Size(x.luts, x.brams), device.family))
     if not short:
         raise InputError(
             f"no such core of {spec.code.name} is likely to fit {target}; use a larger one"

@@ -1,6 +1,7 @@
 """The block-parallel core's defaults, limits, timing and size."""
 
 import functools
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -23,6 +24,8 @@ MAX_CIRCULANTS = 2048
 MAX_EDGES_IN_A_CYCLE = 32_768
 MAX_LANES = 2048
 _MOST_DEFAULT_LANES = 8
+# Lanes that do not divide Z take about so many times the logic.
+_UNEVEN_COST = 4 / 3
 # The default width keeps up with frames of so many passes.
 _TYPICAL_PASSES = 3
 # The contexts keep the nodes busy for at least this share of the cycles, up to the most of them.
@@ -62,12 +65,15 @@ class BlockParallel(Architecture):
 
     @classmethod
     def candidates(cls, config: CoreConfig, width: int) -> Iterator[CoreConfig]:
-        """More lanes are no faster if they only trade a word for a longer lead."""
-        z, fewest = block_size(config.spec.code.whole), float("inf")
-        for lanes in sorted({lanes_of(z, p) for p in range(1, min(z, MAX_LANES) + 1)}) * (z > 1):
-            candidate = replace(config, arch=cls.name, parallelism=lanes, width=width)
-            if (steps := candidate.architecture.frame_cycles()) < fewest:
-                fewest = steps
+        """A P is left out if a divisor of Z just above it is both faster and smaller."""
+        z = block_size(config.spec.code.whole)
+        useful = sorted({lanes_of(z, p) for p in range(1, min(z, MAX_LANES) + 1)}) if z > 1 else []
+        divisors = [p for p in useful if z % p == 0]
+        for lanes in useful:
+            if lanes in divisors or not any(lanes < p <= _UNEVEN_COST * lanes for p in divisors):
+                candidate = replace(config, arch=cls.name, parallelism=lanes, width=width)
+                if not width and candidate.beats > 1 and candidate.width > 8:
+                    yield replace(candidate, width=candidate.width // 2)
                 yield candidate
 
     @functools.cached_property
@@ -138,17 +144,23 @@ class BlockParallel(Architecture):
     def resources(self) -> Resources:
         config, plan, bits = self.config, self._plan, message_bits(self.config.spec.s)
         circulants, blocks, planes = sum(plan.degrees), len(plan.degrees), 1 + config.spec.soft_bits
-        edges, pieces = circulants * plan.lanes, config.slots * plan.pieces
-        rams = [
-            ((bits + 1) * plan.lanes, 2 * plan.words),
-            (bits * plan.lanes, plan.contexts * plan.words),
-        ]
-        rams *= circulants
-        rams += [(plan.lanes, plan.contexts * plan.words)] * len(plan.rows)
-        rams += [(planes * plan.piece_bits, pieces), (plan.piece_bits, pieces)] * blocks
-        rams += [(plan.piece_bits, pieces)] * (plan.loaded_blocks - blocks)
-        luts = 300 + 50 * (config.slots + config.contexts) + edges * 3 * bits
-        return Resources(luts, edges * 30, rams)
+        lanes, piece, kept = plan.lanes, plan.piece_bits, plan.contexts * plan.words
+        rams = [((bits + 1) * lanes, 2 * plan.words), (bits * lanes, kept)] * circulants
+        rams += [(lanes, kept)] * len(plan.rows)
+        rams += [(planes * piece, plan.stored_pieces)] * blocks
+        rams += [(piece, plan.stored_pieces)] * plan.loaded_blocks
+
+        edge_bits, frames = circulants * lanes * bits, config.slots + plan.contexts
+        unit = math.gcd(config.width, piece, plan.lack)
+        gearboxes = (
+            (config.width + piece) * (1 + planes) * (1 + math.log2(max(config.width, piece) / unit))
+        )
+        counters = min(plan.words, circulants) * plan.words.bit_length()
+        luts = 27 * frames + 0.6 * gearboxes + 2.2 * blocks * piece * planes
+        # Spare lanes need a multiplexer on every message, and the flags that steer those.
+        luts += (2.7 * edge_bits + counters) * (1 + plan.is_uneven)
+        ffs = 100 * frames + (8 + 1.2 * plan.lead) * edge_bits + 4.5 * config.width * planes
+        return Resources(luts, ffs + 1.6 * blocks * piece * (planes + 3), rams)
 
     def _after_pass(self) -> int:
         plan, ages = self._plan, Ages(self._plan)

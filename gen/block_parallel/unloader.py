@@ -72,10 +72,8 @@ class BlockUnloader(Unit):
             "write_address": delayed(m, given.address, "write_address", cycles=2),
             "read_address": delayed(m, Cat(self.slot, due.piece), "read_address"),
         }
-        block, has_word = (
-            delayed(m, due.block, "late_block"),
-            delayed(m, frame.has_flips, "has_word"),
-        )
+        block = delayed(m, due.block, "late_block")
+        has_word = delayed(m, frame.has_flips, "has_word")
         for i in range(len(plan.degrees)):
             m.submodules[f"block_{i}"] = ram = DecisionRam(plan)
             blank = delayed(m, ~has_word | (block != i), f"skips_{i}")

@@ -11,6 +11,11 @@ STORED_LATENCY = 2
 _LEAST_BLOCK_DEPTH, _LEAST_BLOCK_BITS = 256, 8192
 
 
+def is_block_ram(width: int, depth: int) -> bool:
+    """Tell whether a `Ram` asks for block RAM."""
+    return depth >= _LEAST_BLOCK_DEPTH and width * depth >= _LEAST_BLOCK_BITS
+
+
 class Ram(Unit):
     """A RAM with one write port and one read port. The contents start undefined, and so is a word
     that is read in the cycle in which it is written.
@@ -40,9 +45,8 @@ class Ram(Unit):
     def circuit(self) -> Module:
         m = Module()
         width, depth = len(self.write_data), self._depth
-        is_large = depth >= _LEAST_BLOCK_DEPTH and width * depth >= _LEAST_BLOCK_BITS
         attributes = {
-            "ram_style": "block" if is_large else "auto",  # Vivado and Yosys
+            "ram_style": "block" if is_block_ram(width, depth) else "auto",  # Vivado and Yosys
             "ramstyle": "no_rw_check",  # Quartus
             "no_rw_check": "1",  # Yosys
         }

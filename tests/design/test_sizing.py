@@ -11,7 +11,7 @@ from faid.gen.folded.architecture import allowed_parallelisms
 from faid.gen.timing import expected_cycles
 from faid.golden import DecoderSpec, InputError, bsc
 from faid.sim import stream
-from support import small_qc_code
+from support import SUM_RULE, small_qc_code
 
 QC = DecoderSpec(code="qc-5184")
 
@@ -43,6 +43,15 @@ def test_no_smaller_parallelism_reaches_the_rate(rate):
 def test_a_short_code_gets_the_parallel_core_only_when_it_needs_it():
     slow, fast = (size_core(DecoderSpec(), x, alpha=0.01, target="ecp5-45k") for x in (5e8, 15e9))
     assert (slow.config.arch, fast.config.arch) == ("folded", "parallel") and slow.luts < fast.luts
+
+
+@pytest.mark.parametrize(
+    ("rate", "arch", "lanes"), [(1e8, "folded", 3), (3e9, "block-parallel", 7)]
+)
+def test_a_long_code_gets_the_block_parallel_core_only_at_a_high_rate(rate, arch, lanes):
+    spec = DecoderSpec(code="ccsds-c2", rules=SUM_RULE)
+    config = size_core(spec, rate, alpha=0.003, target="ecp5-85k").config
+    assert (config.arch, config.parallelism) == (arch, lanes)
 
 
 def test_more_errors_need_more_lanes():

@@ -78,7 +78,7 @@ def test_no_answer_has_a_default():
 
 
 def test_the_help_lists_every_architecture(faid):
-    assert f"--arch {NAMES} " in faid("generate", "--help").out
+    assert f"--arch {NAMES} " in " ".join(faid("generate", "--help").out.split())
 
 
 class ThirdCore(DecoderPorts):
@@ -86,7 +86,7 @@ class ThirdCore(DecoderPorts):
 
 
 class Third(Architecture):
-    """Gives answers that neither real architecture would."""
+    """Gives answers that no real architecture would."""
 
     name = "third"
     core = ThirdCore

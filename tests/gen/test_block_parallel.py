@@ -145,9 +145,23 @@ def test_the_defaults(code, lanes, width):
     assert (config.parallelism, config.width) == (lanes, width)
 
 
-def test_each_candidate_is_faster_than_the_one_before():
-    candidates = list(BlockParallel.candidates(CoreConfig(), 0))
-    assert [each.parallelism for each in candidates] == [1, 2, 3, 4, 5, 6, 7, 8, 11, 16, 31]
+def test_the_candidates_give_way_to_a_divisor_just_above():
+    config = CoreConfig(spec=DecoderSpec(code="ccsds-c2", rules=SUM_RULE))
+    candidates = [(x.parallelism, x.width) for x in BlockParallel.candidates(config, 0)]
+    assert candidates[:9] == [
+        (1, 8),
+        (2, 8),
+        (3, 8),
+        (3, 16),
+        (4, 8),
+        (4, 16),
+        (5, 8),
+        (5, 16),
+        (7, 16),
+    ]
+    assert candidates[-1][0] == 511 and {x.width for x in BlockParallel.candidates(config, 24)} == {
+        24
+    }
     assert not list(BlockParallel.candidates(CoreConfig(spec=DecoderSpec(code="peg-504")), 0))
 
 

@@ -16,7 +16,7 @@ from support import small_design
 
 CONFIG = replace(SMALL_BLOCKS, width=8)
 CORE = decoder_interface(CONFIG)
-OPTIONS = ["--arch", "block-parallel", "--parallelism", "8", "--iterations", "5", "--frames", "12", "--alpha", "0.04"]
+OPTIONS = "--arch", "block-parallel", "--parallelism", 8, "--iterations", 5, "--frames", 12
 
 
 def test_a_line_carries_no_padding():

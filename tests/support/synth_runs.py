@@ -7,8 +7,17 @@ from pathlib import Path
 
 from faid.cli.support.display import print_table
 
-_KEYS = "luts", "ffs", "brams", "fmax_mhz", "bits_per_cycle", "throughput_gbps"
-_TITLES = "core", "LUTs or cells", "flip-flops", "block RAMs", "MHz", "bits a cycle", "Gb/s"
+_KEYS = "luts", "ffs", "brams", "lut_levels", "fmax_mhz", "bits_per_cycle", "throughput_gbps"
+_TITLES = (
+    "core",
+    "LUTs or cells",
+    "flip-flops",
+    "block RAMs",
+    "levels",
+    "MHz",
+    "bits a cycle",
+    "Gb/s",
+)
 
 
 def print_runs(folder, runs):
