@@ -28,12 +28,14 @@ from faid.sim.rtl.launch import run_bench
 SOFT = SumRule(
     weights=(2, 4, 7), thresholds=(2, 5, 8), channel_weight=7, soft_weights=(1, 3, 7, 12)
 )
-# The code, the rules, the lanes of a folded core or None for the parallel one, and any soft bits.
+# The code, the rules, P or None for the parallel core, and any soft bits.
 CORES = {
     "tanner": ("tanner-155", None, None),
     "peg": ("peg-504", None, None),
     **{f"tanner-{lanes}": ("tanner-155", None, lanes) for lanes in (1, 31, 155)},
     **{f"qc-{lanes}": ("qc-5184", None, lanes) for lanes in (8, 32, 144)},
+    "blocks-qc": ("qc-5184", None, 8),
+    "blocks-ccsds": ("ccsds-c2", None, 7),
     "ccsds": ("ccsds-c2", "ccsds-c2-tuned", 7),
     "flash": ("flash-4k", "flash-4k-tuned", 32),
     **{f"tc-{bits}": ("ccsds-tc-128", SOFT, None, bits) for bits in (0, 2)},
@@ -77,7 +79,8 @@ rows, rng = [], np.random.default_rng(1)
 for name in sys.argv[1:] or CORES:
     code, rules, lanes, soft_bits, *_ = *CORES[name], 0
     spec = DecoderSpec(code=code, rules=rules, soft_bits=soft_bits)
-    config = CoreConfig(spec=spec, arch="folded" if lanes else "parallel", parallelism=lanes)
+    arch = "block-parallel" if name.startswith("blocks") else "folded" if lanes else "parallel"
+    config = CoreConfig(spec=spec, arch=arch, parallelism=lanes)
     half = core_source(generate(config))
     for sim, model in MODELS.items():
         time, frames = (
