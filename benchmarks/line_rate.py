@@ -38,6 +38,6 @@ for limit in LIMITS:
     task = Task(decoder=replace(spec, iterations=limit), alpha=ALPHAS[0])
     (lost,) = measure([task], Limits(errors=100, frames=2_000_000))
     buffers = [point.buffer_frames for point in points]
-    rows.append((limit, *buffers, backlog.frames, f"{lost.errors} in {lost.frames:,}"))
+    rows.append((limit, *buffers, backlog.buffer_frames, f"{lost.errors} in {lost.frames:,}"))
 titles = (f"buffer at {alpha}" for alpha in ALPHAS)
 print_table(("max_iterations", *titles, "with one frame that fails", f"lost at {ALPHAS[0]}"), rows)

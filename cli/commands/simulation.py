@@ -15,6 +15,7 @@ from ...sim.points import points_of
 from ...sim.results.counts import Counts
 from ...sim.results.rows import ResultsFile, Row
 from ...sim.rtl.compare import limited
+from ...sim.rtl.line_rate import Backlog
 from ..support import flags, kinds
 from ..support.display import print_json, print_notes, print_table, show_progress, show_warnings
 from ..support.flags import as_typed, option, output_option, parse_alphas
@@ -178,7 +179,7 @@ def _print_comparisons(points: Sequence[Comparison], as_json: bool, **notes: Any
     notes = {"sim": points[0].sim, **notes}
     has_line = points[0].buffer_frames is not None
     if as_json:
-        absent = () if has_line else ("buffer_frames", "falls_behind")
+        absent = () if has_line else Backlog._fields
         fields = (dataclasses.asdict(point).items() for point in points)
         print_json({"points": [{k: x for k, x in p if k not in absent} for p in fields], **notes})
         return

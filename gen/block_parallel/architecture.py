@@ -83,10 +83,8 @@ class BlockParallel(Architecture):
     def check_size(self) -> None:
         plan, smaller = self._plan, "give a smaller --parallelism"
         circulants = sum(plan.degrees)
-        cure = "choose a code with larger circulants, or --arch folded"
-        check_limit(
-            "a block-parallel core's number of circulants", circulants, MAX_CIRCULANTS, cure
-        )
+        what, larger = "the number of circulants", "choose larger circulants, or --arch folded"
+        check_limit(what, circulants, MAX_CIRCULANTS, larger)
         check_limit("the parallelism", plan.lanes, MAX_LANES, smaller)
         what = "the parallelism times the number of circulants"
         check_limit(what, plan.lanes * circulants, MAX_EDGES_IN_A_CYCLE, smaller)
@@ -120,9 +118,8 @@ class BlockParallel(Architecture):
     def timeout(self) -> int:
         config, spec, stages = self.config, self.config.spec, self.pipeline()
         trip = config.contexts * (stages.steps + 1) + stages.after_pass + config.contexts
-        transfer = (
-            stages.transfer + config.beats + config.syndrome * (spec.code.m // config.width + 8)
-        )
+        syndrome = config.syndrome * (spec.code.m // config.width + 8)
+        transfer = stages.transfer + config.beats + syndrome
         return (spec.total_iterations + len(spec.rules)) * trip + 4 * transfer + 200
 
     def frame_cycles(self) -> int:
@@ -151,10 +148,8 @@ class BlockParallel(Architecture):
         rams += [(piece, plan.stored_pieces)] * plan.loaded_blocks
 
         edge_bits, frames = circulants * lanes * bits, config.slots + plan.contexts
-        unit = math.gcd(config.width, piece, plan.lack)
-        gearboxes = (
-            (config.width + piece) * (1 + planes) * (1 + math.log2(max(config.width, piece) / unit))
-        )
+        shifts = max(config.width, piece) / math.gcd(config.width, piece, plan.lack)
+        gearboxes = (config.width + piece) * (1 + planes) * (1 + math.log2(shifts))
         counters = min(plan.words, circulants) * plan.words.bit_length()
         luts = 27 * frames + 0.6 * gearboxes + 2.2 * blocks * piece * planes
         # Spare lanes need a multiplexer on every message, and the flags that steer those.

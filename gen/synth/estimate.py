@@ -17,6 +17,9 @@ _MUX_CELLS_IN_A_TILE = 8
 # Beyond this size, Fmax falls with this power of the size, as the wires grow longer.
 _SMALL_CORE_CELLS, _SPREADING = 12_000, 0.2
 
+# Widths and depths.
+_Shapes = tuple[tuple[int, int], ...]
+
 
 class Resources(NamedTuple):
     """Lists what a core is made of, on any FPGA.
@@ -34,10 +37,8 @@ class _Costs(NamedTuple):
 
     variable_node: tuple[int, int, int]  # LUTs, at 3, 5 and 7 levels
     lone_ff: float  # the share of flip-flops that take a logic cell to themselves
-    bram_shapes: tuple[tuple[int, int], ...]
-    small_rams: tuple[
-        tuple[int, int], ...
-    ]  # the widths and depths of distributed RAM, or of a flip-flop
+    bram_shapes: _Shapes
+    small_rams: _Shapes  # of distributed RAM, or of a flip-flop
     small_ram_cells: float
     small_rams_in_a_bram: float  # Yosys moves to block RAM beyond this
     mux_cells: float = 0  # for each bit that a deep distributed RAM has to choose from
@@ -116,16 +117,13 @@ def _ram_size(ram: tuple[int, int], costs: _Costs) -> tuple[float, int]:
     width, depth = ram
     blocks = min(_tiles(ram, shape) for shape in costs.bram_shapes)
     shape = min(costs.small_rams, key=lambda shape: _tiles(ram, shape))
-    small, choices = _tiles(ram, shape), (width + 1) * (math.ceil(depth / shape[1]) - 1)
-    used = width / shape[0] * math.ceil(depth / shape[1])
-    price = (
-        small
-        + costs.paid_by_width * (used - small)
-        + choices * costs.mux_cells / _MUX_CELLS_IN_A_TILE
-    )
+    small, levels = _tiles(ram, shape), math.ceil(depth / shape[1])
+    muxes = (width + 1) * (levels - 1) * costs.mux_cells
+    unused = small - levels * width / shape[0]
+    price = small - costs.paid_by_width * unused + muxes / _MUX_CELLS_IN_A_TILE
     if is_block_ram(width, depth) or price > blocks * costs.small_rams_in_a_bram:
         return 0, blocks
-    return small * costs.small_ram_cells + choices * costs.mux_cells, 0
+    return small * costs.small_ram_cells + muxes, 0
 
 
 def _variable_node_luts(config: CoreConfig, costs: _Costs) -> float:

@@ -89,24 +89,24 @@ def _pairs(
         most = int(rows.max())
         return tables.look_up(kind, by_rule(rows), Cat(index, rule), most.bit_length()), most
 
-    def pair(i: int, kind: str, second: Rows) -> _Term:
-        if rule_bits(terms.deficits):
-            # With the rule as well, a pair has too many inputs to be smaller than an adder.
-            names = "deficit", "deficit" if second is terms.deficits else "last_deficit"
-            both = map(single, names, (terms.deficits, second), incoming[i : i + 2])
-            return _added(m, list(both), f"pair_{i // 2}")
-        m.submodules[f"pair_{i // 2}"] = unit = PairAdder(kind, terms.deficits, second)
-        drive(m, unit, a=incoming[i], b=incoming[i + 1], rule=rule)
-        return unit.sum, unit.most
-
     # Where the channel value is always the same, its term joins the last message's table.
     last = terms.deficits + (0 if len(channel) else terms.channel)
-    firsts = range(0, len(incoming), 2)
-    pairs = [pair(i, "pair_map", terms.deficits) for i in firsts[:-1]]
-    if len(incoming) % 2:
-        pairs.append(single("last_deficit", last, incoming[-1]))
-    else:
-        pairs.append(pair(firsts[-1], f"last_pair{tables.suffix}", last))
+
+    def pair(i: int) -> _Term:
+        a, *b = incoming[i : i + 2]
+        is_last, name = i + 2 >= len(incoming), f"pair_{i // 2}"
+        kind, rows = ("last_deficit", last) if is_last else ("deficit", terms.deficits)
+        if not b:
+            return single(kind, rows, a)
+        if rule_bits(terms.deficits):
+            # With the rule as well, a pair has too many inputs to be smaller than an adder.
+            return _added(m, [single("deficit", terms.deficits, a), single(kind, rows, *b)], name)
+        kind = f"last_pair{tables.suffix}" if is_last else "pair_map"
+        m.submodules[name] = unit = PairAdder(kind, terms.deficits, rows)
+        drive(m, unit, a=a, b=b[0], rule=rule)
+        return unit.sum, unit.most
+
+    pairs = [pair(i) for i in range(0, len(incoming), 2)]
     if len(channel) and terms.channel.any():
         y = single("channel", terms.channel, channel)
         pairs[-1] = _added(m, [pairs[-1], y], "with_channel")

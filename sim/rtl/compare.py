@@ -5,7 +5,6 @@ import itertools
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -173,20 +172,17 @@ def compare(
         decided, places = whole.bits.copy(), spec.output_positions
         decided[:, places] = rtl.bits[:, : len(places)]
         wrong = _are_wrong(spec, rtl, words)
-        return (
-            first,
-            backlog,
-            dict(
-                frames=len(words),
-                rtl_errors=int(wrong.sum()),
-                golden_errors=int(_are_wrong(spec, golden, words).sum()),
-                mismatches=int(differs.sum()),
-                cycles=cycles,
-                rtl_undetected=int((wrong & rtl.ok).sum()),
-                rtl_bit_errors=int((decided != words).sum()),
-                iterations=int(rtl.iterations.sum()),
-            ),
+        tally = dict(
+            frames=len(words),
+            rtl_errors=int(wrong.sum()),
+            golden_errors=int(_are_wrong(spec, golden, words).sum()),
+            mismatches=int(differs.sum()),
+            cycles=cycles,
+            rtl_undetected=int((wrong & rtl.ok).sum()),
+            rtl_bit_errors=int((decided != words).sum()),
+            iterations=int(rtl.iterations.sum()),
         )
+        return first, backlog, tally
 
     finished = []
     with Threads(None) as threads:
@@ -194,14 +190,10 @@ def compare(
         results = threads.map(run_batch, batches)
         for channel, each in zip(channels, starts, strict=True):
             firsts, (backlog, *_), tallies = zip(*itertools.islice(results, len(each)), strict=True)
-            totals: dict[str, Any] = {
-                name: sum(tally[name] for tally in tallies) for name in tallies[0]
-            }
-            if backlog is not None:
-                totals |= {"buffer_frames": backlog.frames, "falls_behind": backlog.is_growing}
-            first = next(filter(None, firsts), None)
+            totals = {name: sum(tally[name] for tally in tallies) for name in tallies[0]}
+            first, line = next(filter(None, firsts), None), backlog._asdict() if backlog else {}
             finished.append(
-                Comparison(alpha=channel.alpha, first_mismatch=first, sim=sim, **totals)
+                Comparison(alpha=channel.alpha, first_mismatch=first, sim=sim, **totals, **line)
             )
             on_point(finished[-1])
     return finished

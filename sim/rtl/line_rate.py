@@ -27,8 +27,8 @@ class Backlog(NamedTuple):
     It has fallen behind if some beat was waiting throughout the second half of the stream.
     """
 
-    frames: float
-    is_growing: bool
+    buffer_frames: float
+    falls_behind: bool
 
 
 def check_line_rate(rate: float, *, idle: float, frames: int, n: int) -> None:

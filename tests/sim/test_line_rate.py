@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from signoff.check import design_of
 from signoff.faults import SMALL_BLOCKS
+from signoff.integration import BLOCKS
 
 from faid.gen.interface import decoder_interface
 from faid.golden import InputError
@@ -56,6 +57,11 @@ def test_a_slow_line_needs_no_buffer_and_a_fast_one_falls_behind():
         fast.falls_behind
         and 40 - CONFIG.slots - decoded - 1 < fast.buffer_frames < 40 - CONFIG.slots
     )
+
+
+def test_a_run_time_limit_keeps_the_payload():
+    (point,) = compare(design_of(BLOCKS[2]), [0.2], 6, max_iterations=1)
+    assert not point.mismatches and point.iterations == 6
 
 
 def test_a_run_time_limit_trades_frames_for_buffer():
