@@ -40,4 +40,4 @@ rows = [
     for degree, rule in NODES
 ]
 print_table(("weight", "rule", "ECP5 cells", "xc7 LUTs"), rows, keys=2)
-print("Target: 95 ECP5 cells at weight 4.")
+print("Target: 48 xc7 LUTs at weight 4.")
