@@ -1,7 +1,7 @@
 """Size and speed of block-parallel cores, and of folded ones of like speed.
 
-Routing takes 10 minutes or more, and the widest PON core needs 4 GB. A stopped run goes on where it
-was. Give parts of names to run only some.
+Routing, and the widest PON core, take about 10 minutes each. A stopped run goes on where it was.
+Give parts of names to run only some.
 """
 
 import sys
