@@ -17,13 +17,13 @@ from .circulant_ram import CirculantRam
 from .links import decision_writes, piece_writes
 from .nodes import BlockColumn, BlockRow
 from .pieces import ReceivedRam
-from .plan import BlockPlan, Edge
+from .plan import BlockEdge, BlockPlan
 from .steps import RingAddresses, StepRecord
 
 # A check's parity, the OR over a row and over all rows, and that over a pass.
 _VERDICT_LATENCY = 4
 
-_Rams = dict[Edge, CirculantRam]
+_Rams = dict[BlockEdge, CirculantRam]
 
 
 class Ages:
@@ -206,5 +206,7 @@ class BlockDatapath(Unit):
         return ram.word
 
 
-def _grouped(edges: list[Edge], key: Callable[[Edge], int]) -> list[tuple[int, list[Edge]]]:
+def _grouped(
+    edges: list[BlockEdge], key: Callable[[BlockEdge], int]
+) -> list[tuple[int, list[BlockEdge]]]:
     return [(x, list(group)) for x, group in itertools.groupby(sorted(edges, key=key), key)]

@@ -12,7 +12,7 @@ from ..units.timetable import Marks
 from ..units.variable_node import variable_latency
 
 
-class Edge(NamedTuple):
+class BlockEdge(NamedTuple):
     """A circulant of H. Check k of its block row meets column (k + `shift`) mod Z of its block."""
 
     row: int
@@ -86,12 +86,12 @@ class BlockPlan:
         return self.size % self.lanes != 0
 
     @functools.cached_property
-    def edges(self) -> list[Edge]:
+    def edges(self) -> list[BlockEdge]:
         shifts = self.code.block_shifts
         assert shifts is not None
-        return [Edge(*each) for each in shifts.tolist()]
+        return [BlockEdge(*each) for each in shifts.tolist()]
 
-    def taps(self, edge: Edge) -> tuple[Tap, Tap]:
+    def taps(self, edge: BlockEdge) -> tuple[Tap, Tap]:
         """Give a circulant's taps for v2c and for c2v. Their starts add up to D less the lead."""
         shift, back = edge.shift, self.size - edge.shift
         start = shift // self.lanes

@@ -1,6 +1,6 @@
 """The logic of a variable node of any degree under sum rules: adders, and then a quantiser.
 
-A tree adds up the unsigned `Terms` of all the messages and of the channel value. Each edge then
+A tree adds up the unsigned `SumTerms` of all the messages and of the channel value. Each edge then
 takes its own out again, and the quantiser allows for the constants.
 """
 
@@ -13,7 +13,7 @@ from .channel_values import ChannelValues
 from .messages import to_bits
 from .registers import delayed, named
 from .sum_parts import OwnSubtractor, PairAdder, Quantiser
-from .sum_plan import Terms, plan_sums, terms_of
+from .sum_plan import SumTerms, plan_sums, terms_of
 from .table import Rows, Tables, by_rule, padded, rule_bits
 from .unit import drive
 
@@ -81,7 +81,12 @@ def sum_logic(
 
 
 def _pairs(
-    m: Module, tables: Tables, terms: Terms, incoming: Sequence[Value], channel: Value, rule: Value
+    m: Module,
+    tables: Tables,
+    terms: SumTerms,
+    incoming: Sequence[Value],
+    channel: Value,
+    rule: Value,
 ) -> list[_Term]:
     """Make the first level of the tree, in which each term has up to two messages."""
 

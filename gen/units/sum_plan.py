@@ -23,7 +23,7 @@ _OFFSETS = 1 << _LUT_INPUTS
 _WIDEST_INDEX, _WIDEST_CLAMP = 11, 8
 
 
-class Terms(NamedTuple):
+class SumTerms(NamedTuple):
     """Holds the unsigned numbers that a node adds, with a row for each rule.
 
     Each grows with the evidence against the received bit, so that a sum's top bit can be a sign.
@@ -74,7 +74,7 @@ class SumPlan(NamedTuple):
     `flips` is indexed by the total after any clamp.
     """
 
-    terms: Terms
+    terms: SumTerms
     low_bits: int
     clamp: list[int]
     quantisation: Quantisation
@@ -83,13 +83,13 @@ class SumPlan(NamedTuple):
 
 def terms_of(
     rules: Sequence[AnyRule], degree: int, values: ChannelValues, offsets: Sequence[int] | int = 0
-) -> Terms:
+) -> SumTerms:
     s, moved = rules[0].s, np.reshape(offsets, (-1, 1))
     levels = [to_level(bits, s) + s for bits in range(1 << message_bits(s))]
     signed = np.array([rule.values[levels] for rule in rules], np.intp)
     sizes = np.array([values.sizes(rule) for rule in rules], np.intp)
     strongest = sizes.max(axis=1, keepdims=True) + moved
-    return Terms(signed.max() - signed, strongest - sizes, degree * signed.max() + strongest)
+    return SumTerms(signed.max() - signed, strongest - sizes, degree * signed.max() + strongest)
 
 
 @functools.cache
@@ -138,7 +138,7 @@ def _plan(
     return SumPlan(terms, low_bits, clamp, quantisation, flips)
 
 
-def _clamp(rules: Sequence[AnyRule], terms: Terms, degree: int) -> _Clamp:
+def _clamp(rules: Sequence[AnyRule], terms: SumTerms, degree: int) -> _Clamp:
     """Find the clamp that narrows the edges' sums most, and lets the most low bits pass."""
     # From this far from a tie on, every message is at its greatest.
     reach = np.array([[rule.weights[-1] + max(rule.thresholds or ())] for rule in rules])
