@@ -218,6 +218,4 @@ class NetlistReader(Terms):
         """Nested conditions merge into one, so that a register reads as a list of priorities."""
         if high.op == "?" and high.args[2] is low:
             return self.mux(self.combine("&", test, high.args[0]), high.args[1], low)
-        if low.op == "?" and low.args[2] is high and high.op != "const":
-            return self.mux(self.combine("&", self.invert(test), low.args[0]), low.args[1], high)
         return self.mux(test, high, low)

@@ -73,9 +73,6 @@ _WRONG_REWRITES = {
     "nested conditions merged wrongly": WrongRewrite(
         netlist, '"&", test, high', '"|", test, high', config=TINY_FOLDED
     ),
-    "an else branch merged wrongly": WrongRewrite(
-        netlist, "self.invert(test)", "test", config=TINY_FOLDED
-    ),
     "a case with wrong labels": WrongRewrite(
         netlist, "int(labels[i], 2)", "int(labels[i][::-1], 2)", config=TINY_FOLDED
     ),
