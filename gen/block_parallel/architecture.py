@@ -9,7 +9,7 @@ from ...golden import Code, InputError
 from ..architecture import Architecture
 from ..config import CoreConfig
 from ..limits import MAX_DATA_INPUTS, check_limit
-from ..passes.blocks import block_size
+from ..passes.blocks import block_size, lanes_of
 from ..passes.core import frames_between_ports
 from ..synth.estimate import Resources
 from ..timing import Pipeline
@@ -17,7 +17,7 @@ from ..units.messages import message_bits
 from .core import BlockParallelCore
 from .datapath import Ages
 from .loader import BlockLoader
-from .plan import BlockPlan, lanes_of
+from .plan import BlockPlan
 from .unloader import unloading_lag
 
 MAX_CIRCULANTS = 2048

@@ -85,10 +85,8 @@ class BlockDatapath(Unit):
         variables = StepRecord(m, "variables", plan, issuing, advance, self._job(self.passes.job))
         m.d.comb += self.passes.at_end.eq(issuing.at_end)
 
-        job, ending = (
-            Signal(self._job, name="checks_job", reset_less=True),
-            variables.job[decided - 1],
-        )
+        job = Signal(self._job, name="checks_job", reset_less=True)
+        ending = variables.job[decided - 1]
         with m.If(variables.ends[decided - 1]):
             m.d.sync += Value.cast(job).eq(ending)
         checking, is_checking = run_from(m, "checks", plan.steps, variables.ends[decided])

@@ -40,9 +40,7 @@ class BlockLoader(Unit):
         m = Module()
         plan, count = self._plan, self._plan.loaded_blocks * self._plan.pieces
         sizes = {"words": count, "lag": 1, "lack": plan.lack, "planes": self._planes}
-        gearbox = Gearbox(
-            plan.config.width, plan.piece_bits, short="o" if plan.lack else None, **sizes
-        )
+        gearbox = Gearbox(plan.config.width, plan.piece_bits, short="o", **sizes)
         m.submodules.beat_gearbox, has_piece = gearbox, gearbox.o.valid
         due = PieceCounter(m, plan, count, has_piece)
         drive(m, gearbox.i, payload=delayed(m, self.i.payload, "beat"), valid=self.i.valid)

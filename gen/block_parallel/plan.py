@@ -7,7 +7,7 @@ import numpy as np
 
 from ...golden.code import Indices
 from ..config import CoreConfig
-from ..passes.blocks import KeptBlocks, block_size
+from ..passes.blocks import KeptBlocks, block_size, lanes_of
 from ..units.timetable import Marks
 from ..units.variable_node import variable_latency
 
@@ -36,16 +36,11 @@ class Tap(NamedTuple):
     wrap: int
 
 
-def lanes_of(z: int, parallelism: int) -> int:
-    """Find the fewest lanes that take no more words than `parallelism` of them would."""
-    return -(-z // -(-z // parallelism))
-
-
 class BlockPlan:
     """The sizes and the wiring of one configuration's core.
 
     Attributes:
-        code, columns, sent: as in `KeptBlocks`.
+        code: the whole code, less the block columns that are wholly shortened.
         size, lanes, words: Z, P and D.
         lead, steps: the extra words that a pass reads, and its cycles on either kind of node.
         degrees: the weight of each block column.
@@ -57,7 +52,8 @@ class BlockPlan:
 
     def __init__(self, config: CoreConfig) -> None:
         self.config = config
-        self.code, self.columns, self.sent = KeptBlocks.of(config.spec.code)
+        self._kept = KeptBlocks.of(config.spec.code)
+        self.code = self._kept.code
         self.size = z = block_size(self.code)
         self.lanes = lanes_of(z, config.parallelism or 1)
         self.words = -(-z // self.lanes)
@@ -108,7 +104,7 @@ class BlockPlan:
     @property
     def loaded_places(self) -> Indices:
         """The index among the loaded bits of each bit of a received word, then of its target."""
-        return np.append(self.sent, np.arange(self.code.n, self.loaded_blocks * self.size))
+        return np.append(self._kept.sent, np.arange(self.code.n, self.loaded_blocks * self.size))
 
     @property
     def unloaded_pieces(self) -> int:
@@ -125,12 +121,12 @@ class BlockPlan:
     @functools.cached_property
     def is_shortened(self) -> Marks:
         """True at each shortened column, by block column, word and lane."""
-        return self._by_lane(~np.isin(np.arange(self.code.n), self.columns))
+        return self._by_lane(self._kept.is_shortened)
 
     @functools.cached_property
     def is_punctured(self) -> Marks:
         """The same for each punctured column."""
-        return self._by_lane(np.isin(np.arange(self.code.n), np.setdiff1d(self.columns, self.sent)))
+        return self._by_lane(self._kept.is_punctured)
 
     def _by_lane(self, is_marked: Marks) -> Marks:
         """A spare lane repeats its last item, and so adds no case to the lane's logic."""

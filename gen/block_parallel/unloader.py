@@ -51,10 +51,9 @@ class BlockUnloader(Unit):
     def circuit(self) -> Module:
         m = Module()
         plan, frame, given, width = self._plan, self.frame, self.decisions, self._plan.config.width
-        lag, short = unloading_lag(plan), "i" if plan.lack else None
-        beats = -(-plan.code.n // width)
-        gearbox = Gearbox(plan.piece_bits, width, words=beats, lag=lag, short=short, lack=plan.lack)
-        send_beats(m, gearbox, lag, self.o, self.last)
+        lag, beats = unloading_lag(plan), -(-plan.code.n // width)
+        gearbox = Gearbox(plan.piece_bits, width, words=beats, lag=lag, short="i", lack=plan.lack)
+        send_beats(m, gearbox, self.o, self.last)
         fetches = frame.is_done & gearbox.i.ready
         due = PieceCounter(m, plan, plan.unloaded_pieces, fetches)
         m.d.comb += [

@@ -6,11 +6,17 @@ import numpy as np
 
 from ...golden import Code
 from ...golden.code import Indices
+from ..units.timetable import Marks
 
 
 def block_size(code: Code) -> int:
     """Give the circulant size Z, or 1 for a code that is not quasi-cyclic."""
     return code.circulant or 1
+
+
+def lanes_of(z: int, parallelism: int) -> int:
+    """Find the fewest lanes that cover a block in no more words than `parallelism` of them."""
+    return -(-z // -(-z // parallelism))
 
 
 class KeptBlocks(NamedTuple):
@@ -31,3 +37,11 @@ class KeptBlocks(NamedTuple):
         if len(kept) < code.n:
             code, columns = Code(code.h[:, kept], circulant=z), np.searchsorted(kept, columns)
         return cls(code, columns, columns[shortened.sent_positions])
+
+    @property
+    def is_shortened(self) -> Marks:
+        return ~np.isin(np.arange(self.code.n), self.columns)
+
+    @property
+    def is_punctured(self) -> Marks:
+        return ~self.is_shortened & ~np.isin(np.arange(self.code.n), self.sent)

@@ -40,12 +40,13 @@ class Gearbox(Unit):
         lack: int = 1,
         planes: int = 1,
     ) -> None:
+        short = short if lack else None
         self.kind = f"gearbox_{takes}_to_{words}x{gives}{f'_short_{short}' if short else ''}"
         self.kind += f"_by_{lack}" * (bool(short) and lack > 1)
         self.kind += f"_lag_{lag}" * bool(lag)
         self.kind += f"_in_{planes}_planes" * (planes > 1)
         self._takes, self._gives, self._planes = takes, gives, planes
-        self._words, self._lag, self._short = words, lag, short
+        self._words, self.lag, self._short = words, lag, short
         self._lack = lack if short else 0
         super().__init__(
             i=In(stream.Signature(planes * takes)),
@@ -122,7 +123,7 @@ class Gearbox(Unit):
 
     def _windows(self, m: Module, unit: int, take: Value, spent: Value) -> Value:
         """Shift each plane's input word into a register, and cut its output word from that."""
-        takes, gives, lag = self._takes, self._gives, self._lag
+        takes, gives, lag = self._takes, self._gives, self.lag
         words = [self.i.payload.word_select(i, takes) for i in range(self._planes)]
         stems = [f"plane_{i}_" * (self._planes > 1) for i in range(self._planes)]
         windows = [Signal(takes + gives - unit, name=f"{x}held", reset_less=True) for x in stems]
@@ -148,10 +149,10 @@ class Gearbox(Unit):
         return Cat(windows)
 
 
-def send_beats(m: Module, gearbox: Gearbox, lag: int, beats: Any, last: Value) -> None:
+def send_beats(m: Module, gearbox: Gearbox, beats: Any, last: Value) -> None:
     """Add a unit's final gearbox. It drives the stream `beats`, whose payload does not lag."""
     m.submodules.beat_gearbox, leaving, is_last = gearbox, gearbox.o, gearbox.last
-    if lag:
+    if lag := gearbox.lag:
         m.submodules.latency_buffer = latency_buffer = LatencyBuffer(len(beats.payload), lag)
         wiring.connect(m, leaving, latency_buffer.i)
         m.d.comb += latency_buffer.i_last.eq(is_last)

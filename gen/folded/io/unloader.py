@@ -90,7 +90,7 @@ class Unloader(Unit):
         beats, short = -(-folding.code.n // width), "i" if layout.is_uneven else None
         takes = lanes if folding.has_wide_blocks else size
         gearbox = Gearbox(takes, width, words=beats, lag=lag, short=short)
-        send_beats(m, gearbox, lag, self.o, self.last)
+        send_beats(m, gearbox, self.o, self.last)
         m.d.comb += gearbox.is_short.eq(is_short)
         if not layout.is_interleaved:
             return gearbox.i

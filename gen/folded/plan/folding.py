@@ -63,7 +63,7 @@ class Folding:
         self.code, self.soft_bits, self.has_targets = code, soft_bits, has_targets
         self.columns = np.arange(code.n) if columns is None else columns
         self.sent = self.columns if sent is None else sent
-        z = block_size(code)
+        self._kept, z = KeptBlocks(code, self.columns, self.sent), block_size(code)
         self.word_bits, self.steps = useful_lanes(code, lanes), steps_of(code, lanes)
         self.lanes = min(self.word_bits, z)
         self.layout = BlockLayout(z, self.lanes)
@@ -169,13 +169,12 @@ class Folding:
     @functools.cached_property
     def is_shortened(self) -> Marks:
         """True at each shortened column among the `padded_bits`."""
-        padded = np.arange(self.padded_bits)
-        return (padded < self.code.n) & ~np.isin(padded, self.columns)
+        return np.pad(self._kept.is_shortened, (0, self.padded_bits - self.code.n))
 
     @functools.cached_property
     def is_punctured(self) -> Marks:
         """True at each punctured column among the `padded_bits`."""
-        return np.isin(np.arange(self.padded_bits), np.setdiff1d(self.columns, self.sent))
+        return np.pad(self._kept.is_punctured, (0, self.padded_bits - self.code.n))
 
     @property
     def loaded_bits(self) -> int:

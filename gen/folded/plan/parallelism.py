@@ -1,7 +1,7 @@
 """The values of P that a folded core can have, and the cycles of an iteration with each."""
 
 from ....golden import Code
-from ...passes.blocks import block_size
+from ...passes.blocks import block_size, lanes_of
 
 
 def steps_of(code: Code, parallelism: int) -> int:
@@ -16,7 +16,7 @@ def useful_lanes(code: Code, parallelism: int) -> int:
     """Find the fewest units that take no more steps than `parallelism` of them would."""
     z = block_size(code)
     if parallelism <= z:
-        return -(-z // -(-z // parallelism))
+        return lanes_of(z, parallelism)
     return -(-code.n // z // steps_of(code, parallelism)) * z
 
 
