@@ -10,6 +10,7 @@ from typing import ClassVar
 
 from ..golden import Code
 from .config import CoreConfig
+from .latency import Latency
 from .stream.axis import DecoderPorts
 from .synth.estimate import Resources
 from .timing import Pipeline
@@ -79,6 +80,10 @@ class Architecture(ABC):
     @abstractmethod
     def pipeline(self) -> Pipeline:
         """Give the delays from which `expected_cycles` predicts the throughput."""
+
+    @abstractmethod
+    def latency(self) -> Latency:
+        """Count the cycles that a frame takes from port to port."""
 
     @abstractmethod
     def resources(self) -> Resources:

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from .architecture import Architecture
 
 MAX_WIDTH = 16_384
+MAX_ID_BITS = 32
 _LONGEST_ONE_BEAT_FRAME = 1024
 
 
@@ -31,7 +32,7 @@ class CoreConfig:
     `encoder` adds a second core, which encodes what this one decodes. `count_corrections` adds the
     port `m_axis_corrected`, and `syndrome` a stream of the syndromes to decode towards. A spec that
     looks for erased pages adds `m_axis_erased`, and one with soft bits `s_axis_reliability` and
-    `s_axis_soft`.
+    `s_axis_soft`. `id_bits` adds `s_axis_tid` and `m_axis_tid` of that width, to both cores.
     """
 
     spec: DecoderSpec = field(default_factory=DecoderSpec)
@@ -43,6 +44,7 @@ class CoreConfig:
     encoder: bool = False
     count_corrections: bool = False
     syndrome: bool = False
+    id_bits: int = 0
 
     def __post_init__(self) -> None:
         architecture = self.architecture
@@ -63,6 +65,8 @@ class CoreConfig:
             raise InputError(
                 f"the queue depth is {self.queue_depth}; give a power of two from 8 to 4096"
             )
+        if type(self.id_bits) is not int or not 0 <= self.id_bits <= MAX_ID_BITS:
+            raise InputError(f"--id-bits is {self.id_bits!r}; give 1 to {MAX_ID_BITS}, or 0 for none")
         if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]{0,63}", self.name):
             raise InputError(
                 f"{self.name!r} cannot name a Verilog module; start with a letter, and use up to "

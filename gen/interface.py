@@ -26,6 +26,7 @@ class Interface:
     syndrome_bits: int = 0
     erased_bits: int = 0
     soft_bits: int = 0
+    id_bits: int = 0
 
     @property
     def is_encoder(self) -> bool:
@@ -63,4 +64,5 @@ def decoder_interface(config: CoreConfig) -> Interface:
         syndrome_bits=spec.code.m * config.syndrome,
         erased_bits=config.erased_bits,
         soft_bits=spec.soft_bits,
+        id_bits=config.id_bits,
     )

@@ -128,6 +128,9 @@ class CoreOptions(SpecOptions):
     syndrome: Annotated[
         bool, Option("--syndrome", help="Decode each word towards a given syndrome.")
     ] = False
+    id_bits: Annotated[
+        int | None, option("N", "Carry a tag from s_axis_tid to m_axis_tid.", "no tag")
+    ] = None
     erased: Annotated[
         str | None,
         option(
@@ -161,7 +164,8 @@ class CoreOptions(SpecOptions):
 
     def hardware(self) -> dict[str, Any]:
         """Return the fields of `CoreConfig` that the user gave, but for its decoder."""
-        return self.given("arch", "parallelism", "width", "queue_depth", "name", *_FEATURES)
+        shape = "arch", "parallelism", "width", "queue_depth", "name", "id_bits"
+        return self.given(*shape, *_FEATURES)
 
     def config(self) -> "CoreConfig":
         from ...gen import CoreConfig

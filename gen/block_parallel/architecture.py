@@ -5,12 +5,17 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 
+import numpy as np
+
 from ...golden import Code, InputError
 from ..architecture import Architecture
 from ..config import CoreConfig
+from ..latency import Latency, priming_reads
 from ..limits import MAX_DATA_INPUTS, check_limit
 from ..passes.blocks import block_size, lanes_of
 from ..passes.core import frames_between_ports
+from ..passes.latency import beats_to_loader, latency_of_passes
+from ..stream.arrivals import geared, word_ends
 from ..synth.estimate import Resources
 from ..timing import Pipeline
 from ..units.messages import message_bits
@@ -34,6 +39,8 @@ _LEAST_BUSY, _MOST_CONTEXTS = 0.93, 8
 _FEWEST_NODES_FOR_MORE_FRAMES = 16
 # The cycles in the dispatcher from a pass to the next, and in the slots and buffers of a frame.
 _DISPATCH_CYCLES, _INPUT_CYCLES, _OUTPUT_CYCLES = 3, 3, 4
+# The part of the first of those in which a frame typically waits for its turn.
+_WAITING_CYCLES = 2
 
 
 class BlockParallel(Architecture):
@@ -136,6 +143,23 @@ class BlockParallel(Architecture):
             after_unloading=unloading_lag(plan) + _OUTPUT_CYCLES,
             priming=1,
             checking=1,
+        )
+
+    def latency(self) -> Latency:
+        config, plan, width = self.config, self._plan, self.config.width
+        bits = plan.loaded_blocks * plan.size
+        beats = beats_to_loader(config, plan.loaded_places, bits, plan.lack)
+        ends = plan.piece_ends(plan.loaded_blocks * plan.pieces)
+        ends[-1] += plan.lack  # a frame's last piece is never short
+        fetched, beat_ends = np.arange(plan.unloaded_pieces), word_ends(width, -(-plan.code.n // width))
+        unloaded = geared(fetched, plan.piece_ends(len(fetched)), beat_ends)
+        return latency_of_passes(
+            config,
+            loaded=int(geared(beats, width, ends)[-1]) + BlockLoader.latency - 1,
+            turnaround=plan.steps + self._after_pass() - _WAITING_CYCLES,
+            unloaded=unloaded + unloading_lag(plan) + 1,
+            primes=priming_reads(config, hard=True, soft=True),
+            checks=True,
         )
 
     def resources(self) -> Resources:

@@ -113,6 +113,11 @@ class BlockPlan:
         blocks, bits = divmod(-(-self.code.n // width) * width, self.size)
         return blocks * self.pieces + -(-bits // self.piece_bits)
 
+    def piece_ends(self, count: int) -> Indices:
+        """Count the bits of a frame up to the end of each of its first pieces."""
+        blocks, pieces = np.divmod(np.arange(count), self.pieces)
+        return blocks * self.size + np.minimum((pieces + 1) * self.piece_bits, self.size)
+
     @property
     def is_spare(self) -> Marks:
         """True at the lanes of each word that hold no item."""

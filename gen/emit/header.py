@@ -17,7 +17,7 @@ from ..units.top import TopModule
 from ..units.unit import Unit
 from .terms import LINE_WIDTH, indented
 
-_STREAM_PORT = re.compile(r"([sm]_axis\w*)_(tdata|tvalid|tready|tlast|tuser)")
+_STREAM_PORT = re.compile(r"([sm]_axis\w*)_(tdata|tvalid|tready|tlast|tuser|tid)")
 _LAST_COMMA = re.compile(r",(?=( +// .*)?\Z)")
 _INFO, _PARAMETER = "X_INTERFACE_INFO", "X_INTERFACE_PARAMETER"
 

@@ -11,8 +11,8 @@ from ..config import CoreConfig
 
 FORMAT = "faid design"
 # The earliest version that can hold a design is written: 2 adds sum rules, 3 the codec, 4
-# erased pages, and 5 soft reads and rate matching.
-FORMAT_VERSION = 5
+# erased pages, 5 soft reads and rate matching, and 6 tags.
+FORMAT_VERSION = 6
 _FLAGS = ("encoder", "count_corrections", "syndrome")
 _OPTIONS = ("arch", "parallelism", "width", "queue_depth", "name")
 
@@ -43,14 +43,16 @@ def format_manifest(config: CoreConfig) -> str:
     codec |= {"payload": config.spec.payload} if config.spec.payload else {}
     rule_version = max(rule.format_version for rule in config.spec.rules)
     erased = {"erased": config.spec.erased_zeros} if config.erased_bits else {}
-    version = 4 if erased else 3 if codec else rule_version
+    ids = {"id_bits": config.id_bits} if config.id_bits else {}
+    is_used = {6: ids, 5: soft or any(matching.values()), 4: erased, 3: codec, rule_version: True}
     manifest = {
         "format": FORMAT,
-        "version": 5 if soft or any(matching.values()) else version,
+        "version": max(version for version, used in is_used.items() if used),
         **{key: getattr(config, key) for key in _OPTIONS if getattr(config, key) is not None},
         **codec,
         **erased,
         **soft,
+        **ids,
         "iterations": config.spec.iterations,
         "rules": [rule.fields for rule in config.spec.rules],
         "code": matrix,
@@ -84,6 +86,7 @@ def parse_manifest(text: str, *, source: str = "manifest") -> CoreConfig:
         if wrong := [flag for flag, value in flags.items() if not isinstance(value, bool)]:
             raise ValueError(f"its {wrong[0]} is neither true nor false")
         options = {key: manifest[key] for key in _OPTIONS if key != "parallelism"}
+        options["id_bits"] = manifest.get("id_bits", 0)
         config = CoreConfig(spec=spec, parallelism=manifest.get("parallelism"), **options, **flags)
         # Today's default need not be the parallelism that the stored Verilog has.
         if config.parallelism != manifest.get("parallelism"):

@@ -7,12 +7,15 @@ from amaranth import Module
 from amaranth.lib import wiring
 
 from ..interface import Interface
-from ..stream.axis import StreamPorts
-from ..stream.repacker import Places, Repacker
+from ..stream.axis import SkidBuffer, StreamPorts
+from ..stream.repacker import Places, Repacker, repacked
 from .plan import Plan
-from .solver import ParitySolver
+from .solver import ParitySolver, xor_tree
 from .store import FrameStore
 from .syndromes import SyndromeAccumulator
+
+# What the accumulator, the solver and the store take, beside their steps and the tree of XORs.
+_STAGE_CYCLES = 6
 
 
 class EncoderCore(StreamPorts):
@@ -30,8 +33,7 @@ class EncoderCore(StreamPorts):
         m = Module()
         plan, interface = self._plan, self.interface
         framer = self._add_framer(m)
-        message = Places(np.arange(interface.takes), interface.beats_in)
-        expander = Repacker("expander", plan.width, message, Places(plan.message, plan.period))
+        expander = Repacker("expander", plan.width, *_expansion(plan, interface))
         self.add_stage(m, "expander", expander, "Puts the message bits where the word has them.")
         syndromes, solver, store = SyndromeAccumulator(plan), ParitySolver(plan), FrameStore(plan)
         self.add_stage(m, "syndromes", syndromes, "Multiplies the message by its columns of H.")
@@ -40,7 +42,7 @@ class EncoderCore(StreamPorts):
         if plan.sent is None:
             self._send(m, store.o, last=store.last, user=store.user)
         else:
-            word = Places(np.arange(len(plan.sent.bits)), interface.beats_out)
+            word = _packed(len(plan.sent.bits), interface.beats_out)
             puncturer = Repacker("puncturer", plan.width, plan.sent, word, side_bits=2)
             self.add_stage(m, "puncturer", puncturer, "Drops the punctured bits that are left.")
             wiring.connect(m, store.o, puncturer.i)
@@ -56,3 +58,23 @@ class EncoderCore(StreamPorts):
         wiring.connect(m, syndromes.piece, solver.piece)
         wiring.connect(m, solver.parity, store.parity)
         return m
+
+
+def encoder_latency(plan: Plan, interface: Interface) -> int:
+    """Count the cycles from a message's first beat in to the first beat out of an empty encoder."""
+    expanded = repacked(np.arange(interface.beats_in), *_expansion(plan, interface), plan.width)
+    summed = int(expanded[plan.last_beat + plan.words - 1])
+    solved = summed + plan.steps + xor_tree(plan)[-1] + plan.tail_beats
+    beats = solved + _STAGE_CYCLES + np.arange(plan.beats)
+    if plan.sent is not None:
+        word = _packed(len(plan.sent.bits), interface.beats_out)
+        beats = repacked(beats, plan.sent, word, plan.width)
+    return int(beats[0]) + SkidBuffer.latency
+
+
+def _expansion(plan: Plan, interface: Interface) -> tuple[Places, Places]:
+    return _packed(interface.takes, interface.beats_in), Places(plan.message, plan.period)
+
+
+def _packed(bits: int, beats: int) -> Places:
+    return Places(np.arange(bits), beats)

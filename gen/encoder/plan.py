@@ -156,8 +156,9 @@ class Plan:
         blocks = np.arange(0, self.checks, self._z)[:, None]
         return np.where(within < bits, blocks + within, NOTHING)
 
+    @functools.cached_property
     def recurrence(self) -> Recurrence:
-        """Derive the dense product.
+        """The dense product.
 
         Its state is the word's tail, and then the single checks and any punctured parity bits.
         """
@@ -222,4 +223,5 @@ def encoder_interface(config: CoreConfig) -> Interface:
         user_bits=2,
         capacity=plan.slots + (4 if plan.sent is None else 7),
         timeout=2 * (plan.latency + plan.period) + 200,
+        id_bits=config.id_bits,
     )

@@ -37,18 +37,15 @@ class ParitySolver(Unit):
     def circuit(self) -> Module:
         m = Module()
         plan = self._plan
-        predecessors, taps, feedback, gains = plan.recurrence()
+        predecessors, taps, feedback, gains = plan.recurrence
         state = Signal(len(predecessors))
 
-        # The feedback cannot be pipelined. A few bits of the piece fill up its last group.
-        size = _group_size(len(state))
-        direct = -len(taps) % size
+        size, direct, latency = xor_tree(plan)
         terms = _terms(self.piece.bits[direct:], gains[:, direct:], size)
-        terms, latency = [delayed(m, term, f"term_0_{i}") for i, term in enumerate(terms)], 1
-        while len(terms) >= _LUT_INPUTS:
+        terms = [delayed(m, term, f"term_0_{i}") for i, term in enumerate(terms)]
+        for level in range(1, latency):
             sums = (total(terms[i : i + _LUT_INPUTS]) for i in range(0, len(terms), _LUT_INPUTS))
-            terms = [delayed(m, term, f"term_{latency}_{i}") for i, term in enumerate(sums)]
-            latency += 1
+            terms = [delayed(m, term, f"term_{level}_{i}") for i, term in enumerate(sums)]
         late = delayed(m, self.piece.bits[:direct], "late_piece", cycles=latency)
         looped = Cat(picked(state, taps), late), np.hstack([feedback, gains[:, :direct]])
         terms += [named(m, term, f"feedback_{i}") for i, term in enumerate(_terms(*looped, size))]
@@ -63,6 +60,19 @@ class ParitySolver(Unit):
         m.d.sync += self.parity.valid.eq(is_leaving)
         m.d.comb += self.parity.beat.eq(delayed(m, tail[: plan.width], "parity"))
         return m
+
+
+def xor_tree(plan: Plan) -> tuple[int, int, int]:
+    """Give the inputs of a group, the bits of a piece that bypass the tree, and the tree's cycles.
+
+    The feedback cannot be pipelined, and those bits fill up its last group.
+    """
+    size = _group_size(len(plan.recurrence.predecessors))
+    direct = -len(plan.recurrence.taps) % size
+    terms, cycles = len(range(direct, plan.piece_bits, size)), 1
+    while terms >= _LUT_INPUTS:
+        terms, cycles = -(-terms // _LUT_INPUTS), cycles + 1
+    return size, direct, cycles
 
 
 def _group_size(rows: int) -> int:

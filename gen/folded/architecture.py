@@ -7,6 +7,7 @@ from dataclasses import replace
 from ...golden import Code, InputError
 from ..architecture import Architecture
 from ..config import CoreConfig
+from ..latency import Latency
 from ..limits import MAX_DATA_INPUTS, check_limit, scaled_limit
 from ..passes.blocks import block_size
 from ..passes.core import frames_between_ports
@@ -17,6 +18,7 @@ from .core import FoldedCore
 from .datapath.accumulator import MOST_WORDS_IN_REGISTERS
 from .datapath.pipeline import Cycles
 from .datapath.shifters import stages_for
+from .latency import folded_latency
 from .plan.folding import Folding
 from .plan.layout import BlockLayout
 from .plan.parallelism import parallelisms, steps_of, useful_lanes
@@ -136,6 +138,9 @@ class Folded(Architecture):
             after_unloading=_OUTPUT_CYCLES + gathering + 2 * folding.data_lag,
             priming=int(not self.config.spec.is_plain),
         )
+
+    def latency(self) -> Latency:
+        return folded_latency(self.config)
 
     def resources(self) -> Resources:
         config, folding = self.config, Folding.of(self.config)

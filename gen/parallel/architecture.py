@@ -6,6 +6,8 @@ from dataclasses import replace
 from ...golden import Code, InputError
 from ..architecture import Architecture
 from ..config import CoreConfig
+from ..interface import decoder_interface
+from ..latency import Latency, priming_reads
 from ..limits import check_limit
 from ..synth.estimate import Resources
 from ..timing import Pipeline
@@ -16,6 +18,8 @@ from .core import ParallelCore
 
 MAX_BITS = 16_384
 _WIDEST_CANDIDATE = 1024
+# From a frame's last beat in to its first out, and what entering and leaving the ring adds.
+_BYPASS_CYCLES, _RING_CYCLES = 8, 2
 _FIRST_MESSAGE_LUTS = 0, 3, 8  # for each number of soft bits
 
 
@@ -75,6 +79,12 @@ class Parallel(Architecture):
     def pipeline(self) -> Pipeline:
         ring, beats = self.config.contexts, self.config.beats
         return Pipeline(beats, steps=1, after_loading=ring + 1, after_pass=ring, after_unloading=1)
+
+    def latency(self) -> Latency:
+        config, ports = self.config, decoder_interface(self.config)
+        clean = max(ports.beats_in, ports.syndrome_beats) - 1 + _BYPASS_CYCLES + config.erased_bits
+        primes, fixed = priming_reads(config, hard=False, soft=False), clean + _RING_CYCLES
+        return Latency(config=config, clean=clean, fixed=fixed, trip=config.contexts, primes=primes)
 
     def resources(self) -> Resources:
         config, code, bits = self.config, self.wired_code(), message_bits(self.config.spec.s)

@@ -8,6 +8,7 @@ from amaranth.lib import stream, wiring
 
 from ...golden.code import Indices
 from ..config import CoreConfig
+from ..interface import decoder_interface
 from ..stream.axis import DecoderPorts
 from ..stream.gearbox import connect_transposed
 from ..stream.repacker import Places, Repacker
@@ -30,7 +31,7 @@ class PassCore(DecoderPorts):
         Each has so many `bits`, among which those of the word and of any target lie at `places`.
         The others are zero, and the beats hold at least `spare` more, of any value.
         """
-        ports, sent = self.interface, len(self.config.spec.code.sent_positions)
+        ports = self.interface
         framer = frames = self._add_framer(m)
         beats, planes = framer.o, 1 + ports.soft_bits
         if ports.soft_bits:
@@ -47,14 +48,9 @@ class PassCore(DecoderPorts):
         wiring.connect(m, framer.admission, slots.admission)
         wiring.connect(m, frames.described, slots.described)
 
-        targets = Places(places, -(-(bits + spare) // ports.width))
-        if bits == sent == ports.takes and targets.beats == ports.beats_in:
+        if not (repacking := expansion(self.config, places, bits, spare)):
             return beats
-        syndrome = ports.beats_in * ports.width + np.arange(ports.syndrome_bits)
-        sources = Places(
-            np.append(np.arange(sent), syndrome), ports.beats_in + ports.syndrome_beats
-        )
-        expander = Repacker("expander", ports.width, sources, targets, planes=planes)
+        expander = Repacker("expander", ports.width, *repacking, planes=planes)
         self.add_stage(m, "expander", expander, "Fills the columns that are not sent with zeros.")
         wiring.connect(m, beats, expander.i)
         return expander.o
@@ -83,19 +79,39 @@ class PassCore(DecoderPorts):
         ports, spec, user = self.interface, self.config.spec, slots.user
         wiring.connect(m, slots.frame, unloader.frame)
         m.d.comb += unloader.slot.eq(slots.unloading)
-        code, columns, _ = KeptBlocks.of(spec.code)
-        columns = columns[spec.output_positions]
-        if not spec.payload and code.n == len(columns) == ports.gives:
+        if not (repacking := selection(self.config)):
             self._send(m, unloader.o, last=unloader.last, user=user)
             return
-        sources = Places(columns, -(-code.n // ports.width))
-        targets = Places(np.arange(len(columns)), ports.beats_out)
         name, what = ("payload", "payload") if spec.payload else ("sent", "bits that are sent")
-        selector = Repacker(f"{name}_selector", ports.width, sources, targets, side_bits=len(user))
+        selector = Repacker(f"{name}_selector", ports.width, *repacking, side_bits=len(user))
         self.add_stage(m, selector.kind, selector, f"Picks the {what} out of each word.")
         wiring.connect(m, unloader.o, selector.i)
         m.d.comb += selector.side.eq(user)
         self._send(m, selector.o, last=selector.last, user=selector.late_side)
+
+
+def expansion(
+    config: CoreConfig, places: Indices, bits: int, spare: int
+) -> tuple[Places, Places] | None:
+    """Say from where to where the expander moves the input, or None if the core needs none."""
+    ports, sent = decoder_interface(config), len(config.spec.code.sent_positions)
+    targets = Places(places, -(-(bits + spare) // ports.width))
+    if bits == sent == ports.takes and targets.beats == ports.beats_in:
+        return None
+    syndrome = ports.beats_in * ports.width + np.arange(ports.syndrome_bits)
+    beats = ports.beats_in + ports.syndrome_beats
+    return Places(np.append(np.arange(sent), syndrome), beats), targets
+
+
+def selection(config: CoreConfig) -> tuple[Places, Places] | None:
+    """Say the same of the selector and the output."""
+    ports, spec = decoder_interface(config), config.spec
+    code, columns, _ = KeptBlocks.of(spec.code)
+    columns = columns[spec.output_positions]
+    if not spec.payload and code.n == len(columns) == ports.gives:
+        return None
+    sources = Places(columns, -(-code.n // ports.width))
+    return sources, Places(np.arange(len(columns)), ports.beats_out)
 
 
 def frames_between_ports(config: CoreConfig) -> int:

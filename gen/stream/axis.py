@@ -9,10 +9,11 @@ from amaranth.lib.wiring import In, Out
 from ..config import CoreConfig
 from ..interface import Interface, decoder_interface
 from ..units.registers import named
-from ..units.top import Port, TopModule
+from ..units.top import AnyUnit, Port, TopModule
 from ..units.unit import Unit, drive
 from .erased import OnesFiller, ZeroCounter
 from .framer import Framer
+from .ids import IdQueue
 
 # Users may connect the Verilog's ports by position, so those that an option adds follow these.
 _RELEASED_ORDER = (
@@ -54,6 +55,11 @@ class StreamPorts(TopModule):
         self._receive(m, framer.i)
         return self.add_stage(m, "framer", framer, "Gives every frame the right number of beats.")
 
+    def _watch(self, m: Module, name: str, unit: AnyUnit, comment: str) -> AnyUnit:
+        """Add a stage that sees the handshake of `s_axis`, and takes no part in it."""
+        drive(m, unit, valid=self.s_axis_tvalid, ready=self.s_axis_tready, last=self.s_axis_tlast)
+        return self.add_stage(m, name, unit, comment)
+
     def _send(self, m: Module, beats: Any, *, last: Value, user: Value) -> None:
         """Send the stream `beats` on `m_axis`, from registers.
 
@@ -65,7 +71,11 @@ class StreamPorts(TopModule):
             self.add_stage(m, "filler", filler, "Sends an erased page as all ones.")
             drive(m, filler, i=data, last=last, erased=user[-1])
             data = filler.o
-        more = [getattr(self, name, Cat()) for name in ("m_axis_corrected", "m_axis_erased")]
+        if self.interface.id_bits:
+            ids = self._watch(m, "ids", IdQueue(self.interface), "Keeps the frames' tags in order.")
+            drive(m, ids, tag=self.s_axis_tid, sent=beats.valid & beats.ready & last)
+            user = Cat(user, ids.oldest)
+        more = [getattr(self, f"m_axis_{name}", Cat()) for name in ("corrected", "erased", "tid")]
         beat = Cat(self.m_axis_tdata, self.m_axis_tlast, self.m_axis_tuser, more)
         output = SkidBuffer(len(beat))
         self.add_stage(m, "out_buffer", output, "Drives m_axis from registers, at full rate.")
@@ -89,11 +99,10 @@ class DecoderPorts(StreamPorts):
     def _count_zeros(self, m: Module) -> ZeroCounter:
         """Watch `s_axis` for erased pages."""
         counter = ZeroCounter(self.config)
-        for name in "data", "valid", "ready", "last":
-            m.d.comb += getattr(counter, name).eq(getattr(self, f"s_axis_t{name}"))
+        m.d.comb += counter.data.eq(self.s_axis_tdata)
         if self.interface.soft_bits:
             m.d.comb += counter.is_soft.eq(self.s_axis_soft)
-        return self.add_stage(m, "zero_counter", counter, "Tells an erased page by its few zeros.")
+        return self._watch(m, "zero_counter", counter, "Tells an erased page by its few zeros.")
 
 
 def _ports(core: Interface) -> dict[str, Port]:
@@ -138,6 +147,9 @@ def _ports(core: Interface) -> dict[str, Port]:
         reliability = f"with s_axis_tdata: {place} is the reliability of bit i, and 0 the weakest"
         ports["s_axis_reliability"] = Port(In(bits * core.width), reliability)
         ports["s_axis_soft"] = Port(In(1), "1 for a soft read and 0 for a hard one; on every beat")
+    if core.id_bits:
+        ports["s_axis_tid"] = Port(In(core.id_bits), "any tag; read with a frame's first beat")
+        ports["m_axis_tid"] = Port(Out(core.id_bits), "the tag that it came with, on every beat")
     if core.erased_bits:
         erased = "the word was an erased page, and the data is all ones; on every beat"
         ports["m_axis_erased"] = Port(Out(1), erased)

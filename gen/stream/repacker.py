@@ -12,6 +12,7 @@ from ..units.linear import Moves, Switchboard
 from ..units.registers import named
 from ..units.timetable import Marks, Timetable
 from ..units.unit import Unit
+from .arrivals import Arrivals, paced
 from .axis import SkidBuffer
 
 
@@ -95,6 +96,12 @@ class Repacker(Unit):
 def repacking_cycles(sources: Places, targets: Places, width: int) -> int:
     """Count the cycles that a `Repacker` takes for a frame."""
     return len(_schedule(sources, targets, width)[0])
+
+
+def repacked(beats: Arrivals, sources: Places, targets: Places, width: int) -> Arrivals:
+    """Find when a `Repacker` gives its beats, if those that it takes come in these cycles."""
+    takes, gives, _ = _schedule(sources, targets, width)
+    return paced(beats[np.cumsum(takes) - 1])[gives] + SkidBuffer.latency
 
 
 def _schedule(sources: Places, targets: Places, width: int) -> tuple[Marks, Marks, Moves]:

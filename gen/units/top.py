@@ -7,7 +7,7 @@ from amaranth.lib import wiring
 
 from .unit import Unit
 
-_AnyUnit = TypeVar("_AnyUnit", bound=Unit)
+AnyUnit = TypeVar("AnyUnit", bound=Unit)
 
 _CLOCKING = {
     "clk": "the only clock",
@@ -32,7 +32,7 @@ class TopModule(wiring.Component):
         self.stage_comments: dict[str, str] = {}
         super().__init__({name: port.member for name, port in ports.items()})
 
-    def add_stage(self, m: Module, name: str, unit: _AnyUnit, comment: str) -> _AnyUnit:
+    def add_stage(self, m: Module, name: str, unit: AnyUnit, comment: str) -> AnyUnit:
         """Make `unit` a submodule, with `comment` above its instance."""
         m.submodules[name], self.stage_comments[name] = unit, comment
         return unit

@@ -1,5 +1,5 @@
 // Streams frames through a Verilated core as fast as it takes them. The macros HAS_LIMIT,
-// HAS_CORRECTED, HAS_SYNDROME, HAS_ERASED and SOFT_BITS say which ports it has.
+// HAS_CORRECTED, HAS_SYNDROME, HAS_ERASED, SOFT_BITS and ID_BITS say which ports it has.
 //
 // Arguments: the beats of a frame in, of its syndrome and of a frame out; bytes a beat,
 //            max_iterations, timeout, percent idle, percent stalled, seed.
@@ -44,6 +44,14 @@ static void record_cycles(uint64_t cycles, uint64_t beats) {
     std::fwrite(counts, sizeof counts, 1, file);
     std::fflush(file);
 }
+
+#if ID_BITS
+// A frame's tag. Its later beats have the inverse, which the core must ignore.
+static uint32_t tag_of(size_t frame, bool is_first_beat = true) {
+    const uint32_t tag = (frame + 1) * 0x9e3779b1u;
+    return (is_first_beat ? tag : ~tag) & (UINT32_MAX >> (32 - ID_BITS));
+}
+#endif
 
 // Verilator keeps a port of any width as little-endian words, so a beat is copied as bytes.
 struct Source {
@@ -119,8 +127,11 @@ int main(int argc, char **argv) {
                 std::memcpy(source.tdata, &source.bytes[source.sent * beat_bytes], beat_bytes);
                 source.tlast = source.sent % source.beats == source.beats - 1;
                 source.tvalid = 1;
-#if SOFT_BITS
                 if (&source != sources) continue;
+#if ID_BITS
+                core.s_axis_tid = tag_of(source.sent / beats_in, source.sent % beats_in == 0);
+#endif
+#if SOFT_BITS
                 const uint8_t *values = &reliabilities[source.sent * soft_bytes];
                 std::memcpy(&core.s_axis_reliability, values, soft_bytes);
                 core.s_axis_soft = is_soft[source.sent / beats_in];
@@ -160,6 +171,9 @@ int main(int argc, char **argv) {
             if ((held || received % beats) && erased[frame] != core.m_axis_erased)
                 fail("m_axis_erased changed within the frame", frame);
             erased[frame] = core.m_axis_erased;
+#endif
+#if ID_BITS
+            if (core.m_axis_tid != tag_of(frame)) fail("m_axis_tid is not the frame's tag", frame);
 #endif
             received += core.m_axis_tready;
         }

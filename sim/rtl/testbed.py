@@ -3,7 +3,7 @@
 import itertools
 import logging
 import pickle
-from collections import Counter
+from collections import Counter, deque
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NamedTuple, Self
@@ -37,6 +37,20 @@ class OutputFrame(NamedTuple):
     erased: int = 0
 
 
+class _StatusPorts:
+    """Shows the sink `m_axis_corrected` and, below it, `m_axis_erased` as one port."""
+
+    def __init__(self, dut: Any) -> None:
+        self._ports = [getattr(dut, f"m_axis_{name}", None) for name in ("erased", "corrected")]
+
+    def __len__(self) -> int:
+        return 1 + sum(len(port) for port in self._ports[1:] if port is not None)
+
+    @property
+    def value(self) -> int:
+        return sum(int(x.value) << place for place, x in enumerate(self._ports) if x is not None)
+
+
 class Testbed:
     """A core between stream sources and a sink, with a monitor on its outputs.
 
@@ -52,6 +66,7 @@ class Testbed:
         self.rng = np.random.default_rng(self.job.seed)
         self.first_beat_in = self.first_beat_out = self.last_beat_out = -1
         self.activity: Counter[str] = Counter()
+        self._tags: deque[int] = deque()
         self._awaiting, self._is_starved, self._beats = False, False, 0
         logging.getLogger(f"cocotb.{dut._name}").setLevel(logging.WARNING)
         dut.rst.value = 1
@@ -68,11 +83,7 @@ class Testbed:
             self.sources.append(AxiStreamSource(bus, dut.clk, dut.rst))
             self.forms.append(FrameFormat(bits, soft_bits=self.config.spec.soft_bits * is_soft))
         output: Any = AxiStreamBus.from_prefix(dut, "m_axis")
-        # Under these names, the sink samples the ports beside the stream with each beat.
-        if self.core.corrected_bits:
-            output.tdest = dut.m_axis_corrected
-        if self.core.erased_bits:
-            output.tid = dut.m_axis_erased
+        output.tdest = _StatusPorts(dut)  # under this name, the sink samples them with each beat
         self.sink = AxiStreamSink(output, dut.clk, dut.rst)
 
     @classmethod
@@ -90,6 +101,7 @@ class Testbed:
         self.dut.rst.value = 0
         for side in (*self.sources, self.sink):
             side.clear()
+        self._tags.clear()
 
     def drive_limit(self, limit: int) -> None:
         self.limit = limit
@@ -120,6 +132,11 @@ class Testbed:
                 # The source wants a value for each byte.
                 sent.tuser = [number for number in numbers for _ in range(width // 8)]
                 sent.tdest = int(is_soft)
+            if self.core.id_bits and source is self.sources[0]:
+                # Every beat gets a tag of its own, of which only the first counts.
+                tags = self.rng.integers(1 << self.core.id_bits, size=length)
+                sent.tid = tags.repeat(width // 8).tolist()
+                self._tags.append(int(tags[0]))
             source.send_nowait(sent)
 
     async def follow_line(self) -> None:
@@ -146,10 +163,11 @@ class Testbed:
         assert isinstance(frame.tuser, int), "tuser changed within a frame"
         size = self.core.beats_out * self.core.width // 8
         assert len(frame.tdata) == size, "tlast is on the wrong beat"
-        corrected = int(np.ravel(frame.tdest)[-1]) if self.core.corrected_bits else 0
-        erased = frame.tid if self.core.erased_bits else 0
-        assert isinstance(erased, int), "m_axis_erased changed within a frame"
-        return OutputFrame(bytes(frame.tdata), frame.tuser, corrected, erased)
+        if self.core.id_bits:
+            assert frame.tid == self._tags.popleft(), "m_axis_tid is not the frame's tag"
+        corrected, erased = np.divmod(np.ravel(frame.tdest), 2)
+        assert not np.ptp(erased), "m_axis_erased changed within a frame"
+        return OutputFrame(bytes(frame.tdata), frame.tuser, int(corrected[-1]), int(erased[-1]))
 
     async def wait_for_input(self, cycles: int, *, stream: int = 0) -> bool:
         """Wait until all that was sent is taken, or until `cycles` pass with no beat taken."""
@@ -176,8 +194,8 @@ class Testbed:
         buses = [source.bus for source in self.sources]
         outputs = [*(bus.tready for bus in buses), dut.m_axis_tvalid, dut.m_axis_tlast]
         outputs += [dut.m_axis_tdata, dut.m_axis_tuser]
-        outputs += [dut.m_axis_corrected] if self.core.corrected_bits else []
-        outputs += [dut.m_axis_erased] if self.core.erased_bits else []
+        optional = (f"m_axis_{name}" for name in ("corrected", "erased", "tid"))
+        outputs += [getattr(dut, port) for port in optional if hasattr(dut, port)]
         stalled, waited, held, in_frame = None, 0, 0, False
         for cycle in count_cycles(test, lambda: self._beats):
             await RisingEdge(dut.clk)

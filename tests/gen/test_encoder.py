@@ -103,7 +103,7 @@ def test_a_code_whose_parity_is_all_punctured():
 
 def test_punctured_parity_that_nothing_depends_on_is_not_computed():
     spec = DecoderSpec(code="ar4ja-1024-r12", rules=SUM_RULE)
-    recurrence = plan_of(CoreConfig(spec=spec, arch="folded")).recurrence()
+    recurrence = plan_of(CoreConfig(spec=spec, arch="folded")).recurrence
     assert len(recurrence.predecessors) == len(recurrence.gains) == 1024 < spec.code.m
 
 
@@ -132,7 +132,7 @@ def test_verilator_takes_the_long_concatenations_of_a_wide_one():
 def test_the_dense_part_does_not_grow_with_k():
     def dense_entries(columns):
         spec = DecoderSpec(code=random_qc_code(3, columns, 61, seed=1))
-        _, _, feedback, gains = plan_of(CoreConfig(spec=spec, arch="folded")).recurrence()
+        _, _, feedback, gains = plan_of(CoreConfig(spec=spec, arch="folded")).recurrence
         return feedback.size + gains.size
 
     assert max(dense_entries(20), dense_entries(80)) < 2000
