@@ -68,8 +68,11 @@ def decode_text(data: bytes, source: str = "this") -> str:
     return _tidied(UnicodeDammit(data, user_encodings=_ENCODINGS).unicode_markup or "", source)
 
 
-def text_blocks(file: io.BufferedIOBase, source: str) -> Iterator[str]:
-    """Decode a file of any length as it arrives, and give its text in blocks of whole lines."""
+def text_blocks(file: io.BufferedIOBase, source: str, *, may_cut: bool = False) -> Iterator[str]:
+    """Decode a file of any length as it arrives, and give its text in blocks of whole lines.
+
+    If it `may_cut`, a long line with no comment comes in parts, and is cut between any fields.
+    """
     from bs4.dammit import EncodingDetector
 
     data, rest = file.read(_BYTES_THAT_TELL), ""
@@ -78,7 +81,10 @@ def text_blocks(file: io.BufferedIOBase, source: str) -> Iterator[str]:
     for text in codecs.iterdecode(chunks, encoding, errors="replace"):
         rest += text
         # A CR at the very end may be half of a CR LF.
-        if end := max(rest.rfind("\n"), rest.rstrip("\r").rfind("\r")) + 1:
+        end = max(rest.rfind("\n"), rest.rstrip("\r").rfind("\r")) + 1
+        if may_cut and not end and len(rest) > _BLOCK_BYTES and not re.search("[#/\r]", rest):
+            end = max(map(rest.rfind, " \t;")) + 1 or rest.rfind(",") + 1 or len(rest)
+        if end:
             yield _tidied(rest[:end], source)
         if len(rest := rest[end:]) > _LONGEST_LINE_BYTES:
             raise InputError(

@@ -13,7 +13,7 @@ from .text import integers, is_title, is_unknown_row, numbered_fields
 Rows = NDArray[np.uint8]
 HARD = -1  # in place of each reliability of a hard read
 _HARD_DIGIT = chr(ord("0") + HARD)
-_OTHER_BASE = re.compile(r"(0x|[0-9]*[bh])?[0-9a-fxz_]+", re.IGNORECASE)
+_OTHER_BASE = re.compile(r"(0x|[0-9]*[bh])?[0-9a-fxz]+", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -80,7 +80,7 @@ def parse_word_blocks(blocks: Iterable[str], form: FrameFormat, *, source: str) 
     line += rf" [0-{(1 << form.soft_bits) - 1}]{{{length}}}" * bool(form.soft_bits)
     line += rf" [01]{{{form.syndrome}}}" * bool(form.syndrome)
     plain = re.compile(rf"(?:{line}\n)*")
-    for block in blocks:
+    for block in map(without_verilog_marks, blocks):
         rows = block.replace(" ", "").split() if (is_plain := plain.fullmatch(block)) else []
         for number, fields in () if is_plain else numbered_fields(block, start=start):
             digits = _joined_digits(fields, f"{source}:{number}")
@@ -95,6 +95,11 @@ def parse_word_blocks(blocks: Iterable[str], form: FrameFormat, *, source: str) 
             yield (characters - np.uint8(ord("0"))).reshape(len(rows), form.width)
     if title and not has_begun:
         raise InputError(f"{source}:{title}: found text but no word; write words as 0 and 1")
+
+
+def without_verilog_marks(text: str) -> str:
+    """Drop the `//` comments and the `_` between digits, as `$readmemb` does."""
+    return re.sub("//.*", "", text).replace("_", "")
 
 
 def _joined_digits(fields: list[str], place: str) -> str:

@@ -54,9 +54,7 @@ class CoreConfig:
         parallelism = architecture.choose_parallelism(self.spec.code.whole, self.parallelism)
         object.__setattr__(self, "parallelism", parallelism)
         if self.width == 0:
-            n = self.spec.code.sent_bits
-            is_long = n > _LONGEST_ONE_BEAT_FRAME
-            width = architecture.long_frame_width() if is_long else -(-n // 8) * 8
+            width = one_beat_width(self.spec.code.sent_bits) or architecture.long_frame_width()
             object.__setattr__(self, "width", width)
         # The upper limit is checked on generating, so that any stored design opens.
         if self.width < 8 or self.width % 8:
@@ -66,7 +64,9 @@ class CoreConfig:
                 f"the queue depth is {self.queue_depth}; give a power of two from 8 to 4096"
             )
         if type(self.id_bits) is not int or not 0 <= self.id_bits <= MAX_ID_BITS:
-            raise InputError(f"--id-bits is {self.id_bits!r}; give 1 to {MAX_ID_BITS}, or 0 for none")
+            raise InputError(
+                f"--id-bits is {self.id_bits!r}; give 1 to {MAX_ID_BITS}, or 0 for none"
+            )
         if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]{0,63}", self.name):
             raise InputError(
                 f"{self.name!r} cannot name a Verilog module; start with a letter, and use up to "
@@ -145,6 +145,11 @@ class CoreConfig:
     def tag_bits(self) -> int:
         """Width of an address in the parallel core's queue."""
         return self.queue_depth.bit_length() - 1
+
+
+def one_beat_width(bits: int) -> int | None:
+    """Give the default width for a frame that is short enough for one beat."""
+    return -(-bits // 8) * 8 if bits <= _LONGEST_ONE_BEAT_FRAME else None
 
 
 def _check_syndrome_input(spec: DecoderSpec) -> None:

@@ -10,11 +10,13 @@ from ..formats.text import read_text
 from ..golden import InputError
 from .config import CoreConfig
 from .core import build_core, build_encoder
+from .emit.c_model import model_files
 from .emit.companions import DEFAULT_CLOCK_MHZ, companion_files, render
 from .emit.manifest import format_manifest, parse_manifest
 from .emit.seal import sealed
 from .emit.verilog import to_verilog
-from .encoder.plan import encoder_interface, plan_of
+from .encoder.core import encoder_timing
+from .encoder.plan import encoder_interface
 from .folder import MANIFEST, check_unedited, own_files, stale_bitstreams, stale_files
 from .interface import Interface, decoder_interface
 from .limits import check_size
@@ -31,13 +33,14 @@ class Design:
     def write(
         self, folder: str | Path, *, clock_mhz: float = DEFAULT_CLOCK_MHZ, force: bool = False
     ) -> list[Path]:
-        """Write each core, the manifest and the companions, all or none. Returns their paths.
+        """Write each core, the manifest, the companions and the C model, or none. Returns them.
 
         What is left of an earlier design of this name is deleted. Unless by `force`, no file is
         replaced or deleted that is not, byte for byte, as faid wrote it.
         """
         config, folder = self.config, Path(folder)
         cores, files = {}, {f"{config.name}{MANIFEST}": format_manifest(config)}
+        files |= model_files(config)
         for is_encoder in [False, True][: len(config.core_names)]:
             _, core, verilog = core_source(self, encoder=is_encoder)
             cores[f"{core.name}.v"] = verilog
@@ -77,12 +80,13 @@ def generate(config: CoreConfig | None = None, *, progress: Progress = silent) -
     check_size(config)
     encoder = generate_encoder(config, progress=progress) if config.encoder else None
     verilog = to_verilog(build_core(config), config.name, progress=progress)
-    return Design(config, sealed(".v", render("header.v", config) + verilog, config.name), encoder)
+    header = render("header.v", config, latency=config.architecture.latency().as_fields())
+    return Design(config, sealed(".v", header + verilog, config.name), encoder)
 
 
 def generate_encoder(config: CoreConfig, *, progress: Progress = silent) -> str:
     core = build_encoder(config)
-    header = render("header.v", config, core.interface, period=plan_of(config).period)
+    header = render("header.v", config, core.interface, timing=encoder_timing(config))
     verilog = header + to_verilog(core, core.interface.name, progress=progress)
     return sealed(".v", verilog, config.name)
 

@@ -9,6 +9,7 @@ from pathlib import Path
 from ..base.output import has_content, holds_data
 from ..golden import InputError
 from .config import CoreConfig
+from .emit.c_model import MODEL_ENDINGS
 from .emit.seal import objection
 
 MANIFEST = ".manifest.json"
@@ -18,7 +19,8 @@ _ENDINGS = (".v", ".core", ".lpf", ".sdc", ".xdc", "_tb.v")
 def own_files(folder: Path, config: CoreConfig) -> list[Path]:
     """List the files that the design consists of."""
     first, *others = (folder / f"{name}{end}" for name in config.core_names for end in _ENDINGS)
-    return [first, folder / f"{config.name}{MANIFEST}", *others]
+    model = (folder / f"{config.name}{end}" for end in MODEL_ENDINGS)
+    return [first, folder / f"{config.name}{MANIFEST}", *others, *model]
 
 
 def stale_files(folder: Path, config: CoreConfig) -> list[Path]:

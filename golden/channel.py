@@ -223,6 +223,13 @@ def check_alpha(alpha: float) -> float:
     return alpha
 
 
+def alpha_at(ebn0: float, rate: float) -> float:
+    """Give Q(sqrt(2 R Eb/N0)): the raw bit error rate of BPSK at so many dB, for a code `rate`."""
+    if not -100 <= ebn0 <= 100:
+        raise InputError(f"Eb/N0 is {ebn0}; give it in dB, from -100 to 100")
+    return math.erfc(math.sqrt(rate * 10 ** (ebn0 / 10))) / 2
+
+
 def bsc(words: Bits, alpha: float, rng: np.random.Generator) -> Bits:
     """`words` with each bit flipped independently with probability `alpha`."""
     return BSC(alpha).send(words, rng).bits

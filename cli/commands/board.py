@@ -14,11 +14,11 @@ from ...golden import InputError
 from ...sim.board import sweep_board
 from ...sim.board.sweep import BoardSweep
 from ..support import flags, kinds
+from ..support.design_options import DesignOptions
 from ..support.display import print_fields, print_json, print_result, print_table, show_progress
-from ..support.flags import option, output_option, parse_alphas
+from ..support.flags import chosen_alphas, option, output_option
 from ..support.hardware_files import board_files
 from ..support.interrupts import reporting
-from ..support.options import DesignOptions
 from ..support.outputs import Output, check_outputs
 from ..support.rate_tables import COUNT_HEADS, count_cells
 
@@ -109,6 +109,7 @@ def run(
         bool, Option("--simulate", help="In place of a board, run the tester in Verilator.")
     ] = False,
     alpha: flags.Alphas = "0.05,0.04,0.03",
+    ebn0: flags.Ebn0 = None,
     *,
     settings: SweepOptions,
     force: flags.Force = False,
@@ -124,7 +125,7 @@ def run(
     """
     if simulate == (port is not None):
         raise InputError("give either --port with the board's serial port, or --simulate")
-    alphas, spec = parse_alphas(alpha), options.spec()
+    alphas, spec = chosen_alphas(alpha, ebn0, options.load_code), options.spec()
     tester = options.load() if port is None else port
     check_outputs(Output(settings.save, kinds.RESULTS), reads=options.files(), force=force)
     so_far: list[BoardSweep] = []

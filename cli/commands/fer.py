@@ -7,17 +7,18 @@ from ...sim.fer import Limits, Task, measure
 from ...sim.points import Point
 from ...sim.results.rows import ResultsFile
 from ..support import flags, kinds
+from ..support.design_options import StoredCodeOptions
 from ..support.display import print_json, print_notes
-from ..support.flags import option, parse_alphas
-from ..support.options import CodeOptions
+from ..support.flags import chosen_alphas, option
 from ..support.outputs import Output
 from ..support.rate_options import Decoders, RateOptions
 from ..support.rate_tables import as_dicts, print_points
 
 
 def fer(
-    options: CodeOptions,
-    alpha: flags.Alphas,
+    options: StoredCodeOptions,
+    alpha: flags.Alphas = None,
+    ebn0: flags.Ebn0 = None,
     decoder: Decoders = None,
     iterations: flags.Iterations = None,
     errors: flags.Errors = None,
@@ -31,7 +32,7 @@ def fer(
 
     Each point stops at the first limit that it reaches; with none given, at 100 errors. The limits
     include the counts already saved. --frames is exact, and the others are tested after each block
-    of frames.
+    of frames. With --design, that core's decoder runs first, and then any --decoder on its code.
 
     JSON keys: `points`, each with `decoder`, `alpha`, `code`, `max_iterations`, `source`,
     `sum_rules`, `soft_bits` and `curve` as in the results file; `frames`, `errors`, `undetected`
@@ -40,7 +41,7 @@ def fer(
     `ber`, over all N bits, punctured ones too; `mean_iterations`; and `seconds`. With --failures,
     `trapping_sets` counts the saved words for each a,b.
     """
-    alphas = dict.fromkeys(parse_alphas(alpha))
+    alphas = dict.fromkeys(chosen_alphas(alpha, ebn0, options.load_code))
     limits = Limits(errors=errors, frames=frames, seconds=seconds)
     decoders = run.load_decoders(options, decoder, iterations, Output(save, kinds.RESULTS))
     tasks = [

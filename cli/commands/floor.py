@@ -9,17 +9,18 @@ from ...sim.floor import Estimate, FloorTask, estimate
 from ...sim.floor.task import check_alphas
 from ...sim.results.estimates_file import EstimatesFile
 from ..support import flags, kinds
+from ..support.design_options import StoredCodeOptions
 from ..support.display import print_json, print_notes
-from ..support.flags import option, parse_alphas
-from ..support.options import CodeOptions
+from ..support.flags import chosen_alphas, option
 from ..support.outputs import Output
 from ..support.rate_options import Decoders, RateOptions
 from ..support.rate_tables import as_dicts, print_causes, print_estimates, warnings_of
 
 
 def floor(
-    options: CodeOptions,
-    alpha: flags.Alphas,
+    options: StoredCodeOptions,
+    alpha: flags.Alphas = None,
+    ebn0: flags.Ebn0 = None,
     decoder: Decoders = None,
     iterations: flags.Iterations = None,
     seconds: Annotated[
@@ -43,7 +44,8 @@ def floor(
     first four replicas may take a quarter more. An alpha is 0, or from 1e-9 to 0.5. The lowest sets
     the cost, except that bp needs a descent to each.
 
-    With --soft-bits the channel is the soft one, and alpha is still the raw bit error rate.
+    With --soft-bits the channel is the soft one, and alpha is still the raw bit error rate. With
+    --design, that core's decoder runs first, and then any --decoder on its code.
 
     A new run starts from the codewords and trapping sets that were met on the same code by the
     decoders before it, and by the runs in the --save file.
@@ -56,7 +58,7 @@ def floor(
     sent bits causes, and `trapping_sets` the share that ends in each a,b, from 16 words of each
     replica.
     """
-    alphas = parse_alphas(alpha)
+    alphas = chosen_alphas(alpha, ebn0, options.load_code)
     is_limited = (errors, frames, seconds) != (None, None, None)
     limits = Limits(errors=errors, frames=frames, seconds=seconds) if is_limited else None
     check_alphas(alphas)

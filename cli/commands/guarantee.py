@@ -1,5 +1,6 @@
 """The command that tries every error pattern of a weight."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -18,16 +19,16 @@ from ...sim.kernels.patterns import to_words
 from ...sim.results.labels import spell_sum_rules
 from ...sim.rivals import Rival
 from ..support import flags, kinds
+from ..support.design_options import StoredSpecOptions
 from ..support.display import format_value, print_json, print_notes, print_table, show_progress
 from ..support.flags import option, parse_alphas
 from ..support.interrupts import reporting
-from ..support.options import SpecOptions
 from ..support.outputs import Output, check_outputs
 
 
 def guarantee(
     weight: Annotated[int, option("T", "The number of errors.")],
-    options: SpecOptions,
+    options: StoredSpecOptions,
     decoder: Annotated[str | None, option("RULE|RIVAL", "In place of --rule.")] = None,
     alpha: Annotated[float | None, option("A", "The channel BP is set for.")] = None,
     up_to: Annotated[bool, Option("--up-to", help="Try every lower weight too.")] = False,
@@ -53,7 +54,7 @@ def guarantee(
 ) -> None:
     """Try every pattern of T errors. Exits with 1 if one is not corrected.
 
-    It takes no soft or punctured input.
+    It takes no soft or punctured input, so a --design with soft bits is tried on hard reads.
 
     For --fer-at, each higher weight is sampled to about 400 failures or to --samples patterns, and
     a separate pilot fixes the sample's size.
@@ -103,9 +104,10 @@ def guarantee(
         raise Exit(1)
 
 
-def _load_decoder(options: SpecOptions, name: str | None) -> DecoderSpec | Rival:
+def _load_decoder(options: StoredSpecOptions, name: str | None) -> DecoderSpec | Rival:
     if name is None:
-        return options.spec()
+        return replace(options.spec(), soft_bits=0)
+    options.refuse_beside_design(decoder=name)
     if options.rule is not None:
         raise InputError("--decoder and --rule both name the decoder; give only one")
     return load_decoder(name, code=options.load_code(), iterations=options.iterations)

@@ -13,13 +13,13 @@ from ...gen.emit.companions import DEFAULT_CLOCK_MHZ, check_clock
 from ...gen.synth.fit import check_fit
 from ...gen.synth.targets import find_target
 from ...golden import InputError
-from ...golden.channel import check_alpha
 from ...sim.rtl.throughput import measure_throughput
 from ..support import flags
+from ..support.design_options import DesignOptions
 from ..support.display import print_json, print_result, show_progress
-from ..support.flags import DEFAULT_TARGET, TARGET_NAMES, option, output_option
+from ..support.flags import DEFAULT_TARGET, TARGET_NAMES, chosen_alphas, option, output_option
 from ..support.hardware_files import design_files, synthesis_files
-from ..support.options import CoreOptions, DesignOptions
+from ..support.options import CoreOptions
 from ..support.outputs import check_outputs
 from ..support.throughput import ThroughputOptions
 
@@ -35,7 +35,7 @@ def generate(
     force: flags.Force = False,
     as_json: flags.Json = False,
 ) -> None:
-    """Write a core as Verilog, with its manifest, FuseSoC file, constraints and testbench.
+    """Write a core as Verilog, with its manifest, constraints, testbench, FuseSoC file and C model.
 
     With --throughput and --alpha, it chooses the architecture and the parallelism itself. An --arch
     or --width that you give is kept.
@@ -73,6 +73,7 @@ def synth(
     ] = None,
     route: Annotated[bool, Option(help="Place and route, where the target allows.")] = True,
     alpha: Annotated[float, option("A", "Raw bit error rate for the throughput.")] = 0.01,
+    ebn0: flags.SingleEbn0 = None,
     output: Annotated[Path | None, output_option("DIR", "Keep the logs and netlist.")] = None,
     seed: flags.Seed = 1,
     force: flags.Force = False,
@@ -86,7 +87,7 @@ def synth(
     `throughput_gbps`. On xc7, `luts` includes inverters, shift registers and distributed RAM,
     `brams` counts 18 Kb halves, and `lut_levels` is the most LUTs on a path between registers.
     """
-    check_alpha(alpha)
+    (alpha,) = chosen_alphas(alpha, ebn0, options.load_code)
     if clock_mhz is not None and not route:
         raise InputError("--clock-mhz is checked by routing; leave out --no-route")
     encoder = options.encoder

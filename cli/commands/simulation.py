@@ -10,6 +10,7 @@ from typer import Exit
 
 from ... import gen
 from ... import sim as rtl
+from ...golden import InputError
 from ...sim import Comparison, Mismatch
 from ...sim.points import points_of
 from ...sim.results.counts import Counts
@@ -17,13 +18,13 @@ from ...sim.results.rows import ResultsFile, Row
 from ...sim.rtl.compare import limited
 from ...sim.rtl.line_rate import Backlog
 from ..support import flags, kinds
+from ..support.design_options import DesignOptions
 from ..support.display import print_json, print_notes, print_table, show_progress, show_warnings
-from ..support.flags import as_typed, option, output_option, parse_alphas
+from ..support.flags import as_typed, chosen_alphas, option, output_option
 from ..support.hardware_files import design_files
 from ..support.interrupts import reporting
-from ..support.options import DesignOptions
 from ..support.outputs import Output, check_outputs
-from ..support.word_input import decoder_frames, read_words, word_file
+from ..support.word_input import InputOptions, decoder_frames, read_words, word_file
 
 _DEMO_FRAMES = {0.05: 500, 0.06: 250, 0.07: 100, 0.08: 60, 0.1: 30}
 _DEFAULT_SIM = "icarus; verilator, if installed, where Icarus would need over 3 minutes"
@@ -62,6 +63,7 @@ def demo(
 
 def verify(
     options: DesignOptions,
+    files: InputOptions,
     sim: Annotated[str | None, option("icarus|verilator", "The simulator.", _DEFAULT_SIM)] = None,
     frames: Annotated[int, option("F", "Random frames in back_to_back.")] = 60,
     words: Annotated[str | None, option("FILE", "Send these words too.")] = None,
@@ -88,13 +90,16 @@ def verify(
     `soft_weights_used` of the rules' `soft_weights` were seen. `punctured_ties` counts the frames
     that rest on a tie at a punctured bit.
     """
+    if words is None and files.given():
+        raise InputError(f"{as_typed(**files.given())} describes a file of words; add --words")
     reads = [*options.files(), word_file(words)]
     check_outputs(Output(waveform, kinds.WAVEFORM), reads=reads, force=force)
     design = options.load()
     own = {}
     if words is not None:
         form = decoder_frames(design.config.spec, syndrome=design.config.syndrome)
-        own["words"], own["reliabilities"], own["syndromes"] = form.split(read_words(words, form))
+        given = read_words(words, form, files.layout(form, options))
+        own["words"], own["reliabilities"], own["syndromes"] = form.split(given)
     settings = {"sim": sim, "frames": frames, "seed": seed, "only": only}
     with show_warnings(), show_progress() as progress:
         result = rtl.verify(design, **settings, **own, waveform=waveform, progress=progress)
@@ -115,13 +120,14 @@ def verify(
     for failed in (scenario for scenario in result.scenarios if not scenario.passed):
         cause = failed.fault or "the RTL differs from the golden model"
         again = settings | {"sim": result.sim, "only": failed.name}
-        replay = f"faid verify {as_typed(**again, words=words)}"
+        replay = f"faid verify {as_typed(**again, words=words, **files.given())}"
         _fail(f"{failed.name}: {cause}", next(iter(failed.mismatches), None), replay, options)
 
 
 def compare(
     options: DesignOptions,
     alpha: flags.Alphas = "0.06",
+    ebn0: flags.Ebn0 = None,
     frames: Annotated[int, option("F", "Frames at each alpha.")] = 200,
     sim: Annotated[
         str | None,
@@ -151,7 +157,7 @@ def compare(
     `mismatches` and `cycles`. With --line-rate, each also has `buffer_frames`, the input buffer
     that the source needed, and `falls_behind`, which says that this grows with --frames.
     """
-    alphas = parse_alphas(alpha)
+    alphas = chosen_alphas(alpha, ebn0, options.load_code)
     design = options.load()
     check_outputs(Output(save, kinds.RESULTS), reads=options.files(), force=force)
     results = None if save is None else ResultsFile(save)

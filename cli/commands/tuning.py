@@ -16,7 +16,7 @@ from ...golden import DecoderSpec, InputError
 from ...golden.rule_files import format_rules
 from ..support import flags, kinds
 from ..support.display import print_fields, print_json, print_table, print_warnings, show_progress
-from ..support.flags import as_typed, option, parse_alphas
+from ..support.flags import as_typed, chosen_alphas, option
 from ..support.interrupts import reporting
 from ..support.options import CodeOptions
 from ..support.outputs import Output, check_outputs
@@ -51,6 +51,7 @@ def tune(
     alpha: Annotated[
         str | None, option("A,B", "Up to 16 alphas to aim at.", "waterfall and floor")
     ] = None,
+    ebn0: flags.Ebn0 = None,
     *,
     search: TuneOptions,
     force: flags.Force = False,
@@ -71,7 +72,8 @@ def tune(
     name), `better`, `verdict`, `warnings`, `alphas`, `points`, `cells`, `rounds`, `seconds` (of the
     search), `seed` and `file`.
     """
-    code, alphas = options.load_code(), [] if alpha is None else parse_alphas(alpha)
+    code, is_aimed = options.load_code(), (alpha, ebn0) != (None, None)
+    alphas = chosen_alphas(alpha, ebn0, options.load_code) if is_aimed else []
     outputs = Output(output, kinds.RULES), Output(search.checkpoint, kinds.TUNING_CHECKPOINT)
     check_outputs(*outputs, reads=options.files(), force=force)
     written: list[Tuning] = []

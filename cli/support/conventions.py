@@ -51,7 +51,13 @@ class _Command(TyperCommand):
                 raise InputError(f"{given} contradict each other; give only one")
         # The parser keeps the last value of each option.
         end = args.index("--") if "--" in args else len(args)
-        return super().parse_args(ctx, [*args[:end], *joined, *args[end:]])
+        rest = super().parse_args(ctx, [*args[:end], *joined, *args[end:]])
+        if (
+            ctx.params.get("ebn0") is not None
+            and ctx.get_parameter_source("alpha").name != "DEFAULT"
+        ):
+            raise InputError("--alpha and --ebn0 both name the channel; give only one")
+        return rest
 
     def _repeated(self, ctx: Any, args: list[str]) -> list[tuple[Any, list[Any]]]:
         """List each option that takes one value and was given several, with those values."""

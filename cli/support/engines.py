@@ -13,9 +13,9 @@ from ...formats.words import FrameFormat
 from ...golden import Code, Decoded, DecoderSpec, Encoder, InputError
 from ...golden.words import Bits
 from . import flags, kinds
+from .design_options import DesignOptions
 from .display import show_progress
 from .flags import option, output_option
-from .options import DesignOptions
 from .outputs import FileKind, Output, check_outputs
 from .word_input import word_file
 

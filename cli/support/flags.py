@@ -1,13 +1,15 @@
 """Declaring an option, and the single options and arguments that several commands share."""
 
 import shlex
+import sys
+from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from ...golden import InputError
-from ...golden.channel import check_alpha
+from ...golden import Code, InputError
+from ...golden.channel import alpha_at, check_alpha
 
 DEFAULT_RULE = "faid7 on unpunctured hard bits at column weight 3, else auto"
 DEFAULT_ITERATIONS = "what the rule's file or set states, else 100"
@@ -34,7 +36,9 @@ Force = Annotated[
 Jobs = Annotated[int | None, option("J", "The number of threads.", "every core")]
 Json = Annotated[bool, Option("--json", help="Print one JSON object.")]
 Seed = Annotated[int, option("S", "Seed of all random numbers.")]
-Alphas = Annotated[str, Option("--alpha", metavar="A,B", help="Raw bit error rates.")]
+Alphas = Annotated[str | None, option("A,B", "Raw bit error rates.")]
+Ebn0 = Annotated[str | None, option("A,B", "Eb/N0 in dB, in place of --alpha.")]
+SingleEbn0 = Annotated[float | None, option("DB", "Eb/N0, in place of --alpha.")]
 Waveform = Annotated[Path | None, option("VCD", "Save a waveform.")]
 Iterations = Annotated[int | None, option("N", "Iteration limit of each rule.", DEFAULT_ITERATIONS)]
 SoftBits = Annotated[
@@ -61,9 +65,27 @@ def as_typed(**options: Any) -> str:
     return shlex.join(words)
 
 
-def parse_alphas(text: str) -> list[float]:
+def parse_numbers(flag: str, text: str, example: str) -> list[float]:
     try:
-        alphas = [float(field) for field in text.split(",")]
+        return [float(field) for field in text.split(",")]
     except ValueError:
-        raise InputError(f"cannot read --alpha {text}; give numbers such as 0.03,0.05") from None
-    return [check_alpha(alpha) for alpha in alphas]
+        raise InputError(f"cannot read {flag} {text}; give numbers such as {example}") from None
+
+
+def parse_alphas(text: str) -> list[float]:
+    return [check_alpha(alpha) for alpha in parse_numbers("--alpha", text, "0.03,0.05")]
+
+
+def chosen_alphas(
+    alpha: str | float | None, ebn0: str | float | None, load_code: Callable[[], Code]
+) -> list[float]:
+    """Turn any --ebn0 into raw bit error rates at the rate of the code, or else read --alpha."""
+    if ebn0 is None:
+        if alpha is None:
+            raise InputError("the channel is missing; give --alpha, or --ebn0")
+        return parse_alphas(str(alpha))
+    levels, code = parse_numbers("--ebn0", str(ebn0), "3,4.5"), load_code()
+    alphas = [alpha_at(level, code.k / code.sent_bits) for level in levels]
+    pairs = (f"{db:g} dB is alpha {x:.4g}" for db, x in zip(levels, alphas, strict=True))
+    print(f"At the rate {code.k}/{code.sent_bits}, {', '.join(pairs)}.", file=sys.stderr)
+    return alphas

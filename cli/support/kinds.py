@@ -88,6 +88,16 @@ def words(length: int) -> FileKind:
     return kind(f"a plain list of {length}-bit words", recognises)
 
 
+def printed(format: str, length: int) -> FileKind:
+    """Make the kind that encode and decode write in this `format`, for words of that `length`."""
+    marks = {
+        "hex": rb"\A([0-9a-f]{%d}\n)*[0-9a-f]*\Z" % -(-length // 4),
+        "bytes": rb"\A[\0\1]*\Z",
+        "npy": rb"\A\x93NUMPY.{4}{'descr': '\|u1', .* 'shape': \(\d+, %d\)" % length,
+    }
+    return binary(f"a {format} file of such words", marks[format]) if format in marks else LINES
+
+
 def encoded(positions: Indices) -> FileKind:
     """Make the kind of encoded files. Their header may be scattered over these `positions`."""
 

@@ -1,31 +1,29 @@
-"""Groups of options that name a code, a decoder, a core or a design. Each extends the last.
+"""Groups of options that name a code, a decoder or a core. Each extends the last.
 
 The hardware is imported late, so that commands that need none do not wait for Amaranth.
 """
 
 import contextlib
-import dataclasses
 import functools
 import sys
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, cast
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import BadParameter, Option
 
-from ...golden import Code, DecoderSpec, InputError, SumRule, load_code, shorten
+from ...golden import Code, DecoderSpec, SumRule, load_code, shorten
 from ...golden.catalogue import default_rule, load_matrix_file
 from ...golden.decoder import check_syndrome_options
 from ...golden.rate_matching import check_puncturing
 from ...golden.words import check_soft_bits
 from . import flags
 from .conventions import AUTO, whole_number
-from .display import show_progress
-from .flags import DEFAULT_RULE, as_typed, option
+from .flags import DEFAULT_RULE, option
 
 if TYPE_CHECKING:
-    from ...gen import CoreConfig, Design
+    from ...gen import CoreConfig
 
 _LANES = (
     "Lanes of a folded core: up to Z, or a multiple of it. "
@@ -35,7 +33,7 @@ _DEFAULT_LANES = (
     "the greatest divisor of Z up to 8, or if folded up to 32 and with N / P of 16 or more"
 )
 _DEFAULT_WIDTH = "a whole frame of up to 1024 bits; beyond that 64, or a power of two that suits P"
-_FEATURES = ("encoder", "count_corrections", "syndrome")
+FEATURES = ("encoder", "count_corrections", "syndrome")
 
 
 @dataclass(kw_only=True)
@@ -165,15 +163,15 @@ class CoreOptions(SpecOptions):
     def hardware(self) -> dict[str, Any]:
         """Return the fields of `CoreConfig` that the user gave, but for its decoder."""
         shape = "arch", "parallelism", "width", "queue_depth", "name", "id_bits"
-        return self.given(*shape, *_FEATURES)
+        return self.given(*shape, *FEATURES)
 
     def config(self) -> "CoreConfig":
         from ...gen import CoreConfig
 
-        self._draft_config()  # a bad option is refused before the search for auto
+        self.draft_config()  # a bad option is refused before the search for auto
         return CoreConfig(spec=self.spec(), **self.hardware())
 
-    def _draft_config(self) -> "CoreConfig | None":
+    def draft_config(self) -> "CoreConfig | None":
         """Configure the core with a fixed rule in place of `auto`. Any other rule gives None."""
         from ...gen import CoreConfig
 
@@ -190,75 +188,9 @@ class CoreOptions(SpecOptions):
         from ...gen.synth.fit import folding_advice
 
         self.check_limits(decoder=True, encoder=self.encoder)
-        if draft := self._draft_config():
+        if draft := self.draft_config():
             check_size(draft)
         config = self.config()
         if self.arch is None and (advice := folding_advice(config)):
             print(advice, file=sys.stderr)
         return config
-
-
-@dataclass(kw_only=True)
-class DesignOptions(CoreOptions):
-    design: Annotated[
-        Path | None,
-        option("DIR", "Use what faid generate wrote, and no option that shapes a core."),
-    ] = None
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        # A feature that the design has may be named again: it tells synth and encode what to do.
-        for other in sorted(self.given(*CoreOptions.__dataclass_fields__)) if self.design else ():
-            flag = as_typed(**{other: True})
-            if other not in _FEATURES:
-                raise InputError(f"--design already fixes {flag}; give only one")
-            if not self.has(other):
-                raise InputError(f"{self.design} was made without {flag}; generate it again")
-
-    def check_limits(self, *, decoder: bool, encoder: bool) -> None:
-        if self.design is None:
-            super().check_limits(decoder=decoder, encoder=encoder)
-
-    def has(self, feature: str) -> bool:
-        """Tell whether the design, or else these options, have a feature such as syndrome."""
-        return getattr(self if self.design is None else self.config(), feature)
-
-    @functools.cached_property
-    def _manifest(self) -> tuple["CoreConfig", list[Path]]:
-        from ...gen.design import read_manifest
-
-        return read_manifest(cast(Path, self.design))
-
-    def config(self) -> "CoreConfig":
-        return super().config() if self.design is None else self._manifest[0]
-
-    def load_code(self) -> Code:
-        return super().load_code() if self.design is None else self.spec().code
-
-    def spec(self) -> DecoderSpec:
-        return super().spec() if self.design is None else self.config().spec
-
-    def files(self) -> Sequence[str | Path | None]:
-        return super().files() if self.design is None else self._manifest[1]
-
-    def load(self) -> "Design":
-        from ...gen import generate, load_design
-        from ...gen.limits import is_quick
-
-        if self.design is not None:
-            return load_design(self.design)
-        if is_quick(config := self.advised_config()):
-            return generate(config)
-        with show_progress() as progress:
-            return generate(config, progress=progress)
-
-    def load_encoder(self) -> "Design":
-        """Load or generate the encoder. The decoder, which can take minutes, may be left empty."""
-        from ...gen.design import Design, generate_encoder
-
-        if self.design is not None:
-            return self.load()
-        self.check_limits(decoder=False, encoder=True)
-        config = dataclasses.replace(self._draft_config() or self.config(), encoder=True)
-        with show_progress() as progress:
-            return Design(config, "", generate_encoder(config, progress=progress))

@@ -1,7 +1,7 @@
 """The options that fer and floor share."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
@@ -14,12 +14,13 @@ from ...golden.words import check_soft_bits
 from ...sim.decoders import AnyDecoder, check_engine
 from ...sim.fer import FailureFile, load_decoder
 from ...sim.fer.failures import is_failures
+from ...sim.results.labels import decoder_name
 from ...sim.rivals.rival import is_rival
 from . import flags, kinds
+from .design_options import StoredCodeOptions
 from .display import show_progress
 from .flags import DEFAULT_RULE, option
 from .interrupts import reporting
-from .options import CodeOptions
 from .outputs import Output, check_outputs
 
 _FAILURES = kinds.kind("a file of failures", lambda x: is_failures(read_text(x)), resumes=True)
@@ -46,11 +47,20 @@ class RateOptions:
     as_json: flags.Json = False
 
     def load_decoders(
-        self, options: CodeOptions, names: list[str] | None, iterations: int | None, save: Output
+        self,
+        options: StoredCodeOptions,
+        names: list[str] | None,
+        iterations: int | None,
+        save: Output,
     ) -> dict[str, AnyDecoder]:
         """Check the options and the outputs, and then load the decoders, which may take long."""
-        code, soft_bits = options.load_code(), check_soft_bits(self.soft_bits or 0)
-        names = names or [default_rule(code, soft_bits)]
+        options.refuse_beside_design(iterations=iterations, soft_bits=self.soft_bits or None)
+        code, soft_bits = options.load_code(), self._soft_bits(options)
+        own = {}
+        if options.design is not None:
+            spec = replace(options.manifest[0].spec, soft_bits=soft_bits)
+            own = {decoder_name(spec): spec}
+        names = names or [default_rule(code, soft_bits)] * (not own)
         check_seed(self.seed)
         check_engine(self.engine)
         check_workers(self.jobs, self.scheduler)
@@ -60,10 +70,18 @@ class RateOptions:
         in_turn = sorted(names, key=lambda name: name == AUTO)
         load = partial(load_decoder, code=code, iterations=iterations, soft_bits=soft_bits)
         loaded = {name: load(name) for name in in_turn}
-        return {name: loaded[name] for name in names}
+        if (clash := next(iter(own), "")) in loaded and loaded[clash] != own[clash]:
+            own = {f"{clash} of {options.manifest[0].name}": own[clash]}
+        return own | {name: loaded[name] for name in names}
 
-    def failure_file(self, options: CodeOptions) -> FailureFile | None:
-        code, soft_bits = options.load_code(), self.soft_bits or 0
+    def _soft_bits(self, options: StoredCodeOptions) -> int:
+        """A core with soft bits takes hard reads too, which --soft-bits 0 asks for."""
+        if options.design is None or self.soft_bits is not None:
+            return check_soft_bits(self.soft_bits or 0)
+        return options.manifest[0].spec.soft_bits
+
+    def failure_file(self, options: StoredCodeOptions) -> FailureFile | None:
+        code, soft_bits = options.load_code(), self._soft_bits(options)
         return self.failures and FailureFile(
             self.failures, code, keep=self.keep, soft_bits=soft_bits
         )

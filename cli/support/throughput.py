@@ -9,7 +9,7 @@ from ...design.sizing import Sizing, format_rate, options_of, size_core
 from ...golden import InputError
 from . import flags
 from .display import print_fields, show_progress
-from .flags import DEFAULT_TARGET, TARGET_NAMES, option
+from .flags import DEFAULT_TARGET, TARGET_NAMES, chosen_alphas, option
 from .options import CoreOptions
 
 _RATE = re.compile(r"((?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?) ?([kKmMgGtT]?)(?:b|b/s|bps|bit/s)?")
@@ -24,6 +24,7 @@ class ThroughputOptions:
         str | None, option("RATE", "Choose the core for so many coded bits a second: 500M, 2G.")
     ] = None
     alpha: Annotated[float | None, option("A", "The raw bit error rate for --throughput.")] = None
+    ebn0: flags.SingleEbn0 = None
     target: Annotated[
         str | None, option("FPGA", f"For --throughput: {TARGET_NAMES}", DEFAULT_TARGET)
     ] = None
@@ -31,13 +32,14 @@ class ThroughputOptions:
 
     def sizing(self, core: CoreOptions, clock_mhz: float | None) -> Sizing | None:
         if self.throughput is None:
-            for name in ("alpha", "target"):
+            for name in ("alpha", "ebn0", "target"):
                 if getattr(self, name) is not None:
                     raise InputError(f"--{name} only serves to choose a core; add --throughput")
             return None
         rate = _parse_rate(self.throughput)
-        if self.alpha is None:
+        if self.alpha is None and self.ebn0 is None:
             raise InputError("the throughput depends on the channel's errors; add --alpha")
+        (self.alpha,) = chosen_alphas(self.alpha, self.ebn0, core.load_code)
         core.check_limits(decoder=False, encoder=core.encoder)
         aims = {
             "alpha": self.alpha,

@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from ...base.output import write_file
+from ...formats.word_files.layout import WordLayout
 from ...formats.words import FrameFormat
 from ...golden import DecoderSpec, InputError, trace
 from ...golden.tracing import TrappingSet, check_messages
@@ -16,14 +17,22 @@ _FORMAT_VERSION = 1
 
 
 def save_trace(
-    path: Path, spec: DecoderSpec, form: FrameFormat, frames: Bits, sent_file: str | None
+    path: Path,
+    spec: DecoderSpec,
+    form: FrameFormat,
+    frames: Bits,
+    sent_file: str | None,
+    layout: WordLayout,
 ) -> list[TrappingSet | None]:
-    """Trace the frames, which are rows in this `form`. Returns the set that each one ends in."""
+    """Trace the frames, which are rows in this `form`. Returns the set that each one ends in.
+
+    The words that were sent are in the `layout` of those received, but as text beside LLRs.
+    """
     code, traces, sets, messages = spec.code, [], [], 0
     if not len(frames):
         raise InputError("there is no word to trace; give one or more")
-    plain = FrameFormat(form.length)
-    sent = [None] * len(frames) if sent_file is None else read_words(sent_file, plain)
+    plain, layout = FrameFormat(form.length), WordLayout() if layout.format == "llr" else layout
+    sent = [None] * len(frames) if sent_file is None else read_words(sent_file, plain, layout)
     if len(sent) != len(frames):
         raise InputError(
             f"{name_of(str(sent_file))} has {len(sent)} words for {len(frames)} received; "

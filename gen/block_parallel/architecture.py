@@ -151,7 +151,10 @@ class BlockParallel(Architecture):
         beats = beats_to_loader(config, plan.loaded_places, bits, plan.lack)
         ends = plan.piece_ends(plan.loaded_blocks * plan.pieces)
         ends[-1] += plan.lack  # a frame's last piece is never short
-        fetched, beat_ends = np.arange(plan.unloaded_pieces), word_ends(width, -(-plan.code.n // width))
+        fetched, beat_ends = (
+            np.arange(plan.unloaded_pieces),
+            word_ends(width, -(-plan.code.n // width)),
+        )
         unloaded = geared(fetched, plan.piece_ends(len(fetched)), beat_ends)
         return latency_of_passes(
             config,

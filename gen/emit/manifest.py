@@ -1,4 +1,7 @@
-"""The manifest: a core's whole configuration as JSON, from which it can be generated again."""
+"""The manifest: a core's whole configuration as JSON, from which it can be generated again.
+
+It also states the cores' timing, which is for people and their scripts, and is never read back.
+"""
 
 import json
 import re
@@ -8,6 +11,7 @@ from ...golden import Code, DecoderSpec, InputError, rate_match
 from ...golden.rate_matching import format_columns
 from ...golden.rule import rule_from_fields
 from ..config import CoreConfig
+from ..encoder.core import encoder_timing
 
 FORMAT = "faid design"
 # The earliest version that can hold a design is written: 2 adds sum rules, 3 the codec, 4
@@ -54,6 +58,8 @@ def format_manifest(config: CoreConfig) -> str:
         **soft,
         **ids,
         "iterations": config.spec.iterations,
+        "latency": config.architecture.latency().as_fields(),
+        **({"encoder_timing": encoder_timing(config)} if config.encoder else {}),
         "rules": [rule.fields for rule in config.spec.rules],
         "code": matrix,
     }

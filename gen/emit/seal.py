@@ -12,6 +12,7 @@ from ...base.output import write_files
 
 # The owner of what synthesis leaves behind. No design can have a name with a space.
 TOOL_FLOW = "the FPGA flow"
+_SLASHED = (".v", ".c", ".h")
 _SEAL = re.compile(rb"Written by faid for ([\w ]+), with SHA-256 ([0-9a-f]{64})")
 
 
@@ -21,7 +22,7 @@ def sealed(file: str, text: str, owner: str) -> str:
     if file.endswith(".json"):
         start, end = text.removesuffix("\n}\n") + f',\n  "seal": "{mark}', '"\n}\n'
     else:
-        start = text.removesuffix("\n") + f"\n{'//' if file.endswith('.v') else '#'} {mark}"
+        start = text.removesuffix("\n") + f"\n{'//' if file.endswith(_SLASHED) else '#'} {mark}"
     return start + hashlib.sha256((start + end).encode()).hexdigest() + end
 
 

@@ -6,10 +6,11 @@ import numpy as np
 from amaranth import Module
 from amaranth.lib import wiring
 
+from ..config import CoreConfig
 from ..interface import Interface
 from ..stream.axis import SkidBuffer, StreamPorts
 from ..stream.repacker import Places, Repacker, repacked
-from .plan import Plan
+from .plan import Plan, encoder_interface, plan_of
 from .solver import ParitySolver, xor_tree
 from .store import FrameStore
 from .syndromes import SyndromeAccumulator
@@ -60,8 +61,18 @@ class EncoderCore(StreamPorts):
         return m
 
 
-def encoder_latency(plan: Plan, interface: Interface) -> int:
-    """Count the cycles from a message's first beat in to the first beat out of an empty encoder."""
+def encoder_timing(config: CoreConfig) -> dict[str, int]:
+    """Count the cycles of a frame at full rate, and its latency as `gen.latency` defines that.
+
+    Behind other frames, it waits for no longer than those take.
+    """
+    plan, interface = plan_of(config), encoder_interface(config)
+    latency = _latency(plan, interface)
+    bound = latency + interface.capacity * plan.period
+    return {"period": plan.period, "latency": latency, "worst_when_full": bound}
+
+
+def _latency(plan: Plan, interface: Interface) -> int:
     expanded = repacked(np.arange(interface.beats_in), *_expansion(plan, interface), plan.width)
     summed = int(expanded[plan.last_beat + plan.words - 1])
     solved = summed + plan.steps + xor_tree(plan)[-1] + plan.tail_beats

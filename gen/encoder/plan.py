@@ -62,6 +62,7 @@ class Plan:
 
     Attributes:
         message, parity: the places of those bits in the word that is assembled.
+        message_columns, kept_parity_columns: their columns in the whole code.
         sent: the places of the bits to send, or None if that is all of them.
         beats, head_beats: the beats of the assembled word, and those before the first with parity.
         tail_beats, tail_bits: the rest of the word, from the first beat with parity on.
@@ -86,9 +87,9 @@ class Plan:
         is_kept = is_message | ~code.is_punctured
         # The solver sets the pace of the store, and so it must have something to give.
         is_kept |= is_message[is_kept].all()
-        self._message_columns = code.columns[is_message]
+        self.message_columns = code.columns[is_message]
         self._parity_columns = code.columns[~is_message]
-        self._kept_parity_columns = code.columns[is_kept & ~is_message]
+        self.kept_parity_columns = code.columns[is_kept & ~is_message]
         self._inverse_z = self._inverse_block_size()
         self.message = np.flatnonzero(is_message[is_kept])
         self.parity = np.flatnonzero(~is_message[is_kept])
@@ -147,7 +148,7 @@ class Plan:
         return self._edges(encoded_checks(self._code)[self.checks :])
 
     def _edges(self, checks: sparse.csr_array) -> Moves:
-        edges = checks[:, self._message_columns].tocoo()
+        edges = checks[:, self.message_columns].tocoo()
         return Moves(*np.divmod(self.message[edges.col], self.width), edges.row)
 
     def word(self, bits: int) -> Indices:
@@ -172,7 +173,7 @@ class Plan:
         space = gf2.RowSpace(sparse.csr_array(vectors[:, candidates]), self._inverse_z)
         inverse, basis = space.rows, candidates[space.pivots]
         place_of = np.full(vectors.shape[1], NOTHING)
-        place_of[checks + self._kept_parity_columns] = self.parity - self.head_beats * self.width
+        place_of[checks + self.kept_parity_columns] = self.parity - self.head_beats * self.width
         hidden = basis[place_of[basis] == NOTHING]
         size = self.tail_bits + len(hidden)
         place_of[hidden] = np.arange(self.tail_bits, size)

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from faid.cli.support.options import DesignOptions
+from faid.cli.support.design_options import DesignOptions
 from faid.design import auto
 from faid.golden import DecoderSpec, InputError, format_rules
 from faid.golden.rule_files import parse_rule_set

@@ -47,6 +47,8 @@ def holds(now, then):
 
 def repeat(faid, run, *more):
     printed = faid(*shlex.split(run["command"]), *more, "--json").json
+    if "files" in run["printed"]:  # a design may gain companions, after those that it had
+        del printed["files"][len(run["printed"]["files"]) :]
     assert holds(printed, run["printed"]), json.dumps(printed)
 
 
