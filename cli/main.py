@@ -19,6 +19,7 @@ from .support.interrupts import ending_on_signals
 _COMMANDS = {
     "hardware": ("generate", "synth"),
     "simulation": ("demo", "verify", "compare"),
+    "handover": ("report", "vectors"),
     "example": ("example",),
     "words": ("decode", "encode"),
     "fer": ("fer",),

@@ -15,7 +15,7 @@ class Latency:
 
     A frame that needs no iteration takes `clean` cycles. Any other takes `fixed`, and a `trip` for
     each of its passes: one for each iteration and, if its kind of read `primes`, one for each rule
-    that it tries. A frame that finds the turn in the right place saves up to `slack` cycles.
+    that it tries. With luck, such as finding the turn at hand, it saves up to `slack` cycles.
     """
 
     config: CoreConfig

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from ..formats.words import HARD, FrameFormat
 from ..golden import Code, Decoded, Encoder, decode
+from ..golden.channel import Channel
 from ..golden.samples import random_reliabilities, sent_with_noisy_fill
 from ..golden.words import Batch, Bits, Reliabilities
 from .config import CoreConfig
@@ -65,6 +66,18 @@ def with_syndromes(code: Code, words: Bits, rng: np.random.Generator) -> Bits:
     """
     offsets = rng.integers(0, 2, words.shape, dtype=np.uint8) & ~code.is_punctured
     return np.hstack([words ^ offsets, code.syndrome(offsets)])
+
+
+def sent_frames(
+    config: CoreConfig, encoder: Encoder, channel: Channel, count: int, rng: np.random.Generator
+) -> tuple[Bits, Bits]:
+    """Send random codewords, or words with their syndromes. Give their N bits, and the frames."""
+    code, targets = config.spec.code, None
+    words = encoder.random_codewords(count, rng, complete=True)
+    if config.syndrome:
+        words, targets = np.hsplit(with_syndromes(code, words, rng), [code.n])
+    received, form = channel.send(code.as_sent(words), rng), frame_format(decoder_interface(config))
+    return words, form.join(received.bits, received.reliabilities, targets)
 
 
 def noisy_frames(

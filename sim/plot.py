@@ -293,8 +293,11 @@ def image_format(path: str | Path) -> str:
 
 
 def save_figure(figure: Figure, path: str | Path) -> None:
-    """Save a figure with no date in it, and in a PDF with TrueType fonts, as publishers ask."""
-    image, ending = io.BytesIO(), image_format(path)
+    write_file(path, image_bytes(figure, image_format(path)))
+
+
+def image_bytes(figure: Figure, ending: str) -> bytes:
+    """Draw a figure with no date in it, and in a PDF with TrueType fonts, as publishers ask."""
     with rc_context({"pdf.fonttype": 42, "svg.hashsalt": "faid"}):
-        figure.savefig(image, format=ending, metadata=_UNDATED[ending])
-    write_file(path, image.getvalue())
+        figure.savefig(image := io.BytesIO(), format=ending, metadata=_UNDATED[ending])
+    return image.getvalue()

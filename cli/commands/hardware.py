@@ -11,12 +11,13 @@ from ...gen import synthesise
 from ...gen.design import core_source
 from ...gen.emit.companions import DEFAULT_CLOCK_MHZ, check_clock
 from ...gen.synth.fit import check_fit
+from ...gen.synth.record import record_synthesis
 from ...gen.synth.targets import find_target
 from ...golden import InputError
 from ...sim.rtl.throughput import measure_throughput
 from ..support import flags
 from ..support.design_options import DesignOptions
-from ..support.display import print_json, print_result, show_progress
+from ..support.display import print_json, print_result, print_warnings, show_progress
 from ..support.flags import DEFAULT_TARGET, TARGET_NAMES, chosen_alphas, option, output_option
 from ..support.hardware_files import design_files, synthesis_files
 from ..support.options import CoreOptions
@@ -81,7 +82,8 @@ def synth(
 ) -> None:
     """Report a core's cells, routed Fmax and throughput. xc7 is synthesised, not routed.
 
-    With --encoder, the report is on the encoder alone.
+    With --encoder, it measures the encoder alone. With --design, the result is kept in the
+    design's folder, for faid report.
 
     JSON keys: `luts`, `ffs`, `brams`, `fmax_mhz`, `timing_met`, `bits_per_cycle` and
     `throughput_gbps`. On xc7, `luts` includes inverters, shift registers and distributed RAM,
@@ -105,6 +107,11 @@ def synth(
         both = {"encoder": encoder, "seed": seed, "progress": progress}
         result = synthesise(design, target, clock_mhz=clock_mhz, route=route, folder=output, **both)
         flow = measure_throughput(design, alpha, **both)
+    if options.design is not None:
+        try:
+            record_synthesis(options.manifest[1][0], half, result, seed=seed, clock_mhz=clock_mhz)
+        except InputError as error:  # a design may be read-only, and the result is still of use
+            print_warnings([f"the result is not kept for faid report: {error}"])
     fmax = result.fmax_mhz
     bits_per_cycle = design.config.spec.code.sent_bits * flow.frames / flow.cycles
     gbps = fmax and bits_per_cycle * fmax / 1000

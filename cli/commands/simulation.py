@@ -10,11 +10,12 @@ from typer import Exit
 
 from ... import gen
 from ... import sim as rtl
+from ...base.output import write_file
+from ...base.seeds import check_seed
 from ...golden import InputError
 from ...sim import Comparison, Mismatch
 from ...sim.points import points_of
-from ...sim.results.counts import Counts
-from ...sim.results.rows import ResultsFile, Row
+from ...sim.results.rows import ResultsFile
 from ...sim.rtl.compare import limited
 from ...sim.rtl.line_rate import Backlog
 from ..support import flags, kinds
@@ -26,7 +27,7 @@ from ..support.interrupts import reporting
 from ..support.outputs import Output, check_outputs
 from ..support.word_input import InputOptions, decoder_frames, read_words, word_file
 
-_DEMO_FRAMES = {0.05: 500, 0.06: 250, 0.07: 100, 0.08: 60, 0.1: 30}
+_DEMO_ALPHAS, _DEMO_MINUTES = (0.05, 0.06, 0.08, 0.1), 1.0
 _DEFAULT_SIM = "icarus; verilator, if installed, where Icarus would need over 3 minutes"
 
 
@@ -36,29 +37,27 @@ def demo(
     force: flags.Force = False,
     as_json: flags.Json = False,
 ) -> None:
-    """Generate the default core, simulate it in Icarus beside the golden model, and plot FER."""
-    from ...sim.plot import plot_curves
+    """Generate the default core, simulate it in Icarus beside the model, and write its report."""
+    from ...sim.plot import save_figure
+    from ...sim.report import make_report, report_page
+    from ...sim.report.figures import error_rate_figure
 
-    config, plot = gen.CoreConfig(), output / "fer.png"
-    check_outputs(*design_files(output, config), Output(plot, kinds.IMAGE), force=force)
+    config, plot, page = gen.CoreConfig(), output / "fer.png", output / "report.html"
+    shown = Output(plot, kinds.IMAGE), Output(page, kinds.REPORT)
+    check_outputs(*design_files(output, config), *shown, force=force)
+    check_seed(seed)
     with show_progress() as progress:
-        design = gen.generate(config, progress=progress)
-        alphas, frames = list(_DEMO_FRAMES), list(_DEMO_FRAMES.values())
-        points = rtl.compare(design, alphas, frames, sim="icarus", seed=seed, progress=progress)
-    verilog = design.write(output, force=force)[0]
-    rows = [
-        Row.of(config.spec, source=source, alpha=p.alpha, seed=seed, counts=counts)
-        for p in points
-        for source, counts in [
-            ("software", Counts(frames=p.frames, errors=p.golden_errors)),
-            ("rtl", p.rtl_counts),
-        ]
-    ]
-    mismatches = sum(point.mismatches for point in points)
-    plot_curves(points_of(rows), plot, title=f"(155, 64) Tanner code: {mismatches} mismatches")
-    files = {"verilog": str(verilog), "plot": str(plot)}
-    _print_comparisons(points, as_json, seed=seed, **files)
+        verilog, manifest, *_ = gen.generate(config, progress=progress).write(output, force=force)
+        settings = {"minutes": _DEMO_MINUTES, "sim": "icarus", "seed": seed}
+        found = make_report(manifest, _DEMO_ALPHAS, **settings, progress=progress)
+        write_file(page, report_page(found))
+        save_figure(error_rate_figure(found), plot)
+    files = {"verilog": str(verilog), "plot": str(plot), "report": str(page)}
+    if points := found.rtl.comparisons:
+        _print_comparisons(points, as_json, seed=seed, **files)
     _exit_on_mismatch(points, DesignOptions())
+    if found.mismatches:
+        raise rtl.CoreFault(f"the RTL differs from the golden model; {page} says on which frames")
 
 
 def verify(
@@ -144,6 +143,9 @@ def compare(
     save: Annotated[
         Path | None, option("CSV", "Add the RTL's counts to this file, for faid plot.")
     ] = None,
+    plot: Annotated[
+        Path | None, option("IMAGE", "Plot both FERs in this .png, .pdf or .svg file.")
+    ] = None,
     seed: flags.Seed = 1,
     force: flags.Force = False,
     as_json: flags.Json = False,
@@ -154,31 +156,53 @@ def compare(
     place of codewords. After a mismatch, --save adds nothing.
 
     JSON keys: `sim`, and `points`, each with `alpha`, `frames`, `rtl_errors`, `golden_errors`,
-    `mismatches` and `cycles`. With --line-rate, each also has `buffer_frames`, the input buffer
-    that the source needed, and `falls_behind`, which says that this grows with --frames.
+    `mismatches`, `cycles` and `iteration_counts`, the frames that took each number. With
+    --line-rate, each also has `buffer_frames`, the input buffer that the source needed, and
+    `falls_behind`, which says that this grows with --frames.
     """
     alphas = chosen_alphas(alpha, ebn0, options.load_code)
+    if plot is not None:
+        _check_plot(plot, alphas)
+    outputs = Output(save, kinds.RESULTS), Output(plot, kinds.IMAGE)
+    check_outputs(*outputs, reads=options.files(), force=force)
     design = options.load()
-    check_outputs(Output(save, kinds.RESULTS), reads=options.files(), force=force)
     results = None if save is None else ResultsFile(save)
     points: list[Comparison] = []
 
     def report(**notes: bool) -> None:
-        _print_comparisons(points, as_json, seed=seed, **notes)
-        if results and any(point.mismatches for point in points):
+        spec, mismatches = (
+            limited(design.config.spec, max_iterations),
+            sum(p.mismatches for p in points),
+        )
+        pairs = [point.rows(spec, seed) for point in points]
+        _print_comparisons(
+            points, as_json, seed=seed, **({"plot": str(plot)} if plot else {}), **notes
+        )
+        if results and mismatches:
             print(f"Nothing is added to {save}, because the RTL has mismatches.", file=sys.stderr)
         elif results:
-            spec = limited(design.config.spec, max_iterations)
-            for p in points:
-                row = Row.of(spec, source="rtl", alpha=p.alpha, seed=seed, counts=p.rtl_counts)
+            for row, _ in pairs:
                 if row not in results.rows:
                     results.append(row)
+        if plot and any(point.alpha for point in points):
+            from ...sim.plot import plot_curves
+
+            rows = [row for pair in pairs for row in reversed(pair)]
+            plot_curves(points_of(rows), plot, title=f"{spec.code.name}: {mismatches} mismatches")
 
     with reporting(points, report), show_warnings(), show_progress() as progress:
         settings = {"sim": sim, "idle": idle, "stall": stall, "seed": seed}
         settings |= {"line_rate": line_rate, "max_iterations": max_iterations}
         rtl.compare(design, alphas, frames, **settings, progress=progress, on_point=points.append)
     _exit_on_mismatch(points, options)
+
+
+def _check_plot(path: Path, alphas: Sequence[float]) -> None:
+    from ...sim.plot import image_format
+
+    image_format(path)
+    if not any(alphas):
+        raise InputError("a plot has a logarithmic axis; give an --alpha above 0")
 
 
 def _print_comparisons(points: Sequence[Comparison], as_json: bool, **notes: Any) -> None:

@@ -1,12 +1,14 @@
 """The files that the hardware commands write, each with its kind."""
 
+import hashlib
 from pathlib import Path
 
 from ...gen import CoreConfig, Design
 from ...gen.board.boards import Board
 from ...gen.emit.seal import TOOL_FLOW, objection
+from ...gen.emit.vectors import vector_names
 from ...gen.folder import replaced_files
-from .kinds import binary, marked
+from .kinds import binary, kind, marked
 from .outputs import FileKind, Output
 
 _NETLIST = marked("a netlist", r'"creator": "Yosys')
@@ -28,6 +30,18 @@ def design_files(folder: Path, config: CoreConfig, design: Design | None = None)
     return [Output(path, _sealed(config.name), text) for path, text in files.items()]
 
 
+def vector_outputs(folder: Path, config: CoreConfig) -> list[Output]:
+    """List a design's vectors. Their header has the checksum of each of the others."""
+    header, *others = (folder / name for name in vector_names(config))
+
+    def is_listed(path: Path) -> bool:
+        digest = hashlib.sha256(path.read_bytes()).hexdigest()
+        return f"{digest}  {path.name}".encode() in header.read_bytes()
+
+    listed = kind(f"as {header.name} lists it", is_listed)
+    return [Output(header, _sealed(config.name)), *(Output(path, listed) for path in others)]
+
+
 def synthesis_files(folder: Path, name: str) -> list[Output]:
     return _flow_files(folder, f"{name}__copy.v", f"{name}__harness.v")
 
@@ -45,7 +59,7 @@ def board_files(folder: Path, design: Design, board: Board) -> list[Output]:
 
 def _flow_files(folder: Path, *sources: str) -> list[Output]:
     kinds = dict.fromkeys([*sources, "yosys.ys"], _sealed(TOOL_FLOW)) | _TOOL_FILES
-    return [Output(folder / file, kind) for file, kind in kinds.items()]
+    return [Output(folder / file, its_kind) for file, its_kind in kinds.items()]
 
 
 def _sealed(owner: str) -> FileKind:

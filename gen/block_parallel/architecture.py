@@ -148,7 +148,7 @@ class BlockParallel(Architecture):
     def latency(self) -> Latency:
         config, plan, width = self.config, self._plan, self.config.width
         bits = plan.loaded_blocks * plan.size
-        beats = beats_to_loader(config, plan.loaded_places, bits, plan.lack)
+        beats, gaps = beats_to_loader(config, plan.loaded_places, bits, plan.lack)
         ends = plan.piece_ends(plan.loaded_blocks * plan.pieces)
         ends[-1] += plan.lack  # a frame's last piece is never short
         fetched, beat_ends = (
@@ -159,6 +159,7 @@ class BlockParallel(Architecture):
         return latency_of_passes(
             config,
             loaded=int(geared(beats, width, ends)[-1]) + BlockLoader.latency - 1,
+            gaps=gaps,
             turnaround=plan.steps + self._after_pass() - _WAITING_CYCLES,
             unloaded=unloaded + unloading_lag(plan) + 1,
             primes=priming_reads(config, hard=True, soft=True),

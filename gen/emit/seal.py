@@ -12,7 +12,7 @@ from ...base.output import write_files
 
 # The owner of what synthesis leaves behind. No design can have a name with a space.
 TOOL_FLOW = "the FPGA flow"
-_SLASHED = (".v", ".c", ".h")
+_SLASHED = (".v", ".vh", ".c", ".h")
 _SEAL = re.compile(rb"Written by faid for ([\w ]+), with SHA-256 ([0-9a-f]{64})")
 
 

@@ -23,6 +23,7 @@ def folded_latency(config: CoreConfig) -> Latency:
     folding = Folding.of(config)
     loading = Sequencer("loading", folding, loading_schedule(folding))
     decoding = Sequencer("decoding", folding, decoding_schedule(folding))
+    beats, gaps = beats_to_loader(config, folding.loaded_places, folding.loaded_bits)
     merging = len(folding.merges) * folding.layout.words
     pipeline = loading.latency + stages_for(loading.levels) + combining_latency(folding)
     pipeline += folding.layout.is_uneven
@@ -30,7 +31,11 @@ def folded_latency(config: CoreConfig) -> Latency:
     checked = decoding.latency + Cycles.of(folding, stages_for(decoding.levels)).checked
     return latency_of_passes(
         config,
-        loaded=int(_loaded_words(config, folding)[-1]) + merging + pipeline + _LOADING_CYCLES,
+        loaded=int(_loaded_words(config, folding, beats)[-1])
+        + merging
+        + pipeline
+        + _LOADING_CYCLES,
+        gaps=gaps,
         turnaround=steps + checked + _DISPATCH_CYCLES,
         unloaded=_unloaded_beats(config, folding),
         primes=priming_reads(config, hard=bool(config.spec.code.punctured), soft=True),
@@ -38,9 +43,8 @@ def folded_latency(config: CoreConfig) -> Latency:
     )
 
 
-def _loaded_words(config: CoreConfig, folding: Folding) -> Arrivals:
+def _loaded_words(config: CoreConfig, folding: Folding, beats: Arrivals) -> Arrivals:
     """Follow the loader's gearboxes."""
-    beats = beats_to_loader(config, folding.loaded_places, folding.loaded_bits)
     words, takes = _word_ends(folding, folding.loaded_words), config.width
     if not folding.layout.is_interleaved:
         return geared(beats, takes, words)

@@ -9,7 +9,7 @@ from amaranth.lib.wiring import In, Out
 from ..config import CoreConfig
 from ..interface import Interface, decoder_interface
 from ..units.registers import named
-from ..units.top import AnyUnit, Port, TopModule
+from ..units.top import CLOCKING, AnyUnit, Port, TopModule
 from ..units.unit import Unit, drive
 from .erased import OnesFiller, ZeroCounter
 from .framer import Framer
@@ -154,6 +154,11 @@ def _ports(core: Interface) -> dict[str, Port]:
         erased = "the word was an erased page, and the data is all ones; on every beat"
         ports["m_axis_erased"] = Port(Out(1), erased)
     return ports
+
+
+def documented_ports(core: Interface) -> dict[str, Port]:
+    """List every port of the top module, with its comment."""
+    return {name: Port(In(1), comment) for name, comment in CLOCKING.items()} | _ports(core)
 
 
 def port_members(core: Interface) -> dict[str, wiring.Member]:

@@ -9,7 +9,7 @@ from .unit import Unit
 
 AnyUnit = TypeVar("AnyUnit", bound=Unit)
 
-_CLOCKING = {
+CLOCKING = {
     "clk": "the only clock",
     "rst": "synchronous, active high; for AXI's ARESETn, connect !aresetn",
 }
@@ -27,7 +27,7 @@ class TopModule(wiring.Component):
     """
 
     def __init__(self, ports: dict[str, Port], *, leading: tuple[str, ...] = ()) -> None:
-        comments = _CLOCKING | {name: port.comment for name, port in ports.items()}
+        comments = CLOCKING | {name: port.comment for name, port in ports.items()}
         self.port_comments = {name: comments[name] for name in (*leading, *comments)}
         self.stage_comments: dict[str, str] = {}
         super().__init__({name: port.member for name, port in ports.items()})

@@ -2,9 +2,12 @@
 
 import functools
 import itertools
+import operator
 import time
+from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,13 +17,14 @@ from ...base.seeds import check_seed
 from ...base.threads import Threads, usable_cores
 from ...gen import Design
 from ...gen.design import core_source
-from ...gen.model import frame_format, with_syndromes
+from ...gen.model import frame_format, sent_frames
 from ...gen.simulation_time import golden_seconds
 from ...golden import Decoded, DecoderSpec, Encoder, InputError
 from ...golden.channel import make_channel
 from ...golden.decoder import as_batch, as_returned, decode_whole, run_engine
 from ...golden.words import Batch, Bits, bits_at
 from ..results.counts import Counts
+from ..results.rows import Row
 from .compiled import StreamJob, build_driver
 from .frames import Mismatch, frames_in_a_slice
 from .ledger import Ledger, sample_iterations
@@ -40,7 +44,7 @@ class Comparison:
     An error is a frame that differs from the one sent; it is undetected if it was flagged `ok`.
     A mismatch is a frame whose bits, counts or flag differ between the two decoders.
     `iterations` and `cycles` are the RTL's totals, with no pause on either stream unless asked.
-    `sim` is the simulator that ran.
+    `iteration_counts` has the frames that took each number. `sim` is the simulator that ran.
 
     At a line rate, `buffer_frames` is the most input that had arrived and not been taken, in
     frames. `falls_behind` says that it never cleared in the second half of the stream.
@@ -63,6 +67,13 @@ class Comparison:
     sim: str = field(default="icarus", compare=False)
     buffer_frames: float | None = None
     falls_behind: bool | None = None
+    iteration_counts: dict[int, int] = field(default_factory=dict, hash=False)
+
+    def rows(self, spec: DecoderSpec, seed: int) -> tuple[Row, Row]:
+        """Give the RTL's counts, and the model's on the same frames, as rows of results."""
+        golden = Counts(frames=self.frames, errors=self.golden_errors)
+        row = functools.partial(Row.of, spec, alpha=self.alpha, seed=seed)
+        return row(source="rtl", counts=self.rtl_counts), row(source="software", counts=golden)
 
     @property
     def rtl_counts(self) -> Counts:
@@ -127,20 +138,14 @@ def compare(
     if sim == "verilator":
         build_driver(half, building)
     comparing(stage := f"Comparing in {sim.capitalize()}", None)
-    code, encoder, form = spec.code, Encoder(spec.code), frame_format(half.interface)
+    encoder, form = Encoder(spec.code), frame_format(half.interface)
 
-    def run_batch(batch: tuple[int, int]) -> tuple[Mismatch | None, Backlog | None, dict[str, int]]:
+    def run_batch(batch: tuple[int, int]) -> tuple[Mismatch | None, Backlog | None, dict[str, Any]]:
         point, start = batch
         channel, count = channels[point], counts[point]
         rng = np.random.default_rng([seed, *channel.alpha.as_integer_ratio(), start])
-        words, targets = (
-            encoder.random_codewords(min(size, count - start), rng, complete=True),
-            None,
-        )
-        if config.syndrome:
-            words, targets = np.hsplit(with_syndromes(code, words, rng), [code.n])
-        received = channel.send(code.as_sent(words), rng)
-        given = form.join(received.bits, received.reliabilities, targets)
+        words, given = sent_frames(config, encoder, channel, min(size, count - start), rng)
+        received, reliabilities, targets = form.split(given)
 
         def advance(seconds: float) -> None:
             threads.check()
@@ -148,7 +153,7 @@ def compare(
 
         # The model goes first, because its iterations tell how long the simulation will take.
         engine = functools.partial(_decode_in_slices, on_slice=advance)
-        spread = as_batch(spec, received.bits, received.reliabilities)
+        spread = as_batch(spec, received, reliabilities)
         whole = run_engine(engine, spec, spread, targets, config.count_corrections)
         golden, due = as_returned(spec, whole), ledger.revise(point, whole.iterations)
         modelled, began = golden_seconds(spec, len(words), whole.iterations.sum()), time.monotonic()
@@ -181,6 +186,7 @@ def compare(
             rtl_undetected=int((wrong & rtl.ok).sum()),
             rtl_bit_errors=int((decided != words).sum()),
             iterations=int(rtl.iterations.sum()),
+            iteration_counts=Counter(rtl.iterations.tolist()),
         )
         return first, backlog, tally
 
@@ -190,7 +196,10 @@ def compare(
         results = threads.map(run_batch, batches)
         for channel, each in zip(channels, starts, strict=True):
             firsts, (backlog, *_), tallies = zip(*itertools.islice(results, len(each)), strict=True)
-            totals = {name: sum(tally[name] for tally in tallies) for name in tallies[0]}
+            totals = {
+                x: functools.reduce(operator.add, (t[x] for t in tallies)) for x in tallies[0]
+            }
+            totals["iteration_counts"] = dict(sorted(totals["iteration_counts"].items()))
             first, line = next(filter(None, firsts), None), backlog._asdict() if backlog else {}
             finished.append(
                 Comparison(alpha=channel.alpha, first_mismatch=first, sim=sim, **totals, **line)

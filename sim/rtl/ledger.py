@@ -15,9 +15,14 @@ from .frames import count_iterations
 _FEWEST_SAMPLES, _MOST_SAMPLES, _MOST_SAMPLED_BITS = 2, 256, 1 << 16
 
 
+def sample_size(spec: DecoderSpec) -> int:
+    """Count the frames that the golden model decodes in a moment."""
+    return min(_MOST_SAMPLES, max(_FEWEST_SAMPLES, _MOST_SAMPLED_BITS // spec.code.n))
+
+
 def sample_iterations(spec: DecoderSpec, channel: Channel, frames: int) -> NDArray[np.int32]:
     """Count the iterations of a few of so many frames. A FAID treats every codeword alike."""
-    count = min(frames, _MOST_SAMPLES, max(_FEWEST_SAMPLES, _MOST_SAMPLED_BITS // spec.code.n))
+    count = min(frames, sample_size(spec))
     return count_iterations(spec, channel.sample(spec.code, count, np.random.default_rng(0)))
 
 

@@ -1,0 +1,151 @@
+"""Measures a decoder's curve in software: counts where they reach, and estimates below."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+
+from ...base.progress import Progress
+from ...golden import DecoderSpec
+from ..fer import FailureFile, Limits, Task, measure
+from ..floor import Estimate, FloorTask, estimate
+from ..floor.task import LEAST_ALPHA
+from ..points import Point
+from ..rivals import Rival
+from .budget import Budget
+from .crossing import FEWEST_ERRORS, Crossing, Known, alpha_for, find_crossing, known_rates
+
+_ERRORS, _MOST_FRAMES, _WORDS = 200, 10**9, 20_000
+_COUNTING_SHARE, _MOST_EXTRA_COUNTS = 0.3, 8
+# The shares of the time left for the rounds that look for the target. One last round has the rest.
+_SEARCH_SHARES = 0.25, 0.4
+_ESTIMATED_ALPHAS = 5
+# A round aims so many times below the target, since a curve flattens as it falls.
+_OVERSHOOT, _LAST_OVERSHOOT = 100, 10
+# With time for fewer frames than this, the estimates would give no figure.
+_FEWEST_FLOOR_FRAMES = 100_000
+
+
+@dataclass(kw_only=True)
+class Curve:
+    """Holds a decoder's counts, and the estimates of one run that had so many CPU `seconds`.
+
+    A `rival` has the name by which it is asked for. The design's own decoder has none.
+    """
+
+    decoder: DecoderSpec | Rival
+    target: float
+    rival: str | None = None
+    counts: list[Point] = field(default_factory=list)
+    estimates: list[Estimate] = field(default_factory=list)
+    seconds: float = 0
+
+    @property
+    def points(self) -> list[Point | Estimate]:
+        return [*self.counts, *self.estimates]
+
+    @property
+    def crossing(self) -> Crossing:
+        return find_crossing(self.points, self.target)
+
+
+class CurveRun:
+    """Fills in a `curve` at the `alphas` that were asked for, and at others around its target."""
+
+    def __init__(
+        self, curve: Curve, alphas: Sequence[float], seed: int, progress: Progress
+    ) -> None:
+        self.curve, self._seed, self._progress = curve, seed, progress
+        self._alphas = sorted(filter(None, alphas), reverse=True)
+
+    def within(self, budget: Budget, folder: Path, failures: FailureFile | None = None) -> Curve:
+        """Count, and then estimate. Only a run that keeps its `failures` does so however late."""
+        self._count(budget.part(_COUNTING_SHARE))
+        counts = [x for x in self.curve.counts if x.seconds]
+        speed = max((x.frames / x.seconds for x in counts), default=0)
+        if failures or speed * budget.cpu_seconds >= _FEWEST_FLOOR_FRAMES:
+            for share in _SEARCH_SHARES:
+                if self.curve.crossing.alpha is None:
+                    self._estimate(budget.part(share), _OVERSHOOT, folder, failures)
+            self._estimate(budget, _LAST_OVERSHOOT, folder, failures)
+        return self.curve
+
+    def _count(self, budget: Budget) -> None:
+        """Count at each alpha. Then go on upwards, and downwards, until two counts give a slope."""
+        for done, alpha in enumerate(self._alphas):
+            self._count_at(alpha, budget.part(1 / (len(self._alphas) - done + 2)))
+        for _ in range(_MOST_EXTRA_COUNTS):
+            if (alpha := self._next_alpha()) is None or not budget.left:
+                break
+            self._count_at(alpha, budget.part(0.3))
+        self.curve.counts.sort(key=lambda point: -point.alpha)
+
+    def _next_alpha(self) -> float | None:
+        counts, known = self.curve.counts, known_rates(self.curve.counts)
+        highest, lowest = (x(counts, key=lambda point: point.alpha) for x in (max, min))
+        if (len(known) < 2 or known[-1].fer <= self.curve.target) and highest.fer < 0.5:
+            # Far below the waterfall no count shows how far, so the steps grow.
+            alpha = highest.alpha * self._step(highest.alpha) ** (1 if highest.errors else 2)
+        elif lowest.errors >= _ERRORS and lowest.fer > self.curve.target:
+            alpha = lowest.alpha / self._step(lowest.alpha) ** (2 if lowest.fer > 0.5 else 1)
+        else:
+            return None
+        alpha = _rounded(min(0.5, alpha))
+        return None if any(point.alpha == alpha for point in counts) else alpha
+
+    def _step(self, alpha: float) -> float:
+        """Give the ratio of alphas that moves a word's errors by one standard deviation."""
+        return math.exp(min(0.5, (self.curve.decoder.code.sent_bits * alpha) ** -0.5))
+
+    def _count_at(self, alpha: float, budget: Budget) -> None:
+        task = Task(decoder=self.curve.decoder, name=self.curve.rival, alpha=alpha, seed=self._seed)
+        limits = Limits(errors=_ERRORS, frames=_MOST_FRAMES, seconds=budget.cpu_seconds)
+        self.curve.counts += measure([task], limits, progress=self._progress)
+
+    def _estimate(
+        self, budget: Budget, overshoot: float, folder: Path, failures: FailureFile | None
+    ) -> None:
+        """Run one round. The file of estimates hands its trapping sets on to the next."""
+        curve, seconds = self.curve, budget.cpu_seconds
+        task = FloorTask(
+            decoder=curve.decoder,
+            name=curve.rival,
+            alphas=self._floor_alphas(overshoot),
+            seed=self._seed,
+        )
+        files = {"save": folder / "estimates.json", "failures": failures}
+        limits = Limits(errors=_WORDS, seconds=seconds)
+        found = estimate([task], limits, **files, progress=self._progress)
+        reaches = find_crossing([*curve.counts, *found], curve.target).alpha is not None
+        if reaches or len(known_rates(found)) >= len(known_rates(curve.estimates)):
+            curve.estimates, curve.seconds = found, seconds
+
+    def _floor_alphas(self, overshoot: float) -> list[float]:
+        """Space alphas from the lowest good count to past the target, with those asked for."""
+        counted = [x.alpha for x in self.curve.counts if x.errors >= FEWEST_ERRORS]
+        top = min(counted or [self.curve.counts[0].alpha])
+        bottom = self._predict(self.curve.target / overshoot) or top / self._step(top) ** 3
+        bottom = max(LEAST_ALPHA, min(bottom, top / self._step(top)))
+        spaced = [_rounded(x) for x in np.geomspace(top, bottom, _ESTIMATED_ALPHAS + 1)[1:]]
+        asked = [alpha for alpha in self._alphas if LEAST_ALPHA <= alpha < top]
+        return sorted(
+            {*spaced, *asked, *filter(None, [_rounded(self.curve.crossing.alpha or 0)])},
+            reverse=True,
+        )
+
+    def _predict(self, fer: float) -> float | None:
+        """Follow the curve to `fer`, by the nearest two figures that differ clearly."""
+        known = known_rates(self.curve.points)
+        lower: Known | None = max(
+            (x for x in known if x.fer <= fer), default=min(known, default=None)
+        )
+        upper = min(
+            (x for x in known if lower and x > lower and x.fer > 3 * lower.fer), default=None
+        )
+        return lower and upper and alpha_for(fer, lower, upper)
+
+
+def _rounded(alpha: float) -> float:
+    return float(f"{alpha:.3g}")
