@@ -11,7 +11,7 @@ from .config import CoreConfig
 
 @dataclass(frozen=True, kw_only=True)
 class Latency:
-    """Holds the most cycles that a frame takes through an empty decoder.
+    """Holds the most cycles that a frame takes when it is alone in a decoder.
 
     A frame that needs no iteration takes `clean` cycles. Any other takes `fixed`, and a `trip` for
     each of its passes: one for each iteration and, if its kind of read `primes`, one for each rule
@@ -46,9 +46,9 @@ class Latency:
 
     @property
     def worst_when_full(self) -> int:
-        """A bound on the cycles of any frame, whatever frames are ahead of it.
+        """A bound on the cycles of any frame, whatever others are in the core.
 
-        Those are decoded in groups, one frame in each context, and a pass waits for at most one
+        Those ahead are decoded in groups, one frame in each context, and a pass waits for at most one
         pass of each other context. No time is credited for loading and unloading meanwhile.
         """
         architecture, contexts = self.config.architecture, self.config.contexts

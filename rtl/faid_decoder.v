@@ -4,6 +4,11 @@
 // Code:         "tanner-155", 93 checks on 155 bits
 // Decoder:      1 rule(s) of 7 levels, up to 100 iterations a rule
 // Architecture: parallel
+//
+// The most cycles from a frame's first beat in to its first beat out, if no stream pauses:
+// Latency:      8 alone in the core, if the word needs no iteration
+//               10 + 5 * i if it takes i iterations
+// Worst case:   510 alone, if it fails; 52524 among other frames that fail
 
 `timescale 1ns / 1ps
 
@@ -5965,4 +5970,4 @@ module faid_decoder__below_table(
 endmodule
 
 /* verilator lint_restore */
-// Written by faid for faid_decoder, with SHA-256 04b06537c9b570b3474f13fe0da3b9b4571b94a14af83672dc3acd761bd956c6
+// Written by faid for faid_decoder, with SHA-256 aa3ba52cd3e3433460418fbc8f1168ba46c4bd26fed5c201da78d52f943bfb2d

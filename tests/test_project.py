@@ -23,7 +23,9 @@ def test_every_source_file_goes_into_the_wheel():
     setup = PYPROJECT["tool"]["setuptools"]
     for folder in setup["package-dir"].values():
         # The examples may have been run where they are.
-        leftovers = {".pytest_cache", "build", "cores"} if folder == "examples" else set()
+        leftovers = (
+            {".pytest_cache", "build", "cores", "obj_dir"} if folder == "examples" else set()
+        )
         for path in (ROOT / folder).rglob("[!.]*"):
             parts = path.relative_to(ROOT).parts[:-1]
             if path.is_file() and {"__pycache__", *leftovers}.isdisjoint(parts):

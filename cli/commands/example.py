@@ -11,6 +11,7 @@ from ..support.outputs import Output, check_outputs
 
 _EXAMPLES = Path(__file__).parents[2] / "examples"
 _FILES = ("README.md", "verilog/*.v", "verilog/*.py", "verilog/*.core", "amaranth/*.py")
+_FILES += ("dpi/*.sv", "dpi/*.c", "dpi/*.f")
 
 
 def example(
@@ -18,7 +19,7 @@ def example(
     force: flags.Force = False,
     as_json: flags.Json = False,
 ) -> None:
-    """Copy the example designs: a whole link in Verilog, and the same in Amaranth.
+    """Copy the example designs: a whole link in Verilog and in Amaranth, and a DPI scoreboard.
 
     A copy that you have edited is replaced only with --force.
 

@@ -126,7 +126,9 @@ def _summary(found: "Report") -> dict[str, Any]:
     cycles = ", ".join(f"{x:,} {kind}" for kind, x in _latencies(found).items() if x is not None)
     return {
         "mismatches": f"{found.mismatches:,} in {found.rtl.frames:,} frames",
-        f"FER {found.target_fer:g}": f"met at alpha {alpha:.3g}" if alpha else "not reached",
+        f"FER {found.target_fer:g}": f"met at alpha {alpha:.3g}"
+        if alpha
+        else "not found in this time",
         "latency in cycles": cycles,
         "sim": found.rtl.sim,
     }

@@ -12,6 +12,7 @@ from ... import gen
 from ... import sim as rtl
 from ...base.output import write_file
 from ...base.seeds import check_seed
+from ...gen.folder import MANIFEST
 from ...golden import InputError
 from ...sim import Comparison, Mismatch
 from ...sim.points import points_of
@@ -27,7 +28,7 @@ from ..support.interrupts import reporting
 from ..support.outputs import Output, check_outputs
 from ..support.word_input import InputOptions, decoder_frames, read_words, word_file
 
-_DEMO_ALPHAS, _DEMO_MINUTES = (0.05, 0.06, 0.08, 0.1), 1.0
+_DEMO_ALPHAS, _DEMO_MINUTES = (0.05, 0.06, 0.08, 0.1), 0.8
 _DEFAULT_SIM = "icarus; verilator, if installed, where Icarus would need over 3 minutes"
 
 
@@ -49,7 +50,8 @@ def demo(
     with show_progress() as progress:
         verilog, manifest, *_ = gen.generate(config, progress=progress).write(output, force=force)
         settings = {"minutes": _DEMO_MINUTES, "sim": "icarus", "seed": seed}
-        found = make_report(manifest, _DEMO_ALPHAS, **settings, progress=progress)
+        stored = output if len([*output.glob(f"*{MANIFEST}")]) == 1 else manifest
+        found = make_report(stored, _DEMO_ALPHAS, **settings, progress=progress)
         write_file(page, report_page(found))
         save_figure(error_rate_figure(found), plot)
     files = {"verilog": str(verilog), "plot": str(plot), "report": str(page)}

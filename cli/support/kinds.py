@@ -60,7 +60,7 @@ RESULTS = kind("a results file", lambda path: is_results(_head_text(path)), resu
 ESTIMATES = _jobs("a file of estimates", "faid floor estimates")
 CHECKPOINT = _jobs("a checkpoint", "faid guarantee checkpoint")
 TUNING_CHECKPOINT = _jobs("a checkpoint of rule tune", "faid rule tune checkpoint")
-REPORT = marked("a report of faid", r'<meta name="generator" content="faid report, format')
+REPORT = binary("a report of faid", rb'<meta name="generator" content="faid report, format')
 WAVEFORM = marked("a waveform", r"\A\s*\$(date|version|timescale)\b")
 TRACE = binary("a trace", rb"\APK.{28}faid_trace_format")
 LINES = marked(

@@ -26,9 +26,9 @@ class Budget:
         """The CPU time that all the cores have in the time left, to two digits and never 0."""
         return max(0.01, float(f"{self.left * usable_cores():.2g}"))
 
-    def part(self, share: float, *, less: float = 0) -> Self:
-        """Begin a step with this share of the time left, once so many seconds are set aside."""
-        return type(self)(share * max(0.0, self.left - less))
+    def part(self, share: float) -> Self:
+        """Begin a step that has this share of the time left."""
+        return type(self)(share * self.left)
 
     def shown(self, progress: Progress) -> Progress:
         """Report each stage with the share of the whole time that has gone."""

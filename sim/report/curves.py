@@ -15,17 +15,20 @@ from ..floor.task import LEAST_ALPHA
 from ..points import Point
 from ..rivals import Rival
 from .budget import Budget
-from .crossing import FEWEST_ERRORS, Crossing, Known, alpha_for, find_crossing, known_rates
+from .crossing import FEWEST_ERRORS, Crossing, alpha_for, find_crossing, known_rates
 
 _ERRORS, _MOST_FRAMES, _WORDS = 200, 10**9, 20_000
-_COUNTING_SHARE, _MOST_EXTRA_COUNTS = 0.3, 8
-# The shares of the time left for the rounds that look for the target. One last round has the rest.
-_SEARCH_SHARES = 0.25, 0.4
-_ESTIMATED_ALPHAS = 5
+_MOST_EXTRA_COUNTS, _ESTIMATED_ALPHAS = 8, 5
+# A rival's counts matter most, and the estimates of the design's own decoder.
+_RIVAL_COUNTING_SHARE, _OWN_COUNTING_SHARE = 0.5, 0.15
+# The shares of the time left for the rounds that look for the target, and for the last round,
+# whose first replicas may run over.
+_SEARCH_SHARES, _LAST_SHARE = (0.25, 0.4), 0.9
 # A round aims so many times below the target, since a curve flattens as it falls.
-_OVERSHOOT, _LAST_OVERSHOOT = 100, 10
-# With time for fewer frames than this, the estimates would give no figure.
-_FEWEST_FLOOR_FRAMES = 100_000
+_OVERSHOOT = 30
+# The frames that the time must pay for, if a rival is to get estimates, and if they are to be
+# spread over several rounds.
+_FRAMES_FOR_ESTIMATES, _FRAMES_FOR_SEARCHING = 10**6, 2 * 10**7
 
 
 @dataclass(kw_only=True)
@@ -61,16 +64,16 @@ class CurveRun:
         self._alphas = sorted(filter(None, alphas), reverse=True)
 
     def within(self, budget: Budget, folder: Path, failures: FailureFile | None = None) -> Curve:
-        """Count, and then estimate. Only a run that keeps its `failures` does so however late."""
-        self._count(budget.part(_COUNTING_SHARE))
-        counts = [x for x in self.curve.counts if x.seconds]
-        speed = max((x.frames / x.seconds for x in counts), default=0)
-        if failures or speed * budget.cpu_seconds >= _FEWEST_FLOOR_FRAMES:
-            for share in _SEARCH_SHARES:
-                if self.curve.crossing.alpha is None:
-                    self._estimate(budget.part(share), _OVERSHOOT, folder, failures)
-            self._estimate(budget, _LAST_OVERSHOOT, folder, failures)
-        return self.curve
+        """Count, and then estimate. The words that the estimates meet go to `failures`."""
+        curve = self.curve
+        self._count(budget.part(_RIVAL_COUNTING_SHARE if curve.rival else _OWN_COUNTING_SHARE))
+        frames = budget.cpu_seconds * max(x.frames / (x.seconds or 1) for x in curve.counts)
+        for share in _SEARCH_SHARES if frames >= _FRAMES_FOR_SEARCHING else ():
+            if curve.crossing.alpha is None:
+                self._estimate(budget.part(share), folder, failures)
+        if frames >= _FRAMES_FOR_ESTIMATES or not curve.rival:
+            self._estimate(budget.part(_LAST_SHARE), folder, failures)
+        return curve
 
     def _count(self, budget: Budget) -> None:
         """Count at each alpha. Then go on upwards, and downwards, until two counts give a slope."""
@@ -104,15 +107,13 @@ class CurveRun:
         limits = Limits(errors=_ERRORS, frames=_MOST_FRAMES, seconds=budget.cpu_seconds)
         self.curve.counts += measure([task], limits, progress=self._progress)
 
-    def _estimate(
-        self, budget: Budget, overshoot: float, folder: Path, failures: FailureFile | None
-    ) -> None:
+    def _estimate(self, budget: Budget, folder: Path, failures: FailureFile | None) -> None:
         """Run one round. The file of estimates hands its trapping sets on to the next."""
         curve, seconds = self.curve, budget.cpu_seconds
         task = FloorTask(
             decoder=curve.decoder,
             name=curve.rival,
-            alphas=self._floor_alphas(overshoot),
+            alphas=self._floor_alphas(),
             seed=self._seed,
         )
         files = {"save": folder / "estimates.json", "failures": failures}
@@ -122,29 +123,25 @@ class CurveRun:
         if reaches or len(known_rates(found)) >= len(known_rates(curve.estimates)):
             curve.estimates, curve.seconds = found, seconds
 
-    def _floor_alphas(self, overshoot: float) -> list[float]:
+    def _floor_alphas(self) -> list[float]:
         """Space alphas from the lowest good count to past the target, with those asked for."""
         counted = [x.alpha for x in self.curve.counts if x.errors >= FEWEST_ERRORS]
         top = min(counted or [self.curve.counts[0].alpha])
-        bottom = self._predict(self.curve.target / overshoot) or top / self._step(top) ** 3
+        bottom = self._predict(self.curve.target / _OVERSHOOT) or top / self._step(top) ** 3
         bottom = max(LEAST_ALPHA, min(bottom, top / self._step(top)))
         spaced = [_rounded(x) for x in np.geomspace(top, bottom, _ESTIMATED_ALPHAS + 1)[1:]]
         asked = [alpha for alpha in self._alphas if LEAST_ALPHA <= alpha < top]
-        return sorted(
-            {*spaced, *asked, *filter(None, [_rounded(self.curve.crossing.alpha or 0)])},
-            reverse=True,
-        )
+        crossing = [_rounded(alpha)] if (alpha := self.curve.crossing.alpha) else []
+        return sorted({*spaced, *asked, *crossing}, reverse=True)
 
     def _predict(self, fer: float) -> float | None:
         """Follow the curve to `fer`, by the nearest two figures that differ clearly."""
         known = known_rates(self.curve.points)
-        lower: Known | None = max(
-            (x for x in known if x.fer <= fer), default=min(known, default=None)
-        )
-        upper = min(
-            (x for x in known if lower and x > lower and x.fer > 3 * lower.fer), default=None
-        )
-        return lower and upper and alpha_for(fer, lower, upper)
+        if not known:
+            return None
+        lower = max((x for x in known if x.fer <= fer), default=known[0])
+        upper = next((x for x in known if x.alpha > lower.alpha and x.fer > 3 * lower.fer), None)
+        return upper and alpha_for(fer, lower, upper)
 
 
 def _rounded(alpha: float) -> float:

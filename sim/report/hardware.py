@@ -2,7 +2,7 @@
 
 import functools
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -34,7 +34,7 @@ _TIMING_SHARE = 0.04
 class Run:
     """Holds the result of streaming some `frames` of one `kind` through a core, with no pause.
 
-    `latency` and `iterations` are those of the first frame, which meets an empty core.
+    `latency` and `iterations` are those of the first frame. If the run is timed, it was sent alone.
     """
 
     kind: str
@@ -109,16 +109,16 @@ class RtlRun:
             for x in (self._samples[0].iterations, [failing])
         )
         jobs = [
-            functools.partial(self._stream, "failing", self._failing(hopeless)),
-            functools.partial(self._stream, "clean", self._draw(0, clean)[1], 0),
+            functools.partial(self._timed, "failing", self._failing(hopeless)),
+            functools.partial(self._timed, "clean", self._draw(0, clean)[1], 0),
             *(
-                functools.partial(self._stream, "typical", self._samples[x].frames[:1], x)
+                functools.partial(self._timed, "typical", self._samples[x].frames[:1], x)
                 for x in self._alphas
             ),
         ]
         if config.encoder:
             messages = self._draw(0, clean)[0][:, config.spec.code.message_positions]
-            jobs.append(functools.partial(self._stream, "encoder", messages, half=halves[1]))
+            jobs.append(functools.partial(self._timed, "encoder", messages, half=halves[1]))
         self._progress(f"Timing frames in {sim.capitalize()}", None)
         with Threads(None) as threads:
             self.results.runs += filter(None, threads.map(lambda job: job(), jobs))
@@ -146,6 +146,16 @@ class RtlRun:
             compare(self._design, self._alphas, frames, **settings, on_point=keep)
         except CoreFault as fault:
             self.results.faults.append(f"noisy frames, {fault}")
+
+    def _timed(
+        self, kind: str, frames: Bits, alpha: float | None = None, half: CoreSource | None = None
+    ) -> Run | None:
+        """Send the first frame alone too, since those behind it would take turns with it."""
+        alone = self._stream(kind, frames[:1], alpha, half)
+        run = alone and len(frames) > 1 and self._stream(kind, frames, alpha, half)
+        if not (alone and run):
+            return alone
+        return replace(run, latency=alone.latency, mismatches=max(run.mismatches, alone.mismatches))
 
     def _stream(
         self, kind: str, frames: Bits, alpha: float | None = None, half: CoreSource | None = None
@@ -190,7 +200,7 @@ class RtlRun:
         """Predict the build, and the shortest streams that will do."""
         failing, contexts = [self._config.spec.total_iterations], self._config.contexts
         singles = sum(self._seconds(sim, 1, x.iterations) for x in self._samples.values())
-        longest = self._seconds(sim, contexts, failing)
+        longest = self._seconds(sim, 1, failing) + self._seconds(sim, contexts, failing)
         build = driver_time(*self._decoder[:2]).build * (sim == "verilator")
         return build + max(longest, (longest + 2 * singles) / usable_cores())
 

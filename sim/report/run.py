@@ -28,7 +28,8 @@ from .hardware import RtlResults, RtlRun
 
 RIVALS = ("bp", "offset-min-sum")
 MAX_ALPHAS = 16
-_RTL_SHARE, _REPLAY_SHARE, _FAID_SHARE = 0.36, 0.04, 0.65
+# Shares of the whole time. The design's decoder comes last in software, and has all that is left.
+_RTL_SHARE, _REPLAY_SHARE, _RIVAL_SHARE = 0.3, 0.03, 0.14
 # For starting the program, drawing the page, and the last step's overrun.
 _SPARE_SECONDS, _SPARE_SHARE = 4, 0.06
 _WORDS_KEPT = 20
@@ -94,19 +95,20 @@ def make_report(
     rtl = RtlRun(design, alphas, seed=seed, progress=progress)
     rtl.run(sim or rtl.choose_simulator(seconds), seconds)
 
-    replay = 60 * minutes * _REPLAY_SHARE
+    def curve_run(rival: str | None = None) -> CurveRun:
+        decoder = Rival(rival, code=spec.code, soft_bits=spec.soft_bits) if rival else spec
+        curve = Curve(decoder=decoder, target=target_fer, rival=rival)
+        return CurveRun(curve, alphas, seed, progress)
+
     with work_folder() as folder:
+        share = min(60 * minutes * _RIVAL_SHARE, budget.left / (len(RIVALS) + 2))
+        rivals = [curve_run(name).within(Budget(share), folder) for name in RIVALS]
         kept = {"keep": _WORDS_KEPT, "soft_bits": spec.soft_bits}
         failures = FailureFile(folder / "failing.words", spec.code, **kept)
-        own = CurveRun(Curve(decoder=spec, target=target_fer), alphas, seed, progress)
-        share = budget.part(_FAID_SHARE, less=replay + rtl.least_replay_seconds())
-        curves = [own.within(share, folder, failures)]
+        replay = 60 * minutes * _REPLAY_SHARE
+        rest = Budget(budget.left - replay - rtl.least_replay_seconds())
+        curves = [curve_run().within(rest, folder, failures), *rivals]
         rtl.replay(_failing_frames(design.config, failures.path), replay)
-        for done, name in enumerate(RIVALS):
-            decoder = Rival(name, code=spec.code, soft_bits=spec.soft_bits)
-            rival = Curve(decoder=decoder, target=target_fer, rival=name)
-            share = budget.part(1 / (len(RIVALS) - done))
-            curves.append(CurveRun(rival, alphas, seed, progress).within(share, folder))
     settings = {"alphas": alphas, "minutes": minutes, "target_fer": target_fer, "seed": seed}
     results = {"rtl": rtl.results, "curves": curves, "syntheses": syntheses}
     return Report(path=Path(path), design=design, **settings, **results, seconds=budget.spent)

@@ -28,7 +28,9 @@ def test_their_commands_print_what_the_readme_shows(tmp_path):
 
 def test_the_command_copies_every_file(faid):
     def contents(folder):
-        files = (*folder.glob("*.md"), *folder.glob("verilog/*.*"), *folder.glob("amaranth/*.*"))
+        files = (
+            f for x in ("*.md", "verilog/*.*", "amaranth/*.*", "dpi/*.*") for f in folder.glob(x)
+        )
         return {str(f.relative_to(folder)): f.read_bytes() for f in files if f.is_file()}
 
     listed = faid("example", "-o", "my link", "--json").json["files"]
