@@ -48,8 +48,8 @@ class Latency:
     def worst_when_full(self) -> int:
         """A bound on the cycles of any frame, whatever others are in the core.
 
-        Those ahead are decoded in groups, one frame in each context, and a pass waits for at most one
-        pass of each other context. No time is credited for loading and unloading meanwhile.
+        Those ahead are decoded in groups, one frame in each context, and a pass waits for at most
+        one pass of each other context. No time is credited for loading and unloading meanwhile.
         """
         architecture, contexts = self.config.architecture, self.config.contexts
         stages, frames = architecture.pipeline(), architecture.capacity()

@@ -71,8 +71,10 @@ def _frames(
         raise InputError(f"{source} is not text, and has only the bytes 0 and 1; check the code")
     elif name == "text":
         for rows in parse_word_blocks(text_blocks(file, source), form, source=source):
-            parts = (x if x is None else np.fliplr(x) for x in form.split(rows))
-            yield form.join(*parts) if layout.is_reversed else rows
+            for part in form.split(rows) if layout.is_reversed else ():
+                if part is not None:
+                    part[:] = np.fliplr(part)
+            yield rows
     else:
         yield from _number_frames(file, form, layout, source)
 

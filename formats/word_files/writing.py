@@ -27,7 +27,9 @@ def word_bytes(batches: Iterable[Rows], length: int, layout: WordLayout) -> Iter
 def digit_lines(words: Rows, size: int, *, is_reversed: bool) -> bytes:
     """Write a word a line, in digits of `size` bits. Zeros after its last bit fill up a digit."""
     bits = np.pad(words, ((0, 0), (0, -words.shape[1] % size)))
-    groups = (np.fliplr(bits) if is_reversed else bits).reshape(len(bits), -1, size)
+    groups = (np.fliplr(bits) if is_reversed else bits).reshape(
+        len(bits), bits.shape[1] // size, size
+    )
     digits = _DIGITS[np.packbits(groups, axis=2)[..., 0] >> 8 - size]
     return np.pad(digits, ((0, 0), (0, 1)), constant_values=ord("\n")).tobytes()
 

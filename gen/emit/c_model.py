@@ -93,5 +93,4 @@ def _braced(numbers: Iterable[Any]) -> str:
 
 def _listed(items: Iterable[Any]) -> str:
     """Write the items of an initialiser, in indented lines."""
-    indent = {"initial_indent": "    ", "subsequent_indent": "    "}
-    return textwrap.fill(", ".join(map(str, items)), LINE_WIDTH, **indent)
+    return textwrap.indent(textwrap.fill(", ".join(map(str, items)), LINE_WIDTH - 4), "    ")

@@ -8,7 +8,7 @@ from ..latency import Latency, priming_reads
 from ..passes.latency import beats_to_loader, latency_of_passes
 from ..stream.arrivals import Arrivals, geared, word_ends
 from ..units.ram import STORED_LATENCY
-from .control.sequencer import Sequencer
+from .control.sequencer import Sequencer, ShiftRanges
 from .datapath.pipeline import Cycles
 from .datapath.routing import combining_latency
 from .datapath.shifters import stages_for
@@ -21,14 +21,14 @@ _LOADING_CYCLES, _DISPATCH_CYCLES = 4, 2
 
 def folded_latency(config: CoreConfig) -> Latency:
     folding = Folding.of(config)
-    loading = Sequencer("loading", folding, loading_schedule(folding))
-    decoding = Sequencer("decoding", folding, decoding_schedule(folding))
+    schedules = loading_schedule(folding), decoding_schedule(folding)
+    loading, decoding = (stages_for(ShiftRanges.of(folding, x).levels) for x in schedules)
     beats, gaps = beats_to_loader(config, folding.loaded_places, folding.loaded_bits)
     merging = len(folding.merges) * folding.layout.words
-    pipeline = loading.latency + stages_for(loading.levels) + combining_latency(folding)
+    pipeline = Sequencer.latency + loading + combining_latency(folding)
     pipeline += folding.layout.is_uneven
-    steps = len(decoding.schedule.turns) * folding.layout.words
-    checked = decoding.latency + Cycles.of(folding, stages_for(decoding.levels)).checked
+    steps = len(schedules[1].turns) * folding.layout.words
+    checked = Sequencer.latency + Cycles.of(folding, decoding).checked
     return latency_of_passes(
         config,
         loaded=int(_loaded_words(config, folding, beats)[-1])

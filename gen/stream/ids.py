@@ -34,18 +34,21 @@ class IdQueue(Unit):
         beat = named(m, self.valid & self.ready, "beat")
         with m.If(beat):
             m.d.sync += is_first.eq(self.last)
-        written = counter(m, range(self._depth), tags.write, "write_pointer")
-        drive(m, tags, write=beat & is_first, write_address=written, write_data=self.tag)
+        stores = named(m, beat & is_first, "stores")
+        written = counter(m, range(self._depth), stores, "write_pointer")
+        drive(m, tags, write=stores, write_address=written, write_data=self.tag)
 
         # Block RAM is slow to answer, so one tag waits at its output and one in a register.
         is_fetched = Signal()
         is_held = Signal()
         advance = named(m, ~is_held | self.sent, "advance")
         may_fetch = named(m, ~is_fetched | advance, "may_fetch")
-        read = counter(m, range(self._depth), tags.read, "read_pointer")
-        drive(m, tags, read=may_fetch & (read != written), read_address=read)
+        fetches = Signal()
+        read = counter(m, range(self._depth), fetches, "read_pointer")
+        m.d.comb += fetches.eq(may_fetch & (read != written))
+        drive(m, tags, read=fetches, read_address=read)
         with m.If(may_fetch):
-            m.d.sync += is_fetched.eq(tags.read)
+            m.d.sync += is_fetched.eq(fetches)
         with m.If(advance):
             m.d.sync += [is_held.eq(is_fetched), self.oldest.eq(tags.read_data)]
         return m

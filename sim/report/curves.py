@@ -24,6 +24,8 @@ _RIVAL_COUNTING_SHARE, _OWN_COUNTING_SHARE = 0.5, 0.15
 # The shares of the time left for the rounds that look for the target, and for the last round,
 # whose first replicas may run over.
 _SEARCH_SHARES, _LAST_SHARE = (0.25, 0.4), 0.9
+# However late it is, a short code gets its failing words.
+_LEAST_ESTIMATING_SECONDS = 1
 # A round aims so many times below the target, since a curve flattens as it falls.
 _OVERSHOOT = 30
 # The frames that the time must pay for, if a rival is to get estimates, and if they are to be
@@ -109,7 +111,7 @@ class CurveRun:
 
     def _estimate(self, budget: Budget, folder: Path, failures: FailureFile | None) -> None:
         """Run one round. The file of estimates hands its trapping sets on to the next."""
-        curve, seconds = self.curve, budget.cpu_seconds
+        curve, seconds = self.curve, max(_LEAST_ESTIMATING_SECONDS, budget.cpu_seconds)
         task = FloorTask(
             decoder=curve.decoder,
             name=curve.rival,

@@ -3,10 +3,9 @@
 import functools
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from ...base.progress import Progress
 from ...base.threads import Threads, usable_cores
@@ -68,7 +67,7 @@ class _Sample(NamedTuple):
     """Holds a few frames of one alpha and their iterations, the median frame first."""
 
     frames: Bits
-    iterations: ArrayLike
+    iterations: Sequence[int]
 
 
 class RtlRun:
@@ -162,7 +161,7 @@ class RtlRun:
     ) -> Run | None:
         half = half or self._decoder
         job = StreamJob(frames, half.interface.iterations, 0, 0, self._seed)
-        quiet = {"on_wait": lambda *_: None, "progress": lambda *_: None}
+        quiet: dict[str, Any] = {"on_wait": lambda *_: None, "progress": lambda *_: None}
         try:
             (rtl, cycles, latency), _ = run_stream(half, job, self.results.sim, **quiet)
         except CoreFault as fault:
@@ -187,7 +186,7 @@ class RtlRun:
         frames = self._draw(alpha, sample_size(self._config.spec) | 7)[1]
         iterations = answers(self._config, self._decoder.interface, frames).users >> 2
         order = np.roll(np.argsort(iterations, kind="stable"), -(len(frames) // 2))
-        return _Sample(frames[order], iterations)
+        return _Sample(frames[order], iterations.tolist())
 
     def _failing(self, count: int) -> Bits:
         """Draw random words. On a tiny code some decode, so the slowest of more is repeated."""
@@ -204,12 +203,12 @@ class RtlRun:
         build = driver_time(*self._decoder[:2]).build * (sim == "verilator")
         return build + max(longest, (longest + 2 * singles) / usable_cores())
 
-    def _affordable(self, sim: str, seconds: float, iterations: ArrayLike) -> int:
+    def _affordable(self, sim: str, seconds: float, iterations: Sequence[int]) -> int:
         """Count the frames that so many more seconds of one thread will pay for."""
         one, many = (self._seconds(sim, frames, iterations) for frames in (1, 1001))
         return int(1000 * seconds / (many - one))
 
-    def _seconds(self, sim: str, frames: int, iterations: ArrayLike) -> float:
+    def _seconds(self, sim: str, frames: int, iterations: Sequence[int]) -> float:
         config, core, _ = self._decoder
         time = (icarus_time if sim == "icarus" else driver_time)(config, core)
         golden = golden_seconds(config.spec, frames, frames * float(np.mean(iterations)))

@@ -88,11 +88,13 @@ def test_a_mismatch_prints_a_command_that_replays_it(faid, command):
 
 
 def test_demo(faid, monkeypatch):
-    monkeypatch.setattr(simulation, "_DEMO_FRAMES", {0.01: 10, 0.3: 3})
+    monkeypatch.setattr(simulation, "_DEMO_MINUTES", 0.01)
+    monkeypatch.setattr(simulation, "_DEMO_ALPHAS", (0.01, 0.3))
     run = faid("demo", "-o", "out")
     assert run.status == 0 and "golden FER" in run.out
     assert Path("out/fer.png").read_bytes().startswith(b"\x89PNG")
     assert Path("out/faid_decoder.v").exists()
+    assert "No mismatch" in Path("out/report.html").read_text()
 
 
 @pytest.mark.xdist_group("yosys")

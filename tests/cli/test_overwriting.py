@@ -41,10 +41,16 @@ QUICK = [
 ]
 SLOW = [
     *((f"generate {SMALL} -o .", f"faid_decoder{end}") for end in ("_tb.v", ".xdc", ".core")),
+    (f"generate {SMALL} -o .", "faid_decoder_model.c"),
+    *(
+        (f"vectors {SMALL} --alpha 0.1 -o .", f"faid_decoder_{end}")
+        for end in ("vectors.vh", "m_axis_tdata.mem")
+    ),
     (f"decode zero.words {SMALL} --binary -o out", "out"),
     (f"synth {SMALL} --encoder -o .", "faid_decoder_encoder__copy.v"),
     ("example -o .", "verilog/link.v"),
     ("demo -o .", "fer.png"),
+    ("demo -o .", "report.html"),
     ("demo -o .", "faid_decoder.v"),
     (f"verify {SMALL} --waveform out", "out"),
     (f"synth {SMALL} -o .", "faid_decoder__copy.v"),

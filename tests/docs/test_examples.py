@@ -72,6 +72,22 @@ def test_the_cocotb_test_catches_a_link_that_never_flags_a_frame(shell):
 
 
 @pytest.mark.slow
+def test_the_dpi_scoreboard_takes_other_cores_and_catches_a_wrong_one(shell):
+    shell.follow(
+        [
+            ("cd verilog", None),
+            (f"{SMALL_CORES.replace('small', '../small')} --encoder --payload 7", None),
+        ]
+    )
+    sizes = "-GW=32 -GWORD_BITS=26 -GPAYLOAD=7 -GLIMIT_BITS=3 -GUSER_BITS=5"
+    command = f"cd ../dpi && verilator-cli -f decoder_tb.f {sizes} && obj_dir/Vdecoder_tb"
+    shell.follow([(command, "...PASS: 1000 frames...")])
+    edit("verilog/cores/ldpc.v", "assign entry = ", "assign entry = 1 ^ ")
+    result = shell.run(command)
+    assert result.returncode and "differs from the C model" in result.stdout
+
+
+@pytest.mark.slow
 def test_the_amaranth_test_catches_a_decoder_that_does_nothing(shell):
     edit("amaranth/link.py", "eq(self.config.spec.iterations)", "eq(0)")
     result = shell.run("python amaranth/test_link.py")

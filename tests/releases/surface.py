@@ -45,6 +45,8 @@ JSON_RUNS = [
     f"verify {SMALL} --queue-depth 8 --only limits",
     f"compare {SMALL} --frames 4",
     f"compare {SMALL} --frames 4 --line-rate 2",
+    f"generate {TINY} -o tiny && report --design tiny --alpha 0.1 --minutes 0.01 -o tiny.html",
+    f"vectors {SMALL} --alpha 0.1 --frames 2 -o vectors",
     f"decode one.words {SMALL}",
     "encode one.messages --code small.qc",
     f"decode one.words {SMALL} --count-corrections",

@@ -85,6 +85,13 @@ BLOCKS = [
     CoreConfig(spec=DecoderSpec(iterations=3), **_IN_BLOCKS, parallelism=2, width=8),
     MIXED_BLOCKS,
 ]
+# Each kind of core with a tag, in frames of one beat and of several.
+TAGGED = [
+    replace(ERASING[2], id_bits=32),
+    replace(CODECS[3], id_bits=7),
+    replace(CODECS[0], id_bits=6),
+    replace(SOFT_BLOCKS, id_bits=1, encoder=True),
+]
 
 
 def lint_warnings(files):
@@ -202,6 +209,7 @@ CHECKS = [
             *ERASING,
             *SOFT,
             *BLOCKS,
+            *TAGGED,
         ],
         _SOURCES,
     ),
@@ -210,7 +218,16 @@ CHECKS = [
     Check(
         "random-start",
         random_start,
-        [CoreConfig(), *CODECS, *ERASING[:2], *SOFT[:2], SOFT[-1], *BLOCKS[:-1], SMALL_FOLDED],
+        [
+            CoreConfig(),
+            *CODECS,
+            *ERASING[:2],
+            *SOFT[:2],
+            SOFT[-1],
+            *BLOCKS[:-1],
+            SMALL_FOLDED,
+            *TAGGED[1:3],
+        ],
         [*_SOURCES, *DRIVER],
     ),
 ]

@@ -21,7 +21,7 @@ from . import planting
 from .check import Check
 from .equivalence import prove_equal
 from .faults import SMALL_FOLDED
-from .integration import BLOCKS, CODECS, ERASING, SMALL, SOFT, UNUSUAL
+from .integration import BLOCKS, CODECS, ERASING, SMALL, SOFT, TAGGED, UNUSUAL
 from .stream_proofs import TWO_BEATS
 
 _NINE_BITS = DecoderSpec(code=TWO_BEATS, iterations=2)
@@ -199,6 +199,7 @@ _CORES = [
     *ERASING[:2],
     *SOFT[:2],
     *BLOCKS,
+    TAGGED[2],
 ]
 _SOURCES = ["tests/signoff/rewrites.py", "tests/signoff/equivalence.py", "gen/emit/*.py"]
 CHECKS = [

@@ -1,7 +1,7 @@
 """The schedule in hardware, which gives each step its addresses and shift amounts."""
 
 import functools
-from typing import Any
+from typing import Any, NamedTuple
 
 from amaranth import Module
 from amaranth.lib import data
@@ -10,6 +10,7 @@ from amaranth.lib.wiring import In, Out
 from ...units.registers import delayed, history
 from ...units.unit import Unit
 from ..plan.folding import Folding
+from ..plan.layout import Shift
 from ..plan.schedule import Scan, Schedule, Visit
 from .addresses import ADDRESS_LATENCY, AddressGenerator
 
@@ -74,6 +75,35 @@ def step_layout(folding: Folding) -> data.StructLayout:
     )
 
 
+class ShiftRanges(NamedTuple):
+    """Holds the shifter that each socket or way needs for a schedule, in each direction."""
+
+    to_variables: list[Shift]
+    to_checks: list[Shift]
+    to_columns: list[Shift]
+    from_columns: list[Shift]
+
+    @classmethod
+    def of(cls, folding: Folding, schedule: Schedule) -> "ShiftRanges":
+        layout, turns = folding.layout, [turn for turn in schedule.turns if turn.columns]
+        by_way = [{turn.columns[way].start for turn in turns} for way in folding.ways]
+        by_socket = [
+            {visit.scan.start for visit in visits if visit}
+            for visits in zip(*(turn.visits for turn in turns), strict=True)
+        ]
+        return cls(
+            to_variables=[layout.shift(starts, to_stored=False) for starts in by_socket],
+            to_checks=[layout.shift(starts, to_stored=True) for starts in by_socket],
+            to_columns=[layout.shift(starts, to_stored=True) for starts in by_way],
+            from_columns=[layout.shift(starts, to_stored=False) for starts in by_way],
+        )
+
+    @property
+    def levels(self) -> int:
+        """The multiplexer levels of the deepest."""
+        return max(x.levels for x in (*self.to_checks, *self.to_columns))
+
+
 class Sequencer(Unit):
     """Steps through the schedule of a pass, over and over, and gives each step's RAM addresses,
     shift amounts and flags. Its tables have one entry for each block column.
@@ -90,18 +120,9 @@ class Sequencer(Unit):
     def __init__(self, kind: str, folding: Folding, schedule: Schedule) -> None:
         self.kind = kind
         self._folding, self.schedule = folding, schedule
-        layout, turns = folding.layout, [turn for turn in schedule.turns if turn.columns]
-        by_way = [{turn.columns[way].start for turn in turns} for way in folding.ways]
-        by_socket = [
-            {visit.scan.start for visit in visits if visit}
-            for visits in zip(*(turn.visits for turn in turns), strict=True)
-        ]
-        # The shifter that each socket or way needs, and the multiplexer levels of the deepest.
-        self.to_variables = [layout.shift(starts, to_stored=False) for starts in by_socket]
-        self.to_checks = [layout.shift(starts, to_stored=True) for starts in by_socket]
-        self.to_columns = [layout.shift(starts, to_stored=True) for starts in by_way]
-        self.from_columns = [layout.shift(starts, to_stored=False) for starts in by_way]
-        self.levels = max(x.levels for x in (*self.to_checks, *self.to_columns))
+        shifts = ShiftRanges.of(folding, schedule)
+        self.to_variables, self.to_checks, self.to_columns, self.from_columns = shifts
+        self.levels = shifts.levels
         super().__init__(
             advance=In(1),
             at_end=Out(1),
