@@ -3,6 +3,17 @@
 For each published code, it takes the alpha at which that one rule has a FER of about 1e-7, and
 estimates both decoders there. It also counts their errors in the waterfall, on the same frames. No
 seed here is one that the search uses. All the codes take about 20 minutes of one core.
+
+The seeds are new, but most of the codes were looked at while the search was designed. It gives:
+
+    codes                                                 share of the FER that is left
+    CCSDS C2, and a code of 100 bits                      1e-7 and 2e-5
+    CCSDS telecommand, 3 codes                            0.003 to 0.06
+    Wi-Fi at rates 2/3 to 5/6, 9 codes                    0.004 to 0.3
+    an array code, a dense code of 96 bits, 10GBASE-T     0.04 to 0.12
+    Wi-Fi and WiMAX at rate 1/2, 4 codes                  0.2 to 0.9
+    two quantum codes, whose light codewords set a floor  0.8 and 1
+    a flash code of weight 5, still in its waterfall      not estimated, and counted as 1
 """
 
 import functools

@@ -11,6 +11,34 @@
 
 The truth comes from methods that share nothing with the estimates but the decoder. Where none
 reaches, a far longer estimate stands in for it.
+
+`inherited` runs faid7-peg on peg-504 with eight seeds. After a run of faid7, the median interval
+spans a factor of 1.45 and not 1.65 in the same time, and codewords are ruled out up to weight 15
+and not 13.
+
+`tiny` and `soft` are the shortest runs that give an interval, on rules whose floors can be counted:
+
+    code and input                       FER           intervals that hold it  off by
+    6 to 15 bits, soft or punctured      1e-3 to 1e-8  40 of 40                -10 % to +9 %
+    tanner-155, 1 soft bit               4.1e-6        6 of 10                 -33 % to -9 %
+    tanner-155, 2 soft bits              7.8e-6        10 of 10                -18 % to +12 %
+    wifi-648-r12, rate matched, 1 soft   2.5e-5        5 of 5                  -4 % to +16 %
+    ar4ja-1024-r45                       2.2e-5        4 of 5                  -20 % to -4 %
+    pon-50g                              4.2e-5        1 of 1                  -23 %
+    flash-4k, 1 soft bit                 3.9e-5        2 of 2                  +18 % to +38 %
+
+The first FER is known by enumeration, and the others from 200 or 400 errors.
+
+`planted` adds a codeword to five codes of column weight 4, and runs auto with 20 iterations at
+alpha 0.0001. The word's share is the FER that it costs any decoder. A disguised word is made by
+exchanging edges, so that no row or column changes its weight:
+
+    N       the word                    its share  estimated FER  CPU time
+    494     6 new columns of weight 5   1.0e-11    1.4e-11        57 s
+    488     12 columns, disguised       4.6e-22    6.0e-22        58 s
+    2,032   8 columns, disguised        3.5e-15    4.3e-15        54 s
+    2,044   12 new columns of weight 3  4.6e-22    5.8e-22        56 s
+    10,114  10 new columns of weight 6  1.3e-18    1.4e-18        131 s
 """
 
 import math

@@ -3,6 +3,15 @@
     python benchmarks/rule_selection.py LEVELS CODE...
 
 Takes about half a minute of CPU time for each code.
+
+At 7 levels, 20 selected rules and 20 random ones give these FERs. The best of each group is run
+again on fresh frames, and is good to about 20 %, or a factor of 2 on qc-5184.
+
+    FER               peg-504 at 0.033  latin-2388 at 0.012  qc-5184 at 0.0061
+    random, best      3.0e-2            0.46                 0.48
+    selected, median  8.0e-4            8.1e-4               6.4e-4
+    selected, best    8.0e-5            7.5e-5               2.3e-5
+    faid7             7.6e-5            1.2e-4               2.6e-5
 """
 
 import sys

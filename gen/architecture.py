@@ -2,6 +2,11 @@
 
 No answer has a default, so a new architecture cannot inherit another's limits or timing by mistake.
 `core.ARCHITECTURES` lists the architectures, and no other code tells them apart.
+
+A new core is a subclass of `DecoderPorts` or `PassCore`. It needs a subclass of `Architecture`, an
+entry in that table, and its name in the help of --arch. The manifest, the benches, the size
+estimate and --throughput then take it. Units of one `kind` become one module, so a kind must name
+everything in which two units of a core differ.
 """
 
 from abc import ABC, abstractmethod

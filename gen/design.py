@@ -80,8 +80,11 @@ def generate(config: CoreConfig | None = None, *, progress: Progress = silent) -
     check_size(config)
     encoder = generate_encoder(config, progress=progress) if config.encoder else None
     verilog = to_verilog(build_core(config), config.name, progress=progress)
-    header = render("header.v", config, latency=config.architecture.latency().as_fields())
-    return Design(config, sealed(".v", header + verilog, config.name), encoder)
+    return Design(config, sealed(".v", decoder_header(config) + verilog, config.name), encoder)
+
+
+def decoder_header(config: CoreConfig) -> str:
+    return render("header.v", config, latency=config.architecture.latency().as_fields())
 
 
 def generate_encoder(config: CoreConfig, *, progress: Progress = silent) -> str:

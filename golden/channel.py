@@ -1,4 +1,8 @@
-"""The channels that words are sent through: their noise, and the chance of each outcome."""
+"""The channels that words are sent through: their noise, and the chance of each outcome.
+
+A new one subclasses `Channel`, with `chances` and `send`, and joins `make_channel`. Its `key` must
+differ from that of every other channel with as many soft bits.
+"""
 
 import functools
 import math

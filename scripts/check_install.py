@@ -42,13 +42,17 @@ def check(route: str, folder: Path) -> None:
     verilog = (folder / "my demo" / "faid_decoder.v").read_bytes()
     if verilog != (ROOT / "rtl" / "faid_decoder.v").read_bytes():
         sys.exit("the installed faid writes other Verilog than rtl/faid_decoder.v")
+    if "No mismatch" not in (folder / "my demo" / "report.html").read_text("utf-8"):
+        sys.exit("the installed faid writes no report")
+    faid("vectors", "--design", "my demo", "--alpha", "0.05", "-o", "vectors")
     faid("fer", "--code", "peg-504", "--decoder", "faid7-peg", "--alpha", "0.05", "--frames", "999")
     if "faid[synth]" not in faid("synth", "--design", "my demo", status=2):
         sys.exit("faid synth does not name the extra that it lacks")
     faid("example", "-o", "examples")
     subprocess.run([programs / "python", "examples/amaranth/test_link.py"], cwd=folder, check=True)
-    if not (folder / "examples/verilog/link.core").exists():
-        sys.exit("the installed faid lacks the Verilog example")
+    for example in "verilog/link.core", "dpi/decoder_tb.f":
+        if not (folder / "examples" / example).exists():
+            sys.exit(f"the installed faid lacks the example {example}")
     frames = sum(point["frames"] for point in points)
     print(f"Installed from {route}: faid demo ran {frames} frames with no mismatch.")
 

@@ -4,6 +4,8 @@ A run holds an `Engine`, which is a decoder with the code that executes it. Each
 calls `engine.compile(channel)` for a `Runner`, and streams error patterns through that. The word
 sent is always zero, so a pattern is also the word received, with any reliabilities packed in as
 `Batch` describes. `decoders.py` chooses the engine.
+
+A new compiled decoder subclasses `Engine`, with `compile` and `trace`, and joins `engine_for`.
 """
 
 from abc import ABC, abstractmethod
@@ -41,8 +43,15 @@ class Decoder(ABC):
     `code.is_punctured` is received at random: give it no weight, and let it only settle a tie.
 
     `name` labels it, in place of the name of its class. Set `uses_channel` if it depends on the
-    channel, as belief propagation does. Set `keeps_symmetries` if it treats all bits and all checks
-    alike, whatever their order: `guarantee` then decodes one pattern of each orbit, and not all.
+    channel, as belief propagation does. `channel` then has `alpha`, `llrs` by reliability, and on
+    hard reads `llr`. Set `keeps_symmetries` if it treats all bits and all checks alike, whatever
+    their order: `guarantee` then decodes one pattern of each orbit, and not all.
+
+    An edit to its code, or another version of Python, starts afresh with other noise. Installed
+    libraries, and files that `decode` reads, are not in the hash. Threads overlap only where numpy
+    releases the GIL, while a Dask cluster uses processes. A class from a script or a notebook is
+    sent to them, and one from a module must be importable there. Trapping sets are taken from the
+    last decisions, because the iterations before them cannot be seen.
     """
 
     name: str = ""

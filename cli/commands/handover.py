@@ -19,7 +19,7 @@ from ..support.outputs import Output, check_outputs
 from ..support.rate_tables import as_dicts, warnings_of
 
 if TYPE_CHECKING:
-    from ...sim.report import Report
+    from ...sim.report import DesignReport
 
 
 def report(
@@ -103,12 +103,12 @@ def vectors(
         print(*contents, f"seed: {seed}", sep="\n")
 
 
-def _latencies(found: "Report") -> dict[str, int | None]:
+def _latencies(found: "DesignReport") -> dict[str, int | None]:
     first = {run.kind: run.latency for run in reversed(found.rtl.runs)}
     return {kind: first.get(kind) for kind in ("clean", "typical", "failing")}
 
 
-def _as_json(found: "Report") -> dict[str, Any]:
+def _as_json(found: "DesignReport") -> dict[str, Any]:
     return {
         "mismatches": found.mismatches,
         "points": as_dicts(found.points),
@@ -121,7 +121,7 @@ def _as_json(found: "Report") -> dict[str, Any]:
     }
 
 
-def _summary(found: "Report") -> dict[str, Any]:
+def _summary(found: "DesignReport") -> dict[str, Any]:
     alpha = found.curves[0].crossing.alpha
     cycles = ", ".join(f"{x:,} {kind}" for kind, x in _latencies(found).items() if x is not None)
     return {

@@ -56,7 +56,7 @@ class RateOptions:
         """Check the options and the outputs, and then load the decoders, which may take long."""
         options.refuse_beside_design(iterations=iterations, soft_bits=self.soft_bits or None)
         code, soft_bits = options.load_code(), self._soft_bits(options)
-        own = {}
+        own: dict[str, AnyDecoder] = {}
         if options.design is not None:
             spec = replace(options.manifest[0].spec, soft_bits=soft_bits)
             own = {decoder_name(spec): spec}

@@ -1,4 +1,15 @@
-"""Provides the rule `auto`: up to two sum rules that are chosen for a code, and then cached."""
+"""Provides the rule `auto`: up to two sum rules that are chosen for a code, and then cached.
+
+The first rule is for the waterfall. Density evolution chooses it for the code's length and weights,
+with a handicap for rules that tend to have a high floor or wide adders. Above 1,024 bits, rules
+that may leave more wrong bits are simulated too, and one is taken if it loses under half as many
+frames.
+
+For the second, errors are planted in the code's trapping sets, at two or three alphas below the
+waterfall. Up to 128 rules are tried on the words that the first fails on. None has weights of more
+bits than the first, and one with the first's L and T is preferred, because the two then share their
+adders. If the leaders correct nearly all of the words, they meet again on harder ones.
+"""
 
 import contextlib
 import functools

@@ -8,6 +8,10 @@ The search has three stages, and judges each code by a rough estimate of its FER
 
 The least of many rough figures is too low, so `faid floor`'s method then estimates the winner's FER
 with random numbers of its own.
+
+The shapes have the column weights 3, 4 and 5, at up to three circulant sizes. Rough FERs within a
+factor of 2 count as equal. Lighter columns then win, because they make a smaller core, and after
+that the circulant size that folds better.
 """
 
 import math

@@ -13,6 +13,9 @@ A candidate's cost is the mean over the alphas of the logarithm of that FER, wit
 each rule and for adders of its own. The first rule sets the throughput, so the logarithm of its
 mean number of iterations is added. The rounds go through the slots again and again, with more
 words each time. A long code starts with fewer words and candidates.
+
+With soft bits it breeds Y too. C is then not simulated: the first rule's comes from density
+evolution, and each later rule's is in the same ratio to its greatest Y.
 """
 
 from .figures import Figure

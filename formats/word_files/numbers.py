@@ -75,8 +75,9 @@ def digit_bits(given: Iterable[Passage], layout: WordLayout) -> Iterator[Rows]:
                 raise passage.refusal(several.start(), cause)
             text = " ".join(line[::-1] for line in text.split("\n"))
         characters = np.frombuffer("".join(text.split()).encode(), np.uint8)
-        digits, count = (characters & 15) + 9 * (characters >> 6), count + len(characters)
+        digits = ((characters & 15) + 9 * (characters >> 6)).astype(np.uint8)
         bits = np.unpackbits(digits[:, None], axis=1, count=size, bitorder="little")
+        count += len(digits)
         yield (bits if layout.is_reversed else bits[:, ::-1]).ravel()
 
 

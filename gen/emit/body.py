@@ -1,4 +1,11 @@
-"""The statements of one Verilog module, and the names of its nets."""
+"""The statements of one Verilog module, and the names of its nets.
+
+A body holds its registers, its logic, its instances and one clocked block. A register's choices are
+listed by priority. They use `?:`, because `if` would hide an unknown condition from a simulator.
+
+A net is named after the instance that drives it, as `queue_tag` is, or after what it computes, or
+after the signal that it feeds. A second net with one name ends in `__2`.
+"""
 
 import itertools
 import re

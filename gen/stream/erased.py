@@ -1,4 +1,7 @@
-"""Detects erased flash pages at a core's input, and sends them as all ones at its output."""
+"""Detects erased flash pages at a core's input, and sends them as all ones at its output.
+
+Such a word passes the nodes by, as a clean one does.
+"""
 
 from amaranth import Module, Mux, Signal, Value, signed
 from amaranth.lib.wiring import In, Out

@@ -3,6 +3,9 @@
 Decoders of one code fail in much the same places. A run only plants errors in these sets, and
 weighs what it finds by the chance of having planted it. So any sets that are fixed before a
 replica starts leave it unbiased, even those of a very different decoder.
+
+What a run took over is fixed when it begins, and is saved with it, so it resumes alike whatever the
+file has gained since. It takes nothing from the same decoder with another seed.
 """
 
 import itertools

@@ -1,4 +1,19 @@
-"""Gathers the sets of bits that a job plants errors in, from the searches and earlier jobs."""
+"""Gathers the sets of bits that a job plants errors in, from the searches and earlier jobs.
+
+These searches find them:
+
+- An exhaustive one finds every codeword, and every trapping set with one or two odd checks, as far
+  as its share of the time reaches. That for codewords goes on in each round, up to weight 16, and
+  skips the odd weights if the checks rule them out.
+- A tabu search for few odd checks finds sets of up to 16 bits, mostly among the lightest columns.
+- Another has a bonus for heavy columns, and for those whose checks have unusual weights.
+- On a punctured code, a beam search finds sets that one or two heavy or punctured columns tie
+  together, such as the (8,5) set of pon-50g.
+
+Each set that is found stands for all its images under the code's symmetries. A shortened or
+punctured quasi-cyclic code uses the shifts of its whole code, and keeps the images that avoid the
+shortened bits.
+"""
 
 from collections.abc import Callable
 

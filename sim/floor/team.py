@@ -2,6 +2,8 @@
 
 A job cuts its heavy steps into parts whose results do not depend on who runs them. It works through
 them itself, and whatever threads have no job take parts too. Their CPU time counts as the job's.
+
+The exhaustive searches are not divided, nor are the small batches of a short code's first rounds.
 """
 
 import threading

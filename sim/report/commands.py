@@ -6,13 +6,13 @@ from typing import Any
 
 from ...gen.synth.record import SynthesisRun
 from .curves import Curve
-from .run import Report
+from .run import DesignReport
 
 
 class Commands:
     """Spells commands on the report's design, each with its seed."""
 
-    def __init__(self, report: Report) -> None:
+    def __init__(self, report: DesignReport) -> None:
         self._report = report
 
     def report(self) -> str:

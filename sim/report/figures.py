@@ -7,12 +7,12 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, MaxNLocator
 
 from ..plot import plot_curves
-from .run import Report
+from .run import DesignReport
 
 _MOST_LINEAR_ITERATIONS = 30
 
 
-def error_rate_figure(report: Report) -> Figure:
+def error_rate_figure(report: DesignReport) -> Figure:
     figure = Figure(figsize=(7.2, 5.6), dpi=160, layout="constrained")
     axes, target = figure.add_subplot(), report.target_fer
     rivals = {curve.rival for curve in report.curves}
@@ -42,7 +42,7 @@ def error_rate_figure(report: Report) -> Figure:
     return figure
 
 
-def iteration_figure(report: Report) -> Figure:
+def iteration_figure(report: DesignReport) -> Figure:
     """Plot the share of the RTL's frames that took more than each number of iterations."""
     figure = Figure(figsize=(7.2, 2.8), dpi=160, layout="constrained")
     axes = figure.add_subplot(xlabel="iterations", ylabel="frames that took more")

@@ -19,13 +19,13 @@ from ..results.labels import decoder_name
 from .commands import Commands
 from .figures import error_rate_figure, iteration_figure
 from .layout import frame_layouts
-from .run import Report
+from .run import DesignReport
 
 _NAMES = {None: "this FAID", "bp": "belief propagation", "offset-min-sum": "offset min-sum"}
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
-def report_page(report: Report) -> str:
+def report_page(report: DesignReport) -> str:
     design, config = report.design, report.design.config
     halves = [core_source(design, encoder=x) for x in (False, True)[: len(config.core_names)]]
     digests = {half.interface.name: verilog_digest(half) for half in halves}

@@ -36,7 +36,7 @@ _WORDS_KEPT = 20
 
 
 @dataclass(frozen=True, kw_only=True)
-class Report:
+class DesignReport:
     """Holds what was measured on the design at `path`, and the settings that repeat it.
 
     The first of the `curves` is the design's own decoder in software, and the others are rivals.
@@ -77,7 +77,7 @@ def make_report(
     sim: str | None = None,
     seed: int = 1,
     progress: Progress = silent,
-) -> Report:
+) -> DesignReport:
     """Measure the design that is stored at `path`, in about so many `minutes` of wall time.
 
     It takes longer only where building the simulator, and a few frames of each kind, need that.
@@ -111,7 +111,7 @@ def make_report(
         rtl.replay(_failing_frames(design.config, failures.path), replay)
     settings = {"alphas": alphas, "minutes": minutes, "target_fer": target_fer, "seed": seed}
     results = {"rtl": rtl.results, "curves": curves, "syntheses": syntheses}
-    return Report(path=Path(path), design=design, **settings, **results, seconds=budget.spent)
+    return DesignReport(path=Path(path), design=design, **settings, **results, seconds=budget.spent)
 
 
 def _check_settings(alphas: Sequence[float], minutes: float, target_fer: float) -> None:

@@ -1,4 +1,9 @@
-"""Functional coverage: how much of a core's behaviour a run of the bench has seen."""
+"""Functional coverage: how much of a core's behaviour a run of the bench has seen.
+
+Only the table entries that the frames' own iterations read are counted. A weight Y counts if a
+frame that had it ended under its rule. A tie counts if deciding 1 would have changed the iteration
+at which the frame converged.
+"""
 
 import itertools
 from collections import Counter

@@ -49,6 +49,8 @@ SLOW = [
     (f"decode zero.words {SMALL} --binary -o out", "out"),
     (f"synth {SMALL} --encoder -o .", "faid_decoder_encoder__copy.v"),
     ("example -o .", "verilog/link.v"),
+    (f"compare {SMALL} --plot out.png", "out.png"),
+    ("report --design design --alpha 0.1 -o out", "out"),
     ("demo -o .", "fer.png"),
     ("demo -o .", "report.html"),
     ("demo -o .", "faid_decoder.v"),
@@ -85,6 +87,8 @@ def snapshot():
 def test_a_foreign_file_stops_the_command_before_it_writes(faid, command, file):
     Path(file).parent.mkdir(exist_ok=True)
     Path(file).write_text(MINE)
+    if "--design" in command:
+        small_design().write("design")
     before = snapshot()
     run = faid(*command.split())
     assert (run.status, run.out, snapshot()) == (2, "", before)

@@ -43,6 +43,11 @@ def test_the_index_and_the_readme_list_every_page_in_one_order():
     assert links(readme.read_text().partition("| Start here |")[2], readme) == order
 
 
+def test_the_manual_stays_short():
+    written = (page for page in PAGES if page.name != "commands.md")
+    assert sum(len(page.read_text().split()) for page in written) < 22_000
+
+
 def test_the_command_reference_is_current():
     assert (DOCS / "commands.md").read_text() == REFERENCE["page"](), "run make docs"
 

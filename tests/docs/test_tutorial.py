@@ -4,7 +4,7 @@ from support import ROOT
 from support.manual import TUTORIAL, Shell, all_steps, blocks, matches
 
 # No later step reads what these write.
-LONG = ("faid verify", "faid synth")
+LONG = ("faid verify", "faid synth", "faid report")
 
 
 @pytest.mark.parametrize(

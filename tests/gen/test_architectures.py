@@ -15,6 +15,7 @@ from faid.gen.core import ARCHITECTURES
 from faid.gen.emit.manifest import format_manifest, parse_manifest
 from faid.gen.encoder.plan import Plan
 from faid.gen.interface import decoder_interface
+from faid.gen.latency import Latency
 from faid.gen.limits import is_quick
 from faid.gen.stream.axis import DecoderPorts
 from faid.gen.synth.estimate import Resources, estimate_size
@@ -122,6 +123,9 @@ class Third(Architecture):
 
     def capacity(self):
         return 13
+
+    def latency(self):
+        return Latency(config=self.config, clean=17, fixed=19, trip=23, primes={"hard": False})
 
     def timeout(self):
         return 12_345

@@ -9,8 +9,8 @@ from signoff.integration import lint_warnings
 
 from faid.gen import CoreConfig, generate, load_design
 from faid.gen.core import ARCHITECTURES
+from faid.gen.design import decoder_header
 from faid.gen.emit import testbench
-from faid.gen.emit.companions import render
 from faid.gen.simulation_time import SimulatorTime
 from faid.golden import Code, DecoderSpec, InputError, load_rules
 from support import ROOT, SUM_RULE, random_code, small_design, small_qc_code, with_wrong_table
@@ -83,7 +83,7 @@ def test_verilator_takes_a_core_that_is_named_after_it():
 
 def test_the_header_states_each_sum_rule():
     spec = DecoderSpec(code=small_qc_code(), rules=[*load_rules("faid7"), SUM_RULE])
-    header = render("header.v", CoreConfig(spec=spec))
+    header = decoder_header(CoreConfig(spec=spec))
     assert re.findall(r"// Rule (\d): +(.*)", header) == [("2", str(SUM_RULE))]
 
 

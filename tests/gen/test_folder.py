@@ -34,7 +34,7 @@ EDITS = {
 }
 
 
-@pytest.mark.parametrize("file", [*FILES, "faid_decoder.manifest.json"])
+@pytest.mark.parametrize("file", [*FILES, "faid_decoder.manifest.json", "faid_decoder_model.h"])
 def test_an_edited_file_is_neither_replaced_nor_deleted(faid, file):
     path = Path("core", file)
     original = path.read_bytes()
@@ -54,14 +54,14 @@ def test_unedited_files_are_replaced_and_the_old_encoder_goes(faid):
     Path("core/notes.txt").write_text("mine")
     written = faid(*GENERATE, "--clock-mhz", 50, "--json").json["files"]
     assert set(snapshot()) == {"notes.txt", *(Path(file).name for file in written)}
-    assert len(written) == 7 and load_design("core").config.spec.iterations == 4
+    assert len(written) == 9 and load_design("core").config.spec.iterations == 4
 
 
 def test_force_replaces_and_deletes_edited_files(faid):
     for file in FILES:
         Path("core", file).write_text("mine")
     assert faid(*GENERATE, "--force").status == 0
-    assert len(snapshot()) == 7 and b"mine" not in snapshot().values()
+    assert len(snapshot()) == 9 and b"mine" not in snapshot().values()
 
 
 def test_an_encoder_goes_even_if_its_manifest_is_lost():

@@ -11,6 +11,7 @@ from signoff.integration import SMALL, SOFT
 
 from faid.formats.words import HARD
 from faid.gen import CoreConfig
+from faid.gen.design import decoder_header
 from faid.gen.emit.companions import render
 from faid.gen.emit.manifest import format_manifest, parse_manifest
 from faid.gen.interface import decoder_interface
@@ -69,7 +70,7 @@ def test_the_soft_ports_come_between_the_syndrome_and_the_erased_flag():
 
 
 def test_the_files_say_what_is_sent():
-    header = render("header.v", SOFT_PARALLEL)
+    header = decoder_header(SOFT_PARALLEL)
     for line in (
         "Shortened:    1 column(s), 10:",
         "Punctured:    3 column(s), 3,5-6:",
@@ -79,7 +80,7 @@ def test_the_files_say_what_is_sent():
         "Soft reads:   1 reliability bit(s)",
     ):
         assert line in header
-    assert "7 bits, in a word of 26 that is sent" in render("header.v", SOFT[4])
+    assert "7 bits, in a word of 26 that is sent" in decoder_header(SOFT[4])
     assert 'shortened, punctured, with 1 soft bit(s)"\n' in render("fusesoc.core", SOFT_PARALLEL)
 
 
@@ -99,7 +100,7 @@ def test_a_manifest_keeps_every_option(config):
     text = format_manifest(config)
     read = parse_manifest(text)
     assert json.loads(text)["version"] == 5 and read == config and format_manifest(read) == text
-    assert render("header.v", read) == render("header.v", config)
+    assert decoder_header(read) == decoder_header(config)
 
 
 @pytest.mark.parametrize(

@@ -22,6 +22,7 @@ WIDENED = {"rules='faid7'": "rules=None", "iterations=100": "iterations=None"}
 # Flags that were required, and that another may now stand in for.
 LOOSENED = {("faid rule threshold", "--row-weight"): "value, None"}
 LOOSENED |= {("faid code build qc", flag): "value, None" for flag in ("--columns", "--circulant")}
+LOOSENED |= {(f"faid {command}", "--alpha"): "value, None" for command in ("fer", "floor")}
 # Defaults that now depend on a later flag. Without it they are the same, as the last test shows.
 LOOSENED |= {("faid code build qc", flag): "value, None" for flag in ("--rows", "--girth")}
 LOOSENED |= {(f"faid {command}", "--iterations"): "value, None" for command in ("fer", "floor")}
@@ -138,7 +139,8 @@ def test_built_in_codes_and_rules(release):
 )
 def test_json_keys(line, keys, monkeypatch, tmp_path):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(simulation, "_DEMO_FRAMES", {0.3: 1})
+    monkeypatch.setattr(simulation, "_DEMO_ALPHAS", (0.3,))
+    monkeypatch.setattr(simulation, "_DEMO_MINUTES", 0.01)
     monkeypatch.setattr(improve, "_WORK_PER_EFFORT", 1000)
     assert keys <= set(surface.json_keys(line))
 

@@ -1,4 +1,10 @@
-"""Proofs that the emitted node units equal their definitions, for all inputs and all time."""
+"""Proofs that the emitted node units equal their definitions, for all inputs and all time.
+
+The variable node equals its definition for each built-in set of tables, and for four sets of
+sum rules at column weights 1 to 6, 9 and 12. The parallel core's check node equals its definition
+at small degrees. Both are also proved with one and two soft bits and with punctured columns, at
+degrees up to 6. The block-parallel core's check node is proved at degrees 1 to 5, 10, 23 and 35.
+"""
 
 import re
 

@@ -1,4 +1,18 @@
-"""Proofs of what whole cores do at their ports, on codes small enough to tabulate."""
+"""Proofs of what whole cores do at their ports, on codes small enough to tabulate.
+
+These hold on a code of 3 or 4 bits, with up to 2 iterations and the parallel core's shortest
+queue, for any source, any sink and resets at any time:
+
+- a stalled output holds still, and both handshakes are low after a clock in reset;
+- no frame comes out that did not go in, and the k-th frame out is the result for the k-th frame in;
+- a core that holds a frame offers one within 20 cycles if it is parallel, and otherwise within 72.
+
+The decoders' nodes are cut out of these proofs, and may send anything. The encoder has the same
+properties on a code of 5 bits, with nothing cut out.
+
+On a code of two beats, the handshake and `tlast` are right. That `tuser` is the same on both
+beats, and that the encoder's data are right, is proved only for 20 to 44 cycles.
+"""
 
 import re
 from collections.abc import Callable
