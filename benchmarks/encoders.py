@@ -27,6 +27,7 @@ OPTIONS = {
     "payload": "--payload 4096",
     "count-corrections": "--count-corrections",
     "syndrome": "--syndrome",
+    "id-bits": "--id-bits 8",
 }
 runs = {f"{name}-encoder": f"{options} --encoder" for name, options in ENCODERS.items()}
 runs |= {f"option-{name}": f"{QC} {x} --target ecp5-85k --no-route" for name, x in OPTIONS.items()}

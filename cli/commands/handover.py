@@ -64,9 +64,7 @@ def report(
     else:
         print_fields(_summary(found) | {"seed": seed, "report": str(output)})
     if found.seconds > 60 * minutes:
-        print(
-            f"The least work on this core took {found.seconds / 60:.1f} minutes.", file=sys.stderr
-        )
+        print(f"The report ran over, and took {found.seconds / 60:.1f} minutes.", file=sys.stderr)
     if found.mismatches:
         print(
             f"The RTL differs from the golden model; {output} says on which frames.",

@@ -17,6 +17,8 @@ _SEPARATORS = str.maketrans(dict.fromkeys(",;\t\"'[]", " "))
 _FIRST_LINE = re.compile(r"\S.*")
 _TITLE = re.compile(r"\D*[^\W\d]{3}\D*")
 _PREFIX = re.compile(r"\b0[xX](?=[0-9a-fA-F])")
+# As numpy, MATLAB and spreadsheets write them.
+_REAL_BIT = re.compile(r"(?<!\S)([01])(?:\.0*+)?(?:[eE][-+]?0++)?(?!\S)")
 _STRAY = {"bits": re.compile(r"[^01\s]"), "hex": re.compile(r"[^0-9a-fA-F\s]")}
 _CURES = {"bits": "is not a bit; use only 0 and 1", "hex": "is not a hex digit; use 0 to 9, a to f"}
 _DECIMAL_COMMA = re.compile(r"(?<=\d),(?=\d)")
@@ -61,8 +63,8 @@ def digit_bits(given: Iterable[Passage], layout: WordLayout) -> Iterator[Rows]:
         text = passage.text.translate(_SEPARATORS)
         if size > 1:
             text = _PREFIX.sub("", text)
-        elif "." in text:  # as numpy and MATLAB write them
-            text = re.sub(r"\b([01])\.0*+(?:[eE][-+]?0++)?(?!\S)", r"\1", text)
+        elif any(mark in text for mark in ".eE"):
+            text = _REAL_BIT.sub(r"\1", text)
         passage = passage._replace(text=text)
         if stray := _STRAY[layout.format].search(text):
             place = count + len("".join(text[: stray.start()].split())) + 1

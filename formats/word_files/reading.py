@@ -101,24 +101,20 @@ def _other_layouts(
 
     Any file of 0 and 1 is also hex, or LLRs. It is not taken for either, nor is a spoilt word.
     """
-    first, digits = "", 0
+    text, digits = "", 0
     with contextlib.suppress(InputError, StopIteration):
         passage = next(passages(text_blocks(io.BytesIO(head), ""), "", has_title=True))
-        first, digits = passage.text, first_line_digits(passage)
-    is_text = digits in (form.length + form.syndrome, form.width)
-    is_signed = ("-" in first and not is_text) or head.startswith(MAGIC_PREFIX)
-    is_hex = bool(set(first.lower()) & set("23456789abcdef")) and not is_text
-    tried = {
+        text, digits = passage.text, first_line_digits(passage)
+    has_word = form.length in (digits - form.syndrome, *map(len, text.split(maxsplit=1)[:1]))
+    is_tried = {
         "bytes": True,
-        "bits": not is_text,
-        "hex": is_hex,
-        "llr": is_signed and not form.syndrome,
+        "bits": not has_word,
+        "hex": not has_word and bool(set(text.lower()) & set("23456789abcdef")),
+        "llr": not form.syndrome and ("-" in text or head.startswith(MAGIC_PREFIX)),
     }
-    for name in (name for name, is_tried in tried.items() if is_tried):
-        other, flags = (
-            replace(layout, format=name),
-            [f"--input-format {name}"] * (name != layout.format),
-        )
+    for name in filter(is_tried.get, is_tried):
+        other = replace(layout, format=name)
+        flags = [f"--input-format {name}"] * (name != layout.format)
         width = BITS_IN_A_DIGIT.get(name, 0) * digits
         if width and not width % 8 and not layout.width and form.length % width:
             yield " ".join([*flags, f"--width {width}"]), replace(other, width=width)

@@ -4,7 +4,6 @@ import time
 from typing import Self
 
 from ...base.progress import Progress
-from ...base.threads import usable_cores
 
 
 class Budget:
@@ -21,10 +20,9 @@ class Budget:
     def left(self) -> float:
         return max(0.0, self._seconds - self.spent)
 
-    @property
-    def cpu_seconds(self) -> float:
-        """The CPU time that all the cores have in the time left, to two digits and never 0."""
-        return max(0.01, float(f"{self.left * usable_cores():.2g}"))
+    def cpu_seconds(self, threads: float) -> float:
+        """Give the CPU time of so many threads in the time left, to two digits and never 0."""
+        return max(0.01, float(f"{self.left * threads:.2g}"))
 
     def part(self, share: float) -> Self:
         """Begin a step that has this share of the time left."""

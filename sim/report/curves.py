@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from ...base.progress import Progress
+from ...base.threads import usable_cores
 from ...golden import DecoderSpec
 from ..fer import FailureFile, Limits, Task, measure
 from ..floor import Estimate, FloorTask, estimate
@@ -25,7 +26,9 @@ _RIVAL_COUNTING_SHARE, _OWN_COUNTING_SHARE = 0.5, 0.15
 # whose first replicas may run over.
 _SEARCH_SHARES, _LAST_SHARE = (0.25, 0.4), 0.9
 # However late it is, a short code gets its failing words.
-_LEAST_ESTIMATING_SECONDS = 1
+_LEAST_ESTIMATING_SECONDS, _LEAST_PACED_SECONDS = 1, 0.5
+# A run's first replicas keep no more threads busy, however many cores there are.
+_MOST_ESTIMATING_THREADS = 4
 # A round aims so many times below the target, since a curve flattens as it falls.
 _OVERSHOOT = 30
 # The frames that the time must pay for, if a rival is to get estimates, and if they are to be
@@ -64,12 +67,20 @@ class CurveRun:
     ) -> None:
         self.curve, self._seed, self._progress = curve, seed, progress
         self._alphas = sorted(filter(None, alphas), reverse=True)
+        self._paces: list[float] = []
+
+    @property
+    def _threads(self) -> float:
+        """The CPU seconds in a second, as the counts found it. A busy machine has fewer."""
+        return min(usable_cores(), max(self._paces, default=math.inf))
 
     def within(self, budget: Budget, folder: Path, failures: FailureFile | None = None) -> Curve:
         """Count, and then estimate. The words that the estimates meet go to `failures`."""
         curve = self.curve
         self._count(budget.part(_RIVAL_COUNTING_SHARE if curve.rival else _OWN_COUNTING_SHARE))
-        frames = budget.cpu_seconds * max(x.frames / (x.seconds or 1) for x in curve.counts)
+        frames = self._estimating_seconds(budget) * max(
+            x.frames / (x.seconds or 1) for x in curve.counts
+        )
         for share in _SEARCH_SHARES if frames >= _FRAMES_FOR_SEARCHING else ():
             if curve.crossing.alpha is None:
                 self._estimate(budget.part(share), folder, failures)
@@ -106,12 +117,22 @@ class CurveRun:
 
     def _count_at(self, alpha: float, budget: Budget) -> None:
         task = Task(decoder=self.curve.decoder, name=self.curve.rival, alpha=alpha, seed=self._seed)
-        limits = Limits(errors=_ERRORS, frames=_MOST_FRAMES, seconds=budget.cpu_seconds)
-        self.curve.counts += measure([task], limits, progress=self._progress)
+        limits = Limits(
+            errors=_ERRORS, frames=_MOST_FRAMES, seconds=budget.cpu_seconds(self._threads)
+        )
+        (point,) = measure([task], limits, progress=self._progress)
+        self.curve.counts.append(point)
+        # A decoder's first count includes its compiling, and a short one its starting.
+        if len(self.curve.counts) > 1 and budget.spent > _LEAST_PACED_SECONDS:
+            self._paces.append(point.seconds / budget.spent)
+
+    def _estimating_seconds(self, budget: Budget) -> float:
+        threads = min(self._threads, _MOST_ESTIMATING_THREADS)
+        return max(_LEAST_ESTIMATING_SECONDS, budget.cpu_seconds(threads))
 
     def _estimate(self, budget: Budget, folder: Path, failures: FailureFile | None) -> None:
         """Run one round. The file of estimates hands its trapping sets on to the next."""
-        curve, seconds = self.curve, max(_LEAST_ESTIMATING_SECONDS, budget.cpu_seconds)
+        curve, seconds = self.curve, self._estimating_seconds(budget)
         task = FloorTask(
             decoder=curve.decoder,
             name=curve.rival,

@@ -1,7 +1,7 @@
 """Runs a design's Verilog for its report: against the golden model, and for its timing."""
 
 import functools
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
@@ -23,7 +23,7 @@ from ..rtl.ledger import sample_size
 from ..rtl.stream import run_stream
 from ..rtl.verilator import why_no_verilator
 
-_HOPELESS_ALPHA = 0.5
+_HOPELESS_ALPHA, _FEWEST_SAMPLES = 0.5, 7
 _MOST_TIMED_BITS, _MOST_COMPARED_BITS = 1 << 20, 1 << 28
 # The share of the time for each stream that is timed. The noisy frames have the rest.
 _TIMING_SHARE = 0.04
@@ -140,7 +140,7 @@ class RtlRun:
         counts = (self._affordable(sim, share, self._samples[x].iterations) for x in self._alphas)
         frames = [int(float(f"{min(max(1, count), most):.2g}")) for count in counts]
         settings = {"sim": sim, "seed": self._seed, "progress": self._progress}
-        keep: Callable[[Comparison], None] = self.results.comparisons.append
+        keep = self.results.comparisons.append
         try:
             compare(self._design, self._alphas, frames, **settings, on_point=keep)
         except CoreFault as fault:
@@ -183,7 +183,7 @@ class RtlRun:
         return sent_frames(self._config, self._encoder, channel, count, rng)
 
     def _sample(self, alpha: float) -> _Sample:
-        frames = self._draw(alpha, sample_size(self._config.spec) | 7)[1]
+        frames = self._draw(alpha, max(_FEWEST_SAMPLES, sample_size(self._config.spec)))[1]
         iterations = answers(self._config, self._decoder.interface, frames).users >> 2
         order = np.roll(np.argsort(iterations, kind="stable"), -(len(frames) // 2))
         return _Sample(frames[order], iterations.tolist())

@@ -71,6 +71,7 @@ def test_what_is_written(format, is_reversed, expected):
         ("bit\n" + "\r\n".join("10000110110111000001"), "bits", {}),
         ("\n".join(f"{bit:.18e}" for bit in WORDS.ravel()), "bits", {}),
         (str(WORDS.tolist()), "bits", {}),
+        (",".join(f"{bit}E+00" for bit in WORDS.ravel()), "bits", {}),
         ("0001\n0110\n1011\n0011\n1000\n", "bits", {"is_reversed": True}),
         ("01100001\n00000011\n00001110\n00000010\n", "bits", {"is_reversed": True, "width": 8}),
         ("0x86C7, 0x04", "hex", {}),
@@ -159,6 +160,9 @@ def test_a_bad_value_is_refused_with_its_place(data, format, cause):
         ("1000021011\n0111000001\n1000021011\n", "text", None),
         ("1000011011\n01110000011\n011100000\n", "text", None),
         ("10000110\n", "text", None),
+        ("1000011011 0111000001\n", "text", None),
+        ("-1 1 1 1 1 -1 -1 1 -1 -1\n", "text", "--input-format llr"),
+        ("1000011011\n-111000001\n", "text", None),
     ],
 )
 def test_a_refusal_names_the_reading_that_fits_and_no_other(data, format, flags, file):
