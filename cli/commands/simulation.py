@@ -28,7 +28,7 @@ from ..support.interrupts import reporting
 from ..support.outputs import Output, check_outputs
 from ..support.word_input import InputOptions, decoder_frames, read_words, word_file
 
-_DEMO_ALPHAS, _DEMO_MINUTES = (0.05, 0.06, 0.08, 0.1), 0.8
+_DEMO_ALPHAS, _DEMO_MINUTES = (0.02, 0.06, 0.08), 1.0
 _DEFAULT_SIM = "icarus; verilator, if installed, where Icarus would need over 3 minutes"
 
 

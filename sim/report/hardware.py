@@ -27,6 +27,8 @@ _HOPELESS_ALPHA, _FEWEST_SAMPLES = 0.5, 7
 _MOST_TIMED_BITS, _MOST_COMPARED_BITS = 1 << 20, 1 << 28
 # The share of the time for each stream that is timed. The noisy frames have the rest.
 _TIMING_SHARE = 0.04
+# Those get this much of it, however long the fixed work takes.
+_LEAST_SPARE_SHARE = 0.5
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -100,7 +102,9 @@ class RtlRun:
         halves = [core_source(self._design, encoder=x) for x in (False, True)[: 1 + config.encoder]]
         for half in halves if sim == "verilator" else ():
             build_driver(half, self._progress)
-        spare = max(0.0, seconds - self._fixed_seconds(sim)) * usable_cores()
+        spare = (
+            max(_LEAST_SPARE_SHARE * seconds, seconds - self._fixed_seconds(sim)) * usable_cores()
+        )
         most, failing = max(1, _MOST_TIMED_BITS // config.spec.code.n), config.spec.total_iterations
         clean, hopeless = (
             config.contexts
@@ -121,7 +125,7 @@ class RtlRun:
         self._progress(f"Timing frames in {sim.capitalize()}", None)
         with Threads(None) as threads:
             self.results.runs += filter(None, threads.map(lambda job: job(), jobs))
-        self._compare(spare * (1 - len(halves) * _TIMING_SHARE - _TIMING_SHARE))
+        self._compare(spare * (1 - (1 + len(halves)) * _TIMING_SHARE))
 
     def replay(self, frames: Bits, seconds: float) -> None:
         """Send the floor's failing words: as many as fit, from all over the list."""
