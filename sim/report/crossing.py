@@ -34,12 +34,8 @@ class Crossing(NamedTuple):
 
 
 def known_rates(points: Iterable[Point | Estimate]) -> list[Known]:
-    """Keep the sound figure with the narrowest interval at each alpha, in rising order."""
-    sound = (
-        x
-        for x in points
-        if (not x.warning if isinstance(x, Estimate) else x.errors >= FEWEST_ERRORS)
-    )
+    """Keep the figure with the narrowest interval at each alpha, in rising order."""
+    sound = (x for x in points if isinstance(x, Estimate) or x.errors >= FEWEST_ERRORS)
     known = [Known(x.alpha, x.fer, x.low, x.high) for x in sound if x.fer and x.low]
     widest_first = sorted(known, key=lambda x: x.low / x.high)
     return sorted({x.alpha: x for x in widest_first}.values())

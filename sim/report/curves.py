@@ -19,7 +19,7 @@ from .budget import Budget
 from .crossing import FEWEST_ERRORS, Crossing, alpha_for, find_crossing, known_rates
 
 _ERRORS, _MOST_FRAMES, _WORDS = 200, 10**9, 20_000
-_MOST_EXTRA_COUNTS, _ESTIMATED_ALPHAS = 8, 5
+_MOST_EXTRA_COUNTS, _ESTIMATED_ALPHAS = 16, 5
 # A rival's counts matter most, and the estimates of the design's own decoder.
 _RIVAL_COUNTING_SHARE, _OWN_COUNTING_SHARE = 0.5, 0.15
 # The shares of the time left for the rounds that look for the target, and for the last round,
@@ -89,27 +89,30 @@ class CurveRun:
         return curve
 
     def _count(self, budget: Budget) -> None:
-        """Count at each alpha. Then go on upwards, and downwards, until two counts give a slope."""
+        """Count at each alpha, and then at others on the way to the target."""
         for done, alpha in enumerate(self._alphas):
             self._count_at(alpha, budget.part(1 / (len(self._alphas) - done + 2)))
         for _ in range(_MOST_EXTRA_COUNTS):
-            if (alpha := self._next_alpha()) is None or not budget.left:
+            alpha = self._higher_alpha() or (budget.left and self._lower_alpha())
+            if not alpha or any(point.alpha == alpha for point in self.curve.counts):
                 break
             self._count_at(alpha, budget.part(0.3))
         self.curve.counts.sort(key=lambda point: -point.alpha)
 
-    def _next_alpha(self) -> float | None:
-        counts, known = self.curve.counts, known_rates(self.curve.counts)
-        highest, lowest = (x(counts, key=lambda point: point.alpha) for x in (max, min))
-        if (len(known) < 2 or known[-1].fer <= self.curve.target) and highest.fer < 0.5:
-            # Far below the waterfall no count shows how far, so the steps grow.
-            alpha = highest.alpha * self._step(highest.alpha) ** (1 if highest.errors else 2)
-        elif lowest.errors >= _ERRORS and lowest.fer > self.curve.target:
-            alpha = lowest.alpha / self._step(lowest.alpha) ** (2 if lowest.fer > 0.5 else 1)
-        else:
+    def _higher_alpha(self) -> float | None:
+        """Step up, however late it is. Far below the waterfall, the steps are longer."""
+        known, top = known_rates(self.curve.counts), max(self.curve.counts, key=lambda x: x.alpha)
+        if top.fer >= 0.5 or (len(known) > 1 and known[-1].fer > self.curve.target):
             return None
-        alpha = _rounded(min(0.5, alpha))
-        return None if any(point.alpha == alpha for point in counts) else alpha
+        steps = 1 if top.errors and top.fer * _OVERSHOOT > self.curve.target else 2
+        return _rounded(min(0.5, top.alpha * self._step(top.alpha) ** steps))
+
+    def _lower_alpha(self) -> float | None:
+        """Step down, for as long as the counts come easily and miss the target."""
+        bottom = min(self.curve.counts, key=lambda x: x.alpha)
+        if bottom.errors < _ERRORS or bottom.fer <= self.curve.target:
+            return None
+        return _rounded(bottom.alpha / self._step(bottom.alpha) ** (2 if bottom.fer > 0.5 else 1))
 
     def _step(self, alpha: float) -> float:
         """Give the ratio of alphas that moves a word's errors by one standard deviation."""

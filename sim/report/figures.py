@@ -16,7 +16,7 @@ def error_rate_figure(report: DesignReport) -> Figure:
     figure = Figure(figsize=(7.2, 5.6), dpi=160, layout="constrained")
     axes, target = figure.add_subplot(), report.target_fer
     rivals = {curve.rival for curve in report.curves}
-    points = [*report.points, *(x for x in report.estimates if x.fer and not x.warning)]
+    points = [*report.points, *(x for x in report.estimates if x.fer)]
     points = [replace(x, decoder=x.decoder if x.decoder in rivals else "FAID") for x in points]
     axes.axhline(target, color="#555555", linewidth=0.8, label=f"target, {target:g}")
     if alpha := report.curves[0].crossing.alpha:

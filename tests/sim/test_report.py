@@ -11,12 +11,14 @@ import pytest
 from bs4 import BeautifulSoup
 from signoff import planting
 
+from faid.base.progress import silent
 from faid.cli.commands import hardware
 from faid.gen import CoreConfig, Synthesis, load_design
 from faid.golden import Code, DecoderSpec
 from faid.sim.report import make_report, report_page
 from faid.sim.report.budget import Budget
 from faid.sim.report.crossing import find_crossing
+from faid.sim.report.curves import Curve, CurveRun
 from faid.sim.report.layout import frame_layouts
 from support import SUM_RULE, generated, small_design, small_qc_code, with_wrong_table
 
@@ -85,6 +87,11 @@ def test_its_commands_repeat_its_counts(report, faid):
     assert repeated == counted
     finding, checking = (shlex.split(x)[1:] for x in lines if "failing.words" in x)
     assert faid(*finding, "--errors", 50).status == faid(*checking, "--frames", 1).status == 0
+
+
+def test_a_target_far_above_the_alphas_is_found(tmp_path):
+    run = CurveRun(Curve(decoder=small_design().config.spec, target=0.1), [1e-4], 1, silent)
+    assert 0.03 < run.within(Budget(0), tmp_path).crossing.alpha < 0.1
 
 
 @pytest.mark.parametrize("fault", ["mismatch", "protocol"])
