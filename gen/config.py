@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 from ..golden import DecoderSpec, InputError
@@ -10,6 +11,7 @@ from .keywords import KEYWORDS
 
 if TYPE_CHECKING:
     from .architecture import Architecture
+    from .latency import Latency
 
 MAX_WIDTH = 16_384
 MAX_ID_BITS = 32
@@ -81,6 +83,11 @@ class CoreConfig:
         from .core import find_architecture  # late, because the cores import this module
 
         return find_architecture(self.arch)(self)
+
+    @cached_property
+    def latency(self) -> "Latency":
+        """The cycles of a frame through the decoder. Counting them can take seconds."""
+        return self.architecture.latency()
 
     @property
     def encoder_name(self) -> str:

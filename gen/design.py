@@ -84,7 +84,7 @@ def generate(config: CoreConfig | None = None, *, progress: Progress = silent) -
 
 
 def decoder_header(config: CoreConfig) -> str:
-    return render("header.v", config, latency=config.architecture.latency().as_fields())
+    return render("header.v", config, latency=config.latency.as_fields())
 
 
 def generate_encoder(config: CoreConfig, *, progress: Progress = silent) -> str:

@@ -124,10 +124,10 @@ static uint32_t make_pass(
             const uint8_t bit = bit_at(work->received, column);
             int32_t total = with->channel[work->kinds[column]] * (bit ? -1 : 1);
             uint32_t rows[MOST_WEIGHT];
-            int inputs[MOST_WEIGHT] = {0};
+            int inputs[MOST_WEIGHT];
             for (int edge = 0; edge < weight; edge++) {
                 rows[edge] = check_of(firsts[edge], column);
-                if (pass) inputs[edge] = check_message(&before[rows[edge]], messages[edge]);
+                inputs[edge] = pass ? check_message(&before[rows[edge]], messages[edge]) : 0;
                 total += with->worth[S + inputs[edge]];
             }
             const uint8_t decision = total ? (uint8_t)(total < 0) : bit; // a tie keeps the bit
@@ -174,4 +174,4 @@ faid_decoder_status faid_decoder_decode(
     copy_runs(output_runs, work->decided, decoded);
     return status;
 }
-// Written by faid for faid_decoder, with SHA-256 df018078287f14e0b6d99a2c891d9a88e97aa6027d5b25ee5f06dcc9edfcdd2c
+// Written by faid for faid_decoder, with SHA-256 21cb81378f90b88243ff99ebe609b4962144a7dc1c72df3370f8d4fe5a4b8710

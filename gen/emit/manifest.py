@@ -58,7 +58,7 @@ def format_manifest(config: CoreConfig) -> str:
         **soft,
         **ids,
         "iterations": config.spec.iterations,
-        "latency": config.architecture.latency().as_fields(),
+        "latency": config.latency.as_fields(),
         **({"encoder_timing": encoder_timing(config)} if config.encoder else {}),
         "rules": [rule.fields for rule in config.spec.rules],
         "code": matrix,

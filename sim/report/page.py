@@ -41,7 +41,7 @@ def report_page(report: DesignReport) -> str:
         ports={half.interface.name: documented_ports(half.interface) for half in halves},
         digests=digests,
         layouts=frame_layouts(config),
-        latency=config.architecture.latency(),
+        latency=config.latency,
         encoder_timing=encoder_timing(config) if config.encoder else None,
         syntheses=current,
         is_synthesis_stale=len(current) < len(report.syntheses),

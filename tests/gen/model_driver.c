@@ -25,6 +25,9 @@ static void decode(void) {
 #ifdef M_SYNDROME_BYTES
     syndrome = take(M_SYNDROME_BYTES);
 #endif
+    // Every other frame is decoded in place, which the header allows.
+    static int is_in_place;
+    is_in_place = !is_in_place;
     const m_status status = m_decode(work, word,
 #ifdef M_RELIABILITY_BYTES
                                      settings[1] ? reliability : NULL,
@@ -32,7 +35,8 @@ static void decode(void) {
 #ifdef M_SYNDROME_BYTES
                                      syndrome,
 #endif
-                                     settings[0], decoded);
+                                     settings[0], is_in_place ? word : decoded);
+    if (is_in_place) memcpy(decoded, word, M_DECODED_BYTES);
     fwrite(decoded, 1, M_DECODED_BYTES, stdout);
     fwrite(&status, sizeof status, 1, stdout);
     free(work), free(settings), free(word), free(decoded), free(reliability), free(syndrome);

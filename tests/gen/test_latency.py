@@ -36,7 +36,7 @@ def stated(config, key="latency"):
 def assert_formulas_hold(config, rng):
     """Send a clean frame, and the quickest and the slowest of each kind of read, each alone."""
     design, spec, formulas = design_of(config), config.spec, stated(config)
-    core, slack = core_source(design).interface, config.architecture.latency().slack
+    core, slack = core_source(design).interface, config.latency.slack
     noise = graded_noise(spec.code, spec.soft_bits, 40, rng)
     frames = noisy_frames(config, np.zeros_like(noise.bits), noise, rng)
     frames[0] = frame_format(core).join(np.zeros((1, core.takes), np.uint8))

@@ -43,7 +43,7 @@ def report(tmp_path_factory):
 
 @pytest.mark.xdist_group("report")
 def test_every_kind_of_frame_is_compared_and_timed_alone(report):
-    runs, latency = report.rtl.runs, report.design.config.architecture.latency()
+    runs, latency = report.rtl.runs, report.design.config.latency
     assert {run.kind for run in runs} == {"clean", "typical", "failing", "encoder", "floor"}
     assert report.mismatches == 0 and [x.alpha for x in report.rtl.comparisons] == [0.1, 0.15]
     timed = {run.kind: run for run in runs if run.kind not in ("encoder", "floor")}
