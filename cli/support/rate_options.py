@@ -14,6 +14,7 @@ from ...golden.words import check_soft_bits
 from ...sim.decoders import AnyDecoder, check_engine
 from ...sim.fer import FailureFile, load_decoder
 from ...sim.fer.failures import is_failures
+from ...sim.fer.task import matching_iterations
 from ...sim.results.labels import decoder_name
 from ...sim.rivals.rival import is_rival
 from . import flags, kinds
@@ -57,9 +58,10 @@ class RateOptions:
         options.refuse_beside_design(iterations=iterations, soft_bits=self.soft_bits or None)
         code, soft_bits = options.load_code(), self._soft_bits(options)
         own: dict[str, AnyDecoder] = {}
+        rival_limit = iterations
         if options.design is not None:
             spec = replace(options.manifest[0].spec, soft_bits=soft_bits)
-            own = {decoder_name(spec): spec}
+            own, rival_limit = {decoder_name(spec): spec}, matching_iterations(spec)
         names = names or [default_rule(code, soft_bits)] * (not own)
         check_seed(self.seed)
         check_engine(self.engine)
@@ -68,8 +70,10 @@ class RateOptions:
         check_outputs(save, Output(self.failures, _FAILURES), reads=reads, force=self.force)
         # The search for auto comes last, so that a mistyped name is refused at once.
         in_turn = sorted(names, key=lambda name: name == AUTO)
-        load = partial(load_decoder, code=code, iterations=iterations, soft_bits=soft_bits)
-        loaded = {name: load(name) for name in in_turn}
+        load = partial(load_decoder, code=code, soft_bits=soft_bits)
+        loaded = {
+            x: load(x, iterations=rival_limit if is_rival(x) else iterations) for x in in_turn
+        }
         if (clash := next(iter(own), "")) in loaded and loaded[clash] != own[clash]:
             own = {f"{clash} of {options.manifest[0].name}": own[clash]}
         return own | {name: loaded[name] for name in names}

@@ -28,6 +28,7 @@ from ..rivals.rival import RIVALS, Rival, is_rival
 
 # Blocks start small, for runs that soon have their errors, and grow to the engine's `block_bits`.
 _FIRST_BLOCK, _GROWTH = 1000, 8
+_MOST_MATCHED_ITERATIONS = 1000
 
 
 def load_decoder(
@@ -44,6 +45,11 @@ def load_decoder(
         known = ", ".join([AUTO, *BUILT_IN_RULES, *RIVALS])
         raise InputError(f"there is no decoder {name}; give a rule file, or one of {known}")
     return DecoderSpec(code=code, rules=name, iterations=iterations, soft_bits=soft_bits)
+
+
+def matching_iterations(spec: DecoderSpec) -> int:
+    """Give a rival as many iterations as a FAID has over all its rules, from 100 up to 1,000."""
+    return min(max(DEFAULT_ITERATIONS, spec.total_iterations), _MOST_MATCHED_ITERATIONS)
 
 
 @dataclass(frozen=True, kw_only=True)

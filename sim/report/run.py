@@ -17,6 +17,7 @@ from ...golden import InputError
 from ...golden.channel import check_alpha
 from ...golden.words import Bits
 from ..fer import FailureFile
+from ..fer.task import matching_iterations
 from ..points import Point, points_of
 from ..results.estimates import Estimate
 from ..rivals import Rival
@@ -96,7 +97,8 @@ def make_report(
     rtl.run(sim or rtl.choose_simulator(seconds), seconds)
 
     def curve_run(rival: str | None = None) -> CurveRun:
-        decoder = Rival(rival, code=spec.code, soft_bits=spec.soft_bits) if rival else spec
+        alike = {"code": spec.code, "soft_bits": spec.soft_bits}
+        decoder = Rival(rival, **alike, iterations=matching_iterations(spec)) if rival else spec
         curve = Curve(decoder=decoder, target=target_fer, rival=rival)
         return CurveRun(curve, alphas, seed, progress)
 

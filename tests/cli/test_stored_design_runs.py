@@ -39,6 +39,12 @@ def test_other_decoders_run_after_the_designs(faid):
     assert ran == [("faid7 of faid_decoder", 6), ("bp", 100), ("faid7", 100)]
 
 
+def test_a_rival_gets_all_the_iterations_of_a_designs_rules(faid):
+    faid("generate", "--code", "small.qc", "--rule", "tanner-t6", "--arch", "folded", "-o", "core")
+    run = faid("fer", "--design", "core", "--decoder", "bp", "--alpha", 0.1, "--json")
+    assert [x["max_iterations"] for x in run.json["points"]] == [100, 400]
+
+
 def test_a_guarantee_is_of_the_designs_hard_reads(faid):
     faid("generate", *SOFT.split(), "--soft-bits", 1, "--arch", "folded", "-o", "core")
     stored, typed = (
