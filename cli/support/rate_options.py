@@ -57,12 +57,8 @@ class RateOptions:
         """Check the options and the outputs, and then load the decoders, which may take long."""
         options.refuse_beside_design(iterations=iterations, soft_bits=self.soft_bits or None)
         code, soft_bits = options.load_code(), self._soft_bits(options)
-        own: dict[str, AnyDecoder] = {}
-        rival_limit = iterations
-        if options.design is not None:
-            spec = replace(options.manifest[0].spec, soft_bits=soft_bits)
-            own, rival_limit = {decoder_name(spec): spec}, matching_iterations(spec)
-        names = names or [default_rule(code, soft_bits)] * (not own)
+        own = replace(options.manifest[0].spec, soft_bits=soft_bits) if options.design else None
+        names = names or ([] if own else [default_rule(code, soft_bits)])
         check_seed(self.seed)
         check_engine(self.engine)
         check_workers(self.jobs, self.scheduler)
@@ -70,13 +66,18 @@ class RateOptions:
         check_outputs(save, Output(self.failures, _FAILURES), reads=reads, force=self.force)
         # The search for auto comes last, so that a mistyped name is refused at once.
         in_turn = sorted(names, key=lambda name: name == AUTO)
+        rival_limit = matching_iterations(own) if own else iterations
         load = partial(load_decoder, code=code, soft_bits=soft_bits)
         loaded = {
             x: load(x, iterations=rival_limit if is_rival(x) else iterations) for x in in_turn
         }
-        if (clash := next(iter(own), "")) in loaded and loaded[clash] != own[clash]:
-            own = {f"{clash} of {options.manifest[0].name}": own[clash]}
-        return own | {name: loaded[name] for name in names}
+        named: dict[str, AnyDecoder] = {name: loaded[name] for name in names}
+        if own is None:
+            return named
+        # The design's rule may be named again, with another limit.
+        if named.get(label := decoder_name(own), own) != own:
+            label += f" of {options.manifest[0].name}"
+        return {label: own, **named}
 
     def _soft_bits(self, options: StoredCodeOptions) -> int:
         """A core with soft bits takes hard reads too, which --soft-bits 0 asks for."""
