@@ -172,14 +172,10 @@ def compare(
     points: list[Comparison] = []
 
     def report(**notes: bool) -> None:
-        spec, mismatches = (
-            limited(design.config.spec, max_iterations),
-            sum(p.mismatches for p in points),
-        )
-        pairs = [point.rows(spec, seed) for point in points]
-        _print_comparisons(
-            points, as_json, seed=seed, **({"plot": str(plot)} if plot else {}), **notes
-        )
+        spec = limited(design.config.spec, max_iterations)
+        pairs, mismatches = [p.rows(spec, seed) for p in points], sum(p.mismatches for p in points)
+        files = {"plot": str(plot)} if plot else {}
+        _print_comparisons(points, as_json, seed=seed, **files, **notes)
         if results and mismatches:
             print(f"Nothing is added to {save}, because the RTL has mismatches.", file=sys.stderr)
         elif results:

@@ -64,9 +64,7 @@ def decode(
     if options.binary:
         return decode_file(words, options)
     written, code = files.output_layout, options.load_code()
-    length = (
-        options.payload if options.design is None else options.spec().payload
-    ) or code.sent_bits
+    length = options.output_bits()
     kind = kinds.printed(written.format, length)
     options.check_files(kind, Output(trace, kinds.TRACE), reads=[words, sent])
     form = decoder_frames(spec := options.spec(), syndrome=options.has("syndrome"))

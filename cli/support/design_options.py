@@ -73,6 +73,11 @@ class DesignOptions(StoredSpecOptions, CoreOptions):
     def config(self) -> "CoreConfig":
         return super().config() if self.design is None else self.manifest[0]
 
+    def output_bits(self) -> int:
+        """Count the bits that the decoder returns, without waiting for its rules to be chosen."""
+        payload = self.payload if self.design is None else self.spec().payload
+        return payload or self.load_code().sent_bits
+
     def stated_width(self) -> int | None:
         return self.width if self.design is None else self.config().width
 
