@@ -41,8 +41,7 @@ class Design:
         config, folder = self.config, Path(folder)
         cores, files = {}, {f"{config.name}{MANIFEST}": format_manifest(config)}
         files |= model_files(config)
-        for is_encoder in [False, True][: len(config.core_names)]:
-            _, core, verilog = core_source(self, encoder=is_encoder)
+        for _, core, verilog in core_sources(self):
             cores[f"{core.name}.v"] = verilog
             files |= companion_files(config, core, clock_mhz=clock_mhz)
         # The cores were sealed as they were generated, so an edit still shows in a copy.
@@ -69,6 +68,12 @@ def core_source(design: Design, *, encoder: bool = False) -> CoreSource:
     if design.encoder_verilog is None:
         raise InputError(f"{design.config.name} has no encoder; generate it with --encoder")
     return CoreSource(design.config, encoder_interface(design.config), design.encoder_verilog)
+
+
+def core_sources(design: Design) -> list[CoreSource]:
+    """List a design's decoder, and then any encoder."""
+    encoder = [core_source(design, encoder=True)] if design.config.encoder else []
+    return [core_source(design), *encoder]
 
 
 def generate(config: CoreConfig | None = None, *, progress: Progress = silent) -> Design:

@@ -88,8 +88,8 @@ def _number_frames(
         yield from soft_frames(llr_values(given), form, layout.thresholds, source)
     elif first := next(given, None):
         unit = BITS_IN_A_DIGIT[layout.format]
-        if unit * first_line_digits(first) == layout.width:
-            unit *= first_line_digits(first)
+        if (line_bits := unit * first_line_digits(first)) == layout.width:
+            unit = line_bits
         bits = digit_bits(itertools.chain([first], given), layout)
         yield from hard_frames(bits, form, source, unit=unit)
 

@@ -10,7 +10,7 @@ import numpy as np
 from ...base.progress import Progress
 from ...base.threads import Threads, usable_cores
 from ...gen import Design
-from ...gen.design import CoreSource, core_source
+from ...gen.design import CoreSource, core_source, core_sources
 from ...gen.model import answers, sent_frames, to_users
 from ...gen.simulation_time import driver_time, golden_seconds, icarus_time, stream_seconds
 from ...golden import Encoder
@@ -99,7 +99,7 @@ class RtlRun:
     def run(self, sim: str, seconds: float) -> None:
         """Time clean, typical and failing frames, and compare on as many noisy ones as fit."""
         config, self.results.sim = self._config, sim
-        halves = [core_source(self._design, encoder=x) for x in (False, True)[: 1 + config.encoder]]
+        halves = core_sources(self._design)
         for half in halves if sim == "verilator" else ():
             build_driver(half, self._progress)
         spare = (

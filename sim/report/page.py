@@ -9,7 +9,7 @@ import jinja2
 import numpy as np
 from matplotlib.figure import Figure
 
-from ...gen.design import core_source
+from ...gen.design import core_sources
 from ...gen.encoder.core import encoder_timing
 from ...gen.stream.axis import documented_ports
 from ...gen.synth.record import verilog_digest
@@ -27,7 +27,7 @@ _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 def report_page(report: DesignReport) -> str:
     design, config = report.design, report.design.config
-    halves = [core_source(design, encoder=x) for x in (False, True)[: len(config.core_names)]]
+    halves = core_sources(design)
     digests = {half.interface.name: verilog_digest(half) for half in halves}
     current = [run for run in report.syntheses if digests.get(run.core) == run.verilog]
     names = [_NAMES[curve.rival] for curve in report.curves]
